@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+from django.utils.module_loading import autodiscover_modules
+from django.utils.translation import gettext_lazy as _
+
+
+class BrokersConfig(AppConfig):
+    name = "brokers"
+    verbose_name = _("Participantes")
+
+    def ready(self) -> None:
+        # Each app's wiring module adds its chores, menu entries and panels to the registries of the apps below.
+        autodiscover_modules("wiring")

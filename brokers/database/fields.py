@@ -1,0 +1,41 @@
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models.functions import Cast
+
+
+class ExactDecimalField(models.Field):
+    """A Decimal that comes back as it went in: numeric on PostgreSQL, text on SQLite, which has only floats.
+
+    Do no arithmetic or comparison on it in SQL. To sort by it, use `by_size`.
+    """
+
+    def db_type(self, connection: BaseDatabaseWrapper) -> str:
+        return "numeric" if connection.vendor == "postgresql" else "text"
+
+    def from_db_value(self, value: Decimal | str | None, *_context: object) -> Decimal | None:
+        return None if value is None else Decimal(value)
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if isinstance(value, float):
+            raise TypeError("A float is not exact")
+        try:
+            return None if value in (None, "") else Decimal(value)
+        except ArithmeticError as error:
+            raise ValidationError(forms.DecimalField.default_error_messages["invalid"]) from error
+
+    def get_db_prep_value(self, value: Any, connection: BaseDatabaseWrapper, prepared: bool = False) -> Any:
+        number = self.to_python(value)
+        return number if number is None or connection.vendor == "postgresql" else format(number, "f")
+
+    def formfield(self, *args: Any, **options: Any) -> forms.Field | None:
+        return super().formfield(**{"form_class": forms.DecimalField, **options})
+
+
+def by_size(field_name: str) -> Cast:
+    """A sort key for an ExactDecimalField."""
+    return Cast(field_name, models.FloatField())

@@ -1,0 +1,58 @@
+"""The exchanges whose rules the portal knows: what a new market starts with."""
+
+from typing import Any
+
+EXCHANGES: dict[str, dict[str, Any]] = {
+    "BVL": {
+        "name": "Bolsa de Valores de Lima",
+        "city": "Lima",
+        "country": "PE",
+        "time_zone": "America/Lima",
+        "locale": "es_PE",
+        "currencies": ["PEN", "USD"],
+        "broker_noun": "SAB",
+        "broker_noun_plural": "SAB",
+        "supervising_office": "Dirección de Mercados",
+        "regulator": "Superintendencia del Mercado de Valores",
+        "depository": "CAVALI",
+    },
+    "BVP": {
+        "name": "Bolsa de Valores de Panamá",
+        "city": "Panamá",
+        "country": "PA",
+        "time_zone": "America/Panama",
+        "locale": "es_PA",
+        "currencies": ["USD", "PAB"],
+        "broker_noun": "puesto de bolsa",
+        "broker_noun_plural": "puestos de bolsa",
+        "supervising_office": "Gerencia de Operaciones",
+        "regulator": "Superintendencia del Mercado de Valores",
+        "depository": "Latin Clear",
+    },
+    "BVRD": {
+        "name": "Bolsa de Valores de la República Dominicana",
+        "city": "Santo Domingo",
+        "country": "DO",
+        "time_zone": "America/Santo_Domingo",
+        "locale": "es_DO",
+        "currencies": ["DOP", "USD"],
+        "broker_noun": "puesto de bolsa",
+        "broker_noun_plural": "puestos de bolsa",
+        "supervising_office": "Dirección de Operaciones",
+        "regulator": "Superintendencia del Mercado de Valores",
+        "depository": "CEVALDOM",
+    },
+    "BCS": {
+        "name": "Bolsa de Comercio de Santiago",
+        "city": "Santiago",
+        "country": "CL",
+        "time_zone": "America/Santiago",
+        "locale": "es_CL",
+        "currencies": ["CLP", "USD"],
+        "broker_noun": "corredor",
+        "broker_noun_plural": "corredores",
+        "supervising_office": "Gerencia de Operaciones",
+        "regulator": "Comisión para el Mercado Financiero",
+        "depository": "DCV",
+    },
+}

@@ -1,0 +1,122 @@
+"""Form fields that follow a market's number format and time zone."""
+
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from brokers.models import Market
+from brokers.numbers import PLAIN, format_number, parse_number
+
+LARGEST_QUANTITY = 10**15
+LARGEST_DECIMAL = Decimal(10**15)
+MOST_PLACES = 8
+YEARS = range(1950, 2200)
+
+
+class MarketField(forms.Field):
+    number_format = PLAIN
+    zone = ZoneInfo("UTC")
+
+    def localise(self, market: Market, number_format: str) -> None:
+        self.number_format, self.zone = number_format, market.zone
+
+
+class NumberField(MarketField):
+    """An exact decimal, not negative unless `minimum` says so."""
+
+    widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off", "class": "number"})
+
+    def __init__(
+        self,
+        *,
+        minimum: Decimal | int = 0,
+        maximum: Decimal | int = LARGEST_DECIMAL,
+        places: int = MOST_PLACES,
+        **options: Any,
+    ) -> None:
+        super().__init__(**options)
+        self.minimum, self.maximum, self.places = minimum, maximum, places
+
+    def to_python(self, value: Any) -> Any:
+        text = "" if value is None else str(value).strip()
+        if not text:
+            return None
+        try:
+            number = parse_number(text, self.number_format)
+        except ValueError as error:
+            example = self.prepare_value(Decimal("1234.5") if self.places else 1234)
+            message = _("No es un número en el formato de este mercado. Escríbalo así: %(example)s.")
+            raise ValidationError(message, "invalid", {"example": example}) from error
+        self._check(number)
+        return number
+
+    def _check(self, number: Decimal) -> None:
+        if number < self.minimum:
+            message = _("No puede ser menor que %(limit)s.")
+            raise ValidationError(message, "min_value", {"limit": self.prepare_value(self.minimum)})
+        if number > self.maximum:
+            message = _("No puede ser mayor que %(limit)s.")
+            raise ValidationError(message, "max_value", {"limit": self.prepare_value(self.maximum)})
+        if len(format(number, "f").partition(".")[2].rstrip("0")) > self.places:
+            too_fine = (
+                _("Admite hasta %(places)s decimales.") if self.places else _("Debe ser un número entero.")
+            )
+            raise ValidationError(too_fine, "places", {"places": self.places})
+
+    def prepare_value(self, value: Any) -> Any:
+        return format_number(value, self.number_format) if isinstance(value, Decimal | int) else value
+
+
+class QuantityField(NumberField):
+    widget = forms.TextInput(attrs={"inputmode": "numeric", "autocomplete": "off", "class": "number"})
+
+    def __init__(self, *, minimum: int = 1, maximum: int = LARGEST_QUANTITY, **options: Any) -> None:
+        super().__init__(minimum=minimum, maximum=maximum, places=0, **options)
+
+    def to_python(self, value: Any) -> int | None:
+        number = super().to_python(value)
+        return None if number is None else int(number)
+
+
+def _check_year(value: date | None) -> None:
+    if value is not None and value.year not in YEARS:
+        raise ValidationError(_("Revise el año."), "invalid")
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
+    input_formats = ["%Y-%m-%d", "%d/%m/%Y"]
+    default_validators = [_check_year]
+
+
+class HourField(forms.TimeField):
+    widget = forms.TimeInput(attrs={"type": "time"}, format="%H:%M")
+
+
+class MomentField(MarketField, forms.DateTimeField):
+    """Typed in the market's time, unless it carries an offset. A time that a clock change skips is refused."""
+
+    widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+    input_formats = ["%d/%m/%Y %H:%M"]
+
+    def to_python(self, value: Any) -> datetime | None:
+        with timezone.override(self.zone):
+            moment = super().to_python(value)
+        _check_year(moment)
+        return moment.astimezone(UTC) if moment else None
+
+    def prepare_value(self, value: Any) -> Any:
+        return value.astimezone(self.zone).replace(tzinfo=None) if isinstance(value, datetime) else value
+
+
+class LongTextField(forms.CharField):
+    widget = forms.Textarea(attrs={"rows": 3})
+
+    def __init__(self, *, max_length: int = 4000, **options: Any) -> None:
+        super().__init__(max_length=max_length, **options)

@@ -1,0 +1,21 @@
+from brokers.models.audit import AuditEvent
+from brokers.models.history import AppendOnly
+from brokers.models.markets import CalendarException, Counter, Market, MarketSetting
+from brokers.models.notices import Notice
+from brokers.models.participants import Broker, Investor
+from brokers.models.users import Role, User, Viewer
+
+__all__ = [
+    "AppendOnly",
+    "AuditEvent",
+    "Broker",
+    "CalendarException",
+    "Counter",
+    "Investor",
+    "Market",
+    "MarketSetting",
+    "Notice",
+    "Role",
+    "User",
+    "Viewer",
+]

@@ -1,0 +1,32 @@
+from django.db import models
+from django.db.models import Q
+
+from brokers.models.users import User
+from brokers.text import in_active_language
+
+
+class Notice(models.Model):
+    """A message for one user, shown in the portal and sent by e-mail."""
+
+    user = models.ForeignKey(User, models.CASCADE, "notices")
+    subjects = models.JSONField()
+    bodies = models.JSONField()
+    path = models.CharField(max_length=300, blank=True)
+    created_at = models.DateTimeField()
+    read_at = models.DateTimeField(null=True)
+    emailed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["id"], condition=Q(emailed_at=None), name="notices_to_email")]
+
+    def __str__(self) -> str:
+        return self.subject
+
+    @property
+    def subject(self) -> str:
+        return in_active_language(self.subjects)
+
+    @property
+    def body(self) -> str:
+        return in_active_language(self.bodies)

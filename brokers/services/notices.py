@@ -1,0 +1,15 @@
+from collections.abc import Iterable
+
+from brokers import clock
+from brokers.models import Notice, User
+from brokers.text import Text, in_every_language
+
+
+def notify(users: Iterable[User], subject: Text, body: Text = "", *, path: str = "") -> None:
+    """Call it in the transaction that makes the change, with lazy text. A chore sends the e-mails."""
+    subjects, bodies, now = in_every_language(subject), in_every_language(body), clock.now()
+    Notice.objects.bulk_create(
+        Notice(user=user, subjects=subjects, bodies=bodies, path=path, created_at=now)
+        for user in dict.fromkeys(users)
+        if user.is_active
+    )
