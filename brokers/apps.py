@@ -8,5 +8,5 @@ class BrokersConfig(AppConfig):
     verbose_name = _("Participantes")
 
     def ready(self) -> None:
-        # Each app's wiring module adds its chores, menu entries and panels to the registries of the apps below.
+        # Each app's wiring adds its chores, menu entries and panels to the registries of the apps below.
         autodiscover_modules("wiring")

@@ -1,4 +1,4 @@
-"""Work that the scheduler sweeps for. Each chore finds its own work in the database, and is safe to run twice."""
+"""Work that the scheduler sweeps for. Each chore finds its work in the database, and may run twice."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -100,7 +100,7 @@ class HourField(forms.TimeField):
 
 
 class MomentField(MarketField, forms.DateTimeField):
-    """Typed in the market's time, unless it carries an offset. A time that a clock change skips is refused."""
+    """Typed in the market's time, unless it carries an offset. A time lost to a clock change is refused."""
 
     widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
     input_formats = ["%d/%m/%Y %H:%M"]
