@@ -1,0 +1,6 @@
+from brokers.api import documentation, tokens
+
+urlpatterns = [
+    *documentation.urlpatterns,
+    *tokens.urlpatterns,
+]

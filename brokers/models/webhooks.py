@@ -1,0 +1,45 @@
+import uuid
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from brokers.models.users import User
+
+
+class Webhook(models.Model):
+    """An address at which a user's own system is told of some topics."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    user = models.ForeignKey(User, models.CASCADE, "webhooks", verbose_name=_("usuario"))
+    url = models.CharField(_("dirección"), max_length=500)
+    topics = models.JSONField(_("temas"))
+    secret = models.CharField(max_length=60)
+    created_at = models.DateTimeField(_("creado"))
+
+    def __str__(self) -> str:
+        return self.url
+
+
+class WebhookDelivery(models.Model):
+    """One message for one webhook: the outbox while `due_at` is set, and the log afterwards."""
+
+    class State(models.TextChoices):
+        PENDING = "pending", _("Pendiente")
+        DELIVERED = "delivered", _("Entregado")
+        FAILED = "failed", _("No entregado")
+
+    webhook = models.ForeignKey(Webhook, models.CASCADE, "deliveries")
+    message_id = models.UUIDField(default=uuid.uuid4, unique=True)
+    topic = models.CharField(_("tema"), max_length=60)
+    body = models.TextField()
+    created_at = models.DateTimeField(_("creado"))
+    state = models.CharField(_("estado"), max_length=10, choices=State, default=State.PENDING)
+    due_at = models.DateTimeField(_("próximo intento"), null=True)
+    attempts = models.JSONField(_("intentos"), default=list)
+
+    class Meta:
+        indexes = [models.Index(fields=["due_at"], condition=Q(due_at__isnull=False), name="webhooks_due")]
+
+    def __str__(self) -> str:
+        return f"{self.topic} {self.message_id}"

@@ -1,0 +1,36 @@
+import environ
+
+_env = environ.Env()
+
+# Calls a second, in each web process: for one token, and for one address with no token.
+PRORRATA_API_RATE = _env.float("PRORRATA_API_RATE", default=5000)
+PRORRATA_API_PUBLIC_RATE = _env.float("PRORRATA_API_PUBLIC_RATE", default=500)
+PRORRATA_WEBHOOK_HOSTS = _env.list("PRORRATA_WEBHOOK_HOSTS", default=[])
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["brokers.api.authentication.BearerAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["brokers.api.codec.ExactJsonParser", "rest_framework.parsers.MultiPartParser"],
+    "DEFAULT_RENDERER_CLASSES": ["brokers.api.codec.ExactJsonRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "brokers.api.codec.AlwaysJson",
+    "DEFAULT_THROTTLE_CLASSES": ["brokers.api.throttling.CallerThrottle"],
+    "DEFAULT_PAGINATION_CLASS": "brokers.api.paging.CursorPages",
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_SCHEMA_CLASS": "brokers.api.inspection.EndpointSchema",
+    "DEFAULT_METADATA_CLASS": None,
+    "EXCEPTION_HANDLER": "brokers.api.errors.handle_exception",
+    "URL_FORMAT_OVERRIDE": None,
+}
+
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Prorrata",
+    "VERSION": "1",
+    "DESCRIPTION": (
+        "Whatever a role can do on screen, by the same rules. Create a token on the portal and send it as "
+        "`Authorization: Bearer TOKEN`. Decimals travel as strings, and times with their offset."
+    ),
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    # Choices stay inline: as named components, two fields called `state` would clash.
+    "POSTPROCESSING_HOOKS": [],
+}
