@@ -4,6 +4,7 @@ from typing import Any
 import django_stubs_ext
 import environ
 
+from config.api_settings import *  # noqa: F403
 from config.home import generated_secret, home_folder
 
 django_stubs_ext.monkeypatch()

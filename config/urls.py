@@ -1,6 +1,22 @@
 from django.contrib import admin
-from django.urls import path
+from django.urls import include, path, re_path
+
+from brokers.api import fallbacks
+
+api_patterns = [
+    path("", include("brokers.api.urls")),
+    path("", include("auctions.api.urls")),
+    path("", include("settlement.api.urls")),
+    re_path("", fallbacks.unknown_address, name="unknown-address"),
+]
 
 urlpatterns = [
+    path(fallbacks.API_ROOT, include((api_patterns, "api"))),
     path("admin/", admin.site.urls),
+    path("", include("brokers.urls")),
+    path("", include("auctions.urls")),
+    path("", include("settlement.urls")),
 ]
+
+handler400 = fallbacks.bad_request
+handler500 = fallbacks.server_error

@@ -29,7 +29,9 @@ class BearerAuthentication(BaseAuthentication):
         if "HTTP_ACCEPT_LANGUAGE" not in request.META:
             translation.activate(token.user.language)
         if not token.is_live:
-            raise AuthenticationFailed(_("El token fue revocado.") if token.revoked_at else _("El token venció."))
+            raise AuthenticationFailed(
+                _("El token fue revocado.") if token.revoked_at else _("El token venció.")
+            )
         return token.user, token
 
     def authenticate_header(self, request: Request) -> str:

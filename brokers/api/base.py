@@ -56,4 +56,5 @@ class Endpoint(GenericAPIView):
 
     def get_queryset(self) -> Any:
         """Only tells the schema which model the filters are of. Rows come from selectors."""
-        return self.filterset_class.Meta.model._default_manager.none() if self.filterset_class else None
+        model = self.filterset_class.Meta.model if self.filterset_class else Market
+        return model._default_manager.none()

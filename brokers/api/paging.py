@@ -76,7 +76,7 @@ def _slice_by_offset(rows: Sequence, position: Any, size: int) -> tuple[list, An
 
 
 class CursorPages(BasePagination):
-    """A queryset goes by the view's `ordering`, so rows added meanwhile shift nothing. A list goes as it is."""
+    """A queryset goes by the view's `ordering`, so new rows shift nothing. A list goes as it is."""
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
         ordering = view.ordering if isinstance(queryset, QuerySet) else ()
@@ -106,6 +106,11 @@ class CursorPages(BasePagination):
     def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
         size = {"type": "integer", "minimum": 1, "maximum": LARGEST_SIZE, "default": USUAL_SIZE}
         return [
-            {"name": "cursor", "in": "query", "description": "Given in `next`.", "schema": {"type": "string"}},
+            {
+                "name": "cursor",
+                "in": "query",
+                "description": "Given in `next`.",
+                "schema": {"type": "string"},
+            },
             {"name": "page_size", "in": "query", "schema": size},
         ]

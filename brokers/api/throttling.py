@@ -36,7 +36,9 @@ class CallerThrottle(BaseThrottle):
         else:
             wait = _seconds_to_wait(request.META.get("REMOTE_ADDR"), settings.PRORRATA_API_PUBLIC_RATE)
         if wait > 0:
-            error = Throttled(detail=_("Demasiadas solicitudes. Espere lo que indica la cabecera Retry-After."))
+            error = Throttled(
+                detail=_("Demasiadas solicitudes. Espere lo que indica la cabecera Retry-After.")
+            )
             error.wait = wait
             raise error
         return True

@@ -2,6 +2,7 @@ import django.contrib.auth.models
 import django.contrib.auth.validators
 import django.db.models.deletion
 import django.utils.timezone
+import uuid
 from django.conf import settings
 from django.db import migrations, models
 
@@ -121,6 +122,48 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Token',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ('name', models.CharField(max_length=80, verbose_name='nombre')),
+                ('digest', models.CharField(max_length=64, unique=True)),
+                ('ending', models.CharField(max_length=4, verbose_name='termina en')),
+                ('created_at', models.DateTimeField(verbose_name='creado')),
+                ('expires_at', models.DateTimeField(verbose_name='vence')),
+                ('revoked_at', models.DateTimeField(blank=True, null=True, verbose_name='revocado')),
+                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='tokens', to=settings.AUTH_USER_MODEL, verbose_name='usuario')),
+            ],
+            options={
+                'verbose_name': 'token de la API',
+                'verbose_name_plural': 'tokens de la API',
+            },
+        ),
+        migrations.CreateModel(
+            name='Webhook',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ('url', models.CharField(max_length=500, verbose_name='dirección')),
+                ('topics', models.JSONField(verbose_name='temas')),
+                ('secret', models.CharField(max_length=60)),
+                ('created_at', models.DateTimeField(verbose_name='creado')),
+                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='webhooks', to=settings.AUTH_USER_MODEL, verbose_name='usuario')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='WebhookDelivery',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('message_id', models.UUIDField(default=uuid.uuid4, unique=True)),
+                ('topic', models.CharField(max_length=60, verbose_name='tema')),
+                ('body', models.TextField()),
+                ('created_at', models.DateTimeField(verbose_name='creado')),
+                ('state', models.CharField(choices=[('pending', 'Pendiente'), ('delivered', 'Entregado'), ('failed', 'No entregado')], default='pending', max_length=10, verbose_name='estado')),
+                ('due_at', models.DateTimeField(null=True, verbose_name='próximo intento')),
+                ('attempts', models.JSONField(default=list, verbose_name='intentos')),
+                ('webhook', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='deliveries', to='brokers.webhook')),
+            ],
+        ),
+        migrations.CreateModel(
             name='Investor',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -203,5 +246,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='notice',
             index=models.Index(condition=models.Q(('emailed_at', None)), fields=['id'], name='notices_to_email'),
+        ),
+        migrations.AddIndex(
+            model_name='webhookdelivery',
+            index=models.Index(condition=models.Q(('due_at__isnull', False)), fields=['due_at'], name='webhooks_due'),
         ),
     ]

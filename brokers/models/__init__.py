@@ -3,7 +3,9 @@ from brokers.models.history import AppendOnly
 from brokers.models.markets import CalendarException, Counter, Market, MarketSetting
 from brokers.models.notices import Notice
 from brokers.models.participants import Broker, Investor
+from brokers.models.tokens import Token
 from brokers.models.users import Role, User, Viewer
+from brokers.models.webhooks import Webhook, WebhookDelivery
 
 __all__ = [
     "AppendOnly",
@@ -16,6 +18,9 @@ __all__ = [
     "MarketSetting",
     "Notice",
     "Role",
+    "Token",
     "User",
     "Viewer",
+    "Webhook",
+    "WebhookDelivery",
 ]
