@@ -4,7 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 
+from brokers import doorbell
 from brokers.database.named_locks import held_alone_if_free
+
+RUN_CHORE = "brokers.run_chore"
+# A sweep that has waited this much longer than its interval has a newer one behind it.
+EXPIRY_MARGIN_SECONDS = 2
 
 
 class Queue(StrEnum):
@@ -20,10 +25,15 @@ class Chore:
     every_seconds: float
     queue: Queue = Queue.BACKGROUND
 
-    def run(self) -> None:
+    def run(self) -> bool:
+        """False if another worker is at it already."""
         with held_alone_if_free(f"chore:{self.name}") as is_ours:
             if is_ours:
                 self.work()
+            return is_ours
+
+    def call(self) -> doorbell.Call:
+        return doorbell.Call(RUN_CHORE, (self.name,), self.queue, self.every_seconds + EXPIRY_MARGIN_SECONDS)
 
 
 CHORES: dict[str, Chore] = {}
@@ -31,3 +41,8 @@ CHORES: dict[str, Chore] = {}
 
 def register_chore(chore: Chore) -> None:
     CHORES[chore.name] = chore
+
+
+def ring(name: str) -> None:
+    """Asks for a chore to run as soon as this transaction commits, rather than at its next sweep."""
+    doorbell.ring(CHORES[name].call())

@@ -1,28 +1,47 @@
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from config.api_settings import *  # noqa: F403
 from config.home import generated_secret, home_folder
+from config.logs import logging_settings
 
 django_stubs_ext.monkeypatch()
 
 env = environ.Env()
-BASE_DIR = Path(__file__).resolve().parent.parent
+CONFIG_DIR = Path(__file__).resolve().parent
+# The folder of templates/ and static/, which a wheel carries inside this package.
+BASE_DIR = CONFIG_DIR if (CONFIG_DIR / "templates").is_dir() else CONFIG_DIR.parent
 PRORRATA_HOME = home_folder()
 PRORRATA_DEMO = env.bool("PRORRATA_DEMO", default=False)
 PRORRATA_URL = env.str("PRORRATA_URL", default="http://127.0.0.1:8000").rstrip("/")
+PRORRATA_TRUSTED_PROXIES = env.list("PRORRATA_TRUSTED_PROXIES", default=[])
+PRORRATA_METRICS_TOKEN = env.str("PRORRATA_METRICS_TOKEN", default="")
+
+_address = urlsplit(PRORRATA_URL)
+if _address.scheme not in ("http", "https") or not _address.hostname or _address.path:
+    raise ImproperlyConfigured("PRORRATA_URL must be an address with no path, such as https://example.org")
 
 SECRET_KEY = env.str("SECRET_KEY", default="") or generated_secret(PRORRATA_HOME / "keys" / "secret")
 DEBUG = env.bool("DEBUG", default=False)
-ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
+ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=[_address.hostname, "127.0.0.1", "localhost", "[::1]"])
+CSRF_TRUSTED_ORIGINS = [PRORRATA_URL]
+if _address.scheme == "https":
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^(healthz|readyz|metrics)$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "brokers",
     "auctions",
     "settlement",
+    "config",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -40,6 +59,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "brokers.operation.requests.observe_requests",
     "brokers.arrival.stamp_arrival",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
@@ -75,21 +95,24 @@ DATABASES: dict[str, dict[str, Any]] = {
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": PRORRATA_HOME / "prorrata.sqlite3"}
 }
 DATABASES["default"]["CONN_MAX_AGE"] = None
-if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+if DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3":
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;",
     }
-else:
+elif DATABASES["default"].get("ENGINE") == "django.db.backends.postgresql":
     DATABASES["default"]["CONN_HEALTH_CHECKS"] = True
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+else:
+    raise ImproperlyConfigured("DATABASE_URL must look like postgres://USER:PASSWORD@HOST/NAME")
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "brokers.User"
 
 LANGUAGE_CODE = "es"
 LANGUAGES = [("es", "Español"), ("en", "English")]
-LOCALE_PATHS = [BASE_DIR / "config" / "locale"]
+LOCALE_PATHS = [CONFIG_DIR / "locale"]
 TIME_ZONE = "UTC"
 USE_TZ = True
 
@@ -97,8 +120,30 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [BASE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = PRORRATA_HOME / "documents"
+STORAGES = {
+    "default": env.json(
+        "PRORRATA_STORAGE", default={"BACKEND": "django.core.files.storage.FileSystemStorage"}
+    ),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 
 EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
 EMAIL_FILE_PATH = PRORRATA_HOME / "mail"
+if env.str("EMAIL_URL", default="") and not PRORRATA_DEMO:
+    globals().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", default=f"Prorrata <prorrata@{_address.hostname}>")
+
+LOGGING = logging_settings(
+    file=env.str("PRORRATA_LOG_FILE", default=""), quotes_exceptions=DEBUG or PRORRATA_DEMO
+)
 
 CELERY_BROKER_URL = env.str("REDIS_URL", default="")
+if CELERY_BROKER_URL and urlsplit(CELERY_BROKER_URL).scheme not in ("redis", "rediss", "redis+socket"):
+    raise ImproperlyConfigured("REDIS_URL must look like redis://HOST:6379/0")
+PRORRATA_QUEUE_PREFIX = env.str("PRORRATA_QUEUE_PREFIX", default="prorrata:")
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "global_keyprefix": PRORRATA_QUEUE_PREFIX,
+    "socket_timeout": 5,
+    "max_retries": 0,
+}

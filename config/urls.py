@@ -13,6 +13,7 @@ api_patterns = [
 urlpatterns = [
     path(fallbacks.API_ROOT, include((api_patterns, "api"))),
     path("admin/", admin.site.urls),
+    path("", include("brokers.operation.urls")),
     path("", include("brokers.urls")),
     path("", include("auctions.urls")),
     path("", include("settlement.urls")),

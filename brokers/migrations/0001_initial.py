@@ -36,6 +36,12 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='DemoMark',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+            ],
+        ),
+        migrations.CreateModel(
             name='Market',
             fields=[
                 ('code', models.CharField(max_length=8, primary_key=True, serialize=False, verbose_name='código')),

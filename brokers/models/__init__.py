@@ -1,5 +1,6 @@
 from brokers.models.audit import AuditEvent
 from brokers.models.history import AppendOnly
+from brokers.models.installation import DemoMark
 from brokers.models.markets import CalendarException, Counter, Market, MarketSetting
 from brokers.models.notices import Notice
 from brokers.models.participants import Broker, Investor
@@ -13,6 +14,7 @@ __all__ = [
     "Broker",
     "CalendarException",
     "Counter",
+    "DemoMark",
     "Investor",
     "Market",
     "MarketSetting",

@@ -1,0 +1,44 @@
+"""When each chore last ran to its end, which shows that beat, Redis, a worker and the database all work.
+
+Kept in Redis: on SQLite, a write twice a second would compete with orders for the one write lock.
+"""
+
+import time
+from contextlib import suppress
+from typing import cast
+
+from django.conf import settings
+
+from brokers import doorbell
+from brokers.chores import CHORES, Queue
+
+HEARTBEATS = "heartbeats"
+# The background worker may rightly spend minutes on one large document.
+PATIENCE_SECONDS = {Queue.PHASES: 10, Queue.BACKGROUND: 600}
+
+
+def record_heartbeat(chore_name: str) -> None:
+    if settings.CELERY_BROKER_URL:
+        with suppress(*doorbell.UNREACHABLE):
+            doorbell.queue_server().hset(doorbell.key(HEARTBEATS), chore_name, str(time.time()))
+
+
+def last_heartbeats() -> dict[str, float] | None:
+    """Seconds since the epoch, by chore. None when the queue does not answer."""
+    if not settings.CELERY_BROKER_URL:
+        return None
+    try:
+        stored = cast(dict[str, str], doorbell.queue_server().hgetall(doorbell.key(HEARTBEATS)))
+    except doorbell.UNREACHABLE:
+        return None
+    return {name: float(moment) for name, moment in stored.items() if name in CHORES}
+
+
+def is_sweeping(queue: Queue, heartbeats: dict[str, float]) -> bool:
+    """Every chore must be on time on the phases queue. On the other, one shows that its worker lives."""
+    on_time = [
+        time.time() - heartbeats.get(chore.name, 0) < chore.every_seconds + PATIENCE_SECONDS[queue]
+        for chore in CHORES.values()
+        if chore.queue == queue
+    ]
+    return all(on_time) if queue == Queue.PHASES else any(on_time)

@@ -1,0 +1,30 @@
+"""gunicorn's settings: `gunicorn --config python:config.gunicorn`."""
+
+import os
+import sys
+
+wsgi_app = "config.wsgi:application"
+worker_class = "gthread"
+workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
+threads = int(os.environ.get("PRORRATA_THREADS") or 12)
+preload_app = True
+keepalive = 30
+timeout = 120
+graceful_timeout = 8
+loglevel = "warning"
+control_socket_disable = True
+proc_name = "prorrata"
+
+
+def on_starting(_arbiter: object) -> None:
+    from django.db import connections
+
+    from config.processes.checks import require_real_installation
+    from config.processes.failure import CannotStart
+
+    try:
+        require_real_installation()
+    except CannotStart as error:
+        sys.exit(f"prorrata: {error}")
+    finally:
+        connections.close_all()

@@ -1,0 +1,51 @@
+"""The servers and programs that some tests need, and that a machine may lack."""
+
+import os
+import shutil
+import socket
+import time
+import uuid
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import psycopg
+
+POSTGRESQL_URL = os.environ.get("DATABASE_URL", "")
+REDIS_URL = os.environ.get("REDIS_URL", "")
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+
+# By marker: why a test that has it cannot run here, or nothing if it can.
+LACKING = {
+    "postgresql": not POSTGRESQL_URL and "needs PostgreSQL: set DATABASE_URL",
+    "sqlite": POSTGRESQL_URL and "needs SQLite: unset DATABASE_URL",
+    "redis": not REDIS_URL and "needs Redis: set REDIS_URL",
+    "chromium": not CHROMIUM and "needs Chromium on the PATH",
+    "nginx": not shutil.which("nginx") and "needs nginx on the PATH",
+}
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def wait_for(condition, what="the condition", seconds=60):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return value
+
+
+@contextmanager
+def scratch_database(server_url=POSTGRESQL_URL):
+    """The URL of a new PostgreSQL database, dropped afterwards."""
+    name = f"test_prorrata_{uuid.uuid4().hex}"
+    with psycopg.connect(server_url, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+    try:
+        yield urlsplit(server_url)._replace(path=f"/{name}").geturl()
+    finally:
+        with psycopg.connect(server_url, autocommit=True) as connection:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")

@@ -1,0 +1,132 @@
+"""The real portal, started by its own command in a home of its own."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import uuid
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import psutil
+import requests
+
+from tests.support.servers import POSTGRESQL_URL, free_port, scratch_database, wait_for
+
+ROOT = Path(__file__).resolve().parents[2]
+PRORRATA = [sys.executable, str(ROOT / "manage.py")]
+NOT_INHERITED = ("PRORRATA_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY")
+
+
+class Stack(ExitStack):
+    """Uses the embedded queue, and the suite's kind of database. Keywords are environment variables.
+
+    `DATABASE_URL=""` asks for SQLite whatever the suite runs on. Leaving the `with` block stops everything.
+    """
+
+    def __init__(self, home, **environment):
+        super().__init__()
+        self.home = Path(home)
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.process = None
+        self.output_path = self.home.with_name(f"output-{self.port}.txt")
+        self.output_path.parent.mkdir(parents=True, exist_ok=True)
+        if POSTGRESQL_URL and "DATABASE_URL" not in environment:
+            environment["DATABASE_URL"] = self.enter_context(scratch_database())
+        self.environment = {
+            **{name: value for name, value in os.environ.items() if not name.startswith(NOT_INHERITED)},
+            "PRORRATA_HOME": str(self.home),
+            "PRORRATA_QUEUE_PREFIX": f"test-{uuid.uuid4().hex}:",
+            **environment,
+        }
+        self.callback(self.stop)
+
+    def twin(self):
+        """A second portal, not yet started, on the same home and database (and Redis, given REDIS_URL)."""
+        return self.enter_context(Stack(self.home, **{"DATABASE_URL": "", **self.environment}))
+
+    def launch(self, command="demo"):
+        """Starts it without waiting."""
+        with self.output_path.open("w") as output:
+            self.process = subprocess.Popen(
+                [*PRORRATA, command, "--port", str(self.port)],
+                env=self.environment,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+            )
+        return self
+
+    def start(self, command="demo"):
+        self.launch(command)
+        wait_for(lambda: self.url in self.output or self.process.poll() is not None, "the portal", 300)
+        assert self.process.poll() is None, self.output
+        return self
+
+    def stop(self, number=signal.SIGTERM):
+        """Gives the exit status."""
+        if self.process is None:
+            return None
+        self.process.send_signal(number)
+        try:
+            return self.process.wait(60)
+        finally:
+            self.process.kill()
+
+    @property
+    def output(self):
+        """What it has printed, the traceback of every failed request and task included."""
+        return self.output_path.read_text()
+
+    def pid(self, service):
+        """Of `web`, `phases`, `background`, `beat` or `queue`."""
+        path = self.home / "run" / str(self.port) / f"{service}.pid"
+        return int(wait_for(lambda: path.exists() and path.read_text(), f"{service} to start"))
+
+    def signal(self, service, number=signal.SIGKILL):
+        """To the service and its children. Once killed, it is started again, as in production."""
+        leader = psutil.Process(self.pid(service))
+        for process in [leader, *leader.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(number)
+
+    def processes(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def run(self, *arguments, check=True, **options):
+        """Another `prorrata` command, on this home and database."""
+        command = [*PRORRATA, *map(str, arguments)]
+        result = subprocess.run(
+            command, env=self.environment, capture_output=True, text=True, timeout=300, **options
+        )
+        assert not check or result.returncode == 0, result.stdout + result.stderr
+        return result
+
+    def shell(self, code):
+        """What this Python prints, run with Django loaded."""
+        return self.run("shell", "--no-imports", "--command", code).stdout.strip()
+
+    def accounts(self, role=None, market="BVL", **details):
+        """The entries of demo.json that match."""
+        wanted = {"market": market, **({"role": role} if role else {}), **details}
+        users = json.loads((self.home / "demo.json").read_text())["users"]
+        return [user for user in users if wanted.items() <= user.items()]
+
+    def account(self, role=None, market="BVL", **details):
+        return self.accounts(role, market, **details)[0]
+
+    def request(self, method, path, account=None, headers=None, **options):
+        """With the account's API token, if one is given. The other options are those of `requests`."""
+        credentials = {"Authorization": f"Bearer {account['token']}"} if account else {}
+        with requests.Session() as session:
+            session.trust_env = False
+            headers = {**credentials, **(headers or {})}
+            return session.request(method, self.url + path, headers=headers, **{"timeout": 120, **options})
+
+    def get(self, path, account=None, **options):
+        return self.request("GET", path, account, **options)
+
+    def post(self, path, account=None, **options):
+        return self.request("POST", path, account, **options)
