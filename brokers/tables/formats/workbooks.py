@@ -1,0 +1,33 @@
+from brokers.tables.formats.archive import Archive
+from brokers.tables.formats.decoding import NOT_A_TABLE
+from brokers.tables.formats.ods import read_ods
+from brokers.tables.formats.xls import read_xls
+from brokers.tables.formats.xlsx import read_xlsx
+from brokers.tables.limits import Limits
+from brokers.tables.messages import Unreadable, gettext_noop
+from brokers.tables.sheets import Sheet, WorkbookBuilder
+
+
+def read_workbook(data: bytes, limits: Limits, *, is_zip: bool) -> list[Sheet]:
+    builder = WorkbookBuilder(limits)
+    try:
+        if is_zip:
+            _read_archive(Archive(data, limits), builder)
+        else:
+            read_xls(data, builder)
+    except Unreadable:
+        raise
+    except Exception as error:
+        # The zip, XML and BIFF parsers each answer a damaged file with any exception at all.
+        damaged = gettext_noop("El libro está dañado o incompleto. Ábralo y guárdelo de nuevo.")
+        raise Unreadable(damaged) from error
+    return builder.sheets
+
+
+def _read_archive(archive: Archive, builder: WorkbookBuilder) -> None:
+    if "content.xml" in archive:
+        read_ods(archive, builder)
+    elif "_rels/.rels" in archive:
+        read_xlsx(archive, builder)
+    else:
+        raise Unreadable(NOT_A_TABLE)

@@ -1,0 +1,47 @@
+"""What the reader has to say, kept untranslated until someone reads it."""
+
+from collections.abc import Callable, Sequence
+from itertools import islice
+
+Gettext = Callable[[str], str]
+
+LONGEST_QUOTATION = 60
+MOST_LISTED = 10
+
+
+def gettext_noop(template: str) -> str:
+    """Marks Spanish text for the catalogue, as Django's function of this name does."""
+    return template
+
+
+class Message:
+    def __init__(self, template: str, /, **values: object) -> None:
+        self.template = template
+        self.values = values
+
+    def render(self, gettext: Gettext = str) -> str:
+        """In Spanish, or in the language of the `gettext` given."""
+        return gettext(self.template) % self.values
+
+    def __repr__(self) -> str:
+        return f"Message({self.render()!r})"
+
+
+class Unreadable(Exception):
+    """A cell, or a whole file, cannot be read."""
+
+    def __init__(self, template: str, /, **values: object) -> None:
+        super().__init__(template)
+        self.message = Message(template, **values)
+
+
+def excerpt(text: object) -> str:
+    """Users' text, made short and harmless enough for a message or a terminal."""
+    whole = str(text).strip()
+    shown = "".join(letter if letter.isprintable() else " " for letter in whole[:LONGEST_QUOTATION])
+    return f"{shown}…" if len(whole) > LONGEST_QUOTATION else shown
+
+
+def listed(items: Sequence[object]) -> str:
+    shown = ", ".join(map(excerpt, islice(items, MOST_LISTED)))
+    return f"{shown}… (+{len(items) - MOST_LISTED})" if len(items) > MOST_LISTED else shown
