@@ -1,0 +1,37 @@
+"""Paging and sorting a list from the query string. Values that make no sense fall back to the defaults."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+from django.core.paginator import Page, Paginator
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest
+
+PAGE = "pagina"
+SORT = "orden"
+PAGE_SIZE = 50
+_SORT_IN_USE = "prorrata.sort"
+
+Row = TypeVar("Row", bound=Model)
+
+
+def page_of(request: HttpRequest, items: QuerySet[Any] | Sequence[Any], size: int = PAGE_SIZE) -> Page[Any]:
+    return Paginator(items, size).get_page(request.GET.get(PAGE))
+
+
+def chosen_sort(request: HttpRequest, columns: Mapping[str, Any], *, default: str) -> tuple[Any, bool]:
+    """The value in `columns` of the column to sort by, and whether it runs downwards."""
+    asked = request.GET.get(SORT, "")
+    sort = request.META[_SORT_IN_USE] = asked if asked.removeprefix("-") in columns else default
+    return columns[sort.removeprefix("-")], sort.startswith("-")
+
+
+def sorted_by(
+    request: HttpRequest, rows: QuerySet[Row], columns: Mapping[str, str], *, default: str
+) -> QuerySet[Row]:
+    field, descending = chosen_sort(request, columns, default=default)
+    return rows.order_by(f"-{field}" if descending else field, "pk")
+
+
+def current_sort(request: HttpRequest) -> str:
+    return str(request.META.get(_SORT_IN_USE, request.GET.get(SORT, "")))
