@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from brokers.views import dashboard, language, sign_in
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    *dashboard.urlpatterns,
+    *language.urlpatterns,
+    *sign_in.urlpatterns,
+]

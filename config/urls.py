@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.urls import include, path, re_path
 
 from brokers.api import fallbacks
+from brokers.views import failures
 
 api_patterns = [
     path("", include("brokers.api.urls")),
@@ -20,4 +21,6 @@ urlpatterns = [
 ]
 
 handler400 = fallbacks.bad_request
+handler403 = failures.forbidden
+handler404 = failures.not_found
 handler500 = fallbacks.server_error

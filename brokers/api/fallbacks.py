@@ -5,11 +5,11 @@ from http import HTTPStatus
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
-from django.views import defaults
 from django.views.decorators.csrf import csrf_exempt
 
 from brokers.api.errors import error_response
 from brokers.refusals import Problem
+from brokers.views import failures
 
 API_ROOT = "api/v1/"
 
@@ -27,7 +27,7 @@ def unknown_address(request: HttpRequest) -> HttpResponse:
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if not is_api_call(request):
-        return defaults.bad_request(request, exception)
+        return failures.bad_request(request, exception)
     if isinstance(exception, RequestDataTooBig):
         message = _("El cuerpo de la solicitud es demasiado grande.")
         return error_response(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, [Problem(message)])
@@ -36,6 +36,6 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     if not is_api_call(request):
-        return defaults.server_error(request)
+        return failures.server_error(request)
     message = _("El portal tuvo un error. Compruebe si la operación se registró antes de repetirla.")
     return error_response(HTTPStatus.INTERNAL_SERVER_ERROR, [Problem(message)])

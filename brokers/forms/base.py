@@ -44,10 +44,7 @@ class MarketForm(forms.Form):
         return form
 
     def show(self, refusal: Refusal) -> None:
-        """Puts a service's problems beside their fields."""
-        for problem in refusal.problems:
-            error = ValidationError("%(shown)s", params={"shown": problem})
-            self.add_error(problem.field if problem.field in self.fields else None, error)
+        show_refusal(self, refusal)
 
     def problems(self) -> Iterator[Problem]:
         for name, errors in self.errors.as_data().items():
@@ -59,6 +56,13 @@ class MarketForm(forms.Form):
     def cleaned_or_refused(self) -> dict[str, Any]:
         refuse_if_any(self.problems())
         return self.cleaned_data
+
+
+def show_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
+    """Puts a service's problems beside their fields."""
+    for problem in refusal.problems:
+        error = ValidationError("%(shown)s", params={"shown": problem})
+        form.add_error(problem.field if problem.field in form.fields else None, error)
 
 
 def _as_typed(value: Any, name: str, field: forms.Field) -> Any:

@@ -37,6 +37,7 @@ class RowsWidget(forms.Widget):
         rows = [*(value if isinstance(value, list) else []), *[{}] * SPARE_ROWS]
         return {
             "id": (attrs or {}).get("id", name),
+            "most_rows": MOST_ROWS,
             "headings": [field.label for field in self.columns.values()],
             "rows": [self._cells(f"{name}-{index}", index + 1, row) for index, row in enumerate(rows)],
         }

@@ -95,7 +95,9 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     advice = _("El error quedó registrado. Antes de repetir la acción, compruebe si llegó a realizarse.")
-    return _failure(request, HTTPStatus.INTERNAL_SERVER_ERROR, _("El portal tuvo un error"), [Problem(advice)])
+    return _failure(
+        request, HTTPStatus.INTERNAL_SERVER_ERROR, _("El portal tuvo un error"), [Problem(advice)]
+    )
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:

@@ -3,11 +3,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 
+from brokers.forms.base import show_refusal
 from brokers.refusals import Forbidden, Refusal
 from brokers.text import Text
 
@@ -30,9 +30,7 @@ def shown_in(form: forms.BaseForm) -> Iterator[None]:
     except Forbidden:
         raise
     except Refusal as refusal:
-        for problem in refusal.problems:
-            error = ValidationError("%(shown)s", params={"shown": problem})
-            form.add_error(problem.field if problem.field in form.fields else None, error)
+        show_refusal(form, refusal)
 
 
 def form_page(

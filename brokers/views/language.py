@@ -9,6 +9,7 @@ from django.utils import translation
 from django.utils.cache import patch_vary_headers
 from django.views.decorators.http import require_POST
 
+from brokers.api.fallbacks import is_api_call
 from brokers.arrival import Handler
 from brokers.models import User
 from brokers.services.preferences import check_language, choose_language
@@ -24,6 +25,8 @@ def chosen_in_browser(request: HttpRequest) -> str | None:
 
 def speak_chosen_language(respond: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
+        if is_api_call(request):
+            return respond(request)
         language = chosen_in_browser(request) or getattr(request.user, "language", settings.LANGUAGE_CODE)
         with translation.override(language):
             response = respond(request)
