@@ -1,0 +1,38 @@
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from brokers.forms.base import MarketForm
+from brokers.identity import schemes_of
+from brokers.models import Investor
+
+
+class InvestorDetailsForm(MarketForm):
+    name = forms.CharField(label=_("Nombre o razón social"), max_length=160)
+    custody_account = forms.CharField(label=_("Cuenta en el depositario"), max_length=35, required=False)
+    is_institutional = forms.BooleanField(
+        label=_("Es un inversionista institucional"),
+        required=False,
+        help_text=_("Solo los institucionales pueden participar en un book building."),
+    )
+
+
+class NewInvestorForm(InvestorDetailsForm):
+    document_type = forms.ChoiceField(label=_("Tipo de documento"), choices=Investor.Document.choices)
+    document_number = forms.CharField(
+        label=_("Número de documento"),
+        max_length=30,
+        help_text=_("Con él se identifica al inversionista en las órdenes. No se puede cambiar después."),
+    )
+    field_order = ["name", "document_type", "document_number"]
+
+    def add_fields(self) -> None:
+        choices = [(kind, scheme.name) for kind, scheme in schemes_of(self.market.country).items()]
+        self.fields["document_type"] = forms.ChoiceField(label=_("Tipo de documento"), choices=choices)
+
+
+class InvestorChangeForm(InvestorDetailsForm):
+    is_active = forms.BooleanField(
+        label=_("Activo"),
+        required=False,
+        help_text=_("Un inversionista inactivo no admite órdenes nuevas; las ya ingresadas se mantienen."),
+    )

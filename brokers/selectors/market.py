@@ -1,0 +1,26 @@
+"""What the exchange and its regulator see of their market, outside any offering."""
+
+from django.db.models import QuerySet
+
+from brokers.access import market_of, require_role
+from brokers.models import AuditEvent, Broker, Market, Role, User
+from brokers.services.audit import market_chain
+
+
+def supervised_market(viewer: User) -> Market:
+    market = market_of(viewer)
+    require_role(viewer, market.code, Role.EXCHANGE, Role.REGULATOR)
+    return market
+
+
+def supervised_brokers(viewer: User) -> QuerySet[Broker]:
+    return supervised_market(viewer).brokers.all()
+
+
+def market_trail(viewer: User) -> QuerySet[AuditEvent]:
+    return events_outside_offerings().filter(chain=market_chain(supervised_market(viewer).code))
+
+
+def events_outside_offerings() -> QuerySet[AuditEvent]:
+    chains = [market_chain(code) for code in Market.objects.values_list("code", flat=True)]
+    return AuditEvent.objects.filter(chain__in=chains, is_sealed=False).order_by("-sequence")

@@ -1,0 +1,50 @@
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from brokers import clock
+from brokers.access import require_role
+from brokers.calendars import SATURDAY, Calendar
+from brokers.models import Market, Role, User
+from brokers.refusals import Conflict, Refusal
+from brokers.services.audit import event_kind, record_in_market
+from brokers.signals import calendar_changed
+from brokers.webhooks.outbox import emit, webhook_topic
+
+CLOSED = event_kind("calendar.closed", _("Día declarado sin rueda"))
+OPENED = event_kind("calendar.opened", _("Día habilitado para la rueda"))
+CALENDAR_TOPIC = webhook_topic("calendar.changed", _("Cambios en el calendario de rueda"))
+
+
+def close_day(market: Market, *, actor: User, day: date, reason: str) -> None:
+    _set_day(market, actor, day, reason, is_open=False)
+
+
+def open_day(market: Market, *, actor: User, day: date, reason: str) -> None:
+    """Takes back a closure, or holds a session on a national holiday."""
+    _set_day(market, actor, day, reason, is_open=True)
+
+
+@transaction.atomic
+def _set_day(market: Market, actor: User, day: date, reason: str, *, is_open: bool) -> None:
+    require_role(actor, market.code, Role.EXCHANGE)
+    if day < market.day_of(clock.now()):
+        raise Refusal(_("No se puede cambiar un día que ya pasó."), field="day")
+    if day.weekday() >= SATURDAY:
+        raise Refusal(_("Los sábados y domingos nunca hay rueda."), field="day")
+    _forget_calendar(market)
+    if market.calendar.is_trading_day(day) == is_open:
+        raise Conflict(_("Ese día ya tiene rueda.") if is_open else _("Ese día ya está cerrado."), field="day")
+    if Calendar(market.country, {}).is_trading_day(day) == is_open:
+        market.calendar_exceptions.filter(day=day).delete()
+    else:
+        market.calendar_exceptions.update_or_create(day=day, defaults={"is_open": is_open, "reason": reason})
+    _forget_calendar(market)
+    calendar_changed.send(Market, market=market, day=day, actor=actor)
+    emit(CALENDAR_TOPIC, {"day": day, "is_open": is_open, "reason": reason}, market=market)
+    record_in_market(market, OPENED if is_open else CLOSED, actor=actor, day=day, reason=reason)
+
+
+def _forget_calendar(market: Market) -> None:
+    vars(market).pop("calendar", None)

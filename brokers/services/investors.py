@@ -1,0 +1,73 @@
+"""The audit trail names an investor by id alone: the exchange reads it, and it can never be erased."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext_lazy as _
+
+from brokers.access import NOT_YOUR_ROLE, broker_of
+from brokers.database.bulk import insert_many
+from brokers.identity import normalise_number
+from brokers.models import Investor, User
+from brokers.refusals import Conflict, Forbidden
+from brokers.services.audit import event_kind, record_in_market
+
+REGISTERED = event_kind("investor.registered", _("Inversionista registrado"))
+CHANGED = event_kind("investor.changed", _("Inversionista modificado"))
+IMPORTED = event_kind("investor.imported", _("Inversionistas cargados desde un archivo"))
+# Never the document: orders already entered, and the cap on each investor, rest on it.
+EDITABLE = ("name", "is_institutional", "custody_account", "is_active")
+ALREADY_REGISTERED = _("Ya tiene un inversionista con ese número de documento.")
+
+
+@transaction.atomic
+def register_investor(*, actor: User, document_type: str, document_number: str, **details: Any) -> Investor:
+    broker = broker_of(actor)
+    number = normalise_number(broker.market.country, document_type, document_number)
+    try:
+        investor = broker.investors.create(document_type=document_type, document_number=number, **details)
+    except IntegrityError as error:
+        raise Conflict(ALREADY_REGISTERED, field="document_number") from error
+    _record(REGISTERED, investor, actor)
+    return investor
+
+
+@transaction.atomic
+def change_investor(investor: Investor, *, actor: User, **details: Any) -> None:
+    if broker_of(actor).pk != investor.broker_id:
+        raise Forbidden(NOT_YOUR_ROLE)
+    changed = [name for name in EDITABLE if name in details and details[name] != getattr(investor, name)]
+    for name in changed:
+        setattr(investor, name, details[name])
+    if changed:
+        investor.save(update_fields=[*changed, "search_name"])
+        _record(CHANGED, investor, actor, changed=changed)
+
+
+@transaction.atomic
+def save_imported(new: Sequence[Investor], changed: Sequence[Investor], *, actor: User) -> None:
+    """Rows that `investor_files` has checked."""
+    broker = broker_of(actor)
+    try:
+        insert_many(Investor, new)
+    except IntegrityError as error:
+        message = _("Alguien acaba de registrar a uno de estos inversionistas. Revise el archivo de nuevo.")
+        raise Conflict(message) from error
+    Investor.objects.bulk_update(changed, [*EDITABLE, "search_name"], batch_size=200)
+    if new or changed:
+        updated = [investor.pk for investor in changed]
+        record_in_market(broker.market, IMPORTED, actor=actor, broker=broker.code, new=len(new), changed=updated)
+
+
+def _record(kind: str, investor: Investor, actor: User, **details: Any) -> None:
+    record_in_market(
+        investor.broker.market,
+        kind,
+        actor=actor,
+        broker=investor.broker.code,
+        investor=investor.pk,
+        is_institutional=investor.is_institutional,
+        is_active=investor.is_active,
+        **details,
+    )

@@ -1,0 +1,57 @@
+from collections.abc import Iterable
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from brokers import clock
+from brokers.access import NOT_YOUR_ROLE, market_of
+from brokers.models import User, Webhook, WebhookDelivery
+from brokers.refusals import Conflict, Forbidden, Refusal
+from brokers.services.audit import event_kind, record_in_market
+from brokers.text import fill
+from brokers.webhooks.addresses import allowed_address
+from brokers.webhooks.outbox import enqueue
+from brokers.webhooks.sending import new_secret
+
+MOST_WEBHOOKS = 10
+SUBSCRIBED = event_kind("webhook.subscribed", _("Webhook creado"))
+UNSUBSCRIBED = event_kind("webhook.unsubscribed", _("Webhook eliminado"))
+
+
+@transaction.atomic
+def subscribe(*, actor: User, url: str, topics: Iterable[str]) -> Webhook:
+    market = market_of(actor)
+    origin, _target = allowed_address(url)
+    if actor.webhooks.count() >= MOST_WEBHOOKS:
+        raise Refusal(fill(_("Ya tiene %(most)s webhooks. Elimine alguno."), most=MOST_WEBHOOKS))
+    if actor.webhooks.filter(url=url).exists():
+        raise Conflict(_("Ya tiene un webhook con esa dirección."), field="url")
+    webhook = actor.webhooks.create(
+        url=url, topics=sorted(set(topics)), secret=new_secret(), created_at=clock.now()
+    )
+    # The host alone: a path often holds a secret of the receiver's.
+    record_in_market(market, SUBSCRIBED, actor=actor, webhook=webhook.pk, host=origin.host, topics=webhook.topics)
+    return webhook
+
+
+@transaction.atomic
+def unsubscribe(webhook: Webhook, *, actor: User) -> None:
+    _require_owner(webhook, actor)
+    Webhook.objects.filter(pk=webhook.pk).delete()
+    record_in_market(market_of(actor), UNSUBSCRIBED, actor=actor, webhook=webhook.pk)
+
+
+def send_test(webhook: Webhook, *, actor: User) -> WebhookDelivery:
+    _require_owner(webhook, actor)
+    return enqueue([webhook], "ping", {}, market_of(actor))[0]
+
+
+def send_again(delivery: WebhookDelivery, *, actor: User) -> None:
+    _require_owner(delivery.webhook, actor)
+    delivery.state, delivery.due_at = WebhookDelivery.State.PENDING, clock.now()
+    delivery.save(update_fields=["state", "due_at"])
+
+
+def _require_owner(webhook: Webhook, actor: User) -> None:
+    if webhook.user_id != actor.pk:
+        raise Forbidden(NOT_YOUR_ROLE)

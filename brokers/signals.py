@@ -1,0 +1,4 @@
+from django.dispatch import Signal
+
+# Sent with `market`, `day` and `actor`, inside the transaction and before the market's lock is taken.
+calendar_changed = Signal()
