@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from brokers.forms.base import MarketForm
 from brokers.identity import schemes_of
 from brokers.models import Investor
+from brokers.uploads.forms import UploadForm
 
 
 class InvestorDetailsForm(MarketForm):
@@ -35,4 +36,12 @@ class InvestorChangeForm(InvestorDetailsForm):
         label=_("Activo"),
         required=False,
         help_text=_("Un inversionista inactivo no admite órdenes nuevas; las ya ingresadas se mantienen."),
+    )
+
+
+class InvestorUploadForm(UploadForm):
+    update_existing = forms.BooleanField(
+        label=_("Actualizar a los que ya están registrados"),
+        required=False,
+        help_text=_("Se reconocen por su número de documento. Una celda vacía no cambia nada."),
     )

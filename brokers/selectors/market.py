@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 
 from brokers.access import market_of, require_role
 from brokers.models import AuditEvent, Broker, Market, Role, User
-from brokers.services.audit import market_chain
+from brokers.services.audit import LABELS, market_chain
 
 
 def supervised_market(viewer: User) -> Market:
@@ -24,3 +24,12 @@ def market_trail(viewer: User) -> QuerySet[AuditEvent]:
 def events_outside_offerings() -> QuerySet[AuditEvent]:
     chains = [market_chain(code) for code in Market.objects.values_list("code", flat=True)]
     return AuditEvent.objects.filter(chain__in=chains, is_sealed=False).order_by("-sequence")
+
+
+def label_of(kind: str) -> str:
+    return str(LABELS.get(kind, kind))
+
+
+def market_event_kinds(events: QuerySet[AuditEvent]) -> list[tuple[str, str]]:
+    kinds = events.order_by().values_list("kind", flat=True).distinct()
+    return sorted(((kind, label_of(kind)) for kind in kinds), key=lambda choice: choice[1])

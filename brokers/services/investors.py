@@ -1,6 +1,5 @@
 """The audit trail names an investor by id alone: the exchange reads it, and it can never be erased."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from django.db import IntegrityError, transaction
@@ -9,15 +8,14 @@ from django.utils.translation import gettext_lazy as _
 from brokers.access import NOT_YOUR_ROLE, broker_of
 from brokers.database.bulk import insert_many
 from brokers.identity import normalise_number
+from brokers.investor_files import InvestorFile
 from brokers.models import Investor, User
-from brokers.refusals import Conflict, Forbidden
+from brokers.refusals import Conflict, Forbidden, refuse_if_any
 from brokers.services.audit import event_kind, record_in_market
 
 REGISTERED = event_kind("investor.registered", _("Inversionista registrado"))
 CHANGED = event_kind("investor.changed", _("Inversionista modificado"))
 IMPORTED = event_kind("investor.imported", _("Inversionistas cargados desde un archivo"))
-# Never the document: orders already entered, and the cap on each investor, rest on it.
-EDITABLE = ("name", "is_institutional", "custody_account", "is_active")
 ALREADY_REGISTERED = _("Ya tiene un inversionista con ese número de documento.")
 
 
@@ -37,7 +35,7 @@ def register_investor(*, actor: User, document_type: str, document_number: str, 
 def change_investor(investor: Investor, *, actor: User, **details: Any) -> None:
     if broker_of(actor).pk != investor.broker_id:
         raise Forbidden(NOT_YOUR_ROLE)
-    changed = [name for name in EDITABLE if name in details and details[name] != getattr(investor, name)]
+    changed = [name for name in Investor.EDITABLE if name in details and details[name] != getattr(investor, name)]
     for name in changed:
         setattr(investor, name, details[name])
     if changed:
@@ -45,16 +43,23 @@ def change_investor(investor: Investor, *, actor: User, **details: Any) -> None:
         _record(CHANGED, investor, actor, changed=changed)
 
 
+def import_investors(source: bytes | str, *, actor: User, update_existing: bool = False) -> InvestorFile:
+    """All the rows or none. The same file again changes nothing."""
+    file = InvestorFile(broker_of(actor), source, update_existing)
+    refuse_if_any(file.problems)
+    _save(file.new, file.changed, actor)
+    return file
+
+
 @transaction.atomic
-def save_imported(new: Sequence[Investor], changed: Sequence[Investor], *, actor: User) -> None:
-    """Rows that `investor_files` has checked."""
+def _save(new: list[Investor], changed: list[Investor], actor: User) -> None:
     broker = broker_of(actor)
     try:
         insert_many(Investor, new)
     except IntegrityError as error:
         message = _("Alguien acaba de registrar a uno de estos inversionistas. Revise el archivo de nuevo.")
         raise Conflict(message) from error
-    Investor.objects.bulk_update(changed, [*EDITABLE, "search_name"], batch_size=200)
+    Investor.objects.bulk_update(changed, [*Investor.EDITABLE, "search_name"], batch_size=200)
     if new or changed:
         updated = [investor.pk for investor in changed]
         record_in_market(broker.market, IMPORTED, actor=actor, broker=broker.code, new=len(new), changed=updated)

@@ -1,0 +1,37 @@
+"""Tables as files, for pages and the API alike."""
+
+import io
+import tempfile
+from collections.abc import Sequence
+
+from django.http import FileResponse, Http404
+
+from brokers.tables import Column
+from brokers.tables.templates import template
+from brokers.tables.writer import CONTENT_TYPES, Rows, write_table
+from brokers.text import Text
+
+TABLE_MEDIA_TYPES = [content_type.partition(";")[0] for content_type in CONTENT_TYPES.values()]
+
+
+def table_download(name: str, file_format: str, headings: Sequence[object], rows: Rows, *, title: Text) -> FileResponse:
+    """`name` has no extension. Pass times already in the market's zone."""
+    content_type = _content_type(file_format)
+    stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+    write_table(stream, file_format, headings, rows, title=str(title))
+    stream.seek(0)
+    return FileResponse(stream, as_attachment=True, filename=f"{name}.{file_format}", content_type=content_type)
+
+
+def template_download(
+    name: str, file_format: str, columns: Sequence[Column], *, title: Text, guidance: Sequence[Text] = ()
+) -> FileResponse:
+    content_type = _content_type(file_format)
+    stream = io.BytesIO(template(file_format, columns, title=str(title), guidance=guidance))
+    return FileResponse(stream, as_attachment=True, filename=f"{name}.{file_format}", content_type=content_type)
+
+
+def _content_type(file_format: str) -> str:
+    if file_format not in CONTENT_TYPES:
+        raise Http404
+    return CONTENT_TYPES[file_format]
