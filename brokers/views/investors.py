@@ -1,0 +1,113 @@
+from django.contrib import messages
+from django.forms import model_to_dict
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from brokers import formats
+from brokers.access import broker_of, market_of
+from brokers.downloads import urls_by_format
+from brokers.filters import InvestorFilter
+from brokers.forms.investors import InvestorChangeForm, InvestorUploadForm, NewInvestorForm
+from brokers.identity import document_name
+from brokers.investor_files import COLUMNS, InvestorFile, investor_export, investor_template
+from brokers.models import Investor
+from brokers.selectors.investors import investors_of
+from brokers.services.investors import change_investor, import_investors, register_investor
+from brokers.uploads.page import Cleaned, upload_page
+from brokers.uploads.preview import Preview
+from brokers.views.access import signed_in
+from brokers.views.forms import form_page, posted, shown_in
+from brokers.views.listing import page_of
+
+
+def _filters(request: HttpRequest) -> InvestorFilter:
+    return InvestorFilter(request.GET, investors_of(signed_in(request)), request=request)
+
+
+@require_safe
+def investors(request: HttpRequest) -> HttpResponse:
+    filters, market = _filters(request), market_of(signed_in(request))
+    page = page_of(request, filters.qs)
+    rows = [(investor, document_name(market.country, investor.document_type)) for investor in page]
+    context = {"filters": filters.form, "page": page, "rows": rows, "market": market}
+    return render(request, "investors/list.html", context)
+
+
+def new_investor(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    form = NewInvestorForm(posted(request), market=broker_of(user).market)
+    if form.is_valid():
+        with shown_in(form):
+            investor = register_investor(actor=user, **form.cleaned_data)
+            messages.success(request, _("Se registró a %(name)s.") % {"name": investor.name})
+            return redirect("investors")
+    title = _("Registrar inversionista")
+    return form_page(request, form, title=title, submit=_("Registrar"), cancel_url=reverse("investors"))
+
+
+def edit_investor(request: HttpRequest, id: int) -> HttpResponse:
+    user = signed_in(request)
+    investor, market = get_object_or_404(investors_of(user), pk=id), market_of(user)
+    form = InvestorChangeForm(posted(request), market=market, initial=model_to_dict(investor, Investor.EDITABLE))
+    if form.is_valid():
+        change_investor(investor, actor=user, **form.cleaned_data)
+        messages.success(request, _("Se guardaron los datos de %(name)s.") % {"name": investor.name})
+        return redirect("investors")
+    lead = f"{document_name(market.country, investor.document_type)} {investor.document_number}"
+    return form_page(request, form, title=investor.name, lead=lead, submit=_("Guardar"), cancel_url=reverse("investors"))
+
+
+def upload_investors(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    broker = broker_of(user)
+
+    def check(cleaned: Cleaned) -> Preview:
+        file = InvestorFile(broker, cleaned["source"], cleaned["update_existing"])
+        return Preview(broker.market, file.table, COLUMNS, file.problems, _totals(file), file.remarks, file.notes)
+
+    def confirm(cleaned: Cleaned) -> HttpResponse:
+        file = import_investors(cleaned["source"], actor=user, update_existing=cleaned["update_existing"])
+        totals = " ".join(f"{label}: {count}." for label, count in _totals(file))
+        messages.success(request, f"{_('Carga completada.')} {totals}")
+        return redirect("investors")
+
+    return upload_page(
+        request,
+        market=broker.market,
+        check=check,
+        confirm=confirm,
+        form_class=InvestorUploadForm,
+        title=_("Cargar inversionistas"),
+        lead=_("Bastan el nombre y el documento de cada uno. Las columnas pueden ir en cualquier orden."),
+        submit=_("Confirmar la carga"),
+        cancel_url=reverse("investors"),
+        template_urls=urls_by_format("investor_template"),
+    )
+
+
+def _totals(file: InvestorFile) -> list[tuple[str, str]]:
+    counts = {_("Nuevos"): len(file.new), _("Con cambios"): len(file.changed), _("Sin cambios"): file.unchanged}
+    return [(label, formats.number(count, file.broker.market)) for label, count in counts.items()]
+
+
+@require_safe
+def download_template(request: HttpRequest, file_format: str) -> FileResponse:
+    return investor_template(broker_of(signed_in(request)).market, file_format)
+
+
+@require_safe
+def export_investors(request: HttpRequest, file_format: str) -> FileResponse:
+    return investor_export(_filters(request).qs, market_of(signed_in(request)), file_format)
+
+
+urlpatterns = [
+    path("inversionistas/", investors, name="investors"),
+    path("inversionistas/nuevo/", new_investor, name="new_investor"),
+    path("inversionistas/<int:id>/", edit_investor, name="edit_investor"),
+    path("inversionistas/cargar/", upload_investors, name="upload_investors"),
+    path("inversionistas/plantilla.<slug:file_format>", download_template, name="investor_template"),
+    path("inversionistas/lista.<slug:file_format>", export_investors, name="export_investors"),
+]
