@@ -11,11 +11,14 @@ ONE_DAY = timedelta(days=1)
 SATURDAY = 5
 
 
+def holiday_categories(country: str) -> tuple[str, ...]:
+    # Santiago's exchange also closes on the banks' own holidays.
+    return (holidays.PUBLIC, holidays.BANK) if country == "CL" else (holidays.PUBLIC,)
+
+
 @cache
 def _holidays(country: str, year: int) -> frozenset[date]:
-    # Santiago's exchange also closes on the banks' own holidays.
-    categories = (holidays.PUBLIC, holidays.BANK) if country == "CL" else (holidays.PUBLIC,)
-    return frozenset(holidays.country_holidays(country, years=year, categories=categories))
+    return frozenset(holidays.country_holidays(country, years=year, categories=holiday_categories(country)))
 
 
 @dataclass(frozen=True)

@@ -5,22 +5,30 @@ import tempfile
 from collections.abc import Sequence
 
 from django.http import FileResponse, Http404
+from django.urls import reverse
 
 from brokers.tables import Column
 from brokers.tables.templates import template
 from brokers.tables.writer import CONTENT_TYPES, Rows, write_table
 from brokers.text import Text
 
-TABLE_MEDIA_TYPES = [content_type.partition(";")[0] for content_type in CONTENT_TYPES.values()]
+
+def urls_by_format(url_name: str, *arguments: object) -> dict[str, str]:
+    """For a route whose last argument is the file's format."""
+    return {file_format: reverse(url_name, args=[*arguments, file_format]) for file_format in CONTENT_TYPES}
 
 
-def table_download(name: str, file_format: str, headings: Sequence[object], rows: Rows, *, title: Text) -> FileResponse:
+def table_download(
+    name: str, file_format: str, headings: Sequence[object], rows: Rows, *, title: Text
+) -> FileResponse:
     """`name` has no extension. Pass times already in the market's zone."""
     content_type = _content_type(file_format)
     stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     write_table(stream, file_format, headings, rows, title=str(title))
     stream.seek(0)
-    return FileResponse(stream, as_attachment=True, filename=f"{name}.{file_format}", content_type=content_type)
+    return FileResponse(
+        stream, as_attachment=True, filename=f"{name}.{file_format}", content_type=content_type
+    )
 
 
 def template_download(
@@ -28,7 +36,9 @@ def template_download(
 ) -> FileResponse:
     content_type = _content_type(file_format)
     stream = io.BytesIO(template(file_format, columns, title=str(title), guidance=guidance))
-    return FileResponse(stream, as_attachment=True, filename=f"{name}.{file_format}", content_type=content_type)
+    return FileResponse(
+        stream, as_attachment=True, filename=f"{name}.{file_format}", content_type=content_type
+    )
 
 
 def _content_type(file_format: str) -> str:

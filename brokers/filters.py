@@ -31,7 +31,9 @@ class YesOrNoFilter(django_filters.BooleanFilter):
 
 
 class InvestorFilter(django_filters.FilterSet):
-    search = django_filters.CharFilter(label=_("Nombre, documento o cuenta"), method="by_text", max_length=160)
+    search = django_filters.CharFilter(
+        label=_("Nombre, documento o cuenta"), method="by_text", max_length=160
+    )
     is_institutional = YesOrNoFilter(label=_("Institucional"))
     is_active = YesOrNoFilter(label=_("Activo"))
 

@@ -33,14 +33,31 @@ DOCUMENT_TYPE = Column(
         Document.TAX_ID.value: ("RUC", "RNC", "RUT", "RUN"),
         Document.NATIONAL_ID.value: ("DNI", "Cédula", "CI", "national id card"),
         Document.PASSPORT.value: ("Pasaporte", "PAS"),
-        Document.FOREIGN.value: ("Identificación extranjera", "extranjero", "CE", "carné de extranjería", "foreign id"),
+        Document.FOREIGN.value: (
+            "Identificación extranjera",
+            "extranjero",
+            "CE",
+            "carné de extranjería",
+            "foreign id",
+        ),
     },
 )
 DOCUMENT_NUMBER = Column(
     "document_number",
     "Número de documento",
     Kind.IDENTITY,
-    synonyms=("documento", "document", "identificación", "DNI", "RUC", "RUT", "RNC", "cédula", "DNI/RUC", "RUC/DNI"),
+    synonyms=(
+        "documento",
+        "document",
+        "identificación",
+        "DNI",
+        "RUC",
+        "RUT",
+        "RNC",
+        "cédula",
+        "DNI/RUC",
+        "RUC/DNI",
+    ),
     required=True,
     longest=30,
 )
@@ -49,7 +66,12 @@ COLUMNS = (
     DOCUMENT_TYPE,
     DOCUMENT_NUMBER,
     Column("is_institutional", "Institucional", Kind.BOOLEAN, ("es institucional", "institutional")),
-    Column("custody_account", "Cuenta en el depositario", synonyms=("cuenta", "cuenta de custodia", "account"), longest=35),
+    Column(
+        "custody_account",
+        "Cuenta en el depositario",
+        synonyms=("cuenta", "cuenta de custodia", "account"),
+        longest=35,
+    ),
     Column("is_active", "Activo", Kind.BOOLEAN, ("active",)),
 )
 
@@ -143,16 +165,22 @@ class InvestorFile:
         return {name: row.values[name] for name in Investor.EDITABLE if row.texts.get(name, "").strip()}
 
     def _add(self, row: Row, kind: str, number: str) -> None:
-        investor = Investor(broker=self.broker, document_type=kind, document_number=number, **self._details_of(row))
+        investor = Investor(
+            broker=self.broker, document_type=kind, document_number=number, **self._details_of(row)
+        )
         investor.search_name = Investor.fold(investor.name)
         self.new.append(investor)
         document = identity.document_name(self.country, kind)
         self.remarks[row.number] = fill(_("Nuevo: %(document)s %(number)s"), document=document, number=number)
 
     def _compare(self, row: Row, kind: str, investor: Investor) -> None:
-        changes = {name: value for name, value in self._details_of(row).items() if getattr(investor, name) != value}
+        changes = {
+            name: value for name, value in self._details_of(row).items() if getattr(investor, name) != value
+        }
         if kind != investor.document_type:
-            self._fault(row, DOCUMENT_TYPE.name, _("Ese número ya está registrado con otro tipo de documento."))
+            self._fault(
+                row, DOCUMENT_TYPE.name, _("Ese número ya está registrado con otro tipo de documento.")
+            )
         elif not changes:
             self.unchanged += 1
             self.remarks[row.number] = _("Ya registrado, sin cambios")
@@ -163,7 +191,9 @@ class InvestorFile:
             investor.search_name = Investor.fold(investor.name)
             self.changed.append(investor)
         else:
-            message = _("Ya está registrado como «%(name)s», con otros datos. Pida actualizarlo o quite la fila.")
+            message = _(
+                "Ya está registrado como «%(name)s», con otros datos. Pida actualizarlo o quite la fila."
+            )
             self._fault(row, next(iter(changes)), fill(message, name=investor.name))
 
     def _fault(self, row: Row, column: str, message: Text) -> None:

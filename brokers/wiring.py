@@ -1,6 +1,30 @@
 from django.utils.translation import gettext_lazy as _
 
+from brokers.chores import Chore, register_chore
 from brokers.menu import MenuEntry, Place, register_menu_entry
+from brokers.models.users import TRADING_ROLES, Role
+
+# Imported for the events and topics that they declare, which a worker needs as much as a web process.
+from brokers.services import calendar, investors, market_settings, tokens, webhooks  # noqa: F401
+from brokers.services.standing import reinstate_due_brokers
+from brokers.uploads.keeping import discard_old_uploads
+from brokers.webhooks.delivery import deliver_due, forget_old_deliveries
+
+SUPERVISORS = (Role.EXCHANGE, Role.REGULATOR)
+EVERY_ROLE = tuple(Role)
 
 register_menu_entry(MenuEntry(_("Panel"), "dashboard", order=0))
 register_menu_entry(MenuEntry(_("API"), "api:docs", place=Place.FOOTER, is_public=True))
+register_menu_entry(MenuEntry(_("Inversionistas"), "investors", 60, TRADING_ROLES))
+register_menu_entry(MenuEntry(_("Intermediarios"), "brokers", 10, SUPERVISORS, Place.MANAGEMENT))
+register_menu_entry(MenuEntry(_("Calendario de rueda"), "trading_calendar", 60, EVERY_ROLE, Place.MANAGEMENT))
+register_menu_entry(
+    MenuEntry(_("Parámetros del mercado"), "market_settings", 61, SUPERVISORS, Place.MANAGEMENT)
+)
+register_menu_entry(MenuEntry(_("Auditoría del mercado"), "market_trail", 62, SUPERVISORS, Place.MANAGEMENT))
+register_menu_entry(MenuEntry(_("API y webhooks"), "tokens", 60, EVERY_ROLE, Place.ACCOUNT))
+
+register_chore(Chore("reinstate_brokers", reinstate_due_brokers, every_seconds=30))
+register_chore(Chore("deliver_webhooks", deliver_due, every_seconds=2))
+register_chore(Chore("forget_old_deliveries", forget_old_deliveries, every_seconds=3600))
+register_chore(Chore("discard_old_uploads", discard_old_uploads, every_seconds=600))

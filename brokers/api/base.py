@@ -46,6 +46,12 @@ class Endpoint(GenericAPIView):
     def cleaned(self, form_class: type[MarketForm], **options: Any) -> dict[str, Any]:
         return self.form(form_class, **options).cleaned_or_refused()
 
+    def changes(self, form_class: type[MarketForm], **options: Any) -> dict[str, Any]:
+        """For PATCH: only the fields that were sent."""
+        form = self.form(form_class, **options)
+        form.fields = {name: field for name, field in form.fields.items() if name in form.data}
+        return form.cleaned_or_refused()
+
     def one(self, row: Any, status: int = 200) -> Response:
         return Response(self.get_serializer(row).data, status)
 

@@ -48,7 +48,9 @@ class Investors(Endpoint):
         return self.paged(investors_of(self.actor))
 
     @extend_schema(
-        summary="Register an investor", request=form_request(NewInvestorForm), responses={201: InvestorSerializer}
+        summary="Register an investor",
+        request=form_request(NewInvestorForm),
+        responses={201: InvestorSerializer},
     )
     def post(self, request: Request) -> Response:
         broker_of(self.actor)
@@ -62,7 +64,9 @@ class OneInvestor(Endpoint):
     def get(self, request: Request, id: int) -> Response:
         return self.one(get_object_or_404(investors_of(self.actor), pk=id))
 
-    @extend_schema(summary="Change or deactivate an investor", request=form_request(InvestorChangeForm, partial=True))
+    @extend_schema(
+        summary="Change or deactivate an investor", request=form_request(InvestorChangeForm, partial=True)
+    )
     def patch(self, request: Request, id: int) -> Response:
         investor = get_object_or_404(investors_of(self.actor), pk=id)
         change_investor(investor, actor=self.actor, **self.changes(InvestorChangeForm))
@@ -78,7 +82,9 @@ class InvestorImport(Endpoint):
     def post(self, request: Request) -> Response:
         broker_of(self.actor)
         cleaned = self.cleaned(InvestorUploadForm)
-        file = import_investors(cleaned["source"], actor=self.actor, update_existing=cleaned["update_existing"])
+        file = import_investors(
+            cleaned["source"], actor=self.actor, update_existing=cleaned["update_existing"]
+        )
         return Response(_summary(file), 201)
 
 

@@ -65,7 +65,9 @@ class CalendarYear(Endpoint):
 
 
 class CloseDay(Endpoint):
-    @extend_schema(summary="Close a trading day", request=form_request(CalendarDayForm), responses={204: None})
+    @extend_schema(
+        summary="Close a trading day", request=form_request(CalendarDayForm), responses={204: None}
+    )
     def post(self, request: Request) -> Response:
         close_day(managed_market(self.actor), actor=self.actor, **self.cleaned(CalendarDayForm))
         return Response(status=204)
@@ -133,7 +135,11 @@ urlpatterns = [
     path("market/calendar/open/", OpenDay.as_view(), name="market-calendar-open"),
     path("market/settings/", MarketSettings.as_view(), name="market-settings"),
     path("market/settings/<str:name>/changes/", SettingChanges.as_view(), name="market-setting-changes"),
-    path("market/settings/<str:name>/changes/<int:id>/", OneSettingChange.as_view(), name="market-setting-change"),
+    path(
+        "market/settings/<str:name>/changes/<int:id>/",
+        OneSettingChange.as_view(),
+        name="market-setting-change",
+    ),
     path("market/audit/", MarketTrail.as_view(), name="market-trail"),
     path("market/audit/export/<slug:file_format>/", MarketTrailExport.as_view(), name="market-trail-export"),
 ]

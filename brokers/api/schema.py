@@ -5,10 +5,12 @@ from typing import Any
 
 from django import forms
 from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter
 
 from brokers.forms.base import MarketForm
 from brokers.forms.fields import NumberField, QuantityField
 from brokers.forms.rows import MOST_ROWS, RowsField
+from brokers.tables.writer import CONTENT_TYPES
 
 Schema = dict[str, Any]
 # The first match counts, so a subclass comes before its parent.
@@ -38,6 +40,13 @@ def form_request(*alternatives: type[forms.BaseForm] | forms.BaseForm, partial: 
 def file_responses(*media_types: str) -> dict[Any, Any]:
     """For `responses=`, where the view answers with a file."""
     return {(200, media_type): OpenApiTypes.BINARY for media_type in media_types}
+
+
+# For an endpoint that answers with `table_download`, at a path that has `<slug:file_format>`.
+TABLE_DOWNLOAD: dict[str, Any] = {
+    "parameters": [OpenApiParameter("file_format", str, "path", enum=list(CONTENT_TYPES))],
+    "responses": file_responses(*(content_type.partition(";")[0] for content_type in CONTENT_TYPES.values())),
+}
 
 
 def _fields_of(form: Any) -> Mapping[str, forms.Field]:

@@ -35,7 +35,9 @@ class Brokers(BrokerEndpoint):
     def get(self, request: Request) -> Response:
         return self.paged(supervised_brokers(self.actor))
 
-    @extend_schema(summary="Register a broker", request=form_request(NewBrokerForm), responses={201: BrokerSerializer})
+    @extend_schema(
+        summary="Register a broker", request=form_request(NewBrokerForm), responses={201: BrokerSerializer}
+    )
     def post(self, request: Request) -> Response:
         details = self.cleaned(NewBrokerForm, market=managed_market(self.actor))
         return self.one(standing.register_broker(actor=self.actor, **details), 201)

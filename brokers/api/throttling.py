@@ -10,6 +10,8 @@ from rest_framework.exceptions import Throttled
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
+from brokers.proxies import client_address
+
 BURST_SECONDS = 10
 MOST_CALLERS = 50_000
 
@@ -34,7 +36,7 @@ class CallerThrottle(BaseThrottle):
         if request.auth:
             wait = _seconds_to_wait(request.auth.pk, settings.PRORRATA_API_RATE)
         else:
-            wait = _seconds_to_wait(request.META.get("REMOTE_ADDR"), settings.PRORRATA_API_PUBLIC_RATE)
+            wait = _seconds_to_wait(client_address(request), settings.PRORRATA_API_PUBLIC_RATE)
         if wait > 0:
             error = Throttled(
                 detail=_("Demasiadas solicitudes. Espere lo que indica la cabecera Retry-After.")

@@ -66,7 +66,9 @@ class Webhooks(Endpoint):
     def get(self, request: Request) -> Response:
         return self.paged(webhooks_of(self.actor))
 
-    @extend_schema(summary="Subscribe", request=form_request(WebhookForm), responses={201: NewWebhookSerializer})
+    @extend_schema(
+        summary="Subscribe", request=form_request(WebhookForm), responses={201: NewWebhookSerializer}
+    )
     def post(self, request: Request) -> Response:
         """The operator must have allowed the host. The signing secret is shown this once."""
         webhook = subscribe(actor=self.actor, **self.cleaned(WebhookForm))
@@ -115,5 +117,9 @@ urlpatterns = [
     path("webhooks/<uuid:id>/", OneWebhook.as_view(), name="webhook"),
     path("webhooks/<uuid:id>/ping/", WebhookPing.as_view(), name="webhook-ping"),
     path("webhooks/<uuid:id>/deliveries/", WebhookDeliveries.as_view(), name="webhook-deliveries"),
-    path("webhooks/<uuid:id>/deliveries/<uuid:message_id>/resend/", WebhookResend.as_view(), name="webhook-resend"),
+    path(
+        "webhooks/<uuid:id>/deliveries/<uuid:message_id>/resend/",
+        WebhookResend.as_view(),
+        name="webhook-resend",
+    ),
 ]

@@ -20,7 +20,9 @@ class BrokerDetailsForm(MarketForm):
     name = forms.CharField(label=_("Razón social"), max_length=120)
     address = forms.CharField(label=_("Dirección"), max_length=200, required=False)
     telephone = forms.CharField(label=_("Teléfono"), max_length=40, required=False)
-    custody_account = forms.CharField(label=_("Cuenta propia en el depositario"), max_length=35, required=False)
+    custody_account = forms.CharField(
+        label=_("Cuenta propia en el depositario"), max_length=35, required=False
+    )
 
 
 class NewBrokerForm(BrokerDetailsForm):

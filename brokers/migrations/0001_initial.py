@@ -27,7 +27,7 @@ class Migration(migrations.Migration):
                 ('custody_account', models.CharField(blank=True, max_length=35, verbose_name='cuenta propia en el depositario')),
                 ('is_suspended', models.BooleanField(default=False, verbose_name='suspendido')),
                 ('suspension_reason', models.CharField(blank=True, max_length=500, verbose_name='motivo de la suspensión')),
-                ('suspended_until', models.DateField(blank=True, null=True, verbose_name='suspendido hasta')),
+                ('suspended_until', models.DateField(blank=True, null=True, verbose_name='se rehabilita el')),
             ],
             options={
                 'verbose_name': 'intermediario',
@@ -174,6 +174,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('name', models.CharField(max_length=160, verbose_name='nombre o razón social')),
+                ('search_name', models.TextField(editable=False)),
                 ('document_type', models.CharField(choices=[('tax_id', 'Registro tributario (RUC, RNC o RUT)'), ('national_id', 'Documento de identidad (DNI o cédula)'), ('passport', 'Pasaporte'), ('foreign', 'Identificación extranjera')], max_length=12, verbose_name='tipo de documento')),
                 ('document_number', models.CharField(max_length=30, verbose_name='número de documento')),
                 ('is_institutional', models.BooleanField(default=False, verbose_name='institucional')),

@@ -1,3 +1,6 @@
+import unicodedata
+from typing import Any
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -13,7 +16,7 @@ class Broker(models.Model):
     custody_account = models.CharField(_("cuenta propia en el depositario"), max_length=35, blank=True)
     is_suspended = models.BooleanField(_("suspendido"), default=False)
     suspension_reason = models.CharField(_("motivo de la suspensión"), max_length=500, blank=True)
-    suspended_until = models.DateField(_("suspendido hasta"), null=True, blank=True)
+    suspended_until = models.DateField(_("se rehabilita el"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("intermediario")
@@ -33,8 +36,12 @@ class Investor(models.Model):
         PASSPORT = "passport", _("Pasaporte")
         FOREIGN = "foreign", _("Identificación extranjera")
 
+    # Never the document: orders already entered, and the cap on each investor, rest on it.
+    EDITABLE = ("name", "is_institutional", "custody_account", "is_active")
+
     broker = models.ForeignKey(Broker, models.PROTECT, "investors", verbose_name=_("intermediario"))
     name = models.CharField(_("nombre o razón social"), max_length=160)
+    search_name = models.TextField(editable=False)
     document_type = models.CharField(_("tipo de documento"), max_length=12, choices=Document)
     document_number = models.CharField(_("número de documento"), max_length=30)
     is_institutional = models.BooleanField(_("institucional"), default=False)
@@ -52,6 +59,16 @@ class Investor(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def save(self, **options: Any) -> None:
+        self.search_name = self.fold(self.name)
+        super().save(**options)
+
+    @staticmethod
+    def fold(text: str) -> str:
+        """Without case or accents, so that both databases find and sort Álvarez as alvarez."""
+        letters = unicodedata.normalize("NFKD", text.casefold())
+        return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
     @property
     def identity(self) -> str:

@@ -2,8 +2,10 @@ from dataclasses import dataclass
 from datetime import date
 
 import holidays
+from django.http import Http404
 
 from brokers.calendars import SATURDAY, holiday_categories
+from brokers.forms.fields import YEARS
 from brokers.models import Market
 
 
@@ -17,6 +19,8 @@ class SpecialDay:
 
 def special_days(market: Market, year: int) -> list[SpecialDay]:
     """The weekdays with no session, and the holidays on which the exchange holds one."""
+    if year not in YEARS:
+        raise Http404
     national = holidays.country_holidays(
         market.country, years=year, categories=holiday_categories(market.country), language="es"
     )

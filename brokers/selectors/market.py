@@ -13,6 +13,12 @@ def supervised_market(viewer: User) -> Market:
     return market
 
 
+def managed_market(viewer: User) -> Market:
+    market = market_of(viewer)
+    require_role(viewer, market.code, Role.EXCHANGE)
+    return market
+
+
 def supervised_brokers(viewer: User) -> QuerySet[Broker]:
     return supervised_market(viewer).brokers.all()
 

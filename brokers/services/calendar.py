@@ -35,7 +35,9 @@ def _set_day(market: Market, actor: User, day: date, reason: str, *, is_open: bo
         raise Refusal(_("Los sábados y domingos nunca hay rueda."), field="day")
     _forget_calendar(market)
     if market.calendar.is_trading_day(day) == is_open:
-        raise Conflict(_("Ese día ya tiene rueda.") if is_open else _("Ese día ya está cerrado."), field="day")
+        raise Conflict(
+            _("Ese día ya tiene rueda.") if is_open else _("Ese día ya está cerrado."), field="day"
+        )
     if Calendar(market.country, {}).is_trading_day(day) == is_open:
         market.calendar_exceptions.filter(day=day).delete()
     else:

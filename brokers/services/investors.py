@@ -35,7 +35,9 @@ def register_investor(*, actor: User, document_type: str, document_number: str, 
 def change_investor(investor: Investor, *, actor: User, **details: Any) -> None:
     if broker_of(actor).pk != investor.broker_id:
         raise Forbidden(NOT_YOUR_ROLE)
-    changed = [name for name in Investor.EDITABLE if name in details and details[name] != getattr(investor, name)]
+    changed = [
+        name for name in Investor.EDITABLE if name in details and details[name] != getattr(investor, name)
+    ]
     for name in changed:
         setattr(investor, name, details[name])
     if changed:
@@ -62,7 +64,9 @@ def _save(new: list[Investor], changed: list[Investor], actor: User) -> None:
     Investor.objects.bulk_update(changed, [*Investor.EDITABLE, "search_name"], batch_size=200)
     if new or changed:
         updated = [investor.pk for investor in changed]
-        record_in_market(broker.market, IMPORTED, actor=actor, broker=broker.code, new=len(new), changed=updated)
+        record_in_market(
+            broker.market, IMPORTED, actor=actor, broker=broker.code, new=len(new), changed=updated
+        )
 
 
 def _record(kind: str, investor: Investor, actor: User, **details: Any) -> None:

@@ -23,8 +23,12 @@ def change_setting(
     if effective_from < market.day_of(clock.now()):
         raise Refusal(_("Un cambio no puede regir desde un día que ya pasó."), field="effective_from")
     text = format(value, "f") if isinstance(value, Decimal) else str(value)
-    market.settings.update_or_create(name=setting.name, effective_from=effective_from, defaults={"value": text})
-    record_in_market(market, CHANGED, actor=actor, setting=setting.name, value=text, effective_from=effective_from)
+    market.settings.update_or_create(
+        name=setting.name, effective_from=effective_from, defaults={"value": text}
+    )
+    record_in_market(
+        market, CHANGED, actor=actor, setting=setting.name, value=text, effective_from=effective_from
+    )
 
 
 @transaction.atomic
@@ -34,4 +38,6 @@ def withdraw_setting_change(change: MarketSetting, *, actor: User) -> None:
     if change.effective_from <= market.day_of(clock.now()):
         raise Refusal(_("Ese cambio ya rige. Registre uno nuevo para sustituirlo."))
     change.delete()
-    record_in_market(market, WITHDRAWN, actor=actor, setting=change.name, effective_from=change.effective_from)
+    record_in_market(
+        market, WITHDRAWN, actor=actor, setting=change.name, effective_from=change.effective_from
+    )

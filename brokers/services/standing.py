@@ -8,9 +8,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from brokers import clock, formats
-from brokers.access import market_of, require_role
+from brokers.access import require_role
 from brokers.models import Broker, Role, User
 from brokers.refusals import Conflict, Refusal
+from brokers.selectors.market import managed_market
 from brokers.services.audit import event_kind, record_in_market
 from brokers.services.notices import notify
 from brokers.text import Text, fill
@@ -28,8 +29,7 @@ LONGEST_REASON = 500
 
 @transaction.atomic
 def register_broker(*, actor: User, code: str, **details: Any) -> Broker:
-    market = market_of(actor)
-    require_role(actor, market.code, Role.EXCHANGE)
+    market = managed_market(actor)
     try:
         broker = market.brokers.create(code=code.upper(), **details)
     except IntegrityError as error:
@@ -105,7 +105,9 @@ def _lock(broker: Broker) -> None:
     broker.refresh_from_db(fields=STANDING, from_queryset=Broker.objects.select_for_update(no_key=True))
 
 
-def _announce(broker: Broker, kind: str, subject: Text, body: Text, *, actor: User | None, reason: Text) -> None:
+def _announce(
+    broker: Broker, kind: str, subject: Text, body: Text, *, actor: User | None, reason: Text
+) -> None:
     broker.save(update_fields=STANDING)
     facts = {"broker": broker.code, "until": broker.suspended_until, "reason": str(reason)}
     notify(broker.users.all(), subject, body)

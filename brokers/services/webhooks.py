@@ -30,7 +30,9 @@ def subscribe(*, actor: User, url: str, topics: Iterable[str]) -> Webhook:
         url=url, topics=sorted(set(topics)), secret=new_secret(), created_at=clock.now()
     )
     # The host alone: a path often holds a secret of the receiver's.
-    record_in_market(market, SUBSCRIBED, actor=actor, webhook=webhook.pk, host=origin.host, topics=webhook.topics)
+    record_in_market(
+        market, SUBSCRIBED, actor=actor, webhook=webhook.pk, host=origin.host, topics=webhook.topics
+    )
     return webhook
 
 

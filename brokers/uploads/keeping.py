@@ -37,7 +37,9 @@ def recover(ticket: str, scope: str) -> bytes | str:
         with default_storage.open(_name(key)) as file:
             marked = AESGCM(key).decrypt(NONCE, file.read(), scope.encode())
     except (ValueError, FileNotFoundError, InvalidTag) as error:
-        raise Refusal(_("La vista previa caducó y no se registró nada. Cargue el archivo de nuevo.")) from error
+        raise Refusal(
+            _("La vista previa caducó y no se registró nada. Cargue el archivo de nuevo.")
+        ) from error
     return marked[1:].decode() if marked.startswith(TEXT) else marked[1:]
 
 

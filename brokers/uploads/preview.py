@@ -24,7 +24,9 @@ MOST_SOUND_ROWS = 100
 
 def problems_of(table: Table) -> list[Problem]:
     """The reader's problems, as a service would report them."""
-    return [Problem(found.message.render(gettext), field=found.column, row=found.row) for found in table.problems]
+    return [
+        Problem(found.message.render(gettext), field=found.column, row=found.row) for found in table.problems
+    ]
 
 
 def notes_of(table: Table) -> list[str]:
@@ -75,7 +77,9 @@ class Preview:
 
     @property
     def general_problems(self) -> list[Problem]:
-        return [problem for problem in self.problems if problem.row not in self.problems_by_row][:MOST_SOUND_ROWS]
+        return [problem for problem in self.problems if problem.row not in self.problems_by_row][
+            :MOST_SOUND_ROWS
+        ]
 
     @cached_property
     def rows(self) -> list[ShownRow]:
@@ -94,7 +98,9 @@ class Preview:
         problems = self.problems_by_row.get(number, [])
         at_fault = {problem.field for problem in problems}
         cells = [
-            ShownCell(self._text(column, index, column.name in at_fault), column.is_numeric, column.name in at_fault)
+            ShownCell(
+                self._text(column, index, column.name in at_fault), column.is_numeric, column.name in at_fault
+            )
             for column in self.shown_columns
         ]
         return ShownRow(number, cells, problems, self.remarks.get(number, ""))

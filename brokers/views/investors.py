@@ -51,13 +51,17 @@ def new_investor(request: HttpRequest) -> HttpResponse:
 def edit_investor(request: HttpRequest, id: int) -> HttpResponse:
     user = signed_in(request)
     investor, market = get_object_or_404(investors_of(user), pk=id), market_of(user)
-    form = InvestorChangeForm(posted(request), market=market, initial=model_to_dict(investor, Investor.EDITABLE))
+    form = InvestorChangeForm(
+        posted(request), market=market, initial=model_to_dict(investor, Investor.EDITABLE)
+    )
     if form.is_valid():
         change_investor(investor, actor=user, **form.cleaned_data)
         messages.success(request, _("Se guardaron los datos de %(name)s.") % {"name": investor.name})
         return redirect("investors")
     lead = f"{document_name(market.country, investor.document_type)} {investor.document_number}"
-    return form_page(request, form, title=investor.name, lead=lead, submit=_("Guardar"), cancel_url=reverse("investors"))
+    return form_page(
+        request, form, title=investor.name, lead=lead, submit=_("Guardar"), cancel_url=reverse("investors")
+    )
 
 
 def upload_investors(request: HttpRequest) -> HttpResponse:
@@ -66,7 +70,9 @@ def upload_investors(request: HttpRequest) -> HttpResponse:
 
     def check(cleaned: Cleaned) -> Preview:
         file = InvestorFile(broker, cleaned["source"], cleaned["update_existing"])
-        return Preview(broker.market, file.table, COLUMNS, file.problems, _totals(file), file.remarks, file.notes)
+        return Preview(
+            broker.market, file.table, COLUMNS, file.problems, _totals(file), file.remarks, file.notes
+        )
 
     def confirm(cleaned: Cleaned) -> HttpResponse:
         file = import_investors(cleaned["source"], actor=user, update_existing=cleaned["update_existing"])
@@ -89,7 +95,11 @@ def upload_investors(request: HttpRequest) -> HttpResponse:
 
 
 def _totals(file: InvestorFile) -> list[tuple[str, str]]:
-    counts = {_("Nuevos"): len(file.new), _("Con cambios"): len(file.changed), _("Sin cambios"): file.unchanged}
+    counts = {
+        _("Nuevos"): len(file.new),
+        _("Con cambios"): len(file.changed),
+        _("Sin cambios"): file.unchanged,
+    }
     return [(label, formats.number(count, file.broker.market)) for label, count in counts.items()]
 
 

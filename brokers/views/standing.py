@@ -28,7 +28,9 @@ def one_broker(request: HttpRequest, code: str) -> HttpResponse:
     user = signed_in(request)
     broker = get_object_or_404(supervised_brokers(user), code=code)
     history = market_trail(user).filter(kind__in=[standing.SUSPENDED, standing.REINSTATED], data__broker=code)
-    return render(request, "market/broker.html", {"broker": broker, "history": history, "market": user.market})
+    return render(
+        request, "market/broker.html", {"broker": broker, "history": history, "market": user.market}
+    )
 
 
 def new_broker(request: HttpRequest) -> HttpResponse:
@@ -46,12 +48,16 @@ def new_broker(request: HttpRequest) -> HttpResponse:
 def edit_broker(request: HttpRequest, code: str) -> HttpResponse:
     user = signed_in(request)
     broker = get_object_or_404(managed_market(user).brokers, code=code)
-    form = BrokerDetailsForm(posted(request), market=broker.market, initial=model_to_dict(broker, standing.EDITABLE))
+    form = BrokerDetailsForm(
+        posted(request), market=broker.market, initial=model_to_dict(broker, standing.EDITABLE)
+    )
     if form.is_valid():
         standing.change_broker(broker, actor=user, **form.cleaned_data)
         messages.success(request, _("Se guardaron los datos de %(name)s.") % {"name": broker.name})
         return redirect("broker", code)
-    return form_page(request, form, title=broker.name, submit=_("Guardar"), cancel_url=reverse("broker", args=[code]))
+    return form_page(
+        request, form, title=broker.name, submit=_("Guardar"), cancel_url=reverse("broker", args=[code])
+    )
 
 
 def suspend(request: HttpRequest, code: str) -> HttpResponse:
@@ -84,7 +90,9 @@ def reinstate(request: HttpRequest, code: str) -> HttpResponse:
             messages.success(request, _("%(name)s ya puede ingresar órdenes.") % {"name": broker.name})
             return redirect("broker", code)
     title = _("Rehabilitar a %(name)s") % {"name": broker.name}
-    return form_page(request, form, title=title, submit=_("Rehabilitar"), cancel_url=reverse("broker", args=[code]))
+    return form_page(
+        request, form, title=title, submit=_("Rehabilitar"), cancel_url=reverse("broker", args=[code])
+    )
 
 
 urlpatterns = [

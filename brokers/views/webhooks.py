@@ -32,14 +32,23 @@ def webhooks(request: HttpRequest) -> HttpResponse:
         with shown_in(form):
             secret = subscribe(actor=user, **form.cleaned_data).secret
             form = WebhookForm(market=market)
-    context = {"form": form, "secret": secret, "webhooks": webhooks_of(user), "is_enabled": bool(allowed_origins())}
+    context = {
+        "form": form,
+        "secret": secret,
+        "webhooks": webhooks_of(user),
+        "is_enabled": bool(allowed_origins()),
+    }
     return render(request, "integrations/webhooks.html", context)
 
 
 @require_safe
 def delivery_log(request: HttpRequest, id: UUID) -> HttpResponse:
     webhook = _own(request, id)
-    context = {"webhook": webhook, "page": page_of(request, deliveries_of(webhook)), "market": webhook.user.market}
+    context = {
+        "webhook": webhook,
+        "page": page_of(request, deliveries_of(webhook)),
+        "market": webhook.user.market,
+    }
     return render(request, "integrations/deliveries.html", context)
 
 
