@@ -1,0 +1,194 @@
+import base64
+import hmac
+import json
+import threading
+from contextlib import suppress
+from datetime import timedelta
+from decimal import Decimal
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from itertools import pairwise
+
+import pytest
+from django.db import transaction
+from django.urls import reverse
+
+from brokers import clock
+from brokers.chores import CHORES
+from brokers.models import WebhookDelivery
+from brokers.refusals import Refusal
+from brokers.webhooks.addresses import allowed_address
+from brokers.webhooks.outbox import emit
+from tests.support.api import Api, problems
+from tests.support.clients import client_for
+
+TOPIC = "calendar.changed"
+
+
+class Receiver(BaseHTTPRequestHandler):
+    """Answers with the server's `status`, or hangs up if that is None."""
+
+    def do_POST(self):
+        self.server.calls.append(
+            (self.path, self.headers, self.rfile.read(int(self.headers["Content-Length"])))
+        )
+        if self.server.status:
+            self.send_response(self.server.status)
+            self.send_header("Location", "/elsewhere")
+            self.end_headers()
+
+    def log_message(self, *arguments):
+        return
+
+
+@pytest.fixture
+def receiver(settings):
+    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
+        server.calls, server.status, server.url = [], 204, f"http://127.0.0.1:{server.server_port}"
+        settings.PRORRATA_WEBHOOK_HOSTS = [server.url]
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        yield server
+        server.shutdown()
+
+
+def subscribe(user, url, topic=TOPIC):
+    return Api(user).post("webhooks/", {"url": url, "topics": [topic]}).json()
+
+
+def sweep(later=timedelta()):
+    with clock.fixed_at(clock.now() + later):
+        CHORES["deliver_webhooks"].work()
+
+
+def test_a_message_arrives_once_and_signed(lima, receiver):
+    webhook = subscribe(lima.broker, f"{receiver.url}/hook?key=1")
+    emit(TOPIC, {"price": Decimal("6.250"), "name": "Ñandú"}, market=lima.market)
+    sweep()
+    sweep(timedelta(days=1))
+    ((path, headers, body),) = receiver.calls
+    assert (path, json.loads(body)["data"]) == ("/hook?key=1", {"price": "6.250", "name": "Ñandú"})
+    key = base64.b64decode(webhook["secret"].removeprefix("whsec_"))
+    signed = f"{headers['webhook-id']}.{headers['webhook-timestamp']}.".encode() + body
+    assert (
+        headers["webhook-signature"] == "v1," + base64.b64encode(hmac.digest(key, signed, "sha256")).decode()
+    )
+    api = Api(lima.broker)
+    (logged,) = api.every(f"webhooks/{webhook['id']}/deliveries/")
+    assert (logged["id"], logged["state"]) == (headers["webhook-id"], "delivered")
+    assert "secret" not in api.every("webhooks/")[0]
+    assert Api(lima.colleague).get(f"webhooks/{webhook['id']}/deliveries/").status_code == 404
+
+
+def test_a_message_reaches_only_those_it_is_for(lima, panama, receiver):
+    listeners = {
+        "broker": lima.broker,
+        "rival": lima.rival,
+        "exchange": lima.exchange,
+        "abroad": panama.broker,
+    }
+    for name, user in listeners.items():
+        subscribe(user, f"{receiver.url}/{name}")
+    subscribe(lima.colleague, f"{receiver.url}/other-topic", "broker.standing_changed")
+
+    def reached(**audience):
+        receiver.calls.clear()
+        emit(TOPIC, {}, market=lima.market, **audience)
+        sweep()
+        return {path.strip("/") for path, _headers, _body in receiver.calls}
+
+    assert reached() == {"broker", "rival", "exchange"}
+    assert reached(broker=lima.broker.broker) == {"broker"}
+    assert reached(roles=["exchange"]) == {"exchange"}
+    lima.rival.is_active = False
+    lima.rival.save()
+    assert reached() == {"broker", "exchange"}
+
+
+def test_a_change_that_is_rolled_back_tells_nobody(lima, receiver):
+    subscribe(lima.broker, receiver.url)
+    with suppress(Refusal), transaction.atomic():
+        emit(TOPIC, {}, market=lima.market)
+        assert WebhookDelivery.objects.exists()
+        raise Refusal("no")
+    sweep()
+    assert receiver.calls == []
+
+
+@pytest.mark.parametrize("status", [500, 307, None])
+def test_a_failure_is_retried_ever_later_then_given_up_and_no_redirect_is_followed(lima, receiver, status):
+    webhook, receiver.status = subscribe(lima.broker, receiver.url), status
+    emit(TOPIC, {}, market=lima.market)
+    moments = []
+    while due_at := WebhookDelivery.objects.get().due_at:
+        moments.append(due_at)
+        with clock.fixed_at(due_at):
+            sweep(-timedelta(seconds=1))
+            sweep()
+    waits = [later - earlier for earlier, later in pairwise(moments)]
+    assert waits == sorted(set(waits))
+    assert [path for path, _headers, _body in receiver.calls] == ["/"] * 9
+    delivery, receiver.status = WebhookDelivery.objects.get(), 200
+    assert delivery.state == "failed"
+    Api(lima.broker).post(f"webhooks/{webhook['id']}/deliveries/{delivery.message_id}/resend/")
+    sweep()
+    assert WebhookDelivery.objects.get().state == "delivered"
+
+
+def test_a_server_that_is_down_is_tried_once_a_sweep_and_loses_nothing(lima, receiver):
+    subscribe(lima.broker, receiver.url)
+    for number in range(3):
+        emit(TOPIC, {"number": number}, market=lima.market)
+    receiver.status = None
+    sweep()
+    sweep()
+    receiver.status = 200
+    sweep(timedelta(minutes=1))
+    assert [json.loads(body)["data"]["number"] for _path, _headers, body in receiver.calls] == [0, 0, 1, 2]
+
+
+def test_a_host_is_checked_again_at_delivery(lima, receiver, settings):
+    subscribe(lima.broker, receiver.url)
+    emit(TOPIC, {}, market=lima.market)
+    settings.PRORRATA_WEBHOOK_HOSTS = []
+    sweep()
+    assert receiver.calls == []
+    assert WebhookDelivery.objects.get().attempts[0]["failure"] == "not_allowed"
+
+
+def test_no_host_is_allowed_by_default(lima):
+    refused = Api(lima.broker).post("webhooks/", {"url": "https://hooks.example/", "topics": [TOPIC]})
+    assert problems(refused) == [("url", None)]
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "http://hooks.example/",
+        "https://hooks.example:8443/",
+        "https://hooks.example.other.example/",
+        "https://sub.hooks.example/",
+        "https://hooks.example@other.example/",
+        "https://other.example\\@hooks.example/",
+        "https://other.example#hooks.example",
+        "https://hooks.example/a\r\nHeader: b",
+        "https://hoo\N{KELVIN SIGN}s.example/",
+        "ftp://hooks.example/",
+    ],
+)
+def test_only_the_exact_origin_passes_validation(settings, url):
+    settings.PRORRATA_WEBHOOK_HOSTS = ["hooks.example"]
+    assert allowed_address("https://HOOKS.example:443?a=1") == (("https", "hooks.example", 443), "/?a=1")
+    with pytest.raises(Refusal):
+        allowed_address(url)
+
+
+def test_the_pages_subscribe_test_and_remove(lima, receiver):
+    client = client_for(lima.broker)
+    assert "whsec_" in client.post(reverse("webhooks"), {"url": receiver.url, "topics": [TOPIC]}).text
+    assert "whsec_" not in client.get(reverse("webhooks")).text
+    webhook = [lima.broker.webhooks.get().pk]
+    client.post(reverse("ping_webhook", args=webhook))
+    sweep()
+    assert "HTTP 204" in client.get(reverse("webhook", args=webhook)).text
+    assert client_for(lima.colleague).post(reverse("remove_webhook", args=webhook)).status_code == 404
+    client.post(reverse("remove_webhook", args=webhook))
+    assert not lima.broker.webhooks.exists()
