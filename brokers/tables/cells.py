@@ -14,7 +14,7 @@ _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\uf
 _FORMULA_ERROR = re.compile(r"#[¡¿]?[A-ZÑÓ/_0]{3,16}[!?]|#N/[AD]|#{3,}|Err:[0-9]{3}")
 _MARKED_AS_TEXT = re.compile(r"""="([^"]*)"|'([=+\-@].*|[0-9][^']*)""")
 _TRUE_WORDS = frozenset({"si", "s", "true", "t", "verdadero", "v", "yes", "y", "x", "1"})
-_FALSE_WORDS = frozenset({"no", "n", "false", "f", "falso", "0"})
+_FALSE_WORDS = frozenset({"no", "n", "false", "f", "falso", "0", "-"})
 _MONTH_NAMES = (
     "enero ene january jan",
     "febrero feb february",
@@ -73,7 +73,7 @@ def read_text(text: str, column: Column) -> str:
             gettext_noop("«%(text)s» contiene un salto de línea o un carácter de control."),
             text=excerpt(text),
         )
-    if not column.choices:
+    if not column.choices or text in column.choices:
         return text
     if fold(text) not in column.choice_by_spelling:
         raise Unreadable(
@@ -85,8 +85,8 @@ def read_text(text: str, column: Column) -> str:
 
 
 def read_boolean(text: str) -> bool:
-    word = fold(text)
-    if word in _TRUE_WORDS or word in _FALSE_WORDS or text == "-":
+    word = text.casefold().replace("í", "i").removesuffix(".0")
+    if word in _TRUE_WORDS or word in _FALSE_WORDS:
         return word in _TRUE_WORDS
     raise Unreadable(gettext_noop("«%(text)s» no es «sí» ni «no»."), text=excerpt(text))
 

@@ -27,6 +27,8 @@ def read_delimited(text: str, columns: Sequence[Column], limits: Limits) -> Shee
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text or _MARKUP.match(text):
         raise Unreadable(NOT_A_TABLE)
+    if not text.strip(f"{_DELIMITERS} \r\n"):
+        return Sheet()
     text = text.replace("\r\r\n", "\r\n")
     if declared := _DECLARATION.match(text):
         delimiter, text = declared[1], text[declared.end() :]
