@@ -2,8 +2,9 @@
 PYTHON ?= $(shell python3.11 -V >/dev/null 2>&1 && echo python3.11 || echo python3)
 PORT ?= 8000
 BIN := .venv/bin
+CATALOGUE := config/locale/en/LC_MESSAGES/django
 
-.PHONY: run test install check lint bench
+.PHONY: run test install check lint translations bench
 
 run: export PRORRATA_HOME ?= $(CURDIR)/.prorrata
 run: .venv/runtime-installed
@@ -19,6 +20,11 @@ check: lint test
 
 lint: install
 	.ci/lint
+
+# Adds new texts to the English catalogue, and compiles it. Run it again after translating them.
+translations: install
+	$(BIN)/prorrata makemessages --locale en --no-obsolete --no-wrap --no-location --ignore tests --ignore docs --ignore static
+	msgfmt --check-format --output-file $(CATALOGUE).mo $(CATALOGUE).po
 
 bench: install
 	$(BIN)/python -m tests.benchmarks $(BENCH_OPTIONS)

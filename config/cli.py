@@ -6,12 +6,31 @@ import sys
 
 # Each is a module of config.commands, imported only when named, so that those on files load no Django.
 OWN_COMMANDS = ("adjudicate", "verify", "demo", "serve")
+USAGE = """usage: prorrata COMMAND [--help]
+
+  demo            run the portal with a fictitious market to try it on
+  serve           run the portal with your own data
+  adjudicate      allocate a book of orders, from files alone
+  verify          check a dossier or a receipt, from files alone
+  create_market   create a market and the first administrator
+  backup          write the data, the documents and the keys to one file
+  restore         load a backup into a new SQLite or PostgreSQL database
+
+Any other word is a Django management command: `prorrata help` lists them."""
 
 
 def main() -> int:
     arguments = sys.argv[1:]
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
-    if arguments and arguments[0] in OWN_COMMANDS:
+    if not arguments or arguments[0] in ("-h", "--help"):
+        print(USAGE)
+        return 0
+    if arguments[0] == "--version":
+        from importlib.metadata import version
+
+        print(f"prorrata {version('prorrata')}")
+        return 0
+    if arguments[0] in OWN_COMMANDS:
         command = importlib.import_module(f"config.commands.{arguments[0]}")
         return int(command.main(arguments[1:]))
 

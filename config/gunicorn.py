@@ -4,7 +4,7 @@ import os
 import sys
 
 wsgi_app = "config.wsgi:application"
-worker_class = "gthread"
+worker_class = "config.processes.web_worker.BacklogReportingWorker"
 workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
 threads = int(os.environ.get("PRORRATA_THREADS") or 12)
 preload_app = True

@@ -11,12 +11,16 @@ from pathlib import Path
 
 import psutil
 import requests
+from celery import current_app
 
 from tests.support.servers import POSTGRESQL_URL, free_port, scratch_database, wait_for
 
 ROOT = Path(__file__).resolve().parents[2]
 PRORRATA = [sys.executable, str(ROOT / "manage.py")]
-NOT_INHERITED = ("PRORRATA_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY")
+NOT_INHERITED = (
+    *("PRORRATA_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY"),
+    "PYTHONDONTWRITEBYTECODE",  # Or each process would compile the project anew.
+)
 
 
 class Stack(ExitStack):
@@ -91,6 +95,17 @@ class Stack(ExitStack):
         for process in [leader, *leader.children(recursive=True)]:
             with suppress(psutil.NoSuchProcess):
                 process.send_signal(number)
+
+    def connect_doorbell(self, settings):
+        """Points this process, through the `settings` fixture, at the portal's queue."""
+        settings.PRORRATA_QUEUE_PREFIX = self.environment["PRORRATA_QUEUE_PREFIX"]
+        settings.CELERY_BROKER_TRANSPORT_OPTIONS = {"global_keyprefix": settings.PRORRATA_QUEUE_PREFIX}
+        settings.CELERY_TASK_ALWAYS_EAGER = False
+        settings.CELERY_BROKER_URL = (
+            self.environment.get("REDIS_URL")
+            or f"redis+socket://{psutil.Process(self.pid('queue')).cwd()}/queue"
+        )
+        current_app._after_fork()  # Forgets its connections to any other portal's.
 
     def processes(self):
         return psutil.Process(self.process.pid).children(recursive=True)

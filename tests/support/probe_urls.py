@@ -1,0 +1,41 @@
+import time
+from decimal import Decimal
+
+from django.conf import settings
+from django.http import JsonResponse
+from django.urls import path
+from django.views.decorators.csrf import csrf_exempt
+
+from brokers.arrival import arrived_at
+from brokers.proxies import client_address
+from config import urls
+from tests.support.servers import wait_for
+
+
+@csrf_exempt
+def arrival(request):
+    times = {"arrived": arrived_at(request).timestamp(), "answered": time.time()}
+    return JsonResponse({**times, "address": client_address(request), "is_secure": request.is_secure()})
+
+
+def hold(request, name):
+    """Keeps its thread until the test makes the file that releases it."""
+    (settings.PRORRATA_HOME / f"{name}.held").touch()
+    wait_for((settings.PRORRATA_HOME / f"{name}.released").exists)
+    return JsonResponse({})
+
+
+@csrf_exempt
+def fail(request, token):
+    try:
+        raise ValueError(Decimal(request.POST["price"]))
+    except ValueError as error:
+        raise KeyError(request.GET["trial"]) from error
+
+
+urlpatterns = [
+    path("probe/arrival", arrival),
+    path("probe/hold/<name>", hold),
+    path("probe/fail/<token>", fail),
+    *urls.urlpatterns,
+]
