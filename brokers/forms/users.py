@@ -1,0 +1,50 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from brokers.forms.base import MarketForm
+from brokers.models import Broker, Role, User
+from brokers.selectors.users import roles_granted_by, roles_open_to
+
+
+class PermissionsForm(MarketForm):
+    role = forms.ChoiceField(label=_("Rol"), choices=Role.choices)
+    manages_users = forms.BooleanField(
+        label=_("Administra a los usuarios de su entidad"),
+        help_text=_("Podrá invitarlos, desactivarlos y restablecer su segundo factor."),
+        required=False,
+    )
+
+    def offer_roles(self, roles: tuple[Role, ...]) -> None:
+        choices = [(role.value, role.label) for role in roles]
+        blank = [("", _("Elija un rol"))] if len(roles) > 1 and "role" not in self.initial else []
+        self.fields["role"] = forms.ChoiceField(label=_("Rol"), choices=[*blank, *choices])
+
+
+class UserForm(PermissionsForm):
+    def __init__(self, *arguments: Any, user: User, **options: Any) -> None:
+        super().__init__(*arguments, initial={"role": user.role, "manages_users": user.manages_users}, **options)
+        self.offer_roles(roles_open_to(user))
+
+
+class InvitationForm(PermissionsForm):
+    email = forms.EmailField(label=_("Correo electrónico"), max_length=254)
+    broker = forms.ModelChoiceField(
+        Broker.objects.none(),
+        label=_("Intermediario"),
+        help_text=_("Solo para su primer administrador, que después invitará a los demás."),
+        to_field_name="code",
+        empty_label=_("Ninguno"),
+        required=False,
+    )
+    field_order = ["email", "role", "broker"]
+
+    def __init__(self, *arguments: Any, actor: User, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.offer_roles(roles_granted_by(actor))
+        broker = self.fields["broker"]
+        if actor.role == Role.EXCHANGE and isinstance(broker, forms.ModelChoiceField):
+            broker.queryset = self.market.brokers.all()
+        else:
+            del self.fields["broker"]

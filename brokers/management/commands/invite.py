@@ -1,0 +1,26 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.core.validators import validate_email
+
+from brokers.exchanges import EXCHANGES
+from brokers.models import Market
+from brokers.services.invitations import invite_exchange_manager
+
+
+class Command(BaseCommand):
+    help = "Invite a manager of an exchange's users, who then invites everyone else. Prints the link."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("market", choices=list(EXCHANGES))
+        parser.add_argument("email")
+
+    def handle(self, *, market: str, email: str, **options: Any) -> None:
+        try:
+            validate_email(email)
+        except ValidationError as error:
+            raise CommandError(f"{email!r} is not an e-mail address") from error
+        opened, _created = Market.objects.get_or_create(code=market, defaults=EXCHANGES[market])
+        self.stdout.write(settings.PRORRATA_URL + invite_exchange_manager(opened, email).path)

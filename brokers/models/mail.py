@@ -1,0 +1,14 @@
+from django.db import models
+
+
+class OutgoingMail(models.Model):
+    """An e-mail that waits to be sent. The row goes once it has been."""
+
+    address = models.EmailField()
+    subject = models.TextField()
+    body = models.TextField()
+    attempts = models.PositiveSmallIntegerField(default=0)
+    due_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return self.subject

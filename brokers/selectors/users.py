@@ -1,0 +1,80 @@
+"""Who manages whom.
+
+A broker's managers manage its users, and the regulator's and the depository's their own. The exchange's
+manage everyone who works for no broker, and of each broker only its managers.
+"""
+
+from django.core.signing import BadSignature, Signer
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from brokers import clock
+from brokers.models import Broker, Invitation, Role, User
+from brokers.models.invitations import SIGNING_SALT
+from brokers.models.users import TRADING_ROLES
+from brokers.refusals import Forbidden
+
+
+def is_manager(user: User) -> bool:
+    # One issuer's staff would otherwise manage every other issuer's.
+    return user.is_active and user.manages_users and user.role not in ("", Role.ISSUER)
+
+
+def require_manager(user: User) -> None:
+    if not is_manager(user):
+        raise Forbidden(_("Su cuenta no administra usuarios."))
+
+
+def _reach_of(manager: User) -> Q:
+    require_manager(manager)
+    if manager.broker_id:
+        return Q(broker=manager.broker_id)
+    if manager.role == Role.EXCHANGE:
+        return Q(market=manager.market_id) & (Q(broker=None) | Q(manages_users=True))
+    return Q(market=manager.market_id, role=manager.role)
+
+
+def roles_granted_by(manager: User) -> tuple[Role, ...]:
+    if manager.broker_id:
+        return TRADING_ROLES
+    return tuple(Role) if manager.role == Role.EXCHANGE else (Role(manager.role),)
+
+
+def roles_open_to(user: User) -> tuple[Role, ...]:
+    """An account never passes to another kind of institution: what it did would be misread."""
+    return TRADING_ROLES if user.broker_id else (Role(user.role),)
+
+
+def users_managed_by(manager: User) -> QuerySet[User]:
+    device = TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)
+    users = User.objects.filter(_reach_of(manager)).select_related("broker", "market")
+    return users.annotate(has_second_factor=Exists(device))
+
+
+def brokers_without_manager(market_code: str) -> QuerySet[Broker]:
+    managers = User.objects.filter(broker=OuterRef("pk"), manages_users=True, is_active=True)
+    return Broker.objects.filter(~Exists(managers), market=market_code)
+
+
+def open_invitations() -> QuerySet[Invitation]:
+    """An invitation lapses with its sender's authority."""
+    is_backed = Q(invited_by=None) | Q(invited_by__is_active=True, invited_by__manages_users=True)
+    invitations = Invitation.objects.filter(is_backed, closed_at=None, expires_at__gt=clock.now())
+    return invitations.select_related("market", "broker", "invited_by").order_by("-created_at")
+
+
+def invitations_managed_by(manager: User) -> QuerySet[Invitation]:
+    return open_invitations().filter(_reach_of(manager))
+
+
+def invitation_with_secret(secret: str) -> Invitation | None:
+    try:
+        return open_invitations().filter(pk=Signer(salt=SIGNING_SALT, sep=".").unsign(secret)).first()
+    except BadSignature:
+        return None
+
+
+def sample_accounts() -> QuerySet[User]:
+    users = User.objects.filter(is_active=True, is_staff=False, is_superuser=False, market__isnull=False)
+    return users.select_related("market", "broker").order_by("pk")

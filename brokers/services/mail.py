@@ -1,0 +1,91 @@
+"""All e-mail leaves through one outbox, so no request waits for the mail server."""
+
+import logging
+import time
+from contextlib import suppress
+from datetime import timedelta
+
+from django.conf import settings
+from django.core.mail import EmailMessage, get_connection
+from django.core.mail.backends.base import BaseEmailBackend
+from django.db import transaction
+from django.template.loader import render_to_string
+from django.utils import translation
+
+from brokers import clock
+from brokers.models import Notice, OutgoingMail
+from brokers.text import Text
+
+logger = logging.getLogger(__name__)
+BATCH = 200
+# The worker that sends also renders documents.
+BUDGET_SECONDS = 10
+MOST_ATTEMPTS = 10
+LONGEST_SUBJECT = 200
+
+
+def queue_mail(address: str, language: str, subject: Text, body: Text, *, path: str = "") -> None:
+    with translation.override(language):
+        link = settings.PRORRATA_URL + path if path else ""
+        text = render_to_string("mail/message.txt", {"subject": subject, "body": body, "link": link})
+        # A line break in a user's text would start a header of their choosing.
+        one_line = " ".join(str(subject).split())[:LONGEST_SUBJECT]
+    OutgoingMail.objects.create(address=address, subject=one_line, body=text, due_at=clock.now())
+
+
+def send_mail() -> None:
+    _queue_notices()
+    due = list(OutgoingMail.objects.filter(due_at__lte=clock.now()).order_by("attempts", "pk")[:BATCH])
+    if not due:
+        return
+    stop_at = time.monotonic() + BUDGET_SECONDS
+    connection = get_connection()
+    try:
+        for mail in due:
+            connection.open()
+            _send(mail, connection)
+            if time.monotonic() > stop_at:
+                break
+    except OSError as error:
+        logger.warning("The mail server cannot be reached (%s); mail waits", type(error).__name__)
+    finally:
+        _hang_up(connection)
+
+
+def _queue_notices() -> None:
+    notices = list(Notice.objects.filter(emailed_at=None).select_related("user").order_by("pk")[:BATCH])
+    if not notices:
+        return
+    with transaction.atomic():
+        for notice in notices:
+            user = notice.user
+            if user.email and user.is_active:
+                with translation.override(user.language):
+                    queue_mail(user.email, user.language, notice.subject, notice.body, path=notice.path)
+        Notice.objects.filter(pk__in=[notice.pk for notice in notices]).update(emailed_at=clock.now())
+
+
+def _send(mail: OutgoingMail, connection: BaseEmailBackend) -> None:
+    headers = {"Auto-Submitted": "auto-generated"}
+    try:
+        EmailMessage(mail.subject, mail.body, to=[mail.address], headers=headers, connection=connection).send()
+    except (OSError, ValueError) as error:
+        logger.warning("Mail %s failed at attempt %s (%s)", mail.pk, mail.attempts + 1, type(error).__name__)
+        _postpone(mail)
+        _hang_up(connection)
+    else:
+        mail.delete()
+
+
+def _postpone(mail: OutgoingMail) -> None:
+    mail.due_at = clock.now() + timedelta(minutes=2**mail.attempts)
+    mail.attempts += 1
+    if mail.attempts < MOST_ATTEMPTS:
+        mail.save()
+    else:
+        mail.delete()
+
+
+def _hang_up(connection: BaseEmailBackend) -> None:
+    with suppress(OSError):
+        connection.close()

@@ -1,0 +1,83 @@
+"""An authenticator app's codes, and single-use recovery codes for when the phone is lost."""
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+from django_otp.models import Device
+from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from brokers.models import User
+from brokers.refusals import Forbidden, Refusal
+from brokers.selectors.second_factor import authenticator_of, must_have_second_factor
+from brokers.services.accounts import record_about, warn
+from brokers.services.audit import event_kind
+
+ENABLED = event_kind("account.second_factor_enabled", _("Segundo factor activado"))
+DISABLED = event_kind("account.second_factor_disabled", _("Segundo factor desactivado"))
+PASSED = event_kind("account.second_factor_passed", _("Segundo factor verificado"))
+FAILED = event_kind("account.second_factor_failed", _("Código de segundo factor incorrecto"))
+CODES_RENEWED = event_kind("account.recovery_codes_renewed", _("Códigos de recuperación renovados"))
+RECOVERY_CODES = 10
+APP_CODE_LENGTH = 6
+WRONG_CODE = _("El código no es correcto o ya se usó. Espere el siguiente y revise la hora de su teléfono.")
+
+
+@transaction.atomic
+def enable_second_factor(key: str, code: str, *, actor: User) -> tuple[TOTPDevice, list[str]]:
+    """Replaces any earlier authenticator, once `code` shows that the app holds `key`."""
+    remove_devices(actor)
+    device = TOTPDevice.objects.create(user=actor, name="authenticator", key=key)
+    if not device.verify_token(code):
+        raise Refusal(WRONG_CODE, field="code")
+    codes = _new_recovery_codes(actor)
+    record_about(actor, ENABLED, actor=actor)
+    warn(actor, _("Se activó el segundo factor de su cuenta"))
+    return device, codes
+
+
+def check_code(code: str, *, actor: User) -> Device:
+    is_recovery = len(code) != APP_CODE_LENGTH
+    # The refusal comes after the commit, or the count of failures would be rolled back with it.
+    with transaction.atomic():
+        kind = StaticDevice if is_recovery else TOTPDevice
+        device = kind.objects.select_for_update().filter(user=actor, confirmed=True).first()
+        if device is not None and not device.verify_is_allowed()[0]:
+            raise Refusal(_("Hubo intentos fallidos. Espere un momento antes de probar otra vez."), field="code")
+        is_right = device is not None and device.verify_token(code)
+        record_about(actor, PASSED if is_right else FAILED, actor=actor, recovery_code=is_recovery)
+        if is_right and is_recovery:
+            warn(actor, _("Se usó un código de recuperación de su cuenta"))
+    if not is_right:
+        raise Refusal(WRONG_CODE, field="code")
+    return device
+
+
+@transaction.atomic
+def renew_recovery_codes(*, actor: User) -> list[str]:
+    if authenticator_of(actor) is None:
+        raise Refusal(_("Active primero el segundo factor."))
+    codes = _new_recovery_codes(actor)
+    record_about(actor, CODES_RENEWED, actor=actor)
+    return codes
+
+
+@transaction.atomic
+def disable_second_factor(*, actor: User) -> None:
+    if must_have_second_factor(actor):
+        raise Forbidden(_("Su rol exige un segundo factor."))
+    remove_devices(actor)
+    record_about(actor, DISABLED, actor=actor)
+    warn(actor, _("Se desactivó el segundo factor de su cuenta"))
+
+
+def remove_devices(user: User) -> None:
+    TOTPDevice.objects.filter(user=user).delete()
+    StaticDevice.objects.filter(user=user).delete()
+
+
+def _new_recovery_codes(user: User) -> list[str]:
+    device, _created = StaticDevice.objects.get_or_create(user=user, name="recovery")
+    device.token_set.all().delete()
+    codes = [StaticToken.random_token() for _number in range(RECOVERY_CODES)]
+    StaticToken.objects.bulk_create(StaticToken(device=device, token=code) for code in codes)
+    return codes

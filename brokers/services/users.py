@@ -1,0 +1,85 @@
+"""What a manager does to other people's accounts."""
+
+from axes.utils import reset as forget_failed_attempts
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from brokers import clock
+from brokers.access import NOT_YOUR_ROLE, market_of
+from brokers.models import Role, User
+from brokers.refusals import Forbidden, Refusal
+from brokers.selectors.users import require_manager, roles_open_to, users_managed_by
+from brokers.services.accounts import end_sessions, record_about, warn
+from brokers.services.audit import event_kind
+from brokers.services.counters import lock_market
+from brokers.services.second_factor import remove_devices
+
+CHANGED = event_kind("user.changed", _("Permisos de un usuario cambiados"))
+DEACTIVATED = event_kind("user.deactivated", _("Usuario desactivado"))
+REACTIVATED = event_kind("user.reactivated", _("Usuario reactivado"))
+UNLOCKED = event_kind("user.unlocked", _("Usuario desbloqueado"))
+SECOND_FACTOR_RESET = event_kind("user.second_factor_reset", _("Segundo factor de un usuario restablecido"))
+ISSUERS_DO_NOT_MANAGE = _("A los usuarios de los emisores los administra la bolsa.")
+
+
+def lock_as_manager(actor: User) -> None:
+    """Read again under the lock, so that two managers cannot each remove the other."""
+    lock_market(market_of(actor))
+    require_manager(User.objects.get(pk=actor.pk))
+
+
+def _lock_for(user: User, actor: User) -> None:
+    lock_as_manager(actor)
+    if user.is_staff or user.is_superuser or not users_managed_by(actor).filter(pk=user.pk).exists():
+        raise Forbidden(NOT_YOUR_ROLE)
+    if user == actor:
+        raise Refusal(_("No puede hacerlo con su propia cuenta. Pídaselo a otro administrador."))
+
+
+@transaction.atomic
+def change_user(user: User, *, role: str, manages_users: bool, actor: User) -> None:
+    _lock_for(user, actor)
+    if role not in roles_open_to(user):
+        raise Refusal(_("Para ese rol hace falta una cuenta nueva."), field="role")
+    if manages_users and role == Role.ISSUER:
+        raise Refusal(ISSUERS_DO_NOT_MANAGE, field="manages_users")
+    if (role, manages_users) != (user.role, user.manages_users):
+        user.role, user.manages_users = role, manages_users
+        user.save(update_fields=["role", "manages_users"])
+        record_about(user, CHANGED, actor=actor, role=role, manages_users=manages_users)
+        warn(user, _("Cambiaron los permisos de su cuenta"))
+
+
+@transaction.atomic
+def deactivate_user(user: User, *, actor: User) -> None:
+    """Sessions and tokens end for good: reactivating the account must not revive a stolen one."""
+    _lock_for(user, actor)
+    user.is_active = False
+    if User.objects.filter(pk=user.pk, is_active=True).update(is_active=False):
+        end_sessions(user)
+        revoked = user.tokens.filter(revoked_at=None).update(revoked_at=clock.now())
+        record_about(user, DEACTIVATED, actor=actor, tokens_revoked=revoked)
+
+
+@transaction.atomic
+def reactivate_user(user: User, *, actor: User) -> None:
+    _lock_for(user, actor)
+    user.is_active = True
+    if User.objects.filter(pk=user.pk, is_active=False).update(is_active=True):
+        record_about(user, REACTIVATED, actor=actor)
+
+
+@transaction.atomic
+def unlock_user(user: User, *, actor: User) -> None:
+    _lock_for(user, actor)
+    forget_failed_attempts(username=user.username)
+    record_about(user, UNLOCKED, actor=actor)
+
+
+@transaction.atomic
+def reset_second_factor(user: User, *, actor: User) -> None:
+    _lock_for(user, actor)
+    remove_devices(user)
+    end_sessions(user)
+    record_about(user, SECOND_FACTOR_RESET, actor=actor)
+    warn(user, _("Un administrador restableció el segundo factor de su cuenta"))

@@ -1,0 +1,76 @@
+from http import HTTPStatus
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_POST
+
+from brokers.access import market_of
+from brokers.forms.accounts import NewAccountForm
+from brokers.forms.users import InvitationForm
+from brokers.models import User
+from brokers.refusals import Problem
+from brokers.selectors.users import invitation_with_secret, invitations_managed_by, require_manager
+from brokers.services import invitations as services
+from brokers.views.access import signed_in
+from brokers.views.failures import failure
+from brokers.views.forms import form_page, posted, shown_in
+from brokers.views.sign_in import start_session
+
+
+def invite(request: HttpRequest) -> HttpResponse:
+    manager = signed_in(request)
+    require_manager(manager)
+    form = InvitationForm(posted(request), market=market_of(manager), actor=manager)
+    if form.is_valid():
+        with shown_in(form):
+            sent = services.invite(actor=manager, **form.cleaned_data)
+            messages.success(request, _("Invitó a %(email)s.") % {"email": sent.email})
+            return redirect("users")
+    return form_page(
+        request,
+        form,
+        title=_("Invitar a un usuario"),
+        lead=_("Recibirá por correo un enlace para elegir su usuario y su contraseña."),
+        submit=_("Enviar la invitación"),
+        cancel_url=reverse("users"),
+    )
+
+
+@require_POST
+def withdraw(request: HttpRequest, id: UUID) -> HttpResponse:
+    manager = signed_in(request)
+    services.withdraw_invitation(get_object_or_404(invitations_managed_by(manager), pk=id), actor=manager)
+    messages.success(request, _("Retiró la invitación."))
+    return redirect("users")
+
+
+@never_cache
+@sensitive_post_parameters()
+def accept(request: HttpRequest, secret: str) -> HttpResponse:
+    invitation = invitation_with_secret(secret)
+    if invitation is None:
+        problems = [Problem(services.NO_LONGER_VALID)]
+        return failure(request, HTTPStatus.NOT_FOUND, _("El enlace ya no sirve"), problems)
+    form = NewAccountForm(posted(request), request=request, user=User(email=invitation.email))
+    if form.is_valid():
+        with shown_in(form):
+            names = {name: form.cleaned_data[name] for name in form.field_order}
+            password = form.cleaned_data["new_password"]
+            user = services.accept_invitation(invitation, password=password, language=get_language(), **names)
+            start_session(request, user)
+            return redirect("dashboard")
+    return render(request, "accounts/invitation.html", {"form": form, "invitation": invitation})
+
+
+urlpatterns = [
+    path("usuarios/invitar/", invite, name="invite"),
+    path("usuarios/invitaciones/<uuid:id>/retirar/", withdraw, name="invitation_withdraw"),
+    path("invitacion/<str:secret>/", accept, name="invitation"),
+]
