@@ -1,17 +1,21 @@
 from django.utils.translation import gettext_lazy as _
 
 from brokers.chores import Chore, register_chore
+from brokers.dashboard import EVERY_ROLE, register_section
 from brokers.menu import MenuEntry, Place, register_menu_entry
 from brokers.models.users import TRADING_ROLES, Role
+from brokers.selectors.users import is_manager
 
 # Imported for the events and topics that they declare, which a worker needs as much as a web process.
-from brokers.services import calendar, investors, market_settings, tokens, webhooks  # noqa: F401
+from brokers.services import calendar, investors, invitations, market_settings, tokens, webhooks  # noqa: F401
+from brokers.services.accounts import forget_expired_sessions
+from brokers.services.mail import send_mail
 from brokers.services.standing import reinstate_due_brokers
 from brokers.uploads.keeping import discard_old_uploads
+from brokers.views.notices import latest_notices
 from brokers.webhooks.delivery import deliver_due, forget_old_deliveries
 
 SUPERVISORS = (Role.EXCHANGE, Role.REGULATOR)
-EVERY_ROLE = tuple(Role)
 
 register_menu_entry(MenuEntry(_("Panel"), "dashboard", order=0))
 register_menu_entry(MenuEntry(_("API"), "api:docs", place=Place.FOOTER, is_public=True))
@@ -22,8 +26,14 @@ register_menu_entry(
     MenuEntry(_("Parámetros del mercado"), "market_settings", 61, SUPERVISORS, Place.MANAGEMENT)
 )
 register_menu_entry(MenuEntry(_("Auditoría del mercado"), "market_trail", 62, SUPERVISORS, Place.MANAGEMENT))
+register_menu_entry(MenuEntry(_("Usuarios"), "users", 20, place=Place.MANAGEMENT, only_if=is_manager))
+register_menu_entry(MenuEntry(_("Mi cuenta"), "account", 10, place=Place.ACCOUNT))
 register_menu_entry(MenuEntry(_("API y webhooks"), "tokens", 60, EVERY_ROLE, Place.ACCOUNT))
 
+register_section(latest_notices, order=90, is_aside=True)
+
+register_chore(Chore("send_mail", send_mail, every_seconds=5))
+register_chore(Chore("forget_expired_sessions", forget_expired_sessions, every_seconds=3600))
 register_chore(Chore("reinstate_brokers", reinstate_due_brokers, every_seconds=30))
 register_chore(Chore("deliver_webhooks", deliver_due, every_seconds=2))
 register_chore(Chore("forget_old_deliveries", forget_old_deliveries, every_seconds=3600))

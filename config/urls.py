@@ -2,7 +2,7 @@ from django.contrib import admin
 from django.urls import include, path, re_path
 
 from brokers.api import fallbacks
-from brokers.views import failures
+from brokers.views import account, failures, sign_in
 
 api_patterns = [
     path("", include("brokers.api.urls")),
@@ -13,6 +13,10 @@ api_patterns = [
 
 urlpatterns = [
     path(fallbacks.API_ROOT, include((api_patterns, "api"))),
+    # The admin's own forms for these would leave no trace in the audit chain.
+    path("admin/login/", sign_in.admin_sign_in, name="admin_sign_in"),
+    path("admin/logout/", sign_in.sign_out, name="admin_sign_out"),
+    path("admin/password_change/", account.password_change, name="admin_password_change"),
     path("admin/", admin.site.urls),
     path("", include("brokers.operation.urls")),
     path("", include("brokers.urls")),

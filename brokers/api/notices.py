@@ -42,7 +42,10 @@ class Notices(Endpoint):
 
 class ReadAll(Endpoint):
     @extend_schema(
-        operation_id="notices_read_all", summary="Mark all your notices read", request=None, responses={204: None}
+        operation_id="notices_read_all",
+        summary="Mark all your notices read",
+        request=None,
+        responses={204: None},
     )
     def post(self, request: Request) -> Response:
         mark_read(notices_of(self.actor), actor=self.actor)

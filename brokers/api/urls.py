@@ -1,8 +1,10 @@
-from brokers.api import documentation, investors, market, standing, tokens, webhooks
+from brokers.api import documentation, investors, market, notices, standing, tokens, users, webhooks
 
 urlpatterns = [
     *documentation.urlpatterns,
     *tokens.urlpatterns,
+    *users.urlpatterns,
+    *notices.urlpatterns,
     *investors.urlpatterns,
     *standing.urlpatterns,
     *market.urlpatterns,

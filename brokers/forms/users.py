@@ -24,7 +24,9 @@ class PermissionsForm(MarketForm):
 
 class UserForm(PermissionsForm):
     def __init__(self, *arguments: Any, user: User, **options: Any) -> None:
-        super().__init__(*arguments, initial={"role": user.role, "manages_users": user.manages_users}, **options)
+        super().__init__(
+            *arguments, initial={"role": user.role, "manages_users": user.manages_users}, **options
+        )
         self.offer_roles(roles_open_to(user))
 
 

@@ -63,6 +63,17 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='OutgoingMail',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('address', models.EmailField(max_length=254)),
+                ('subject', models.TextField()),
+                ('body', models.TextField()),
+                ('attempts', models.PositiveSmallIntegerField(default=0)),
+                ('due_at', models.DateTimeField(db_index=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name='User',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -79,6 +90,7 @@ class Migration(migrations.Migration):
                 ('role', models.CharField(blank=True, choices=[('colocador', 'Colocador'), ('broker', 'Intermediario'), ('exchange', 'Bolsa'), ('regulator', 'Regulador'), ('issuer', 'Emisor'), ('depository', 'Depositario')], max_length=12, verbose_name='rol')),
                 ('manages_users', models.BooleanField(default=False, verbose_name='administra a los usuarios de su entidad')),
                 ('language', models.CharField(choices=[('es', 'Español'), ('en', 'English')], default='es', max_length=2, verbose_name='idioma')),
+                ('reset_requested_at', models.DateTimeField(editable=False, null=True)),
                 ('groups', models.ManyToManyField(blank=True, help_text='The groups this user belongs to. A user will get all permissions granted to each of their groups.', related_name='user_set', related_query_name='user', to='auth.group', verbose_name='groups')),
                 ('user_permissions', models.ManyToManyField(blank=True, help_text='Specific permissions for this user.', related_name='user_set', related_query_name='user', to='auth.permission', verbose_name='user permissions')),
                 ('broker', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='users', to='brokers.broker', verbose_name='intermediario')),
@@ -90,6 +102,21 @@ class Migration(migrations.Migration):
             },
             managers=[
                 ('objects', django.contrib.auth.models.UserManager()),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Invitation',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ('email', models.EmailField(max_length=254, verbose_name='correo electrónico')),
+                ('role', models.CharField(choices=[('colocador', 'Colocador'), ('broker', 'Intermediario'), ('exchange', 'Bolsa'), ('regulator', 'Regulador'), ('issuer', 'Emisor'), ('depository', 'Depositario')], max_length=12, verbose_name='rol')),
+                ('manages_users', models.BooleanField(verbose_name='administra a los usuarios de su entidad')),
+                ('created_at', models.DateTimeField()),
+                ('expires_at', models.DateTimeField()),
+                ('closed_at', models.DateTimeField(null=True)),
+                ('broker', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker')),
+                ('invited_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('market', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.market')),
             ],
         ),
         migrations.AddField(

@@ -1,6 +1,8 @@
 from brokers.models.audit import AuditEvent
 from brokers.models.history import AppendOnly
 from brokers.models.installation import DemoMark
+from brokers.models.invitations import Invitation
+from brokers.models.mail import OutgoingMail
 from brokers.models.markets import CalendarException, Counter, Market, MarketSetting
 from brokers.models.notices import Notice
 from brokers.models.participants import Broker, Investor
@@ -16,9 +18,11 @@ __all__ = [
     "Counter",
     "DemoMark",
     "Investor",
+    "Invitation",
     "Market",
     "MarketSetting",
     "Notice",
+    "OutgoingMail",
     "Role",
     "Token",
     "User",

@@ -9,7 +9,9 @@ from brokers.models.markets import Market
 from brokers.models.participants import Broker
 from brokers.models.users import Role, User
 
-SIGNING_SALT = "invitation"
+
+def link_signer() -> Signer:
+    return Signer(salt="invitation", sep=".")
 
 
 class Invitation(models.Model):
@@ -31,4 +33,4 @@ class Invitation(models.Model):
 
     @property
     def path(self) -> str:
-        return reverse("invitation", args=[Signer(salt=SIGNING_SALT, sep=".").sign(self.id.hex)])
+        return reverse("invitation", args=[link_signer().sign(self.id.hex)])

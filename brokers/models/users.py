@@ -35,6 +35,7 @@ class User(AbstractUser):
     )
     manages_users = models.BooleanField(_("administra a los usuarios de su entidad"), default=False)
     language = models.CharField(_("idioma"), max_length=2, choices=settings.LANGUAGES, default="es")
+    reset_requested_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:
         verbose_name = _("usuario")

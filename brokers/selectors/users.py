@@ -4,14 +4,14 @@ A broker's managers manage its users, and the regulator's and the depository's t
 manage everyone who works for no broker, and of each broker only its managers.
 """
 
-from django.core.signing import BadSignature, Signer
+from django.core.signing import BadSignature
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from brokers import clock
 from brokers.models import Broker, Invitation, Role, User
-from brokers.models.invitations import SIGNING_SALT
+from brokers.models.invitations import link_signer
 from brokers.models.users import TRADING_ROLES
 from brokers.refusals import Forbidden
 
@@ -70,7 +70,7 @@ def invitations_managed_by(manager: User) -> QuerySet[Invitation]:
 
 def invitation_with_secret(secret: str) -> Invitation | None:
     try:
-        return open_invitations().filter(pk=Signer(salt=SIGNING_SALT, sep=".").unsign(secret)).first()
+        return open_invitations().filter(pk=link_signer().unsign(secret)).first()
     except BadSignature:
         return None
 

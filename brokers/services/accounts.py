@@ -39,7 +39,9 @@ def record_about(user: User, kind: str, *, actor: User | None, **data: Any) -> N
 
 
 def warn(user: User, subject: Text) -> None:
-    advice = _("Si no esperaba este cambio, avise de inmediato a quien administra los usuarios de su entidad.")
+    advice = _(
+        "Si no esperaba este cambio, avise de inmediato a quien administra los usuarios de su entidad."
+    )
     notify([user], subject, advice, path=reverse("account"))
 
 

@@ -89,7 +89,9 @@ def _problems(invitation: Invitation, actor: User) -> Iterator[Problem]:
 def _has_account(invitation: Invitation) -> bool:
     """Two accounts in one institution would let a person approve their own work."""
     same = User.objects.filter(email__iexact=invitation.email, market=invitation.market, is_active=True)
-    return (same.filter(broker=invitation.broker) if invitation.broker else same.filter(role=invitation.role)).exists()
+    return (
+        same.filter(broker=invitation.broker) if invitation.broker else same.filter(role=invitation.role)
+    ).exists()
 
 
 def _send(invitation: Invitation, language: str) -> None:

@@ -68,7 +68,9 @@ def _queue_notices() -> None:
 def _send(mail: OutgoingMail, connection: BaseEmailBackend) -> None:
     headers = {"Auto-Submitted": "auto-generated"}
     try:
-        EmailMessage(mail.subject, mail.body, to=[mail.address], headers=headers, connection=connection).send()
+        EmailMessage(
+            mail.subject, mail.body, to=[mail.address], headers=headers, connection=connection
+        ).send()
     except (OSError, ValueError) as error:
         logger.warning("Mail %s failed at attempt %s (%s)", mail.pk, mail.attempts + 1, type(error).__name__)
         _postpone(mail)

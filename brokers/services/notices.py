@@ -1,5 +1,7 @@
 from collections.abc import Iterable
 
+from django.db.models import QuerySet
+
 from brokers import clock
 from brokers.models import Notice, User
 from brokers.text import Text, in_every_language
@@ -13,3 +15,7 @@ def notify(users: Iterable[User], subject: Text, body: Text = "", *, path: str =
         for user in dict.fromkeys(users)
         if user.is_active
     )
+
+
+def mark_read(notices: QuerySet[Notice], *, actor: User) -> None:
+    notices.filter(user=actor, read_at=None).update(read_at=clock.now())

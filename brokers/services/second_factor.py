@@ -42,7 +42,9 @@ def check_code(code: str, *, actor: User) -> Device:
         kind = StaticDevice if is_recovery else TOTPDevice
         device = kind.objects.select_for_update().filter(user=actor, confirmed=True).first()
         if device is not None and not device.verify_is_allowed()[0]:
-            raise Refusal(_("Hubo intentos fallidos. Espere un momento antes de probar otra vez."), field="code")
+            raise Refusal(
+                _("Hubo intentos fallidos. Espere un momento antes de probar otra vez."), field="code"
+            )
         is_right = device is not None and device.verify_token(code)
         record_about(actor, PASSED if is_right else FAILED, actor=actor, recovery_code=is_recovery)
         if is_right and is_recovery:

@@ -74,5 +74,9 @@ urlpatterns = [
     path("cuenta/", account, name="account"),
     path("cuenta/clave/", password_change, name="password_change"),
     path("ingresar/restablecer/", password_reset, name="password_reset"),
-    path("ingresar/restablecer/<uidb64>/<token>/", PasswordResetConfirm.as_view(), name="password_reset_confirm"),
+    path(
+        "ingresar/restablecer/<uidb64>/<token>/",
+        PasswordResetConfirm.as_view(),
+        name="password_reset_confirm",
+    ),
 ]

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from http import HTTPStatus
+from typing import Any
 from urllib.parse import urlencode, urlsplit
 
+from django.conf import settings
 from django.contrib.messages import get_messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.shortcuts import render
@@ -25,10 +27,10 @@ class FailureMiddleware(MiddlewareMixin):
         if isinstance(exception, NotSignedIn):
             return ask_to_sign_in(request)
         if isinstance(exception, Forbidden):
-            return _failure(request, HTTPStatus.FORBIDDEN, _("No tiene acceso"), exception.problems)
+            return failure(request, HTTPStatus.FORBIDDEN, _("No tiene acceso"), exception.problems)
         if isinstance(exception, Refusal):
             status = HTTPStatus.CONFLICT if isinstance(exception, Conflict) else HTTPStatus.BAD_REQUEST
-            return _failure(request, status, _("No se pudo completar la acción"), exception.problems)
+            return failure(request, status, _("No se pudo completar la acción"), exception.problems)
         return None
 
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
@@ -46,12 +48,12 @@ def _is_fragment_after_a_write(request: HttpRequest, response: HttpResponse) -> 
     return is_htmx(request) and request.method != "GET" and is_fragment and not leaves_the_page
 
 
-def ask_to_sign_in(request: HttpRequest, url_name: str = "sign_in") -> HttpResponse:
-    url = f"{reverse(url_name)}?{urlencode({'next': _page_to_return_to(request)})}"
+def ask_to_sign_in(request: HttpRequest, url_name: str = "sign_in", *, then: str = "") -> HttpResponse:
+    url = f"{reverse(url_name)}?{urlencode({'next': then or _page_to_return_to(request)})}"
     if not is_htmx(request):
         return HttpResponseRedirect(url)
     advice = _("La acción no se realizó. Ingrese de nuevo y repítala.")
-    return _failure(request, HTTPStatus.UNAUTHORIZED, _("Su sesión terminó"), [Problem(advice)], url)
+    return failure(request, HTTPStatus.UNAUTHORIZED, _("Su sesión terminó"), [Problem(advice)], url)
 
 
 def _page_to_return_to(request: HttpRequest) -> str:
@@ -65,7 +67,7 @@ def _page_to_return_to(request: HttpRequest) -> str:
     return f"{page.path}?{page.query}".removesuffix("?")
 
 
-def _failure(
+def failure(
     request: HttpRequest, status: int, title: str, problems: Iterable[Problem], sign_in_url: str = ""
 ) -> HttpResponse:
     context = {"status": int(status), "title": title, "problems": problems, "sign_in_url": sign_in_url}
@@ -80,26 +82,34 @@ def _failure(
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     advice = _("La solicitud está mal formada o es demasiado grande. No se cambió nada.")
-    return _failure(request, HTTPStatus.BAD_REQUEST, _("No se pudo leer la solicitud"), [Problem(advice)])
+    return failure(request, HTTPStatus.BAD_REQUEST, _("No se pudo leer la solicitud"), [Problem(advice)])
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
     advice = _("Su cuenta no tiene permiso para abrir esta página.")
-    return _failure(request, HTTPStatus.FORBIDDEN, _("No tiene acceso"), [Problem(advice)])
+    return failure(request, HTTPStatus.FORBIDDEN, _("No tiene acceso"), [Problem(advice)])
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     advice = _("La dirección no existe, o su contenido no está a su alcance. Revise el enlace.")
-    return _failure(request, HTTPStatus.NOT_FOUND, _("No encontramos esa página"), [Problem(advice)])
+    return failure(request, HTTPStatus.NOT_FOUND, _("No encontramos esa página"), [Problem(advice)])
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
     advice = _("El error quedó registrado. Antes de repetir la acción, compruebe si llegó a realizarse.")
-    return _failure(
-        request, HTTPStatus.INTERNAL_SERVER_ERROR, _("El portal tuvo un error"), [Problem(advice)]
-    )
+    return failure(request, HTTPStatus.INTERNAL_SERVER_ERROR, _("El portal tuvo un error"), [Problem(advice)])
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
     advice = _("La acción no se realizó. Vuelva a cargar la página y repítala; el portal necesita cookies.")
-    return _failure(request, HTTPStatus.FORBIDDEN, _("El formulario venció"), [Problem(advice)])
+    return failure(request, HTTPStatus.FORBIDDEN, _("El formulario venció"), [Problem(advice)])
+
+
+def locked_out(request: HttpRequest, response: HttpResponse, credentials: Any = None) -> HttpResponse:
+    advice = _(
+        "Espere %(minutes)s minutos, restablezca su contraseña o pida a quien administra los usuarios de su "
+        "entidad que lo desbloquee."
+    ) % {"minutes": settings.AXES_COOLOFF_TIME.seconds // 60}
+    return failure(
+        request, HTTPStatus.TOO_MANY_REQUESTS, _("Demasiados intentos fallidos"), [Problem(advice)]
+    )

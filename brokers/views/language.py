@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 from brokers.api.fallbacks import is_api_call
 from brokers.arrival import Handler
 from brokers.models import User
-from brokers.services.preferences import check_language, choose_language
+from brokers.services.accounts import check_language, choose_language
 from brokers.views.redirects import next_address
 
 REMEMBERED_FOR = timedelta(days=365)

@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 from django_otp import login as pass_second_factor
@@ -67,13 +68,16 @@ def _by_role(users: list[User]) -> list[tuple[Role, list[User]]]:
     return [(role, holders) for role in Role if (holders := [user for user in users if user.role == role])]
 
 
+@csrf_exempt
 def demo_sign_in(request: HttpRequest) -> HttpResponse:
+    """The CSRF check comes second, so that outside the demo every request gets a 404."""
     if not settings.PRORRATA_DEMO:
         raise Http404
     return _sign_in_as_sample(request)
 
 
 @require_POST
+@csrf_protect
 def _sign_in_as_sample(request: HttpRequest) -> HttpResponse:
     user = next((user for user in sample_accounts() if user.username == request.POST.get("account")), None)
     if user is None:
