@@ -1,6 +1,5 @@
-import base64
-import hmac
 import json
+import re
 import threading
 from contextlib import suppress
 from datetime import timedelta
@@ -9,6 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from itertools import pairwise
 
 import pytest
+from django.conf import settings as project
 from django.db import transaction
 from django.urls import reverse
 
@@ -54,6 +54,13 @@ def subscribe(user, url, topic=TOPIC):
     return Api(user).post("webhooks/", {"url": url, "topics": [topic]}).json()
 
 
+def is_authentic(secret, headers, body):
+    """By the very code that the manual gives to receivers."""
+    manual, names = (project.BASE_DIR / "docs" / "api.md").read_text(), {}
+    exec(re.search(r"```python\n(import base64.*?)```", manual, re.DOTALL)[1], names)
+    return names["is_authentic"](secret, headers, body)
+
+
 def sweep(later=timedelta()):
     with clock.fixed_at(clock.now() + later):
         CHORES["deliver_webhooks"].work()
@@ -66,11 +73,8 @@ def test_a_message_arrives_once_and_signed(lima, receiver):
     sweep(timedelta(days=1))
     ((path, headers, body),) = receiver.calls
     assert (path, json.loads(body)["data"]) == ("/hook?key=1", {"price": "6.250", "name": "Ñandú"})
-    key = base64.b64decode(webhook["secret"].removeprefix("whsec_"))
-    signed = f"{headers['webhook-id']}.{headers['webhook-timestamp']}.".encode() + body
-    assert (
-        headers["webhook-signature"] == "v1," + base64.b64encode(hmac.digest(key, signed, "sha256")).decode()
-    )
+    assert is_authentic(webhook["secret"], headers, body)
+    assert not is_authentic(webhook["secret"], headers, body.replace(b"6.250", b"6.251"))
     api = Api(lima.broker)
     (logged,) = api.every(f"webhooks/{webhook['id']}/deliveries/")
     assert (logged["id"], logged["state"]) == (headers["webhook-id"], "delivered")

@@ -1,0 +1,25 @@
+"""What an administrator of the installation may change: names and addresses, and always on the record."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from brokers.access import NOT_YOUR_ROLE
+from brokers.models import Broker, Market, User
+from brokers.refusals import Forbidden
+from brokers.services.audit import event_kind, record_in_market
+
+CORRECTED = event_kind("market.data_corrected", _("Datos corregidos por la administración del portal"))
+
+
+@transaction.atomic
+def save_correction(row: Market | Broker, fields: Collection[str], *, actor: User) -> None:
+    if not actor.is_superuser:
+        raise Forbidden(NOT_YOUR_ROLE)
+    if fields:
+        row.save(update_fields=fields)
+        market, subject = (row, {}) if isinstance(row, Market) else (row.market, {"broker": row.code})
+        record_in_market(
+            market, CORRECTED, actor=actor, **subject, **{name: getattr(row, name) for name in fields}
+        )
