@@ -114,6 +114,8 @@ class InvestorFile:
         identified = self._identified_rows()
         known = investors_with_numbers(self.broker, identified)
         for number, (row, kind) in identified.items():
+            if row.problems:
+                continue
             if number in known:
                 self._compare(row, kind, known[number])
             else:
@@ -125,7 +127,7 @@ class InvestorFile:
     def _identified_rows(self) -> dict[str, tuple[Row, str]]:
         identified: dict[str, tuple[Row, str]] = {}
         for row in self.table.rows():
-            if row.problems:
+            if any(problem.column in (DOCUMENT_TYPE.name, DOCUMENT_NUMBER.name) for problem in row.problems):
                 continue
             try:
                 kind, number = self._document_of(row)
@@ -155,8 +157,11 @@ class InvestorFile:
 
     def _evident_kind(self, written: str) -> str:
         kinds = list(identity.readings_of(self.country, written))
-        if len(kinds) != 1:
-            message = _("El número no basta para saber qué documento es. Revíselo o indique su tipo.")
+        if not kinds:
+            message = _("No es un documento válido de este país. Revise sus dígitos o indique su tipo.")
+            raise Refusal(message, field=DOCUMENT_NUMBER.name)
+        if len(kinds) > 1:
+            message = _("El número no basta para saber qué documento es. Indique su tipo.")
             raise Refusal(message, field=DOCUMENT_NUMBER.name)
         return kinds[0]
 

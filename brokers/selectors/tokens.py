@@ -1,6 +1,10 @@
 from django.db.models import QuerySet
 
+from brokers.database.prepared import PreparedLookup
 from brokers.models import Token, User
+
+# Every API call pays for this one.
+_BY_DIGEST = PreparedLookup(Token, "digest", ["user", "user__market", "user__broker"])
 
 
 def tokens_of(user: User) -> QuerySet[Token]:
@@ -8,10 +12,4 @@ def tokens_of(user: User) -> QuerySet[Token]:
 
 
 def token_with_secret(secret: str) -> Token | None:
-    """With its user, market and broker, in one query."""
-    try:
-        return Token.objects.select_related("user__market", "user__broker").get(
-            digest=Token.digest_of(secret)
-        )
-    except Token.DoesNotExist:
-        return None
+    return _BY_DIGEST.first(Token.digest_of(secret))

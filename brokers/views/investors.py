@@ -87,7 +87,7 @@ def upload_investors(request: HttpRequest) -> HttpResponse:
         confirm=confirm,
         form_class=InvestorUploadForm,
         title=_("Cargar inversionistas"),
-        lead=_("Bastan el nombre y el documento de cada uno. Las columnas pueden ir en cualquier orden."),
+        lead=_("El nombre y el documento son obligatorios. Las columnas pueden ir en cualquier orden."),
         submit=_("Confirmar la carga"),
         cancel_url=reverse("investors"),
         template_urls=urls_by_format("investor_template"),

@@ -120,9 +120,10 @@ def test_a_file_enters_whole_and_only_once(lima):
 
 
 def test_every_faulty_row_is_named_and_none_enters(lima):
-    rows = "Mal;RUC;20512333798;\n;DNI;11111111;\nOtra vez;DNI;01234567;\nSin tipo;;AB12345;\n"
+    rows = "Mal;RUC;20512333798;quizá\n;DNI;11111111;\nOtra vez;DNI;01234567;\nSin tipo;;AB12345;\n"
     refused = upload(Api(lima.broker), SHEET + rows).json()["problems"]
     assert [(problem["row"], problem["field"]) for problem in refused] == [
+        (4, "is_institutional"),
         (4, "document_number"),
         (5, "name"),
         (6, "document_number"),

@@ -4,10 +4,12 @@ from decimal import Decimal
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from django.forms import model_to_dict
 
 from brokers import clock
 from brokers.api.codec import ExactJsonParser, encode
 from brokers.models import Token
+from brokers.selectors.tokens import token_with_secret
 from brokers.services.tokens import issue_token
 from tests.support.api import Api, problems
 
@@ -18,6 +20,16 @@ def test_a_call_costs_one_query_to_know_user_market_and_broker(lima, django_asse
         response = api.post("tokens/", {})
         assert response.wsgi_request.user.broker.code == "BVL2"
     assert problems(response) == [("name", None)]
+
+
+@pytest.mark.parametrize("role", ["broker", "exchange"])
+def test_the_prepared_query_loads_what_the_orm_would(lima, role):
+    def loaded(token):
+        rows = (token, token.user, token.user.market, token.user.broker)
+        return [row and model_to_dict(row) for row in rows]
+
+    secret = Api(getattr(lima, role)).secret
+    assert loaded(token_with_secret(secret)) == loaded(Token.objects.get())
 
 
 @pytest.mark.parametrize("header", ["", "Bearer", "Bearer prt_unknown", "Basic YTpi", "Bearer ñ"])
