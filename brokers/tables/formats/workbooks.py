@@ -9,25 +9,22 @@ from brokers.tables.sheets import Sheet, WorkbookBuilder
 
 
 def read_workbook(data: bytes, limits: Limits, *, is_zip: bool) -> list[Sheet]:
-    builder = WorkbookBuilder(limits)
     try:
-        if is_zip:
-            _read_archive(Archive(data, limits), builder)
-        else:
-            read_xls(data, builder)
+        return _read_archive(data, limits) if is_zip else read_xls(data, limits)
     except Unreadable:
         raise
     except Exception as error:
         # The zip, XML and BIFF parsers each answer a damaged file with any exception at all.
         damaged = gettext_noop("El libro está dañado o incompleto. Ábralo y guárdelo de nuevo.")
         raise Unreadable(damaged) from error
-    return builder.sheets
 
 
-def _read_archive(archive: Archive, builder: WorkbookBuilder) -> None:
+def _read_archive(data: bytes, limits: Limits) -> list[Sheet]:
+    archive, builder = Archive(data, limits), WorkbookBuilder(limits)
     if "content.xml" in archive:
         read_ods(archive, builder)
     elif "_rels/.rels" in archive:
         read_xlsx(archive, builder)
     else:
         raise Unreadable(NOT_A_TABLE)
+    return builder.sheets

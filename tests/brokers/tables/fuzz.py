@@ -3,7 +3,8 @@
     python -m tests.brokers.tables.fuzz CORPUS_FOLDER -max_total_time=300 -timeout=10
 
 An input's first byte says where the rest goes: as the file itself, or as one part of a sound workbook,
-since a mutated zip would only ever fail its checksum.
+since a mutated zip would only ever fail its checksum. An xls is read in another process, out of the fuzzer's
+sight, and has no seed.
 """
 
 import io
@@ -13,7 +14,7 @@ from datetime import date
 from pathlib import Path
 
 from brokers.tables import Column, Kind, Limits
-from tests.brokers.tables.files import COLUMNS, Formatted, ods, read, with_part, xls, xlsx
+from tests.brokers.tables.files import COLUMNS, Formatted, ods, read, with_part, xlsx
 
 LIMITS = Limits(rows=1000, size=1_000_000, cells=100_000)
 ROWS = [
@@ -39,7 +40,6 @@ WHOLE_FILES = [
     TEXT.encode("utf-16"),
     b'id,price,quantity\n"a",6.125,"1,000"\n',
     XLSX,
-    xls(ROWS),
 ]
 SEEDS = [
     *(bytes([way]) + zipfile.ZipFile(io.BytesIO(book)).read(name) for way, (book, name) in enumerate(PARTS)),

@@ -1,3 +1,5 @@
+import struct
+
 import pytest
 
 from brokers.tables import UPLOAD_LIMITS, Limits
@@ -51,3 +53,11 @@ def test_a_file_past_a_limit_is_refused(make, cause):
 def test_a_far_off_row_costs_nothing():
     table = read(raw_xlsx('<row r="1048576"><c><v>6</v></c><c><v>1</v></c></row>'))
     assert (bids(table), table.row_numbers) == ([bid("6", 1)], [1_048_576])
+
+
+def test_an_xls_that_would_be_read_for_ever_is_refused():
+    workbook = bytearray(xls([["precio", "cantidad"]]))
+    strings = workbook.index(b"\x06\x00\x00precio")
+    # Two thousand million shared strings, of which the first points back at itself.
+    workbook[strings - 4 : strings + 7] = struct.pack("<iHBi", 2**31 - 1, 0, 4, -7)
+    assert "dañado" in said(read(bytes(workbook)))
