@@ -3,13 +3,9 @@
 from typing import Any
 
 from django.contrib import admin
-from django.contrib.auth.admin import GroupAdmin  # noqa: F401 (registers what is unregistered below)
-from django.contrib.auth.models import Group
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
-from django_otp.plugins.otp_totp.admin import TOTPDeviceAdmin  # noqa: F401 (likewise)
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from brokers.admin_base import ReviewAdmin
 from brokers.models import AuditEvent, Broker, CalendarException, Market, MarketSetting, Token, User
@@ -17,11 +13,6 @@ from brokers.selectors.market import events_outside_offerings, label_of
 from brokers.services.administration import save_correction
 from brokers.services.tokens import revoke_token
 from brokers.views.access import signed_in
-
-admin.site.site_header = admin.site.site_title = "Prorrata"
-admin.site.index_title = _("Administración del portal")
-# Roles are not groups, and a device's page would show the secret of someone's second factor.
-admin.site.unregister([Group, TOTPDevice])
 
 
 class CorrectableAdmin(ReviewAdmin):

@@ -1,7 +1,9 @@
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin import apps
 from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
 
 
 class ReviewAdmin(admin.ModelAdmin):
@@ -24,3 +26,17 @@ class ReviewAdmin(admin.ModelAdmin):
         return lookup.partition("__")[0] in self.list_filter and super().lookup_allowed(
             lookup, value, request
         )
+
+
+class ReviewSite(admin.AdminSite):
+    site_header = site_title = "Prorrata"
+    index_title = _("Administración del portal")
+
+    def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
+        """Libraries register their own models, and some would show the secret of a second factor."""
+        if admin_class is not None and issubclass(admin_class, ReviewAdmin):
+            super().register(model_or_iterable, admin_class, **options)
+
+
+class ReviewConfig(apps.AdminConfig):
+    default_site = "brokers.admin_base.ReviewSite"

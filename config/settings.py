@@ -43,7 +43,7 @@ INSTALLED_APPS = [
     "auctions",
     "settlement",
     "config",
-    "django.contrib.admin",
+    "brokers.admin_base.ReviewConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

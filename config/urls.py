@@ -1,10 +1,10 @@
 from django.contrib import admin
-from django.urls import include, path, re_path
+from django.urls import URLPattern, URLResolver, include, path, re_path
 
 from brokers.api import fallbacks
 from brokers.views import account, failures, sign_in
 
-api_patterns = [
+api_patterns: list[URLPattern | URLResolver] = [
     path("", include("brokers.api.urls")),
     path("", include("auctions.api.urls")),
     path("", include("settlement.api.urls")),

@@ -57,7 +57,8 @@ class Endpoint(GenericAPIView):
 
     def paged(self, rows: QuerySet | Sequence[Any]) -> Response:
         """Filtered by `filterset_class`, cut by `ordering`, and written by `serializer_class`."""
-        page = self.paginate_queryset(self.filter_queryset(rows) if isinstance(rows, QuerySet) else rows)
+        chosen: Any = self.filter_queryset(rows) if isinstance(rows, QuerySet) else rows
+        page = self.paginate_queryset(chosen)
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
     def get_queryset(self) -> Any:

@@ -50,7 +50,7 @@ TABLE_DOWNLOAD: dict[str, Any] = {
 
 
 def _fields_of(form: Any) -> Mapping[str, forms.Field]:
-    return form.base_fields if isinstance(form, type) else form.fields
+    return getattr(form, "fields", form.base_fields)
 
 
 def _form_schema(form: Any, partial: bool) -> Schema:

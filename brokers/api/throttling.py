@@ -38,9 +38,5 @@ class CallerThrottle(BaseThrottle):
         else:
             wait = _seconds_to_wait(client_address(request), settings.PRORRATA_API_PUBLIC_RATE)
         if wait > 0:
-            error = Throttled(
-                detail=_("Demasiadas solicitudes. Espere lo que indica la cabecera Retry-After.")
-            )
-            error.wait = wait
-            raise error
+            raise Throttled(wait, _("Demasiadas solicitudes."))
         return True

@@ -1,3 +1,4 @@
+from typing import cast
 from uuid import UUID
 
 from django.shortcuts import get_object_or_404
@@ -46,7 +47,7 @@ class Tokens(Endpoint):
     def post(self, request: Request) -> Response:
         """It expires no later than the token that creates it, so a stolen token cannot renew itself."""
         token, secret = issue_token(
-            actor=self.actor, no_later_than=request.auth.expires_at, **self.cleaned(TokenForm)
+            actor=self.actor, no_later_than=cast(Token, request.auth).expires_at, **self.cleaned(TokenForm)
         )
         body = IssuedTokenSerializer(token, context={"secret": secret}).data
         return Response(body, 201, headers={"Cache-Control": "no-store"})
