@@ -95,8 +95,17 @@ function letKeyboardScroll() {
   }
 }
 
+// A side panel taller than the window sticks by its foot, so that all of it can be reached.
+const sidePanels = new ResizeObserver((changes) => {
+  for (const { target } of changes) {
+    target.style.top = `min(var(--gap), 100vh - ${target.offsetHeight}px - var(--gap))`;
+  }
+});
+
 function prepare({ wasSubmitted }) {
   letKeyboardScroll();
+  sidePanels.disconnect();
+  document.querySelectorAll(".side").forEach((panel) => sidePanels.observe(panel));
   for (const dialog of document.querySelectorAll("dialog[data-open]")) {
     delete dialog.dataset.open;
     dialog.showModal();
