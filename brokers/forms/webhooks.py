@@ -6,7 +6,7 @@ from brokers.webhooks.outbox import TOPICS
 
 
 class WebhookForm(MarketForm):
-    url = forms.CharField(label=_("Dirección"), max_length=500, widget=forms.URLInput)
+    url = forms.CharField(label="URL", max_length=500, widget=forms.URLInput)
     topics = forms.MultipleChoiceField(
         label=_("Temas"), choices=lambda: sorted(TOPICS.items()), widget=forms.CheckboxSelectMultiple
     )

@@ -175,7 +175,7 @@ class Migration(migrations.Migration):
             name='Webhook',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
-                ('url', models.CharField(max_length=500, verbose_name='dirección')),
+                ('url', models.CharField(max_length=500, verbose_name='URL')),
                 ('topics', models.JSONField(verbose_name='temas')),
                 ('secret', models.CharField(max_length=60)),
                 ('created_at', models.DateTimeField(verbose_name='creado')),

@@ -12,7 +12,7 @@ class Webhook(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     user = models.ForeignKey(User, models.CASCADE, "webhooks", verbose_name=_("usuario"))
-    url = models.CharField(_("dirección"), max_length=500)
+    url = models.CharField("URL", max_length=500)
     topics = models.JSONField(_("temas"))
     secret = models.CharField(max_length=60)
     created_at = models.DateTimeField(_("creado"))

@@ -77,7 +77,7 @@ def upload_investors(request: HttpRequest) -> HttpResponse:
     def confirm(cleaned: Cleaned) -> HttpResponse:
         file = import_investors(cleaned["source"], actor=user, update_existing=cleaned["update_existing"])
         totals = " ".join(f"{label}: {count}." for label, count in _totals(file))
-        messages.success(request, f"{_('Carga completada.')} {totals}")
+        messages.success(request, _("Carga completada. %(totals)s") % {"totals": totals})
         return redirect("investors")
 
     return upload_page(
