@@ -27,11 +27,9 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 # Axes stores the form of a failed attempt, less these fields.
 AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "new_password", "repeated_password", "code"]
 AXES_DISABLE_ACCESS_LOG = True
-AXES_ENABLE_ADMIN = False
 AXES_VERBOSE = False
 
 OTP_TOTP_ISSUER = "Prorrata"
-OTP_ADMIN_HIDE_SENSITIVE_DATA = True
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

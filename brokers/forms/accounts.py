@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth import authenticate
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.password_validation import validate_password
@@ -32,6 +33,8 @@ class SignInForm(AuthenticationForm):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.fields["username"].label = _("Usuario")
+        # The demo leads with its sample accounts, and the focus would scroll a phone past them.
+        self.fields["username"].widget.attrs["autofocus"] = not settings.PRORRATA_DEMO
 
 
 class AccountForm(forms.Form):

@@ -11,6 +11,7 @@ from brokers.refusals import Forbidden, Refusal
 from brokers.selectors.second_factor import authenticator_of, must_have_second_factor
 from brokers.services.accounts import record_about, warn
 from brokers.services.audit import event_kind
+from brokers.services.counters import lock_market
 
 ENABLED = event_kind("account.second_factor_enabled", _("Segundo factor activado"))
 DISABLED = event_kind("account.second_factor_disabled", _("Segundo factor desactivado"))
@@ -25,6 +26,7 @@ WRONG_CODE = _("El código no es correcto o ya se usó. Espere el siguiente y re
 @transaction.atomic
 def enable_second_factor(key: str, code: str, *, actor: User) -> tuple[TOTPDevice, list[str]]:
     """Replaces any earlier authenticator, once `code` shows that the app holds `key`."""
+    _lock(actor)
     remove_devices(actor)
     device = TOTPDevice.objects.create(user=actor, name="authenticator", key=key)
     if not device.verify_token(code):
@@ -39,6 +41,7 @@ def check_code(code: str, *, actor: User) -> Device:
     is_recovery = len(code) != APP_CODE_LENGTH
     # The refusal comes after the commit, or the count of failures would be rolled back with it.
     with transaction.atomic():
+        _lock(actor)
         kind = StaticDevice if is_recovery else TOTPDevice
         device = kind.objects.select_for_update().filter(user=actor, confirmed=True).first()
         if device is not None and not device.verify_is_allowed()[0]:
@@ -56,6 +59,7 @@ def check_code(code: str, *, actor: User) -> Device:
 
 @transaction.atomic
 def renew_recovery_codes(*, actor: User) -> list[str]:
+    _lock(actor)
     if authenticator_of(actor) is None:
         raise Refusal(_("Active primero el segundo factor."))
     codes = _new_recovery_codes(actor)
@@ -67,9 +71,16 @@ def renew_recovery_codes(*, actor: User) -> list[str]:
 def disable_second_factor(*, actor: User) -> None:
     if must_have_second_factor(actor):
         raise Forbidden(_("Su rol exige un segundo factor."))
+    _lock(actor)
     remove_devices(actor)
     record_about(actor, DISABLED, actor=actor)
     warn(actor, _("Se desactivó el segundo factor de su cuenta"))
+
+
+def _lock(user: User) -> None:
+    """The market before the devices, which is the order in which a manager's reset takes them."""
+    if user.market is not None:
+        lock_market(user.market)
 
 
 def remove_devices(user: User) -> None:

@@ -38,9 +38,9 @@ def test_an_invited_manager_opens_an_account_enrols_and_comes_back_with_a_recove
     page.get_by_role("button", name="Cerrar sesión").click()
     look(page, "sign-in")
     page.goto("/usuarios/")
-    for typing in ("jefatura", PASSWORD):
-        page.locator("input:focus").fill(typing)
-        page.keyboard.press("Tab" if typing == "jefatura" else "Enter")
+    page.locator("[name=username]").fill("jefatura")
+    page.locator("[name=password]").fill(PASSWORD)
+    page.keyboard.press("Enter")
     page.get_by_role("textbox", name="Código").fill(recovery_code)
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", level=1)).to_have_text("Usuarios")

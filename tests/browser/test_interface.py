@@ -54,7 +54,7 @@ def gallery_html(seconds_left):
 
 @pytest.fixture
 def gallery(browser, demo):
-    """Served under the demo's own policy. What the page posts waits in `page.posts` for the test to answer."""
+    """Served under the demo's own policy. Its posts wait in `page.posts` for the test to answer."""
     context = browser.new_context(base_url=demo.url, viewport=DESKTOP)
     page = context.new_page()
     page.posts, errors = [], []
@@ -105,6 +105,17 @@ def test_a_countdown_ignores_the_devices_clock_and_announces_its_end(gallery):
     page.clock.run_for(60_000)
     expect(countdown).to_have_text("00:00:00")
     expect(page).to_have_title("over")
+
+
+def test_a_countdown_asks_the_server_again_after_the_device_has_slept(gallery):
+    page = gallery()
+    page.clock.install()
+    countdown = gallery(seconds_left=3600).get_by_role("timer")
+    woken_at = clock.now() + timedelta(minutes=30)
+    assert page.request.get("/hora/").json().keys() == {"now"}
+    page.route("**/hora/", lambda route: route.fulfill(json={"now": woken_at.isoformat()}))
+    page.clock.set_system_time(woken_at)
+    expect(countdown).to_contain_text("00:29:")
 
 
 def test_a_button_sends_once_while_it_waits_and_an_added_row_goes_with_it(gallery):
