@@ -34,6 +34,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/runtime-installed: pyproject.toml requirements.txt | $(BIN)/pip
+	@echo 'Installing into .venv. The first time takes a minute or two.'
 	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
 	@touch $@
 

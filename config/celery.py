@@ -27,7 +27,8 @@ app.conf.update(
     worker_enable_remote_control=False,
     worker_max_memory_per_child=600_000,  # KiB. A process that has handled a huge book gives its memory back.
     worker_proc_alive_timeout=60,
-    worker_cancel_long_running_tasks_on_connection_loss=False,
+    # Cancels none of ours, which are acknowledged early. Unset, it draws a warning at each lost connection.
+    worker_cancel_long_running_tasks_on_connection_loss=True,
     CELERY_DB_REUSE_MAX=10_000,  # Or Celery would connect to the database anew for every sweep.
 )
 app.autodiscover_tasks()

@@ -13,6 +13,7 @@ USAGE = """usage: prorrata COMMAND [--help]
   adjudicate      allocate a book of orders, from files alone
   verify          check a dossier or a receipt, from files alone
   create_market   create a market and the first administrator
+  invite          invite the first manager of an exchange's users
   backup          write the data, the documents and the keys to one file
   restore         load a backup into a new SQLite or PostgreSQL database
 

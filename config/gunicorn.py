@@ -19,11 +19,11 @@ proc_name = "prorrata"
 def on_starting(_arbiter: object) -> None:
     from django.db import connections
 
-    from config.processes.checks import require_real_installation
+    from config.processes.checks import require_fitting_database
     from config.processes.failure import CannotStart
 
     try:
-        require_real_installation()
+        require_fitting_database()
     except CannotStart as error:
         sys.exit(f"prorrata: {error}")
     finally:

@@ -35,10 +35,11 @@ def last_heartbeats() -> dict[str, float] | None:
 
 
 def is_sweeping(queue: Queue, heartbeats: dict[str, float]) -> bool:
-    """Every chore must be on time on the phases queue. On the other, one shows that its worker lives."""
-    on_time = [
-        time.time() - heartbeats.get(chore.name, 0) < chore.every_seconds + PATIENCE_SECONDS[queue]
-        for chore in CHORES.values()
-        if chore.queue == queue
-    ]
-    return all(on_time) if queue == Queue.PHASES else any(on_time)
+    """Whether the queue's most frequent chores are on time."""
+    chores = [chore for chore in CHORES.values() if chore.queue == queue]
+    interval = min((chore.every_seconds for chore in chores), default=0)
+    return all(
+        time.time() - heartbeats.get(chore.name, 0) < interval + PATIENCE_SECONDS[queue]
+        for chore in chores
+        if chore.every_seconds == interval
+    )

@@ -7,6 +7,7 @@ import sys
 
 from django.conf import settings
 from django.db import Error, connection
+from django.db.models import Model
 
 from brokers.models import DemoMark, Market, User
 from config.processes.failure import CannotStart
@@ -37,10 +38,16 @@ def require_database() -> None:
         raise CannotStart(f"cannot open {_database()}: {reason}") from error
 
 
-def require_real_installation() -> None:
+def require_fitting_database() -> None:
+    """The demo's accounts and shortcuts must never meet real data."""
     require_database()
     accounts = settings.PRORRATA_HOME / "demo.json"
-    if not settings.PRORRATA_DEMO and (accounts.exists() or _is_a_demos()):
+    if settings.PRORRATA_DEMO and not _has_rows(DemoMark) and (_has_rows(User) or _has_rows(Market)):
+        raise CannotStart(
+            f"{_database()} holds real data, and the demo would add sample accounts to it. "
+            "Set PRORRATA_HOME to a new folder and unset DATABASE_URL, or run `prorrata serve`."
+        )
+    if not settings.PRORRATA_DEMO and (accounts.exists() or _has_rows(DemoMark)):
         holder = accounts if accounts.exists() else _database()
         raise CannotStart(
             f"{holder} holds the demo's accounts, whose passwords are no secret. "
@@ -48,18 +55,8 @@ def require_real_installation() -> None:
         )
 
 
-def claim_for_demo() -> None:
-    if not _is_a_demos() and (User.objects.exists() or Market.objects.exists()):
-        raise CannotStart(
-            f"{_database()} holds real data, and the demo would add sample accounts to it. "
-            "Set PRORRATA_HOME to a new folder and unset DATABASE_URL, or run `prorrata serve`."
-        )
-    DemoMark.objects.get_or_create(pk=1)
-
-
-def _is_a_demos() -> bool:
-    is_migrated = DemoMark._meta.db_table in connection.introspection.table_names()
-    return is_migrated and DemoMark.objects.exists()
+def _has_rows(model: type[Model]) -> bool:
+    return model._meta.db_table in connection.introspection.table_names() and model._base_manager.exists()
 
 
 def _database() -> str:

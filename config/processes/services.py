@@ -11,6 +11,7 @@ from django.core.management import call_command, get_commands
 from gunicorn.app.base import BaseApplication
 
 from brokers.chores import Queue
+from brokers.models import DemoMark
 from config import gunicorn as gunicorn_settings
 from config.celery import app
 from config.processes import checks
@@ -22,12 +23,12 @@ BACKGROUND_NICENESS = 10
 
 def prepare() -> None:
     checks.require_pdf_libraries()
-    checks.require_real_installation()
+    checks.require_fitting_database()
     with (settings.PRORRATA_HOME / "preparing.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # Two portals may start on one home.
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
         if settings.PRORRATA_DEMO:
-            checks.claim_for_demo()
+            DemoMark.objects.get_or_create(pk=1)
             if "load_sample_market" in get_commands():
                 call_command("load_sample_market")
 

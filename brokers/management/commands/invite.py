@@ -8,6 +8,7 @@ from django.core.validators import validate_email
 from brokers.exchanges import EXCHANGES
 from brokers.models import Market
 from brokers.services.invitations import invite_exchange_manager
+from brokers.services.markets import create_market
 
 
 class Command(BaseCommand):
@@ -22,5 +23,5 @@ class Command(BaseCommand):
             validate_email(email)
         except ValidationError as error:
             raise CommandError(f"{email!r} is not an e-mail address") from error
-        opened, _created = Market.objects.get_or_create(code=market, defaults=EXCHANGES[market])
+        opened = Market.objects.filter(code=market).first() or create_market(market, actor=None)
         self.stdout.write(settings.PRORRATA_URL + invite_exchange_manager(opened, email).path)
