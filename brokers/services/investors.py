@@ -61,7 +61,11 @@ def _save(new: list[Investor], changed: list[Investor], actor: User) -> None:
     except IntegrityError as error:
         message = _("Alguien acaba de registrar a uno de estos inversionistas. Revise el archivo de nuevo.")
         raise Conflict(message) from error
-    Investor.objects.bulk_update(changed, [*Investor.EDITABLE, "search_name"], batch_size=200)
+    # An upsert, since `bulk_update` writes a CASE for every cell and would hold the lock far longer.
+    fields = [*Investor.EDITABLE, "search_name"]
+    Investor.objects.bulk_create(
+        changed, 1000, update_conflicts=True, update_fields=fields, unique_fields=["id"]
+    )
     if new or changed:
         updated = [investor.pk for investor in changed]
         record_in_market(

@@ -1,13 +1,18 @@
 import json
 import re
+import ssl
 import threading
 from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from ipaddress import ip_address
 from itertools import pairwise
 
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
 from django.conf import settings as project
 from django.db import transaction
 from django.urls import reverse
@@ -147,6 +152,32 @@ def test_a_server_that_is_down_is_tried_once_a_sweep_and_loses_nothing(lima, rec
     receiver.status = 200
     sweep(timedelta(minutes=1))
     assert [json.loads(body)["data"]["number"] for _path, _headers, body in receiver.calls] == [0, 0, 1, 2]
+
+
+def write_loopback_certificate(path):
+    key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=receiver")
+    validity = (clock.now() - timedelta(days=1), clock.now() + timedelta(days=1))
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, *validity)
+    loopback = x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))])
+    certificate = builder.add_extension(loopback, critical=False).sign(key, hashes.SHA256())
+    pem = serialization.Encoding.PEM
+    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    path.write_bytes(secret + certificate.public_bytes(pem))
+
+
+def test_https_delivers_only_to_a_trusted_certificate(lima, receiver, settings, tmp_path, monkeypatch):
+    write_loopback_certificate(tmp_path / "receiver.pem")
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(tmp_path / "receiver.pem")
+    accept = receiver.socket.accept
+    receiver.get_request = lambda: (context.wrap_socket(accept()[0], server_side=True), ("127.0.0.1", 0))
+    settings.PRORRATA_WEBHOOK_HOSTS = [f"127.0.0.1:{receiver.server_port}"]
+    subscribe(lima.broker, receiver.url.replace("http", "https"))
+    emit(TOPIC, {}, market=lima.market)
+    sweep()
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "receiver.pem"))
+    sweep(timedelta(minutes=1))
+    assert [attempt["failure"] for attempt in WebhookDelivery.objects.get().attempts] == ["tls", None]
 
 
 def test_a_host_is_checked_again_at_delivery(lima, receiver, settings):
