@@ -8,6 +8,7 @@ import base64
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from itertools import islice
 from typing import Any
 
 import orjson
@@ -16,6 +17,8 @@ from django.db import connection, models, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.db.models.functions import Cast
 from django.utils.duration import duration_string
+
+from brokers.database.bulk import BATCH
 
 Table = type[models.Model]
 Migration = tuple[str, str]
@@ -31,7 +34,7 @@ def known_migrations() -> set[Migration]:
 
 def tables_after(migrations: Iterable[Migration]) -> list[Table]:
     """The models as they were then, so that a later release can still restore an old backup."""
-    registry = MigrationLoader(None).project_state(sorted(migrations)).apps  # type: ignore[arg-type]
+    registry = MigrationLoader(None).project_state(sorted(migrations)).apps
     every_model = registry.get_models(include_auto_created=True)
     return [model for model in every_model if model._meta.managed and not model._meta.proxy]
 
@@ -77,7 +80,9 @@ def insert_lines(table: Table, columns: list[str], lines: Iterable[bytes]) -> No
                 for row in rows:
                     copy.write_row(row)
         else:
-            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows)
+            statement = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})"
+            while batch := list(islice(rows, BATCH)):
+                cursor.executemany(statement, batch)
 
 
 def continue_numbering(tables: list[Table]) -> None:
