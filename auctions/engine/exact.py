@@ -1,0 +1,66 @@
+"""Arithmetic that never depends on the thread's decimal context."""
+
+import re
+from collections.abc import Iterable
+from decimal import Context, Decimal, Inexact, InvalidOperation, localcontext
+from fractions import Fraction
+from typing import Any
+
+LARGEST_QUANTITY = 10**18
+MOST_DIGITS = 18  # On each side of the point.
+DECIMAL_TEXT = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+# Far wider than any sum of products within those limits, and it raises rather than round.
+NEVER_ROUNDS = Context(prec=120, traps=[Inexact, InvalidOperation])
+
+
+def from_units(units: int, places: int) -> Decimal:
+    return Decimal(units).scaleb(-places, NEVER_ROUNDS)
+
+
+def round_down(value: Fraction, places: int) -> Decimal:
+    """Towards minus infinity."""
+    return from_units(value.numerator * 10**places // value.denominator, places)
+
+
+def round_up(value: Fraction, places: int) -> Decimal:
+    """Towards plus infinity."""
+    return from_units(-(-value.numerator * 10**places // value.denominator), places)
+
+
+def round_half_up(value: Fraction, places: int) -> Decimal:
+    """Halves go away from zero."""
+    units = int(abs(value) * 10**places + Fraction(1, 2))
+    return from_units(-units if value < 0 else units, places)
+
+
+def trimmed(value: Decimal) -> Decimal:
+    """Without trailing zeros after the point."""
+    return Decimal(format(value.normalize(NEVER_ROUNDS), "f"))
+
+
+def weighted_mean(weights: Iterable[tuple[Decimal, int]]) -> Fraction | None:
+    total, weight = Decimal(0), 0
+    with localcontext(NEVER_ROUNDS):
+        for price, quantity in weights:
+            total += price * quantity
+            weight += quantity
+    return Fraction(total) / weight if weight else None
+
+
+def is_within_limits(value: Decimal) -> bool:
+    return (
+        value.is_finite()
+        and value.adjusted() < MOST_DIGITS
+        and int(value.as_tuple().exponent) >= -MOST_DIGITS
+    )
+
+
+def as_text(value: Decimal | None) -> str | None:
+    return None if value is None else format(value, "f")
+
+
+def from_text(value: Any) -> Any:
+    """The Decimal that a JSON string or integer stands for. Anything else is left for a check to refuse."""
+    if type(value) is int or (isinstance(value, str) and DECIMAL_TEXT.fullmatch(value)):
+        return Decimal(value)
+    return value
