@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.offerings import START, Floor
 from tests.support.people import Cast
 from tests.support.servers import LACKING
 from tests.support.stack import Stack
@@ -44,3 +45,14 @@ def santo_domingo(db):
 @pytest.fixture
 def santiago(db):
     return Cast("BCS")
+
+
+@pytest.fixture
+def floor_of(time_machine):
+    time_machine.move_to(START, tick=False)
+    return lambda cast: Floor(cast, time_machine)
+
+
+@pytest.fixture
+def floor(floor_of, lima):
+    return floor_of(lima)

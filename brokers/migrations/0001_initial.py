@@ -262,6 +262,7 @@ class Migration(migrations.Migration):
             options={
                 'verbose_name': 'evento de auditoría',
                 'verbose_name_plural': 'eventos de auditoría',
+                'indexes': [models.Index(condition=models.Q(('is_sealed', False)), fields=['chain'], name='open_events')],
                 'constraints': [models.UniqueConstraint(fields=('chain', 'sequence'), name='chains_never_fork')],
             },
         ),

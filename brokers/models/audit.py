@@ -27,6 +27,7 @@ class AuditEvent(AppendOnly):
         verbose_name = _("evento de auditoría")
         verbose_name_plural = _("eventos de auditoría")
         constraints = [models.UniqueConstraint(fields=["chain", "sequence"], name="chains_never_fork")]
+        indexes = [models.Index(fields=["chain"], condition=models.Q(is_sealed=False), name="open_events")]
 
     def __str__(self) -> str:
         return f"{self.chain} {self.kind}"

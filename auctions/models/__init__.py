@@ -1,0 +1,24 @@
+from auctions.models.decisions import Instruction, Scenario
+from auctions.models.documents import BulletinEntry, Document, Rendition
+from auctions.models.offerings import Offering, Phase, Prospectus
+from auctions.models.orders import OrderVersion, Side
+from auctions.models.results import Adjudication, Award, Match
+from auctions.models.securities import Issuer, Security
+
+__all__ = [
+    "Adjudication",
+    "Award",
+    "BulletinEntry",
+    "Document",
+    "Instruction",
+    "Issuer",
+    "Match",
+    "Offering",
+    "OrderVersion",
+    "Phase",
+    "Prospectus",
+    "Rendition",
+    "Scenario",
+    "Security",
+    "Side",
+]

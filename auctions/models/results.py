@@ -1,0 +1,83 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models.decisions import Instruction
+from auctions.models.offerings import Offering
+from auctions.models.orders import OrderVersion
+from brokers.database.fields import ExactDecimalField
+from brokers.models import AppendOnly, Broker
+
+
+class Adjudication(AppendOnly):
+    """A result, void or not. All of it is public; the awards are not."""
+
+    offering = models.ForeignKey(Offering, models.PROTECT, "adjudications")
+    # 1, and then one more for each price-taker segment that closes later.
+    round = models.IntegerField()
+    at = models.DateTimeField(_("fecha y hora"))
+    instruction = models.OneToOneField(Instruction, models.PROTECT, null=True)
+    # The engine's terms. Null where no allocation was run: a declared void, or a remate.
+    engine_terms = models.JSONField(null=True)
+    void_reason = models.CharField(max_length=30, blank=True)
+    note = models.TextField(blank=True)
+    cutoff = ExactDecimalField(null=True)
+    book_cutoff = ExactDecimalField(null=True)
+    average = ExactDecimalField(null=True)
+    # What market orders and price takers pay.
+    single_price = ExactDecimalField(null=True)
+    offered = models.BigIntegerField(_("cantidad ofrecida"))
+    allocated = models.BigIntegerField(_("cantidad adjudicada"))
+    prorations = models.JSONField(default=list)
+    # See auctions.totals.
+    totals = models.JSONField(default=dict)
+    settles_on = models.DateField(_("fecha de liquidación"), null=True)
+
+    class Meta:
+        verbose_name = _("adjudicación")
+        verbose_name_plural = _("adjudicaciones")
+        ordering = ["round"]
+        constraints = [models.UniqueConstraint(fields=["offering", "round"], name="one_adjudication_a_round")]
+
+    def __str__(self) -> str:
+        return f"{self.offering} {self.round}"
+
+    @property
+    def is_void(self) -> bool:
+        return bool(self.void_reason)
+
+
+class Award(AppendOnly):
+    """What an order in the book received, even if nothing, and why. The fields are the engine's."""
+
+    adjudication = models.ForeignKey(Adjudication, models.PROTECT, "awards", db_constraint=False)
+    order = models.OneToOneField(OrderVersion, models.PROTECT, related_name="award", db_constraint=False)
+    broker = models.ForeignKey(Broker, models.PROTECT, "+", db_index=False, db_constraint=False)
+    quantity = models.BigIntegerField(_("cantidad adjudicada"))
+    price = ExactDecimalField(null=True)
+    reason = models.CharField(max_length=30)
+    eligible = models.BigIntegerField()
+    criterion = models.IntegerField(null=True)
+    proration = models.IntegerField(null=True)
+    leftover = models.BigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"{self.order}: {self.quantity}"
+
+
+class Match(AppendOnly):
+    """A buy and a sell order that met in continuous trading."""
+
+    offering = models.ForeignKey(Offering, models.PROTECT, "matches")
+    number = models.BigIntegerField(_("número"))
+    at = models.DateTimeField(_("fecha y hora"))
+    buy = models.ForeignKey(OrderVersion, models.PROTECT, "+")
+    sell = models.ForeignKey(OrderVersion, models.PROTECT, "+")
+    quantity = models.BigIntegerField(_("cantidad"))
+    price = ExactDecimalField()
+    settles_on = models.DateField(_("fecha de liquidación"))
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.offering} {self.number}"

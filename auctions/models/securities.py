@@ -1,0 +1,97 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from brokers.currencies import CURRENCIES
+from brokers.database.fields import ExactDecimalField
+from brokers.models import Broker, Market, User
+
+
+class Issuer(models.Model):
+    market = models.ForeignKey(Market, models.PROTECT, "issuers", verbose_name=_("mercado"))
+    name = models.CharField(_("razón social"), max_length=160)
+    tax_id = models.CharField(_("registro tributario"), max_length=30)
+    address = models.CharField(_("dirección"), max_length=200, blank=True)
+    is_qualified_deposit_taker = models.BooleanField(
+        _("Entidad Calificada que capta depósitos del público"), default=False
+    )
+    registered_by = models.ForeignKey(Broker, models.PROTECT, "+", null=True, editable=False)
+    officers = models.ManyToManyField(User, "issuers", blank=True, verbose_name=_("usuarios del emisor"))
+
+    class Meta:
+        verbose_name = _("emisor")
+        verbose_name_plural = _("emisores")
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["market", "tax_id"], name="one_issuer_a_tax_id")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Security(models.Model):
+    class Kind(models.TextChoices):
+        CAPITAL_SHARE = "capital_share", _("Acciones de capital")
+        INVESTMENT_SHARE = "investment_share", _("Acciones de inversión")
+        GOVERNMENT_BOND = "government_bond", _("Bonos gubernamentales")
+        CORPORATE_BOND = "corporate_bond", _("Bonos corporativos")
+        SUBORDINATED_BOND = "subordinated_bond", _("Bonos subordinados")
+        LEASING_BOND = "leasing_bond", _("Bonos de arrendamiento financiero")
+        COMMERCIAL_PAPER = "commercial_paper", _("Papeles comerciales")
+        CERTIFICATE_OF_DEPOSIT = "certificate_of_deposit", _("Certificados de depósito negociables")
+        FUND_CERTIFICATE = "fund_certificate", _("Certificados de participación de fondos")
+        OTHER = "other", _("Otros valores")
+
+    class DayCount(models.TextChoices):
+        THIRTY_360 = "30/360", "30/360"
+        ACTUAL_360 = "actual/360", _("Días reales/360")
+        ACTUAL_365 = "actual/365", _("Días reales/365")
+        ACTUAL_ACTUAL = "actual/actual", _("Días reales/días reales")
+
+    class Coupons(models.IntegerChoices):
+        NONE = 0, _("Sin cupones")
+        YEARLY = 1, _("Anual")
+        HALF_YEARLY = 2, _("Semestral")
+        QUARTERLY = 4, _("Trimestral")
+        MONTHLY = 12, _("Mensual")
+
+    SHARES = (Kind.CAPITAL_SHARE, Kind.INVESTMENT_SHARE)
+
+    issuer = models.ForeignKey(Issuer, models.PROTECT, "securities", verbose_name=_("emisor"))
+    kind = models.CharField(_("tipo de valor"), max_length=24, choices=Kind)
+    name = models.CharField(_("denominación"), max_length=160)
+    symbol = models.CharField(_("nemónico"), max_length=20)
+    isin = models.CharField(_("código ISIN"), max_length=12, unique=True)
+    share_class = models.CharField(_("clase"), max_length=40, blank=True)
+    series = models.CharField(_("serie"), max_length=40, blank=True)
+    currency = models.CharField(_("moneda"), max_length=3, choices=[(code, code) for code in CURRENCIES])
+    nominal_value = ExactDecimalField(_("valor nominal"))
+    outstanding = models.BigIntegerField(_("valores en circulación"), default=0)
+    issue_date = models.DateField(_("fecha de emisión"), null=True, blank=True)
+    maturity_date = models.DateField(_("fecha de vencimiento"), null=True, blank=True)
+    coupon_rate = ExactDecimalField(_("tasa de interés anual (%)"), null=True, blank=True)
+    coupons_a_year = models.SmallIntegerField(_("pago de intereses"), choices=Coupons, default=Coupons.NONE)
+    day_count = models.CharField(_("base de cálculo"), max_length=14, choices=DayCount, default="30/360")
+    tax_benefits = models.CharField(_("beneficios tributarios"), max_length=300, blank=True)
+    pending_rights = models.CharField(_("derechos pendientes o por entregar"), max_length=300, blank=True)
+    is_registered = models.BooleanField(_("inscrito ante el regulador"), default=False)
+    is_listed = models.BooleanField(_("listado en la bolsa"), default=False)
+    # Only the exchange sets these three.
+    is_approved_by_board = models.BooleanField(_("tipo de valor aprobado por el Directorio"), default=False)
+    is_exempt_from_lead_time = models.BooleanField(_("exceptuado de la anticipación"), default=False)
+    trading_unit = models.IntegerField(_("unidad de negociación"), default=1)
+    registered_by = models.ForeignKey(Broker, models.PROTECT, "+", null=True, editable=False)
+
+    class Meta:
+        verbose_name = _("valor")
+        verbose_name_plural = _("valores")
+        ordering = ["symbol"]
+
+    def __str__(self) -> str:
+        return f"{self.symbol} · {self.name}"
+
+    @property
+    def is_share(self) -> bool:
+        return self.kind in self.SHARES
+
+    @property
+    def is_debt(self) -> bool:
+        return self.kind not in (*self.SHARES, self.Kind.FUND_CERTIFICATE, self.Kind.OTHER)

@@ -1,0 +1,97 @@
+"""The values in which a procedure answers the questions that the rest of the code asks it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any
+
+from auctions.models import Offering
+from brokers.models import Investor, Role
+from brokers.refusals import Problem
+from brokers.text import Text
+
+if TYPE_CHECKING:
+    from auctions.services.writing import Write
+
+
+@dataclass(frozen=True)
+class RuleIds:
+    """The rule that a refusal cites, for each thing that all procedures check."""
+
+    security: str
+    lead_time: str
+    aviso: str
+    entry: str
+    changes: str
+    secrecy: str
+    adjudication: str
+    settlement: str
+
+
+class Sight(IntEnum):
+    """How much of a book someone sees. From PRICES on, their own firm's orders are still seen whole."""
+
+    NOTHING = 0
+    OWN_ENTRIES = 1  # Only what they typed themselves.
+    OWN_FIRM = 2
+    PRICES = 3  # Every live order's time, price and quantity.
+    BOOK = 4  # Also its broker, reference and segment, but not its investor.
+    EVERYTHING = 5
+
+
+@dataclass(frozen=True)
+class Window:
+    """Both ends are inside it."""
+
+    opens_at: datetime
+    closes_at: datetime
+
+
+@dataclass(frozen=True)
+class Step:
+    """Something that falls due. It runs once for each time it is given, under the offering's lock."""
+
+    name: str
+    at: datetime
+    label: Text
+    run: Callable[["Write"], object]
+    waits_for_orders: bool = False  # Those that arrived on time go first.
+
+
+@dataclass(frozen=True)
+class Check:
+    """One line of an aviso's checklist. Advice is shown, but does not hold the aviso back."""
+
+    rule: str
+    label: Text
+    find: Callable[[Offering], Iterable[Problem]]
+    is_advice: bool = False
+
+
+@dataclass(frozen=True)
+class Desk:
+    """Who decides what, between the close and the adjudication."""
+
+    roles: tuple[Role, ...]
+    rule: str
+    largest_quantity: int
+    sets_price: bool = False
+    sets_criteria: bool = False
+    may_declare_void: bool = False
+    is_reviewed: bool = False  # The exchange executes the instruction, or returns it.
+
+
+@dataclass(frozen=True, slots=True)
+class OrderInput:
+    """What a broker asks for. No price is a market order; no side is the one opposite the offeror's."""
+
+    quantity: int
+    price: Decimal | None = None
+    reference: str = ""
+    investor: Investor | None = None
+    segment: str = ""
+    all_or_none: bool = False
+    side: str = ""
+    details: Mapping[str, Any] = field(default_factory=dict)

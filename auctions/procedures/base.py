@@ -1,0 +1,157 @@
+"""The questions that a procedure answers, with the answers of a plain sealed auction as defaults."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from typing import Any, ClassVar, Generic, TypeVar, cast
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from auctions import engine
+from auctions.models import Offering, OrderVersion, Phase
+from auctions.models.decisions import Choice
+from auctions.procedures import aviso_checks, order_checks
+from auctions.procedures.answers import Check, Desk, OrderInput, RuleIds, Sight, Step, Window
+from auctions.services import adjudication, book
+from auctions.services.actions import Action
+from auctions.services.writing import Write
+from auctions.terms.common import Terms
+from brokers.models import Broker, Role
+from brokers.refusals import Problem
+from brokers.text import Text
+
+OwnTerms = TypeVar("OwnTerms", bound=Terms)
+
+
+class Procedure(Generic[OwnTerms]):
+    name: ClassVar[str]
+    market: ClassVar[str]
+    title: ClassVar[Text]
+    summary: ClassVar[Text]
+    rules: ClassVar[RuleIds]
+    terms_class: type[OwnTerms]
+    # What people can do in this procedure alone. Pages and the API offer these beside the common ones.
+    actions: ClassVar[Sequence[Action]] = ()
+    own_orders_sight: ClassVar[Sight] = Sight.OWN_FIRM
+
+    def terms(self, offering: Offering) -> OwnTerms:
+        return cast(OwnTerms, offering.terms)
+
+    # The aviso
+
+    def last_publication_day(self, offering: Offering) -> date:
+        raise NotImplementedError
+
+    def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
+        return offering.market.calendar.shift(traded_on, offering.setting(aviso_checks.SPOT_DAYS))
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        return aviso_checks.common(self.rules)
+
+    def on_publication(self, write: Write) -> None:
+        """Runs as the exchange approves the aviso, before its terms are frozen. It may still refuse."""
+
+    # The schedule
+
+    def steps(self, offering: Offering) -> Iterator[Step]:
+        """What will fall due for a published offering, as it now stands."""
+        terms = offering.terms
+        if offering.phase == Phase.PUBLISHED:
+            yield Step("open", terms.opens_at, _("Apertura del libro"), book.open_book)
+        elif offering.phase == Phase.OPEN:
+            yield Step("close", terms.closes_at, _("Cierre del libro"), self.close, waits_for_orders=True)
+        elif offering.closed_at:
+            yield from self.steps_after_close(offering)
+
+    def close(self, write: Write) -> None:
+        book.close_book(write)
+
+    def steps_after_close(self, offering: Offering) -> Iterator[Step]:
+        if offering.phase == Phase.CLOSED:
+            yield Step("adjudicate", offering.terms.adjudicates_at, _("Adjudicación"), self.adjudicate)
+
+    # Orders
+
+    def window(self, offering: Offering, segment: str = "") -> Window:
+        return Window(offering.terms.opens_at, offering.terms.closes_at)
+
+    def timing_problems(self, offering: Offering, at: datetime, segment: str = "") -> Iterator[Problem]:
+        """Why the book takes no order, amendment or cancellation that arrived at that time."""
+        return order_checks.timing(offering, at, self.window(offering, segment))
+
+    def entrant_problems(self, offering: Offering, broker: Broker) -> Iterator[Problem]:
+        return order_checks.standing(offering, broker)
+
+    def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
+        """Against the aviso alone. It runs for each row of a file, before the lock: make no queries."""
+        return order_checks.conditions(offering, order)
+
+    def change_problems(
+        self, offering: Offering, at: datetime, order: OrderVersion, amended: OrderInput | None
+    ) -> Iterator[Problem]:
+        """Why the order cannot be amended so, or, with None, cancelled."""
+        yield from self.timing_problems(offering, at, order.segment)
+        if offering.terms.orders_are_firm:
+            yield Problem(_("Las órdenes de esta oferta son en firme."), self.rules.changes)
+
+    def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
+        """Runs under the lock once a broker's versions are stored. A refusal here undoes them."""
+
+    def detail_fields(self, offering: Offering) -> dict[str, forms.Field]:
+        """What else the order form asks. Answers go to `OrderInput.details`, but for one named `side`."""
+        return {}
+
+    def needs_investor(self, offering: Offering) -> bool:
+        return False
+
+    def takes_price(self, offering: Offering, segment: str = "") -> bool:
+        return offering.terms.fixed_price is None
+
+    # Secrecy
+
+    def sight(self, offering: Offering, role: Role) -> Sight:
+        if role == Role.EXCHANGE or (role == Role.REGULATOR and offering.is_past_entry):
+            return Sight.EVERYTHING
+        return self.own_orders_sight if role in (Role.BROKER, Role.COLOCADOR) else Sight.NOTHING
+
+    def sealed_segments(self, offering: Offering) -> Sequence[str]:
+        """Those still taking orders after the close: only the exchange sees other firms' orders in them."""
+        return ()
+
+    # The result
+
+    def desk(self, offering: Offering) -> Desk | None:
+        """Whoever sits at it sees the demand at each price from the close, even without sight of the book."""
+        return None
+
+    def decision_deadline(self, offering: Offering) -> datetime | None:
+        """After it, the desk takes no instruction."""
+        return offering.terms.adjudicates_at
+
+    def choice_problems(self, offering: Offering, choice: Choice) -> Iterator[Problem]:
+        return order_checks.choice(offering, choice)
+
+    def engine_terms(self, offering: Offering, choice: Choice | None) -> engine.Terms:
+        terms = offering.terms
+        options: dict[str, Any] = {
+            "quantity": choice.quantity if choice else terms.quantity,
+            "price": choice.price if choice and choice.price is not None else terms.fixed_price,
+            "criteria": choice.criteria if choice else (),
+            "side": "buy" if terms.offeror_buys else "sell",
+            "minimum_total": terms.minimum_total or 0,
+        }
+        as_stated = (
+            "multiple",
+            "quote",
+            "pricing",
+            "prorata",
+            "base",
+            "priority",
+            "market_limit",
+            "average_of",
+        )
+        return engine.Terms(**options, **{name: getattr(terms, name) for name in as_stated})
+
+    def adjudicate(self, write: Write) -> None:
+        """On the executed instruction, if there is one."""
+        adjudication.adjudicate(write)

@@ -1,0 +1,48 @@
+"""An aviso against its procedure's rules: what is still wrong, and how to mend it."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal
+
+from auctions.models import Offering
+from auctions.procedures.answers import Check
+from auctions.terms.declaration import Missing
+from brokers.refusals import Problem
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: Check
+    status: Literal["met", "failed", "advice", "pending"]
+    problems: list[Problem]
+
+
+def checklist(offering: Offering) -> list[Finding]:
+    return [_finding(check, offering) for check in offering.procedure.checks(offering)]
+
+
+def _finding(check: Check, offering: Offering) -> Finding:
+    problems: list[Problem] = []
+    is_complete = True
+    try:
+        # One at a time, to keep those found before a missing term stops the check.
+        for problem in check.find(offering):
+            problems.append(replace(problem, rule=problem.rule or check.rule))
+    except Missing:
+        is_complete = False
+    if problems:
+        return Finding(check, "advice" if check.is_advice else "failed", problems)
+    return Finding(check, "met" if is_complete else "pending", problems)
+
+
+def blocking_problems(offering: Offering) -> list[Problem]:
+    return [
+        problem for found in checklist(offering) if found.status == "failed" for problem in found.problems
+    ]
+
+
+def last_publication_day(offering: Offering) -> date | None:
+    try:
+        return offering.procedure.last_publication_day(offering)
+    except Missing:
+        return None

@@ -1,0 +1,131 @@
+"""The one door to a book. Totals and counts leak it too, so they come from these querysets as well."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Q
+from django.http import Http404
+
+from auctions import engine
+from auctions.models import Offering, OrderVersion
+from auctions.models.orders import OrderVersions
+from auctions.procedures.answers import Sight
+from auctions.selectors.parties import role_on
+from brokers.models import Broker, Investor, Role, User, Viewer
+
+ENGINE_BATCH = 10_000
+
+
+@dataclass(frozen=True)
+class SeenOrder:
+    """An order version with what this viewer may not know left blank. Show orders only in this form."""
+
+    id: UUID
+    version: int
+    status: str
+    side: str
+    price: Decimal | None
+    quantity: int
+    all_or_none: bool
+    received_at: datetime
+    is_own: bool
+    broker: Broker | None = None
+    segment: str = ""
+    reference: str = ""
+    investor: Investor | None = None
+    details: dict[str, Any] | None = None
+    receipt_number: int | None = None
+    is_on_behalf: bool = False
+
+    @property
+    def is_live(self) -> bool:
+        return self.status in OrderVersion.LIVE
+
+    @property
+    def status_label(self) -> str:
+        return str(OrderVersion.Status(self.status).label)
+
+
+class BookView:
+    """An offering's book as one viewer may see it now."""
+
+    def __init__(self, offering: Offering, viewer: Viewer) -> None:
+        self.offering = offering
+        self.role = role_on(offering, viewer)
+        self.user = viewer if self.role and isinstance(viewer, User) else None
+        self.sight = offering.procedure.sight(offering, self.role) if self.role else Sight.NOTHING
+
+    @property
+    def shows_other_firms(self) -> bool:
+        return self.sight >= Sight.PRICES
+
+    @property
+    def shows_demand(self) -> bool:
+        """The quantity at each price."""
+        desk = self.offering.procedure.desk(self.offering) if self.offering.closed_at else None
+        return self.shows_other_firms or (desk is not None and self.role in desk.roles)
+
+    def own_versions(self) -> OrderVersions:
+        versions = self._all()
+        if self.sight == Sight.NOTHING or self.user is None or self.user.broker_id is None:
+            return versions.none()
+        own = versions.filter(broker=self.user.broker_id)
+        return own.filter(author=self.user) if self.sight == Sight.OWN_ENTRIES else own
+
+    def history(self) -> OrderVersions:
+        """Every version of the orders that the viewer sees whole."""
+        return self._unsealed() if self.sight == Sight.EVERYTHING else self.own_versions()
+
+    def orders(self) -> OrderVersions:
+        """The latest version of each order in sight. Short of EVERYTHING, only others' live ones."""
+        if self.sight in (Sight.PRICES, Sight.BOOK):
+            return self._unsealed().current().filter(self._own() | Q(status__in=OrderVersion.LIVE))
+        return self.history().current()
+
+    def order_or_404(self, order_id: UUID) -> OrderVersion:
+        """The latest version of an order that the viewer sees whole."""
+        found = self.history().filter(order_id=order_id).order_by("-version").first()
+        if found is None:
+            raise Http404
+        return found
+
+    def for_engine(self) -> list[engine.Order]:
+        """The live book, for totals and trials. Without sight of the book, show no single order from it."""
+        return engine_orders(self._unsealed()) if self.shows_demand else []
+
+    def show(self, version: OrderVersion) -> SeenOrder:
+        """Fetch with `select_related("broker", "investor")`."""
+        is_own = self.user is not None and version.broker_id == self.user.broker_id
+        is_whole = is_own or self.sight == Sight.EVERYTHING
+        names = ["version", "status", "side", "price", "quantity", "all_or_none", "received_at"]
+        if is_whole or self.sight == Sight.BOOK:
+            names += ["broker", "segment", "reference"]
+        if is_whole:
+            names += ["investor", "details", "receipt_number", "is_on_behalf"]
+        return SeenOrder(
+            id=version.order_id, is_own=is_own, **{name: getattr(version, name) for name in names}
+        )
+
+    def show_all(self, versions: Iterable[OrderVersion]) -> list[SeenOrder]:
+        return [self.show(version) for version in versions]
+
+    def _all(self) -> OrderVersions:
+        return OrderVersion.objects.filter(offering=self.offering).select_related("broker", "investor")
+
+    def _own(self) -> Q:
+        return Q(broker=self.user.broker_id) if self.user and self.user.broker_id else Q(pk__in=[])
+
+    def _unsealed(self) -> OrderVersions:
+        sealed = () if self.role == Role.EXCHANGE else self.offering.procedure.sealed_segments(self.offering)
+        return self._all().filter(self._own() | ~Q(segment__in=sealed)) if sealed else self._all()
+
+
+def engine_orders(versions: OrderVersions) -> list[engine.Order]:
+    """The live ones, in time priority. Each `id` is its version's primary key."""
+    columns = ("id", "broker__code", "price", "quantity", "segment", "all_or_none")
+    rows = versions.live().in_time_priority().values_list(*columns).iterator(ENGINE_BATCH)
+    return [engine.Order(str(key), *rest) for key, *rest in rows]

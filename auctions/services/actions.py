@@ -1,0 +1,84 @@
+"""An action is a service that also says who may call it, when, and with what.
+
+From that one declaration come its button, its form, its API endpoint and its checks of actor and phase.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Phase
+from auctions.selectors.parties import role_on
+from auctions.services.writing import Write, writing
+from brokers.forms.fields import LongTextField
+from brokers.models import Role, User, Viewer
+from brokers.refusals import Refusal
+from brokers.text import Text
+
+Fields = Callable[[Offering], dict[str, forms.Field]]
+
+
+def no_fields(_offering: Offering) -> dict[str, forms.Field]:
+    return {}
+
+
+def reason_field(_offering: Offering) -> dict[str, forms.Field]:
+    return {"reason": LongTextField(label=_("Motivo"), max_length=1000)}
+
+
+@dataclass(frozen=True)
+class Action:
+    name: str
+    run: Callable[..., Any]
+    label: Text
+    explanation: Text  # What will happen, read before confirming.
+    done: Text
+    roles: Sequence[Role]
+    phases: Sequence[Phase]
+    fields: Fields = no_fields  # Their cleaned values are `run`'s keywords.
+    applies: Callable[[Offering], bool] = lambda _offering: True
+    rule: Callable[[Offering], str] | str = ""
+    tone: Literal["primary", "plain", "danger"] = "plain"
+    at_desk: bool = False  # Of `roles`, only those who sit at the procedure's desk.
+
+    def __call__(self, offering: Offering, *, actor: User, **values: Any) -> Any:
+        with writing(offering, actor=actor) as write:
+            self.check(write)
+            return self.run(write, **values)
+
+    def roles_on(self, offering: Offering) -> Sequence[Role]:
+        desk = offering.procedure.desk(offering) if self.at_desk and offering.is_public else None
+        return desk.roles if desk else self.roles
+
+    def check(self, write: Write) -> None:
+        rule = self.rule if isinstance(self.rule, str) else self.rule(write.offering)
+        write.require_role(*self.roles_on(write.offering), rule=rule)
+        write.require_phase(*self.phases, rule=rule)
+        if self not in actions_of(write.offering) or not self.applies(write.offering):
+            raise Refusal(_("Esta acción no corresponde a esta oferta en este momento."), rule=rule)
+
+
+# Those of every procedure. Each app's wiring adds its own.
+COMMON_ACTIONS: list[Action] = []
+
+
+def action(**declaration: Any) -> Callable[[Callable[..., Any]], Action]:
+    """Turns `def name(write, **values)` into `name(offering, actor=user, **values)`."""
+    return lambda run: Action(name=run.__name__, run=run, **declaration)
+
+
+def actions_of(offering: Offering) -> list[Action]:
+    """A procedure's own action replaces a common one of the same name."""
+    return list({each.name: each for each in (*COMMON_ACTIONS, *offering.procedure.actions)}.values())
+
+
+def offered_actions(offering: Offering, viewer: Viewer) -> list[Action]:
+    role = role_on(offering, viewer)
+    return [
+        each
+        for each in actions_of(offering)
+        if role in each.roles_on(offering) and offering.phase in each.phases and each.applies(offering)
+    ]

@@ -1,0 +1,162 @@
+"""Running the engine on a closed book, and publishing what it gives."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.utils.functional import lazy
+from django.utils.translation import gettext_lazy as _
+
+from auctions import display, engine
+from auctions.models import Adjudication, Award, BulletinEntry, Instruction, OrderVersion, Phase
+from auctions.selectors.orders import engine_orders
+from auctions.selectors.parties import users_who_took_part, users_with_role
+from auctions.services import documents
+from auctions.services.bulletin import announce
+from auctions.services.writing import Write
+from auctions.signals import result_published
+from auctions.totals import totals_of
+from brokers.database.bulk import insert_many
+from brokers.evidence.canonical import digest
+from brokers.models import Broker, Role
+from brokers.services.audit import event_kind
+from brokers.text import Text, fill
+
+ADJUDICATED = event_kind("offering.adjudicated", _("Se adjudicó la oferta"))
+VOIDED = event_kind("offering.voided", _("La oferta quedó desierta"))
+VOID_REASONS: dict[str, Text] = {
+    "no_orders": _("No hubo órdenes válidas."),
+    "no_price": _("Solo hubo órdenes a mercado, que no forman precio."),
+    "below_minimum": _("No se alcanzó la cantidad mínima a adjudicar."),
+    "nothing_awarded": _("Ninguna orden pudo recibir una adjudicación."),
+    "declared": _("Se declaró desierta conforme a las condiciones del aviso."),
+    "no_instruction": _("No se recibió una instrucción dentro del plazo."),
+}
+
+
+def adjudicate(write: Write) -> Adjudication:
+    """The whole book, on the executed instruction if there is one."""
+    offering = write.offering
+    instruction = offering.instructions.filter(status=Instruction.Status.EXECUTED).last()
+    terms = offering.procedure.engine_terms(offering, instruction.choice if instruction else None)
+    orders = engine_orders(OrderVersion.objects.filter(offering=offering))
+    return allocate_and_publish(write, terms, orders, instruction=instruction)
+
+
+def allocate_and_publish(
+    write: Write,
+    terms: engine.Terms,
+    orders: Sequence[engine.Order],
+    *,
+    instruction: Instruction | None = None,
+    phase: Phase = Phase.ADJUDICATED,
+) -> Adjudication:
+    result = engine.allocate(terms, orders)
+    adjudication = store_result(
+        write,
+        instruction=instruction,
+        engine_terms=terms.to_json(),
+        void_reason=result.reason or "",
+        cutoff=result.cutoff,
+        book_cutoff=result.book_cutoff,
+        average=result.average,
+        single_price=result.single_price,
+        offered=terms.quantity,
+        allocated=result.allocated,
+        prorations=[proration.to_json() for proration in result.prorations],
+        totals=totals_of(orders, result.awards.quantities, prefers_higher=terms.prefers_higher),
+    )
+    _store_awards(adjudication, orders, result.awards)
+    awards_digest = digest([list(result.awards.quantities), list(result.awards.prices)])
+    publish_result(write, adjudication, phase=phase, engine_terms=terms.to_json(), awards=awards_digest)
+    return adjudication
+
+
+def declare_void(
+    write: Write, reason: str, *, note: str = "", instruction: Instruction | None = None
+) -> Adjudication:
+    """Void for a reason outside the engine: one of VOID_REASONS."""
+    offering = write.offering
+    orders = engine_orders(OrderVersion.objects.filter(offering=offering))
+    adjudication = store_result(
+        write,
+        instruction=instruction,
+        void_reason=reason,
+        note=note,
+        offered=offering.terms.quantity,
+        allocated=0,
+        totals=totals_of(orders, [0] * len(orders), prefers_higher=offering.terms.prefers_higher),
+    )
+    nothing = (
+        engine.Award(order.id, 0, None, engine.Reason.VOID, order.quantity, None, None, 0) for order in orders
+    )
+    _store_awards(adjudication, orders, list(nothing))
+    publish_result(write, adjudication)
+    return adjudication
+
+
+def store_result(write: Write, **fields: Any) -> Adjudication:
+    offering = write.offering
+    return offering.adjudications.create(
+        round=offering.adjudications.count() + 1,
+        at=write.now,
+        settles_on=None if fields.get("void_reason") else _settlement_day(write),
+        **fields,
+    )
+
+
+def _settlement_day(write: Write) -> date:
+    """The aviso's, unless the adjudication came so late that it would fall short of the minimum."""
+    offering = write.offering
+    earliest = offering.procedure.earliest_settlement(offering, write.today)
+    return offering.market.calendar.on_or_after(max(offering.terms.settles_on, earliest))
+
+
+def _store_awards(
+    adjudication: Adjudication, orders: Sequence[engine.Order], awards: Sequence[engine.Award]
+) -> None:
+    broker_ids = dict(Broker.objects.filter(market=adjudication.offering.market_id).values_list("code", "pk"))
+    rows = (
+        Award(
+            adjudication_id=adjudication.pk,
+            order_id=int(order.id),
+            broker_id=broker_ids[order.broker],
+            quantity=award.quantity,
+            price=award.price,
+            reason=award.reason,
+            eligible=award.eligible,
+            criterion=award.criterion,
+            proration=award.proration,
+            leftover=award.leftover,
+        )
+        for order, award in zip(orders, awards, strict=True)
+    )
+    insert_many(Award, rows)
+
+
+def publish_result(
+    write: Write, adjudication: Adjudication, *, phase: Phase = Phase.ADJUDICATED, **data: Any
+) -> None:
+    """At once to the brokers that took part, the public and the depository (LIM-8)."""
+    offering = write.offering
+    is_void = adjudication.is_void and adjudication.round == 1
+    names = ("round", "void_reason", "cutoff", "average", "allocated", "settles_on")
+    figures = {name: getattr(adjudication, name) for name in names}
+    write.move_to(Phase.VOID if is_void else phase, VOIDED if is_void else ADJUDICATED, **figures, **data)
+    result_published.send(Adjudication, write=write, adjudication=adjudication)
+    notice = documents.issue_result(write, adjudication)
+    subject, body = _("oferta desierta") if is_void else _("resultado"), result_in_words(adjudication)
+    announce(write, BulletinEntry.Section.RESULTS, subject, body, document=notice)
+    officials = users_with_role(offering, *(role for role in Role if role != Role.BROKER))
+    write.tell([*users_who_took_part(offering), *officials], subject, body)
+
+
+def result_in_words(adjudication: Adjudication) -> Text:
+    if adjudication.is_void:
+        return VOID_REASONS[adjudication.void_reason]
+    offering = adjudication.offering
+    return fill(
+        _("Cantidad adjudicada: %(quantity)s. Corte: %(cutoff)s."),
+        quantity=lazy(display.quantity_with_unit, str)(adjudication.allocated, offering),
+        cutoff=display.price(adjudication.cutoff, offering),
+    )

@@ -1,0 +1,61 @@
+"""Opening and closing a book, and recording who looks into a sealed one."""
+
+from datetime import timedelta
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Phase
+from auctions.selectors.orders import BookView
+from auctions.selectors.parties import users_with_role
+from auctions.services.writing import Write, writing
+from brokers import formats
+from brokers.models import AuditEvent, Role, Viewer
+from brokers.services.audit import event_kind
+from brokers.text import fill
+
+OPENED = event_kind("book.opened", _("Se abrió el libro"))
+CLOSED = event_kind("book.closed", _("Se cerró el libro"))
+CONSULTED = event_kind("book.consulted", _("Se consultó el libro reservado"))
+ONE_SITTING = timedelta(minutes=15)
+
+
+def open_book(write: Write) -> None:
+    offering = write.offering
+    write.move_to(Phase.OPEN, OPENED)
+    body = fill(_("Cierra el %(when)s."), when=formats.moment(offering.terms.closes_at, offering.market))
+    write.tell(users_with_role(offering, Role.BROKER, Role.COLOCADOR), _("libro abierto"), body)
+
+
+def close_book(write: Write, phase: Phase = Phase.CLOSED) -> None:
+    offering = write.offering
+    offering.closed_at = write.now
+    write.move_to(phase, CLOSED)
+    desk = offering.procedure.desk(offering)
+    if desk:
+        when = formats.moment(offering.terms.adjudicates_at, offering.market)
+        body = fill(_("Ya puede ver la demanda. La adjudicación es el %(when)s."), when=when)
+        write.tell(users_with_role(offering, *desk.roles), _("libro cerrado"), body)
+
+
+def consult_book(offering: Offering, viewer: Viewer) -> BookView:
+    """The book for a page, an export or an API call that shows other firms' orders or their totals.
+
+    Looking into one that brokers cannot see goes on the record, once for each sitting and phase.
+    """
+    view = BookView(offering, viewer)
+    is_sealed = offering.procedure.sight(offering, Role.BROKER) <= offering.procedure.own_orders_sight
+    if (
+        view.user
+        and view.shows_demand
+        and is_sealed
+        and offering.phase != Phase.PUBLISHED
+        and offering.is_public
+    ):
+        looks = AuditEvent.objects.filter(
+            chain=offering.chain, is_sealed=False, kind=CONSULTED, actor=view.user
+        )
+        if not looks.filter(at__gt=offering.now() - ONE_SITTING, data__during=offering.phase).exists():
+            with writing(offering, actor=view.user) as write:
+                write.saves_offering = False
+                write.record(CONSULTED, during=write.offering.phase)
+    return view

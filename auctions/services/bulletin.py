@@ -1,0 +1,47 @@
+from auctions.models import BulletinEntry, Document, Offering
+from auctions.services.writing import Write
+from brokers import clock
+from brokers.models import Market
+from brokers.text import Text, fill, in_every_language
+
+
+def add_to_bulletin(
+    market: Market,
+    section: BulletinEntry.Section,
+    title: Text,
+    body: Text,
+    *,
+    offering: Offering | None = None,
+    document: Document | None = None,
+) -> BulletinEntry:
+    """Into today's boletín or, on a day with no trading, the next."""
+    now = clock.now()
+    return BulletinEntry.objects.create(
+        market=market,
+        day=market.calendar.on_or_after(market.day_of(now)),
+        section=section,
+        titles=in_every_language(title),
+        bodies=in_every_language(body),
+        offering=offering,
+        document=document,
+        created_at=now,
+    )
+
+
+def announce(
+    write: Write,
+    section: BulletinEntry.Section,
+    subject: Text,
+    body: Text,
+    *,
+    document: Document | None = None,
+) -> None:
+    offering = write.offering
+    title = fill(
+        "%(procedure)s · %(issuer)s, %(symbol)s: %(subject)s",
+        procedure=offering.procedure.title,
+        issuer=offering.security.issuer.name,
+        symbol=offering.security.symbol,
+        subject=subject,
+    )
+    add_to_bulletin(offering.market, section, title, body, offering=offering, document=document)

@@ -1,0 +1,56 @@
+"""When the exchange opens or closes a day, the offerings that it touches are flagged for review."""
+
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Phase
+from auctions.models.offerings import FINISHED
+from auctions.selectors.parties import users_with_role
+from auctions.services.actions import action, reason_field
+from auctions.services.writing import Write, writing
+from brokers import formats
+from brokers.models import Market, Role
+from brokers.services.audit import event_kind
+from brokers.text import fill
+
+FLAGGED = event_kind("calendar.flagged", _("Un cambio del calendario afecta a la oferta"))
+REVIEWED = event_kind("calendar.reviewed", _("Se revisó el efecto del cambio del calendario"))
+
+
+def flag_offerings(market: Market, day: date) -> None:
+    """Unpublished offerings are only rescheduled, since their last day may have moved."""
+    candidates = Offering.objects.filter(market=market).exclude(
+        phase__in=[phase for phase in FINISHED if phase != Phase.ADJUDICATED]
+    )
+    for offering in candidates.select_related("market").order_by("pk"):
+        is_touched = offering.published_on and offering.published_on <= day <= offering.terms.settles_on
+        if is_touched or not offering.is_public:
+            with writing(offering, actor=None) as write:
+                if is_touched:
+                    _flag(write, day)
+
+
+def _flag(write: Write, day: date) -> None:
+    write.offering.calendar_warning = day
+    write.record(FLAGGED, day=day)
+    body = fill(_("Cambió el calendario del %(day)s. Revise las fechas de la oferta."), day=formats.day(day))
+    write.tell(
+        users_with_role(write.offering, Role.EXCHANGE, Role.COLOCADOR), _("cambio del calendario"), body
+    )
+
+
+@action(
+    label=_("Dar por revisado el calendario"),
+    explanation=_(
+        "Deje constancia de qué hizo, o de por qué el cambio del calendario no afecta a la oferta."
+    ),
+    done=_("La revisión quedó registrada."),
+    roles=[Role.EXCHANGE],
+    phases=list(Phase),
+    fields=reason_field,
+    applies=lambda offering: offering.calendar_warning is not None,
+)
+def review_calendar_change(write: Write, reason: str) -> None:
+    write.record(REVIEWED, day=write.offering.calendar_warning, reason=reason)
+    write.offering.calendar_warning = None

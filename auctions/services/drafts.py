@@ -1,0 +1,127 @@
+"""Drafting an aviso."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Phase, Prospectus, Security
+from auctions.models.offerings import EDITABLE
+from auctions.procedures import procedures_of
+from auctions.services.writing import Write, writing
+from auctions.terms.declaration import EMPTY, Use
+from brokers import clock
+from brokers.access import broker_of, market_of, require_role
+from brokers.evidence.canonical import plain
+from brokers.models import Role, User
+from brokers.refusals import Refusal
+from brokers.services.audit import event_kind
+from brokers.services.counters import take_numbers
+
+DRAFTED = event_kind("aviso.drafted", _("Se creó el borrador del aviso"))
+EDITED = event_kind("aviso.edited", _("Se editó el borrador del aviso"))
+PROSPECTUS_ATTACHED = event_kind("aviso.prospectus_attached", _("Se adjuntó el prospecto"))
+PDF_HEADER_WITHIN = 1024
+
+
+@transaction.atomic
+def draft_offering(
+    procedure_name: str,
+    security: Security,
+    terms: Mapping[str, Any],
+    *,
+    actor: User,
+    code: str = "",
+    predecessor: Offering | None = None,
+) -> Offering:
+    require_role(actor, security.issuer.market_id, Role.COLOCADOR)
+    market, now = market_of(actor), clock.now()
+    if procedure_name not in {procedure.name for procedure in procedures_of(market.code)}:
+        raise Refusal(_("Ese procedimiento no existe en este mercado."), field="procedure")
+    year = market.day_of(now).year
+    offering = Offering.objects.create(
+        code=code or f"{market.code}-{year}-{take_numbers(market, f'offering {year}')[0]:04d}",
+        market=market,
+        procedure_name=procedure_name,
+        colocador=broker_of(actor),
+        security=security,
+        predecessor=predecessor,
+        created_at=now,
+        edited_at=now,
+    )
+    with writing(offering, actor=actor) as write:
+        _state(write, _usual_terms(offering) | dict(terms))
+        write.record(DRAFTED, procedure=procedure_name, isin=security.isin)
+    return offering
+
+
+def _usual_terms(offering: Offering) -> dict[str, Any]:
+    colocador, depository = offering.colocador, offering.market.depository
+    # An aviso is a Spanish document, whatever language it was drafted in.
+    return {
+        "agent_name": colocador.name,
+        "agent_address": colocador.address,
+        "agent_telephone": colocador.telephone,
+        "entry_method": "Electrónica, por el portal de la bolsa o por su API.",
+        "void_conditions": "Que no haya órdenes válidas o no se alcance la cantidad mínima, si la hay.",
+        "delivery": f"Anotación en cuenta en {depository}.",
+        "payment": f"Entrega contra pago, a través de {depository}.",
+    }
+
+
+def edit_draft(offering: Offering, changes: Mapping[str, Any], *, actor: User) -> None:
+    """Sets these terms and keeps the others. None clears one."""
+    with writing(offering, actor=actor) as write:
+        _begin_editing(write)
+        _state(write, changes)
+        write.record(EDITED)
+
+
+def attach_prospectus(offering: Offering, upload: UploadedFile, *, actor: User) -> None:
+    if b"%PDF-" not in upload.read(PDF_HEADER_WITHIN):
+        raise Refusal(_("El prospecto debe ser un archivo PDF."), field="prospectus")
+    digest = hashlib.sha256()
+    for chunk in upload.chunks():
+        digest.update(chunk)
+    with writing(offering, actor=actor) as write:
+        _begin_editing(write)
+        stored = default_storage.save(f"prospectuses/{digest.hexdigest()}.pdf", upload)
+        name = (upload.name or "prospecto.pdf")[-200:]
+        write.offering.prospectus = Prospectus.objects.create(
+            name=name, file=stored, sha256=digest.hexdigest()
+        )
+        write.offering.authors.add(actor)
+        write.record(PROSPECTUS_ATTACHED, name=name, sha256=digest.hexdigest())
+
+
+def _begin_editing(write: Write) -> None:
+    write.require_role(Role.COLOCADOR)
+    write.require_phase(*EDITABLE, rule=write.offering.procedure.rules.aviso)
+    if write.offering.phase == Phase.BLOCKED:
+        write.offering.phase = Phase.RETURNED if write.offering.review_comments else Phase.DRAFT
+
+
+def _state(write: Write, changes: Mapping[str, Any]) -> None:
+    apply_terms(write.offering, changes)
+    write.offering.edited_at = write.now
+    write.offering.authors.add(write.user)
+
+
+def apply_terms(offering: Offering, changes: Mapping[str, Any]) -> None:
+    """In memory only, so the live checklist can try what is being typed. Drops terms that no longer apply."""
+    declared = offering.terms.declared()
+    stated = {
+        name: value
+        for name, value in (offering.stated_terms | plain(dict(changes))).items()
+        if value not in EMPTY and name in declared and declared[name].use in (Use.ASKED, Use.RECORDED)
+    }
+    while True:
+        offering.stated_terms = stated
+        applicable = {name: value for name, value in stated.items() if declared[name].applies_to(offering)}
+        if applicable == stated:
+            return
+        stated = applicable

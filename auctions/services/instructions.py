@@ -1,0 +1,212 @@
+"""What is decided at the desk, and the exchange's review of it."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from auctions import engine
+from auctions.models import Instruction, Offering, Phase
+from auctions.models.decisions import Choice
+from auctions.procedures.answers import Desk, Step
+from auctions.selectors.orders import BookView
+from auctions.selectors.parties import users_with_role
+from auctions.services import adjudication
+from auctions.services.actions import action, reason_field
+from auctions.services.writing import Write, writing
+from brokers import formats
+from brokers.calendars import ONE_DAY
+from brokers.evidence.canonical import plain
+from brokers.forms.fields import MomentField
+from brokers.models import Role, User
+from brokers.refusals import Conflict, Forbidden, Refusal, refuse_if_any
+from brokers.services.audit import event_kind
+from brokers.text import fill
+
+SENT = event_kind("instruction.sent", _("Se envió la instrucción de adjudicación"))
+RETURNED = event_kind("instruction.returned", _("La bolsa devolvió la instrucción"))
+EXECUTED = event_kind("instruction.executed", _("Se ejecutó la instrucción"))
+OVERDUE = event_kind("instruction.overdue", _("Llegó la hora de adjudicación sin instrucción ejecutada"))
+EXTENDED = event_kind("instruction.extended", _("La bolsa amplió el plazo de la instrucción"))
+
+
+def _rule(offering: Offering) -> str:
+    return offering.procedure.rules.adjudication
+
+
+def take_desk(write: Write) -> Desk:
+    """Refuses unless the actor may decide now."""
+    desk = write.offering.procedure.desk(write.offering)
+    if desk is None:
+        raise Refusal(_("Esta oferta se adjudica automáticamente."), rule=_rule(write.offering))
+    write.require_role(*desk.roles, rule=desk.rule)
+    write.require_phase(Phase.CLOSED, rule=desk.rule)
+    deadline = write.offering.procedure.decision_deadline(write.offering)
+    if deadline and write.now > deadline:
+        when = formats.moment(deadline, write.offering.market)
+        raise Refusal(fill(_("El plazo para decidir venció el %(when)s."), when=when), rule=desk.rule)
+    return desk
+
+
+def send_instruction(offering: Offering, choice: Choice, *, actor: User, note: str = "") -> Instruction:
+    with writing(offering, actor=actor) as write:
+        desk, locked = take_desk(write), write.offering
+        refuse_if_any(locked.procedure.choice_problems(locked, choice))
+        if desk.sets_price and choice.price is None:
+            raise Refusal(_("Indique el precio o la tasa de adjudicación."), rule=desk.rule, field="price")
+        trial = engine.allocate(
+            locked.procedure.engine_terms(locked, choice), BookView(locked, actor).for_engine()
+        )
+        if not trial.allocated and desk.may_declare_void:
+            message = _("Con esta instrucción no se adjudica nada. Cámbiela o declare desierta la oferta.")
+            raise Refusal(message, rule=desk.rule)
+        return _send(write, desk, choice, note=note, declares_void=False)
+
+
+def _may_declare_void(offering: Offering) -> bool:
+    desk = offering.procedure.desk(offering)
+    return desk is not None and desk.may_declare_void
+
+
+@action(
+    label=_("Declarar desierta"),
+    explanation=_("Indique cuál de las condiciones del aviso se cumple. No se adjudicará ninguna orden."),
+    done=_("La declaración quedó registrada."),
+    roles=[Role.COLOCADOR, Role.ISSUER],
+    phases=[Phase.CLOSED],
+    fields=reason_field,
+    applies=_may_declare_void,
+    rule=_rule,
+    tone="danger",
+    at_desk=True,
+)
+def declare_void(write: Write, reason: str) -> Instruction:
+    return _send(write, take_desk(write), Choice(quantity=0), note=reason, declares_void=True)
+
+
+def _send(write: Write, desk: Desk, choice: Choice, *, note: str, declares_void: bool) -> Instruction:
+    offering = write.offering
+    stated = {"number": offering.instructions.count() + 1, "note": note, "declares_void": declares_void}
+    stated |= choice.as_fields()
+    instruction = offering.instructions.create(author=write.user, created_at=write.now, **stated)
+    write.move_to(Phase.INSTRUCTED, SENT, is_sealed=True, **stated)
+    if desk.is_reviewed:
+        write.tell(users_with_role(offering, Role.EXCHANGE), _("instrucción por revisar"))
+    else:
+        _execute(write, instruction)
+    return instruction
+
+
+def instruction_field(offering: Offering) -> dict[str, forms.Field]:
+    """Names the instruction that the officer read, in case another has taken its place meanwhile."""
+    number = offering.instructions.count()
+    return {"number": forms.IntegerField(label=_("Instrucción"), initial=number, widget=forms.HiddenInput)}
+
+
+def _in_review(write: Write, number: int) -> Instruction:
+    instruction = write.offering.instructions.get(status=Instruction.Status.SENT)
+    if instruction.number != number:
+        raise Conflict(_("Hay una instrucción más reciente. Revísela primero."), rule=_rule(write.offering))
+    if instruction.author_id == write.user.pk:
+        raise Forbidden(_("Nadie puede revisar su propia instrucción."), rule=_rule(write.offering))
+    instruction.reviewer, instruction.reviewed_at = write.user, write.now
+    return instruction
+
+
+@action(
+    label=_("Ejecutar y adjudicar"),
+    explanation=_("Se adjudicará según la instrucción y el resultado se publicará de inmediato."),
+    done=_("La instrucción fue ejecutada."),
+    roles=[Role.EXCHANGE],
+    phases=[Phase.INSTRUCTED],
+    fields=instruction_field,
+    rule=_rule,
+    tone="primary",
+)
+def execute_instruction(write: Write, number: int) -> None:
+    _execute(write, _in_review(write, number))
+
+
+def _execute(write: Write, instruction: Instruction) -> None:
+    instruction.status = Instruction.Status.EXECUTED
+    instruction.save()
+    write.record(EXECUTED, number=instruction.number)
+    if instruction.declares_void:
+        adjudication.declare_void(write, "declared", note=instruction.note, instruction=instruction)
+    else:
+        write.offering.procedure.adjudicate(write)
+
+
+@action(
+    label=_("Devolver la instrucción"),
+    explanation=_("Quien la envió recibirá el motivo y podrá enviar otra."),
+    done=_("La instrucción fue devuelta."),
+    roles=[Role.EXCHANGE],
+    phases=[Phase.INSTRUCTED],
+    fields=lambda offering: instruction_field(offering) | reason_field(offering),
+    rule=_rule,
+)
+def return_instruction(write: Write, number: int, reason: str) -> None:
+    instruction = _in_review(write, number)
+    instruction.status, instruction.return_reason = Instruction.Status.RETURNED, reason
+    instruction.save()
+    write.move_to(Phase.CLOSED, RETURNED, is_sealed=True, number=number, reason=reason)
+    write.tell(_deciders(write.offering), _("la bolsa devolvió la instrucción"), reason)
+
+
+def _deciders(offering: Offering) -> list[User]:
+    desk = offering.procedure.desk(offering)
+    return list(users_with_role(offering, *desk.roles)) if desk else []
+
+
+def end_of_adjudication_day(offering: Offering) -> datetime:
+    """Or the later time that the exchange has granted."""
+    if extended := offering.memo.get("decide_until"):
+        return datetime.fromisoformat(extended)
+    return offering.market.at(offering.market.day_of(offering.terms.adjudicates_at) + ONE_DAY)
+
+
+def steps_while_undecided(offering: Offering) -> Iterator[Step]:
+    """Both sides are alerted at the adjudication time, and with no instruction by the deadline it is void."""
+    yield Step("alert", offering.terms.adjudicates_at, _("Hora de adjudicación"), _alert)
+    if offering.phase == Phase.CLOSED:
+        yield Step("lapse", end_of_adjudication_day(offering), _("Vence el plazo de la instrucción"), _lapse)
+
+
+def _alert(write: Write) -> None:
+    offering = write.offering
+    write.record(OVERDUE)
+    when = formats.moment(end_of_adjudication_day(offering), offering.market)
+    waiting = fill(_("Sin una instrucción antes del %(when)s, la oferta quedará desierta."), when=when)
+    body = waiting if offering.phase == Phase.CLOSED else _("La instrucción espera la revisión de la bolsa.")
+    users = [*_deciders(offering), *users_with_role(offering, Role.EXCHANGE)]
+    write.tell(users, _("llegó la hora de adjudicación"), body)
+
+
+def _lapse(write: Write) -> None:
+    adjudication.declare_void(write, "no_instruction")
+
+
+@action(
+    label=_("Ampliar el plazo de la instrucción"),
+    explanation=_("La oferta no quedará desierta antes de la nueva hora."),
+    done=_("El plazo fue ampliado."),
+    roles=[Role.EXCHANGE],
+    phases=[Phase.CLOSED, Phase.INSTRUCTED],
+    fields=lambda offering: {"until": MomentField(label=_("Nuevo plazo")), **reason_field(offering)},
+    applies=lambda offering: (
+        offering.procedure.decision_deadline(offering) == end_of_adjudication_day(offering)
+    ),
+    rule=_rule,
+)
+def extend_decision(write: Write, until: datetime, reason: str) -> None:
+    offering = write.offering
+    if until <= max(end_of_adjudication_day(offering), write.now):
+        raise Refusal(_("El nuevo plazo debe ser posterior al vigente."), rule=_rule(offering), field="until")
+    write.remember(decide_until=plain(until))
+    write.record(EXTENDED, until=until, reason=reason)
+    body = fill(
+        _("Hasta el %(when)s. %(reason)s"), when=formats.moment(until, offering.market), reason=reason
+    )
+    write.tell(_deciders(offering), _("plazo de la instrucción ampliado"), body)

@@ -1,0 +1,64 @@
+"""Watching an unpublished aviso's last day."""
+
+from collections.abc import Iterator
+from datetime import time
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Phase
+from auctions.procedures.answers import Step
+from auctions.selectors.checklist import last_publication_day
+from auctions.selectors.parties import users_with_role
+from auctions.services.writing import Write
+from brokers import formats
+from brokers.calendars import ONE_DAY
+from brokers.market_settings import Setting
+from brokers.models import Role
+from brokers.services.audit import event_kind
+from brokers.text import Text, fill
+
+WARNING_HOUR = Setting(
+    "lead_time_warning_hour", time(9), _("Hora del recordatorio, la víspera del último día")
+)
+WARNED = event_kind("aviso.warned", _("Se advirtió del último día para publicar"))
+BLOCKED = event_kind("aviso.blocked", _("Se bloqueó el aviso por quedar fuera de plazo"))
+
+
+def lead_time_steps(offering: Offering) -> Iterator[Step]:
+    if offering.phase not in (Phase.DRAFT, Phase.RETURNED, Phase.SUBMITTED):
+        return
+    last_day = last_publication_day(offering)
+    if last_day is None:
+        return
+    market = offering.market
+    last_day = market.calendar.on_or_before(last_day)
+    too_late = min(
+        market.at(last_day + ONE_DAY), offering.terms.get("opens_at") or market.at(last_day + ONE_DAY)
+    )
+    if too_late <= offering.edited_at and offering.phase != Phase.SUBMITTED:
+        return  # Its author is looking at a checklist that says so.
+    eve = market.at(market.calendar.shift(last_day, -1), offering.setting(WARNING_HOUR))
+    if offering.now() < too_late:
+        yield Step("warn", eve, _("Recordatorio del último día para publicar"), _warn)
+    yield Step("block", too_late, _("Vence el plazo para publicar"), _block)
+
+
+def _warn(write: Write) -> None:
+    write.record(WARNED)
+    body = _("El aviso debe estar aprobado y publicado a más tardar el %(day)s (%(rule)s).")
+    _tell(write, _("se acerca el último día para publicar"), body)
+
+
+def _block(write: Write) -> None:
+    body = _("El último día para publicar era el %(day)s (%(rule)s). Cambie las fechas y envíelo de nuevo.")
+    _tell(write, _("el aviso quedó fuera de plazo"), body)
+    write.move_to(Phase.BLOCKED, BLOCKED, rule=write.offering.procedure.rules.lead_time)
+
+
+def _tell(write: Write, subject: Text, body: Text) -> None:
+    offering, procedure = write.offering, write.offering.procedure
+    roles = [Role.COLOCADOR, Role.EXCHANGE] if offering.phase == Phase.SUBMITTED else [Role.COLOCADOR]
+    day = formats.day(procedure.last_publication_day(offering))
+    write.tell(
+        users_with_role(offering, *roles), subject, fill(body, day=day, rule=procedure.rules.lead_time)
+    )

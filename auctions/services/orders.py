@@ -1,0 +1,219 @@
+"""A broker enters, amends and cancels orders."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from datetime import datetime
+from uuid import UUID
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, OrderVersion, Phase
+from auctions.procedures.answers import OrderInput, Sight
+from auctions.selectors.orders import BookView
+from auctions.selectors.schedule import next_step
+from auctions.services import book
+from auctions.services.versions import append_versions, arrivals_lock, first_version, follow, next_version
+from auctions.services.writing import Write, writing
+from brokers import clock
+from brokers.access import broker_of, require_role
+from brokers.database.named_locks import held_with_others
+from brokers.evidence.canonical import digest
+from brokers.models import Broker, User
+from brokers.models.users import TRADING_ROLES
+from brokers.refusals import Conflict, Problem, Refusal, refuse_if_any
+from brokers.text import fill
+
+Status = OrderVersion.Status
+
+
+@dataclass(frozen=True)
+class Request:
+    """`key` is the client's own name for the request: sent again, it gets the same answer."""
+
+    arrived_at: datetime | None = None
+    key: str = ""
+
+
+@dataclass(frozen=True)
+class Entered:
+    versions: Sequence[OrderVersion]
+    is_repeat: bool = False
+
+
+JUST_NOW = Request()
+
+
+def enter_order(
+    offering: Offering, order: OrderInput, *, actor: User, request: Request = JUST_NOW
+) -> OrderVersion:
+    return enter_orders(offering, [order], actor=actor, request=request).versions[0]
+
+
+def enter_orders(
+    offering: Offering, orders: Sequence[OrderInput], *, actor: User, request: Request = JUST_NOW
+) -> Entered:
+    """All enter, or none. The slow part, checking each, is done before the lock is taken."""
+    with arriving(offering, actor, request) as arrived_at:
+        broker = Broker.objects.get(pk=broker_of(actor).pk)
+        checked_against = offering.stated_terms
+        problems = order_problems(offering, broker, orders)
+        versions = [first_version(offering, order, broker=broker, author=actor) for order in orders]
+        retry = _Retry(offering, actor, request.key, [_content(order) for order in orders])
+        with _writing_orders(offering, actor, arrived_at) as write:
+            if earlier := retry.find():
+                return Entered(earlier, is_repeat=True)
+            if write.offering.stated_terms != checked_against:
+                problems = order_problems(write.offering, broker, orders)
+            _check_entry(write, broker, orders)
+            refuse_if_any(problems)
+            _store(write, retry.mark(versions))
+            return Entered(versions)
+
+
+def enter_for(
+    write: Write, broker: Broker, orders: Sequence[OrderInput], **data: object
+) -> Sequence[OrderVersion]:
+    """Enters orders from within another write, with all the usual checks."""
+    _check_entry(write, broker, orders)
+    refuse_if_any(order_problems(write.offering, broker, orders))
+    versions = [first_version(write.offering, order, broker=broker, author=write.user) for order in orders]
+    _store(write, versions, **data)
+    return versions
+
+
+def amend_order(
+    offering: Offering, order_id: UUID, order: OrderInput, *, actor: User, request: Request = JUST_NOW
+) -> OrderVersion:
+    """The amended order goes to the back of the queue."""
+    retry = _Retry(offering, actor, request.key, [order_id, _content(order)])
+    with (
+        arriving(offering, actor, request) as arrived_at,
+        _writing_orders(offering, actor, arrived_at) as write,
+    ):
+        if earlier := retry.find():
+            return earlier[0]
+        current = _own_live_order(write, order_id)
+        refuse_if_any(write.offering.procedure.change_problems(write.offering, write.now, current, order))
+        _check_entry(write, current.broker, [order])
+        refuse_if_any(order_problems(write.offering, current.broker, [order]))
+        version = first_version(write.offering, order, broker=current.broker, author=actor)
+        follow(version, current, Status.AMENDED)
+        _store(write, retry.mark([version]))
+        return version
+
+
+def cancel_order(
+    offering: Offering, order_id: UUID, *, actor: User, request: Request = JUST_NOW
+) -> OrderVersion:
+    retry = _Retry(offering, actor, request.key, [order_id])
+    with (
+        arriving(offering, actor, request) as arrived_at,
+        _writing_orders(offering, actor, arrived_at) as write,
+    ):
+        if earlier := retry.find():
+            return earlier[0]
+        current = _own_live_order(write, order_id)
+        refuse_if_any(write.offering.procedure.change_problems(write.offering, write.now, current, None))
+        version = next_version(current, Status.CANCELLED)
+        version.author, version.is_on_behalf = actor, False
+        _store(write, retry.mark([version]))
+        return version
+
+
+def order_problems(offering: Offering, broker: Broker, orders: Sequence[OrderInput]) -> list[Problem]:
+    """What is wrong with each order in itself. `row` is its index, where there are several."""
+    procedure, problems = offering.procedure, []
+    for index, order in enumerate(orders):
+        found = list(procedure.order_problems(offering, order))
+        if order.investor and (order.investor.broker_id != broker.pk or not order.investor.is_active):
+            found.append(
+                Problem(_("No es uno de sus inversionistas activos."), procedure.rules.entry, "investor")
+            )
+        problems += [replace(problem, row=index) for problem in found] if len(orders) > 1 else found
+    return problems
+
+
+@contextmanager
+def arriving(offering: Offering, actor: User, request: Request) -> Iterator[datetime]:
+    """Keeps the close waiting for a request that arrived on time. Wrap the reading of a file in it too."""
+    arrived_at = request.arrived_at or clock.now()
+    rule = offering.procedure.rules.entry
+    require_role(actor, offering.market_id, *TRADING_ROLES, rule=rule)
+    if not offering.is_public:
+        raise Refusal(_("La oferta aún no está publicada."), rule=rule)
+    # A late request stays out of the way, or a stream of them could put off the close.
+    step = next_step(offering)
+    is_late = step is not None and step.waits_for_orders and arrived_at + offering.clock_offset > step.at
+    with nullcontext() if is_late else held_with_others(arrivals_lock(offering)):
+        yield arrived_at
+
+
+@contextmanager
+def _writing_orders(offering: Offering, actor: User, arrived_at: datetime) -> Iterator[Write]:
+    with writing(offering, actor=actor, arrived_at=arrived_at) as write:
+        write.saves_offering = False
+        yield write
+
+
+def _check_entry(write: Write, broker: Broker, orders: Sequence[OrderInput]) -> None:
+    offering, procedure = write.offering, write.offering.procedure
+    if not orders:
+        raise Refusal(_("No hay ninguna orden que ingresar."), rule=procedure.rules.entry)
+    for segment in {order.segment for order in orders}:
+        refuse_if_any(procedure.timing_problems(offering, write.now, segment))
+    refuse_if_any(procedure.entrant_problems(offering, broker))
+
+
+def _store(write: Write, versions: Sequence[OrderVersion], **data: object) -> None:
+    if write.offering.phase == Phase.PUBLISHED:
+        # Its time has come, and a late scheduler must not keep an order out.
+        opening = Write(write.offering, None, write.now)
+        book.open_book(opening)
+        write.saves_offering = True
+    append_versions(write, versions, **data)
+    write.offering.procedure.after_orders(write, versions)
+
+
+def _own_live_order(write: Write, order_id: UUID) -> OrderVersion:
+    current = BookView(write.offering, write.user).order_or_404(order_id)
+    if not current.is_live:
+        message = _("La orden ya no está en el libro. Su estado es: %(status)s.")
+        raise Refusal(
+            fill(message, status=Status(current.status).label), rule=write.offering.procedure.rules.changes
+        )
+    return current
+
+
+def _content(order: OrderInput) -> list[object]:
+    price = None if order.price is None else order.price.normalize()
+    investor = order.investor.pk if order.investor else None
+    plainly = [order.quantity, order.reference, order.segment, order.all_or_none, order.side]
+    return [*plainly, price, investor, dict(order.details)]
+
+
+class _Retry:
+    """Recognises a request that was already carried out."""
+
+    def __init__(self, offering: Offering, actor: User, key: str, content: object) -> None:
+        is_personal = offering.procedure.own_orders_sight == Sight.OWN_ENTRIES
+        owner = f"user {actor.pk}" if is_personal else f"broker {actor.broker_id}"
+        self.key = digest([offering.pk, owner, key]) if key else None
+        self.digest = digest(content) if key else ""
+
+    def mark(self, versions: Sequence[OrderVersion]) -> Sequence[OrderVersion]:
+        versions[0].request_key, versions[0].request_digest = self.key, self.digest
+        return versions
+
+    def find(self) -> list[OrderVersion]:
+        first = OrderVersion.objects.filter(request_key=self.key).first() if self.key else None
+        if first is None:
+            return []
+        if first.request_digest != self.digest:
+            raise Conflict(_("Esa clave de idempotencia ya se usó para una solicitud distinta."))
+        together = OrderVersion.objects.filter(offering=first.offering_id, pk__gte=first.pk)
+        return list(
+            together.filter(event_sequence=first.event_sequence)
+            .select_related("broker", "investor")
+            .order_by("pk")
+        )

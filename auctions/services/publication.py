@@ -1,0 +1,131 @@
+"""From a finished draft to the boletín, and new avisos that replace a published one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import BulletinEntry, Document, Offering, Phase
+from auctions.models.offerings import EDITABLE
+from auctions.procedures.aviso_checks import publication_day
+from auctions.selectors.checklist import blocking_problems, checklist
+from auctions.selectors.parties import everyone, users_with_role
+from auctions.services import documents
+from auctions.services.actions import action, reason_field
+from auctions.services.bulletin import announce
+from auctions.services.drafts import apply_terms
+from auctions.services.writing import Write
+from brokers import formats
+from brokers.models import Role
+from brokers.refusals import Forbidden, refuse_if_any
+from brokers.services.audit import event_kind
+from brokers.text import Text, fill
+
+SUBMITTED = event_kind("aviso.submitted", _("Se envió el aviso a revisión"))
+WITHDRAWN = event_kind("aviso.withdrawn", _("Se retiró el aviso de la revisión"))
+RETURNED = event_kind("aviso.returned", _("Se devolvió el aviso con observaciones"))
+PUBLISHED = event_kind("aviso.published", _("Se aprobó y publicó el aviso"))
+REPLACED = event_kind("aviso.replaced", _("Se publicó un nuevo aviso"))
+
+
+def _aviso_rule(offering: Offering) -> str:
+    return offering.procedure.rules.aviso
+
+
+@action(
+    label=_("Enviar a la bolsa"),
+    explanation=_("La bolsa revisará el aviso. Mientras tanto no podrá editarlo."),
+    done=_("El aviso está en revisión."),
+    roles=[Role.COLOCADOR],
+    phases=EDITABLE,
+    rule=_aviso_rule,
+    tone="primary",
+)
+def submit_aviso(write: Write) -> None:
+    offering = write.offering
+    refuse_if_any(blocking_problems(offering))
+    offering.authors.add(write.user)
+    write.move_to(Phase.SUBMITTED, SUBMITTED)
+    last_day = formats.day(offering.procedure.last_publication_day(offering))
+    body = fill(_("Puede publicarse hasta el %(day)s."), day=last_day)
+    write.tell(users_with_role(offering, Role.EXCHANGE), _("aviso por revisar"), body)
+
+
+@action(
+    label=_("Retirar de la revisión"),
+    explanation=_("El aviso vuelve a ser un borrador, que podrá editar y enviar de nuevo."),
+    done=_("El aviso es de nuevo un borrador."),
+    roles=[Role.COLOCADOR],
+    phases=[Phase.SUBMITTED],
+    rule=_aviso_rule,
+)
+def withdraw_aviso(write: Write) -> None:
+    write.move_to(Phase.DRAFT, WITHDRAWN)
+
+
+@action(
+    label=_("Devolver con observaciones"),
+    explanation=_("El colocador recibirá sus observaciones y podrá corregir el aviso."),
+    done=_("El aviso fue devuelto al colocador."),
+    roles=[Role.EXCHANGE],
+    phases=[Phase.SUBMITTED],
+    fields=reason_field,
+    rule=_aviso_rule,
+)
+def return_aviso(write: Write, reason: str) -> None:
+    write.offering.review_comments = reason
+    write.move_to(Phase.RETURNED, RETURNED, reason=reason)
+    write.tell(users_with_role(write.offering, Role.COLOCADOR), _("la bolsa observó el aviso"), reason)
+
+
+@action(
+    label=_("Aprobar y publicar"),
+    explanation=_("El aviso saldrá en el Boletín Diario y sus condiciones quedarán fijas."),
+    done=_("El aviso está publicado."),
+    roles=[Role.EXCHANGE],
+    phases=[Phase.SUBMITTED],
+    rule=_aviso_rule,
+    tone="primary",
+)
+def approve_aviso(write: Write) -> None:
+    offering = write.offering
+    if offering.authors.filter(pk=write.user.pk).exists():
+        raise Forbidden(_("Nadie puede aprobar su propio aviso."), rule=_aviso_rule(offering))
+    refuse_if_any(blocking_problems(offering))
+    offering.procedure.on_publication(write)
+    offering.settings = offering.market.settings_on(write.today)
+    offering.published_on = publication_day(offering)
+    offering.review_comments = ""
+    aviso = documents.issue_aviso(write)
+    write.move_to(
+        Phase.PUBLISHED,
+        PUBLISHED,
+        **_frozen(offering, aviso),
+        settings=offering.settings,
+        checklist=[{"rule": found.check.rule, "status": found.status} for found in checklist(offering)],
+    )
+    body = fill(
+        _("Se reciben órdenes del %(opens)s al %(closes)s."),
+        opens=formats.moment(offering.terms.opens_at, offering.market),
+        closes=formats.moment(offering.terms.closes_at, offering.market),
+    )
+    _spread(write, aviso, _("aviso publicado"), body)
+
+
+def replace_aviso(write: Write, changes: Mapping[str, Any], *, subject: Text, reason: Text) -> Document:
+    """Published terms change only by a new aviso that cites the last. The caller has checked the change."""
+    apply_terms(write.offering, changes)
+    write.saves_offering = True
+    aviso = documents.issue_aviso(write, reason=reason)
+    write.record(REPLACED, **_frozen(write.offering, aviso), changed=sorted(changes), reason=str(reason))
+    _spread(write, aviso, subject, reason)
+    return aviso
+
+
+def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
+    return {"aviso": aviso.number, "terms": offering.stated_terms}
+
+
+def _spread(write: Write, aviso: Document, subject: Text, body: Text) -> None:
+    announce(write, BulletinEntry.Section.AVISOS, subject, body, document=aviso)
+    write.tell(everyone(write.offering), subject, body)

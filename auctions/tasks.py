@@ -1,0 +1,17 @@
+from celery import shared_task
+
+from auctions.services import scheduler
+from brokers.chores import Queue
+
+CALL_EXPIRES_SECONDS = 5
+
+
+@shared_task
+def run_due_steps(offering_id: int) -> None:
+    scheduler.run_due_steps(offering_id)
+
+
+def sweep_offerings() -> None:
+    """A task for each, so that one large adjudication holds up no other close."""
+    for offering_id in scheduler.due_offerings():
+        run_due_steps.apply_async((offering_id,), queue=str(Queue.PHASES), expires=CALL_EXPIRES_SECONDS)

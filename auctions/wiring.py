@@ -1,0 +1,49 @@
+from datetime import date
+from typing import Any
+
+from django.dispatch import receiver
+from django.utils.translation import gettext_lazy as _
+
+from auctions.procedures import all_procedures
+from auctions.selectors.schedule import STEP_SOURCES
+from auctions.services import calendar_changes, instructions, publication
+from auctions.services.actions import COMMON_ACTIONS
+from auctions.services.lead_times import lead_time_steps
+from auctions.services.writing import Write
+from auctions.signals import phase_changed
+from auctions.tasks import sweep_offerings
+from brokers.chores import Chore, Queue, register_chore
+from brokers.models import Market
+from brokers.signals import calendar_changed
+from brokers.webhooks.outbox import emit, webhook_topic
+
+# Loading them declares their settings and their kinds of event.
+all_procedures()
+
+STEP_SOURCES.append(lead_time_steps)
+COMMON_ACTIONS += [
+    publication.submit_aviso,
+    publication.approve_aviso,
+    publication.return_aviso,
+    publication.withdraw_aviso,
+    instructions.execute_instruction,
+    instructions.return_instruction,
+    instructions.declare_void,
+    instructions.extend_decision,
+    calendar_changes.review_calendar_change,
+]
+register_chore(Chore("sweep_offerings", sweep_offerings, every_seconds=0.5, queue=Queue.PHASES))
+
+PHASE_CHANGED = webhook_topic("offering.phase_changed", _("Una oferta cambia de fase"))
+
+
+@receiver(phase_changed)
+def emit_phase(write: Write, **_details: Any) -> None:
+    offering = write.offering
+    if offering.is_public:
+        emit(PHASE_CHANGED, {"offering": offering.code, "phase": str(offering.phase)}, market=offering.market)
+
+
+@receiver(calendar_changed)
+def flag_touched_offerings(market: Market, day: date, **_details: Any) -> None:
+    calendar_changes.flag_offerings(Market.objects.get(pk=market.pk), day)

@@ -1,0 +1,104 @@
+"""Offerings taken through the real services, on a clock that the test moves."""
+
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+from stdnum import isin
+
+from auctions.models import Issuer, Security
+from auctions.procedures.answers import OrderInput
+from auctions.selectors import schedule
+from auctions.services import drafts, orders, publication, scheduler
+
+LIMA = ZoneInfo("America/Lima")
+# A Monday. The usual offering opens on Thursday of the next week, which is a trading day in all four markets.
+START = datetime(2026, 8, 10, 15, tzinfo=UTC)
+OPENING_DAY = date(2026, 8, 20)
+SHARE = {
+    "kind": "capital_share",
+    "name": "Acciones comunes",
+    "nominal_value": Decimal(1),
+    "outstanding": 1_000_000,
+}
+BOND = {
+    "kind": "corporate_bond",
+    "name": "Bonos corporativos",
+    "nominal_value": Decimal(1000),
+    "coupons_a_year": 2,
+    "issue_date": date(2026, 8, 24),
+    "maturity_date": date(2031, 8, 24),
+}
+BOOK_BUILDING = {"segments": [{"name": "afp"}, {"name": "seguros"}]}
+
+
+class Floor:
+    """One market's offerings. Get one from the `floor_of(cast)` fixture, or `floor` for Lima's."""
+
+    def __init__(self, cast, traveller):
+        self.cast, self.market, self._traveller = cast, cast.market, traveller
+
+    def at(self, hour, minute=0, day=OPENING_DAY):
+        return datetime(day.year, day.month, day.day, hour, minute, tzinfo=self.market.zone)
+
+    def travel(self, moment):
+        """Moves the clock, with the scheduler stopped."""
+        self._traveller.move_to(moment)
+
+    def run_until(self, moment, *offerings):
+        """Moves the clock, runs what is due, and refreshes these offerings."""
+        self.travel(moment)
+        for offering_id in scheduler.due_offerings():
+            scheduler.run_due_steps(offering_id)
+        for offering in offerings:
+            offering.refresh_from_db()
+
+    def next_step(self, offering):
+        """Moves the clock to the offering's next step, and runs whatever is due by then."""
+        offering.refresh_from_db()
+        self.run_until(schedule.next_step(offering).at + timedelta(seconds=1), offering)
+        return offering
+
+    def security(self, template=SHARE, **changes):
+        issuer, _ = Issuer.objects.get_or_create(
+            market=self.market, tax_id="20000000019", defaults={"name": "Emisora Ficticia S.A."}
+        )
+        issuer.officers.add(self.cast.issuer)
+        number = Security.objects.count() + 1
+        stem = f"{self.market.country}FIC{number:06d}"
+        usual = {"symbol": f"FIC{number}", "isin": stem + isin.calc_check_digit(stem), "issuer": issuer}
+        usual |= {"currency": self.market.currencies[0], "is_registered": True, "is_listed": True}
+        return Security.objects.create(**usual | template | changes)
+
+    def draft(self, procedure="bvl_auction", security=None, **terms):
+        usual = {
+            "quantity": 1000,
+            "agent_officers": "Gerencia de Colocaciones",
+            "opens_at": self.at(9),
+            "closes_at": self.at(13),
+            "adjudicates_at": self.at(14),
+            "settles_on": date(2026, 8, 24),
+            "prospectus_exemption": "Oferta ficticia, de prueba.",
+        }
+        usual |= BOOK_BUILDING if procedure == "bvl_book_building" else {}
+        return drafts.draft_offering(
+            procedure, security or self.security(), usual | terms, actor=self.cast.colocador
+        )
+
+    def published(self, *arguments, **terms):
+        offering = self.draft(*arguments, **terms)
+        publication.submit_aviso(offering, actor=self.cast.colocador)
+        publication.approve_aviso(offering, actor=self.cast.exchange)
+        return offering
+
+    def open(self, *arguments, **terms):
+        return self.next_step(self.published(*arguments, **terms))
+
+    def order(self, offering, quantity, price=None, by=None, **options):
+        actor = by or self.cast.broker
+        if offering.procedure.needs_investor(offering):
+            options.setdefault("investor", self.cast.investor(actor))
+        if offering.terms.segment_names:
+            options.setdefault("segment", offering.terms.segment_names[0])
+        order = OrderInput(quantity, None if price is None else Decimal(price), **options)
+        return orders.enter_order(offering, order, actor=actor)
