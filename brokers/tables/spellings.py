@@ -21,7 +21,7 @@ _DRESSED_NUMBER = re.compile(
 )
 _MILLIONS_MARK = re.compile(r"[1-9][0-9]{0,2}(?:[.,'][0-9]{3})*'[0-9]{3}([.,])[0-9]{3}(?![0-9])")
 _SPACED_GROUPS = re.compile(r"[1-9][0-9]{0,2}(?:[ '][0-9]{3})+(?=$|[.,][0-9]+$)")
-SCIENTIFIC = re.compile(r"[+-]?[0-9](?:[.,][0-9]+)?[Ee][+-][0-9]+")
+_SCIENTIFIC = re.compile(r"[+-]?[0-9](?:([.,])([0-9]{1,16}))?[Ee]([+-][0-9]{1,2})")
 _LONGEST_SPELLING = 3 * MAXIMUM_DIGITS
 
 
@@ -42,7 +42,7 @@ class Spelling(NamedTuple):
 
 
 def refuse_scientific(text: str) -> None:
-    if SCIENTIFIC.fullmatch(text):
+    if _SCIENTIFIC.fullmatch(text):
         raise Unreadable(
             gettext_noop(
                 "«%(text)s» está en notación científica y puede haber perdido cifras. Escríbalo completo."
@@ -52,6 +52,11 @@ def refuse_scientific(text: str) -> None:
 
 
 def spelling_of(text: str) -> Spelling:
+    scientific = _SCIENTIFIC.fullmatch(text)
+    # 1.233E+03 spells every unit, but 1.23E+06 may be any of ten thousand quantities.
+    if scientific and int(scientific[3]) <= len(scientific[2] or ""):
+        number = Decimal(text.replace(COMMA, POINT))
+        return Spelling(dict.fromkeys(scientific[1] or (POINT, COMMA), number))
     dressed = len(text) <= _LONGEST_SPELLING and _DRESSED_NUMBER.fullmatch(text.translate(_LOOKALIKES))
     if dressed and not (dressed["before"] and (dressed["after"] or dressed["percent"])):
         readings = _readings(dressed["sign"] + dressed["inner_sign"], dressed["digits"])

@@ -1,0 +1,214 @@
+"""`prorrata adjudicate`: the allocation engine on two files. It loads no Django."""
+
+import argparse
+import gc
+import gettext
+import json
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from auctions.engine import InvalidInput, Order, Result, Terms, allocate, order_problems
+from auctions.engine.exact import as_text
+from brokers.numbers import MARKET_LOCALES, PLAIN, format_number
+from brokers.tables import COMMAND_LINE_LIMITS, Column, Table, TableProblem, order_columns, read_table
+from brokers.tables.formats.decoding import decode
+from brokers.tables.limits import MEGABYTE
+from brokers.tables.messages import Unreadable, excerpt
+
+BAD_INPUT = 2
+MOST_PROBLEMS_SHOWN = 50
+LARGEST_TERMS = MEGABYTE
+AWARDS_A_WRITE = 10_000
+
+english = gettext.translation("django", Path(__file__).parent.parent / "locale", ["en"]).gettext
+
+
+class BadInput(Exception):
+    def __init__(self, path: Path, causes: Iterable[str], count: int = 1) -> None:
+        lines = [f"{path}: {cause}" for cause in islice(causes, MOST_PROBLEMS_SHOWN)]
+        if count > len(lines):
+            lines.append(f"{path}: {count - len(lines)} more problems are not shown.")
+        super().__init__("\n".join(lines))
+
+
+def main(argv: Sequence[str]) -> int:
+    options = _parser().parse_args(argv)
+    # Millions of rows and no cycles among them: the collector would only walk them again and again.
+    gc.disable()
+    try:
+        _adjudicate(options)
+    except BadInput as error:
+        print(error, file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:
+        # Whoever was reading, such as `head`, has had enough. Python must not try to flush again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    finally:
+        gc.enable()
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="prorrata adjudicate",
+        description="Allocate a book of orders. A void auction is a result; bad input exits with 2.",
+    )
+    parser.add_argument("terms", metavar="TERMS.json", type=Path, help='such as {"quantity": 1000}')
+    parser.add_argument(
+        "orders",
+        metavar="ORDERS.csv",
+        type=Path,
+        help="CSV, TSV, xlsx, xls or ods: id, broker, price, quantity, and optionally segment, all_or_none",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    parser.add_argument(
+        "--locale",
+        type=lambda name: name.replace("-", "_"),
+        choices=(*MARKET_LOCALES, PLAIN),
+        help="the number format, where the file cannot settle it (1.500), and of the printed table",
+    )
+    parser.add_argument("--sheet", help="which sheet to read, where several hold orders")
+    return parser
+
+
+def _adjudicate(options: argparse.Namespace) -> None:
+    terms = _read_terms(options.terms)
+    table = read_table(
+        _content(options.orders, COMMAND_LINE_LIMITS.size),
+        _columns(terms),
+        locale=options.locale,
+        limits=COMMAND_LINE_LIMITS,
+        sheet=options.sheet,
+    )
+    for note in table.notes:
+        print(f"{options.orders}: note: {note.render(english)}", file=sys.stderr)
+    rows = zip(*(table.values[name] for name in Order._fields), strict=True)
+    orders = list(map(partial(tuple.__new__, Order), rows))
+    result = _allocate(terms, orders, table, options.orders)
+    if options.json:
+        sys.stdout.buffer.writelines(_as_json(result))
+    else:
+        lines = _as_table(terms, orders, result, options.locale or PLAIN)
+        sys.stdout.buffer.writelines(f"{line}\n".encode(sys.stdout.encoding, "replace") for line in lines)
+    sys.stdout.buffer.flush()
+
+
+def _content(path: Path, limit: int) -> bytes:
+    try:
+        if path.stat().st_size <= limit:
+            # A pipe has no size until it is read.
+            with path.open("rb") as stream:
+                content = stream.read(limit + 1)
+            if len(content) <= limit:
+                return content
+    except OSError as error:
+        raise BadInput(path, [f"{error.strerror}."]) from None
+    raise BadInput(path, [f"The file is over the limit of {limit // MEGABYTE} MB."])
+
+
+def _read_terms(path: Path) -> Terms:
+    try:
+        text, _notes = decode(_content(path, LARGEST_TERMS))
+        document = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+    except Unreadable:
+        raise BadInput(path, ["This is not JSON text. Save it as UTF-8."]) from None
+    except json.JSONDecodeError as error:
+        cause = f"Line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg})."
+        raise BadInput(path, [cause]) from None
+    except KeyError as error:
+        raise BadInput(path, [f"{excerpt(error.args[0])}: This key is given twice."]) from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise BadInput(path, ["It holds a number too long, or lists nested too deeply, to read."]) from None
+    try:
+        return Terms.from_json(document)
+    except InvalidInput as invalid:
+        causes = (problem.render(english) for problem in invalid.problems)
+        raise BadInput(path, causes, len(invalid.problems)) from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, times in Counter(key for key, _value in pairs).items():
+        if times > 1:
+            raise KeyError(key)
+    return dict(pairs)
+
+
+def _columns(terms: Terms) -> list[Column]:
+    reference = order_columns.REFERENCE
+    synonyms = (reference.name, reference.heading, *reference.synonyms)
+    return [
+        replace(reference, name="id", heading="ID", synonyms=synonyms, required=True),
+        replace(order_columns.BROKER, required=True),
+        order_columns.RATE if terms.quote == "rate" else order_columns.PRICE,
+        order_columns.QUANTITY,
+        order_columns.SEGMENT,
+        order_columns.ALL_OR_NONE,
+        order_columns.CURRENCY,
+    ]
+
+
+def _allocate(terms: Terms, orders: list[Order], table: Table, path: Path) -> Result:
+    if not table.problems:
+        try:
+            return allocate(terms, orders)
+        except InvalidInput as invalid:
+            against_terms = invalid.problems
+    else:
+        against_terms = list(order_problems(terms, orders))
+    unread = {problem.row for problem in table.problems}
+    problems: list[TableProblem] = table.problems + [
+        table.problem_at(problem.order, problem.key, problem.message)
+        for problem in against_terms
+        if problem.order is not None and table.row_numbers[problem.order] not in unread
+    ]
+    problems.sort(key=lambda problem: problem.row or 0)
+    raise BadInput(path, (problem.render(english) for problem in problems), len(problems))
+
+
+def _as_json(result: Result) -> Iterator[bytes]:
+    # The summary's sums can pass the 64 bits that orjson allows. An award cannot.
+    yield json.dumps(result.summary(), separators=(",", ":")).removesuffix("}").encode() + b',"awards":['
+    for start in range(0, len(result.awards), AWARDS_A_WRITE):
+        page = result.awards[start : start + AWARDS_A_WRITE]
+        rows = zip(page.ids, page.quantities, page.prices, page.reasons, strict=True)
+        awards = [
+            {"id": key, "quantity": quantity, "price": price, "reason": reason}
+            for key, quantity, price, reason in rows
+        ]
+        yield b"," * bool(start) + orjson.dumps(awards, default=as_text)[1:-1]
+    yield b"]}\n"
+
+
+def _as_table(terms: Terms, orders: Sequence[Order], result: Result, locale: str) -> Iterator[str]:
+    def figure(value: Decimal | int | None, absent: str = "-") -> str:
+        return absent if value is None else format_number(value, locale)
+
+    def rows() -> Iterator[tuple[str, ...]]:
+        yield "id", "broker", terms.quote, "quantity", "awarded", f"at {terms.quote}", "reason"
+        for order, award in zip(orders, result.awards, strict=True):
+            asked = figure(order.price, "market"), figure(order.quantity)
+            given = figure(award.quantity), figure(award.price)
+            yield order.id, order.broker, *asked, *given, award.reason.replace("_", " ")
+
+    if orders:
+        widths = [0] * 7
+        for row in rows():
+            widths = list(map(max, widths, map(len, row)))
+        layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip("<<>>>><", widths, strict=True))
+        yield from (layout.format(*row).rstrip() for row in rows())
+        yield ""
+    yield f"Status     {result.status}" + (f" ({result.reason})" if result.reason else "")
+    yield f"Allocated  {figure(result.allocated)} of {figure(terms.quantity)}"
+    if not result.is_void:
+        yield f"Cut-off    {figure(result.cutoff)}"
+        yield f"Average    {figure(result.average)}"

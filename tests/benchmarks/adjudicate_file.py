@@ -1,0 +1,79 @@
+"""`prorrata adjudicate` from CSV to JSON, beside a script that only reads, sorts and writes the orders.
+
+python -m tests.benchmarks.adjudicate_file [ORDERS]
+"""
+
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[2]
+COMMAND = "import sys; from config.cli import main; sys.exit(main())"
+BASELINE = """
+import csv, json, sys
+from decimal import Decimal
+
+with open(sys.argv[1], newline="") as stream:
+    rows = csv.reader(stream)
+    next(rows)
+    orders = [(key, broker, Decimal(price), int(quantity)) for key, broker, price, quantity in rows]
+orders.sort(key=lambda order: order[2], reverse=True)
+awards = [{"id": key, "quantity": quantity, "price": str(price)} for key, _, price, quantity in orders]
+sys.stdout.write(json.dumps({"awards": awards}))
+"""
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def measure(orders=1_000_000, repeats=3):
+    """The command's best run and the baseline's, taken in turns."""
+    with tempfile.TemporaryDirectory() as name:
+        book, terms, output = (Path(name, file) for file in ("orders.csv", "terms.json", "result.json"))
+        offered = write_book(book, orders) // 2
+        terms.write_text(json.dumps({"quantity": offered}))
+        baselines, figures = [], []
+        for _ in range(repeats):
+            baselines.append(run([BASELINE, book], output))
+            figures.append(run([COMMAND, "adjudicate", terms, book, "--json"], output))
+        awards = json.loads(output.read_bytes())["awards"]
+    assert (len(awards), sum(award["quantity"] for award in awards)) == (orders, offered)
+    return min(figures), min(baselines)
+
+
+def write_book(path, orders):
+    """Some 2,000 prices, 100,000 quantities and 40 brokers. Returns the demand."""
+    chance, demand = random.Random(1), 0
+    with path.open("w") as stream:
+        stream.write("id,broker,price,quantity\n")
+        for number in range(orders):
+            price, quantity = chance.randint(99_000, 101_000), chance.randint(1, 100_000)
+            stream.write(f"o{number},SAB{chance.randint(1, 40)},{price / 1000:.3f},{quantity}\n")
+            demand += quantity
+    return demand
+
+
+def run(arguments, output):
+    with output.open("wb") as stream:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [sys.executable, "-c", *arguments], stdout=stream, stderr=subprocess.DEVNULL, cwd=ROOT
+        )
+        _pid, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return Run(time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+if __name__ == "__main__":
+    figure, baseline = measure(*map(int, sys.argv[1:]))
+    print(f"prorrata adjudicate  {figure.seconds:.2f} s  {figure.megabytes:.0f} MB")
+    print(f"read, sort, write    {baseline.seconds:.2f} s  {baseline.megabytes:.0f} MB")
+    print(f"ratio                {figure.seconds / baseline.seconds:.2f} (at most 2)")
