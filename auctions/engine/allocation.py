@@ -91,7 +91,7 @@ def _fill_by_price(ledger: Ledger, market: list[int], priced: PriceLevels, avail
     for price, members in priced.items():
         if available:
             available = ledger.fill(Level(members, method, price=price), available)
-            if ledger.received(members):
+            if any(map(ledger.awarded.__getitem__, members)):
                 worst = price
         elif worst is not None:
             ledger.mark(members, Reason.PRICED_OUT)

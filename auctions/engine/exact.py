@@ -27,10 +27,11 @@ def round_up(value: Fraction, places: int) -> Decimal:
     return from_units(-(-value.numerator * 10**places // value.denominator), places)
 
 
-def round_half_up(value: Fraction, places: int) -> Decimal:
+def round_half_up(value: Fraction | Decimal | float, places: int) -> Decimal:
     """Halves go away from zero."""
-    units = int(abs(value) * 10**places + Fraction(1, 2))
-    return from_units(-units if value < 0 else units, places)
+    numerator, denominator = value.as_integer_ratio()
+    units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
+    return from_units(-units if numerator < 0 else units, places)
 
 
 def trimmed(value: Decimal) -> Decimal:

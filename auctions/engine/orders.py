@@ -1,5 +1,6 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import compress
 from operator import itemgetter
 from types import NoneType
 from typing import NamedTuple, Self
@@ -45,10 +46,18 @@ class Columns(NamedTuple):
 
 
 def checked_columns(terms: Terms, orders: Sequence[Order]) -> Columns:
-    columns = Columns.of(orders)
-    if not _is_sound(terms, columns):
-        raise_if_any(order_problems(terms, orders))
-    return columns
+    """Checks each distinct value once, and goes order by order only to say what is wrong."""
+    book = Columns.of(orders)
+    if _has_plain_types(book):
+        prices, sizes = _SharedPrices(), dict[int, int]()
+        book = book._replace(
+            prices=list(map(prices.__getitem__, map(str, book.prices))),
+            quantities=list(map(sizes.setdefault, book.quantities, book.quantities)),
+        )
+        if _has_sound_values(terms, book, prices.values(), sizes):
+            return book
+    raise_if_any(order_problems(terms, orders))
+    return book
 
 
 def order_problems(terms: Terms, orders: Sequence[Order]) -> Iterator[Problem]:
@@ -84,20 +93,29 @@ def _price_fault(terms: Terms, price: Decimal | None) -> Message | None:
     return None if price is None else decimal_fault(price, positive=terms.quote == "price")
 
 
-def _is_sound(terms: Terms, book: Columns) -> bool:
-    """True only where `order_problems` would find nothing, at a small part of its cost."""
+class _SharedPrices(dict[str, Decimal | None]):
+    """One object for each spelling. A Decimal is slow to hash, but remembers its hash."""
+
+    def __missing__(self, spelling: str) -> Decimal | None:
+        price = self[spelling] = None if spelling == "None" else Decimal(spelling)
+        return price
+
+
+def _has_plain_types(book: Columns) -> bool:
     kinds = ({str}, {str}, {Decimal, NoneType}, {int}, {str}, {bool})
-    if not all(set(map(type, column)) <= kind for column, kind in zip(book, kinds, strict=True)):
-        return False
+    return all(set(map(type, column)) <= kind for column, kind in zip(book, kinds, strict=True))
+
+
+def _has_sound_values(
+    terms: Terms, book: Columns, prices: Iterable[Decimal | None], sizes: Iterable[int]
+) -> bool:
     if not (all(book.ids) and all(book.brokers) and len(set(book.ids)) == len(book.ids)):
         return False
-    if any(not 0 < size <= LARGEST_QUANTITY or size % terms.multiple for size in set(book.quantities)):
+    if any(not 0 < size <= LARGEST_QUANTITY or size % terms.multiple for size in sizes):
         return False
-    # By spelling, since equal prices may differ in their places, and a signalling NaN has no hash.
-    spellings = set(map(str, book.prices)) - {"None"}
-    if any(_price_fault(terms, Decimal(spelling)) for spelling in spellings):
+    if any(_price_fault(terms, price) for price in prices):
         return False
     takers = {taker.segment for taker in terms.takers}
     return not takers or all(
-        price is None for price, segment in zip(book.prices, book.segments, strict=True) if segment in takers
+        price is None for price in compress(book.prices, map(takers.__contains__, book.segments))
     )

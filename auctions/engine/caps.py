@@ -1,0 +1,68 @@
+"""What leaves a book before it is adjudicated: an investor's excess, and P1's displaced orders."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from auctions.engine.demand import demand_of
+from auctions.engine.orders import Order, checked_columns
+from auctions.engine.problems import integer_fault, problems_among, raise_if_any
+from auctions.engine.terms import Terms
+
+
+class Cut(NamedTuple):
+    id: str
+    investor: str
+    asked: int
+    kept: int
+
+
+def investor_cuts(terms: Terms, orders: Sequence[Order], investors: Sequence[str], cap: int) -> list[Cut]:
+    """The cuts, in entry order, that hold each investor's total to `cap`: worst price first, then latest.
+
+    `investors` names each order's investor, the same at every broker; an order with "" is never cut.
+    An all-or-none order that does not fit goes whole, and worse orders may use the room that it leaves.
+    """
+    raise_if_any(problems_among({"cap": integer_fault(cap)}))
+    totals: Counter[str] = Counter()
+    for investor, quantity in zip(investors, checked_columns(terms, orders).quantities, strict=True):
+        totals[investor] += quantity
+    over = defaultdict(list)
+    for index, investor in enumerate(investors):
+        if investor and totals[investor] > cap:
+            over[investor].append(index)
+    cuts = {}
+    for investor, indexes in over.items():
+        room = cap - cap % terms.multiple
+        for index in _best_first(terms, orders, indexes):
+            order = orders[index]
+            kept = 0 if order.all_or_none and order.quantity > room else min(order.quantity, room)
+            room -= kept
+            if kept < order.quantity:
+                cuts[index] = Cut(order.id, investor, order.quantity, kept)
+    return [cuts[index] for index in sorted(cuts)]
+
+
+def _best_first(terms: Terms, orders: Sequence[Order], indexes: list[int]) -> list[int]:
+    prices = {index: price for index in indexes if (price := orders[index].price) is not None}
+    unpriced = [index for index in indexes if index not in prices]
+    return unpriced + sorted(prices, key=prices.__getitem__, reverse=terms.prefers_higher)
+
+
+def after_cuts(orders: Iterable[Order], cuts: Iterable[Cut]) -> list[Order]:
+    """The book to adjudicate. Orders keep their place, and those left with nothing go."""
+    kept = {cut.id: cut.kept for cut in cuts}
+    cut_orders = (order._replace(quantity=kept[order.id]) if order.id in kept else order for order in orders)
+    return [order for order in cut_orders if order.quantity]
+
+
+def displaced(terms: Terms, orders: Sequence[Order]) -> list[str]:
+    """The ids of the orders that strictly better prices leave nothing for (P1-7)."""
+    for step in demand_of(terms, orders).overall.steps:
+        if step.price is not None and step.cumulative_eligible >= terms.quantity:
+            return [
+                order.id
+                for order in orders
+                if order.price is not None and terms.is_worse(order.price, step.price)
+            ]
+    return []

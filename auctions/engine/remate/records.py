@@ -1,0 +1,77 @@
+"""Commands as JSON, with the conditions that each met, so that a remate can be run again from files."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, NamedTuple, get_args
+
+from auctions.engine.exact import as_text, from_text
+from auctions.engine.problems import InvalidInput, Problem, decimal_fault
+from auctions.engine.remate import checks
+from auctions.engine.remate.book import Book, Rules
+from auctions.engine.remate.commands import Accept, Buy, Command, Conditions, Cross, Restore, Sell
+from auctions.engine.remate.session import Match, Outcome, Refused
+from auctions.engine.remate.trading import apply
+from brokers.tables.messages import Message, gettext_noop
+
+COMMANDS = {kind.__name__.lower(): kind for kind in get_args(Command)}
+
+
+class Replay(NamedTuple):
+    book: Book
+    matches: list[Match]
+
+
+def record(command: Command, conditions: Conditions, outcome: Outcome) -> dict[str, Any]:
+    """It holds other brokers' rooms, so it is for the exchange and the regulator only."""
+    values = {key: as_text(value) if key == "price" else value for key, value in vars(command).items()}
+    return {
+        "command": type(command).__name__.lower(),
+        "values": values,
+        "period": conditions.period,
+        "accrued": as_text(conditions.accrued),
+        "rooms": {broker: as_text(room) for broker, room in outcome.rooms_seen.items()},
+    }
+
+
+def replay(rules: Rules, quantity: int, records: Iterable[Any]) -> Replay:
+    """Starts from an empty book. Raises InvalidInput at the first record that cannot stand."""
+    book, ids = Book(quantity), set[str]()
+    matches: list[Match] = []
+    for index, entry in enumerate(records):
+        key = f"records[{index}]"
+        try:
+            command, conditions = _read(entry)
+            outcome = apply(rules, book, command, conditions)
+            _take_ids(ids, command)
+            if isinstance(command, Restore) and outcome.book.unplaced > quantity:
+                raise Refused("PAN-4", Message(gettext_noop("Se repone más de lo que se había colocado.")))
+        except Refused as refused:
+            raise InvalidInput([Problem(f"{key} ({refused.rule})", refused.message)]) from None
+        except (AttributeError, KeyError, TypeError):
+            message = Message(gettext_noop("No es el registro de una operación del remate."))
+            raise InvalidInput([Problem(key, message)]) from None
+        book = outcome.book
+        matches += outcome.matches
+    return Replay(book, matches)
+
+
+def _read(entry: Any) -> tuple[Command, Conditions]:
+    values = {key: from_text(value) if key == "price" else value for key, value in entry["values"].items()}
+    rooms = {broker: None if room is None else _figure(room) for broker, room in entry["rooms"].items()}
+    return COMMANDS[entry["command"]](**values), Conditions(entry["period"], rooms, _figure(entry["accrued"]))
+
+
+def _figure(text: Any) -> Decimal:
+    figure: Decimal = from_text(text)
+    if decimal_fault(figure):
+        raise TypeError("Not a decimal")
+    return figure
+
+
+def _take_ids(taken: set[str], command: Command) -> None:
+    """The book knows only its open orders, so it cannot tell that an id was used by one that has gone."""
+    ids = [command.id] if isinstance(command, Buy | Sell | Accept | Cross) else []
+    for order_id in [*ids, command.buy_id] if isinstance(command, Cross) else ids:
+        if order_id in taken:
+            raise checks.repeated(order_id)
+        taken.add(order_id)
