@@ -41,7 +41,7 @@ class Grid:
         return str(self.header[position]).strip() if position < len(self.header) else ""
 
     def is_filled(self, position: int) -> bool:
-        return not all(map(is_blank, filter(None, self.columns[position])))
+        return not all(is_blank(cell) for cell in self.columns[position] if cell)
 
     def row(self, index: int) -> list[Cell]:
         return [column[index] for column in self.columns]

@@ -2,6 +2,7 @@
 
 import posixpath
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
 from brokers.tables.formats.archive import Archive, Attributes, local_name, walk
@@ -24,10 +25,12 @@ def read_xlsx(archive: Archive, builder: WorkbookBuilder) -> None:
     strings = _shared_strings(archive.read(parts["sharedStrings"])) if "sharedStrings" in parts else []
     formats = _formats(archive.read(parts["styles"])) if "styles" in parts else {}
     counts_from_1904 = any(found.get("date1904") in _TRUE for found in archive.elements(path, "workbookPr"))
+    is_stale = any(found.get("fullCalcOnLoad") in _TRUE for found in archive.elements(path, "calcPr"))
     for sheet in sheets:
         identifier = next(value for name, value in sheet.items() if local_name(name) == "id")
         builder.start_sheet(sheet["name"], is_hidden=sheet.get("state", "visible") != "visible")
-        _SheetReader(builder, strings, formats, counts_from_1904).read(archive.read(parts[identifier]))
+        reader = _SheetReader(builder, strings, formats, from_1904=counts_from_1904, is_stale=is_stale)
+        reader.read(archive.read(parts[identifier]))
 
 
 def _related(archive: Archive, path: str) -> dict[str, str]:
@@ -67,7 +70,7 @@ class _Text:
         self.pending: list[str] = []
         self.runs: list[str] = []
         self.on_start = {"t": self.start_run}
-        self.on_end = {"t": self.end_run, "rPh": self.runs.pop}
+        self.on_end: dict[str, Callable[[], object]] = {"t": self.end_run, "rPh": self.runs.pop}
 
     def start_run(self, _attributes: Attributes) -> None:
         self.pending.clear()
@@ -102,12 +105,19 @@ def _position(letters: str) -> int:
 
 class _SheetReader:
     def __init__(
-        self, builder: WorkbookBuilder, strings: list[str], formats: dict[str, CellFormat], from_1904: bool
+        self,
+        builder: WorkbookBuilder,
+        strings: list[str],
+        formats: dict[str, CellFormat],
+        *,
+        from_1904: bool,
+        is_stale: bool,
     ) -> None:
         self._builder = builder
         self._strings = strings
         self._formats = formats
         self._from_1904 = from_1904
+        self._is_stale = is_stale
         self._number = lru_cache(maxsize=65536)(self._read_number)
         self._text = _Text()
         self._row_number = 0
@@ -152,6 +162,9 @@ class _SheetReader:
         cell: Cell = text
         if not text:
             cell = UNCALCULATED if self._has_formula and not (has_value and kind == "str") else ""
+        elif self._has_formula and self._is_stale and text == "0":
+            # Programs that cannot calculate store a zero, and ask Excel to recalculate on opening.
+            cell = UNCALCULATED
         elif kind == "n":
             cell = self._number(text, self._cell.get("s", "0"))
         elif kind == "s":

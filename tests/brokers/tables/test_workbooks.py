@@ -1,6 +1,8 @@
+import io
 from datetime import date
 
 import pytest
+import xlsxwriter
 import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
@@ -86,6 +88,15 @@ def test_a_failed_or_uncalculated_formula_is_not_a_market_order():
     calculated = "<row><c><f>1+5</f><v>6</v></c><c><v>1</v></c></row>"
     calculated += '<row><c t="str"><f>""</f><v/></c><c><v>2</v></c></row>'
     assert bids(read(raw_xlsx(calculated))) == [bid("6", 1), bid(None, 2)]
+
+
+def test_the_zero_that_a_program_stores_for_a_formula_is_not_a_rate():
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream) as workbook:
+        sheet = workbook.add_worksheet()
+        for number, row in enumerate([HEADER, ["=1+5", 1], [0, 1]]):
+            sheet.write_row(number, 0, row)
+    assert places(read(stream.getvalue())) == [(2, "price")]
 
 
 def test_a_price_merged_over_rows_is_not_a_market_order():
