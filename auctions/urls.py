@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from auctions.views import actions, avisos, offerings, securities
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    *offerings.urlpatterns,
+    *actions.urlpatterns,
+    *avisos.urlpatterns,
+    *securities.urlpatterns,
+]

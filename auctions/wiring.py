@@ -6,14 +6,18 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.procedures import all_procedures
 from auctions.selectors.schedule import STEP_SOURCES
-from auctions.services import calendar_changes, instructions, publication
+from auctions.services import calendar_changes, drafts, instructions, publication
 from auctions.services.actions import COMMON_ACTIONS
 from auctions.services.lead_times import lead_time_steps
 from auctions.services.writing import Write
 from auctions.signals import phase_changed
 from auctions.tasks import sweep_offerings
+from auctions.views import dashboard
+from auctions.views.frame import Tab, register_tab
 from brokers.chores import Chore, Queue, register_chore
-from brokers.models import Market
+from brokers.dashboard import register_section, register_tasks
+from brokers.menu import MenuEntry, register_menu_entry
+from brokers.models import Market, Role
 from brokers.signals import calendar_changed
 from brokers.webhooks.outbox import emit, webhook_topic
 
@@ -26,6 +30,7 @@ COMMON_ACTIONS += [
     publication.approve_aviso,
     publication.return_aviso,
     publication.withdraw_aviso,
+    drafts.discard_draft,
     instructions.execute_instruction,
     instructions.return_instruction,
     instructions.declare_void,
@@ -33,6 +38,15 @@ COMMON_ACTIONS += [
     calendar_changes.review_calendar_change,
 ]
 register_chore(Chore("sweep_offerings", sweep_offerings, every_seconds=0.5, queue=Queue.PHASES))
+
+register_menu_entry(MenuEntry(_("Ofertas"), "home", 10, is_public=True, also_under=("/ofertas/", "/avisos/")))
+register_menu_entry(
+    MenuEntry(_("Valores"), "securities", 55, (Role.COLOCADOR, Role.EXCHANGE, Role.REGULATOR))
+)
+register_tab(Tab(_("Aviso"), "offering", 0))
+register_tasks(dashboard.drafts_to_finish, roles=(Role.COLOCADOR,))
+register_tasks(dashboard.avisos_to_review, roles=(Role.EXCHANGE,))
+register_section(dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER}))
 
 PHASE_CHANGED = webhook_topic("offering.phase_changed", _("Una oferta cambia de fase"))
 

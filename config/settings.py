@@ -101,6 +101,7 @@ TEMPLATES = [
                 "django.templatetags.static",
                 "brokers.templatetags.figures",
                 "brokers.templatetags.interface",
+                "auctions.templatetags.offerings",
             ],
         },
     },

@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from auctions.api import actions, offerings, securities
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    *offerings.urlpatterns,
+    *actions.urlpatterns,
+    *securities.urlpatterns,
+]

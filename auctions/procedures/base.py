@@ -16,7 +16,7 @@ from auctions.services import adjudication, book
 from auctions.services.actions import Action
 from auctions.services.writing import Write
 from auctions.terms.common import Terms
-from brokers.models import Broker, Role
+from brokers.models import Broker, Role, Viewer
 from brokers.refusals import Problem
 from brokers.text import Text
 
@@ -32,10 +32,16 @@ class Procedure(Generic[OwnTerms]):
     terms_class: type[OwnTerms]
     # What people can do in this procedure alone. Pages and the API offer these beside the common ones.
     actions: ClassVar[Sequence[Action]] = ()
+    # A card on the offering's overview, drawn from `facts`.
+    panel_template: ClassVar[str] = ""
     own_orders_sight: ClassVar[Sight] = Sight.OWN_FIRM
 
     def terms(self, offering: Offering) -> OwnTerms:
         return cast(OwnTerms, offering.terms)
+
+    def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
+        """What this procedure adds to a published offering's page and API, as far as the viewer may know."""
+        return {}
 
     # The aviso
 

@@ -1,7 +1,8 @@
-from django.db.models import Q, QuerySet
+from django.db.models import Case, F, Q, QuerySet, When
 from django.shortcuts import get_object_or_404
 
 from auctions.models import Offering, Phase
+from auctions.models.offerings import FINISHED, LIVE, UNPUBLISHED
 from brokers.models import Role, User, Viewer
 
 
@@ -14,9 +15,23 @@ def visible_offerings(viewer: Viewer) -> QuerySet[Offering]:
         elif viewer.role == Role.ISSUER:
             visible |= Q(market=viewer.market_id, security__issuer__in=viewer.issuers.all())
         elif viewer.role in (Role.EXCHANGE, Role.REGULATOR):
-            visible |= Q(market=viewer.market_id) & ~Q(phase=Phase.DRAFT)
+            visible |= Q(market=viewer.market_id) & Q(
+                phase__in=[Phase.SUBMITTED, Phase.RETURNED, Phase.BLOCKED]
+            )
     return Offering.objects.filter(visible).select_related("market", "colocador", "security__issuer")
 
 
 def offering_or_404(viewer: Viewer, code: str) -> Offering:
     return get_object_or_404(visible_offerings(viewer), code=code)
+
+
+def most_pressing_first(offerings: QuerySet[Offering]) -> QuerySet[Offering]:
+    """Open books, then the rest under way, by what falls due first; then drafts; then the newest results."""
+    rank = Case(
+        When(phase__in=[Phase.OPEN, Phase.PRICED], then=0),
+        When(phase__in=LIVE, then=1),
+        When(phase__in=UNPUBLISHED, then=2),
+        default=3,
+    )
+    due = Case(When(~Q(phase__in=FINISHED), then="next_due_at"))
+    return offerings.order_by(rank, due.asc(nulls_last=True), F("closed_at").desc(nulls_last=True), "-pk")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from django import forms
+from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering, Phase
@@ -43,6 +44,8 @@ class Action:
     rule: Callable[[Offering], str] | str = ""
     tone: Literal["primary", "plain", "danger"] = "plain"
     at_desk: bool = False  # Of `roles`, only those who sit at the procedure's desk.
+
+    do_not_call_in_templates = True
 
     def __call__(self, offering: Offering, *, actor: User, **values: Any) -> Any:
         with writing(offering, actor=actor) as write:
@@ -82,3 +85,10 @@ def offered_actions(offering: Offering, viewer: Viewer) -> list[Action]:
         for each in actions_of(offering)
         if role in each.roles_on(offering) and offering.phase in each.phases and each.applies(offering)
     ]
+
+
+def action_or_404(offering: Offering, name: str) -> Action:
+    found = next((each for each in actions_of(offering) if each.name == name), None)
+    if found is None:
+        raise Http404
+    return found

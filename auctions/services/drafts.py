@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.models import Offering, Phase, Prospectus, Security
 from auctions.models.offerings import EDITABLE
 from auctions.procedures import procedures_of
+from auctions.services.actions import action
 from auctions.services.writing import Write, writing
 from auctions.terms.declaration import EMPTY, Use
 from brokers import clock
@@ -25,6 +26,7 @@ from brokers.services.counters import take_numbers
 DRAFTED = event_kind("aviso.drafted", _("Se creó el borrador del aviso"))
 EDITED = event_kind("aviso.edited", _("Se editó el borrador del aviso"))
 PROSPECTUS_ATTACHED = event_kind("aviso.prospectus_attached", _("Se adjuntó el prospecto"))
+DISCARDED = event_kind("aviso.discarded", _("Se descartó el borrador del aviso"))
 PDF_HEADER_WITHIN = 1024
 
 
@@ -98,9 +100,25 @@ def attach_prospectus(offering: Offering, upload: UploadedFile, *, actor: User) 
         write.record(PROSPECTUS_ATTACHED, name=name, sha256=digest.hexdigest())
 
 
-def _begin_editing(write: Write) -> None:
+@action(
+    label=_("Descartar el borrador"),
+    explanation=_("El aviso no se publicará y ya no podrá editarlo."),
+    done=_("Se descartó el borrador."),
+    roles=[Role.COLOCADOR],
+    phases=EDITABLE,
+    tone="danger",
+)
+def discard_draft(write: Write) -> None:
+    write.move_to(Phase.CANCELLED, DISCARDED)
+
+
+def check_editable(write: Write) -> None:
     write.require_role(Role.COLOCADOR)
     write.require_phase(*EDITABLE, rule=write.offering.procedure.rules.aviso)
+
+
+def _begin_editing(write: Write) -> None:
+    check_editable(write)
     if write.offering.phase == Phase.BLOCKED:
         write.offering.phase = Phase.RETURNED if write.offering.review_comments else Phase.DRAFT
 

@@ -54,12 +54,12 @@ def _fields_of(form: Any) -> Mapping[str, forms.Field]:
 
 
 def _form_schema(form: Any, partial: bool) -> Schema:
-    schema = _object_schema(_fields_of(form), partial)
+    schema = fields_schema(_fields_of(form), partial)
     may_grow = isinstance(form, type) and getattr(form, "add_fields", None) is not MarketForm.add_fields
     return schema | {"additionalProperties": may_grow}
 
 
-def _object_schema(fields: Mapping[str, forms.Field], partial: bool = False) -> Schema:
+def fields_schema(fields: Mapping[str, forms.Field], partial: bool = False) -> Schema:
     required = [name for name, field in fields.items() if field.required and not partial]
     properties = {name: _field_schema(field) for name, field in fields.items()}
     return {"type": "object", "properties": properties} | ({"required": required} if required else {})
@@ -76,7 +76,7 @@ def _field_schema(field: forms.Field) -> Schema:
 
 def _kind_schema(field: forms.Field) -> Schema:
     if isinstance(field, RowsField):
-        row = _object_schema(field.columns) | {"additionalProperties": False}
+        row = fields_schema(field.columns) | {"additionalProperties": False}
         return {"type": "array", "maxItems": MOST_ROWS, "items": row}
     if isinstance(field, QuantityField):
         return {"type": "integer", "format": "int64", "minimum": field.minimum, "maximum": field.maximum}

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from django.conf import settings
-from django.core.management import call_command, get_commands
+from django.core.management import call_command
 from gunicorn.app.base import BaseApplication
 
 from brokers.chores import Queue
@@ -29,8 +29,7 @@ def prepare() -> None:
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
         if settings.PRORRATA_DEMO:
             DemoMark.objects.get_or_create(pk=1)
-            if "load_sample_market" in get_commands():
-                call_command("load_sample_market")
+            call_command("load_sample_market")
 
 
 def run_queue(socket_path: Path) -> None:

@@ -27,6 +27,7 @@ document.addEventListener(
 
 document.addEventListener("submit", (event) => {
   if (event.defaultPrevented || event.target.getAttribute("method") !== "post") return;
+  if (event.submitter?.formTarget) return; // Its answer opens elsewhere, and this page stays.
   setBusy(event.submitter, true);
   setTimeout(() => setBusy(event.submitter, false), PAGE_WAIT_MILLISECONDS);
 });

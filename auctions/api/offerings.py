@@ -1,0 +1,175 @@
+from typing import Any
+
+from django.urls import path
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.permissions import IsAuthenticatedOrReadOnly
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.filters import OfferingFilter
+from auctions.forms.terms import NewAvisoForm, ProspectusForm, TermsForm
+from auctions.models import Offering
+from auctions.selectors.checklist import checklist, last_publication_day
+from auctions.selectors.offerings import offering_or_404, visible_offerings
+from auctions.selectors.schedule import next_step
+from auctions.services import drafts
+from auctions.services.writing import Write
+from brokers.access import require_role
+from brokers.api.base import Endpoint
+from brokers.api.schema import form_request
+from brokers.api.serializers import RowSerializer
+from brokers.evidence.canonical import plain
+from brokers.models import Role
+
+ANY_OBJECT = {"type": "object", "additionalProperties": True}
+
+
+class OfferingSerializer(RowSerializer):
+    procedure = serializers.CharField(source="procedure_name")
+    colocador = serializers.CharField(source="colocador.code")
+    issuer = serializers.CharField(source="security.issuer.name")
+    isin = serializers.CharField(source="security.isin")
+    symbol = serializers.CharField(source="security.symbol")
+    currency = serializers.CharField(source="security.currency")
+    terms = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Offering
+        fields = [
+            *("code", "market", "procedure", "phase", "colocador", "issuer", "isin", "symbol", "currency"),
+            *("published_on", "terms"),
+        ]
+
+    @extend_schema_field(ANY_OBJECT)
+    def get_terms(self, offering: Offering) -> dict[str, Any]:
+        terms = offering.terms
+        return plain(
+            {name: terms.get(name) for name, term in terms.declared().items() if term.applies_to(offering)}
+        )
+
+
+class StepSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    at = serializers.DateTimeField()
+
+
+class OfferingDetailSerializer(OfferingSerializer):
+    now = serializers.DateTimeField(help_text="The server's clock, against which deadlines are checked.")
+    next_step = serializers.SerializerMethodField()
+    facts = serializers.SerializerMethodField(help_text="What this procedure adds, as far as you may know.")
+
+    class Meta(OfferingSerializer.Meta):
+        fields = [*OfferingSerializer.Meta.fields, "review_comments", "now", "next_step", "facts"]
+
+    @extend_schema_field(StepSerializer(allow_null=True))
+    def get_next_step(self, offering: Offering) -> dict[str, Any] | None:
+        step = next_step(offering)
+        return StepSerializer(step).data if step else None
+
+    @extend_schema_field(ANY_OBJECT)
+    def get_facts(self, offering: Offering) -> dict[str, Any]:
+        return offering.procedure.facts(offering, self.context["request"].user) if offering.is_public else {}
+
+
+class OfferingEndpoint(Endpoint):
+    def offering(self, code: str) -> Offering:
+        return offering_or_404(self.request.user, code)
+
+    def detail(self, code: str, status: int = 200) -> Response:
+        body = OfferingDetailSerializer(self.offering(code), context=self.get_serializer_context()).data
+        return Response(body, status)
+
+
+class Offerings(OfferingEndpoint):
+    permission_classes = [IsAuthenticatedOrReadOnly]
+    serializer_class = OfferingSerializer
+    filterset_class = OfferingFilter
+    ordering = ("-pk",)
+
+    @extend_schema(summary="List offerings", responses=OfferingSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        return self.paged(visible_offerings(request.user))
+
+    @extend_schema(
+        summary="Draft an aviso",
+        request=form_request(NewAvisoForm),
+        responses={201: OfferingDetailSerializer},
+    )
+    def post(self, request: Request) -> Response:
+        """`security` is an ISIN. Then set the terms by PATCH, and submit it by the action `submit_aviso`."""
+        require_role(self.actor, self.own_market.code, Role.COLOCADOR)
+        chosen = self.cleaned(NewAvisoForm)
+        offering = drafts.draft_offering(chosen["procedure"], chosen["security"], {}, actor=self.actor)
+        return self.detail(offering.code, 201)
+
+
+class OneOffering(OfferingEndpoint):
+    permission_classes = [IsAuthenticatedOrReadOnly]
+
+    @extend_schema(summary="Read an offering", responses=OfferingDetailSerializer)
+    def get(self, request: Request, code: str) -> Response:
+        return self.detail(code)
+
+    @extend_schema(
+        summary="Set a draft's terms",
+        request={"application/json": ANY_OBJECT},
+        responses=OfferingDetailSerializer,
+    )
+    def patch(self, request: Request, code: str) -> Response:
+        """The keys are the procedure's terms: see `procedures/`. Null clears one."""
+        offering = self.offering(code)
+        drafts.check_editable(Write(offering, self.actor, offering.now()))
+        drafts.edit_draft(offering, self.changes(TermsForm, offering=offering), actor=self.actor)
+        return self.detail(code)
+
+
+class OfferingProspectus(OfferingEndpoint):
+    @extend_schema(
+        summary="Attach a draft's prospectus",
+        request=form_request(ProspectusForm),
+        responses=OfferingDetailSerializer,
+    )
+    def post(self, request: Request, code: str) -> Response:
+        offering = self.offering(code)
+        drafts.check_editable(Write(offering, self.actor, offering.now()))
+        drafts.attach_prospectus(offering, self.cleaned(ProspectusForm)["prospectus"], actor=self.actor)
+        return self.detail(code)
+
+
+class FaultSerializer(serializers.Serializer):
+    field = serializers.CharField()
+    message = serializers.CharField()
+
+
+class FindingSerializer(serializers.Serializer):
+    rule = serializers.CharField(source="check.rule")
+    title = serializers.CharField(source="check.label")
+    status = serializers.CharField(
+        help_text="`met`, `failed`, `advice`, or `pending` while a term is missing."
+    )
+    problems = FaultSerializer(many=True)
+
+
+class ChecklistSerializer(serializers.Serializer):
+    last_publication_day = serializers.DateField(allow_null=True)
+    findings = FindingSerializer(many=True)
+
+
+class Checklist(OfferingEndpoint):
+    serializer_class = ChecklistSerializer
+
+    @extend_schema(summary="Check an aviso against its rules")
+    def get(self, request: Request, code: str) -> Response:
+        offering = self.offering(code)
+        return self.one(
+            {"last_publication_day": last_publication_day(offering), "findings": checklist(offering)}
+        )
+
+
+urlpatterns = [
+    path("offerings/", Offerings.as_view(), name="offerings"),
+    path("offerings/<slug:code>/", OneOffering.as_view(), name="offering"),
+    path("offerings/<slug:code>/checklist/", Checklist.as_view(), name="checklist"),
+    path("offerings/<slug:code>/prospectus/upload/", OfferingProspectus.as_view(), name="attach-prospectus"),
+]

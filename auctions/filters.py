@@ -1,0 +1,58 @@
+from typing import Any
+
+import django_filters
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Issuer, Offering, Phase, Security
+from auctions.procedures import all_procedures
+from brokers.exchanges import EXCHANGES
+
+
+def _procedure_choices() -> list[tuple[str, str]]:
+    return [(name, f"{each.title} ({each.market})") for name, each in all_procedures().items()]
+
+
+class OfferingFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter(method="matching", label=_("Código, emisor o valor"))
+    market = django_filters.ChoiceFilter(
+        choices=[(code, facts["city"]) for code, facts in EXCHANGES.items()],
+        label=_("Mercado"),
+        empty_label=_("Todos"),
+    )
+    procedure = django_filters.ChoiceFilter(
+        "procedure_name", choices=_procedure_choices, label=_("Procedimiento"), empty_label=_("Todos")
+    )
+    phase = django_filters.ChoiceFilter(choices=Phase.choices, label=_("Estado"), empty_label=_("Todos"))
+
+    class Meta:
+        model = Offering
+        fields: list[str] = []
+
+    def matching(self, offerings: QuerySet[Offering], _name: str, text: str) -> QuerySet[Offering]:
+        columns = ("code", "security__issuer__name", "security__name", "security__symbol", "security__isin")
+        return offerings.filter(_any_contains(columns, text))
+
+
+class SecurityFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter(method="matching", label=_("Emisor, nemónico o ISIN"))
+
+    class Meta:
+        model = Security
+        fields: list[str] = []
+
+    def matching(self, securities: QuerySet[Security], _name: str, text: str) -> QuerySet[Security]:
+        return securities.filter(_any_contains(("issuer__name", "name", "symbol", "isin"), text))
+
+
+class IssuerFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter("name", "icontains", label=_("Razón social"))
+
+    class Meta:
+        model = Issuer
+        fields: list[str] = []
+
+
+def _any_contains(columns: tuple[str, ...], text: str) -> Q:
+    lookups: dict[str, Any] = {f"{column}__icontains": text for column in columns}
+    return Q(**lookups, _connector=Q.OR)

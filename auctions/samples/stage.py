@@ -1,0 +1,145 @@
+"""What the sample offerings are built with. Everything goes through the real services, on a moved clock."""
+
+import random
+from collections.abc import Mapping
+from contextlib import ExitStack
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+from stdnum import isin
+
+from auctions.models import Issuer, Offering, OrderVersion, Security
+from auctions.procedures.answers import OrderInput
+from auctions.samples.cast import Cast, tax_id
+from auctions.selectors import schedule
+from auctions.services import drafts, orders, publication, scheduler, securities
+from brokers import clock
+from brokers.exchanges import EXCHANGES
+from brokers.models import User
+
+HISTORY = timedelta(days=120)
+A_MOMENT = timedelta(seconds=1)
+
+
+class Stage:
+    """Days are trading days from the day of loading, so at any hour -1 is past and 1 is not."""
+
+    def __init__(self, password: str) -> None:
+        self.loaded_at = clock.now()
+        self.random = random.Random(1)
+        self._clock = ExitStack()
+        self.at(self.loaded_at - HISTORY)
+        self.casts = {code: Cast(code, password) for code in EXCHANGES}
+
+    def at(self, moment: datetime) -> None:
+        """Holds the clock there until the next call."""
+        self._clock.close()
+        self._clock.enter_context(clock.fixed_at(moment))
+
+    def wait(self, seconds: int) -> None:
+        self.at(clock.now() + timedelta(seconds=seconds))
+
+    def release_clock(self) -> None:
+        self._clock.close()
+
+    def day(self, cast: Cast, trading_days: int) -> date:
+        return cast.market.calendar.shift(cast.market.day_of(self.loaded_at), trading_days)
+
+    def moment(self, cast: Cast, trading_days: int, hour: int, minute: int = 0) -> datetime:
+        return cast.market.at(self.day(cast, trading_days), time(hour, minute))
+
+    def dates(self, cast: Cast, *, opens: int, closes: int, adjudicates: int | None = None) -> dict[str, Any]:
+        """From 09:00 to 13:00, adjudicated at 15:00 and settled two days later."""
+        adjudicates = closes if adjudicates is None else adjudicates
+        adjudication_day = self.day(cast, adjudicates)
+        return {
+            "opens_at": self.moment(cast, opens, 9),
+            "closes_at": self.moment(cast, closes, 13),
+            "adjudicates_at": self.moment(cast, adjudicates, 15),
+            "settles_on": cast.market.calendar.shift(adjudication_day, 2),
+        }
+
+    def shares(self, cast: Cast, issuer: str, symbol: str, **details: Any) -> Security:
+        usual = {"kind": "capital_share", "name": "Acciones comunes", "nominal_value": Decimal(1)}
+        return self._security(cast, issuer, symbol, usual | {"outstanding": 40_000_000} | details)
+
+    def bonds(
+        self, cast: Cast, issuer: str, symbol: str, *, issued: date, years: int = 5, **details: Any
+    ) -> Security:
+        usual = {
+            "kind": "corporate_bond",
+            "name": f"Bonos corporativos {issued.year + years}",
+            "series": "A",
+            "nominal_value": Decimal(1000),
+            "coupons_a_year": 2,
+            "issue_date": issued,
+            "maturity_date": issued + relativedelta(years=years),
+        }
+        return self._security(cast, issuer, symbol, usual | details)
+
+    def _security(self, cast: Cast, issuer_name: str, symbol: str, details: Mapping[str, Any]) -> Security:
+        self.at(self.loaded_at - HISTORY)
+        market = cast.market
+        issuer = Issuer.objects.filter(market=market, name=issuer_name).first()
+        if issuer is None:
+            number = tax_id(market.country, 9000 + Issuer.objects.count())
+            issuer = securities.register_issuer(actor=cast.colocador, name=issuer_name, tax_id=number)
+            securities.change_issuer(issuer, actor=cast.exchange, officers=[cast.issuer])
+        stem = f"{market.country}FICT{Security.objects.count() + 1:05d}"
+        usual = {"currency": market.currencies[0], "is_registered": True, "is_listed": True}
+        return securities.register_security(
+            actor=cast.colocador,
+            issuer=issuer,
+            symbol=symbol,
+            isin=stem + isin.calc_check_digit(stem),
+            **usual | dict(details),
+        )
+
+    def draft(self, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
+        """Drafted well ahead of its opening, and never later than the last trading day before loading."""
+        cast = self.casts[security.issuer.market_id]
+        calendar, opens_at = cast.market.calendar, terms.get("opens_at") or self.loaded_at
+        day = min(calendar.shift(cast.market.day_of(opens_at), -6), self.day(cast, -1))
+        self.at(cast.market.at(day, time(10)))
+        usual = {
+            "agent_officers": "Gerencia de Mercado de Capitales",
+            "prospectus_exemption": "Oferta ficticia, de demostración.",
+        }
+        return drafts.draft_offering(procedure, security, usual | terms, actor=cast.colocador, code=code)
+
+    def submitted(self, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
+        offering = self.draft(code, procedure, security, **terms)
+        self.wait(1500)
+        publication.submit_aviso(offering, actor=self.casts[offering.market_id].colocador)
+        return offering
+
+    def published(self, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
+        offering = self.submitted(code, procedure, security, **terms)
+        self.wait(2400)
+        publication.approve_aviso(offering, actor=self.casts[offering.market_id].exchange)
+        return offering
+
+    def opened(self, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
+        offering = self.published(code, procedure, security, **terms)
+        self.run_until(offering, offering.terms.opens_at)
+        return offering
+
+    def run_until(self, offering: Offering, moment: datetime | None = None) -> None:
+        """Runs each of its steps at its own time, up to that moment or else to the present."""
+        moment = moment or self.loaded_at
+        offering.refresh_from_db()
+        while (step := schedule.next_step(offering)) and step.at <= moment:
+            self.at(max(step.at + A_MOMENT, clock.now()))
+            scheduler.run_due_steps(offering.pk)
+            offering.refresh_from_db()
+
+    def order(
+        self, offering: Offering, user: User, quantity: int, price: str | None = None, **options: Any
+    ) -> OrderVersion:
+        """A little after the last thing that happened, and for one of the user's investors unless told."""
+        self.wait(self.random.randint(20, 200))
+        options.setdefault("investor", self.random.choice(self.casts[offering.market_id].investors_of(user)))
+        order = OrderInput(quantity, None if price is None else Decimal(price), **options)
+        return orders.enter_order(offering, order, actor=user)

@@ -1,0 +1,41 @@
+"""Where an offering stands on the way from aviso to settlement."""
+
+from datetime import date, datetime
+from typing import NamedTuple
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Phase
+from auctions.models.offerings import FINISHED
+from brokers.text import Text
+
+
+class Milestone(NamedTuple):
+    label: Text
+    when: date | datetime | None
+    is_reached: bool
+
+
+def milestones(offering: Offering) -> list[Milestone]:
+    terms, phase = offering.terms, offering.phase
+    result = offering.adjudications.last()
+    opens_at, settles_on = terms.get("opens_at"), result.settles_on if result else terms.get("settles_on")
+    has_opened = offering.is_public and phase != Phase.PUBLISHED and opens_at <= offering.now()
+    steps = [
+        Milestone(_("Aviso"), offering.published_on, offering.is_public),
+        Milestone(_("Apertura"), opens_at, has_opened),
+        Milestone(_("Cierre"), terms.get("closes_at"), offering.closed_at is not None),
+        Milestone(
+            _("Adjudicación"), result.at if result else terms.get("adjudicates_at"), result is not None
+        ),
+        Milestone(
+            _("Liquidación"), settles_on, bool(result and settles_on and settles_on < offering.today())
+        ),
+    ]
+    if phase in FINISHED and phase != Phase.ADJUDICATED:
+        reached = [step for step in steps[: 3 if phase == Phase.VOID else 4] if step.is_reached]
+        return [
+            *reached,
+            Milestone(Phase(phase).label, result.at if result and result.is_void else None, True),
+        ]
+    return steps

@@ -1,0 +1,44 @@
+from django.db.models import QuerySet
+
+from auctions.models import Issuer, Offering, Phase, Security
+from auctions.models.offerings import EDITABLE
+from brokers.access import market_of, role_in
+from brokers.models import Role, User
+
+ISSUER_FACTS = ("name", "address", "is_qualified_deposit_taker")
+SECURITY_FACTS = (
+    *("kind", "name", "symbol", "isin", "share_class", "series", "currency", "nominal_value", "issue_date"),
+    *("maturity_date", "coupon_rate", "coupons_a_year", "day_count"),
+)
+# These move in a security's life. Each aviso keeps what they were.
+SECURITY_STANDING = ("outstanding", "tax_benefits", "pending_rights", "is_registered", "is_listed")
+EXCHANGE_RULINGS = ("is_approved_by_board", "is_exempt_from_lead_time")
+
+
+def issuers_of(user: User) -> QuerySet[Issuer]:
+    return Issuer.objects.filter(market=market_of(user)).select_related("market")
+
+
+def securities_of(user: User) -> QuerySet[Security]:
+    return Security.objects.filter(issuer__market=market_of(user)).select_related("issuer__market")
+
+
+def changeable_fields(row: Issuer | Security, user: User) -> tuple[str, ...]:
+    """Whoever registered it may correct it until an aviso states it. Then the exchange may, in part."""
+    issuer = row if isinstance(row, Issuer) else row.issuer
+    role = role_in(user, issuer.market_id)
+    is_stated = row.pk is not None and _is_in_an_aviso(row)
+    is_owner = role == Role.COLOCADOR and row.registered_by_id == user.broker_id and not is_stated
+    if role != Role.EXCHANGE and not is_owner:
+        return ()
+    if isinstance(row, Issuer):
+        return ISSUER_FACTS
+    rulings = EXCHANGE_RULINGS if role == Role.EXCHANGE else ()
+    return (*(() if is_stated else SECURITY_FACTS), *SECURITY_STANDING, *rulings)
+
+
+def _is_in_an_aviso(row: Issuer | Security) -> bool:
+    offerings = Offering.objects.filter(
+        **{"security__issuer" if isinstance(row, Issuer) else "security": row}
+    )
+    return offerings.exclude(phase__in=EDITABLE).exclude(phase=Phase.CANCELLED, published_on=None).exists()

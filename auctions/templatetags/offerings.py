@@ -1,0 +1,62 @@
+"""An offering's figures in templates. None shows as a dash, except as a price, where it is a market order."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from django import template
+
+from auctions import display
+from auctions.models import Offering, Phase
+
+register = template.Library()
+DASH = "—"
+TONES = {
+    Phase.SUBMITTED: "info",
+    Phase.RETURNED: "warning",
+    Phase.BLOCKED: "danger",
+    Phase.PUBLISHED: "info",
+    Phase.OPEN: "live",
+    Phase.SUSPENDED: "warning",
+    Phase.DISCLOSURE: "info",
+    Phase.CLOSED: "info",
+    Phase.INSTRUCTED: "info",
+    Phase.PRICED: "live",
+    Phase.ADJUDICATED: "success",
+    Phase.ANNULLED: "danger",
+}
+
+
+@register.filter
+def price(value: Decimal | str | None, offering: Offering) -> str:
+    return display.price(None if value in (None, "") else Decimal(value or 0), offering)
+
+
+@register.filter
+def figure(value: Decimal | str | None, offering: Offering) -> str:
+    return DASH if value in (None, "") else display.figure(Decimal(value or 0), offering)
+
+
+@register.filter
+def units(quantity: int | str | None, offering: Offering) -> str:
+    return DASH if quantity in (None, "") else display.quantity_with_unit(int(quantity or 0), offering)
+
+
+@register.filter
+def cash(amount: Decimal | str | None, offering: Offering) -> str:
+    return DASH if amount in (None, "") else display.money(Decimal(amount or 0), offering)
+
+
+@register.filter
+def price_label(offering: Offering) -> str:
+    return str(display.price_label(offering))
+
+
+@register.filter
+def on_server_clock(moment: datetime, offering: Offering) -> datetime:
+    """For a countdown: the demo may have moved the offering's own clock."""
+    return moment - offering.clock_offset
+
+
+@register.filter
+def phase_tone(offering: Offering) -> str:
+    return TONES.get(Phase(offering.phase), "")

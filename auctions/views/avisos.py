@@ -1,0 +1,123 @@
+"""The colocador drafts an aviso, beside a checklist that follows what is typed."""
+
+from itertools import groupby
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from auctions.forms.terms import NewAvisoForm, TermsForm
+from auctions.models import Offering
+from auctions.selectors.checklist import checklist, last_publication_day
+from auctions.selectors.offerings import offering_or_404
+from auctions.services import drafts
+from auctions.services.publication import submit_aviso
+from auctions.services.writing import Write
+from auctions.views.frame import offering_page
+from brokers.access import market_of
+from brokers.models import Role, User
+from brokers.views.access import signed_in
+from brokers.views.forms import posted, shown_in
+
+
+def new_aviso(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request, Role.COLOCADOR)
+    form = NewAvisoForm(posted(request), market=market_of(user), initial=request.GET.dict())
+    if form.is_valid():
+        with shown_in(form):
+            offering = drafts.draft_offering(
+                form.cleaned_data["procedure"], form.cleaned_data["security"], {}, actor=user
+            )
+            return redirect("edit_aviso", offering.code)
+    context = {
+        "form": form,
+        "title": _("Nuevo aviso"),
+        "submit": _("Empezar el aviso"),
+        "cancel_url": reverse("home"),
+    }
+    return render(request, "avisos/new.html", context)
+
+
+def _editable(request: HttpRequest, code: str) -> tuple[User, Offering]:
+    user = signed_in(request)
+    offering = offering_or_404(user, code)
+    drafts.check_editable(Write(offering, user, offering.now()))
+    return user, offering
+
+
+def edit_aviso(request: HttpRequest, code: str) -> HttpResponse:
+    user, offering = _editable(request, code)
+    form = TermsForm(posted(request), offering=offering)
+    if form.is_bound:
+        _save(request, form, user)
+        if form.is_valid():
+            return _after_saving(request, form, user) or _editor(request, form)
+    return _editor(request, form)
+
+
+def _save(request: HttpRequest, form: TermsForm, user: User) -> None:
+    """What can be read is saved even when something else cannot, so that nothing typed is lost."""
+    form.is_valid()
+    drafts.edit_draft(form.offering, form.cleaned_data, actor=user)
+    if upload := request.FILES.get("prospectus"):
+        with shown_in(form):
+            drafts.attach_prospectus(form.offering, upload, actor=user)
+
+
+def _after_saving(request: HttpRequest, form: TermsForm, user: User) -> HttpResponse | None:
+    offering = form.offering
+    if request.POST.get("then") == "preview":
+        return redirect("aviso_preview", offering.code)
+    if request.POST.get("then") != "submit":
+        messages.success(request, _("Se guardó el borrador."))
+        return redirect("edit_aviso", offering.code)
+    with shown_in(form):
+        submit_aviso(offering, actor=user)
+        messages.success(request, str(submit_aviso.done))
+        return redirect(offering)
+    return None
+
+
+def _editor(request: HttpRequest, form: TermsForm) -> HttpResponse:
+    declared = form.offering.terms.declared()
+    sections = [
+        (section, [form[name] for name in names])
+        for section, names in groupby(form.fields, key=lambda name: declared[name].section)
+    ]
+    context = {"form": form, "sections": sections, **_checklist(form)}
+    return offering_page(request, form.offering, "avisos/edit.html", context)
+
+
+@require_POST
+def check_aviso(request: HttpRequest, code: str) -> HttpResponse:
+    """Tries what is typed, and saves nothing."""
+    _user, offering = _editable(request, code)
+    form = TermsForm(request.POST, offering=offering)
+    form.is_valid()
+    drafts.apply_terms(offering, dict.fromkeys(form.fields) | form.cleaned_data)
+    unreadable = [
+        {"field": problem.field, "label": form.fields[problem.field].label, "message": problem.message}
+        for problem in form.problems()
+    ]
+    context = {"offering": offering, "unreadable": unreadable, **_checklist(form)}
+    return render(request, "avisos/checklist.html", context)
+
+
+def _checklist(form: TermsForm) -> dict[str, Any]:
+    offering = form.offering
+    return {
+        "findings": checklist(offering),
+        "last_day": last_publication_day(offering),
+        "applicable": [term.name for term in offering.terms.asked_of(offering)],
+    }
+
+
+urlpatterns = [
+    path("avisos/nuevo/", new_aviso, name="new_aviso"),
+    path("ofertas/<slug:code>/editar/", edit_aviso, name="edit_aviso"),
+    path("ofertas/<slug:code>/editar/verificar/", check_aviso, name="check_aviso"),
+]

@@ -1,0 +1,76 @@
+"""What an aviso asks of its colocador and of the exchange, and the offerings under way."""
+
+from collections.abc import Iterator
+
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Phase
+from auctions.models.offerings import EDITABLE, LIVE
+from auctions.selectors.checklist import last_publication_day
+from auctions.selectors.offerings import most_pressing_first, visible_offerings
+from brokers import formats
+from brokers.calendars import ONE_DAY
+from brokers.dashboard import Panel, Task
+from brokers.models import Role, User
+from brokers.text import Text, fill
+
+MOST_LISTED = 8
+DRAFT_TITLES = {
+    Phase.DRAFT: _("Complete el aviso de %(issuer)s"),
+    Phase.RETURNED: _("Atienda las observaciones al aviso de %(issuer)s"),
+    Phase.BLOCKED: _("Cambie las fechas del aviso de %(issuer)s"),
+}
+
+
+def _own(user: User) -> QuerySet[Offering]:
+    """They share the user's market, so its calendar is read once."""
+    offerings = visible_offerings(user).filter(market=user.market_id)
+    return (
+        offerings.select_related(None)
+        .select_related("colocador", "security__issuer")
+        .prefetch_related("market")
+    )
+
+
+def _aviso_task(offering: Offering, title: Text, path: str, action: Text) -> Task:
+    last_day = last_publication_day(offering) if offering.phase != Phase.BLOCKED else None
+    detail = (
+        fill(_("%(code)s · último día para publicar: %(day)s"), code=offering.code, day=formats.day(last_day))
+        if last_day
+        else offering.code
+    )
+    return Task(
+        fill(title, issuer=offering.security.issuer.name),
+        path,
+        action,
+        detail,
+        deadline=offering.market.at(last_day + ONE_DAY) - offering.clock_offset if last_day else None,
+        is_urgent=last_day is not None and last_day <= offering.today(),
+    )
+
+
+def drafts_to_finish(user: User) -> Iterator[Task]:
+    for offering in _own(user).filter(phase__in=EDITABLE):
+        path = reverse("edit_aviso", args=[offering.code])
+        yield _aviso_task(offering, DRAFT_TITLES[Phase(offering.phase)], path, _("Editar"))
+
+
+def avisos_to_review(user: User) -> Iterator[Task]:
+    for offering in _own(user).filter(phase=Phase.SUBMITTED):
+        yield _aviso_task(
+            offering, _("Revise el aviso de %(issuer)s"), offering.get_absolute_url(), _("Revisar")
+        )
+    for offering in _own(user).filter(calendar_warning__isnull=False):
+        title = fill(_("Un cambio del calendario afecta a %(code)s"), code=offering.code)
+        yield Task(title, offering.get_absolute_url(), _("Revisar"), is_urgent=True)
+
+
+def offerings_under_way(user: User) -> Panel:
+    offerings = _own(user).filter(phase__in=[*LIVE, Phase.PRICED])
+    if user.role == Role.COLOCADOR:
+        offerings = offerings.filter(colocador=user.broker_id)
+    elif user.role == Role.ISSUER:
+        offerings = offerings.filter(security__issuer__in=user.issuers.all())
+    return Panel("offerings/under_way.html", {"offerings": most_pressing_first(offerings)[:MOST_LISTED]})

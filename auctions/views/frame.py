@@ -1,0 +1,83 @@
+"""What surrounds every page of an offering: its heading, its tabs, and the panels of its overview."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.urls import reverse
+
+from auctions.models import Offering
+from auctions.selectors.parties import role_on
+from auctions.selectors.schedule import next_step, step_key
+from brokers.dashboard import Panel
+from brokers.models import Viewer
+from brokers.text import Text
+
+
+@dataclass(frozen=True)
+class Tab:
+    """Its URL takes `code`. Hiding a tab guards nothing: its view must."""
+
+    label: Text
+    url_name: str
+    order: int = 50
+    is_shown: Callable[[Offering, Viewer], bool] = lambda _offering, _viewer: True
+
+
+PanelBuilder = Callable[[HttpRequest, Offering], Panel | None]
+TABS: list[Tab] = []
+PANELS: list[tuple[int, PanelBuilder]] = []
+
+
+def register_tab(tab: Tab) -> None:
+    TABS.append(tab)
+    TABS.sort(key=lambda each: each.order)
+
+
+def register_panel(build: PanelBuilder, *, order: int) -> None:
+    PANELS.append((order, build))
+    PANELS.sort(key=lambda each: each[0])
+
+
+def panels_of(request: HttpRequest, offering: Offering) -> list[str]:
+    panels = (build(request, offering) for _order, build in PANELS)
+    shared = {"offering": offering, "market": offering.market}
+    return [render_to_string(each.template, shared | dict(each.context), request) for each in panels if each]
+
+
+def state_of(offering: Offering) -> str:
+    """Changes whenever an open page's heading would, and tells nothing that the heading does not."""
+    step = next_step(offering)
+    return f"{offering.phase} {step_key(step) if step else ''}"
+
+
+def offering_page(
+    request: HttpRequest,
+    offering: Offering,
+    template: str,
+    context: Mapping[str, Any] | None = None,
+    *,
+    status: int = 200,
+) -> HttpResponse:
+    shown = [
+        (tab.label, reverse(tab.url_name, args=[offering.code]))
+        for tab in TABS
+        if tab.is_shown(offering, request.user)
+    ]
+    frame = {
+        "offering": offering,
+        "market": offering.market,
+        "role": role_on(offering, request.user),
+        "is_demo": settings.PRORRATA_DEMO,
+        "next_step": next_step(offering),
+        "offering_state": state_of(offering),
+        "offering_tabs": shown,
+        "current_tab": max(
+            (url for _label, url in shown if request.path.startswith(url)), key=len, default=""
+        ),
+    }
+    return render(request, template, frame | dict(context or {}), status=status)

@@ -1,0 +1,108 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from auctions.filters import SecurityFilter
+from auctions.forms.securities import IssuerForm, SecurityForm
+from auctions.selectors.securities import changeable_fields, issuers_of, securities_of
+from auctions.services import securities as services
+from auctions.terms.description import describe_security
+from brokers.models import Role
+from brokers.views.access import signed_in
+from brokers.views.forms import form_page, posted, shown_in
+from brokers.views.listing import page_of
+
+
+@require_safe
+def securities(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request, *services.REGISTRARS, Role.REGULATOR)
+    filters = SecurityFilter(request.GET, securities_of(user))
+    context = {
+        "filters": filters.form,
+        "page": page_of(request, filters.qs),
+        "idle_issuers": issuers_of(user).filter(securities=None),
+        "may_register": user.role in services.REGISTRARS,
+    }
+    return render(request, "securities/list.html", context)
+
+
+def new_issuer(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request, *services.REGISTRARS)
+    form = IssuerForm(posted(request), user=user)
+    if form.is_valid():
+        with shown_in(form):
+            issuer = services.register_issuer(actor=user, **form.cleaned_data)
+            messages.success(
+                request, _("Se registró a %(name)s. Ahora registre su valor.") % {"name": issuer}
+            )
+            return redirect(reverse("new_security", query={"issuer": issuer.pk}))
+    title = _("Registrar emisor")
+    return form_page(request, form, title=title, submit=_("Registrar"), cancel_url=reverse("securities"))
+
+
+def edit_issuer(request: HttpRequest, id: int) -> HttpResponse:
+    user = signed_in(request, *services.REGISTRARS)
+    issuer = get_object_or_404(issuers_of(user), pk=id)
+    form = IssuerForm(posted(request), user=user, issuer=issuer)
+    if form.is_valid():
+        with shown_in(form):
+            services.change_issuer(issuer, actor=user, **form.cleaned_data)
+            messages.success(request, _("Se guardaron los datos de %(name)s.") % {"name": issuer})
+            return redirect("securities")
+    return form_page(
+        request,
+        form,
+        title=issuer.name,
+        lead=issuer.tax_id,
+        submit=_("Guardar"),
+        cancel_url=reverse("securities"),
+    )
+
+
+def new_security(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request, *services.REGISTRARS)
+    form = SecurityForm(posted(request), user=user, initial={"issuer": request.GET.get("issuer")})
+    if form.is_valid():
+        with shown_in(form):
+            security = services.register_security(actor=user, **form.cleaned_data)
+            messages.success(request, _("Se registró el valor %(symbol)s.") % {"symbol": security.symbol})
+            if user.role == Role.COLOCADOR:
+                return redirect(reverse("new_aviso", query={"security": security.isin}))
+            return redirect("securities")
+    return render(
+        request,
+        "securities/form.html",
+        {"form": form, "title": _("Registrar valor"), "submit": _("Registrar")},
+    )
+
+
+def security(request: HttpRequest, isin: str) -> HttpResponse:
+    user = signed_in(request, *services.REGISTRARS, Role.REGULATOR)
+    found = get_object_or_404(securities_of(user), isin=isin)
+    form = SecurityForm(posted(request), user=user, security=found)
+    context = {
+        "form": form,
+        "title": str(found),
+        "submit": _("Guardar"),
+        "security": found,
+        "facts": describe_security(found),
+        "may_edit_issuer": changeable_fields(found.issuer, user),
+    }
+    if form.is_valid():
+        with shown_in(form):
+            services.change_security(found, actor=user, **form.cleaned_data)
+            messages.success(request, _("Se guardaron los datos de %(name)s.") % {"name": found.symbol})
+            return redirect("securities")
+    return render(request, "securities/form.html", context)
+
+
+urlpatterns = [
+    path("valores/", securities, name="securities"),
+    path("valores/nuevo/", new_security, name="new_security"),
+    path("valores/emisores/nuevo/", new_issuer, name="new_issuer"),
+    path("valores/emisores/<int:id>/", edit_issuer, name="edit_issuer"),
+    path("valores/<slug:isin>/", security, name="security"),
+]
