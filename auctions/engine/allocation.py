@@ -36,13 +36,12 @@ def allocate(terms: Terms, orders: Sequence[Order]) -> Result:
     if terms.market_limit is not None and ledger.demand(market) > terms.market_limit:
         market = ledger.limit_market_orders(market, terms.market_limit)
 
-    prorations_before = len(ledger.prorations)
-    book_cutoff = _fill_by_price(ledger, market, priced, available)
+    is_pooled = terms.priority == "none"
+    book_cutoff = _fill_by_price(ledger.scratch_copy() if is_pooled else ledger, market, priced, available)
     cutoff = next((price for price in (terms.price, book_cutoff, terms.base) if price is not None), None)
     if cutoff is None:
         return _void(ledger, "no_price")
-    if terms.priority == "none":
-        del ledger.prorations[prorations_before:]
+    if is_pooled:
         _fill_pooled(ledger, market, priced, available, cutoff)
     _fill_takers(ledger, takers, reserved, spare=available - sum(ledger.awarded))
 
@@ -93,8 +92,8 @@ def _fill_by_price(ledger: Ledger, market: list[int], priced: PriceLevels, avail
             available = ledger.fill(Level(members, method, price=price), available)
             if any(map(ledger.awarded.__getitem__, members)):
                 worst = price
-        elif worst is not None:
-            ledger.mark(members, Reason.PRICED_OUT)
+        elif worst is None:
+            ledger.mark(members, Reason.NOTHING_LEFT)
     return worst
 
 
@@ -103,13 +102,9 @@ def _fill_pooled(
 ) -> None:
     pooled = list(market)
     for price, members in priced.items():
-        if ledger.terms.is_worse(price, cutoff):
-            ledger.clear(members)
-            ledger.mark(members, Reason.PRICED_OUT)
-        else:
+        if not ledger.terms.is_worse(price, cutoff):
             pooled += members
     pooled.sort()
-    ledger.clear(pooled)
     ledger.fill(Level(pooled, ledger.terms.prorata, "pooled", cutoff), available)
 
 

@@ -1,8 +1,9 @@
 """The working sheet of one allocation. Orders are known by their place in the book."""
 
 from collections.abc import Iterable
+from copy import copy
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from auctions.engine.criteria import apply_criteria
 from auctions.engine.orders import Columns
@@ -30,7 +31,8 @@ class Ledger:
         # What each order competes with: the market limit may cut it further.
         self.asked = list(self.eligible)
         self.awarded = [0] * size
-        self.reasons: list[str] = [Reason.NOTHING_LEFT if kept else Reason.EXCLUDED for kept in self.eligible]
+        # Most orders of a large book are never reached, so theirs is the reason to start from.
+        self.reasons: list[str] = [Reason.PRICED_OUT if kept else Reason.EXCLUDED for kept in self.eligible]
         self.proration_of: list[int | None] = [None] * size
         self.leftovers = [0] * size
         self.prorations: list[Proration] = []
@@ -38,11 +40,15 @@ class Ledger:
         self.limited: dict[int, tuple[int | None, int]] = {}
         self.has_all_or_none = any(book.all_or_none)
 
+    def scratch_copy(self) -> Self:
+        """For a fill whose awards will not stand."""
+        twin = copy(self)
+        twin.awarded, twin.reasons, twin.leftovers = self.awarded[:], self.reasons[:], self.leftovers[:]
+        twin.proration_of, twin.prorations = self.proration_of[:], self.prorations[:]
+        return twin
+
     def demand(self, members: Iterable[int]) -> int:
         return sum(map(self.asked.__getitem__, members))
-
-    def received(self, members: Iterable[int]) -> int:
-        return sum(map(self.awarded.__getitem__, members))
 
     def mark(self, members: Iterable[int], reason: str) -> None:
         reasons = self.reasons
@@ -57,6 +63,7 @@ class Ledger:
     def fill(self, level: Level, available: int) -> int:
         """Returns what passes to the next level: nothing after a proration, even if it left some over."""
         if not available:
+            self.mark(level.members, Reason.NOTHING_LEFT)
             return 0
         ordinary, whole = level.members, []
         if self.has_all_or_none:
@@ -106,7 +113,8 @@ class Ledger:
 
     def _prorate(self, level: Level, available: int) -> None:
         terms, members, multiple = self.terms, level.members, self.terms.multiple
-        sizes = [self.asked[index] // multiple for index in members]
+        asked = self.asked
+        sizes = [asked[index] // multiple for index in members]
         brokers = list(map(self.book.brokers.__getitem__, members))
         claims = Claims(available // multiple, sizes, brokers, terms.minimum_award // multiple, terms.drop)
         shares = METHODS[level.method](claims)
@@ -122,7 +130,7 @@ class Ledger:
             demanded=demanded,
             dropped=len(shares.dropped),
             demanded_after_drops=demanded - sum(map(sizes.__getitem__, shares.dropped)) * multiple,
-            allocated=self.received(members),
+            allocated=(sum(shares.rounded) + sum(shares.extra.values())) * multiple,
             leftover=sum(shares.extra.values()) * multiple,
             follows_market_limit=bool(self.limited) and not self.limited.keys().isdisjoint(members),
         )

@@ -1,12 +1,12 @@
 """What the winners pay."""
 
-from collections.abc import Callable, Iterable
+from collections import defaultdict
 from decimal import Decimal
+from itertools import compress
 from typing import NamedTuple
 
 from auctions.engine.exact import round_down, round_up, trimmed, weighted_mean
 from auctions.engine.ledger import Ledger
-from auctions.engine.terms import Terms
 
 PriceLevels = dict[Decimal, list[int]]
 
@@ -19,13 +19,13 @@ class Prices(NamedTuple):
 
 def set_prices(ledger: Ledger, levels: PriceLevels, cutoff: Decimal) -> Prices:
     terms = ledger.terms
-    average = _mean(terms, levels, ledger.received, otherwise=cutoff)
+    average = _mean(ledger, levels, ledger.awarded, otherwise=cutoff)
     if terms.pricing == "uniform":
         return Prices(average, cutoff, [cutoff if quantity else None for quantity in ledger.awarded])
     single = average
     is_mixed = terms.pricing == "mixed"
     if is_mixed and terms.average_of == "demand":
-        single = _mean(terms, levels, ledger.demand, otherwise=cutoff)
+        single = _mean(ledger, levels, ledger.eligible, otherwise=cutoff)
     if is_mixed and terms.is_worse(single, cutoff):
         single = cutoff
     paid = [
@@ -35,11 +35,12 @@ def set_prices(ledger: Ledger, levels: PriceLevels, cutoff: Decimal) -> Prices:
     return Prices(average, single, paid)
 
 
-def _mean(
-    terms: Terms, levels: PriceLevels, weigh: Callable[[Iterable[int]], int], *, otherwise: Decimal
-) -> Decimal:
-    mean = weighted_mean((price, weigh(members)) for price, members in levels.items())
+def _mean(ledger: Ledger, levels: PriceLevels, weights: list[int], *, otherwise: Decimal) -> Decimal:
+    totals: defaultdict[Decimal | None, int] = defaultdict(int)
+    for price, weight in zip(compress(ledger.book.prices, weights), filter(None, weights), strict=True):
+        totals[price] += weight
+    mean = weighted_mean((price, totals[price]) for price in levels if price in totals)
     if mean is None:
         return otherwise
-    in_offerors_favour = round_up if terms.prefers_higher else round_down
-    return trimmed(in_offerors_favour(mean, terms.decimals))
+    in_offerors_favour = round_up if ledger.terms.prefers_higher else round_down
+    return trimmed(in_offerors_favour(mean, ledger.terms.decimals))

@@ -47,6 +47,8 @@ def quote(debt: Debt, basis: str, figure: Decimal, settles_on: date, decimals: i
     """`figure` is a clean price, or a percentage whose meaning `basis` gives. Raises InvalidInput."""
     _check(debt, basis, BASES, decimal_fault(figure, positive=basis == "price"), decimals)
     if basis == "coupon":
+        if figure < 0:
+            raise _no_price()
         return Quote(PAR, accrual(replace(debt, coupon=figure), settles_on).interest)
     accrued = accrual(debt, settles_on).interest
     if basis == "price":

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from heapq import nlargest
+from itertools import groupby
 from typing import NamedTuple
 
 
@@ -43,13 +43,9 @@ def largest_order(claims: Claims) -> Shares:
     sizes = claims.sizes
     rounded = _rounded_down(claims.available, sizes)
     left = claims.available - sum(rounded)
-    equals = defaultdict(list)
-    for place, size in enumerate(sizes):
-        equals[size].append(place)
     extra = {}
-    # Every order has room for one more, so no more sizes than `left` can be needed.
-    for size in nlargest(left, equals):
-        places = equals[size]
+    for size, equals in groupby(_largest(len(sizes), range(len(sizes)), sizes), sizes.__getitem__):
+        places = list(equals)
         taken = min(left, (size - rounded[places[0]]) * len(places))
         each, odd = divmod(taken, len(places))
         if each:

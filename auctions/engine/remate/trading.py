@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import assert_never
 
 from auctions.engine.exact import NEVER_ROUNDS
+from auctions.engine.problems import decimal_fault
 from auctions.engine.remate import checks
 from auctions.engine.remate.book import Book, Resting, Rules
 from auctions.engine.remate.commands import (
@@ -55,7 +56,7 @@ def possible_buyers(book: Book, command: Command) -> list[str]:
     if isinstance(command, Cancel | Lapse | Restore):
         return []
     floors = [offer.price for offer in book.offers[:1]]
-    if isinstance(command, Sell | Cross):
+    if isinstance(command, Sell | Cross) and not decimal_fault(command.price):
         floors.append(command.price)
     if isinstance(command, Accept):
         floors += [bid.price for bid in book.bids if bid.id == command.bid]

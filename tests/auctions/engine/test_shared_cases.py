@@ -1,0 +1,28 @@
+"""The cases kept beside the repository. The other files hold worked examples that always run."""
+
+import json
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from auctions.engine import Order, Terms, allocate
+
+CASES = Path(__file__).parents[4] / "shared/cases/allocation.json"
+
+
+def number(text):
+    return None if text is None else Decimal(text)
+
+
+@pytest.mark.parametrize(
+    "case", json.loads(CASES.read_text()) if CASES.exists() else [], ids=lambda case: case["name"]
+)
+def test_case(case):
+    orders = [Order(**order | {"price": number(order["price"])}) for order in case["orders"]]
+    result = allocate(Terms.from_json(case["terms"]), orders)
+
+    found = vars(result) | {"quantities": result.awards.quantities, "prices": result.awards.prices}
+    readers = {"cutoff": number, "average": number, "prices": lambda texts: list(map(number, texts))}
+    for key, expected in case["expected"].items():
+        assert found[key] == (readers[key](expected) if key in readers else expected)
