@@ -3,7 +3,7 @@ from decimal import Decimal
 from itertools import compress
 from operator import itemgetter
 from types import NoneType
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from auctions.engine.exact import LARGEST_QUANTITY
 from auctions.engine.problems import (
@@ -102,8 +102,9 @@ class _SharedPrices(dict[str, Decimal | None]):
 
 
 def _has_plain_types(book: Columns) -> bool:
-    kinds = ({str}, {str}, {Decimal, NoneType}, {int}, {str}, {bool})
-    return all(set(map(type, column)) <= kind for column, kind in zip(book, kinds, strict=True))
+    kinds: tuple[set[type], ...] = ({str}, {str}, {Decimal, NoneType}, {int}, {str}, {bool})
+    columns: Sequence[list[Any]] = book
+    return all(set(map(type, column)) <= kind for column, kind in zip(columns, kinds, strict=True))
 
 
 def _has_sound_values(

@@ -22,7 +22,7 @@ class Conditions:
 
 
 @dataclass(frozen=True)
-class Buy:
+class LimitOrder:
     id: str
     broker: str
     price: Decimal
@@ -30,13 +30,12 @@ class Buy:
     renewal: bool = False
 
 
-@dataclass(frozen=True)
-class Sell:
-    id: str
-    broker: str
-    price: Decimal
-    quantity: int
-    renewal: bool = False
+class Buy(LimitOrder):
+    """What does not trade rests as a bid."""
+
+
+class Sell(LimitOrder):
+    """What does not trade rests as an offer."""
 
 
 @dataclass(frozen=True)
