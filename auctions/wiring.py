@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.procedures import all_procedures
 from auctions.selectors.schedule import STEP_SOURCES
-from auctions.services import calendar_changes, drafts, instructions, publication
+from auctions.services import calendar_changes, drafts, incidents, instructions, proposals, publication
 from auctions.services.actions import COMMON_ACTIONS
 from auctions.services.lead_times import lead_time_steps
 from auctions.services.writing import Write
@@ -36,6 +36,15 @@ COMMON_ACTIONS += [
     instructions.declare_void,
     instructions.extend_decision,
     calendar_changes.review_calendar_change,
+    proposals.approve_proposal,
+    proposals.reject_proposal,
+    incidents.resume_offering,
+    incidents.extend_window,
+    incidents.suspend_offering,
+    proposals.propose_order,
+    incidents.reschedule,
+    incidents.cancel_offering,
+    proposals.propose_annulment,
 ]
 register_chore(Chore("sweep_offerings", sweep_offerings, every_seconds=0.5, queue=Queue.PHASES))
 
@@ -46,6 +55,7 @@ register_menu_entry(
 register_tab(Tab(_("Aviso"), "offering", 0))
 register_tasks(dashboard.drafts_to_finish, roles=(Role.COLOCADOR,))
 register_tasks(dashboard.avisos_to_review, roles=(Role.EXCHANGE,))
+register_tasks(dashboard.incidents_to_resolve, roles=(Role.EXCHANGE,))
 register_section(dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER}))
 
 PHASE_CHANGED = webhook_topic("offering.phase_changed", _("Una oferta cambia de fase"))

@@ -160,6 +160,21 @@ class Migration(migrations.Migration):
             field=models.OneToOneField(db_constraint=False, on_delete=django.db.models.deletion.PROTECT, related_name='award', to='auctions.orderversion'),
         ),
         migrations.AddField(
+            model_name='proposal',
+            name='decider',
+            field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
+        ),
+        migrations.AddField(
+            model_name='proposal',
+            name='offering',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='proposals', to='auctions.offering'),
+        ),
+        migrations.AddField(
+            model_name='proposal',
+            name='proposer',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
+        ),
+        migrations.AddField(
             model_name='offering',
             name='prospectus',
             field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.prospectus'),
@@ -225,6 +240,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='orderversion',
             constraint=models.UniqueConstraint(condition=models.Q(('request_key__isnull', False)), fields=('request_key',), name='a_request_enters_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='proposal',
+            constraint=models.UniqueConstraint(fields=('offering', 'number'), name='one_proposal_a_number'),
         ),
         migrations.AddConstraint(
             model_name='scenario',

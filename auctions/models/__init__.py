@@ -2,6 +2,7 @@ from auctions.models.decisions import Instruction, Scenario
 from auctions.models.documents import BulletinEntry, Document, Rendition
 from auctions.models.offerings import Offering, Phase, Prospectus
 from auctions.models.orders import OrderVersion, Side
+from auctions.models.proposals import Proposal
 from auctions.models.results import Adjudication, Award, Match
 from auctions.models.securities import Issuer, Security
 
@@ -16,6 +17,7 @@ __all__ = [
     "Offering",
     "OrderVersion",
     "Phase",
+    "Proposal",
     "Prospectus",
     "Rendition",
     "Scenario",

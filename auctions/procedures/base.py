@@ -45,6 +45,10 @@ class Procedure(Generic[OwnTerms]):
 
     # The aviso
 
+    def derived_terms(self, offering: Offering) -> dict[str, Any]:
+        """The RECORDED terms that follow from a draft's other terms, as far as it states them."""
+        return {}
+
     def last_publication_day(self, offering: Offering) -> date:
         raise NotImplementedError
 

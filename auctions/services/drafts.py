@@ -131,6 +131,12 @@ def _state(write: Write, changes: Mapping[str, Any]) -> None:
 
 def apply_terms(offering: Offering, changes: Mapping[str, Any]) -> None:
     """In memory only, so the live checklist can try what is being typed. Drops terms that no longer apply."""
+    _merge(offering, changes)
+    if not offering.is_public:
+        _merge(offering, offering.procedure.derived_terms(offering))
+
+
+def _merge(offering: Offering, changes: Mapping[str, Any]) -> None:
     declared = offering.terms.declared()
     stated = {
         name: value

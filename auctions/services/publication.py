@@ -91,6 +91,8 @@ def approve_aviso(write: Write) -> None:
     offering = write.offering
     if offering.authors.filter(pk=write.user.pk).exists():
         raise Forbidden(_("Nadie puede aprobar su propio aviso."), rule=_aviso_rule(offering))
+    # What the terms derive from may have changed since the draft was saved.
+    apply_terms(offering, {})
     refuse_if_any(blocking_problems(offering))
     offering.procedure.on_publication(write)
     offering.settings = offering.market.settings_on(write.today)

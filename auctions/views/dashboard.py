@@ -6,10 +6,11 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.models import Offering, Phase
+from auctions.models import Offering, Phase, Proposal
 from auctions.models.offerings import EDITABLE, LIVE
 from auctions.selectors.checklist import last_publication_day
 from auctions.selectors.offerings import most_pressing_first, visible_offerings
+from auctions.services.proposals import approve_proposal, waiting_proposals
 from brokers import formats
 from brokers.calendars import ONE_DAY
 from brokers.dashboard import Panel, Task
@@ -65,6 +66,17 @@ def avisos_to_review(user: User) -> Iterator[Task]:
     for offering in _own(user).filter(calendar_warning__isnull=False):
         title = fill(_("Un cambio del calendario afecta a %(code)s"), code=offering.code)
         yield Task(title, offering.get_absolute_url(), _("Revisar"), is_urgent=True)
+
+
+def incidents_to_resolve(user: User) -> Iterator[Task]:
+    for offering in _own(user).filter(phase=Phase.SUSPENDED):
+        title = fill(_("%(code)s sigue suspendida"), code=offering.code)
+        yield Task(title, offering.get_absolute_url(), _("Revisar"), is_urgent=True)
+    for offering in _own(user).filter(proposals__status=Proposal.Status.WAITING).distinct():
+        path = reverse("offering_action", args=[offering.code, approve_proposal.name])
+        title = fill(_("Un funcionario espera su aprobación en %(code)s"), code=offering.code)
+        for proposal in waiting_proposals(offering).exclude(proposer=user):
+            yield Task(title, path, _("Revisar"), proposal.reason, is_urgent=True)
 
 
 def offerings_under_way(user: User) -> Panel:

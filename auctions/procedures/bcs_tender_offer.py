@@ -1,0 +1,140 @@
+"""Santiago's tender offer, OPA (OPA-1 to 8). Its parts are in `tender`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, OrderVersion, Phase
+from auctions.procedures import aviso_checks
+from auctions.procedures.answers import Check, OrderInput, RuleIds, Step
+from auctions.procedures.base import Procedure
+from auctions.procedures.tender import actions, checks, facts
+from auctions.procedures.tender import terms as law
+from auctions.selectors.parties import role_on, users_with_role
+from auctions.services import adjudication, incidents
+from auctions.services.writing import Write
+from brokers import formats
+from brokers.models import Role, Viewer
+from brokers.refusals import Problem, Refusal
+from brokers.services.audit import event_kind
+from brokers.text import fill
+
+WITHDRAWABLE = event_kind(
+    "tender.withdrawable", _("Sin aviso de resultado, las aceptaciones pueden retirarse")
+)
+adjudication.VOID_REASONS["no_result"] = _("El oferente no comunicó el resultado dentro del plazo.")
+
+
+class TenderOffer(Procedure[law.TenderTerms]):
+    name = "bcs_tender_offer"
+    market = "BCS"
+    title = _("Oferta pública de adquisición (OPA)")
+    summary = _("El oferente compra acciones a un precio fijo; si recibe más que su máximo, se prorratea.")
+    terms_class = law.TenderTerms
+    rules = RuleIds(
+        security="OPA-1",
+        lead_time="OPA-2",
+        aviso="OPA-2",
+        entry="OPA-5",
+        changes="OPA-5",
+        secrecy="OPA-5",
+        adjudication="OPA-6",
+        settlement="OPA-6",
+    )
+    actions = [
+        actions.report_acceptance,
+        actions.improve_offer,
+        actions.extend_offer,
+        actions.report_failed_condition,
+    ]
+    panel_template = "procedures/tender_offer.html"
+
+    def derived_terms(self, offering: Offering) -> dict[str, Any]:
+        ends_on, first = offering.terms.get("ends_on"), checks.first_offer(offering)
+        unknown = dict.fromkeys(("closes_at", "adjudicates_at", "settles_on"))
+        return {
+            "shares_issued": offering.security.outstanding,
+            "competes_with": first.code if first else "",
+            **(law.schedule_ending(offering, ends_on) if ends_on else unknown),
+        }
+
+    def last_publication_day(self, offering: Offering) -> date:
+        return checks.last_publication_day(offering)
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        competes = checks.first_offer(offering) is not None
+        for check in super().checks(offering):
+            if check.find is aviso_checks.schedule_is_sound:
+                yield Check("OPA-2", _("La vigencia dura lo que exige la ley"), checks.runs_its_term)
+            else:
+                yield (
+                    replace(check, rule="OPA-4")
+                    if competes and check.find is aviso_checks.is_on_time
+                    else check
+                )
+        yield Check("OPA-1", _("El oferente y la cantidad son admisibles"), checks.seeks_what_it_may)
+        yield Check("OPA-4", _("Respeta las demás ofertas por estas acciones"), checks.competes_fairly)
+
+    def needs_investor(self, offering: Offering) -> bool:
+        return True
+
+    def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
+        yield from super().order_problems(offering, order)
+        if order.quantity > self.terms(offering).shares_issued:
+            yield Problem(_("Supera el total de acciones emitidas."), "OPA-5", "quantity")
+
+    def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
+        """Truncating per holder needs each holder's shares in one acceptance."""
+        if write.offering.terms.prorata != "truncate" or not versions[0].is_live:
+            return
+        own = OrderVersion.objects.filter(offering=write.offering, broker=versions[0].broker_id).live()
+        holders = list(own.values_list("investor_id", flat=True))
+        if len(set(holders)) < len(holders):
+            message = _("Cada accionista lleva una sola aceptación: modifique la que ya tiene.")
+            raise Refusal(message, rule="OPA-7", field="investor")
+
+    def change_problems(
+        self, offering: Offering, at: datetime, order: OrderVersion, amended: OrderInput | None
+    ) -> Iterator[Problem]:
+        may_withdraw = offering.phase == Phase.CLOSED and at >= law.withdrawable_from(offering)
+        if not (may_withdraw and amended is None):
+            yield from super().change_problems(offering, at, order, amended)
+
+    def close(self, write: Write) -> None:
+        super().close(write)
+        when = formats.moment(write.offering.terms.adjudicates_at, write.offering.market)
+        body = fill(_("Comunique el resultado a más tardar el %(when)s."), when=when)
+        write.tell(users_with_role(write.offering, Role.COLOCADOR), _("terminó la vigencia"), body)
+
+    def steps_after_close(self, offering: Offering) -> Iterator[Step]:
+        if offering.phase == Phase.CLOSED:
+            yield Step(
+                "release", law.withdrawable_from(offering), _("Vence el plazo del resultado"), _release
+            )
+            yield Step("lapse", law.outside_limit(offering), _("La oferta caduca"), _lapse)
+
+    def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
+        found: dict[str, Any] = {"competing": facts.side_by_side(offering)}
+        if result := offering.adjudications.first():
+            return found | {"outcome": facts.outcome(result), "breakdown": facts.breakdown(offering, viewer)}
+        if offering.phase == Phase.CLOSED:
+            found["may_withdraw"] = offering.now() >= law.withdrawable_from(offering)
+            if role_on(offering, viewer) in (Role.COLOCADOR, Role.EXCHANGE, Role.REGULATOR):
+                found["tendered"] = actions.tendered(offering)
+        return found
+
+
+def _release(write: Write) -> None:
+    write.record(WITHDRAWABLE)
+    body = _("No se publicó el resultado a tiempo. Las aceptaciones pueden retirarse hasta que se publique.")
+    incidents.tell_the_market(write, _("las aceptaciones pueden retirarse"), body)
+
+
+def _lapse(write: Write) -> None:
+    adjudication.declare_void(write, "no_result")
+
+
+PROCEDURE = TenderOffer()

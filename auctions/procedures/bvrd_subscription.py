@@ -1,0 +1,164 @@
+"""Santo Domingo's subscription at the issue price, prorated by one factor (RD-1 to 4)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions import display, engine
+from auctions.models import Adjudication, Offering, Phase
+from auctions.models.decisions import Choice
+from auctions.models.offerings import LIVE
+from auctions.procedures.answers import Check, RuleIds
+from auctions.procedures.base import Procedure
+from auctions.services import incidents
+from auctions.services.actions import action
+from auctions.services.writing import Write
+from auctions.terms import kinds
+from auctions.terms.common import PRORATAS, Terms
+from auctions.terms.declaration import Section, Term, Use
+from brokers.market_settings import Setting
+from brokers.models import Role, Viewer
+from brokers.refusals import Problem, refuse_if_any
+from brokers.services.counters import lock_market
+from brokers.text import fill
+
+LEAD_DAYS = Setting("bvrd_lead_days", 0, _("Días de rueda de anticipación del aviso"), "RD-1", ("BVRD",))
+DROPS = {"together": _("Todas a la vez"), "one_by_one": _("Una por una, desde la menor")}
+
+
+class SubscriptionTerms(Terms):
+    offer_type = Terms.offer_type.fixed("primary")
+    counted_in = Terms.counted_in.but(use=Use.RECORDED)
+    quantity = Terms.quantity.but(label=_("Monto lanzado"))
+    issue_total: Term[int | None] = Term(
+        kinds.QUANTITY,
+        _("Monto total de la emisión"),
+        Section.OFFER,
+        None,
+        _("Si es mayor que lo que se lanza ahora."),
+        rule="RD-1",
+    )
+    quote = Terms.quote.unused()
+    base = Terms.base.unused()
+    fixed_price = Terms.fixed_price.required(
+        label=_("Precio de colocación"), help=_("En deuda, como porcentaje del nominal.")
+    )
+    denomination = Term(kinds.COUNT, _("Corte mínimo"), Section.ORDERS, rule="RD-2")
+    multiple = Terms.multiple.but(use=Use.RECORDED)
+    minimum_award = Term(kinds.QUANTITY, _("Inversión mínima"), Section.ORDERS, rule="RD-3")
+    minimum_order = Terms.minimum_order.but(use=Use.RECORDED)
+    tick = Terms.tick.unused(Decimal("0.000001"))
+    allows_market_orders = Terms.allows_market_orders.unused()
+    pricing = Terms.pricing.unused()
+    priority = Terms.priority.unused()
+    prorata = Terms.prorata.fixed("bvrd", kind=kinds.choice(PRORATAS))
+    drop = Term(
+        kinds.choice(DROPS),
+        _("Exclusión de las órdenes bajo la inversión mínima"),
+        Section.ADJUDICATION,
+        "together",
+    )
+
+
+def unplaced(offering: Offering) -> int:
+    """What the issue has left once its other launches, placed or under way, are counted."""
+    terms = PROCEDURE.terms(offering)
+    others = offering.security.offerings.filter(procedure_name=PROCEDURE.name).exclude(pk=offering.pk)
+    placed = Adjudication.objects.filter(offering__in=others.filter(phase=Phase.ADJUDICATED))
+    taken = sum(placed.values_list("allocated", flat=True))
+    taken += sum(other.terms.quantity for other in others.filter(phase__in=LIVE))
+    return (terms.issue_total or terms.quantity) - taken
+
+
+def _remainder(offering: Offering) -> int:
+    return unplaced(offering) - sum(offering.adjudications.values_list("allocated", flat=True))
+
+
+@action(
+    label=_("Lanzar el saldo"),
+    explanation=_("Se crea un borrador por lo que falta colocar de la emisión, para lanzarlo otro día."),
+    done=_("Se creó el borrador. Indique las nuevas fechas."),
+    roles=[Role.COLOCADOR],
+    phases=[Phase.ADJUDICATED],
+    applies=lambda offering: incidents.has_no_successor(offering) and _remainder(offering) > 0,
+    rule="RD-1",
+    tone="primary",
+)
+def launch_remainder(write: Write) -> Offering:
+    terms = PROCEDURE.terms(write.offering)
+    total = terms.issue_total or terms.quantity
+    return incidents.draft_successor(write, quantity=_remainder(write.offering), issue_total=total)
+
+
+class Subscription(Procedure[SubscriptionTerms]):
+    name = "bvrd_subscription"
+    market = "BVRD"
+    title = _("Suscripción")
+    summary = _(
+        "Órdenes al precio de colocación; si la demanda supera el monto, se prorratea con un solo factor."
+    )
+    terms_class = SubscriptionTerms
+    rules = RuleIds(*["RD-1"] * 6, adjudication="RD-2", settlement="RD-1")
+    actions = [launch_remainder]
+    panel_template = "procedures/subscription.html"
+
+    def derived_terms(self, offering: Offering) -> dict[str, Any]:
+        """The multiple is the least whole amount that both the unit and the denomination divide."""
+        terms, security = self.terms(offering), offering.security
+        unit = Fraction(security.nominal_value).numerator if security.is_debt else 1
+        return {
+            "counted_in": "nominal",
+            "multiple": math.lcm(unit, terms.get("denomination") or 1),
+            "minimum_order": terms.get("minimum_award"),
+        }
+
+    def last_publication_day(self, offering: Offering) -> date:
+        opening_day = offering.market.day_of(offering.terms.opens_at)
+        return offering.market.calendar.shift(opening_day, -offering.setting(LEAD_DAYS))
+
+    def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
+        return traded_on
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        yield from super().checks(offering)
+        yield Check("RD-1", _("El monto lanzado cabe en lo que falta colocar"), _fits_the_issue)
+        yield Check("RD-3", _("La exclusión no puede vaciar el libro"), self._drops_safely, is_advice=True)
+
+    def on_publication(self, write: Write) -> None:
+        # Two launches of one issue may be approved at once.
+        lock_market(write.offering.market)
+        refuse_if_any(replace(problem, rule="RD-1") for problem in _fits_the_issue(write.offering))
+
+    def _drops_safely(self, offering: Offering) -> Iterator[Problem]:
+        if self.terms(offering).drop == "together":
+            message = _(
+                "Si todas las órdenes son pequeñas, excluirlas a la vez puede dejar el monto sin colocar."
+            )
+            yield Problem(message, field="drop")
+
+    def engine_terms(self, offering: Offering, choice: Choice | None) -> engine.Terms:
+        terms = self.terms(offering)
+        return replace(
+            super().engine_terms(offering, choice), minimum_award=terms.minimum_award, drop=terms.drop
+        )
+
+    def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
+        result = offering.adjudications.first()
+        return {"proration": result.prorations[0]} if result and result.prorations else {}
+
+
+def _fits_the_issue(offering: Offering) -> Iterator[Problem]:
+    if not offering.is_public and offering.terms.quantity > (left := unplaced(offering)):
+        message = _("Solo quedan %(left)s por colocar. Revise el monto lanzado o el total de la emisión.")
+        yield Problem(
+            fill(message, left=display.quantity_with_unit(max(left, 0), offering)), field="quantity"
+        )
+
+
+PROCEDURE = Subscription()

@@ -1,0 +1,200 @@
+"""When things go wrong on the day: the exchange extends, suspends, resumes or cancels, and says why."""
+
+import copy
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import BulletinEntry, Instruction, Offering, Phase
+from auctions.models.offerings import LIVE
+from auctions.selectors.checklist import blocking_problems
+from auctions.selectors.parties import everyone
+from auctions.services.actions import action, reason_field
+from auctions.services.bulletin import announce
+from auctions.services.drafts import apply_terms, draft_offering
+from auctions.services.publication import replace_aviso
+from auctions.services.writing import Write
+from auctions.terms import kinds
+from auctions.terms.declaration import Section, Use
+from brokers import formats
+from brokers.forms.fields import MomentField
+from brokers.models import Role
+from brokers.refusals import Problem, Refusal, refuse_if_any
+from brokers.services.audit import event_kind
+from brokers.text import Text, fill
+
+SUSPENDED = event_kind("offering.suspended", _("La bolsa suspendió la recepción de órdenes"))
+RESUMED = event_kind("offering.resumed", _("La bolsa reanudó la recepción de órdenes"))
+CANCELLED = event_kind("offering.cancelled", _("Se canceló la oferta"))
+RESCHEDULED = event_kind("offering.rescheduled", _("Se creó un nuevo borrador a partir de la oferta"))
+
+
+def tell_the_market(write: Write, subject: Text, body: Text) -> None:
+    announce(write, BulletinEntry.Section.ANNOUNCEMENTS, subject, body)
+    write.tell(everyone(write.offering), subject, body)
+
+
+def postponed_to(offering: Offering, closes_at: datetime) -> dict[str, Any]:
+    """The terms for a later close. What followed the close keeps its distance from it."""
+    terms, market = offering.terms, offering.market
+    delay = closes_at - terms.closes_at
+    changes: dict[str, Any] = {
+        name: terms.get(name) + delay
+        for name, term in terms.declared().items()
+        if term.kind is kinds.MOMENT and terms.get(name) and terms.get(name) >= terms.closes_at
+    }
+    adjudication_day = market.day_of(terms.adjudicates_at + delay)
+    earliest = offering.procedure.earliest_settlement(offering, adjudication_day)
+    return changes | {"settles_on": max(terms.settles_on, market.calendar.on_or_after(earliest))}
+
+
+def refuse_new_problems(offering: Offering, changes: Mapping[str, Any], *, rule: str, field: str) -> None:
+    """A change may not break what the aviso's checklist now passes."""
+    trial = copy.copy(offering)
+    apply_terms(trial, changes)
+    known = set(map(str, blocking_problems(offering)))
+    new = (problem for problem in blocking_problems(trial) if str(problem) not in known)
+    refuse_if_any(Problem(problem.message, rule, field) for problem in new)
+
+
+def _move_close(write: Write, closes_at: datetime, reason: str, rule: str) -> None:
+    offering = write.offering
+    if closes_at <= max(offering.terms.closes_at, write.now):
+        raise Refusal(
+            _("El nuevo cierre debe ser futuro y posterior al vigente."), rule=rule, field="closes_at"
+        )
+    changes = postponed_to(offering, closes_at)
+    refuse_new_problems(offering, changes, rule=rule, field="closes_at")
+    body = fill(
+        _("Nuevo cierre: %(when)s. %(reason)s"),
+        when=formats.moment(closes_at, offering.market),
+        reason=reason,
+    )
+    replace_aviso(write, changes, subject=_("se amplía la recepción de órdenes"), reason=body)
+
+
+def _extension_fields(offering: Offering) -> dict[str, forms.Field]:
+    closes_at = MomentField(label=_("Nuevo cierre"), initial=offering.terms.closes_at)
+    return {"closes_at": closes_at, **reason_field(offering)}
+
+
+@action(
+    label=_("Ampliar la recepción de órdenes"),
+    explanation=_("Se publicará un nuevo aviso. La adjudicación se posterga lo mismo que el cierre."),
+    done=_("Se amplió la recepción de órdenes."),
+    roles=[Role.EXCHANGE],
+    phases=[Phase.OPEN],
+    fields=_extension_fields,
+    rule="OPS-1",
+)
+def extend_window(write: Write, closes_at: datetime, reason: str) -> None:
+    if write.now > write.offering.terms.closes_at:
+        raise Refusal(_("La hora de cierre ya pasó: un libro cerrado no se reabre."), rule="OPS-1")
+    _move_close(write, closes_at, reason, "OPS-1")
+
+
+@action(
+    label=_("Suspender"),
+    explanation=_(
+        "No se podrá ingresar, modificar ni cancelar órdenes, y el libro no cerrará, hasta que reanude."
+    ),
+    done=_("La oferta está suspendida."),
+    roles=[Role.EXCHANGE],
+    phases=[Phase.OPEN],
+    fields=reason_field,
+    rule="OPS-2",
+)
+def suspend_offering(write: Write, reason: str) -> None:
+    if write.now > write.offering.terms.closes_at:
+        raise Refusal(_("La hora de cierre ya pasó: un libro cerrado no se reabre."), rule="OPS-2")
+    write.move_to(Phase.SUSPENDED, SUSPENDED, reason=reason)
+    tell_the_market(write, _("oferta suspendida"), reason)
+
+
+def _resumption_fields(offering: Offering) -> dict[str, forms.Field]:
+    help_text = _("Déjelo en blanco para mantener el cierre, si aún no ha pasado.")
+    closes_at = MomentField(label=_("Nuevo cierre"), required=False, help_text=help_text)
+    return {"closes_at": closes_at, **reason_field(offering)}
+
+
+@action(
+    label=_("Reanudar"),
+    explanation=_("El libro vuelve a recibir órdenes. Las que ya estaban conservan su lugar."),
+    done=_("La oferta recibe órdenes de nuevo."),
+    roles=[Role.EXCHANGE],
+    phases=[Phase.SUSPENDED],
+    fields=_resumption_fields,
+    rule="OPS-2",
+    tone="primary",
+)
+def resume_offering(write: Write, reason: str, closes_at: datetime | None = None) -> None:
+    if closes_at:
+        _move_close(write, closes_at, reason, "OPS-2")
+    elif write.now >= write.offering.terms.closes_at:
+        message = _("El cierre pasó durante la suspensión. Indique uno nuevo.")
+        raise Refusal(message, rule="OPS-2", field="closes_at")
+    write.move_to(Phase.OPEN, RESUMED, reason=reason)
+    tell_the_market(write, _("oferta reanudada"), reason)
+
+
+@action(
+    label=_("Cancelar la oferta"),
+    explanation=_("La oferta termina sin más adjudicaciones. No se puede deshacer."),
+    done=_("La oferta fue cancelada."),
+    roles=[Role.EXCHANGE],
+    phases=LIVE,
+    fields=reason_field,
+    rule="OPS-3",
+    tone="danger",
+)
+def cancel_offering(write: Write, reason: str) -> None:
+    cancel(write, reason)
+
+
+def cancel(write: Write, reason: Text) -> None:
+    write.offering.instructions.filter(status=Instruction.Status.SENT).update(
+        status=Instruction.Status.LAPSED
+    )
+    write.move_to(Phase.CANCELLED, CANCELLED, reason=str(reason))
+    tell_the_market(write, _("oferta cancelada"), reason)
+
+
+def has_no_successor(offering: Offering) -> bool:
+    """A discarded draft does not count."""
+    return (
+        offering.is_public
+        and not offering.successors.exclude(phase=Phase.CANCELLED, published_on=None).exists()
+    )
+
+
+@action(
+    label=_("Reprogramar"),
+    explanation=_("Se crea un borrador con las mismas condiciones y sin fechas. Las órdenes no pasan a él."),
+    done=_("Se creó el borrador. Indique las nuevas fechas."),
+    roles=[Role.COLOCADOR],
+    phases=[Phase.VOID, Phase.CANCELLED, Phase.ANNULLED],
+    applies=has_no_successor,
+    rule="OPS-5",
+    tone="primary",
+)
+def reschedule(write: Write) -> Offering:
+    return draft_successor(write)
+
+
+def draft_successor(write: Write, **changes: Any) -> Offering:
+    offering = write.offering
+    kept = {
+        name: offering.stated_terms.get(name)
+        for name, term in offering.terms.declared().items()
+        if term.use is Use.ASKED and term.section != Section.SCHEDULE and name != "settles_on"
+    }
+    successor = draft_offering(
+        offering.procedure_name, offering.security, kept | changes, actor=write.user, predecessor=offering
+    )
+    successor.prospectus = offering.prospectus
+    successor.save(update_fields=["prospectus"])
+    write.record(RESCHEDULED, successor=successor.code)
+    return successor

@@ -1,0 +1,219 @@
+"""What takes two of the exchange's officers: an order for a broker who cannot connect, and an annulment."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.functional import lazy
+from django.utils.translation import gettext_lazy as _
+
+from auctions import display
+from auctions.forms.orders import OrderForm
+from auctions.models import Offering, Phase, Proposal
+from auctions.procedures.answers import OrderInput, Sight
+from auctions.selectors.parties import users_with_role
+from auctions.services import annulment, orders
+from auctions.services.actions import action, reason_field
+from auctions.services.writing import Write
+from brokers.evidence.canonical import plain
+from brokers.models import Broker, Role
+from brokers.refusals import Forbidden, Refusal, refuse_if_any
+from brokers.selectors.investors import investors_by_number
+from brokers.services.audit import event_kind
+from brokers.text import Text, fill, in_every_language
+
+PROPOSED = event_kind("proposal.made", _("Un funcionario de la bolsa pidió la aprobación de otro"))
+APPROVED = event_kind("proposal.approved", _("Un segundo funcionario dio su aprobación"))
+REJECTED = event_kind("proposal.rejected", _("Se desestimó lo que pedía un funcionario"))
+TAKING_ORDERS = (Phase.OPEN, Phase.PRICED)
+ANNULLABLE = (Phase.ADJUDICATED, Phase.PRICED)
+RULES = {Proposal.Kind.ORDER: "OPS-4", Proposal.Kind.ANNULMENT: "OPS-6"}
+AWAITS_APPROVAL = _("Falta la aprobación de otro funcionario de la bolsa.")
+
+
+def waiting_proposals(offering: Offering) -> QuerySet[Proposal]:
+    """Those that could still be carried out."""
+    kinds = [Proposal.Kind.ORDER] if offering.phase in TAKING_ORDERS else []
+    kinds += [Proposal.Kind.ANNULMENT] if offering.phase in ANNULLABLE else []
+    return offering.proposals.filter(status=Proposal.Status.WAITING, kind__in=kinds).select_related(
+        "proposer"
+    )
+
+
+def _propose(write: Write, kind: Proposal.Kind, values: dict[str, Any], summary: Text, reason: str) -> None:
+    offering = write.offering
+    proposal = offering.proposals.create(
+        number=offering.proposals.count() + 1,
+        kind=kind,
+        values=plain(values),
+        summaries=in_every_language(summary),
+        reason=reason,
+        proposer=write.user,
+        proposed_at=write.now,
+    )
+    _record(write, PROPOSED, proposal, reason=reason)
+    officers = users_with_role(offering, Role.EXCHANGE).exclude(pk=write.user.pk)
+    write.tell(officers, _("un funcionario espera su aprobación"))
+
+
+def _record(write: Write, event: str, proposal: Proposal, **data: Any) -> None:
+    is_order = proposal.kind == Proposal.Kind.ORDER
+    write.record(event, is_sealed=is_order, number=proposal.number, of=str(proposal.kind), **data)
+
+
+def _order_fields(offering: Offering) -> dict[str, forms.Field]:
+    brokers = offering.market.brokers.all()
+    fields = OrderForm(offering=offering, broker=offering.colocador).fields
+    fields["investor"] = forms.CharField(
+        label=_("Documento del inversionista"), required=False, max_length=40
+    )
+    is_unused = {
+        "segment": not offering.terms.segment_names,
+        "all_or_none": not offering.terms.allows_all_or_none,
+        "price": offering.terms.fixed_price is not None,
+    }
+    return {
+        "broker": forms.ModelChoiceField(
+            brokers, label=_("Intermediario"), to_field_name="code", empty_label="—"
+        ),
+        **{name: field for name, field in fields.items() if not is_unused.get(name)},
+        **reason_field(offering),
+    }
+
+
+def _order_from(offering: Offering, broker: Broker, values: dict[str, Any]) -> OrderInput:
+    number, price = values.get("investor"), values.get("price")
+    investor = investors_by_number(broker, [number]).get(number) if number else None
+    if number and investor is None:
+        message = _("Ese intermediario no tiene un inversionista con ese documento.")
+        raise Refusal(message, rule="OPS-4", field="investor")
+    details = [name for name in offering.procedure.detail_fields(offering) if name != "side"]
+    as_typed = ("quantity", "reference", "segment", "all_or_none", "side")
+    return OrderInput(
+        **{name: values[name] for name in as_typed if name in values},
+        price=None if price is None else Decimal(price),
+        investor=investor,
+        details={name: values.get(name) for name in details},
+    )
+
+
+@action(
+    label=_("Ingresar una orden por un intermediario"),
+    explanation=_(
+        "Para quien no puede conectarse. La orden entra, y toma su hora, cuando otro funcionario la aprueba."
+    ),
+    done=AWAITS_APPROVAL,
+    roles=[Role.EXCHANGE],
+    phases=TAKING_ORDERS,
+    fields=_order_fields,
+    applies=lambda offering: offering.procedure.sight(offering, Role.EXCHANGE) == Sight.EVERYTHING,
+    rule="OPS-4",
+)
+def propose_order(write: Write, broker: Broker, reason: str, **values: Any) -> None:
+    offering, procedure = write.offering, write.offering.procedure
+    order = _order_from(offering, broker, values)
+    refuse_if_any(procedure.timing_problems(offering, write.now, order.segment))
+    refuse_if_any(
+        [*procedure.entrant_problems(offering, broker), *orders.order_problems(offering, broker, [order])]
+    )
+    price = offering.terms.fixed_price if order.price is None else order.price
+    extras = [order.investor, order.segment, order.reference, _("Todo o nada") if order.all_or_none else ""]
+    summary = fill(
+        _("Orden de %(broker)s: %(quantity)s, %(price)s%(extras)s"),
+        broker=broker.name,
+        quantity=lazy(display.quantity_with_unit, str)(order.quantity, offering),
+        price=lazy(display.price, str)(price, offering),
+        extras="".join(f" · {extra}" for extra in extras if extra),
+    )
+    _propose(write, Proposal.Kind.ORDER, {"broker": broker.code, **values}, summary, reason)
+
+
+@action(
+    label=_("Anular la adjudicación"),
+    explanation=_(
+        "Solo antes de la liquidación. Si otro funcionario lo aprueba, se emite un acta que cita la primera."
+    ),
+    done=AWAITS_APPROVAL,
+    roles=[Role.EXCHANGE],
+    phases=ANNULLABLE,
+    fields=reason_field,
+    rule="OPS-6",
+    tone="danger",
+)
+def propose_annulment(write: Write, reason: str) -> None:
+    if waiting_proposals(write.offering).filter(kind=Proposal.Kind.ANNULMENT).exists():
+        raise Refusal(_("Ya hay una anulación que espera aprobación."), rule="OPS-6")
+    _propose(write, Proposal.Kind.ANNULMENT, {}, _("Anulación de la adjudicación"), reason)
+
+
+def _proposal_field(offering: Offering) -> dict[str, forms.Field]:
+    choices = [
+        (each.number, f"{each}. {each.proposer}: «{each.reason}»") for each in waiting_proposals(offering)
+    ]
+    return {
+        "number": forms.TypedChoiceField(
+            label=_("Pedido"),
+            choices=choices,
+            coerce=int,
+            widget=forms.RadioSelect,
+            initial=choices[0][0] if len(choices) == 1 else None,
+        )
+    }
+
+
+def _decide(write: Write, number: int, status: Proposal.Status) -> Proposal:
+    proposal = waiting_proposals(write.offering).filter(number=number).first()
+    if proposal is None:
+        raise Refusal(_("Ese pedido ya fue resuelto."), rule="OPS-4", field="number")
+    proposal.status, proposal.decider = status, write.user
+    proposal.save()
+    return proposal
+
+
+DECISION = {
+    "roles": [Role.EXCHANGE],
+    "phases": [*TAKING_ORDERS, *ANNULLABLE],
+    "applies": lambda offering: waiting_proposals(offering).exists(),
+    "rule": lambda offering: "OPS-4" if offering.phase == Phase.OPEN else "OPS-6",
+}
+
+
+@action(
+    label=_("Aprobar como segundo funcionario"),
+    explanation=_("Lo pedido se ejecuta de inmediato, a nombre de ambos."),
+    done=_("Quedó aprobado y ejecutado."),
+    fields=_proposal_field,
+    tone="primary",
+    **DECISION,
+)
+def approve_proposal(write: Write, number: int) -> None:
+    proposal = _decide(write, number, Proposal.Status.APPROVED)
+    if proposal.proposer_id == write.user.pk:
+        raise Forbidden(
+            _("Debe aprobarlo un funcionario distinto de quien lo pidió."),
+            rule=RULES[Proposal.Kind(proposal.kind)],
+        )
+    _record(write, APPROVED, proposal, proposer=proposal.proposer.username)
+    if proposal.kind == Proposal.Kind.ANNULMENT:
+        annulment.annul(write, proposal.reason, proposer=proposal.proposer)
+        return
+    broker = write.offering.market.brokers.get(code=proposal.values["broker"])
+    orders.enter_for(
+        write, broker, [_order_from(write.offering, broker, proposal.values)], proposal=proposal.number
+    )
+    body = _("Revísela entre sus órdenes. Puede modificarla o cancelarla como cualquier otra.")
+    write.tell(broker.users.all(), _("la bolsa ingresó una orden por su cuenta"), body)
+
+
+@action(
+    label=_("Desestimar un pedido"),
+    explanation=_("Lo pedido no se ejecuta. También puede retirarlo quien lo pidió."),
+    done=_("El pedido quedó desestimado."),
+    fields=lambda offering: _proposal_field(offering) | reason_field(offering),
+    **DECISION,
+)
+def reject_proposal(write: Write, number: int, reason: str) -> None:
+    proposal = _decide(write, number, Proposal.Status.REJECTED)
+    _record(write, REJECTED, proposal, reason=reason)
+    write.tell([proposal.proposer], _("su pedido fue desestimado"), reason)

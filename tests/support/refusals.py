@@ -1,0 +1,17 @@
+from contextlib import contextmanager
+
+import pytest
+
+from brokers.models import AuditEvent
+from brokers.refusals import Refusal
+
+
+@contextmanager
+def refused(rule, field=None):
+    """The block is refused under this rule, and leaves no event behind."""
+    events = AuditEvent.objects.count()
+    with pytest.raises(Refusal) as caught:
+        yield
+    found = [(problem.rule, problem.field) for problem in caught.value.problems]
+    assert any(each[0] == rule and field in (None, each[1]) for each in found), (found, str(caught.value))
+    assert AuditEvent.objects.count() == events
