@@ -26,7 +26,8 @@ def figure(value: Decimal, offering: Offering) -> str:
     """A price or rate with no sign of its unit, padded to the tick's places so that a column lines up."""
     is_cash = offering.terms.quote == "price" and not offering.security.is_debt
     fewest = CURRENCIES[offering.security.currency].decimals if is_cash else FEWEST_PLACES
-    return formats.number(tidy(value, max(fewest, places_of(offering.terms.tick))), offering.market)
+    tick_places = places_of(offering.terms.tick) if offering.terms.get("fixed_price") is None else 0
+    return formats.number(tidy(value, max(fewest, tick_places)), offering.market)
 
 
 def price(value: Decimal | None, offering: Offering) -> str:

@@ -4,7 +4,7 @@ import django_filters
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.models import Issuer, Offering, Phase, Security
+from auctions.models import Alert, Issuer, Offering, Phase, Security
 from auctions.procedures import all_procedures
 from brokers.exchanges import EXCHANGES
 
@@ -56,3 +56,15 @@ class IssuerFilter(django_filters.FilterSet):
 def _any_contains(columns: tuple[str, ...], text: str) -> Q:
     lookups: dict[str, Any] = {f"{column}__icontains": text for column in columns}
     return Q(**lookups, _connector=Q.OR)
+
+
+class AlertFilter(django_filters.FilterSet):
+    offering = django_filters.CharFilter("offering__code", "iexact", label=_("Oferta"))
+    kind = django_filters.ChoiceFilter(choices=Alert.Kind.choices, label=_("Tipo"), empty_label=_("Todos"))
+    status = django_filters.ChoiceFilter(
+        choices=Alert.Status.choices, label=_("Estado"), empty_label=_("Todos")
+    )
+
+    class Meta:
+        model = Alert
+        fields: list[str] = []

@@ -6,13 +6,15 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.procedures import all_procedures
 from auctions.selectors.schedule import STEP_SOURCES
+from auctions.selectors.timeline import SUPERVISORS
 from auctions.services import calendar_changes, drafts, incidents, instructions, proposals, publication
 from auctions.services.actions import COMMON_ACTIONS
+from auctions.services.alerts import screen_offerings
 from auctions.services.lead_times import lead_time_steps
 from auctions.services.writing import Write
 from auctions.signals import phase_changed
 from auctions.tasks import sweep_offerings
-from auctions.views import dashboard
+from auctions.views import dashboard, supervision
 from auctions.views.frame import Tab, register_tab
 from brokers.chores import Chore, Queue, register_chore
 from brokers.dashboard import register_section, register_tasks
@@ -57,6 +59,11 @@ register_tasks(dashboard.drafts_to_finish, roles=(Role.COLOCADOR,))
 register_tasks(dashboard.avisos_to_review, roles=(Role.EXCHANGE,))
 register_tasks(dashboard.incidents_to_resolve, roles=(Role.EXCHANGE,))
 register_section(dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER}))
+
+register_menu_entry(MenuEntry(_("Supervisión"), "supervision", 45, SUPERVISORS))
+register_tab(Tab(_("Supervisión"), "offering_supervision", 90, supervision.is_supervisor))
+register_tasks(supervision.alerts_waiting, roles=SUPERVISORS)
+register_chore(Chore("screen_offerings", screen_offerings, every_seconds=5))
 
 PHASE_CHANGED = webhook_topic("offering.phase_changed", _("Una oferta cambia de fase"))
 

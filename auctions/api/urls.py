@@ -1,7 +1,8 @@
-from auctions.api import actions, offerings, securities
+from auctions.api import actions, offerings, securities, supervision
 
 urlpatterns = [
     *offerings.urlpatterns,
     *actions.urlpatterns,
     *securities.urlpatterns,
+    *supervision.urlpatterns,
 ]

@@ -1,6 +1,7 @@
 import brokers.database.fields
 import datetime
 import django.db.models.deletion
+import uuid
 from django.db import migrations, models
 
 
@@ -35,6 +36,35 @@ class Migration(migrations.Migration):
                 'verbose_name': 'adjudicación',
                 'verbose_name_plural': 'adjudicaciones',
                 'ordering': ['round'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Alert',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ('kind', models.CharField(choices=[('several_brokers', 'Un inversionista en varios intermediarios'), ('concentration', 'Concentración de la adjudicación'), ('favoured_clients', 'Criterios que favorecen a clientes del colocador'), ('cancellations', 'Ráfaga de cancelaciones antes del cierre'), ('on_behalf', 'Órdenes ingresadas por la bolsa')], max_length=20, verbose_name='tipo')),
+                ('subject', models.CharField(max_length=60)),
+                ('summaries', models.JSONField()),
+                ('evidence', models.JSONField()),
+                ('order_count', models.IntegerField()),
+                ('raised_at', models.DateTimeField()),
+                ('status', models.CharField(choices=[('open', 'Abierta'), ('asked', 'Consultada a la bolsa'), ('answered', 'Respondida'), ('closed', 'Cerrada')], default='open', max_length=10, verbose_name='estado')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Award',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('quantity', models.BigIntegerField(verbose_name='cantidad adjudicada')),
+                ('price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('reason', models.CharField(max_length=30)),
+                ('eligible', models.BigIntegerField()),
+                ('criterion', models.IntegerField(null=True)),
+                ('proration', models.IntegerField(null=True)),
+                ('leftover', models.BigIntegerField(default=0)),
+            ],
+            options={
+                'abstract': False,
             },
         ),
         migrations.CreateModel(
@@ -226,6 +256,13 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Screening',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('phase', models.CharField(max_length=12)),
+            ],
+        ),
+        migrations.CreateModel(
             name='Security',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -258,20 +295,16 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name='Award',
+            name='AlertNote',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('quantity', models.BigIntegerField(verbose_name='cantidad adjudicada')),
-                ('price', brokers.database.fields.ExactDecimalField(null=True)),
-                ('reason', models.CharField(max_length=30)),
-                ('eligible', models.BigIntegerField()),
-                ('criterion', models.IntegerField(null=True)),
-                ('proration', models.IntegerField(null=True)),
-                ('leftover', models.BigIntegerField(default=0)),
-                ('adjudication', models.ForeignKey(db_constraint=False, on_delete=django.db.models.deletion.PROTECT, related_name='awards', to='auctions.adjudication')),
+                ('kind', models.CharField(choices=[('comment', 'Comentario interno'), ('question', 'Consulta a la bolsa'), ('answer', 'Respuesta de la bolsa'), ('closure', 'Cierre de la alerta')], max_length=10)),
+                ('text', models.TextField()),
+                ('at', models.DateTimeField()),
+                ('alert', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='notes', to='auctions.alert')),
             ],
             options={
-                'abstract': False,
+                'ordering': ['id'],
             },
         ),
     ]

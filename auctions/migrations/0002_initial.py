@@ -15,6 +15,16 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField(
+            model_name='alertnote',
+            name='author',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
+        ),
+        migrations.AddField(
+            model_name='award',
+            name='adjudication',
+            field=models.ForeignKey(db_constraint=False, on_delete=django.db.models.deletion.PROTECT, related_name='awards', to='auctions.adjudication'),
+        ),
+        migrations.AddField(
             model_name='award',
             name='broker',
             field=models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker'),
@@ -115,6 +125,11 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='bulletin_entries', to='auctions.offering'),
         ),
         migrations.AddField(
+            model_name='alert',
+            name='offering',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='alerts', to='auctions.offering'),
+        ),
+        migrations.AddField(
             model_name='adjudication',
             name='offering',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='adjudications', to='auctions.offering'),
@@ -195,6 +210,11 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='scenarios', to='auctions.offering'),
         ),
         migrations.AddField(
+            model_name='screening',
+            name='offering',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='screenings', to='auctions.offering'),
+        ),
+        migrations.AddField(
             model_name='security',
             name='issuer',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='securities', to='auctions.issuer', verbose_name='emisor'),
@@ -220,6 +240,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='bulletinentry',
             index=models.Index(fields=['market', 'day'], name='bulletin_by_day'),
+        ),
+        migrations.AddConstraint(
+            model_name='alert',
+            constraint=models.UniqueConstraint(fields=('offering', 'kind', 'subject'), name='one_alert_a_subject'),
         ),
         migrations.AddConstraint(
             model_name='adjudication',
@@ -248,5 +272,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='scenario',
             constraint=models.UniqueConstraint(fields=('offering', 'name'), name='one_scenario_a_name'),
+        ),
+        migrations.AddConstraint(
+            model_name='screening',
+            constraint=models.UniqueConstraint(fields=('offering', 'phase'), name='one_screening_a_phase'),
         ),
     ]

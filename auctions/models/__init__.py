@@ -1,3 +1,4 @@
+from auctions.models.alerts import Alert, AlertNote, Screening
 from auctions.models.decisions import Instruction, Scenario
 from auctions.models.documents import BulletinEntry, Document, Rendition
 from auctions.models.offerings import Offering, Phase, Prospectus
@@ -8,6 +9,8 @@ from auctions.models.securities import Issuer, Security
 
 __all__ = [
     "Adjudication",
+    "Alert",
+    "AlertNote",
     "Award",
     "BulletinEntry",
     "Document",
@@ -21,6 +24,7 @@ __all__ = [
     "Prospectus",
     "Rendition",
     "Scenario",
+    "Screening",
     "Security",
     "Side",
 ]

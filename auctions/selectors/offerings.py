@@ -1,8 +1,9 @@
-from django.db.models import Case, F, Q, QuerySet, When
+from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, When
 from django.shortcuts import get_object_or_404
 
-from auctions.models import Offering, Phase
+from auctions.models import Alert, Offering, Phase
 from auctions.models.offerings import FINISHED, LIVE, UNPUBLISHED
+from auctions.selectors.alerts import alerts_for
 from brokers.models import Role, User, Viewer
 
 
@@ -35,3 +36,10 @@ def most_pressing_first(offerings: QuerySet[Offering]) -> QuerySet[Offering]:
     )
     due = Case(When(~Q(phase__in=FINISHED), then="next_due_at"))
     return offerings.order_by(rank, due.asc(nulls_last=True), F("closed_at").desc(nulls_last=True), "-pk")
+
+
+def supervised_offerings(user: User) -> QuerySet[Offering]:
+    """A market's offerings, each with the number of alerts on it that this user can still act on."""
+    waiting = alerts_for(user).exclude(status=Alert.Status.CLOSED).filter(offering=OuterRef("pk"))
+    count = waiting.order_by().values("offering").annotate(count=Count("pk")).values("count")
+    return visible_offerings(user).filter(market=user.market_id).annotate(open_alerts=Subquery(count))

@@ -19,7 +19,7 @@ from brokers import formats
 from brokers.models import Role
 from brokers.refusals import Forbidden, refuse_if_any
 from brokers.services.audit import event_kind
-from brokers.text import Text, fill
+from brokers.text import Text, fill, in_every_language
 
 SUBMITTED = event_kind("aviso.submitted", _("Se envió el aviso a revisión"))
 WITHDRAWN = event_kind("aviso.withdrawn", _("Se retiró el aviso de la revisión"))
@@ -104,7 +104,10 @@ def approve_aviso(write: Write) -> None:
         PUBLISHED,
         **_frozen(offering, aviso),
         settings=offering.settings,
-        checklist=[{"rule": found.check.rule, "status": found.status} for found in checklist(offering)],
+        checklist=[
+            {"rule": found.check.rule, "titles": in_every_language(found.check.label), "status": found.status}
+            for found in checklist(offering)
+        ],
     )
     body = fill(
         _("Se reciben órdenes del %(opens)s al %(closes)s."),

@@ -4,6 +4,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from django import template
+from django.utils.translation import gettext as _
 
 from auctions import display
 from auctions.models import Offering, Phase
@@ -60,3 +61,15 @@ def on_server_clock(moment: datetime, offering: Offering) -> datetime:
 @register.filter
 def phase_tone(offering: Offering) -> str:
     return TONES.get(Phase(offering.phase), "")
+
+
+@register.filter
+def check_tone(status: str) -> str:
+    return {"met": "done", "failed": "failed", "advice": "warning"}.get(status, "")
+
+
+@register.filter
+def check_words(status: str) -> str:
+    return {"met": _("Cumple"), "failed": _("No cumple"), "advice": _("Recomendación")}.get(
+        status, _("Pendiente")
+    )

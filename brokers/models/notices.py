@@ -17,7 +17,7 @@ class Notice(models.Model):
     emailed_at = models.DateTimeField(null=True)
 
     class Meta:
-        ordering = ["-id"]
+        ordering = ["-created_at", "-id"]
         indexes = [models.Index(fields=["id"], condition=Q(emailed_at=None), name="notices_to_email")]
 
     def __str__(self) -> str:

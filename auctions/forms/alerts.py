@@ -1,0 +1,11 @@
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import AlertNote
+from brokers.forms.base import MarketForm
+from brokers.forms.fields import LongTextField
+
+
+class AlertNoteForm(MarketForm):
+    kind = forms.ChoiceField(choices=AlertNote.Kind.choices, label=_("Tipo"))
+    text = LongTextField(label=_("Texto"))

@@ -1,0 +1,84 @@
+"""An offering against its rules, from the record: the aviso as it was approved, and then what was done."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.db.models import F, Max
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Award, BulletinEntry, Instruction, Offering, OrderVersion
+from auctions.selectors.checklist import checklist
+from auctions.selectors.timeline import Timeline
+from brokers.models import AuditEvent
+from brokers.text import Text, in_active_language
+
+
+class Line(NamedTuple):
+    rule: str
+    title: Text
+    status: str  # As a Finding's.
+
+
+def compliance(timeline: Timeline) -> list[Line]:
+    offering = timeline.book.offering
+    if not offering.is_public:
+        return [Line(found.check.rule, found.check.label, found.status) for found in checklist(offering)]
+    approval = AuditEvent.objects.get(chain=offering.chain, is_sealed=False, kind="aviso.published")
+    rules = offering.procedure.rules
+    is_second_person = not offering.authors.filter(pk=approval.actor_id or 0).exists()
+    on_time = _orders_were_on_time(offering) if timeline.is_whole and offering.is_past_entry else None
+    return [
+        *(
+            Line(row["rule"], in_active_language(row["titles"]), row["status"])
+            for row in approval.data["checklist"]
+        ),
+        _line(rules.aviso, _("Aprobó el aviso alguien que no lo redactó"), is_second_person),
+        _line(rules.entry, _("Ninguna orden ingresó fuera de plazo"), on_time),
+        *_instruction_lines(offering),
+        *_result_lines(offering),
+    ]
+
+
+def _line(rule: str, title: Text, holds: bool | None) -> Line:
+    return Line(rule, title, "pending" if holds is None else "met" if holds else "failed")
+
+
+def _orders_were_on_time(offering: Offering) -> bool:
+    typed = offering.order_versions.filter(
+        status__in=[OrderVersion.Status.ENTERED, OrderVersion.Status.AMENDED]
+    )
+    latest = typed.values_list("segment").annotate(last=Max("received_at")).order_by("segment")
+    return all(last <= offering.procedure.window(offering, segment).closes_at for segment, last in latest)
+
+
+def _instruction_lines(offering: Offering) -> Iterator[Line]:
+    desk = offering.procedure.desk(offering)
+    executed = offering.instructions.filter(status=Instruction.Status.EXECUTED).last()
+    if desk is None or (executed is None and offering.adjudications.exists()):
+        return
+    within = executed and executed.quantity <= desk.largest_quantity
+    yield _line(desk.rule, _("La cantidad instruida cabe en el aviso"), within)
+    if desk.is_reviewed:
+        reviewed = executed and executed.reviewer_id not in (None, executed.author_id)
+        yield _line(desk.rule, _("Ejecutó la instrucción alguien que no la envió"), reviewed)
+
+
+def _result_lines(offering: Offering) -> Iterator[Line]:
+    procedure, results = offering.procedure, list(offering.adjudications.all())
+    excessive = Award.objects.filter(adjudication__in=results, quantity__gt=F("order__quantity"))
+    is_within = all(result.allocated <= result.offered for result in results) and not excessive.exists()
+    announced = offering.bulletin_entries.filter(section=BulletinEntry.Section.RESULTS).count() >= len(
+        results
+    )
+    is_late_enough = all(
+        result.settles_on >= procedure.earliest_settlement(offering, offering.market.day_of(result.at))
+        for result in results
+        if result.settles_on
+    )
+    rule = procedure.rules.adjudication
+    for cited, title, holds in (
+        (rule, _("Nada se adjudicó por encima de lo ofrecido ni de lo pedido"), is_within),
+        (rule, _("El resultado salió en el boletín"), announced),
+        (procedure.rules.settlement, _("La fecha de liquidación final respeta el plazo"), is_late_enough),
+    ):
+        yield _line(cited, title, holds if results else None)

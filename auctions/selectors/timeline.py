@@ -1,0 +1,68 @@
+"""Who did what in an offering, for the exchange and the regulator. No order shows before its book does."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+
+from auctions.procedures.answers import Sight
+from auctions.selectors.orders import BookView, SeenOrder
+from brokers.models import AuditEvent, Role
+from brokers.selectors.market import label_of
+
+SUPERVISORS = (Role.EXCHANGE, Role.REGULATOR)
+MOST_ORDERS_AN_EVENT = 5
+
+
+@dataclass(frozen=True)
+class Happening:
+    at: datetime
+    kind: str
+    title: str
+    actor: str  # Empty for the scheduler.
+    data: dict[str, Any]
+    orders: list[SeenOrder]
+    # Left out while some events are hidden, since the gaps would count them.
+    sequence: int | None
+    hash: str | None
+
+    @property
+    def remark(self) -> str:
+        return str(next((self.data[key] for key in ("reason", "note", "name") if self.data.get(key)), ""))
+
+
+class Timeline:
+    def __init__(self, book: BookView) -> None:
+        offering = book.offering
+        self.book = book
+        has_sealed_part = book.role != Role.EXCHANGE and offering.procedure.sealed_segments(offering)
+        self.is_whole = book.sight == Sight.EVERYTHING and not has_sealed_part
+
+    def events(self) -> QuerySet[AuditEvent]:
+        events = AuditEvent.objects.filter(chain=self.book.offering.chain).order_by("-sequence")
+        if self.book.role not in SUPERVISORS:
+            return events.none()
+        return events if self.is_whole else events.filter(is_sealed=False)
+
+    def show_all(self, events: Iterable[AuditEvent]) -> list[Happening]:
+        page = list(events)
+        few = [each.sequence for each in page if 0 < each.data.get("versions", 0) <= MOST_ORDERS_AN_EVENT]
+        orders = defaultdict(list)
+        for version in self.book.history().filter(event_sequence__in=few).order_by("id"):
+            orders[version.event_sequence].append(self.book.show(version))
+        return [self.show(event, orders[event.sequence]) for event in page]
+
+    def show(self, event: AuditEvent, orders: Iterable[SeenOrder] = ()) -> Happening:
+        return Happening(
+            at=event.at,
+            kind=event.kind,
+            title=str(label_of(event.kind)),
+            actor=event.actor_name,
+            data=event.data,
+            orders=list(orders),
+            sequence=event.sequence if self.is_whole else None,
+            hash=event.hash if self.is_whole else None,
+        )

@@ -1,0 +1,85 @@
+"""Raising alerts, once the regulator may see a book, and the regulator's work on them."""
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Alert, AlertNote, Offering, Phase, Screening
+from auctions.models.offerings import FINISHED
+from auctions.selectors.alerts import writable_notes
+from auctions.selectors.parties import users_with_role
+from auctions.surveillance.evidence import rows_of
+from auctions.surveillance.patterns import suspicions
+from brokers import clock
+from brokers.access import NOT_YOUR_ROLE
+from brokers.models import Role, User
+from brokers.refusals import Forbidden
+from brokers.services.notices import notify
+from brokers.text import Text, fill, in_every_language
+
+Note = AlertNote.Kind
+LEADS_TO = {
+    Note.QUESTION: Alert.Status.ASKED,
+    Note.ANSWER: Alert.Status.ANSWERED,
+    Note.CLOSURE: Alert.Status.CLOSED,
+}
+
+
+def screen_offerings() -> None:
+    """At the close, so that an alert can come before the adjudication, and again with the result."""
+    screened = Screening.objects.filter(offering=OuterRef("pk"), phase=OuterRef("phase"))
+    waiting = Offering.objects.filter(~Exists(screened), phase__in=[Phase.CLOSED, *FINISHED]).exclude(
+        published_on=None
+    )
+    for offering in waiting.select_related("market", "colocador"):
+        if not offering.procedure.sealed_segments(offering):
+            _screen(offering)
+
+
+def _screen(offering: Offering) -> None:
+    known = set(offering.alerts.values_list("kind", "subject"))
+    # Searched before the transaction, which on SQLite would hold up every order.
+    alerts = [
+        Alert(
+            offering=offering,
+            kind=found.kind,
+            subject=found.subject,
+            summaries=in_every_language(found.summary),
+            evidence=rows_of(found.orders),
+            order_count=found.orders.count(),
+            raised_at=offering.now(),
+        )
+        for found in suspicions(offering)
+        if (found.kind, found.subject) not in known
+    ]
+    with transaction.atomic():
+        Screening.objects.create(offering=offering, phase=offering.phase)
+        Alert.objects.bulk_create(alerts)
+        if alerts:
+            _tell(offering, Role.REGULATOR, _("nuevas alertas"), f"{offering.get_absolute_url()}supervision/")
+
+
+@transaction.atomic
+def add_note(alert: Alert, kind: str, text: str, *, actor: User) -> AlertNote:
+    """Not in the offering's chain, which the exchange reads: a comment is the regulator's own."""
+    alert.refresh_from_db(fields=["status"], from_queryset=Alert.objects.select_for_update(no_key=True))
+    if kind not in writable_notes(alert, actor):
+        raise Forbidden(
+            NOT_YOUR_ROLE if alert.status != Alert.Status.CLOSED else _("La alerta ya está cerrada.")
+        )
+    note = alert.notes.create(kind=kind, text=text, author=actor, at=clock.now())
+    alert.status = LEADS_TO.get(Note(kind), alert.status)
+    alert.save(update_fields=["status"])
+    if kind == Note.QUESTION:
+        _tell(alert.offering, Role.EXCHANGE, _("consulta del regulador"), alert.get_absolute_url())
+    elif kind == Note.ANSWER:
+        _tell(alert.offering, Role.REGULATOR, _("la bolsa respondió su consulta"), alert.get_absolute_url())
+    return note
+
+
+def _tell(offering: Offering, role: Role, subject: Text, path: str) -> None:
+    notify(
+        users_with_role(offering, role),
+        fill("%(code)s: %(subject)s", code=offering.code, subject=subject),
+        path=path,
+    )

@@ -1,0 +1,139 @@
+"""The regulator's screens. The exchange has them too, but for the alerts that it was not asked about."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from auctions.filters import AlertFilter, OfferingFilter
+from auctions.forms.alerts import AlertNoteForm
+from auctions.models import Alert, Offering, OrderVersion
+from auctions.selectors.alerts import alerts_for, notes_for, writable_notes
+from auctions.selectors.compliance import compliance
+from auctions.selectors.offerings import most_pressing_first, offering_or_404, supervised_offerings
+from auctions.selectors.parties import role_on
+from auctions.selectors.timeline import SUPERVISORS, Timeline
+from auctions.services.alerts import add_note
+from auctions.services.book import consult_book
+from auctions.timeline_files import timeline_export
+from auctions.views.frame import offering_page
+from brokers.access import require_role
+from brokers.dashboard import Task
+from brokers.downloads import urls_by_format
+from brokers.models import Role, User, Viewer
+from brokers.views.access import signed_in
+from brokers.views.forms import posted, shown_in
+from brokers.views.listing import page_of
+
+
+def is_supervisor(offering: Offering, viewer: Viewer) -> bool:
+    return role_on(offering, viewer) in SUPERVISORS
+
+
+@require_safe
+def supervision(request: HttpRequest) -> HttpResponse:
+    filters = OfferingFilter(request.GET, supervised_offerings(signed_in(request, *SUPERVISORS)))
+    del filters.form.fields["market"]
+    context = {"filters": filters.form, "page": page_of(request, most_pressing_first(filters.qs))}
+    return render(request, "supervision/offerings.html", context)
+
+
+def _timeline(user: User, code: str) -> Timeline:
+    offering = offering_or_404(user, code)
+    require_role(user, offering.market_id, *SUPERVISORS)
+    return Timeline(consult_book(offering, user))
+
+
+@require_safe
+def offering_supervision(request: HttpRequest, code: str) -> HttpResponse:
+    user = signed_in(request)
+    timeline = _timeline(user, code)
+    offering, events = timeline.book.offering, timeline.events()
+    shows_orders = request.GET.get("ordenes") == "si"
+    page = page_of(request, events if shows_orders else events.exclude(kind__startswith="orders."))
+    context = {
+        "lines": compliance(timeline),
+        "alerts": alerts_for(user).filter(offering=offering),
+        "page": page,
+        "happenings": timeline.show_all(page),
+        "is_whole": timeline.is_whole,
+        "shows_orders": shows_orders,
+        "exports": urls_by_format("export_timeline", code),
+    }
+    return offering_page(request, offering, "supervision/offering.html", context)
+
+
+@require_safe
+def export_timeline(request: HttpRequest, code: str, file_format: str) -> FileResponse:
+    return timeline_export(_timeline(signed_in(request), code), file_format)
+
+
+@require_safe
+def alerts(request: HttpRequest) -> HttpResponse:
+    filters = AlertFilter(request.GET, alerts_for(signed_in(request, *SUPERVISORS)))
+    return render(
+        request, "supervision/alerts.html", {"filters": filters.form, "page": page_of(request, filters.qs)}
+    )
+
+
+def alert(request: HttpRequest, id: UUID) -> HttpResponse:
+    user = signed_in(request, *SUPERVISORS)
+    found = get_object_or_404(alerts_for(user), pk=id)
+    offering = consult_book(found.offering, user).offering
+    form = AlertNoteForm(posted(request), market=offering.market)
+    if form.is_valid():
+        with shown_in(form):
+            add_note(found, actor=user, **form.cleaned_data)
+            messages.success(request, _("Quedó registrado."))
+            return redirect(found)
+    evidence = [
+        row | {"at": datetime.fromisoformat(row["at"]), "status": OrderVersion.Status(row["status"]).label}
+        for row in found.evidence
+    ]
+    context = {
+        "alert": found,
+        "offering": offering,
+        "market": offering.market,
+        "evidence": evidence,
+        "form": form,
+    }
+    context |= {"notes": notes_for(found, user), "may_write": writable_notes(found, user)}
+    return render(request, "supervision/alert.html", context)
+
+
+def alerts_waiting(user: User) -> Iterator[Task]:
+    is_regulator = user.role == Role.REGULATOR
+    for found in alerts_for(user).filter(
+        status=Alert.Status.ANSWERED if is_regulator else Alert.Status.ASKED
+    ):
+        title = (
+            _("La bolsa respondió sobre %(code)s")
+            if is_regulator
+            else _("El regulador consulta sobre %(code)s")
+        )
+        yield Task(title % {"code": found.offering.code}, found.get_absolute_url(), _("Ver"), str(found))
+    if is_regulator:
+        for offering in supervised_offerings(user).filter(alerts__status=Alert.Status.OPEN).distinct():
+            title = _("Revise las alertas de %(issuer)s") % {"issuer": offering.security.issuer.name}
+            yield Task(
+                title, reverse("offering_supervision", args=[offering.code]), _("Revisar"), offering.code
+            )
+
+
+urlpatterns = [
+    path("supervision/", supervision, name="supervision"),
+    path("supervision/alertas/", alerts, name="alerts"),
+    path("supervision/alertas/<uuid:id>/", alert, name="alert"),
+    path("ofertas/<slug:code>/supervision/", offering_supervision, name="offering_supervision"),
+    path(
+        "ofertas/<slug:code>/supervision/auditoria.<slug:file_format>",
+        export_timeline,
+        name="export_timeline",
+    ),
+]
