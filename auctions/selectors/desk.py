@@ -1,0 +1,135 @@
+"""The desk as one viewer may see it: the closed book's demand, trials on it, and what was decided."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal
+from functools import cached_property
+from sys import intern
+from threading import Condition
+
+from cachetools import LRUCache, cached
+from django.db.models import QuerySet
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from auctions import engine
+from auctions.engine.demand import clearing_price
+from auctions.models import Instruction, Offering, OrderVersion, Phase, Scenario
+from auctions.models.decisions import Choice
+from auctions.models.orders import OrderVersions
+from auctions.procedures.answers import Sight
+from auctions.selectors.orders import BookView, engine_orders
+from auctions.selectors.parties import role_on
+from auctions.trials import ORDERS_REMEMBERED, FrozenBook, Trial, demand_in, run_trial, weight
+from brokers.access import NOT_YOUR_ROLE
+from brokers.models import Role, Viewer
+from brokers.refusals import Forbidden, Problem, Refusal, refuse_if_any
+
+OVERSEERS = (Role.EXCHANGE, Role.REGULATOR)
+
+
+def has_desk(offering: Offering, viewer: Viewer) -> bool:
+    """Those who decide, and those who oversee them."""
+    desk = offering.procedure.desk(offering) if offering.is_public else None
+    return desk is not None and role_on(offering, viewer) in (*desk.roles, *OVERSEERS)
+
+
+class DeskView:
+    """Refuses anyone who has no place at the desk. Nothing of the book is read before the close."""
+
+    def __init__(self, book: BookView) -> None:
+        offering = book.offering
+        desk = offering.procedure.desk(offering) if offering.is_public else None
+        if desk is None:
+            message = _("Esta oferta no tiene mesa de adjudicación.")
+            raise Refusal(message, rule=offering.procedure.rules.adjudication)
+        if book.role not in (*desk.roles, *OVERSEERS):
+            raise Forbidden(NOT_YOUR_ROLE, rule=offering.procedure.rules.secrecy)
+        self.book, self.offering, self.desk = book, offering, desk
+
+    @property
+    def decides(self) -> bool:
+        return self.book.role in self.desk.roles
+
+    @property
+    def deadline(self) -> datetime | None:
+        return self.offering.procedure.decision_deadline(self.offering)
+
+    @property
+    def may_send(self) -> bool:
+        is_in_time = self.deadline is None or self.offering.now() <= self.deadline
+        return self.decides and self.offering.phase == Phase.CLOSED and is_in_time
+
+    @property
+    def shows_orders(self) -> bool:
+        return self.book.shows_other_firms
+
+    @property
+    def shows_names(self) -> bool:
+        """Each order's broker, reference and segment, and so the totals by segment."""
+        return self.book.sight >= Sight.BOOK
+
+    @cached_property
+    def sealed_segments(self) -> tuple[str, ...]:
+        return tuple(self.offering.procedure.sealed_segments(self.offering))
+
+    @cached_property
+    def frozen(self) -> FrozenBook:
+        """The same for all who may see it: a segment that is still open is left out, for the exchange too."""
+        offering = self.offering
+        if offering.closed_at is None or not self.book.shows_demand:
+            raise Forbidden(_("La demanda se conoce al cierre del libro."), rule=offering.procedure.rules.secrecy)
+        versions = OrderVersion.objects.filter(offering=offering).exclude(segment__in=self.sealed_segments)
+        # Versions are only added, and each has its own salted digest, so the last one names the whole book.
+        last = versions.order_by("-pk").values_list("commitment", flat=True).first()
+        return _load((offering.code, offering.closed_at, self.sealed_segments, last), versions)
+
+    def scenarios(self) -> QuerySet[Scenario]:
+        """They are the deciders' own working papers."""
+        return self.offering.scenarios.all() if self.decides else Scenario.objects.none()
+
+    def instructions(self) -> QuerySet[Instruction]:
+        return self.offering.instructions.select_related("author", "reviewer")
+
+    def usual_choice(self) -> Choice:
+        return Choice(min(self.offering.terms.quantity, self.desk.largest_quantity))
+
+    def suggested_price(self, choice: Choice) -> Decimal | None:
+        """The best for the offeror that places the quantity, or else as much of it as can be placed."""
+        terms = self._terms(replace(choice, price=None))
+        return clearing_price(terms, demand_in(self.frozen, terms))
+
+    def completed(self, choice: Choice) -> Choice:
+        """Where the desk names the price and none was given, with the suggested one."""
+        if choice.price is None and self.desk.sets_price:
+            return replace(choice, price=self.suggested_price(choice))
+        return choice
+
+    def trial(self, choice: Choice) -> Trial:
+        """Refuses a choice that an instruction could not state."""
+        book = self.frozen
+        refuse_if_any(self.offering.procedure.choice_problems(self.offering, choice))
+        return run_trial(book, self._terms(self.completed(choice)))
+
+    def _terms(self, choice: Choice) -> engine.Terms:
+        try:
+            return self.offering.procedure.engine_terms(self.offering, choice)
+        except engine.InvalidInput as invalid:
+            refuse_if_any(Problem(each.message.render(gettext), self.desk.rule) for each in invalid.problems)
+            raise
+
+
+@cached(
+    LRUCache(ORDERS_REMEMBERED, lambda book: weight(book.orders)),
+    key=lambda key, _versions: key,
+    condition=Condition(),
+)
+def _load(key: Hashable, versions: OrderVersions) -> FrozenBook:
+    """Equal values share one object: the book takes half the memory, and each price is hashed once."""
+    prices: dict[Decimal | None, Decimal | None] = {}
+    orders = [
+        engine.Order(id, intern(broker), prices.setdefault(price, price), quantity, intern(segment), is_whole)
+        for id, broker, price, quantity, segment, is_whole in engine_orders(versions)
+    ]
+    return FrozenBook(key, orders)

@@ -1,0 +1,122 @@
+"""The book under a trial: each order beside what it would receive, filtered and sorted in memory."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import compress
+from operator import attrgetter, not_
+from typing import Any, NamedTuple, Self
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions import engine
+from auctions.reasons import Explainer, Explanation
+from auctions.selectors.desk import DeskView
+from auctions.selectors.orders import SeenOrder
+from auctions.trials import Trial
+from brokers.access import NOT_YOUR_ROLE
+from brokers.refusals import Forbidden
+
+BATCH = 500
+OUTCOMES = {
+    "awarded": _("Con adjudicación"),
+    "prorated": _("Prorrateadas"),
+    "reduced": _("Reducidas"),
+    "excluded": _("Excluidas"),
+    "unawarded": _("Sin adjudicación"),
+}
+
+
+class TrialRow(NamedTuple):
+    order: SeenOrder
+    award: engine.Award
+    why: Explanation
+
+
+@dataclass(frozen=True)
+class TrialBook:
+    """A sequence for a paginator: only the rows of a slice are read from the database."""
+
+    view: DeskView
+    trial: Trial
+    places: Sequence[int]
+
+    @classmethod
+    def of(cls, view: DeskView, trial: Trial) -> Self:
+        if not view.shows_orders:
+            raise Forbidden(NOT_YOUR_ROLE, rule=view.offering.procedure.rules.secrecy)
+        return cls(view, trial, range(len(trial.result.awards)))
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def __getitem__(self, part: slice) -> list[TrialRow]:
+        view, result = self.view, self.trial.result
+        awards = [result.awards[place] for place in self.places[part]]
+        versions = view.book.orders().in_bulk([int(award.id) for award in awards])
+        explainer = Explainer(view.offering, self.trial.terms, result.prorations, result.cutoff)
+        found = ((versions[int(award.id)], award) for award in awards if int(award.id) in versions)
+        return [
+            TrialRow(view.book.show(order), award, explainer.explain(award, asked=order.quantity, price=order.price))
+            for order, award in found
+        ]
+
+    def __iter__(self) -> Iterator[TrialRow]:
+        for start in range(0, len(self), BATCH):
+            yield from self[start : start + BATCH]
+
+    def matching(self, *, outcome: str = "", segment: str = "", broker: str = "", reference: str = "") -> Self:
+        """A filter on what the viewer may not see is ignored: its count would give it away."""
+        book = self._where(self._outcome_flags(outcome)) if outcome else self
+        if not self.view.shows_names:
+            return book
+        orders = self.view.frozen.orders
+        if segment:
+            book = book._where([order.segment == segment for order in orders])
+        if broker:
+            book = book._where([order.broker == broker for order in orders])
+        if reference:
+            found = self.view.book.orders().filter(reference__icontains=reference)
+            keys = set(map(str, found.values_list("pk", flat=True)))
+            book = book._where([order.id in keys for order in orders])
+        return book
+
+    def caught_by(self, criterion: engine.Criterion) -> Self:
+        orders, anywhere = self.view.frozen.orders, not criterion.segment
+        return self._where(
+            [order.quantity < criterion.below and (anywhere or order.segment == criterion.segment) for order in orders]
+        )
+
+    def sorted_by(self, column: str, *, descending: bool) -> Self:
+        """Equal orders stay in time priority."""
+        return type(self)(self.view, self.trial, sorted(self.places, key=self._key(column), reverse=descending))
+
+    def sum_of(self, column: str) -> int:
+        return sum(map(self._key(column), self.places))
+
+    def _where(self, flags: Sequence[object]) -> Self:
+        return type(self)(self.view, self.trial, list(compress(self.places, map(flags.__getitem__, self.places))))
+
+    def _outcome_flags(self, outcome: str) -> Sequence[object]:
+        awards = self.trial.result.awards
+        if outcome == "prorated":
+            return [reason == engine.Reason.PRORATED for reason in awards.reasons]
+        if outcome == "reduced":
+            return [kept and cut is not None for kept, cut in zip(awards.eligible, awards.criteria, strict=True)]
+        if outcome == "awarded":
+            return awards.quantities
+        return list(map(not_, awards.eligible if outcome == "excluded" else awards.quantities))
+
+    def _key(self, column: str) -> Callable[[int], Any]:
+        orders, awards = self.view.frozen.orders, self.trial.result.awards
+        if column == "time":
+            return int
+        if column in ("awarded", "eligible"):
+            return (awards.quantities if column == "awarded" else awards.eligible).__getitem__
+        if column == "price":
+            # The ladder runs from best to worst, and a market order is the best of all.
+            sign = -1 if self.trial.terms.prefers_higher else 1
+            steps = self.trial.demand.overall.steps
+            ranks: dict[Decimal | None, int] = {step.price: sign * rank for rank, step in enumerate(steps)}
+            return [ranks[order.price] for order in orders].__getitem__
+        return list(map(attrgetter(column), orders)).__getitem__

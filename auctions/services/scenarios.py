@@ -1,0 +1,46 @@
+"""Trials saved at the desk. The trail says that one was saved, and nothing of what it holds."""
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Scenario
+from auctions.models.decisions import Choice
+from auctions.models.offerings import AWAITING_RESULT
+from auctions.selectors.desk import DeskView
+from auctions.selectors.orders import BookView
+from auctions.services.writing import Write, writing
+from brokers.models import User
+from brokers.refusals import Conflict, Refusal
+from brokers.services.audit import event_kind
+from brokers.text import fill
+
+SAVED = event_kind("scenario.saved", _("Se guardó un escenario en la mesa"))
+DELETED = event_kind("scenario.deleted", _("Se eliminó un escenario de la mesa"))
+MOST_SCENARIOS = 8
+
+
+def save_scenario(offering: Offering, name: str, choice: Choice, *, actor: User) -> Scenario:
+    view = DeskView(BookView(offering, actor))
+    view.trial(choice)
+    with writing(offering, actor=actor) as write:
+        _require_a_seat(write, view)
+        scenarios = write.offering.scenarios
+        if scenarios.filter(name=name).exists():
+            raise Conflict(_("Ya hay un escenario con ese nombre."), field="name")
+        if scenarios.count() >= MOST_SCENARIOS:
+            message = _("Puede guardar hasta %(most)s escenarios. Elimine uno primero.")
+            raise Refusal(fill(message, most=MOST_SCENARIOS), field="name")
+        write.record(SAVED, is_sealed=True)
+        return scenarios.create(name=name, author=actor, created_at=write.now, **view.completed(choice).as_fields())
+
+
+def delete_scenario(scenario: Scenario, *, actor: User) -> None:
+    view = DeskView(BookView(scenario.offering, actor))
+    with writing(scenario.offering, actor=actor) as write:
+        _require_a_seat(write, view)
+        if write.offering.scenarios.filter(pk=scenario.pk).delete()[0]:
+            write.record(DELETED, is_sealed=True)
+
+
+def _require_a_seat(write: Write, view: DeskView) -> None:
+    write.require_role(*view.desk.roles, rule=view.desk.rule)
+    write.require_phase(*AWAITING_RESULT, rule=view.desk.rule)

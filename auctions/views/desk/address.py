@@ -1,0 +1,43 @@
+"""The desk keeps its whole state in the address, so a trial can be reloaded, bookmarked or sent to a colleague."""
+
+from decimal import Decimal
+from urllib.parse import urlencode
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from auctions import display
+from auctions.models import Offering
+from auctions.models.decisions import Choice
+from brokers import formats
+from brokers.views.listing import SORT
+
+LISTING = ("outcome", "segment", "broker", "reference", SORT)
+
+
+def as_typed(choice: Choice, offering: Offering) -> dict[str, str]:
+    """What `ChoiceForm` reads back as the same choice."""
+
+    def number(value: Decimal | int) -> str:
+        return formats.number(value, offering.market)
+
+    typed = {
+        "price": "" if choice.price is None else display.figure(choice.price, offering),
+        "quantity": number(choice.quantity),
+    }
+    for place, criterion in enumerate(choice.criteria):
+        typed[f"criteria-{place}-segment"] = criterion.segment
+        typed[f"criteria-{place}-below"] = number(criterion.below)
+        typed[f"criteria-{place}-keep_percent"] = number(criterion.keep_percent)
+    return typed
+
+
+def query_of(request: HttpRequest, offering: Offering, choice: Choice, **more: object) -> str:
+    """Keeps how the book is filtered and sorted."""
+    listing = {name: request.GET.get(name, "") for name in LISTING}
+    stated = as_typed(choice, offering) | listing | more
+    return urlencode({name: value for name, value in stated.items() if value != ""})
+
+
+def address_of(request: HttpRequest, offering: Offering, choice: Choice, url_name: str = "desk", **more: object) -> str:
+    return f"{reverse(url_name, args=[offering.code])}?{query_of(request, offering, choice, **more)}"

@@ -1,0 +1,98 @@
+"""Excluding or reducing (BB-4): a criterion is proposed, with every order it catches, before it is applied."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any, cast
+from uuid import UUID
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+from django_htmx.http import HttpResponseLocation
+
+from auctions import engine
+from auctions.forms.desk import ChoiceForm, CriterionForm
+from auctions.models.decisions import Choice
+from auctions.reasons import criterion_in_words
+from auctions.selectors.desk import DeskView
+from auctions.selectors.trial_book import TrialBook
+from auctions.views.desk.address import address_of
+from auctions.views.desk.showing import sit_at_desk
+from brokers import formats
+from brokers.views.access import signed_in
+from brokers.views.forms import shown_in
+from brokers.views.listing import page_of
+
+PREFIX = "new"
+PAGE_SIZE = 50
+USUAL_REDUCTION = Decimal(50)
+
+
+def propose(request: HttpRequest, code: str) -> HttpResponse:
+    """Starts from `order` (with `reduce`, or else to exclude it), from the criterion `replaces`, or blank."""
+    view = sit_at_desk(signed_in(request), code)
+    offering = view.offering
+    choice = ChoiceForm(request.GET, market=offering.market).choice()
+    before = view.trial(choice)
+    places = {str(place): place for place in range(len(choice.criteria))}
+    place = places.get(request.GET.get("replaces", ""), len(choice.criteria))
+    is_typed = f"{PREFIX}-below" in request.GET
+    form = CriterionForm(
+        request.GET if is_typed else _first_proposal(request, view, choice, place), offering=offering, prefix=PREFIX
+    )
+    context = {"view": view, "offering": offering, "market": offering.market, "form": form, "before": before}
+    context["address"] = address_of(request, offering, choice, "desk_criterion", replaces=place)
+    if form.is_valid():
+        with shown_in(form):
+            criterion = form.criterion()
+            changed = replace(choice, criteria=(*choice.criteria[:place], criterion, *choice.criteria[place + 1 :]))
+            context |= _effect(request, view, changed, criterion)
+            if "apply" in request.GET:
+                return HttpResponseLocation(address_of(request, offering, changed), target="#desk", swap="innerHTML")
+    return render(request, "desk/proposal.html", context)
+
+
+def _first_proposal(request: HttpRequest, view: DeskView, choice: Choice, place: int) -> dict[str, str]:
+    terms = view.offering.terms
+    if place < len(choice.criteria):
+        criterion = choice.criteria[place]
+    else:
+        orders = view.frozen.orders
+        segment, quantity = "", min((order.quantity for order in orders), default=0)
+        if "order" in request.GET:
+            segment, quantity = _named_order(view, request.GET["order"])
+        keep = USUAL_REDUCTION if "reduce" in request.GET else Decimal(0)
+        # The lowest threshold that catches the order.
+        criterion = engine.Criterion(segment, quantity + terms.multiple, keep)
+    return {
+        f"{PREFIX}-segment": criterion.segment,
+        f"{PREFIX}-below": formats.number(criterion.below, view.offering.market),
+        f"{PREFIX}-keep_percent": formats.number(criterion.keep_percent, view.offering.market),
+    }
+
+
+def _named_order(view: DeskView, text: str) -> tuple[str, int]:
+    try:
+        version = view.book.orders().live().filter(order_id=UUID(text)).first()
+    except ValueError as error:
+        raise Http404 from error
+    if version is None:
+        raise Http404
+    order = view.book.show(version)
+    return order.segment, order.quantity
+
+
+def _effect(request: HttpRequest, view: DeskView, choice: Choice, criterion: engine.Criterion) -> dict[str, Any]:
+    trial = view.trial(choice)
+    caught = TrialBook.of(view, trial).caught_by(criterion).sorted_by("quantity", descending=True)
+    return {
+        "trial": trial,
+        "words": criterion_in_words(criterion, view.offering),
+        "page": page_of(request, cast(Sequence[Any], caught), PAGE_SIZE),
+        "asked": caught.sum_of("quantity"),
+        "kept": caught.sum_of("eligible"),
+    }
+
+
+urlpatterns = [path("ofertas/<slug:code>/mesa/criterio/", propose, name="desk_criterion")]

@@ -1,0 +1,96 @@
+"""The read-back before an instruction is sent, and the same sheet as the exchange reviews it (BB-6)."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+
+from auctions.forms.actions import ActionForm
+from auctions.forms.desk import BookFilterForm, ChoiceForm, InstructionForm
+from auctions.models import Instruction, Phase
+from auctions.models.decisions import Choice
+from auctions.models.offerings import AWAITING_RESULT
+from auctions.reasons import criterion_in_words
+from auctions.selectors.desk import DeskView
+from auctions.services.actions import offered_actions
+from auctions.services.instructions import execute_instruction, return_instruction, send_instruction, take_desk
+from auctions.services.writing import Write
+from auctions.views.desk.address import address_of, as_typed, query_of
+from auctions.views.desk.showing import book_of, charts_of, figures_of, sit_at_desk
+from auctions.views.frame import offering_page
+from brokers.refusals import Forbidden, Refusal
+from brokers.views.access import signed_in
+from brokers.views.forms import shown_in
+from brokers.views.redirects import go_to
+
+
+def read_back(request: HttpRequest, code: str) -> HttpResponse:
+    user = signed_in(request)
+    view = sit_at_desk(user, code)
+    offering = view.offering
+    take_desk(Write(offering, user, offering.now()))
+    try:
+        chosen = ChoiceForm(request.POST or request.GET, market=offering.market).choice()
+        sheet = _sheet(request, view, chosen)
+    except Forbidden:
+        raise
+    except Refusal:
+        # The desk shows each problem beside its field.
+        return go_to(request, f"{reverse('desk', args=[code])}?{request.GET.urlencode()}")
+    choice = view.completed(chosen)
+    typed = as_typed(choice, offering)
+    form = InstructionForm(request.POST or typed, market=offering.market)
+    if request.method == "POST" and form.is_valid():
+        with shown_in(form):
+            sent = send_instruction(offering, form.choice(), actor=user, note=form.cleaned_data["note"])
+            if offering.phase != Phase.INSTRUCTED:
+                return go_to(request, reverse("result", args=[code]))
+            messages.success(request, _("La instrucción fue enviada a la bolsa."))
+            return go_to(request, reverse("instruction", args=[code, sent.number]))
+    context = {"view": view, "form": form, "typed": typed, "choice": choice, **sheet}
+    context["criteria_in_words"] = [criterion_in_words(each, offering) for each in choice.criteria]
+    context["desk_url"] = address_of(request, offering, chosen)
+    return offering_page(request, offering, "desk/read_back.html", context)
+
+
+def instruction(request: HttpRequest, code: str, number: int) -> HttpResponse:
+    """A POST executes it or, with `return`, sends it back."""
+    user = signed_in(request)
+    view = sit_at_desk(user, code)
+    offering = view.offering
+    found = get_object_or_404(view.instructions(), number=number)
+    form = ActionForm(offering=offering, action=return_instruction)
+    if request.method == "POST":
+        action = return_instruction if "return" in request.POST else execute_instruction
+        action.check(Write(offering, user, offering.now()))
+        form = ActionForm({"number": number, "reason": request.POST.get("reason")}, offering=offering, action=action)
+        if form.is_valid():
+            with shown_in(form):
+                action(offering, actor=user, **form.cleaned_data)
+                messages.success(request, str(action.done))
+                is_executed = action is execute_instruction
+                return go_to(request, reverse("result", args=[code]) if is_executed else request.path)
+    is_in_review = found.status == Instruction.Status.SENT
+    context = {"view": view, "instruction": found, "choice": found.choice, "form": form}
+    context["may_review"] = is_in_review and execute_instruction in offered_actions(offering, user)
+    # Once there is a result, that is the record: a trial would only be a second opinion on it.
+    if not found.declares_void and offering.phase in AWAITING_RESULT:
+        context |= _sheet(request, view, found.choice)
+    context["criteria_in_words"] = [criterion_in_words(each, offering) for each in found.choice.criteria]
+    return offering_page(request, offering, "desk/instruction.html", context)
+
+
+def _sheet(request: HttpRequest, view: DeskView, choice: Choice) -> dict[str, Any]:
+    trial = view.trial(choice)
+    filters = BookFilterForm(request.GET, offering=view.offering)
+    listing = {"filters": filters, "state": query_of(request, view.offering, choice)}
+    return figures_of(view, trial) | charts_of(view, trial) | book_of(request, view, trial, filters) | listing
+
+
+urlpatterns = [
+    path("ofertas/<slug:code>/mesa/instruccion/", read_back, name="read_back_instruction"),
+    path("ofertas/<slug:code>/mesa/instrucciones/<int:number>/", instruction, name="instruction"),
+]

@@ -1,0 +1,66 @@
+"""Saved scenarios side by side, after the trial that the user came from."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from auctions.forms.desk import ChoiceForm
+from auctions.models.decisions import Choice
+from auctions.selectors.desk import DeskView
+from auctions.services.scenarios import delete_scenario
+from auctions.views.desk.address import address_of
+from auctions.views.desk.showing import figures_of, sit_at_desk
+from auctions.views.frame import offering_page
+from brokers.refusals import Forbidden, Refusal
+from brokers.views.access import signed_in
+from brokers.views.redirects import go_to
+
+
+def compare(request: HttpRequest, code: str) -> HttpResponse:
+    view = sit_at_desk(signed_in(request), code)
+    scenarios = list(view.scenarios())
+    columns = [_column(request, view, each.choice, name=each.name, scenario=each) for each in scenarios]
+    form = ChoiceForm(request.GET, market=view.offering.market)
+    if form.is_valid():
+        current = _column(request, view, form.choice(), name=_("Ensayo actual"))
+        if not any(column["url"] == current["url"] for column in columns):
+            columns.insert(0, current)
+    names = next((list(column["trial"].segments) for column in columns if column.get("segments")), [])
+    by_segment = {
+        name: [column["trial"].segments[name] if "trial" in column else None for column in columns] for name in names
+    }
+    context = {"view": view, "columns": columns, "by_segment": list(by_segment.items())}
+    return offering_page(request, view.offering, "desk/scenarios.html", context)
+
+
+def _column(request: HttpRequest, view: DeskView, choice: Choice, **heading: object) -> dict[str, Any]:
+    """A scenario that the offering's terms no longer allow is shown with the reason."""
+    try:
+        figures = figures_of(view, view.trial(choice))
+        choice = view.completed(choice)
+    except Forbidden:
+        raise
+    except Refusal as refusal:
+        figures = {"void_reason": str(refusal)}
+    url = address_of(request, view.offering, choice)
+    return {"choice": choice, "url": url, **heading, **figures}
+
+
+@require_POST
+def delete(request: HttpRequest, code: str, number: int) -> HttpResponse:
+    user = signed_in(request)
+    scenario = get_object_or_404(sit_at_desk(user, code).scenarios(), pk=number)
+    delete_scenario(scenario, actor=user)
+    messages.success(request, _("Se eliminó el escenario «%(name)s».") % {"name": scenario.name})
+    return go_to(request, f"{reverse('scenarios', args=[code])}?{request.GET.urlencode()}")
+
+
+urlpatterns = [
+    path("ofertas/<slug:code>/mesa/escenarios/", compare, name="scenarios"),
+    path("ofertas/<slug:code>/mesa/escenarios/<int:number>/eliminar/", delete, name="delete_scenario"),
+]

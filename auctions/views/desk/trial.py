@@ -1,0 +1,149 @@
+"""The desk itself. One template serves a page load, a click and a keystroke."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import messages
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+from django.utils.translation import gettext as _
+
+from auctions import display
+from auctions.forms.desk import BookFilterForm, ChoiceForm, ScenarioForm
+from auctions.models import Instruction
+from auctions.models.decisions import Choice
+from auctions.models.offerings import AWAITING_RESULT
+from auctions.selectors.desk import DeskView
+from auctions.services.scenarios import save_scenario
+from auctions.trials import Trial
+from auctions.views.desk.address import address_of, as_typed, query_of
+from auctions.views.desk.showing import book_of, charts_of, figures_of, listed_book, sit_at_desk
+from auctions.views.frame import offering_page
+from brokers.downloads import table_download
+from brokers.models import User
+from brokers.views.access import signed_in
+from brokers.views.forms import shown_in
+
+MOST_RUNGS = 24
+
+
+def desk(request: HttpRequest, code: str) -> HttpResponse:
+    """A POST saves the trial as a scenario."""
+    user = signed_in(request)
+    view = sit_at_desk(user, code)
+    offering, instructions = view.offering, list(view.instructions())
+    context: dict[str, Any] = {"view": view, "market": offering.market, "offering": offering}
+    context["instructions"] = instructions
+    is_redraw = request.headers.get("HX-Target", "") == "desk"
+    if offering.closed_at is None or offering.phase not in AWAITING_RESULT:
+        response = offering_page(request, offering, "desk/shut.html", context)
+        if is_redraw:
+            response["HX-Refresh"] = "true"
+        return response
+    typed = _typed(request, view, instructions)
+    form = ChoiceForm(typed, market=offering.market)
+    filters = BookFilterForm(request.GET, offering=offering)
+    if form.is_valid():
+        with shown_in(form):
+            context |= _working(request, view, form.choice(), filters)
+    if request.method == "POST":
+        context["scenario_form"] = _save(request, view, user)
+    context |= {
+        "form": form,
+        "filters": filters,
+        "kept": {name: value for name, value in typed.items() if name.startswith("criteria-")},
+        "scenarios": [(each, address_of(request, offering, each.choice)) for each in view.scenarios()],
+        "is_typing": request.headers.get("HX-Trigger") in ("trial-fields", "book-filters", "recalculate"),
+    }
+    if is_redraw:
+        return render(request, "desk/workspace.html", context)
+    return offering_page(request, offering, "desk/page.html", context)
+
+
+def _typed(request: HttpRequest, view: DeskView, instructions: list[Instruction]) -> Mapping[str, Any]:
+    """With nothing typed, the desk takes up the last instruction, or else the aviso's quantity."""
+    sent = request.POST if request.method == "POST" else request.GET
+    if "quantity" in sent:
+        return sent
+    last = next((each.choice for each in reversed(instructions) if not each.declares_void), None)
+    return as_typed(last or view.usual_choice(), view.offering)
+
+
+def _save(request: HttpRequest, view: DeskView, user: User) -> ScenarioForm | None:
+    """Returns the form only if it was refused."""
+    form = ScenarioForm(request.POST, market=view.offering.market)
+    if form.is_valid():
+        with shown_in(form):
+            scenario = save_scenario(view.offering, form.cleaned_data["name"], form.choice(), actor=user)
+            messages.success(request, _("Se guardó el escenario «%(name)s».") % {"name": scenario.name})
+            return None
+    return form
+
+
+def _working(request: HttpRequest, view: DeskView, choice: Choice, filters: BookFilterForm) -> dict[str, Any]:
+    trial, offering = view.trial(choice), view.offering
+    figures = figures_of(view, trial)
+    for place, criterion in enumerate(figures["criteria"][: len(choice.criteria)]):
+        others = choice.criteria[:place] + choice.criteria[place + 1 :]
+        criterion["remove_url"] = address_of(request, offering, replace(choice, criteria=others))
+    return {
+        **figures,
+        **charts_of(view, trial),
+        **book_of(request, view, trial, filters),
+        "state": query_of(request, offering, choice),
+        **_ladder(request, view, choice, trial),
+        "choice": choice,
+        "held_back": choice.quantity - trial.terms.quantity,
+        "proposal_url": address_of(request, offering, choice, "desk_criterion"),
+    }
+
+
+def _ladder(request: HttpRequest, view: DeskView, choice: Choice, trial: Trial) -> dict[str, Any]:
+    """A long one shows the prices around the trial's."""
+    offering, steps = view.offering, trial.demand.overall.steps
+
+    def at_price(price: Decimal | None) -> str:
+        is_possible = view.desk.sets_price and price is not None and not trial.terms.is_worse(price, trial.terms.base)
+        return address_of(request, offering, replace(choice, price=price)) if is_possible else ""
+
+    within = len(trial.demand.overall.down_to(trial.terms, trial.price).steps)
+    start = max(0, min(within - MOST_RUNGS // 2, len(steps) - MOST_RUNGS))
+    rungs = [
+        {"place": place, "rung": rung, "url": at_price(rung.price), "is_within": place < within}
+        for place, rung in enumerate(trial.ladder[start : start + MOST_RUNGS], start)
+    ]
+    suggested = view.suggested_price(choice) if view.desk.sets_price else None
+    ladder = {"rungs": rungs, "suggested": suggested, "suggested_url": at_price(suggested)}
+    if trial.price is not None:
+        tick = offering.terms.tick
+        lower = trial.price - tick
+        ladder |= {"lower_url": at_price(lower if lower > 0 else None), "higher_url": at_price(trial.price + tick)}
+    return ladder
+
+
+def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
+    view = sit_at_desk(signed_in(request), code)
+    offering = view.offering
+    trial = view.trial(ChoiceForm(request.GET, market=offering.market).choice())
+    book = listed_book(request, view, trial, BookFilterForm(request.GET, offering=offering))
+    headings = [_("Fecha y hora"), _("Intermediario"), _("Referencia"), _("Segmento"), display.price_label(offering)]
+    headings += [_("Cantidad"), _("Tras los criterios"), _("Recibiría"), _("Resultado"), _("Motivo")]
+    rows = (
+        (
+            order.received_at.astimezone(offering.market.zone),
+            order.broker.code if order.broker else "",
+            *(order.reference, order.segment, order.price, order.quantity),
+            *(award.eligible, award.quantity, why.label, why.text),
+        )
+        for order, award, why in book
+    )
+    return table_download(f"{offering.code}-ensayo", file_format, headings, rows, title=_("Ensayo"))
+
+
+urlpatterns = [
+    path("ofertas/<slug:code>/mesa/", desk, name="desk"),
+    path("ofertas/<slug:code>/mesa/ensayo.<slug:file_format>", export, name="export_trial"),
+]
