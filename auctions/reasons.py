@@ -1,6 +1,7 @@
 """Why each order received what it did, in plain words and with arithmetic that its broker can redo."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, Self
@@ -90,8 +91,8 @@ class Explainer:
         return [criterion_in_words(each, self.offering) for each in self.terms.criteria]
 
     def prorations_in_words(self) -> list[str]:
-        """They name no order, so they can be published."""
-        return [" ".join(self._proration(each)) for each in self.prorations]
+        """They name no order and count shares, not lots, so they can be published (LOT-3)."""
+        return [" ".join(self._proration(_per_share(each, self.offering))) for each in self.prorations]
 
     def _sentences(self, award: Award | engine.Award, asked: int, price: Decimal | None) -> Iterator[str]:
         if award.criterion is not None:
@@ -213,6 +214,18 @@ class Explainer:
 
     def _numbers(self, **values: int | Decimal) -> dict[str, str]:
         return {name: formats.number(value, self.offering.market) for name, value in values.items()}
+
+
+def _per_share(proration: Proration, offering: Offering) -> Proration:
+    size = offering.terms.lot_size
+    return replace(
+        proration,
+        price=None if proration.price is None else proration.price / size,
+        available=proration.available * size,
+        demanded=proration.demanded * size,
+        demanded_after_drops=proration.demanded_after_drops * size,
+        leftover=proration.leftover * size,
+    )
 
 
 def criterion_in_words(criterion: engine.Criterion, offering: Offering) -> str:

@@ -1,16 +1,24 @@
 """Who sees which awards. An adjudication's totals are public; an award is seen only with its order."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import Decimal
 from functools import cached_property
+from operator import add
 
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet, Sum
 
 from auctions.cash import Cost, cost_of
 from auctions.models import Adjudication, Award, Offering
 from auctions.procedures.answers import Sight
 from auctions.reasons import Explainer, Explanation
 from auctions.selectors.orders import BookView, SeenOrder
+from brokers import clock
+from brokers.models import Broker, Role, User
+
+RECENT = timedelta(days=10)
+MOST_RECENT = 5
 
 
 @dataclass(frozen=True)
@@ -26,12 +34,39 @@ class SeenAward:
     cost: Cost | None
 
 
+@dataclass(frozen=True)
+class Totals:
+    orders: int = 0
+    winners: int = 0
+    quantity: int = 0
+    cash: Decimal = Decimal(0)
+
+    def __add__(self, other: "Totals") -> "Totals":
+        return Totals(*map(add, vars(self).values(), vars(other).values()))
+
+
+def is_seen_by_whole_firm(offering: Offering) -> bool:
+    return offering.procedure.sight(offering, Role.BROKER) >= Sight.OWN_FIRM
+
+
+def recent_awards(user: User) -> list[tuple[Adjudication, int]]:
+    """The latest results in which the user's firm had orders, with what it received."""
+    recent = Adjudication.objects.filter(offering__market=user.market_id, at__gt=clock.now() - RECENT)
+    own = (
+        recent.filter(awards__broker=user.broker_id)
+        .annotate(received=Sum("awards__quantity"))
+        .select_related("offering__market", "offering__security__issuer")
+        .order_by("-at")[:MOST_RECENT]
+    )
+    return [(each, each.received) for each in own if is_seen_by_whole_firm(each.offering)]
+
+
 def adjudications_of(offering: Offering) -> list[Adjudication]:
     return list(offering.adjudications.select_related("instruction"))
 
 
 class AwardsView:
-    """Pass `consult_book(...)` when `shows_other_firms`, so that the look goes on the record."""
+    """Get one from `consult_awards`, so that a look at other firms' awards goes on the record."""
 
     def __init__(self, book: BookView) -> None:
         self.book, self.offering = book, book.offering
@@ -54,9 +89,7 @@ class AwardsView:
 
     def show(self, award: Award) -> SeenAward:
         adjudication, explainer = self._rounds[award.adjudication_id]
-        order, cost = award.order, None
-        if award.quantity and award.price is not None:
-            cost = cost_of(self.offering, award.quantity, award.price, adjudication.settles_on)
+        order = award.order
         return SeenAward(
             order=self.book.show(order),
             round=adjudication.round,
@@ -66,8 +99,22 @@ class AwardsView:
             eligible=award.eligible,
             leftover=award.leftover,
             why=explainer.explain(award, asked=order.quantity, price=order.price),
-            cost=cost,
+            cost=self._cost(award.adjudication_id, award.quantity, award.price),
         )
+
+    def by_broker(self) -> dict[Broker, Totals]:
+        """Each award is rounded alone, as its trade is, so equal ones are priced once and counted."""
+        alike = self.awards().order_by().values_list("broker", "adjudication", "price", "quantity")
+        sums: defaultdict[int, Totals] = defaultdict(Totals)
+        for broker, adjudication, price, quantity, count in alike.annotate(count=Count("pk")):
+            cost = self._cost(adjudication, quantity, price)
+            sums[broker] += Totals(count, count, quantity * count, cost.total * count) if cost else Totals(count)
+        return {firm: sums[firm.pk] for firm in Broker.objects.filter(pk__in=sums).order_by("name")}
+
+    def _cost(self, adjudication_id: int, quantity: int, price: Decimal | None) -> Cost | None:
+        if not quantity or price is None:
+            return None
+        return cost_of(self.offering, quantity, price, self._rounds[adjudication_id][0].settles_on)
 
     @cached_property
     def _rounds(self) -> dict[int, tuple[Adjudication, Explainer]]:

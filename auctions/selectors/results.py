@@ -1,0 +1,83 @@
+"""A result as it is published: totals only, in shares and per share even if orders were in lots (LOT-3)."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from auctions.engine.demand import cover_ratio
+from auctions.models import Adjudication
+from auctions.reasons import Explainer
+from auctions.services.adjudication import VOID_REASONS
+from auctions.terms.common import PRICINGS
+
+
+@dataclass(frozen=True)
+class PublishedResult:
+    adjudication: Adjudication
+
+    @property
+    def lot_size(self) -> int:
+        return self.adjudication.offering.terms.lot_size
+
+    @property
+    def void_explanation(self) -> str:
+        return str(VOID_REASONS.get(self.adjudication.void_reason, ""))
+
+    @property
+    def method(self) -> str:
+        return str(PRICINGS[self.explainer.terms.pricing])
+
+    @property
+    def cutoff(self) -> Decimal | None:
+        return self._per_share(self.adjudication.cutoff)
+
+    @property
+    def book_cutoff(self) -> Decimal | None:
+        return self._per_share(self.adjudication.book_cutoff)
+
+    @property
+    def average(self) -> Decimal | None:
+        return self._per_share(self.adjudication.average)
+
+    @property
+    def single_price(self) -> Decimal | None:
+        return self._per_share(self.adjudication.single_price)
+
+    @property
+    def offered(self) -> int:
+        return self.adjudication.offered * self.lot_size
+
+    @property
+    def allocated(self) -> int:
+        return self.adjudication.allocated * self.lot_size
+
+    @property
+    def demanded(self) -> int | None:
+        demanded = self.adjudication.totals.get("demanded")
+        return None if demanded is None else demanded * self.lot_size
+
+    @property
+    def cover(self) -> Decimal | None:
+        return cover_ratio(self.demanded, self.offered) if self.demanded is not None and self.offered else None
+
+    @property
+    def curve(self) -> list[dict[str, Any]]:
+        return [
+            {"price": self._per_share(price), "demanded": demanded * self.lot_size, "allocated": given * self.lot_size}
+            for price, demanded, given in self.adjudication.totals.get("curve", ())
+        ]
+
+    @property
+    def segments(self) -> list[dict[str, Any]]:
+        return [
+            segment | {name: segment[name] * self.lot_size for name in ("demanded", "allocated")}
+            for segment in self.adjudication.totals.get("segments", ())
+        ]
+
+    @cached_property
+    def explainer(self) -> Explainer:
+        return Explainer.of(self.adjudication)
+
+    def _per_share(self, price: Decimal | str | None) -> Decimal | None:
+        return None if price is None else Decimal(price) / self.lot_size

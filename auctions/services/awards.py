@@ -1,0 +1,36 @@
+"""Reading awards on the record, and telling each broker's systems of its own."""
+
+from django.db.models import Count, Q, Sum
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Adjudication, Offering
+from auctions.selectors.awards import AwardsView, is_seen_by_whole_firm
+from auctions.selectors.orders import BookView
+from auctions.services.book import consult_book
+from auctions.services.writing import Write
+from brokers.models import Broker, Viewer
+from brokers.webhooks.outbox import emit, webhook_topic
+
+AWARDED = webhook_topic("awards.published", _("Se publica lo adjudicado a sus órdenes"))
+
+
+def consult_awards(offering: Offering, viewer: Viewer) -> AwardsView:
+    view = AwardsView(BookView(offering, viewer))
+    if view.shows_other_firms:
+        consult_book(offering, viewer)
+    return view
+
+
+def emit_awards(write: Write, adjudication: Adjudication, **_details: object) -> None:
+    """To each firm that had an order in this round, even one that received nothing."""
+    offering = write.offering
+    sums = adjudication.awards.values("broker").annotate(
+        orders=Count("pk"), winning_orders=Count("pk", filter=Q(quantity__gt=0)), allocated=Sum("quantity")
+    )
+    figures = {row["broker"]: row for row in sums}
+    news = {"offering": offering.code, "round": adjudication.round}
+    news["awards_url"] = reverse("api:awards", args=[offering.code])
+    for broker in Broker.objects.filter(pk__in=figures):
+        own = figures[broker.pk] if is_seen_by_whole_firm(offering) else {}
+        emit(AWARDED, {**news, **own, "broker": broker.code}, market=offering.market, broker=broker)
