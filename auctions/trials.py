@@ -112,7 +112,9 @@ class Trial:
         for (segment, _price), quantity in self.awarded.items():
             awarded[segment] += quantity
         return {
-            name: self._tally(name, curve, awarded[name]) for name, curve in self.demand.segments.items() if name
+            name: self._tally(name, curve, awarded[name])
+            for name, curve in self.demand.segments.items()
+            if name
         }
 
     @cached_property

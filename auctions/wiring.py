@@ -10,12 +10,14 @@ from auctions.selectors.timeline import SUPERVISORS
 from auctions.services import calendar_changes, drafts, incidents, instructions, proposals, publication
 from auctions.services.actions import COMMON_ACTIONS
 from auctions.services.alerts import screen_offerings
+from auctions.services.awards import emit_awards
 from auctions.services.lead_times import lead_time_steps
 from auctions.services.writing import Write
-from auctions.signals import phase_changed
+from auctions.signals import phase_changed, result_published
 from auctions.tasks import sweep_offerings
-from auctions.views import dashboard, supervision
-from auctions.views.frame import Tab, register_tab
+from auctions.views import dashboard, results, supervision
+from auctions.views.desk import prompts
+from auctions.views.frame import Tab, register_panel, register_tab
 from brokers.chores import Chore, Queue, register_chore
 from brokers.dashboard import register_section, register_tasks
 from brokers.menu import MenuEntry, register_menu_entry
@@ -59,6 +61,15 @@ register_tasks(dashboard.drafts_to_finish, roles=(Role.COLOCADOR,))
 register_tasks(dashboard.avisos_to_review, roles=(Role.EXCHANGE,))
 register_tasks(dashboard.incidents_to_resolve, roles=(Role.EXCHANGE,))
 register_section(dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER}))
+
+register_tab(Tab(_("Mesa"), "desk", 30, prompts.shows_desk_tab))
+register_tab(Tab(_("Resultado"), "result", 40, results.shows_result_tab))
+register_panel(prompts.desk_panel, order=5)
+register_panel(results.result_panel, order=5)
+register_tasks(prompts.decisions_to_make, roles=(Role.COLOCADOR, Role.ISSUER))
+register_tasks(prompts.instructions_to_review, roles=(Role.EXCHANGE,))
+register_section(results.recent_awards_panel, order=30, roles=(Role.BROKER, Role.COLOCADOR), is_aside=True)
+result_published.connect(emit_awards)
 
 register_menu_entry(MenuEntry(_("Supervisión"), "supervision", 45, SUPERVISORS))
 register_tab(Tab(_("Supervisión"), "offering_supervision", 90, supervision.is_supervisor))

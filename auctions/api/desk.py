@@ -70,7 +70,9 @@ class TrialSerializer(serializers.Serializer):
     excluded_orders = serializers.IntegerField(source="trial.excluded")
     reduced_orders = serializers.IntegerField(source="trial.reduced")
     proceeds = ExactDecimal(source="proceeds.total", help_text="Before each trade is rounded on its own.")
-    annual_cost = ExactDecimal(source="proceeds.annual_cost", allow_null=True, help_text="Effective, in percent.")
+    annual_cost = ExactDecimal(
+        source="proceeds.annual_cost", allow_null=True, help_text="Effective, in percent."
+    )
     prorations = serializers.ListField(child=serializers.CharField())
     levels = TrialLevelSerializer(source="trial.ladder", many=True)
     segments = TrialSegmentSerializer(many=True)
@@ -130,7 +132,11 @@ class Demand(DeskEndpoint):
 class TryOut(DeskEndpoint):
     serializer_class = TrialSerializer
 
-    @extend_schema(summary="Try a price, quantity and criteria", request=form_request(ChoiceForm), responses=TrialSerializer)
+    @extend_schema(
+        summary="Try a price, quantity and criteria",
+        request=form_request(ChoiceForm),
+        responses=TrialSerializer,
+    )
     def post(self, request: Request, code: str) -> Response:
         """Changes nothing. With no price, it tries the clearing price."""
         view = self.desk(code)
@@ -150,7 +156,10 @@ class TrialAwards(DeskEndpoint):
         """Changes nothing, and needs sight of the book. Post the same body to `next`."""
         view, outcome = self.desk(code), request.query_params.get("outcome", "")
         if outcome and outcome not in OUTCOMES:
-            raise Refusal(fill(_("Indique uno de estos valores: %(names)s."), names=", ".join(OUTCOMES)), field="outcome")
+            raise Refusal(
+                fill(_("Indique uno de estos valores: %(names)s."), names=", ".join(OUTCOMES)),
+                field="outcome",
+            )
         return self.paged(cast(Any, TrialBook.of(view, self.trial(view)).matching(outcome=outcome)))
 
 
@@ -161,7 +170,9 @@ class Scenarios(DeskEndpoint):
     def get(self, request: Request, code: str) -> Response:
         return self.paged(self.desk(code).scenarios())
 
-    @extend_schema(summary="Save a scenario", request=form_request(ScenarioForm), responses={201: ScenarioSerializer})
+    @extend_schema(
+        summary="Save a scenario", request=form_request(ScenarioForm), responses={201: ScenarioSerializer}
+    )
     def post(self, request: Request, code: str) -> Response:
         offering, form = self.desk(code).offering, self.form(ScenarioForm)
         choice = form.choice()
@@ -183,13 +194,17 @@ class Instructions(DeskEndpoint):
         return self.paged(self.desk(code).instructions())
 
     @extend_schema(
-        summary="Send the instruction", request=form_request(InstructionForm), responses={201: InstructionSerializer}
+        summary="Send the instruction",
+        request=form_request(InstructionForm),
+        responses={201: InstructionSerializer},
     )
     def post(self, request: Request, code: str) -> Response:
         """Where it is reviewed, the exchange answers with `execute_instruction` or `return_instruction`."""
         offering, form = self.desk(code).offering, self.form(InstructionForm)
         choice = form.choice()
-        return self.one(send_instruction(offering, choice, actor=self.actor, note=form.cleaned_data["note"]), 201)
+        return self.one(
+            send_instruction(offering, choice, actor=self.actor, note=form.cleaned_data["note"]), 201
+        )
 
 
 urlpatterns = [

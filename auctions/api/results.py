@@ -71,7 +71,9 @@ class AwardedOrderSerializer(serializers.Serializer):
 
 class ExplainedSerializer(serializers.Serializer):
     order = AwardedOrderSerializer()
-    explanation = serializers.CharField(source="why.text", help_text="The reason in words, with its arithmetic.")
+    explanation = serializers.CharField(
+        source="why.text", help_text="The reason in words, with its arithmetic."
+    )
 
 
 class AwardSerializer(ExplainedSerializer):
@@ -94,7 +96,9 @@ class Result(OfferingEndpoint):
     def get(self, request: Request, code: str) -> Response:
         """Quantities are in shares and prices per share, even where orders were in lots."""
         offering = self.offering(code)
-        return self.one({"phase": offering.phase, "rounds": [*map(PublishedResult, adjudications_of(offering))]})
+        return self.one(
+            {"phase": offering.phase, "rounds": [*map(PublishedResult, adjudications_of(offering))]}
+        )
 
 
 class Awards(OfferingEndpoint):

@@ -1,8 +1,10 @@
-from auctions.api import actions, offerings, securities, supervision
+from auctions.api import actions, desk, offerings, results, securities, supervision
 
 urlpatterns = [
     *offerings.urlpatterns,
     *actions.urlpatterns,
+    *desk.urlpatterns,
+    *results.urlpatterns,
     *securities.urlpatterns,
     *supervision.urlpatterns,
 ]

@@ -64,14 +64,20 @@ class CriterionForm(OfferingForm):
 class BookFilterForm(OfferingForm):
     """A value that makes no sense filters nothing."""
 
-    outcome = forms.ChoiceField(label=_("Resultado"), choices=[("", _("Todas")), *OUTCOMES.items()], required=False)
+    outcome = forms.ChoiceField(
+        label=_("Resultado"), choices=[("", _("Todas")), *OUTCOMES.items()], required=False
+    )
     reference = forms.CharField(label=_("Referencia"), required=False, max_length=100)
 
     def add_fields(self) -> None:
         firms = self.market.brokers.order_by("code").values_list("code", "name")
         self.fields.update(
-            segment=forms.ChoiceField(label=_("Segmento"), choices=self.segment_choices(_("Todos")), required=False),
-            broker=forms.ChoiceField(label=_("Intermediario"), choices=[("", _("Todos")), *firms], required=False),
+            segment=forms.ChoiceField(
+                label=_("Segmento"), choices=self.segment_choices(_("Todos")), required=False
+            ),
+            broker=forms.ChoiceField(
+                label=_("Intermediario"), choices=[("", _("Todos")), *firms], required=False
+            ),
         )
         for field in self.fields.values():
             # They stand beside the book, but travel with the trial.

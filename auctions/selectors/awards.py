@@ -108,7 +108,9 @@ class AwardsView:
         sums: defaultdict[int, Totals] = defaultdict(Totals)
         for broker, adjudication, price, quantity, count in alike.annotate(count=Count("pk")):
             cost = self._cost(adjudication, quantity, price)
-            sums[broker] += Totals(count, count, quantity * count, cost.total * count) if cost else Totals(count)
+            sums[broker] += (
+                Totals(count, count, quantity * count, cost.total * count) if cost else Totals(count)
+            )
         return {firm: sums[firm.pk] for firm in Broker.objects.filter(pk__in=sums).order_by("name")}
 
     def _cost(self, adjudication_id: int, quantity: int, price: Decimal | None) -> Cost | None:

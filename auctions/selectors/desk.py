@@ -79,7 +79,9 @@ class DeskView:
         """The same for all who may see it: a segment that is still open is left out, for the exchange too."""
         offering = self.offering
         if offering.closed_at is None or not self.book.shows_demand:
-            raise Forbidden(_("La demanda se conoce al cierre del libro."), rule=offering.procedure.rules.secrecy)
+            raise Forbidden(
+                _("La demanda se conoce al cierre del libro."), rule=offering.procedure.rules.secrecy
+            )
         versions = OrderVersion.objects.filter(offering=offering).exclude(segment__in=self.sealed_segments)
         # Versions are only added, and each has its own salted digest, so the last one names the whole book.
         last = versions.order_by("-pk").values_list("commitment", flat=True).first()

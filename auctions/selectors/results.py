@@ -59,12 +59,18 @@ class PublishedResult:
 
     @property
     def cover(self) -> Decimal | None:
-        return cover_ratio(self.demanded, self.offered) if self.demanded is not None and self.offered else None
+        return (
+            cover_ratio(self.demanded, self.offered) if self.demanded is not None and self.offered else None
+        )
 
     @property
     def curve(self) -> list[dict[str, Any]]:
         return [
-            {"price": self._per_share(price), "demanded": demanded * self.lot_size, "allocated": given * self.lot_size}
+            {
+                "price": self._per_share(price),
+                "demanded": demanded * self.lot_size,
+                "allocated": given * self.lot_size,
+            }
             for price, demanded, given in self.adjudication.totals.get("curve", ())
         ]
 

@@ -57,7 +57,11 @@ class TrialBook:
         explainer = Explainer(view.offering, self.trial.terms, result.prorations, result.cutoff)
         found = ((versions[int(award.id)], award) for award in awards if int(award.id) in versions)
         return [
-            TrialRow(view.book.show(order), award, explainer.explain(award, asked=order.quantity, price=order.price))
+            TrialRow(
+                view.book.show(order),
+                award,
+                explainer.explain(award, asked=order.quantity, price=order.price),
+            )
             for order, award in found
         ]
 
@@ -65,7 +69,9 @@ class TrialBook:
         for start in range(0, len(self), BATCH):
             yield from self[start : start + BATCH]
 
-    def matching(self, *, outcome: str = "", segment: str = "", broker: str = "", reference: str = "") -> Self:
+    def matching(
+        self, *, outcome: str = "", segment: str = "", broker: str = "", reference: str = ""
+    ) -> Self:
         """A filter on what the viewer may not see is ignored: its count would give it away."""
         book = self._where(self._outcome_flags(outcome)) if outcome else self
         if not self.view.shows_names:
@@ -84,25 +90,34 @@ class TrialBook:
     def caught_by(self, criterion: engine.Criterion) -> Self:
         orders, anywhere = self.view.frozen.orders, not criterion.segment
         return self._where(
-            [order.quantity < criterion.below and (anywhere or order.segment == criterion.segment) for order in orders]
+            [
+                order.quantity < criterion.below and (anywhere or order.segment == criterion.segment)
+                for order in orders
+            ]
         )
 
     def sorted_by(self, column: str, *, descending: bool) -> Self:
         """Equal orders stay in time priority."""
-        return type(self)(self.view, self.trial, sorted(self.places, key=self._key(column), reverse=descending))
+        return type(self)(
+            self.view, self.trial, sorted(self.places, key=self._key(column), reverse=descending)
+        )
 
     def sum_of(self, column: str) -> int:
         return sum(map(self._key(column), self.places))
 
     def _where(self, flags: Sequence[object]) -> Self:
-        return type(self)(self.view, self.trial, list(compress(self.places, map(flags.__getitem__, self.places))))
+        return type(self)(
+            self.view, self.trial, list(compress(self.places, map(flags.__getitem__, self.places)))
+        )
 
     def _outcome_flags(self, outcome: str) -> Sequence[object]:
         awards = self.trial.result.awards
         if outcome == "prorated":
             return [reason == engine.Reason.PRORATED for reason in awards.reasons]
         if outcome == "reduced":
-            return [kept and cut is not None for kept, cut in zip(awards.eligible, awards.criteria, strict=True)]
+            return [
+                kept and cut is not None for kept, cut in zip(awards.eligible, awards.criteria, strict=True)
+            ]
         if outcome == "awarded":
             return awards.quantities
         return list(map(not_, awards.eligible if outcome == "excluded" else awards.quantities))

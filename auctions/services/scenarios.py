@@ -30,7 +30,9 @@ def save_scenario(offering: Offering, name: str, choice: Choice, *, actor: User)
             message = _("Puede guardar hasta %(most)s escenarios. Elimine uno primero.")
             raise Refusal(fill(message, most=MOST_SCENARIOS), field="name")
         write.record(SAVED, is_sealed=True)
-        return scenarios.create(name=name, author=actor, created_at=write.now, **view.completed(choice).as_fields())
+        return scenarios.create(
+            name=name, author=actor, created_at=write.now, **view.completed(choice).as_fields()
+        )
 
 
 def delete_scenario(scenario: Scenario, *, actor: User) -> None:

@@ -62,12 +62,26 @@ def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
 
 def awards_download(view: AwardsView, awards: QuerySet[Award], file_format: str) -> FileResponse:
     offering = view.offering
-    headings = [_("Orden"), _("Fecha y hora"), _("Intermediario"), _("Referencia"), _("Inversionista"), _("Segmento")]
+    headings = [
+        _("Orden"),
+        _("Fecha y hora"),
+        _("Intermediario"),
+        _("Referencia"),
+        _("Inversionista"),
+        _("Segmento"),
+    ]
     headings += [str(display.price_label(offering)), _("Cantidad"), _("Ronda"), _("Cantidad adjudicada")]
-    headings += [_("Precio o tasa de adjudicación"), _("Acciones por lote"), _("Moneda"), _("Intereses corridos")]
+    headings += [
+        _("Precio o tasa de adjudicación"),
+        _("Acciones por lote"),
+        _("Moneda"),
+        _("Intereses corridos"),
+    ]
     headings += [_("Importe"), _("Resultado"), _("Motivo")]
     rows = _rows(view, awards)
-    return table_download(f"{offering.code}-adjudicaciones", file_format, headings, rows, title=_("Adjudicaciones"))
+    return table_download(
+        f"{offering.code}-adjudicaciones", file_format, headings, rows, title=_("Adjudicaciones")
+    )
 
 
 def _rows(view: AwardsView, awards: QuerySet[Award]) -> Iterator[list]:

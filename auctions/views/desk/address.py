@@ -1,4 +1,4 @@
-"""The desk keeps its whole state in the address, so a trial can be reloaded, bookmarked or sent to a colleague."""
+"""The desk keeps its whole state in the address, so a trial can be reloaded, bookmarked or shared."""
 
 from decimal import Decimal
 from urllib.parse import urlencode
@@ -39,5 +39,7 @@ def query_of(request: HttpRequest, offering: Offering, choice: Choice, **more: o
     return urlencode({name: value for name, value in stated.items() if value != ""})
 
 
-def address_of(request: HttpRequest, offering: Offering, choice: Choice, url_name: str = "desk", **more: object) -> str:
+def address_of(
+    request: HttpRequest, offering: Offering, choice: Choice, url_name: str = "desk", **more: object
+) -> str:
     return f"{reverse(url_name, args=[offering.code])}?{query_of(request, offering, choice, **more)}"

@@ -1,4 +1,4 @@
-"""Excluding or reducing (BB-4): a criterion is proposed, with every order it catches, before it is applied."""
+"""Excluding or reducing (BB-4): a criterion is shown with every order it catches before it is applied."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -39,17 +39,23 @@ def propose(request: HttpRequest, code: str) -> HttpResponse:
     place = places.get(request.GET.get("replaces", ""), len(choice.criteria))
     is_typed = f"{PREFIX}-below" in request.GET
     form = CriterionForm(
-        request.GET if is_typed else _first_proposal(request, view, choice, place), offering=offering, prefix=PREFIX
+        request.GET if is_typed else _first_proposal(request, view, choice, place),
+        offering=offering,
+        prefix=PREFIX,
     )
     context = {"view": view, "offering": offering, "market": offering.market, "form": form, "before": before}
     context["address"] = address_of(request, offering, choice, "desk_criterion", replaces=place)
     if form.is_valid():
         with shown_in(form):
             criterion = form.criterion()
-            changed = replace(choice, criteria=(*choice.criteria[:place], criterion, *choice.criteria[place + 1 :]))
+            changed = replace(
+                choice, criteria=(*choice.criteria[:place], criterion, *choice.criteria[place + 1 :])
+            )
             context |= _effect(request, view, changed, criterion)
             if "apply" in request.GET:
-                return HttpResponseLocation(address_of(request, offering, changed), target="#desk", swap="innerHTML")
+                return HttpResponseLocation(
+                    address_of(request, offering, changed), target="#desk", swap="innerHTML"
+                )
     return render(request, "desk/proposal.html", context)
 
 
@@ -83,7 +89,9 @@ def _named_order(view: DeskView, text: str) -> tuple[str, int]:
     return order.segment, order.quantity
 
 
-def _effect(request: HttpRequest, view: DeskView, choice: Choice, criterion: engine.Criterion) -> dict[str, Any]:
+def _effect(
+    request: HttpRequest, view: DeskView, choice: Choice, criterion: engine.Criterion
+) -> dict[str, Any]:
     trial = view.trial(choice)
     caught = TrialBook.of(view, trial).caught_by(criterion).sorted_by("quantity", descending=True)
     return {

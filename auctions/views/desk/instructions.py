@@ -16,7 +16,12 @@ from auctions.models.offerings import AWAITING_RESULT
 from auctions.reasons import criterion_in_words
 from auctions.selectors.desk import DeskView
 from auctions.services.actions import offered_actions
-from auctions.services.instructions import execute_instruction, return_instruction, send_instruction, take_desk
+from auctions.services.instructions import (
+    execute_instruction,
+    return_instruction,
+    send_instruction,
+    take_desk,
+)
 from auctions.services.writing import Write
 from auctions.views.desk.address import address_of, as_typed, query_of
 from auctions.views.desk.showing import book_of, charts_of, figures_of, sit_at_desk
@@ -66,7 +71,9 @@ def instruction(request: HttpRequest, code: str, number: int) -> HttpResponse:
     if request.method == "POST":
         action = return_instruction if "return" in request.POST else execute_instruction
         action.check(Write(offering, user, offering.now()))
-        form = ActionForm({"number": number, "reason": request.POST.get("reason")}, offering=offering, action=action)
+        form = ActionForm(
+            {"number": number, "reason": request.POST.get("reason")}, offering=offering, action=action
+        )
         if form.is_valid():
             with shown_in(form):
                 action(offering, actor=user, **form.cleaned_data)

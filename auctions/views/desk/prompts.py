@@ -33,7 +33,11 @@ def decisions_to_make(user: User) -> Iterator[Task]:
         if not has_desk(offering, user) or not DeskView(BookView(offering, user)).may_send:
             continue
         returned = offering.instructions.filter(status=Instruction.Status.RETURNED).last()
-        title = _("Corrija la instrucción de %(issuer)s") if returned else _("Decida la adjudicación de %(issuer)s")
+        title = (
+            _("Corrija la instrucción de %(issuer)s")
+            if returned
+            else _("Decida la adjudicación de %(issuer)s")
+        )
         yield Task(
             fill(title, issuer=offering.security.issuer.name),
             reverse("desk", args=[offering.code]),

@@ -32,7 +32,8 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
             columns.insert(0, current)
     names = next((list(column["trial"].segments) for column in columns if column.get("segments")), [])
     by_segment = {
-        name: [column["trial"].segments[name] if "trial" in column else None for column in columns] for name in names
+        name: [column["trial"].segments[name] if "trial" in column else None for column in columns]
+        for name in names
     }
     context = {"view": view, "columns": columns, "by_segment": list(by_segment.items())}
     return offering_page(request, view.offering, "desk/scenarios.html", context)

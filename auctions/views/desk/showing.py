@@ -55,7 +55,8 @@ def charts_of(view: DeskView, trial: Trial) -> dict[str, str]:
     demand = trial.demand
     curves = demand.segments if view.shows_names else {"": demand.overall}
     layers = {
-        name or gettext("Demanda"): {step.price: step.eligible for step in curve.steps} for name, curve in curves.items()
+        name or gettext("Demanda"): {step.price: step.eligible for step in curve.steps}
+        for name, curve in curves.items()
     }
     asked = {step.price: step.asked for step in demand.overall.steps} if trial.cut_by_criterion else None
     curve = charts.Curve(layers, trial.terms.quantity, trial.price, asked)
@@ -67,7 +68,9 @@ def charts_of(view: DeskView, trial: Trial) -> dict[str, str]:
 
 def listed_book(request: HttpRequest, view: DeskView, trial: Trial, filters: BookFilterForm) -> TrialBook:
     columns = SORTS | SORTS_BY_NAME if view.shows_names else SORTS
-    column, descending = chosen_sort(request, columns, default="-precio" if trial.terms.prefers_higher else "precio")
+    column, descending = chosen_sort(
+        request, columns, default="-precio" if trial.terms.prefers_higher else "precio"
+    )
     return TrialBook.of(view, trial).matching(**filters.filters()).sorted_by(column, descending=descending)
 
 

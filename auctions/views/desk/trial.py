@@ -106,7 +106,9 @@ def _ladder(request: HttpRequest, view: DeskView, choice: Choice, trial: Trial) 
     offering, steps = view.offering, trial.demand.overall.steps
 
     def at_price(price: Decimal | None) -> str:
-        is_possible = view.desk.sets_price and price is not None and not trial.terms.is_worse(price, trial.terms.base)
+        is_possible = (
+            view.desk.sets_price and price is not None and not trial.terms.is_worse(price, trial.terms.base)
+        )
         return address_of(request, offering, replace(choice, price=price)) if is_possible else ""
 
     within = len(trial.demand.overall.down_to(trial.terms, trial.price).steps)
@@ -120,7 +122,10 @@ def _ladder(request: HttpRequest, view: DeskView, choice: Choice, trial: Trial) 
     if trial.price is not None:
         tick = offering.terms.tick
         lower = trial.price - tick
-        ladder |= {"lower_url": at_price(lower if lower > 0 else None), "higher_url": at_price(trial.price + tick)}
+        ladder |= {
+            "lower_url": at_price(lower if lower > 0 else None),
+            "higher_url": at_price(trial.price + tick),
+        }
     return ladder
 
 
@@ -129,7 +134,13 @@ def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     offering = view.offering
     trial = view.trial(ChoiceForm(request.GET, market=offering.market).choice())
     book = listed_book(request, view, trial, BookFilterForm(request.GET, offering=offering))
-    headings = [_("Fecha y hora"), _("Intermediario"), _("Referencia"), _("Segmento"), display.price_label(offering)]
+    headings = [
+        _("Fecha y hora"),
+        _("Intermediario"),
+        _("Referencia"),
+        _("Segmento"),
+        display.price_label(offering),
+    ]
     headings += [_("Cantidad"), _("Tras los criterios"), _("Recibiría"), _("Resultado"), _("Motivo")]
     rows = (
         (
