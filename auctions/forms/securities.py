@@ -70,7 +70,7 @@ class SecurityForm(MarketForm):
             )
         for name, field in _model_fields(row, names).items():
             self.fields[name] = self._exact(name, field)
-        self.initial = forms.model_to_dict(row, names) | self.initial
+        self.initial = {**forms.model_to_dict(row, names), **self.initial}
 
     def _exact(self, name: str, field: forms.Field) -> forms.Field:
         label = capfirst(field.label)

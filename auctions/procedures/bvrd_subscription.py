@@ -104,7 +104,16 @@ class Subscription(Procedure[SubscriptionTerms]):
         "Órdenes al precio de colocación; si la demanda supera el monto, se prorratea con un solo factor."
     )
     terms_class = SubscriptionTerms
-    rules = RuleIds(*["RD-1"] * 6, adjudication="RD-2", settlement="RD-1")
+    rules = RuleIds(
+        security="RD-1",
+        lead_time="RD-1",
+        aviso="RD-1",
+        entry="RD-1",
+        changes="RD-1",
+        secrecy="RD-1",
+        adjudication="RD-2",
+        settlement="RD-1",
+    )
     actions = [launch_remainder]
     panel_template = "procedures/subscription.html"
 

@@ -56,10 +56,10 @@ def _instruction_lines(offering: Offering) -> Iterator[Line]:
     executed = offering.instructions.filter(status=Instruction.Status.EXECUTED).last()
     if desk is None or (executed is None and offering.adjudications.exists()):
         return
-    within = executed and executed.quantity <= desk.largest_quantity
+    within = executed.quantity <= desk.largest_quantity if executed else None
     yield _line(desk.rule, _("La cantidad instruida cabe en el aviso"), within)
     if desk.is_reviewed:
-        reviewed = executed and executed.reviewer_id not in (None, executed.author_id)
+        reviewed = executed.reviewer_id not in (None, executed.author_id) if executed else None
         yield _line(desk.rule, _("Ejecutó la instrucción alguien que no la envió"), reviewed)
 
 

@@ -96,7 +96,7 @@ def _concentration(offering: Offering, versions: OrderVersions) -> Iterator[Susp
 
 
 def _favoured_clients(offering: Offering, versions: OrderVersions) -> Iterator[Suspicion]:
-    """Compares the share of their demand that the criteria left to the colocador's clients and to the rest."""
+    """Compares what the criteria left of the colocador's clients' demand, and of the others'."""
     cut = versions.filter(award__eligible__lt=F("quantity"), award__criterion__isnull=False)
     if not cut.exists():
         return

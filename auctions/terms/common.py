@@ -55,7 +55,7 @@ class Terms(TermSet):
         kinds.choice(COUNTED_IN), _("Las cantidades expresan"), Section.OFFER, "units", when=is_debt
     )
     quantity = Term(kinds.QUANTITY, _("Cantidad ofrecida"), Section.OFFER)
-    lot_size = Term(
+    lot_size: Term[int] = Term(
         kinds.COUNT,
         _("Acciones por lote"),
         Section.OFFER,

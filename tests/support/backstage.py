@@ -1,0 +1,54 @@
+"""A process on a running portal's database that sets scenes through the real services, on the real clock."""
+
+import json
+import os
+import subprocess
+import sys
+import traceback
+
+from tests.support.stack import ROOT
+
+
+class Backstage:
+    """`backstage.open_offering(...)` runs that method of `Scenes` there, and gives back what it returns."""
+
+    def __init__(self, stack):
+        command = [sys.executable, "-m", __name__]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        self._process = stack.enter_context(
+            subprocess.Popen(command, cwd=ROOT, env=stack.environment, **pipes)
+        )
+
+    def __getattr__(self, name):
+        def call(*arguments, **options):
+            print(json.dumps([name, arguments, options]), file=self._process.stdin, flush=True)
+            failure, value = json.loads(self._process.stdout.readline())
+            assert not failure, failure
+            return value
+
+        return call
+
+
+def serve():
+    import django
+
+    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    answers, sys.stdout = sys.stdout, sys.stderr
+    django.setup()
+    from django.db import close_old_connections
+
+    from tests.support.scenes import Scenes
+
+    scenes = Scenes()
+    for line in sys.stdin:
+        name, arguments, options = json.loads(line)
+        close_old_connections()
+        try:
+            answer = [None, getattr(scenes, name)(*arguments, **options)]
+        except Exception:
+            answer = [traceback.format_exc(), None]
+        print(json.dumps(answer), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    serve()

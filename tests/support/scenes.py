@@ -1,0 +1,94 @@
+"""What `Backstage` can do. Arguments and results are JSON."""
+
+import random
+import time
+from datetime import timedelta
+from decimal import Decimal
+
+from django.utils import timezone
+
+from auctions.models import Award, Offering
+from auctions.procedures.answers import OrderInput
+from auctions.services import orders
+from auctions.services.writing import writing
+from brokers import clock
+from brokers.models import CalendarException
+from brokers.services.tokens import issue_token
+from tests.support.offerings import Floor
+from tests.support.people import Cast
+
+ROLES = ("colocador", "broker", "rival", "exchange", "second_officer", "regulator", "depository")
+FILE_ROWS = 25_000
+
+
+class Scenes:
+    def __init__(self):
+        self.cast = Cast("BVL")
+        market = self.cast.market
+        # So that a book can open and close whenever this runs.
+        for days in (-1, 0, 1):
+            day = market.day_of(timezone.now()) + timedelta(days=days)
+            CalendarException.objects.get_or_create(market=market, day=day, defaults={"is_open": True})
+
+    def accounts(self):
+        users = {role: getattr(self.cast, role) for role in ROLES}
+        return {role: {"token": issue_token(actor=user, name="Pruebas")[1]} for role, user in users.items()}
+
+    def open_offering(self, procedure="bvl_auction", closes_in=3600, **terms):
+        """Its code, and its closing time in seconds since the epoch. An auction adjudicates as it closes."""
+        now = timezone.now()
+        closes_at = now + timedelta(seconds=closes_in)
+        dates = {
+            "opens_at": now - timedelta(minutes=1),
+            "closes_at": closes_at,
+            "adjudicates_at": closes_at + timedelta(hours=procedure != "bvl_auction"),
+            "settles_on": self.cast.market.calendar.shift(now.date(), 5),
+        }
+        with clock.fixed_at(now - timedelta(days=15)):
+            offering = Floor(self.cast, None).published(procedure, **dates, **terms)
+        return offering.code, closes_at.timestamp()
+
+    def fill(self, code, count):
+        """Some 100 prices and 1,000 quantities, from three firms."""
+        offering, chance = Offering.objects.get(code=code), random.Random(1)
+        traders = [self.cast.broker, self.cast.rival, self.cast.colocador]
+        segments, size = offering.terms.segment_names or [""], min(FILE_ROWS, -(-count // len(traders)))
+        for number, start in enumerate(range(0, count, size)):
+            trader = traders[number % len(traders)]
+            investor = (
+                self.cast.investor(trader, number) if offering.procedure.needs_investor(offering) else None
+            )
+            rows = [
+                OrderInput(
+                    chance.randint(1, 1000),
+                    Decimal(chance.randint(950, 1050)) / 100,
+                    "",
+                    investor,
+                    chance.choice(segments),
+                )
+                for _ in range(min(size, count - start))
+            ]
+            orders.enter_orders(offering, rows, actor=trader)
+
+    def bring_close(self, code, seconds=0):
+        """Moves the offering's clock, as the demo does. Gives the closing time in seconds since the epoch."""
+        with writing(Offering.objects.get(code=code), actor=None) as write:
+            closes_at = timezone.now() + timedelta(seconds=seconds)
+            write.offering.clock_offset = write.offering.terms.closes_at - closes_at
+        return closes_at.timestamp()
+
+    def hold_lock(self, code, until):
+        """Keeps the offering's lock until that time, as a large upload would."""
+        with writing(Offering.objects.get(code=code), actor=None):
+            time.sleep(max(0, until - time.time()))
+
+    def phase(self, code):
+        return Offering.objects.values_list("phase", flat=True).get(code=code)
+
+    def record(self, code):
+        offering = Offering.objects.get(code=code)
+        return {
+            "references": sorted(offering.order_versions.values_list("reference", flat=True)),
+            "adjudications": offering.adjudications.count(),
+            "awards": Award.objects.filter(adjudication__offering=offering).count(),
+        }
