@@ -26,7 +26,7 @@ OUTCOMES: dict[str, tuple[Text, str]] = {
     Reason.EXCLUDED: (_("Excluida"), "danger"),
     Reason.OUTSIDE_BASE: (_("Fuera de la base"), ""),
     Reason.OUTSIDE_PRICE: (_("Fuera del precio"), ""),
-    Reason.PRICED_OUT: (_("Fuera del corte"), ""),
+    Reason.PRICED_OUT: (_("Superada"), ""),
     Reason.PASSED_OVER: (_("No cupo entera"), ""),
     Reason.DROPPED: (_("Bajo el mínimo"), "warning"),
     Reason.NOTHING_LEFT: (_("Sin saldo"), ""),
@@ -39,7 +39,7 @@ _SENTENCES: dict[str, Text] = {
     Reason.OUTSIDE_BASE: _("Su propuesta, %(own)s, no alcanza la base del aviso, %(base)s."),
     Reason.OUTSIDE_PRICE: _("Su propuesta, %(own)s, no alcanza lo fijado para adjudicar, %(fixed)s."),
     Reason.PRICED_OUT: _(
-        "La oferta se agotó en el corte, %(cutoff)s, antes de llegar a su propuesta, %(own)s."
+        "La cantidad se agotó con propuestas mejores que la suya, %(own)s. La última atendida fue %(last)s."
     ),
     Reason.PASSED_OVER: _("Es una orden todo o nada y no cabía entera en lo que quedaba."),
     Reason.NOTHING_LEFT: _("La cantidad se agotó en órdenes con mayor prioridad."),
@@ -71,16 +71,16 @@ class Explainer:
         offering: Offering,
         terms: engine.Terms | None,
         prorations: Sequence[Proration],
-        cutoff: Decimal | None,
+        book_cutoff: Decimal | None,
     ) -> None:
-        self.offering, self.prorations, self.cutoff = offering, prorations, cutoff
+        self.offering, self.prorations, self.book_cutoff = offering, prorations, book_cutoff
         self.terms = terms or engine.Terms(quantity=1)
 
     @classmethod
     def of(cls, adjudication: Adjudication) -> Self:
         terms = engine.Terms.from_json(adjudication.engine_terms) if adjudication.engine_terms else None
         prorations = [Proration.from_json(each) for each in adjudication.prorations]
-        return cls(adjudication.offering, terms, prorations, adjudication.cutoff)
+        return cls(adjudication.offering, terms, prorations, adjudication.book_cutoff)
 
     def explain(self, award: Award | engine.Award, *, asked: int, price: Decimal | None) -> Explanation:
         """`asked` and `price` are the order's."""
@@ -90,15 +90,21 @@ class Explainer:
     def criteria_in_words(self) -> list[str]:
         return [criterion_in_words(each, self.offering) for each in self.terms.criteria]
 
-    def prorations_in_words(self) -> list[str]:
-        """They name no order and count shares, not lots, so they can be published (LOT-3)."""
-        return [" ".join(self._proration(_per_share(each, self.offering))) for each in self.prorations]
+    def prorations_in_words(self, *, in_lots: bool = False) -> list[str]:
+        """They name no order and count shares, so they can be published (LOT-3)."""
+        size = 1 if in_lots else self.offering.terms.lot_size
+        return [" ".join(self._proration(_per_share(each, size))) for each in self.prorations]
 
     def _sentences(self, award: Award | engine.Award, asked: int, price: Decimal | None) -> Iterator[str]:
         if award.criterion is not None:
             yield from self._cut(award.criterion, asked, award.eligible)
         if award.reason in _SENTENCES:
-            prices = {"own": price, "base": self.terms.base, "fixed": self.terms.price, "cutoff": self.cutoff}
+            prices = {
+                "own": price,
+                "base": self.terms.base,
+                "fixed": self.terms.price,
+                "last": self.book_cutoff,
+            }
             sentence = str(_SENTENCES[award.reason])
             named = {name: value for name, value in prices.items() if f"({name})" in sentence}
             yield sentence % {name: display.price(value, self.offering) for name, value in named.items()}
@@ -216,8 +222,7 @@ class Explainer:
         return {name: formats.number(value, self.offering.market) for name, value in values.items()}
 
 
-def _per_share(proration: Proration, offering: Offering) -> Proration:
-    size = offering.terms.lot_size
+def _per_share(proration: Proration, size: int) -> Proration:
     return replace(
         proration,
         price=None if proration.price is None else proration.price / size,

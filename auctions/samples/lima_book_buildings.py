@@ -7,13 +7,15 @@ from auctions.models import Offering
 from auctions.models.decisions import Choice
 from auctions.procedures.answers import OrderInput
 from auctions.samples.stage import Stage
+from auctions.selectors.desk import DeskView
+from auctions.selectors.orders import BookView
 from auctions.services import instructions, orders
 from brokers.models import User
 
 SEGMENTS = ("AFP", "Seguros", "Fondos mutuos")
 TYPICAL_SIZE = (1400, 800, 400)
 TICK = Decimal("0.0625")
-CRITERIA = (engine.Criterion("Fondos mutuos", 200, Decimal(0)), engine.Criterion("Seguros", 600, Decimal(50)))
+CRITERIA = (engine.Criterion("Fondos mutuos", 300, Decimal(0)), engine.Criterion("Seguros", 600, Decimal(50)))
 
 
 def build(stage: Stage) -> None:
@@ -71,5 +73,7 @@ def _order(stage: Stage, trader: User, reference: str) -> OrderInput:
 def _instruct(stage: Stage, offering: Offering) -> None:
     stage.run_until(offering, offering.terms.closes_at)
     stage.wait(2700)
-    choice = Choice(offering.terms.quantity * 9 // 10, Decimal("6.75"), CRITERIA)
-    instructions.send_instruction(offering, choice, actor=stage.casts["BVL"].colocador)
+    colocador = stage.casts["BVL"].colocador
+    choice = Choice(offering.terms.quantity * 9 // 10, criteria=CRITERIA)
+    at_clearing_price = DeskView(BookView(offering, colocador)).completed(choice)
+    instructions.send_instruction(offering, at_clearing_price, actor=colocador)

@@ -54,7 +54,7 @@ class TrialBook:
         view, result = self.view, self.trial.result
         awards = [result.awards[place] for place in self.places[part]]
         versions = view.book.orders().in_bulk([int(award.id) for award in awards])
-        explainer = Explainer(view.offering, self.trial.terms, result.prorations, result.cutoff)
+        explainer = Explainer(view.offering, self.trial.terms, result.prorations, result.book_cutoff)
         found = ((versions[int(award.id)], award) for award in awards if int(award.id) in versions)
         return [
             TrialRow(

@@ -6,10 +6,10 @@ from datetime import datetime
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions import engine
 from auctions.models import Instruction, Offering, Phase
 from auctions.models.decisions import Choice
 from auctions.procedures.answers import Desk, Step
+from auctions.selectors.desk import DeskView
 from auctions.selectors.orders import BookView
 from auctions.selectors.parties import users_with_role
 from auctions.services import adjudication
@@ -20,7 +20,7 @@ from brokers.calendars import ONE_DAY
 from brokers.evidence.canonical import plain
 from brokers.forms.fields import MomentField
 from brokers.models import Role, User
-from brokers.refusals import Conflict, Forbidden, Refusal, refuse_if_any
+from brokers.refusals import Conflict, Forbidden, Refusal
 from brokers.services.audit import event_kind
 from brokers.text import fill
 
@@ -52,13 +52,10 @@ def take_desk(write: Write) -> Desk:
 def send_instruction(offering: Offering, choice: Choice, *, actor: User, note: str = "") -> Instruction:
     with writing(offering, actor=actor) as write:
         desk, locked = take_desk(write), write.offering
-        refuse_if_any(locked.procedure.choice_problems(locked, choice))
+        trial = DeskView(BookView(locked, actor)).trial(choice)
         if desk.sets_price and choice.price is None:
             raise Refusal(_("Indique el precio o la tasa de adjudicación."), rule=desk.rule, field="price")
-        trial = engine.allocate(
-            locked.procedure.engine_terms(locked, choice), BookView(locked, actor).for_engine()
-        )
-        if not trial.allocated and desk.may_declare_void:
+        if not trial.result.allocated and desk.may_declare_void:
             message = _("Con esta instrucción no se adjudica nada. Cámbiela o declare desierta la oferta.")
             raise Refusal(message, rule=desk.rule)
         return _send(write, desk, choice, note=note, declares_void=False)

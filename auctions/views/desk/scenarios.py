@@ -9,12 +9,13 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from auctions.charts import NARROW
 from auctions.forms.desk import ChoiceForm
 from auctions.models.decisions import Choice
 from auctions.selectors.desk import DeskView
 from auctions.services.scenarios import delete_scenario
 from auctions.views.desk.address import address_of
-from auctions.views.desk.showing import figures_of, sit_at_desk
+from auctions.views.desk.showing import chart_of, figures_of, sit_at_desk
 from auctions.views.frame import offering_page
 from brokers.refusals import Forbidden, Refusal
 from brokers.views.access import signed_in
@@ -42,7 +43,8 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
 def _column(request: HttpRequest, view: DeskView, choice: Choice, **heading: object) -> dict[str, Any]:
     """A scenario that the offering's terms no longer allow is shown with the reason."""
     try:
-        figures = figures_of(view, view.trial(choice))
+        trial = view.trial(choice)
+        figures = figures_of(view, trial) | {"chart": chart_of(view, trial, NARROW)}
         choice = view.completed(choice)
     except Forbidden:
         raise

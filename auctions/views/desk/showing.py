@@ -37,13 +37,13 @@ def sit_at_desk(user: User, code: str) -> DeskView:
 
 def figures_of(view: DeskView, trial: Trial) -> dict[str, Any]:
     result = trial.result
-    explainer = Explainer(view.offering, trial.terms, result.prorations, result.cutoff)
+    explainer = Explainer(view.offering, trial.terms, result.prorations, result.book_cutoff)
     return {
         "trial": trial,
         "segments": list(trial.segments.values()) if view.shows_names else [],
         "proceeds": proceeds_of(view.offering, trial.quantity_by_price_paid),
         "void_reason": VOID_REASONS[result.reason] if result.reason else "",
-        "prorations": explainer.prorations_in_words(),
+        "prorations": explainer.prorations_in_words(in_lots=True),
         "criteria": [
             {"words": words, "orders": trial.cut_by_criterion[place]}
             for place, words in enumerate(explainer.criteria_in_words())
@@ -51,7 +51,7 @@ def figures_of(view: DeskView, trial: Trial) -> dict[str, Any]:
     }
 
 
-def charts_of(view: DeskView, trial: Trial) -> dict[str, str]:
+def chart_of(view: DeskView, trial: Trial, width: int) -> str:
     demand = trial.demand
     curves = demand.segments if view.shows_names else {"": demand.overall}
     layers = {
@@ -60,10 +60,11 @@ def charts_of(view: DeskView, trial: Trial) -> dict[str, str]:
     }
     asked = {step.price: step.asked for step in demand.overall.steps} if trial.cut_by_criterion else None
     curve = charts.Curve(layers, trial.terms.quantity, trial.price, asked)
-    return {
-        "chart": charts.demand_chart(view.offering, curve, width=CHART_WIDTH),
-        "narrow_chart": charts.demand_chart(view.offering, curve, width=charts.NARROW),
-    }
+    return charts.demand_chart(view.offering, curve, width=width)
+
+
+def charts_of(view: DeskView, trial: Trial) -> dict[str, str]:
+    return {"chart": chart_of(view, trial, CHART_WIDTH), "narrow_chart": chart_of(view, trial, charts.NARROW)}
 
 
 def listed_book(request: HttpRequest, view: DeskView, trial: Trial, filters: BookFilterForm) -> TrialBook:

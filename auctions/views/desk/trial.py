@@ -10,6 +10,7 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
 from django.utils.translation import gettext as _
+from django.views.decorators.vary import vary_on_headers
 
 from auctions import display
 from auctions.forms.desk import BookFilterForm, ChoiceForm, ScenarioForm
@@ -30,6 +31,7 @@ from brokers.views.forms import shown_in
 MOST_RUNGS = 24
 
 
+@vary_on_headers("HX-Target", "HX-Trigger")
 def desk(request: HttpRequest, code: str) -> HttpResponse:
     """A POST saves the trial as a scenario."""
     user = signed_in(request)
