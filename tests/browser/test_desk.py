@@ -1,0 +1,59 @@
+"""The colocador's desk on the 300-order sample. It saves and sends nothing, as the demo is shared."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.accessibility import assert_usable
+from tests.support.browsing import PHONE, screenshot
+
+pytestmark = pytest.mark.chromium
+
+
+def test_the_desk_redraws_as_it_is_worked_without_a_page_load(visit):
+    page = visit("colocador")
+    page.goto("/ofertas/DEMO-MESA/mesa/")
+    page.evaluate("window.isSameLoad = true")
+    summary, quantity = page.locator("#summary"), page.get_by_label("Cantidad a adjudicar")
+    expect(page.locator("#allocated")).to_contain_text("150,000")
+
+    quantity.fill("9")
+    expect(page.locator("#quantity-notes")).to_contain_text("BB-6")
+    page.keyboard.type("0,000")
+    expect(summary).to_contain_text("90,000 valores")
+    expect(quantity).to_be_focused()
+    expect(page).to_have_url(re.compile("quantity=90%2C000"))
+    page.keyboard.press("Enter")
+
+    page.locator(".ladder").get_by_role("link", name="6.7500").click()
+    expect(page.get_by_label("Tasa (%)")).to_have_value("6.7500")
+    page.get_by_label("Segmento").select_option("Seguros")
+    expect(page.locator("#book")).not_to_contain_text("AFP")
+    page.get_by_role("button", name="Reducir").first.click()
+    dialog = page.get_by_role("dialog")
+    expect(dialog.locator("tr.highlight")).to_have_count(1)
+    dialog.get_by_label("Porcentaje que conservan").fill("40")
+    expect(dialog).to_contain_text("conservan el 40")
+    assert_usable(page)
+    dialog.get_by_role("button", name="Aplicar al ensayo").click()
+    expect(page.locator("#criteria")).to_contain_text("En «Seguros»")
+    page.locator("#book .why summary").first.click()
+    expect(page.locator("#book .explanation").first).to_be_visible()
+    assert page.evaluate("window.isSameLoad")
+    assert_usable(page)
+    screenshot(page, "desk")
+
+    page.go_back()
+    expect(page.locator("#criteria")).not_to_contain_text("En «Seguros»")
+    page.go_forward()
+    expect(page.locator("#criteria")).to_contain_text("conservan el 40")
+    page.set_viewport_size(PHONE)
+    assert_usable(page)
+    screenshot(page, "desk-phone")
+
+    page.get_by_role("button", name="Revisar y enviar a la bolsa").click()
+    expect(page.locator(".side")).to_contain_text(
+        re.compile(r"6\.7500.*90,000 valores.*conservan el 40", re.S)
+    )
+    assert_usable(page)
