@@ -79,7 +79,7 @@ class _Drawing:
         self.right = width - 8
         self.column_width = (self.right - self.left) / len(self.columns)
         self.legend = list(self._legend())
-        self.top = self.legend[-1]["y"] + 32
+        self.top = self.legend[-1]["y"] + 38
         self.bottom = self.top + PLOT_HEIGHT
         self.height = self.bottom + 40
 

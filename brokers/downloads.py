@@ -6,16 +6,27 @@ from collections.abc import Sequence
 
 from django.http import FileResponse, Http404
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
+from brokers.refusals import Refusal
 from brokers.tables import Column
 from brokers.tables.templates import template
 from brokers.tables.writer import CONTENT_TYPES, Rows, write_table
-from brokers.text import Text
+from brokers.text import Text, fill
+
+MOST_WORKBOOK_ROWS = 50_000
 
 
 def urls_by_format(url_name: str, *arguments: object) -> dict[str, str]:
     """For a route whose last argument is the file's format."""
     return {file_format: reverse(url_name, args=[*arguments, file_format]) for file_format in CONTENT_TYPES}
+
+
+def refuse_slow_workbook(file_format: str, row_count: int) -> None:
+    """A workbook takes about ten times as long to write as a CSV."""
+    if file_format == "xlsx" and row_count > MOST_WORKBOOK_ROWS:
+        message = _("Excel admite aquí hasta %(most)s filas. Filtre la lista o expórtela a CSV.")
+        raise Refusal(fill(message, most=MOST_WORKBOOK_ROWS))
 
 
 def table_download(

@@ -6,10 +6,19 @@ from functools import cached_property
 from typing import Any
 
 from auctions.engine.demand import cover_ratio
-from auctions.models import Adjudication
+from auctions.models import Adjudication, Offering, Phase
 from auctions.reasons import Explainer
 from auctions.services.adjudication import VOID_REASONS
+from auctions.services.annulment import ANNULLED
 from auctions.terms.common import PRICINGS
+from brokers.models import AuditEvent
+
+
+def annulment_reason(offering: Offering) -> str:
+    """Public, as the boletín prints it."""
+    if offering.phase != Phase.ANNULLED:
+        return ""
+    return AuditEvent.objects.get(chain=offering.chain, kind=ANNULLED).data["reason"]
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from auctions.models import Award, Offering
 from auctions.models.offerings import FINISHED
 from auctions.selectors.awards import AwardsView, Totals, adjudications_of, recent_awards
 from auctions.selectors.offerings import offering_or_404
-from auctions.selectors.results import PublishedResult
+from auctions.selectors.results import PublishedResult, annulment_reason
 from auctions.services.awards import consult_awards
 from auctions.views.frame import offering_page
 from brokers.dashboard import Panel
-from brokers.downloads import table_download
+from brokers.downloads import refuse_slow_workbook, table_download
 from brokers.models import User, Viewer
 from brokers.views.access import signed_in
 from brokers.views.listing import page_of, sorted_by
@@ -41,6 +41,7 @@ def result(request: HttpRequest, code: str) -> HttpResponse:
         for each in adjudications_of(offering)
     ]
     context: dict[str, object] = {"rounds": rounds, "is_finished": offering.phase in FINISHED}
+    context["annulment_reason"] = annulment_reason(offering)
     if rounds:
         view = consult_awards(offering, request.user)
         firms = view.by_broker()
@@ -62,6 +63,7 @@ def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
 
 def awards_download(view: AwardsView, awards: QuerySet[Award], file_format: str) -> FileResponse:
     offering = view.offering
+    refuse_slow_workbook(file_format, awards.count())
     headings = [
         _("Orden"),
         _("Fecha y hora"),

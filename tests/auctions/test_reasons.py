@@ -88,8 +88,8 @@ CASES = [
         {"prorata": "bvrd", "minimum_award": 25},
         [order(40), order(70), order(90)],
         "prorated",
-        "Factor inicial: 0.5. Sin 1 orden bajo la inversión mínima: 0.625. Prorrateo: 90 × 100 disponibles ÷ 160 "
-        "pedidos = 56.25, que sin decimales es 56. Suma 1 del saldo",
+        "Factor inicial: 0.5. Sin 1 orden bajo la inversión mínima: 0.625. "
+        "Prorrateo: 90 × 100 disponibles ÷ 160 pedidos = 56.25, que sin decimales es 56. Suma 1 del saldo",
     ),
 ]
 

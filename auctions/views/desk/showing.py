@@ -21,7 +21,7 @@ from brokers.models import User
 from brokers.views.listing import chosen_sort, page_of
 
 PAGE_SIZE = 25
-CHART_WIDTH = 600
+CHART_WIDTH = 540
 SORTS = {"hora": "time", "precio": "price", "cantidad": "quantity", "adjudicado": "awarded"}
 SORTS_BY_NAME = {"segmento": "segment", "intermediario": "broker"}
 

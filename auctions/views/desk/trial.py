@@ -23,7 +23,7 @@ from auctions.trials import Trial
 from auctions.views.desk.address import address_of, as_typed, query_of
 from auctions.views.desk.showing import book_of, charts_of, figures_of, listed_book, sit_at_desk
 from auctions.views.frame import offering_page
-from brokers.downloads import table_download
+from brokers.downloads import refuse_slow_workbook, table_download
 from brokers.models import User
 from brokers.views.access import signed_in
 from brokers.views.forms import shown_in
@@ -136,6 +136,7 @@ def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     offering = view.offering
     trial = view.trial(ChoiceForm(request.GET, market=offering.market).choice())
     book = listed_book(request, view, trial, BookFilterForm(request.GET, offering=offering))
+    refuse_slow_workbook(file_format, len(book))
     headings = [
         _("Fecha y hora"),
         _("Intermediario"),

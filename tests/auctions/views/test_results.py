@@ -7,8 +7,12 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from auctions.models import Offering
+from auctions import engine
+from auctions.models import Offering, Phase
+from auctions.selectors.orders import engine_orders
 from auctions.services import instructions, proposals
+from auctions.services.adjudication import allocate_and_publish
+from auctions.services.writing import writing
 from brokers.models import AuditEvent, Webhook, WebhookDelivery
 from tests.support.api import Api
 from tests.support.clients import client_for
@@ -110,10 +114,32 @@ def test_each_brokers_webhook_hears_of_its_own_awards(floor, lima):
     }
 
 
+def test_a_long_list_goes_out_only_as_csv(offering, lima, monkeypatch):
+    monkeypatch.setattr("brokers.downloads.MOST_WORKBOOK_ROWS", 4)
+    assert "expórtela a CSV" in text_of(page(offering, lima.exchange, "adjudicaciones.xlsx"), status=400)
+    assert page(offering, lima.exchange, "adjudicaciones.xlsx", awarded="true").status_code == 200
+    assert page(offering, lima.exchange, "adjudicaciones.csv").status_code == 200
+
+
+def test_each_round_is_shown_and_explained_with_its_own_terms(floor, lima):
+    offering = closed_book(floor)
+    book = engine_orders(offering.order_versions.all())
+    with writing(offering, actor=None) as write:
+        allocate_and_publish(write, engine.Terms(quantity=1000), book[:2], phase=Phase.PRICED)
+    assert "Falta una adjudicación" in text_of(page(offering))
+    with writing(offering, actor=None) as write:
+        allocate_and_publish(write, engine.Terms(quantity=150), book[2:])
+    shown = text_of(page(offering, lima.rival))
+    assert "Adjudicación 2" in shown
+    assert "500 × 400 disponibles ÷ 500" in shown
+    assert "100 × 150 disponibles ÷ 300" in shown
+    assert "".join(awards(offering, lima.exchange, "?round=2")) == "CDE"
+
+
 def test_an_annulled_result_says_so(offering, lima):
     proposals.propose_annulment(offering, actor=lima.exchange, reason="Error en el libro.")
     proposals.approve_proposal(offering, actor=lima.second_officer, number=1)
-    assert "Esta adjudicación fue anulada" in text_of(page(offering))
+    assert "Esta adjudicación fue anulada Error en el libro." in text_of(page(offering))
 
 
 def test_a_void_result_gives_its_reason(floor, lima):
