@@ -52,13 +52,11 @@ def is_seen_by_whole_firm(offering: Offering) -> bool:
 def recent_awards(user: User) -> list[tuple[Adjudication, int]]:
     """The latest results in which the user's firm had orders, with what it received."""
     recent = Adjudication.objects.filter(offering__market=user.market_id, at__gt=clock.now() - RECENT)
-    own = (
-        recent.filter(awards__broker=user.broker_id)
-        .annotate(received=Sum("awards__quantity"))
-        .select_related("offering__market", "offering__security__issuer")
-        .order_by("-at")[:MOST_RECENT]
-    )
-    return [(each, each.received) for each in own if is_seen_by_whole_firm(each.offering)]
+    own = Award.objects.filter(adjudication__in=recent, broker=user.broker_id)
+    received = dict(own.values_list("adjudication").annotate(Sum("quantity")))
+    found = recent.filter(pk__in=received).select_related("offering__market", "offering__security__issuer")
+    latest = found.order_by("-at")[:MOST_RECENT]
+    return [(each, received[each.pk]) for each in latest if is_seen_by_whole_firm(each.offering)]
 
 
 def adjudications_of(offering: Offering) -> list[Adjudication]:

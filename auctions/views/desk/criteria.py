@@ -35,6 +35,8 @@ def propose(request: HttpRequest, code: str) -> HttpResponse:
     offering = view.offering
     choice = ChoiceForm(request.GET, market=offering.market).choice()
     before = view.trial(choice)
+    if not view.desk.sets_criteria:
+        raise Http404
     places = {str(place): place for place in range(len(choice.criteria))}
     place = places.get(request.GET.get("replaces", ""), len(choice.criteria))
     is_typed = f"{PREFIX}-below" in request.GET

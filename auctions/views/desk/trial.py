@@ -109,7 +109,9 @@ def _ladder(request: HttpRequest, view: DeskView, choice: Choice, trial: Trial) 
 
     def at_price(price: Decimal | None) -> str:
         is_possible = (
-            view.desk.sets_price and price is not None and not trial.terms.is_worse(price, trial.terms.base)
+            view.desk.sets_price
+            and price is not None
+            and not trial.terms.is_worse(price, offering.terms.base)
         )
         return address_of(request, offering, replace(choice, price=price)) if is_possible else ""
 

@@ -8,11 +8,12 @@ import orjson
 import pytest
 
 from auctions.models import OrderVersion, Phase
+from auctions.procedures.answers import Desk, Sight
 from auctions.services import orders
-from auctions.services.instructions import send_instruction
+from auctions.services.instructions import declare_void, send_instruction
 from auctions.views.desk.address import as_typed
 from brokers.dashboard import tasks_for
-from brokers.models import AuditEvent, Notice
+from brokers.models import AuditEvent, Notice, Role
 from tests.support.clients import client_for
 from tests.support.desks import AWARDS, CHOICE, closed_book, document, listed, open_book, text_of
 from tests.support.offerings import BOND
@@ -233,7 +234,7 @@ def test_an_auction_with_a_ceiling_shows_the_curve_but_no_order_and_takes_the_am
     assert not document(response).xpath("//*[@id='book' or @name='price' or @id='criteria']")
     assert not any(secret in response.text for secret in ("ref-", "BVL2", "de 5 órdenes"))
     assert client.get(at(offering, "ensayo.csv"), {"quantity": "1000"}).status_code == 403
-    assert "ref-" not in client.get(at(offering, "criterio/"), {"quantity": "1000"}).text
+    assert client.get(at(offering, "criterio/"), {"quantity": "1000"}).status_code == 404
     assert "LIM-7" in text_of(client.get(at(offering), {"quantity": "1,510"}), "quantity-notes")
     assert "ref-" not in client.get(at(offering, "instruccion/"), {"quantity": "1,500"}).text
 
@@ -246,6 +247,33 @@ def test_an_auction_without_a_ceiling_has_no_desk(floor, lima):
     offering = closed_book(floor, "bvl_auction")
     assert "LIM-7" in text_of(client_for(lima.colocador).get(at(offering)), status=400)
     assert at(offering) not in task_paths(lima.colocador)
+
+
+def test_a_desk_that_sees_only_prices_cannot_learn_names_by_filtering_or_sorting(offering, lima, monkeypatch):
+    """As a procedure declares for an issuer who names the cut-off."""
+    procedure, client = type(offering.procedure), client_for(lima.issuer)
+    monkeypatch.setattr(procedure, "desk", lambda *_: Desk((Role.ISSUER,), "X", 1000, sets_price=True))
+    monkeypatch.setattr(procedure, "sight", lambda *_: Sight.PRICES)
+    plain = client.get(at(offering), {"quantity": "1000"})
+    assert "5 órdenes" in text_of(plain, "book")
+    assert not any(secret in plain.text for secret in ("ref-", "BVL2", "seguros"))
+    for query in ({"broker": "BVL2"}, {"segment": "afp"}, {"reference": "A"}, {"orden": "intermediario"}):
+        assert text_of(client.get(at(offering), {"quantity": "1000"} | query), "book") == text_of(
+            plain, "book"
+        )
+    assert client.post(at(offering, "instruccion/"), {"quantity": "600", "price": "6.30"}).status_code == 302
+    assert awarded(offering)["A"] == 600
+
+
+def test_a_book_that_closed_empty_can_only_be_declared_void(floor, lima):
+    offering = floor.next_step(floor.open("bvl_book_building"))
+    client = client_for(lima.colocador)
+    shown = client.get(at(offering))
+    assert "El libro cerró sin órdenes" in text_of(shown)
+    assert document(shown).xpath("//*[@id='summary']//button[@disabled]")
+    declare_void(offering, actor=lima.colocador, reason="No hubo demanda.")
+    review = client_for(lima.exchange).get(at(offering, "instrucciones/1/"))
+    assert "Declara desierta la oferta No hubo demanda." in text_of(review)
 
 
 def test_a_bond_shows_its_proceeds_and_effective_cost(floor, lima):
