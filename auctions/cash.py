@@ -1,17 +1,26 @@
 """From an order's quantity and its price or rate to cash, as the aviso says."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from auctions.models import Offering
+from auctions.engine import InvalidInput, pricing
+from auctions.engine.cash import PER_SHARE, PERCENT_OF_NOMINAL, cash_for, percent_of
+from auctions.engine.debt import Debt, Payment, payment_schedule
+from auctions.models import Offering, Security
+from auctions.procedures.answers import OrderInput
 from brokers.currencies import CURRENCIES, EXACT
 from brokers.refusals import Problem
+from brokers.text import Text
 
-PAR = Decimal(100)
+A_USUAL_FIGURE = {"price": Decimal(100), "rate": Decimal(5)}
+# A large book has few distinct prices, and QuantLib is slow beside a look-up.
+_quote = lru_cache(maxsize=20_000)(pricing.quote)
 
 
 @dataclass(frozen=True)
@@ -25,25 +34,85 @@ class Cost:
         return EXACT.add(self.principal, self.accrued)
 
 
+@lru_cache(maxsize=256)
+def _debt(issue: date, maturity: date, coupons: int, day_count: str, coupon: Decimal | None) -> Debt:
+    return Debt(issue, maturity, coupons, day_count, coupon if coupons else None)
+
+
+def debt_of(security: Security) -> Debt:
+    dates = (security.issue_date, security.maturity_date)
+    return _debt(*dates, int(security.coupons_a_year), str(security.day_count), security.coupon_rate)
+
+
+def basis_of(offering: Offering) -> str:
+    return offering.terms.rate_basis if offering.terms.quote == "rate" else "price"
+
+
 def nominal_of(offering: Offering, quantity: int) -> Decimal:
     if offering.terms.counted_in == "nominal":
         return Decimal(quantity)
     return EXACT.multiply(quantity * offering.terms.lot_size, offering.security.nominal_value)
 
 
+def scale_of(offering: Offering) -> Decimal:
+    """What one unit of an order's quantity costs at a price of 1."""
+    if not offering.security.is_debt:
+        return PER_SHARE
+    is_nominal = offering.terms.counted_in == "nominal"
+    return PERCENT_OF_NOMINAL if is_nominal else percent_of(offering.security.nominal_value)
+
+
+def quote_of(offering: Offering, quoted: Decimal, settles_on: date | None = None) -> pricing.Quote:
+    if not offering.security.is_debt:
+        return pricing.Quote(quoted, Decimal(0))
+    return _quote(
+        debt_of(offering.security), basis_of(offering), quoted, settles_on or offering.terms.settles_on
+    )
+
+
 def cost_of(offering: Offering, quantity: int, quoted: Decimal, settles_on: date | None = None) -> Cost:
     """`quantity` and `quoted` are as an order states them."""
-    currency, terms = CURRENCIES[offering.security.currency], offering.terms
-    if not offering.security.is_debt:
-        return Cost(
-            EXACT.divide(quoted, terms.lot_size), currency.round(EXACT.multiply(quantity, quoted)), Decimal(0)
-        )
-    price = PAR if terms.quote == "rate" else quoted
-    principal = EXACT.divide(EXACT.multiply(nominal_of(offering, quantity), price), PAR)
-    return Cost(price, currency.round(principal), Decimal(0))
+    price, accrued = quote_of(offering, quoted, settles_on)
+    decimals, lot_size = CURRENCIES[offering.security.currency].decimals, offering.terms.lot_size
+    cash = cash_for(quantity, price, accrued, scale=scale_of(offering), decimals=decimals)
+    return Cost(EXACT.divide(price, lot_size) if lot_size > 1 else price, cash.principal, cash.accrued)
+
+
+def amount_asked(offering: Offering, orders: Iterable[OrderInput]) -> Decimal | None:
+    """At their own prices. None if one has none."""
+    total = Decimal(0)
+    for order in orders:
+        price = offering.terms.fixed_price if order.price is None else order.price
+        if price is None:
+            return None
+        total = EXACT.add(total, cost_of(offering, order.quantity, price).total)
+    return total
+
+
+def schedule_of(offering: Offering, cutoff: Decimal | None) -> list[Payment]:
+    """Per 100 of nominal, with the coupon that the auction set, if it did."""
+    if not offering.security.is_debt or cutoff is None:
+        return []
+    debt = debt_of(offering.security)
+    return payment_schedule(replace(debt, coupon=cutoff) if basis_of(offering) == "coupon" else debt)
+
+
+def pricing_faults(offering: Offering, quoted: Decimal) -> list[Text]:
+    try:
+        quote_of(offering, quoted)
+    except InvalidInput as invalid:
+        return [problem.message.render(gettext) for problem in invalid.problems]
+    return []
 
 
 def missing_for_pricing(offering: Offering) -> Iterator[Problem]:
-    security = offering.security
-    if security.is_debt and security.maturity_date and security.maturity_date <= offering.terms.settles_on:
-        yield Problem(_("El valor vence antes de la liquidación."), field="settles_on")
+    security, terms = offering.security, offering.terms
+    if not security.is_debt:
+        return
+    if basis_of(offering) == "coupon" and not offering.is_public:
+        if security.coupon_rate is not None:
+            yield Problem(_("El valor ya tiene cupón: la tasa debe ser un rendimiento."), field="rate_basis")
+        if terms.pricing != "uniform":
+            yield Problem(_("Un cupón es el mismo para todos: adjudique a tasa única."), field="pricing")
+    for message in pricing_faults(offering, A_USUAL_FIGURE[terms.quote]):
+        yield Problem(message, field="rate_basis" if terms.quote == "rate" else "quote")

@@ -4,9 +4,12 @@ import django_filters
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.models import Alert, Issuer, Offering, Phase, Security
+from auctions.models import Alert, Issuer, Offering, OrderVersion, Phase, Security
 from auctions.procedures import all_procedures
+from auctions.procedures.answers import Sight
+from auctions.selectors.orders import BookView
 from brokers.exchanges import EXCHANGES
+from brokers.filters import YesOrNoFilter
 
 
 def _procedure_choices() -> list[tuple[str, str]]:
@@ -68,3 +71,37 @@ class AlertFilter(django_filters.FilterSet):
     class Meta:
         model = Alert
         fields: list[str] = []
+
+
+class OrderFilter(django_filters.FilterSet):
+    """Filtering by what the viewer cannot see would reveal it, so those filters keep to their own orders."""
+
+    reference = django_filters.CharFilter(method="known", label=_("Referencia"))
+    broker = django_filters.CharFilter(method="known", label=_("Intermediario"))
+    segment = django_filters.CharFilter(method="known", label=_("Segmento"))
+    live = YesOrNoFilter(method="standing", label=_("En el libro"))
+
+    class Meta:
+        model = OrderVersion
+        fields: list[str] = []
+
+    book: BookView
+
+    @classmethod
+    def of(cls, book: BookView, query: Any) -> "OrderFilter":
+        filters = cls(query, book.orders())
+        filters.book = book
+        return filters
+
+    def known(self, versions: QuerySet[OrderVersion], name: str, text: str) -> QuerySet[OrderVersion]:
+        lookup = {"broker": "broker__code__iexact", "segment": "segment__iexact"}.get(
+            name, "reference__icontains"
+        )
+        own_only = (
+            {"broker": self.book.user and self.book.user.broker_id} if self.book.sight < Sight.BOOK else {}
+        )
+        return versions.filter(**{lookup: text}).filter(**own_only)
+
+    def standing(self, versions: QuerySet[OrderVersion], _name: str, is_live: bool) -> QuerySet[OrderVersion]:
+        live = Q(status__in=OrderVersion.LIVE)
+        return versions.filter(live if is_live else ~live)

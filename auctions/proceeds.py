@@ -1,13 +1,12 @@
 """What an allocation raises or spends, worked out once for each price. Each trade is later rounded alone."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from auctions.cash import cost_of
+from auctions.cash import basis_of, cost_of, debt_of, quote_of
 from auctions.engine import InvalidInput
-from auctions.engine.debt import Debt
-from auctions.engine.pricing import quote, rate_from_price
+from auctions.engine.pricing import rate_from_price
 from auctions.models import Offering
 
 MEAN_PLACES = 10
@@ -34,10 +33,9 @@ def proceeds_of(offering: Offering, quantity_by_price: Mapping[Decimal, int]) ->
 def _annual_cost(offering: Offering, quantity_by_price: Mapping[Decimal, int]) -> Decimal | None:
     """The yield of the debt at the mean price paid. None where its terms give no yield."""
     security, terms = offering.security, offering.terms
-    is_issue = security.is_debt and not terms.offeror_buys
-    if not (is_issue and quantity_by_price and security.issue_date and security.maturity_date):
+    if not security.is_debt or terms.offeror_buys or not quantity_by_price:
         return None
-    basis = terms.rate_basis if terms.quote == "rate" else "price"
+    basis = basis_of(offering)
 
     def mean(value_at: Callable[[Decimal], Decimal]) -> Decimal:
         weighted = sum(
@@ -45,12 +43,9 @@ def _annual_cost(offering: Offering, quantity_by_price: Mapping[Decimal, int]) -
         )
         return round(weighted / sum(quantity_by_price.values()), MEAN_PLACES)
 
-    coupon = mean(Decimal) if basis == "coupon" else security.coupon_rate
     try:
-        debt = Debt(
-            security.issue_date, security.maturity_date, security.coupons_a_year, security.day_count, coupon
-        )
-        price = mean(lambda figure: quote(debt, basis, figure, terms.settles_on).price)
+        debt = replace(debt_of(security), coupon=mean(Decimal)) if basis == "coupon" else debt_of(security)
+        price = mean(lambda figure: quote_of(offering, figure).price)
         return rate_from_price(debt, "effective_yield", price, terms.settles_on, COST_PLACES)
     except InvalidInput:
         return None

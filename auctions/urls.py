@@ -1,4 +1,15 @@
-from auctions.views import actions, avisos, desk, offerings, results, securities, supervision
+from auctions.views import (
+    actions,
+    avisos,
+    desk,
+    guards,
+    offerings,
+    orders,
+    results,
+    securities,
+    supervision,
+    ticket,
+)
 
 urlpatterns = [
     *offerings.urlpatterns,
@@ -8,4 +19,7 @@ urlpatterns = [
     *results.urlpatterns,
     *securities.urlpatterns,
     *supervision.urlpatterns,
+    *orders.urlpatterns,
+    *ticket.urlpatterns,
+    *guards.urlpatterns,
 ]

@@ -15,7 +15,7 @@ from auctions.services.lead_times import lead_time_steps
 from auctions.services.writing import Write
 from auctions.signals import phase_changed, result_published
 from auctions.tasks import sweep_offerings
-from auctions.views import dashboard, results, supervision
+from auctions.views import dashboard, orders, results, supervision
 from auctions.views.desk import prompts
 from auctions.views.frame import Tab, register_panel, register_tab
 from brokers.chores import Chore, Queue, register_chore
@@ -61,6 +61,10 @@ register_tasks(dashboard.drafts_to_finish, roles=(Role.COLOCADOR,))
 register_tasks(dashboard.avisos_to_review, roles=(Role.EXCHANGE,))
 register_tasks(dashboard.incidents_to_resolve, roles=(Role.EXCHANGE,))
 register_section(dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER}))
+
+register_tab(Tab(_("Órdenes"), "orders", 20, orders.has_orders_tab))
+register_panel(orders.entry_prompt, order=4)
+register_tasks(orders.books_taking_orders, roles=(Role.BROKER, Role.COLOCADOR))
 
 register_tab(Tab(_("Mesa"), "desk", 30, prompts.shows_desk_tab))
 register_tab(Tab(_("Resultado"), "result", 40, results.shows_result_tab))

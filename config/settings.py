@@ -6,8 +6,9 @@ import django_stubs_ext
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
+from brokers.generated_secrets import generated_secret
 from config.api_settings import *  # noqa: F403
-from config.home import generated_secret, home_folder
+from config.home import home_folder
 from config.logs import logging_settings
 from config.sign_in_settings import *  # noqa: F403
 

@@ -1,4 +1,4 @@
-from auctions.api import actions, desk, offerings, results, securities, supervision
+from auctions.api import actions, desk, guards, offerings, orders, results, securities, supervision
 
 urlpatterns = [
     *offerings.urlpatterns,
@@ -7,4 +7,6 @@ urlpatterns = [
     *results.urlpatterns,
     *securities.urlpatterns,
     *supervision.urlpatterns,
+    *orders.urlpatterns,
+    *guards.urlpatterns,
 ]

@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions import display
-from auctions.models import Offering
+from auctions.models import Offering, OrderVersion
 from auctions.procedures.answers import OrderInput
 from brokers.forms.base import MarketForm
 from brokers.forms.fields import NumberField, QuantityField
@@ -16,7 +16,10 @@ class InvestorField(forms.CharField):
     """One of a broker's investors, by identity number."""
 
     def __init__(self, broker: Broker, **options: Any) -> None:
-        super().__init__(max_length=200, **options)
+        widget = forms.TextInput(attrs={"list": "investors", "autocomplete": "off"})
+        super().__init__(
+            max_length=200, widget=widget, help_text=_("Busque por nombre o documento."), **options
+        )
         self.broker = broker
 
     def clean(self, value: Any) -> Investor | None:
@@ -57,6 +60,31 @@ class OrderForm(MarketForm):
         )
         self.detail_names = list(details := offering.procedure.detail_fields(offering))
         self.fields.update(details)
+
+    def shown_names(self) -> list[str]:
+        """The fields that this offering has a use for. The API refuses the rest by their rule."""
+        terms = self.offering.terms
+        is_unused = {
+            "price": terms.fixed_price is not None,
+            "segment": len(terms.segment_names) < 2,
+            "all_or_none": not terms.allows_all_or_none,
+        }
+        names = [name for name in self.fields if not is_unused.get(name)]
+        first = self.fields[names[0]]
+        first.widget.attrs["autofocus"] = not self.errors
+        return names
+
+    def details_in_words(self) -> list[tuple[object, object]]:
+        fields = {name: self.fields[name] for name in self.detail_names if name != "side"}
+        values = {name: self.cleaned_data[name] for name in fields if self.cleaned_data.get(name)}
+        words = {name: dict(getattr(fields[name], "choices", [(True, _("Sí"))])) for name in values}
+        return [(fields[name].label, words[name].get(value, value)) for name, value in values.items()]
+
+    @staticmethod
+    def initial_from(order: OrderVersion) -> dict[str, Any]:
+        names = ("price", "quantity", "segment", "all_or_none", "reference", "side")
+        investor = order.investor.document_number if order.investor else ""
+        return {name: getattr(order, name) for name in names} | order.details | {"investor": investor}
 
     def order(self) -> OrderInput:
         values = dict(self.cleaned_or_refused())

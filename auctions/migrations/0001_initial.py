@@ -99,6 +99,15 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Guard',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('lowest_price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('highest_price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('largest_quantity', models.BigIntegerField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name='Instruction',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -202,6 +211,17 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='PendingEntry',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ('orders', models.JSONField()),
+                ('amends', models.UUIDField(null=True)),
+                ('request_key', models.CharField(max_length=300)),
+                ('created_at', models.DateTimeField()),
+                ('status', models.CharField(choices=[('waiting', 'Por aprobar'), ('approved', 'Aprobada'), ('rejected', 'Rechazada')], default='waiting', max_length=10)),
+            ],
+        ),
+        migrations.CreateModel(
             name='Proposal',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -261,6 +281,19 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('phase', models.CharField(max_length=12)),
             ],
+        ),
+        migrations.CreateModel(
+            name='Seal',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('last_version', models.BigIntegerField()),
+                ('statement', models.JSONField()),
+                ('secret', models.CharField(max_length=64)),
+                ('branches', models.TextField()),
+            ],
+            options={
+                'ordering': ['id'],
+            },
         ),
         migrations.CreateModel(
             name='Security',

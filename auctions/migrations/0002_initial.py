@@ -55,6 +55,11 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.document'),
         ),
         migrations.AddField(
+            model_name='guard',
+            name='broker',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker'),
+        ),
+        migrations.AddField(
             model_name='instruction',
             name='author',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
@@ -113,6 +118,11 @@ class Migration(migrations.Migration):
             model_name='instruction',
             name='offering',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='instructions', to='auctions.offering'),
+        ),
+        migrations.AddField(
+            model_name='guard',
+            name='offering',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.offering'),
         ),
         migrations.AddField(
             model_name='document',
@@ -175,6 +185,26 @@ class Migration(migrations.Migration):
             field=models.OneToOneField(db_constraint=False, on_delete=django.db.models.deletion.PROTECT, related_name='award', to='auctions.orderversion'),
         ),
         migrations.AddField(
+            model_name='pendingentry',
+            name='author',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
+        ),
+        migrations.AddField(
+            model_name='pendingentry',
+            name='broker',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker'),
+        ),
+        migrations.AddField(
+            model_name='pendingentry',
+            name='decider',
+            field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
+        ),
+        migrations.AddField(
+            model_name='pendingentry',
+            name='offering',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.offering'),
+        ),
+        migrations.AddField(
             model_name='proposal',
             name='decider',
             field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
@@ -215,6 +245,11 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='screenings', to='auctions.offering'),
         ),
         migrations.AddField(
+            model_name='seal',
+            name='offering',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='seals', to='auctions.offering'),
+        ),
+        migrations.AddField(
             model_name='security',
             name='issuer',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='securities', to='auctions.issuer', verbose_name='emisor'),
@@ -236,6 +271,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='instruction',
             constraint=models.UniqueConstraint(condition=models.Q(('status', 'sent')), fields=('offering',), name='one_in_review'),
+        ),
+        migrations.AddConstraint(
+            model_name='guard',
+            constraint=models.UniqueConstraint(fields=('offering', 'broker'), name='one_guard_a_broker'),
         ),
         migrations.AddIndex(
             model_name='bulletinentry',
@@ -264,6 +303,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='orderversion',
             constraint=models.UniqueConstraint(condition=models.Q(('request_key__isnull', False)), fields=('request_key',), name='a_request_enters_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='pendingentry',
+            constraint=models.UniqueConstraint(condition=models.Q(('status', 'waiting')), fields=('offering', 'broker', 'request_key'), name='waits_once'),
         ),
         migrations.AddConstraint(
             model_name='proposal',

@@ -112,7 +112,7 @@ class Procedure(Generic[OwnTerms]):
         return {}
 
     def needs_investor(self, offering: Offering) -> bool:
-        return False
+        return offering.terms.investor_cap is not None
 
     def takes_price(self, offering: Offering, segment: str = "") -> bool:
         return offering.terms.fixed_price is None

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display
+from auctions import cash, display
 from auctions.models import Offering, Phase
 from auctions.models.decisions import Choice
 from auctions.procedures.answers import OrderInput, Window
@@ -112,6 +112,8 @@ def price_faults(offering: Offering, price: Decimal) -> Iterator[Text]:
     elif EXACT.remainder(price, terms.tick):
         message = _("Debe ser múltiplo de la variación mínima, %(tick)s.")
         yield fill(message, tick=display.figure(terms.tick, offering))
+    elif terms.quote == "rate":
+        yield from cash.pricing_faults(offering, price)
 
 
 def choice(offering: Offering, chosen: Choice) -> Iterator[Problem]:

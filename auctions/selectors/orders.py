@@ -11,9 +11,9 @@ from django.db.models import Q
 from django.http import Http404
 
 from auctions import engine
-from auctions.models import Offering, OrderVersion
+from auctions.models import Offering, OrderVersion, Side
 from auctions.models.orders import OrderVersions
-from auctions.procedures.answers import Sight
+from auctions.procedures.answers import OrderInput, Sight
 from auctions.selectors.parties import role_on
 from brokers.models import Broker, Investor, Role, User, Viewer
 
@@ -44,6 +44,10 @@ class SeenOrder:
     @property
     def is_live(self) -> bool:
         return self.status in OrderVersion.LIVE
+
+    @property
+    def side_label(self) -> str:
+        return str(Side(self.side).label)
 
     @property
     def status_label(self) -> str:
@@ -109,6 +113,20 @@ class BookView:
         return SeenOrder(
             id=version.order_id, is_own=is_own, **{name: getattr(version, name) for name in names}
         )
+
+    def allowed_changes(self, version: OrderVersion) -> list[str]:
+        """Which of "amend" and "cancel" to offer. An amendment is checked again when it is known."""
+        if self.user is None or version.broker_id != self.user.broker_id or not version.is_live:
+            return []
+        offering, unchanged = self.offering, OrderInput(version.quantity, version.price)
+        return [
+            name
+            for name, amended in (("amend", unchanged), ("cancel", None))
+            if all(
+                each.field
+                for each in offering.procedure.change_problems(offering, offering.now(), version, amended)
+            )
+        ]
 
     def show_all(self, versions: Iterable[OrderVersion]) -> list[SeenOrder]:
         return [self.show(version) for version in versions]

@@ -13,6 +13,7 @@ from auctions.selectors.orders import engine_orders
 from auctions.selectors.parties import users_who_took_part, users_with_role
 from auctions.services import documents
 from auctions.services.bulletin import announce
+from auctions.services.seals import seal_book
 from auctions.services.writing import Write
 from auctions.signals import result_published
 from auctions.totals import totals_of
@@ -139,6 +140,7 @@ def publish_result(
 ) -> None:
     """At once to the brokers that took part, the public and the depository (LIM-8)."""
     offering = write.offering
+    seal_book(write)
     is_void = adjudication.is_void and adjudication.round == 1
     names = ("round", "void_reason", "cutoff", "average", "allocated", "settles_on")
     figures = {name: getattr(adjudication, name) for name in names}

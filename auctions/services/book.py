@@ -7,6 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from auctions.models import Offering, Phase
 from auctions.selectors.orders import BookView
 from auctions.selectors.parties import users_with_role
+from auctions.services.caps import apply_investor_cap
+from auctions.services.seals import seal_book
 from auctions.services.writing import Write, writing
 from brokers import formats
 from brokers.models import AuditEvent, Role, Viewer
@@ -30,6 +32,8 @@ def close_book(write: Write, phase: Phase = Phase.CLOSED) -> None:
     offering = write.offering
     offering.closed_at = write.now
     write.move_to(phase, CLOSED)
+    apply_investor_cap(write)
+    seal_book(write)
     desk = offering.procedure.desk(offering)
     if desk:
         when = formats.moment(offering.terms.adjudicates_at, offering.market)

@@ -8,8 +8,11 @@ from uuid import UUID
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions import display
 from auctions.models import Offering, OrderVersion, Phase
 from auctions.procedures.answers import OrderInput, Sight
+from auctions.selectors.guards import RULE as GUARD_RULE
+from auctions.selectors.guards import guard_of, guard_problems, needs_approval
 from auctions.selectors.orders import BookView
 from auctions.selectors.schedule import next_step
 from auctions.services import book
@@ -25,6 +28,7 @@ from brokers.refusals import Conflict, Problem, Refusal, refuse_if_any
 from brokers.text import fill
 
 Status = OrderVersion.Status
+KEY_REUSED = _("Esa clave de idempotencia ya se usó para una solicitud distinta.")
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,11 @@ class Request:
 
     arrived_at: datetime | None = None
     key: str = ""
+    approver: User | None = None
+
+
+class NeedsApproval(Refusal):
+    """All else is in order."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +68,7 @@ def enter_orders(
         checked_against = offering.stated_terms
         problems = order_problems(offering, broker, orders)
         versions = [first_version(offering, order, broker=broker, author=actor) for order in orders]
-        retry = _Retry(offering, actor, request.key, [_content(order) for order in orders])
+        retry = _Retry(offering, actor, request.key, [as_stored(order) for order in orders])
         with _writing_orders(offering, actor, arrived_at) as write:
             if earlier := retry.find():
                 return Entered(earlier, is_repeat=True)
@@ -67,7 +76,7 @@ def enter_orders(
                 problems = order_problems(write.offering, broker, orders)
             _check_entry(write, broker, orders)
             refuse_if_any(problems)
-            _store(write, retry.mark(versions))
+            _store(write, retry.mark(versions), **_approval(write, broker, request))
             return Entered(versions)
 
 
@@ -86,7 +95,7 @@ def amend_order(
     offering: Offering, order_id: UUID, order: OrderInput, *, actor: User, request: Request = JUST_NOW
 ) -> OrderVersion:
     """The amended order goes to the back of the queue."""
-    retry = _Retry(offering, actor, request.key, [order_id, _content(order)])
+    retry = _Retry(offering, actor, request.key, [order_id, as_stored(order)])
     with (
         arriving(offering, actor, request) as arrived_at,
         _writing_orders(offering, actor, arrived_at) as write,
@@ -99,7 +108,7 @@ def amend_order(
         refuse_if_any(order_problems(write.offering, current.broker, [order]))
         version = first_version(write.offering, order, broker=current.broker, author=actor)
         follow(version, current, Status.AMENDED)
-        _store(write, retry.mark([version]))
+        _store(write, retry.mark([version]), **_approval(write, current.broker, request))
         return version
 
 
@@ -123,15 +132,27 @@ def cancel_order(
 
 def order_problems(offering: Offering, broker: Broker, orders: Sequence[OrderInput]) -> list[Problem]:
     """What is wrong with each order in itself. `row` is its index, where there are several."""
-    procedure, problems = offering.procedure, []
+    procedure, problems, guard = offering.procedure, [], guard_of(offering, broker)
     for index, order in enumerate(orders):
         found = list(procedure.order_problems(offering, order))
+        if guard:
+            found += guard_problems(offering, guard, order)
         if order.investor and (order.investor.broker_id != broker.pk or not order.investor.is_active):
             found.append(
                 Problem(_("No es uno de sus inversionistas activos."), procedure.rules.entry, "investor")
             )
         problems += [replace(problem, row=index) for problem in found] if len(orders) > 1 else found
     return problems
+
+
+def entry_problems(offering: Offering, broker: Broker, order: OrderInput) -> list[Problem]:
+    """What would refuse it if it were sent now."""
+    procedure = offering.procedure
+    return [
+        *procedure.timing_problems(offering, offering.now(), order.segment),
+        *procedure.entrant_problems(offering, broker),
+        *order_problems(offering, broker, [order]),
+    ]
 
 
 @contextmanager
@@ -185,11 +206,22 @@ def _own_live_order(write: Write, order_id: UUID) -> OrderVersion:
     return current
 
 
-def _content(order: OrderInput) -> list[object]:
-    price = None if order.price is None else order.price.normalize()
-    investor = order.investor.pk if order.investor else None
-    plainly = [order.quantity, order.reference, order.segment, order.all_or_none, order.side]
-    return [*plainly, price, investor, dict(order.details)]
+def as_stored(order: OrderInput) -> dict[str, object]:
+    """Equal for equal orders, however their price was written."""
+    names = ("quantity", "reference", "segment", "all_or_none", "side")
+    return {
+        **{name: getattr(order, name) for name in names},
+        "price": None if order.price is None else display.tidy(order.price),
+        "investor": order.investor.pk if order.investor else None,
+        "details": dict(order.details),
+    }
+
+
+def _approval(write: Write, broker: Broker, request: Request) -> dict[str, str]:
+    """What the event says of it."""
+    if request.approver is None and needs_approval(write.offering, broker):
+        raise NeedsApproval(_("Su firma exige que un colega apruebe la orden."), rule=GUARD_RULE)
+    return {"approver": request.approver.username} if request.approver else {}
 
 
 class _Retry:
@@ -210,7 +242,7 @@ class _Retry:
         if first is None:
             return []
         if first.request_digest != self.digest:
-            raise Conflict(_("Esa clave de idempotencia ya se usó para una solicitud distinta."))
+            raise Conflict(KEY_REUSED)
         together = OrderVersion.objects.filter(offering=first.offering_id, pk__gte=first.pk)
         return list(
             together.filter(event_sequence=first.event_sequence)

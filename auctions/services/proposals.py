@@ -64,20 +64,15 @@ def _record(write: Write, event: str, proposal: Proposal, **data: Any) -> None:
 
 def _order_fields(offering: Offering) -> dict[str, forms.Field]:
     brokers = offering.market.brokers.all()
-    fields = OrderForm(offering=offering, broker=offering.colocador).fields
-    fields["investor"] = forms.CharField(
+    form = OrderForm(offering=offering, broker=offering.colocador)
+    form.fields["investor"] = forms.CharField(
         label=_("Documento del inversionista"), required=False, max_length=40
     )
-    is_unused = {
-        "segment": not offering.terms.segment_names,
-        "all_or_none": not offering.terms.allows_all_or_none,
-        "price": offering.terms.fixed_price is not None,
-    }
     return {
         "broker": forms.ModelChoiceField(
             brokers, label=_("Intermediario"), to_field_name="code", empty_label="—"
         ),
-        **{name: field for name, field in fields.items() if not is_unused.get(name)},
+        **{name: form.fields[name] for name in form.shown_names()},
         **reason_field(offering),
     }
 
@@ -111,12 +106,9 @@ def _order_from(offering: Offering, broker: Broker, values: dict[str, Any]) -> O
     rule="OPS-4",
 )
 def propose_order(write: Write, broker: Broker, reason: str, **values: Any) -> None:
-    offering, procedure = write.offering, write.offering.procedure
+    offering = write.offering
     order = _order_from(offering, broker, values)
-    refuse_if_any(procedure.timing_problems(offering, write.now, order.segment))
-    refuse_if_any(
-        [*procedure.entrant_problems(offering, broker), *orders.order_problems(offering, broker, [order])]
-    )
+    refuse_if_any(orders.entry_problems(offering, broker, order))
     price = offering.terms.fixed_price if order.price is None else order.price
     extras = [order.investor, order.segment, order.reference, _("Todo o nada") if order.all_or_none else ""]
     summary = fill(

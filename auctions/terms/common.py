@@ -104,6 +104,14 @@ class Terms(TermSet):
     multiple = Term(kinds.QUANTITY, _("Múltiplo"), Section.ORDERS, 1)
     minimum_order: Term[int | None] = Term(kinds.QUANTITY, _("Orden mínima"), Section.ORDERS, None)
     maximum_order: Term[int | None] = Term(kinds.QUANTITY, _("Orden máxima"), Section.ORDERS, None)
+    investor_cap: Term[int | None] = Term(
+        kinds.QUANTITY,
+        _("Tope por inversionista"),
+        Section.ORDERS,
+        None,
+        _("Suma todas sus órdenes, en todos los intermediarios. El exceso se recorta al cierre."),
+        rule="OPS-8",
+    )
     tick = Term(kinds.PRICE, _("Variación mínima de precio o tasa"), Section.ORDERS, Decimal("0.01"))
     allows_market_orders = Term(kinds.FLAG, _("Se aceptan órdenes a mercado"), Section.ORDERS, False)
     market_limit: Term[int | None] = Term(

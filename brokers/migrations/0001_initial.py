@@ -28,6 +28,8 @@ class Migration(migrations.Migration):
                 ('is_suspended', models.BooleanField(default=False, verbose_name='suspendido')),
                 ('suspension_reason', models.CharField(blank=True, max_length=500, verbose_name='motivo de la suspensión')),
                 ('suspended_until', models.DateField(blank=True, null=True, verbose_name='se rehabilita el')),
+                ('orders_need_approval', models.BooleanField(default=False, verbose_name='un colega aprueba cada orden')),
+                ('has_guards', models.BooleanField(default=False, editable=False)),
             ],
             options={
                 'verbose_name': 'intermediario',

@@ -17,6 +17,9 @@ class Broker(models.Model):
     is_suspended = models.BooleanField(_("suspendido"), default=False)
     suspension_reason = models.CharField(_("motivo de la suspensión"), max_length=500, blank=True)
     suspended_until = models.DateField(_("se rehabilita el"), null=True, blank=True)
+    orders_need_approval = models.BooleanField(_("un colega aprueba cada orden"), default=False)
+    # Spares the others a query on every order.
+    has_guards = models.BooleanField(default=False, editable=False)
 
     class Meta:
         verbose_name = _("intermediario")

@@ -1,15 +1,18 @@
 """What `Backstage` can do. Arguments and results are JSON."""
 
 import random
+import threading
 import time
 from datetime import timedelta
 from decimal import Decimal
 
+from django.db import connection
 from django.utils import timezone
 
 from auctions.models import Award, Offering
+from auctions.models.decisions import Choice
 from auctions.procedures.answers import OrderInput
-from auctions.services import orders
+from auctions.services import instructions, orders
 from auctions.services.writing import writing
 from brokers import clock
 from brokers.models import CalendarException
@@ -78,9 +81,21 @@ class Scenes:
         return closes_at.timestamp()
 
     def hold_lock(self, code, until):
-        """Keeps the offering's lock until that time, as a large upload would."""
-        with writing(Offering.objects.get(code=code), actor=None):
-            time.sleep(max(0, until - time.time()))
+        """Takes the offering's lock, and keeps it until that time as a large upload would."""
+        is_held = threading.Event()
+
+        def hold():
+            with writing(Offering.objects.get(code=code), actor=None):
+                is_held.set()
+                time.sleep(max(0, until - time.time()))
+            connection.close()
+
+        threading.Thread(target=hold).start()
+        assert is_held.wait(60)
+
+    def instruct(self, code):
+        choice = Choice(1000, Decimal(10))
+        instructions.send_instruction(Offering.objects.get(code=code), choice, actor=self.cast.colocador)
 
     def phase(self, code):
         return Offering.objects.values_list("phase", flat=True).get(code=code)

@@ -6,6 +6,7 @@ import socket
 import time
 import uuid
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import psycopg
@@ -13,10 +14,13 @@ import psycopg
 POSTGRESQL_URL = os.environ.get("DATABASE_URL", "")
 REDIS_URL = os.environ.get("REDIS_URL", "")
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+_INITDB = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None) or shutil.which("initdb")
+POSTGRESQL_PROGRAMS = Path(_INITDB).parent if _INITDB else None
 
 # By marker: why a test that has it cannot run here, or nothing if it can.
 LACKING = {
     "postgresql": not POSTGRESQL_URL and "needs PostgreSQL: set DATABASE_URL",
+    "postgresql_programs": not POSTGRESQL_PROGRAMS and "needs PostgreSQL's initdb and pg_ctl",
     "sqlite": POSTGRESQL_URL and "needs SQLite: unset DATABASE_URL",
     "redis": not REDIS_URL and "needs Redis: set REDIS_URL",
     "chromium": not CHROMIUM and "needs Chromium on the PATH",

@@ -53,6 +53,7 @@ class TenderTerms(Terms):
     multiple = Terms.multiple.unused()
     minimum_order = Terms.minimum_order.unused()
     maximum_order = Terms.maximum_order.unused()
+    investor_cap = Terms.investor_cap.unused()
     tick = Terms.tick.unused()
     allows_market_orders = Terms.allows_market_orders.unused()
     orders_are_firm = Terms.orders_are_firm.unused()

@@ -1,0 +1,81 @@
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.orders import OrdersEndpoint
+from auctions.forms.guards import GuardForm
+from auctions.models import PendingEntry
+from auctions.selectors.guards import entries_of, guard_settings, waiting_entries
+from auctions.services import guards
+from brokers.access import broker_of
+from brokers.api.schema import form_request
+from brokers.api.serializers import ExactDecimal, RowSerializer
+
+
+class GuardSerializer(serializers.Serializer):
+    lowest_price = ExactDecimal(allow_null=True)
+    highest_price = ExactDecimal(allow_null=True)
+    largest_quantity = serializers.IntegerField(allow_null=True)
+    needs_approval = serializers.BooleanField()
+
+
+class PendingEntrySerializer(RowSerializer):
+    offering = serializers.CharField(source="offering.code")
+    author = serializers.CharField(source="author.username")
+
+    class Meta:
+        model = PendingEntry
+        fields = ["id", "offering", "author", "created_at", "status", "amends", "orders"]
+
+
+class Guards(OrdersEndpoint):
+    @extend_schema(summary="Read your firm's controls for an offering", responses=GuardSerializer)
+    def get(self, request: Request, code: str) -> Response:
+        return Response(guard_settings(self.traded(code), broker_of(self.actor)))
+
+    @extend_schema(
+        summary="Set your firm's controls", request=form_request(GuardForm), responses=GuardSerializer
+    )
+    def put(self, request: Request, code: str) -> Response:
+        guards.set_guards(self.traded(code), actor=self.actor, **self.cleaned(GuardForm))
+        return self.get(request, code)
+
+
+class PendingEntries(OrdersEndpoint):
+    ordering = ("created_at", "pk")
+
+    @extend_schema(summary="List the orders that await approval", responses=PendingEntrySerializer(many=True))
+    def get(self, request: Request) -> Response:
+        page = self.paginate_queryset(waiting_entries(self.actor))
+        return self.get_paginated_response(PendingEntrySerializer(page, many=True).data)
+
+
+class Approve(OrdersEndpoint):
+    @extend_schema(summary="Approve a colleague's orders", request=None, responses={204: None})
+    def post(self, request: Request, id: UUID) -> Response:
+        guards.approve_entry(
+            get_object_or_404(entries_of(self.actor), pk=id), actor=self.actor, request=self.arrival
+        )
+        return Response(status=204)
+
+
+class Reject(OrdersEndpoint):
+    @extend_schema(
+        summary="Reject or withdraw orders that await approval", request=None, responses={204: None}
+    )
+    def post(self, request: Request, id: UUID) -> Response:
+        guards.reject_entry(get_object_or_404(entries_of(self.actor), pk=id), actor=self.actor)
+        return Response(status=204)
+
+
+urlpatterns = [
+    path("offerings/<slug:code>/guards/", Guards.as_view(), name="guards"),
+    path("pending-orders/", PendingEntries.as_view(), name="pending-orders"),
+    path("pending-orders/<uuid:id>/approve/", Approve.as_view(), name="approve-orders"),
+    path("pending-orders/<uuid:id>/reject/", Reject.as_view(), name="reject-orders"),
+]

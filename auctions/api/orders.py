@@ -1,0 +1,255 @@
+from typing import Any
+from uuid import UUID
+
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from django.utils.translation import gettext as _
+from django_filters.utils import translate_validation
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
+from auctions.filters import OrderFilter
+from auctions.forms.orders import OrderForm
+from auctions.models import Offering, OrderVersion, PendingEntry
+from auctions.models.orders import OrderVersions
+from auctions.order_files import book_export, order_template
+from auctions.selectors.orders import BookView, SeenOrder
+from auctions.selectors.receipts import proven_receipt_of, receipt_of
+from auctions.services import orders
+from auctions.services.book import consult_book
+from auctions.services.guards import send_orders
+from auctions.services.order_uploads import import_orders
+from brokers.access import broker_of, require_role
+from brokers.api.schema import TABLE_DOWNLOAD, form_request
+from brokers.api.serializers import DECIMAL_TEXT, ExactDecimal
+from brokers.arrival import arrived_at
+from brokers.models.users import TRADING_ROLES
+from brokers.refusals import Refusal
+from brokers.uploads.forms import UploadForm
+from brokers.uploads.preview import notes_of
+
+LONGEST_KEY = 255
+KEY = OpenApiParameter("Idempotency-Key", str, "header", description="Sent again, it gives the same answer.")
+FILTERS = [OpenApiParameter(name, bool if name == "live" else str) for name in OrderFilter.base_filters]
+ORDER_INPUT = {
+    "application/json": {
+        "type": "object",
+        "required": ["quantity"],
+        "properties": {
+            "price": DECIMAL_TEXT
+            | {"nullable": True, "description": "Price or rate. None for a market order."},
+            "quantity": {"type": "integer", "format": "int64", "minimum": 1},
+            "reference": {"type": "string", "maxLength": 100},
+            "investor": {"type": "string", "description": "The document number of one of your investors."},
+            "segment": {"type": "string"},
+            "all_or_none": {"type": "boolean"},
+        },
+    }
+}
+
+
+class OrderSerializer(serializers.Serializer):
+    id = serializers.UUIDField()
+    version = serializers.IntegerField()
+    status = serializers.CharField()
+    side = serializers.CharField()
+    price = ExactDecimal(allow_null=True)
+    quantity = serializers.IntegerField()
+    all_or_none = serializers.BooleanField()
+    received_at = serializers.DateTimeField()
+    broker = serializers.CharField(allow_null=True)
+    segment = serializers.CharField()
+    reference = serializers.CharField()
+    investor = serializers.CharField(allow_null=True)
+    details = serializers.JSONField(allow_null=True)
+    receipt_number = serializers.IntegerField(allow_null=True)
+
+    def to_representation(self, order: SeenOrder) -> dict[str, Any]:
+        return order_json(order)
+
+
+def order_json(order: SeenOrder) -> dict[str, Any]:
+    """Written out, since building a serializer's fields would cost a tenth of entering an order."""
+    names = (
+        "version",
+        "status",
+        "side",
+        "price",
+        "quantity",
+        "all_or_none",
+        "received_at",
+        "segment",
+        "reference",
+    )
+    return {
+        "id": order.id,
+        **{name: getattr(order, name) for name in (*names, "details", "receipt_number")},
+        "broker": order.broker and order.broker.code,
+        "investor": order.investor and order.investor.document_number,
+    }
+
+
+class ReceiptedOrderSerializer(OrderSerializer):
+    receipt = serializers.JSONField(help_text="Signed. Keep it: `prorrata verify` reads it.")
+
+
+class HeldSerializer(serializers.Serializer):
+    pending = serializers.UUIDField(
+        help_text="Your firm requires a colleague's approval: see `pending-orders/`."
+    )
+
+
+class ImportedSerializer(serializers.Serializer):
+    count = serializers.IntegerField()
+    is_repeat = serializers.BooleanField(help_text="These orders had entered before, and nothing changed.")
+    first_receipt_number = serializers.IntegerField()
+    last_receipt_number = serializers.IntegerField()
+    notes = serializers.ListField(child=serializers.CharField(), help_text="What was skipped or assumed.")
+
+
+class OrdersEndpoint(OfferingEndpoint):
+    serializer_class = OrderSerializer
+
+    def traded(self, code: str) -> Offering:
+        offering = self.offering(code)
+        require_role(self.actor, offering.market_id, *TRADING_ROLES, rule=offering.procedure.rules.entry)
+        return offering
+
+    def book(self, code: str) -> BookView:
+        return consult_book(self.offering(code), self.actor)
+
+    def filtered(self, book: BookView) -> OrderVersions:
+        filters = OrderFilter.of(book, self.request.query_params)
+        if not filters.is_valid():
+            raise translate_validation(filters.errors)
+        return filters.qs
+
+    @property
+    def arrival(self) -> orders.Request:
+        key = self.request.headers.get(KEY.name, "")
+        if len(key) > LONGEST_KEY or not key.isprintable():
+            raise Refusal(_("La clave de idempotencia admite hasta 255 caracteres."), field=KEY.name)
+        return orders.Request(arrived_at(self.request._request), key)
+
+    def send(self, offering: Offering, status: int, amends: UUID | None = None) -> Response:
+        order = self.form(OrderForm, offering=offering, broker=broker_of(self.actor)).order()
+        outcome = send_orders(offering, [order], actor=self.actor, request=self.arrival, amends=amends)
+        if isinstance(outcome, PendingEntry):
+            return Response({"pending": outcome.pk}, 202)
+        return self.receipted(offering, outcome.versions[0], status)
+
+    def receipted(self, offering: Offering, version: OrderVersion, status: int = 200) -> Response:
+        shown = order_json(BookView(offering, self.actor).show(version))
+        return Response(shown | {"receipt": receipt_of(version, offering)}, status)
+
+    def page_of(self, book: BookView, versions: OrderVersions) -> Response:
+        page = book.show_all(self.paginate_queryset(versions) or [])
+        return self.get_paginated_response([order_json(order) for order in page])
+
+
+class Orders(OrdersEndpoint):
+    @extend_schema(
+        summary="List the orders that you may see", parameters=FILTERS, responses=OrderSerializer(many=True)
+    )
+    def get(self, request: Request, code: str) -> Response:
+        book = self.book(code)
+        return self.page_of(book, self.filtered(book))
+
+    @extend_schema(
+        summary="Enter an order",
+        parameters=[KEY],
+        request=ORDER_INPUT,
+        responses={201: ReceiptedOrderSerializer, 202: HeldSerializer},
+    )
+    def post(self, request: Request, code: str) -> Response:
+        return self.send(self.traded(code), 201)
+
+
+class OneOrder(OrdersEndpoint):
+    @extend_schema(summary="Read an order")
+    def get(self, request: Request, code: str, id: UUID) -> Response:
+        book = self.book(code)
+        return self.one(book.show(book.order_or_404(id)))
+
+    @extend_schema(
+        summary="Amend an order",
+        parameters=[KEY],
+        request=ORDER_INPUT,
+        responses={200: ReceiptedOrderSerializer, 202: HeldSerializer},
+    )
+    def put(self, request: Request, code: str, id: UUID) -> Response:
+        """Send the whole order. It takes a new place in time."""
+        return self.send(self.traded(code), 200, id)
+
+    @extend_schema(summary="Cancel an order", parameters=[KEY], responses={200: ReceiptedOrderSerializer})
+    def delete(self, request: Request, code: str, id: UUID) -> Response:
+        offering = self.traded(code)
+        return self.receipted(
+            offering, orders.cancel_order(offering, id, actor=self.actor, request=self.arrival)
+        )
+
+
+class Versions(OrdersEndpoint):
+    @extend_schema(summary="List an order's versions", responses=OrderSerializer(many=True))
+    def get(self, request: Request, code: str, id: UUID) -> Response:
+        book = self.book(code)
+        return self.page_of(book, book.history().filter(order_id=book.order_or_404(id).order_id))
+
+
+class Receipt(OrdersEndpoint):
+    @extend_schema(
+        summary="Get a version's receipt, with its proof once the book is sealed", responses={200: ANY_OBJECT}
+    )
+    def get(self, request: Request, code: str, id: UUID, version: int) -> Response:
+        book = self.book(code)
+        return Response(
+            proven_receipt_of(get_object_or_404(book.history(), order_id=id, version=version), book.offering)
+        )
+
+
+class Import(OrdersEndpoint):
+    @extend_schema(
+        summary="Enter all of a file's orders, or none",
+        parameters=[KEY],
+        request=form_request(UploadForm),
+        responses={201: ImportedSerializer, 202: HeldSerializer},
+    )
+    def post(self, request: Request, code: str) -> Response:
+        offering = self.traded(code)
+        file, outcome = import_orders(
+            offering, self.cleaned(UploadForm)["source"], actor=self.actor, request=self.arrival
+        )
+        if isinstance(outcome, PendingEntry):
+            return Response({"pending": outcome.pk}, 202)
+        first, last = outcome.versions[0].receipt_number, outcome.versions[-1].receipt_number
+        body = {"count": len(outcome.versions), "is_repeat": outcome.is_repeat, "notes": notes_of(file.table)}
+        return Response(body | {"first_receipt_number": first, "last_receipt_number": last}, 201)
+
+
+class Template(OrdersEndpoint):
+    @extend_schema(summary="Download the offering's template for orders", **TABLE_DOWNLOAD)
+    def get(self, request: Request, code: str, file_format: str) -> FileResponse:
+        return order_template(self.traded(code), file_format)
+
+
+class Export(OrdersEndpoint):
+    @extend_schema(summary="Export the orders that you may see", **TABLE_DOWNLOAD)
+    def get(self, request: Request, code: str, file_format: str) -> FileResponse:
+        book = self.book(code)
+        return book_export(book, self.filtered(book), file_format)
+
+
+ORDERS = "offerings/<slug:code>/orders/"
+urlpatterns = [
+    path(ORDERS, Orders.as_view(), name="orders"),
+    path(f"{ORDERS}import/", Import.as_view(), name="import-orders"),
+    path(f"{ORDERS}template.<slug:file_format>", Template.as_view(), name="order-template"),
+    path(f"{ORDERS}export.<slug:file_format>", Export.as_view(), name="export-orders"),
+    path(f"{ORDERS}<uuid:id>/", OneOrder.as_view(), name="order"),
+    path(f"{ORDERS}<uuid:id>/versions/", Versions.as_view(), name="order-versions"),
+    path(f"{ORDERS}<uuid:id>/versions/<int:version>/receipt/", Receipt.as_view(), name="receipt"),
+]

@@ -1,0 +1,195 @@
+"""Orders in a spreadsheet: the columns, the template, the reading of an upload and the export."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import FileResponse
+from django.utils.translation import gettext_lazy as _
+
+from auctions import cash, display
+from auctions.models import Offering
+from auctions.models.orders import OrderVersions
+from auctions.procedures.answers import OrderInput
+from auctions.selectors.orders import BookView
+from auctions.services import orders
+from brokers import formats
+from brokers.downloads import table_download, template_download
+from brokers.evidence.canonical import digest
+from brokers.forms.fields import LARGEST_DECIMAL, LARGEST_QUANTITY
+from brokers.models import Broker
+from brokers.refusals import Problem
+from brokers.selectors.investors import investors_by_number
+from brokers.tables import Column, order_columns, read_table
+from brokers.tables.columns import fold
+from brokers.text import Text, fill
+from brokers.uploads.preview import Preview, problems_of
+
+
+def columns_of(offering: Offering) -> list[Column]:
+    """All that a file may have. Those that the offering has no use for must be empty, or agree with it."""
+    terms = offering.terms
+    price = order_columns.RATE if terms.quote == "rate" else order_columns.PRICE
+    quantity = order_columns.QUANTITY
+    if terms.lot_size > 1:
+        # A column of shares must not be taken for one of lots.
+        kept = tuple(name for name in quantity.synonyms if "acciones" not in name and name != "shares")
+        quantity = replace(quantity, heading="Lotes", synonyms=("cantidad", "lots", *kept))
+    details = offering.procedure.detail_fields(offering)
+    return [
+        replace(order_columns.REFERENCE, longest=100, unique=False),
+        order_columns.INVESTOR,
+        replace(order_columns.SEGMENT, longest=40),
+        replace(price, required=terms.fixed_price is None),
+        quantity,
+        order_columns.ALL_OR_NONE,
+        *(Column(name, str(field.label), required=False) for name, field in details.items()),
+        order_columns.BROKER,
+        order_columns.CURRENCY,
+    ]
+
+
+def order_template(offering: Offering, file_format: str) -> FileResponse:
+    terms = offering.terms
+    is_unused = {"segment": not terms.segment_names, "all_or_none": not terms.allows_all_or_none}
+    is_unused |= {"price": terms.fixed_price is not None, "broker": True, "currency": True}
+    columns = [column for column in columns_of(offering) if not is_unused.get(column.name)]
+    guidance = [
+        fill(_("Una fila por orden para %(code)s. El documento es el del inversionista."), code=offering.code)
+    ]
+    if terms.segment_names:
+        guidance.append(fill(_("Segmentos: %(names)s."), names=", ".join(terms.segment_names)))
+    return template_download(
+        f"{offering.code}-plantilla", file_format, columns, title=_("Órdenes"), guidance=guidance
+    )
+
+
+class OrderFile:
+    """An upload as orders, with every problem at its row in the sheet. Nothing is written."""
+
+    def __init__(self, offering: Offering, broker: Broker, source: bytes | str) -> None:
+        self.offering, self.broker, self.columns = offering, broker, columns_of(offering)
+        self.table = read_table(
+            source, self.columns, locale=offering.market.locale, currency=offering.security.currency
+        )
+        self.problems = problems_of(self.table)
+        self.orders: list[OrderInput] = []
+        self.row_numbers: list[int] = []
+        self._read_rows()
+        if not self.table.row_numbers and not self.problems:
+            self.problems.append(Problem(_("El archivo no tiene ninguna orden.")))
+
+    @property
+    def key(self) -> str:
+        """The same orders are the same file, however it was saved."""
+        return f"file {digest([orders.as_stored(order) for order in self.orders])}"
+
+    def at_their_rows(self, problems: list[Problem]) -> list[Problem]:
+        """A service numbers problems by place among the orders."""
+        if len(self.row_numbers) == 1:
+            return [replace(each, row=self.row_numbers[0] if each.field else None) for each in problems]
+        return [
+            each if each.row is None else replace(each, row=self.row_numbers[each.row]) for each in problems
+        ]
+
+    def all_problems(self) -> list[Problem]:
+        found = self.at_their_rows(orders.order_problems(self.offering, self.broker, self.orders))
+        return sorted([*self.problems, *found], key=lambda problem: problem.row or 0)
+
+    def preview(self) -> Preview:
+        offering, problems = self.offering, self.all_problems()
+        totals: list[tuple[Text, str]] = [
+            (_("Órdenes"), formats.number(len(self.table.row_numbers), offering.market)),
+            (
+                _("Cantidad total"),
+                display.quantity_with_unit(sum(each.quantity for each in self.orders), offering),
+            ),
+        ]
+        amount = None if problems else cash.amount_asked(offering, self.orders)
+        if amount is not None:
+            totals.append((_("Monto a los precios indicados"), display.money(amount, offering)))
+        return Preview(offering.market, self.table, self.columns, problems, totals)
+
+    def _read_rows(self) -> None:
+        values, offering = self.table.values, self.offering
+        if not self.table.row_numbers:
+            return
+        self._investors = investors_by_number(self.broker, set(values["investor"]) - {"", None})
+        names = offering.terms.segment_names
+        self._segments = {fold(name): name for name in names} | ({"": names[0]} if len(names) == 1 else {})
+        self._own_names = {"", fold(self.broker.code), fold(self.broker.name)}
+        self._details = offering.procedure.detail_fields(offering)
+        unreadable = {problem.row for problem in self.problems}
+        for number, *cells in zip(self.table.row_numbers, *values.values(), strict=True):
+            if number not in unreadable:
+                self._read_row(number, dict(zip(values, cells, strict=True)))
+
+    def _read_row(self, number: int, row: dict[str, Any]) -> None:
+        faults = [Problem(message, field=name, row=number) for name, message in self._faults(row)]
+        if faults:
+            self.problems += faults
+            return
+        details = {name: row[name] for name in self._details}
+        is_offer_price = row["price"] is not None and row["price"] == self.offering.terms.fixed_price
+        self.row_numbers.append(number)
+        self.orders.append(
+            OrderInput(
+                quantity=row["quantity"],
+                price=None if is_offer_price else row["price"],
+                reference=row["reference"],
+                investor=self._investors.get(row["investor"]),
+                segment=self._segments.get(fold(row["segment"]), row["segment"])
+                if self._segments
+                else row["segment"],
+                all_or_none=row["all_or_none"],
+                side=details.pop("side", ""),
+                details=details,
+            )
+        )
+
+    def _faults(self, row: dict[str, Any]) -> Iterator[tuple[str, Text]]:
+        """Also turns the procedure's own columns into their values."""
+        if row["investor"] and row["investor"] not in self._investors:
+            yield "investor", _("No tiene un inversionista con ese documento. Regístrelo primero.")
+        if row["broker"] and fold(row["broker"]) not in self._own_names:
+            yield "broker", fill(_("Solo puede cargar órdenes de su firma, %(code)s."), code=self.broker.code)
+        for name, largest in (("quantity", LARGEST_QUANTITY), ("price", LARGEST_DECIMAL)):
+            if (row[name] or 0) > largest:
+                yield name, _("El número es demasiado grande.")
+        for name, field in self._details.items():
+            labels = {fold(str(label)): value for value, label in getattr(field, "choices", ())}
+            try:
+                row[name] = field.clean(labels.get(fold(row[name]), row[name]) or field.initial or "")
+            except ValidationError as error:
+                yield name, " ".join(error.messages)
+
+
+def book_export(book: BookView, versions: OrderVersions, file_format: str) -> FileResponse:
+    offering = book.offering
+    headings = [
+        _("Orden"),
+        _("Constancia"),
+        _("Fecha y hora"),
+        _("Estado"),
+        _("Intermediario"),
+        _("Referencia"),
+    ]
+    headings += [
+        _("Documento"),
+        _("Inversionista"),
+        _("Segmento"),
+        _("Sentido"),
+        display.price_label(offering),
+    ]
+    headings += [_("Cantidad"), _("Todo o nada")]
+    rows = (
+        [
+            *(str(order.id), order.receipt_number, order.received_at.astimezone(offering.market.zone)),
+            *(order.status_label, order.broker and order.broker.code, order.reference),
+            *((order.investor.document_number, order.investor.name) if order.investor else (None, None)),
+            *(order.segment, order.side_label, order.price, order.quantity, order.all_or_none),
+        ]
+        for order in map(book.show, versions.in_time_priority().iterator(2000))
+    )
+    return table_download(f"{offering.code}-ordenes", file_format, headings, rows, title=_("Órdenes"))

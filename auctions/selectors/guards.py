@@ -1,0 +1,56 @@
+"""A broker's own controls against typing slips."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from auctions import display
+from auctions.models import Guard, Offering, PendingEntry, Phase
+from auctions.procedures.answers import OrderInput, Sight
+from brokers import formats
+from brokers.models import Broker, User
+from brokers.refusals import Problem
+from brokers.text import fill
+
+RULE = "OPS-7"
+
+
+def guard_of(offering: Offering, broker: Broker) -> Guard | None:
+    return Guard.objects.filter(offering=offering, broker=broker).first() if broker.has_guards else None
+
+
+def guard_problems(offering: Offering, guard: Guard, order: OrderInput) -> Iterator[Problem]:
+    if guard.largest_quantity is not None and order.quantity > guard.largest_quantity:
+        limit = formats.number(guard.largest_quantity, offering.market)
+        yield Problem(fill(_("Su firma limita cada orden a %(limit)s."), limit=limit), RULE, "quantity")
+    if order.price is None:
+        return
+    if guard.lowest_price is not None and order.price < guard.lowest_price:
+        limit = display.price(guard.lowest_price, offering)
+        yield Problem(fill(_("Su firma no permite menos de %(limit)s."), limit=limit), RULE, "price")
+    if guard.highest_price is not None and order.price > guard.highest_price:
+        limit = display.price(guard.highest_price, offering)
+        yield Problem(fill(_("Su firma no permite más de %(limit)s."), limit=limit), RULE, "price")
+
+
+def needs_approval(offering: Offering, broker: Broker) -> bool:
+    """Never where only an order's author may see it (PAN-S2)."""
+    return broker.orders_need_approval and offering.procedure.own_orders_sight != Sight.OWN_ENTRIES
+
+
+def entries_of(user: User) -> QuerySet[PendingEntry]:
+    entries = PendingEntry.objects.filter(broker=user.broker_id or 0)
+    return entries.select_related("author", "offering__market", "offering__security").order_by("created_at")
+
+
+def waiting_entries(user: User) -> QuerySet[PendingEntry]:
+    taking_orders = (Phase.PUBLISHED, Phase.OPEN, Phase.SUSPENDED, Phase.PRICED)
+    return entries_of(user).filter(status=PendingEntry.Status.WAITING, offering__phase__in=taking_orders)
+
+
+def guard_settings(offering: Offering, broker: Broker) -> dict[str, Any]:
+    guard = guard_of(offering, broker) or Guard()
+    limits = {name: getattr(guard, name) for name in ("lowest_price", "highest_price", "largest_quantity")}
+    return limits | {"needs_approval": broker.orders_need_approval}

@@ -1,0 +1,29 @@
+"""Receipts are signed when asked for, never under the lock: the chain already commits to what they say."""
+
+from auctions.models import Offering, OrderVersion
+from auctions.verifier.formats import RECEIPT
+from brokers import keyring
+from brokers.evidence import merkle
+from brokers.evidence.signing import Signed
+
+
+def receipt_of(version: OrderVersion, offering: Offering) -> Signed:
+    order = version.record(offering.code, version.broker.code)
+    return keyring.signed({"format": RECEIPT, "number": version.receipt_number, "order": order})
+
+
+def proven_receipt_of(version: OrderVersion, offering: Offering) -> Signed:
+    """With its proof, once the book is sealed."""
+    receipt = receipt_of(version, offering)
+    seal = offering.seals.filter(last_version__gte=version.pk).first()
+    if seal is None:
+        return receipt
+    leaf = version.commitment
+    neighbours = offering.order_versions.filter(pk__lte=seal.last_version, commitment__startswith=leaf[:2])
+    path = merkle.path_of(
+        leaf,
+        list(neighbours.values_list("commitment", flat=True)),
+        [bytes.fromhex(branch) for branch in seal.branches.split()],
+        bytes.fromhex(seal.secret),
+    )
+    return receipt | {"proof": {"seal": seal.statement, "path": path}}

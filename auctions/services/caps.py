@@ -1,0 +1,32 @@
+"""An aviso's cap on each investor, applied once, at the close. At entry it would reveal another's order."""
+
+from auctions.engine.caps import investor_cuts
+from auctions.models import OrderVersion
+from auctions.selectors.orders import engine_orders
+from auctions.services.versions import append_versions, end_orders, next_version
+from auctions.services.writing import Write
+from brokers.persons import person_of
+
+
+def apply_investor_cap(write: Write) -> None:
+    offering = write.offering
+    cap = offering.terms.investor_cap
+    if cap is None:
+        return
+    versions = OrderVersion.objects.filter(offering=offering)
+    identities = versions.live().in_time_priority().values_list("investor_identity", flat=True)
+    persons = [person_of(identity, offering.market.country) for identity in identities]
+    cuts = investor_cuts(
+        offering.procedure.engine_terms(offering, None), engine_orders(versions), persons, cap
+    )
+    cut = versions.select_related("broker").in_bulk([int(each.id) for each in cuts])
+    end_orders(
+        write, [cut[int(each.id)] for each in cuts if not each.kept], OrderVersion.Status.REMOVED, cap=cap
+    )
+    reduced = [
+        next_version(cut[int(each.id)], OrderVersion.Status.CAPPED, quantity=each.kept)
+        for each in cuts
+        if each.kept
+    ]
+    if reduced:
+        append_versions(write, reduced, cap=cap)

@@ -1,0 +1,140 @@
+"""A broker's manager sets its controls, and a colleague approves what they hold back."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+from uuid import UUID, uuid4
+
+from django.db import transaction
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Guard, Offering, OrderVersion, PendingEntry
+from auctions.procedures.answers import OrderInput
+from auctions.selectors.guards import RULE
+from auctions.services import orders
+from auctions.services.orders import Entered, NeedsApproval, Request
+from auctions.services.writing import lock_offering
+from brokers.access import NOT_YOUR_ROLE, broker_of, require_role
+from brokers.evidence.canonical import plain
+from brokers.models import User
+from brokers.models.users import TRADING_ROLES
+from brokers.refusals import Conflict, Forbidden, Refusal
+from brokers.services.audit import event_kind, record_in_market
+from brokers.services.notices import notify
+from brokers.text import fill
+
+APPROVAL_SET = event_kind("broker.approval_set", _("Un intermediario cambió su doble aprobación de órdenes"))
+Status = PendingEntry.Status
+
+
+def require_manager(offering: Offering, actor: User) -> None:
+    require_role(actor, offering.market_id, *TRADING_ROLES)
+    if not actor.manages_users:
+        raise Forbidden(
+            _("Solo quien administra a los usuarios de su firma cambia sus controles."), rule=RULE
+        )
+
+
+@transaction.atomic
+def set_guards(offering: Offering, *, actor: User, needs_approval: bool, **limits: Any) -> None:
+    """The limits are this offering's, and stay out of the audit trail: they hint at sealed prices."""
+    require_manager(offering, actor)
+    broker, lowest, highest = broker_of(actor), limits.get("lowest_price"), limits.get("highest_price")
+    if lowest is not None and highest is not None and lowest > highest:
+        raise Refusal(_("El mínimo supera al máximo."), rule=RULE, field="lowest_price")
+    Guard.objects.update_or_create(offering=offering, broker=broker, defaults=limits)
+    is_change = broker.orders_need_approval != needs_approval
+    broker.has_guards, broker.orders_need_approval = True, needs_approval
+    broker.save(update_fields=["has_guards", "orders_need_approval"])
+    if is_change:
+        record_in_market(
+            offering.market, APPROVAL_SET, actor=actor, broker=broker.code, required=needs_approval
+        )
+
+
+def send_orders(
+    offering: Offering,
+    inputs: Sequence[OrderInput],
+    *,
+    actor: User,
+    request: Request,
+    amends: UUID | None = None,
+) -> Entered | PendingEntry:
+    """Into the book or, if the firm requires it, to a colleague first."""
+    try:
+        return _carry_out(offering, inputs, amends, actor, request)
+    except NeedsApproval:
+        return _hold(offering, inputs, amends, actor, request)
+
+
+def _carry_out(
+    offering: Offering, inputs: Sequence[OrderInput], amends: UUID | None, actor: User, request: Request
+) -> Entered:
+    if amends:
+        return Entered([orders.amend_order(offering, amends, inputs[0], actor=actor, request=request)])
+    return orders.enter_orders(offering, inputs, actor=actor, request=request)
+
+
+@transaction.atomic
+def _hold(
+    offering: Offering, inputs: Sequence[OrderInput], amends: UUID | None, actor: User, request: Request
+) -> PendingEntry:
+    stored = plain([orders.as_stored(order) for order in inputs])
+    entry, is_new = PendingEntry.objects.get_or_create(
+        offering=offering,
+        broker=broker_of(actor),
+        request_key=request.key or uuid4().hex,
+        status=Status.WAITING,
+        defaults={"author": actor, "orders": stored, "amends": amends, "created_at": offering.now()},
+    )
+    if entry.orders != stored:
+        raise Conflict(orders.KEY_REUSED)
+    if is_new:
+        subject = fill(_("%(code)s: una orden espera su aprobación"), code=offering.code)
+        notify(
+            broker_of(actor).users.exclude(pk=actor.pk), subject, path=reverse("orders", args=[offering.code])
+        )
+    return entry
+
+
+def inputs_of(entry: PendingEntry, most: int | None = None) -> list[OrderInput]:
+    rows = entry.orders[:most]
+    investors = entry.broker.investors.in_bulk({row["investor"] for row in rows} - {None})
+    return [
+        OrderInput(
+            **row
+            | {"price": row["price"] and Decimal(row["price"]), "investor": investors.get(row["investor"])}
+        )
+        for row in rows
+    ]
+
+
+def approve_entry(entry: PendingEntry, *, actor: User, request: Request) -> Sequence[OrderVersion]:
+    """The orders take their time now, and the deadline binds the approval."""
+    offering = entry.offering
+    with orders.arriving(offering, actor, request) as arrived_at, transaction.atomic():
+        lock_offering(offering)
+        _decide(entry, actor, Status.APPROVED)
+        if actor == entry.author:
+            raise Forbidden(_("Debe aprobarla alguien distinto de quien la ingresó."), rule=RULE)
+        approved = replace(request, arrived_at=arrived_at, key=entry.request_key, approver=actor)
+        return _carry_out(offering, inputs_of(entry), entry.amends, entry.author, approved).versions
+
+
+@transaction.atomic
+def reject_entry(entry: PendingEntry, *, actor: User) -> None:
+    _decide(entry, actor, Status.REJECTED)
+    if actor != entry.author:
+        subject = fill(_("%(code)s: un colega rechazó su orden"), code=entry.offering.code)
+        notify([entry.author], subject, path=reverse("orders", args=[entry.offering.code]))
+
+
+def _decide(entry: PendingEntry, actor: User, status: PendingEntry.Status) -> None:
+    if actor.broker_id != entry.broker_id:
+        raise Forbidden(NOT_YOUR_ROLE)
+    if not PendingEntry.objects.filter(pk=entry.pk, status=Status.WAITING).update(
+        status=status, decider=actor
+    ):
+        raise Conflict(_("Un colega ya la aprobó o la rechazó."), rule=RULE)

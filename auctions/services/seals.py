@@ -1,0 +1,33 @@
+import secrets
+
+from django.db.models import Max
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import OrderVersion
+from auctions.services.writing import Write
+from auctions.verifier.formats import SEAL
+from brokers import keyring
+from brokers.evidence import merkle
+from brokers.services.audit import event_kind
+
+SEALED = event_kind("book.sealed", _("Se firmó la huella del libro"))
+BATCH = 20_000
+
+
+def seal_book(write: Write) -> None:
+    """At the close, and again with a result if versions were added since."""
+    offering = write.offering
+    versions = OrderVersion.objects.filter(offering=offering)
+    last_version = versions.aggregate(last=Max("id"))["last"] or 0
+    if offering.seals.filter(last_version=last_version).exists():
+        return
+    secret = secrets.token_bytes(32)
+    branches = merkle.branches_of(versions.values_list("commitment", flat=True).iterator(BATCH), secret)
+    root = merkle.root_of(branches)
+    offering.seals.create(
+        last_version=last_version,
+        statement=keyring.signed({"format": SEAL, "offering": offering.code, "at": write.now, "root": root}),
+        secret=secret.hex(),
+        branches=" ".join(branch.hex() for branch in branches),
+    )
+    write.record(SEALED, root=root)

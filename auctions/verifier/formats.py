@@ -1,0 +1,5 @@
+"""What each signed statement calls itself. A new layout takes a new number; the old stays readable."""
+
+RECEIPT = "prorrata.receipt/1"
+SEAL = "prorrata.seal/1"
+DOSSIER = "prorrata.dossier/1"

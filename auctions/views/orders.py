@@ -1,0 +1,195 @@
+"""The orders that someone may see, each one's history and receipts, and files in and out."""
+
+from collections.abc import Iterator
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import FileResponse, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_safe
+
+from auctions.filters import OrderFilter
+from auctions.models import Offering, PendingEntry, Phase
+from auctions.order_files import OrderFile, book_export, order_template
+from auctions.procedures.answers import Sight
+from auctions.selectors.guards import waiting_entries
+from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings
+from auctions.selectors.orders import BookView
+from auctions.selectors.receipts import proven_receipt_of
+from auctions.services import guards
+from auctions.services.book import consult_book
+from auctions.services.order_uploads import import_orders
+from auctions.services.orders import Request
+from auctions.views.frame import offering_page
+from auctions.views.ticket import blank_ticket, trader_and_offering
+from brokers import formats
+from brokers.access import NOT_YOUR_ROLE, broker_of
+from brokers.arrival import arrived_at
+from brokers.dashboard import Panel, Task
+from brokers.database.fields import by_size
+from brokers.downloads import urls_by_format
+from brokers.models import Role, User, Viewer
+from brokers.refusals import Forbidden
+from brokers.uploads.page import Cleaned, upload_page
+from brokers.views.access import signed_in
+from brokers.views.listing import page_of, sorted_by
+
+SORTS = {"hora": "id", "precio": "price_size", "cantidad": "quantity"}
+MOST_PENDING_SHOWN = 20
+
+
+def has_orders_tab(offering: Offering, viewer: Viewer) -> bool:
+    book = BookView(offering, viewer)
+    return offering.is_public and (book.sight > Sight.NOTHING or book.role in (Role.EXCHANGE, Role.REGULATOR))
+
+
+def _book(request: HttpRequest, code: str) -> BookView:
+    user = signed_in(request)
+    offering = offering_or_404(user, code)
+    if not has_orders_tab(offering, user):
+        raise Forbidden(NOT_YOUR_ROLE, rule=offering.procedure.rules.secrecy)
+    return consult_book(offering, user)
+
+
+def _table(request: HttpRequest, book: BookView) -> dict[str, Any]:
+    offering, filters = book.offering, OrderFilter.of(book, request.GET)
+    for name, is_useful in (("broker", book.sight >= Sight.BOOK), ("segment", offering.terms.segment_names)):
+        if not is_useful:
+            del filters.form.fields[name]
+    page = page_of(
+        request, sorted_by(request, filters.qs.annotate(price_size=by_size("price")), SORTS, default="-hora")
+    )
+    quantities = list(filters.qs.live().values_list("quantity", flat=True))
+    waiting = waiting_entries(book.user).filter(offering=offering) if book.user else []
+    return {
+        "offering": offering,
+        "market": offering.market,
+        "book": book,
+        "filters": filters.form,
+        "page": page,
+        "rows": [(book.show(version), book.allowed_changes(version)) for version in page],
+        "live_count": len(quantities),
+        "live_quantity": sum(quantities),
+        "pending": [(entry, guards.inputs_of(entry, MOST_PENDING_SHOWN)) for entry in waiting],
+        "exports": urls_by_format("export_orders", offering.code),
+    }
+
+
+@require_safe
+def orders(request: HttpRequest, code: str) -> HttpResponse:
+    book = _book(request, code)
+    context = _table(request, book)
+    if request.headers.get("HX-Target") == "book":
+        return render(request, "orders/book.html", context)
+    if book.user and book.user.broker_id:
+        context |= blank_ticket(book.offering, book.user)
+    return offering_page(request, book.offering, "orders/page.html", context)
+
+
+@require_safe
+def order(request: HttpRequest, code: str, id: UUID) -> HttpResponse:
+    book = _book(request, code)
+    versions = book.history().filter(order_id=book.order_or_404(id).order_id).order_by("-version")
+    return offering_page(request, book.offering, "orders/history.html", {"versions": book.show_all(versions)})
+
+
+@require_safe
+def receipt(request: HttpRequest, code: str, id: UUID, version: int) -> HttpResponse:
+    book = _book(request, code)
+    found = get_object_or_404(book.history(), order_id=id, version=version)
+    name = f"constancia-{code}-{found.broker.code}-{found.receipt_number}.json"
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return JsonResponse(
+        proven_receipt_of(found, book.offering), headers=headers, json_dumps_params={"indent": 1}
+    )
+
+
+@require_safe
+def export_orders(request: HttpRequest, code: str, file_format: str) -> FileResponse:
+    book = _book(request, code)
+    return book_export(book, OrderFilter.of(book, request.GET).qs, file_format)
+
+
+@require_safe
+def download_template(request: HttpRequest, code: str, file_format: str) -> FileResponse:
+    return order_template(trader_and_offering(request, code)[1], file_format)
+
+
+def upload_orders(request: HttpRequest, code: str) -> HttpResponse:
+    user, offering = trader_and_offering(request, code)
+
+    def confirm(cleaned: Cleaned) -> HttpResponse:
+        _file, outcome = import_orders(
+            offering, cleaned["source"], actor=user, request=Request(arrived_at(request))
+        )
+        if isinstance(outcome, PendingEntry):
+            messages.warning(request, _("Las órdenes entrarán cuando un colega las apruebe."))
+        elif outcome.is_repeat:
+            messages.warning(request, _("Estas mismas órdenes ya se habían cargado. No se duplicó ninguna."))
+        else:
+            count = len(outcome.versions)
+            text = ngettext("Ingresó %(count)s orden.", "Ingresaron %(count)s órdenes.", count)
+            messages.success(request, text % {"count": formats.number(count, offering.market)})
+        return redirect("orders", code)
+
+    return upload_page(
+        request,
+        market=offering.market,
+        check=lambda cleaned: OrderFile(offering, broker_of(user), cleaned["source"]).preview(),
+        confirm=confirm,
+        template="orders/upload.html",
+        ticket_state=blank_ticket(offering, user),
+        offering=offering,
+        title=_("Cargar órdenes en %(code)s") % {"code": code},
+        lead=_("Entran todas las filas o ninguna. Antes verá cómo se leyó cada una."),
+        submit=_("Ingresar las órdenes"),
+        cancel_url=reverse("orders", args=[code]),
+        template_urls=urls_by_format("order_template", code),
+    )
+
+
+def entry_prompt(request: HttpRequest, offering: Offering) -> Panel | None:
+    user = BookView(offering, request.user).user
+    if user is None or user.broker is None or offering.phase not in (Phase.OPEN, Phase.PRICED):
+        return None
+    return (
+        None
+        if any(offering.procedure.entrant_problems(offering, user.broker))
+        else Panel("orders/prompt.html")
+    )
+
+
+def books_taking_orders(user: User) -> Iterator[Task]:
+    for entry in waiting_entries(user).exclude(author=user):
+        title = _("%(author)s espera su aprobación en %(code)s") % {
+            "author": entry.author,
+            "code": entry.offering.code,
+        }
+        yield Task(title, reverse("orders", args=[entry.offering.code]), _("Revisar"), is_urgent=True)
+    taking = visible_offerings(user).filter(market=user.market_id, phase__in=[Phase.OPEN, Phase.PRICED])
+    for offering in most_pressing_first(taking):
+        if not any(offering.procedure.entrant_problems(offering, broker_of(user))):
+            title = _("Libro abierto: %(issuer)s") % {"issuer": offering.security.issuer.name}
+            detail = f"{offering.procedure.title} · {offering.security.symbol} · {offering.code}"
+            yield Task(
+                title,
+                reverse("orders", args=[offering.code]),
+                _("Ingresar orden"),
+                detail,
+                offering.next_due_at,
+            )
+
+
+ORDERS = "ofertas/<slug:code>/ordenes/"
+urlpatterns = [
+    path(ORDERS, orders, name="orders"),
+    path(f"{ORDERS}cargar/", upload_orders, name="upload_orders"),
+    path(f"{ORDERS}plantilla.<slug:file_format>", download_template, name="order_template"),
+    path(f"{ORDERS}libro.<slug:file_format>", export_orders, name="export_orders"),
+    path(f"{ORDERS}<uuid:id>/", order, name="order"),
+    path(f"{ORDERS}<uuid:id>/constancia/<int:version>/", receipt, name="receipt"),
+]

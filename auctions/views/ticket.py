@@ -1,0 +1,150 @@
+"""The order form: type, read back, confirm, receipt."""
+
+from typing import Any
+from uuid import UUID, uuid4
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import trigger_client_event
+
+from auctions import cash, display
+from auctions.forms.orders import OrderForm
+from auctions.models import Offering, PendingEntry
+from auctions.procedures.answers import OrderInput
+from auctions.selectors.offerings import offering_or_404
+from auctions.selectors.orders import BookView
+from auctions.services import orders
+from auctions.services.guards import send_orders
+from auctions.views.frame import offering_page
+from brokers import formats
+from brokers.access import broker_of, market_of, require_role
+from brokers.arrival import arrived_at
+from brokers.models import User
+from brokers.models.users import TRADING_ROLES
+from brokers.refusals import refuse_if_any
+from brokers.selectors.investors import investors_of, matching
+from brokers.views.access import signed_in
+from brokers.views.forms import posted, shown_in
+
+MOST_SUGGESTED = 20
+BOOK_CHANGED = "book-changed"
+
+
+def trader_and_offering(request: HttpRequest, code: str) -> tuple[User, Offering]:
+    user = signed_in(request)
+    offering = offering_or_404(user, code)
+    require_role(user, offering.market_id, *TRADING_ROLES, rule=offering.procedure.rules.entry)
+    return user, offering
+
+
+def blank_ticket(offering: Offering, user: User, form: OrderForm | None = None) -> dict[str, Any]:
+    """The context of orders/ticket.html. Any page of the offering can embed it."""
+    form = form or OrderForm(offering=offering, broker=broker_of(user))
+    procedure, now = offering.procedure, offering.now()
+    segments = offering.terms.segment_names or [""]
+    open_windows = [
+        procedure.window(offering, name)
+        for name in segments
+        if not any(procedure.timing_problems(offering, now, name))
+    ]
+    closed = [] if open_windows else list(procedure.timing_problems(offering, now, segments[0]))
+    _add_hints(form, offering)
+    return {
+        "offering": offering,
+        "market": offering.market,
+        "form": form,
+        "shown_fields": form.shown_names(),
+        "closes_at": min((window.closes_at for window in open_windows), default=None),
+        "obstacles": [*closed, *procedure.entrant_problems(offering, broker_of(user))],
+        "suggestions": investors_of(user).filter(is_active=True)[:MOST_SUGGESTED],
+    }
+
+
+def _add_hints(form: OrderForm, offering: Offering) -> None:
+    terms, market = offering.terms, offering.market
+    limits = [(_("Mínimo %s"), terms.minimum_order), (_("Máximo %s"), terms.maximum_order)]
+    limits.append((_("Múltiplos de %s"), terms.multiple if terms.multiple > 1 else None))
+    limits.append((_("%s acciones por lote"), terms.lot_size if terms.lot_size > 1 else None))
+    form.fields["quantity"].help_text = " · ".join(
+        text % formats.number(value, market) for text, value in limits if value
+    )
+    hints = [_("Base %s") % display.price(terms.base, offering)] if terms.base is not None else []
+    hints.append(_("En pasos de %s") % display.figure(terms.tick, offering))
+    hints += [_("En blanco: a mercado")] if terms.allows_market_orders else []
+    form.fields["price"].help_text = " · ".join(hints)
+
+
+def ticket(request: HttpRequest, code: str, id: UUID | None = None) -> HttpResponse:
+    user, offering = trader_and_offering(request, code)
+    amended = BookView(offering, user).order_or_404(id) if id else None
+    initial = OrderForm.initial_from(amended) if amended else {}
+    form = OrderForm(posted(request), offering=offering, broker=broker_of(user), initial=initial)
+    step = request.POST.get("step")
+    if step != "edit" and form.is_valid():
+        with shown_in(form):
+            order = form.order()
+            if step == "confirm":
+                return _confirm(request, offering, user, order, id)
+            refuse_if_any(orders.entry_problems(offering, broker_of(user), order))
+            return _answer(
+                request,
+                blank_ticket(offering, user, form) | _read_back(offering, order) | {"amended": amended},
+            )
+    return _answer(request, blank_ticket(offering, user, form) | {"amended": amended})
+
+
+def _read_back(offering: Offering, order: OrderInput) -> dict[str, Any]:
+    price = order.price if order.price is not None else offering.terms.fixed_price
+    return {
+        "order": order,
+        "order_price": price,
+        "cost": None if price is None else cash.cost_of(offering, order.quantity, price),
+        "is_sale": order.side == "sell" or (not order.side and offering.terms.offeror_buys),
+        # Sent with the confirmation, so that a double click makes one order.
+        "key": uuid4().hex,
+    }
+
+
+def _confirm(
+    request: HttpRequest, offering: Offering, user: User, order: OrderInput, amends: UUID | None
+) -> HttpResponse:
+    arrival = orders.Request(arrived_at(request), request.POST.get("key", "")[:64])
+    outcome = send_orders(offering, [order], actor=user, request=arrival, amends=amends)
+    done = {"is_held": True} if isinstance(outcome, PendingEntry) else {"receipt": outcome.versions[0]}
+    return trigger_client_event(_answer(request, blank_ticket(offering, user) | done), BOOK_CHANGED)
+
+
+def _answer(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
+    if request.headers.get("HX-Request"):
+        return render(request, "orders/ticket.html", context)
+    return offering_page(request, context["offering"], "orders/ticket_page.html", context)
+
+
+@require_POST
+def cancel(request: HttpRequest, code: str, id: UUID) -> HttpResponse:
+    user, offering = trader_and_offering(request, code)
+    arrival = orders.Request(arrived_at(request), f"cancel {id}")
+    receipt = orders.cancel_order(offering, id, actor=user, request=arrival)
+    return trigger_client_event(
+        _answer(request, blank_ticket(offering, user) | {"receipt": receipt}), BOOK_CHANGED
+    )
+
+
+@require_safe
+def suggest_investors(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request, *TRADING_ROLES)
+    found = matching(
+        investors_of(user).filter(is_active=True), request.GET.get("investor", ""), market_of(user).country
+    )
+    return render(request, "orders/suggestions.html", {"suggestions": found[:MOST_SUGGESTED]})
+
+
+urlpatterns = [
+    path("ofertas/<slug:code>/ordenes/nueva/", ticket, name="new_order"),
+    path("ofertas/<slug:code>/ordenes/<uuid:id>/modificar/", ticket, name="amend_order"),
+    path("ofertas/<slug:code>/ordenes/<uuid:id>/cancelar/", cancel, name="cancel_order"),
+    path("inversionistas/sugerencias/", suggest_investors, name="suggest_investors"),
+]

@@ -1,0 +1,51 @@
+"""Keeps connections to a loopback port busy for a fixed time, using little of the cores."""
+
+import asyncio
+import itertools
+import json
+import re
+import time
+from typing import NamedTuple
+
+LENGTH = re.compile(rb"content-length: (\d+)", re.IGNORECASE)
+
+
+class Load(NamedTuple):
+    created: int
+    errors: int
+    seconds: float
+    p99_milliseconds: float
+
+    @property
+    def rate(self):
+        return self.created / self.seconds
+
+
+def post_orders(port, path, tokens, *, connections=50, seconds=15):
+    latencies, statuses, serial = [], [], itertools.count(time.time_ns())
+
+    async def connection(token, end):
+        reader, writer = await asyncio.open_connection("127.0.0.1", port)
+        while (start := time.perf_counter()) < end:
+            number = next(serial)
+            body = json.dumps({"price": "6.25", "quantity": 10, "reference": str(number)})
+            head = (
+                f"POST {path} HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Bearer {token}\r\n"
+                f"Idempotency-Key: {number}\r\nContent-Type: application/json\r\nContent-Length: {len(body)}"
+            )
+            writer.write(f"{head}\r\n\r\n{body}".encode())
+            answer = await asyncio.wait_for(reader.readuntil(b"\r\n\r\n"), 60)
+            await reader.readexactly(int(LENGTH.search(answer)[1]))
+            latencies.append(time.perf_counter() - start)
+            statuses.append(answer.split()[1])
+        writer.close()
+
+    async def everyone():
+        end = time.perf_counter() + seconds
+        await asyncio.gather(*(connection(tokens[index % len(tokens)], end) for index in range(connections)))
+
+    start = time.perf_counter()
+    asyncio.run(everyone())
+    created = statuses.count(b"201")
+    p99 = sorted(latencies)[len(latencies) * 99 // 100]
+    return Load(created, len(statuses) - created, time.perf_counter() - start, p99 * 1000)

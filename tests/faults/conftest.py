@@ -1,0 +1,11 @@
+import pytest
+
+from tests.faults.portal import Portal
+from tests.support.stack import Stack
+
+
+@pytest.fixture(scope="package")
+def portal(tmp_path_factory):
+    """One `prorrata serve` for all: it starts again whatever a test kills."""
+    with Stack(tmp_path_factory.mktemp("faults") / "home") as stack:
+        yield Portal(stack.start("serve"))

@@ -1,0 +1,58 @@
+import signal
+
+import pytest
+
+from tests.faults.portal import Portal
+from tests.support.postgresql import OwnPostgreSQL
+from tests.support.servers import REDIS_URL
+from tests.support.stack import Stack
+
+
+def test_the_web_server_is_killed_in_a_rush(portal):
+    code, _closes_at = portal.backstage.open_offering()
+    with portal.rush(code) as rush:
+        portal.stack.signal("web")
+    assert rush.failures
+    portal.backstage.bring_close(code)
+    portal.assert_sound(code, rush.acknowledged)
+
+
+def test_orders_enter_without_redis_and_the_close_is_caught_up_on_an_empty_one(portal):
+    code, _closes_at = portal.backstage.open_offering()
+    portal.stack.process.send_signal(signal.SIGSTOP)  # Or it would start Redis again at once.
+    try:
+        portal.stack.signal("queue")
+        with portal.rush(code) as rush:
+            pass
+        portal.backstage.bring_close(code, -2)
+        assert portal.post_order(code, "late").status_code == 400
+        assert (portal.backstage.phase(code), rush.failures) == ("open", 0)
+    finally:
+        portal.stack.process.send_signal(signal.SIGCONT)
+    portal.assert_sound(code, rush.acknowledged)
+
+
+@pytest.mark.postgresql
+@pytest.mark.postgresql_programs
+def test_postgresql_crashes_and_restarts_in_a_rush(tmp_path):
+    with OwnPostgreSQL() as database, Stack(tmp_path / "home", DATABASE_URL=database.url) as stack:
+        portal = Portal(stack.start("serve"))
+        code, _closes_at = portal.backstage.open_offering()
+        with portal.rush(code) as rush:
+            database.crash()
+            database.start()
+        assert rush.failures
+        portal.backstage.bring_close(code)
+        portal.assert_sound(code, rush.acknowledged)
+
+
+@pytest.mark.postgresql
+@pytest.mark.redis
+def test_two_web_servers_two_workers_and_two_beats_act_as_one(tmp_path):
+    with Stack(tmp_path / "home", REDIS_URL=REDIS_URL) as stack:
+        portal, twin = Portal(stack.start("serve")), stack.twin().start("serve")
+        code, _closes_at = portal.backstage.open_offering()
+        with portal.rush(code, stack, twin) as rush:
+            assert portal.post_order(code, "r0", twin).json() == portal.post_order(code, "r0").json()
+        portal.backstage.bring_close(code)
+        portal.assert_sound(code, rush.acknowledged)
