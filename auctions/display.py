@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering
 from brokers import formats
-from brokers.currencies import CURRENCIES
+from brokers.currencies import CURRENCIES, EXACT
 from brokers.text import Text
 
 FEWEST_PLACES = 2
@@ -64,3 +64,19 @@ def quantity_with_unit(quantity: int, offering: Offering) -> str:
 
 def money(amount: Decimal, offering: Offering) -> str:
     return formats.money(amount, offering.security.currency, offering.market)
+
+
+def published_price(value: Decimal | None, offering: Offering) -> str:
+    """Per share, where orders are priced by the lot (LOT-3)."""
+    size = offering.terms.lot_size
+    if value is None or size == 1:
+        return price(value, offering)
+    per_share = tidy(EXACT.divide(value, size), FEWEST_PLACES + len(str(size)) - 1)
+    return formats.unit_price(per_share, offering.security.currency, offering.market)
+
+
+def published_quantity(quantity: int, offering: Offering) -> str:
+    size = offering.terms.lot_size
+    if size == 1:
+        return quantity_with_unit(quantity, offering)
+    return gettext("%(count)s acciones") % {"count": formats.number(quantity * size, offering.market)}

@@ -4,12 +4,12 @@ import django_filters
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.models import Alert, Issuer, Offering, OrderVersion, Phase, Security
+from auctions.models import Alert, BulletinEntry, Issuer, Offering, OrderVersion, Phase, Security
 from auctions.procedures import all_procedures
 from auctions.procedures.answers import Sight
 from auctions.selectors.orders import BookView
 from brokers.exchanges import EXCHANGES
-from brokers.filters import YesOrNoFilter
+from brokers.filters import DayFilter, YesOrNoFilter
 
 
 def _procedure_choices() -> list[tuple[str, str]]:
@@ -105,3 +105,11 @@ class OrderFilter(django_filters.FilterSet):
     def standing(self, versions: QuerySet[OrderVersion], _name: str, is_live: bool) -> QuerySet[OrderVersion]:
         live = Q(status__in=OrderVersion.LIVE)
         return versions.filter(live if is_live else ~live)
+
+
+class BulletinFilter(django_filters.FilterSet):
+    day = DayFilter(label=_("Día"))
+
+    class Meta:
+        model = BulletinEntry
+        fields: list[str] = []

@@ -1,7 +1,9 @@
 from auctions.views import (
     actions,
     avisos,
+    bulletin,
     desk,
+    documents,
     guards,
     offerings,
     orders,
@@ -22,4 +24,6 @@ urlpatterns = [
     *orders.urlpatterns,
     *ticket.urlpatterns,
     *guards.urlpatterns,
+    *documents.urlpatterns,
+    *bulletin.urlpatterns,
 ]

@@ -7,11 +7,21 @@ from django.utils.translation import gettext_lazy as _
 from auctions.procedures import all_procedures
 from auctions.selectors.schedule import STEP_SOURCES
 from auctions.selectors.timeline import SUPERVISORS
-from auctions.services import calendar_changes, drafts, incidents, instructions, proposals, publication
+from auctions.services import (
+    calendar_changes,
+    dossiers,  # noqa: F401 (it declares a kind of event)
+    drafts,
+    incidents,
+    instructions,
+    proposals,
+    publication,
+)
 from auctions.services.actions import COMMON_ACTIONS
 from auctions.services.alerts import screen_offerings
 from auctions.services.awards import emit_awards
+from auctions.services.documents import RENDER_CHORE
 from auctions.services.lead_times import lead_time_steps
+from auctions.services.rendering import render_documents
 from auctions.services.writing import Write
 from auctions.signals import phase_changed, result_published
 from auctions.tasks import sweep_offerings
@@ -20,7 +30,7 @@ from auctions.views.desk import prompts
 from auctions.views.frame import Tab, register_panel, register_tab
 from brokers.chores import Chore, Queue, register_chore
 from brokers.dashboard import register_section, register_tasks
-from brokers.menu import MenuEntry, register_menu_entry
+from brokers.menu import MenuEntry, Place, register_menu_entry
 from brokers.models import Market, Role
 from brokers.signals import calendar_changed
 from brokers.webhooks.outbox import emit, webhook_topic
@@ -74,6 +84,13 @@ register_tasks(prompts.decisions_to_make, roles=(Role.COLOCADOR, Role.ISSUER))
 register_tasks(prompts.instructions_to_review, roles=(Role.EXCHANGE,))
 register_section(results.recent_awards_panel, order=30, roles=(Role.BROKER, Role.COLOCADOR), is_aside=True)
 result_published.connect(emit_awards)
+
+register_menu_entry(MenuEntry(_("Boletín"), "bulletins", 20, is_public=True))
+register_menu_entry(
+    MenuEntry(_("Verificar un documento"), "check_document", 10, place=Place.FOOTER, is_public=True)
+)
+register_tab(Tab(_("Documentos"), "documents", 70, lambda offering, _viewer: offering.is_public))
+register_chore(Chore(RENDER_CHORE, render_documents, every_seconds=5))
 
 register_menu_entry(MenuEntry(_("Supervisión"), "supervision", 45, SUPERVISORS))
 register_tab(Tab(_("Supervisión"), "offering_supervision", 90, supervision.is_supervisor))

@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
 
@@ -8,5 +9,8 @@ class BrokersConfig(AppConfig):
     verbose_name = _("Participantes")
 
     def ready(self) -> None:
+        from brokers.database.triggers import protect_history
+
+        post_migrate.connect(protect_history)
         # Each app's wiring adds its chores, menu entries and panels to the registries of the apps below.
         autodiscover_modules("wiring")

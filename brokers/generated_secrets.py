@@ -1,18 +1,24 @@
+"""Keys that are made on first use. Of processes that start together, one wins and the rest read its file."""
+
 import os
 import secrets
 import tempfile
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 
+def write_once(path: Path, make: Callable[[], bytes]) -> None:
+    if path.exists():
+        return
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with tempfile.NamedTemporaryFile(dir=path.parent) as draft, suppress(FileExistsError):
+        draft.write(make())
+        draft.flush()
+        os.fsync(draft.fileno())
+        os.link(draft.name, path)
+
+
 def generated_secret(path: Path) -> str:
-    """The secret in this file, made on first use. Of processes that start together, one wins."""
-    if not path.exists():
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
-            draft.write(secrets.token_urlsafe(64))
-            draft.flush()
-            try:
-                os.link(draft.name, path)
-            except FileExistsError:
-                return path.read_text()
+    write_once(path, lambda: secrets.token_urlsafe(64).encode())
     return path.read_text()

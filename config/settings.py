@@ -28,6 +28,10 @@ _address = urlsplit(PRORRATA_URL)
 if _address.scheme not in ("http", "https") or not _address.hostname or _address.path:
     raise ImproperlyConfigured("PRORRATA_URL must be an address with no path, such as https://example.org")
 
+# A PKCS#12 file to sign PDFs with; {market} stands for the market's code. Without it one is generated.
+PRORRATA_CERTIFICATE = env.str("PRORRATA_CERTIFICATE", default="")
+PRORRATA_CERTIFICATE_PASSWORD = env.str("PRORRATA_CERTIFICATE_PASSWORD", default="")
+
 SECRET_KEY = env.str("SECRET_KEY", default="") or generated_secret(PRORRATA_HOME / "keys" / "secret")
 DEBUG = env.bool("DEBUG", default=False)
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=[_address.hostname, "127.0.0.1", "localhost", "[::1]"])

@@ -1,6 +1,7 @@
 from typing import Any
 
-from django.urls import path
+from django.shortcuts import get_object_or_404
+from django.urls import path, reverse
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.permissions import IsAuthenticatedOrReadOnly
@@ -11,6 +12,7 @@ from auctions.filters import OfferingFilter
 from auctions.forms.terms import NewAvisoForm, ProspectusForm, TermsForm
 from auctions.models import Offering
 from auctions.selectors.checklist import checklist, last_publication_day
+from auctions.selectors.documents import with_document_codes
 from auctions.selectors.offerings import offering_or_404, visible_offerings
 from auctions.selectors.schedule import next_step
 from auctions.services import drafts
@@ -33,13 +35,24 @@ class OfferingSerializer(RowSerializer):
     symbol = serializers.CharField(source="security.symbol")
     currency = serializers.CharField(source="security.currency")
     terms = serializers.SerializerMethodField()
+    aviso_url = serializers.SerializerMethodField()
+    acta_url = serializers.SerializerMethodField()
 
     class Meta:
         model = Offering
         fields = [
             *("code", "market", "procedure", "phase", "colocador", "issuer", "isin", "symbol", "currency"),
-            *("published_on", "terms"),
+            *("published_on", "aviso_url", "acta_url", "terms"),
         ]
+
+    def get_aviso_url(self, offering: Any) -> str | None:
+        return self._url(offering.aviso_code)
+
+    def get_acta_url(self, offering: Any) -> str | None:
+        return self._url(offering.acta_code)
+
+    def _url(self, code: str | None) -> str | None:
+        return code and self.context["request"].build_absolute_uri(reverse("api:document", args=[code]))
 
     @extend_schema_field(ANY_OBJECT)
     def get_terms(self, offering: Offering) -> dict[str, Any]:
@@ -77,7 +90,8 @@ class OfferingEndpoint(Endpoint):
         return offering_or_404(self.request.user, code)
 
     def detail(self, code: str, status: int = 200) -> Response:
-        body = OfferingDetailSerializer(self.offering(code), context=self.get_serializer_context()).data
+        offering = get_object_or_404(with_document_codes(visible_offerings(self.request.user)), code=code)
+        body = OfferingDetailSerializer(offering, context=self.get_serializer_context()).data
         return Response(body, status)
 
 
@@ -89,7 +103,7 @@ class Offerings(OfferingEndpoint):
 
     @extend_schema(summary="List offerings", responses=OfferingSerializer(many=True))
     def get(self, request: Request) -> Response:
-        return self.paged(visible_offerings(request.user))
+        return self.paged(with_document_codes(visible_offerings(request.user)))
 
     @extend_schema(
         summary="Draft an aviso",

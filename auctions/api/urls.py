@@ -1,4 +1,4 @@
-from auctions.api import actions, desk, guards, offerings, orders, results, securities, supervision
+from auctions.api import actions, desk, documents, guards, offerings, orders, results, securities, supervision
 
 urlpatterns = [
     *offerings.urlpatterns,
@@ -9,4 +9,5 @@ urlpatterns = [
     *supervision.urlpatterns,
     *orders.urlpatterns,
     *guards.urlpatterns,
+    *documents.urlpatterns,
 ]

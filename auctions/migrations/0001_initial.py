@@ -85,10 +85,11 @@ class Migration(migrations.Migration):
             name='Document',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('aviso', 'Aviso'), ('acta', 'Acta de adjudicación'), ('result_notice', 'Aviso de resultado'), ('bulletin', 'Boletín Diario'), ('confirmation', 'Confirmación')], max_length=16, verbose_name='tipo')),
+                ('kind', models.CharField(choices=[('aviso', 'Aviso'), ('acta', 'Acta de adjudicación'), ('annulment', 'Acta de anulación'), ('result_notice', 'Aviso de resultado'), ('bulletin', 'Boletín Diario'), ('confirmation', 'Confirmación')], max_length=16, verbose_name='tipo')),
                 ('number', models.CharField(max_length=40, verbose_name='número')),
                 ('code', models.CharField(max_length=20, unique=True, verbose_name='código de verificación')),
-                ('audience', models.CharField(choices=[('public', 'Versión pública'), ('supervisors', 'Versión completa'), ('broker', 'Versión del intermediario')], default='public', max_length=12)),
+                ('audience', models.CharField(choices=[('public', 'Versión pública'), ('supervisors', 'Versión completa'), ('colocador', 'Versión del colocador'), ('broker', 'Versión del intermediario')], default='public', max_length=12)),
+                ('key', models.CharField(max_length=80, null=True, unique=True)),
                 ('snapshot', models.JSONField()),
                 ('issued_at', models.DateTimeField(verbose_name='fecha de emisión')),
             ],

@@ -12,6 +12,7 @@ class Document(AppendOnly):
     class Kind(models.TextChoices):
         AVISO = "aviso", _("Aviso")
         ACTA = "acta", _("Acta de adjudicación")
+        ANNULMENT = "annulment", _("Acta de anulación")
         RESULT_NOTICE = "result_notice", _("Aviso de resultado")
         BULLETIN = "bulletin", _("Boletín Diario")
         CONFIRMATION = "confirmation", _("Confirmación")
@@ -19,6 +20,7 @@ class Document(AppendOnly):
     class Audience(models.TextChoices):
         PUBLIC = "public", _("Versión pública")
         SUPERVISORS = "supervisors", _("Versión completa")
+        COLOCADOR = "colocador", _("Versión del colocador")
         BROKER = "broker", _("Versión del intermediario")
 
     market = models.ForeignKey(Market, models.PROTECT, "documents")
@@ -30,6 +32,8 @@ class Document(AppendOnly):
     audience = models.CharField(max_length=12, choices=Audience, default=Audience.PUBLIC)
     broker = models.ForeignKey(Broker, models.PROTECT, "+", null=True)
     cites = models.ForeignKey("self", models.PROTECT, "cited_by", null=True)
+    # Names a document that is issued only when asked for, so that it is issued once.
+    key = models.CharField(max_length=80, null=True, unique=True)
     snapshot = models.JSONField()
     issued_at = models.DateTimeField(_("fecha de emisión"))
 
@@ -40,6 +44,9 @@ class Document(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return f"/documentos/{self.code}.pdf"
 
 
 class Rendition(AppendOnly):

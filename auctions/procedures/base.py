@@ -1,6 +1,6 @@
 """The questions that a procedure answers, with the answers of a plain sealed auction as defaults."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
@@ -8,8 +8,9 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.models import Offering, OrderVersion, Phase
+from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
+from auctions.papers.layout import Part
 from auctions.procedures import aviso_checks, order_checks
 from auctions.procedures.answers import Check, Desk, OrderInput, RuleIds, Sight, Step, Window
 from auctions.services import adjudication, book
@@ -161,6 +162,13 @@ class Procedure(Generic[OwnTerms]):
             "average_of",
         )
         return engine.Terms(**options, **{name: getattr(terms, name) for name in as_stated})
+
+    def result_parts(self, result: Adjudication) -> Iterable[Part]:
+        """What the acta and the result notice add. It is public."""
+        return ()
+
+    def publishes_prices(self, offering: Offering) -> bool:
+        return True
 
     def adjudicate(self, write: Write) -> None:
         """On the executed instruction, if there is one."""

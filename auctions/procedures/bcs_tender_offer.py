@@ -7,7 +7,8 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.models import Offering, OrderVersion, Phase
+from auctions.models import Adjudication, Offering, OrderVersion, Phase
+from auctions.papers.layout import Part
 from auctions.procedures import aviso_checks
 from auctions.procedures.answers import Check, OrderInput, RuleIds, Step
 from auctions.procedures.base import Procedure
@@ -115,6 +116,16 @@ class TenderOffer(Procedure[law.TenderTerms]):
                 "release", law.withdrawable_from(offering), _("Vence el plazo del resultado"), _release
             )
             yield Step("lapse", law.outside_limit(offering), _("La oferta caduca"), _lapse)
+
+    def result_parts(self, result: Adjudication) -> Iterator[Part]:
+        outcome, market = facts.outcome(result), result.offering.market
+        figures = [
+            (_("Acciones recibidas"), formats.number(outcome["received"], market)),
+            (_("Acciones adquiridas"), formats.number(outcome["bought"], market)),
+            (_("Factor de prorrateo"), formats.number(outcome["factor"], market)),
+            (_("Control alcanzado"), formats.percent(outcome["control_percent"], market)),
+        ]
+        yield Part(self.terms(result.offering).offeror, figures)
 
     def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
         found: dict[str, Any] = {"competing": facts.side_by_side(offering)}

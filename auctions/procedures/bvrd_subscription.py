@@ -14,6 +14,7 @@ from auctions import display, engine
 from auctions.models import Adjudication, Offering, Phase
 from auctions.models.decisions import Choice
 from auctions.models.offerings import LIVE
+from auctions.papers.layout import Part
 from auctions.procedures.answers import Check, RuleIds
 from auctions.procedures.base import Procedure
 from auctions.services import incidents
@@ -22,11 +23,12 @@ from auctions.services.writing import Write
 from auctions.terms import kinds
 from auctions.terms.common import PRORATAS, Terms
 from auctions.terms.declaration import Section, Term, Use
+from brokers import formats
 from brokers.market_settings import Setting
 from brokers.models import Role, Viewer
 from brokers.refusals import Problem, refuse_if_any
 from brokers.services.counters import lock_market
-from brokers.text import fill
+from brokers.text import Text, fill
 
 LEAD_DAYS = Setting("bvrd_lead_days", 0, _("Días de rueda de anticipación del aviso"), "RD-1", ("BVRD",))
 DROPS = {"together": _("Todas a la vez"), "one_by_one": _("Una por una, desde la menor")}
@@ -156,6 +158,25 @@ class Subscription(Procedure[SubscriptionTerms]):
         return replace(
             super().engine_terms(offering, choice), minimum_award=terms.minimum_award, drop=terms.drop
         )
+
+    def result_parts(self, result: Adjudication) -> Iterator[Part]:
+        if not result.prorations:
+            return
+        proration, market = engine.Proration.from_json(result.prorations[0]), result.offering.market
+
+        def quotient(demanded: int, factor: Decimal | None) -> Text:
+            if factor is None:
+                return _("Ninguna orden alcanzaba la inversión mínima")
+            figures = (min(proration.available, demanded), demanded, factor)
+            return "{} ÷ {} = {}".format(*(formats.number(figure, market) for figure in figures))
+
+        facts = [
+            (_("Factor inicial"), quotient(proration.demanded, proration.factor)),
+            (_("Órdenes excluidas"), formats.number(proration.dropped, market)),
+            (_("Factor final"), quotient(proration.demanded_after_drops, proration.final_factor)),
+            (_("Saldo asignado a la mayor orden"), formats.number(proration.leftover, market)),
+        ]
+        yield Part(_("Factor de prorrateo"), facts)
 
     def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
         result = offering.adjudications.first()

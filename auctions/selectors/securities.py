@@ -34,9 +34,7 @@ def changeable_fields(row: Issuer | Security, user: User) -> tuple[str, ...]:
     if isinstance(row, Issuer):
         return ISSUER_FACTS
     rulings = EXCHANGE_RULINGS if role == Role.EXCHANGE else ()
-    # A coupon that an auction set is recorded afterwards, for a reopening.
-    unset = ("coupon_rate",) if row.coupon_rate is None and row.coupons_a_year else ()
-    return (*(unset if is_stated else SECURITY_FACTS), *SECURITY_STANDING, *rulings)
+    return (*(() if is_stated else SECURITY_FACTS), *SECURITY_STANDING, *rulings)
 
 
 def _is_in_an_aviso(row: Issuer | Security) -> bool:

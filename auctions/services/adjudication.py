@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display, engine
-from auctions.models import Adjudication, Award, BulletinEntry, Instruction, OrderVersion, Phase
+from auctions import cash, display, engine
+from auctions.models import Adjudication, Award, BulletinEntry, Instruction, Offering, OrderVersion, Phase
 from auctions.selectors.orders import engine_orders
 from auctions.selectors.parties import users_who_took_part, users_with_role
 from auctions.services import documents
@@ -51,6 +52,7 @@ def allocate_and_publish(
     *,
     instruction: Instruction | None = None,
     phase: Phase = Phase.ADJUDICATED,
+    **data: Any,
 ) -> Adjudication:
     result = engine.allocate(terms, orders)
     adjudication = store_result(
@@ -69,7 +71,9 @@ def allocate_and_publish(
     )
     _store_awards(adjudication, orders, result.awards)
     awards_digest = digest([list(result.awards.quantities), list(result.awards.prices)])
-    publish_result(write, adjudication, phase=phase, engine_terms=terms.to_json(), awards=awards_digest)
+    publish_result(
+        write, adjudication, phase=phase, engine_terms=terms.to_json(), awards=awards_digest, **data
+    )
     return adjudication
 
 
@@ -141,16 +145,25 @@ def publish_result(
     """At once to the brokers that took part, the public and the depository (LIM-8)."""
     offering = write.offering
     seal_book(write)
+    if not adjudication.is_void:
+        record_coupon(offering, adjudication.cutoff)
     is_void = adjudication.is_void and adjudication.round == 1
     names = ("round", "void_reason", "cutoff", "average", "allocated", "settles_on")
     figures = {name: getattr(adjudication, name) for name in names}
     write.move_to(Phase.VOID if is_void else phase, VOIDED if is_void else ADJUDICATED, **figures, **data)
     result_published.send(Adjudication, write=write, adjudication=adjudication)
-    notice = documents.issue_result(write, adjudication)
+    notice = documents.issue_result(write, adjudication, result_in_words(adjudication))
     subject, body = _("oferta desierta") if is_void else _("resultado"), result_in_words(adjudication)
     announce(write, BulletinEntry.Section.RESULTS, subject, body, document=notice)
     officials = users_with_role(offering, *(role for role in Role if role != Role.BROKER))
     write.tell([*users_who_took_part(offering), *officials], subject, body)
+
+
+def record_coupon(offering: Offering, coupon: Decimal | None) -> None:
+    """A coupon that the auction sets is the security's from then on."""
+    if cash.basis_of(offering) == "coupon":
+        offering.security.coupon_rate = coupon
+        offering.security.save(update_fields=["coupon_rate"])
 
 
 def result_in_words(adjudication: Adjudication) -> Text:
@@ -159,6 +172,6 @@ def result_in_words(adjudication: Adjudication) -> Text:
     offering = adjudication.offering
     return fill(
         _("Cantidad adjudicada: %(quantity)s. Corte: %(cutoff)s."),
-        quantity=lazy(display.quantity_with_unit, str)(adjudication.allocated, offering),
-        cutoff=display.price(adjudication.cutoff, offering),
+        quantity=lazy(display.published_quantity, str)(adjudication.allocated, offering),
+        cutoff=display.published_price(adjudication.cutoff, offering),
     )

@@ -1,66 +1,133 @@
 """Issuing a document fixes what it says. Rendering comes later, off the offering's lock."""
 
 import secrets
-from datetime import datetime
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
 from typing import Any
 
 from django.conf import settings
-from django.utils import translation
+from django.db import transaction
+from django.utils.translation import gettext as _
 
-from auctions.models import Adjudication, Document
+from auctions.models import Adjudication, BulletinEntry, Document, Offering
+from auctions.papers import contents
+from auctions.papers.layout import Part, in_spanish, paper
+from auctions.selectors.documents import own_acta_audience
 from auctions.services.writing import Write
-from auctions.terms.description import describe
-from brokers.evidence.canonical import plain
-from brokers.models import Market
-from brokers.services.counters import take_numbers
+from brokers import clock, formats
+from brokers.chores import ring
+from brokers.models import Market, User
+from brokers.services.counters import lock_market, take_numbers
 from brokers.text import Text
 
+Kind, Audience = Document.Kind, Document.Audience
+RENDER_CHORE = "render_documents"
 # No letters that read as digits: people copy the code from paper.
 CODE_ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
-PREFIXES = {
-    Document.Kind.AVISO: "AV",
-    Document.Kind.ACTA: "AC",
-    Document.Kind.RESULT_NOTICE: "RE",
-}
+PREFIXES = {Kind.AVISO: "AV", Kind.ACTA: "AC", Kind.ANNULMENT: "AN", Kind.RESULT_NOTICE: "RE"}
 
 
-def next_document_number(market: Market, kind: Document.Kind, at: datetime) -> str:
+def _next_number(market: Market, kind: Document.Kind, at: datetime) -> str:
     year = market.day_of(at).year
     return f"{PREFIXES[kind]}-{market.code}-{year}-{take_numbers(market, f'{kind} {year}')[0]:04d}"
 
 
-def issue(market: Market, kind: Document.Kind, snapshot: Any, *, at: datetime, **fields: Any) -> Document:
-    code = "-".join("".join(secrets.choice(CODE_ALPHABET) for _ in range(4)) for _ in range(3))
-    number = fields.pop("number", "") or next_document_number(market, kind, at)
+def letterhead(market: Market, at: datetime) -> dict[str, Any]:
+    names = {"exchange": market.name, "office": market.supervising_office}
+    return names | {"issued": formats.moment(at, market), "is_demo": settings.PRORRATA_DEMO}
+
+
+def issue(
+    market: Market,
+    kind: Document.Kind,
+    content: dict[str, Any],
+    *,
+    at: datetime,
+    number: str = "",
+    **fields: Any,
+) -> Document:
+    ring(RENDER_CHORE)
     return Document.objects.create(
-        market=market, kind=kind, number=number, code=code, snapshot=plain(snapshot), issued_at=at, **fields
+        market=market,
+        kind=kind,
+        number=number or _next_number(market, kind, at),
+        code="-".join("".join(secrets.choice(CODE_ALPHABET) for _letter in range(4)) for _group in range(3)),
+        snapshot=content | letterhead(market, at),
+        issued_at=at,
+        **fields,
     )
+
+
+def issue_once(market: Market, key: str, issue_it: Callable[[], dict[str, Any]]) -> Document:
+    """For what is issued only when someone asks. `issue_it` gives the arguments of `issue`."""
+    found = Document.objects.filter(key=key).first()
+    if found:
+        return found
+    with in_spanish():
+        arguments = issue_it()
+    with transaction.atomic():
+        lock_market(market)
+        return Document.objects.filter(key=key).first() or issue(
+            market, key=key, **{"at": clock.now()} | arguments
+        )
+
+
+def _issue_for(write: Write, kind: Document.Kind, content: dict[str, Any], **fields: Any) -> Document:
+    return issue(write.offering.market, kind, content, at=write.now, offering=write.offering, **fields)
 
 
 def issue_aviso(write: Write, *, reason: Text = "") -> Document:
-    offering = write.offering
-    previous = offering.documents.filter(kind=Document.Kind.AVISO).last()
-    with translation.override(settings.LANGUAGE_CODE):
-        chapters = [[title, [list(fact) for fact in facts]] for title, facts in describe(offering)]
-        snapshot = {"chapters": chapters, "reason": str(reason)}
-    return issue(
-        offering.market, Document.Kind.AVISO, snapshot, at=write.now, offering=offering, cites=previous
-    )
+    previous = write.offering.documents.filter(kind=Kind.AVISO).last()
+    with in_spanish():
+        return _issue_for(write, Kind.AVISO, contents.aviso(write.offering, reason), cites=previous)
 
 
-def issue_result(write: Write, adjudication: Adjudication) -> Document:
+def issue_result(write: Write, result: Adjudication, summary: Text) -> Document:
     """The result notice, which is returned, and the acta in its public and full versions."""
-    offering, market = write.offering, write.offering.market
-    snapshot = {"round": adjudication.round}
-    number = next_document_number(market, Document.Kind.ACTA, write.now)
-    for audience in (Document.Audience.PUBLIC, Document.Audience.SUPERVISORS):
-        issue(
-            market,
-            Document.Kind.ACTA,
-            snapshot,
-            at=write.now,
-            offering=offering,
-            number=number,
-            audience=audience,
+    with in_spanish():
+        acta, notice = contents.acta(result, summary), contents.result_notice(result, summary)
+    public = _issue_for(write, Kind.ACTA, acta)
+    _issue_for(write, Kind.ACTA, acta, number=public.number, audience=Audience.SUPERVISORS)
+    return _issue_for(write, Kind.RESULT_NOTICE, notice)
+
+
+def issue_annulment(write: Write, reason: str, officers: Sequence[User]) -> Document:
+    actas = list(write.offering.documents.filter(kind=Kind.ACTA, audience=Audience.PUBLIC))
+    with in_spanish():
+        return _issue_for(
+            write, Kind.ANNULMENT, contents.annulment(write.offering, actas, reason, officers), cites=actas[0]
         )
-    return issue(market, Document.Kind.RESULT_NOTICE, snapshot, at=write.now, offering=offering)
+
+
+def own_acta(public: Document, offering: Offering, user: User) -> Document:
+    """The acta with the orders and awards that this user's firm may see."""
+    audience = own_acta_audience(offering, user)
+    fields = {"kind": Kind.ACTA, "number": public.number, "offering": offering, "at": public.issued_at}
+    own = {"content": public.snapshot, "audience": audience, "broker": user.broker}
+    return issue_once(offering.market, f"acta {public.pk} {audience} {user.broker_id}", lambda: fields | own)
+
+
+def bulletin_edition(market: Market, day: date, entries: Sequence[BulletinEntry]) -> Document:
+    """With the day's entries so far. Each new edition cites the one before."""
+
+    def edition() -> dict[str, Any]:
+        stem = f"BD-{market.code}-{day:%Y%m%d}"
+        earlier = list(market.documents.filter(kind=Kind.BULLETIN, number__startswith=stem))
+        parts = [
+            Part(section.label, [(_heading(each), each.body) for each in entries if each.section == section])
+            for section in BulletinEntry.Section
+            if any(each.section == section for each in entries)
+        ]
+        content = paper(_("Boletín Diario"), formats.day(day), parts) | {"is_bulletin": True}
+        return {
+            "kind": Kind.BULLETIN,
+            "content": content,
+            "number": f"{stem}-{len(earlier) + 1}",
+            "cites": earlier[-1] if earlier else None,
+        }
+
+    return issue_once(market, f"bulletin {market.code} {day} {len(entries)}", edition)
+
+
+def _heading(entry: BulletinEntry) -> str:
+    return f"{entry.title} ({entry.document.number})" if entry.document else entry.title

@@ -128,7 +128,18 @@ def replace_aviso(write: Write, changes: Mapping[str, Any], *, subject: Text, re
 
 
 def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
-    return {"aviso": aviso.number, "terms": offering.stated_terms}
+    """With what the verifier needs of the procedure, whose code it does not load."""
+    procedure, desk = offering.procedure, offering.procedure.desk(offering)
+    powers = ("largest_quantity", "sets_price", "sets_criteria", "is_reviewed")
+    return {
+        "aviso": aviso.number,
+        "terms": offering.stated_terms,
+        "allocation": procedure.engine_terms(offering, None).to_json(),
+        "desk": desk and {name: getattr(desk, name) for name in powers},
+        "deadlines": {
+            name: procedure.window(offering, name).closes_at for name in ("", *offering.terms.segment_names)
+        },
+    }
 
 
 def _spread(write: Write, aviso: Document, subject: Text, body: Text) -> None:

@@ -3,3 +3,5 @@
 RECEIPT = "prorrata.receipt/1"
 SEAL = "prorrata.seal/1"
 DOSSIER = "prorrata.dossier/1"
+
+MANIFEST = "manifest.json"

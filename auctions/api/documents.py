@@ -1,0 +1,181 @@
+import io
+from typing import Any
+
+from django.http import FileResponse, Http404
+from django.shortcuts import get_object_or_404
+from django.urls import path, reverse
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.permissions import AllowAny, IsAuthenticatedOrReadOnly
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.offerings import OfferingEndpoint
+from auctions.document_files import document_response, prospectus_response
+from auctions.filters import BulletinFilter
+from auctions.forms.documents import CheckForm
+from auctions.models import BulletinEntry, Document
+from auctions.selectors import documents as selectors
+from auctions.services.documents import own_acta
+from auctions.services.dossiers import take_dossier
+from auctions.services.rendering import preview_aviso
+from brokers import keyring
+from brokers.api.schema import file_responses, form_request
+from brokers.api.serializers import RowSerializer
+from brokers.models import Market
+
+PDF = file_responses("application/pdf")
+
+
+class DocumentSerializer(RowSerializer):
+    url = serializers.SerializerMethodField()
+    cites = serializers.CharField(source="cites.number", allow_null=True)
+
+    class Meta:
+        model = Document
+        fields = ["code", "kind", "number", "audience", "market", "issued_at", "cites", "url"]
+
+    def get_url(self, document: Document) -> str:
+        return self.context["request"].build_absolute_uri(reverse("api:document", args=[document.code]))
+
+
+class CheckedDocumentSerializer(DocumentSerializer):
+    sha256 = serializers.SerializerMethodField()
+
+    class Meta(DocumentSerializer.Meta):
+        fields = [*DocumentSerializer.Meta.fields, "sha256"]
+
+    def get_sha256(self, document: Document) -> str | None:
+        return selectors.sha256_of(document)
+
+
+class BulletinEntrySerializer(RowSerializer):
+    offering = serializers.CharField(source="offering.code", allow_null=True)
+    document = serializers.CharField(source="document.code", allow_null=True)
+    title = serializers.CharField()
+    body = serializers.CharField()
+
+    class Meta:
+        model = BulletinEntry
+        fields = ["day", "section", "title", "body", "offering", "document", "created_at"]
+
+
+class KeySerializer(serializers.Serializer):
+    key = serializers.CharField(help_text="The Ed25519 public key, in hexadecimal.")
+    fingerprint = serializers.CharField()
+    is_current = serializers.BooleanField()
+
+
+class SealSerializer(serializers.Serializer):
+    format = serializers.CharField()
+    offering = serializers.CharField()
+    at = serializers.CharField()
+    root = serializers.CharField()
+    signature = serializers.DictField()
+
+
+class PublicEndpoint(OfferingEndpoint):
+    permission_classes: Any = [IsAuthenticatedOrReadOnly]
+
+
+class Documents(PublicEndpoint):
+    serializer_class = DocumentSerializer
+
+    @extend_schema(summary="List an offering's documents", responses=DocumentSerializer(many=True))
+    def get(self, request: Request, code: str) -> Response:
+        return self.paged(selectors.documents_of(self.offering(code), request.user))
+
+
+class OneDocument(PublicEndpoint):
+    @extend_schema(summary="Download a document", responses=PDF)
+    def get(self, request: Request, code: str) -> FileResponse:
+        return document_response(
+            get_object_or_404(selectors.visible_documents(request.user), code=code), request.user
+        )
+
+
+class OwnActa(OfferingEndpoint):
+    @extend_schema(summary="Download an acta with the orders that your firm may see", responses=PDF)
+    def get(self, request: Request, code: str, acta: str) -> FileResponse:
+        offering = self.offering(code)
+        return document_response(
+            own_acta(selectors.public_acta_or_404(offering, acta, self.actor), offering, self.actor),
+            self.actor,
+        )
+
+
+class Preview(OfferingEndpoint):
+    @extend_schema(summary="Preview a draft's aviso", responses=PDF)
+    def get(self, request: Request, code: str) -> FileResponse:
+        offering = self.offering(code)
+        if offering.is_public:
+            raise Http404
+        return FileResponse(io.BytesIO(preview_aviso(offering)), filename=f"borrador-{code}.pdf")
+
+
+class Prospectus(PublicEndpoint):
+    @extend_schema(summary="Download the prospectus", responses=PDF)
+    def get(self, request: Request, code: str) -> FileResponse:
+        return prospectus_response(self.offering(code))
+
+
+class Dossier(OfferingEndpoint):
+    @extend_schema(summary="Download the dossier", responses=file_responses("application/zip"))
+    def get(self, request: Request, code: str) -> FileResponse:
+        """For the regulator and the exchange, after the last adjudication. `prorrata verify` reads it."""
+        return take_dossier(self.offering(code), actor=self.actor)
+
+
+class Check(PublicEndpoint):
+    permission_classes = [AllowAny]
+    serializer_class = CheckedDocumentSerializer
+
+    @extend_schema(summary="Check a document by its code or its file", request=form_request(CheckForm))
+    def post(self, request: Request) -> Response:
+        """404 if the portal did not issue it, or if the file differs by a byte."""
+        found = selectors.document_matching(**self.cleaned(CheckForm, market=Market()))
+        if found is None:
+            raise Http404
+        return self.one(found)
+
+
+class Bulletin(PublicEndpoint):
+    serializer_class = BulletinEntrySerializer
+    filterset_class = BulletinFilter
+    ordering = ("-day", "-pk")
+
+    @extend_schema(summary="List a market's boletín entries", responses=BulletinEntrySerializer(many=True))
+    def get(self, request: Request, market: str) -> Response:
+        return self.paged(selectors.bulletin_entries(get_object_or_404(Market, pk=market)))
+
+
+class Keys(PublicEndpoint):
+    serializer_class = KeySerializer
+
+    @extend_schema(
+        summary="List the public keys that sign receipts and dossiers", responses=KeySerializer(many=True)
+    )
+    def get(self, request: Request) -> Response:
+        return self.paged(keyring.public_keys())
+
+
+class Seals(PublicEndpoint):
+    serializer_class = SealSerializer
+
+    @extend_schema(summary="List the signed Merkle roots of a book", responses=SealSerializer(many=True))
+    def get(self, request: Request, code: str) -> Response:
+        return self.paged([seal.statement for seal in self.offering(code).seals.defer("branches")])
+
+
+urlpatterns = [
+    path("offerings/<slug:code>/documents/", Documents.as_view(), name="documents"),
+    path("offerings/<slug:code>/documents/<slug:acta>/own/", OwnActa.as_view(), name="own-acta"),
+    path("offerings/<slug:code>/preview/", Preview.as_view(), name="aviso-preview"),
+    path("offerings/<slug:code>/prospectus/", Prospectus.as_view(), name="prospectus"),
+    path("offerings/<slug:code>/seals/", Seals.as_view(), name="seals"),
+    path("offerings/<slug:code>/dossier/", Dossier.as_view(), name="dossier"),
+    path("documents/check/", Check.as_view(), name="check-document"),
+    path("documents/<slug:code>/", OneDocument.as_view(), name="document"),
+    path("bulletins/<slug:market>/", Bulletin.as_view(), name="bulletin"),
+    path("keys/", Keys.as_view(), name="keys"),
+]

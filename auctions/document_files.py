@@ -1,0 +1,33 @@
+"""Stored PDFs as answers, for pages and the API alike. The caller has checked who is asking."""
+
+from django.db.models.fields.files import FieldFile
+from django.http import FileResponse, Http404
+
+from auctions.models import Document, Offering
+from auctions.services.book import consult_book
+from auctions.services.rendering import rendition_of
+from brokers.models import Viewer
+
+WITH_OTHERS_ORDERS = (Document.Audience.SUPERVISORS, Document.Audience.COLOCADOR)
+
+
+def _pdf(file: FieldFile, name: str) -> FileResponse:
+    return FileResponse(
+        file.open("rb"), filename=name, content_type="application/pdf", headers={"Cache-Control": "private"}
+    )
+
+
+def document_response(document: Document, viewer: Viewer) -> FileResponse:
+    if document.offering and document.audience in WITH_OTHERS_ORDERS:
+        consult_book(document.offering, viewer)
+    suffix = "" if document.audience == Document.Audience.PUBLIC else f"-{document.code}"
+    return _pdf(rendition_of(document).file, f"{document.number}{suffix}.pdf")
+
+
+def prospectus_response(offering: Offering) -> FileResponse:
+    if offering.prospectus is None:
+        raise Http404
+    response = _pdf(offering.prospectus.file, f"prospecto-{offering.code}.pdf")
+    # A user's file is never opened inside the portal's origin.
+    response["Content-Disposition"] = response["Content-Disposition"].replace("inline", "attachment", 1)
+    return response

@@ -1,0 +1,125 @@
+"""The orders and awards that a full acta adds, as its reader may see them. Those rows never change."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from auctions import display
+from auctions.models import Document, Offering
+from auctions.papers.layout import Part, Table
+from auctions.procedures.answers import Sight
+from auctions.selectors.awards import AwardsView, SeenAward
+from auctions.selectors.orders import BookView
+from brokers import formats
+from brokers.models import Role, User
+from brokers.tables.writer import csv_chunks
+
+# A printed row costs some 7 ms, so a longer list is only attached.
+MOST_PRINTED = 150
+BATCH = 10_000
+READERS = {
+    Document.Audience.SUPERVISORS: Role.EXCHANGE,
+    Document.Audience.COLOCADOR: Role.COLOCADOR,
+    Document.Audience.BROKER: Role.BROKER,
+}
+
+
+class Annex(NamedTuple):
+    parts: list[Part]
+    spreadsheet: bytes = b""
+
+
+def annex_of(document: Document) -> Annex:
+    offering, round_number = document.offering, document.snapshot.get("round")
+    if offering is None or round_number is None or document.audience not in READERS:
+        return Annex([])
+    reader = User(
+        role=READERS[Document.Audience(document.audience)], market=offering.market, broker=document.broker
+    )
+    view = AwardsView(BookView(offering, reader))
+    if view.book.sight == Sight.OWN_ENTRIES:
+        return Annex([])
+    awards = view.awards().filter(adjudication__round=round_number)
+    count = awards.count()
+    if not count:
+        return Annex([])
+    table = _printed(offering, [view.show(award) for award in awards]) if count <= MOST_PRINTED else None
+    note = _("El archivo adjunto adjudicacion.csv lista cada orden (%(count)s).") % {
+        "count": formats.number(count, offering.market)
+    }
+    parts = [*_by_broker(view), Part(_("Órdenes y adjudicaciones"), paragraphs=[note], table=table)]
+    return Annex(parts, b"".join(_spreadsheet(view, round_number)))
+
+
+def _by_broker(view: AwardsView) -> Iterator[Part]:
+    offering, market = view.offering, view.offering.market
+    rows = [
+        [
+            broker.name,
+            formats.number(each.orders, market),
+            formats.number(each.quantity * offering.terms.lot_size, market),
+            display.money(each.cash, offering),
+        ]
+        for broker, each in view.by_broker().items()
+    ]
+    yield Part(
+        _("Total adjudicado por intermediario"),
+        table=Table([_("Intermediario"), _("Órdenes"), _("Adjudicado"), _("Monto")], rows),
+    )
+
+
+def _printed(offering: Offering, awards: list[SeenAward]) -> Table:
+    def count(quantity: int) -> str:
+        return formats.number(quantity * offering.terms.lot_size, offering.market)
+
+    rows = [
+        [
+            each.order.broker.code if each.order.broker else "",
+            each.order.investor.name if each.order.investor else each.order.reference,
+            each.why.label,
+            "—" if each.order.price is None else display.published_price(each.order.price, offering),
+            count(each.order.quantity),
+            count(each.quantity),
+            "—" if each.price is None else display.published_price(each.price, offering),
+        ]
+        for each in awards
+    ]
+    headings = [
+        _("Intermediario"),
+        _("Inversionista o referencia"),
+        _("Resultado"),
+        _("Propuesta"),
+        _("Pedido"),
+        _("Adjudicado"),
+        _("Paga"),
+    ]
+    return Table(headings, rows, text_columns=3)
+
+
+def _spreadsheet(view: AwardsView, round_number: int) -> Iterator[bytes]:
+    """As the orders were entered. Read by columns, since a book may have 250,000."""
+    user, sees_all = view.book.user, view.book.sight == Sight.EVERYTHING
+    columns = (
+        "broker",
+        "order__investor__name",
+        "order__order_id",
+        "order__broker__code",
+        "order__reference",
+        "order__segment",
+    )
+    figures = ("order__price", "order__quantity", "quantity", "price", "reason")
+    awards = view.awards().filter(adjudication__round=round_number).values_list(*columns, *figures)
+    rows = (
+        [str(order), code, investor if sees_all or (user and broker == user.broker_id) else None, *rest]
+        for broker, investor, order, code, *rest in awards.iterator(BATCH)
+    )
+    headings = [_("Orden"), _("Intermediario"), _("Inversionista"), _("Referencia"), _("Segmento")]
+    headings += [
+        str(display.price_label(view.offering)),
+        _("Cantidad"),
+        _("Adjudicado"),
+        _("Paga"),
+        _("Motivo"),
+    ]
+    return iter(csv_chunks(headings, rows))

@@ -1,0 +1,13 @@
+from auctions.models import Offering
+from auctions.models.offerings import FINISHED
+from auctions.selectors.parties import role_on
+from auctions.selectors.timeline import SUPERVISORS
+from brokers.models import Viewer
+
+
+def is_dossier_ready(offering: Offering) -> bool:
+    return offering.phase in FINISHED and offering.adjudications.exists()
+
+
+def may_take_dossier(offering: Offering, viewer: Viewer) -> bool:
+    return role_on(offering, viewer) in SUPERVISORS and is_dossier_ready(offering)

@@ -1,0 +1,113 @@
+"""The dossier: all that `prorrata verify` needs, in one zip under a signed manifest."""
+
+import hashlib
+import tempfile
+import zipfile
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django.http import FileResponse
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Document, Offering
+from auctions.selectors.dossiers import is_dossier_ready
+from auctions.selectors.timeline import SUPERVISORS
+from auctions.services.rendering import rendition_of
+from auctions.services.writing import writing
+from auctions.verifier.archive import manifest_bytes
+from auctions.verifier.formats import DOSSIER, MANIFEST
+from brokers import keyring
+from brokers.evidence.canonical import canonical
+from brokers.models import AuditEvent, User
+from brokers.refusals import Refusal
+from brokers.services.audit import event_kind
+
+TAKEN = event_kind("dossier.taken", _("Se descargó el expediente"))
+BATCH = 5000
+RESULT = (
+    "round",
+    "at",
+    "void_reason",
+    "note",
+    "cutoff",
+    "book_cutoff",
+    "average",
+    "offered",
+    "allocated",
+    "settles_on",
+)
+INSTRUCTION = ("number", "status", "quantity", "price", "criteria", "declares_void", "note", "return_reason")
+
+
+def take_dossier(offering: Offering, *, actor: User) -> FileResponse:
+    with writing(offering, actor=actor) as write:
+        write.require_role(*SUPERVISORS, rule=offering.procedure.rules.secrecy)
+        if not is_dossier_ready(write.offering):
+            raise Refusal(
+                _("El expediente existe desde la última adjudicación."), rule=offering.procedure.rules.secrecy
+            )
+        last_event = write.record(TAKEN).sequence
+    stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        files = {name: _add(archive, name, chunks) for name, chunks in _files(offering, last_event)}
+        manifest = keyring.signed(
+            {"format": DOSSIER, "offering": offering.code, "at": write.now, "files": files}
+        )
+        archive.writestr(MANIFEST, manifest_bytes(manifest))
+    stream.seek(0)
+    return FileResponse(stream, as_attachment=True, filename=f"expediente-{offering.code}.zip")
+
+
+def _add(archive: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> str:
+    digest = hashlib.sha256()
+    with archive.open(name, "w", force_zip64=True) as file:
+        for chunk in chunks:
+            digest.update(chunk)
+            file.write(chunk)
+    return digest.hexdigest()
+
+
+def _lines(rows: Iterable[Any]) -> Iterator[bytes]:
+    return (canonical(row) + b"\n" for row in rows)
+
+
+def _named(names: Iterable[str], rows: Iterable[tuple[Any, ...]]) -> Iterator[bytes]:
+    return _lines(dict(zip(names, row, strict=True)) for row in rows)
+
+
+def _files(offering: Offering, last_event: int) -> Iterator[tuple[str, Iterable[bytes]]]:
+    market, code = offering.market, offering.code
+    identity = {
+        "code": code,
+        "market": market.code,
+        "country": market.country,
+        "procedure": offering.procedure_name,
+    }
+    facts = {"isin": offering.security.isin, "phase": offering.phase, "settings": offering.settings}
+    yield "offering.json", [canonical(identity | facts | {"terms": offering.stated_terms})]
+    events = AuditEvent.objects.filter(chain=offering.chain, sequence__lte=last_event).order_by("sequence")
+    yield "events.jsonl", _lines(event.record() | {"hash": event.hash} for event in events.iterator(BATCH))
+    brokers = dict(market.brokers.values_list("pk", "code"))
+    versions = offering.order_versions.filter(event_sequence__lte=last_event).order_by("pk").iterator(BATCH)
+    yield "orders.jsonl", _lines(version.record(code, brokers[version.broker_id]) for version in versions)
+    yield "seals.json", [canonical(list(offering.seals.values("statement", "secret")))]
+    yield "instructions.json", [canonical(list(offering.instructions.values(*INSTRUCTION)))]
+    yield "result.json", [canonical(list(offering.adjudications.values(*RESULT)))]
+    for result in offering.adjudications.all():
+        awards = (
+            result.awards.order_by("pk").values_list("order__order_id", "quantity", "price").iterator(BATCH)
+        )
+        yield f"awards-{result.round}.jsonl", _named(("order", "quantity", "price"), awards)
+    matches = offering.matches.values_list(
+        "number", "at", "buy__order_id", "sell__order_id", "quantity", "price"
+    )
+    yield (
+        "matches.jsonl",
+        _named(("number", "at", "buy", "sell", "quantity", "price"), matches.iterator(BATCH)),
+    )
+    for document in offering.documents.filter(broker=None).exclude(kind=Document.Kind.CONFIRMATION):
+        with rendition_of(document).file.open("rb") as file:
+            yield f"documents/{document.number}-{document.audience}.pdf", file.chunks()
+    if offering.prospectus:
+        with offering.prospectus.file.open("rb") as file:
+            yield "documents/prospecto.pdf", file.chunks()

@@ -1,0 +1,143 @@
+"""Adjudicates again, on the aviso and the instruction that the events record."""
+
+from decimal import Decimal
+from typing import Any
+
+from auctions import engine
+from auctions.engine import remate, rounds
+from auctions.verifier.archive import require
+from auctions.verifier.history import Event, History
+from brokers.evidence.canonical import digest, plain
+
+WHOLE = 100
+
+
+class Results:
+    def __init__(self, history: History) -> None:
+        self.history, self.stated = history, history.archive.json("result.json")
+        self.round_count = self.allocated = 0
+        self._sent: dict[int, Event] = {}
+        self._instruction: dict[str, Any] | None = None
+        self._single_price: Decimal | None = None
+        self._commands: list[Any] = []
+
+    def hear(self, event: Event) -> None:
+        kind, data = event["kind"], event["data"]
+        if kind == "instruction.sent":
+            self._sent[data["number"]] = event
+        elif kind == "instruction.executed":
+            self._execute(self._sent[data["number"]], event)
+        elif kind == "remate.command":
+            self._commands.append(data["record"])
+        elif kind in ("offering.adjudicated", "offering.voided"):
+            self._check_round(data)
+
+    def finish(self) -> None:
+        require(
+            0 < self.round_count == len(self.stated), "result.json and the events differ in their results."
+        )
+
+    def _execute(self, sent: Event, executed: Event) -> None:
+        desk, self._instruction = self.history.aviso["desk"], sent["data"]
+        instruction = sent["data"]
+        require(desk, "An instruction was executed in an offering that takes none.")
+        require(
+            not desk["is_reviewed"] or sent["actor"] != executed["actor"],
+            "Its sender executed the instruction.",
+        )
+        require(
+            instruction["quantity"] <= desk["largest_quantity"],
+            "The instruction exceeds the aviso's quantity.",
+        )
+        require(
+            desk["sets_price"] or instruction["price"] is None,
+            "The instruction sets a price that it may not.",
+        )
+        segments = {"", *(row["name"] for row in self.history.aviso["terms"].get("segments", []))}
+        for criterion in instruction["criteria"]:
+            require(
+                desk["sets_criteria"] and criterion["segment"] in segments,
+                "A criterion has no ground in the aviso (BB-4).",
+            )
+            require(0 <= Decimal(criterion["keep_percent"]) <= WHOLE, "A criterion raises orders (BB-5).")
+
+    def _check_round(self, data: dict[str, Any]) -> None:
+        self.round_count += 1
+        require(self.round_count <= len(self.stated), "result.json lacks a result.")
+        stated = self.stated[self.round_count - 1]
+        for name in ("round", "void_reason", "cutoff", "average", "allocated"):
+            require(stated[name] == data[name], f"result.json differs from the events in its {name}.")
+        awards = list(self.history.archive.lines(f"awards-{self.round_count}.jsonl"))
+        if "engine_terms" in data:
+            self._adjudicate(data, awards)
+        elif "remate" in data:
+            self._replay(data)
+        else:
+            is_empty = not data["allocated"] and not any(award["quantity"] for award in awards)
+            require(data["void_reason"] and is_empty, "Something was awarded with no allocation behind it.")
+        self.allocated += data["allocated"]
+
+    def _terms(self, data: dict[str, Any]) -> engine.Terms | None:
+        allocation, instruction = self.history.aviso["allocation"], self._instruction or {}
+        chosen = {
+            name: instruction[name] for name in ("quantity", "price", "criteria") if instruction.get(name)
+        }
+        terms, still_open = engine.Terms.from_json(allocation | chosen), data.get("still_open", [])
+        if self._single_price is None:
+            return rounds.first_round(terms, still_open)
+        return rounds.later_round(
+            terms, data["closing"], placed=self.allocated, price=self._single_price, still_open=still_open
+        )
+
+    def _adjudicate(self, data: dict[str, Any], awards: list[dict[str, Any]]) -> None:
+        terms = self._terms(data)
+        require(
+            terms == engine.Terms.from_json(data["engine_terms"]),
+            "It was not adjudicated on the aviso and the instruction.",
+        )
+        assert terms is not None
+        closing, still_open = data.get("closing"), data.get("still_open", [])
+        orders = [
+            order
+            for order in self.history.book.values()
+            if (order.segment in closing if closing else order.segment not in still_open)
+        ]
+        result = engine.allocate(terms, orders)
+        self._single_price = self._single_price or result.single_price
+        require(
+            len(awards) == len(orders),
+            f"The book has {len(orders)} orders, and the result lists {len(awards)}.",
+        )
+        for award, stated in zip(result.awards, awards, strict=True):
+            again = plain({"order": award.id, "quantity": award.quantity, "price": award.price})
+            require(again == stated, f"Adjudicating again gives {again}, and the dossier says {stated}.")
+        figures = {
+            "void_reason": result.reason or "",
+            "cutoff": result.cutoff,
+            "average": result.average,
+            "allocated": result.allocated,
+        }
+        for name, value in plain(figures).items():
+            require(
+                value == data[name],
+                f"Adjudicating again gives {name} {value}, and the dossier says {data[name]}.",
+            )
+        again_digest = digest([list(result.awards.quantities), list(result.awards.prices)])
+        require(again_digest == data["awards"], "The awards are not those that the chain records.")
+
+    def _replay(self, data: dict[str, Any]) -> None:
+        stated = data["remate"]
+        figures = {name: Decimal(stated[name]) for name in ("improvement", "scale")}
+        rules = remate.Rules(**stated | figures | {"sellers": frozenset(stated["sellers"])})
+        replay = remate.replay(rules, self.history.aviso["terms"]["quantity"], self._commands)
+        again = [(match.buy, match.sell, match.quantity, match.price) for match in replay.matches]
+        matches = self.history.archive.lines("matches.jsonl")
+        recorded = [
+            (match["buy"], match["sell"], match["quantity"], Decimal(match["price"])) for match in matches
+        ]
+        require(again == recorded, "Replaying the remate does not give its matches.")
+        placed = self.history.aviso["terms"]["quantity"] - replay.book.unplaced
+        require(
+            placed == data["allocated"],
+            f"Replaying the remate places {placed}, and the dossier says {data['allocated']}.",
+        )

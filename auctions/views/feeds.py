@@ -1,0 +1,91 @@
+"""The boletín for feed readers and calendars."""
+
+import re
+from collections.abc import Iterator
+from datetime import timedelta
+
+import icalendar
+from django.contrib.auth.models import AnonymousUser
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.feedgenerator import Atom1Feed
+from django.utils.html import escape
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from auctions.models import Offering, Phase
+from auctions.selectors.documents import bulletin_entries
+from auctions.selectors.offerings import visible_offerings
+from brokers import clock
+from brokers.models import Market
+
+MOST_ITEMS = 200
+NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def atom(request: HttpRequest, market: str) -> HttpResponse:
+    found = get_object_or_404(Market, pk=market)
+    home = request.build_absolute_uri(reverse("latest_bulletin", args=[market]))
+    feed = Atom1Feed(
+        f"{_('Boletín Diario')} · {found.name}",
+        home,
+        "",
+        language=get_language(),
+        author_name=found.name,
+        feed_url=request.build_absolute_uri(),
+    )
+    for entry in bulletin_entries(found).order_by("-created_at", "-pk")[:MOST_ITEMS]:
+        day = request.build_absolute_uri(reverse("bulletin", args=[market, entry.day]))
+        # Atom1Feed declares a summary to be HTML, so the text is escaped once more.
+        title, body = NOT_IN_XML.sub(" ", entry.title), escape(NOT_IN_XML.sub(" ", entry.body))
+        feed.add_item(
+            title,
+            day,
+            body,
+            unique_id=f"{day}#{entry.pk}",
+            pubdate=entry.created_at,
+            updateddate=entry.created_at,
+        )
+    return HttpResponse(feed.writeString("utf-8"), content_type=feed.content_type)
+
+
+def calendar(request: HttpRequest, market: str) -> HttpResponse:
+    found = get_object_or_404(Market, pk=market)
+    feed = icalendar.Calendar()
+    for name, value in (
+        ("prodid", "-//Prorrata//Boletin//ES"),
+        ("version", "2.0"),
+        ("x-wr-calname", found.name),
+    ):
+        feed.add(name, value)
+    for offering in (
+        visible_offerings(AnonymousUser()).filter(market=found).order_by("-published_on", "-pk")[:MOST_ITEMS]
+    ):
+        for event in _events(offering, request.build_absolute_uri(offering.get_absolute_url())):
+            feed.add_component(event)
+    return HttpResponse(feed.to_ical(), content_type="text/calendar; charset=utf-8")
+
+
+def _events(offering: Offering, url: str) -> Iterator[icalendar.Event]:
+    terms = offering.terms
+    labels = {
+        "opens_at": _("Apertura"),
+        "closes_at": _("Cierre"),
+        "adjudicates_at": _("Adjudicación"),
+        "settles_on": _("Liquidación"),
+    }
+    for name, label in labels.items():
+        event = icalendar.Event()
+        event.add("uid", f"{url}#{name}")
+        event.add("dtstamp", clock.now())
+        event.add("dtstart", getattr(terms, name))
+        event.add("duration", timedelta(days=1) if name == "settles_on" else timedelta(minutes=15))
+        event.add(
+            "summary", NOT_IN_XML.sub(" ", f"{label}: {offering.security.issuer.name} ({offering.code})")
+        )
+        event.add("url", url)
+        event.add(
+            "status", "CANCELLED" if offering.phase in (Phase.CANCELLED, Phase.ANNULLED) else "CONFIRMED"
+        )
+        yield event

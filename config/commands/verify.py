@@ -1,0 +1,133 @@
+"""`prorrata verify`: checks a dossier or a receipt from the files alone. It loads no Django."""
+
+import argparse
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from auctions.engine import InvalidInput
+from auctions.verifier.archive import Archive, Differs, require
+from auctions.verifier.history import History
+from auctions.verifier.receipts import check_receipt
+from auctions.verifier.results import Results
+from brokers.evidence.canonical import digest
+from brokers.evidence.signing import Signed, fingerprint
+from brokers.tables.formats.decoding import decode
+from brokers.tables.messages import Unreadable
+
+DIFFERS, UNUSABLE = 1, 2
+MALFORMED = (
+    *(
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        ArithmeticError,
+        StopIteration,
+        RuntimeError,
+        EOFError,
+    ),
+    *(zipfile.BadZipFile, zlib.error, InvalidInput, Unreadable),
+)
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser("prorrata verify", description="Checks a dossier, or a receipt alone.")
+    parser.add_argument("file", type=Path, help="DOSSIER.zip or RECEIPT.json")
+    parser.add_argument("--receipt", type=Path, help="a receipt that must be in the dossier's book")
+    parser.add_argument("--key", type=Path, help="the public keys or fingerprints to trust, in hexadecimal")
+    options = parser.parse_args(arguments)
+    try:
+        for line in _findings(options.file, options.receipt, options.key):
+            print(line)
+    except OSError as error:
+        print(f"prorrata verify: {error.filename or options.file}: {error.strerror}", file=sys.stderr)
+        return UNUSABLE
+    except Differs as difference:
+        print(f"NOT VERIFIED. {difference}")
+        return DIFFERS
+    except MALFORMED as error:
+        print(f"NOT VERIFIED. It is damaged, or is no dossier or receipt ({type(error).__name__}: {error}).")
+        return DIFFERS
+    print("VERIFIED.")
+    return 0
+
+
+def _findings(path: Path, receipt_path: Path | None, key_path: Path | None) -> Iterator[str]:
+    trusted = set(re.findall(r"\b[0-9a-f]{64}\b", _text(key_path).lower())) if key_path else None
+    with path.open("rb") as file:
+        is_dossier = file.read(2) == b"PK" or receipt_path is not None
+    if is_dossier:
+        yield from _dossier(path, receipt_path and _receipt_in(receipt_path), trusted)
+    else:
+        yield from _receipt(_receipt_in(path), trusted)
+    if trusted is None:
+        yield "Compare each fingerprint with those that the exchange publishes, or give them with --key."
+
+
+def _text(path: Path) -> str:
+    return decode(path.read_bytes())[0]
+
+
+def _receipt_in(path: Path) -> dict[str, Any]:
+    """The API's whole answer to an order serves too."""
+    content = orjson.loads(_text(path))
+    return dict(content.get("receipt", content))
+
+
+def _signer(what: str, signed: Signed, trusted: set[str] | None) -> str:
+    key = signed["signature"]["key"]
+    require(
+        trusted is None or trusted & {key, fingerprint(key)},
+        f"{what} is signed by a key not in --key: {fingerprint(key)}.",
+    )
+    return f"{what} is signed by the key with fingerprint {fingerprint(key)}"
+
+
+def _receipt(receipt: dict[str, Any], trusted: set[str] | None) -> Iterator[str]:
+    check_receipt(receipt)
+    order = receipt["order"]
+    yield _signer("The receipt", receipt, trusted)
+    yield (
+        f"Receipt {order['number']} of {order['broker']} in {order['offering']}: {order['status']}, "
+        f"{order['quantity']} at {order['price'] or 'no price of its own'}, received {order['received_at']}."
+    )
+    if proof := receipt.get("proof"):
+        yield _signer("The book's root", proof["seal"], trusted)
+        yield f"It is in the book whose root is {proof['seal']['root']}."
+    else:
+        yield "It has no proof of being in the book: download it again after the close."
+
+
+def _dossier(path: Path, receipt: dict[str, Any] | None, trusted: set[str] | None) -> Iterator[str]:
+    with zipfile.ZipFile(path) as file:
+        archive = Archive(file)
+        yield _signer("The dossier", archive.manifest, trusted)
+        archive.check_files()
+        history = History(archive)
+        results = Results(history)
+        for event in history.events():
+            results.hear(event)
+        results.finish()
+        seals = archive.json("seals.json")
+    yield from dict.fromkeys(_signer("The book's root", seal["statement"], trusted) for seal in seals)
+    code, versions = history.offering["code"], len(history.commitments)
+    yield f"{code}: {history.event_count} events in one chain, and {versions} order versions."
+    yield f"Worked out again, the result is the same: {results.allocated} allocated."
+    if receipt:
+        yield from (line for line in _receipt(receipt, trusted) if "no proof" not in line)
+        require(
+            digest(receipt["order"]) in history.commitments,
+            "The receipt's order is not in this dossier's book.",
+        )
+        root = receipt["proof"]["seal"]["root"] if receipt.get("proof") else None
+        require(
+            root in (None, *history.roots), "The receipt was proven against a root that this dossier lacks."
+        )
+        yield "The receipt's order is in this dossier."
