@@ -1,7 +1,4 @@
-"""`prorrata adjudicate` from CSV to JSON, beside a script that only reads, sorts and writes the orders.
-
-python -m tests.benchmarks.adjudicate_file [ORDERS]
-"""
+"""`prorrata adjudicate` from CSV to JSON, beside a script that only reads, sorts and writes the orders."""
 
 import json
 import os
@@ -10,8 +7,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
+
+from tests.benchmarks.report import Figure, at_most, shown
 
 ROOT = Path(__file__).parents[2]
 COMMAND = "import sys; from config.cli import main; sys.exit(main())"
@@ -27,6 +27,12 @@ orders.sort(key=lambda order: order[2], reverse=True)
 awards = [{"id": key, "quantity": quantity, "price": str(price)} for key, _, price, quantity in orders]
 sys.stdout.write(json.dumps({"awards": awards}))
 """
+CHECK = """
+import json, sys
+
+awards = json.load(open(sys.argv[1]))["awards"]
+assert [len(awards), sum(award["quantity"] for award in awards)] == list(map(int, sys.argv[2:]))
+"""
 
 
 class Run(NamedTuple):
@@ -34,19 +40,28 @@ class Run(NamedTuple):
     megabytes: float
 
 
-def measure(orders=1_000_000, repeats=3):
+def figures(_bench):
+    ours, bare = measure(1_000_000)
+    baseline = f"read, sort and write: {shown(bare.seconds, 's')}"
+    yield Figure("prorrata adjudicate, 1,000,000 orders", shown(ours.seconds, "s"), baseline=baseline)
+    yield at_most("  against the baseline", ours.seconds / bare.seconds, 2, "x")
+    yield at_most("  memory", ours.megabytes, 1500, "MB", shown(bare.megabytes, "MB"))
+
+
+@cache
+def measure(orders, repeats=3):
     """The command's best run and the baseline's, taken in turns."""
     with tempfile.TemporaryDirectory() as name:
         book, terms, output = (Path(name, file) for file in ("orders.csv", "terms.json", "result.json"))
         offered = write_book(book, orders) // 2
         terms.write_text(json.dumps({"quantity": offered}))
-        baselines, figures = [], []
+        baselines, runs = [], []
         for _ in range(repeats):
             baselines.append(run([BASELINE, book], output))
-            figures.append(run([COMMAND, "adjudicate", terms, book, "--json"], output))
-        awards = json.loads(output.read_bytes())["awards"]
-    assert (len(awards), sum(award["quantity"] for award in awards)) == (orders, offered)
-    return min(figures), min(baselines)
+            runs.append(run([COMMAND, "adjudicate", terms, book, "--json"], output))
+        # In another process, because a child's peak memory starts from its parent's.
+        run([CHECK, output, str(orders), str(offered)], Path(os.devnull))
+    return min(runs), min(baselines)
 
 
 def write_book(path, orders):
@@ -70,10 +85,3 @@ def run(arguments, output):
         _pid, status, usage = os.wait4(process.pid, 0)
     assert status == 0
     return Run(time.perf_counter() - start, usage.ru_maxrss / 1024)
-
-
-if __name__ == "__main__":
-    figure, baseline = measure(*map(int, sys.argv[1:]))
-    print(f"prorrata adjudicate  {figure.seconds:.2f} s  {figure.megabytes:.0f} MB")
-    print(f"read, sort, write    {baseline.seconds:.2f} s  {baseline.megabytes:.0f} MB")
-    print(f"ratio                {figure.seconds / baseline.seconds:.2f} (at most 2)")

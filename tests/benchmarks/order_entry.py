@@ -9,38 +9,35 @@ import psycopg
 
 from config import gunicorn
 from tests.benchmarks.load import post_orders
+from tests.benchmarks.report import Figure, at_most, shown
 from tests.support.stack import ROOT
 
 TABLE = "bare_row (id bigserial PRIMARY KEY, price numeric, quantity bigint, reference varchar(100))"
 WARM_UP_SECONDS = 3
 
 
-def measure(stack, backstage, accounts):
+def figures(bench):
+    stack, code = bench.stack, bench.open_book()
+    path = f"/api/v1/offerings/{code}/orders/"
+    tokens = [bench.accounts[role]["token"] for role in ("broker", "rival", "colocador")]
     with bare_view(stack) as port:
         post_orders(port, "/rows/", ["none"], seconds=WARM_UP_SECONDS)
         bare = post_orders(port, "/rows/", ["none"])
-    code, _closes_at = backstage.open_offering()
-    path = f"/api/v1/offerings/{code}/orders/"
-    tokens = [accounts[role]["token"] for role in ("broker", "rival", "colocador")]
     warm_up = post_orders(stack.port, path, tokens, seconds=WARM_UP_SECONDS)
     ours = post_orders(stack.port, path, tokens)
-    assert len(backstage.record(code)["references"]) == warm_up.created + ours.created
-    yield "Orders a second, 50 connections", f"{ours.rate:.0f}", f"bare view {bare.rate:.0f}", None
-    yield (
-        "  against the bare view",
-        f"{ours.rate / bare.rate:.2f}x",
-        "at least 0.4x",
-        ours.rate >= 0.4 * bare.rate,
-    )
-    p99 = f"under 500 ms; bare view {bare.p99_milliseconds:.0f} ms"
-    yield "  p99", f"{ours.p99_milliseconds:.0f} ms", p99, ours.p99_milliseconds < 500
-    yield "  errors", str(ours.errors), "none", not ours.errors
+    assert not bare.errors
+    assert len(bench.backstage.record(code)["references"]) == warm_up.created + ours.created
+    ratio, errors = ours.rate / bare.rate, warm_up.errors + ours.errors
+    yield Figure("Orders, 50 connections", f"{ours.rate:.0f}/s", baseline=f"bare DRF view: {bare.rate:.0f}/s")
+    yield Figure("  against the bare view", shown(ratio, "x"), "at least 0.4x", ratio >= 0.4)
+    yield at_most("  p99", ours.p99_milliseconds, 500, "ms", shown(bare.p99_milliseconds, "ms"))
+    yield Figure("  errors", str(errors), "none", not errors)
 
 
 @contextmanager
 def bare_view(stack):
     with psycopg.connect(stack.environment["DATABASE_URL"]) as database:
-        database.execute(f"CREATE TABLE {TABLE}")
+        database.execute(f"CREATE TABLE IF NOT EXISTS {TABLE}")
     with socket.create_server(("127.0.0.1", 0)) as listener:
         options = (
             f"--workers {gunicorn.workers} --threads {gunicorn.threads} --keep-alive 30 --log-level error"

@@ -9,7 +9,7 @@ from decimal import Decimal
 from django.db import connection
 from django.utils import timezone
 
-from auctions.models import Award, Offering
+from auctions.models import Award, Document, Offering, Screening
 from auctions.models.decisions import Choice
 from auctions.procedures.answers import OrderInput
 from auctions.services import instructions, orders
@@ -17,6 +17,7 @@ from auctions.services.writing import writing
 from brokers import clock
 from brokers.models import CalendarException
 from brokers.services.tokens import issue_token
+from tests.support.clients import client_for
 from tests.support.offerings import Floor
 from tests.support.people import Cast
 
@@ -37,6 +38,10 @@ class Scenes:
         users = {role: getattr(self.cast, role) for role in ROLES}
         return {role: {"token": issue_token(actor=user, name="Pruebas")[1]} for role, user in users.items()}
 
+    def cookies(self, role):
+        """Of a signed-in session."""
+        return {name: cookie.value for name, cookie in client_for(getattr(self.cast, role)).cookies.items()}
+
     def open_offering(self, procedure="bvl_auction", closes_in=3600, **terms):
         """Its code, and its closing time in seconds since the epoch. An auction adjudicates as it closes."""
         now = timezone.now()
@@ -48,7 +53,8 @@ class Scenes:
             "settles_on": self.cast.market.calendar.shift(now.date(), 5),
         }
         with clock.fixed_at(now - timedelta(days=15)):
-            offering = Floor(self.cast, None).published(procedure, **dates, **terms)
+            floor = Floor(self.cast, None)
+            offering = floor.published(procedure, floor.security(outstanding=10**10), **dates, **terms)
         return offering.code, closes_at.timestamp()
 
     def fill(self, code, count):
@@ -99,6 +105,14 @@ class Scenes:
 
     def phase(self, code):
         return Offering.objects.values_list("phase", flat=True).get(code=code)
+
+    def is_screened(self, code):
+        return Screening.objects.filter(offering__code=code).exists()
+
+    def is_all_rendered(self):
+        """All that the worker renders unasked."""
+        audiences = (Document.Audience.PUBLIC, Document.Audience.SUPERVISORS)
+        return not Document.objects.filter(rendition=None, audience__in=audiences).exists()
 
     def record(self, code):
         offering = Offering.objects.get(code=code)
