@@ -27,11 +27,13 @@ from brokers.access import broker_of, require_role
 from brokers.api.schema import TABLE_DOWNLOAD, form_request
 from brokers.api.serializers import DECIMAL_TEXT, ExactDecimal
 from brokers.arrival import arrived_at
+from brokers.database.prepared import PreparedLookup
 from brokers.models.users import TRADING_ROLES
 from brokers.refusals import Refusal
 from brokers.uploads.forms import UploadForm
 from brokers.uploads.preview import notes_of
 
+_OFFERING = PreparedLookup(Offering, "code", ["market", "security"])
 LONGEST_KEY = 255
 KEY = OpenApiParameter("Idempotency-Key", str, "header", description="Sent again, it gives the same answer.")
 FILTERS = [OpenApiParameter(name, bool if name == "live" else str) for name in OrderFilter.base_filters]
@@ -115,7 +117,9 @@ class OrdersEndpoint(OfferingEndpoint):
     serializer_class = OrderSerializer
 
     def traded(self, code: str) -> Offering:
-        offering = self.offering(code)
+        # Anyone may see a published offering, so only a draft needs the selector and its slower query.
+        found = _OFFERING.first(code)
+        offering = found if found and found.is_public else self.offering(code)
         require_role(self.actor, offering.market_id, *TRADING_ROLES, rule=offering.procedure.rules.entry)
         return offering
 

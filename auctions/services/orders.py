@@ -1,34 +1,52 @@
 """A broker enters, amends and cancels orders."""
 
-from collections.abc import Iterator, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from uuid import UUID
 
+from django.db import InterfaceError, OperationalError, connection
 from django.utils.translation import gettext_lazy as _
 
 from auctions import display
 from auctions.models import Offering, OrderVersion, Phase
 from auctions.procedures.answers import OrderInput, Sight
+from auctions.procedures.base import Procedure
 from auctions.selectors.guards import RULE as GUARD_RULE
 from auctions.selectors.guards import guard_of, guard_problems, needs_approval
 from auctions.selectors.orders import BookView
 from auctions.selectors.schedule import next_step
 from auctions.services import book
-from auctions.services.versions import append_versions, arrivals_lock, first_version, follow, next_version
+from auctions.services.versions import (
+    append_each,
+    append_versions,
+    arrivals_lock,
+    first_version,
+    follow,
+    next_version,
+)
 from auctions.services.writing import Write, writing
 from brokers import clock
 from brokers.access import broker_of, require_role
+from brokers.database.groups import Groups
 from brokers.database.named_locks import held_with_others
+from brokers.database.prepared import SEVERAL, Given, PreparedLookup, PreparedQuery
 from brokers.evidence.canonical import digest
 from brokers.models import Broker, User
 from brokers.models.users import TRADING_ROLES
 from brokers.refusals import Conflict, Problem, Refusal, refuse_if_any
 from brokers.text import fill
 
+logger = logging.getLogger(__name__)
 Status = OrderVersion.Status
 KEY_REUSED = _("Esa clave de idempotencia ya se usó para una solicitud distinta.")
+_BROKERS = PreparedLookup(Broker, "pk")
+_USED_KEYS = PreparedQuery(
+    lambda: OrderVersion.objects.filter(request_key__in=Given.several("keys")).values_list("request_key")
+)
 
 
 @dataclass(frozen=True)
@@ -64,11 +82,16 @@ def enter_orders(
 ) -> Entered:
     """All enter, or none. The slow part, checking each, is done before the lock is taken."""
     with arriving(offering, actor, request) as arrived_at:
-        broker = Broker.objects.get(pk=broker_of(actor).pk)
+        retry = _Retry(offering, actor, request.key, [as_stored(order) for order in orders])
+        if len(orders) == 1 and request.approver is None and _may_enter_in_a_group(offering):
+            entry = _Entry(orders[0], actor, arrived_at, retry)
+            _GROUPS.serve(offering.pk, entry, partial(_enter_group, offering))
+            if entry.version:
+                return Entered([entry.version])
+        broker = _BROKERS.get(broker_of(actor).pk)
         checked_against = offering.stated_terms
         problems = order_problems(offering, broker, orders)
         versions = [first_version(offering, order, broker=broker, author=actor) for order in orders]
-        retry = _Retry(offering, actor, request.key, [as_stored(order) for order in orders])
         with _writing_orders(offering, actor, arrived_at) as write:
             if earlier := retry.find():
                 return Entered(earlier, is_repeat=True)
@@ -249,3 +272,69 @@ class _Retry:
             .select_related("broker", "investor")
             .order_by("pk")
         )
+
+
+@dataclass
+class _Entry:
+    """One order in a group. `version` is set once it is committed."""
+
+    order: OrderInput
+    actor: User
+    arrived_at: datetime
+    retry: _Retry
+    version: OrderVersion | None = None
+
+
+_GROUPS: Groups[_Entry] = Groups(SEVERAL)
+
+
+def _may_enter_in_a_group(offering: Offering) -> bool:
+    """Not where the procedure must see each order stored before the next, nor in a caller's transaction."""
+    acts_on_orders = type(offering.procedure).after_orders is not Procedure.after_orders
+    return offering.phase == Phase.OPEN and not acts_on_orders and not connection.in_atomic_block
+
+
+def _enter_group(offering: Offering, take: Callable[[], list[_Entry]]) -> None:
+    """The orders that wait in this process, in one transaction, each with its own checks and event.
+
+    One that is refused, held back or repeated is left out. Its own thread then sends it alone, and hears why.
+    """
+    is_committing = False
+    try:
+        with writing(offering, actor=None) as write:
+            write.saves_offering = False
+            accepted = list(_accepted(write.offering, take()))
+            if accepted:
+                append_each([(own_write, [version]) for _entry, own_write, version in accepted])
+            is_committing = True
+    except Exception as error:
+        if is_committing or isinstance(error, OperationalError | InterfaceError):
+            raise
+        # Nothing was committed. Sent alone, only the order at fault will fail.
+        logger.exception("A group of orders could not be stored")
+        return
+    for entry, _write, version in accepted:
+        entry.version = version
+
+
+def _accepted(offering: Offering, entries: list[_Entry]) -> Iterator[tuple[_Entry, Write, OrderVersion]]:
+    brokers = {each.pk: each for each in _BROKERS.several([broker_of(entry.actor).pk for entry in entries])}
+    keys = [entry.retry.key for entry in entries if entry.retry.key]
+    used_keys = {key for (key,) in _USED_KEYS.rows(keys=keys)} if keys else set()
+    for entry in entries:
+        broker = brokers[broker_of(entry.actor).pk]
+        write = Write(offering, entry.actor, entry.arrived_at + offering.clock_offset)
+        if entry.retry.key not in used_keys and _is_in_order(write, broker, entry.order):
+            used_keys |= {entry.retry.key} - {None}
+            version = first_version(offering, entry.order, broker=broker, author=entry.actor)
+            yield entry, write, entry.retry.mark([version])[0]
+
+
+def _is_in_order(write: Write, broker: Broker, order: OrderInput) -> bool:
+    try:
+        _check_entry(write, broker, [order])
+        refuse_if_any(order_problems(write.offering, broker, [order]))
+        _approval(write, broker, JUST_NOW)
+    except Refusal:
+        return False
+    return write.offering.phase == Phase.OPEN

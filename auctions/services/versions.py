@@ -3,9 +3,10 @@
 import hashlib
 import secrets
 from collections.abc import Iterable, Sequence
+from typing import Any
 from uuid import uuid4
 
-from django.db.models import Max
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.translation import gettext_lazy as _
 
 from auctions import display
@@ -13,9 +14,10 @@ from auctions.models import Offering, OrderVersion, Side
 from auctions.procedures.answers import OrderInput
 from auctions.services.writing import Write
 from brokers.database.bulk import insert_many
+from brokers.database.prepared import SEVERAL, Given, PreparedQuery
 from brokers.evidence.canonical import digest, plain
 from brokers.models import AuditEvent, Broker, User
-from brokers.services.audit import event_kind
+from brokers.services.audit import append_events, event_kind, unlinked_event
 
 Status = OrderVersion.Status
 EVENTS = {
@@ -79,22 +81,36 @@ def follow(version: OrderVersion, current: OrderVersion, status: Status) -> None
 
 def append_versions(write: Write, versions: Sequence[OrderVersion], **data: object) -> AuditEvent:
     """Numbers them, commits the chain to them and stores them, as one event. They share one status."""
-    offering = write.offering
-    last_numbers: dict[int, int] = {}
-    together = hashlib.sha256()
+    return append_each([(write, versions)], **data)[0]
+
+
+def append_each(writes: Sequence[tuple[Write, Sequence[OrderVersion]]], **data: object) -> list[AuditEvent]:
+    """As `append_versions` for each in turn, on one book, with the queries of one."""
+    every_version = [version for _write, versions in writes for version in versions]
+    last_numbers = _last_receipt_numbers(writes[0][0].offering, {each.broker_id for each in every_version})
+    events = [_event_of(write, versions, last_numbers, data) for write, versions in writes]
+    append_events(events)
+    for event, (_write, versions) in zip(events, writes, strict=True):
+        for version in versions:
+            version.event_sequence = event.sequence
+    insert_many(OrderVersion, every_version)
+    return events
+
+
+def _event_of(
+    write: Write, versions: Sequence[OrderVersion], last_numbers: dict[int, int], data: dict[str, object]
+) -> AuditEvent:
+    offering, together = write.offering, hashlib.sha256()
     for version in versions:
-        if version.broker_id not in last_numbers:
-            last_numbers[version.broker_id] = _last_receipt_number(offering, version.broker_id)
         version.receipt_number = last_numbers[version.broker_id] = last_numbers[version.broker_id] + 1
         version.received_at = write.now
         version.commitment = digest(version.record(offering.code, version.broker.code))
         together.update(bytes.fromhex(version.commitment))
     kind = EVENTS[Status(versions[0].status)]
-    event = write.record(kind, is_sealed=True, versions=len(versions), digest=together.hexdigest(), **data)
-    for version in versions:
-        version.event_sequence = event.sequence
-    insert_many(OrderVersion, versions)
-    return event
+    data = {"versions": len(versions), "digest": together.hexdigest(), **data}
+    return unlinked_event(
+        offering.market, offering.chain, kind, data, actor=write.actor, at=write.now, is_sealed=True
+    )
 
 
 def end_orders(write: Write, orders: Iterable[OrderVersion], status: Status, **data: object) -> None:
@@ -104,6 +120,19 @@ def end_orders(write: Write, orders: Iterable[OrderVersion], status: Status, **d
         append_versions(write, versions, **data)
 
 
-def _last_receipt_number(offering: Offering, broker_id: int) -> int:
-    own = OrderVersion.objects.filter(offering=offering.pk, broker=broker_id)
-    return own.aggregate(last=Max("receipt_number"))["last"] or 0
+def _last_receipts() -> QuerySet[Any, Any]:
+    own = OrderVersion.objects.filter(offering=Given("offering"), broker=OuterRef("pk"))
+    last = Subquery(own.order_by("-receipt_number").values("receipt_number")[:1])
+    return Broker.objects.filter(pk__in=Given.several("brokers")).order_by().values_list("pk", last)
+
+
+_LAST_RECEIPTS = PreparedQuery(_last_receipts)
+
+
+def _last_receipt_numbers(offering: Offering, broker_ids: Iterable[int]) -> dict[int, int]:
+    keys = list(broker_ids)
+    return {
+        key: last or 0
+        for start in range(0, len(keys), SEVERAL)
+        for key, last in _LAST_RECEIPTS.rows(offering=offering.pk, brokers=keys[start : start + SEVERAL])
+    }

@@ -15,11 +15,14 @@ from auctions.selectors.parties import role_on
 from auctions.signals import phase_changed
 from brokers import clock
 from brokers.access import NOT_YOUR_ROLE
+from brokers.database.prepared import PreparedLookup
 from brokers.models import AuditEvent, Role, User
 from brokers.refusals import Forbidden, Refusal
 from brokers.services.audit import append_event
 from brokers.services.notices import notify
 from brokers.text import Text, fill
+
+_LOCKED = PreparedLookup(Offering, "pk", locks=True)
 
 
 @dataclass
@@ -88,7 +91,7 @@ def writing(offering: Offering, *, actor: User | None, arrived_at: datetime | No
 
 
 def lock_offering(offering: Offering) -> Offering:
-    locked = Offering.objects.select_for_update(no_key=True).get(pk=offering.pk)
+    locked = _LOCKED.get(offering.pk)
     locked.market = offering.market
     if offering.is_public and Offering.security.is_cached(offering):
         # It no longer changes, so the caller's copy saves a query under the lock.

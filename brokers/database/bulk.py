@@ -6,6 +6,8 @@ from typing import TypeVar
 import orjson
 from django.db import connection, models
 
+from brokers.database.prepared import SEVERAL, insert
+
 Row = TypeVar("Row", bound=models.Model)
 BATCH = 2000
 COPY_FROM = 100
@@ -15,7 +17,9 @@ def insert_many(model: type[Row], rows: Iterable[Row]) -> None:
     """Inserts in the order given, by COPY where there is one and it pays. Sets no primary keys."""
     remaining = iter(rows)
     while batch := list(islice(remaining, BATCH)):
-        if connection.vendor == "postgresql" and len(batch) >= COPY_FROM:
+        if len(batch) <= SEVERAL:
+            insert(batch)
+        elif connection.vendor == "postgresql" and len(batch) >= COPY_FROM:
             _copy(model, batch)
         else:
             model._default_manager.bulk_create(batch)

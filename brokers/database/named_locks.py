@@ -11,6 +11,8 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from django.conf import settings
 from django.db import Error, connection
 
+from brokers.database.prepared import run
+
 
 def held_with_others(name: str) -> AbstractContextManager[bool]:
     """Waits only for a sole holder."""
@@ -30,16 +32,14 @@ def _hold(name: str, *, shared: bool) -> AbstractContextManager[bool]:
 @contextmanager
 def _advisory_lock(key: int, shared: bool) -> Iterator[bool]:
     take = "SELECT true FROM pg_advisory_lock_shared(%s)" if shared else "SELECT pg_try_advisory_lock(%s)"
-    with connection.cursor() as cursor:
-        cursor.execute(take, [key])
-        (taken,) = cursor.fetchone()
+    [(taken,)] = run(take, [key])
     try:
         yield taken
     finally:
         if taken:
             # A lost connection has let go already, and what was committed before must still be reported.
-            with suppress(Error), connection.cursor() as cursor:
-                cursor.execute(f"SELECT pg_advisory_unlock{'_shared' if shared else ''}(%s)", [key])
+            with suppress(Error):
+                run(f"SELECT pg_advisory_unlock{'_shared' if shared else ''}(%s)", [key])
 
 
 @contextmanager

@@ -1,16 +1,25 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
 from django.db import transaction
 
 from brokers import clock
+from brokers.database.bulk import insert_many
+from brokers.database.prepared import Given, PreparedQuery
 from brokers.evidence.canonical import GENESIS, digest, plain
 from brokers.models import AuditEvent, Market, User
 from brokers.services.counters import lock_market
 from brokers.text import Text
 
 LABELS: dict[str, Text] = {}
+_LAST_EVENT = PreparedQuery(
+    lambda: (
+        AuditEvent.objects.filter(chain=Given("chain"))
+        .order_by("-sequence")
+        .values_list("sequence", "hash")[:1]
+    )
+)
 
 
 def event_kind(name: str, label: Text) -> str:
@@ -30,25 +39,41 @@ def append_event(
     is_sealed: bool = False,
 ) -> AuditEvent:
     """The caller holds the lock that guards this chain. No actor means the scheduler."""
-    last = (
-        AuditEvent.objects.filter(chain=chain).order_by("-sequence").values_list("sequence", "hash").first()
-    )
-    sequence, previous_hash = last or (0, GENESIS)
-    event = AuditEvent(
+    event = unlinked_event(market, chain, kind, data, actor=actor, at=at, is_sealed=is_sealed)
+    append_events([event])
+    return event
+
+
+def unlinked_event(
+    market: Market,
+    chain: str,
+    kind: str,
+    data: Mapping[str, Any],
+    *,
+    actor: User | None,
+    at: datetime,
+    is_sealed: bool = False,
+) -> AuditEvent:
+    return AuditEvent(
         market=market,
         chain=chain,
-        sequence=sequence + 1,
         at=at,
         actor=actor,
         actor_name=actor.username if actor else "",
         kind=kind,
         data=plain(data),
         is_sealed=is_sealed,
-        previous_hash=previous_hash,
     )
-    event.hash = digest(event.record())
-    event.save(force_insert=True)
-    return event
+
+
+def append_events(events: Sequence[AuditEvent]) -> None:
+    """They share one chain, whose lock the caller holds."""
+    [(sequence, previous_hash)] = _LAST_EVENT.rows(chain=events[0].chain) or [(0, GENESIS)]
+    for event in events:
+        event.sequence, event.previous_hash = sequence + 1, previous_hash
+        event.hash = digest(event.record())
+        sequence, previous_hash = event.sequence, event.hash
+    insert_many(AuditEvent, events)
 
 
 def market_chain(market_code: str) -> str:
