@@ -14,12 +14,13 @@ from tests.support.stack import ROOT
 
 TABLE = "bare_row (id bigserial PRIMARY KEY, price numeric, quantity bigint, reference varchar(100))"
 WARM_UP_SECONDS = 3
+FIRMS = 25
 
 
 def figures(bench):
     stack, code = bench.stack, bench.open_book()
     path = f"/api/v1/offerings/{code}/orders/"
-    tokens = [bench.accounts[role]["token"] for role in ("broker", "rival", "colocador")]
+    tokens = bench.backstage.traders(FIRMS)
     with bare_view(stack) as port:
         post_orders(port, "/rows/", ["none"], seconds=WARM_UP_SECONDS)
         bare = post_orders(port, "/rows/", ["none"])

@@ -7,5 +7,7 @@ from tests.support.stack import Stack
 @pytest.fixture(scope="package")
 def portal(tmp_path_factory):
     """One `prorrata serve` for all: it starts again whatever a test kills."""
-    with Stack(tmp_path_factory.mktemp("faults") / "home") as stack:
+    with Stack(
+        tmp_path_factory.mktemp("faults") / "home", DJANGO_SETTINGS_MODULE="tests.faults.settings"
+    ) as stack:
         yield Portal(stack.start("serve"))

@@ -41,6 +41,19 @@ class Portal:
         for broker in brokers:
             broker.result()
 
+    @contextmanager
+    def killing(self, service, *, before):
+        """Kills the service as it is about to run the statement that starts so, which the block brings on."""
+        armed, tripped = (self.stack.home / f"tripwire.{state}" for state in ("armed", "tripped"))
+        tripped.write_text(f"{self.stack.pid(service)} {before}")
+        tripped.rename(armed)  # So that nobody reads it half written.
+        try:
+            yield
+            wait_for(tripped.exists, f"{service} to reach {before}")
+            self.stack.signal(service)
+        finally:
+            armed.unlink(missing_ok=True)
+
     def wait_for_phase(self, code, phase):
         wait_for(lambda: self.backstage.phase(code) == phase, f"{code} to be {phase}", 180)
 

@@ -1,10 +1,11 @@
 import signal
 
+import psutil
 import pytest
 
 from tests.faults.portal import Portal
 from tests.support.postgresql import OwnPostgreSQL
-from tests.support.servers import REDIS_URL
+from tests.support.servers import REDIS_URL, wait_for
 from tests.support.stack import Stack
 
 
@@ -15,6 +16,26 @@ def test_the_web_server_is_killed_in_a_rush(portal):
     assert rush.failures
     portal.backstage.bring_close(code)
     portal.assert_sound(code, rush.acknowledged)
+
+
+def test_the_worker_is_killed_while_it_adjudicates(portal):
+    code, _closes_at = portal.backstage.open_offering()
+    portal.backstage.fill(code, 300)
+    # By then it has written the result, every award and the event, and has committed none of them.
+    with portal.killing("phases", before='INSERT INTO "auctions_document"'):
+        portal.backstage.bring_close(code)
+    portal.assert_sound(code, [""] * 300)
+
+
+def test_the_worker_is_killed_while_it_renders(portal):
+    code, _closes_at = portal.backstage.open_offering()
+    portal.backstage.fill(code, 3)
+    wait_for(portal.backstage.is_all_rendered, "the aviso")
+    # By then the acta's signed file is in storage, and nothing names it.
+    with portal.killing("background", before='INSERT INTO "auctions_rendition"'):
+        portal.backstage.bring_close(code)
+    wait_for(portal.backstage.is_all_rendered, "the new worker to render them unasked")
+    portal.assert_sound(code, [""] * 3)
 
 
 def test_orders_enter_without_redis_and_the_close_is_caught_up_on_an_empty_one(portal):
@@ -35,7 +56,10 @@ def test_orders_enter_without_redis_and_the_close_is_caught_up_on_an_empty_one(p
 @pytest.mark.postgresql
 @pytest.mark.postgresql_programs
 def test_postgresql_crashes_and_restarts_in_a_rush(tmp_path):
-    with OwnPostgreSQL() as database, Stack(tmp_path / "home", DATABASE_URL=database.url) as stack:
+    with (
+        OwnPostgreSQL() as database,
+        Stack(tmp_path / "home", DATABASE_URL=database.url, REDIS_URL=REDIS_URL) as stack,
+    ):
         portal = Portal(stack.start("serve"))
         code, _closes_at = portal.backstage.open_offering()
         with portal.rush(code) as rush:
@@ -46,11 +70,11 @@ def test_postgresql_crashes_and_restarts_in_a_rush(tmp_path):
         portal.assert_sound(code, rush.acknowledged)
 
 
-@pytest.mark.postgresql
-@pytest.mark.redis
-def test_two_web_servers_two_workers_and_two_beats_act_as_one(tmp_path):
-    with Stack(tmp_path / "home", REDIS_URL=REDIS_URL) as stack:
-        portal, twin = Portal(stack.start("serve")), stack.twin().start("serve")
+def test_two_web_servers_two_workers_and_two_beats_act_as_one(portal):
+    stack = portal.stack
+    with stack.twin() as twin:
+        twin.environment["REDIS_URL"] = f"redis+socket://{psutil.Process(stack.pid('queue')).cwd()}/queue"
+        twin.start("serve")
         code, _closes_at = portal.backstage.open_offering()
         with portal.rush(code, stack, twin) as rush:
             assert portal.post_order(code, "r0", twin).json() == portal.post_order(code, "r0").json()

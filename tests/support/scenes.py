@@ -6,13 +6,13 @@ import time
 from datetime import timedelta
 from decimal import Decimal
 
-from django.db import connection
+from django.db import connection, transaction
 from django.utils import timezone
 
 from auctions.models import Award, Document, Offering, Screening
 from auctions.models.decisions import Choice
 from auctions.procedures.answers import OrderInput
-from auctions.services import instructions, orders
+from auctions.services import instructions, orders, scheduler
 from auctions.services.writing import writing
 from brokers import clock
 from brokers.models import CalendarException
@@ -38,6 +38,11 @@ class Scenes:
         users = {role: getattr(self.cast, role) for role in ROLES}
         return {role: {"token": issue_token(actor=user, name="Pruebas")[1]} for role, user in users.items()}
 
+    def traders(self, count):
+        """The token of one at each of this many firms."""
+        users = [self.cast.user(f"trader-{number}", "broker", 100 + number) for number in range(count)]
+        return [issue_token(actor=user, name="Pruebas")[1] for user in users]
+
     def cookies(self, role):
         """Of a signed-in session."""
         return {name: cookie.value for name, cookie in client_for(getattr(self.cast, role)).cookies.items()}
@@ -52,7 +57,8 @@ class Scenes:
             "adjudicates_at": closes_at + timedelta(hours=procedure != "bvl_auction"),
             "settles_on": self.cast.market.calendar.shift(now.date(), 5),
         }
-        with clock.fixed_at(now - timedelta(days=15)):
+        # One transaction, or the scheduler, on the real clock, could block the draft as overdue.
+        with clock.fixed_at(now - timedelta(days=15)), transaction.atomic():
             floor = Floor(self.cast, None)
             offering = floor.published(procedure, floor.security(outstanding=10**10), **dates, **terms)
         return offering.code, closes_at.timestamp()
@@ -85,6 +91,12 @@ class Scenes:
             closes_at = timezone.now() + timedelta(seconds=seconds)
             write.offering.clock_offset = write.offering.terms.closes_at - closes_at
         return closes_at.timestamp()
+
+    def adjudicate_without_workers(self, count):
+        code, _closes_at = self.open_offering()
+        self.fill(code, count)
+        self.bring_close(code, -1)
+        scheduler.run_due_steps(Offering.objects.get(code=code).pk)
 
     def hold_lock(self, code, until):
         """Takes the offering's lock, and keeps it until that time as a large upload would."""

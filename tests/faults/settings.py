@@ -1,0 +1,28 @@
+"""The portal's own settings, and a tripwire that stops a service just before a chosen statement."""
+
+import os
+import time
+
+from django.db.backends.signals import connection_created
+
+from config.settings import *  # noqa: F403
+from config.settings import PRORRATA_HOME
+
+
+def tripwire(execute, statement, *details):
+    armed = PRORRATA_HOME / "tripwire.armed"
+    try:
+        service, _space, start = armed.read_text().partition(" ")
+        if int(service) == os.getppid() and statement.startswith(start):
+            armed.rename(armed.with_suffix(".tripped"))
+            time.sleep(3600)
+    except FileNotFoundError:
+        pass
+    return execute(statement, *details)
+
+
+def lay_tripwire(connection, **_details):
+    connection.execute_wrappers[:] = [tripwire]
+
+
+connection_created.connect(lay_tripwire)

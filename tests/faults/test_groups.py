@@ -1,0 +1,151 @@
+"""Orders that wait in one process enter in one transaction, each as if it had come alone."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import timedelta
+from decimal import Decimal
+from unittest.mock import patch
+
+import pytest
+from django.db import OperationalError, connection
+from django.db.transaction import TransactionManagementError
+
+from auctions.models import Offering
+from auctions.procedures.answers import OrderInput
+from auctions.services import orders
+from auctions.services.guards import set_guards
+from auctions.services.writing import lock_offering, writing
+from brokers.database.groups import GroupFailed
+from brokers.models import AuditEvent, Broker
+from brokers.refusals import Conflict, Refusal
+from brokers.selectors.tokens import token_with_secret
+from tests.support.dossiers import assert_verifies
+from tests.support.flushing import drop_sqlite_triggers
+from tests.support.servers import wait_for
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+ORDER = OrderInput(10, Decimal(10))
+
+
+@pytest.fixture(autouse=True)
+def flushable(transactional_db):
+    yield
+    drop_sqlite_triggers()
+
+
+def sent_together(offering, *requests):
+    """Each (actor, order, request) queues behind a held lock. Gives each one's version or exception."""
+
+    def send(copy, actor, order, request=orders.JUST_NOW):
+        try:
+            return orders.enter_order(copy, order, actor=actor, request=request)
+        except Exception as error:
+            return error
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(requests)) as pool, writing(offering, actor=None):
+        sent = []
+        for request in requests:
+            sent.append(pool.submit(send, Offering.objects.get(pk=offering.pk), *request))
+            wait_for(lambda: len(orders._GROUPS._lines.get(offering.pk, ())) == len(sent), "it to queue")
+    return [each.result() for each in sent]
+
+
+def test_each_order_of_a_group_has_its_own_event_and_receipt_in_the_order_they_came(floor, lima):
+    offering, actors = floor.open(), [lima.broker, lima.rival, lima.colleague, lima.broker]
+    with patch.object(orders, "append_each", wraps=orders.append_each) as append_each:
+        versions = sent_together(offering, *((actor, ORDER) for actor in actors))
+
+    assert append_each.call_count == 1
+    assert [version.receipt_number for version in versions] == [1, 1, 2, 3]
+    assert list(offering.order_versions.order_by("pk").values_list("pk", "order_id")) == [
+        (version.pk, version.order_id) for version in versions
+    ]
+    events = AuditEvent.objects.filter(chain=offering.chain, kind="orders.entered").order_by("sequence")
+    assert [(event.sequence, event.actor) for event in events] == [
+        (version.event_sequence, actor) for version, actor in zip(versions, actors, strict=True)
+    ]
+    floor.run_until(floor.at(15), offering)
+    assert_verifies(offering, lima)
+
+
+def test_a_group_leaves_out_what_would_be_refused_alone(floor, lima):
+    offering = floor.open()
+    Broker.objects.filter(pk=lima.rival.broker_id).update(is_suspended=True)
+    lima.colocador.manages_users = lima.broker.manages_users = True
+    set_guards(offering, actor=lima.colocador, needs_approval=True)
+    set_guards(offering, actor=lima.broker, needs_approval=False, largest_quantity=50)
+    late = orders.Request(offering.terms.closes_at + timedelta(microseconds=1))
+
+    *refused, held, entered = sent_together(
+        offering,
+        (lima.broker, ORDER, late),
+        (lima.broker, replace(ORDER, price=Decimal(-1))),
+        (lima.broker, replace(ORDER, quantity=51)),
+        (lima.rival, ORDER),
+        (lima.colocador, ORDER),
+        (lima.broker, ORDER, orders.Request(offering.terms.closes_at)),
+    )
+
+    assert [type(each) for each in refused] == [Refusal] * 4
+    assert isinstance(held, orders.NeedsApproval)
+    assert list(offering.order_versions.all()) == [entered]
+
+
+def test_a_key_enters_once_whether_it_was_used_before_or_within_the_group(floor, lima):
+    offering, old, new = floor.open(), orders.Request(key="old"), orders.Request(key="new")
+    earlier = orders.enter_order(offering, ORDER, actor=lima.broker, request=old)
+
+    repeat, first, second, other = sent_together(
+        offering,
+        (lima.broker, ORDER, old),
+        (lima.broker, ORDER, new),
+        (lima.broker, ORDER, new),
+        (lima.broker, replace(ORDER, quantity=20), new),
+    )
+
+    assert (repeat, second, type(other)) == (earlier, first, Conflict)
+    assert offering.order_versions.count() == 2
+
+
+def test_an_order_that_cannot_be_stored_fails_alone(floor, lima):
+    offering = floor.open()
+    unstorable = replace(ORDER, reference="\ud800")
+    before, failed, after = sent_together(
+        offering, *((lima.broker, each) for each in (ORDER, unstorable, ORDER))
+    )
+    assert isinstance(failed, Exception)
+    assert set(offering.order_versions.all()) == {before, after}
+    assert {before.receipt_number, after.receipt_number} == {1, 2}
+
+
+def test_no_order_is_sent_again_when_the_answer_to_a_commit_is_lost(floor, lima):
+    offering, append_each = floor.open(), orders.append_each
+
+    def lose_the_answer():
+        raise OperationalError
+
+    def append_and_lose_the_answer(writes):
+        append_each(writes)
+        connection.on_commit(lose_the_answer)
+
+    with patch.object(orders, "append_each", append_and_lose_the_answer):
+        outcomes = sent_together(offering, (lima.broker, ORDER), (lima.rival, ORDER))
+    assert [type(each) for each in outcomes] == [OperationalError, GroupFailed]
+    assert offering.order_versions.count() == 2
+
+
+def test_an_offering_is_locked_only_within_a_transaction(floor):
+    with pytest.raises(TransactionManagementError):
+        lock_offering(floor.open())
+
+
+@pytest.mark.postgresql
+def test_a_request_outlives_a_connection_that_died_while_idle():
+    backend = connection.cursor().connection.info.backend_pid
+    with connection.Database.connect(**connection.get_connection_params()) as other:
+        other.execute("SELECT pg_terminate_backend(%s, 5000)", [backend])
+    connection.close_if_unusable_or_obsolete()  # As at the start of a request.
+    assert token_with_secret("unknown") is None
