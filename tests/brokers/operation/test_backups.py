@@ -7,6 +7,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from brokers.models import Market
+from tests.support.flushing import drop_sqlite_triggers
 from tests.support.stack import Stack
 
 pytestmark = pytest.mark.django_db  # For all, or they would be run apart and make the backup twice.
@@ -23,6 +24,19 @@ data = {"text": "ñ\t\\N\r\n\"'", "decimal": "6.250", "large": 2**63 - 1, "neste
 append_event(market, "awkward", "x", data, actor=None, at=datetime(2026, 1, 2, 3, 4, 5, 678901, UTC))
 Broker.objects.create(market=market, code="AWKWARD", name="Ñandú\t\\N\n\\.\n")
 default_storage.save("awkward/año 1/acta.pdf", ContentFile(bytes(range(256))))
+"""
+ADJUDICATE = """
+from tests.support.scenes import Scenes
+Scenes().adjudicate_without_workers(20)
+"""
+# The first time, it also stores the dossier's PDFs. Later it must find them, and the keys that signed.
+VERIFY = """
+from django.conf import settings
+from auctions.models import Offering
+from tests.support.dossiers import assert_verifies
+from tests.support.people import Cast
+settings.ALLOWED_HOSTS = ["testserver"]
+assert_verifies(Offering.objects.get(phase="adjudicated"), Cast("BVL"))
 """
 # Read through the models, and so not by the code under test.
 EVERYTHING = """
@@ -48,18 +62,19 @@ def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("original")
     with Stack(folder / "home", DATABASE_URL="", DJANGO_SUPERUSER_PASSWORD=PASSWORD) as stack:
         stack.run("create_market", "bvl", "--administrator", "admin", "--email", "admin@example.org")
-        stack.contents = stack.shell(AWKWARD_ROWS + EVERYTHING)
+        stack.contents = stack.shell(AWKWARD_ROWS + ADJUDICATE + VERIFY + EVERYTHING)
         stack.backup = folder / "backup.zip"
         stack.run("backup", stack.backup)
         yield stack
 
 
-def test_a_restored_installation_is_the_same_to_the_microsecond(original, stack):
+def test_a_restored_installation_is_the_same_to_the_microsecond_and_its_dossier_verifies(original, stack):
     """On PostgreSQL, this is the move from SQLite."""
     stack.run("restore", original.backup)
 
-    assert stack.shell(f"{EVERYTHING}\n{NEW_ROW}") == original.contents
-    assert "brokers.User 1 " in original.contents
+    assert stack.shell(f"{EVERYTHING}\n{NEW_ROW}\n{VERIFY}") == original.contents
+    assert "auctions.Award 20 " in original.contents
+    assert "documents/issued/BVL/" in original.contents
     assert "documents/awkward/año 1/acta.pdf" in original.contents
     for secret in (original.backup, stack.home / "keys" / "secret"):
         assert stat.S_IMODE(secret.stat().st_mode) == 0o600
@@ -72,7 +87,8 @@ def test_a_database_moves_within_one_home_and_comes_back_from_postgresql(origina
         moved.run("restore", original.backup)
         moved.run("backup", tmp_path / "backup.zip")
         back.run("restore", tmp_path / "backup.zip")
-        assert back.shell(EVERYTHING) == original.contents
+        moved.shell(VERIFY)
+        assert back.shell(EVERYTHING + VERIFY) == original.contents
 
 
 def test_restore_refuses_a_database_in_use(original, lima):
@@ -121,7 +137,8 @@ def test_backup_overwrites_nothing(original):
 
 
 @pytest.mark.django_db(transaction=True)
-def test_create_market_refuses_a_weak_password_and_a_second_time(monkeypatch):
+def test_create_market_refuses_a_weak_password_and_a_second_time(monkeypatch, request):
+    request.addfinalizer(drop_sqlite_triggers)
     monkeypatch.setenv("DJANGO_SUPERUSER_PASSWORD", "1234")
     with pytest.raises(CommandError, match="contraseña"):
         call_command("create_market", "BCS", "--administrator", "admin", "--email", "admin@example.org")
