@@ -65,9 +65,8 @@ def scale_of(offering: Offering) -> Decimal:
 def quote_of(offering: Offering, quoted: Decimal, settles_on: date | None = None) -> pricing.Quote:
     if not offering.security.is_debt:
         return pricing.Quote(quoted, Decimal(0))
-    return _quote(
-        debt_of(offering.security), basis_of(offering), quoted, settles_on or offering.terms.settles_on
-    )
+    day = settles_on or offering.procedure.settlement_day(offering)
+    return _quote(debt_of(offering.security), basis_of(offering), quoted, day)
 
 
 def cost_of(offering: Offering, quantity: int, quoted: Decimal, settles_on: date | None = None) -> Cost:

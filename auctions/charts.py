@@ -43,6 +43,8 @@ class Curve:
 
 def result_chart(adjudication: Adjudication, *, width: int = WIDE) -> SafeString:
     """Only public figures. Empty if the book was."""
+    if not adjudication.offering.procedure.publishes_prices(adjudication.offering):
+        return SafeString("")
     rows = [
         (None if price is None else Decimal(price), demanded, awarded)
         for price, demanded, awarded in adjudication.totals.get("curve", ())

@@ -62,8 +62,16 @@ def quantity_with_unit(quantity: int, offering: Offering) -> str:
     return ngettext("%(count)s valor", "%(count)s valores", quantity) % count
 
 
+def order(quantity: int, value: Decimal | None, offering: Offering) -> str:
+    return f"{quantity_with_unit(quantity, offering)}, {price(value, offering)}"
+
+
 def money(amount: Decimal, offering: Offering) -> str:
     return formats.money(amount, offering.security.currency, offering.market)
+
+
+def published_places(lot_size: int) -> int:
+    return FEWEST_PLACES + len(str(lot_size)) - 1
 
 
 def published_price(value: Decimal | None, offering: Offering) -> str:
@@ -71,7 +79,7 @@ def published_price(value: Decimal | None, offering: Offering) -> str:
     size = offering.terms.lot_size
     if value is None or size == 1:
         return price(value, offering)
-    per_share = tidy(EXACT.divide(value, size), FEWEST_PLACES + len(str(size)) - 1)
+    per_share = tidy(EXACT.divide(value, size), published_places(size))
     return formats.unit_price(per_share, offering.security.currency, offering.market)
 
 

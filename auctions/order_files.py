@@ -54,6 +54,9 @@ def order_template(offering: Offering, file_format: str) -> FileResponse:
     terms = offering.terms
     is_unused = {"segment": not terms.segment_names, "all_or_none": not terms.allows_all_or_none}
     is_unused |= {"price": terms.fixed_price is not None, "broker": True, "currency": True}
+    is_unused |= {
+        name: field.widget.is_hidden for name, field in offering.procedure.detail_fields(offering).items()
+    }
     columns = [column for column in columns_of(offering) if not is_unused.get(column.name)]
     guidance = [
         fill(_("Una fila por orden para %(code)s. El documento es el del inversionista."), code=offering.code)
@@ -167,7 +170,7 @@ class OrderFile:
 
 def book_export(book: BookView, versions: OrderVersions, file_format: str) -> FileResponse:
     offering = book.offering
-    headings = [
+    headings: list[Text] = [
         _("Orden"),
         _("Constancia"),
         _("Fecha y hora"),

@@ -4,3 +4,4 @@ from django.dispatch import Signal
 
 phase_changed = Signal()  # Also gives `previous`.
 result_published = Signal()  # Also gives `adjudication`.
+matches_made = Signal()

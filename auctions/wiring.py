@@ -5,6 +5,7 @@ from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
 from auctions.procedures import all_procedures
+from auctions.selectors.rooms import has_room
 from auctions.selectors.schedule import STEP_SOURCES
 from auctions.selectors.timeline import SUPERVISORS
 from auctions.services import (
@@ -21,11 +22,12 @@ from auctions.services.alerts import screen_offerings
 from auctions.services.awards import emit_awards
 from auctions.services.documents import RENDER_CHORE
 from auctions.services.lead_times import lead_time_steps
+from auctions.services.lot_lists import keep_lot_lists
 from auctions.services.rendering import render_documents
 from auctions.services.writing import Write
 from auctions.signals import phase_changed, result_published
 from auctions.tasks import sweep_offerings
-from auctions.views import dashboard, orders, results, supervision
+from auctions.views import dashboard, lots, orders, results, supervision
 from auctions.views.desk import prompts
 from auctions.views.frame import Tab, register_panel, register_tab
 from brokers.chores import Chore, Queue, register_chore
@@ -72,6 +74,8 @@ register_tasks(dashboard.avisos_to_review, roles=(Role.EXCHANGE,))
 register_tasks(dashboard.incidents_to_resolve, roles=(Role.EXCHANGE,))
 register_section(dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER}))
 
+register_tasks(dashboard.awaited_actions)
+register_tab(Tab(_("Sala"), "room", 10, has_room))
 register_tab(Tab(_("Órdenes"), "orders", 20, orders.has_orders_tab))
 register_panel(orders.entry_prompt, order=4)
 register_tasks(orders.books_taking_orders, roles=(Role.BROKER, Role.COLOCADOR))
@@ -96,6 +100,12 @@ register_menu_entry(MenuEntry(_("Supervisión"), "supervision", 45, SUPERVISORS)
 register_tab(Tab(_("Supervisión"), "offering_supervision", 90, supervision.is_supervisor))
 register_tasks(supervision.alerts_waiting, roles=SUPERVISORS)
 register_chore(Chore("screen_offerings", screen_offerings, every_seconds=5))
+
+register_menu_entry(
+    MenuEntry(_("Negociación por lotes"), "lots", 50, place=Place.MANAGEMENT, only_if=lots.is_of_lot_market)
+)
+register_tasks(lots.lists_to_decide, roles=(Role.EXCHANGE,))
+register_chore(Chore("keep_lot_lists", keep_lot_lists, every_seconds=30))
 
 PHASE_CHANGED = webhook_topic("offering.phase_changed", _("Una oferta cambia de fase"))
 

@@ -1,7 +1,10 @@
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate
+from django.urls import register_converter
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
+
+from brokers.converters import DayConverter
 
 
 class BrokersConfig(AppConfig):
@@ -12,5 +15,6 @@ class BrokersConfig(AppConfig):
         from brokers.database.triggers import protect_history
 
         post_migrate.connect(protect_history)
+        register_converter(DayConverter, "day")
         # Each app's wiring adds its chores, menu entries and panels to the registries of the apps below.
         autodiscover_modules("wiring")

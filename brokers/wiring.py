@@ -4,6 +4,7 @@ from brokers.chores import Chore, register_chore
 from brokers.dashboard import EVERY_ROLE, register_section
 from brokers.menu import MenuEntry, Place, register_menu_entry
 from brokers.models.users import TRADING_ROLES, Role
+from brokers.selectors.limits import READERS
 from brokers.selectors.users import is_manager
 
 # Imported for the events and topics that they declare, which a worker needs as much as a web process.
@@ -12,6 +13,7 @@ from brokers.services.accounts import forget_expired_sessions
 from brokers.services.mail import send_mail
 from brokers.services.standing import reinstate_due_brokers
 from brokers.uploads.keeping import discard_old_uploads
+from brokers.views.limits import has_limits
 from brokers.views.notices import latest_notices
 from brokers.webhooks.delivery import deliver_due, forget_old_deliveries
 
@@ -26,6 +28,9 @@ register_menu_entry(
     MenuEntry(_("Parámetros del mercado"), "market_settings", 61, SUPERVISORS, Place.MANAGEMENT)
 )
 register_menu_entry(MenuEntry(_("Auditoría del mercado"), "market_trail", 62, SUPERVISORS, Place.MANAGEMENT))
+register_menu_entry(
+    MenuEntry(_("Límites de liquidación"), "limits", 30, READERS, Place.MANAGEMENT, only_if=has_limits)
+)
 register_menu_entry(MenuEntry(_("Usuarios"), "users", 20, place=Place.MANAGEMENT, only_if=is_manager))
 register_menu_entry(MenuEntry(_("Mi cuenta"), "account", 10, place=Place.ACCOUNT))
 register_menu_entry(MenuEntry(_("API y webhooks"), "tokens", 60, EVERY_ROLE, Place.ACCOUNT))

@@ -1,3 +1,3 @@
-from django.urls import URLPattern
+from settlement.views import replies, statements, trades
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [*trades.urlpatterns, *statements.urlpatterns, *replies.urlpatterns]

@@ -70,7 +70,7 @@ class SealSerializer(serializers.Serializer):
     format = serializers.CharField()
     offering = serializers.CharField()
     at = serializers.CharField()
-    root = serializers.CharField()
+    root = serializers.CharField()  # type: ignore[assignment]
     signature = serializers.DictField()
 
 

@@ -49,7 +49,7 @@ class RoundSerializer(serializers.Serializer):
     winning_orders = serializers.IntegerField(source="adjudication.totals.winning_orders", allow_null=True)
     settles_on = serializers.DateField(source="adjudication.settles_on", allow_null=True)
     criteria = serializers.ListField(source="explainer.criteria_in_words", child=serializers.CharField())
-    prorations = serializers.ListField(source="explainer.prorations_in_words", child=serializers.CharField())
+    prorations = serializers.ListField(source="prorations_in_words", child=serializers.CharField())
     curve = ResultLevelSerializer(many=True)
     segments = ResultSegmentSerializer(many=True)
 

@@ -1,4 +1,16 @@
-from auctions.api import actions, desk, documents, guards, offerings, orders, results, securities, supervision
+from auctions.api import (
+    actions,
+    desk,
+    documents,
+    guards,
+    lots,
+    offerings,
+    orders,
+    results,
+    rooms,
+    securities,
+    supervision,
+)
 
 urlpatterns = [
     *offerings.urlpatterns,
@@ -8,6 +20,8 @@ urlpatterns = [
     *securities.urlpatterns,
     *supervision.urlpatterns,
     *orders.urlpatterns,
+    *rooms.urlpatterns,
+    *lots.urlpatterns,
     *guards.urlpatterns,
     *documents.urlpatterns,
 ]

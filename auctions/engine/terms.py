@@ -1,4 +1,4 @@
-from dataclasses import MISSING, asdict, dataclass, fields
+from dataclasses import MISSING, asdict, dataclass, fields, replace
 from decimal import Decimal
 from typing import Any, Self
 
@@ -60,6 +60,12 @@ class Terms:
         if than is None:
             return False
         return price < than if self.prefers_higher else price > than
+
+    def with_cutoff(self, price: Decimal | None) -> Self:
+        """The price that all pay or, where each order pays its own, the worst that is accepted."""
+        if price is None:
+            return self
+        return replace(self, price=price) if self.pricing == "uniform" else replace(self, base=price)
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {

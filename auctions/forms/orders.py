@@ -60,6 +60,8 @@ class OrderForm(MarketForm):
         )
         self.detail_names = list(details := offering.procedure.detail_fields(offering))
         self.fields.update(details)
+        if offering.procedure.quantity_from(offering, {}) is not None:
+            self.fields["quantity"].required = False
 
     def shown_names(self) -> list[str]:
         """The fields that this offering has a use for. The API refuses the rest by their rule."""
@@ -69,16 +71,23 @@ class OrderForm(MarketForm):
             "segment": len(terms.segment_names) < 2,
             "all_or_none": not terms.allows_all_or_none,
         }
-        names = [name for name in self.fields if not is_unused.get(name)]
+        names = [name for name in self.fields if not is_unused.get(name) and not self[name].is_hidden]
         first = self.fields[names[0]]
         first.widget.attrs["autofocus"] = not self.errors
         return names
 
     def details_in_words(self) -> list[tuple[object, object]]:
-        fields = {name: self.fields[name] for name in self.detail_names if name != "side"}
+        fields = {
+            name: self.fields[name]
+            for name in self.detail_names
+            if name != "side" and not self[name].is_hidden
+        }
         values = {name: self.cleaned_data[name] for name in fields if self.cleaned_data.get(name)}
         words = {name: dict(getattr(fields[name], "choices", [(True, _("Sí"))])) for name in values}
-        return [(fields[name].label, words[name].get(value, value)) for name, value in values.items()]
+        return [
+            (fields[name].label, words[name].get(value) or fields[name].prepare_value(value))
+            for name, value in values.items()
+        ]
 
     @staticmethod
     def initial_from(order: OrderVersion) -> dict[str, Any]:
@@ -92,4 +101,6 @@ class OrderForm(MarketForm):
         segments = self.offering.terms.segment_names
         if len(segments) == 1:
             values["segment"] = values["segment"] or segments[0]
+        if values["quantity"] is None:
+            values["quantity"] = self.offering.procedure.quantity_from(self.offering, details)
         return OrderInput(**values, details=details)

@@ -100,6 +100,16 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='FloorNumber',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('number', models.BigIntegerField()),
+            ],
+            options={
+                'abstract': False,
+            },
+        ),
+        migrations.CreateModel(
             name='Guard',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -128,6 +138,22 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Intention',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('number', models.IntegerField()),
+                ('price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('quantity', models.BigIntegerField()),
+                ('reference', models.CharField(blank=True, max_length=100)),
+                ('received_at', models.DateTimeField()),
+                ('is_withdrawn', models.BooleanField(default=False)),
+                ('order_id', models.UUIDField(null=True)),
+            ],
+            options={
+                'ordering': ['received_at', 'number'],
+            },
+        ),
+        migrations.CreateModel(
             name='Issuer',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -140,6 +166,51 @@ class Migration(migrations.Migration):
                 'verbose_name': 'emisor',
                 'verbose_name_plural': 'emisores',
                 'ordering': ['name'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Listing',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('as_of', models.DateField()),
+                ('previous_quote', brokers.database.fields.ExactDecimalField(null=True)),
+                ('lower_limit', brokers.database.fields.ExactDecimalField(null=True)),
+                ('upper_limit', brokers.database.fields.ExactDecimalField(null=True)),
+                ('ex_rights_price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('is_in_reference_table', models.BooleanField(default=False)),
+            ],
+        ),
+        migrations.CreateModel(
+            name='LotLine',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('old_unit', models.IntegerField()),
+                ('proposed_unit', models.IntegerField()),
+                ('new_unit', models.IntegerField()),
+                ('quoted_sessions', models.IntegerField()),
+                ('lowest', brokers.database.fields.ExactDecimalField(null=True)),
+                ('highest', brokers.database.fields.ExactDecimalField(null=True)),
+                ('reason', models.TextField(blank=True)),
+                ('index_factor', brokers.database.fields.ExactDecimalField(null=True)),
+            ],
+            options={
+                'ordering': ['security__symbol'],
+            },
+        ),
+        migrations.CreateModel(
+            name='LotList',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('evaluated_on', models.DateField()),
+                ('is_quarterly', models.BooleanField()),
+                ('effective_on', models.DateField()),
+                ('status', models.CharField(choices=[('proposed', 'Propuesta'), ('announced', 'Anunciada'), ('effective', 'En vigor'), ('suspended', 'Suspendida')], default='proposed', max_length=10)),
+                ('announced_on', models.DateField(null=True)),
+                ('orders_were_removed', models.BooleanField(default=False)),
+                ('reason', models.TextField(blank=True)),
+            ],
+            options={
+                'ordering': ['-id'],
             },
         ),
         migrations.CreateModel(
@@ -249,6 +320,14 @@ class Migration(migrations.Migration):
             options={
                 'abstract': False,
             },
+        ),
+        migrations.CreateModel(
+            name='Quote',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('day', models.DateField()),
+                ('close', brokers.database.fields.ExactDecimalField()),
+            ],
         ),
         migrations.CreateModel(
             name='Rendition',

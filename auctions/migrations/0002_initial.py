@@ -75,6 +75,16 @@ class Migration(migrations.Migration):
             field=models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, to='auctions.instruction'),
         ),
         migrations.AddField(
+            model_name='intention',
+            name='author',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
+        ),
+        migrations.AddField(
+            model_name='intention',
+            name='investor',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.investor'),
+        ),
+        migrations.AddField(
             model_name='issuer',
             name='market',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='issuers', to='brokers.market', verbose_name='mercado'),
@@ -88,6 +98,16 @@ class Migration(migrations.Migration):
             model_name='issuer',
             name='registered_by',
             field=models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker'),
+        ),
+        migrations.AddField(
+            model_name='lotlist',
+            name='market',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lot_lists', to='brokers.market'),
+        ),
+        migrations.AddField(
+            model_name='lotline',
+            name='lot_list',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lines', to='auctions.lotlist'),
         ),
         migrations.AddField(
             model_name='offering',
@@ -113,6 +133,11 @@ class Migration(migrations.Migration):
             model_name='match',
             name='offering',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='matches', to='auctions.offering'),
+        ),
+        migrations.AddField(
+            model_name='intention',
+            name='offering',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='intentions', to='auctions.offering'),
         ),
         migrations.AddField(
             model_name='instruction',
@@ -178,6 +203,11 @@ class Migration(migrations.Migration):
             model_name='match',
             name='sell',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.orderversion'),
+        ),
+        migrations.AddField(
+            model_name='floornumber',
+            name='version',
+            field=models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='floor_number', to='auctions.orderversion'),
         ),
         migrations.AddField(
             model_name='award',
@@ -260,13 +290,32 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker'),
         ),
         migrations.AddField(
+            model_name='quote',
+            name='security',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='quotes', to='auctions.security'),
+        ),
+        migrations.AddField(
             model_name='offering',
             name='security',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='offerings', to='auctions.security', verbose_name='valor'),
         ),
+        migrations.AddField(
+            model_name='lotline',
+            name='security',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lot_lines', to='auctions.security'),
+        ),
+        migrations.AddField(
+            model_name='listing',
+            name='security',
+            field=models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='listing', to='auctions.security'),
+        ),
         migrations.AddConstraint(
             model_name='issuer',
             constraint=models.UniqueConstraint(fields=('market', 'tax_id'), name='one_issuer_a_tax_id'),
+        ),
+        migrations.AddConstraint(
+            model_name='intention',
+            constraint=models.UniqueConstraint(fields=('offering', 'number'), name='one_intention_a_number'),
         ),
         migrations.AddConstraint(
             model_name='instruction',
@@ -319,5 +368,13 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='screening',
             constraint=models.UniqueConstraint(fields=('offering', 'phase'), name='one_screening_a_phase'),
+        ),
+        migrations.AddConstraint(
+            model_name='quote',
+            constraint=models.UniqueConstraint(fields=('security', 'day'), name='one_quote_a_day'),
+        ),
+        migrations.AddConstraint(
+            model_name='lotline',
+            constraint=models.UniqueConstraint(fields=('lot_list', 'security'), name='one_line_a_share'),
         ),
     ]

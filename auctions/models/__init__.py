@@ -2,8 +2,10 @@ from auctions.models.alerts import Alert, AlertNote, Screening
 from auctions.models.decisions import Instruction, Scenario
 from auctions.models.documents import BulletinEntry, Document, Rendition
 from auctions.models.guards import Guard, PendingEntry
+from auctions.models.intentions import Intention
+from auctions.models.lots import Listing, LotLine, LotList, Quote
 from auctions.models.offerings import Offering, Phase, Prospectus
-from auctions.models.orders import OrderVersion, Side
+from auctions.models.orders import FloorNumber, OrderVersion, Side
 from auctions.models.proposals import Proposal
 from auctions.models.results import Adjudication, Award, Match
 from auctions.models.seals import Seal
@@ -16,9 +18,14 @@ __all__ = [
     "Award",
     "BulletinEntry",
     "Document",
+    "FloorNumber",
     "Guard",
     "Instruction",
+    "Intention",
     "Issuer",
+    "Listing",
+    "LotLine",
+    "LotList",
     "Match",
     "Offering",
     "OrderVersion",
@@ -26,6 +33,7 @@ __all__ = [
     "Phase",
     "Proposal",
     "Prospectus",
+    "Quote",
     "Rendition",
     "Scenario",
     "Screening",

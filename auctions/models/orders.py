@@ -132,3 +132,13 @@ class OrderVersion(AppendOnly):
             "received_at": self.received_at,
             "salt": self.salt,
         }
+
+
+class FloorNumber(AppendOnly):
+    """An order's number in the market's own series, where the book is public and it continues that (P1-4)."""
+
+    version = models.OneToOneField(OrderVersion, models.PROTECT, related_name="floor_number")
+    number = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return str(self.number)

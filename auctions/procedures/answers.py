@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 from typing import TYPE_CHECKING, Any
 
-from auctions.models import Offering
+from auctions.models import Offering, Phase
 from brokers.models import Investor, Role
 from brokers.refusals import Problem
 from brokers.text import Text
@@ -41,12 +41,19 @@ class Sight(IntEnum):
     EVERYTHING = 5
 
 
+class OnDefault(Enum):
+    CHOICE_AND_SUSPENSION = auto()  # The affected broker chooses, and the defaulter is suspended.
+    CHOICE = auto()  # Suspending is left to the exchange.
+    EXCHANGE_DECIDES = auto()  # It sanctions, or annuls the trade.
+
+
 @dataclass(frozen=True)
 class Window:
     """Both ends are inside it."""
 
     opens_at: datetime
     closes_at: datetime
+    phases: tuple[Phase, ...] = (Phase.PUBLISHED, Phase.OPEN)
 
 
 @dataclass(frozen=True)
@@ -81,6 +88,19 @@ class Desk:
     sets_criteria: bool = False
     may_declare_void: bool = False
     is_reviewed: bool = False  # The exchange executes the instruction, or returns it.
+    watchers: tuple[Role, ...] = ()  # They see the demand, and decide nothing.
+
+    @property
+    def readers(self) -> tuple[Role, ...]:
+        return (*self.roles, *self.watchers)
+
+
+@dataclass(frozen=True)
+class Room:
+    """A live book, worked out once for all who watch it."""
+
+    shared: Mapping[str, Any]
+    own: Mapping[int, Mapping[str, Any]]  # What each firm alone sees, by its id.
 
 
 @dataclass(frozen=True, slots=True)

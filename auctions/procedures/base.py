@@ -1,6 +1,6 @@
 """The questions that a procedure answers, with the answers of a plain sealed auction as defaults."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
@@ -8,11 +8,12 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
+from auctions.deals import Deal, deals_of_awards
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
 from auctions.papers.layout import Part
 from auctions.procedures import aviso_checks, order_checks
-from auctions.procedures.answers import Check, Desk, OrderInput, RuleIds, Sight, Step, Window
+from auctions.procedures.answers import Check, Desk, OnDefault, OrderInput, Room, RuleIds, Sight, Step, Window
 from auctions.services import adjudication, book
 from auctions.services.actions import Action
 from auctions.services.writing import Write
@@ -35,6 +36,9 @@ class Procedure(Generic[OwnTerms]):
     actions: ClassVar[Sequence[Action]] = ()
     # A card on the offering's overview, drawn from `facts`.
     panel_template: ClassVar[str] = ""
+    # Gives it a live room, drawn from `room`.
+    room_template: ClassVar[str] = ""
+    on_default: ClassVar[OnDefault] = OnDefault.EXCHANGE_DECIDES
     own_orders_sight: ClassVar[Sight] = Sight.OWN_FIRM
 
     def terms(self, offering: Offering) -> OwnTerms:
@@ -55,6 +59,10 @@ class Procedure(Generic[OwnTerms]):
 
     def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
         return offering.market.calendar.shift(traded_on, offering.setting(aviso_checks.SPOT_DAYS))
+
+    def settlement_day(self, offering: Offering) -> date:
+        """Of an order entered now, for the cash that its form shows."""
+        return offering.terms.settles_on
 
     def checks(self, offering: Offering) -> Iterator[Check]:
         return aviso_checks.common(self.rules)
@@ -112,6 +120,10 @@ class Procedure(Generic[OwnTerms]):
         """What else the order form asks. Answers go to `OrderInput.details`, but for one named `side`."""
         return {}
 
+    def quantity_from(self, offering: Offering, details: Mapping[str, Any]) -> int | None:
+        """Of an order that states none, where its details can settle it. Otherwise always None."""
+        return None
+
     def needs_investor(self, offering: Offering) -> bool:
         return offering.terms.investor_cap is not None
 
@@ -128,6 +140,10 @@ class Procedure(Generic[OwnTerms]):
     def sealed_segments(self, offering: Offering) -> Sequence[str]:
         """Those still taking orders after the close: only the exchange sees other firms' orders in them."""
         return ()
+
+    def room(self, offering: Offering) -> Room:
+        """`shared` is for whoever has sight of the book's prices."""
+        raise NotImplementedError
 
     # The result
 
@@ -146,7 +162,7 @@ class Procedure(Generic[OwnTerms]):
         terms = offering.terms
         options: dict[str, Any] = {
             "quantity": choice.quantity if choice else terms.quantity,
-            "price": choice.price if choice and choice.price is not None else terms.fixed_price,
+            "price": terms.fixed_price,
             "criteria": choice.criteria if choice else (),
             "side": "buy" if terms.offeror_buys else "sell",
             "minimum_total": terms.minimum_total or 0,
@@ -161,7 +177,12 @@ class Procedure(Generic[OwnTerms]):
             "market_limit",
             "average_of",
         )
-        return engine.Terms(**options, **{name: getattr(terms, name) for name in as_stated})
+        stated = engine.Terms(**options, **{name: getattr(terms, name) for name in as_stated})
+        return stated.with_cutoff(choice.price if choice else None)
+
+    def result_in_words(self, result: Adjudication) -> Text:
+        """For the boletín and the notices."""
+        return adjudication.result_in_words(result)
 
     def result_parts(self, result: Adjudication) -> Iterable[Part]:
         """What the acta and the result notice add. It is public."""
@@ -173,3 +194,19 @@ class Procedure(Generic[OwnTerms]):
     def adjudicate(self, write: Write) -> None:
         """On the executed instruction, if there is one."""
         adjudication.adjudicate(write)
+
+    # Settlement
+
+    def deals(self, offering: Offering, after: int, most: int) -> Iterable[Deal]:
+        """Those of the next `most` sources whose id is over `after`, in order."""
+        return deals_of_awards(offering, after, most)
+
+    def is_off_quote(self, offering: Offering) -> bool:
+        """Whether its trades are marked as setting no quote, index or reference price."""
+        return not self.publishes_prices(offering)
+
+    def confirmation_facts(self, offering: Offering, source: int) -> Iterable[tuple[Text, Text]]:
+        return ()
+
+    def on_deal_annulled(self, write: Write, source: int) -> None:
+        """Runs under the lock when the exchange annuls one of its trades."""

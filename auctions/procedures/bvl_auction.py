@@ -10,13 +10,12 @@ from auctions.models import Offering
 from auctions.procedures import lima
 from auctions.procedures.answers import Check, Desk
 from auctions.terms import kinds
-from auctions.terms.common import Terms
 from auctions.terms.declaration import Section, Term
 from brokers.models import Role
 from brokers.refusals import Problem
 
 
-class AuctionTerms(Terms):
+class AuctionTerms(lima.LimaTerms):
     ceiling: Term[int | None] = Term(
         kinds.QUANTITY,
         _("Cantidad ampliable hasta"),

@@ -6,11 +6,14 @@ from datetime import date, datetime
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions import engine
+from auctions.engine import rounds
 from auctions.models import Offering, Phase
 from auctions.models.decisions import Choice
-from auctions.procedures import lima, order_checks
-from auctions.procedures.answers import Desk, OrderInput, Sight, Step
-from auctions.services import instructions
+from auctions.procedures import lima, order_checks, takers
+from auctions.procedures.answers import Check, Desk, OnDefault, OrderInput, Sight, Step, Window
+from auctions.services import adjudication, instructions
+from auctions.services.writing import Write
 from auctions.terms import kinds
 from auctions.terms.common import OFFER_TYPES, Terms
 from auctions.terms.declaration import Section, Term
@@ -29,11 +32,17 @@ LEAD_DAYS = Setting(
 WHOLE = 100
 
 
-class BookBuildingTerms(Terms):
+class BookBuildingTerms(lima.LimaTerms):
     offer_type = Terms.offer_type.but(kind=kinds.choice(OFFER_TYPES, "primary", "ipo", "secondary"))
     quantity = Terms.quantity.but(label=_("Cantidad máxima ofrecida"))
     pricing = Terms.pricing.fixed("uniform")
-    segments = Terms.segments.required(help=_("Los criterios de adjudicación se fijan por segmento."))
+    segments = Terms.segments.required(
+        kind=takers.SEGMENTS,
+        help=_(
+            "Los criterios se fijan por segmento. Basta el nombre; con un mínimo, el segmento toma el precio "
+            "que formen los demás."
+        ),
+    )
     settlement_agreement = Term(
         kinds.TEXT,
         _("Acuerdo para liquidar antes del contado"),
@@ -53,6 +62,7 @@ class BookBuilding(lima.LimaProcedure[BookBuildingTerms]):
         lima.RULES, lead_time="BB-1", aviso="BB-2", secrecy="BB-3", adjudication="BB-6", settlement="BB-8"
     )
     lead_days = LEAD_DAYS
+    on_default = OnDefault.CHOICE
 
     def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
         is_agreed = self.terms(offering).settlement_agreement
@@ -62,8 +72,34 @@ class BookBuilding(lima.LimaProcedure[BookBuildingTerms]):
         return True
 
     def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
-        yield from (each for each in super().order_problems(offering, order) if each.field != "investor")
-        yield from lima.institutional_only(order, "BB-1")
+        return lima.institutional_only(super().order_problems(offering, order), order, "BB-1")
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        yield from super().checks(offering)
+        yield Check(
+            "BB-9", _("Los segmentos tomadores de precio, si los hay, son viables"), takers.aviso_problems
+        )
+
+    def window(self, offering: Offering, segment: str = "") -> Window:
+        return takers.window(offering, segment, super().window(offering))
+
+    def takes_price(self, offering: Offering, segment: str = "") -> bool:
+        return segment not in takers.takers_of(offering)
+
+    def sealed_segments(self, offering: Offering) -> list[str]:
+        return takers.still_open(offering)
+
+    def engine_terms(self, offering: Offering, choice: Choice | None) -> engine.Terms:
+        whole = self._whole_terms(offering, choice)
+        return rounds.first_round(whole, takers.still_open(offering)) if choice else whole
+
+    def _whole_terms(self, offering: Offering, choice: Choice | None) -> engine.Terms:
+        return takers.with_takers(offering, super().engine_terms(offering, choice))
+
+    def adjudicate(self, write: Write) -> None:
+        instruction = adjudication.executed_instruction(write.offering)
+        assert instruction is not None
+        takers.adjudicate_first(write, self.engine_terms(write.offering, instruction.choice), instruction)
 
     def sight(self, offering: Offering, role: Role) -> Sight:
         return Sight.BOOK if role == Role.COLOCADOR and offering.closed_at else super().sight(offering, role)
@@ -84,6 +120,7 @@ class BookBuilding(lima.LimaProcedure[BookBuildingTerms]):
 
     def choice_problems(self, offering: Offering, choice: Choice) -> Iterator[Problem]:
         yield from super().choice_problems(offering, choice)
+        yield from takers.choice_problems(offering, choice)
         names = offering.terms.segment_names
         for criterion in choice.criteria:
             if criterion.segment and criterion.segment not in names:
@@ -96,6 +133,8 @@ class BookBuilding(lima.LimaProcedure[BookBuildingTerms]):
     def steps_after_close(self, offering: Offering) -> Iterator[Step]:
         if offering.phase in (Phase.CLOSED, Phase.INSTRUCTED):
             yield from instructions.steps_while_undecided(offering)
+        elif offering.phase == Phase.PRICED and (instruction := adjudication.executed_instruction(offering)):
+            yield from takers.steps(offering, self._whole_terms(offering, instruction.choice))
 
 
 PROCEDURE = BookBuilding()

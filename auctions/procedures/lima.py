@@ -1,16 +1,23 @@
 """What Lima's procedures share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
+from typing import Any
 
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext_lazy as _
 
+from auctions import lots
 from auctions.models import Offering, Security
-from auctions.procedures.answers import Check, OrderInput, RuleIds
+from auctions.procedures.answers import Check, OnDefault, OrderInput, RuleIds
 from auctions.procedures.base import OwnTerms, Procedure
+from auctions.terms import kinds
+from auctions.terms.common import Terms
+from auctions.terms.declaration import Section, Term, Use
+from brokers import formats
 from brokers.market_settings import Setting
 from brokers.refusals import Problem
+from brokers.text import fill
 
 LEAD_DAYS = Setting("bvl_lead_days", 3, _("Sesiones de rueda de anticipación del aviso"), "LIM-2", ("BVL",))
 RULES = RuleIds(
@@ -25,10 +32,62 @@ RULES = RuleIds(
 )
 
 
+def _has_fraction_code(offering: Offering) -> bool:
+    return (
+        "fraction_of" in offering.stated_terms if offering.is_public else offering.security.trading_unit > 1
+    )
+
+
+def is_fraction(offering: Offering) -> bool:
+    return bool(offering.stated_terms.get("in_fractions"))
+
+
+class LimaTerms(Terms):
+    in_fractions = Term(
+        kinds.FLAG,
+        _("En el código para fracciones"),
+        Section.OFFER,
+        False,
+        _("Las órdenes van en acciones, por menos de un lote, y sus precios no se publican."),
+        rule="LOT-4",
+        when=_has_fraction_code,
+    )
+    fraction_of: Term[int | None] = Term(
+        kinds.COUNT,
+        _("Acciones por lote del código regular"),
+        Section.OFFER,
+        None,
+        use=Use.RECORDED,
+        when=is_fraction,
+    )
+    allows_all_or_none = Terms.allows_all_or_none.but(use=Use.RECORDED, when=is_fraction)
+
+
 class LimaProcedure(Procedure[OwnTerms]):
     market = "BVL"
     rules = RULES
+    on_default = OnDefault.CHOICE_AND_SUSPENSION
     lead_days = LEAD_DAYS
+
+    def derived_terms(self, offering: Offering) -> dict[str, Any]:
+        unit = offering.security.trading_unit
+        return {
+            "lot_size": 1 if is_fraction(offering) else unit,
+            "fraction_of": unit,
+            "allows_all_or_none": True,
+        }
+
+    def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
+        yield from super().order_problems(offering, order)
+        unit = offering.stated_terms.get("fraction_of")
+        if unit and order.quantity >= unit and not order.all_or_none:
+            message = _(
+                "En fracciones la orden es por menos de %(unit)s acciones, salvo que sea todo o nada."
+            )
+            yield Problem(fill(message, unit=formats.number(unit, offering.market)), "LOT-4", "quantity")
+
+    def publishes_prices(self, offering: Offering) -> bool:
+        return not is_fraction(offering)
 
     def last_publication_day(self, offering: Offering) -> date:
         opening_day = offering.market.day_of(offering.terms.opens_at)
@@ -38,6 +97,22 @@ class LimaProcedure(Procedure[OwnTerms]):
         yield from super().checks(offering)
         if offering.security.kind == Security.Kind.OTHER:
             yield Check("LIM-1", _("El Directorio aprobó este tipo de valor"), _board_has_approved)
+        if lots.least_unit(offering.security) > 1:
+            yield Check("LOT-1", _("El lote alcanza el valor nominal mínimo"), _lot_is_large_enough)
+        if offering.stated_terms.get("lot_size", 1) > 1:
+            yield Check("LOT-2", _("El precio por lote lleva dos decimales"), _tick_is_in_cents)
+
+
+def _lot_is_large_enough(offering: Offering) -> Iterator[Problem]:
+    least = lots.least_unit(offering.security)
+    if offering.security.trading_unit < least:
+        message = _("Por su valor nominal, la bolsa debe asignarle antes un lote de %(unit)s acciones o más.")
+        yield Problem(fill(message, unit=formats.number(least, offering.market)))
+
+
+def _tick_is_in_cents(offering: Offering) -> Iterator[Problem]:
+    if offering.terms.tick % lots.CENT:
+        yield Problem(_("La variación mínima debe ser un múltiplo de 0.01."), field="tick")
 
 
 def _board_has_approved(offering: Offering) -> Iterator[Problem]:
@@ -59,6 +134,8 @@ def is_exempt(offering: Offering) -> bool:
     )
 
 
-def institutional_only(order: OrderInput, rule: str) -> Iterator[Problem]:
+def institutional_only(found: Iterable[Problem], order: OrderInput, rule: str) -> Iterator[Problem]:
+    """What was `found`, with the investor judged by this rule instead."""
+    yield from (problem for problem in found if problem.field != "investor")
     if order.investor is None or not order.investor.is_institutional:
         yield Problem(_("Indique un inversionista registrado como institucional."), rule, "investor")

@@ -30,7 +30,7 @@ def _why_closed(offering: Offering, at: datetime, window: Window) -> Text | None
     market, terms = offering.market, offering.terms
     if at > window.closes_at:
         return fill(_("El libro cerró el %(when)s."), when=formats.moment(window.closes_at, market))
-    if offering.phase not in (Phase.PUBLISHED, Phase.OPEN):
+    if offering.phase not in window.phases:
         return fill(
             _("La oferta no recibe órdenes. Su estado es: %(phase)s."), phase=Phase(offering.phase).label
         )

@@ -32,7 +32,7 @@ OVERSEERS = (Role.EXCHANGE, Role.REGULATOR)
 def has_desk(offering: Offering, viewer: Viewer) -> bool:
     """Those who decide, and those who oversee them."""
     desk = offering.procedure.desk(offering) if offering.is_public else None
-    return desk is not None and role_on(offering, viewer) in (*desk.roles, *OVERSEERS)
+    return desk is not None and role_on(offering, viewer) in (*desk.readers, *OVERSEERS)
 
 
 class DeskView:
@@ -44,7 +44,7 @@ class DeskView:
         if desk is None:
             message = _("Esta oferta no tiene mesa de adjudicación.")
             raise Refusal(message, rule=offering.procedure.rules.adjudication)
-        if book.role not in (*desk.roles, *OVERSEERS):
+        if book.role not in (*desk.readers, *OVERSEERS):
             raise Forbidden(NOT_YOUR_ROLE, rule=offering.procedure.rules.secrecy)
         self.book, self.offering, self.desk = book, offering, desk
 

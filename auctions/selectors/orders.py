@@ -71,7 +71,7 @@ class BookView:
     def shows_demand(self) -> bool:
         """The quantity at each price."""
         desk = self.offering.procedure.desk(self.offering) if self.offering.closed_at else None
-        return self.shows_other_firms or (desk is not None and self.role in desk.roles)
+        return self.shows_other_firms or (desk is not None and self.role in desk.readers)
 
     def own_versions(self) -> OrderVersions:
         versions = self._all()

@@ -73,7 +73,18 @@ class PublishedResult:
         )
 
     @property
+    def publishes_prices(self) -> bool:
+        offering = self.adjudication.offering
+        return offering.procedure.publishes_prices(offering)
+
+    @property
+    def prorations_in_words(self) -> list[str]:
+        return self.explainer.prorations_in_words() if self.publishes_prices else []
+
+    @property
     def curve(self) -> list[dict[str, Any]]:
+        if not self.publishes_prices:
+            return []
         return [
             {
                 "price": self._per_share(price),
@@ -95,4 +106,4 @@ class PublishedResult:
         return Explainer.of(self.adjudication)
 
     def _per_share(self, price: Decimal | str | None) -> Decimal | None:
-        return None if price is None else Decimal(price) / self.lot_size
+        return None if price is None or not self.publishes_prices else Decimal(price) / self.lot_size

@@ -14,9 +14,10 @@ from django.utils.translation import gettext_lazy as _
 from auctions.models import Offering, Phase
 from auctions.selectors.parties import role_on
 from auctions.services.writing import Write, writing
+from brokers.access import NOT_YOUR_ROLE
 from brokers.forms.fields import LongTextField
 from brokers.models import Role, User, Viewer
-from brokers.refusals import Refusal
+from brokers.refusals import Forbidden, Refusal
 from brokers.text import Text
 
 Fields = Callable[[Offering], dict[str, forms.Field]]
@@ -41,9 +42,12 @@ class Action:
     phases: Sequence[Phase]
     fields: Fields = no_fields  # Their cleaned values are `run`'s keywords.
     applies: Callable[[Offering], bool] = lambda _offering: True
+    is_for: Callable[[Offering, User], bool] = lambda _offering, _user: True  # Narrows `roles`.
     rule: Callable[[Offering], str] | str = ""
     tone: Literal["primary", "plain", "danger"] = "plain"
     at_desk: bool = False  # Of `roles`, only those who sit at the procedure's desk.
+    is_awaited: bool = False  # While it is offered, it is a task on the dashboard.
+    leads_to: str = "offering"  # The route to go to afterwards.
 
     do_not_call_in_templates = True
 
@@ -59,6 +63,8 @@ class Action:
     def check(self, write: Write) -> None:
         rule = self.rule if isinstance(self.rule, str) else self.rule(write.offering)
         write.require_role(*self.roles_on(write.offering), rule=rule)
+        if not self.is_for(write.offering, write.user):
+            raise Forbidden(NOT_YOUR_ROLE, rule=rule)
         write.require_phase(*self.phases, rule=rule)
         if self not in actions_of(write.offering) or not self.applies(write.offering):
             raise Refusal(_("Esta acción no corresponde a esta oferta en este momento."), rule=rule)
@@ -79,11 +85,16 @@ def actions_of(offering: Offering) -> list[Action]:
 
 
 def offered_actions(offering: Offering, viewer: Viewer) -> list[Action]:
+    if not isinstance(viewer, User):
+        return []
     role = role_on(offering, viewer)
     return [
         each
         for each in actions_of(offering)
-        if role in each.roles_on(offering) and offering.phase in each.phases and each.applies(offering)
+        if role in each.roles_on(offering)
+        and offering.phase in each.phases
+        and each.is_for(offering, viewer)
+        and each.applies(offering)
     ]
 
 

@@ -32,14 +32,19 @@ VOID_REASONS: dict[str, Text] = {
     "below_minimum": _("No se alcanzó la cantidad mínima a adjudicar."),
     "nothing_awarded": _("Ninguna orden pudo recibir una adjudicación."),
     "declared": _("Se declaró desierta conforme a las condiciones del aviso."),
+    "not_opened": _("La subasta no se inició."),
     "no_instruction": _("No se recibió una instrucción dentro del plazo."),
 }
+
+
+def executed_instruction(offering: Offering) -> Instruction | None:
+    return offering.instructions.filter(status=Instruction.Status.EXECUTED).last()
 
 
 def adjudicate(write: Write) -> Adjudication:
     """The whole book, on the executed instruction if there is one."""
     offering = write.offering
-    instruction = offering.instructions.filter(status=Instruction.Status.EXECUTED).last()
+    instruction = executed_instruction(offering)
     terms = offering.procedure.engine_terms(offering, instruction.choice if instruction else None)
     orders = engine_orders(OrderVersion.objects.filter(offering=offering))
     return allocate_and_publish(write, terms, orders, instruction=instruction)
@@ -152,8 +157,9 @@ def publish_result(
     figures = {name: getattr(adjudication, name) for name in names}
     write.move_to(Phase.VOID if is_void else phase, VOIDED if is_void else ADJUDICATED, **figures, **data)
     result_published.send(Adjudication, write=write, adjudication=adjudication)
-    notice = documents.issue_result(write, adjudication, result_in_words(adjudication))
-    subject, body = _("oferta desierta") if is_void else _("resultado"), result_in_words(adjudication)
+    subject = _("oferta desierta") if is_void else _("resultado")
+    body = offering.procedure.result_in_words(adjudication)
+    notice = documents.issue_result(write, adjudication, body)
     announce(write, BulletinEntry.Section.RESULTS, subject, body, document=notice)
     officials = users_with_role(offering, *(role for role in Role if role != Role.BROKER))
     write.tell([*users_who_took_part(offering), *officials], subject, body)
@@ -170,8 +176,16 @@ def result_in_words(adjudication: Adjudication) -> Text:
     if adjudication.is_void:
         return VOID_REASONS[adjudication.void_reason]
     offering = adjudication.offering
+    quantity = lazy(display.published_quantity, str)(adjudication.allocated, offering)
+    if not offering.procedure.publishes_prices(offering):
+        awards = adjudication.awards.values_list("quantity", "price")
+        traded = sum(
+            (cash.cost_of(offering, size, price).total for size, price in awards if price), Decimal(0)
+        )
+        words = _("Cantidad adjudicada: %(quantity)s. Monto negociado: %(amount)s.")
+        return fill(words, quantity=quantity, amount=display.money(traded, offering))
     return fill(
         _("Cantidad adjudicada: %(quantity)s. Corte: %(cutoff)s."),
-        quantity=lazy(display.published_quantity, str)(adjudication.allocated, offering),
+        quantity=quantity,
         cutoff=display.published_price(adjudication.cutoff, offering),
     )

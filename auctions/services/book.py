@@ -38,7 +38,7 @@ def close_book(write: Write, phase: Phase = Phase.CLOSED) -> None:
     if desk:
         when = formats.moment(offering.terms.adjudicates_at, offering.market)
         body = fill(_("Ya puede ver la demanda. La adjudicación es el %(when)s."), when=when)
-        write.tell(users_with_role(offering, *desk.roles), _("libro cerrado"), body)
+        write.tell(users_with_role(offering, *desk.readers), _("libro cerrado"), body)
 
 
 def consult_book(offering: Offering, viewer: Viewer) -> BookView:

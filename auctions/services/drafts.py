@@ -18,7 +18,7 @@ from auctions.terms.declaration import EMPTY, Use
 from brokers import clock
 from brokers.access import broker_of, market_of, require_role
 from brokers.evidence.canonical import plain
-from brokers.models import Role, User
+from brokers.models import Broker, Role, User
 from brokers.refusals import Refusal
 from brokers.services.audit import event_kind
 from brokers.services.counters import take_numbers
@@ -30,7 +30,6 @@ DISCARDED = event_kind("aviso.discarded", _("Se descartó el borrador del aviso"
 PDF_HEADER_WITHIN = 1024
 
 
-@transaction.atomic
 def draft_offering(
     procedure_name: str,
     security: Security,
@@ -41,6 +40,23 @@ def draft_offering(
     predecessor: Offering | None = None,
 ) -> Offering:
     require_role(actor, security.issuer.market_id, Role.COLOCADOR)
+    return draft_for(
+        broker_of(actor), procedure_name, security, terms, actor=actor, code=code, predecessor=predecessor
+    )
+
+
+@transaction.atomic
+def draft_for(
+    colocador: Broker,
+    procedure_name: str,
+    security: Security,
+    terms: Mapping[str, Any],
+    *,
+    actor: User,
+    code: str = "",
+    predecessor: Offering | None = None,
+) -> Offering:
+    """The caller has checked that the actor may draft for that broker."""
     market, now = market_of(actor), clock.now()
     if procedure_name not in {procedure.name for procedure in procedures_of(market.code)}:
         raise Refusal(_("Ese procedimiento no existe en este mercado."), field="procedure")
@@ -49,7 +65,7 @@ def draft_offering(
         code=code or f"{market.code}-{year}-{take_numbers(market, f'offering {year}')[0]:04d}",
         market=market,
         procedure_name=procedure_name,
-        colocador=broker_of(actor),
+        colocador=colocador,
         security=security,
         predecessor=predecessor,
         created_at=now,

@@ -165,6 +165,14 @@ class Terms(TermSet):
     delivery = Term(kinds.TEXT, _("Entrega de los valores"), Section.SETTLEMENT)
     payment = Term(kinds.TEXT, _("Modalidad de pago"), Section.SETTLEMENT)
 
+    commission: Term[Decimal | None] = Term(
+        kinds.PERCENT,
+        _("Comisión de colocación (%)"),
+        Section.SETTLEMENT,
+        None,
+        _("Sobre el monto. La paga al colocador el intermediario de cada orden."),
+    )
+
     prospectus_exemption = Term(
         kinds.TEXT,
         _("Motivo por el que no corresponde prospecto"),

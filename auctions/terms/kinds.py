@@ -80,6 +80,10 @@ def rows(**columns: Column) -> Kind[list[Row]]:
             name: each.kind.field(label=each.label, required=each.is_required)
             for name, each in columns.items()
         }
+        for cell in cells.values():
+            if isinstance(cell, forms.ChoiceField):
+                # Or a spare row would arrive with a choice made.
+                cell.choices = [("", "—"), *cell.choices]  # type: ignore[misc]
         return RowsField(columns=cells, **options)
 
     def load_row(row: Row) -> Row:

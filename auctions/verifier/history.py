@@ -35,6 +35,10 @@ class History:
         self._versions = archive.lines("orders.jsonl")
         self._seals = iter(archive.json("seals.json"))
 
+    @property
+    def order_ids(self) -> set[str]:
+        return set(self._last_versions)
+
     def events(self) -> Iterator[Event]:
         """Each is given once the book reflects it."""
         previous, chain = GENESIS, f"offering:{self.offering['code']}"

@@ -4,9 +4,10 @@ from decimal import Decimal
 from typing import Any
 
 from auctions import engine
-from auctions.engine import remate, rounds
+from auctions.engine import rounds
 from auctions.verifier.archive import require
 from auctions.verifier.history import Event, History
+from auctions.verifier.remates import Remate
 from brokers.evidence.canonical import digest, plain
 
 WHOLE = 100
@@ -19,7 +20,7 @@ class Results:
         self._sent: dict[int, Event] = {}
         self._instruction: dict[str, Any] | None = None
         self._single_price: Decimal | None = None
-        self._commands: list[Any] = []
+        self._remate = Remate(history)
 
     def hear(self, event: Event) -> None:
         kind, data = event["kind"], event["data"]
@@ -28,7 +29,7 @@ class Results:
         elif kind == "instruction.executed":
             self._execute(self._sent[data["number"]], event)
         elif kind == "remate.command":
-            self._commands.append(data["record"])
+            self._remate.hear(event)
         elif kind in ("offering.adjudicated", "offering.voided"):
             self._check_round(data)
 
@@ -71,7 +72,7 @@ class Results:
         if "engine_terms" in data:
             self._adjudicate(data, awards)
         elif "remate" in data:
-            self._replay(data)
+            self._remate.replay(data)
         else:
             is_empty = not data["allocated"] and not any(award["quantity"] for award in awards)
             require(data["void_reason"] and is_empty, "Something was awarded with no allocation behind it.")
@@ -79,10 +80,9 @@ class Results:
 
     def _terms(self, data: dict[str, Any]) -> engine.Terms | None:
         allocation, instruction = self.history.aviso["allocation"], self._instruction or {}
-        chosen = {
-            name: instruction[name] for name in ("quantity", "price", "criteria") if instruction.get(name)
-        }
-        terms, still_open = engine.Terms.from_json(allocation | chosen), data.get("still_open", [])
+        chosen = {name: instruction[name] for name in ("quantity", "criteria") if instruction.get(name)}
+        price, still_open = instruction.get("price"), data.get("still_open", [])
+        terms = engine.Terms.from_json(allocation | chosen).with_cutoff(price and Decimal(price))
         if self._single_price is None:
             return rounds.first_round(terms, still_open)
         return rounds.later_round(
@@ -124,20 +124,3 @@ class Results:
             )
         again_digest = digest([list(result.awards.quantities), list(result.awards.prices)])
         require(again_digest == data["awards"], "The awards are not those that the chain records.")
-
-    def _replay(self, data: dict[str, Any]) -> None:
-        stated = data["remate"]
-        figures = {name: Decimal(stated[name]) for name in ("improvement", "scale")}
-        rules = remate.Rules(**stated | figures | {"sellers": frozenset(stated["sellers"])})
-        replay = remate.replay(rules, self.history.aviso["terms"]["quantity"], self._commands)
-        again = [(match.buy, match.sell, match.quantity, match.price) for match in replay.matches]
-        matches = self.history.archive.lines("matches.jsonl")
-        recorded = [
-            (match["buy"], match["sell"], match["quantity"], Decimal(match["price"])) for match in matches
-        ]
-        require(again == recorded, "Replaying the remate does not give its matches.")
-        placed = self.history.aviso["terms"]["quantity"] - replay.book.unplaced
-        require(
-            placed == data["allocated"],
-            f"Replaying the remate places {placed}, and the dossier says {data['allocated']}.",
-        )

@@ -2,9 +2,10 @@
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.urls import path
+from django.urls import path, reverse
 
 from auctions.forms.actions import ActionForm
+from auctions.models import Offering
 from auctions.selectors.offerings import offering_or_404
 from auctions.services.actions import action_or_404
 from auctions.services.writing import Write
@@ -24,8 +25,8 @@ def act(request: HttpRequest, code: str, name: str) -> HttpResponse:
         with shown_in(form):
             outcome = action(offering, actor=user, **form.cleaned_data)
             messages.success(request, str(action.done))
-            leads_elsewhere = isinstance(outcome, type(offering))
-            return go_to(request, (outcome if leads_elsewhere else offering).get_absolute_url())
+            shown = outcome if isinstance(outcome, Offering) else offering
+            return go_to(request, reverse(action.leads_to, args=[shown.code]))
     return offering_page(request, offering, "offerings/action.html", {"form": form, "action": action})
 
 

@@ -4,7 +4,7 @@ from datetime import date
 
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path, register_converter
+from django.urls import path
 from django.views.decorators.http import require_safe
 
 from auctions.document_files import document_response
@@ -14,15 +14,6 @@ from auctions.services.documents import bulletin_edition
 from auctions.views import feeds
 from brokers.exchanges import EXCHANGES
 from brokers.models import Market
-
-
-class DayConverter:
-    regex = r"\d{4}-\d\d-\d\d"
-    to_python = staticmethod(date.fromisoformat)
-    to_url = staticmethod(str)
-
-
-register_converter(DayConverter, "day")
 
 
 @require_safe

@@ -10,6 +10,7 @@ from auctions.models import Offering, Phase, Proposal
 from auctions.models.offerings import EDITABLE, LIVE
 from auctions.selectors.checklist import last_publication_day
 from auctions.selectors.offerings import most_pressing_first, visible_offerings
+from auctions.services.actions import offered_actions
 from auctions.services.proposals import approve_proposal, waiting_proposals
 from brokers import formats
 from brokers.calendars import ONE_DAY
@@ -77,6 +78,16 @@ def incidents_to_resolve(user: User) -> Iterator[Task]:
         title = fill(_("Un funcionario espera su aprobación en %(code)s"), code=offering.code)
         for proposal in waiting_proposals(offering).exclude(proposer=user):
             yield Task(title, path, _("Revisar"), proposal.reason, is_urgent=True)
+
+
+def awaited_actions(user: User) -> Iterator[Task]:
+    for offering in _own(user).filter(phase__in=LIVE):
+        if any(action.is_awaited for action in offering.procedure.actions):
+            detail = f"{offering.security.issuer.name} · {offering.code}"
+            for action in offered_actions(offering, user):
+                if action.is_awaited:
+                    path = reverse("offering_action", args=[offering.code, action.name])
+                    yield Task(action.label, path, _("Revisar"), detail, offering.next_due_at)
 
 
 def offerings_under_way(user: User) -> Panel:

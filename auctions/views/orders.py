@@ -60,8 +60,10 @@ def _table(request: HttpRequest, book: BookView) -> dict[str, Any]:
     for name, is_useful in (("broker", book.sight >= Sight.BOOK), ("segment", offering.terms.segment_names)):
         if not is_useful:
             del filters.form.fields[name]
+    best_first = "-precio" if offering.terms.prefers_higher else "precio"
+    usual = best_first if book.sight == Sight.PRICES else "-hora"
     page = page_of(
-        request, sorted_by(request, filters.qs.annotate(price_size=by_size("price")), SORTS, default="-hora")
+        request, sorted_by(request, filters.qs.annotate(price_size=by_size("price")), SORTS, default=usual)
     )
     quantities = list(filters.qs.live().values_list("quantity", flat=True))
     waiting = waiting_entries(book.user).filter(offering=offering) if book.user else []
@@ -156,11 +158,12 @@ def entry_prompt(request: HttpRequest, offering: Offering) -> Panel | None:
     user = BookView(offering, request.user).user
     if user is None or user.broker is None or offering.phase not in (Phase.OPEN, Phase.PRICED):
         return None
-    return (
-        None
-        if any(offering.procedure.entrant_problems(offering, user.broker))
-        else Panel("orders/prompt.html")
-    )
+    is_barred = any(offering.procedure.entrant_problems(offering, user.broker))
+    return None if is_barred else Panel("orders/prompt.html", {"path": entry_path(offering)})
+
+
+def entry_path(offering: Offering) -> str:
+    return reverse("room" if offering.procedure.room_template else "orders", args=[offering.code])
 
 
 def books_taking_orders(user: User) -> Iterator[Task]:
@@ -177,7 +180,7 @@ def books_taking_orders(user: User) -> Iterator[Task]:
             detail = f"{offering.procedure.title} · {offering.security.symbol} · {offering.code}"
             yield Task(
                 title,
-                reverse("orders", args=[offering.code]),
+                entry_path(offering),
                 _("Ingresar orden"),
                 detail,
                 offering.next_due_at,

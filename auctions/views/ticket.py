@@ -113,7 +113,9 @@ def _confirm(
 ) -> HttpResponse:
     arrival = orders.Request(arrived_at(request), request.POST.get("key", "")[:64])
     outcome = send_orders(offering, [order], actor=user, request=arrival, amends=amends)
-    done = {"is_held": True} if isinstance(outcome, PendingEntry) else {"receipt": outcome.versions[0]}
+    done: dict[str, Any] = (
+        {"is_held": True} if isinstance(outcome, PendingEntry) else {"receipt": outcome.versions[0]}
+    )
     return trigger_client_event(_answer(request, blank_ticket(offering, user) | done), BOOK_CHANGED)
 
 

@@ -1,4 +1,4 @@
-from brokers.api import documentation, investors, market, notices, standing, tokens, users, webhooks
+from brokers.api import documentation, investors, limits, market, notices, standing, tokens, users, webhooks
 
 urlpatterns = [
     *documentation.urlpatterns,
@@ -7,6 +7,7 @@ urlpatterns = [
     *notices.urlpatterns,
     *investors.urlpatterns,
     *standing.urlpatterns,
+    *limits.urlpatterns,
     *market.urlpatterns,
     *webhooks.urlpatterns,
 ]

@@ -1,3 +1,4 @@
+import brokers.database.fields
 import django.contrib.auth.models
 import django.contrib.auth.validators
 import django.db.models.deletion
@@ -92,6 +93,7 @@ class Migration(migrations.Migration):
                 ('role', models.CharField(blank=True, choices=[('colocador', 'Colocador'), ('broker', 'Intermediario'), ('exchange', 'Bolsa'), ('regulator', 'Regulador'), ('issuer', 'Emisor'), ('depository', 'Depositario')], max_length=12, verbose_name='rol')),
                 ('manages_users', models.BooleanField(default=False, verbose_name='administra a los usuarios de su entidad')),
                 ('language', models.CharField(choices=[('es', 'Español'), ('en', 'English')], default='es', max_length=2, verbose_name='idioma')),
+                ('lot_colour', models.CharField(choices=[('violet', 'Violeta'), ('green', 'Verde'), ('orange', 'Naranja'), ('blue', 'Azul')], default='violet', editable=False, max_length=10)),
                 ('reset_requested_at', models.DateTimeField(editable=False, null=True)),
                 ('groups', models.ManyToManyField(blank=True, help_text='The groups this user belongs to. A user will get all permissions granted to each of their groups.', related_name='user_set', related_query_name='user', to='auth.group', verbose_name='groups')),
                 ('user_permissions', models.ManyToManyField(blank=True, help_text='Specific permissions for this user.', related_name='user_set', related_query_name='user', to='auth.permission', verbose_name='user permissions')),
@@ -104,6 +106,16 @@ class Migration(migrations.Migration):
             },
             managers=[
                 ('objects', django.contrib.auth.models.UserManager()),
+            ],
+        ),
+        migrations.CreateModel(
+            name='LimitIncrease',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('day', models.DateField()),
+                ('amount', brokers.database.fields.ExactDecimalField()),
+                ('bank', models.CharField(max_length=120)),
+                ('broker', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='limit_increases', to='brokers.broker')),
             ],
         ),
         migrations.CreateModel(
@@ -155,6 +167,14 @@ class Migration(migrations.Migration):
             options={
                 'ordering': ['-created_at', '-id'],
             },
+        ),
+        migrations.CreateModel(
+            name='SettlementLimit',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('amount', brokers.database.fields.ExactDecimalField()),
+                ('broker', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='settlement_limit', to='brokers.broker')),
+            ],
         ),
         migrations.CreateModel(
             name='Token',
@@ -216,6 +236,19 @@ class Migration(migrations.Migration):
                 'verbose_name_plural': 'inversionistas',
                 'ordering': ['name'],
                 'constraints': [models.UniqueConstraint(fields=('broker', 'document_number'), name='one_investor_a_document')],
+            },
+        ),
+        migrations.CreateModel(
+            name='LimitUse',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('purchase', models.CharField(max_length=60, unique=True)),
+                ('cash', brokers.database.fields.ExactDecimalField()),
+                ('settles_on', models.DateField()),
+                ('broker', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker')),
+            ],
+            options={
+                'indexes': [models.Index(fields=['broker', 'settles_on'], name='limit_uses_by_day')],
             },
         ),
         migrations.CreateModel(

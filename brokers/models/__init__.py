@@ -2,6 +2,7 @@ from brokers.models.audit import AuditEvent
 from brokers.models.history import AppendOnly
 from brokers.models.installation import DemoMark
 from brokers.models.invitations import Invitation
+from brokers.models.limits import LimitIncrease, LimitUse, SettlementLimit
 from brokers.models.mail import OutgoingMail
 from brokers.models.markets import CalendarException, Counter, Market, MarketSetting
 from brokers.models.notices import Notice
@@ -19,11 +20,14 @@ __all__ = [
     "DemoMark",
     "Investor",
     "Invitation",
+    "LimitIncrease",
+    "LimitUse",
     "Market",
     "MarketSetting",
     "Notice",
     "OutgoingMail",
     "Role",
+    "SettlementLimit",
     "Token",
     "User",
     "Viewer",

@@ -26,6 +26,12 @@ TRADING_ROLES = (Role.COLOCADOR, Role.BROKER)
 class User(AbstractUser):
     """One role in one market. An administrator of the installation has neither, and so sees no book."""
 
+    class LotColour(models.TextChoices):
+        VIOLET = "violet", _("Violeta")
+        GREEN = "green", _("Verde")
+        ORANGE = "orange", _("Naranja")
+        BLUE = "blue", _("Azul")
+
     role = models.CharField(_("rol"), max_length=12, choices=Role, blank=True)
     market = models.ForeignKey(
         Market, models.PROTECT, "users", null=True, blank=True, verbose_name=_("mercado")
@@ -35,6 +41,7 @@ class User(AbstractUser):
     )
     manages_users = models.BooleanField(_("administra a los usuarios de su entidad"), default=False)
     language = models.CharField(_("idioma"), max_length=2, choices=settings.LANGUAGES, default="es")
+    lot_colour = models.CharField(max_length=10, choices=LotColour, default=LotColour.VIOLET, editable=False)
     reset_requested_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:

@@ -106,3 +106,8 @@ def choose_language(code: str, *, actor: User) -> None:
         record_about(actor, LANGUAGE_CHOSEN, actor=actor, language=code)
         actor.language = code
         actor.save(update_fields=["language"])
+
+
+def choose_lot_colour(colour: str, *, actor: User) -> None:
+    actor.lot_colour = colour
+    actor.save(update_fields=["lot_colour"])

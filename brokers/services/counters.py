@@ -14,3 +14,11 @@ def take_numbers(market: Market, series: str, count: int = 1) -> range:
     counter.last += count
     counter.save(update_fields=["last"])
     return numbers
+
+
+def continue_after(market: Market, series: str, last: int) -> None:
+    """For a series that another system also draws on. It never goes back."""
+    lock_market(market)
+    counter, _created = Counter.objects.get_or_create(market=market, series=series)
+    counter.last = max(counter.last, last)
+    counter.save(update_fields=["last"])

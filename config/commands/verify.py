@@ -64,7 +64,7 @@ def _findings(path: Path, receipt_path: Path | None, key_path: Path | None) -> I
     with path.open("rb") as file:
         is_dossier = file.read(2) == b"PK" or receipt_path is not None
     if is_dossier:
-        yield from _dossier(path, receipt_path and _receipt_in(receipt_path), trusted)
+        yield from _dossier(path, _receipt_in(receipt_path) if receipt_path else None, trusted)
     else:
         yield from _receipt(_receipt_in(path), trusted)
     if trusted is None:

@@ -1,3 +1,3 @@
-from django.urls import URLPattern
+from settlement.api import accounts, trades
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [*trades.urlpatterns, *accounts.urlpatterns]

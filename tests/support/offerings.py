@@ -6,10 +6,13 @@ from zoneinfo import ZoneInfo
 
 from stdnum import isin
 
-from auctions.models import Issuer, Security
+from auctions.models import Award, Issuer, Security
 from auctions.procedures.answers import OrderInput
+from auctions.procedures.panama import confirm_immobilisation
 from auctions.selectors import schedule
 from auctions.services import drafts, orders, publication, scheduler
+from brokers.evidence.canonical import plain
+from tests.support.api import Api
 
 LIMA = ZoneInfo("America/Lima")
 # A Monday. The usual offering opens on Thursday of the next week, which is a trading day in all four markets.
@@ -92,7 +95,26 @@ class Floor:
         return offering
 
     def open(self, *arguments, **terms):
-        return self.next_step(self.published(*arguments, **terms))
+        offering = self.published(*arguments, **terms)
+        if self.market.code == "BVP":
+            self.immobilise(offering)
+        return self.next_step(offering)
+
+    def immobilise(self, offering):
+        confirm_immobilisation(
+            offering, actor=self.cast.depository, quantity=offering.terms.quantity, account="CTA"
+        )
+
+    def act(self, offering, name, by, **values):
+        """Through the API, as JSON. Gives the answer, and refreshes the offering."""
+        answer = Api(by).post(f"offerings/{offering.code}/actions/{name}/", plain(values))
+        offering.refresh_from_db()
+        return answer
+
+    def awards(self, offering):
+        """Each order's quantity and price, in time order."""
+        found = Award.objects.filter(adjudication__offering=offering).order_by("pk")
+        return [(award.quantity, award.price and f"{award.price:.2f}") for award in found]
 
     def order(self, offering, quantity, price=None, by=None, **options):
         actor = by or self.cast.broker

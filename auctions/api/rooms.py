@@ -1,0 +1,18 @@
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
+from auctions.selectors.rooms import RoomView
+from brokers.evidence.canonical import plain
+
+
+class LiveRoom(OfferingEndpoint):
+    @extend_schema(summary="Read a live book", responses={200: ANY_OBJECT})
+    def get(self, request: Request, code: str) -> Response:
+        """Of a P1 auction or a remate. `own` is your firm's part, and `state` changes when anything does."""
+        return Response(plain(RoomView(self.offering(code), self.actor).contents()))
+
+
+urlpatterns = [path("offerings/<slug:code>/room/", LiveRoom.as_view(), name="room")]

@@ -1,0 +1,66 @@
+"""What an award or a match obliges two brokers to do: the one thing that settlement asks of a procedure."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from auctions import cash
+from auctions.models import Award, Match, Offering, OrderVersion, Side
+
+
+class Deal(NamedTuple):
+    source: int  # The award's or the match's id. An offering has only one of the two kinds.
+    leg: int  # Legs of one source settle together or not at all. 0 stands alone.
+    buyer_id: int
+    seller_id: int
+    order: OrderVersion  # The client's.
+    client_buys: bool
+    security_id: int
+    quantity: Decimal  # Shares, never lots; or, for debt, nominal.
+    cost: cash.Cost
+    traded_at: datetime
+    settles_on: date
+
+
+def _quantity(offering: Offering, quantity: int) -> Decimal:
+    if offering.security.is_debt:
+        return cash.nominal_of(offering, quantity)
+    return Decimal(quantity * offering.terms.lot_size)
+
+
+def deals_of_awards(offering: Offering, after: int, most: int) -> Iterator[Deal]:
+    results = offering.adjudications.in_bulk()
+    awards = Award.objects.filter(adjudication__in=list(results), pk__gt=after, quantity__gt=0)
+    for award in awards.select_related("order").order_by("pk")[:most]:
+        result, client_buys = results[award.adjudication_id], award.order.side == Side.BUY
+        assert award.price is not None and result.settles_on is not None
+        sides = (award.broker_id, offering.colocador_id)
+        yield Deal(
+            award.pk,
+            0,
+            *(sides if client_buys else (sides[1], sides[0])),
+            order=award.order,
+            client_buys=client_buys,
+            security_id=offering.security_id,
+            quantity=_quantity(offering, award.quantity),
+            cost=cash.cost_of(offering, award.quantity, award.price, result.settles_on),
+            traded_at=result.at,
+            settles_on=result.settles_on,
+        )
+
+
+def deal_of_match(offering: Offering, match: Match) -> Deal:
+    return Deal(
+        match.pk,
+        0,
+        match.buy.broker_id,
+        match.sell.broker_id,
+        order=match.buy,
+        client_buys=True,
+        security_id=offering.security_id,
+        quantity=_quantity(offering, match.quantity),
+        cost=cash.cost_of(offering, match.quantity, match.price, match.settles_on),
+        traded_at=match.at,
+        settles_on=match.settles_on,
+    )

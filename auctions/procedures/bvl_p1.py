@@ -1,0 +1,313 @@
+"""Lima's discriminatory auction, model P1: a live book where each pays its own price (P1-1 to 8)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from auctions import display, lots
+from auctions.engine.caps import displaced
+from auctions.models import Adjudication, FloorNumber, Offering, OrderVersion, Phase, Security
+from auctions.models.offerings import LIVE
+from auctions.papers.layout import Part
+from auctions.procedures import aviso_checks, lima, p1_room
+from auctions.procedures.answers import Check, OrderInput, Room, RuleIds, Sight, Step
+from auctions.selectors.orders import engine_orders
+from auctions.selectors.parties import users_with_role
+from auctions.services import adjudication, book, drafts, incidents, publication
+from auctions.services.actions import action
+from auctions.services.versions import end_orders
+from auctions.services.writing import Write, writing
+from auctions.terms import kinds
+from auctions.terms.common import Terms
+from auctions.terms.declaration import Section, Term, Use
+from brokers import formats
+from brokers.forms.fields import NumberField, QuantityField
+from brokers.market_settings import Setting
+from brokers.models import Broker, Role, User
+from brokers.refusals import Problem, refuse_if_any
+from brokers.services.audit import event_kind
+from brokers.services.counters import continue_after, lock_market, take_numbers
+from brokers.text import fill
+
+LEAD_DAYS = Setting(
+    "bvl_p1_lead_days", 0, _("Sesiones de rueda de anticipación de una subasta P1"), "P1-2", ("BVL",)
+)
+DRAW_RECORDED = event_kind("aviso.seller_drawn", _("El vendedor fue designado por sorteo"))
+Status = OrderVersion.Status
+
+
+class P1Terms(lima.LimaTerms):
+    offer_type = Terms.offer_type.fixed("secondary")
+    quantity = Terms.quantity.but(label=_("Paquete ofrecido"))
+    quote = Terms.quote.unused()
+    base = Terms.base.required(label=_("Precio mínimo"))
+    rating = Terms.rating.unused()
+    agent_address = Terms.agent_address.unused("")
+    agent_telephone = Terms.agent_telephone.unused("")
+    agent_officers = Terms.agent_officers.unused("")
+    opens_at = Terms.opens_at.but(label=_("Inicio de la subasta"))
+    closes_at = Terms.closes_at.but(label=_("Término de la subasta"))
+    adjudicates_at = Terms.adjudicates_at.but(use=Use.RECORDED)
+    daily_from = Terms.daily_from.unused()
+    daily_until = Terms.daily_until.unused()
+    maximum_order = Terms.maximum_order.unused()
+    investor_cap = Terms.investor_cap.unused()
+    allows_market_orders = Terms.allows_market_orders.unused()
+    orders_are_firm = Terms.orders_are_firm.fixed(True, label=_("Órdenes en firme: solo se mejora el precio"))
+    pricing = Terms.pricing.fixed("discriminatory")
+    prorata = Terms.prorata.fixed("time")
+    minimum_total = Terms.minimum_total.unused()
+    void_conditions = Terms.void_conditions.fixed("Que no haya órdenes de compra.")
+    prospectus_exemption = Terms.prospectus_exemption.unused("P1")
+    draw = Term(
+        kinds.LONG_TEXT, _("Sorteo del vendedor (ejecución forzosa)"), Section.OTHER, "", use=Use.RECORDED
+    )
+
+
+def _as_announced(offering: Offering) -> dict[str, Any]:
+    terms = offering.terms
+    return {
+        "seller": offering.colocador.code,
+        "symbol": offering.security.symbol,
+        "quantity": terms.quantity,
+        "base": terms.base,
+    }
+
+
+def _opening_fields(offering: Offering) -> dict[str, forms.Field]:
+    announced, continues = _as_announced(offering), _("Si la rueda usó números que el portal no conoce.")
+    return {
+        "seller": forms.CharField(label=_("Código del vendedor"), max_length=16, initial=announced["seller"]),
+        "symbol": forms.CharField(label=_("Nemónico"), max_length=20, initial=announced["symbol"]),
+        "quantity": QuantityField(label=_("Cantidad"), initial=announced["quantity"]),
+        "base": NumberField(label=_("Precio mínimo"), initial=announced["base"]),
+        "last_order": QuantityField(
+            label=_("Última propuesta de la rueda"), required=False, maximum=10**12, help_text=continues
+        ),
+        "last_trade": QuantityField(
+            label=_("Última operación de la rueda"), required=False, maximum=10**12, help_text=continues
+        ),
+    }
+
+
+@action(
+    label=_("Iniciar la subasta"),
+    explanation=_("Confirme lo anunciado. Desde ese instante las SAB pueden pujar."),
+    done=_("La subasta está en curso."),
+    roles=[Role.EXCHANGE],
+    phases=[Phase.PUBLISHED],
+    fields=_opening_fields,
+    applies=lambda offering: offering.terms.opens_at <= offering.now() < offering.terms.closes_at,
+    rule="P1-2",
+    tone="primary",
+    is_awaited=True,
+    leads_to="room",
+)
+def open_room(
+    write: Write, last_order: int | None = None, last_trade: int | None = None, **stated: Any
+) -> None:
+    offering = write.offering
+    wrong = (name for name, value in _as_announced(offering).items() if stated.get(name) != value)
+    refuse_if_any(Problem(_("No coincide con el aviso."), "P1-2", name) for name in wrong)
+    continue_after(offering.market, "order", last_order or 0)
+    continue_after(offering.market, "trade", last_trade or 0)
+    book.open_book(write)
+
+
+extend_window = replace(
+    incidents.extend_window,
+    label=_("Ampliar por presión compradora"),
+    explanation=_("Se anuncia la nueva hora de término a todo el mercado."),
+    leads_to="room",
+)
+
+
+class P1Auction(lima.LimaProcedure[P1Terms]):
+    name = "bvl_p1"
+    title = _("Subasta P1")
+    summary = _("Libro a la vista y en vivo: se mejora el precio, no se cancela, y cada quien paga el suyo.")
+    terms_class = P1Terms
+    rules = RuleIds(
+        security="LIM-1",
+        lead_time="P1-2",
+        aviso="P1-2",
+        entry="P1-5",
+        changes="P1-6",
+        secrecy="P1-5",
+        adjudication="P1-8",
+        settlement="LIM-9",
+    )
+    lead_days = LEAD_DAYS
+    actions = [open_room, extend_window]
+    room_template = "procedures/p1_room.html"
+
+    def derived_terms(self, offering: Offering) -> dict[str, Any]:
+        return super().derived_terms(offering) | {"adjudicates_at": offering.terms.get("closes_at")}
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        yield from (
+            check for check in super().checks(offering) if check.find is not aviso_checks.has_prospectus
+        )
+        yield Check("P1-1", _("Es posterior a la fase de precio de cierre"), _follows_the_session)
+        yield Check("P1-1", _("No coincide con otra subasta P1"), _is_alone)
+
+    def on_publication(self, write: Write) -> None:
+        # Two may be approved at once.
+        lock_market(write.offering.market)
+        refuse_if_any(replace(problem, rule="P1-1") for problem in _is_alone(write.offering))
+
+    def steps(self, offering: Offering) -> Iterator[Step]:
+        if offering.phase != Phase.PUBLISHED:
+            yield from super().steps(offering)
+            return
+        yield Step("call_director", offering.terms.opens_at, _("Inicio de la subasta"), _call_director)
+        yield Step("not_opened", offering.terms.closes_at, _("Término de la subasta"), _give_up)
+
+    def timing_problems(self, offering: Offering, at: datetime, segment: str = "") -> Iterator[Problem]:
+        problems = list(super().timing_problems(offering, at, segment))
+        yield from problems
+        if not problems and offering.phase == Phase.PUBLISHED:
+            yield Problem(_("El Director de Mercados aún no inicia la subasta."), "P1-2")
+
+    def detail_fields(self, offering: Offering) -> dict[str, forms.Field]:
+        return {
+            "again": forms.CharField(
+                label=_("Orden desplazada que repone"),
+                required=False,
+                max_length=36,
+                widget=forms.HiddenInput,
+            )
+        }
+
+    def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
+        yield from super().order_problems(offering, order)
+        if order.quantity > offering.terms.quantity:
+            package = display.quantity_with_unit(offering.terms.quantity, offering)
+            yield Problem(
+                fill(_("No puede superar el paquete: %(quantity)s."), quantity=package), "P1-5", "quantity"
+            )
+
+    def change_problems(
+        self, offering: Offering, at: datetime, order: OrderVersion, amended: OrderInput | None
+    ) -> Iterator[Problem]:
+        yield from self.timing_problems(offering, at)
+        if amended is None:
+            yield Problem(_("En esta subasta no se cancela: solo puede mejorar el precio."), "P1-6")
+            return
+        if amended.price is None or amended.price <= order.price:
+            yield Problem(
+                fill(
+                    _("Debe superar su precio actual, %(price)s."), price=display.price(order.price, offering)
+                ),
+                "P1-6",
+                "price",
+            )
+        for name in ("quantity", "investor", "all_or_none"):
+            if getattr(amended, name) != getattr(order, name):
+                yield Problem(_("Al mejorar una orden solo cambia el precio."), "P1-6", name)
+
+    def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
+        offering = write.offering
+        in_book = OrderVersion.objects.filter(offering=offering)
+        entered = (
+            in_book.filter(event_sequence=versions[0].event_sequence)
+            .order_by("pk")
+            .values_list("pk", flat=True)
+        )
+        numbers = take_numbers(offering.market, "order", len(versions))
+        FloorNumber.objects.bulk_create(
+            FloorNumber(version_id=key, number=number) for key, number in zip(entered, numbers, strict=True)
+        )
+        outbid = displaced(self.engine_terms(offering, None), engine_orders(in_book))
+        end_orders(
+            write, in_book.filter(pk__in=outbid).select_related("broker").order_by("pk"), Status.DISPLACED
+        )
+
+    def sight(self, offering: Offering, role: Role) -> Sight:
+        if role in (Role.EXCHANGE, Role.REGULATOR):
+            return Sight.EVERYTHING
+        return Sight.PRICES if role in (Role.BROKER, Role.COLOCADOR) else Sight.NOTHING
+
+    def room(self, offering: Offering) -> Room:
+        return p1_room.room_of(offering)
+
+    def is_off_quote(self, offering: Offering) -> bool:
+        return True
+
+    def result_parts(self, result: Adjudication) -> Iterator[Part]:
+        if not result.is_void:
+            note = _("Son operaciones de rueda, pero no afectan índices, cierre ni precio de referencia.")
+            yield Part(_("Efecto en la cotización"), paragraphs=[note])
+
+
+def _follows_the_session(offering: Offering) -> Iterator[Problem]:
+    market, terms, ends = offering.market, offering.terms, offering.setting(lots.SESSION_ENDS)
+    if terms.opens_at.astimezone(market.zone).time() < ends:
+        yield Problem(fill(_("Puede empezar desde las %(hour)s."), hour=f"{ends:%H:%M}"), field="opens_at")
+    if market.day_of(terms.closes_at) != market.day_of(terms.opens_at):
+        yield Problem(_("Debe terminar el mismo día."), field="closes_at")
+
+
+def _is_alone(offering: Offering) -> Iterator[Problem]:
+    others = offering.market.offerings.filter(procedure_name=P1Auction.name, phase__in=LIVE).exclude(
+        pk=offering.pk
+    )
+    for other in others:
+        if (
+            other.terms.opens_at < offering.terms.closes_at
+            and offering.terms.opens_at < other.terms.closes_at
+        ):
+            times = {
+                name: formats.moment(other.terms.get(f"{name}_at"), offering.market)
+                for name in ("opens", "closes")
+            }
+            yield Problem(
+                fill(_("%(code)s ocupa del %(opens)s al %(closes)s."), code=other.code, **times),
+                field="opens_at",
+            )
+
+
+def _call_director(write: Write) -> None:
+    write.tell(users_with_role(write.offering, Role.EXCHANGE), _("es hora de iniciar la subasta"))
+
+
+def _give_up(write: Write) -> None:
+    book.close_book(write)
+    adjudication.declare_void(write, "not_opened")
+
+
+def submit_forced_sale(
+    security: Security,
+    quantity: Decimal,
+    seller: Broker,
+    draw: Mapping[str, Any],
+    terms: Mapping[str, Any],
+    *,
+    actor: User,
+) -> Offering:
+    """Drafted by the exchange for the broker drawn (P1-3). `quantity` is in shares, or nominal for debt."""
+    market, unit = security.issuer.market, security.trading_unit
+    size: dict[str, Any] = {"quantity": int(quantity), "in_fractions": bool(quantity % unit)}
+    if security.is_debt:
+        size = {"quantity": int(quantity / security.nominal_value)}
+    elif not size["in_fractions"]:
+        size["quantity"] //= unit
+    # An aviso is a Spanish document.
+    record = f"Entre {', '.join(draw['interested'])} resultó designada {draw['drawn']}."
+    offering = drafts.draft_for(
+        seller, P1Auction.name, security, {**terms, **size, "draw": record}, actor=actor
+    )
+    with writing(offering, actor=actor) as write:
+        settles_on: date = PROCEDURE.earliest_settlement(write.offering, market.day_of(terms["closes_at"]))
+        drafts.apply_terms(write.offering, {"settles_on": settles_on})
+        write.record(DRAW_RECORDED, **draw)
+        publication.submit_aviso.run(write)
+    return offering
+
+
+PROCEDURE = P1Auction()

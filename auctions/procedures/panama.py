@@ -1,0 +1,149 @@
+"""What Panama's primary offers share (PAN-1 to 4)."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from auctions import cash, display
+from auctions.models import Offering, Phase
+from auctions.procedures.answers import Check, Step
+from auctions.procedures.base import OwnTerms, Procedure
+from auctions.selectors.parties import users_with_role
+from auctions.services import incidents
+from auctions.services.actions import action
+from auctions.services.writing import Write
+from auctions.terms.common import Terms
+from auctions.terms.declaration import Use
+from brokers import formats
+from brokers.calendars import ONE_DAY
+from brokers.forms.fields import QuantityField
+from brokers.market_settings import Setting
+from brokers.models import Role
+from brokers.refusals import Problem, Refusal
+from brokers.services.audit import event_kind
+from brokers.text import fill
+
+ONLY_HERE = ("BVP",)
+LEAD_DAYS = Setting("bvp_lead_days", 5, _("Días calendario de anticipación del aviso"), "PAN-1", ONLY_HERE)
+DEPOSIT_DAYS = Setting(
+    "bvp_deposit_days", 1, _("Días de anticipación para inmovilizar y describir la serie"), "PAN-2", ONLY_HERE
+)
+DESCRIBED_BY = Setting(
+    "bvp_described_by", time(9), _("Hora límite para describir la serie"), "PAN-2", ONLY_HERE
+)
+IMMOBILISED = event_kind("series.immobilised", _("La serie quedó inmovilizada en la cuenta del vendedor"))
+NOT_IMMOBILISED = _("La serie no fue inmovilizada a tiempo (PAN-2).")
+
+
+class PanamaTerms(Terms):
+    offer_type = Terms.offer_type.fixed("primary")
+    counted_in = Terms.counted_in.but(use=Use.RECORDED)
+    quantity = Terms.quantity.but(label=_("Monto autorizado"))
+    allows_market_orders = Terms.allows_market_orders.unused()
+    orders_are_firm = Terms.orders_are_firm.unused()
+
+
+def last_deposit_day(offering: Offering) -> date:
+    return offering.market.day_of(offering.terms.opens_at) - timedelta(offering.setting(DEPOSIT_DAYS))
+
+
+def is_immobilised(offering: Offering) -> bool:
+    return "immobilised_in" in offering.memo
+
+
+def _deposit_fields(offering: Offering) -> dict[str, forms.Field]:
+    return {
+        "quantity": QuantityField(label=_("Cantidad inmovilizada"), initial=offering.terms.quantity),
+        "account": forms.CharField(
+            label=_("Cuenta del puesto vendedor"), max_length=35, initial=offering.colocador.custody_account
+        ),
+    }
+
+
+@action(
+    label=_("Confirmar la inmovilización"),
+    explanation=_("Sin esta confirmación, a más tardar la víspera, la oferta no abre."),
+    done=_("La serie figura como inmovilizada."),
+    roles=[Role.DEPOSITORY, Role.EXCHANGE],
+    phases=[Phase.PUBLISHED],
+    fields=_deposit_fields,
+    applies=lambda offering: not is_immobilised(offering),
+    rule="PAN-2",
+    tone="primary",
+    is_awaited=True,
+)
+def confirm_immobilisation(write: Write, quantity: int, account: str) -> None:
+    offering = write.offering
+    if write.today > last_deposit_day(offering):
+        raise Refusal(NOT_IMMOBILISED, rule="PAN-2")
+    if quantity < offering.terms.quantity:
+        whole = display.quantity_with_unit(offering.terms.quantity, offering)
+        raise Refusal(
+            fill(_("Debe inmovilizarse toda la serie: %(whole)s."), whole=whole),
+            rule="PAN-2",
+            field="quantity",
+        )
+    write.remember(immobilised_in=account)
+    write.record(IMMOBILISED, quantity=quantity, account=account)
+
+
+class PanamaProcedure(Procedure[OwnTerms]):
+    market = "BVP"
+
+    def derived_terms(self, offering: Offering) -> dict[str, Any]:
+        return {"counted_in": "nominal"}
+
+    def last_publication_day(self, offering: Offering) -> date:
+        first_day = offering.market.day_of(offering.terms.opens_at)
+        return offering.market.calendar.on_or_before(first_day - timedelta(offering.setting(LEAD_DAYS)))
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        yield from super().checks(offering)
+        yield Check("PAN-2", _("La serie se describe a tiempo, con su tasa"), _is_described)
+
+    def steps(self, offering: Offering) -> Iterator[Step]:
+        if offering.phase == Phase.PUBLISHED and not is_immobilised(offering):
+            market, day = offering.market, last_deposit_day(offering)
+            yield Step(
+                "ask_deposit",
+                market.at(market.calendar.on_or_before(day)),
+                _("Último día para inmovilizar la serie"),
+                _ask_for_deposit,
+            )
+            yield Step("no_deposit", market.at(day + ONE_DAY), _("Vence el plazo para inmovilizar"), _cancel)
+        else:
+            yield from self.steps_once_immobilised(offering)
+
+    def steps_once_immobilised(self, offering: Offering) -> Iterator[Step]:
+        return super().steps(offering)
+
+    def timing_problems(self, offering: Offering, at: datetime, segment: str = "") -> Iterator[Problem]:
+        problems = list(super().timing_problems(offering, at, segment))
+        yield from problems
+        if not problems and not is_immobilised(offering):
+            yield Problem(NOT_IMMOBILISED, "PAN-2")
+
+
+def _is_described(offering: Offering) -> Iterator[Problem]:
+    security, market = offering.security, offering.market
+    lacks_rate = security.is_debt and security.coupons_a_year and security.coupon_rate is None
+    if lacks_rate and cash.basis_of(offering) != "coupon":
+        yield Problem(_("Indique en el valor la tasa de interés de la serie."))
+    deadline = market.at(last_deposit_day(offering), offering.setting(DESCRIBED_BY))
+    if not offering.is_public and offering.now() > deadline:
+        yield Problem(
+            fill(_("La serie debía describirse hasta el %(when)s."), when=formats.moment(deadline, market)),
+            field="opens_at",
+        )
+
+
+def _ask_for_deposit(write: Write) -> None:
+    users = users_with_role(write.offering, Role.COLOCADOR, Role.DEPOSITORY, Role.EXCHANGE)
+    write.tell(users, _("falta inmovilizar la serie"), confirm_immobilisation.explanation)
+
+
+def _cancel(write: Write) -> None:
+    incidents.cancel(write, NOT_IMMOBILISED)

@@ -1,0 +1,1 @@
+"""The parts of Panama's remate, which its exchange offer shares."""

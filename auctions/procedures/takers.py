@@ -1,0 +1,145 @@
+"""Segments of a book building that take the price which the others form (BB-9)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions import engine
+from auctions.engine import rounds
+from auctions.models import Instruction, Offering, OrderVersion, Phase
+from auctions.models.decisions import Choice
+from auctions.models.offerings import FINISHED
+from auctions.procedures import aviso_checks
+from auctions.procedures.answers import Step, Window
+from auctions.selectors.orders import engine_orders
+from auctions.services import adjudication
+from auctions.services.writing import Write
+from auctions.terms import kinds
+from auctions.terms.common import LIMA_PRORATA, SEGMENT_NAME
+from brokers.refusals import Problem
+from brokers.text import Text, fill
+
+SEGMENTS = kinds.rows(
+    name=kinds.Column(SEGMENT_NAME, _("Segmento")),
+    minimum=kinds.Column(kinds.QUANTITY, _("Mínimo, si toma precio"), is_required=False),
+    prorata=kinds.Column(LIMA_PRORATA, _("Su prorrateo"), is_required=False),
+    opens_at=kinds.Column(kinds.MOMENT, _("Su apertura"), is_required=False),
+    closes_at=kinds.Column(kinds.MOMENT, _("Su cierre"), is_required=False),
+)
+STILL_TAKING = (Phase.PUBLISHED, Phase.OPEN, Phase.CLOSED, Phase.INSTRUCTED, Phase.PRICED)
+
+
+def takers_of(offering: Offering) -> dict[str, kinds.Row]:
+    return {row["name"]: row for row in offering.terms.segments if row["minimum"]}
+
+
+def _late(offering: Offering) -> dict[str, datetime]:
+    """Those that close after the price is known, with when."""
+    return {name: row["closes_at"] for name, row in takers_of(offering).items() if row["closes_at"]}
+
+
+def still_open(offering: Offering) -> list[str]:
+    """After the book's close, those that await an adjudication of their own."""
+    if offering.closed_at is None or offering.phase in FINISHED:
+        return []
+    return [name for name in _late(offering) if name not in offering.memo.get("takers_served", ())]
+
+
+def window(offering: Offering, segment: str, book: Window) -> Window:
+    row = takers_of(offering).get(segment)
+    if row is None:
+        return book
+    own = replace(book, opens_at=row["opens_at"] or book.opens_at)
+    if row["closes_at"] is None or segment in offering.memo.get("takers_served", ()):
+        return own
+    return replace(own, closes_at=row["closes_at"], phases=STILL_TAKING)
+
+
+def with_takers(offering: Offering, terms: engine.Terms) -> engine.Terms:
+    rows = takers_of(offering).items()
+    return replace(
+        terms, takers=tuple(engine.Taker(name, row["minimum"], row["prorata"]) for name, row in rows)
+    )
+
+
+def aviso_problems(offering: Offering) -> Iterator[Problem]:
+    terms, takers = offering.terms, takers_of(offering)
+    for row in terms.segments:
+        for message in _row_faults(offering, row):
+            yield Problem(fill("%(name)s: %(fault)s", name=row["name"], fault=message), field="segments")
+    if takers and len(takers) == len(terms.segments):
+        yield Problem(_("Al menos un segmento debe formar el precio."), field="segments")
+    if sum(row["minimum"] for row in takers.values()) >= terms.quantity:
+        yield Problem(
+            _("Los mínimos de los tomadores deben sumar menos que la cantidad ofrecida."), field="segments"
+        )
+    elif (terms.minimum_total or 0) > terms.quantity - sum(
+        takers[name]["minimum"] for name in _late(offering)
+    ):
+        yield Problem(
+            _("El mínimo a adjudicar debe caber en la primera adjudicación."), field="minimum_total"
+        )
+    if _late(offering) and terms.investor_cap:
+        yield Problem(
+            _("El tope se aplica al cierre: no admite segmentos que cierren después."), field="investor_cap"
+        )
+
+
+def _row_faults(offering: Offering, row: kinds.Row) -> Iterator[Text]:
+    terms, opens_at, closes_at = offering.terms, row["opens_at"], row["closes_at"]
+    if not row["minimum"]:
+        if row["prorata"] or opens_at or closes_at:
+            yield _("solo un tomador de precio tiene prorrateo y plazo propios. Indique su mínimo.")
+        return
+    if row["minimum"] % terms.multiple:
+        yield _("su mínimo debe respetar el múltiplo de la oferta.")
+    if closes_at and closes_at <= terms.adjudicates_at:
+        yield _(
+            "su cierre debe ser posterior a la adjudicación, o quedar en blanco para cerrar con el libro."
+        )
+    if opens_at and not terms.opens_at <= opens_at < (closes_at or terms.closes_at):
+        yield _("debe abrir con el libro o después, y antes de su cierre.")
+    for moment in filter(None, (opens_at, closes_at)):
+        yield from (each.message for each in aviso_checks.trading_day(offering, moment, "segments"))
+
+
+def choice_problems(offering: Offering, choice: Choice) -> Iterator[Problem]:
+    if choice.quantity <= sum(row["minimum"] for row in takers_of(offering).values()):
+        yield Problem(
+            _("La cantidad debe superar los mínimos de los segmentos tomadores."), "BB-9", "quantity"
+        )
+
+
+def steps(offering: Offering, whole: engine.Terms) -> Iterator[Step]:
+    """`whole` is the instruction's terms, with nothing held back."""
+    late, waiting = _late(offering), still_open(offering)
+    at = min(late[name] for name in waiting)
+    serve = partial(_serve, whole=whole, closing=[name for name in waiting if late[name] == at])
+    yield Step(
+        "takers", at, _("Cierre y adjudicación de los tomadores de precio"), serve, waits_for_orders=True
+    )
+
+
+def adjudicate_first(write: Write, terms: engine.Terms, instruction: Instruction) -> None:
+    waiting = still_open(write.offering)
+    orders = engine_orders(OrderVersion.objects.filter(offering=write.offering).exclude(segment__in=waiting))
+    phase = Phase.PRICED if waiting else Phase.ADJUDICATED
+    adjudication.allocate_and_publish(
+        write, terms, orders, instruction=instruction, phase=phase, still_open=waiting
+    )
+
+
+def _serve(write: Write, *, whole: engine.Terms, closing: list[str]) -> None:
+    offering = write.offering
+    write.remember(takers_served=[*offering.memo.get("takers_served", ()), *closing])
+    earlier, waiting = list(offering.adjudications.all()), still_open(offering)
+    placed, price = sum(each.allocated for each in earlier), earlier[0].single_price
+    assert price is not None
+    terms = rounds.later_round(whole, closing, placed=placed, price=price, still_open=waiting)
+    assert terms is not None, "Their minimum was held back."
+    orders = engine_orders(OrderVersion.objects.filter(offering=offering, segment__in=closing))
+    phase = Phase.PRICED if waiting else Phase.ADJUDICATED
+    adjudication.allocate_and_publish(write, terms, orders, phase=phase, still_open=waiting, closing=closing)

@@ -1,0 +1,108 @@
+"""International offers, P1 auctions, off-exchange books and price takers, finished and to try."""
+
+from decimal import Decimal
+
+from auctions.models import Offering
+from auctions.models.decisions import Choice
+from auctions.procedures import bvl_external_book, bvl_p1
+from auctions.samples.stage import Stage
+from auctions.services import instructions
+
+BIDS = ((400_000, "3.60"), (350_000, "3.50"), (500_000, "3.45"), (300_000, "3.45"), (250_000, "3.30"))
+
+
+def build(stage: Stage) -> None:
+    _decide(
+        stage,
+        _international(stage, "DEMO-GLOBAL", "Minera Ficticia Global S.A.", "MINGLO1", -2, -2),
+        1_000_000,
+        "3.40",
+    )
+    _international(stage, "DEMO-INTERNACIONAL", "Retail Ficticio Andino S.A.", "RETAND1", -1, 8)
+    _run_p1(stage, _p1(stage, "DEMO-P1-CERRADA", "Textil Ficticia del Sur S.A.", "TEXSUR1", -1))
+    _p1(stage, "DEMO-P1", "Pesquera Ficticia del Norte S.A.", "PESNOR1", 1)
+    finished = _external(stage, "DEMO-EXTERNA-CERRADA", "Puertos Ficticios S.A.", "PUEFIC1", -1)
+    bvl_external_book.enter_intentions(finished, actor=stage.casts["BVL"].colocador)
+    stage.run_until(finished)
+    _external(stage, "DEMO-EXTERNA", "Agro Ficticio del Valle S.A.", "AGRVAL1", 8)
+    _with_takers(stage, "DEMO-TOMADORES-CERRADA", "Seguros Ficticios S.A.", "SEGFIC1", -1)
+    _with_takers(stage, "DEMO-TOMADORES", "Telecom Ficticia S.A.", "TELFIC1", 8)
+
+
+def _bid(stage: Stage, offering: Offering, **options: str) -> None:
+    traders = stage.casts["BVL"].traders
+    for index, (quantity, price) in enumerate(BIDS):
+        stage.order(offering, traders[index % len(traders)], quantity, price, **options)
+
+
+def _decide(stage: Stage, offering: Offering, quantity: int, price: str) -> None:
+    lima = stage.casts["BVL"]
+    stage.run_until(offering, offering.terms.closes_at)
+    stage.wait(3000)
+    instructions.send_instruction(offering, Choice(quantity, Decimal(price)), actor=lima.colocador)
+    stage.wait(600)
+    instructions.execute_instruction(offering, actor=lima.exchange, number=1)
+
+
+def _international(stage: Stage, code: str, issuer: str, symbol: str, opens: int, closes: int) -> Offering:
+    lima = stage.casts["BVL"]
+    terms = {"quantity": 1_200_000, "offer_type": "ipo", **stage.dates(lima, opens=opens, closes=closes)}
+    offering = stage.opened(code, "bvl_international", stage.shares(lima, issuer, symbol), **terms)
+    _bid(stage, offering)
+    return offering
+
+
+def _p1(stage: Stage, code: str, issuer: str, symbol: str, day: int) -> Offering:
+    lima = stage.casts["BVL"]
+    times = {
+        "opens_at": stage.moment(lima, day, 15, 30),
+        "closes_at": stage.moment(lima, day, 16, 30),
+        "settles_on": stage.day(lima, day + 3),
+    }
+    return stage.published(
+        code, "bvl_p1", stage.shares(lima, issuer, symbol), quantity=900_000, base=Decimal("3.20"), **times
+    )
+
+
+def _run_p1(stage: Stage, offering: Offering) -> None:
+    stage.run_until(offering, offering.terms.opens_at)
+    announced = {"seller": offering.colocador.code, "symbol": offering.security.symbol}
+    terms = offering.terms
+    bvl_p1.open_room(
+        offering, actor=stage.casts["BVL"].exchange, quantity=terms.quantity, base=terms.base, **announced
+    )
+    _bid(stage, offering)
+    stage.run_until(offering)
+
+
+def _external(stage: Stage, code: str, issuer: str, symbol: str, closes: int) -> Offering:
+    lima = stage.casts["BVL"]
+    dates = stage.dates(lima, opens=-1, closes=closes)
+    intentions = {
+        "intentions_open_at": stage.moment(lima, -4, 9),
+        "intentions_close_at": dates["closes_at"],
+        "intentions_method": "Por correo a la mesa de colocaciones.",
+    }
+    security = stage.shares(lima, issuer, symbol)
+    offering = stage.opened(
+        code, "bvl_external_book", security, quantity=1_200_000, ends_on_exchange=True, **intentions, **dates
+    )
+    for investor, (quantity, price) in zip(lima.investors_of(lima.colocador), BIDS, strict=False):
+        stage.wait(400)
+        bvl_external_book.record_intention(
+            offering, actor=lima.colocador, investor=investor, price=Decimal(price), quantity=quantity
+        )
+    return offering
+
+
+def _with_takers(stage: Stage, code: str, issuer: str, symbol: str, takers_close: int) -> None:
+    lima = stage.casts["BVL"]
+    takers = {"name": "Fondos locales", "minimum": 200_000, "closes_at": stage.moment(lima, takers_close, 13)}
+    dates = stage.dates(lima, opens=-2, closes=-2) | {"settles_on": stage.day(lima, takers_close + 3)}
+    terms = {"quantity": 1_200_000, "segments": [{"name": "AFP"}, takers], **dates}
+    offering = stage.opened(code, "bvl_book_building", stage.shares(lima, issuer, symbol), **terms)
+    _bid(stage, offering, segment="AFP")
+    _decide(stage, offering, 1_200_000, "3.45")
+    for broker in lima.brokers[1:]:
+        stage.order(offering, broker, 150_000, segment="Fondos locales")
+    stage.run_until(offering)

@@ -1,0 +1,44 @@
+"""A live book. It is read once for each change, however many watch it, and takes no lock."""
+
+from threading import Condition
+from typing import Any
+
+from cachetools import LRUCache, cached
+from django.http import Http404
+
+from auctions.models import Offering
+from auctions.procedures.answers import Room
+from auctions.selectors.orders import BookView
+from brokers.access import NOT_YOUR_ROLE
+from brokers.models import AuditEvent, Viewer
+from brokers.refusals import Forbidden
+
+ROOMS_REMEMBERED = 64
+
+
+def has_room(offering: Offering, viewer: Viewer) -> bool:
+    is_live = bool(offering.procedure.room_template) and offering.is_public
+    return is_live and BookView(offering, viewer).shows_other_firms
+
+
+class RoomView:
+    def __init__(self, offering: Offering, viewer: Viewer) -> None:
+        if not offering.procedure.room_template or not offering.is_public:
+            raise Http404
+        self.book = BookView(offering, viewer)
+        if not self.book.shows_other_firms:
+            raise Forbidden(NOT_YOUR_ROLE, rule=offering.procedure.rules.secrecy)
+        events = AuditEvent.objects.filter(chain=offering.chain).order_by("-sequence")
+        self.state: str = events.values_list("hash", flat=True)[0]
+
+    def contents(self) -> dict[str, Any]:
+        room, user = _read(self.state, self.book.offering), self.book.user
+        own = room.own.get(user.broker_id) if user and user.broker_id else None
+        return {"state": self.state, **room.shared, "own": own}
+
+
+@cached(LRUCache(ROOMS_REMEMBERED), key=lambda state, _offering: state, condition=Condition())
+def _read(state: str, offering: Offering) -> Room:
+    """Afresh, so that it is no older than the state that names it."""
+    offering.refresh_from_db(fields=["phase", "stated_terms", "memo"])
+    return offering.procedure.room(offering)

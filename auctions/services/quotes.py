@@ -1,0 +1,58 @@
+import hashlib
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from auctions import display, lots
+from auctions.models import Listing, Quote, Security
+from auctions.quote_files import QuoteFile
+from brokers.access import market_of, require_role
+from brokers.models import Role, User
+from brokers.refusals import refuse_if_any
+from brokers.services.audit import event_kind, record_in_market
+from brokers.services.counters import lock_market
+
+LOADED = event_kind("quotes.loaded", _("Se cargaron cotizaciones de cierre"))
+BATCH = 2000
+
+
+def load_quotes(source: bytes | str, *, actor: User) -> QuoteFile:
+    """All rows or none. A session that was loaded before takes the new file's quote."""
+    require_role(actor, lots.MARKET, Role.EXCHANGE, rule="LOT-5")
+    market = market_of(actor)
+    file = QuoteFile(market, source)
+    refuse_if_any(file.problems)
+    quotes = [
+        Quote(security=row["security"], day=row["day"], close=row["close"])
+        for row in file.rows
+        if row["close"]
+    ]
+    by_share: dict[int, list[dict[str, Any]]] = {}
+    for row in sorted(file.rows, key=lambda row: row["day"]):
+        by_share.setdefault(row["security"].pk, []).append(row)
+    with transaction.atomic():
+        lock_market(market)
+        Quote.objects.bulk_create(
+            quotes, BATCH, update_conflicts=True, update_fields=["close"], unique_fields=["security", "day"]
+        )
+        for security in Security.objects.filter(pk__in=by_share):
+            _update_listing(security, by_share[security.pk])
+        digest = hashlib.sha256(source.encode() if isinstance(source, str) else source).hexdigest()
+        record_in_market(market, LOADED, actor=actor, rows=len(file.rows), sha256=digest)
+    return file
+
+
+def _update_listing(security: Security, rows: list[dict[str, Any]]) -> None:
+    listing = Listing.objects.filter(security=security).first() or Listing(
+        security=security, as_of=rows[0]["day"]
+    )
+    for row in rows:
+        if row["day"] < listing.as_of:
+            continue
+        listing.as_of = row["day"]
+        listing.is_in_reference_table = row.get("is_in_reference_table", listing.is_in_reference_table)
+        for name in Listing.PRICES:
+            if per_share := row.get("close" if name == "previous_quote" else name):
+                setattr(listing, name, display.tidy(per_share * security.trading_unit))
+    listing.save()

@@ -1,0 +1,68 @@
+"""Replays a remate, and ties each of its commands to a signed order and to the hour it came at."""
+
+from datetime import datetime, time
+from decimal import Decimal
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from auctions.engine import remate
+from auctions.verifier.archive import require
+from auctions.verifier.history import Event, History
+
+NEED_NO_SESSION = ("lapse", "restore")
+
+
+class Remate:
+    def __init__(self, history: History) -> None:
+        self.history = history
+        self._events: list[Event] = []
+        self._orders_met: set[str] = set()
+
+    def hear(self, event: Event) -> None:
+        record = event["data"]["record"]
+        values = record["values"]
+        self._events.append(event)
+        if record["command"] not in ("buy", "sell", "accept", "cross"):
+            return
+        for key in filter(None, (values["id"], values.get("buy_id"))):
+            order = self.history.book.get(key)
+            stated = order and (order.broker, order.quantity, order.price)
+            price = Decimal(values["price"]) if "price" in values else order and order.price
+            require(
+                stated == (values["broker"], values["quantity"], price),
+                f"The remate did not run order {key} as it was entered.",
+            )
+            self._orders_met.add(key)
+
+    def replay(self, result: dict[str, Any]) -> None:
+        require(self._orders_met == self.history.order_ids, "An order was entered that the remate never ran.")
+        for event in self._events:
+            record = event["data"]["record"]
+            is_in_hours = record["command"] in NEED_NO_SESSION or record["period"] == _period(
+                event["at"], result["hours"]
+            )
+            require(is_in_hours, f"Event {event['sequence']} was run in a period that is not its hour's.")
+        quantity = self.history.aviso["terms"]["quantity"]
+        replay = remate.replay(
+            remate.Rules.from_json(result["remate"]),
+            quantity,
+            [event["data"]["record"] for event in self._events],
+        )
+        again = [(match.buy, match.sell, match.quantity, match.price) for match in replay.matches]
+        recorded = [
+            (each["buy"], each["sell"], each["quantity"], Decimal(each["price"]))
+            for each in self.history.archive.lines("matches.jsonl")
+        ]
+        require(again == recorded, "Replaying the remate does not give its matches.")
+        placed = quantity - replay.book.unplaced
+        require(
+            placed == result["allocated"],
+            f"Replaying the remate places {placed}, and the dossier says {result['allocated']}.",
+        )
+
+
+def _period(at: str, hours: dict[str, str]) -> str:
+    local = datetime.fromisoformat(at).astimezone(ZoneInfo(hours["zone"])).time()
+    if not time.fromisoformat(hours["bids"]) <= local <= time.fromisoformat(hours["closed"]):
+        return remate.Period.CLOSED
+    return remate.Period.BIDS if local < time.fromisoformat(hours["trading"]) else remate.Period.TRADING

@@ -1,0 +1,47 @@
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from brokers import clock
+from brokers.access import require_role
+from brokers.models import Broker, Role, SettlementLimit, User
+from brokers.refusals import Refusal
+from brokers.selectors.limits import MARKET
+from brokers.services.audit import event_kind, record_in_market
+
+LIMIT_SET = event_kind("limit.set", _("Se fijó un límite de liquidación"))
+INCREASED = event_kind("limit.increased", _("Se registró un aumento del límite de liquidación"))
+
+
+def lock_limits(market_code: str) -> None:
+    """After the offering's lock and before the market's. All at once and in one order, so none deadlocks."""
+    limits = SettlementLimit.objects.filter(broker__market=market_code)
+    list(limits.select_for_update(of=["self"]).order_by("pk").values_list("pk"))
+
+
+def require_keeper(actor: User) -> None:
+    require_role(actor, MARKET, Role.EXCHANGE, rule="PAN-R6")
+
+
+@transaction.atomic
+def set_limit(*, actor: User, broker: Broker, amount: Decimal) -> None:
+    require_keeper(actor)
+    SettlementLimit.objects.update_or_create(broker=broker, defaults={"amount": amount})
+    record_in_market(broker.market, LIMIT_SET, actor=actor, broker=broker.code, amount=amount)
+
+
+@transaction.atomic
+def record_increase(*, actor: User, broker: Broker, day: date, amount: Decimal, bank: str) -> None:
+    require_keeper(actor)
+    if day <= broker.market.day_of(clock.now()):
+        raise Refusal(
+            _("Un aumento se registra al menos con un día de anticipación."), rule="PAN-R6", field="day"
+        )
+    # So that there is a row to lock.
+    SettlementLimit.objects.get_or_create(broker=broker, defaults={"amount": Decimal(0)})
+    broker.limit_increases.create(day=day, amount=amount, bank=bank)
+    record_in_market(
+        broker.market, INCREASED, actor=actor, broker=broker.code, day=day, amount=amount, bank=bank
+    )

@@ -1,0 +1,126 @@
+"""Statements, the depository's replies, and the breaks among them."""
+
+from datetime import date
+
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from brokers.access import require_role
+from brokers.api.base import Endpoint
+from brokers.api.schema import TABLE_DOWNLOAD, form_request
+from brokers.api.serializers import ExactDecimal, RowSerializer
+from brokers.models import Role
+from settlement import files
+from settlement.forms import RepliesForm, ResolutionForm
+from settlement.models import Reply
+from settlement.selectors.statements import Statement, brokers_for, statement
+from settlement.selectors.trades import breaks_for
+from settlement.services.replies import resolve_break, take_replies
+
+DAY = OpenApiParameter("day", date, "path")
+
+
+class CashLinesSerializer(serializers.Serializer):
+    currency = serializers.CharField()
+    amounts = serializers.DictField(child=ExactDecimal(), help_text="What the broker receives is positive.")
+    net = ExactDecimal()
+
+
+class PositionSerializer(serializers.Serializer):
+    isin = serializers.CharField()
+    receives = ExactDecimal()
+    delivers = ExactDecimal()
+    net = ExactDecimal()
+
+
+class StatementSerializer(serializers.Serializer):
+    broker = serializers.CharField(source="broker.code")
+    day = serializers.DateField()
+    cash = CashLinesSerializer(many=True)
+    securities = PositionSerializer(many=True)
+
+
+class RepliesSummarySerializer(serializers.Serializer):
+    counts = serializers.DictField(
+        child=serializers.IntegerField(), help_text="Settled, failed, pending, repeated, breaks."
+    )
+    notes = serializers.ListField(child=serializers.CharField())
+
+
+class BreakSerializer(RowSerializer):
+    cause = serializers.CharField()
+
+    class Meta:
+        model = Reply
+        fields = ["id", "reference", "received_at", "cause", "resolution"]
+
+
+class StatementEndpoint(Endpoint):
+    def statement(self, broker: str, day: date) -> Statement:
+        return statement(get_object_or_404(brokers_for(self.actor), code=broker), day, self.actor)
+
+
+class OneStatement(StatementEndpoint):
+    serializer_class = StatementSerializer
+
+    @extend_schema(summary="Read what a broker pays and receives on a day", parameters=[DAY])
+    def get(self, request: Request, broker: str, day: date) -> Response:
+        return self.one(self.statement(broker, day))
+
+
+class StatementExport(StatementEndpoint):
+    @extend_schema(
+        summary="Export a statement",
+        parameters=[DAY, *TABLE_DOWNLOAD["parameters"]],
+        responses=TABLE_DOWNLOAD["responses"],
+    )
+    def get(self, request: Request, broker: str, day: date, file_format: str) -> FileResponse:
+        return files.statement_export(self.statement(broker, day), self.actor, file_format)
+
+
+class Replies(Endpoint):
+    serializer_class = RepliesSummarySerializer
+
+    @extend_schema(summary="Upload the depository's replies", request=form_request(RepliesForm))
+    def post(self, request: Request) -> Response:
+        """A table, a sese.024 or sese.025, or a zip of those. Uploading it again changes nothing."""
+        require_role(self.actor, self.own_market.code, Role.DEPOSITORY)
+        return self.one(take_replies(self.cleaned(RepliesForm)["source"], actor=self.actor))
+
+
+class Breaks(Endpoint):
+    serializer_class = BreakSerializer
+    ordering = ("-pk",)
+
+    @extend_schema(summary="List the replies that did not fit a trade", responses=BreakSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        return self.paged(breaks_for(self.actor))
+
+
+class Resolve(Endpoint):
+    @extend_schema(
+        summary="Mark a break as resolved", request=form_request(ResolutionForm), responses={204: None}
+    )
+    def post(self, request: Request, id: int) -> Response:
+        resolve_break(
+            get_object_or_404(breaks_for(self.actor), pk=id), actor=self.actor, **self.cleaned(ResolutionForm)
+        )
+        return Response(status=204)
+
+
+urlpatterns = [
+    path("statements/<slug:broker>/<day:day>/", OneStatement.as_view(), name="statement"),
+    path(
+        "statements/<slug:broker>/<day:day>/export.<slug:file_format>",
+        StatementExport.as_view(),
+        name="export-statement",
+    ),
+    path("settlement/replies/", Replies.as_view(), name="replies"),
+    path("settlement/breaks/", Breaks.as_view(), name="breaks"),
+    path("settlement/breaks/<int:id>/resolve/", Resolve.as_view(), name="resolve-break"),
+]

@@ -1,0 +1,216 @@
+from typing import Any
+
+from django.http import FileResponse, Http404
+from django.urls import path
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.actions import DescribedSerializer
+from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
+from brokers.api.schema import TABLE_DOWNLOAD, fields_schema, file_responses
+from brokers.api.serializers import ExactDecimal, RowSerializer
+from settlement import files
+from settlement.forms import TradeActionForm, TradeFilter
+from settlement.messages.instructions import as_sese023, as_table
+from settlement.models import ClientShare, Default, Trade
+from settlement.selectors import trades as selectors
+from settlement.services import trades as services
+from settlement.services.actions import BY_NAME, offered_on
+
+
+class DefaultSerializer(RowSerializer):
+    defaulter = serializers.CharField(source="defaulter.code")
+    auction = serializers.CharField(source="auction.code", allow_null=True)
+    status = serializers.CharField()
+
+    class Meta:
+        model = Default
+        fields = ["status", "defaulter", "choose_by", "auction", "charge", "sanction"]
+
+
+class ShareSerializer(RowSerializer):
+    investor = serializers.CharField(source="investor.document_number")
+
+    class Meta:
+        model = ClientShare
+        fields = ["number", "investor", "quantity", "cash", "is_settled"]
+
+
+class TradeSerializer(RowSerializer):
+    reference = serializers.CharField()
+    offering = serializers.CharField(source="offering.code")
+    isin = serializers.CharField(source="security.isin")
+    buyer = serializers.CharField(source="buyer.code")
+    seller = serializers.CharField(source="seller.code")
+    cash = ExactDecimal()
+    status = serializers.CharField()
+    is_off_quote = serializers.BooleanField(help_text="It sets no quote, index or reference price.")
+    investor = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Trade
+        fields = [
+            *(
+                "reference",
+                "number",
+                "offering",
+                "leg",
+                "isin",
+                "buyer",
+                "seller",
+                "investor",
+                "quantity",
+                "price",
+            ),
+            *(
+                "currency",
+                "accrued",
+                "cash",
+                "traded_at",
+                "settles_on",
+                "status",
+                "is_overdue",
+                "is_off_quote",
+                "remark",
+            ),
+        ]
+
+    def get_investor(self, trade: Trade) -> str | None:
+        is_known = selectors.sees_client(trade, self.context["request"].user)
+        return trade.investor.document_number if trade.investor and is_known else None
+
+
+class TradeDetailSerializer(TradeSerializer):
+    default = DefaultSerializer(allow_null=True)
+    clients = serializers.SerializerMethodField()
+    actions = serializers.SerializerMethodField(help_text="What you can do to it now.")
+
+    class Meta(TradeSerializer.Meta):
+        fields = [*TradeSerializer.Meta.fields, "clients", "default", "actions"]
+
+    @extend_schema_field(ShareSerializer(many=True))
+    def get_clients(self, trade: Trade) -> Any:
+        is_known = selectors.sees_client(trade, self.context["request"].user)
+        return ShareSerializer(trade.shares.all() if is_known else [], many=True).data
+
+    @extend_schema_field(DescribedSerializer(many=True))
+    def get_actions(self, trade: Trade) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": each.name,
+                "title": each.label,
+                "explanation": each.explanation,
+                "input": fields_schema(each.fields(trade)),
+            }
+            for each in offered_on(trade, self.context["request"].user)
+        ]
+
+
+class BoardRowSerializer(serializers.Serializer):
+    offering = serializers.CharField(source="offering.code")
+    settles_on = serializers.DateField()
+    counts = serializers.DictField(
+        child=serializers.IntegerField(), help_text="Due, overdue, settled, failed, annulled."
+    )
+
+
+class SettledSerializer(serializers.Serializer):
+    settled = serializers.IntegerField()
+
+
+class Board(OfferingEndpoint):
+    serializer_class = BoardRowSerializer
+
+    @extend_schema(summary="Count trades by offering and date", responses=BoardRowSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        return self.paged(selectors.board(self.actor))
+
+
+class Trades(OfferingEndpoint):
+    serializer_class = TradeSerializer
+    filterset_class = TradeFilter
+    ordering = ("number",)
+
+    @extend_schema(summary="List the trades that you may see", responses=TradeSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        return self.paged(selectors.in_full(selectors.trades_for(self.actor)))
+
+
+class OneTrade(OfferingEndpoint):
+    serializer_class = TradeDetailSerializer
+
+    @extend_schema(summary="Read a trade")
+    def get(self, request: Request, reference: str) -> Response:
+        return self.one(selectors.trade_or_404(self.actor, reference))
+
+
+class TradeAction(OfferingEndpoint):
+    serializer_class = TradeDetailSerializer
+
+    @extend_schema(summary="Do an action on a trade", request={"application/json": ANY_OBJECT})
+    def post(self, request: Request, reference: str, name: str) -> Response:
+        """Such as `settle`, `fail`, `split`, `force` or `abandon`. A trade lists those open to you."""
+        trade = selectors.trade_or_404(self.actor, reference)
+        if name not in BY_NAME:
+            raise Http404
+        BY_NAME[name].require(trade, self.actor)
+        BY_NAME[name].perform(
+            trade, actor=self.actor, **self.cleaned(TradeActionForm, trade=trade, action=BY_NAME[name])
+        )
+        return self.one(selectors.trade_or_404(self.actor, reference))
+
+
+class Confirmation(OfferingEndpoint):
+    @extend_schema(summary="Download a trade's confirmation", responses=file_responses("application/pdf"))
+    def get(self, request: Request, reference: str) -> FileResponse:
+        return files.confirmation(selectors.trade_or_404(self.actor, reference), self.actor)
+
+
+class Sese023(OfferingEndpoint):
+    @extend_schema(
+        summary="Download the instructions as sese.023 messages", responses=file_responses("application/zip")
+    )
+    def get(self, request: Request, code: str) -> FileResponse:
+        """From the first download on, brokers can no longer split these trades among clients."""
+        return as_sese023(code, services.send_instructions(self.offering(code), actor=self.actor))
+
+
+class InstructionTable(OfferingEndpoint):
+    @extend_schema(summary="Download the instructions as a table", **TABLE_DOWNLOAD)
+    def get(self, request: Request, code: str, file_format: str) -> FileResponse:
+        return as_table(code, services.send_instructions(self.offering(code), actor=self.actor), file_format)
+
+
+class TradesExport(OfferingEndpoint):
+    @extend_schema(summary="Export an offering's trades", **TABLE_DOWNLOAD)
+    def get(self, request: Request, code: str, file_format: str) -> FileResponse:
+        trades = selectors.trades_for(self.actor).filter(offering=self.offering(code))
+        return files.trades_export(code, trades, self.actor, file_format)
+
+
+class SettleAll(OfferingEndpoint):
+    @extend_schema(
+        summary="Mark all of an offering's due trades as settled", request=None, responses=SettledSerializer
+    )
+    def post(self, request: Request, code: str) -> Response:
+        return Response({"settled": services.settle_all(self.offering(code), actor=self.actor)})
+
+
+OFFERING = "offerings/<slug:code>/settlement/"
+urlpatterns = [
+    path("settlement/board/", Board.as_view(), name="board"),
+    path("trades/", Trades.as_view(), name="trades"),
+    path("trades/<slug:reference>/", OneTrade.as_view(), name="trade"),
+    path("trades/<slug:reference>/confirmation/", Confirmation.as_view(), name="confirmation"),
+    path("trades/<slug:reference>/actions/<slug:name>/", TradeAction.as_view(), name="trade-action"),
+    path(f"{OFFERING}sese023/", Sese023.as_view(), name="sese023"),
+    path(
+        f"{OFFERING}instructions.<slug:file_format>",
+        InstructionTable.as_view(),
+        name="settlement-instructions",
+    ),
+    path(f"{OFFERING}trades.<slug:file_format>", TradesExport.as_view(), name="export-trades"),
+    path(f"{OFFERING}settle/", SettleAll.as_view(), name="settle-all"),
+]

@@ -1,0 +1,159 @@
+"""Instructions to a depository, as CSV and as sese.023.001.11: one for each client's part of a trade."""
+
+import re
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+from django.http import FileResponse
+from lxml import etree
+from lxml.builder import ElementMaker
+
+from brokers.downloads import table_download
+from brokers.models import Broker, Investor
+from settlement.models import Trade
+
+NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:sese.023.001.11"
+E = ElementMaker(namespace=NAMESPACE, nsmap={None: NAMESPACE})
+NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# Fixed, whatever the user's language, since a program reads them. A reply may reuse the file.
+HEADINGS = (
+    *(
+        "operación",
+        "vinculada",
+        "fecha de operación",
+        "fecha de liquidación",
+        "ISIN",
+        "comprador",
+        "cuenta del comprador",
+    ),
+    *("vendedor", "cuenta del vendedor", "documento del cliente", "cantidad", "precio", "moneda", "monto"),
+)
+BATCH = 2000
+
+
+class Instruction(NamedTuple):
+    trade: Trade
+    reference: str
+    investor: Investor | None
+    quantity: Decimal
+    cash: Decimal
+
+    def account_of(self, *, buyer: bool) -> str:
+        broker = self.trade.buyer if buyer else self.trade.seller
+        clients = self.investor.custody_account if self.investor and buyer == self.trade.client_buys else ""
+        return clients or broker.custody_account or broker.code
+
+    @property
+    def linked(self) -> str:
+        """The other leg of an exchange, whose number is next to this one's."""
+        trade = self.trade
+        return (
+            Trade(market_id=trade.market_id, number=trade.number + (1 if trade.leg == 1 else -1)).reference
+            if trade.leg
+            else ""
+        )
+
+
+def instructions_of(trades: QuerySet[Trade]) -> Iterator[Instruction]:
+    related = trades.select_related("investor").prefetch_related(
+        "market", "buyer", "seller", "security", "shares__investor"
+    )
+    for trade in related.iterator(BATCH):
+        shares = trade.shares.all()
+        for share in shares:
+            yield Instruction(
+                trade, f"{trade.reference}-{share.number}", share.investor, share.quantity, share.cash
+            )
+        if not shares:
+            yield Instruction(trade, trade.reference, trade.investor, trade.quantity, trade.cash)
+
+
+def as_table(code: str, trades: QuerySet[Trade], file_format: str) -> FileResponse:
+    rows = (
+        [
+            *(
+                each.reference,
+                each.linked,
+                each.trade.market.day_of(each.trade.traded_at),
+                each.trade.settles_on,
+                each.trade.security.isin,
+            ),
+            *(
+                each.trade.buyer.code,
+                each.account_of(buyer=True),
+                each.trade.seller.code,
+                each.account_of(buyer=False),
+            ),
+            *(
+                each.investor and each.investor.document_number,
+                each.quantity,
+                each.trade.price,
+                each.trade.currency,
+                each.cash,
+            ),
+        ]
+        for each in instructions_of(trades)
+    )
+    return table_download(f"{code}-instrucciones", file_format, HEADINGS, rows, title="Instrucciones")
+
+
+def as_sese023(code: str, trades: QuerySet[Trade]) -> FileResponse:
+    stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for each in instructions_of(trades):
+            archive.writestr(
+                f"{each.reference}.xml",
+                etree.tostring(_message(each), xml_declaration=True, encoding="UTF-8"),
+            )
+    stream.seek(0)
+    return FileResponse(stream, as_attachment=True, filename=f"{code}-sese023.zip")
+
+
+def _text(value: object) -> str:
+    return format(value, "f") if isinstance(value, Decimal) else NOT_IN_XML.sub(" ", str(value))
+
+
+def _message(each: Instruction) -> etree._Element:
+    """From the side of the client, whose account it names."""
+    trade, is_debt = each.trade, each.trade.security.is_debt
+    links = [E.Lnkgs(E.PrcgPos(E.Cd("WITH")), E.Ref(E.SctiesSttlmTxId(each.linked)))] if each.linked else []
+    price = _text(round(trade.price, 10).normalize())
+    instruction = E.SctiesSttlmTxInstr(
+        E.TxId(each.reference),
+        E.SttlmTpAndAddtlParams(E.SctiesMvmntTp("RECE" if trade.client_buys else "DELI"), E.Pmt("APMT")),
+        *links,
+        E.TradDtls(
+            E.TradId(trade.reference),
+            E.TradDt(E.Dt(E.Dt(_text(trade.market.day_of(trade.traded_at))))),
+            E.SttlmDt(E.Dt(E.Dt(_text(trade.settles_on)))),
+            E.DealPric(
+                E.Tp(E.Yldd("false")),
+                E.Val(E.Rate(_text(round(trade.price, 8))) if is_debt else E.Amt(price, Ccy=trade.currency)),
+            ),
+        ),
+        E.FinInstrmId(E.ISIN(trade.security.isin)),
+        E.QtyAndAcctDtls(
+            E.SttlmQty(E.Qty((E.FaceAmt if is_debt else E.Unit)(_text(each.quantity)))),
+            E.SfkpgAcct(E.Id(_text(each.account_of(buyer=trade.client_buys)))),
+        ),
+        E.SttlmParams(E.SctiesTxTp(E.Cd("TRAD"))),
+        E.DlvrgSttlmPties(*_party(trade, trade.seller, each.account_of(buyer=False))),
+        E.RcvgSttlmPties(*_party(trade, trade.buyer, each.account_of(buyer=True))),
+        E.SttlmAmt(
+            E.Amt(_text(each.cash), Ccy=trade.currency), E.CdtDbtInd("DBIT" if trade.client_buys else "CRDT")
+        ),
+    )
+    return E.Document(instruction)
+
+
+def _party(trade: Trade, broker: Broker, account: str) -> list[etree._Element]:
+    return [
+        E.Dpstry(E.Id(E.NmAndAdr(E.Nm(_text(trade.market.depository))))),
+        E.Pty1(
+            E.Id(E.PrtryId(E.Id(broker.code), E.Issr(trade.market_id))), E.SfkpgAcct(E.Id(_text(account)))
+        ),
+    ]

@@ -1,0 +1,5 @@
+from settlement.models.defaults import Default
+from settlement.models.replies import Reply
+from settlement.models.trades import ClientShare, Ledger, Trade
+
+__all__ = ["ClientShare", "Default", "Ledger", "Reply", "Trade"]

@@ -1,0 +1,127 @@
+from decimal import Decimal
+from typing import Any
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Security
+from brokers.currencies import EXACT
+from brokers.database.fields import ExactDecimalField
+from brokers.models import Broker, Investor, Market
+
+
+class Ledger(models.Model):
+    """How far an offering's deals have been turned into trades."""
+
+    offering = models.OneToOneField(Offering, models.PROTECT, related_name="+")
+    last_source = models.BigIntegerField(default=0)
+    is_behind = models.BooleanField(default=True, db_index=True)
+
+    def __str__(self) -> str:
+        return str(self.offering)
+
+
+def _link(model: type[models.Model], **options: Any) -> Any:
+    """With no constraint, whose check would slow the booking of a large offering severalfold."""
+    return models.ForeignKey(model, models.PROTECT, "+", db_constraint=False, **options)
+
+
+class Trade(models.Model):
+    class Status(models.TextChoices):
+        PENDING = "pending", _("Por instruir")
+        INSTRUCTED = "instructed", _("Instruida")
+        SETTLED = "settled", _("Liquidada")
+        FAILED = "failed", _("Fallida")
+        ABANDONED = "abandoned", _("Abandonada")
+        FORCED = "forced", _("En ejecución forzosa")
+        ANNULLED = "annulled", _("Anulada")
+
+    DUE = (Status.PENDING, Status.INSTRUCTED)
+    # Still owed, or paid: what a statement counts.
+    STANDING = (*DUE, Status.SETTLED, Status.FAILED)
+
+    market: "models.ForeignKey[Market, Market]" = _link(Market, db_index=False)
+    number = models.BigIntegerField(_("número"))
+    offering: "models.ForeignKey[Offering, Offering]" = _link(Offering, db_index=False)
+    source = models.BigIntegerField()
+    leg = models.SmallIntegerField()
+    buyer: "models.ForeignKey[Broker, Broker]" = _link(Broker)
+    seller: "models.ForeignKey[Broker, Broker]" = _link(Broker)
+    # The client is whoever placed the order. The other side is the offeror.
+    client_buys = models.BooleanField()
+    investor: "models.ForeignKey[Investor | None, Investor | None]" = _link(
+        Investor, null=True, db_index=False
+    )
+    order_reference = models.CharField(max_length=100, blank=True)
+    security: "models.ForeignKey[Security, Security]" = _link(Security, db_index=False)
+    quantity = ExactDecimalField(_("cantidad"))
+    price = ExactDecimalField(_("precio"))
+    currency = models.CharField(_("moneda"), max_length=3)
+    principal = ExactDecimalField()
+    accrued = ExactDecimalField()
+    # The client's broker pays the colocador's commission. Each side pays the fee, and tax on what it pays.
+    commission = ExactDecimalField()
+    fee = ExactDecimalField()
+    client_tax = ExactDecimalField()
+    offeror_tax = ExactDecimalField()
+    traded_at = models.DateTimeField()
+    settles_on = models.DateField(_("fecha de liquidación"))
+    status = models.CharField(_("estado"), max_length=12, choices=Status, default=Status.PENDING)
+    is_overdue = models.BooleanField(default=False)
+    remark = models.TextField(blank=True)
+
+    class Meta:
+        verbose_name = _("operación")
+        verbose_name_plural = _("operaciones")
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["market", "number"], name="one_trade_a_number"),
+            models.UniqueConstraint(fields=["offering", "source", "leg"], name="one_trade_a_deal"),
+        ]
+        indexes = [
+            models.Index(
+                fields=["settles_on", "offering"],
+                condition=Q(status__in=["pending", "instructed"], is_overdue=False),
+                name="trades_to_watch",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+    def get_absolute_url(self) -> str:
+        return f"/liquidacion/operaciones/{self.reference}/"
+
+    @property
+    def reference(self) -> str:
+        return f"{self.market_id}-{self.number:08d}"
+
+    @property
+    def cash(self) -> Decimal:
+        return EXACT.add(self.principal, self.accrued)
+
+    @property
+    def is_off_quote(self) -> bool:
+        return self.offering.procedure.is_off_quote(self.offering)
+
+    @property
+    def client_broker_id(self) -> int:
+        return self.buyer_id if self.client_buys else self.seller_id
+
+
+class ClientShare(models.Model):
+    """One client's part of a trade whose order named none. It is instructed, and answered, on its own."""
+
+    trade = models.ForeignKey(Trade, models.PROTECT, "shares")
+    number = models.IntegerField()
+    investor = models.ForeignKey(Investor, models.PROTECT, "+")
+    quantity = ExactDecimalField()
+    cash = ExactDecimalField()
+    is_settled = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["number"]
+
+    def __str__(self) -> str:
+        return f"{self.trade}-{self.number}"

@@ -1,0 +1,101 @@
+"""What a broker pays and receives on a day. Amounts are signed: what it receives is positive."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from brokers.models import Broker, User
+from brokers.text import Text
+from settlement.models import Trade
+from settlement.selectors.trades import OVERSEERS, trades_for
+
+LINES = {
+    "purchases": _("Compras"),
+    "sales": _("Ventas"),
+    "commission_paid": _("Comisiones por pagar"),
+    "commission_earned": _("Comisiones por cobrar"),
+    "exchange_fee": _("Derecho de bolsa"),
+    "tax": _("Impuesto"),
+}
+
+
+@dataclass
+class CashLines:
+    currency: str
+    amounts: dict[str, Decimal] = field(default_factory=lambda: dict.fromkeys(LINES, Decimal(0)))
+
+    @property
+    def lines(self) -> list[tuple[Text, Decimal]]:
+        return [(LINES[name], amount) for name, amount in self.amounts.items()]
+
+    @property
+    def net(self) -> Decimal:
+        return sum(self.amounts.values(), Decimal(0))
+
+
+@dataclass
+class Position:
+    symbol: str
+    isin: str
+    receives: Decimal = Decimal(0)
+    delivers: Decimal = Decimal(0)
+
+    @property
+    def net(self) -> Decimal:
+        return self.receives - self.delivers
+
+
+@dataclass
+class Statement:
+    broker: Broker
+    day: date
+    trades: QuerySet[Trade]
+    cash: list[CashLines]
+    securities: list[Position]
+
+
+def trades_of(broker: Broker, user: User) -> QuerySet[Trade]:
+    return trades_for(user).filter(Q(buyer=broker) | Q(seller=broker), status__in=Trade.STANDING)
+
+
+def statement_days(broker: Broker, user: User) -> list[date]:
+    return list(
+        trades_of(broker, user).order_by("-settles_on").values_list("settles_on", flat=True).distinct()[:60]
+    )
+
+
+def statement(broker: Broker, day: date, user: User) -> Statement:
+    trades = trades_of(broker, user).filter(settles_on=day)
+    cash: dict[str, CashLines] = {}
+    positions: dict[int, Position] = {}
+    for trade in trades.prefetch_related("security").iterator(5000):
+        amounts = cash.setdefault(trade.currency, CashLines(trade.currency)).amounts
+        position = positions.setdefault(
+            trade.security_id, Position(trade.security.symbol, trade.security.isin)
+        )
+        if trade.buyer_id == broker.pk:
+            amounts["purchases"] -= trade.cash
+            position.receives += trade.quantity
+            _charge(amounts, trade, is_client=trade.client_buys)
+        if trade.seller_id == broker.pk:
+            amounts["sales"] += trade.cash
+            position.delivers += trade.quantity
+            _charge(amounts, trade, is_client=not trade.client_buys)
+    return Statement(broker, day, trades, list(cash.values()), list(positions.values()))
+
+
+def _charge(amounts: dict[str, Decimal], trade: Trade, *, is_client: bool) -> None:
+    amounts["exchange_fee"] -= trade.fee
+    amounts["tax"] -= trade.client_tax if is_client else trade.offeror_tax
+    amounts["commission_paid" if is_client else "commission_earned"] += (
+        -trade.commission if is_client else trade.commission
+    )
+
+
+def brokers_for(user: User) -> QuerySet[Broker]:
+    """Those whose statements this user may read."""
+    brokers = Broker.objects.filter(market=user.market_id)
+    return brokers if user.role in OVERSEERS else brokers.filter(pk=user.broker_id or 0)

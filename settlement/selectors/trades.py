@@ -1,0 +1,104 @@
+"""A trade is seen by its two brokers, the exchange, the regulator and the depository."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Count, Q, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from auctions.models import Offering
+from brokers.models import Role, User, Viewer
+from settlement.models import Default, Reply, Trade
+
+OVERSEERS = (Role.EXCHANGE, Role.REGULATOR, Role.DEPOSITORY)
+READERS = (*OVERSEERS, Role.COLOCADOR, Role.BROKER)
+GROUPS: dict[str, str] = {
+    Trade.Status.PENDING: "due",
+    Trade.Status.INSTRUCTED: "due",
+    Trade.Status.SETTLED: "settled",
+    Trade.Status.ANNULLED: "annulled",
+}
+
+
+def trades_for(viewer: Viewer) -> QuerySet[Trade]:
+    if not isinstance(viewer, User) or viewer.role not in READERS:
+        return Trade.objects.none()
+    trades = Trade.objects.filter(market=viewer.market_id)
+    return (
+        trades
+        if viewer.role in OVERSEERS
+        else trades.filter(Q(buyer=viewer.broker_id) | Q(seller=viewer.broker_id))
+    )
+
+
+def in_full(trades: QuerySet[Trade]) -> QuerySet[Trade]:
+    return trades.select_related(
+        "market", "buyer", "seller", "security", "investor", "offering__market", "default"
+    )
+
+
+def trade_or_404(user: User, reference: str) -> Trade:
+    found = re.fullmatch(r"([A-Z]+)-(\d{1,15})", reference)
+    if found is None:
+        raise Http404
+    return get_object_or_404(in_full(trades_for(user)), market=found[1], number=found[2])
+
+
+def sees_client(trade: Trade, user: User) -> bool:
+    """The other side's broker does not."""
+    return user.role in OVERSEERS or user.broker_id == trade.client_broker_id
+
+
+@dataclass
+class BoardRow:
+    offering: Offering
+    settles_on: date
+    counts: Counter[str] = field(default_factory=Counter)  # Of due, overdue, settled, failed and annulled.
+
+
+def board(user: User) -> list[BoardRow]:
+    """What is still open comes first, soonest first; then the rest, latest first."""
+    counted = (
+        trades_for(user)
+        .order_by()
+        .values_list("offering", "settles_on", "status", "is_overdue")
+        .annotate(count=Count("pk"))
+    )
+    counts: dict[tuple[int, date], Counter[str]] = defaultdict(Counter)
+    for offering, day, status, is_overdue, count in counted:
+        counts[offering, day]["overdue" if is_overdue else GROUPS.get(status, "failed")] += count
+    offerings = Offering.objects.select_related("security__issuer").in_bulk(
+        {offering for offering, _day in counts}
+    )
+    rows = [BoardRow(offerings[offering], day, each) for (offering, day), each in counts.items()]
+
+    def place(row: BoardRow) -> tuple[bool, int, int]:
+        is_open = bool(row.counts["due"] or row.counts["overdue"])
+        return not is_open, row.settles_on.toordinal() * (1 if is_open else -1), row.offering.pk
+
+    return sorted(rows, key=place)
+
+
+def cash_by_status(trades: QuerySet[Trade]) -> dict[str, Decimal]:
+    totals = dict.fromkeys(("due", "settled", "failed", "annulled"), Decimal(0))
+    for status, principal, accrued in (
+        trades.order_by().values_list("status", "principal", "accrued").iterator(10_000)
+    ):
+        totals[GROUPS.get(status, "failed")] += principal + accrued
+    return totals
+
+
+def open_defaults(user: User) -> QuerySet[Default]:
+    defaults = Default.objects.filter(trade__in=trades_for(user)).exclude(status=Default.Status.CLOSED)
+    return defaults.select_related("trade__market", "trade__offering", "defaulter", "affected").order_by("pk")
+
+
+def breaks_for(user: User) -> QuerySet[Reply]:
+    breaks = (
+        Reply.objects.filter(market=user.market_id, is_break=True).select_related("market").order_by("-pk")
+    )
+    return breaks if user.role in OVERSEERS else breaks.none()

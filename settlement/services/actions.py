@@ -1,0 +1,197 @@
+"""What people can do to one trade. Its page and the API both offer these."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from auctions.procedures.answers import OnDefault
+from auctions.services.actions import reason_field
+from brokers.access import role_in
+from brokers.forms.fields import MomentField, NumberField
+from brokers.forms.rows import RowsField
+from brokers.models import Role, User
+from brokers.refusals import Forbidden
+from brokers.text import Text
+from settlement.models import Default, Trade
+from settlement.services import defaults, trades
+
+Status = Trade.Status
+SIDES = [("buyer", _("El comprador no pagó")), ("seller", _("El vendedor no entregó"))]
+
+
+@dataclass(frozen=True)
+class TradeAction:
+    name: str
+    label: Text
+    explanation: Text
+    run: Callable[..., object]
+    is_open_to: Callable[[Trade, User], bool]
+    fields: Callable[[Trade], dict[str, forms.Field]] = lambda _trade: {}
+    rule: str = ""
+
+    def require(self, trade: Trade, actor: User) -> None:
+        if not self.is_open_to(trade, actor):
+            message = _("Usted no puede hacer esto con la operación en su estado actual.")
+            raise Forbidden(message, rule=self.rule or trades.rule_of(trade.offering))
+
+    def perform(self, trade: Trade, *, actor: User, **values: Any) -> None:
+        with trades.changing(trade, actor) as write:
+            trade._state.fields_cache.pop("default", None)
+            self.require(trade, actor)
+            self.run(write, trade, **values)
+        trade.refresh_from_db()
+
+
+def _default_is(trade: Trade, *statuses: str) -> bool:
+    return hasattr(trade, "default") and (not statuses or trade.default.status in statuses)
+
+
+def _is(trade: Trade, user: User, *roles: Role) -> bool:
+    return role_in(user, trade.market_id) in roles
+
+
+def _may_settle(trade: Trade, user: User) -> bool:
+    return _is(trade, user, Role.DEPOSITORY) and trade.status in (*Trade.DUE, Status.FAILED)
+
+
+def _may_fail(trade: Trade, user: User) -> bool:
+    is_undecided = trade.status in (*Trade.DUE, Status.FAILED) and not _default_is(trade)
+    return is_undecided and _is(trade, user, Role.DEPOSITORY, Role.EXCHANGE)
+
+
+def _may_split(trade: Trade, user: User) -> bool:
+    is_unnamed = trade.investor_id is None and not trade.leg
+    return trade.status == Status.PENDING and is_unnamed and user.broker_id == trade.client_broker_id
+
+
+def _may_choose(trade: Trade, user: User) -> bool:
+    return _default_is(trade, Default.Status.CHOOSING) and user.broker_id == trade.default.affected_id
+
+
+def _may_annul(trade: Trade, user: User) -> bool:
+    is_exchanges_call = trade.offering.procedure.on_default == OnDefault.EXCHANGE_DECIDES
+    is_unsettled = (
+        trade.status in (*Trade.DUE, Status.FAILED) and not trade.shares.filter(is_settled=True).exists()
+    )
+    return is_exchanges_call and is_unsettled and _is(trade, user, Role.EXCHANGE)
+
+
+def _exchange_when(*statuses: str) -> Callable[[Trade, User], bool]:
+    return lambda trade, user: _is(trade, user, Role.EXCHANGE) and _default_is(trade, *statuses)
+
+
+def _client_fields(trade: Trade) -> dict[str, forms.Field]:
+    columns = {
+        "investor": forms.CharField(label=_("Documento"), max_length=40),
+        "quantity": NumberField(label=_("Cantidad")),
+    }
+    stated = [
+        {"investor": each.investor.document_number, "quantity": each.quantity} for each in trade.shares.all()
+    ]
+    return {"clients": RowsField(columns=columns, label=_("Clientes"), required=False, initial=stated)}
+
+
+def _draw_fields(trade: Trade) -> dict[str, forms.Field]:
+    brokers = trade.market.brokers.all()
+    return {
+        "interested": forms.ModelMultipleChoiceField(
+            brokers,
+            label=_("Interesados en vender"),
+            to_field_name="code",
+            widget=forms.CheckboxSelectMultiple,
+        ),
+        "opens_at": MomentField(label=_("Inicio de la subasta")),
+        "closes_at": MomentField(label=_("Término de la subasta")),
+        "base": NumberField(label=_("Precio mínimo"), places=2),
+    }
+
+
+ACTIONS = (
+    TradeAction(
+        "settle",
+        _("Marcar como liquidada"),
+        _("Se entregaron los valores y se pagó el monto."),
+        lambda write, trade: trades.settle(write, trades.with_its_legs(trade)),
+        _may_settle,
+    ),
+    TradeAction(
+        "fail",
+        _("Registrar el incumplimiento"),
+        _("Se avisará a las dos partes y a la bolsa."),
+        defaults.fail,
+        _may_fail,
+        lambda trade: {
+            "at_fault": forms.ChoiceField(label=_("Qué ocurrió"), choices=SIDES, widget=forms.RadioSelect),
+            **reason_field(trade.offering),
+        },
+    ),
+    TradeAction(
+        "split",
+        _("Repartir entre clientes"),
+        _("Puede hacerlo hasta que salgan las instrucciones. Sin clientes, se liquida en la cuenta propia."),
+        trades.split,
+        _may_split,
+        _client_fields,
+    ),
+    TradeAction(
+        "force",
+        _("Pedir la ejecución forzosa"),
+        _("Los valores se venden o se recompran, y la diferencia queda a cargo de quien incumplió."),
+        defaults.force,
+        _may_choose,
+        rule="LIM-10",
+    ),
+    TradeAction(
+        "abandon",
+        _("Abandonar la operación"),
+        _("La operación queda sin efecto para las dos partes."),
+        defaults.abandon,
+        _may_choose,
+        rule="LIM-10",
+    ),
+    TradeAction(
+        "draw_seller",
+        _("Sortear al vendedor"),
+        _("El portal sortea entre los interesados y prepara la subasta P1, que otro funcionario aprueba."),
+        defaults.draw_seller,
+        _exchange_when(Default.Status.DRAWING),
+        _draw_fields,
+        "P1-3",
+    ),
+    TradeAction(
+        "record_buy_in",
+        _("Registrar la recompra"),
+        _("Lo que exceda del monto de la operación queda a cargo del vendedor."),
+        defaults.record_buy_in,
+        _exchange_when(Default.Status.BUYING_IN),
+        lambda trade: {"cost": NumberField(label=_("Costo total de la recompra"), places=2)},
+        "LIM-10",
+    ),
+    TradeAction(
+        "sanction",
+        _("Registrar una sanción"),
+        _("Queda en el historial de la oferta y se comunica a las partes."),
+        defaults.sanction,
+        lambda trade, user: _exchange_when()(trade, user) and not trade.default.sanction,
+        lambda trade: {
+            **reason_field(trade.offering),
+            "suspends": forms.BooleanField(label=_("Suspender a quien incumplió"), required=False),
+        },
+    ),
+    TradeAction(
+        "annul",
+        _("Anular la operación"),
+        _("Queda sin efecto, junto con cualquier operación vinculada."),
+        defaults.annul,
+        _may_annul,
+        lambda trade: reason_field(trade.offering),
+    ),
+)
+BY_NAME = {action.name: action for action in ACTIONS}
+
+
+def offered_on(trade: Trade, user: User) -> list[TradeAction]:
+    return [action for action in ACTIONS if action.is_open_to(trade, user)]

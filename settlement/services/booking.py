@@ -1,0 +1,96 @@
+"""Each deal becomes one numbered trade. A batch commits with the mark of how far it got."""
+
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.deals import Deal
+from auctions.models import Offering, Phase
+from auctions.selectors.parties import users_with_role
+from auctions.services.writing import Write, writing
+from brokers.chores import ring
+from brokers.currencies import CURRENCIES, EXACT
+from brokers.database.bulk import insert_many
+from brokers.market_settings import Setting
+from brokers.models import Role
+from brokers.services.audit import event_kind
+from brokers.services.counters import take_numbers
+from settlement.models import Ledger, Trade
+
+FEE = Setting("exchange_fee_percent", Decimal(0), _("Derecho de bolsa, en porcentaje del monto de cada lado"))
+TAX = Setting("tax_percent", Decimal(0), _("Impuesto, en porcentaje de la comisión y el derecho de bolsa"))
+BOOKED = event_kind("trades.booked", _("Se registraron las operaciones"))
+BOOKING_CHORE = "book_trades"
+# Small enough that the market's counters are never held from another offering's close for long.
+BATCH = 2000
+
+
+def expect_trades(write: Write, **_details: object) -> None:
+    Ledger.objects.update_or_create(offering=write.offering, defaults={"is_behind": True})
+    ring(BOOKING_CHORE)
+
+
+def book_all_trades() -> None:
+    for ledger in Ledger.objects.filter(is_behind=True).select_related(
+        "offering__market", "offering__security"
+    ):
+        book_trades(ledger.offering)
+
+
+def book_trades(offering: Offering) -> None:
+    while Ledger.objects.filter(offering=offering, is_behind=True).exists():
+        with writing(offering, actor=None) as write:
+            write.saves_offering = False
+            _book_batch(write, Ledger.objects.get(offering=offering))
+
+
+def _book_batch(write: Write, ledger: Ledger) -> None:
+    offering = write.offering
+    is_annulled = offering.phase == Phase.ANNULLED
+    deals = [] if is_annulled else list(offering.procedure.deals(offering, ledger.last_source, BATCH))
+    if deals:
+        rates = [
+            EXACT.divide(rate, 100)
+            for rate in (offering.terms.commission or 0, offering.setting(FEE), offering.setting(TAX))
+        ]
+        trades = [_trade(offering, deal, *rates) for deal in deals]
+        numbers = take_numbers(offering.market, "trade", len(trades))
+        for trade, number in zip(trades, numbers, strict=True):
+            trade.number = number
+        insert_many(Trade, trades)
+        write.record(BOOKED, first=numbers[0], last=numbers[-1])
+        if not ledger.last_source:
+            write.tell(users_with_role(offering, Role.DEPOSITORY), _("hay operaciones por liquidar"))
+        ledger.last_source = deals[-1].source
+    ledger.is_behind = len({deal.source for deal in deals}) >= BATCH
+    ledger.save()
+
+
+def _trade(
+    offering: Offering, deal: Deal, commission_rate: Decimal, fee_rate: Decimal, tax_rate: Decimal
+) -> Trade:
+    currency = CURRENCIES[offering.security.currency]
+    # What is handed in to pay for an exchange offer bears no charge of its own.
+    base = deal.cost.total if deal.security_id == offering.security_id else 0
+    commission, fee = (currency.round(EXACT.multiply(base, rate)) for rate in (commission_rate, fee_rate))
+    return Trade(
+        market_id=offering.market_id,
+        offering_id=offering.pk,
+        **{
+            name: getattr(deal, name)
+            for name in ("source", "leg", "buyer_id", "seller_id", "client_buys", "security_id")
+        },
+        investor_id=deal.order.investor_id,
+        order_reference=deal.order.reference,
+        quantity=deal.quantity,
+        price=deal.cost.price,
+        currency=currency.code,
+        principal=deal.cost.principal,
+        accrued=deal.cost.accrued,
+        commission=commission,
+        fee=fee,
+        client_tax=currency.round(EXACT.multiply(commission + fee, tax_rate)),
+        offeror_tax=currency.round(EXACT.multiply(fee, tax_rate)),
+        traded_at=deal.traded_at,
+        settles_on=deal.settles_on,
+    )

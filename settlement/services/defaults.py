@@ -1,0 +1,188 @@
+"""What follows a failure to pay or to deliver (LIM-10, PAN-4)."""
+
+import secrets
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions import cash
+from auctions.models import Adjudication, Phase
+from auctions.procedures import bvl_p1
+from auctions.procedures.answers import OnDefault
+from auctions.services.writing import Write
+from brokers import clock, formats
+from brokers.currencies import CURRENCIES, EXACT
+from brokers.market_settings import Setting
+from brokers.models import Broker
+from brokers.refusals import Refusal
+from brokers.services.audit import event_kind
+from brokers.services.standing import suspend_broker
+from brokers.text import fill
+from settlement.models import Default, Trade
+from settlement.services.trades import changing, set_status, tell_sides, with_its_legs
+
+DAYS_TO_CHOOSE = Setting(
+    "default_choice_days", 1, _("Días de rueda para elegir tras un incumplimiento"), "LIM-10", ("BVL",)
+)
+SUSPENSION_DAYS = Setting(
+    "default_suspension_days", 5, _("Días de rueda de suspensión por incumplir"), "LIM-10", ("BVL",)
+)
+OPENED = event_kind("default.opened", _("Se registró un incumplimiento"))
+DRAWN = event_kind("default.drawn", _("Se sorteó al vendedor de una ejecución forzosa"))
+CHARGED = event_kind("default.charged", _("Se determinó lo que debe quien incumplió"))
+SANCTIONED = event_kind("default.sanctioned", _("La bolsa sancionó un incumplimiento"))
+Status = Default.Status
+
+
+def fail(write: Write, trade: Trade, reason: str, at_fault: str = "") -> None:
+    """With nobody named at fault, the default waits until someone is."""
+    if trade.status != Trade.Status.FAILED:
+        set_status(write, with_its_legs(trade), Trade.Status.FAILED, reason)
+        tell_sides(trade, _("la liquidación falló"), reason)
+    if at_fault and not Default.objects.filter(trade__in=with_its_legs(trade)).exists():
+        _open_default(write, trade, buyer_failed=at_fault == "buyer")
+
+
+def _open_default(write: Write, trade: Trade, *, buyer_failed: bool) -> None:
+    offering, calendar = write.offering, write.offering.market.calendar
+    defaulter, affected = (trade.buyer, trade.seller) if buyer_failed else (trade.seller, trade.buyer)
+    policy = offering.procedure.on_default
+    chooses = policy != OnDefault.EXCHANGE_DECIDES
+    default = Default.objects.create(
+        trade=trade,
+        buyer_failed=buyer_failed,
+        defaulter=defaulter,
+        affected=affected,
+        status=Status.CHOOSING if chooses else Status.JUDGING,
+        choose_by=calendar.shift(write.today, offering.setting(DAYS_TO_CHOOSE)) if chooses else None,
+    )
+    write.record(OPENED, trade=trade.reference, defaulter=defaulter.code)
+    if policy == OnDefault.CHOICE_AND_SUSPENSION:
+        until = calendar.shift(write.today, offering.setting(SUSPENSION_DAYS) + 1)
+        reason = fill(_("Incumplimiento de la operación %(trade)s (LIM-10)."), trade=trade.reference)
+        suspend_broker(defaulter, actor=None, reason=reason, until=until)
+    if default.choose_by:
+        body = _("%(broker)s debe elegir entre el abandono y la ejecución forzosa hasta el %(day)s.")
+        tell_sides(
+            trade, _("incumplimiento"), fill(body, broker=affected.name, day=formats.day(default.choose_by))
+        )
+
+
+def _move(default: Default, status: Default.Status, **changes: object) -> None:
+    Default.objects.filter(pk=default.pk).update(status=status, **changes)
+
+
+def abandon(write: Write, trade: Trade) -> None:
+    set_status(write, with_its_legs(trade), Trade.Status.ABANDONED, trade.remark)
+    _move(trade.default, Status.CLOSED)
+    tell_sides(trade, _("operación abandonada"))
+
+
+def force(write: Write, trade: Trade) -> None:
+    if trade.default.choose_by and write.today > trade.default.choose_by:
+        raise Refusal(_("Venció el plazo para elegir."), rule="LIM-10")
+    set_status(write, with_its_legs(trade), Trade.Status.FORCED, trade.remark)
+    _move(trade.default, Status.DRAWING if trade.default.buyer_failed else Status.BUYING_IN)
+    tell_sides(trade, _("se pidió la ejecución forzosa"))
+
+
+def draw_seller(
+    write: Write,
+    trade: Trade,
+    interested: Sequence[Broker],
+    opens_at: datetime,
+    closes_at: datetime,
+    base: Decimal,
+) -> None:
+    """P1-3. The auction's aviso then waits for another officer's approval."""
+    default = trade.default
+    if any(broker.is_suspended or broker.pk == default.defaulter_id for broker in interested):
+        message = _("No puede participar quien incumplió ni quien está suspendido.")
+        raise Refusal(message, rule="P1-3", field="interested")
+    seller = secrets.choice(list(interested))
+    draw: dict[str, Any] = {"interested": sorted(broker.code for broker in interested), "drawn": seller.code}
+    write.record(DRAWN, trade=trade.reference, **draw)
+    terms = {"opens_at": opens_at, "closes_at": closes_at, "base": base}
+    auction = bvl_p1.submit_forced_sale(trade.security, trade.quantity, seller, draw, terms, actor=write.user)
+    _move(default, Status.AUCTIONING, auction=auction)
+    tell_sides(trade, _("subasta de ejecución forzosa"), fill(_("Venderá %(broker)s."), broker=seller.name))
+
+
+def follow_auction(write: Write, **_details: object) -> None:
+    """A forced sale that ends with a result closes its default. One that comes to nothing is drawn again."""
+    auction = write.offering
+    endings = (Phase.ADJUDICATED, Phase.VOID, Phase.CANCELLED, Phase.ANNULLED, Phase.BLOCKED, Phase.RETURNED)
+    default = (
+        Default.objects.filter(auction=auction).select_related("trade").first()
+        if auction.phase in endings
+        else None
+    )
+    if default is None:
+        return
+    if auction.phase != Phase.ADJUDICATED:
+        _move(default, Status.DRAWING, charge=None)
+        return
+    charge = _shortfall(default.trade, auction.adjudications.get())
+    _move(default, Status.CLOSED, charge=charge)
+    write.record(CHARGED, trade=default.trade.reference, charge=charge)
+    _tell_charge(default.trade, charge)
+
+
+def _shortfall(trade: Trade, result: Adjudication) -> Decimal:
+    """On what was sold. What found no buyer stays with its seller, as in an abandonment."""
+    awards = result.awards.values_list("quantity", "price")
+    proceeds = sum(
+        cash.cost_of(result.offering, quantity, price, result.settles_on).total
+        for quantity, price in awards
+        if price
+    )
+    owed = CURRENCIES[trade.currency].round(EXACT.divide(trade.cash * result.allocated, result.offered))
+    return max(owed - proceeds, owed * 0)
+
+
+def record_buy_in(write: Write, trade: Trade, cost: Decimal) -> None:
+    charge = CURRENCIES[trade.currency].round(max(cost - trade.cash, Decimal(0)))
+    _move(trade.default, Status.CLOSED, charge=charge)
+    write.record(CHARGED, trade=trade.reference, cost=cost, charge=charge)
+    _tell_charge(trade, charge)
+
+
+def _tell_charge(trade: Trade, charge: Decimal) -> None:
+    amount = formats.money(charge, trade.currency, trade.market)
+    tell_sides(
+        trade, _("ejecución forzosa concluida"), fill(_("Quien incumplió debe %(amount)s."), amount=amount)
+    )
+
+
+def sanction(write: Write, trade: Trade, reason: str, suspends: bool = False) -> None:
+    default = trade.default
+    _move(
+        default,
+        Status.CLOSED if default.status == Status.JUDGING else Status(default.status),
+        sanction=reason,
+    )
+    write.record(SANCTIONED, trade=trade.reference, reason=reason, suspends=suspends)
+    if suspends:
+        suspend_broker(default.defaulter, actor=write.user, reason=reason)
+    tell_sides(trade, _("sanción"), reason)
+
+
+def annul(write: Write, trade: Trade, reason: str) -> None:
+    legs = with_its_legs(trade)
+    Default.objects.filter(trade__in=legs).update(status=Status.CLOSED)
+    set_status(write, legs, Trade.Status.ANNULLED, reason)
+    write.offering.procedure.on_deal_annulled(write, trade.source)
+    tell_sides(trade, _("operación anulada"), reason)
+
+
+def abandon_unanswered() -> None:
+    """Silence past the time to choose is abandonment."""
+    late = Default.objects.filter(status=Status.CHOOSING, choose_by__lt=clock.now().date())
+    for default in late.select_related("trade__offering__market"):
+        with changing(default.trade, None) as write:
+            default.refresh_from_db(fields=["status"])
+            if default.status == Status.CHOOSING and default.choose_by and write.today > default.choose_by:
+                abandon(write, default.trade)

@@ -1,0 +1,183 @@
+"""What happens to a trade. Every change is made under its offering's lock, and joins its chain."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Phase
+from auctions.selectors.parties import users_with_role
+from auctions.services.writing import Write, writing
+from brokers import clock, formats
+from brokers.currencies import CURRENCIES, EXACT
+from brokers.models import Role, User
+from brokers.refusals import Problem, Refusal, refuse_if_any
+from brokers.selectors.investors import investors_by_number
+from brokers.services.audit import event_kind
+from brokers.services.notices import notify
+from brokers.text import Text, fill
+from brokers.webhooks.outbox import emit, webhook_topic
+from settlement.models import ClientShare, Default, Trade
+from settlement.services.booking import book_trades
+
+Status = Trade.Status
+INSTRUCTED = event_kind("trades.instructed", _("Se enviaron las instrucciones al depositario"))
+SPLIT = event_kind("trades.split", _("Se repartió una operación entre clientes"))
+OVERDUE = event_kind("trades.overdue", _("Vencieron operaciones sin liquidar"))
+CHANGED = {
+    Status.SETTLED: event_kind("trades.settled", _("Se liquidaron operaciones")),
+    Status.FAILED: event_kind("trades.failed", _("Falló la liquidación de una operación")),
+    Status.ABANDONED: event_kind("trades.abandoned", _("Se abandonó una operación")),
+    Status.FORCED: event_kind("trades.forced", _("Se pidió la ejecución forzosa de una operación")),
+    Status.ANNULLED: event_kind("trades.annulled", _("Se anularon operaciones")),
+}
+TRADES_CHANGED = webhook_topic("trades.changed", _("Operaciones suyas se liquidan, fallan o se anulan"))
+MOST_LISTED = 1000
+
+
+def rule_of(offering: Offering) -> str:
+    return offering.procedure.rules.settlement
+
+
+@contextmanager
+def changing(trade: Trade, actor: User | None) -> Iterator[Write]:
+    with writing(trade.offering, actor=actor) as write:
+        write.saves_offering = False
+        trade.refresh_from_db(fields=["status", "remark"])
+        yield write
+
+
+def with_its_legs(trade: Trade) -> QuerySet[Trade]:
+    """The legs of an exchange settle together or not at all (PAN-C2)."""
+    return Trade.objects.filter(offering=trade.offering_id, source=trade.source)
+
+
+def set_status(write: Write, trades: QuerySet[Trade], status: Trade.Status, remark: str = "") -> int:
+    offering, rows = write.offering, list(trades.values_list("number", "buyer", "seller"))
+    if not rows:
+        return 0
+    trades.update(status=status, is_overdue=False, remark=remark)
+    numbers = [number for number, *_sides in rows]
+    write.record(CHANGED[status], count=len(rows), numbers=numbers[:MOST_LISTED], reason=remark)
+    for broker in offering.market.brokers.filter(pk__in={side for _number, *sides in rows for side in sides}):
+        own = [number for number, *sides in rows if broker.pk in sides]
+        payload = {
+            "offering": offering.code,
+            "status": status.value,
+            "count": len(own),
+            "numbers": own[:MOST_LISTED],
+        }
+        emit(TRADES_CHANGED, payload, market=offering.market, broker=broker)
+    return len(rows)
+
+
+def tell_sides(trade: Trade, subject: Text, body: Text = "") -> None:
+    users = [
+        *User.objects.filter(broker__in=[trade.buyer_id, trade.seller_id]),
+        *users_with_role(trade.offering, Role.EXCHANGE),
+    ]
+    notify(
+        users,
+        fill("%(trade)s: %(subject)s", trade=trade.reference, subject=subject),
+        body,
+        path=trade.get_absolute_url(),
+    )
+
+
+def send_instructions(offering: Offering, *, actor: User) -> QuerySet[Trade]:
+    """Gives the trades to instruct. From now on their clients cannot change."""
+    Write(offering, actor, offering.now()).require_role(
+        Role.DEPOSITORY, Role.EXCHANGE, rule=rule_of(offering)
+    )
+    book_trades(offering)
+    trades = Trade.objects.filter(offering=offering, status__in=Trade.STANDING)
+    with writing(offering, actor=actor) as write:
+        write.saves_offering = False
+        if count := trades.filter(status=Status.PENDING).update(status=Status.INSTRUCTED):
+            write.record(INSTRUCTED, count=count)
+    if not trades.exists():
+        raise Refusal(_("Esta oferta no tiene operaciones que liquidar."), rule=rule_of(offering))
+    return trades.exclude(status=Status.PENDING)
+
+
+def settle(write: Write, trades: QuerySet[Trade]) -> int:
+    """A failed one that is settled late ends its default. Its sanction stands."""
+    Default.objects.filter(trade__in=trades).update(status=Default.Status.CLOSED)
+    ClientShare.objects.filter(trade__in=trades).update(is_settled=True)
+    return set_status(write, trades, Status.SETTLED)
+
+
+def settle_all(offering: Offering, *, actor: User) -> int:
+    Write(offering, actor, offering.now()).require_role(Role.DEPOSITORY, rule=rule_of(offering))
+    trades = send_instructions(offering, actor=actor)
+    with writing(offering, actor=actor) as write:
+        return settle(write, trades.filter(status=Status.INSTRUCTED))
+
+
+def split(write: Write, trade: Trade, clients: Sequence[dict[str, Any]]) -> None:
+    """Each part's cash is the rounded running total less the last, so the parts add up to the trade's."""
+    broker, rule = trade.buyer if trade.client_buys else trade.seller, rule_of(write.offering)
+    investors = investors_by_number(broker, [row["investor"] for row in clients])
+    refuse_if_any(Problem(message, rule, "clients") for message in _split_faults(trade, clients, investors))
+    trade.shares.all().delete()
+    currency, quantity_so_far, cash_so_far = CURRENCIES[trade.currency], Decimal(0), Decimal(0)
+    for number, row in enumerate(clients, 1):
+        quantity_so_far += row["quantity"]
+        reached = currency.round(EXACT.divide(EXACT.multiply(trade.cash, quantity_so_far), trade.quantity))
+        trade.shares.create(
+            number=number,
+            investor=investors[row["investor"]],
+            quantity=row["quantity"],
+            cash=reached - cash_so_far,
+        )
+        cash_so_far = reached
+    write.record(SPLIT, trade=trade.reference, clients=len(clients))
+
+
+def _split_faults(
+    trade: Trade, clients: Sequence[dict[str, Any]], investors: dict[str, Any]
+) -> Iterator[Text]:
+    security, market = trade.security, trade.market
+    unit = security.nominal_value if security.is_debt else 1
+    for row in clients:
+        investor, number = investors.get(row["investor"]), row["investor"]
+        if investor is None or not investor.is_active:
+            yield fill(_("%(number)s no es uno de sus inversionistas activos."), number=number)
+        elif not investor.custody_account:
+            yield fill(_("%(name)s no tiene cuenta en el depositario."), name=investor.name)
+        if not row["quantity"] or row["quantity"] % unit:
+            yield fill(
+                _("La cantidad de %(number)s debe ser múltiplo de %(unit)s."),
+                number=number,
+                unit=formats.number(unit, market),
+            )
+    if clients and sum(row["quantity"] for row in clients) != trade.quantity:
+        yield fill(_("Las cantidades deben sumar %(total)s."), total=formats.number(trade.quantity, market))
+
+
+def annul_with_offering(write: Write, **_details: object) -> None:
+    if write.offering.phase != Phase.ANNULLED:
+        return
+    trades = Trade.objects.filter(offering=write.offering)
+    has_moved = trades.filter(status__in=[Status.SETTLED, Status.FORCED]) | trades.filter(
+        shares__is_settled=True
+    )
+    if has_moved.exists():
+        raise Refusal(_("Ya se liquidó alguna operación: la adjudicación no puede anularse."), rule="OPS-6")
+    Default.objects.filter(trade__in=trades).update(status=Default.Status.CLOSED)
+    set_status(write, trades.exclude(status=Status.ANNULLED), Status.ANNULLED)
+
+
+def flag_overdue_trades() -> None:
+    watched = Trade.objects.filter(status__in=Trade.DUE, is_overdue=False)
+    # Every market is west of Greenwich, so nothing is overdue there before its day is over in UTC.
+    suspects = watched.filter(settles_on__lt=clock.now().date()).values("offering")
+    for offering in Offering.objects.filter(pk__in=suspects).select_related("market"):
+        with writing(offering, actor=None) as write:
+            if count := watched.filter(offering=offering, settles_on__lt=write.today).update(is_overdue=True):
+                write.record(OVERDUE, count=count)
+                users = users_with_role(offering, Role.EXCHANGE, Role.DEPOSITORY, Role.COLOCADOR)
+                write.tell(users, _("hay operaciones vencidas sin liquidar"))

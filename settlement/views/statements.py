@@ -1,0 +1,58 @@
+from datetime import date
+
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import path
+from django.views.decorators.http import require_safe
+
+from brokers import clock
+from brokers.access import market_of
+from brokers.downloads import urls_by_format
+from brokers.views.access import signed_in
+from brokers.views.listing import page_of
+from settlement import files
+from settlement.selectors.statements import brokers_for, statement, statement_days
+from settlement.selectors.trades import READERS, in_full, sees_client
+
+
+@require_safe
+def statements(request: HttpRequest) -> HttpResponse:
+    """The broker and the day asked for, or else the first broker and its next day with trades."""
+    user = signed_in(request, *READERS)
+    market, brokers = market_of(user), list(brokers_for(user))
+    broker = next(
+        (each for each in brokers if each.code == request.GET.get("broker")), brokers[0] if brokers else None
+    )
+    days = statement_days(broker, user) if broker else []
+    context: dict[str, object] = {"market": market, "brokers": brokers, "broker": broker, "days": days}
+    if broker and days:
+        upcoming = min((day for day in days if day >= market.day_of(clock.now())), default=days[0])
+        found = statement(
+            broker, next((day for day in days if str(day) == request.GET.get("day")), upcoming), user
+        )
+        page = page_of(request, in_full(found.trades))
+        context |= {
+            "statement": found,
+            "page": page,
+            "rows": [(trade, sees_client(trade, user)) for trade in page],
+        }
+        context["exports"] = urls_by_format("export_statement", broker.code, found.day)
+    return render(request, "settlement/statement.html", context)
+
+
+@require_safe
+def export_statement(request: HttpRequest, broker: str, day: date, file_format: str) -> FileResponse:
+    user = signed_in(request, *READERS)
+    return files.statement_export(
+        statement(get_object_or_404(brokers_for(user), code=broker), day, user), user, file_format
+    )
+
+
+urlpatterns = [
+    path("liquidacion/estados/", statements, name="statements"),
+    path(
+        "liquidacion/estados/<slug:broker>/<day:day>.<slug:file_format>",
+        export_statement,
+        name="export_statement",
+    ),
+]
