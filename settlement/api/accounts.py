@@ -107,6 +107,7 @@ class Resolve(Endpoint):
         summary="Mark a break as resolved", request=form_request(ResolutionForm), responses={204: None}
     )
     def post(self, request: Request, id: int) -> Response:
+        require_role(self.actor, self.own_market.code, Role.DEPOSITORY, Role.EXCHANGE)
         resolve_break(
             get_object_or_404(breaks_for(self.actor), pk=id), actor=self.actor, **self.cleaned(ResolutionForm)
         )

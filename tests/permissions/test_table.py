@@ -35,7 +35,11 @@ def survey(world, chosen):
     admitted, readers = {}, {REFERENCE: set(), INVESTOR: set()}
     for name, pattern, view in chosen:
         for method in methods_of(view):
-            answers = {key: world.ask(key, method, world.address(name, pattern)) for key in EVERYONE}
+            address = world.address(name, pattern)
+            if not world.takes(method, address):
+                admitted[name, method] = ""
+                continue
+            answers = {key: world.ask(key, method, address) for key in EVERYONE}
             admitted[name, method] = "".join(key for key in EVERYONE if answers[key][0])
             for secret, keys in readers.items():
                 keys.update(key for key in EVERYONE if secret.encode() in answers[key][1])

@@ -8,6 +8,7 @@ from uuid import uuid4
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
+from django.test import Client
 from django.urls import get_resolver
 
 from auctions.models import Alert, PendingEntry
@@ -62,6 +63,7 @@ class World:
             "p": Cast("BVP").exchange,
             "a": User.objects.create_superuser("administrador"),
         }
+        User.objects.filter(pk__in=[lima.broker.pk, lima.exchange.pk]).update(manages_users=True)
         self.order_id = uuid4()
         self.offering = self._offering(phase)
         self.browsers = {key: client_for(user) for key, user in self.people.items()}
@@ -116,7 +118,6 @@ class World:
     def furnish(self):
         """What the routes outside an offering name. Whatever has an owner is the broker's."""
         lima, now, security = self.floor.cast, clock.now(), self.offering.security
-        User.objects.filter(pk__in=[lima.broker.pk, lima.exchange.pk]).update(manages_users=True)
         broker = self.callers["b"]
         take_replies("operación,estado\nBVL-9,liquidada", actor=lima.depository)
         hook = broker.post(
@@ -139,7 +140,12 @@ class World:
             "message_id": broker.every(f"webhooks/{hook['id']}/deliveries/")[0]["id"],
             "issuer id": security.issuer_id,
             "alert id": Alert.objects.create(
-                offering=self.offering, kind="concentration", evidence={}, raised_at=now
+                offering=self.offering,
+                kind="concentration",
+                summaries={},
+                evidence=[],
+                order_count=0,
+                raised_at=now,
             ).pk,
             "lot id": lot_lists.start_update(
                 actor=lima.exchange, effective_on=date(2026, 10, 1), reason="x"
@@ -183,6 +189,9 @@ class World:
             return str(next(filter(None, own), None) or self.values[parameter])
 
         return "/" + PARAMETER.sub(value, pattern).replace("^", "") + "/" * ("app_label" in pattern)
+
+    def takes(self, method, address):
+        return getattr(Client(), method.lower())(address).status_code != 405
 
     def ask(self, key, method, address):
         """Whether they got past the guard, and what they read. Nothing that it changes is kept."""

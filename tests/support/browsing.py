@@ -9,7 +9,7 @@ from tests.support.stack import ROOT
 
 DESKTOP = {"width": 1366, "height": 900}
 PHONE = {"width": 390, "height": 844}
-PATIENCE_MILLISECONDS = 30_000
+PATIENCE_MILLISECONDS = int(os.environ.get("PATIENCE_MILLISECONDS", 30_000))
 # Chromium reports every 4xx as a console error, but a refusal is an answer that pages expect and show.
 EXPECTED_OF = ("document", "xhr", "fetch")
 
