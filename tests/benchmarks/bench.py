@@ -52,7 +52,9 @@ class Bench(ExitStack):
         return f"redis://127.0.0.1:{port}"
 
     def open_book(self, orders=0, procedure="bvl_auction"):
-        """Its code. The demand is about twice the offer."""
+        """Its code. The demand is about twice the offer, and no process remembers an earlier book."""
+        self.stack.stop()
+        self.stack.start("serve")
         code, _closes_at = self.backstage.open_offering(procedure, quantity=250 * (orders or 1000))
         self.wait_for_phase(code, "open")
         if orders:
