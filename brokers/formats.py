@@ -3,6 +3,10 @@
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.conf import settings
+from django.utils.text import capfirst
+from django.utils.translation import get_language, gettext
+
 from brokers.currencies import CURRENCIES
 from brokers.models import Market
 from brokers.numbers import format_number
@@ -36,3 +40,10 @@ def day(value: date) -> str:
 def moment(value: datetime, market: Market, *, seconds: bool = False) -> str:
     local = value.astimezone(market.zone)
     return f"{day(local)} {local:{'%H:%M:%S' if seconds else '%H:%M'}} ({market.city})"
+
+
+def broker_word(market: Market, *, plural: bool = False) -> str:
+    """As a heading: SAB, Puesto de bolsa or Corredor, which have one word in English."""
+    if get_language() != settings.LANGUAGE_CODE:
+        return gettext("Intermediarios") if plural else gettext("Intermediario")
+    return capfirst(market.broker_noun_plural if plural else market.broker_noun)

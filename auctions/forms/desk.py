@@ -7,6 +7,7 @@ from auctions import display, engine
 from auctions.models import Offering
 from auctions.models.decisions import Choice
 from auctions.selectors.trial_book import OUTCOMES
+from brokers import formats
 from brokers.forms.base import MarketForm
 from brokers.forms.fields import LongTextField, NumberField, QuantityField
 from brokers.forms.rows import RowsField
@@ -76,7 +77,7 @@ class BookFilterForm(OfferingForm):
                 label=_("Segmento"), choices=self.segment_choices(_("Todos")), required=False
             ),
             broker=forms.ChoiceField(
-                label=_("Intermediario"), choices=[("", _("Todos")), *firms], required=False
+                label=formats.broker_word(self.market), choices=[("", _("Todos")), *firms], required=False
             ),
         )
         for field in self.fields.values():

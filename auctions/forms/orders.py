@@ -72,7 +72,8 @@ class OrderForm(MarketForm):
             "all_or_none": not terms.allows_all_or_none,
         }
         names = [name for name in self.fields if not is_unused.get(name) and not self[name].is_hidden]
-        first = self.fields[names[0]]
+        names.sort(key=lambda name: name != "side")
+        first = self.fields[names[names[0] == "side"]]
         first.widget.attrs["autofocus"] = not self.errors
         return names
 

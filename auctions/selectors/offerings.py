@@ -35,7 +35,9 @@ def most_pressing_first(offerings: QuerySet[Offering]) -> QuerySet[Offering]:
         default=3,
     )
     due = Case(When(~Q(phase__in=FINISHED), then="next_due_at"))
-    return offerings.order_by(rank, due.asc(nulls_last=True), F("closed_at").desc(nulls_last=True), "-pk")
+    # Among books that share their hours, a series offered for the first time leads (PAN-R1).
+    ties = (F("closed_at").desc(nulls_last=True), "-stated_terms__opens_at", "-pk")
+    return offerings.order_by(rank, due.asc(nulls_last=True), *ties)
 
 
 def supervised_offerings(user: User) -> QuerySet[Offering]:

@@ -16,6 +16,7 @@ from auctions.selectors.parties import users_with_role
 from auctions.services import annulment, orders
 from auctions.services.actions import action, reason_field
 from auctions.services.writing import Write
+from brokers import formats
 from brokers.evidence.canonical import plain
 from brokers.models import Broker, Role
 from brokers.refusals import Forbidden, Refusal, refuse_if_any
@@ -70,7 +71,7 @@ def _order_fields(offering: Offering) -> dict[str, forms.Field]:
     )
     return {
         "broker": forms.ModelChoiceField(
-            brokers, label=_("Intermediario"), to_field_name="code", empty_label="—"
+            brokers, label=formats.broker_word(offering.market), to_field_name="code", empty_label="—"
         ),
         **{name: form.fields[name] for name in form.shown_names()},
         **reason_field(offering),

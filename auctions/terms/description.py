@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from auctions import display
 from auctions.models import Offering, Security
 from auctions.terms.declaration import EMPTY, Section
 from brokers import formats
-from brokers.currencies import EXACT
+from brokers.currencies import CURRENCIES, EXACT
 
 
 class Fact(NamedTuple):
@@ -54,6 +55,7 @@ def _share(offering: Offering) -> str:
 
 def describe_security(security: Security) -> list[Fact]:
     issuer, market = security.issuer, security.issuer.market
+    nominal_value = display.tidy(security.nominal_value, CURRENCIES[security.currency].decimals)
     facts = [
         Fact(_("Emisor"), issuer.name),
         Fact(_("Registro tributario"), issuer.tax_id),
@@ -64,7 +66,7 @@ def describe_security(security: Security) -> list[Fact]:
         Fact(_("Clase"), security.share_class),
         Fact(_("Serie"), security.series),
         Fact(_("Moneda"), security.currency),
-        Fact(_("Valor nominal"), formats.unit_price(security.nominal_value, security.currency, market)),
+        Fact(_("Valor nominal"), formats.unit_price(nominal_value, security.currency, market)),
         *(_debt_facts(security) if security.is_debt else ()),
         Fact(_("Beneficios tributarios"), security.tax_benefits or _("Ninguno")),
         Fact(_("Derechos pendientes o por entregar"), security.pending_rights or _("Ninguno")),

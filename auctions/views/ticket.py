@@ -16,6 +16,7 @@ from auctions.models import Offering, PendingEntry
 from auctions.procedures.answers import OrderInput
 from auctions.selectors.offerings import offering_or_404
 from auctions.selectors.orders import BookView
+from auctions.selectors.schedule import pending_steps
 from auctions.services import orders
 from auctions.services.guards import send_orders
 from auctions.views.frame import offering_page
@@ -51,13 +52,16 @@ def blank_ticket(offering: Offering, user: User, form: OrderForm | None = None) 
         if not any(procedure.timing_problems(offering, now, name))
     ]
     closed = [] if open_windows else list(procedure.timing_problems(offering, now, segments[0]))
+    session_ends = (step.at for step in pending_steps(offering) if step.waits_for_orders and step.at >= now)
     _add_hints(form, offering)
     return {
         "offering": offering,
         "market": offering.market,
         "form": form,
         "shown_fields": form.shown_names(),
-        "closes_at": min((window.closes_at for window in open_windows), default=None),
+        "closes_at": min([*(window.closes_at for window in open_windows), *session_ends])
+        if open_windows
+        else None,
         "obstacles": [*closed, *procedure.entrant_problems(offering, broker_of(user))],
         "suggestions": investors_of(user).filter(is_active=True)[:MOST_SUGGESTED],
     }

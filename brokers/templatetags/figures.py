@@ -50,3 +50,8 @@ def hour(value: datetime, market: Market) -> str:
 @_or_dash
 def exact_hour(value: datetime, market: Market) -> str:
     return f"{value.astimezone(market.zone):%H:%M:%S}"
+
+
+@register.filter
+def broker_word(market: Market, plural: str = "") -> str:
+    return formats.broker_word(market, plural=bool(plural))

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from auctions.services import rendering
 from tests.permissions.world import INVESTOR, PHASES, REFERENCE, World, methods_of, routes
 
 EVERYONE = "vcbrxgidpa"
@@ -21,13 +20,6 @@ ROUTES = list(routes())
 
 def is_of_an_offering(address):
     return "offerings/<" in address or "ofertas/<" in address
-
-
-@pytest.fixture(autouse=True)
-def surroundings(monkeypatch, settings):
-    settings.PRORRATA_WEBHOOK_HOSTS = ["hooks.example"]
-    monkeypatch.setattr("weasyprint.HTML.write_pdf", lambda *_arguments, **_options: b"%PDF-")
-    monkeypatch.setattr(rendering.certificate, "sign_pdf", lambda pdf, _market: pdf)
 
 
 def survey(world, chosen):

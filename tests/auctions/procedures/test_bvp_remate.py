@@ -12,6 +12,7 @@ from brokers.refusals import Refusal
 from brokers.services import limits
 from settlement.services.booking import book_trades
 from tests.support.api import Api, problems
+from tests.support.clients import client_for
 from tests.support.dossiers import assert_verifies
 from tests.support.refusals import refused
 from tests.support.remates import FRIDAY, matches, open_remate, sell
@@ -242,3 +243,14 @@ def test_two_sellers_at_once_never_oversell_the_issue(floor, panama, remate, mon
         *(lambda each=each: sell(floor, Offering.objects.get(), 60_000, "100", by=each) for each in sellers),
     )
     assert matches(remate) == [("BVP2", 60_000, "100.00")]
+
+
+@pytest.mark.rule("PAN-R1")
+def test_a_series_offered_for_the_first_time_is_listed_first_in_the_markets_own_words(floor, panama):
+    new = open_remate(floor, opens_at=floor.at(9, 30, day=FRIDAY))
+    floor.travel(new.created_at)
+    old = open_remate(floor)
+    floor.run_until(floor.at(9, 45, day=FRIDAY))
+    page = client_for(panama.broker).get("/").text
+    assert page.index(new.code) < page.index(old.code)
+    assert "Puesto de bolsa · BVP2" in page
