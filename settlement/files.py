@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import FileResponse
 from django.utils.translation import gettext as _
 
-from auctions import cash
+from auctions import cash, display
 from auctions.document_files import document_response
 from auctions.engine.debt import accrual
 from auctions.models import Document
@@ -120,7 +120,7 @@ def _content(trade: Trade, is_clients: bool) -> dict[str, Any]:
         return formats.money(amount, trade.currency, market)
 
     price = (
-        formats.percent(trade.price, market)
+        formats.percent(display.tidy(trade.price), market)
         if security.is_debt
         else formats.unit_price(trade.price, trade.currency, market)
     )

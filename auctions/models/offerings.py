@@ -10,6 +10,7 @@ from brokers.market_settings import Setting, Value
 from brokers.models import AppendOnly, Broker, Market, User
 
 if TYPE_CHECKING:
+    from auctions.models.results import Match
     from auctions.procedures.base import Procedure
     from auctions.terms.common import Terms
 
@@ -113,6 +114,9 @@ class Offering(models.Model):
     @property
     def is_past_entry(self) -> bool:
         return self.closed_at is not None or self.phase in FINISHED
+
+    def standing_matches(self) -> "models.QuerySet[Match]":
+        return self.matches.exclude(pk__in=self.memo.get("annulled_matches", ()))
 
     def now(self) -> datetime:
         return clock.now() + self.clock_offset

@@ -9,7 +9,7 @@ from auctions import display
 from auctions.models import Document, Offering
 from auctions.papers.layout import Part, Table
 from auctions.procedures.answers import Sight
-from auctions.selectors.awards import AwardsView, SeenAward
+from auctions.selectors.awards import AwardsView, SeenAward, matches_in
 from auctions.selectors.orders import BookView
 from brokers import formats
 from brokers.models import Role, User
@@ -43,13 +43,47 @@ def annex_of(document: Document) -> Annex:
     awards = view.awards().filter(adjudication__round=round_number)
     count = awards.count()
     if not count:
-        return Annex([])
+        return _matches(view.book)
     table = _printed(offering, [view.show(award) for award in awards]) if count <= MOST_PRINTED else None
     note = _("El archivo adjunto adjudicacion.csv lista cada orden (%(count)s).") % {
         "count": formats.number(count, offering.market)
     }
     parts = [*_by_broker(view), Part(_("Órdenes y adjudicaciones"), paragraphs=[note], table=table)]
     return Annex(parts, b"".join(_spreadsheet(view, round_number)))
+
+
+def _matches(book: BookView) -> Annex:
+    offering, market, matches = book.offering, book.offering.market, list(matches_in(book))
+    if not matches:
+        return Annex([])
+    headings = [_("Calce N.º"), _("Fecha y hora"), _("Comprador"), _("Vendedor"), _("Cantidad"), _("Precio")]
+    rows = [
+        (
+            each.number,
+            each.at.astimezone(market.zone),
+            each.buy.broker.code,
+            each.sell.broker.code,
+            each.quantity,
+            each.price,
+        )
+        for each in matches
+    ]
+    printed = [
+        [
+            str(number),
+            formats.moment(at, market, seconds=True),
+            buyer,
+            seller,
+            formats.number(quantity, market),
+            display.price(price, offering),
+        ]
+        for number, at, buyer, seller, quantity, price in rows
+    ]
+    note = _("El archivo adjunto adjudicacion.csv lista cada calce (%(count)s).") % {
+        "count": formats.number(len(rows), market)
+    }
+    table = Table(headings, printed, text_columns=4) if len(rows) <= MOST_PRINTED else None
+    return Annex([Part(_("Calces"), paragraphs=[note], table=table)], b"".join(csv_chunks(headings, rows)))
 
 
 def _by_broker(view: AwardsView) -> Iterator[Part]:
@@ -65,7 +99,7 @@ def _by_broker(view: AwardsView) -> Iterator[Part]:
     ]
     yield Part(
         _("Total adjudicado por intermediario"),
-        table=Table([_("Intermediario"), _("Órdenes"), _("Adjudicado"), _("Monto")], rows),
+        table=Table([formats.broker_word(market), _("Órdenes"), _("Adjudicado"), _("Monto")], rows),
     )
 
 
@@ -86,7 +120,7 @@ def _printed(offering: Offering, awards: list[SeenAward]) -> Table:
         for each in awards
     ]
     headings = [
-        _("Intermediario"),
+        formats.broker_word(offering.market),
         _("Inversionista o referencia"),
         _("Resultado"),
         _("Propuesta"),

@@ -1,5 +1,6 @@
 """What each of an offering's documents says. Call these `in_spanish()`."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
@@ -18,6 +19,7 @@ from brokers.models import User
 from brokers.text import Text
 
 MOST_LEVELS = 40
+DIGITS_A_LINE = 32
 CHART_WIDTH = 720
 
 
@@ -38,7 +40,7 @@ def _terms(offering: Offering) -> list[Part]:
 
 
 def aviso(offering: Offering, reason: Text = "") -> dict[str, Any]:
-    title = _("Aviso de oferta: %(procedure)s") % {"procedure": offering.procedure.title}
+    title = _("Aviso: %(procedure)s") % {"procedure": offering.procedure.title}
     return paper(title, _subtitle(offering), _terms(offering), lead=reason, signatures=_signatories(offering))
 
 
@@ -119,7 +121,9 @@ def _figures(result: Adjudication) -> Part:
     if result.note:
         facts.append((_("Sustento"), result.note))
     if seal := offering.seals.last():
-        facts.append((_("Huella del libro (SHA-256)"), seal.statement["root"]))
+        facts.append(
+            (_("Huella del libro (SHA-256)"), "\n".join(textwrap.wrap(seal.statement["root"], DIGITS_A_LINE)))
+        )
     return Part(_("Resultado"), facts)
 
 

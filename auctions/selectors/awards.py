@@ -10,7 +10,7 @@ from operator import add
 from django.db.models import Count, Q, QuerySet, Sum
 
 from auctions.cash import Cost, cost_of
-from auctions.models import Adjudication, Award, Offering
+from auctions.models import Adjudication, Award, Match, Offering
 from auctions.procedures.answers import Sight
 from auctions.reasons import Explainer, Explanation
 from auctions.selectors.orders import BookView, SeenOrder
@@ -119,3 +119,12 @@ class AwardsView:
     @cached_property
     def _rounds(self) -> dict[int, tuple[Adjudication, Explainer]]:
         return {each.pk: (each, Explainer.of(each)) for each in adjudications_of(self.offering)}
+
+
+def matches_in(book: BookView) -> QuerySet[Match]:
+    """Those of a remate that were not annulled: all for whoever sees every order, and else the firm's own."""
+    offering, firm = book.offering, book.user and book.user.broker_id
+    matches = offering.standing_matches().select_related("buy__broker", "sell__broker")
+    if book.sight == Sight.EVERYTHING:
+        return matches
+    return matches.filter(Q(buy__broker=firm) | Q(sell__broker=firm)) if firm else matches.none()

@@ -4,7 +4,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import Http404
 
 from auctions.models import BulletinEntry, Document, Offering, Rendition
-from auctions.selectors.awards import AwardsView
+from auctions.selectors.awards import AwardsView, matches_in
 from auctions.selectors.orders import BookView
 from brokers.models import Market, Role, User, Viewer
 
@@ -35,7 +35,9 @@ def documents_of(offering: Offering, viewer: Viewer) -> QuerySet[Document]:
 
 def own_acta_audience(offering: Offering, viewer: Viewer) -> Document.Audience | None:
     view = AwardsView(BookView(offering, viewer))
-    if view.book.user is None or view.book.user.broker_id is None or not view.awards().exists():
+    if view.book.user is None or view.book.user.broker_id is None:
+        return None
+    if not view.awards().exists() and not matches_in(view.book).exists():
         return None
     return Audience.COLOCADOR if view.shows_other_firms else Audience.BROKER
 

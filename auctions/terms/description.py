@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from auctions import display
 from auctions.models import Offering, Security
@@ -59,7 +60,7 @@ def describe_security(security: Security) -> list[Fact]:
     facts = [
         Fact(_("Emisor"), issuer.name),
         Fact(_("Registro tributario"), issuer.tax_id),
-        Fact(_("Denominación"), security.name),
+        Fact(pgettext("of a security", "Denominación"), security.name),
         Fact(_("Tipo de valor"), security.get_kind_display()),
         Fact(_("Nemónico"), security.symbol),
         Fact(_("Código ISIN"), security.isin),

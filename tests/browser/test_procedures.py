@@ -77,10 +77,15 @@ def test_price_takers(trader):
     see_result(page, code, "Adjudicación 2", "172,500.00")
 
 
-def test_an_auction_in_lots(trader):
+def test_an_auction_in_lots_by_keyboard_alone(trader):
     code, page = "DEMO-LOTES", trader("delta")
     go(page, code, "Órdenes")
-    order(page, {"Precio por lote": "2.50", "Lotes": "7"}, r"7 lotes \(70 acciones\)")
+    expect(page.get_by_label("Precio por lote")).to_be_focused()
+    page.keyboard.type("2.50"), page.keyboard.press("Tab"), page.keyboard.type("7\n")
+    expect(page.locator("#read-back")).to_contain_text("7 lotes (70 acciones)")
+    expect(page.get_by_role("button", name="Confirmar y enviar")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.locator("#ticket")).to_contain_text("Constancia N.º")
     look(page, "lots-orders")
     advance(page, code, CLOSE, "Adjudicación")
     see_result(page, code, "0.235", "500,000")

@@ -181,3 +181,14 @@ def test_an_adjudication_is_annulled_only_before_any_trade_settles(floor, lima, 
     assert (answer.status_code, statuses) == (
         (400, ["settled", "pending"]) if has_settled else (200, ["annulled"] * 2)
     )
+
+
+def test_a_firms_webhook_hears_of_its_own_trades_only(lima, auction, settings):
+    settings.PRORRATA_WEBHOOK_HOSTS = ["hooks.example"]
+    subscription = {"url": "https://hooks.example/", "topics": ["trades.changed"]}
+    hooks = {
+        user: Api(user).post("webhooks/", subscription).json()["id"] for user in (lima.broker, lima.rival)
+    }
+    Api(lima.depository).post("trades/BVL-00000002/actions/settle/")
+    heard = [Api(user).every(f"webhooks/{hook}/deliveries/") for user, hook in hooks.items()]
+    assert [len(each) for each in heard] == [0, 1]

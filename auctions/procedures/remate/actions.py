@@ -72,7 +72,7 @@ def _acceptance_fields(offering: Offering) -> dict[str, forms.Field]:
     widget = forms.RadioSelect(choices=choices)
     return {
         "bid": forms.CharField(
-            label=_("Oferta de compra"), max_length=36, widget=widget, initial=bids[0].id if bids else None
+            label=_("Compra que acepta"), max_length=36, widget=widget, initial=bids[0].id if bids else None
         ),
         "quantity": QuantityField(
             label=_("Cantidad"), required=False, help_text=_("En blanco: toda la oferta.")

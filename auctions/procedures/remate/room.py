@@ -25,8 +25,9 @@ def room_of(offering: Offering) -> Room:
             "open": still_open[str(order.order_id)],
         }
         own[order.broker_id]["orders"].append({"id": order.order_id, "reference": order.reference, **figures})
-    standing = offering.matches.exclude(pk__in=offering.memo.get("annulled_matches", ()))
-    latest = list(standing.select_related("buy", "sell").order_by("-pk")[:MOST_MATCHES_READ])
+    latest = list(
+        offering.standing_matches().select_related("buy", "sell").order_by("-pk")[:MOST_MATCHES_READ]
+    )
     rows = [
         {name: getattr(match, name) for name in ("number", "at", "price", "quantity")} for match in latest
     ]

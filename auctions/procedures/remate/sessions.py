@@ -47,10 +47,6 @@ def steps(offering: Offering) -> Iterator[Step]:
     yield Step("close", terms.closes_at, _("Fin de la colocación"), finish, waits_for_orders=True)
 
 
-def standing_matches(offering: Offering) -> list[Match]:
-    return list(offering.matches.exclude(pk__in=offering.memo.get("annulled_matches", ())))
-
-
 def _end_session(write: Write) -> None:
     offering, day = write.offering, session_day(write.offering)
     if not matching.unplaced(offering):
@@ -60,7 +56,7 @@ def _end_session(write: Write) -> None:
     write.remember(session=offering.market.calendar.shift(day, 1).isoformat())
     write.record(SESSION_ENDED, day=day, unplaced=matching.unplaced(offering))
     if placed := sum(
-        each.quantity for each in standing_matches(offering) if offering.market.day_of(each.at) == day
+        each.quantity for each in offering.standing_matches() if offering.market.day_of(each.at) == day
     ):
         figures = {"placed": placed, "left": matching.unplaced(offering)}
         shown = {name: display.quantity_with_unit(figure, offering) for name, figure in figures.items()}
@@ -76,7 +72,7 @@ def finish(write: Write, note: str = "") -> None:
     offering, terms = write.offering, terms_of(write.offering)
     matching.lapse(write, matching.live_orders(offering))
     book.close_book(write)
-    matches = standing_matches(offering)
+    matches = list(offering.standing_matches())
     allocated = sum(match.quantity for match in matches)
     value = sum((match.price * match.quantity for match in matches), Decimal(0))
     result = offering.adjudications.create(

@@ -30,6 +30,7 @@ DEBT_STEP = Setting(
 SETTLEMENT_DAYS = Setting(
     "bvp_remate_settlement_days", 3, _("Días de rueda de la liquidación del remate"), "PAN-R8", ONLY_HERE
 )
+CONTINUOUS = _("Calce continuo por precio y hora, al precio de la orden que estaba en el libro")
 DEBT_PLACES, SHARE_PLACES = 4, 2
 
 
@@ -57,8 +58,8 @@ class RemateTerms(PanamaTerms):
     maximum_order = Terms.maximum_order.unused()
     tick = Terms.tick.but(use=Use.RECORDED)
     improvement: Term[Decimal] = Term(kinds.NUMBER, _("Puja mínima"), Section.ORDERS, use=Use.RECORDED)
-    pricing = Terms.pricing.fixed("discriminatory")
-    prorata = Terms.prorata.fixed("time")
+    pricing = Terms.pricing.fixed("discriminatory", kind=kinds.choice({"discriminatory": CONTINUOUS}))
+    prorata = Terms.prorata.unused("time")
     minimum_total = Terms.minimum_total.unused()
     void_conditions = Terms.void_conditions.fixed("Que no haya ningún calce.")
     settles_on = Terms.settles_on.but(label=_("Liquidación de la última sesión"), use=Use.RECORDED)

@@ -6,8 +6,10 @@ import pytest
 from django.db import connection
 
 from auctions.models import Document, Match, Offering
+from auctions.papers.annex import annex_of
 from auctions.procedures.remate import matching
 from auctions.services import orders
+from auctions.services.documents import own_acta
 from brokers.refusals import Refusal
 from brokers.services import limits
 from settlement.services.booking import book_trades
@@ -55,6 +57,12 @@ def test_the_first_half_hour_takes_bids_only_and_orders_lapse_with_the_day(floor
         floor.order(offering, 1000, "100")
     floor.run_until(floor.at(16, day=FRIDAY), offering)
     assert (offering.phase, offering.adjudications.get().allocated) == ("adjudicated", 7000)
+    public, full = offering.documents.filter(kind="acta").order_by("pk")
+    own = own_acta(public, offering, panama.rival)
+    assert [[row[2] for row in annex_of(acta).parts[0].table.rows] for acta in (full, own)] == [
+        ["BVP3", "BVP2"],
+        ["BVP3"],
+    ]
     assert_verifies(offering, panama)
 
 

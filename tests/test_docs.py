@@ -1,0 +1,42 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.support.servers import wait_for
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+
+
+def test_every_link_leads_to_a_file_and_a_heading_that_exist():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), (page, path)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings
+                ], (page, anchor)
+
+
+def test_the_api_example_takes_a_broker_from_token_to_award(stack, tmp_path):
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.DOTALL)[1]
+    stack.start("demo")
+
+    def run():
+        options = {"env": {"PORTAL": stack.url, "PRORRATA_HOME": str(stack.home)}, "cwd": tmp_path}
+        return subprocess.check_output([sys.executable, "-c", example], text=True, **options)
+
+    assert run() == "Receipt 1\n"
+    stack.shell(
+        "from datetime import timedelta; from auctions.models import Offering;"
+        "from django.utils.timezone import now;"
+        "Offering.objects.filter(code='DEMO-SUBASTA').update(clock_offset=timedelta(60), next_due_at=now())"
+    )
+    wait_for(
+        lambda: stack.get("/api/v1/offerings/DEMO-SUBASTA/").json()["phase"] == "adjudicated", "the result"
+    )
+    assert run().startswith("Receipt 1\nAwarded 10 for 10000.00 - ")
+    assert stack.run("verify", tmp_path / "receipt.json").stdout.endswith("VERIFIED.\n")
