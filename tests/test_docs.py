@@ -31,9 +31,9 @@ def test_the_api_example_takes_a_broker_from_token_to_award(stack, tmp_path):
 
     assert run() == "Receipt 1\n"
     stack.shell(
-        "from datetime import timedelta; from auctions.models import Offering;"
-        "from django.utils.timezone import now;"
-        "Offering.objects.filter(code='DEMO-SUBASTA').update(clock_offset=timedelta(60), next_due_at=now())"
+        "from auctions.models import Offering; from django.utils.timezone import now;"
+        "found = Offering.objects.filter(code='DEMO-SUBASTA');"
+        "found.update(clock_offset=found[0].terms.adjudicates_at - now(), next_due_at=now())"
     )
     wait_for(
         lambda: stack.get("/api/v1/offerings/DEMO-SUBASTA/").json()["phase"] == "adjudicated", "the result"

@@ -53,9 +53,10 @@ def window(offering: Offering, segment: str, book: Window) -> Window:
     if row is None:
         return book
     own = replace(book, opens_at=row["opens_at"] or book.opens_at)
-    if row["closes_at"] is None or segment in offering.memo.get("takers_served", ()):
+    if row["closes_at"] is None:
         return own
-    return replace(own, closes_at=row["closes_at"], phases=STILL_TAKING)
+    is_served = segment in offering.memo.get("takers_served", ())
+    return replace(own, closes_at=row["closes_at"], phases=() if is_served else STILL_TAKING)
 
 
 def with_takers(offering: Offering, terms: engine.Terms) -> engine.Terms:

@@ -70,10 +70,13 @@ def _result_lines(offering: Offering) -> Iterator[Line]:
     announced = offering.bulletin_entries.filter(section=BulletinEntry.Section.RESULTS).count() >= len(
         results
     )
+    dealt = set(offering.matches.values_list("at", "settles_on")) or {
+        (each.at, each.settles_on) for each in results
+    }
     is_late_enough = all(
-        result.settles_on >= procedure.earliest_settlement(offering, offering.market.day_of(result.at))
-        for result in results
-        if result.settles_on
+        settles_on >= procedure.earliest_settlement(offering, offering.market.day_of(at))
+        for at, settles_on in dealt
+        if settles_on
     )
     rule = procedure.rules.adjudication
     for cited, title, holds in (

@@ -97,10 +97,6 @@ class BookView:
             raise Http404
         return found
 
-    def for_engine(self) -> list[engine.Order]:
-        """The live book, for totals and trials. Without sight of the book, show no single order from it."""
-        return engine_orders(self._unsealed()) if self.shows_demand else []
-
     def show(self, version: OrderVersion) -> SeenOrder:
         """Fetch with `select_related("broker", "investor")`."""
         is_own = self.user is not None and version.broker_id == self.user.broker_id

@@ -30,5 +30,8 @@ def run_verify(content, **options):
 
 
 def assert_verifies(offering, cast):
+    """Its dossier, and the regulator's checklist."""
     status, output = run_verify(dossier_of(offering, cast.regulator))
     assert status == 0, output
+    findings = Api(cast.regulator).every(f"offerings/{offering.code}/compliance/")
+    assert [each for each in findings if each["status"] == "failed"] == []
