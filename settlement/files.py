@@ -51,6 +51,7 @@ def _trade_rows(trades: QuerySet[Trade], user: User, own_id: int | None = None) 
     for trade in related.iterator(BATCH):
         sides = [(_("Compra"), -1, trade.buyer_id), (_("Venta"), 1, trade.seller_id)]
         client = trade.investor.name if trade.investor and sees_client(trade, user) else None
+        quantity, amount = trade.standing() if own_id else (trade.quantity, trade.cash)
         for concept, sign, _broker in [side for side in sides if side[2] == own_id] or [
             (_("Operación"), 1, 0)
         ]:
@@ -58,7 +59,7 @@ def _trade_rows(trades: QuerySet[Trade], user: User, own_id: int | None = None) 
                 *(
                     concept,
                     trade.currency,
-                    sign * trade.cash,
+                    sign * amount,
                     trade.reference,
                     trade.offering.code,
                     trade.settles_on,
@@ -70,7 +71,7 @@ def _trade_rows(trades: QuerySet[Trade], user: User, own_id: int | None = None) 
                     trade.seller.code,
                     client,
                 ),
-                *(trade.quantity, trade.price, trade.accrued),
+                *(quantity, trade.price, trade.accrued),
             ]
 
 
@@ -101,7 +102,7 @@ def confirmation(trade: Trade, user: User) -> FileResponse:
     is_clients = sees_client(trade, user)
     broker = trade.buyer if trade.client_buys == is_clients else trade.seller
     last_share = trade.shares.order_by("pk").last() if is_clients else None
-    key = f"confirmation {trade.pk} {is_clients} {last_share.pk if last_share else 0}"
+    key = f"confirmation {trade.pk} {trade.settles_on} {is_clients} {last_share.pk if last_share else 0}"
     fields: dict[str, Any] = {
         "kind": Document.Kind.CONFIRMATION,
         "audience": Document.Audience.BROKER,

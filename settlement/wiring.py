@@ -1,21 +1,23 @@
 from django.utils.translation import gettext_lazy as _
 
+from auctions.selectors.schedule import STEP_SOURCES
 from auctions.signals import matches_made, phase_changed, result_published
 from auctions.views.frame import Tab, register_tab
 from brokers.chores import Chore, register_chore
 from brokers.dashboard import register_tasks
 from brokers.menu import MenuEntry, register_menu_entry
 from settlement.selectors.trades import READERS
-from settlement.services import booking, defaults, replies, trades  # noqa: F401 (replies declares an event)
+from settlement.services import booking, dates, defaults, replies, trades  # noqa: F401 (replies declares an event)
 from settlement.views.trades import has_trades, settlement_tasks
 
+STEP_SOURCES.append(dates.settlement_steps)
 result_published.connect(booking.expect_trades)
 matches_made.connect(booking.expect_trades)
 phase_changed.connect(trades.annul_with_offering)
 phase_changed.connect(defaults.follow_auction)
 
 register_chore(Chore(booking.BOOKING_CHORE, booking.book_all_trades, every_seconds=3))
-register_chore(Chore("flag_overdue_trades", trades.flag_overdue_trades, every_seconds=60))
+register_chore(Chore("watch_trades", dates.watch_trades, every_seconds=30))
 register_chore(Chore("abandon_unanswered_defaults", defaults.abandon_unanswered, every_seconds=60))
 
 register_menu_entry(MenuEntry(_("Liquidación"), "settlement", 40, READERS))

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from auctions.engine.demand import demand_of
+from auctions.engine.allocation import allocate
 from auctions.engine.orders import Order, checked_columns
 from auctions.engine.problems import integer_fault, problems_among, raise_if_any
 from auctions.engine.terms import Terms
@@ -58,11 +58,12 @@ def after_cuts(orders: Iterable[Order], cuts: Iterable[Cut]) -> list[Order]:
 
 def displaced(terms: Terms, orders: Sequence[Order]) -> list[str]:
     """The ids of the orders that strictly better prices leave nothing for (P1-7)."""
-    for step in demand_of(terms, orders).overall.steps:
-        if step.price is not None and step.cumulative_eligible >= terms.quantity:
-            return [
-                order.id
-                for order in orders
-                if order.price is not None and terms.is_worse(order.price, step.price)
-            ]
-    return []
+    result = allocate(terms, orders)
+    # Demand alone would not do: an all-or-none order that does not fit covers nothing.
+    if result.allocated < terms.quantity:
+        return []
+    return [
+        order.id
+        for order in orders
+        if order.price is not None and terms.is_worse(order.price, result.book_cutoff)
+    ]

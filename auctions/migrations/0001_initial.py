@@ -2,6 +2,7 @@ import brokers.database.fields
 import datetime
 import django.db.models.deletion
 import uuid
+from django.conf import settings
 from django.db import migrations, models
 
 
@@ -10,34 +11,11 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
+        ('brokers', '0001_initial'),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
-        migrations.CreateModel(
-            name='Adjudication',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('round', models.IntegerField()),
-                ('at', models.DateTimeField(verbose_name='fecha y hora')),
-                ('engine_terms', models.JSONField(null=True)),
-                ('void_reason', models.CharField(blank=True, max_length=30)),
-                ('note', models.TextField(blank=True)),
-                ('cutoff', brokers.database.fields.ExactDecimalField(null=True)),
-                ('book_cutoff', brokers.database.fields.ExactDecimalField(null=True)),
-                ('average', brokers.database.fields.ExactDecimalField(null=True)),
-                ('single_price', brokers.database.fields.ExactDecimalField(null=True)),
-                ('offered', models.BigIntegerField(verbose_name='cantidad ofrecida')),
-                ('allocated', models.BigIntegerField(verbose_name='cantidad adjudicada')),
-                ('prorations', models.JSONField(default=list)),
-                ('totals', models.JSONField(default=dict)),
-                ('settles_on', models.DateField(null=True, verbose_name='fecha de liquidación')),
-            ],
-            options={
-                'verbose_name': 'adjudicación',
-                'verbose_name_plural': 'adjudicaciones',
-                'ordering': ['round'],
-            },
-        ),
         migrations.CreateModel(
             name='Alert',
             fields=[
@@ -52,105 +30,29 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name='Award',
+            name='Prospectus',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('quantity', models.BigIntegerField(verbose_name='cantidad adjudicada')),
-                ('price', brokers.database.fields.ExactDecimalField(null=True)),
-                ('reason', models.CharField(max_length=30)),
-                ('eligible', models.BigIntegerField()),
-                ('criterion', models.IntegerField(null=True)),
-                ('proration', models.IntegerField(null=True)),
-                ('leftover', models.BigIntegerField(default=0)),
+                ('name', models.CharField(max_length=200)),
+                ('file', models.FileField(max_length=200, upload_to='')),
+                ('sha256', models.CharField(max_length=64)),
             ],
             options={
                 'abstract': False,
             },
         ),
         migrations.CreateModel(
-            name='BulletinEntry',
+            name='AlertNote',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('day', models.DateField()),
-                ('section', models.CharField(choices=[('avisos', 'Avisos'), ('results', 'Resultados'), ('announcements', 'Comunicados')], max_length=16)),
-                ('titles', models.JSONField()),
-                ('bodies', models.JSONField()),
-                ('created_at', models.DateTimeField()),
+                ('kind', models.CharField(choices=[('comment', 'Comentario interno'), ('question', 'Consulta a la bolsa'), ('answer', 'Respuesta de la bolsa'), ('closure', 'Cierre de la alerta')], max_length=10)),
+                ('text', models.TextField()),
+                ('at', models.DateTimeField()),
+                ('alert', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='notes', to='auctions.alert')),
+                ('author', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
             ],
             options={
                 'ordering': ['id'],
-            },
-        ),
-        migrations.CreateModel(
-            name='Document',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('aviso', 'Aviso'), ('acta', 'Acta de adjudicación'), ('annulment', 'Acta de anulación'), ('result_notice', 'Aviso de resultado'), ('bulletin', 'Boletín Diario'), ('confirmation', 'Confirmación')], max_length=16, verbose_name='tipo')),
-                ('number', models.CharField(max_length=40, verbose_name='número')),
-                ('code', models.CharField(max_length=20, unique=True, verbose_name='código de verificación')),
-                ('audience', models.CharField(choices=[('public', 'Versión pública'), ('supervisors', 'Versión completa'), ('colocador', 'Versión del colocador'), ('broker', 'Versión del intermediario')], default='public', max_length=12)),
-                ('key', models.CharField(max_length=80, null=True, unique=True)),
-                ('snapshot', models.JSONField()),
-                ('issued_at', models.DateTimeField(verbose_name='fecha de emisión')),
-            ],
-            options={
-                'verbose_name': 'documento',
-                'verbose_name_plural': 'documentos',
-                'ordering': ['id'],
-            },
-        ),
-        migrations.CreateModel(
-            name='FloorNumber',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('number', models.BigIntegerField()),
-            ],
-            options={
-                'abstract': False,
-            },
-        ),
-        migrations.CreateModel(
-            name='Guard',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('lowest_price', brokers.database.fields.ExactDecimalField(null=True)),
-                ('highest_price', brokers.database.fields.ExactDecimalField(null=True)),
-                ('largest_quantity', models.BigIntegerField(null=True)),
-            ],
-        ),
-        migrations.CreateModel(
-            name='Instruction',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('quantity', models.BigIntegerField(verbose_name='cantidad')),
-                ('price', brokers.database.fields.ExactDecimalField(null=True)),
-                ('criteria', models.JSONField(default=list, verbose_name='criterios')),
-                ('created_at', models.DateTimeField()),
-                ('number', models.IntegerField(verbose_name='número')),
-                ('declares_void', models.BooleanField(default=False, verbose_name='declara desierta la oferta')),
-                ('note', models.TextField(blank=True, verbose_name='sustento')),
-                ('status', models.CharField(choices=[('sent', 'Enviada'), ('returned', 'Devuelta'), ('executed', 'Ejecutada'), ('lapsed', 'Sin efecto')], default='sent', max_length=10, verbose_name='estado')),
-                ('reviewed_at', models.DateTimeField(null=True)),
-                ('return_reason', models.TextField(blank=True, verbose_name='motivo de la devolución')),
-            ],
-            options={
-                'ordering': ['id'],
-            },
-        ),
-        migrations.CreateModel(
-            name='Intention',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('number', models.IntegerField()),
-                ('price', brokers.database.fields.ExactDecimalField(null=True)),
-                ('quantity', models.BigIntegerField()),
-                ('reference', models.CharField(blank=True, max_length=100)),
-                ('received_at', models.DateTimeField()),
-                ('is_withdrawn', models.BooleanField(default=False)),
-                ('order_id', models.UUIDField(null=True)),
-            ],
-            options={
-                'ordering': ['received_at', 'number'],
             },
         ),
         migrations.CreateModel(
@@ -161,40 +63,14 @@ class Migration(migrations.Migration):
                 ('tax_id', models.CharField(max_length=30, verbose_name='registro tributario')),
                 ('address', models.CharField(blank=True, max_length=200, verbose_name='dirección')),
                 ('is_qualified_deposit_taker', models.BooleanField(default=False, verbose_name='Entidad Calificada que capta depósitos del público')),
+                ('market', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='issuers', to='brokers.market', verbose_name='mercado')),
+                ('officers', models.ManyToManyField(blank=True, related_name='issuers', to=settings.AUTH_USER_MODEL, verbose_name='usuarios del emisor')),
+                ('registered_by', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker')),
             ],
             options={
                 'verbose_name': 'emisor',
                 'verbose_name_plural': 'emisores',
                 'ordering': ['name'],
-            },
-        ),
-        migrations.CreateModel(
-            name='Listing',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('as_of', models.DateField()),
-                ('previous_quote', brokers.database.fields.ExactDecimalField(null=True)),
-                ('lower_limit', brokers.database.fields.ExactDecimalField(null=True)),
-                ('upper_limit', brokers.database.fields.ExactDecimalField(null=True)),
-                ('ex_rights_price', brokers.database.fields.ExactDecimalField(null=True)),
-                ('is_in_reference_table', models.BooleanField(default=False)),
-            ],
-        ),
-        migrations.CreateModel(
-            name='LotLine',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('old_unit', models.IntegerField()),
-                ('proposed_unit', models.IntegerField()),
-                ('new_unit', models.IntegerField()),
-                ('quoted_sessions', models.IntegerField()),
-                ('lowest', brokers.database.fields.ExactDecimalField(null=True)),
-                ('highest', brokers.database.fields.ExactDecimalField(null=True)),
-                ('reason', models.TextField(blank=True)),
-                ('index_factor', brokers.database.fields.ExactDecimalField(null=True)),
-            ],
-            options={
-                'ordering': ['security__symbol'],
             },
         ),
         migrations.CreateModel(
@@ -208,23 +84,10 @@ class Migration(migrations.Migration):
                 ('announced_on', models.DateField(null=True)),
                 ('orders_were_removed', models.BooleanField(default=False)),
                 ('reason', models.TextField(blank=True)),
+                ('market', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lot_lists', to='brokers.market')),
             ],
             options={
                 'ordering': ['-id'],
-            },
-        ),
-        migrations.CreateModel(
-            name='Match',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('number', models.BigIntegerField(verbose_name='número')),
-                ('at', models.DateTimeField(verbose_name='fecha y hora')),
-                ('quantity', models.BigIntegerField(verbose_name='cantidad')),
-                ('price', brokers.database.fields.ExactDecimalField()),
-                ('settles_on', models.DateField(verbose_name='fecha de liquidación')),
-            ],
-            options={
-                'ordering': ['id'],
             },
         ),
         migrations.CreateModel(
@@ -246,10 +109,138 @@ class Migration(migrations.Migration):
                 ('steps_done', models.JSONField(default=list)),
                 ('next_due_at', models.DateTimeField(db_index=True, null=True)),
                 ('clock_offset', models.DurationField(default=datetime.timedelta)),
+                ('authors', models.ManyToManyField(related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('colocador', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='offerings', to='brokers.broker', verbose_name='colocador')),
+                ('market', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='offerings', to='brokers.market', verbose_name='mercado')),
+                ('predecessor', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='successors', to='auctions.offering')),
+                ('prospectus', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.prospectus')),
             ],
             options={
                 'verbose_name': 'oferta',
                 'verbose_name_plural': 'ofertas',
+            },
+        ),
+        migrations.CreateModel(
+            name='Intention',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('number', models.IntegerField()),
+                ('price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('quantity', models.BigIntegerField()),
+                ('reference', models.CharField(blank=True, max_length=100)),
+                ('received_at', models.DateTimeField()),
+                ('is_withdrawn', models.BooleanField(default=False)),
+                ('order_id', models.UUIDField(null=True)),
+                ('author', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('investor', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.investor')),
+                ('offering', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='intentions', to='auctions.offering')),
+            ],
+            options={
+                'ordering': ['received_at', 'number'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Instruction',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('quantity', models.BigIntegerField(verbose_name='cantidad')),
+                ('price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('criteria', models.JSONField(default=list, verbose_name='criterios')),
+                ('created_at', models.DateTimeField()),
+                ('number', models.IntegerField(verbose_name='número')),
+                ('declares_void', models.BooleanField(default=False, verbose_name='declara desierta la oferta')),
+                ('note', models.TextField(blank=True, verbose_name='sustento')),
+                ('status', models.CharField(choices=[('sent', 'Enviada'), ('returned', 'Devuelta'), ('executed', 'Ejecutada'), ('lapsed', 'Sin efecto')], default='sent', max_length=10, verbose_name='estado')),
+                ('reviewed_at', models.DateTimeField(null=True)),
+                ('return_reason', models.TextField(blank=True, verbose_name='motivo de la devolución')),
+                ('author', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('reviewer', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('offering', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='instructions', to='auctions.offering')),
+            ],
+            options={
+                'ordering': ['id'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Guard',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('lowest_price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('highest_price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('largest_quantity', models.BigIntegerField(null=True)),
+                ('broker', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker')),
+                ('offering', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.offering')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Document',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.CharField(choices=[('aviso', 'Aviso'), ('acta', 'Acta de adjudicación'), ('annulment', 'Acta de anulación'), ('result_notice', 'Aviso de resultado'), ('bulletin', 'Boletín Diario'), ('confirmation', 'Confirmación')], max_length=16, verbose_name='tipo')),
+                ('number', models.CharField(max_length=40, verbose_name='número')),
+                ('code', models.CharField(max_length=20, unique=True, verbose_name='código de verificación')),
+                ('audience', models.CharField(choices=[('public', 'Versión pública'), ('supervisors', 'Versión completa'), ('colocador', 'Versión del colocador'), ('broker', 'Versión del intermediario')], default='public', max_length=12)),
+                ('key', models.CharField(max_length=80, null=True, unique=True)),
+                ('snapshot', models.JSONField()),
+                ('issued_at', models.DateTimeField(verbose_name='fecha de emisión')),
+                ('broker', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker')),
+                ('cites', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='cited_by', to='auctions.document')),
+                ('market', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='documents', to='brokers.market')),
+                ('offering', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='documents', to='auctions.offering')),
+            ],
+            options={
+                'verbose_name': 'documento',
+                'verbose_name_plural': 'documentos',
+                'ordering': ['id'],
+            },
+        ),
+        migrations.CreateModel(
+            name='BulletinEntry',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('day', models.DateField()),
+                ('section', models.CharField(choices=[('avisos', 'Avisos'), ('results', 'Resultados'), ('announcements', 'Comunicados')], max_length=16)),
+                ('titles', models.JSONField()),
+                ('bodies', models.JSONField()),
+                ('created_at', models.DateTimeField()),
+                ('market', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='bulletin_entries', to='brokers.market')),
+                ('document', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.document')),
+                ('offering', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='bulletin_entries', to='auctions.offering')),
+            ],
+            options={
+                'ordering': ['id'],
+            },
+        ),
+        migrations.AddField(
+            model_name='alert',
+            name='offering',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='alerts', to='auctions.offering'),
+        ),
+        migrations.CreateModel(
+            name='Adjudication',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('round', models.IntegerField()),
+                ('at', models.DateTimeField(verbose_name='fecha y hora')),
+                ('engine_terms', models.JSONField(null=True)),
+                ('void_reason', models.CharField(blank=True, max_length=30)),
+                ('note', models.TextField(blank=True)),
+                ('cutoff', brokers.database.fields.ExactDecimalField(null=True)),
+                ('book_cutoff', brokers.database.fields.ExactDecimalField(null=True)),
+                ('average', brokers.database.fields.ExactDecimalField(null=True)),
+                ('single_price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('offered', models.BigIntegerField(verbose_name='cantidad ofrecida')),
+                ('allocated', models.BigIntegerField(verbose_name='cantidad adjudicada')),
+                ('prorations', models.JSONField(default=list)),
+                ('totals', models.JSONField(default=dict)),
+                ('settles_on', models.DateField(null=True, verbose_name='fecha de liquidación')),
+                ('instruction', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, to='auctions.instruction')),
+                ('offering', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='adjudications', to='auctions.offering')),
+            ],
+            options={
+                'verbose_name': 'adjudicación',
+                'verbose_name_plural': 'adjudicaciones',
+                'ordering': ['round'],
             },
         ),
         migrations.CreateModel(
@@ -276,10 +267,62 @@ class Migration(migrations.Migration):
                 ('commitment', models.CharField(max_length=64)),
                 ('request_key', models.CharField(max_length=64, null=True)),
                 ('request_digest', models.CharField(blank=True, max_length=64)),
+                ('author', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('broker', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker')),
+                ('investor', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.investor')),
+                ('offering', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='order_versions', to='auctions.offering')),
+                ('replaces', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.orderversion')),
             ],
             options={
                 'verbose_name': 'orden',
                 'verbose_name_plural': 'órdenes',
+            },
+        ),
+        migrations.CreateModel(
+            name='Match',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('number', models.BigIntegerField(verbose_name='número')),
+                ('at', models.DateTimeField(verbose_name='fecha y hora')),
+                ('quantity', models.BigIntegerField(verbose_name='cantidad')),
+                ('price', brokers.database.fields.ExactDecimalField()),
+                ('settles_on', models.DateField(verbose_name='fecha de liquidación')),
+                ('offering', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='matches', to='auctions.offering')),
+                ('buy', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.orderversion')),
+                ('sell', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.orderversion')),
+            ],
+            options={
+                'ordering': ['id'],
+            },
+        ),
+        migrations.CreateModel(
+            name='FloorNumber',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('number', models.BigIntegerField()),
+                ('version', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='floor_number', to='auctions.orderversion')),
+            ],
+            options={
+                'abstract': False,
+            },
+        ),
+        migrations.CreateModel(
+            name='Award',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('quantity', models.BigIntegerField(verbose_name='cantidad adjudicada')),
+                ('price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('reason', models.CharField(max_length=30)),
+                ('eligible', models.BigIntegerField()),
+                ('criterion', models.IntegerField(null=True)),
+                ('proration', models.IntegerField(null=True)),
+                ('leftover', models.BigIntegerField(default=0)),
+                ('adjudication', models.ForeignKey(db_constraint=False, on_delete=django.db.models.deletion.PROTECT, related_name='awards', to='auctions.adjudication')),
+                ('broker', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker')),
+                ('order', models.OneToOneField(db_constraint=False, on_delete=django.db.models.deletion.PROTECT, related_name='award', to='auctions.orderversion')),
+            ],
+            options={
+                'abstract': False,
             },
         ),
         migrations.CreateModel(
@@ -291,6 +334,10 @@ class Migration(migrations.Migration):
                 ('request_key', models.CharField(max_length=300)),
                 ('created_at', models.DateTimeField()),
                 ('status', models.CharField(choices=[('waiting', 'Por aprobar'), ('approved', 'Aprobada'), ('rejected', 'Rechazada')], default='waiting', max_length=10)),
+                ('author', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('broker', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker')),
+                ('decider', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('offering', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='auctions.offering')),
             ],
         ),
         migrations.CreateModel(
@@ -304,30 +351,13 @@ class Migration(migrations.Migration):
                 ('reason', models.TextField()),
                 ('proposed_at', models.DateTimeField()),
                 ('status', models.CharField(choices=[('waiting', 'Waiting'), ('approved', 'Approved'), ('rejected', 'Rejected')], default='waiting', max_length=10)),
+                ('decider', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('offering', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='proposals', to='auctions.offering')),
+                ('proposer', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
             ],
             options={
                 'ordering': ['number'],
             },
-        ),
-        migrations.CreateModel(
-            name='Prospectus',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=200)),
-                ('file', models.FileField(max_length=200, upload_to='')),
-                ('sha256', models.CharField(max_length=64)),
-            ],
-            options={
-                'abstract': False,
-            },
-        ),
-        migrations.CreateModel(
-            name='Quote',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('day', models.DateField()),
-                ('close', brokers.database.fields.ExactDecimalField()),
-            ],
         ),
         migrations.CreateModel(
             name='Rendition',
@@ -336,6 +366,7 @@ class Migration(migrations.Migration):
                 ('file', models.FileField(max_length=200, upload_to='')),
                 ('sha256', models.CharField(db_index=True, max_length=64)),
                 ('rendered_at', models.DateTimeField()),
+                ('document', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='rendition', to='auctions.document')),
             ],
             options={
                 'abstract': False,
@@ -350,6 +381,8 @@ class Migration(migrations.Migration):
                 ('criteria', models.JSONField(default=list, verbose_name='criterios')),
                 ('created_at', models.DateTimeField()),
                 ('name', models.CharField(max_length=60, verbose_name='nombre')),
+                ('author', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('offering', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='scenarios', to='auctions.offering')),
             ],
             options={
                 'ordering': ['id'],
@@ -360,6 +393,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('phase', models.CharField(max_length=12)),
+                ('offering', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='screenings', to='auctions.offering')),
             ],
         ),
         migrations.CreateModel(
@@ -370,6 +404,7 @@ class Migration(migrations.Migration):
                 ('statement', models.JSONField()),
                 ('secret', models.CharField(max_length=64)),
                 ('branches', models.TextField()),
+                ('offering', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='seals', to='auctions.offering')),
             ],
             options={
                 'ordering': ['id'],
@@ -400,6 +435,8 @@ class Migration(migrations.Migration):
                 ('is_approved_by_board', models.BooleanField(default=False, verbose_name='tipo de valor aprobado por el Directorio')),
                 ('is_exempt_from_lead_time', models.BooleanField(default=False, verbose_name='exceptuado de la anticipación')),
                 ('trading_unit', models.IntegerField(default=1, verbose_name='unidad de negociación')),
+                ('issuer', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='securities', to='auctions.issuer', verbose_name='emisor')),
+                ('registered_by', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='brokers.broker')),
             ],
             options={
                 'verbose_name': 'valor',
@@ -408,16 +445,117 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name='AlertNote',
+            name='Quote',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('comment', 'Comentario interno'), ('question', 'Consulta a la bolsa'), ('answer', 'Respuesta de la bolsa'), ('closure', 'Cierre de la alerta')], max_length=10)),
-                ('text', models.TextField()),
-                ('at', models.DateTimeField()),
-                ('alert', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='notes', to='auctions.alert')),
+                ('day', models.DateField()),
+                ('close', brokers.database.fields.ExactDecimalField()),
+                ('security', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='quotes', to='auctions.security')),
+            ],
+        ),
+        migrations.AddField(
+            model_name='offering',
+            name='security',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='offerings', to='auctions.security', verbose_name='valor'),
+        ),
+        migrations.CreateModel(
+            name='LotLine',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('old_unit', models.IntegerField()),
+                ('proposed_unit', models.IntegerField()),
+                ('new_unit', models.IntegerField()),
+                ('quoted_sessions', models.IntegerField()),
+                ('lowest', brokers.database.fields.ExactDecimalField(null=True)),
+                ('highest', brokers.database.fields.ExactDecimalField(null=True)),
+                ('reason', models.TextField(blank=True)),
+                ('index_factor', brokers.database.fields.ExactDecimalField(null=True)),
+                ('lot_list', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lines', to='auctions.lotlist')),
+                ('security', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lot_lines', to='auctions.security')),
             ],
             options={
-                'ordering': ['id'],
+                'ordering': ['security__symbol'],
             },
+        ),
+        migrations.CreateModel(
+            name='Listing',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('as_of', models.DateField()),
+                ('previous_quote', brokers.database.fields.ExactDecimalField(null=True)),
+                ('lower_limit', brokers.database.fields.ExactDecimalField(null=True)),
+                ('upper_limit', brokers.database.fields.ExactDecimalField(null=True)),
+                ('ex_rights_price', brokers.database.fields.ExactDecimalField(null=True)),
+                ('is_in_reference_table', models.BooleanField(default=False)),
+                ('security', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='listing', to='auctions.security')),
+            ],
+        ),
+        migrations.AddConstraint(
+            model_name='issuer',
+            constraint=models.UniqueConstraint(fields=('market', 'tax_id'), name='one_issuer_a_tax_id'),
+        ),
+        migrations.AddConstraint(
+            model_name='intention',
+            constraint=models.UniqueConstraint(fields=('offering', 'number'), name='one_intention_a_number'),
+        ),
+        migrations.AddConstraint(
+            model_name='instruction',
+            constraint=models.UniqueConstraint(condition=models.Q(('status', 'sent')), fields=('offering',), name='one_in_review'),
+        ),
+        migrations.AddConstraint(
+            model_name='guard',
+            constraint=models.UniqueConstraint(fields=('offering', 'broker'), name='one_guard_a_broker'),
+        ),
+        migrations.AddIndex(
+            model_name='bulletinentry',
+            index=models.Index(fields=['market', 'day'], name='bulletin_by_day'),
+        ),
+        migrations.AddConstraint(
+            model_name='alert',
+            constraint=models.UniqueConstraint(fields=('offering', 'kind', 'subject'), name='one_alert_a_subject'),
+        ),
+        migrations.AddConstraint(
+            model_name='adjudication',
+            constraint=models.UniqueConstraint(fields=('offering', 'round'), name='one_adjudication_a_round'),
+        ),
+        migrations.AddIndex(
+            model_name='orderversion',
+            index=models.Index(fields=['offering', 'id'], name='orders_in_time_order'),
+        ),
+        migrations.AddConstraint(
+            model_name='orderversion',
+            constraint=models.UniqueConstraint(fields=('offering', 'broker', 'receipt_number'), name='one_receipt_a_number'),
+        ),
+        migrations.AddConstraint(
+            model_name='orderversion',
+            constraint=models.UniqueConstraint(condition=models.Q(('replaces__isnull', False)), fields=('replaces',), name='an_order_never_forks'),
+        ),
+        migrations.AddConstraint(
+            model_name='orderversion',
+            constraint=models.UniqueConstraint(condition=models.Q(('request_key__isnull', False)), fields=('request_key',), name='a_request_enters_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='pendingentry',
+            constraint=models.UniqueConstraint(condition=models.Q(('status', 'waiting')), fields=('offering', 'broker', 'request_key'), name='waits_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='proposal',
+            constraint=models.UniqueConstraint(fields=('offering', 'number'), name='one_proposal_a_number'),
+        ),
+        migrations.AddConstraint(
+            model_name='scenario',
+            constraint=models.UniqueConstraint(fields=('offering', 'name'), name='one_scenario_a_name'),
+        ),
+        migrations.AddConstraint(
+            model_name='screening',
+            constraint=models.UniqueConstraint(fields=('offering', 'phase'), name='one_screening_a_phase'),
+        ),
+        migrations.AddConstraint(
+            model_name='quote',
+            constraint=models.UniqueConstraint(fields=('security', 'day'), name='one_quote_a_day'),
+        ),
+        migrations.AddConstraint(
+            model_name='lotline',
+            constraint=models.UniqueConstraint(fields=('lot_list', 'security'), name='one_line_a_share'),
         ),
     ]

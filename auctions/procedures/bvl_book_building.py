@@ -10,7 +10,7 @@ from auctions import engine
 from auctions.engine import rounds
 from auctions.models import Offering, Phase
 from auctions.models.decisions import Choice
-from auctions.procedures import lima, order_checks, takers
+from auctions.procedures import lima, order_checks, taker_incidents, takers
 from auctions.procedures.answers import Check, Desk, OnDefault, OrderInput, Sight, Step, Window
 from auctions.services import adjudication, instructions
 from auctions.services.writing import Write
@@ -62,6 +62,7 @@ class BookBuilding(lima.LimaProcedure[BookBuildingTerms]):
         lima.RULES, lead_time="BB-1", aviso="BB-2", secrecy="BB-3", adjudication="BB-6", settlement="BB-8"
     )
     lead_days = LEAD_DAYS
+    actions = taker_incidents.ACTIONS
     on_default = OnDefault.CHOICE
 
     def earliest_settlement(self, offering: Offering, traded_on: date) -> date:

@@ -113,12 +113,15 @@ def amend_aviso(
     needs_lead_time = others or (terms.is_simultaneous and not terms.recognised_market)
     calendar = offering.market.calendar
     earliest = calendar.shift(calendar.on_or_after(write.today), offering.setting(lima.LEAD_DAYS))
-    if needs_lead_time and day < earliest:
+    if not needs_lead_time:
+        # A new date alone may not undo the lead time of an earlier change.
+        earliest = date.fromisoformat(offering.memo.get("not_before", date.min.isoformat()))
+    if day < earliest:
         message = _(
             "Con ese cambio la anticipación se cuenta de nuevo: la subasta puede ser desde el %(day)s."
         )
         raise Refusal(fill(message, day=formats.day(earliest)), rule="INT-2", field="day")
-    write.remember(was_amended=True)
+    write.remember(not_before=earliest.isoformat())
     incidents.refuse_new_problems(offering, changes, rule="INT-2", field="day")
     reason = fill(_("La subasta será el %(day)s."), day=formats.day(day))
     replace_aviso(write, changes, subject=_("nuevo aviso") if others else _("cambio de fecha"), reason=reason)
@@ -174,7 +177,7 @@ class International(lima.LimaProcedure[InternationalTerms]):
 
     def last_publication_day(self, offering: Offering) -> date:
         # An amendment has checked the lead time that it needed.
-        if offering.memo.get("was_amended"):
+        if "not_before" in offering.memo:
             return offering.market.day_of(offering.terms.opens_at)
         return super().last_publication_day(offering)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -125,6 +125,11 @@ extend_window = replace(
     explanation=_("Se anuncia la nueva hora de término a todo el mercado."),
     leads_to="room",
 )
+# A forced sale that comes to nothing is drawn again instead.
+reschedule = replace(
+    incidents.reschedule,
+    applies=lambda offering: "draw" not in offering.stated_terms and incidents.has_no_successor(offering),
+)
 
 
 class P1Auction(lima.LimaProcedure[P1Terms]):
@@ -143,7 +148,7 @@ class P1Auction(lima.LimaProcedure[P1Terms]):
         settlement="LIM-9",
     )
     lead_days = LEAD_DAYS
-    actions = [open_room, extend_window]
+    actions = [open_room, extend_window, reschedule]
     room_template = "procedures/p1_room.html"
 
     def derived_terms(self, offering: Offering) -> dict[str, Any]:
@@ -281,29 +286,40 @@ def _give_up(write: Write) -> None:
     adjudication.declare_void(write, "not_opened")
 
 
-def submit_forced_sale(
-    security: Security,
-    quantity: Decimal,
-    seller: Broker,
-    draw: Mapping[str, Any],
-    terms: Mapping[str, Any],
-    *,
-    actor: User,
-) -> Offering:
-    """Drafted by the exchange for the broker drawn (P1-3). `quantity` is in shares, or nominal for debt."""
-    market, unit = security.issuer.market, security.trading_unit
-    size: dict[str, Any] = {"quantity": int(quantity), "in_fractions": bool(quantity % unit)}
-    if security.is_debt:
-        size = {"quantity": int(quantity / security.nominal_value)}
-    elif not size["in_fractions"]:
-        size["quantity"] //= unit
+class ForcedSale(NamedTuple):
+    security: Security
+    quantity: Decimal  # Shares, or nominal for debt.
+    base: Decimal  # Per share, or per 100 of nominal.
+    opens_at: datetime
+    closes_at: datetime
+
+    def in_the_books_units(self) -> dict[str, Any]:
+        security, quantity = self.security, self.quantity
+        if security.is_debt:
+            units, rest = divmod(quantity, security.nominal_value)
+            size: dict[str, Any] = (
+                {"counted_in": "nominal", "quantity": int(quantity)} if rest else {"quantity": int(units)}
+            )
+            return size | {"base": self.base}
+        if quantity % security.trading_unit:
+            return {"in_fractions": True, "quantity": int(quantity), "base": self.base}
+        return {"quantity": int(quantity) // security.trading_unit, "base": self.base * security.trading_unit}
+
+
+def submit_forced_sale(sale: ForcedSale, seller: Broker, draw: Mapping[str, Any], *, actor: User) -> Offering:
+    """Drafted by the exchange for the broker drawn (P1-3)."""
+    market = sale.security.issuer.market
     # An aviso is a Spanish document.
     record = f"Entre {', '.join(draw['interested'])} resultó designada {draw['drawn']}."
-    offering = drafts.draft_for(
-        seller, P1Auction.name, security, {**terms, **size, "draw": record}, actor=actor
-    )
+    terms = {
+        "opens_at": sale.opens_at,
+        "closes_at": sale.closes_at,
+        "draw": record,
+        **sale.in_the_books_units(),
+    }
+    offering = drafts.draft_for(seller, P1Auction.name, sale.security, terms, actor=actor)
     with writing(offering, actor=actor) as write:
-        settles_on: date = PROCEDURE.earliest_settlement(write.offering, market.day_of(terms["closes_at"]))
+        settles_on: date = PROCEDURE.earliest_settlement(write.offering, market.day_of(sale.closes_at))
         drafts.apply_terms(write.offering, {"settles_on": settles_on})
         write.record(DRAW_RECORDED, **draw)
         publication.submit_aviso.run(write)

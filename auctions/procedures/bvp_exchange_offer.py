@@ -16,6 +16,7 @@ from auctions.models import Match, Offering, Security, Side
 from auctions.procedures.answers import Check, OrderInput
 from auctions.procedures.bvp_remate import Remate
 from auctions.procedures.remate.terms import RemateTerms
+from auctions.services.writing import Write
 from auctions.terms import kinds
 from auctions.terms.declaration import Section, Term
 from brokers import formats
@@ -75,6 +76,11 @@ class ExchangeOffer(Remate[ExchangeTerms]):
         ):
             yield Problem(_("Cada valor va una sola vez, con una relación mayor que cero."), field="eligible")
 
+    def on_publication(self, write: Write) -> None:
+        # The register may correct an ISIN later.
+        found = Security.objects.filter(isin__in=self._eligible(write.offering))
+        write.remember(eligible=dict(found.values_list("isin", "pk")))
+
     def detail_fields(self, offering: Offering) -> dict[str, forms.Field]:
         rows = self._eligible(offering).items()
         choices = [
@@ -127,7 +133,7 @@ class ExchangeOffer(Remate[ExchangeTerms]):
             )
 
     def deals(self, offering: Offering, after: int, most: int) -> Iterator[Deal]:
-        securities = Security.objects.in_bulk(list(self._eligible(offering)), field_name="isin")
+        securities = {isin: Security.objects.get(pk=key) for isin, key in offering.memo["eligible"].items()}
         for match in offering.matches.filter(pk__gt=after).select_related("buy", "sell")[:most]:
             primary, isin = deal_of_match(offering, match), match.buy.details["hands_in"]
             row = self._eligible(offering)[isin]

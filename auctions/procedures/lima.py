@@ -38,6 +38,15 @@ def _has_fraction_code(offering: Offering) -> bool:
     )
 
 
+def _unit_when_typed(offering: Offering) -> int:
+    return offering.stated_terms.get("fraction_of") or offering.stated_terms.get("lot_size", 1)
+
+
+def _figures(offering: Offering) -> list[str]:
+    declared = offering.terms.declared().items()
+    return ["segments", *(name for name, term in declared if term.kind in (kinds.QUANTITY, kinds.PRICE))]
+
+
 def is_fraction(offering: Offering) -> bool:
     return bool(offering.stated_terms.get("in_fractions"))
 
@@ -71,7 +80,9 @@ class LimaProcedure(Procedure[OwnTerms]):
 
     def derived_terms(self, offering: Offering) -> dict[str, Any]:
         unit = offering.security.trading_unit
-        return {
+        # Figures typed in one unit must never be read in another.
+        outdated = _figures(offering) if _unit_when_typed(offering) != unit else ()
+        return dict.fromkeys(outdated) | {
             "lot_size": 1 if is_fraction(offering) else unit,
             "fraction_of": unit,
             "allows_all_or_none": True,
@@ -97,10 +108,18 @@ class LimaProcedure(Procedure[OwnTerms]):
         yield from super().checks(offering)
         if offering.security.kind == Security.Kind.OTHER:
             yield Check("LIM-1", _("El Directorio aprobó este tipo de valor"), _board_has_approved)
+        if not offering.is_public and _unit_when_typed(offering) != offering.security.trading_unit:
+            yield Check("LOT-7", _("Las cifras están en la unidad vigente"), _unit_has_changed)
         if lots.least_unit(offering.security) > 1:
             yield Check("LOT-1", _("El lote alcanza el valor nominal mínimo"), _lot_is_large_enough)
         if offering.stated_terms.get("lot_size", 1) > 1:
             yield Check("LOT-2", _("El precio por lote lleva dos decimales"), _tick_is_in_cents)
+
+
+def _unit_has_changed(_offering: Offering) -> Iterator[Problem]:
+    yield Problem(
+        _("El valor cambió de lote. El colocador debe guardar el aviso y volver a escribir sus cifras.")
+    )
 
 
 def _lot_is_large_enough(offering: Offering) -> Iterator[Problem]:

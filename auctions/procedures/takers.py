@@ -11,7 +11,6 @@ from auctions import engine
 from auctions.engine import rounds
 from auctions.models import Instruction, Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
-from auctions.models.offerings import FINISHED
 from auctions.procedures import aviso_checks
 from auctions.procedures.answers import Step, Window
 from auctions.selectors.orders import engine_orders
@@ -42,10 +41,14 @@ def _late(offering: Offering) -> dict[str, datetime]:
 
 
 def still_open(offering: Offering) -> list[str]:
-    """After the book's close, those that await an adjudication of their own."""
-    if offering.closed_at is None or offering.phase in FINISHED:
+    """After the book's close, those that have not had an adjudication of their own."""
+    if offering.closed_at is None:
         return []
     return [name for name in _late(offering) if name not in offering.memo.get("takers_served", ())]
+
+
+def are_suspended(offering: Offering) -> bool:
+    return bool(offering.memo.get("takers_suspended"))
 
 
 def window(offering: Offering, segment: str, book: Window) -> Window:
@@ -55,8 +58,8 @@ def window(offering: Offering, segment: str, book: Window) -> Window:
     own = replace(book, opens_at=row["opens_at"] or book.opens_at)
     if row["closes_at"] is None:
         return own
-    is_served = segment in offering.memo.get("takers_served", ())
-    return replace(own, closes_at=row["closes_at"], phases=() if is_served else STILL_TAKING)
+    is_shut = segment in offering.memo.get("takers_served", ()) or are_suspended(offering)
+    return replace(own, closes_at=row["closes_at"], phases=() if is_shut else STILL_TAKING)
 
 
 def with_takers(offering: Offering, terms: engine.Terms) -> engine.Terms:
@@ -116,6 +119,8 @@ def choice_problems(offering: Offering, choice: Choice) -> Iterator[Problem]:
 
 def steps(offering: Offering, whole: engine.Terms) -> Iterator[Step]:
     """`whole` is the instruction's terms, with nothing held back."""
+    if are_suspended(offering):
+        return
     late, waiting = _late(offering), still_open(offering)
     at = min(late[name] for name in waiting)
     serve = partial(_serve, whole=whole, closing=[name for name in waiting if late[name] == at])

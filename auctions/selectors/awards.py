@@ -83,6 +83,8 @@ class AwardsView:
                 return awards.none()
             is_typist = Q(order__author=user) if self.book.sight == Sight.OWN_ENTRIES else Q()
             awards = awards.filter(is_typist, broker=user.broker_id)
+        elif sealed := self.book.sealed_segments:
+            awards = awards.filter(~Q(order__segment__in=sealed) | Q(broker=user and user.broker_id))
         return awards.select_related("order__broker", "order__investor").order_by("pk")
 
     def show(self, award: Award) -> SeenAward:

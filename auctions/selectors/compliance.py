@@ -1,6 +1,7 @@
 """An offering against its rules, from the record: the aviso as it was approved, and then what was done."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from datetime import date, datetime
 from typing import NamedTuple
 
 from django.db.models import F, Max
@@ -70,9 +71,8 @@ def _result_lines(offering: Offering) -> Iterator[Line]:
     announced = offering.bulletin_entries.filter(section=BulletinEntry.Section.RESULTS).count() >= len(
         results
     )
-    dealt = set(offering.matches.values_list("at", "settles_on")) or {
-        (each.at, each.settles_on) for each in results
-    }
+    dealt: Collection[tuple[datetime, date | None]] = set(offering.matches.values_list("at", "settles_on"))
+    dealt = dealt or {(each.at, each.settles_on) for each in results}
     is_late_enough = all(
         settles_on >= procedure.earliest_settlement(offering, offering.market.day_of(at))
         for at, settles_on in dealt

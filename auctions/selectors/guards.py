@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import display
 from auctions.models import Guard, Offering, PendingEntry, Phase
+from auctions.models.offerings import LIVE
 from auctions.procedures.answers import OrderInput, Sight
 from brokers import formats
 from brokers.models import Broker, User
@@ -46,7 +47,7 @@ def entries_of(user: User) -> QuerySet[PendingEntry]:
 
 
 def waiting_entries(user: User) -> QuerySet[PendingEntry]:
-    taking_orders = (Phase.PUBLISHED, Phase.OPEN, Phase.SUSPENDED, Phase.PRICED)
+    taking_orders = (*LIVE, Phase.PRICED)
     return entries_of(user).filter(status=PendingEntry.Status.WAITING, offering__phase__in=taking_orders)
 
 

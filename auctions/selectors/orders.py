@@ -1,6 +1,6 @@
 """The one door to a book. Totals and counts leak it too, so they come from these querysets as well."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -12,6 +12,7 @@ from django.http import Http404
 
 from auctions import engine
 from auctions.models import Offering, OrderVersion, Side
+from auctions.models.offerings import FINISHED
 from auctions.models.orders import OrderVersions
 from auctions.procedures.answers import OrderInput, Sight
 from auctions.selectors.parties import role_on
@@ -66,6 +67,20 @@ class BookView:
     @property
     def shows_other_firms(self) -> bool:
         return self.sight >= Sight.PRICES
+
+    @property
+    def sealed_segments(self) -> Sequence[str]:
+        """Those whose orders are hidden from this viewer, whatever its sight of the rest."""
+        is_over = self.role == Role.REGULATOR and self.offering.phase in FINISHED
+        return (
+            ()
+            if self.role == Role.EXCHANGE or is_over
+            else self.offering.procedure.sealed_segments(self.offering)
+        )
+
+    @property
+    def is_whole(self) -> bool:
+        return self.sight == Sight.EVERYTHING and not self.sealed_segments
 
     @property
     def shows_demand(self) -> bool:
@@ -134,7 +149,7 @@ class BookView:
         return Q(broker=self.user.broker_id) if self.user and self.user.broker_id else Q(pk__in=[])
 
     def _unsealed(self) -> OrderVersions:
-        sealed = () if self.role == Role.EXCHANGE else self.offering.procedure.sealed_segments(self.offering)
+        sealed = self.sealed_segments
         return self._all().filter(self._own() | ~Q(segment__in=sealed)) if sealed else self._all()
 
 

@@ -8,7 +8,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from auctions.procedures.answers import Sight
 from auctions.selectors.orders import BookView, SeenOrder
 from brokers.models import AuditEvent, Role
 from brokers.selectors.market import label_of
@@ -36,10 +35,7 @@ class Happening:
 
 class Timeline:
     def __init__(self, book: BookView) -> None:
-        offering = book.offering
-        self.book = book
-        has_sealed_part = book.role != Role.EXCHANGE and offering.procedure.sealed_segments(offering)
-        self.is_whole = book.sight == Sight.EVERYTHING and not has_sealed_part
+        self.book, self.is_whole = book, book.is_whole
 
     def events(self) -> QuerySet[AuditEvent]:
         events = AuditEvent.objects.filter(chain=self.book.offering.chain).order_by("-sequence")

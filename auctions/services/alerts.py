@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.models import Alert, AlertNote, Offering, Phase, Screening
 from auctions.models.offerings import FINISHED
 from auctions.selectors.alerts import writable_notes
+from auctions.selectors.orders import BookView
 from auctions.selectors.parties import users_with_role
 from auctions.surveillance.evidence import rows_of
 from auctions.surveillance.patterns import suspicions
@@ -32,7 +33,7 @@ def screen_offerings() -> None:
         published_on=None
     )
     for offering in waiting.select_related("market", "colocador"):
-        if not offering.procedure.sealed_segments(offering):
+        if BookView(offering, User(role=Role.REGULATOR, market=offering.market)).is_whole:
             _screen(offering)
 
 

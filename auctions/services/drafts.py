@@ -72,6 +72,8 @@ def draft_for(
         edited_at=now,
     )
     with writing(offering, actor=actor) as write:
+        # First what follows from the security alone, such as the unit that the terms are in.
+        apply_terms(write.offering, {})
         _state(write, _usual_terms(offering) | dict(terms))
         write.record(DRAFTED, procedure=procedure_name, isin=security.isin)
     return offering

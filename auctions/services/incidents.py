@@ -41,11 +41,19 @@ def postponed_to(offering: Offering, closes_at: datetime) -> dict[str, Any]:
     """The terms for a later close. What followed the close keeps its distance from it."""
     terms, market = offering.terms, offering.market
     delay = closes_at - terms.closes_at
+
+    def later(value: Any) -> Any:
+        return value + delay if isinstance(value, datetime) and value >= terms.closes_at else value
+
     changes: dict[str, Any] = {
-        name: terms.get(name) + delay
+        name: later(terms.get(name))
         for name, term in terms.declared().items()
-        if term.kind is kinds.MOMENT and terms.get(name) and terms.get(name) >= terms.closes_at
+        if term.kind is kinds.MOMENT and later(terms.get(name)) != terms.get(name)
     }
+    for name in terms.declared():
+        rows = terms.get(name) if isinstance(terms.get(name), list) else []
+        if (moved := [{key: later(cell) for key, cell in row.items()} for row in rows]) != rows:
+            changes[name] = moved
     adjudication_day = market.day_of(terms.adjudicates_at + delay)
     earliest = offering.procedure.earliest_settlement(offering, adjudication_day)
     return changes | {"settles_on": max(terms.settles_on, market.calendar.on_or_after(earliest))}
@@ -191,6 +199,7 @@ def draft_successor(write: Write, **changes: Any) -> Offering:
         for name, term in offering.terms.declared().items()
         if term.use is Use.ASKED and term.section != Section.SCHEDULE and name != "settles_on"
     }
+    kept |= {"lot_size": offering.terms.lot_size, "fraction_of": offering.stated_terms.get("fraction_of")}
     successor = draft_offering(
         offering.procedure_name, offering.security, kept | changes, actor=write.user, predecessor=offering
     )

@@ -1,6 +1,8 @@
 from dataclasses import replace
 
-from auctions.models import Offering, PendingEntry
+from django.db.models import Max
+
+from auctions.models import Offering, OrderVersion, PendingEntry
 from auctions.order_files import OrderFile
 from auctions.services.guards import send_orders
 from auctions.services.orders import Entered, Request, arriving
@@ -17,9 +19,16 @@ def import_orders(
         file = OrderFile(offering, broker_of(actor), source)
         if file.problems:
             refuse_if_any(file.all_problems())
-        request = replace(request, arrived_at=arrived_at, key=request.key or file.key)
+        request = replace(request, arrived_at=arrived_at, key=request.key or _key_of(file))
         try:
             return file, send_orders(offering, file.orders, actor=actor, request=request)
         except Refusal as refusal:
             refusal.problems = file.at_their_rows(refusal.problems)
             raise
+
+
+def _key_of(file: OrderFile) -> str:
+    """Once the portal has swept a firm's orders from the book, its file is a new one."""
+    swept = (OrderVersion.Status.LAPSED, OrderVersion.Status.REMOVED)
+    gone = file.offering.order_versions.filter(broker=file.broker, status__in=swept)
+    return f"{file.key} {gone.aggregate(last=Max('receipt_number'))['last']}"

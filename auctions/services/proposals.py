@@ -27,15 +27,20 @@ from brokers.text import Text, fill, in_every_language
 PROPOSED = event_kind("proposal.made", _("Un funcionario de la bolsa pidió la aprobación de otro"))
 APPROVED = event_kind("proposal.approved", _("Un segundo funcionario dio su aprobación"))
 REJECTED = event_kind("proposal.rejected", _("Se desestimó lo que pedía un funcionario"))
-TAKING_ORDERS = (Phase.OPEN, Phase.PRICED)
+TAKING_ORDERS = (Phase.OPEN, Phase.CLOSED, Phase.INSTRUCTED, Phase.PRICED)
 ANNULLABLE = (Phase.ADJUDICATED, Phase.PRICED)
 RULES = {Proposal.Kind.ORDER: "OPS-4", Proposal.Kind.ANNULMENT: "OPS-6"}
 AWAITS_APPROVAL = _("Falta la aprobación de otro funcionario de la bolsa.")
 
 
+def _takes_orders(offering: Offering) -> bool:
+    has_open_part = offering.phase == Phase.OPEN or bool(offering.procedure.sealed_segments(offering))
+    return offering.phase in TAKING_ORDERS and has_open_part
+
+
 def waiting_proposals(offering: Offering) -> QuerySet[Proposal]:
     """Those that could still be carried out."""
-    kinds = [Proposal.Kind.ORDER] if offering.phase in TAKING_ORDERS else []
+    kinds = [Proposal.Kind.ORDER] if _takes_orders(offering) else []
     kinds += [Proposal.Kind.ANNULMENT] if offering.phase in ANNULLABLE else []
     return offering.proposals.filter(status=Proposal.Status.WAITING, kind__in=kinds).select_related(
         "proposer"
@@ -84,13 +89,16 @@ def _order_from(offering: Offering, broker: Broker, values: dict[str, Any]) -> O
     if number and investor is None:
         message = _("Ese intermediario no tiene un inversionista con ese documento.")
         raise Refusal(message, rule="OPS-4", field="investor")
-    details = [name for name in offering.procedure.detail_fields(offering) if name != "side"]
-    as_typed = ("quantity", "reference", "segment", "all_or_none", "side")
+    details = {
+        name: values.get(name) for name in offering.procedure.detail_fields(offering) if name != "side"
+    }
+    as_typed = ("reference", "segment", "all_or_none", "side")
     return OrderInput(
         **{name: values[name] for name in as_typed if name in values},
         price=None if price is None else Decimal(price),
         investor=investor,
-        details={name: values.get(name) for name in details},
+        quantity=values["quantity"] or offering.procedure.quantity_from(offering, details) or 0,
+        details=details,
     )
 
 
@@ -103,7 +111,9 @@ def _order_from(offering: Offering, broker: Broker, values: dict[str, Any]) -> O
     roles=[Role.EXCHANGE],
     phases=TAKING_ORDERS,
     fields=_order_fields,
-    applies=lambda offering: offering.procedure.sight(offering, Role.EXCHANGE) == Sight.EVERYTHING,
+    applies=lambda offering: (
+        _takes_orders(offering) and offering.procedure.sight(offering, Role.EXCHANGE) == Sight.EVERYTHING
+    ),
     rule="OPS-4",
 )
 def propose_order(write: Write, broker: Broker, reason: str, **values: Any) -> None:

@@ -91,6 +91,7 @@ def approve_aviso(write: Write) -> None:
     offering = write.offering
     if offering.authors.filter(pk=write.user.pk).exists():
         raise Forbidden(_("Nadie puede aprobar su propio aviso."), rule=_aviso_rule(offering))
+    refuse_if_any(blocking_problems(offering))
     # What the terms derive from may have changed since the draft was saved.
     apply_terms(offering, {})
     refuse_if_any(blocking_problems(offering))

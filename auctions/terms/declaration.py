@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering
 from auctions.terms.kinds import Kind
+from brokers.forms.fields import NumberField
 from brokers.text import Text
 
 Value = TypeVar("Value")
@@ -106,6 +107,8 @@ class Term(Generic[Value]):
         field = self.kind.field(label=self.label, help_text=self.help, required=False)
         if self.is_required and isinstance(field, forms.ChoiceField):
             field.choices = [("", "—"), *field.choices]  # type: ignore[misc]
+        if self.default == 0 and isinstance(field, NumberField):
+            field.minimum = 0
         return field
 
 

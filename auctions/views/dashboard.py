@@ -81,7 +81,7 @@ def incidents_to_resolve(user: User) -> Iterator[Task]:
 
 
 def awaited_actions(user: User) -> Iterator[Task]:
-    for offering in _own(user).filter(phase__in=LIVE):
+    for offering in _own(user).filter(phase__in=[*LIVE, Phase.PRICED]):
         if any(action.is_awaited for action in offering.procedure.actions):
             detail = f"{offering.security.issuer.name} · {offering.code}"
             for action in offered_actions(offering, user):

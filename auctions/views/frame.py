@@ -11,6 +11,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from auctions.models import Offering
+from auctions.procedures.answers import Step
 from auctions.selectors.parties import role_on
 from auctions.selectors.schedule import next_step, step_key
 from brokers.dashboard import Panel
@@ -49,9 +50,8 @@ def panels_of(request: HttpRequest, offering: Offering) -> list[str]:
     return [render_to_string(each.template, shared | dict(each.context), request) for each in panels if each]
 
 
-def state_of(offering: Offering) -> str:
+def state_of(offering: Offering, step: Step | None) -> str:
     """Changes whenever an open page's heading would, and tells nothing that the heading does not."""
-    step = next_step(offering)
     return f"{offering.phase} {step_key(step) if step else ''}"
 
 
@@ -68,13 +68,14 @@ def offering_page(
         for tab in TABS
         if tab.is_shown(offering, request.user)
     ]
+    step = next_step(offering)
     frame = {
         "offering": offering,
         "market": offering.market,
         "role": role_on(offering, request.user),
         "is_demo": settings.PRORRATA_DEMO,
-        "next_step": next_step(offering),
-        "offering_state": state_of(offering),
+        "next_step": step,
+        "offering_state": state_of(offering, step),
         "offering_tabs": shown,
         "current_tab": max(
             (url for _label, url in shown if request.path.startswith(url)), key=len, default=""

@@ -14,6 +14,7 @@ from auctions.selectors.checklist import checklist, last_publication_day
 from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings
 from auctions.selectors.parties import role_on
 from auctions.selectors.progress import milestones
+from auctions.selectors.schedule import next_step
 from auctions.services.actions import offered_actions
 from auctions.services.scheduler import skip_to_next_step
 from auctions.terms.description import describe
@@ -56,7 +57,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponse:
 def watch(request: HttpRequest, code: str) -> HttpResponse:
     """An open page asks whether the offering has moved on."""
     offering = offering_or_404(request.user, code)
-    is_same = request.GET.get("state") == state_of(offering)
+    is_same = request.GET.get("state") == state_of(offering, next_step(offering))
     return HttpResponse(status=204) if is_same else HttpResponseClientRefresh()
 
 

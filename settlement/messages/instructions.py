@@ -64,7 +64,8 @@ def instructions_of(trades: QuerySet[Trade]) -> Iterator[Instruction]:
     )
     for trade in related.iterator(BATCH):
         shares = trade.shares.all()
-        for share in shares:
+        # A part that has settled is not instructed again while the rest waits.
+        for share in [each for each in shares if not each.is_settled] or shares:
             yield Instruction(
                 trade, f"{trade.reference}-{share.number}", share.investor, share.quantity, share.cash
             )

@@ -1,5 +1,5 @@
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import models
 from django.db.models import Q
@@ -27,6 +27,11 @@ def _link(model: type[models.Model], **options: Any) -> Any:
     return models.ForeignKey(model, models.PROTECT, "+", db_constraint=False, **options)
 
 
+class Amounts(NamedTuple):
+    quantity: Decimal
+    cash: Decimal
+
+
 class Trade(models.Model):
     class Status(models.TextChoices):
         PENDING = "pending", _("Por instruir")
@@ -38,7 +43,7 @@ class Trade(models.Model):
         ANNULLED = "annulled", _("Anulada")
 
     DUE = (Status.PENDING, Status.INSTRUCTED)
-    # Still owed, or paid: what a statement counts.
+    # Still owed, or paid.
     STANDING = (*DUE, Status.SETTLED, Status.FAILED)
 
     market: "models.ForeignKey[Market, Market]" = _link(Market, db_index=False)
@@ -100,6 +105,22 @@ class Trade(models.Model):
     @property
     def cash(self) -> Decimal:
         return EXACT.add(self.principal, self.accrued)
+
+    def settled_parts(self) -> Amounts:
+        """Of a trade that was split among clients."""
+        parts = [share for share in self.shares.all() if share.is_settled]
+        return Amounts(
+            sum((each.quantity for each in parts), Decimal(0)), sum((each.cash for each in parts), Decimal(0))
+        )
+
+    def unsettled(self) -> Amounts:
+        """What a default is about."""
+        settled = self.settled_parts()
+        return Amounts(self.quantity - settled.quantity, self.cash - settled.cash)
+
+    def standing(self) -> Amounts:
+        """What a statement counts."""
+        return Amounts(self.quantity, self.cash) if self.status in self.STANDING else self.settled_parts()
 
     @property
     def is_off_quote(self) -> bool:

@@ -21,7 +21,9 @@ def build(stage: Stage) -> None:
     # So that every sample broker can enter orders.
     reinstate_broker(trade.buyer, actor=lima.exchange, reason="Repuso sus garantías.")
     for offering in Offering.objects.filter(pk__in=Trade.objects.values("offering")).select_related("market"):
-        if not Trade.objects.filter(offering=offering, settles_on__gte=offering.today()).exists():
+        if Trade.objects.filter(
+            offering=offering, status__in=Trade.DUE, settles_on__lt=offering.today()
+        ).exists():
             trades.settle_all(offering, actor=stage.casts[offering.market_id].depository)
 
 

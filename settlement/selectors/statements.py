@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from brokers.models import Broker, User
 from brokers.text import Text
-from settlement.models import Trade
+from settlement.models import ClientShare, Trade
 from settlement.selectors.trades import OVERSEERS, trades_for
 
 LINES = {
@@ -58,7 +58,9 @@ class Statement:
 
 
 def trades_of(broker: Broker, user: User) -> QuerySet[Trade]:
-    return trades_for(user).filter(Q(buyer=broker) | Q(seller=broker), status__in=Trade.STANDING)
+    paid_in_part = ClientShare.objects.filter(is_settled=True).values("trade")
+    stands = Q(status__in=Trade.STANDING) | Q(pk__in=paid_in_part)
+    return trades_for(user).filter(Q(buyer=broker) | Q(seller=broker), stands)
 
 
 def statement_days(broker: Broker, user: User) -> list[date]:
@@ -76,13 +78,14 @@ def statement(broker: Broker, day: date, user: User) -> Statement:
         position = positions.setdefault(
             trade.security_id, Position(trade.security.symbol, trade.security.isin)
         )
+        quantity, amount = trade.standing()
         if trade.buyer_id == broker.pk:
-            amounts["purchases"] -= trade.cash
-            position.receives += trade.quantity
+            amounts["purchases"] -= amount
+            position.receives += quantity
             _charge(amounts, trade, is_client=trade.client_buys)
         if trade.seller_id == broker.pk:
-            amounts["sales"] += trade.cash
-            position.delivers += trade.quantity
+            amounts["sales"] += amount
+            position.delivers += quantity
             _charge(amounts, trade, is_client=not trade.client_buys)
     return Statement(broker, day, trades, list(cash.values()), list(positions.values()))
 

@@ -59,7 +59,8 @@ def _may_settle(trade: Trade, user: User) -> bool:
 
 def _may_fail(trade: Trade, user: User) -> bool:
     is_undecided = trade.status in (*Trade.DUE, Status.FAILED) and not _default_is(trade)
-    return is_undecided and _is(trade, user, Role.DEPOSITORY, Role.EXCHANGE)
+    has_fallen_due = trade.settles_on <= trade.offering.today()
+    return is_undecided and has_fallen_due and _is(trade, user, Role.DEPOSITORY, Role.EXCHANGE)
 
 
 def _may_split(trade: Trade, user: User) -> bool:
@@ -105,7 +106,12 @@ def _draw_fields(trade: Trade) -> dict[str, forms.Field]:
         ),
         "opens_at": MomentField(label=_("Inicio de la subasta")),
         "closes_at": MomentField(label=_("Término de la subasta")),
-        "base": NumberField(label=_("Precio mínimo"), places=2),
+        "base": NumberField(
+            label=_("Precio mínimo"),
+            help_text=_(
+                "Por acción, también si se negocia por lotes; en deuda, como porcentaje del nominal."
+            ),
+        ),
     }
 
 

@@ -1,5 +1,6 @@
 """Each deal becomes one numbered trade. A batch commits with the mark of how far it got."""
 
+import logging
 from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
@@ -17,6 +18,7 @@ from brokers.services.audit import event_kind
 from brokers.services.counters import take_numbers
 from settlement.models import Ledger, Trade
 
+logger = logging.getLogger(__name__)
 FEE = Setting("exchange_fee_percent", Decimal(0), _("Derecho de bolsa, en porcentaje del monto de cada lado"))
 TAX = Setting("tax_percent", Decimal(0), _("Impuesto, en porcentaje de la comisión y el derecho de bolsa"))
 BOOKED = event_kind("trades.booked", _("Se registraron las operaciones"))
@@ -34,7 +36,11 @@ def book_all_trades() -> None:
     for ledger in Ledger.objects.filter(is_behind=True).select_related(
         "offering__market", "offering__security"
     ):
-        book_trades(ledger.offering)
+        try:
+            book_trades(ledger.offering)
+        except Exception:
+            # It is tried again at the next sweep, and must not hold up other offerings meanwhile.
+            logger.exception("The trades of %s could not be booked", ledger.offering)
 
 
 def book_trades(offering: Offering) -> None:

@@ -10,8 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import cash
 from auctions.models import Adjudication, Phase
+from auctions.models.offerings import EDITABLE, FINISHED
 from auctions.procedures import bvl_p1
 from auctions.procedures.answers import OnDefault
+from auctions.services.drafts import discard_draft
 from auctions.services.writing import Write
 from brokers import clock, formats
 from brokers.currencies import CURRENCIES, EXACT
@@ -105,8 +107,8 @@ def draw_seller(
     seller = secrets.choice(list(interested))
     draw: dict[str, Any] = {"interested": sorted(broker.code for broker in interested), "drawn": seller.code}
     write.record(DRAWN, trade=trade.reference, **draw)
-    terms = {"opens_at": opens_at, "closes_at": closes_at, "base": base}
-    auction = bvl_p1.submit_forced_sale(trade.security, trade.quantity, seller, draw, terms, actor=write.user)
+    sale = bvl_p1.ForcedSale(trade.security, trade.unsettled().quantity, base, opens_at, closes_at)
+    auction = bvl_p1.submit_forced_sale(sale, seller, draw, actor=write.user)
     _move(default, Status.AUCTIONING, auction=auction)
     tell_sides(trade, _("subasta de ejecución forzosa"), fill(_("Venderá %(broker)s."), broker=seller.name))
 
@@ -114,13 +116,13 @@ def draw_seller(
 def follow_auction(write: Write, **_details: object) -> None:
     """A forced sale that ends with a result closes its default. One that comes to nothing is drawn again."""
     auction = write.offering
-    endings = (Phase.ADJUDICATED, Phase.VOID, Phase.CANCELLED, Phase.ANNULLED, Phase.BLOCKED, Phase.RETURNED)
-    default = (
-        Default.objects.filter(auction=auction).select_related("trade").first()
-        if auction.phase in endings
-        else None
-    )
+    has_ended = auction.phase in (*FINISHED, *EDITABLE)
+    default = Default.objects.filter(auction=auction).select_related("trade").first() if has_ended else None
     if default is None:
+        return
+    if auction.phase in EDITABLE:
+        # Or its seller could change it, and send it again beside the next draw's.
+        discard_draft.run(write)
         return
     if auction.phase != Phase.ADJUDICATED:
         _move(default, Status.DRAWING, charge=None)
@@ -139,12 +141,14 @@ def _shortfall(trade: Trade, result: Adjudication) -> Decimal:
         for quantity, price in awards
         if price
     )
-    owed = CURRENCIES[trade.currency].round(EXACT.divide(trade.cash * result.allocated, result.offered))
+    owed = CURRENCIES[trade.currency].round(
+        EXACT.divide(trade.unsettled().cash * result.allocated, result.offered)
+    )
     return max(owed - proceeds, owed * 0)
 
 
 def record_buy_in(write: Write, trade: Trade, cost: Decimal) -> None:
-    charge = CURRENCIES[trade.currency].round(max(cost - trade.cash, Decimal(0)))
+    charge = CURRENCIES[trade.currency].round(max(cost - trade.unsettled().cash, Decimal(0)))
     _move(trade.default, Status.CLOSED, charge=charge)
     write.record(CHARGED, trade=trade.reference, cost=cost, charge=charge)
     _tell_charge(trade, charge)

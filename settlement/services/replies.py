@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 
 from django.db import transaction
@@ -71,6 +71,9 @@ def _take_batch(market: Market, replies: Sequence[Said], actor: User, counts: Co
             counts[_remember(market, said, _("No existe una operación con esa referencia."))] += 1
     for offering in Offering.objects.filter(pk__in=grouped).select_related("market"):
         with writing(offering, actor=actor) as write:
+            if any(said.at_fault for said in grouped[offering.pk]):
+                # Defaulters are suspended one by one, and every broker's lock comes before the market's.
+                list(market.brokers.select_for_update(no_key=True).order_by("pk").values_list("pk"))
             counts.update(_apply(write, said) for said in grouped[offering.pk])
 
 
@@ -93,6 +96,9 @@ def _apply(write: Write, said: Said) -> str:
     number, part = _parts(said, market)
     trade = Trade.objects.select_related("security").get(market=market, number=number)
     trade.offering, share = write.offering, trade.shares.filter(number=part).first() if part else None
+    if said.outcome == FAILED and write.today < trade.settles_on:
+        # A forecast. The same words on the day are a failure.
+        said = replace(said, outcome=PENDING)
     cause = _("La operación no tiene esa parte.") if part and share is None else _misfit(said, trade, share)
     counted = _remember(market, said, cause)
     if counted == SETTLED and trade.status != Trade.Status.SETTLED:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.models import Offering, Phase
 from auctions.selectors.parties import users_with_role
 from auctions.services.writing import Write, writing
-from brokers import clock, formats
+from brokers import formats
 from brokers.currencies import CURRENCIES, EXACT
 from brokers.models import Role, User
 from brokers.refusals import Problem, Refusal, refuse_if_any
@@ -26,7 +26,6 @@ from settlement.services.booking import book_trades
 Status = Trade.Status
 INSTRUCTED = event_kind("trades.instructed", _("Se enviaron las instrucciones al depositario"))
 SPLIT = event_kind("trades.split", _("Se repartió una operación entre clientes"))
-OVERDUE = event_kind("trades.overdue", _("Vencieron operaciones sin liquidar"))
 CHANGED = {
     Status.SETTLED: event_kind("trades.settled", _("Se liquidaron operaciones")),
     Status.FAILED: event_kind("trades.failed", _("Falló la liquidación de una operación")),
@@ -100,7 +99,9 @@ def send_instructions(offering: Offering, *, actor: User) -> QuerySet[Trade]:
             write.record(INSTRUCTED, count=count)
     if not trades.exists():
         raise Refusal(_("Esta oferta no tiene operaciones que liquidar."), rule=rule_of(offering))
-    return trades.exclude(status=Status.PENDING)
+    # Once nothing is owed, the download is the record of what was instructed.
+    owed = trades.exclude(status__in=[Status.PENDING, Status.SETTLED])
+    return owed if owed.exists() else trades.filter(status=Status.SETTLED)
 
 
 def settle(write: Write, trades: QuerySet[Trade]) -> int:
@@ -112,9 +113,14 @@ def settle(write: Write, trades: QuerySet[Trade]) -> int:
 
 def settle_all(offering: Offering, *, actor: User) -> int:
     Write(offering, actor, offering.now()).require_role(Role.DEPOSITORY, rule=rule_of(offering))
-    trades = send_instructions(offering, actor=actor)
+    book_trades(offering)
     with writing(offering, actor=actor) as write:
-        return settle(write, trades.filter(status=Status.INSTRUCTED))
+        due = Trade.objects.filter(offering=offering, status__in=Trade.DUE, settles_on__lte=write.today)
+        if not due.exists():
+            raise Refusal(
+                _("Ninguna operación pendiente ha llegado a su fecha de liquidación."), rule=rule_of(offering)
+            )
+        return settle(write, due)
 
 
 def split(write: Write, trade: Trade, clients: Sequence[dict[str, Any]]) -> None:
@@ -169,15 +175,5 @@ def annul_with_offering(write: Write, **_details: object) -> None:
         raise Refusal(_("Ya se liquidó alguna operación: la adjudicación no puede anularse."), rule="OPS-6")
     Default.objects.filter(trade__in=trades).update(status=Default.Status.CLOSED)
     set_status(write, trades.exclude(status=Status.ANNULLED), Status.ANNULLED)
-
-
-def flag_overdue_trades() -> None:
-    watched = Trade.objects.filter(status__in=Trade.DUE, is_overdue=False)
-    # Every market is west of Greenwich, so nothing is overdue there before its day is over in UTC.
-    suspects = watched.filter(settles_on__lt=clock.now().date()).values("offering")
-    for offering in Offering.objects.filter(pk__in=suspects).select_related("market"):
-        with writing(offering, actor=None) as write:
-            if count := watched.filter(offering=offering, settles_on__lt=write.today).update(is_overdue=True):
-                write.record(OVERDUE, count=count)
-                users = users_with_role(offering, Role.EXCHANGE, Role.DEPOSITORY, Role.COLOCADOR)
-                write.tell(users, _("hay operaciones vencidas sin liquidar"))
+    for match in write.offering.matches.values_list("pk", flat=True):
+        write.offering.procedure.on_deal_annulled(write, match)

@@ -5,7 +5,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from auctions import lots
-from auctions.models import BulletinEntry, LotList, Quote
+from auctions.models import BulletinEntry, LotList, Quote, Security
 from auctions.services import publication
 from auctions.services.lot_lists import keep_lot_lists
 from settlement.services.booking import book_trades
@@ -244,3 +244,20 @@ def test_the_fraction_code_takes_less_than_a_lot_and_publishes_no_price(floor, l
         (share.isin, "9", True),
         (share.isin, "15", True),
     ]
+
+
+@pytest.mark.rule("LOT-7")
+def test_figures_typed_in_one_unit_are_never_published_in_another(floor, lima):
+    share = floor.security()
+    cancelled, waiting = (
+        floor.published(security=share, base=Decimal("0.25")),
+        floor.draft(security=share, base=Decimal("0.25")),
+    )
+    floor.act(cancelled, "cancel_offering", lima.exchange, reason="x")
+    floor.act(waiting, "submit_aviso", lima.colocador)
+    Security.objects.update(trading_unit=10)
+    assert problems(floor.act(waiting, "approve_aviso", lima.exchange)) == [(None, "LOT-7")]
+    floor.act(waiting, "withdraw_aviso", lima.colocador)
+    saved = Api(lima.colocador).patch(f"offerings/{waiting.code}/", {"rating": "AA"})
+    for draft in (saved, floor.act(cancelled, "reschedule", lima.colocador)):
+        assert [draft.json()["terms"][name] for name in ("lot_size", "quantity", "base")] == [10, None, None]

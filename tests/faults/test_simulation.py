@@ -10,47 +10,27 @@ import pytest
 from auctions.models import Award
 from auctions.procedures import all_procedures
 from brokers import clock
+from brokers.services.limits import set_limit
 from settlement.services.booking import book_all_trades
 from tests.faults import checker
 from tests.support.api import Api
 from tests.support.dossiers import assert_verifies
 from tests.support.people import Cast
-from tests.support.remates import open_remate
+from tests.support.procedures import OFFERED, usual_terms
 
 SEEDS = range(int(os.environ.get("SIMULATIONS", "1")))
-MOVES, OFFERED, CUTOFF = 45, 900, Decimal(10)
+MOVES, CUTOFF = 45, Decimal(10)
 DECIDERS = {"bvl_book_building": "colocador", "bvl_international": "colocador", "bvp_auction": "issuer"}
 
 
 def open_offering(floor, name):
-    at, shares = floor.at, floor.security()
-    if name in ("bvp_remate", "bvp_exchange_offer"):
-        eligible = {"eligible": [{"isin": floor.security().isin, "ratio": 1, "denomination": 1}]}
-        return open_remate(floor, name, security=shares, quantity=OFFERED, multiple=1, **eligible)
-    intentions = {"intentions_open_at": at(7), "intentions_close_at": at(8), "intentions_method": "Correo"}
-    offeror = {
-        "offeror": "Oferente Ficticia SpA",
-        "offeror_tax_id": "99000001-8",
-        "is_small": True,
-        "prorata": "truncate_by_broker",
-    }
-    terms = {
-        "bvl_external_book": {"ends_on_exchange": True, **intentions},
-        "bvl_p1": {"opens_at": at(15, 30), "closes_at": at(16), "base": 9},
-        "bvp_auction": {"multiple": 1, "disclosure_ends_at": at(13, 30)},
-        "bvrd_subscription": {"fixed_price": 10, "denomination": 1, "minimum_award": 1},
-        "bcs_tender_offer": {"fixed_price": 10, "ends_on": at(9).date() + timedelta(days=1), **offeror},
-    }
-    offering = floor.open(name, shares, quantity=OFFERED, **terms.get(name, {}))
-    floor.act(
-        offering,
-        "open_room",
-        floor.cast.exchange,
-        seller="BVL1",
-        symbol=shares.symbol,
-        quantity=OFFERED,
-        base=9,
-    )
+    cast = floor.cast
+    offering = floor.open(name, **usual_terms(floor, name))
+    if cast.market.code == "BVP":
+        for user in (cast.broker, cast.rival):
+            set_limit(actor=cast.exchange, broker=user.broker, amount=Decimal(10**6))
+    announced = {"seller": "BVL1", "symbol": offering.security.symbol, "quantity": OFFERED, "base": 9}
+    floor.act(offering, "open_room", cast.exchange, **announced)
     return offering
 
 

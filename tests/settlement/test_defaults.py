@@ -12,6 +12,7 @@ from settlement.services import defaults
 from settlement.services.booking import book_trades
 from tests.support.api import Api, problems
 from tests.support.dossiers import assert_verifies
+from tests.support.offerings import BOND
 from tests.support.remates import open_remate, sell
 
 MONDAY, TUESDAY = date(2026, 8, 24), date(2026, 8, 25)
@@ -21,8 +22,8 @@ def act(user, name, **values):
     return Api(user).post(f"trades/{Trade.objects.first().reference}/actions/{name}/", values)
 
 
-def fail(floor, side="buyer"):
-    floor.travel(floor.at(12, day=MONDAY))
+def fail(floor, side="buyer", day=MONDAY):
+    floor.travel(floor.at(12, day=day))
     return act(floor.cast.depository, "fail", at_fault=side, reason="Sin fondos").json()["default"]
 
 
@@ -81,6 +82,7 @@ def test_a_buyers_default_goes_through_a_p1_auction_and_its_shortfall_is_charged
     floor.next_step(sale)
     default = Api(lima.broker).get("trades/BVL-00000001/").json()["default"]
     assert (default["status"], default["charge"]) == ("closed", "360.00")
+    floor.next_step(sale)
     assert Api(lima.depository).post(f"offerings/{sale.code}/settlement/settle/").json() == {"settled": 1}
     assert_verifies(sale, lima), assert_verifies(auction, lima)
 
@@ -114,7 +116,61 @@ def test_outside_lima_the_exchange_records_a_sanction(floor_of, panama):
     offering = floor.next_step(open_remate(floor))
     sell(floor, offering, 1000, "100"), floor.order(offering, 1000, "100")
     book_trades(offering)
-    assert fail(floor)["status"] == "judging"
+    assert fail(floor, day=TUESDAY)["status"] == "judging"
     assert act(panama.colocador, "force").status_code == 403
     default = act(panama.exchange, "sanction", reason="Multa").json()["default"]
     assert (default["status"], default["sanction"], is_suspended(panama.broker)) == ("closed", "Multa", False)
+
+
+def draw(floor, base="9"):
+    times = {"opens_at": "2026-08-24T15:30", "closes_at": "2026-08-24T16:00"}
+    drawn = act(floor.cast.exchange, "draw_seller", interested=["BVL1"], base=base, **times)
+    return Offering.objects.get(code=drawn.json()["default"]["auction"])
+
+
+def test_only_the_clients_who_did_not_pay_are_sold_out(floor, lima, auction):
+    clients = [
+        {"investor": lima.investor(lima.broker, each).document_number, "quantity": each}
+        for each in (500, 100)
+    ]
+    act(lima.broker, "split", clients=clients)
+    Api(lima.depository).post("settlement/replies/", {"pasted": "operación,estado\nBVL-00000001-1,liquidada"})
+    fail(floor)
+    act(lima.colocador, "force")
+    assert draw(floor).terms.quantity == 100
+    statement = Api(lima.broker).get("statements/BVL2/2026-08-24/").json()
+    assert (statement["cash"][0]["net"], statement["securities"][0]["net"]) == ("-5000.00", "500")
+
+
+def test_a_returned_forced_sale_is_over_before_the_next_is_drawn(floor, lima, auction):
+    fail(floor)
+    act(lima.colocador, "force")
+    first = draw(floor)
+    floor.act(first, "return_aviso", lima.second_officer, reason="Cambie la hora")
+    assert (first.phase, draw(floor).phase) == ("cancelled", "submitted")
+
+
+@pytest.mark.parametrize(
+    ("security", "terms", "order", "base", "sold"),
+    [
+        ({"trading_unit": 10}, {}, (60, "2.40"), "0.235", ("units", 60, Decimal("2.35"))),
+        (
+            BOND | {"coupon_rate": Decimal(6)},
+            {"counted_in": "nominal", "quantity": 5000},
+            (1900, "100"),
+            "99",
+            ("nominal", 1900, 99),
+        ),
+    ],
+)
+def test_a_forced_sale_is_of_the_whole_trade_in_its_books_units(
+    floor, lima, security, terms, order, base, sold
+):
+    offering = floor.open(security=floor.security(**security), **terms)
+    floor.order(offering, *order)
+    floor.run_until(floor.at(15), offering)
+    book_trades(offering)
+    fail(floor)
+    act(lima.colocador, "force")
+    stated = draw(floor, base).terms
+    assert (stated.counted_in, stated.quantity, stated.base) == sold

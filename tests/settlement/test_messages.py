@@ -88,7 +88,9 @@ def test_messages_for_shares_bonds_and_linked_legs_fit_the_iso_schemas(
             etree.XMLSchema(file=schema).assertValid(message)
 
 
-def test_a_zip_of_iso_replies_settles_and_fails_and_counts_once(lima, auction):
+def test_a_zip_of_iso_replies_settles_and_fails_and_counts_once(floor, lima, auction):
+    assert counted(upload(lima.depository, FAILURE)) == {"pending": 1}
+    floor.next_step(auction)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr(
@@ -108,6 +110,7 @@ def test_an_unknown_trade_or_another_amount_is_a_break_and_never_enters_the_book
     table += "BVL-00000002;liquidada;4.000,00\nBVL-9;fallida;1,00\n"
     assert counted(upload(lima.depository, table.encode("cp1252"))) == {"settled": 1, "breaks": 2}
     assert statuses() == ["pending", "settled"]
+    assert len(sese023(auction, lima.depository)) == 1
     breaks = Api(lima.exchange).every("settlement/breaks/")
     assert "6,000.01" in breaks[0]["cause"]
     assert Api(lima.broker).every("settlement/breaks/") == []

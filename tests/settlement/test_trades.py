@@ -8,7 +8,7 @@ import pytest
 from brokers.models import Notice
 from brokers.services.market_settings import change_setting
 from settlement.models import Trade
-from settlement.services import booking, trades
+from settlement.services import booking, dates
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
 from tests.support.dossiers import assert_verifies
@@ -165,7 +165,7 @@ def test_what_is_overdue_is_flagged_once(floor, lima, auction):
     Api(depository).post("trades/BVL-00000001/actions/settle/")
     for hour, day, overdue in ((23, 24, 0), (1, 25, 1), (2, 25, 1)):
         floor.travel(floor.at(hour, day=date(2026, 8, day)))
-        trades.flag_overdue_trades()
+        dates.watch_trades()
         assert Api(lima.regulator).every("settlement/board/")[0]["counts"].get("overdue", 0) == overdue
     assert Notice.objects.filter(user=depository, subjects__es__icontains="vencidas").count() == 1
 
@@ -192,3 +192,24 @@ def test_a_firms_webhook_hears_of_its_own_trades_only(lima, auction, settings):
     Api(lima.depository).post("trades/BVL-00000002/actions/settle/")
     heard = [Api(user).every(f"webhooks/{hook}/deliveries/") for user, hook in hooks.items()]
     assert [len(each) for each in heard] == [0, 1]
+
+
+def test_nothing_fails_or_is_settled_in_bulk_before_its_day(floor, lima, auction):
+    depository, settle = Api(lima.depository), f"offerings/{auction.code}/settlement/settle/"
+    assert problems(depository.post(settle)) == [(None, "LIM-9")]
+    assert (
+        depository.post("trades/BVL-00000001/actions/fail/", {"at_fault": "buyer", "reason": "x"}).status_code
+        == 403
+    )
+    floor.next_step(auction)
+    assert depository.post(settle).json() == {"settled": 2}
+
+
+@pytest.mark.rule("LIM-9")
+def test_trades_move_when_the_exchange_closes_their_day(lima, auction):
+    Api(lima.exchange).post("market/calendar/close/", {"day": "2026-08-24", "reason": "Duelo nacional"})
+    dates.watch_trades()
+    assert set(Trade.objects.values_list("settles_on", "is_overdue")) == {(date(2026, 8, 25), False)}
+    assert (
+        Notice.objects.filter(user=lima.broker, subjects__es__icontains="fecha de liquidación").count() == 1
+    )

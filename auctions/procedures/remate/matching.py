@@ -81,13 +81,26 @@ def take_orders(write: Write, versions: Sequence[OrderVersion], *, uses_limits: 
     offering, arrived = write.offering, {version.order_id for version in versions}
     earlier = [order for order in live_orders(offering) if order.order_id not in arrived]
     cancelled = [versions[0].replaces] if versions[0].status == Status.CANCELLED else []
-    if remate_terms.session_day(offering) < write.today:
-        # The scheduler is late, and an earlier day's orders must not trade.
+    days = [
+        remate_terms.session_day(offering),
+        *(offering.market.day_of(each.received_at) for each in (*earlier, *cancelled)),
+    ]
+    if min(days) < write.today:
+        # The scheduler is late, or the calendar changed, and an earlier day's orders must not trade.
         if cancelled:
             raise Refusal(_("La orden venció al terminar su sesión."), rule="PAN-R1")
         lapse(write, earlier)
         write.remember(session=write.today.isoformat())
         earlier = []
+    if not cancelled and (unfit := [order for order in earlier if order.broker.is_suspended]):
+        run(
+            write,
+            book_of(offering, earlier),
+            [remate.Cancel(str(order.order_id), None) for order in unfit],
+            uses_limits=False,
+        )
+        end_orders(write, unfit, Status.REMOVED)
+        earlier = [order for order in earlier if order not in unfit]
     book = book_of(offering, sorted([*earlier, *cancelled], key=lambda order: order.pk))
     run(write, book, commands_for(versions), uses_limits=uses_limits)
 

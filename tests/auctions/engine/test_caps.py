@@ -1,9 +1,11 @@
 from collections import Counter
+from decimal import Decimal
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from auctions import engine
 from auctions.engine import InvalidInput, Terms, allocate
 from auctions.engine.caps import Cut, after_cuts, displaced, investor_cuts
 from tests.auctions.engine.books import auctions, book, seeded
@@ -67,3 +69,10 @@ def test_only_better_prices_that_cover_the_package_displace_an_order(rows, gone)
 
     assert displaced(terms, orders) == gone
     assert not any(award.quantity for award in allocate(terms, orders).awards if award.id in gone)
+
+
+def test_an_all_or_none_order_that_cannot_fit_displaces_nobody():
+    terms = engine.Terms(15, pricing="discriminatory", prorata="time")
+    whole = [engine.Order(key, "A", Decimal(11), 10, all_or_none=True) for key in "ab"]
+    orders = [*whole, engine.Order("c", "B", Decimal(10), 5), engine.Order("d", "B", Decimal(9), 5)]
+    assert displaced(terms, orders) == ["d"]

@@ -48,6 +48,7 @@ def test_only_a_change_of_date_alone_needs_no_lead_time(floor, lima):
     assert second.cites == first
     later = {"day": date(2026, 8, 24), "settles_on": date(2026, 8, 26), "quantity": 2000}
     assert floor.act(offering, "amend_aviso", lima.colocador, **later).json()["terms"]["quantity"] == 2000
+    assert problems(floor.act(offering, "amend_aviso", lima.colocador, **moved)) == [("day", "INT-2")]
 
 
 @pytest.mark.rule("INT-2")

@@ -5,6 +5,7 @@ import pytest
 
 from auctions.models.decisions import Choice
 from auctions.services import instructions, orders, publication
+from auctions.services.alerts import screen_offerings
 from brokers.models import Notice
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
@@ -111,3 +112,13 @@ def test_the_issuer_names_the_cutoff_and_the_margin_is_shared_in_thousands(
     assert floor.awards(offering) == [(45_000, best), (3000, "100.00"), (2000, "100.00"), (0, None)]
     assert Api().get(f"offerings/{offering.code}/result/").json()["rounds"][0]["allocated"] == 50_000
     assert_verifies(offering, panama)
+
+
+@pytest.mark.rule("PAN-S2")
+def test_no_alert_shows_the_orders_of_an_auction_cancelled_before_difusion(floor, panama, usual):
+    offering = floor.open(NAME, **usual)
+    for user in (panama.broker, panama.rival):
+        floor.order(offering, 1000, "100", by=user, investor=panama.investor(user))
+    floor.act(offering, "cancel_offering", panama.exchange, reason="x")
+    screen_offerings()
+    assert Api(panama.regulator).every("alerts/") == []

@@ -1,7 +1,9 @@
+from datetime import date
 from decimal import Decimal
 
 import pytest
 
+from auctions.models import Security
 from brokers.refusals import Refusal
 from settlement.services.booking import book_trades
 from tests.support.api import Api, problems
@@ -81,5 +83,25 @@ def test_the_two_legs_settle_together_or_not_at_all(floor, old, canje, action, v
         accept(floor, canje, hands_in=old.isin, handed=10_000),
         accept(floor, canje, hands_in=old.isin, handed=5000),
     )
+    floor.travel(floor.at(12, day=date(2026, 8, 25)))
     Api(floor.cast.depository).post(f"trades/{legs(floor, canje)[1]['reference']}/actions/{action}/", values)
     assert [each["status"] for each in legs(floor, canje)] == [status, status, "pending", "pending"]
+
+
+def test_the_exchange_enters_an_acceptance_for_a_broker_and_a_corrected_isin_still_books(
+    floor, panama, old, canje
+):
+    sell(floor, canje, 50_000, "100")
+    floor.act(
+        canje,
+        "propose_order",
+        panama.exchange,
+        broker="BVP2",
+        price="100",
+        hands_in=old.isin,
+        handed=10_000,
+        reason="Sin red",
+    )
+    floor.act(canje, "approve_proposal", panama.second_officer, number=1)
+    Security.objects.filter(pk=old.pk).update(isin="PAFIC9999990")
+    assert [each["quantity"] for each in legs(floor, canje)] == ["9000", "10000"]

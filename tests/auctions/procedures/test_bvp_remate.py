@@ -262,3 +262,35 @@ def test_a_series_offered_for_the_first_time_is_listed_first_in_the_markets_own_
     page = client_for(panama.broker).get("/").text
     assert page.index(new.code) < page.index(old.code)
     assert "Puesto de bolsa · BVP2" in page
+
+
+def test_yesterdays_file_enters_again_once_its_orders_have_lapsed(floor, panama, remate):
+    def upload():
+        return (
+            Api(panama.broker)
+            .post(f"offerings/{remate.code}/orders/import/", {"pasted": "precio,cantidad\n99,1000"})
+            .json()["is_repeat"]
+        )
+
+    assert [upload(), upload()] == [False, True]
+    floor.run_until(floor.at(11, day=FRIDAY), remate)
+    assert [upload(), upload()] == [False, True]
+
+
+def test_orders_of_a_day_that_was_closed_or_of_a_suspended_broker_never_trade(floor, panama, remate):
+    floor.order(remate, 1000, "100")
+    Api(panama.exchange).post("market/calendar/close/", {"day": "2026-08-20", "reason": "Apagón"})
+    floor.run_until(floor.at(11, day=FRIDAY))
+    remate = Offering.objects.get()
+    sell(floor, remate, 1000, "100", by=panama.other_colocador)
+    Api(panama.exchange).post("brokers/BVP4/suspend/", {"reason": "Sanción"})
+    floor.order(remate, 1000, "100", by=panama.rival)
+    assert (matches(remate), remate.order_versions.live().count()) == ([], 1)
+
+
+def test_annulling_the_whole_remate_frees_its_buyers_limits(floor, panama, remate):
+    sell(floor, remate, 1000, "100"), floor.order(remate, 1000, "100")
+    floor.run_until(floor.at(16, day=FRIDAY), remate)
+    floor.act(remate, "propose_annulment", panama.exchange, reason="x")
+    floor.act(remate, "approve_proposal", panama.second_officer, number=1)
+    assert Api(panama.broker).every("limits/")[0]["used"] == "0"

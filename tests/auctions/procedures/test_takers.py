@@ -93,3 +93,51 @@ def test_the_aviso_refuses_segments_that_could_not_work(floor):
         draft = floor.draft(NAME, **terms)
         with refused("BB-9"):
             publication.submit_aviso(draft, actor=floor.cast.colocador)
+
+
+@pytest.mark.rule("OPS-1", "OPS-2", "OPS-4")
+def test_a_later_segment_moves_with_its_book_and_has_incidents_of_its_own(floor, lima):
+    offering = floor.open(NAME, segments=segments(closes_at=floor.at(15)))
+    floor.order(offering, 700, "10")
+    floor.act(offering, "extend_window", lima.exchange, closes_at=floor.at(16), reason="x")
+    assert offering.terms.segments[1]["closes_at"] == floor.at(18)
+    floor.next_step(offering)
+    on_behalf = {
+        "broker": "BVL2",
+        "segment": "fondos",
+        "quantity": 50,
+        "investor": lima.investor(lima.broker).document_number,
+    }
+    floor.act(offering, "propose_order", lima.exchange, reason="Sin red", **on_behalf)
+    floor.act(offering, "approve_proposal", lima.second_officer, number=1)
+    decide(floor, offering)
+    floor.act(offering, "extend_takers", lima.exchange, closes_at=floor.at(19), reason="x")
+    floor.act(offering, "suspend_takers", lima.exchange, reason="x")
+    with refused("LIM-5"):
+        floor.order(offering, 100, segment="fondos")
+    floor.run_until(floor.at(20), offering)
+    assert floor.act(offering, "resume_takers", lima.exchange, reason="x").status_code == 400
+    floor.act(offering, "resume_takers", lima.exchange, closes_at=floor.at(21), reason="x")
+    floor.order(offering, 100, segment="fondos")
+    assert floor.awards(floor.next_step(offering)) == [(700, "10.00"), (50, "10.00"), (100, "10.00")]
+    assert_verifies(offering, lima)
+
+
+@pytest.mark.rule("OPS-3")
+@pytest.mark.parametrize("ending", ["cancel_offering", "declare_void", "cancel_takers"])
+def test_a_segment_that_never_closed_stays_hidden_from_the_colocador(floor, lima, ending):
+    offering = floor.open(NAME, segments=segments(closes_at=floor.at(13, day=FRIDAY)))
+    floor.order(offering, 700, "10"), floor.order(offering, 300, segment="fondos", reference="secreta")
+    floor.next_step(offering)
+    if ending == "cancel_takers":
+        decide(floor, offering)
+    floor.act(offering, ending, lima.colocador if ending == "declare_void" else lima.exchange, reason="x")
+    floor.act(offering, "execute_instruction", lima.exchange, number=1)
+    assert offering.phase == {"cancel_offering": "cancelled", "declare_void": "void"}.get(
+        ending, "adjudicated"
+    )
+    for part in ("orders", "awards"):
+        assert "secreta" not in Api(lima.colocador).get(f"offerings/{offering.code}/{part}/").text
+    assert "secreta" in Api(lima.regulator).get(f"offerings/{offering.code}/orders/").text
+    if offering.adjudications.exists():
+        assert_verifies(offering, lima)

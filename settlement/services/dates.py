@@ -1,0 +1,63 @@
+"""What the calendar does to trades: their day comes, passes, or stops being a trading day."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering, Phase
+from auctions.procedures.answers import Step
+from auctions.selectors.parties import users_with_role
+from auctions.services.writing import Write, writing
+from brokers import clock, formats
+from brokers.models import LimitUse, Role, User
+from brokers.services.audit import event_kind
+from brokers.text import fill
+from settlement.models import Trade
+
+OVERDUE = event_kind("trades.overdue", _("Vencieron operaciones sin liquidar"))
+MOVED = event_kind("trades.moved", _("La liquidación pasó al siguiente día de rueda"))
+
+
+def settlement_steps(offering: Offering) -> Iterator[Step]:
+    result = offering.adjudications.last() if offering.phase == Phase.ADJUDICATED else None
+    if result and result.settles_on:
+        day = offering.market.calendar.on_or_after(result.settles_on)
+        yield Step("settlement", offering.market.at(day), _("Día de liquidación"), _remind)
+
+
+def _remind(write: Write) -> None:
+    if Trade.objects.filter(offering=write.offering, status__in=Trade.DUE).exists():
+        write.tell(users_with_role(write.offering, Role.DEPOSITORY), _("hoy se liquida"))
+
+
+def watch_trades() -> None:
+    watched = Trade.objects.filter(status__in=Trade.DUE, is_overdue=False)
+    dates = list(watched.order_by().values_list("offering", "settles_on").distinct())
+    offerings = Offering.objects.prefetch_related("market").in_bulk({key for key, _day in dates})
+    for key, day in dates:
+        offering = offerings[key]
+        trades, open_day = (
+            watched.filter(offering=key, settles_on=day),
+            offering.market.calendar.on_or_after(day),
+        )
+        if open_day == day >= offering.market.day_of(clock.now()):
+            continue
+        with writing(offering, actor=None) as write:
+            officials = list(users_with_role(offering, Role.EXCHANGE, Role.DEPOSITORY, Role.COLOCADOR))
+            if open_day != day:
+                sides = User.objects.filter(
+                    broker__in={
+                        side for pair in trades.values_list("buyer", "seller").distinct() for side in pair
+                    }
+                )
+                write.record(MOVED, count=trades.update(settles_on=open_day), was=day, to=open_day)
+                LimitUse.objects.filter(broker__market=offering.market_id, settles_on=day).update(
+                    settles_on=open_day
+                )
+                body = fill(
+                    _("Ahora es el %(day)s. Descargue de nuevo las instrucciones."), day=formats.day(open_day)
+                )
+                write.tell({*officials, *sides}, _("cambió la fecha de liquidación"), body)
+            elif count := trades.update(is_overdue=True):
+                write.record(OVERDUE, count=count)
+                write.tell(officials, _("hay operaciones vencidas sin liquidar"))

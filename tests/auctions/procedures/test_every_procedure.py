@@ -1,0 +1,86 @@
+"""What must work whatever the procedure: its editor, and the exchange's handling of a bad day."""
+
+from datetime import timedelta
+
+import pytest
+from lxml import html
+
+from auctions.models import Offering
+from auctions.procedures import all_procedures
+from auctions.selectors.schedule import next_step
+from tests.support.api import Api
+from tests.support.clients import client_for
+from tests.support.offerings import BOND, SHARE
+from tests.support.people import Cast
+from tests.support.procedures import usual_terms
+
+
+@pytest.fixture(params=all_procedures())
+def name(request):
+    return request.param
+
+
+@pytest.fixture
+def floor(db, floor_of, name):
+    return floor_of(Cast(all_procedures()[name].market))
+
+
+def typed(client, address):
+    """The editor's form, as a browser would send it untouched."""
+    return dict(html.fromstring(client.get(address).text).get_element_by_id("aviso").form_values())
+
+
+@pytest.mark.parametrize("security", [SHARE, BOND], ids=["shares", "bonds"])
+def test_an_empty_draft_says_what_it_lacks(floor, name, security, monkeypatch):
+    monkeypatch.setattr("weasyprint.HTML.write_pdf", lambda *_arguments, **_options: b"%PDF-")
+    client = client_for(floor.cast.colocador)
+    editor = client.post("/avisos/nuevo/", {"procedure": name, "security": floor.security(security).isin}).url
+    offering = Offering.objects.get()
+    assert "Falta: " in client.post(f"{editor}verificar/", typed(client, editor)).text
+    client.post(editor, typed(client, editor) | {"then": "submit"})
+    for address in (
+        "/",
+        "/panel/",
+        offering.get_absolute_url(),
+        f"{offering.get_absolute_url()}vista-previa.pdf",
+    ):
+        assert client.get(address).status_code == 200
+    assert Api(floor.cast.colocador).get(f"offerings/{offering.code}/").json()["phase"] == "draft"
+
+
+def test_the_editor_sends_a_finished_draft_unchanged(floor, name):
+    offering, client, api = (
+        floor.draft(name, **usual_terms(floor, name)),
+        client_for(floor.cast.colocador),
+        Api(floor.cast.colocador),
+    )
+    editor, before = f"{offering.get_absolute_url()}editar/", api.get(f"offerings/{offering.code}/").json()
+    client.post(editor, typed(client, editor) | {"then": "submit"})
+    after = api.get(f"offerings/{offering.code}/").json()
+    assert (after["phase"], after["terms"]) == ("submitted", before["terms"])
+
+
+def test_it_can_be_extended_suspended_resumed_cancelled_and_rescheduled(floor, name):
+    cast, offering = floor.cast, floor.open(name, **usual_terms(floor, name))
+    floor.act(
+        offering,
+        "open_room",
+        cast.exchange,
+        seller="BVL1",
+        symbol=offering.security.symbol,
+        quantity=900,
+        base=9,
+    )
+    later = offering.terms.closes_at + timedelta(minutes=20)
+    for action, values, phase in (
+        ("extend_window", {"closes_at": later}, "open"),
+        ("suspend_offering", {}, "suspended"),
+        ("resume_offering", {}, "open"),
+        ("cancel_offering", {}, "cancelled"),
+    ):
+        answer = floor.act(offering, action, cast.exchange, reason="Falla de red", **values)
+        assert offering.phase == phase, answer.content
+        assert offering.terms.closes_at == later, answer.content
+    assert next_step(offering) is None
+    draft = floor.act(offering, "reschedule", cast.colocador).json()
+    assert client_for(cast.colocador).get(f"/ofertas/{draft['code']}/editar/").status_code == 200

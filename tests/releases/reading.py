@@ -1,0 +1,45 @@
+"""Runs on a stored database: counts its rows, and opens each offering as its regulator."""
+
+import json
+
+from django.apps import apps
+from django.conf import settings
+
+from auctions.models import Offering
+from auctions.selectors.dossiers import is_dossier_ready
+from brokers.models import User
+from tests.support.api import Api
+from tests.support.clients import client_for
+from tests.support.dossiers import dossier_of, run_verify
+
+TABS = ("", "ordenes/", "resultado/", "documentos/", "liquidacion/", "supervision/")
+
+
+def report():
+    settings.ALLOWED_HOSTS, settings.CELERY_BROKER_URL = ["testserver"], ""
+    ours = (
+        model
+        for name in ("brokers", "auctions", "settlement")
+        for model in apps.get_app_config(name).get_models()
+    )
+    rows = {model._meta.label: model.objects.count() for model in ours}
+    offerings = Offering.objects.exclude(published_on=None).order_by("code")
+    print(json.dumps({"rows": rows, "offerings": {each.code: opened(each) for each in offerings}}, indent=1))
+
+
+def opened(offering):
+    regulator = User.objects.get(market=offering.market, role="regulator")
+    client, api = client_for(regulator), Api(regulator)
+    assert {client.get(offering.get_absolute_url() + tab).status_code for tab in TABS} == {200}
+    if is_dossier_ready(offering):
+        status, output = run_verify(dossier_of(offering, regulator))
+        assert status == 0, output
+    rounds = api.get(f"offerings/{offering.code}/result/").json()["rounds"]
+    trades = api.every(f"trades/?offering={offering.code}")
+    return " ".join(
+        [
+            offering.phase,
+            *(f"{each['allocated']}@{each['cutoff']}" for each in rounds),
+            *(each["cash"] for each in trades),
+        ]
+    )
