@@ -1,4 +1,4 @@
-"""`python -m tests.releases.store NAME` keeps the sample market as today's code stores it, without its keys."""
+"""`python -m tests.releases.store NAME` keeps the sample market as it is stored today, without its keys."""
 
 import gzip
 import sqlite3
