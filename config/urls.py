@@ -5,8 +5,8 @@ from brokers.api import fallbacks
 from brokers.views import account, failures, sign_in
 
 api_patterns: list[URLPattern | URLResolver] = [
-    path("", include("brokers.api.urls")),
     path("", include("auctions.api.urls")),
+    path("", include("brokers.api.urls")),
     path("", include("settlement.api.urls")),
     re_path("", fallbacks.unknown_address, name="unknown-address"),
 ]

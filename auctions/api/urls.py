@@ -13,13 +13,14 @@ from auctions.api import (
 )
 
 urlpatterns = [
+    # First, since addresses are tried in turn and these get the rush.
+    *orders.urlpatterns,
     *offerings.urlpatterns,
     *actions.urlpatterns,
     *desk.urlpatterns,
     *results.urlpatterns,
     *securities.urlpatterns,
     *supervision.urlpatterns,
-    *orders.urlpatterns,
     *rooms.urlpatterns,
     *lots.urlpatterns,
     *guards.urlpatterns,

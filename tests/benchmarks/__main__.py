@@ -4,13 +4,14 @@ import argparse
 import signal
 import sys
 
-from tests.benchmarks import adjudicate_file, close, desk, order_entry, scaling, upload
+from tests.benchmarks import adjudicate_file, close, desk, order_entry, room, scaling, upload
 from tests.benchmarks.bench import Bench
 from tests.benchmarks.report import HEADINGS
 from tests.support.servers import LACKING
 
 BENCHMARKS = {
     "orders": order_entry,
+    "room": room,
     "upload": upload,
     "close": close,
     "desk": desk,

@@ -27,6 +27,17 @@ def test_the_worker_is_killed_while_it_adjudicates(portal):
     portal.assert_sound(code, [""] * 300)
 
 
+def test_the_worker_is_killed_while_it_settles(portal):
+    code, _closes_at = portal.backstage.open_offering(quantity=10**6)
+    portal.backstage.fill(code, 300)
+    # By then it has taken their numbers and written the trades, and has committed neither.
+    with portal.killing("background", before='UPDATE "settlement_ledger"'):
+        portal.backstage.bring_close(code)
+    numbers = wait_for(lambda: portal.backstage.trade_numbers(code), "the new worker to book them")
+    portal.assert_sound(code, [""] * 300)
+    assert portal.backstage.trade_numbers(code) == list(range(numbers[0], numbers[0] + 300))
+
+
 def test_the_worker_is_killed_while_it_renders(portal):
     code, _closes_at = portal.backstage.open_offering()
     portal.backstage.fill(code, 3)

@@ -11,12 +11,14 @@ from django.utils import timezone
 
 from auctions.models import Award, Document, Offering, Screening
 from auctions.models.decisions import Choice
+from auctions.procedures import bvl_p1
 from auctions.procedures.answers import OrderInput
 from auctions.services import instructions, orders, scheduler
 from auctions.services.writing import writing
 from brokers import clock
 from brokers.models import CalendarException
 from brokers.services.tokens import issue_token
+from settlement.models import Trade
 from tests.support.clients import client_for
 from tests.support.offerings import Floor
 from tests.support.people import Cast
@@ -62,6 +64,29 @@ class Scenes:
             floor = Floor(self.cast, None)
             offering = floor.published(procedure, floor.security(outstanding=10**10), **dates, **terms)
         return offering.code, closes_at.timestamp()
+
+    def open_p1(self):
+        """Its code. Its own clock is at the start of the auction."""
+        floor, day = Floor(self.cast, None), self.cast.market.calendar.shift(timezone.now().date(), 3)
+        times = {
+            "opens_at": floor.at(16, day=day),
+            "closes_at": floor.at(17, day=day),
+            "settles_on": self.cast.market.calendar.shift(day, 2),
+        }
+        offering = floor.published("bvl_p1", base=1, **times)
+        with writing(offering, actor=None) as write:
+            write.offering.clock_offset = times["opens_at"] - timezone.now()
+        announced = {
+            "seller": offering.colocador.code,
+            "symbol": offering.security.symbol,
+            "quantity": 1000,
+            "base": 1,
+        }
+        bvl_p1.open_room(offering, actor=self.cast.exchange, **announced)
+        return offering.code
+
+    def trade_numbers(self, code):
+        return list(Trade.objects.filter(offering__code=code).values_list("number", flat=True))
 
     def fill(self, code, count):
         """Some 100 prices and 1,000 quantities, from three firms."""
