@@ -12,11 +12,12 @@ from django.utils.translation import gettext_lazy as _
 from auctions.engine import InvalidInput, pricing
 from auctions.engine.cash import PER_SHARE, PERCENT_OF_NOMINAL, cash_for, percent_of
 from auctions.engine.debt import Debt, Payment, payment_schedule
-from auctions.models import Offering, Security
+from auctions.models import Offering, Phase, Security
+from auctions.models.offerings import LIVE
 from auctions.procedures.answers import OrderInput
 from brokers.currencies import CURRENCIES, EXACT
 from brokers.refusals import Problem
-from brokers.text import Text
+from brokers.text import Text, fill
 
 A_USUAL_FIGURE = {"price": Decimal(100), "rate": Decimal(5)}
 # A large book has few distinct prices, and QuantLib is slow beside a look-up.
@@ -111,6 +112,12 @@ def missing_for_pricing(offering: Offering) -> Iterator[Problem]:
     if basis_of(offering) == "coupon" and not offering.is_public:
         if security.coupon_rate is not None:
             yield Problem(_("El valor ya tiene cupón: la tasa debe ser un rendimiento."), field="rate_basis")
+        others = security.offerings.filter(phase__in=[*LIVE, Phase.SUBMITTED]).exclude(pk=offering.pk)
+        if rival := next((other for other in others if basis_of(other) == "coupon"), None):
+            yield Problem(
+                fill(_("La oferta %(code)s ya va a fijar el cupón de este valor."), code=rival.code),
+                field="rate_basis",
+            )
         if terms.pricing != "uniform":
             yield Problem(_("Un cupón es el mismo para todos: adjudique a tasa única."), field="pricing")
     for message in pricing_faults(offering, A_USUAL_FIGURE[terms.quote]):

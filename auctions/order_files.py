@@ -1,5 +1,6 @@
 """Orders in a spreadsheet: the columns, the template, the reading of an upload and the export."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -16,15 +17,21 @@ from auctions.selectors.orders import BookView
 from auctions.services import orders
 from brokers import formats
 from brokers.downloads import table_download, template_download
-from brokers.evidence.canonical import digest
+from brokers.evidence.canonical import canonical
 from brokers.forms.fields import LARGEST_DECIMAL, LARGEST_QUANTITY
 from brokers.models import Broker
 from brokers.refusals import Problem
 from brokers.selectors.investors import investors_by_number
 from brokers.tables import Column, order_columns, read_table
-from brokers.tables.columns import fold
+from brokers.tables.columns import fold, words_of
+from brokers.tables.messages import Message, gettext_noop
 from brokers.text import Text, fill
 from brokers.uploads.preview import Preview, problems_of
+
+PRICE_WORDS = {"precio", "price"}
+RATE_WORDS = {"tasa", "rate", "rendimiento", "yield", "tir"}
+AMOUNT_WORDS = {"monto", "nominal", "importe", "amount", "face"}
+READ_AS_RATE = gettext_noop("La columna «%(heading)s» se leyó como tasa, que es lo que recibe esta oferta.")
 
 
 def columns_of(offering: Offering) -> list[Column]:
@@ -36,6 +43,9 @@ def columns_of(offering: Offering) -> list[Column]:
         # A column of shares must not be taken for one of lots.
         kept = tuple(name for name in quantity.synonyms if "acciones" not in name and name != "shares")
         quantity = replace(quantity, heading="Lotes", synonyms=("cantidad", "lots", *kept))
+    elif terms.counted_in == "nominal":
+        # Beside a Monto, a Cantidad may be a number of securities, so it does not win.
+        quantity = replace(quantity, heading="Monto nominal", synonyms=("cantidad", *quantity.synonyms))
     details = offering.procedure.detail_fields(offering)
     return [
         replace(order_columns.REFERENCE, longest=100, unique=False),
@@ -76,7 +86,7 @@ class OrderFile:
         self.table = read_table(
             source, self.columns, locale=offering.market.locale, currency=offering.security.currency
         )
-        self.problems = problems_of(self.table)
+        self.problems = [*problems_of(self.table), *self._mistaken_headings()]
         self.orders: list[OrderInput] = []
         self.row_numbers: list[int] = []
         self._read_rows()
@@ -85,8 +95,28 @@ class OrderFile:
 
     @property
     def key(self) -> str:
-        """The same orders are the same file, however it was saved."""
-        return f"file {digest([orders.as_stored(order) for order in self.orders])}"
+        """The same orders are the same file, however it was saved or sorted."""
+        rows = sorted(canonical(orders.as_stored(order)) for order in self.orders)
+        return f"file {hashlib.sha256(b''.join(rows)).hexdigest()}"
+
+    def _mistaken_headings(self) -> Iterator[Problem]:
+        """For debt, a rate is no price and an amount is no number of securities."""
+        terms, security, headings = self.offering.terms, self.offering.security, self.table.headings
+        price, quantity = (set(words_of(headings.get(name, ""))) for name in ("price", "quantity"))
+        if not security.is_debt:
+            return
+        if terms.quote == "price" and price & RATE_WORDS and not price & PRICE_WORDS:
+            message = _("Esta oferta recibe precios, y la columna «%(heading)s» parece de tasas.")
+            yield Problem(fill(message, heading=headings["price"]), field="price")
+        if terms.quote == "rate" and "precio" in price and not price & RATE_WORDS:
+            self.table.notes.append(Message(READ_AS_RATE, heading=headings["price"]))
+        if terms.counted_in == "units" and security.nominal_value != 1 and quantity & AMOUNT_WORDS:
+            message = _(
+                "Esta oferta cuenta valores de %(nominal)s cada uno, y la columna «%(heading)s» parece de "
+                "montos. Use una columna Cantidad."
+            )
+            nominal = display.money(security.nominal_value, self.offering)
+            yield Problem(fill(message, nominal=nominal, heading=headings["quantity"]), field="quantity")
 
     def at_their_rows(self, problems: list[Problem]) -> list[Problem]:
         """A service numbers problems by place among the orders."""
@@ -175,7 +205,7 @@ def book_export(book: BookView, versions: OrderVersions, file_format: str) -> Fi
         _("Constancia"),
         _("Fecha y hora"),
         _("Estado"),
-        _("Intermediario"),
+        formats.broker_word(offering.market),
         _("Referencia"),
     ]
     headings += [

@@ -14,6 +14,8 @@ from config.settings import DATABASES, PRORRATA_HOME  # noqa: E402
 # Tests in this process have no worker: the doorbell is silent, and a delayed task runs at once.
 CELERY_BROKER_URL = ""
 CELERY_TASK_ALWAYS_EAGER = CELERY_TASK_EAGER_PROPAGATES = True
+# Or each new test client would index every static file.
+WHITENOISE_AUTOREFRESH = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # On disk, so that the threads of a race meet the same locks as in production.

@@ -38,5 +38,5 @@ def test_the_api_example_takes_a_broker_from_token_to_award(stack, tmp_path):
     wait_for(
         lambda: stack.get("/api/v1/offerings/DEMO-SUBASTA/").json()["phase"] == "adjudicated", "the result"
     )
-    assert run().startswith("Receipt 1\nAwarded 10 for 10000.00 - ")
+    assert run().startswith("Receipt 1\nAwarded 10 for 10.00 - ")
     assert stack.run("verify", tmp_path / "receipt.json").stdout.endswith("VERIFIED.\n")

@@ -69,11 +69,12 @@ class StepSerializer(serializers.Serializer):
 
 class OfferingDetailSerializer(OfferingSerializer):
     now = serializers.DateTimeField(help_text="The server's clock, against which deadlines are checked.")
+    revision = serializers.CharField(help_text="Send it with `approve_aviso`, to approve only what you read.")
     next_step = serializers.SerializerMethodField()
     facts = serializers.SerializerMethodField(help_text="What this procedure adds, as far as you may know.")
 
     class Meta(OfferingSerializer.Meta):
-        fields = [*OfferingSerializer.Meta.fields, "review_comments", "now", "next_step", "facts"]
+        fields = [*OfferingSerializer.Meta.fields, "review_comments", "revision", "now", "next_step", "facts"]
 
     @extend_schema_field(StepSerializer(allow_null=True))
     def get_next_step(self, offering: Offering) -> dict[str, Any] | None:

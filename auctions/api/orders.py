@@ -17,18 +17,18 @@ from auctions.forms.orders import OrderForm
 from auctions.models import Offering, OrderVersion, PendingEntry
 from auctions.models.orders import OrderVersions
 from auctions.order_files import book_export, order_template
+from auctions.selectors.offerings import require_tradable
 from auctions.selectors.orders import BookView, SeenOrder
 from auctions.selectors.receipts import proven_receipt_of, receipt_of
 from auctions.services import orders
 from auctions.services.book import consult_book
 from auctions.services.guards import send_orders
 from auctions.services.order_uploads import import_orders
-from brokers.access import broker_of, require_role
+from brokers.access import broker_of
 from brokers.api.schema import TABLE_DOWNLOAD, form_request
 from brokers.api.serializers import DECIMAL_TEXT, ExactDecimal
 from brokers.arrival import arrived_at
 from brokers.database.prepared import PreparedLookup
-from brokers.models.users import TRADING_ROLES
 from brokers.refusals import Refusal
 from brokers.uploads.forms import UploadForm
 from brokers.uploads.preview import notes_of
@@ -120,7 +120,7 @@ class OrdersEndpoint(OfferingEndpoint):
         # Anyone may see a published offering, so only a draft needs the selector and its slower query.
         found = _OFFERING.first(code)
         offering = found if found and found.is_public else self.offering(code)
-        require_role(self.actor, offering.market_id, *TRADING_ROLES, rule=offering.procedure.rules.entry)
+        require_tradable(offering, self.actor)
         return offering
 
     def book(self, code: str) -> BookView:

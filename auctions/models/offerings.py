@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models.securities import Security
 from brokers import clock
+from brokers.evidence.canonical import digest
 from brokers.market_settings import Setting, Value
 from brokers.models import AppendOnly, Broker, Market, User
 
@@ -106,6 +107,11 @@ class Offering(models.Model):
     @property
     def chain(self) -> str:
         return f"offering:{self.code}"
+
+    @property
+    def revision(self) -> str:
+        """Changes with whatever a draft says."""
+        return digest([self.stated_terms, self.prospectus_id])[:16]
 
     @property
     def is_public(self) -> bool:

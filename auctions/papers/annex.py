@@ -48,7 +48,10 @@ def annex_of(document: Document) -> Annex:
     note = _("El archivo adjunto adjudicacion.csv lista cada orden (%(count)s).") % {
         "count": formats.number(count, offering.market)
     }
-    parts = [*_by_broker(view), Part(_("Órdenes y adjudicaciones"), paragraphs=[note], table=table)]
+    parts = [
+        *_by_broker(view, round_number),
+        Part(_("Órdenes y adjudicaciones"), paragraphs=[note], table=table),
+    ]
     return Annex(parts, b"".join(_spreadsheet(view, round_number)))
 
 
@@ -86,7 +89,7 @@ def _matches(book: BookView) -> Annex:
     return Annex([Part(_("Calces"), paragraphs=[note], table=table)], b"".join(csv_chunks(headings, rows)))
 
 
-def _by_broker(view: AwardsView) -> Iterator[Part]:
+def _by_broker(view: AwardsView, round_number: int) -> Iterator[Part]:
     offering, market = view.offering, view.offering.market
     rows = [
         [
@@ -95,7 +98,7 @@ def _by_broker(view: AwardsView) -> Iterator[Part]:
             formats.number(each.quantity * offering.terms.lot_size, market),
             display.money(each.cash, offering),
         ]
-        for broker, each in view.by_broker().items()
+        for broker, each in view.by_broker(round_number).items()
     ]
     yield Part(
         _("Total adjudicado por intermediario"),

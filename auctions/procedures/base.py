@@ -113,6 +113,10 @@ class Procedure(Generic[OwnTerms]):
         if offering.terms.orders_are_firm:
             yield Problem(_("Las órdenes de esta oferta son en firme."), self.rules.changes)
 
+    def late_endings(self, offering: Offering) -> dict[str, datetime]:
+        """For the verifier: the statuses in which an order may leave the closed book, and from when."""
+        return {}
+
     def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
         """Runs under the lock once a broker's versions are stored. A refusal here undoes them."""
 

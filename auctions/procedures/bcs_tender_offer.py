@@ -1,5 +1,6 @@
 """Santiago's tender offer, OPA (OPA-1 to 8). Its parts are in `tender`."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
@@ -19,7 +20,7 @@ from auctions.services import adjudication, incidents
 from auctions.services.writing import Write
 from brokers import formats
 from brokers.models import Role, Viewer
-from brokers.refusals import Problem, Refusal
+from brokers.refusals import Problem, refuse_if_any
 from brokers.services.audit import event_kind
 from brokers.text import fill
 
@@ -92,10 +93,13 @@ class TenderOffer(Procedure[law.TenderTerms]):
         if write.offering.terms.prorata != "truncate" or not versions[0].is_live:
             return
         own = OrderVersion.objects.filter(offering=write.offering, broker=versions[0].broker_id).live()
-        holders = list(own.values_list("investor_id", flat=True))
-        if len(set(holders)) < len(holders):
-            message = _("Cada accionista lleva una sola aceptación: modifique la que ya tiene.")
-            raise Refusal(message, rule="OPA-7", field="investor")
+        counts: Counter[int | None] = Counter(own.values_list("investor_id", flat=True))
+        message = _("Cada accionista lleva una sola aceptación: modifique la que ya tiene.")
+        refuse_if_any(
+            Problem(message, "OPA-7", "investor", row if len(versions) > 1 else None)
+            for row, version in enumerate(versions)
+            if counts[version.investor_id] > 1
+        )
 
     def change_problems(
         self, offering: Offering, at: datetime, order: OrderVersion, amended: OrderInput | None
@@ -103,6 +107,9 @@ class TenderOffer(Procedure[law.TenderTerms]):
         may_withdraw = offering.phase == Phase.CLOSED and at >= law.withdrawable_from(offering)
         if not (may_withdraw and amended is None):
             yield from super().change_problems(offering, at, order, amended)
+
+    def late_endings(self, offering: Offering) -> dict[str, datetime]:
+        return {OrderVersion.Status.CANCELLED.value: law.withdrawable_from(offering)}
 
     def close(self, write: Write) -> None:
         super().close(write)

@@ -196,6 +196,9 @@ class International(lima.LimaProcedure[InternationalTerms]):
         if offering.terms.settles_on != self.terms(offering).settles_abroad_on:
             yield Problem(_("Las dos fechas de liquidación deben coincidir."), field="settles_on")
 
+    def late_endings(self, offering: Offering) -> dict[str, datetime]:
+        return {OrderVersion.Status.REJECTED.value: offering.terms.closes_at}
+
     def desk(self, offering: Offering) -> Desk:
         quantity = offering.terms.quantity
         return Desk(

@@ -70,12 +70,11 @@ class SubscriptionTerms(Terms):
 
 def unplaced(offering: Offering) -> int:
     """What the issue has left once its other launches, placed or under way, are counted."""
-    terms = PROCEDURE.terms(offering)
     others = offering.security.offerings.filter(procedure_name=PROCEDURE.name).exclude(pk=offering.pk)
     placed = Adjudication.objects.filter(offering__in=others.filter(phase=Phase.ADJUDICATED))
     taken = sum(placed.values_list("allocated", flat=True))
     taken += sum(other.terms.quantity for other in others.filter(phase__in=LIVE))
-    return (terms.issue_total or terms.quantity) - taken
+    return _total_of(offering) - taken
 
 
 def _remainder(offering: Offering) -> int:
@@ -93,9 +92,9 @@ def _remainder(offering: Offering) -> int:
     tone="primary",
 )
 def launch_remainder(write: Write) -> Offering:
-    terms = PROCEDURE.terms(write.offering)
-    total = terms.issue_total or terms.quantity
-    return incidents.draft_successor(write, quantity=_remainder(write.offering), issue_total=total)
+    return incidents.draft_successor(
+        write, quantity=_remainder(write.offering), issue_total=_total_of(write.offering)
+    )
 
 
 class Subscription(Procedure[SubscriptionTerms]):
@@ -183,7 +182,21 @@ class Subscription(Procedure[SubscriptionTerms]):
         return {"proration": result.prorations[0]} if result and result.prorations else {}
 
 
+def _total_of(offering: Offering) -> int:
+    return PROCEDURE.terms(offering).issue_total or offering.terms.quantity
+
+
 def _fits_the_issue(offering: Offering) -> Iterator[Problem]:
+    launches = offering.security.offerings.filter(
+        procedure_name=PROCEDURE.name, phase__in=[*LIVE, Phase.ADJUDICATED]
+    )
+    earlier = None if offering.is_public else launches.first()
+    if earlier and _total_of(offering) > _total_of(earlier):
+        total = display.quantity_with_unit(_total_of(earlier), offering)
+        yield Problem(
+            fill(_("Según %(code)s, la emisión es de %(total)s."), code=earlier.code, total=total),
+            field="issue_total",
+        )
     if not offering.is_public and offering.terms.quantity > (left := unplaced(offering)):
         message = _("Solo quedan %(left)s por colocar. Revise el monto lanzado o el total de la emisión.")
         yield Problem(

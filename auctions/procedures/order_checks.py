@@ -17,6 +17,8 @@ from brokers.refusals import Problem
 from brokers.text import Text, fill
 
 HIGHEST_RATE = 100
+# Where the aviso sets no maximum: millions of such orders still add up within 64 bits.
+LARGEST_ORDER = 10**12
 NOT_A_SEGMENT = _("Elija uno de los segmentos del aviso: %(names)s.")
 
 
@@ -76,8 +78,8 @@ def _quantity_faults(offering: Offering, quantity: int) -> Iterator[Text]:
     smallest = terms.minimum_order or terms.multiple
     if quantity < smallest:
         yield fill(_("La orden mínima es de %(limit)s."), limit=formats.number(smallest, market))
-    elif terms.maximum_order and quantity > terms.maximum_order:
-        yield fill(_("La orden máxima es de %(limit)s."), limit=formats.number(terms.maximum_order, market))
+    elif quantity > (largest := terms.maximum_order or max(terms.quantity, LARGEST_ORDER)):
+        yield fill(_("La orden máxima es de %(limit)s."), limit=formats.number(largest, market))
     elif quantity % terms.multiple:
         yield _off_multiple(offering)
 

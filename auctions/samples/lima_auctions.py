@@ -46,8 +46,14 @@ def _finished(stage: Stage) -> None:
 def _open(stage: Stage) -> None:
     lima = stage.casts["BVL"]
     dates = stage.dates(lima, opens=-1, closes=10)
-    bonds = stage.bonds(lima, "Eléctrica Ficticia de los Andes S.A.", "ELEFIC1A", issued=dates["settles_on"])
-    terms = {"quantity": 1_000_000, "quote": "rate", "base": Decimal("8.00"), "rating": "AA (ficticia)"}
+    bonds = stage.bonds(
+        lima,
+        "Eléctrica Ficticia de los Andes S.A.",
+        "ELEFIC1A",
+        issued=dates["settles_on"],
+        nominal_value=Decimal(1),
+    )
+    terms = {"quantity": 50_000_000, "quote": "rate", "base": Decimal("8.00"), "rating": "AA (ficticia)"}
     stage.opened("DEMO-SUBASTA", PROCEDURE, bonds, **terms, **dates)
 
     shares = stage.shares(lima, "Minera Ficticia del Centro S.A.A.", "MINFIC1")

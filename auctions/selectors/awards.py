@@ -102,9 +102,10 @@ class AwardsView:
             cost=self._cost(award.adjudication_id, award.quantity, award.price),
         )
 
-    def by_broker(self) -> dict[Broker, Totals]:
+    def by_broker(self, round_number: int | None = None) -> dict[Broker, Totals]:
         """Each award is rounded alone, as its trade is, so equal ones are priced once and counted."""
-        alike = self.awards().order_by().values_list("broker", "adjudication", "price", "quantity")
+        awards = self.awards().filter(adjudication__round=round_number) if round_number else self.awards()
+        alike = awards.order_by().values_list("broker", "adjudication", "price", "quantity")
         sums: defaultdict[int, Totals] = defaultdict(Totals)
         for broker, adjudication, price, quantity, count in alike.annotate(count=Count("pk")):
             cost = self._cost(adjudication, quantity, price)

@@ -1,10 +1,14 @@
 from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, When
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Alert, Offering, Phase
 from auctions.models.offerings import FINISHED, LIVE, UNPUBLISHED
 from auctions.selectors.alerts import alerts_for
+from brokers.access import require_role
 from brokers.models import Role, User, Viewer
+from brokers.models.users import TRADING_ROLES
+from brokers.refusals import Refusal
 
 
 def visible_offerings(viewer: Viewer) -> QuerySet[Offering]:
@@ -24,6 +28,13 @@ def visible_offerings(viewer: Viewer) -> QuerySet[Offering]:
 
 def offering_or_404(viewer: Viewer, code: str) -> Offering:
     return get_object_or_404(visible_offerings(viewer), code=code)
+
+
+def require_tradable(offering: Offering, user: User) -> None:
+    rule = offering.procedure.rules.entry
+    require_role(user, offering.market_id, *TRADING_ROLES, rule=rule)
+    if not offering.is_public:
+        raise Refusal(_("La oferta aún no está publicada."), rule=rule)
 
 
 def most_pressing_first(offerings: QuerySet[Offering]) -> QuerySet[Offering]:

@@ -50,7 +50,13 @@ def postponed_to(offering: Offering, closes_at: datetime) -> dict[str, Any]:
         for name, term in terms.declared().items()
         if term.kind is kinds.MOMENT and later(terms.get(name)) != terms.get(name)
     }
-    for name in terms.declared():
+    for name, term in terms.declared().items():
+        if (
+            term.kind is kinds.DAY
+            and term.section == Section.SCHEDULE
+            and terms.get(name) == market.day_of(terms.closes_at)
+        ):
+            changes[name] = market.day_of(closes_at)
         rows = terms.get(name) if isinstance(terms.get(name), list) else []
         if (moved := [{key: later(cell) for key, cell in row.items()} for row in rows]) != rows:
             changes[name] = moved

@@ -1,14 +1,16 @@
+import itertools
 from dataclasses import replace
-
-from django.db.models import Max
 
 from auctions.models import Offering, OrderVersion, PendingEntry
 from auctions.order_files import OrderFile
 from auctions.services.guards import send_orders
-from auctions.services.orders import Entered, Request, arriving
+from auctions.services.orders import Entered, Request, arriving, entered_under
 from brokers.access import broker_of
 from brokers.models import User
 from brokers.refusals import Refusal, refuse_if_any
+
+Status = OrderVersion.Status
+WITHDRAWN = {Status.CANCELLED, Status.LAPSED, Status.REMOVED, Status.DISPLACED}
 
 
 def import_orders(
@@ -19,7 +21,9 @@ def import_orders(
         file = OrderFile(offering, broker_of(actor), source)
         if file.problems:
             refuse_if_any(file.all_problems())
-        request = replace(request, arrived_at=arrived_at, key=request.key or _key_of(file))
+        request = replace(request, arrived_at=arrived_at)
+        if not request.key:
+            request = replace(request, key=_key_of(file, actor), key_names_content=True)
         try:
             return file, send_orders(offering, file.orders, actor=actor, request=request)
         except Refusal as refusal:
@@ -27,8 +31,17 @@ def import_orders(
             raise
 
 
-def _key_of(file: OrderFile) -> str:
-    """Once the portal has swept a firm's orders from the book, its file is a new one."""
-    swept = (OrderVersion.Status.LAPSED, OrderVersion.Status.REMOVED)
-    gone = file.offering.order_versions.filter(broker=file.broker, status__in=swept)
-    return f"{file.key} {gone.aggregate(last=Max('receipt_number'))['last']}"
+def _key_of(file: OrderFile, actor: User) -> str:
+    """A file is a new one once its orders have all left the book, unless they all traded."""
+    stem = file.key
+    keys = (f"{stem} {count}" for count in itertools.count())
+    return next(key for key in keys if not _is_spent(file.offering, entered_under(file.offering, actor, key)))
+
+
+def _is_spent(offering: Offering, first: OrderVersion | None) -> bool:
+    if first is None:
+        return False
+    batch = offering.order_versions.filter(pk__gte=first.pk, event_sequence=first.event_sequence)
+    now = offering.order_versions.filter(order_id__in=batch.values("order_id")).current()
+    statuses = set(now.values_list("status", flat=True).distinct())
+    return statuses.isdisjoint(OrderVersion.LIVE) and not statuses.isdisjoint(WITHDRAWN)

@@ -17,6 +17,7 @@ from auctions.procedures.answers import OrderInput, Sight
 from auctions.procedures.base import Procedure
 from auctions.selectors.guards import RULE as GUARD_RULE
 from auctions.selectors.guards import guard_of, guard_problems, needs_approval
+from auctions.selectors.offerings import require_tradable
 from auctions.selectors.orders import BookView
 from auctions.selectors.schedule import next_step
 from auctions.services import book
@@ -30,13 +31,12 @@ from auctions.services.versions import (
 )
 from auctions.services.writing import Write, writing
 from brokers import clock
-from brokers.access import broker_of, require_role
+from brokers.access import broker_of
 from brokers.database.groups import Groups
 from brokers.database.named_locks import held_with_others
 from brokers.database.prepared import SEVERAL, Given, PreparedLookup, PreparedQuery
 from brokers.evidence.canonical import digest
 from brokers.models import Broker, User
-from brokers.models.users import TRADING_ROLES
 from brokers.refusals import Conflict, Problem, Refusal, refuse_if_any
 from brokers.text import fill
 
@@ -56,6 +56,7 @@ class Request:
     arrived_at: datetime | None = None
     key: str = ""
     approver: User | None = None
+    key_names_content: bool = False  # So the same key is the same orders, in whatever order.
 
 
 class NeedsApproval(Refusal):
@@ -82,7 +83,8 @@ def enter_orders(
 ) -> Entered:
     """All enter, or none. The slow part, checking each, is done before the lock is taken."""
     with arriving(offering, actor, request) as arrived_at:
-        retry = _Retry(offering, actor, request.key, [as_stored(order) for order in orders])
+        content = None if request.key_names_content else [as_stored(order) for order in orders]
+        retry = _Retry(offering, actor, request.key, content)
         if len(orders) == 1 and request.approver is None and _may_enter_in_a_group(offering):
             entry = _Entry(orders[0], actor, arrived_at, retry)
             _GROUPS.serve(offering.pk, entry, partial(_enter_group, offering))
@@ -153,6 +155,11 @@ def cancel_order(
         return version
 
 
+def entered_under(offering: Offering, actor: User, key: str) -> OrderVersion | None:
+    """The first version that a request with this key made."""
+    return OrderVersion.objects.filter(request_key=_Retry(offering, actor, key, None).key).first()
+
+
 def order_problems(offering: Offering, broker: Broker, orders: Sequence[OrderInput]) -> list[Problem]:
     """What is wrong with each order in itself. `row` is its index, where there are several."""
     procedure, problems, guard = offering.procedure, [], guard_of(offering, broker)
@@ -182,10 +189,7 @@ def entry_problems(offering: Offering, broker: Broker, order: OrderInput) -> lis
 def arriving(offering: Offering, actor: User, request: Request) -> Iterator[datetime]:
     """Keeps the close waiting for a request that arrived on time. Wrap the reading of a file in it too."""
     arrived_at = request.arrived_at or clock.now()
-    rule = offering.procedure.rules.entry
-    require_role(actor, offering.market_id, *TRADING_ROLES, rule=rule)
-    if not offering.is_public:
-        raise Refusal(_("La oferta aún no está publicada."), rule=rule)
+    require_tradable(offering, actor)
     # A late request stays out of the way, or a stream of them could put off the close.
     step = next_step(offering)
     is_late = step is not None and step.waits_for_orders and arrived_at + offering.clock_offset > step.at
@@ -254,7 +258,7 @@ class _Retry:
         is_personal = offering.procedure.own_orders_sight == Sight.OWN_ENTRIES
         owner = f"user {actor.pk}" if is_personal else f"broker {actor.broker_id}"
         self.key = digest([offering.pk, owner, key]) if key else None
-        self.digest = digest(content) if key else ""
+        self.digest, self.is_compared = digest(content) if key else "", content is not None
 
     def mark(self, versions: Sequence[OrderVersion]) -> Sequence[OrderVersion]:
         versions[0].request_key, versions[0].request_digest = self.key, self.digest
@@ -264,7 +268,7 @@ class _Retry:
         first = OrderVersion.objects.filter(request_key=self.key).first() if self.key else None
         if first is None:
             return []
-        if first.request_digest != self.digest:
+        if self.is_compared and first.request_digest != self.digest:
             raise Conflict(KEY_REUSED)
         together = OrderVersion.objects.filter(offering=first.offering_id, pk__gte=first.pk)
         return list(

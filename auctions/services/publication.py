@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models import BulletinEntry, Document, Offering, Phase
@@ -17,7 +18,7 @@ from auctions.services.drafts import apply_terms
 from auctions.services.writing import Write
 from brokers import formats
 from brokers.models import Role
-from brokers.refusals import Forbidden, refuse_if_any
+from brokers.refusals import Forbidden, Refusal, refuse_if_any
 from brokers.services.audit import event_kind
 from brokers.text import Text, fill, in_every_language
 
@@ -26,6 +27,15 @@ WITHDRAWN = event_kind("aviso.withdrawn", _("Se retiró el aviso de la revisión
 RETURNED = event_kind("aviso.returned", _("Se devolvió el aviso con observaciones"))
 PUBLISHED = event_kind("aviso.published", _("Se aprobó y publicó el aviso"))
 REPLACED = event_kind("aviso.replaced", _("Se publicó un nuevo aviso"))
+
+
+def _revision_field(offering: Offering) -> dict[str, forms.Field]:
+    """Names what the officer read, in case it was withdrawn and changed meanwhile."""
+    return {
+        "revision": forms.CharField(
+            required=False, max_length=64, initial=offering.revision, widget=forms.HiddenInput
+        )
+    }
 
 
 def _aviso_rule(offering: Offering) -> str:
@@ -84,11 +94,16 @@ def return_aviso(write: Write, reason: str) -> None:
     done=_("El aviso está publicado."),
     roles=[Role.EXCHANGE],
     phases=[Phase.SUBMITTED],
+    fields=_revision_field,
     rule=_aviso_rule,
     tone="primary",
 )
-def approve_aviso(write: Write) -> None:
+def approve_aviso(write: Write, revision: str = "") -> None:
     offering = write.offering
+    if revision not in ("", offering.revision):
+        raise Refusal(
+            _("El aviso cambió desde que usted lo abrió. Revíselo de nuevo."), rule=_aviso_rule(offering)
+        )
     if offering.authors.filter(pk=write.user.pk).exists():
         raise Forbidden(_("Nadie puede aprobar su propio aviso."), rule=_aviso_rule(offering))
     refuse_if_any(blocking_problems(offering))
@@ -137,6 +152,7 @@ def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
         "terms": offering.stated_terms,
         "allocation": procedure.engine_terms(offering, None).to_json(),
         "desk": desk and {name: getattr(desk, name) for name in powers},
+        "late_endings": procedure.late_endings(offering),
         "deadlines": {
             name: procedure.window(offering, name).closes_at for name in ("", *offering.terms.segment_names)
         },

@@ -25,6 +25,7 @@ class History:
         self.aviso: dict[str, Any] = {}
         self.book: dict[str, engine.Order] = {}  # In time priority.
         self.commitments: list[str] = []
+        self.statuses: dict[str, str] = {}
         self.roots: list[str] = []
         self.event_count = 0
         self.is_closed = False
@@ -34,10 +35,6 @@ class History:
         self._after_cap: list[engine.Order] | None = None
         self._versions = archive.lines("orders.jsonl")
         self._seals = iter(archive.json("seals.json"))
-
-    @property
-    def order_ids(self) -> set[str]:
-        return set(self._last_versions)
 
     def events(self) -> Iterator[Event]:
         """Each is given once the book reflects it."""
@@ -84,6 +81,7 @@ class History:
 
     def _add_version(self, version: dict[str, Any]) -> None:
         key, broker, status = version["order"], version["broker"], version["status"]
+        self.statuses[key] = status
         self._last_versions[key] += 1
         self._last_numbers[broker] += 1
         require(version["version"] == self._last_versions[key], f"Order {key} lacks a version.")
@@ -101,7 +99,9 @@ class History:
             self.book[key] = order
             return
         self.book.pop(key, None)
-        if status in TYPED:
+        if status not in TYPED:
+            self._check_ending(version)
+        else:
             self._check_timing(version)
             self.book[key], self._investors[key] = order, version["investor"]
 
@@ -109,11 +109,25 @@ class History:
         deadlines = self.aviso["deadlines"]
         deadline = deadlines.get(version["segment"], deadlines[""])
         # Times are all written in UTC, to the microsecond, so they compare as text.
-        require(version["received_at"] <= deadline, f"Order {version['order']} came after its deadline.")
+        require(
+            version["received_at"] <= deadline,
+            f"Order {version['order']} came or was cancelled after its deadline.",
+        )
         is_late_segment = deadline > deadlines[""]
         require(
-            not self.is_closed or is_late_segment, f"Order {version['order']} came after the close (BB-5)."
+            not self.is_closed or is_late_segment,
+            f"Order {version['order']} came or was cancelled after the close (BB-5).",
         )
+
+    def _check_ending(self, version: dict[str, Any]) -> None:
+        """The cap's removals are checked with the seal."""
+        allowed_from = self.aviso["late_endings"].get(version["status"])
+        if self._after_cap is not None or (allowed_from and version["received_at"] >= allowed_from):
+            return
+        if version["status"] == "cancelled":
+            self._check_timing(version)
+        else:
+            require(not self.is_closed, f"Order {version['order']} left the book after the close.")
 
     def _capped(self) -> list[engine.Order]:
         orders, cap = list(self.book.values()), self.aviso["terms"].get("investor_cap")

@@ -35,7 +35,10 @@ class Remate:
             self._orders_met.add(key)
 
     def replay(self, result: dict[str, Any]) -> None:
-        require(self._orders_met == self.history.order_ids, "An order was entered that the remate never ran.")
+        require(
+            self._orders_met == self.history.statuses.keys(),
+            "An order was entered that the remate never ran.",
+        )
         for event in self._events:
             record = event["data"]["record"]
             is_in_hours = record["command"] in NEED_NO_SESSION or record["period"] == _period(

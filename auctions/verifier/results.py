@@ -31,7 +31,7 @@ class Results:
         elif kind == "remate.command":
             self._remate.hear(event)
         elif kind in ("offering.adjudicated", "offering.voided"):
-            self._check_round(data)
+            self._check_round(data, event["at"])
 
     def finish(self) -> None:
         require(
@@ -62,7 +62,7 @@ class Results:
             )
             require(0 <= Decimal(criterion["keep_percent"]) <= WHOLE, "A criterion raises orders (BB-5).")
 
-    def _check_round(self, data: dict[str, Any]) -> None:
+    def _check_round(self, data: dict[str, Any], at: str) -> None:
         self.round_count += 1
         require(self.round_count <= len(self.stated), "result.json lacks a result.")
         stated = self.stated[self.round_count - 1]
@@ -76,7 +76,26 @@ class Results:
         else:
             is_empty = not data["allocated"] and not any(award["quantity"] for award in awards)
             require(data["void_reason"] and is_empty, "Something was awarded with no allocation behind it.")
+            require(
+                self._has_ground(data["void_reason"], at),
+                f"Nothing in the record makes it void as {data['void_reason']}.",
+            )
         self.allocated += data["allocated"]
+
+    def _has_ground(self, reason: str, at: str) -> bool:
+        """For a void that no allocation gave."""
+        aviso, book = self.history.aviso, self.history.book.values()
+        is_overdue = at >= aviso["terms"]["adjudicates_at"]
+        grounds = {
+            "declared": self._instruction and self._instruction["declares_void"],
+            "no_instruction": aviso["desk"] and self._instruction is None and is_overdue,
+            "not_opened": not self.history.statuses,
+            "below_minimum": sum(order.quantity for order in book)
+            < aviso["terms"].get("minimum_tendered", 0),
+            "condition_failed": aviso["terms"].get("conditions"),
+            "no_result": "offeror" in aviso["terms"] and is_overdue,
+        }
+        return bool(grounds.get(reason))
 
     def _terms(self, data: dict[str, Any]) -> engine.Terms | None:
         allocation, instruction = self.history.aviso["allocation"], self._instruction or {}
@@ -90,6 +109,10 @@ class Results:
         )
 
     def _adjudicate(self, data: dict[str, Any], awards: list[dict[str, Any]]) -> None:
+        desk = self.history.aviso["desk"]
+        require(
+            self._instruction or not (desk and desk["sets_price"]), "It was adjudicated with no instruction."
+        )
         terms = self._terms(data)
         require(
             terms == engine.Terms.from_json(data["engine_terms"]),

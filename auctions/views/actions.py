@@ -20,7 +20,11 @@ def act(request: HttpRequest, code: str, name: str) -> HttpResponse:
     offering = offering_or_404(user, code)
     action = action_or_404(offering, name)
     action.check(Write(offering, user, offering.now()))
-    form = ActionForm(posted(request), request.FILES or None, offering=offering, action=action)
+    # The revision is the one on the page that led here.
+    initial = {"revision": request.GET["revision"]} if "revision" in request.GET else {}
+    form = ActionForm(
+        posted(request), request.FILES or None, offering=offering, action=action, initial=initial
+    )
     if form.is_valid():
         with shown_in(form):
             outcome = action(offering, actor=user, **form.cleaned_data)

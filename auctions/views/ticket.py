@@ -14,14 +14,14 @@ from auctions import cash, display
 from auctions.forms.orders import OrderForm
 from auctions.models import Offering, PendingEntry
 from auctions.procedures.answers import OrderInput
-from auctions.selectors.offerings import offering_or_404
+from auctions.selectors.offerings import offering_or_404, require_tradable
 from auctions.selectors.orders import BookView
 from auctions.selectors.schedule import pending_steps
 from auctions.services import orders
 from auctions.services.guards import send_orders
 from auctions.views.frame import offering_page
 from brokers import formats
-from brokers.access import broker_of, market_of, require_role
+from brokers.access import broker_of, market_of
 from brokers.arrival import arrived_at
 from brokers.models import User
 from brokers.models.users import TRADING_ROLES
@@ -37,7 +37,7 @@ BOOK_CHANGED = "book-changed"
 def trader_and_offering(request: HttpRequest, code: str) -> tuple[User, Offering]:
     user = signed_in(request)
     offering = offering_or_404(user, code)
-    require_role(user, offering.market_id, *TRADING_ROLES, rule=offering.procedure.rules.entry)
+    require_tradable(offering, user)
     return user, offering
 
 

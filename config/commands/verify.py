@@ -130,4 +130,5 @@ def _dossier(path: Path, receipt: dict[str, Any] | None, trusted: set[str] | Non
         require(
             root in (None, *history.roots), "The receipt was proven against a root that this dossier lacks."
         )
-        yield "The receipt's order is in this dossier."
+        status = history.statuses[receipt["order"]["order"]]
+        yield f"The receipt's order is in this dossier. Its last version is: {status}."

@@ -175,7 +175,7 @@ class World:
             "content_type_id": 1,
             "url": "nada/",
             **dict.fromkeys(("uidb64", "token", "secret"), "desconocido"),
-            "trade name": "fail",
+            "trade name": "settle",
         }
         return self
 

@@ -69,9 +69,16 @@ def runs_its_term(offering: Offering) -> Iterator[Problem]:
     yield from trading_day(offering, terms.closes_at, "ends_on")
     if terms.closes_at <= terms.opens_at:
         yield Problem(_("El término debe ser posterior al inicio."), field="ends_on")
+    longest = offering.setting(law.LONGEST_TERM)
+    if offering.is_public and not terms.is_small:
+        # Not even an incident takes it past the longest term and extension together.
+        most = longest + offering.setting(law.LONGEST_EXTENSION)
+        if (last_day(offering) - offering.market.day_of(terms.opens_at)).days >= most:
+            yield Problem(
+                fill(_("No puede durar más de %(days)s días en total."), days=most), field="ends_on"
+            )
     if offering.is_public or terms.is_small or first_offer(offering):
         return
-    longest = offering.setting(law.LONGEST_TERM)
     shortest = longest if terms.has_depositary_holders else offering.setting(law.SHORTEST_TERM)
     days = (terms.ends_on - offering.market.day_of(terms.opens_at)).days + 1
     if not shortest <= days <= longest:

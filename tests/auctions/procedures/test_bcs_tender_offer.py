@@ -8,6 +8,7 @@ from auctions.procedures.tender import actions
 from auctions.services import orders, publication
 from tests.support.api import Api
 from tests.support.clients import client_for
+from tests.support.dossiers import assert_verifies
 from tests.support.refusals import refused
 
 NAME = "bcs_tender_offer"
@@ -218,3 +219,27 @@ def test_the_result_gives_the_factor_the_control_and_each_corredor_its_own_clien
     assert [(row["bought"], row["assigned"]) for row in facts["breakdown"]["clients"]] == [(167, 1), (166, 0)]
     assert "Inversionista Ficticio" not in client_for(None).get(offering.get_absolute_url()).text
     assert "Inversionista Ficticio 3" in client_for(santiago.rival).get(offering.get_absolute_url()).text
+
+
+@pytest.mark.rule("OPS-1")
+def test_an_incident_moves_the_last_day_too_and_never_past_the_laws_longest(floor, santiago):
+    offering = floor.open(NAME, **terms())
+    for day, status in ((date(2026, 10, 5), 400), (date(2026, 9, 11), 200)):
+        answer = floor.act(
+            offering, "extend_window", santiago.exchange, closes_at=floor.at(11, day=day), reason="Corte"
+        )
+        assert answer.status_code == status
+    assert offering.terms.ends_on == date(2026, 9, 11)
+
+
+@pytest.mark.parametrize("ending", ["report_acceptance", "report_failed_condition", "withdrawal", "lapse"])
+def test_every_ending_has_a_dossier_that_verifies(floor, santiago, ending):
+    offering = closed(floor, [(santiago.broker, 1, 100)], minimum_tendered=500, conditions="Permiso")
+    if ending.startswith("report"):
+        floor.act(offering, ending, santiago.colocador, **{"reason": "x"} if "failed" in ending else {})
+    else:
+        floor.next_step(offering)
+        if ending == "withdrawal":
+            orders.cancel_order(offering, offering.order_versions.get().order_id, actor=santiago.broker)
+        floor.next_step(offering)
+    assert_verifies(offering, santiago)

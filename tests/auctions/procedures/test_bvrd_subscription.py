@@ -99,3 +99,12 @@ def test_dropping_together_is_warned_of_and_can_place_nothing(floor):
 def test_dropping_one_by_one_still_places_the_issue(floor):
     _offering, awards = adjudicated(floor, [20_000] * 3, quantity=25_000, drop="one_by_one")
     assert awards == [13_000, 12_000, 0]
+
+
+@pytest.mark.rule("RD-1")
+def test_a_later_launch_cannot_enlarge_the_issue(floor, santo_domingo):
+    stated = terms(floor)
+    floor.published(NAME, **stated)
+    second = floor.draft(NAME, issue_total=2_000_000, **stated)
+    with refused("RD-1", "issue_total"):
+        publication.submit_aviso(second, actor=santo_domingo.colocador)

@@ -45,6 +45,8 @@ def test_an_empty_draft_says_what_it_lacks(floor, name, security, monkeypatch):
         f"{offering.get_absolute_url()}vista-previa.pdf",
     ):
         assert client.get(address).status_code == 200
+    for address in ("nueva/", "cargar/", "plantilla.csv"):
+        assert client.get(f"{offering.get_absolute_url()}ordenes/{address}").status_code == 400
     assert Api(floor.cast.colocador).get(f"offerings/{offering.code}/").json()["phase"] == "draft"
 
 

@@ -1,5 +1,6 @@
 """Lima's rules for an aviso, each both ways."""
 
+import re
 from datetime import date
 
 import pytest
@@ -10,6 +11,7 @@ from auctions.services.calendar_changes import review_calendar_change
 from auctions.services.securities import change_issuer, change_security
 from brokers.models import MarketSetting
 from brokers.services.calendar import close_day
+from tests.support.clients import client_for
 from tests.support.offerings import BOND
 from tests.support.refusals import refused
 
@@ -181,3 +183,28 @@ def test_closing_a_day_flags_the_published_offerings_that_it_touches(floor, lima
     floor.order(floor.next_step(touched), 10, "10")
     floor.run_until(floor.at(15), touched)
     assert (touched.calendar_warning, touched.adjudications.get().settles_on) == (None, date(2026, 8, 26))
+
+
+@pytest.mark.rule("LIM-4")
+def test_the_exchange_approves_only_the_aviso_that_it_read(floor, lima):
+    offering, officer = floor.draft(), client_for(lima.exchange)
+    publication.submit_aviso(offering, actor=lima.colocador)
+    link = re.search(r'href="([^"]*approve_aviso[^"]*)"', officer.get(offering.get_absolute_url()).text)[1]
+    publication.withdraw_aviso(offering, actor=lima.colocador)
+    drafts.edit_draft(offering, {"quantity": 9000}, actor=lima.colocador)
+    publication.submit_aviso(offering, actor=lima.colocador)
+    assert (
+        "El aviso cambió"
+        in officer.post(link, {"revision": officer.get(link).context["form"]["revision"].value()}).text
+    )
+    assert (
+        floor.act(offering, "approve_aviso", lima.exchange, revision=offering.revision).json()["phase"]
+        == "published"
+    )
+
+
+def test_only_one_offering_at_a_time_sets_a_bonds_coupon(floor, lima):
+    first = floor.published(security=floor.security(BOND), quote="rate")
+    second = floor.draft(security=first.security, quote="rate")
+    with refused("LIM-5", "rate_basis"):
+        publication.submit_aviso(second, actor=lima.colocador)

@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from auctions.models.decisions import Choice
+from auctions.papers.annex import annex_of
 from auctions.services import instructions, publication
 from tests.support.api import Api
 from tests.support.dossiers import assert_verifies
@@ -66,6 +67,11 @@ def test_a_later_segment_stays_sealed_and_has_a_second_adjudication(floor, lima)
         "adjudicated",
         [(700, "10.00"), (225, "10.00"), (75, "10.00")],
     )
+    full_actas = offering.documents.filter(audience="supervisors").order_by("pk")
+    assert [[row[2] for row in annex_of(acta).parts[0].table.rows] for acta in full_actas] == [
+        ["700"],
+        ["75", "225"],
+    ]
     assert [each.settles_on.day for each in offering.adjudications.all()] == [24, 25]
     assert len(Api(lima.regulator).every(f"{address}/orders/")) == 3
     assert_verifies(offering, lima)
