@@ -7,6 +7,7 @@ def test_the_reference_draws_and_calls_the_api_under_the_policy_with_no_other_ho
     page, addresses = visit(), []
     page.on("request", lambda request: addresses.append(request.url))
     page.goto("/api/v1/docs/")
+    page.get_by_placeholder("Filter by tag").fill("offerings")
     page.get_by_text("List offerings").click()
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()

@@ -24,7 +24,9 @@ def test_the_desk_redraws_as_it_is_worked_without_a_page_load(visit):
     expect(summary).to_contain_text("90,000 valores")
     expect(quantity).to_be_focused()
     expect(page).to_have_url(re.compile("quantity=90%2C000"))
-    page.keyboard.press("Enter")
+    with page.expect_request_finished():
+        page.keyboard.press("Enter")
+    expect(page.locator(".htmx-request, .htmx-swapping, .htmx-settling")).to_have_count(0)
 
     page.locator(".ladder").get_by_role("link", name="6.7500").click()
     expect(page.get_by_label("Tasa (%)")).to_have_value("6.7500")

@@ -68,6 +68,7 @@ class World:
         self.offering = self._offering(phase)
         self.browsers = {key: client_for(user) for key, user in self.people.items()}
         self.callers = {key: Api(user if user and user.role else None) for key, user in self.people.items()}
+        self.passer_by = Client()
         self.values = self._values()
 
     def _offering(self, phase):
@@ -191,7 +192,7 @@ class World:
         return "/" + PARAMETER.sub(value, pattern).replace("^", "") + "/" * ("app_label" in pattern)
 
     def takes(self, method, address):
-        return getattr(Client(), method.lower())(address).status_code != 405
+        return getattr(self.passer_by, method.lower())(address).status_code != 405
 
     def ask(self, key, method, address):
         """Whether they got past the guard, and what they read. Nothing that it changes is kept."""
