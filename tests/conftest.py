@@ -1,4 +1,7 @@
+import gc
+
 import pytest
+from django.db import connection
 
 from tests.support.offerings import START, Floor
 from tests.support.people import Cast
@@ -11,6 +14,20 @@ def pytest_collection_modifyitems(items):
         for marker, reason in LACKING.items():
             if reason and item.get_closest_marker(marker):
                 item.add_marker(pytest.mark.skip(reason=reason))
+
+
+def pytest_collection_finish():
+    # What is imported by now lives to the end. Spare the collector walking it again and again.
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker, tmp_path_factory):
+    if connection.vendor == "sqlite":
+        Stack.blank_database = tmp_path_factory.mktemp("blank") / "prorrata.sqlite3"
+        with django_db_blocker.unblock(), connection.cursor() as cursor:
+            cursor.execute("VACUUM INTO %s", [str(Stack.blank_database)])
 
 
 @pytest.fixture

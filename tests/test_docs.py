@@ -21,22 +21,21 @@ def test_every_link_leads_to_a_file_and_a_heading_that_exist():
                 ], (page, anchor)
 
 
-def test_the_api_example_takes_a_broker_from_token_to_award(stack, tmp_path):
+def test_the_api_example_takes_a_broker_from_token_to_award(demo, tmp_path):
     example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.DOTALL)[1]
-    stack.start("demo")
 
     def run():
-        options = {"env": {"PORTAL": stack.url, "PRORRATA_HOME": str(stack.home)}, "cwd": tmp_path}
+        options = {"env": {"PORTAL": demo.url, "PRORRATA_HOME": str(demo.home)}, "cwd": tmp_path}
         return subprocess.check_output([sys.executable, "-c", example], text=True, **options)
 
     assert run() == "Receipt 1\n"
-    stack.shell(
+    demo.shell(
         "from auctions.models import Offering; from django.utils.timezone import now;"
         "found = Offering.objects.filter(code='DEMO-SUBASTA');"
         "found.update(clock_offset=found[0].terms.adjudicates_at - now(), next_due_at=now())"
     )
     wait_for(
-        lambda: stack.get("/api/v1/offerings/DEMO-SUBASTA/").json()["phase"] == "adjudicated", "the result"
+        lambda: demo.get("/api/v1/offerings/DEMO-SUBASTA/").json()["phase"] == "adjudicated", "the result"
     )
     assert run().startswith("Receipt 1\nAwarded 10 for 10.00 - ")
-    assert stack.run("verify", tmp_path / "receipt.json").stdout.endswith("VERIFIED.\n")
+    assert demo.run("verify", tmp_path / "receipt.json").stdout.endswith("VERIFIED.\n")

@@ -5,7 +5,6 @@ from decimal import Decimal
 
 import pytest
 from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from auctions.models.decisions import Choice
 from auctions.services import instructions, lot_lists
@@ -82,13 +81,19 @@ def add_an_offering(floor, size):
 
 def counts(user, offering, addresses):
     user = User.objects.get(pk=user.pk)
-    clients, found = {True: Api(user), False: client_for(user)}, {}
+    clients, found, statements = {True: Api(user), False: client_for(user)}, {}, []
+
+    def note(execute, statement, *rest):
+        statements.append(statement)
+        return execute(statement, *rest)
+
     for address in addresses:
         get = clients[not address.startswith("/")].get
         get(address.replace("CODE", offering.code))
-        with CaptureQueriesContext(connection) as queries:
+        statements.clear()
+        with connection.execute_wrapper(note):
             assert get(address.replace("CODE", offering.code)).status_code == 200, address
-        found[address] = len([query for query in queries if query["sql"].startswith("SELECT")])
+        found[address] = sum(statement.startswith("SELECT") for statement in statements)
     return found
 
 

@@ -5,6 +5,20 @@ from tests.support.browsing import PATIENCE_MILLISECONDS, Visitors
 from tests.support.servers import CHROMIUM, LACKING
 
 expect.set_options(timeout=PATIENCE_MILLISECONDS)
+DISABLED_FEATURES = (
+    # Chromium draws its own toolbar as web pages, which costs a second for each visitor.
+    "InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,WebUIOmniboxPopup",
+    "WebUIReloadButton,SpareRendererForSitePerProcess,RenderDocument,BackForwardCache",
+    # This list replaces Playwright's, which keeps Chromium steady and from calling other hosts.
+    "AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades",
+    "MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch",
+)
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-software-rasterizer",
+    f"--disable-features={','.join(DISABLED_FEATURES)}",
+]
 
 
 @pytest.fixture(scope="package")
@@ -14,7 +28,7 @@ def browser():
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Playwright keeps an event loop running, which Django would take for asynchronous code.
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
 
 
 @pytest.fixture

@@ -37,6 +37,7 @@ def refusal_of(stack, command, port=0):
 
 def test_serves_from_a_long_home_restarts_what_dies_and_stops_leaving_nothing(tmp_path):
     with Stack(tmp_path / ("año de colocación " * 10) / "home", PRORRATA_DEMO="true") as stack:
+        stack.blank_database = None
         stack.start("serve")
         assert stack.get("/healthz").json() == {"database": "ok"}
         wait_for(lambda: is_ready(stack), "the first sweeps")
@@ -118,7 +119,9 @@ def test_serve_refuses_a_demos_database_even_without_its_list_of_accounts(demo, 
 
 
 def test_the_demo_refuses_a_real_database(stack):
-    stack.run("migrate")
-    stack.shell("from brokers.models import User; User.objects.create_user('administrator')")
+    stack.shell(
+        "from django.core.management import call_command; call_command('migrate');"
+        "from brokers.models import User; User.objects.create_user('administrator')"
+    )
     assert "holds real data" in refusal_of(stack, "demo")
     assert not (stack.home / "demo.json").exists()

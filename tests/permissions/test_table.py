@@ -28,7 +28,7 @@ def survey(world, chosen):
     for name, pattern, view in chosen:
         for method in methods_of(view):
             address = world.address(name, pattern)
-            if not world.takes(method, address):
+            if not world.takes(name, method, address):
                 admitted[name, method] = ""
                 continue
             answers = {key: world.ask(key, method, address) for key in EVERYONE}

@@ -26,6 +26,8 @@ from tests.support.people import Cast
 PHASES = ("draft", "submitted", "published", "open", "closed", "instructed", "adjudicated")
 REFERENCE, INVESTOR = "referencia-reservada", "Inversionista Ficticio 77"
 PARAMETER = re.compile(r"\(\?P<(\w+)>.*|<(?:\w+:)?(\w+)>")
+# Whether a route takes a method at all, which no phase changes.
+TAKEN = {}
 
 
 def routes(patterns=None, prefix="", namespace=""):
@@ -191,8 +193,10 @@ class World:
 
         return "/" + PARAMETER.sub(value, pattern).replace("^", "") + "/" * ("app_label" in pattern)
 
-    def takes(self, method, address):
-        return getattr(self.passer_by, method.lower())(address).status_code != 405
+    def takes(self, name, method, address):
+        if (name, method) not in TAKEN:
+            TAKEN[name, method] = getattr(self.passer_by, method.lower())(address).status_code != 405
+        return TAKEN[name, method]
 
     def ask(self, key, method, address):
         """Whether they got past the guard, and what they read. Nothing that it changes is kept."""

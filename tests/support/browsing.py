@@ -12,6 +12,8 @@ PHONE = {"width": 390, "height": 844}
 PATIENCE_MILLISECONDS = int(os.environ.get("PATIENCE_MILLISECONDS", 30_000))
 # Chromium reports every 4xx as a console error, but a refusal is an answer that pages expect and show.
 EXPECTED_OF = ("document", "xhr", "fetch")
+# By portal and account. Checking a password is slow on purpose, so each account signs in once.
+SIGNED_IN = {}
 
 
 class Visitors:
@@ -31,10 +33,15 @@ class Visitors:
         context.on("response", self._note_response)
         self.contexts.append(context)
         page = context.new_page()
-        if account:
-            sign_in(page, account)
-        else:
+        if not account:
             page.goto("/")
+        elif (key := (stack.home, account["username"])) in SIGNED_IN:
+            cookies, landing = SIGNED_IN[key]
+            context.add_cookies(cookies)
+            page.goto(landing)
+        else:
+            sign_in(page, account)
+            SIGNED_IN[key] = context.cookies(), page.url
         return page
 
     def close(self):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -29,6 +30,9 @@ class Stack(ExitStack):
     `DATABASE_URL=""` asks for SQLite whatever the suite runs on. Leaving the `with` block stops everything.
     """
 
+    # A SQLite file with every table and no row. It spares a portal three seconds of migrations.
+    blank_database = None
+
     def __init__(self, home, **environment):
         super().__init__()
         self.home = Path(home)
@@ -53,6 +57,10 @@ class Stack(ExitStack):
 
     def launch(self, command="demo"):
         """Starts it without waiting."""
+        database = self.home / "prorrata.sqlite3"
+        if self.blank_database and not self.environment.get("DATABASE_URL") and not database.exists():
+            self.home.mkdir(mode=0o700, exist_ok=True)
+            shutil.copy(self.blank_database, database)
         with self.output_path.open("w") as output:
             self.process = subprocess.Popen(
                 [*PRORRATA, command, "--port", str(self.port)],
