@@ -16,12 +16,14 @@ from brokers.models import Investor, Role, User
 from brokers.refusals import Forbidden, Problem, Refusal, refuse_if_any
 from brokers.services.audit import event_kind, record_in_market
 from brokers.services.counters import lock_market
+from brokers.trail_facts import fields_are_facts
 
 ISSUER_REGISTERED = event_kind("issuer.registered", _("Se registró un emisor"))
 ISSUER_CHANGED = event_kind("issuer.changed", _("Se modificó un emisor"))
 SECURITY_REGISTERED = event_kind("security.registered", _("Se registró un valor"))
 SECURITY_CHANGED = event_kind("security.changed", _("Se modificó un valor"))
 REGISTRARS = (Role.COLOCADOR, Role.EXCHANGE)
+fields_are_facts(Issuer, Security)
 
 
 @transaction.atomic

@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
+from auctions.services.securities import change_security
 from brokers import clock, market_settings
 from brokers.chores import CHORES
 from brokers.evidence.canonical import digest
@@ -177,6 +178,22 @@ def test_the_trail_shows_supervisors_their_own_markets_chain_alone(lima, panama)
     page = client_for(lima.exchange).get(reverse("market_trail")).text
     assert "En Lima" in page and "En Panamá" not in page
     assert Api(lima.broker).get("market/audit/export/csv/").status_code == 403
+
+
+def test_the_trail_tells_each_fact_in_words_and_in_the_markets_format(santo_domingo, floor_of):
+    security, officer = floor_of(santo_domingo).security(), santo_domingo.exchange
+    change_security(security, actor=officer, outstanding=1_500_000, is_listed=False, day_count="actual/360")
+    suspend_broker(santo_domingo.firm(2), actor=officer, reason="1500", until=date(2026, 9, 1))
+    rows = client_for(officer).get(reverse("market_trail")).context["rows"]
+    assert [dict(facts) for _event, _label, facts in rows[:2]] == [
+        {"Fecha de rehabilitación": "01/09/2026", "Intermediario": "BVRD2", "Motivo": "1500"},
+        {
+            "Base de cálculo": "Días reales/360",
+            "Código ISIN": security.isin,
+            "Listado en la bolsa": "No",
+            "Valores en circulación": "1,500,000",
+        },
+    ]
 
 
 def test_the_exported_trail_can_be_hashed_again(lima):
