@@ -8,7 +8,15 @@ from brokers.selectors.limits import READERS
 from brokers.selectors.users import is_manager
 
 # Imported for the events and topics that they declare, which a worker needs as much as a web process.
-from brokers.services import calendar, investors, invitations, market_settings, tokens, webhooks  # noqa: F401
+from brokers.services import (  # noqa: F401
+    calendar,
+    investors,
+    invitations,
+    market_settings,
+    markets,
+    tokens,
+    webhooks,
+)
 from brokers.services.accounts import forget_expired_sessions
 from brokers.services.mail import send_mail
 from brokers.services.standing import reinstate_due_brokers

@@ -121,6 +121,6 @@ urlpatterns = [
     path("investors/<int:id>/", OneInvestor.as_view(), name="investor"),
     path("investors/import/", InvestorImport.as_view(), name="investor-import"),
     path("investors/import/preview/", InvestorImportPreview.as_view(), name="investor-import-preview"),
-    path("investors/template/<slug:file_format>/", InvestorTemplate.as_view(), name="investor-template"),
-    path("investors/export/<slug:file_format>/", InvestorExport.as_view(), name="investor-export"),
+    path("investors/template.<slug:file_format>", InvestorTemplate.as_view(), name="investor-template"),
+    path("investors/export.<slug:file_format>", InvestorExport.as_view(), name="investor-export"),
 ]

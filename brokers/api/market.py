@@ -141,5 +141,5 @@ urlpatterns = [
         name="market-setting-change",
     ),
     path("market/audit/", MarketTrail.as_view(), name="market-trail"),
-    path("market/audit/export/<slug:file_format>/", MarketTrailExport.as_view(), name="market-trail-export"),
+    path("market/audit/export.<slug:file_format>", MarketTrailExport.as_view(), name="market-trail-export"),
 ]

@@ -146,7 +146,7 @@ def test_a_registered_investor_changes_only_when_asked(lima):
 def test_an_export_uploads_again_unchanged_and_a_template_is_understood(lima, file_format):
     api = Api(lima.broker)
     upload(api, SHEET + "=1+1;Pasaporte;AB12345;no\n")
-    export = api.get(f"investors/export/{file_format}/").getvalue()
+    export = api.get(f"investors/export.{file_format}").getvalue()
     assert upload(api, export).json()["unchanged"] == 3
     template = client_for(lima.broker).get(reverse("investor_template", args=[file_format])).getvalue()
     assert upload(api, template).json()["message"] == "El archivo no tiene ningún inversionista."

@@ -177,7 +177,7 @@ def test_the_trail_shows_supervisors_their_own_markets_chain_alone(lima, panama)
     assert api.every("market/audit/?since=2026-07-21") == []
     page = client_for(lima.exchange).get(reverse("market_trail")).text
     assert "En Lima" in page and "En Panamá" not in page
-    assert Api(lima.broker).get("market/audit/export/csv/").status_code == 403
+    assert Api(lima.broker).get("market/audit/export.csv").status_code == 403
 
 
 def test_the_trail_tells_each_fact_in_words_and_in_the_markets_format(santo_domingo, floor_of):
@@ -198,7 +198,7 @@ def test_the_trail_tells_each_fact_in_words_and_in_the_markets_format(santo_domi
 
 def test_the_exported_trail_can_be_hashed_again(lima):
     suspend_broker(lima.firm(2), actor=lima.exchange, reason="Garantías")
-    export = Api(lima.regulator).get("market/audit/export/csv/").getvalue().decode("utf-8-sig")
+    export = Api(lima.regulator).get("market/audit/export.csv").getvalue().decode("utf-8-sig")
     rows = list(csv.DictReader(io.StringIO(export)))
     assert [row["Fecha y hora (Lima)"][:16] for row in rows] == ["2026-07-20 21:00"] * 2
     for row in rows:
