@@ -3,11 +3,17 @@
 import sys
 from xml.etree import ElementTree
 
+# The one thing that .ci/run cannot install: other people's schemas and cases.
+EXCUSED = "needs ../shared"
+
 
 def skipped_in(report: str) -> set[str]:
     cases = ElementTree.parse(report).iter("testcase")
     return {
-        f"{case.get('classname')}::{case.get('name')}" for case in cases if case.find("skipped") is not None
+        f"{case.get('classname')}::{case.get('name')}"
+        for case in cases
+        for skip in case.iter("skipped")
+        if not skip.get("message", "").startswith(EXCUSED)
     }
 
 

@@ -1,7 +1,6 @@
 import io
 import zipfile
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -13,8 +12,8 @@ from settlement.services.booking import book_trades
 from tests.support.api import Api, problems
 from tests.support.offerings import BOND
 from tests.support.remates import open_remate, sell
+from tests.support.servers import REFERENCE
 
-SCHEMAS = Path(__file__).parents[3] / "shared" / "iso20022"
 CONFIRMATION = """<?xml version="1.0" encoding="UTF-8"?>
 <Document xmlns="urn:iso:std:iso:20022:tech:xsd:sese.025.001.11"><SctiesSttlmTxConf>
 <TxIdDtls><AcctOwnrTxId>{reference}</AcctOwnrTxId><SctiesMvmntTp>RECE</SctiesMvmntTp><Pmt>APMT</Pmt></TxIdDtls>
@@ -58,10 +57,9 @@ def test_an_instruction_names_the_clients_account_or_else_the_brokers(lima, auct
     ]
 
 
-def test_messages_for_shares_bonds_and_linked_legs_fit_the_iso_schemas(
-    floor, floor_of, lima, panama, auction
-):
-    """Without the schemas, which are not ours to ship, only that they are well formed and linked."""
+@pytest.fixture
+def messages(floor_of, lima, panama, auction):
+    """Two for shares, and the two legs of an exchange of bonds."""
     messages, floor = sese023(auction, lima.exchange), floor_of(panama)
     floor.travel(auction.created_at)
     old = floor.security(BOND, coupon_rate=Decimal(8))
@@ -75,17 +73,24 @@ def test_messages_for_shares_bonds_and_linked_legs_fit_the_iso_schemas(
     sell(floor, canje, 50_000, "99.1234")
     floor.order(canje, 9000, "100", details={"hands_in": old.isin, "handed": 10_000})
     book_trades(canje)
-    messages += sese023(canje, panama.depository)
+    return messages + sese023(canje, panama.depository)
+
+
+def test_the_legs_of_an_exchange_cite_each_other(messages):
     assert [each.findtext(".//{*}SctiesSttlmTxId") for each in messages] == [
         None,
         None,
         "BVP-00000002",
         "BVP-00000001",
     ]
-    replies = [CONFIRMATION.format(reference="X", isin=old.isin, cash="1").encode(), FAILURE]
+
+
+@pytest.mark.reference
+def test_messages_and_the_replies_of_these_tests_fit_the_iso_schemas(messages, auction):
+    replies = [CONFIRMATION.format(reference="X", isin=auction.security.isin, cash="1").encode(), FAILURE]
     for message in [*messages, *map(etree.fromstring, replies)]:
-        for schema in SCHEMAS.glob(f"{etree.QName(message).namespace.rpartition(':')[2]}.xsd"):
-            etree.XMLSchema(file=schema).assertValid(message)
+        name = etree.QName(message).namespace.rpartition(":")[2]
+        etree.XMLSchema(file=REFERENCE / "iso20022" / f"{name}.xsd").assertValid(message)
 
 
 def test_a_zip_of_iso_replies_settles_and_fails_and_counts_once(floor, lima, auction):

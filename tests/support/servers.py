@@ -16,6 +16,7 @@ REDIS_URL = os.environ.get("REDIS_URL", "")
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 _INITDB = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None) or shutil.which("initdb")
 POSTGRESQL_PROGRAMS = Path(_INITDB).parent if _INITDB else None
+REFERENCE = Path(__file__).parents[3] / "shared"
 
 # By marker: why a test that has it cannot run here, or nothing if it can.
 LACKING = {
@@ -25,6 +26,7 @@ LACKING = {
     "redis": not REDIS_URL and "needs Redis: set REDIS_URL",
     "chromium": not CHROMIUM and "needs Chromium on the PATH",
     "nginx": not shutil.which("nginx") and "needs nginx on the PATH",
+    "reference": not REFERENCE.is_dir() and "needs ../shared, which is not ours to ship",
 }
 
 

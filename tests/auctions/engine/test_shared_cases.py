@@ -2,21 +2,24 @@
 
 import json
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 
 from auctions.engine import Order, Terms, allocate
+from tests.support.servers import REFERENCE
 
-CASES = Path(__file__).parents[4] / "shared/cases/allocation.json"
+CASES = REFERENCE / "cases" / "allocation.json"
 
 
 def number(text):
     return None if text is None else Decimal(text)
 
 
+@pytest.mark.reference
 @pytest.mark.parametrize(
-    "case", json.loads(CASES.read_text()) if CASES.exists() else [], ids=lambda case: case["name"]
+    "case",
+    json.loads(CASES.read_text()) if CASES.exists() else [{"name": "all"}],
+    ids=lambda case: case["name"],
 )
 def test_case(case):
     orders = [Order(**order | {"price": number(order["price"])}) for order in case["orders"]]
