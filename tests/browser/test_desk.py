@@ -59,3 +59,16 @@ def test_the_desk_redraws_as_it_is_worked_without_a_page_load(visit):
         re.compile(r"6\.7500.*90,000 valores.*conservan el 40", re.S)
     )
     assert_usable(page)
+
+
+@pytest.mark.parametrize("button", ["Guardar", "Agregar criterio"])
+def test_a_slow_redraw_outlives_a_click_that_does_not_redraw(visit, button):
+    page, held = visit("colocador"), []
+    page.goto("/ofertas/DEMO-MESA/mesa/")
+    page.route(re.compile(r"/mesa/\?.*quantity=90"), lambda route: held.append(route), times=1)
+    with page.expect_request(re.compile("quantity=90")):
+        page.get_by_label("Cantidad a adjudicar").fill("90,000")
+    with page.expect_request_finished():
+        page.get_by_role("button", name=button).click()  # With no name, nothing is saved.
+    held[0].continue_()
+    expect(page.locator("#summary")).to_contain_text("90,000 valores")

@@ -12,6 +12,8 @@ PHONE = {"width": 390, "height": 844}
 PATIENCE_MILLISECONDS = int(os.environ.get("PATIENCE_MILLISECONDS", 30_000))
 # Chromium reports every 4xx as a console error, but a refusal is an answer that pages expect and show.
 EXPECTED_OF = ("document", "xhr", "fetch")
+# htmx logs the last two when a newer redraw replaces one under way. A request that fails logs more.
+HARMLESS = ("status of 4", "htmx:afterRequest", "htmx:sendAbort")
 # By portal and account. Checking a password is slow on purpose, so each account signs in once.
 SIGNED_IN = {}
 
@@ -50,7 +52,7 @@ class Visitors:
 
     def _note_message(self, message):
         # A breach of the content security policy is one of these.
-        if message.type == "error" and "status of 4" not in message.text:
+        if message.type == "error" and not any(words in message.text for words in HARMLESS):
             self.faults.append(f"console: {message.text} ({message.location.get('url')})")
 
     def _note_response(self, response):
