@@ -199,12 +199,17 @@ class Explainer:
             yield gettext("Factor: %(factor)s.") % self._numbers(factor=proration.factor)
         if proration.leftover:
             yield gettext("Saldo del redondeo repartido: %(left)s.") % self._numbers(left=proration.leftover)
+        if proration.method.startswith("truncate") and (left := proration.available - proration.allocated):
+            yield gettext("Saldo que no se adjudica, al descartar fracciones: %(left)s.") % self._numbers(
+                left=left
+            )
 
     def _who_shared(self, proration: Proration) -> str:
         if proration.stage == "takers":
             return gettext("Segmento «%(segment)s»") % {"segment": proration.segment}
         if proration.price is None:
-            return gettext("Órdenes sin precio")
+            is_fixed = self.offering.terms.fixed_price is not None
+            return gettext("Todas las órdenes") if is_fixed else gettext("Órdenes sin precio")
         who = (
             gettext("Órdenes a %(price)s o mejor")
             if proration.stage == "pooled"

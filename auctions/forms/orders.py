@@ -44,7 +44,8 @@ class OrderForm(MarketForm):
 
     def add_fields(self) -> None:
         offering = self.offering
-        segments = offering.terms.segment_names
+        segments = offering.procedure.sealed_segments(offering) or offering.terms.segment_names
+        blank = [("", "—")] if len(segments) > 1 else []
         self.fields.update(
             price=NumberField(label=display.price_label(offering), required=False),
             quantity=QuantityField(label=_("Lotes") if offering.terms.lot_size > 1 else _("Cantidad")),
@@ -53,7 +54,7 @@ class OrderForm(MarketForm):
                 label=_("Segmento"),
                 required=False,
                 max_length=40,
-                widget=forms.Select(choices=[("", "—"), *((name, name) for name in segments)]),
+                widget=forms.Select(choices=[*blank, *((name, name) for name in segments)]),
             ),
             all_or_none=forms.BooleanField(label=_("Todo o nada"), required=False),
             reference=forms.CharField(label=_("Referencia"), required=False, max_length=100),
@@ -65,9 +66,10 @@ class OrderForm(MarketForm):
 
     def shown_names(self) -> list[str]:
         """The fields that this offering has a use for. The API refuses the rest by their rule."""
-        terms = self.offering.terms
+        offering, terms, procedure = self.offering, self.offering.terms, self.offering.procedure
+        segments = procedure.sealed_segments(offering) or [""]
         is_unused = {
-            "price": terms.fixed_price is not None,
+            "price": not any(procedure.takes_price(offering, name) for name in segments),
             "segment": len(terms.segment_names) < 2,
             "all_or_none": not terms.allows_all_or_none,
         }

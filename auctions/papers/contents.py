@@ -9,12 +9,12 @@ from django.utils.translation import gettext as _
 
 from auctions import cash, display
 from auctions.charts import result_chart
+from auctions.engine.demand import cover_ratio
 from auctions.models import Adjudication, Document, Offering
 from auctions.papers.layout import Part, Table, paper
 from auctions.reasons import Explainer
 from auctions.terms.description import describe
 from brokers import formats
-from brokers.currencies import EXACT
 from brokers.models import User
 from brokers.text import Text
 
@@ -97,7 +97,7 @@ def annulment(
 
 def _figures(result: Adjudication) -> Part:
     offering, totals = result.offering, result.totals
-    market, cover = offering.market, EXACT.divide(Decimal(totals["demanded"]), result.offered or 1)
+    market, cover = offering.market, cover_ratio(totals["demanded"], result.offered or 1)
     facts = [
         (_("Procedimiento"), str(offering.procedure.title)),
         (_("Código ISIN"), offering.security.isin),
@@ -131,10 +131,10 @@ def _prices(result: Adjudication) -> Iterator[tuple[str, str]]:
     offering = result.offering
     if result.cutoff is None or not offering.procedure.publishes_prices(offering):
         return
-    yield (
-        _("Tasa de corte") if offering.terms.quote == "rate" else _("Precio de corte"),
-        display.published_price(result.cutoff, offering),
-    )
+    label = _("Tasa de corte") if offering.terms.quote == "rate" else _("Precio de corte")
+    if offering.terms.fixed_price is not None:
+        label = str(display.price_label(offering))
+    yield label, display.published_price(result.cutoff, offering)
     if result.book_cutoff not in (None, result.cutoff):
         yield _("Corte del propio libro"), display.published_price(result.book_cutoff, offering)
     if result.average is not None and offering.terms.pricing != "uniform":

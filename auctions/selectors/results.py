@@ -5,6 +5,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from auctions.engine.demand import cover_ratio
 from auctions.models import Adjudication, Offering, Phase
 from auctions.reasons import Explainer
@@ -35,6 +37,8 @@ class PublishedResult:
 
     @property
     def method(self) -> str:
+        if self.adjudication.offering.terms.fixed_price is not None:
+            return _("Todas las órdenes se adjudican al precio del aviso")
         return str(PRICINGS[self.explainer.terms.pricing])
 
     @property

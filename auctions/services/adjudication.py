@@ -185,7 +185,9 @@ def result_in_words(adjudication: Adjudication) -> Text:
         words = _("Cantidad adjudicada: %(quantity)s. Monto negociado: %(amount)s.")
         return fill(words, quantity=quantity, amount=display.money(traded, offering))
     return fill(
-        _("Cantidad adjudicada: %(quantity)s. Corte: %(cutoff)s."),
+        _("Cantidad adjudicada: %(quantity)s. Corte: %(cutoff)s.")
+        if offering.terms.fixed_price is None
+        else _("Cantidad adjudicada: %(quantity)s, a %(cutoff)s."),
         quantity=quantity,
         cutoff=display.published_price(adjudication.cutoff, offering),
     )

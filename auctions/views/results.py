@@ -17,7 +17,7 @@ from auctions.selectors.results import PublishedResult, annulment_reason
 from auctions.services.awards import consult_awards
 from auctions.views.frame import offering_page
 from brokers.dashboard import Panel
-from brokers.downloads import refuse_slow_workbook, table_download
+from brokers.downloads import refuse_slow_workbook, table_download, urls_by_format
 from brokers.models import User, Viewer
 from brokers.views.access import signed_in
 from brokers.views.listing import page_of, sorted_by
@@ -48,6 +48,7 @@ def result(request: HttpRequest, code: str) -> HttpResponse:
         page = page_of(request, _listed(request, view))
         context |= {"view": view, "firms": firms, "total": sum(firms.values(), Totals()), "page": page}
         context["awards"] = [view.show(award) for award in page]
+        context["exports"] = urls_by_format("export_awards", code)
     return offering_page(request, offering, "results/page.html", context)
 
 

@@ -33,6 +33,7 @@ def investors(request: HttpRequest) -> HttpResponse:
     page = page_of(request, filters.qs)
     rows = [(investor, document_name(market.country, investor.document_type)) for investor in page]
     context = {"filters": filters.form, "page": page, "rows": rows, "market": market}
+    context["exports"] = urls_by_format("export_investors")
     return render(request, "investors/list.html", context)
 
 

@@ -4,6 +4,7 @@ from django.urls import path
 from django.views.decorators.http import require_safe
 
 from brokers.access import market_of
+from brokers.downloads import urls_by_format
 from brokers.filters import TrailFilter
 from brokers.selectors.market import label_of, market_trail
 from brokers.trail_facts import facts_of
@@ -24,6 +25,7 @@ def trail(request: HttpRequest) -> HttpResponse:
     market = market_of(signed_in(request))
     rows = [(event, label_of(event.kind), facts_of(event, market)) for event in page]
     context = {"filters": filters.form, "page": page, "rows": rows, "market": market}
+    context["exports"] = urls_by_format("export_market_trail")
     return render(request, "market/trail.html", context)
 
 

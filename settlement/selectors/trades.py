@@ -37,7 +37,14 @@ def trades_for(viewer: Viewer) -> QuerySet[Trade]:
 
 def in_full(trades: QuerySet[Trade]) -> QuerySet[Trade]:
     return trades.select_related(
-        "market", "buyer", "seller", "security", "investor", "offering__market", "default"
+        "market",
+        "buyer",
+        "seller",
+        "security",
+        "investor",
+        "offering__market",
+        "offering__security",
+        "default",
     )
 
 

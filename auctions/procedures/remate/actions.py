@@ -72,7 +72,11 @@ def _acceptance_fields(offering: Offering) -> dict[str, forms.Field]:
     widget = forms.RadioSelect(choices=choices)
     return {
         "bid": forms.CharField(
-            label=_("Compra que acepta"), max_length=36, widget=widget, initial=bids[0].id if bids else None
+            label=_("Compra que acepta"),
+            max_length=36,
+            widget=widget,
+            initial=bids[0].id if bids else None,
+            help_text="" if bids else _("Ahora no hay compras en el libro. Las verá llegar en la sala."),
         ),
         "quantity": QuantityField(
             label=_("Cantidad"), required=False, help_text=_("En blanco: toda la oferta.")

@@ -221,6 +221,19 @@ def test_the_result_gives_the_factor_the_control_and_each_corredor_its_own_clien
     assert "Inversionista Ficticio 3" in client_for(santiago.rival).get(offering.get_absolute_url()).text
 
 
+def test_its_result_speaks_of_a_price_and_of_what_was_not_bought(floor, santiago):
+    offering = closed(floor, [(santiago.broker, 1, 499), (santiago.rival, 3, 1000)])
+    actions.report_acceptance(offering, actor=santiago.colocador)
+
+    page = client_for(None).get(f"/ofertas/{offering.code}/resultado/").text
+    assert "Saldo que no se adjudica, al descartar fracciones: 1." in page
+    assert "corte" not in page.lower() and "Curva de demanda" not in page
+    acta = str(offering.documents.filter(kind="acta").last().snapshot)
+    assert "Precio de corte" not in acta
+    # Rounded down, as on the page: 1,499 tendered for 1,000.
+    assert "1,49 veces" in page and "1,49 veces" in acta
+
+
 @pytest.mark.rule("OPS-1")
 def test_an_incident_moves_the_last_day_too_and_never_past_the_laws_longest(floor, santiago):
     offering = floor.open(NAME, **terms())

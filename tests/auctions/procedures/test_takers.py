@@ -7,6 +7,7 @@ from auctions.models.decisions import Choice
 from auctions.papers.annex import annex_of
 from auctions.services import instructions, publication
 from tests.support.api import Api
+from tests.support.clients import client_for
 from tests.support.dossiers import assert_verifies
 from tests.support.refusals import refused
 
@@ -51,6 +52,9 @@ def test_a_later_segment_stays_sealed_and_has_a_second_adjudication(floor, lima)
         floor.order(offering, 10, "10")
     decide(floor, offering)
     assert (offering.phase, floor.awards(offering)) == ("priced", [(700, "10.00")])
+    ticket = client_for(lima.broker).get(f"/ofertas/{offering.code}/ordenes/").context
+    assert "price" not in ticket["shown_fields"]
+    assert ticket["form"].fields["segment"].widget.choices == [("fondos", "fondos")]
     floor.order(offering, 100, segment="fondos")
     seen = {
         user.role: len(Api(user).every(f"{address}/orders/"))
