@@ -42,8 +42,9 @@ class Curve:
 
 
 def result_chart(adjudication: Adjudication, *, width: int = WIDE) -> SafeString:
-    """Only public figures. Empty if the book was."""
-    if not adjudication.offering.procedure.publishes_prices(adjudication.offering):
+    """Only public figures. Empty if the book was, or if its orders name no price."""
+    offering = adjudication.offering
+    if offering.terms.fixed_price is not None or not offering.procedure.publishes_prices(offering):
         return SafeString("")
     rows = [
         (None if price is None else Decimal(price), demanded, awarded)
@@ -54,7 +55,7 @@ def result_chart(adjudication: Adjudication, *, width: int = WIDE) -> SafeString
         _("Demanda no atendida"): {price: demanded - awarded for price, demanded, awarded in rows},
     }
     curve = Curve(layers, adjudication.offered, adjudication.cutoff, is_per_share=True)
-    return demand_chart(adjudication.offering, curve, width=width)
+    return demand_chart(offering, curve, width=width)
 
 
 def demand_chart(offering: Offering, curve: Curve, *, width: int = WIDE) -> SafeString:

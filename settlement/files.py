@@ -24,7 +24,7 @@ BATCH = 2000
 
 
 def _headings() -> list[str]:
-    names = [
+    return [
         _("Concepto"),
         _("Moneda"),
         _("Monto"),
@@ -33,9 +33,6 @@ def _headings() -> list[str]:
         _("Liquidación"),
         _("Estado"),
         "ISIN",
-    ]
-    return [
-        *names,
         _("Comprador"),
         _("Vendedor"),
         _("Inversionista"),
@@ -56,22 +53,20 @@ def _trade_rows(trades: QuerySet[Trade], user: User, own_id: int | None = None) 
             (_("Operación"), 1, 0)
         ]:
             yield [
-                *(
-                    concept,
-                    trade.currency,
-                    sign * amount,
-                    trade.reference,
-                    trade.offering.code,
-                    trade.settles_on,
-                ),
-                *(
-                    trade.get_status_display(),
-                    trade.security.isin,
-                    trade.buyer.code,
-                    trade.seller.code,
-                    client,
-                ),
-                *(quantity, trade.price, trade.accrued),
+                concept,
+                trade.currency,
+                sign * amount,
+                trade.reference,
+                trade.offering.code,
+                trade.settles_on,
+                trade.get_status_display(),
+                trade.security.isin,
+                trade.buyer.code,
+                trade.seller.code,
+                client,
+                quantity,
+                trade.price,
+                trade.accrued,
             ]
 
 

@@ -107,3 +107,12 @@ class OrderForm(MarketForm):
         if values["quantity"] is None:
             values["quantity"] = self.offering.procedure.quantity_from(self.offering, details)
         return OrderInput(**values, details=details)
+
+
+def fields_for_any_firm(offering: Offering) -> dict[str, forms.Field]:
+    """For an action whose firm is known only once it is sent, and which looks the investor up itself."""
+    form = OrderForm(offering=offering, broker=offering.colocador)
+    form.fields["investor"] = forms.CharField(
+        label=_("Documento del inversionista"), required=False, max_length=40
+    )
+    return {name: form.fields[name] for name in form.shown_names()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
+from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
@@ -135,3 +136,8 @@ def settles_late_enough(offering: Offering) -> Iterator[Problem]:
     if terms.settles_on < earliest:
         message = _("La liquidación no puede ser anterior al %(day)s.")
         yield Problem(fill(message, day=formats.day(earliest)), field="settles_on")
+
+
+def tick_has_two_places(offering: Offering) -> Iterator[Problem]:
+    if offering.terms.tick % Decimal("0.01"):
+        yield Problem(_("La variación mínima debe ser un múltiplo de 0.01."), field="tick")

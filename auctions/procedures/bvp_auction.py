@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering, Phase
-from auctions.procedures import panama
+from auctions.procedures import aviso_checks, panama
 from auctions.procedures.answers import Check, Desk, RuleIds, Sight, Step
 from auctions.selectors.parties import users_with_role
 from auctions.services import book, instructions
@@ -20,7 +19,6 @@ from brokers.refusals import Problem
 from brokers.services.audit import event_kind
 
 DISCLOSED = event_kind("book.disclosure_ended", _("Terminó la difusión y empezó la adjudicación"))
-TWO_PLACES = Decimal("0.01")
 
 
 class AuctionTerms(panama.PanamaTerms):
@@ -54,7 +52,7 @@ class Auction(panama.PanamaProcedure[AuctionTerms]):
 
     def checks(self, offering: Offering) -> Iterator[Check]:
         yield from super().checks(offering)
-        yield Check("PAN-S2", _("Las ofertas llevan hasta dos decimales"), _has_two_places)
+        yield Check("PAN-S2", _("Las ofertas llevan hasta dos decimales"), aviso_checks.tick_has_two_places)
         yield Check("PAN-S3", _("Hay un periodo de difusión"), self._discloses)
         yield Check("PAN-S4", _("El emisor tiene quien adjudique"), _issuer_can_decide)
 
@@ -100,11 +98,6 @@ class Auction(panama.PanamaProcedure[AuctionTerms]):
 
     def decision_deadline(self, offering: Offering) -> datetime:
         return instructions.end_of_adjudication_day(offering)
-
-
-def _has_two_places(offering: Offering) -> Iterator[Problem]:
-    if offering.terms.tick % TWO_PLACES:
-        yield Problem(_("La variación mínima debe ser un múltiplo de 0.01."), field="tick")
 
 
 def _issuer_can_decide(offering: Offering) -> Iterator[Problem]:

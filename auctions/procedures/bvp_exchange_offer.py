@@ -133,10 +133,11 @@ class ExchangeOffer(Remate[ExchangeTerms]):
             )
 
     def deals(self, offering: Offering, after: int, most: int) -> Iterator[Deal]:
+        eligible = self._eligible(offering)
         securities = {isin: Security.objects.get(pk=key) for isin, key in offering.memo["eligible"].items()}
         for match in offering.matches.filter(pk__gt=after).select_related("buy", "sell")[:most]:
             primary, isin = deal_of_match(offering, match), match.buy.details["hands_in"]
-            row = self._eligible(offering)[isin]
+            row = eligible[isin]
             before = (
                 offering.matches.filter(buy=match.buy, pk__lt=match.pk).aggregate(total=Sum("quantity"))[
                     "total"

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import lots
 from auctions.models import Offering, Security
+from auctions.procedures import aviso_checks
 from auctions.procedures.answers import Check, OnDefault, OrderInput, RuleIds
 from auctions.procedures.base import OwnTerms, Procedure
 from auctions.terms import kinds
@@ -113,7 +114,9 @@ class LimaProcedure(Procedure[OwnTerms]):
         if lots.least_unit(offering.security) > 1:
             yield Check("LOT-1", _("El lote alcanza el valor nominal mínimo"), _lot_is_large_enough)
         if offering.stated_terms.get("lot_size", 1) > 1:
-            yield Check("LOT-2", _("El precio por lote lleva dos decimales"), _tick_is_in_cents)
+            yield Check(
+                "LOT-2", _("El precio por lote lleva dos decimales"), aviso_checks.tick_has_two_places
+            )
 
 
 def _unit_has_changed(_offering: Offering) -> Iterator[Problem]:
@@ -127,11 +130,6 @@ def _lot_is_large_enough(offering: Offering) -> Iterator[Problem]:
     if offering.security.trading_unit < least:
         message = _("Por su valor nominal, la bolsa debe asignarle antes un lote de %(unit)s acciones o más.")
         yield Problem(fill(message, unit=formats.number(least, offering.market)))
-
-
-def _tick_is_in_cents(offering: Offering) -> Iterator[Problem]:
-    if offering.terms.tick % lots.CENT:
-        yield Problem(_("La variación mínima debe ser un múltiplo de 0.01."), field="tick")
 
 
 def _board_has_approved(offering: Offering) -> Iterator[Problem]:

@@ -9,7 +9,7 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from auctions import display
-from auctions.forms.orders import OrderForm
+from auctions.forms.orders import fields_for_any_firm
 from auctions.models import Offering, Phase, Proposal
 from auctions.procedures.answers import OrderInput, Sight
 from auctions.selectors.parties import users_with_role
@@ -70,15 +70,11 @@ def _record(write: Write, event: str, proposal: Proposal, **data: Any) -> None:
 
 def _order_fields(offering: Offering) -> dict[str, forms.Field]:
     brokers = offering.market.brokers.all()
-    form = OrderForm(offering=offering, broker=offering.colocador)
-    form.fields["investor"] = forms.CharField(
-        label=_("Documento del inversionista"), required=False, max_length=40
-    )
     return {
         "broker": forms.ModelChoiceField(
             brokers, label=formats.broker_word(offering.market), to_field_name="code", empty_label="—"
         ),
-        **{name: form.fields[name] for name in form.shown_names()},
+        **fields_for_any_firm(offering),
         **reason_field(offering),
     }
 

@@ -52,29 +52,25 @@ class TradeSerializer(RowSerializer):
     class Meta:
         model = Trade
         fields = [
-            *(
-                "reference",
-                "number",
-                "offering",
-                "leg",
-                "isin",
-                "buyer",
-                "seller",
-                "investor",
-                "quantity",
-                "price",
-            ),
-            *(
-                "currency",
-                "accrued",
-                "cash",
-                "traded_at",
-                "settles_on",
-                "status",
-                "is_overdue",
-                "is_off_quote",
-                "remark",
-            ),
+            "reference",
+            "number",
+            "offering",
+            "leg",
+            "isin",
+            "buyer",
+            "seller",
+            "investor",
+            "quantity",
+            "price",
+            "currency",
+            "accrued",
+            "cash",
+            "traded_at",
+            "settles_on",
+            "status",
+            "is_overdue",
+            "is_off_quote",
+            "remark",
         ]
 
     def get_investor(self, trade: Trade) -> str | None:

@@ -21,16 +21,20 @@ E = ElementMaker(namespace=NAMESPACE, nsmap={None: NAMESPACE})
 NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # Fixed, whatever the user's language, since a program reads them. A reply may reuse the file.
 HEADINGS = (
-    *(
-        "operación",
-        "vinculada",
-        "fecha de operación",
-        "fecha de liquidación",
-        "ISIN",
-        "comprador",
-        "cuenta del comprador",
-    ),
-    *("vendedor", "cuenta del vendedor", "documento del cliente", "cantidad", "precio", "moneda", "monto"),
+    "operación",
+    "vinculada",
+    "fecha de operación",
+    "fecha de liquidación",
+    "ISIN",
+    "comprador",
+    "cuenta del comprador",
+    "vendedor",
+    "cuenta del vendedor",
+    "documento del cliente",
+    "cantidad",
+    "precio",
+    "moneda",
+    "monto",
 )
 BATCH = 2000
 
@@ -76,26 +80,20 @@ def instructions_of(trades: QuerySet[Trade]) -> Iterator[Instruction]:
 def as_table(code: str, trades: QuerySet[Trade], file_format: str) -> FileResponse:
     rows = (
         [
-            *(
-                each.reference,
-                each.linked,
-                each.trade.market.day_of(each.trade.traded_at),
-                each.trade.settles_on,
-                each.trade.security.isin,
-            ),
-            *(
-                each.trade.buyer.code,
-                each.account_of(buyer=True),
-                each.trade.seller.code,
-                each.account_of(buyer=False),
-            ),
-            *(
-                each.investor and each.investor.document_number,
-                each.quantity,
-                each.trade.price,
-                each.trade.currency,
-                each.cash,
-            ),
+            each.reference,
+            each.linked,
+            each.trade.market.day_of(each.trade.traded_at),
+            each.trade.settles_on,
+            each.trade.security.isin,
+            each.trade.buyer.code,
+            each.account_of(buyer=True),
+            each.trade.seller.code,
+            each.account_of(buyer=False),
+            each.investor and each.investor.document_number,
+            each.quantity,
+            each.trade.price,
+            each.trade.currency,
+            each.cash,
         ]
         for each in instructions_of(trades)
     )

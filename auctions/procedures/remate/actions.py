@@ -9,7 +9,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions import display
-from auctions.forms.orders import OrderForm
+from auctions.forms.orders import fields_for_any_firm
 from auctions.models import Offering, Phase, Side
 from auctions.procedures.answers import OrderInput
 from auctions.procedures.remate import matching, sessions
@@ -113,11 +113,9 @@ def accept_bid(write: Write, bid: str, quantity: int | None = None, key: str = "
 
 
 def _cross_fields(offering: Offering) -> dict[str, forms.Field]:
-    form = OrderForm(offering=offering, broker=offering.colocador)
-    form.fields["investor"] = forms.CharField(
-        label=_("Documento del inversionista"), required=False, max_length=40
-    )
-    return {name: form.fields[name] for name in form.shown_names() if name != "side"} | _key_field()
+    return {
+        name: field for name, field in fields_for_any_firm(offering).items() if name != "side"
+    } | _key_field()
 
 
 @action(
