@@ -37,7 +37,19 @@ def everyone(offering: Offering) -> QuerySet[User]:
     return users_with_role(offering, *Role)
 
 
-def users_who_took_part(offering: Offering) -> QuerySet[User]:
-    """The staff of each firm with an order in the book."""
+def users_with_live_orders(offering: Offering) -> QuerySet[User]:
+    """Return the staff of each firm that has an order standing in the book."""
     firms = OrderVersion.objects.filter(offering=offering).live().values("broker")
     return User.objects.filter(broker__in=firms, is_active=True)
+
+
+def users_who_took_part(offering: Offering) -> QuerySet[User]:
+    """Return the staff of each firm that entered an order, whatever became of it (OPS-11).
+
+    Only a firm that itself cancelled all its orders, before any of them traded, is left out.
+    """
+    orders = OrderVersion.objects.filter(offering=offering).current()
+    took_part = Q(broker__in=orders.exclude(status=OrderVersion.Status.CANCELLED).values("broker"))
+    for side in ("buy", "sell"):
+        took_part |= Q(broker__in=offering.matches.values(f"{side}__broker"))
+    return User.objects.filter(took_part, is_active=True)
