@@ -40,6 +40,8 @@ class Procedure(Generic[OwnTerms]):
     room_template: ClassVar[str] = ""
     on_default: ClassVar[OnDefault] = OnDefault.EXCHANGE_DECIDES
     own_orders_sight: ClassVar[Sight] = Sight.OWN_FIRM
+    # Orders to buy and to sell meet as they come, so one in the book may be partly filled.
+    is_continuous: ClassVar[bool] = False
 
     def terms(self, offering: Offering) -> OwnTerms:
         return cast(OwnTerms, offering.terms)
@@ -119,6 +121,13 @@ class Procedure(Generic[OwnTerms]):
 
     def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
         """Runs under the lock once a broker's versions are stored. A refusal here undoes them."""
+
+    def before_orders_removed(self, write: Write, orders: Sequence[OrderVersion]) -> None:
+        """Prepare for the exchange to take these live orders out of the locked book."""
+
+    def order_facts(self, offering: Offering, order: OrderInput) -> Iterable[tuple[Text, Text]]:
+        """Return what the order form adds when it reads a valid order back."""
+        return ()
 
     def detail_fields(self, offering: Offering) -> dict[str, forms.Field]:
         """What else the order form asks. Answers go to `OrderInput.details`, but for one named `side`."""
@@ -214,3 +223,6 @@ class Procedure(Generic[OwnTerms]):
 
     def on_deal_annulled(self, write: Write, source: int) -> None:
         """Runs under the lock when the exchange annuls one of its trades."""
+
+    def on_deals_settled(self, write: Write, sources: Iterable[int]) -> None:
+        """React, under the offering's lock, to the settlement of these deals' trades."""

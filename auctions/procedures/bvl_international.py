@@ -16,7 +16,7 @@ from auctions.models.offerings import LIVE
 from auctions.papers.layout import Part
 from auctions.procedures import lima
 from auctions.procedures.answers import Check, Desk, Step
-from auctions.selectors.parties import users_who_took_part
+from auctions.selectors.parties import users_with_live_orders
 from auctions.services import adjudication, incidents, instructions
 from auctions.services.actions import action
 from auctions.services.publication import replace_aviso
@@ -269,7 +269,7 @@ def _roll_over(write: Write) -> None:
     write.record(ROLLED_OVER, until=until)
     body = _("Sus órdenes no pueden retirarse y permanecen en el libro hasta la sesión del %(day)s (INT-6).")
     write.tell(
-        users_who_took_part(offering),
+        users_with_live_orders(offering),
         _("aún no hay precio global"),
         fill(body, day=formats.day(next_session)),
     )
