@@ -10,7 +10,7 @@ pytestmark = pytest.mark.rule("OPS-11")
 
 
 def was_told_the_result(user):
-    return user.notices.filter(subject__endswith=": resultado").exists()
+    return any(notice.subject.endswith(": resultado") for notice in user.notices.all())
 
 
 def test_a_firm_whose_order_the_cap_removed_gets_the_result_and_one_that_cancelled_does_not(floor, lima):
