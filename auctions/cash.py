@@ -1,18 +1,20 @@
 """From an order's quantity and its price or rate to cash, as the aviso says."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache, reduce
+from itertools import chain
 
+from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from auctions.engine import InvalidInput, pricing
 from auctions.engine.cash import PER_SHARE, PERCENT_OF_NOMINAL, cash_for, percent_of
 from auctions.engine.debt import Debt, Payment, payment_schedule
-from auctions.models import Offering, Phase, Security
+from auctions.models import Adjudication, Award, Offering, Phase, Security
 from auctions.models.offerings import LIVE
 from auctions.procedures.answers import OrderInput
 from brokers.currencies import CURRENCIES, EXACT
@@ -72,10 +74,34 @@ def quote_of(offering: Offering, quoted: Decimal, settles_on: date | None = None
 
 def cost_of(offering: Offering, quantity: int, quoted: Decimal, settles_on: date | None = None) -> Cost:
     """`quantity` and `quoted` are as an order states them."""
-    price, accrued = quote_of(offering, quoted, settles_on)
+    return cost_calculator(offering, settles_on)(quantity, quoted)
+
+
+def cost_calculator(offering: Offering, settles_on: date | None = None) -> Callable[[int, Decimal], Cost]:
+    """Return `cost_of` for a whole book, which prices each distinct price or rate only once."""
     decimals, lot_size = CURRENCIES[offering.security.currency].decimals, offering.terms.lot_size
-    cash = cash_for(quantity, price, accrued, scale=scale_of(offering), decimals=decimals)
-    return Cost(EXACT.divide(price, lot_size) if lot_size > 1 else price, cash.principal, cash.accrued)
+    scale = scale_of(offering)
+    quote_at = cache(lambda quoted: quote_of(offering, quoted, settles_on))
+
+    def cost(quantity: int, quoted: Decimal) -> Cost:
+        price, accrued = quote_at(quoted)
+        cash = cash_for(quantity, price, accrued, scale=scale, decimals=decimals)
+        return Cost(EXACT.divide(price, lot_size) if lot_size > 1 else price, cash.principal, cash.accrued)
+
+    return cost
+
+
+def stored_cost(award: Award) -> Cost | None:
+    """Return the cash fixed at the adjudication, or None if the award has none."""
+    if award.clean_price is None or award.principal is None or award.accrued is None:
+        return None
+    return Cost(award.clean_price, award.principal, award.accrued)
+
+
+def awarded_in(result: Adjudication) -> Decimal:
+    """Return the cash of all the awards of a round, accrued interest included."""
+    amounts = result.awards.exclude(principal=None).values_list("principal", "accrued")
+    return reduce(EXACT.add, chain.from_iterable(amounts), Decimal(0))
 
 
 def amount_asked(offering: Offering, orders: Iterable[OrderInput]) -> Decimal | None:
@@ -112,7 +138,9 @@ def missing_for_pricing(offering: Offering) -> Iterator[Problem]:
     if basis_of(offering) == "coupon" and not offering.is_public:
         if security.coupon_rate is not None:
             yield Problem(_("El valor ya tiene cupón: la tasa debe ser un rendimiento."), field="rate_basis")
-        others = security.offerings.filter(phase__in=[*LIVE, Phase.SUBMITTED]).exclude(pk=offering.pk)
+        # Another firm's aviso is secret until it is published, and approval checks this again.
+        known = Q(phase__in=LIVE) | Q(phase=Phase.SUBMITTED, colocador=offering.colocador_id)
+        others = security.offerings.filter(known).exclude(pk=offering.pk)
         if rival := next((other for other in others if basis_of(other) == "coupon"), None):
             yield Problem(
                 fill(_("La oferta %(code)s ya va a fijar el cupón de este valor."), code=rival.code),

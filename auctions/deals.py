@@ -34,7 +34,9 @@ def deals_of_awards(offering: Offering, after: int, most: int) -> Iterator[Deal]
     awards = Award.objects.filter(adjudication__in=list(results), pk__gt=after, quantity__gt=0)
     for award in awards.select_related("order").order_by("pk")[:most]:
         result, client_buys = results[award.adjudication_id], award.order.side == Side.BUY
-        assert award.price is not None and result.settles_on is not None
+        cost = cash.stored_cost(award)
+        if cost is None or result.settles_on is None:
+            raise ValueError(f"Award {award.pk} of {offering} has no cash: its terms give it no price.")
         sides = (award.broker_id, offering.colocador_id)
         yield Deal(
             award.pk,
@@ -44,7 +46,7 @@ def deals_of_awards(offering: Offering, after: int, most: int) -> Iterator[Deal]
             client_buys=client_buys,
             security_id=offering.security_id,
             quantity=_quantity(offering, award.quantity),
-            cost=cash.cost_of(offering, award.quantity, award.price, result.settles_on),
+            cost=cost,
             traded_at=result.at,
             settles_on=result.settles_on,
         )

@@ -44,7 +44,7 @@ def _headings() -> list[str]:
 
 def _trade_rows(trades: QuerySet[Trade], user: User, own_id: int | None = None) -> Iterator[list[Any]]:
     """In a statement a trade has a row for each side that the broker takes, signed."""
-    related = trades.select_related("investor").prefetch_related("offering", "security", "buyer", "seller")
+    related = trades.select_related("investor").prefetch_related("offering", "buyer", "seller")
     for trade in related.iterator(BATCH):
         sides = [(_("Compra"), -1, trade.buyer_id), (_("Venta"), 1, trade.seller_id)]
         client = trade.investor.name if trade.investor and sees_client(trade, user) else None

@@ -1,12 +1,13 @@
 from datetime import date, datetime, timedelta
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from auctions.models.securities import Security
+from auctions.models.frozen import SecurityKey
+from auctions.models.securities import Issuer, Security
 from brokers import clock
-from brokers.evidence.canonical import digest
+from brokers.evidence.canonical import digest, plain
 from brokers.market_settings import Setting, Value
 from brokers.models import AppendOnly, Broker, Market, User
 
@@ -55,7 +56,10 @@ class Offering(models.Model):
     market = models.ForeignKey(Market, models.PROTECT, "offerings", verbose_name=_("mercado"))
     procedure_name = models.CharField(_("procedimiento"), max_length=40)
     colocador = models.ForeignKey(Broker, models.PROTECT, "offerings", verbose_name=_("colocador"))
-    security = models.ForeignKey(Security, models.PROTECT, "offerings", verbose_name=_("valor"))
+    # The register's row in a draft, and from publication the offering's own read-only copy (COR-1).
+    security: "models.ForeignKey[Security, Security]" = SecurityKey(
+        Security, models.PROTECT, "offerings", verbose_name=_("valor")
+    )
     phase = models.CharField(_("fase"), max_length=12, choices=Phase, default=Phase.DRAFT)
     prospectus = models.ForeignKey(Prospectus, models.PROTECT, "+", null=True)
     predecessor = models.ForeignKey("self", models.PROTECT, "successors", null=True)
@@ -64,6 +68,8 @@ class Offering(models.Model):
     stated_terms = models.JSONField(_("condiciones"), default=dict)
     # The market's settings on the day of publication, which the offering keeps.
     settings = models.JSONField(default=dict)
+    # Snapshots by id, each with its issuer: the security placed, and any that is taken in exchange.
+    frozen_securities = models.JSONField(default=dict)
     # What a procedure must remember between steps. Nothing in it may reveal the book.
     memo = models.JSONField(default=dict)
 
@@ -81,6 +87,8 @@ class Offering(models.Model):
     clock_offset = models.DurationField(default=timedelta)
 
     _terms: "Terms | None" = None
+    # The last copy built, with the snapshot that it was built from.
+    _frozen: tuple[dict[str, Any], Security] | None = None
 
     class Meta:
         verbose_name = _("oferta")
@@ -88,6 +96,12 @@ class Offering(models.Model):
 
     def __str__(self) -> str:
         return self.code
+
+    def save(self, *args: Any, **options: Any) -> None:
+        # Here, so that no way of publishing can leave an offering reading the register.
+        if self.is_public and str(self.security_id) not in self.frozen_securities:
+            self.freeze_security(self.security)
+        super().save(*args, **options)
 
     def get_absolute_url(self) -> str:
         return f"/ofertas/{self.code}/"
@@ -111,7 +125,8 @@ class Offering(models.Model):
     @property
     def revision(self) -> str:
         """Changes with whatever a draft says."""
-        return digest([self.stated_terms, self.prospectus_id])[:16]
+        register = self.security.snapshot(), self.security.issuer.snapshot()
+        return digest([self.stated_terms, self.prospectus_id, *register])[:16]
 
     @property
     def is_public(self) -> bool:
@@ -120,6 +135,37 @@ class Offering(models.Model):
     @property
     def is_past_entry(self) -> bool:
         return self.closed_at is not None or self.phase in FINISHED
+
+    @property
+    def registered_security(self) -> Security:
+        """Return the register's row as it is now. No figure of a published offering may come from it."""
+        return Security.objects.get(pk=self.security_id)
+
+    def freeze_security(self, security: Security) -> None:
+        """Keep a copy of the security and its issuer as they are now. The caller saves the offering."""
+        snapshot = security.snapshot() | {"issuer": security.issuer.snapshot()}
+        self.frozen_securities = self.frozen_securities | {str(security.pk): snapshot}
+
+    def amend_frozen_security(self, **terms: Any) -> None:
+        """Change terms in the offering's own copy, as its result or a new aviso does. The caller saves it."""
+        key = str(self.security_id)
+        self.frozen_securities = self.frozen_securities | {key: self.frozen_securities[key] | plain(terms)}
+
+    def frozen_security(self, security_id: int) -> Security | None:
+        """Return the offering's read-only copy of that security, or None if it keeps none."""
+        snapshot = self.frozen_securities.get(str(security_id))
+        if snapshot is None:
+            return None
+        if self._frozen and self._frozen[0] is snapshot:
+            kept = self._frozen[1]
+            if kept.is_frozen and kept.issuer.is_frozen:
+                return kept
+        security, issuer = Security.from_snapshot(snapshot), Issuer.from_snapshot(snapshot["issuer"])
+        security.issuer = issuer
+        if Offering.market.is_cached(self):
+            issuer.market = self.market
+        self._frozen = snapshot, security
+        return security
 
     def standing_matches(self) -> "models.QuerySet[Match]":
         return self.matches.exclude(pk__in=self.memo.get("annulled_matches", ()))

@@ -47,7 +47,7 @@ class Adjudication(AppendOnly):
 
 
 class Award(AppendOnly):
-    """What an order in the book received, even if nothing, and why. The fields are the engine's."""
+    """What an order in the book received, even if nothing, why, and what it costs."""
 
     adjudication = models.ForeignKey(Adjudication, models.PROTECT, "awards", db_constraint=False)
     order = models.OneToOneField(OrderVersion, models.PROTECT, related_name="award", db_constraint=False)
@@ -59,6 +59,10 @@ class Award(AppendOnly):
     criterion = models.IntegerField(null=True)
     proration = models.IntegerField(null=True)
     leftover = models.BigIntegerField(default=0)
+    # The cash, fixed at the adjudication: see auctions.cash.Cost. Null where nothing was awarded.
+    clean_price = ExactDecimalField(null=True)
+    principal = ExactDecimalField(null=True)
+    accrued = ExactDecimalField(null=True)
 
     def __str__(self) -> str:
         return f"{self.order}: {self.quantity}"

@@ -1,12 +1,13 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from auctions.models.frozen import Freezable
 from brokers.currencies import CURRENCIES
 from brokers.database.fields import ExactDecimalField
 from brokers.models import Broker, Market, User
 
 
-class Issuer(models.Model):
+class Issuer(Freezable):
     market = models.ForeignKey(Market, models.PROTECT, "issuers", verbose_name=_("mercado"))
     name = models.CharField(_("razón social"), max_length=160)
     tax_id = models.CharField(_("registro tributario"), max_length=30)
@@ -27,7 +28,9 @@ class Issuer(models.Model):
         return self.name
 
 
-class Security(models.Model):
+class Security(Freezable):
+    """Keep every term in a column of this table: those are what an offering freezes at publication."""
+
     class Kind(models.TextChoices):
         CAPITAL_SHARE = "capital_share", _("Acciones de capital")
         INVESTMENT_SHARE = "investment_share", _("Acciones de inversión")

@@ -9,7 +9,7 @@ from operator import add
 
 from django.db.models import Count, Q, QuerySet, Sum
 
-from auctions.cash import Cost, cost_of
+from auctions.cash import Cost, stored_cost
 from auctions.models import Adjudication, Award, Match, Offering
 from auctions.procedures.answers import Sight
 from auctions.reasons import Explainer, Explanation
@@ -99,25 +99,18 @@ class AwardsView:
             eligible=award.eligible,
             leftover=award.leftover,
             why=explainer.explain(award, asked=order.quantity, price=order.price),
-            cost=self._cost(award.adjudication_id, award.quantity, award.price),
+            cost=stored_cost(award),
         )
 
     def by_broker(self, round_number: int | None = None) -> dict[Broker, Totals]:
-        """Each award is rounded alone, as its trade is, so equal ones are priced once and counted."""
+        """Each award is rounded alone, as its trade is, so equal ones are read once and counted."""
         awards = self.awards().filter(adjudication__round=round_number) if round_number else self.awards()
-        alike = awards.order_by().values_list("broker", "adjudication", "price", "quantity")
+        alike = awards.order_by().values_list("broker", "quantity", "principal", "accrued")
         sums: defaultdict[int, Totals] = defaultdict(Totals)
-        for broker, adjudication, price, quantity, count in alike.annotate(count=Count("pk")):
-            cost = self._cost(adjudication, quantity, price)
-            sums[broker] += (
-                Totals(count, count, quantity * count, cost.total * count) if cost else Totals(count)
-            )
+        for broker, quantity, principal, accrued, count in alike.annotate(count=Count("pk")):
+            cash = Decimal(0) if principal is None else (principal + accrued) * count
+            sums[broker] += Totals(count, count if quantity else 0, quantity * count, cash)
         return {firm: sums[firm.pk] for firm in Broker.objects.filter(pk__in=sums).order_by("name")}
-
-    def _cost(self, adjudication_id: int, quantity: int, price: Decimal | None) -> Cost | None:
-        if not quantity or price is None:
-            return None
-        return cost_of(self.offering, quantity, price, self._rounds[adjudication_id][0].settles_on)
 
     @cached_property
     def _rounds(self) -> dict[int, tuple[Adjudication, Explainer]]:

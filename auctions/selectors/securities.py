@@ -1,4 +1,4 @@
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from auctions.models import Issuer, Offering, Phase, Security
 from auctions.models.offerings import EDITABLE
@@ -27,7 +27,7 @@ def changeable_fields(row: Issuer | Security, user: User) -> tuple[str, ...]:
     """Whoever registered it may correct it until an aviso states it. Then the exchange may, in part."""
     issuer = row if isinstance(row, Issuer) else row.issuer
     role = role_in(user, issuer.market_id)
-    is_stated = row.pk is not None and _is_in_an_aviso(row)
+    is_stated = row.pk is not None and _is_in_an_aviso(row, user)
     is_owner = role == Role.COLOCADOR and row.registered_by_id == user.broker_id and not is_stated
     if role != Role.EXCHANGE and not is_owner:
         return ()
@@ -37,8 +37,11 @@ def changeable_fields(row: Issuer | Security, user: User) -> tuple[str, ...]:
     return (*(() if is_stated else SECURITY_FACTS), *SECURITY_STANDING, *rulings)
 
 
-def _is_in_an_aviso(row: Issuer | Security) -> bool:
+def _is_in_an_aviso(row: Issuer | Security, user: User) -> bool:
+    """Return whether an aviso that the user may know of states it. Other firms' drafts are secret."""
     offerings = Offering.objects.filter(
         **{"security__issuer" if isinstance(row, Issuer) else "security": row}
     )
+    if user.role != Role.EXCHANGE:
+        offerings = offerings.filter(Q(published_on__isnull=False) | Q(colocador=user.broker_id))
     return offerings.exclude(phase__in=EDITABLE).exclude(phase=Phase.CANCELLED, published_on=None).exists()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from django.utils.functional import lazy
@@ -14,6 +14,7 @@ from auctions.selectors.orders import engine_orders
 from auctions.selectors.parties import users_who_took_part, users_with_role
 from auctions.services import documents
 from auctions.services.bulletin import announce
+from auctions.services.coupons import record_coupon
 from auctions.services.seals import seal_book
 from auctions.services.writing import Write
 from auctions.signals import result_published
@@ -57,12 +58,15 @@ def allocate_and_publish(
     *,
     instruction: Instruction | None = None,
     phase: Phase = Phase.ADJUDICATED,
+    settles_on: date | None = None,
     **data: Any,
 ) -> Adjudication:
+    """Allocate these orders and publish the round. Give `settles_on` if the aviso has a date just for it."""
     result = engine.allocate(terms, orders)
     adjudication = store_result(
         write,
         instruction=instruction,
+        settles_on=settles_on,
         engine_terms=terms.to_json(),
         void_reason=result.reason or "",
         cutoff=result.cutoff,
@@ -105,29 +109,32 @@ def declare_void(
     return adjudication
 
 
-def store_result(write: Write, **fields: Any) -> Adjudication:
+def store_result(write: Write, *, settles_on: date | None = None, **fields: Any) -> Adjudication:
     offering = write.offering
     return offering.adjudications.create(
         round=offering.adjudications.count() + 1,
         at=write.now,
-        settles_on=None if fields.get("void_reason") else _settlement_day(write),
+        settles_on=None if fields.get("void_reason") else _settlement_day(write, settles_on),
         **fields,
     )
 
 
-def _settlement_day(write: Write) -> date:
+def _settlement_day(write: Write, stated: date | None) -> date:
     """The aviso's, unless the adjudication came so late that it would fall short of the minimum."""
     offering = write.offering
     earliest = offering.procedure.earliest_settlement(offering, write.today)
-    return offering.market.calendar.on_or_after(max(offering.terms.settles_on, earliest))
+    return offering.market.calendar.on_or_after(max(stated or offering.terms.settles_on, earliest))
 
 
 def _store_awards(
     adjudication: Adjudication, orders: Sequence[engine.Order], awards: Sequence[engine.Award]
 ) -> None:
     broker_ids = dict(Broker.objects.filter(market=adjudication.offering.market_id).values_list("code", "pk"))
-    rows = (
-        Award(
+    cost_of = lru_cache(maxsize=10_000)(cash.cost_calculator(adjudication.offering, adjudication.settles_on))
+
+    def row(order: engine.Order, award: engine.Award) -> Award:
+        cost = cost_of(award.quantity, award.price) if award.quantity else None
+        return Award(
             adjudication_id=adjudication.pk,
             order_id=int(order.id),
             broker_id=broker_ids[order.broker],
@@ -138,10 +145,12 @@ def _store_awards(
             criterion=award.criterion,
             proration=award.proration,
             leftover=award.leftover,
+            clean_price=cost and cost.price,
+            principal=cost and cost.principal,
+            accrued=cost and cost.accrued,
         )
-        for order, award in zip(orders, awards, strict=True)
-    )
-    insert_many(Award, rows)
+
+    insert_many(Award, (row(order, award) for order, award in zip(orders, awards, strict=True)))
 
 
 def publish_result(
@@ -165,23 +174,13 @@ def publish_result(
     write.tell([*users_who_took_part(offering), *officials], subject, body)
 
 
-def record_coupon(offering: Offering, coupon: Decimal | None) -> None:
-    """A coupon that the auction sets is the security's from then on."""
-    if cash.basis_of(offering) == "coupon":
-        offering.security.coupon_rate = coupon
-        offering.security.save(update_fields=["coupon_rate"])
-
-
 def result_in_words(adjudication: Adjudication) -> Text:
     if adjudication.is_void:
         return VOID_REASONS[adjudication.void_reason]
     offering = adjudication.offering
     quantity = lazy(display.published_quantity, str)(adjudication.allocated, offering)
     if not offering.procedure.publishes_prices(offering):
-        awards = adjudication.awards.values_list("quantity", "price")
-        traded = sum(
-            (cash.cost_of(offering, size, price).total for size, price in awards if price), Decimal(0)
-        )
+        traded = cash.awarded_in(adjudication)
         words = _("Cantidad adjudicada: %(quantity)s. Monto negociado: %(amount)s.")
         return fill(words, quantity=quantity, amount=display.money(traded, offering))
     return fill(

@@ -83,7 +83,12 @@ def _files(offering: Offering, last_event: int) -> Iterator[tuple[str, Iterable[
         "country": market.country,
         "procedure": offering.procedure_name,
     }
-    facts = {"isin": offering.security.isin, "phase": offering.phase, "settings": offering.settings}
+    facts: dict[str, Any] = {
+        "isin": offering.security.isin,
+        "phase": offering.phase,
+        "settings": offering.settings,
+    }
+    facts["securities"] = list(offering.frozen_securities.values())
     yield "offering.json", [canonical(identity | facts | {"terms": offering.stated_terms})]
     events = AuditEvent.objects.filter(chain=offering.chain, sequence__lte=last_event).order_by("sequence")
     yield "events.jsonl", _lines(event.record() | {"hash": event.hash} for event in events.iterator(BATCH))

@@ -64,7 +64,7 @@ class Instruction(NamedTuple):
 
 def instructions_of(trades: QuerySet[Trade]) -> Iterator[Instruction]:
     related = trades.select_related("investor").prefetch_related(
-        "market", "buyer", "seller", "security", "shares__investor"
+        "market", "buyer", "seller", "offering", "shares__investor"
     )
     for trade in related.iterator(BATCH):
         shares = trade.shares.all()

@@ -6,6 +6,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering, Security
+from auctions.models.frozen import SecurityKey
 from brokers.currencies import EXACT
 from brokers.database.fields import ExactDecimalField
 from brokers.models import Broker, Investor, Market
@@ -59,7 +60,10 @@ class Trade(models.Model):
         Investor, null=True, db_index=False
     )
     order_reference = models.CharField(max_length=100, blank=True)
-    security: "models.ForeignKey[Security, Security]" = _link(Security, db_index=False)
+    # Reads as the offering's frozen copy (COR-1), so fetch `offering` along with a list of trades.
+    security: "models.ForeignKey[Security, Security]" = SecurityKey(
+        Security, models.PROTECT, "+", db_constraint=False, db_index=False
+    )
     quantity = ExactDecimalField(_("cantidad"))
     price = ExactDecimalField(_("precio"))
     currency = models.CharField(_("moneda"), max_length=3)
@@ -105,6 +109,9 @@ class Trade(models.Model):
     @property
     def cash(self) -> Decimal:
         return EXACT.add(self.principal, self.accrued)
+
+    def frozen_security(self, security_id: int) -> Security | None:
+        return self.offering.frozen_security(security_id)
 
     def settled_parts(self) -> Amounts:
         """Of a trade that was split among clients."""

@@ -73,7 +73,7 @@ def statement(broker: Broker, day: date, user: User) -> Statement:
     trades = trades_of(broker, user).filter(settles_on=day)
     cash: dict[str, CashLines] = {}
     positions: dict[int, Position] = {}
-    for trade in trades.prefetch_related("security").iterator(5000):
+    for trade in trades.prefetch_related("offering").iterator(5000):
         amounts = cash.setdefault(trade.currency, CashLines(trade.currency)).amounts
         position = positions.setdefault(
             trade.security_id, Position(trade.security.symbol, trade.security.isin)

@@ -40,10 +40,8 @@ def in_full(trades: QuerySet[Trade]) -> QuerySet[Trade]:
         "market",
         "buyer",
         "seller",
-        "security",
         "investor",
         "offering__market",
-        "offering__security",
         "default",
     )
 
@@ -78,9 +76,7 @@ def board(user: User) -> list[BoardRow]:
     counts: dict[tuple[int, date], Counter[str]] = defaultdict(Counter)
     for offering, day, status, is_overdue, count in counted:
         counts[offering, day]["overdue" if is_overdue else GROUPS.get(status, "failed")] += count
-    offerings = Offering.objects.select_related("security__issuer").in_bulk(
-        {offering for offering, _day in counts}
-    )
+    offerings = Offering.objects.in_bulk({offering for offering, _day in counts})
     rows = [BoardRow(offerings[offering], day, each) for (offering, day), each in counts.items()]
 
     def place(row: BoardRow) -> tuple[bool, int, int]:

@@ -33,9 +33,7 @@ def expect_trades(write: Write, **_details: object) -> None:
 
 
 def book_all_trades() -> None:
-    for ledger in Ledger.objects.filter(is_behind=True).select_related(
-        "offering__market", "offering__security"
-    ):
+    for ledger in Ledger.objects.filter(is_behind=True).select_related("offering__market"):
         try:
             book_trades(ledger.offering)
         except Exception:

@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from auctions import cash
-from auctions.models import Adjudication, Phase
+from auctions.models import Adjudication, Phase, Security
 from auctions.models.offerings import EDITABLE, FINISHED
 from auctions.procedures import bvl_p1
 from auctions.procedures.answers import OnDefault
@@ -107,7 +107,9 @@ def draw_seller(
     seller = secrets.choice(list(interested))
     draw: dict[str, Any] = {"interested": sorted(broker.code for broker in interested), "drawn": seller.code}
     write.record(DRAWN, trade=trade.reference, **draw)
-    sale = bvl_p1.ForcedSale(trade.security, trade.unsettled().quantity, base, opens_at, closes_at)
+    # The sale is a new offering, in the trading unit that the register has today.
+    security = Security.objects.get(pk=trade.security_id)
+    sale = bvl_p1.ForcedSale(security, trade.unsettled().quantity, base, opens_at, closes_at)
     auction = bvl_p1.submit_forced_sale(sale, seller, draw, actor=write.user)
     _move(default, Status.AUCTIONING, auction=auction)
     tell_sides(trade, _("subasta de ejecución forzosa"), fill(_("Venderá %(broker)s."), broker=seller.name))
@@ -135,12 +137,7 @@ def follow_auction(write: Write, **_details: object) -> None:
 
 def _shortfall(trade: Trade, result: Adjudication) -> Decimal:
     """On what was sold. What found no buyer stays with its seller, as in an abandonment."""
-    awards = result.awards.values_list("quantity", "price")
-    proceeds = sum(
-        cash.cost_of(result.offering, quantity, price, result.settles_on).total
-        for quantity, price in awards
-        if price
-    )
+    proceeds = cash.awarded_in(result)
     owed = CURRENCIES[trade.currency].round(
         EXACT.divide(trade.unsettled().cash * result.allocated, result.offered)
     )

@@ -94,7 +94,7 @@ def _remember(market: Market, said: Said, cause: Text | None) -> str:
 def _apply(write: Write, said: Said) -> str:
     market = write.offering.market
     number, part = _parts(said, market)
-    trade = Trade.objects.select_related("security").get(market=market, number=number)
+    trade = Trade.objects.select_related("offering").get(market=market, number=number)
     trade.offering, share = write.offering, trade.shares.filter(number=part).first() if part else None
     if said.outcome == FAILED and write.today < trade.settles_on:
         # A forecast. The same words on the day are a failure.

@@ -1,0 +1,50 @@
+"""The coupon that an auction sets, in the offering's own copy of the security and in the register."""
+
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions import cash
+from auctions.models import Adjudication, Offering, Phase, Security
+from auctions.services.writing import Write
+from brokers.services.audit import event_kind, record_in_market
+from brokers.services.counters import lock_market
+
+COUPON_RELEASED = event_kind("security.coupon_released", _("Se retiró el cupón de una subasta anulada"))
+NOTHING_PLACED = (Phase.VOID, Phase.CANCELLED, Phase.ANNULLED)
+
+
+def record_coupon(offering: Offering, coupon: Decimal | None) -> None:
+    """Store the coupon that this offering's auction set, if it sets one. The caller saves the offering."""
+    if cash.basis_of(offering) != "coupon":
+        return
+    offering.amend_frozen_security(coupon_rate=coupon)
+    if coupon is not None:
+        lock_market(offering.market)
+        Security.objects.filter(pk=offering.security_id).update(coupon_rate=coupon)
+
+
+def release_coupon(write: Write) -> None:
+    """Take an annulled auction's coupon off the register, once no other offering stands on it.
+
+    A reopening that was published with that coupon sells a bond that pays it, so the register keeps the
+    coupon until the reopening too has ended with nothing placed.
+    """
+    offering = write.offering
+    if offering.phase not in NOTHING_PLACED or not offering.is_public or not offering.security.is_debt:
+        return
+    lock_market(offering.market)
+    security = offering.registered_security
+    others = security.offerings.exclude(pk=offering.pk).exclude(published_on=None)
+    if security.coupon_rate is None or any(
+        other.security.coupon_rate is not None for other in others.exclude(phase__in=NOTHING_PLACED)
+    ):
+        return
+    results = Adjudication.objects.filter(offering__security=security).select_related("offering")
+    if any(
+        each.cutoff == security.coupon_rate and cash.basis_of(each.offering) == "coupon" for each in results
+    ):
+        Security.objects.filter(pk=security.pk).update(coupon_rate=None)
+        record_in_market(
+            offering.market, COUPON_RELEASED, actor=write.actor, isin=security.isin, offering=offering.code
+        )
