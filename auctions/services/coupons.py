@@ -24,7 +24,7 @@ def record_coupon(offering: Offering, coupon: Decimal | None) -> None:
         Security.objects.filter(pk=offering.security_id).update(coupon_rate=coupon)
 
 
-def release_coupon(write: Write) -> None:
+def release_coupon(write: Write, **_details: object) -> None:
     """Take an annulled auction's coupon off the register, once no other offering stands on it.
 
     A reopening that was published with that coupon sells a bond that pays it, so the register keeps the
