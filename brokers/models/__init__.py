@@ -1,10 +1,11 @@
 from brokers.models.audit import AuditEvent
+from brokers.models.failures import Failure
 from brokers.models.history import AppendOnly
 from brokers.models.installation import DemoMark
 from brokers.models.invitations import Invitation
 from brokers.models.limits import LimitIncrease, LimitUse, SettlementLimit
 from brokers.models.mail import OutgoingMail
-from brokers.models.markets import CalendarException, Counter, Market, MarketSetting
+from brokers.models.markets import CalendarException, Counter, KnownHolidays, Market, MarketSetting
 from brokers.models.notices import Notice
 from brokers.models.participants import Broker, Investor
 from brokers.models.tokens import Token
@@ -18,8 +19,10 @@ __all__ = [
     "CalendarException",
     "Counter",
     "DemoMark",
+    "Failure",
     "Investor",
     "Invitation",
+    "KnownHolidays",
     "LimitIncrease",
     "LimitUse",
     "Market",

@@ -106,3 +106,14 @@ class Counter(models.Model):
 
     def __str__(self) -> str:
         return f"{self.market_id} {self.series}"
+
+
+class KnownHolidays(models.Model):
+    """The coming national holidays as last reviewed, to notice when an upgrade adds or removes one."""
+
+    market = models.OneToOneField(Market, models.CASCADE, related_name="+")
+    days = models.JSONField()
+    until = models.DateField()
+
+    def __str__(self) -> str:
+        return f"{self.market_id} {self.until}"

@@ -1,0 +1,128 @@
+"""Background work that raises is retried with a growing wait, and the exchange is told.
+
+A *job* is one piece of a kind of *work*, such as booking one offering's trades. While its last attempt has
+failed it has a `Failure` row, which the exchange's panel, /readyz and the metrics read.
+"""
+
+import logging
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django import db
+from django.db import transaction
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.functional import lazy
+from django.utils.translation import gettext_lazy as _
+
+from brokers import clock
+from brokers.models import Failure, Market, Role, User
+from brokers.refusals import Refusal
+from brokers.selectors.failures import reason_for
+from brokers.services.notices import notify
+from brokers.text import Text, fill, in_active_language, in_every_language
+
+logger = logging.getLogger(__name__)
+WAITS_SECONDS = (2, 4, 8, 15, 30, 60, 120)
+CAUSE_BY_ERROR = (
+    (db.Error, "database"),
+    (OSError, "system"),
+    (MemoryError, "memory"),
+    (Refusal, "rule"),
+    ((ArithmeticError, ValueError), "calculation"),
+)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a job is about, as the exchange may read it. The fields are those of `Failure`."""
+
+    title: Text
+    market: Market | None = None
+    offering: str = ""
+    is_public: bool = False
+    path: str = ""
+
+
+@dataclass(frozen=True)
+class Job:
+    key: str
+    run: Callable[[], object]
+    # Called only after a failure.
+    describe: Callable[[], Subject]
+
+
+def run_jobs(work: str, jobs: Iterable[Job], *, seconds: float | None = None) -> None:
+    """Run all the pending jobs of one kind, for up to `seconds`. One that fails holds up no other."""
+    deadline = None if seconds is None else time.monotonic() + seconds
+    failures, pending = failures_of(work), list(jobs)
+    clear_failures(failures[key] for key in failures.keys() - {job.key for job in pending})
+    for job in pending:
+        failure = failures.get(job.key)
+        if is_waiting(failure):
+            continue
+        try:
+            job.run()
+        except Exception as error:
+            logger.exception("%s failed for %s", work, job.key)
+            record_failure(work, job.key, job.describe(), error)
+        else:
+            clear_failures([failure] if failure else [])
+        if deadline is not None and time.monotonic() > deadline:
+            return
+
+
+def failures_of(work: str) -> dict[str, Failure]:
+    """Return the failures of one kind of work, by their jobs' keys."""
+    return {failure.key: failure for failure in Failure.objects.filter(work=work)}
+
+
+def is_waiting(failure: Failure | None) -> bool:
+    """Return whether it is too soon to try a job again."""
+    return failure is not None and clock.now() < failure.retry_at
+
+
+@transaction.atomic
+def record_failure(work: str, key: str, subject: Subject, error: Exception) -> None:
+    """Note a failed attempt and set the time of the next. The first failure brings the exchange a notice."""
+    now = clock.now()
+    failure = Failure.objects.filter(work=work, key=key).first() or Failure(
+        work=work, key=key, attempts=0, first_failed_at=now
+    )
+    failure.market, failure.offering = subject.market, subject.offering
+    failure.is_public, failure.path = subject.is_public, subject.path
+    failure.titles = in_every_language(subject.title)
+    failure.cause = next((cause for kind, cause in CAUSE_BY_ERROR if isinstance(error, kind)), "internal")
+    failure.error = type(error).__name__[:100]
+    failure.retry_at = now + timedelta(seconds=WAITS_SECONDS[min(failure.attempts, len(WAITS_SECONDS) - 1)])
+    failure.attempts += 1
+    is_news = not _failures_like(failure).exists()
+    failure.save()
+    if is_news:
+        body = _("%(reason)s El portal lo reintenta por sí solo. Si persiste, avise a quien lo administra.")
+        _notify_exchange(failure, subject.title, fill(body, reason=reason_for(failure)))
+
+
+def clear_failures(failures: Iterable[Failure]) -> None:
+    """Forget failures whose work is done or no longer due, and tell the exchange."""
+    for failure in failures:
+        with transaction.atomic():
+            deleted, _by_model = Failure.objects.filter(pk=failure.pk).delete()
+            if deleted and not _failures_like(failure).exists():
+                title = lazy(in_active_language, str)(failure.titles)
+                subject = fill(_("Resuelto: %(title)s"), title=title)
+                _notify_exchange(failure, subject, _("La tarea se completó, o ya no hace falta."))
+
+
+def _failures_like(failure: Failure) -> QuerySet[Failure]:
+    """Return the failures that share a notice, so that an offering's many documents bring only one."""
+    return Failure.objects.filter(work=failure.work, market=failure.market_id, offering=failure.offering)
+
+
+def _notify_exchange(failure: Failure, subject: Text, body: Text) -> None:
+    officers = User.objects.filter(role=Role.EXCHANGE)
+    if failure.market_id:
+        officers = officers.filter(market=failure.market_id)
+    notify(officers, subject, body, path=failure.path or reverse("dashboard"))
