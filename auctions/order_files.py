@@ -10,7 +10,7 @@ from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
 
 from auctions import cash, display
-from auctions.models import Offering
+from auctions.models import Offering, Side
 from auctions.models.orders import OrderVersions
 from auctions.procedures.answers import OrderInput
 from auctions.selectors.orders import BookView
@@ -46,6 +46,8 @@ def columns_of(offering: Offering) -> list[Column]:
     elif terms.counted_in == "nominal":
         # Beside a Monto, a Cantidad may be a number of securities, so it does not win.
         quantity = replace(quantity, heading="Monto nominal", synonyms=("cantidad", *quantity.synonyms))
+    if offering.procedure.quantity_from(offering, {}) is not None:
+        quantity = replace(quantity, required=False)
     details = offering.procedure.detail_fields(offering)
     return [
         replace(order_columns.REFERENCE, longest=100, unique=False),
@@ -133,16 +135,25 @@ class OrderFile:
     def preview(self) -> Preview:
         offering, problems = self.offering, self.all_problems()
         totals: list[tuple[Text, str]] = [
-            (_("Órdenes"), formats.number(len(self.table.row_numbers), offering.market)),
-            (
-                _("Cantidad total"),
-                display.quantity_with_unit(sum(each.quantity for each in self.orders), offering),
-            ),
+            (_("Órdenes"), formats.number(len(self.table.row_numbers), offering.market))
         ]
-        amount = None if problems else cash.amount_asked(offering, self.orders)
-        if amount is not None:
-            totals.append((_("Monto a los precios indicados"), display.money(amount, offering)))
+        for quantity_label, amount_label, group in self._groups_to_total():
+            quantity = sum(each.quantity for each in group)
+            totals.append((quantity_label, display.quantity_with_unit(quantity, offering)))
+            amount = None if problems else cash.amount_asked(offering, group)
+            if amount is not None:
+                totals.append((amount_label, display.money(amount, offering)))
         return Preview(offering.market, self.table, self.columns, problems, totals)
+
+    def _groups_to_total(self) -> Iterator[tuple[Text, Text, list[OrderInput]]]:
+        """Yield the labels of a quantity and an amount, with their orders. Buys and sells never add up."""
+        if not self.offering.procedure.is_continuous:
+            yield _("Cantidad total"), _("Monto a los precios indicados"), self.orders
+            return
+        if buys := [order for order in self.orders if order.side != Side.SELL]:
+            yield _("Cantidad que compra"), _("Monto de las compras"), buys
+        if sells := [order for order in self.orders if order.side == Side.SELL]:
+            yield _("Cantidad que vende"), _("Monto de las ventas"), sells
 
     def _read_rows(self) -> None:
         values, offering = self.table.values, self.offering
@@ -168,7 +179,9 @@ class OrderFile:
         self.row_numbers.append(number)
         self.orders.append(
             OrderInput(
-                quantity=row["quantity"],
+                quantity=row["quantity"]
+                or self.offering.procedure.quantity_from(self.offering, details)
+                or 0,
                 price=None if is_offer_price else row["price"],
                 reference=row["reference"],
                 investor=self._investors.get(row["investor"]),
@@ -216,13 +229,17 @@ def book_export(book: BookView, versions: OrderVersions, file_format: str) -> Fi
         display.price_label(offering),
     ]
     headings += [_("Cantidad"), _("Todo o nada")]
+    is_continuous = offering.procedure.is_continuous
+    if is_continuous:
+        headings += [_("Calzado"), _("Por calzar")]
     rows = (
         [
             *(str(order.id), order.receipt_number, order.received_at.astimezone(offering.market.zone)),
             *(order.status_label, order.broker and order.broker.code, order.reference),
             *((order.investor.document_number, order.investor.name) if order.investor else (None, None)),
             *(order.segment, order.side_label, order.price, order.quantity, order.all_or_none),
+            *((order.matched, order.open) if is_continuous else ()),
         ]
-        for order in map(book.show, versions.in_time_priority().iterator(2000))
+        for order in book.show_each(versions.in_time_priority().iterator(2000))
     )
     return table_download(f"{offering.code}-ordenes", file_format, headings, rows, title=_("Órdenes"))

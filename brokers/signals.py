@@ -2,3 +2,5 @@ from django.dispatch import Signal
 
 # Sent with `market`, `day` and `actor`, inside the transaction and before the market's lock is taken.
 calendar_changed = Signal()
+# Sent with `market` when a limit is set, inside the transaction and before the market's lock is taken.
+limit_changed = Signal()

@@ -11,7 +11,10 @@ from brokers.evidence.canonical import plain
 class LiveRoom(OfferingEndpoint):
     @extend_schema(summary="Read a live book", responses={200: ANY_OBJECT})
     def get(self, request: Request, code: str) -> Response:
-        """Of a P1 auction or a remate. `own` is your firm's part, and `state` changes when anything does."""
+        """Of a P1 auction or a remate. `own` is your firm's part, and `state` changes when anything does.
+
+        In a remate, `on_demand` and `on_offer` total what the buys and the sells still have open.
+        """
         return Response(plain(RoomView(self.offering(code), self.actor).contents()))
 
 

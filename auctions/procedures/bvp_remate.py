@@ -16,7 +16,7 @@ from auctions.engine import InvalidInput, remate
 from auctions.models import Adjudication, Offering, OrderVersion, Phase, Side
 from auctions.procedures import panama
 from auctions.procedures.answers import Check, OrderInput, Room, RuleIds, Sight, Step
-from auctions.procedures.remate import actions, matching, room, sessions, terms
+from auctions.procedures.remate import actions, matching, retries, room, sessions, terms
 from auctions.services.writing import Write
 from brokers.models import LimitUse, Role, Viewer
 from brokers.refusals import Problem
@@ -49,6 +49,7 @@ class Remate(panama.PanamaProcedure[OwnTerms]):
     ]
     room_template = "procedures/remate_room.html"
     panel_template = "procedures/remate.html"
+    is_continuous = True
     uses_limits = True
 
     def derived_terms(self, offering: Offering) -> dict[str, Any]:
@@ -77,6 +78,7 @@ class Remate(panama.PanamaProcedure[OwnTerms]):
     def checks(self, offering: Offering) -> Iterator[Check]:
         yield from super().checks(offering)
         yield Check("PAN-R2", _("Los puestos autorizados existen"), _sellers_exist)
+        yield Check("PAN-R1", _("El plazo incluye un periodo de ofertas y calce"), _has_time_to_match)
         if offering.security.is_debt:
             yield Check(
                 "PAN-R8", _("La serie está vigente hasta la última liquidación"), _outlives_the_remate
@@ -111,6 +113,10 @@ class Remate(panama.PanamaProcedure[OwnTerms]):
 
     def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
         matching.take_orders(write, versions, uses_limits=self.uses_limits)
+
+    def before_orders_removed(self, write: Write, orders: Sequence[OrderVersion]) -> None:
+        book = matching.book_of(write.offering, matching.live_orders(write.offering))
+        matching.record_removal(write, book, orders)
 
     def sight(self, offering: Offering, role: Role) -> Sight:
         if role in (Role.EXCHANGE, Role.REGULATOR):
@@ -151,11 +157,37 @@ class Remate(panama.PanamaProcedure[OwnTerms]):
     def on_deal_annulled(self, write: Write, source: int) -> None:
         offering = write.offering
         match = offering.matches.get(pk=source)
-        LimitUse.objects.filter(purchase=matching.purchase_key(offering, match.number)).delete()
         if offering.closed_at is None:
             write.remember(annulled_matches=[*offering.memo.get("annulled_matches", ()), source])
             book = matching.book_of(offering, matching.live_orders(offering))
             matching.run(write, book, [remate.Restore(match.quantity)], uses_limits=False)
+        _free_room(write, [match.number])
+
+    def on_deals_settled(self, write: Write, sources: Iterable[int]) -> None:
+        _free_room(write, write.offering.matches.filter(pk__in=sources).values_list("number", flat=True))
+
+
+def _free_room(write: Write, match_numbers: Iterable[int]) -> None:
+    """Give back the room that these purchases took, and try the bids that waited for it (PAN-R6)."""
+    offering = write.offering
+    keys = [matching.purchase_key(offering, number) for number in match_numbers]
+    freed, _by_model = LimitUse.objects.filter(purchase__in=keys).delete()
+    if freed:
+        retries.retry_book(write)
+        retries.retry_idle_books(offering.market, other_than=offering)
+
+
+def _has_time_to_match(offering: Offering) -> Iterator[Problem]:
+    aviso, market = terms.terms_of(offering), offering.market
+    if aviso.closes_at <= aviso.opens_at or aviso.daily_until is None:
+        return
+    day = market.calendar.on_or_after(market.day_of(aviso.opens_at))
+    if aviso.opens_at >= market.at(day, aviso.daily_until):
+        day = market.calendar.shift(day, 1)
+    if market.at(day, aviso.trading_from) >= min(aviso.closes_at, market.at(day, aviso.daily_until)):
+        message = _("Solo se vende y se calza de %(start)s a %(end)s, y el plazo no incluye ese horario.")
+        hours = {"start": f"{aviso.trading_from:%H:%M}", "end": f"{aviso.daily_until:%H:%M}"}
+        yield Problem(fill(message, **hours), field="closes_at")
 
 
 def _sellers_exist(offering: Offering) -> Iterator[Problem]:

@@ -1,13 +1,14 @@
 """The one door to a book. Totals and counts leak it too, so they come from these querysets as well."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import Q, Sum
 from django.http import Http404
 
 from auctions import engine
@@ -41,6 +42,15 @@ class SeenOrder:
     details: dict[str, Any] | None = None
     receipt_number: int | None = None
     is_on_behalf: bool = False
+    # Where orders trade as they come, what this one has traded up to now. Otherwise None.
+    matched: int | None = None
+
+    @property
+    def open(self) -> int | None:
+        """Return what can still trade, or None where orders do not trade as they come."""
+        if self.matched is None:
+            return None
+        return self.quantity - self.matched if self.is_live else 0
 
     @property
     def is_live(self) -> bool:
@@ -55,6 +65,14 @@ class SeenOrder:
         return str(OrderVersion.Status(self.status).label)
 
 
+class SideTotal(NamedTuple):
+    """The live orders on one side of a book, and the quantity that they still have open."""
+
+    side: str
+    orders: int
+    quantity: int
+
+
 class BookView:
     """An offering's book as one viewer may see it now."""
 
@@ -63,6 +81,7 @@ class BookView:
         self.role = role_on(offering, viewer)
         self.user = viewer if self.role and isinstance(viewer, User) else None
         self.sight = offering.procedure.sight(offering, self.role) if self.role else Sight.NOTHING
+        self._matched: Counter[int] | None = None
 
     @property
     def shows_other_firms(self) -> bool:
@@ -121,9 +140,18 @@ class BookView:
             names += ["broker", "segment", "reference"]
         if is_whole:
             names += ["investor", "details", "receipt_number", "is_on_behalf"]
-        return SeenOrder(
-            id=version.order_id, is_own=is_own, **{name: getattr(version, name) for name in names}
-        )
+        seen = {name: getattr(version, name) for name in names}
+        return SeenOrder(id=version.order_id, is_own=is_own, matched=self._matched_by(version), **seen)
+
+    def totals(self, versions: OrderVersions) -> list[SideTotal]:
+        """Return the totals of the live orders among these, for each side that has any, buys first."""
+        self._load_matched()
+        counts: Counter[str] = Counter()
+        quantities: Counter[str] = Counter()
+        for key, side, quantity in versions.live().values_list("pk", "side", "quantity"):
+            counts[side] += 1
+            quantities[side] += quantity - (self._matched[key] if self._matched else 0)
+        return [SideTotal(side, counts[side], quantities[side]) for side in Side.values if counts[side]]
 
     def allowed_changes(self, version: OrderVersion) -> list[str]:
         """Which of "amend" and "cancel" to offer. An amendment is checked again when it is known."""
@@ -140,7 +168,28 @@ class BookView:
         ]
 
     def show_all(self, versions: Iterable[OrderVersion]) -> list[SeenOrder]:
-        return [self.show(version) for version in versions]
+        return list(self.show_each(versions))
+
+    def show_each(self, versions: Iterable[OrderVersion]) -> Iterator[SeenOrder]:
+        """Show the orders one at a time, with no query for each."""
+        self._load_matched()
+        return map(self.show, versions)
+
+    def _load_matched(self) -> None:
+        if self._matched is None and self.offering.procedure.is_continuous:
+            self._matched = Counter()
+            for side in Side.values:
+                sums = self.offering.matches.order_by().values_list(side).annotate(Sum("quantity"))
+                self._matched.update(dict(sums))
+
+    def _matched_by(self, version: OrderVersion) -> int | None:
+        if not self.offering.procedure.is_continuous:
+            return None
+        # A match names the order's first version.
+        first = version.ranks_as or version.pk
+        if self._matched is not None:
+            return self._matched[first]
+        return sum(self.offering.matches.filter(**{version.side: first}).values_list("quantity", flat=True))
 
     def _all(self) -> OrderVersions:
         return OrderVersion.objects.filter(offering=self.offering).select_related("broker", "investor")

@@ -41,7 +41,7 @@ class Remate:
         )
         for event in self._events:
             record = event["data"]["record"]
-            is_in_hours = record["command"] in NEED_NO_SESSION or record["period"] == _period(
+            is_in_hours = _needs_no_session(record) or record["period"] == _period(
                 event["at"], result["hours"]
             )
             require(is_in_hours, f"Event {event['sequence']} was run in a period that is not its hour's.")
@@ -62,6 +62,11 @@ class Remate:
             placed == result["allocated"],
             f"Replaying the remate places {placed}, and the dossier says {result['allocated']}.",
         )
+
+
+def _needs_no_session(record: dict[str, Any]) -> bool:
+    is_removal = record["command"] == "cancel" and record["values"]["broker"] is None
+    return is_removal or record["command"] in NEED_NO_SESSION
 
 
 def _period(at: str, hours: dict[str, str]) -> str:

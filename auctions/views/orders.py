@@ -65,7 +65,7 @@ def _table(request: HttpRequest, book: BookView) -> dict[str, Any]:
     page = page_of(
         request, sorted_by(request, filters.qs.annotate(price_size=by_size("price")), SORTS, default=usual)
     )
-    quantities = list(filters.qs.live().values_list("quantity", flat=True))
+    totals = book.totals(filters.qs)
     waiting = waiting_entries(book.user).filter(offering=offering) if book.user else []
     return {
         "offering": offering,
@@ -74,8 +74,7 @@ def _table(request: HttpRequest, book: BookView) -> dict[str, Any]:
         "filters": filters.form,
         "page": page,
         "rows": [(book.show(version), book.allowed_changes(version)) for version in page],
-        "live_count": len(quantities),
-        "live_quantity": sum(quantities),
+        "totals": totals,
         "pending": [(entry, guards.inputs_of(entry, MOST_PENDING_SHOWN)) for entry in waiting],
         "exports": urls_by_format("export_orders", offering.code),
     }

@@ -25,7 +25,7 @@ class LimitIncrease(models.Model):
 
 
 class LimitUse(models.Model):
-    """A purchase, which takes room until its settlement day is over."""
+    """A purchase, which takes room until it settles or its settlement day is over."""
 
     broker = models.ForeignKey(Broker, models.PROTECT, "+", db_index=False)
     purchase = models.CharField(max_length=60, unique=True)

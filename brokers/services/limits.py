@@ -10,6 +10,7 @@ from brokers.models import Broker, Role, SettlementLimit, User
 from brokers.refusals import Refusal
 from brokers.selectors.limits import MARKET
 from brokers.services.audit import event_kind, record_in_market
+from brokers.signals import limit_changed
 
 LIMIT_SET = event_kind("limit.set", _("Se fijó un límite de liquidación"))
 INCREASED = event_kind("limit.increased", _("Se registró un aumento del límite de liquidación"))
@@ -28,7 +29,9 @@ def require_keeper(actor: User) -> None:
 @transaction.atomic
 def set_limit(*, actor: User, broker: Broker, amount: Decimal) -> None:
     require_keeper(actor)
+    lock_limits(broker.market_id)
     SettlementLimit.objects.update_or_create(broker=broker, defaults={"amount": amount})
+    limit_changed.send(SettlementLimit, market=broker.market)
     record_in_market(broker.market, LIMIT_SET, actor=actor, broker=broker.code, amount=amount)
 
 

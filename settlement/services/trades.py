@@ -108,7 +108,11 @@ def settle(write: Write, trades: QuerySet[Trade]) -> int:
     """A failed one that is settled late ends its default. Its sanction stands."""
     Default.objects.filter(trade__in=trades).update(status=Default.Status.CLOSED)
     ClientShare.objects.filter(trade__in=trades).update(is_settled=True)
-    return set_status(write, trades, Status.SETTLED)
+    # Read first: once they are settled, the trades may no longer match their own filter.
+    sources = set(trades.values_list("source", flat=True))
+    count = set_status(write, trades, Status.SETTLED)
+    write.offering.procedure.on_deals_settled(write, sources)
+    return count
 
 
 def settle_all(offering: Offering, *, actor: User) -> int:

@@ -81,6 +81,16 @@ class Book:
         """What may still be offered, accepted or crossed."""
         return self.unplaced - sum(offer.quantity for offer in self.offers)
 
+    @property
+    def is_crossed(self) -> bool:
+        """Return whether a bid reaches an offer of its own kind, as one that lacks room can."""
+        for renewal in (False, True):
+            bid = next((order for order in self.bids if order.renewal == renewal), None)
+            offer = next((order for order in self.offers if order.renewal == renewal), None)
+            if bid and offer and bid.price >= offer.price:
+                return True
+        return False
+
     def bid_depth(self, *, renewal: bool = False) -> list[Depth]:
         return _depth(self.bids, renewal)
 

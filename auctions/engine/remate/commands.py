@@ -5,6 +5,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Final
 
+# A record names the version of the rules that it was made under, and is replayed under that version.
+# Version 2 binds a renewal's cross by the best prices of both books (PAN-R4).
+FIRST_VERSION: Final = 1
+CURRENT_VERSION: Final = 2
+
 
 class Period:
     BIDS: Final = "bids"
@@ -19,6 +24,7 @@ class Conditions:
     rooms: Mapping[str, Decimal | None]
     # The interest that a buyer pays on top of the price, in the price's own unit.
     accrued: Decimal = Decimal(0)
+    version: int = CURRENT_VERSION
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,17 @@ from auctions.engine.exact import as_text, from_text
 from auctions.engine.problems import InvalidInput, Problem, decimal_fault
 from auctions.engine.remate import checks
 from auctions.engine.remate.book import Book, Rules
-from auctions.engine.remate.commands import Accept, Buy, Command, Conditions, Cross, Restore, Sell
+from auctions.engine.remate.commands import (
+    CURRENT_VERSION,
+    FIRST_VERSION,
+    Accept,
+    Buy,
+    Command,
+    Conditions,
+    Cross,
+    Restore,
+    Sell,
+)
 from auctions.engine.remate.session import Match, Outcome, Refused
 from auctions.engine.remate.trading import apply
 from brokers.tables.messages import Message, gettext_noop
@@ -30,17 +40,23 @@ def record(command: Command, conditions: Conditions, outcome: Outcome) -> dict[s
         "period": conditions.period,
         "accrued": as_text(conditions.accrued),
         "rooms": {broker: as_text(room) for broker, room in outcome.rooms_seen.items()},
+        "version": conditions.version,
     }
 
 
 def replay(rules: Rules, quantity: int, records: Iterable[Any]) -> Replay:
     """Starts from an empty book. Raises InvalidInput at the first record that cannot stand."""
-    book, ids = Book(quantity), set[str]()
+    book, ids, version = Book(quantity), set[str](), FIRST_VERSION
     matches: list[Match] = []
     for index, entry in enumerate(records):
         key = f"records[{index}]"
         try:
             command, conditions = _read(entry)
+            # A remate that was running during an upgrade has records of two versions, the older first.
+            if conditions.version not in range(version, CURRENT_VERSION + 1):
+                message = Message(gettext_noop("La versión de las reglas es desconocida o ya no regía."))
+                raise InvalidInput([Problem(key, message)])
+            version = conditions.version
             outcome = apply(rules, book, command, conditions)
             _take_ids(ids, command)
             if isinstance(command, Restore) and outcome.book.unplaced > quantity:
@@ -58,7 +74,10 @@ def replay(rules: Rules, quantity: int, records: Iterable[Any]) -> Replay:
 def _read(entry: Any) -> tuple[Command, Conditions]:
     values = {key: from_text(value) if key == "price" else value for key, value in entry["values"].items()}
     rooms = {broker: None if room is None else _figure(room) for broker, room in entry["rooms"].items()}
-    return COMMANDS[entry["command"]](**values), Conditions(entry["period"], rooms, _figure(entry["accrued"]))
+    conditions = Conditions(
+        entry["period"], rooms, _figure(entry["accrued"]), entry.get("version", FIRST_VERSION)
+    )
+    return COMMANDS[entry["command"]](**values), conditions
 
 
 def _figure(text: Any) -> Decimal:

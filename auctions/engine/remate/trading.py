@@ -3,11 +3,12 @@
 from decimal import Decimal
 from typing import assert_never
 
-from auctions.engine.exact import NEVER_ROUNDS
+from auctions.engine.exact import NEVER_ROUNDS, as_text
 from auctions.engine.problems import decimal_fault
 from auctions.engine.remate import checks
 from auctions.engine.remate.book import Book, Resting, Rules
 from auctions.engine.remate.commands import (
+    FIRST_VERSION,
     Accept,
     Buy,
     Cancel,
@@ -77,6 +78,7 @@ def _buy(session: Session, bid: Resting) -> None:
     session.add_bid(bid)
     if session.conditions.period == Period.TRADING:
         session.match_book()
+        _refuse_hidden_cross(session, bid.id)
     if any(match.buy == bid.id for match in session.matches):
         return
     if bid.id in session.passed_over:
@@ -93,6 +95,7 @@ def _sell(session: Session, offer: Resting) -> None:
     best = _best_price(session.offers, offer.renewal)
     session.add_offer(offer)
     session.match_book(incoming_offer=offer.id)
+    _refuse_hidden_cross(session, offer.id)
     if best is not None and not any(match.sell == offer.id for match in session.matches):
         checks.improvement(session.rules, NEVER_ROUNDS.subtract(best, offer.price), best)
 
@@ -119,6 +122,7 @@ def _accept(session: Session, command: Accept) -> None:
     session.trade(bid, bid._replace(id=command.id, broker=command.broker), quantity, bid.price)
     session.bids[session.bids.index(bid)] = bid._replace(quantity=bid.quantity - quantity)
     session.drop_filled()
+    _refuse_hidden_cross(session, command.id)
 
 
 def _cross(session: Session, command: Cross) -> None:
@@ -129,14 +133,40 @@ def _cross(session: Session, command: Cross) -> None:
     checks.within_balance(session, offer.quantity)
     # Bids that have regained room trade first, so that the spread is a real one.
     session.match_book()
-    best_bid = session.first_bid_with_room(offer.quantity, renewal=offer.renewal, least=offer.price)
-    best_offer = _best_price(session.offers, offer.renewal)
-    price = offer.price if best_bid is None else best_bid.price
-    if best_offer is not None:
-        price = min(price, best_offer)
+    books = [True, False] if offer.renewal and session.conditions.version > FIRST_VERSION else [offer.renewal]
+    price = _price_within_spread(session, offer.quantity, offer.price, books)
     if not session.has_room(offer.broker, offer.quantity, price):
         raise checks.no_room()
     session.trade(offer._replace(id=command.buy_id), offer, offer.quantity, price)
+
+
+def _price_within_spread(session: Session, quantity: int, tried: Decimal, books: list[bool]) -> Decimal:
+    """Return the price at which a cross closes. `books` holds True for renewals and False for new securities.
+
+    One book's best bid can stand over the other's best offer. The bid then prevails: otherwise a seller could
+    post a low offer of its own and cross under the bid.
+    """
+    offers = {book: best for book in books if (best := _best_price(session.offers, book)) is not None}
+    price = min([tried, *offers.values()])
+    for book in books:
+        if bid := session.first_bid_with_room(quantity, renewal=book, least=price):
+            price = max(price, min(bid.price, offers.get(book, bid.price)))
+    return price
+
+
+def _refuse_hidden_cross(session: Session, order_id: str) -> None:
+    """Refuse a renewal that meets its own broker's order at a price at which a cross could not close."""
+    if session.conditions.version == FIRST_VERSION:
+        return
+    for match in session.matches:
+        if match.renewal and match.buyer == match.seller and order_id in (match.buy, match.sell):
+            allowed = _price_within_spread(session, match.quantity, match.price, [False])
+            if allowed != match.price:
+                template = gettext_noop(
+                    "Calzaría con otra orden de su puesto fuera de las puntas de los valores nuevos. "
+                    "Un cruce cerraría a %(price)s."
+                )
+                raise Refused("PAN-R4", Message(template, price=as_text(allowed)))
 
 
 def _cancel(session: Session, command: Cancel) -> None:

@@ -22,7 +22,7 @@ from auctions.services.writing import Write
 from brokers.access import broker_of
 from brokers.forms.fields import QuantityField
 from brokers.models import AuditEvent, Broker, Role
-from brokers.refusals import Refusal
+from brokers.refusals import Refusal, refuse_if_any
 from brokers.selectors.investors import investors_by_number
 
 MOST_BIDS_OFFERED = 20
@@ -149,12 +149,10 @@ def cross(
     sale = OrderInput(
         quantity, price, side=Side.SELL, details={"crosses": True, "purpose": details.get("purpose", "")}
     )
-    _enter(
-        write,
-        broker,
-        [sale, OrderInput(quantity, price, reference, client, side=Side.BUY, details=details)],
-        key,
-    )
+    purchase = OrderInput(quantity, price, reference, client, side=Side.BUY, details=details)
+    # Checked alone first, or each mistake would be told twice, as if in two rows of a file.
+    refuse_if_any(orders.order_problems(offering, broker, [purchase]))
+    _enter(write, broker, [sale, purchase], key)
 
 
 @action(

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
 from django.db.models import Max, Q
@@ -10,8 +12,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from auctions import cash, display
-from auctions.engine import remate
-from auctions.models import Match, Offering, OrderVersion, Side
+from auctions.engine import InvalidInput, remate
+from auctions.models import Match, Offering, OrderVersion, Phase, Side
 from auctions.procedures.remate import terms as remate_terms
 from auctions.services.versions import end_orders
 from auctions.services.writing import Write
@@ -77,32 +79,47 @@ def commands_for(versions: Sequence[OrderVersion]) -> Iterator[remate.Command]:
 
 
 def take_orders(write: Write, versions: Sequence[OrderVersion], *, uses_limits: bool) -> None:
-    """They are already stored. The engine meets them on the book as it was without them."""
+    """Run orders that are already stored through the engine, on the book as it was without them."""
     offering, arrived = write.offering, {version.order_id for version in versions}
     earlier = [order for order in live_orders(offering) if order.order_id not in arrived]
     cancelled = [versions[0].replaces] if versions[0].status == Status.CANCELLED else []
-    days = [
-        remate_terms.session_day(offering),
-        *(offering.market.day_of(each.received_at) for each in (*earlier, *cancelled)),
-    ]
-    if min(days) < write.today:
+    if is_left_over(offering, [*earlier, *cancelled], write.today):
         # The scheduler is late, or the calendar changed, and an earlier day's orders must not trade.
         if cancelled:
             raise Refusal(_("La orden venció al terminar su sesión."), rule="PAN-R1")
         lapse(write, earlier)
         write.remember(session=write.today.isoformat())
         earlier = []
-    if not cancelled and (unfit := [order for order in earlier if order.broker.is_suspended]):
-        run(
-            write,
-            book_of(offering, earlier),
-            [remate.Cancel(str(order.order_id), None) for order in unfit],
-            uses_limits=False,
-        )
-        end_orders(write, unfit, Status.REMOVED)
-        earlier = [order for order in earlier if order not in unfit]
     book = book_of(offering, sorted([*earlier, *cancelled], key=lambda order: order.pk))
-    run(write, book, commands_for(versions), uses_limits=uses_limits)
+    book = remove_suspended(write, book, earlier)
+    commands = list(commands_for(versions))
+    for index, command in enumerate(commands):
+        try:
+            book = run(write, book, [command], uses_limits=uses_limits)
+        except Refusal as refusal:
+            if len(commands) > 1:
+                refusal.problems = [replace(problem, row=index) for problem in refusal.problems]
+            raise
+        book = retry_bids(write, book, uses_limits=uses_limits)
+
+
+def is_left_over(offering: Offering, orders: Sequence[OrderVersion], today: date) -> bool:
+    """Return whether an earlier day's session, or any of its orders, has yet to be ended."""
+    days = (offering.market.day_of(order.received_at) for order in orders)
+    return min([remate_terms.session_day(offering), *days]) < today
+
+
+def remove_suspended(write: Write, book: remate.Book, orders: Sequence[OrderVersion]) -> remate.Book:
+    """Take the orders of suspended brokers out of the book, and return what is left of it."""
+    if unfit := [order for order in orders if order.broker.is_suspended]:
+        book = record_removal(write, book, unfit)
+        end_orders(write, unfit, Status.REMOVED)
+    return book
+
+
+def record_removal(write: Write, book: remate.Book, orders: Sequence[OrderVersion]) -> remate.Book:
+    """Tell the engine that these orders leave, so that a replay drops them too. The caller ends them."""
+    return run(write, book, [remate.Cancel(str(order.order_id), None) for order in orders], uses_limits=False)
 
 
 def lapse(write: Write, orders: Sequence[OrderVersion]) -> None:
@@ -111,18 +128,16 @@ def lapse(write: Write, orders: Sequence[OrderVersion]) -> None:
         end_orders(write, orders, Status.LAPSED)
 
 
-def run(write: Write, book: remate.Book, commands: Iterable[remate.Command], *, uses_limits: bool) -> None:
+def run(
+    write: Write, book: remate.Book, commands: Iterable[remate.Command], *, uses_limits: bool
+) -> remate.Book:
+    """Apply and record each command, store its matches, and return the book that is left."""
     offering = write.offering
-    rules, period = remate_terms.rules_of(offering), remate_terms.period_at(offering, write.now)
-    settles_on = remate_terms.settlement_after(offering, write.today)
+    rules = remate_terms.rules_of(offering)
     if uses_limits:
         limits.lock_limits(offering.market_id)
     for command in commands:
-        buyers = remate.possible_buyers(book, command)
-        accrued = cash.quote_of(offering, Decimal(100), settles_on).accrued if buyers else Decimal(0)
-        conditions = remate.Conditions(
-            period, _rooms(write, buyers) if uses_limits else dict.fromkeys(buyers), accrued
-        )
+        conditions = _conditions(write, book, command, uses_limits=uses_limits)
         try:
             outcome = remate.apply(rules, book, command, conditions)
         except remate.Refused as refused:
@@ -131,8 +146,54 @@ def run(write: Write, book: remate.Book, commands: Iterable[remate.Command], *, 
         book = outcome.book
         if unplaced(offering) != book.unplaced:
             write.remember(placed=offering.terms.quantity - book.unplaced)
+        if offering.memo.get("is_crossed", False) != book.is_crossed:
+            write.remember(is_crossed=book.is_crossed)
         if outcome.matches:
             _store(write, outcome, uses_limits=uses_limits)
+    return book
+
+
+def retry_bids(write: Write, book: remate.Book, *, uses_limits: bool) -> remate.Book:
+    """Match each bid that was passed over and now has room, and return the book that is left (PAN-R6).
+
+    A match can shrink an offer to what an earlier bid has room for, so one pass is not always enough.
+    """
+    if uses_limits and book.is_crossed:
+        limits.lock_limits(write.offering.market_id)
+    while would_match(write, book, uses_limits=uses_limits):
+        book = run(write, book, [remate.Retry()], uses_limits=uses_limits)
+    return book
+
+
+def would_match(write: Write, book: remate.Book, *, uses_limits: bool) -> bool:
+    """Return whether trying the resting bids again would match any. It changes nothing."""
+    offering, retry = write.offering, remate.Retry()
+    if not book.is_crossed or offering.phase != Phase.OPEN or write.now > offering.terms.closes_at:
+        return False
+    if remate_terms.period_at(offering, write.now) != remate.Period.TRADING:
+        return False
+    conditions = _conditions(write, book, retry, uses_limits=uses_limits)
+    return bool(remate.apply(remate_terms.rules_of(offering), book, retry, conditions).matches)
+
+
+def _conditions(
+    write: Write, book: remate.Book, command: remate.Command, *, uses_limits: bool
+) -> remate.Conditions:
+    offering, buyers = write.offering, remate.possible_buyers(book, command)
+    return remate.Conditions(
+        remate_terms.period_at(offering, write.now),
+        _rooms(write, buyers) if uses_limits else dict.fromkeys(buyers),
+        _accrued(write) if buyers else Decimal(0),
+    )
+
+
+def _accrued(write: Write) -> Decimal:
+    settles_on = remate_terms.settlement_after(write.offering, write.today)
+    try:
+        return cash.quote_of(write.offering, Decimal(100), settles_on).accrued
+    except InvalidInput as invalid:
+        # A day closed since the publication can push the settlement past the maturity.
+        raise Refusal(invalid.problems[0].message.render(gettext), rule="PAN-R8") from None
 
 
 def _rooms(write: Write, buyers: Sequence[str]) -> dict[str, Decimal | None]:

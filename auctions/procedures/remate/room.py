@@ -47,6 +47,7 @@ def room_of(offering: Offering) -> Room:
         "period": period_at(offering, offering.now()),
         "unplaced": book.unplaced,
         "on_offer": book.unplaced - book.free,
+        "on_demand": sum(bid.quantity for bid in book.bids),
         "books": [each for each in books if not each["is_renewal"] or each["bids"] or each["offers"]],
         "matches": rows[:MOST_MATCHES_SHOWN],
     }

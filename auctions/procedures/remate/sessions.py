@@ -97,15 +97,18 @@ def finish(write: Write, note: str = "") -> None:
 
 
 def _totals(offering: Offering, matches: list[Match]) -> dict[str, object]:
-    """The demand is every bid that its broker did not cancel, and what the cancelled ones had bought."""
+    """Return the totals. A bid that was cancelled or removed counts as demand only for what it bought."""
     bought: Counter[int] = Counter()
     for match in matches:
         bought[match.buy_id] += match.quantity
     bids = OrderVersion.objects.filter(offering=offering, side=Side.BUY)
-    cancelled = set(bids.filter(status=OrderVersion.Status.CANCELLED).values_list("replaces", flat=True))
+    withdrawn = bids.filter(status__in=[OrderVersion.Status.CANCELLED, OrderVersion.Status.REMOVED])
+    cancelled = set(withdrawn.values_list("replaces", flat=True))
+    # A cross counts at the price at which it closed, which may not be the one that was tried.
+    crosses = dict(offering.matches.filter(sell__details__has_key="crosses").values_list("buy", "price"))
     rows = bids.filter(version=1).order_by("pk").values_list("pk", "broker__code", "price", "quantity")
     orders = [
-        engine.Order(str(key), broker, price, bought[key] if key in cancelled else quantity)
+        engine.Order(str(key), broker, crosses.get(key, price), bought[key] if key in cancelled else quantity)
         for key, broker, price, quantity in rows
         if key not in cancelled or bought[key]
     ]

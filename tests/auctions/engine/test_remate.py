@@ -170,6 +170,22 @@ def test_a_cross_closes_within_the_spread_and_leaves_the_book_alone(floor, tried
 
 
 @rule("PAN-R4")
+def test_a_renewals_cross_is_replayed_under_the_version_of_the_rules_that_made_it(floor):
+    floor.buy("a", 100, "99.60")
+    assert floor.do(Cross("s", "sb", "S", Decimal(90), 100, renewal=True)) == [("sb", "s", 100, "99.60")]
+    first_release = [{key: each[key] for key in each.keys() - {"version"}} for each in floor.records]
+
+    def price(records):
+        return remate.replay(RULES, ISSUE, records).matches[0].price
+
+    assert price(first_release) == 90
+    assert price([first_release[0], floor.records[1]]) == Decimal("99.60")
+    for version in (1, 3, "2"):
+        with pytest.raises(InvalidInput, match=r"records\[1\]"):
+            price([floor.records[0], floor.records[1] | {"version": version}])
+
+
+@rule("PAN-R4")
 def test_only_a_selling_broker_crosses(floor):
     with refused("PAN-R4"):
         floor.cross("a", 100, "100")
