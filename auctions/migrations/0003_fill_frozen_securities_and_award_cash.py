@@ -74,12 +74,15 @@ def store_cash(apps, schema_editor):
         for result in Adjudication.objects.filter(void_reason="").select_related("offering"):
             cash_of = cash_calculator(result.offering, result.settles_on)
             awards = list(result.awards.filter(quantity__gt=0).values_list("pk", "quantity", "price"))
-            try:
-                rows = [(*cash_of(quantity, price), key) for key, quantity, price in awards]
-            except NoPrice as reason:
-                # That release could neither show nor book these awards.
-                logger.warning("The awards of %s, round %s, have no cash: %s", result.offering.code, result.round, reason)
-                continue
+            rows, reasons = [], set()
+            for key, quantity, price in awards:
+                try:
+                    rows.append((*cash_of(quantity, price), key))
+                except NoPrice as reason:
+                    # That release could neither show nor book this award.
+                    reasons.add(str(reason))
+            for reason in reasons:
+                logger.warning("Awards of %s are left with no cash: %s.", result.offering.code, reason)
             for start in range(0, len(rows), BATCH):
                 cursor.executemany(update, rows[start : start + BATCH])
 

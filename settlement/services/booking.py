@@ -1,6 +1,5 @@
 """Each deal becomes one numbered trade. A batch commits with the mark of how far it got."""
 
-import logging
 from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
@@ -8,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.deals import Deal
 from auctions.models import Offering, Phase
 from auctions.selectors.parties import users_with_role
+from auctions.services.failures import run_for_offerings
 from auctions.services.writing import Write, writing
 from brokers.chores import ring
 from brokers.currencies import CURRENCIES, EXACT
@@ -18,7 +18,6 @@ from brokers.services.audit import event_kind
 from brokers.services.counters import take_numbers
 from settlement.models import Ledger, Trade
 
-logger = logging.getLogger(__name__)
 FEE = Setting("exchange_fee_percent", Decimal(0), _("Derecho de bolsa, en porcentaje del monto de cada lado"))
 TAX = Setting("tax_percent", Decimal(0), _("Impuesto, en porcentaje de la comisión y el derecho de bolsa"))
 BOOKED = event_kind("trades.booked", _("Se registraron las operaciones"))
@@ -33,12 +32,9 @@ def expect_trades(write: Write, **_details: object) -> None:
 
 
 def book_all_trades() -> None:
-    for ledger in Ledger.objects.filter(is_behind=True).select_related("offering__market"):
-        try:
-            book_trades(ledger.offering)
-        except Exception:
-            # It is tried again at the next sweep, and must not hold up other offerings meanwhile.
-            logger.exception("The trades of %s could not be booked", ledger.offering)
+    ledgers = Ledger.objects.filter(is_behind=True).select_related("offering__market")
+    problem = _("no se pudieron registrar las operaciones")
+    run_for_offerings(BOOKING_CHORE, problem, (ledger.offering for ledger in ledgers), book_trades)
 
 
 def book_trades(offering: Offering) -> None:

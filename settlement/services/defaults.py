@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +15,7 @@ from auctions.models.offerings import EDITABLE, FINISHED
 from auctions.procedures import bvl_p1
 from auctions.procedures.answers import OnDefault
 from auctions.services.drafts import discard_draft
+from auctions.services.failures import offering_job
 from auctions.services.writing import Write
 from brokers import clock, formats
 from brokers.currencies import CURRENCIES, EXACT
@@ -21,6 +23,7 @@ from brokers.market_settings import Setting
 from brokers.models import Broker
 from brokers.refusals import Refusal
 from brokers.services.audit import event_kind
+from brokers.services.failures import run_jobs
 from brokers.services.standing import suspend_broker
 from brokers.text import fill
 from settlement.models import Default, Trade
@@ -182,8 +185,16 @@ def annul(write: Write, trade: Trade, reason: str) -> None:
 def abandon_unanswered() -> None:
     """Silence past the time to choose is abandonment."""
     late = Default.objects.filter(status=Status.CHOOSING, choose_by__lt=clock.now().date())
-    for default in late.select_related("trade__offering__market"):
-        with changing(default.trade, None) as write:
-            default.refresh_from_db(fields=["status"])
-            if default.status == Status.CHOOSING and default.choose_by and write.today > default.choose_by:
-                abandon(write, default.trade)
+    problem = _("no se pudo dar por abandonada una operación incumplida")
+    jobs = (
+        offering_job(default.pk, default.trade.offering, problem, partial(_abandon_if_unanswered, default))
+        for default in late.select_related("trade__offering__market")
+    )
+    run_jobs("abandon_unanswered_defaults", jobs)
+
+
+def _abandon_if_unanswered(default: Default) -> None:
+    with changing(default.trade, None) as write:
+        default.refresh_from_db(fields=["status"])
+        if default.status == Status.CHOOSING and default.choose_by and write.today > default.choose_by:
+            abandon(write, default.trade)
