@@ -16,6 +16,7 @@ from auctions.services import (
     instructions,
     proposals,
     publication,
+    removals,
 )
 from auctions.services.actions import COMMON_ACTIONS
 from auctions.services.alerts import screen_offerings
@@ -30,11 +31,12 @@ from auctions.tasks import sweep_offerings
 from auctions.views import dashboard, lots, orders, results, supervision
 from auctions.views.desk import prompts
 from auctions.views.frame import Tab, register_panel, register_tab
+from auctions.views.removals import orders_of_suspended_brokers
 from brokers.chores import Chore, Queue, register_chore
 from brokers.dashboard import register_section, register_tasks
 from brokers.menu import MenuEntry, Place, register_menu_entry
 from brokers.models import Market, Role
-from brokers.signals import calendar_changed
+from brokers.signals import broker_suspended, calendar_changed
 from brokers.webhooks.outbox import emit, webhook_topic
 
 # Loading them declares their settings and their kinds of event.
@@ -58,6 +60,7 @@ COMMON_ACTIONS += [
     incidents.extend_window,
     incidents.suspend_offering,
     proposals.propose_order,
+    proposals.propose_removal,
     incidents.reschedule,
     incidents.cancel_offering,
     proposals.propose_annulment,
@@ -79,6 +82,9 @@ register_tab(Tab(_("Sala"), "room", 10, has_room))
 register_tab(Tab(_("Órdenes"), "orders", 20, orders.has_orders_tab))
 register_panel(orders.entry_prompt, order=4)
 register_tasks(orders.books_taking_orders, roles=(Role.BROKER, Role.COLOCADOR))
+register_tasks(orders_of_suspended_brokers, roles=(Role.EXCHANGE,))
+broker_suspended.connect(removals.prompt_on_suspension)
+phase_changed.connect(removals.follow_phase)
 
 register_tab(Tab(_("Mesa"), "desk", 30, prompts.shows_desk_tab))
 register_tab(Tab(_("Resultado"), "result", 40, results.shows_result_tab))

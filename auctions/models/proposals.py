@@ -11,6 +11,7 @@ class Proposal(models.Model):
     class Kind(models.TextChoices):
         ORDER = "order"
         ANNULMENT = "annulment"
+        REMOVAL = "removal"
 
     class Status(models.TextChoices):
         WAITING = "waiting"

@@ -48,6 +48,7 @@ class Action:
     at_desk: bool = False  # Of `roles`, only those who sit at the procedure's desk.
     is_awaited: bool = False  # While it is offered, it is a task on the dashboard.
     leads_to: str = "offering"  # The route to go to afterwards.
+    prefilled: Sequence[str] = ()  # The fields that a link to its page may fill in.
 
     do_not_call_in_templates = True
 

@@ -1,11 +1,17 @@
 """An aviso's cap on each investor, applied once, at the close. At entry it would reveal another's order."""
 
+from django.utils.functional import lazy
+from django.utils.translation import gettext_lazy as _
+
+from auctions import display
 from auctions.engine.caps import investor_cuts
 from auctions.models import OrderVersion
 from auctions.selectors.orders import engine_orders
+from auctions.services.order_notices import notify_owners
 from auctions.services.versions import append_versions, end_orders, next_version
 from auctions.services.writing import Write
 from brokers.persons import person_of
+from brokers.text import fill
 
 
 def apply_investor_cap(write: Write) -> None:
@@ -20,9 +26,12 @@ def apply_investor_cap(write: Write) -> None:
         offering.procedure.engine_terms(offering, None), engine_orders(versions), persons, cap
     )
     cut = versions.select_related("broker").in_bulk([int(each.id) for each in cuts])
-    end_orders(
-        write, [cut[int(each.id)] for each in cuts if not each.kept], OrderVersion.Status.REMOVED, cap=cap
+    reason = fill(
+        _("El aviso limita a cada inversionista a %(cap)s."),
+        cap=lazy(display.quantity_with_unit, str)(cap, offering),
     )
+    removed = [cut[int(each.id)] for each in cuts if not each.kept]
+    end_orders(write, removed, OrderVersion.Status.REMOVED, reason=reason, cap=cap)
     reduced = [
         next_version(cut[int(each.id)], OrderVersion.Status.CAPPED, quantity=each.kept)
         for each in cuts
@@ -30,3 +39,4 @@ def apply_investor_cap(write: Write) -> None:
     ]
     if reduced:
         append_versions(write, reduced, cap=cap)
+        notify_owners(write, reduced, reason)

@@ -1,4 +1,4 @@
-"""What takes two of the exchange's officers: an order for a broker who cannot connect, and an annulment."""
+"""What takes two of the exchange's officers: entering a broker's order, removing orders, and annulling."""
 
 from decimal import Decimal
 from typing import Any
@@ -10,10 +10,13 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import display
 from auctions.forms.orders import fields_for_any_firm
+from auctions.forms.removals import removal_fields
 from auctions.models import Offering, Phase, Proposal
 from auctions.procedures.answers import OrderInput, Sight
 from auctions.selectors.parties import users_with_role
-from auctions.services import annulment, orders
+from auctions.selectors.removals import REMOVABLE_PHASES, may_remove_orders
+from auctions.selectors.removals import RULE as REMOVAL_RULE
+from auctions.services import annulment, orders, removals
 from auctions.services.actions import action, reason_field
 from auctions.services.writing import Write
 from brokers import formats
@@ -29,7 +32,7 @@ APPROVED = event_kind("proposal.approved", _("Un segundo funcionario dio su apro
 REJECTED = event_kind("proposal.rejected", _("Se desestimó lo que pedía un funcionario"))
 TAKING_ORDERS = (Phase.OPEN, Phase.CLOSED, Phase.INSTRUCTED, Phase.PRICED)
 ANNULLABLE = (Phase.ADJUDICATED, Phase.PRICED)
-RULES = {Proposal.Kind.ORDER: "OPS-4", Proposal.Kind.ANNULMENT: "OPS-6"}
+RULES = {Proposal.Kind.ORDER: "OPS-4", Proposal.Kind.ANNULMENT: "OPS-6", Proposal.Kind.REMOVAL: REMOVAL_RULE}
 AWAITS_APPROVAL = _("Falta la aprobación de otro funcionario de la bolsa.")
 
 
@@ -42,12 +45,15 @@ def waiting_proposals(offering: Offering) -> QuerySet[Proposal]:
     """Those that could still be carried out."""
     kinds = [Proposal.Kind.ORDER] if _takes_orders(offering) else []
     kinds += [Proposal.Kind.ANNULMENT] if offering.phase in ANNULLABLE else []
+    kinds += [Proposal.Kind.REMOVAL] if may_remove_orders(offering) else []
     return offering.proposals.filter(status=Proposal.Status.WAITING, kind__in=kinds).select_related(
         "proposer"
     )
 
 
-def _propose(write: Write, kind: Proposal.Kind, values: dict[str, Any], summary: Text, reason: str) -> None:
+def _propose(
+    write: Write, kind: Proposal.Kind, values: dict[str, Any], summary: Text, reason: str, **recorded: Any
+) -> None:
     offering = write.offering
     proposal = offering.proposals.create(
         number=offering.proposals.count() + 1,
@@ -58,14 +64,14 @@ def _propose(write: Write, kind: Proposal.Kind, values: dict[str, Any], summary:
         proposer=write.user,
         proposed_at=write.now,
     )
-    _record(write, PROPOSED, proposal, reason=reason)
+    _record(write, PROPOSED, proposal, reason=reason, **recorded)
     officers = users_with_role(offering, Role.EXCHANGE).exclude(pk=write.user.pk)
     write.tell(officers, _("un funcionario espera su aprobación"))
 
 
 def _record(write: Write, event: str, proposal: Proposal, **data: Any) -> None:
-    is_order = proposal.kind == Proposal.Kind.ORDER
-    write.record(event, is_sealed=is_order, number=proposal.number, of=str(proposal.kind), **data)
+    reveals_orders = proposal.kind != Proposal.Kind.ANNULMENT
+    write.record(event, is_sealed=reveals_orders, number=proposal.number, of=str(proposal.kind), **data)
 
 
 def _order_fields(offering: Offering) -> dict[str, forms.Field]:
@@ -146,6 +152,31 @@ def propose_annulment(write: Write, reason: str) -> None:
     _propose(write, Proposal.Kind.ANNULMENT, {}, _("Anulación de la adjudicación"), reason)
 
 
+@action(
+    label=_("Retirar órdenes del libro"),
+    explanation=_(
+        "Salen del libro cuando otro funcionario lo aprueba, y su intermediario recibe el motivo. "
+        "El pedido no detiene el cierre ni la adjudicación."
+    ),
+    done=AWAITS_APPROVAL,
+    roles=[Role.EXCHANGE],
+    phases=REMOVABLE_PHASES,
+    fields=lambda offering: removal_fields(offering) | reason_field(offering),
+    applies=may_remove_orders,
+    rule=REMOVAL_RULE,
+    tone="danger",
+    leads_to="orders",
+    prefilled=("broker", "receipts", "all_orders"),
+)
+def propose_removal(write: Write, reason: str, **choice: Any) -> None:
+    values, summary = removals.describe_choice(write, **choice)
+    waiting = waiting_proposals(write.offering).filter(kind=Proposal.Kind.REMOVAL)
+    if any(each.values == values for each in waiting):
+        raise Refusal(_("Ese mismo retiro ya espera aprobación."), rule=REMOVAL_RULE)
+    scope = {name: values[name] for name in ("broker", "orders")}
+    _propose(write, Proposal.Kind.REMOVAL, values, summary, reason, **scope)
+
+
 def _proposal_field(offering: Offering) -> dict[str, forms.Field]:
     choices = [
         (each.number, f"{each}. {each.proposer}: «{each.reason}»") for each in waiting_proposals(offering)
@@ -170,11 +201,17 @@ def _decide(write: Write, number: int, status: Proposal.Status) -> Proposal:
     return proposal
 
 
+def _decision_rule(offering: Offering) -> str:
+    if waiting := waiting_proposals(offering).first():
+        return RULES[Proposal.Kind(waiting.kind)]
+    return "OPS-4" if offering.phase == Phase.OPEN else "OPS-6"
+
+
 DECISION = {
     "roles": [Role.EXCHANGE],
-    "phases": [*TAKING_ORDERS, *ANNULLABLE],
+    "phases": [*REMOVABLE_PHASES, *ANNULLABLE],
     "applies": lambda offering: waiting_proposals(offering).exists(),
-    "rule": lambda offering: "OPS-4" if offering.phase == Phase.OPEN else "OPS-6",
+    "rule": _decision_rule,
 }
 
 
@@ -196,7 +233,13 @@ def approve_proposal(write: Write, number: int) -> None:
     _record(write, APPROVED, proposal, proposer=proposal.proposer.username)
     if proposal.kind == Proposal.Kind.ANNULMENT:
         annulment.annul(write, proposal.reason, proposer=proposal.proposer)
-        return
+    elif proposal.kind == Proposal.Kind.REMOVAL:
+        removals.remove_orders(write, proposal)
+    else:
+        _enter_order(write, proposal)
+
+
+def _enter_order(write: Write, proposal: Proposal) -> None:
     broker = write.offering.market.brokers.get(code=proposal.values["broker"])
     orders.enter_for(
         write, broker, [_order_from(write.offering, broker, proposal.values)], proposal=proposal.number

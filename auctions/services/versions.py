@@ -12,12 +12,14 @@ from django.utils.translation import gettext_lazy as _
 from auctions import display
 from auctions.models import Offering, OrderVersion, Side
 from auctions.procedures.answers import OrderInput
+from auctions.services.order_notices import notify_owners
 from auctions.services.writing import Write
 from brokers.database.bulk import insert_many
 from brokers.database.prepared import SEVERAL, Given, PreparedQuery
 from brokers.evidence.canonical import digest, plain
 from brokers.models import AuditEvent, Broker, User
 from brokers.services.audit import append_events, event_kind, unlinked_event
+from brokers.text import Text
 
 Status = OrderVersion.Status
 EVENTS = {
@@ -113,11 +115,14 @@ def _event_of(
     )
 
 
-def end_orders(write: Write, orders: Iterable[OrderVersion], status: Status, **data: object) -> None:
-    """Takes live orders out of the book on the portal's or the exchange's initiative."""
+def end_orders(
+    write: Write, orders: Iterable[OrderVersion], status: Status, *, reason: Text = "", **data: object
+) -> None:
+    """Take live orders out of the book. Their brokers are told the reason, unless they traded or lapsed."""
     versions = [next_version(order, status) for order in orders]
     if versions:
         append_versions(write, versions, **data)
+        notify_owners(write, versions, reason)
 
 
 def _last_receipts() -> QuerySet[Any, Any]:

@@ -11,6 +11,7 @@ from auctions import engine
 from auctions.engine.caps import after_cuts, investor_cuts
 from auctions.verifier.archive import Archive, require
 from auctions.verifier.receipts import check_seal
+from auctions.verifier.removals import Removals
 from brokers.evidence import merkle
 from brokers.evidence.canonical import GENESIS, digest
 from brokers.persons import person_of
@@ -33,6 +34,7 @@ class History:
         self._last_versions: Counter[str] = Counter()
         self._last_numbers: Counter[str] = Counter()
         self._after_cap: list[engine.Order] | None = None
+        self._removals = Removals()
         self._versions = archive.lines("orders.jsonl")
         self._seals = iter(archive.json("seals.json"))
 
@@ -49,6 +51,7 @@ class History:
             )
             require(follows and digest(event) == stated, f"The chain breaks at event {self.event_count}.")
             previous = stated
+            self._removals.hear(event)
             self._apply(event["kind"], event["data"])
             yield event
         require(next(self._versions, None) is None, "orders.jsonl has a version that no event records.")
@@ -73,13 +76,16 @@ class History:
                 version["status"] == status,
                 f"Order {version['order']} is not as event {self.event_count} says.",
             )
-            self._add_version(version)
+            is_removal = status == "removed" and "proposal" in data
+            if is_removal:
+                self._removals.check(version, data["proposal"])
+            self._add_version(version, is_approved_removal=is_removal)
         require(
             together.hexdigest() == data["digest"],
             f"The orders of event {self.event_count} are not those recorded.",
         )
 
-    def _add_version(self, version: dict[str, Any]) -> None:
+    def _add_version(self, version: dict[str, Any], *, is_approved_removal: bool) -> None:
         key, broker, status = version["order"], version["broker"], version["status"]
         self.statuses[key] = status
         self._last_versions[key] += 1
@@ -99,11 +105,11 @@ class History:
             self.book[key] = order
             return
         self.book.pop(key, None)
-        if status not in TYPED:
-            self._check_ending(version)
-        else:
+        if status in TYPED:
             self._check_timing(version)
             self.book[key], self._investors[key] = order, version["investor"]
+        elif not is_approved_removal:
+            self._check_ending(version)
 
     def _check_timing(self, version: dict[str, Any]) -> None:
         deadlines = self.aviso["deadlines"]

@@ -21,7 +21,7 @@ def act(request: HttpRequest, code: str, name: str) -> HttpResponse:
     action = action_or_404(offering, name)
     action.check(Write(offering, user, offering.now()))
     # The revision is the one on the page that led here.
-    initial = {"revision": request.GET["revision"]} if "revision" in request.GET else {}
+    initial = {name: request.GET[name] for name in ("revision", *action.prefilled) if name in request.GET}
     form = ActionForm(
         posted(request), request.FILES or None, offering=offering, action=action, initial=initial
     )

@@ -14,6 +14,7 @@ from brokers.refusals import Conflict, Refusal
 from brokers.selectors.market import managed_market
 from brokers.services.audit import event_kind, record_in_market
 from brokers.services.notices import notify
+from brokers.signals import broker_suspended
 from brokers.text import Text, fill
 from brokers.webhooks.outbox import emit, webhook_topic
 
@@ -73,6 +74,7 @@ def suspend_broker(broker: Broker, *, actor: User | None, reason: Text, until: d
         body = fill(template, day=formats.day(until), reason=reason)
     subject = fill(_("Suspensión de %(broker)s"), broker=broker.name)
     _announce(broker, SUSPENDED, subject, body, actor=actor, reason=reason)
+    broker_suspended.send(Broker, broker=broker)
 
 
 @transaction.atomic

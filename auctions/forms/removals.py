@@ -1,0 +1,49 @@
+"""Naming the orders to remove. A book can be too large for a list of choices, so they go by receipt."""
+
+import re
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering
+from brokers import formats
+
+MOST_CHARACTERS = 2000
+RECEIPT_NUMBER = re.compile(r"[1-9][0-9]{0,8}")
+# "1,234" is how some markets' pages write one receipt's number, and must not be read as two.
+GROUPED_NUMBER = re.compile(r"[0-9][.,][0-9]{3}\b")
+
+
+class ReceiptNumbersField(forms.CharField):
+    def clean(self, value: object) -> list[int]:
+        text = super().clean(value)
+        words = re.findall(r"[^\s,;]+", text)
+        if GROUPED_NUMBER.search(text) or not all(RECEIPT_NUMBER.fullmatch(word) for word in words):
+            raise forms.ValidationError(
+                _("Escriba los números sin separador de miles y con un espacio entre ellos: 7 12 1045.")
+            )
+        return sorted({int(word) for word in words})
+
+
+def removal_fields(offering: Offering) -> dict[str, forms.Field]:
+    return {
+        "broker": forms.ModelChoiceField(
+            offering.market.brokers.all(),
+            label=formats.broker_word(offering.market),
+            to_field_name="code",
+            empty_label="—",
+            required=False,
+        ),
+        "receipts": ReceiptNumbersField(
+            label=_("Números de constancia"),
+            help_text=_("Figuran en la pestaña Órdenes. Si son varios, sepárelos con espacios."),
+            required=False,
+            max_length=MOST_CHARACTERS,
+        ),
+        "all_orders": forms.BooleanField(label=_("Todas sus órdenes vigentes"), required=False),
+        "order": forms.UUIDField(
+            label=_("Identificador de la orden, en lugar de lo anterior"),
+            required=False,
+            widget=forms.HiddenInput,
+        ),
+    }

@@ -1,0 +1,175 @@
+"""The exchange removes orders before their adjudication, and is prompted to when a broker is suspended.
+
+`proposals` holds the two officers' actions. Nothing here delays a step of the aviso: a removal that is not
+approved by the adjudication lapses, and the officers are told (OPS-11).
+"""
+
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlencode
+from uuid import UUID
+
+from django.conf import settings
+from django.db.models import Max
+from django.urls import reverse
+from django.utils.functional import lazy
+from django.utils.translation import gettext_lazy as _
+
+from auctions import display
+from auctions.models import Instruction, Offering, OrderVersion, Phase, Proposal
+from auctions.models.orders import OrderVersions
+from auctions.selectors.parties import users_with_role
+from auctions.selectors.removals import REMOVABLE_PHASES, RULE, removable_orders, suspended_brokers_in
+from auctions.services import instructions
+from auctions.services.order_notices import receipts_in_words
+from auctions.services.versions import end_orders
+from auctions.services.writing import Write
+from brokers import formats
+from brokers.models import Broker, Role
+from brokers.refusals import Conflict, Problem, Refusal, refuse_if_any
+from brokers.services.notices import notify
+from brokers.text import Text, fill, in_every_language
+
+Status = OrderVersion.Status
+BOOK_CHANGED = _("La bolsa retiró órdenes del libro. Revise la demanda antes de instruir.")
+
+
+def describe_choice(
+    write: Write,
+    broker: Broker | None = None,
+    receipts: Sequence[int] = (),
+    all_orders: bool = False,
+    order: UUID | None = None,
+) -> tuple[dict[str, Any], Text]:
+    """Return what a proposal stores of the chosen orders, and the summary that the second officer reads."""
+    offering = write.offering
+    if sum(map(bool, (receipts, all_orders, order))) != 1:
+        message = _("Indique los números de constancia o marque todas sus órdenes, pero no ambas cosas.")
+        raise Refusal(message, rule=RULE, field="receipts")
+    if order:
+        broker, ids = _owner_of(offering, order, broker), [str(order)]
+    elif broker is None:
+        raise Refusal(_("Indique de quién son las órdenes."), rule=RULE, field="broker")
+    else:
+        ids = _orders_with_receipts(offering, broker, receipts)
+    values: dict[str, Any] = {"broker": broker.code, "orders": None if all_orders else ids}
+    chosen = _within(removable_orders(offering), values)
+    if not chosen.exists():
+        raise Refusal(_("No tiene órdenes que puedan retirarse."), rule=RULE, field="broker")
+    last_version = _within(OrderVersion.objects.filter(offering=offering), values).aggregate(last=Max("pk"))
+    return values | {"last_version": last_version["last"]}, _summary(offering, broker, chosen)
+
+
+def _owner_of(offering: Offering, order: UUID, named: Broker | None) -> Broker:
+    found = removable_orders(offering).filter(order_id=order).select_related("broker").first()
+    if found is None or named not in (None, found.broker):
+        raise Refusal(_("Esa orden no está en el libro, o ya fue adjudicada."), rule=RULE, field="order")
+    return found.broker
+
+
+def _orders_with_receipts(offering: Offering, broker: Broker, receipts: Sequence[int]) -> list[str]:
+    """Return the ids of the orders. The receipt of any of an order's versions names it."""
+    named = OrderVersion.objects.filter(offering=offering, broker=broker, receipt_number__in=receipts)
+    ids = dict(named.values_list("receipt_number", "order_id"))
+    live = set(
+        removable_orders(offering).filter(order_id__in=ids.values()).values_list("order_id", flat=True)
+    )
+    message = _("La constancia N.º %(number)s no es de una orden vigente y sin adjudicar de %(broker)s.")
+    refuse_if_any(
+        Problem(fill(message, number=number, broker=broker.name), RULE, "receipts")
+        for number in receipts
+        if ids.get(number) not in live
+    )
+    return sorted(map(str, live))
+
+
+def _within(versions: OrderVersions, values: dict[str, Any]) -> OrderVersions:
+    own = versions.filter(broker__code=values["broker"])
+    return own if values["orders"] is None else own.filter(order_id__in=values["orders"])
+
+
+def _summary(offering: Offering, broker: Broker, chosen: OrderVersions) -> Text:
+    rows = list(chosen.order_by("pk").values_list("receipt_number", "quantity", "price"))
+    numbers, quantities, prices = zip(*rows, strict=True)
+    size = lazy(display.quantity_with_unit, str)(sum(quantities), offering)
+    if len(rows) == 1 and prices[0] is not None:
+        size = lazy(display.order, str)(quantities[0], prices[0], offering)
+    return fill(
+        _("Retiro de órdenes de %(broker)s: %(size)s, según %(receipts)s"),
+        broker=broker.name,
+        size=size,
+        receipts=receipts_in_words(numbers),
+    )
+
+
+def remove_orders(write: Write, proposal: Proposal) -> None:
+    """Carry out an approved proposal, on those of its orders that are still in the book."""
+    offering, values = write.offering, proposal.values
+    since = OrderVersion.objects.filter(offering=offering, pk__gt=values["last_version"])
+    if _within(since, values).filter(status__in=[Status.ENTERED, Status.AMENDED]).exists():
+        message = _("El intermediario cambió sus órdenes después del pedido. Desestímelo y haga otro.")
+        raise Conflict(message, rule=RULE, field="number")
+    orders = list(_within(removable_orders(offering), values).select_related("broker").order_by("pk"))
+    if not orders:
+        message = _("Esas órdenes ya salieron del libro o fueron adjudicadas. Desestime el pedido.")
+        raise Refusal(message, rule=RULE, field="number")
+    offering.procedure.before_orders_removed(write, orders)
+    reason = fill(_("Decisión de la bolsa (OPS-11). %(reason)s"), reason=proposal.reason)
+    end_orders(write, orders, Status.REMOVED, reason=reason, proposal=proposal.number)
+    hidden_from_desk = offering.procedure.sealed_segments(offering)
+    if offering.closed_at and any(order.segment not in hidden_from_desk for order in orders):
+        _warn_the_desk(write)
+
+
+def _warn_the_desk(write: Write) -> None:
+    """Return an instruction that was made on the earlier book, if there is still time to send another."""
+    offering = write.offering
+    desk, deadline = offering.procedure.desk(offering), offering.procedure.decision_deadline(offering)
+    if desk is None:
+        return
+    sent = offering.instructions.filter(status=Instruction.Status.SENT, declares_void=False).first()
+    if sent and (deadline is None or write.now < deadline):
+        reason = in_every_language(BOOK_CHANGED)[settings.LANGUAGE_CODE]
+        instructions.return_instruction.run(write, sent.number, reason)
+    else:
+        readers = users_with_role(offering, *desk.readers, *([Role.EXCHANGE] if sent else []))
+        write.tell(readers, _("la demanda cambió"), _("La bolsa retiró órdenes del libro."))
+
+
+def removal_path(offering: Offering, broker: Broker) -> str:
+    """Return the address of the form, filled in for all of this broker's orders."""
+    page = reverse("offering_action", args=[offering.code, "propose_removal"])
+    return f"{page}?{urlencode({'broker': broker.code, 'all_orders': 'on'})}"
+
+
+def prompt_on_suspension(broker: Broker, **_details: object) -> None:
+    for offering in broker.market.offerings.filter(phase__in=REMOVABLE_PHASES):
+        if removable_orders(offering).filter(broker=broker).exists():
+            _prompt(offering, broker)
+
+
+def follow_phase(write: Write, previous: Phase, **_details: object) -> None:
+    """Prompt again at the close, when a book may first be seen, and report removals that came too late."""
+    offering = write.offering
+    if previous == Phase.OPEN and offering.closed_at:
+        if offering.procedure.desk(offering) or offering.terms.adjudicates_at > write.now:
+            for broker in suspended_brokers_in(offering):
+                _prompt(offering, broker)
+    elif offering.phase == Phase.ADJUDICATED:
+        waiting = offering.proposals.filter(kind=Proposal.Kind.REMOVAL, status=Proposal.Status.WAITING)
+        if waiting.exists():
+            body = _("Nadie lo aprobó antes de la adjudicación. Aún puede anularla, si no se ha liquidado.")
+            write.tell(users_with_role(offering, Role.EXCHANGE), _("caducó un pedido de retiro"), body)
+
+
+def _prompt(offering: Offering, broker: Broker) -> None:
+    subject = fill(
+        _("%(code)s: hay órdenes de %(broker)s, que está bajo suspensión"),
+        code=offering.code,
+        broker=broker.name,
+    )
+    body = _("Siguen en el libro. Dos funcionarios pueden retirarlas hasta la adjudicación (OPS-11).")
+    if offering.terms.adjudicates_at > offering.now():
+        when = formats.moment(offering.terms.adjudicates_at, offering.market)
+        body = fill(_("%(advice)s Está prevista para el %(when)s."), advice=body, when=when)
+    notify(users_with_role(offering, Role.EXCHANGE), subject, body, path=removal_path(offering, broker))
