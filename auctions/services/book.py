@@ -12,6 +12,7 @@ from auctions.services.seals import seal_book
 from auctions.services.writing import Write, writing
 from brokers import formats
 from brokers.models import AuditEvent, Role, Viewer
+from brokers.persons import PERSON_RULE
 from brokers.services.audit import event_kind
 from brokers.text import fill
 
@@ -31,7 +32,7 @@ def open_book(write: Write) -> None:
 def close_book(write: Write, phase: Phase = Phase.CLOSED) -> None:
     offering = write.offering
     offering.closed_at = write.now
-    write.move_to(phase, CLOSED)
+    write.move_to(phase, CLOSED, person_rule=PERSON_RULE)
     apply_investor_cap(write)
     seal_book(write)
     desk = offering.procedure.desk(offering)

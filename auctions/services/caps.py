@@ -10,7 +10,7 @@ from auctions.selectors.orders import engine_orders
 from auctions.services.order_notices import notify_owners
 from auctions.services.versions import append_versions, end_orders, next_version
 from auctions.services.writing import Write
-from brokers.persons import person_of
+from brokers.persons import persons_of
 from brokers.text import fill
 
 
@@ -20,8 +20,9 @@ def apply_investor_cap(write: Write) -> None:
     if cap is None:
         return
     versions = OrderVersion.objects.filter(offering=offering)
-    identities = versions.live().in_time_priority().values_list("investor_identity", flat=True)
-    persons = [person_of(identity, offering.market.country) for identity in identities]
+    identities = list(versions.live().in_time_priority().values_list("investor_identity", flat=True))
+    owners = persons_of(identities, offering.market.country)
+    persons = [owners[identity] for identity in identities]
     cuts = investor_cuts(
         offering.procedure.engine_terms(offering, None), engine_orders(versions), persons, cap
     )

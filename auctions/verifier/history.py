@@ -14,7 +14,7 @@ from auctions.verifier.receipts import check_seal
 from auctions.verifier.removals import Removals
 from brokers.evidence import merkle
 from brokers.evidence.canonical import GENESIS, digest
-from brokers.persons import person_of
+from brokers.persons import FIRST_PERSON_RULE, PERSON_RULES, persons_of
 
 Event = dict[str, Any]
 TYPED = ("entered", "amended")
@@ -63,7 +63,7 @@ class History:
         elif kind.startswith("orders."):
             self._add_versions(kind.removeprefix("orders."), data)
         elif kind == "book.closed":
-            self.is_closed, self._after_cap = True, self._capped()
+            self.is_closed, self._after_cap = True, self._capped(data.get("person_rule", FIRST_PERSON_RULE))
         elif kind == "book.sealed":
             self._check_seal(data["root"])
 
@@ -135,11 +135,14 @@ class History:
         else:
             require(not self.is_closed, f"Order {version['order']} left the book after the close.")
 
-    def _capped(self) -> list[engine.Order]:
+    def _capped(self, person_rule: int) -> list[engine.Order]:
         orders, cap = list(self.book.values()), self.aviso["terms"].get("investor_cap")
         if cap is None:
             return orders
-        persons = [person_of(self._investors[order.id], self.offering["country"]) for order in orders]
+        require(person_rule in PERSON_RULES, "The investor cap follows a rule that this verifier lacks.")
+        identities = [self._investors[order.id] for order in orders]
+        owners = persons_of(identities, self.offering["country"], person_rule)
+        persons = [owners[identity] for identity in identities]
         return after_cuts(
             orders, investor_cuts(engine.Terms.from_json(self.aviso["allocation"]), orders, persons, cap)
         )
