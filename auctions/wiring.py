@@ -21,6 +21,7 @@ from auctions.services import (
 from auctions.services.actions import COMMON_ACTIONS
 from auctions.services.alerts import screen_offerings
 from auctions.services.awards import emit_awards
+from auctions.services.coupons import release_coupon
 from auctions.services.documents import RENDER_CHORE
 from auctions.services.lead_times import lead_time_steps
 from auctions.services.lot_lists import keep_lot_lists
@@ -94,6 +95,7 @@ register_tasks(prompts.decisions_to_make, roles=(Role.COLOCADOR, Role.ISSUER))
 register_tasks(prompts.instructions_to_review, roles=(Role.EXCHANGE,))
 register_section(results.recent_awards_panel, order=30, roles=(Role.BROKER, Role.COLOCADOR), is_aside=True)
 result_published.connect(emit_awards)
+phase_changed.connect(release_coupon)
 
 register_menu_entry(MenuEntry(_("Boletín"), "bulletins", 20, is_public=True))
 register_menu_entry(

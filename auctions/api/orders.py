@@ -33,7 +33,7 @@ from brokers.refusals import Refusal
 from brokers.uploads.forms import UploadForm
 from brokers.uploads.preview import notes_of
 
-_OFFERING = PreparedLookup(Offering, "code", ["market", "security"])
+_OFFERING = PreparedLookup(Offering, "code", ["market"])
 LONGEST_KEY = 255
 KEY = OpenApiParameter("Idempotency-Key", str, "header", description="Sent again, it gives the same answer.")
 FILTERS = [OpenApiParameter(name, bool if name == "live" else str) for name in OrderFilter.base_filters]

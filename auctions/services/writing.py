@@ -93,7 +93,4 @@ def writing(offering: Offering, *, actor: User | None, arrived_at: datetime | No
 def lock_offering(offering: Offering) -> Offering:
     locked = _LOCKED.get(offering.pk)
     locked.market = offering.market
-    if offering.is_public and Offering.security.is_cached(offering):
-        # It no longer changes, so the caller's copy saves a query under the lock.
-        locked.security = offering.security
     return locked
