@@ -4,15 +4,17 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('auctions', '0003_fill_frozen_securities_and_award_cash'),
+        ("auctions", "0003_fill_frozen_securities_and_award_cash"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='proposal',
-            name='kind',
-            field=models.CharField(choices=[('order', 'Order'), ('annulment', 'Annulment'), ('removal', 'Removal')], max_length=12),
+            model_name="proposal",
+            name="kind",
+            field=models.CharField(
+                choices=[("order", "Order"), ("annulment", "Annulment"), ("removal", "Removal")],
+                max_length=12,
+            ),
         ),
     ]
