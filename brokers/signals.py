@@ -4,3 +4,5 @@ from django.dispatch import Signal
 calendar_changed = Signal()
 # Sent with `market` when a limit is set, inside the transaction and before the market's lock is taken.
 limit_changed = Signal()
+# Sent with `broker`, inside the transaction that suspends it. A receiver must take no offering's lock.
+broker_suspended = Signal()
