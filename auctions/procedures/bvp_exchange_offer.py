@@ -12,39 +12,19 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import cash, display
 from auctions.deals import Deal, deal_of_match
-from auctions.models import Match, Offering, Security, Side
+from auctions.models import Match, Offering, Side
 from auctions.procedures.answers import Check, OrderInput
 from auctions.procedures.bvp_remate import Remate
-from auctions.procedures.remate.terms import RemateTerms
+from auctions.procedures.remate import eligible
+from auctions.procedures.remate.eligible import Eligible, ExchangeTerms, eligible_of
 from auctions.services.writing import Write
-from auctions.terms import kinds
-from auctions.terms.declaration import Section, Term
 from brokers import formats
-from brokers.currencies import CURRENCIES, EXACT
+from brokers.currencies import EXACT
 from brokers.forms.fields import QuantityField
 from brokers.refusals import Problem
 from brokers.text import Text, fill
 
-PRICE_PLACES = Decimal("1E-8")
-
-
-class ExchangeTerms(RemateTerms):
-    eligible: Term[list[kinds.Row]] = Term(
-        kinds.rows(
-            isin=kinds.Column(kinds.text(12), _("Código ISIN")),
-            ratio=kinds.Column(kinds.NUMBER, _("Relación de canje")),
-            denomination=kinds.Column(kinds.COUNT, _("Denominación")),
-        ),
-        _("Valores que se reciben en canje"),
-        Section.OFFER,
-        help=_(
-            "La relación es lo que se recibe del valor nuevo por cada acción, o unidad de nominal, entregada."
-        ),
-        rule="PAN-C1",
-    )
-    payment = RemateTerms.payment.fixed(
-        "En valores, con la diferencia en efectivo. Ambas operaciones liquidan juntas."
-    )
+PRICE_PLACES = eligible.PRICE_PLACES
 
 
 class ExchangeOffer(Remate[ExchangeTerms]):
@@ -54,37 +34,33 @@ class ExchangeOffer(Remate[ExchangeTerms]):
     terms_class = ExchangeTerms
     uses_limits = False
 
-    def _eligible(self, offering: Offering) -> dict[str, kinds.Row]:
-        return {row["isin"].upper(): row for row in self.terms(offering).eligible}
+    def derived_terms(self, offering: Offering) -> dict[str, Any]:
+        return super().derived_terms(offering) | {"valuations": eligible.valuations_of(offering)}
 
     def checks(self, offering: Offering) -> Iterator[Check]:
         yield from super().checks(offering)
-        yield Check("PAN-C1", _("Los valores del canje están registrados"), self._eligible_are_sound)
-
-    def _eligible_are_sound(self, offering: Offering) -> Iterator[Problem]:
-        eligible, new = self._eligible(offering), offering.security
-        others = Security.objects.filter(issuer__market=offering.market_id, currency=new.currency).exclude(
-            pk=new.pk
+        yield Check("PAN-C1", _("Los valores del canje están registrados"), eligible.are_registered)
+        if offering.is_public and not self.terms(offering).valuations:
+            # It was published before these checks existed, and runs on as it was.
+            return
+        yield Check(
+            "PAN-C1", _("Los valores del canje están vigentes y van enteros"), eligible.can_be_delivered
         )
-        for isin in sorted(eligible.keys() - set(others.values_list("isin", flat=True))):
-            yield Problem(
-                fill(_("%(isin)s no es otro valor de este mercado en la misma moneda."), isin=isin),
-                field="eligible",
-            )
-        if len(eligible) < len(self.terms(offering).eligible) or not all(
-            row["ratio"] for row in eligible.values()
-        ):
-            yield Problem(_("Cada valor va una sola vez, con una relación mayor que cero."), field="eligible")
+        yield Check("PAN-C1", _("El aviso fija lo que vale cada uno"), eligible.have_a_price)
+        if not offering.security.is_debt:
+            yield Check("PAN-C1", _("Hay un precio de referencia"), eligible.par_is_meant, is_advice=True)
 
     def on_publication(self, write: Write) -> None:
-        # The register may correct an ISIN later.
-        found = Security.objects.filter(isin__in=self._eligible(write.offering))
-        write.remember(eligible=dict(found.values_list("isin", "pk")))
+        super().on_publication(write)
+        securities = eligible.securities_of(write.offering)
+        for security in securities.values():
+            write.offering.freeze_security(security)
+        write.remember(eligible={isin: security.pk for isin, security in securities.items()})
 
     def detail_fields(self, offering: Offering) -> dict[str, forms.Field]:
-        rows = self._eligible(offering).items()
         choices = [
-            (isin, f"{isin} (1 : {formats.number(row['ratio'], offering.market)})") for isin, row in rows
+            (isin, f"{isin} (1 : {formats.number(each.ratio, offering.market)})")
+            for isin, each in eligible_of(offering).items()
         ]
         return {
             "hands_in": forms.ChoiceField(
@@ -99,11 +75,11 @@ class ExchangeOffer(Remate[ExchangeTerms]):
         }
 
     def quantity_from(self, offering: Offering, details: Mapping[str, Any]) -> int:
-        row, multiple = self._eligible(offering).get(details.get("hands_in", "")), offering.terms.multiple
-        return (details.get("handed") or 0) * Fraction(row["ratio"]) // multiple * multiple if row else 0
+        old, multiple = eligible_of(offering).get(details.get("hands_in", "")), offering.terms.multiple
+        return (details.get("handed") or 0) * Fraction(old.ratio) // multiple * multiple if old else 0
 
     def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
-        faults = [] if order.side == Side.SELL else list(self._payment_faults(offering, order))
+        faults = list(self._payment_faults(offering, order))
         yield from (Problem(message, "PAN-C1", field) for field, message in faults)
         yield from (
             each
@@ -112,66 +88,82 @@ class ExchangeOffer(Remate[ExchangeTerms]):
         )
 
     def _payment_faults(self, offering: Offering, order: OrderInput) -> Iterator[tuple[str, Text]]:
-        row, handed = (
-            self._eligible(offering).get(order.details.get("hands_in", "")),
-            order.details.get("handed"),
-        )
-        if row is None:
+        isin, handed, market = order.details.get("hands_in", ""), order.details.get("handed"), offering.market
+        old = eligible_of(offering).get(isin)
+        if order.side == Side.SELL:
+            if isin or handed:
+                yield "hands_in" if isin else "handed", _("Solo una compra entrega valores en canje.")
+        elif old is None:
             yield "hands_in", _("Elija uno de los valores que el aviso recibe en canje.")
-        elif not handed or handed % row["denomination"]:
-            multiple = formats.number(row["denomination"], offering.market)
+        elif not handed:
+            yield "handed", _("Indique la cantidad que entrega.")
+        elif handed % old.denomination:
+            multiple = formats.number(old.denomination, market)
             yield "handed", fill(_("La cantidad debe ser múltiplo de %(multiple)s."), multiple=multiple)
+        elif old.outstanding and handed > old.outstanding:
+            most = formats.number(old.outstanding, market)
+            yield "handed", fill(_("De ese valor solo hay %(most)s en circulación."), most=most)
         elif not (due := self.quantity_from(offering, order.details)):
             yield "handed", _("No alcanza para una denominación del valor nuevo.")
         elif order.quantity != due:
-            yield (
-                "quantity",
-                fill(
-                    _("Por lo que entrega le corresponde %(due)s."),
-                    due=display.quantity_with_unit(due, offering),
-                ),
-            )
+            message = _("Por lo que entrega le corresponde %(due)s.")
+            yield "quantity", fill(message, due=display.quantity_with_unit(due, offering))
+
+    def order_facts(self, offering: Offering, order: OrderInput) -> Iterator[tuple[Text, Text]]:
+        if order.side != Side.SELL and order.price is not None:
+            worth = _worth(offering, order.details["hands_in"], order.details["handed"], order.price)
+            yield from _difference(offering, cash.cost_of(offering, order.quantity, order.price), worth)
+
+    def confirmation_facts(self, offering: Offering, source: int) -> Iterator[tuple[Text, Text]]:
+        yield from super().confirmation_facts(offering, source)
+        primary, *others = _deals_of(offering, offering.matches.select_related("buy", "sell").get(pk=source))
+        for secondary in others:
+            yield from _difference(offering, primary.cost, secondary.cost)
 
     def deals(self, offering: Offering, after: int, most: int) -> Iterator[Deal]:
-        eligible = self._eligible(offering)
-        securities = {isin: Security.objects.get(pk=key) for isin, key in offering.memo["eligible"].items()}
         for match in offering.matches.filter(pk__gt=after).select_related("buy", "sell")[:most]:
-            primary, isin = deal_of_match(offering, match), match.buy.details["hands_in"]
-            row = eligible[isin]
-            before = (
-                offering.matches.filter(buy=match.buy, pk__lt=match.pk).aggregate(total=Sum("quantity"))[
-                    "total"
-                ]
-                or 0
-            )
-            handed = _handed_for(match, before + match.quantity, row) - _handed_for(match, before, row)
-            if not handed:
-                yield primary
-                continue
-            yield primary._replace(leg=1)
-            yield primary._replace(
-                leg=2,
-                buyer_id=primary.seller_id,
-                seller_id=primary.buyer_id,
-                client_buys=False,
-                security_id=securities[isin].pk,
-                quantity=Decimal(handed),
-                cost=_worth(offering, securities[isin], handed, match.price * row["ratio"]),
-            )
+            yield from _deals_of(offering, match)
 
 
-def _handed_for(match: Match, received: int, row: kinds.Row) -> int:
-    """In whole denominations, enough to cover what an order has received so far. All of it, once filled."""
+def _deals_of(offering: Offering, match: Match) -> list[Deal]:
+    """Return a match's two legs, or only the first if earlier matches already handed in enough."""
+    primary, isin = deal_of_match(offering, match), match.buy.details["hands_in"]
+    earlier = offering.matches.filter(buy=match.buy, pk__lt=match.pk)
+    before, old = earlier.aggregate(total=Sum("quantity"))["total"] or 0, eligible_of(offering)[isin]
+    handed = _handed_for(match, before + match.quantity, old) - _handed_for(match, before, old)
+    if not handed:
+        return [primary]
+    secondary = primary._replace(
+        leg=2,
+        buyer_id=primary.seller_id,
+        seller_id=primary.buyer_id,
+        client_buys=False,
+        security_id=offering.memo["eligible"][isin],
+        quantity=Decimal(handed),
+        cost=_worth(offering, isin, handed, match.price),
+    )
+    return [primary._replace(leg=1), secondary]
+
+
+def _handed_for(match: Match, received: int, old: Eligible) -> int:
+    """Return the whole denominations that cover what an order has received so far, or all once filled."""
     handed: int = match.buy.details["handed"]
-    enough = math.ceil(received / Fraction(row["ratio"]) / row["denomination"]) * row["denomination"]
+    enough = math.ceil(received / Fraction(old.ratio) / old.denomination) * old.denomination
     return handed if received == match.buy.quantity else min(enough, handed)
 
 
-def _worth(offering: Offering, old: Security, handed: int, price: Decimal) -> cash.Cost:
-    """The price of the new securities that it converts into, before these are rounded down."""
-    each, currency = EXACT.multiply(price, cash.scale_of(offering)), CURRENCIES[old.currency]
-    quoted = display.tidy((each * 100 if old.is_debt else each).quantize(PRICE_PLACES))
-    return cash.Cost(quoted, currency.round(EXACT.multiply(each, handed)), currency.round(Decimal(0)))
+def _worth(offering: Offering, isin: str, handed: int, traded_at: Decimal) -> cash.Cost:
+    """Return the worth of what is handed in. The trade's price counts only where the aviso fixed none."""
+    old, security = eligible_of(offering)[isin], eligible.securities_of(offering)[isin]
+    price = old.price or eligible.price_of(offering, security, old.ratio, traded_at)
+    return eligible.worth_of(security, handed, price)
+
+
+def _difference(offering: Offering, cost: cash.Cost, worth: cash.Cost) -> Iterator[tuple[Text, Text]]:
+    owed = EXACT.subtract(cost.total, worth.total)
+    yield _("Lo entregado en canje vale"), display.money(worth.total, offering)
+    label = _("Diferencia que paga el comprador") if owed >= 0 else _("Diferencia que recibe el comprador")
+    yield label, display.money(owed.copy_abs(), offering)
 
 
 PROCEDURE = ExchangeOffer()
