@@ -5,6 +5,7 @@ from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
 from auctions.procedures import all_procedures
+from auctions.procedures.remate import retries
 from auctions.selectors.rooms import has_room
 from auctions.selectors.schedule import STEP_SOURCES
 from auctions.selectors.timeline import SUPERVISORS
@@ -38,7 +39,7 @@ from brokers.dashboard import register_section, register_tasks
 from brokers.menu import MenuEntry, Place, register_menu_entry
 from brokers.models import Market, Role
 from brokers.services.standing import broker_suspended
-from brokers.signals import calendar_changed
+from brokers.signals import calendar_changed, limit_changed
 from brokers.webhooks.outbox import emit, webhook_topic
 
 # Loading them declares their settings and their kinds of event.
@@ -68,6 +69,8 @@ COMMON_ACTIONS += [
     proposals.propose_annulment,
 ]
 register_chore(Chore("sweep_offerings", sweep_offerings, every_seconds=0.5, queue=Queue.PHASES))
+register_chore(Chore("retry_crossed_books", retries.retry_crossed_books, every_seconds=1, queue=Queue.PHASES))
+limit_changed.connect(retries.retry_idle_books)
 
 register_menu_entry(MenuEntry(_("Ofertas"), "home", 10, is_public=True, also_under=("/ofertas/", "/avisos/")))
 register_menu_entry(

@@ -69,6 +69,8 @@ class OrderSerializer(serializers.Serializer):
     investor = serializers.CharField(allow_null=True)
     details = serializers.JSONField(allow_null=True)
     receipt_number = serializers.IntegerField(allow_null=True)
+    matched = serializers.IntegerField(allow_null=True, help_text="In a remate, what has traded so far.")
+    open = serializers.IntegerField(allow_null=True, help_text="In a remate, what can still trade.")
 
     def to_representation(self, order: SeenOrder) -> dict[str, Any]:
         return order_json(order)
@@ -89,7 +91,7 @@ def order_json(order: SeenOrder) -> dict[str, Any]:
     )
     return {
         "id": order.id,
-        **{name: getattr(order, name) for name in (*names, "details", "receipt_number")},
+        **{name: getattr(order, name) for name in (*names, "details", "receipt_number", "matched", "open")},
         "broker": order.broker and order.broker.code,
         "investor": order.investor and order.investor.document_number,
     }
