@@ -1,15 +1,18 @@
 from django.utils.translation import gettext_lazy as _
 
+from auctions.selectors.commitments import ANNULLED_SOURCES
 from auctions.selectors.schedule import STEP_SOURCES
 from auctions.signals import matches_made, phase_changed, result_published
 from auctions.views.frame import Tab, register_tab
 from brokers.chores import Chore, register_chore
 from brokers.dashboard import register_tasks
 from brokers.menu import MenuEntry, register_menu_entry
+from settlement.selectors.annulled import annulled_quantity
 from settlement.selectors.trades import READERS
 from settlement.services import booking, dates, defaults, replies, trades  # noqa: F401 (replies declares an event)
 from settlement.views.trades import has_trades, settlement_tasks
 
+ANNULLED_SOURCES.append(annulled_quantity)
 STEP_SOURCES.append(dates.settlement_steps)
 result_published.connect(booking.expect_trades)
 matches_made.connect(booking.expect_trades)

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from auctions.filters import OfferingFilter
 from auctions.forms.terms import NewAvisoForm, ProspectusForm, TermsForm
 from auctions.models import Offering
+from auctions.selectors.bulletin import publication_deadline
 from auctions.selectors.checklist import checklist, last_publication_day
 from auctions.selectors.documents import with_document_codes
 from auctions.selectors.offerings import offering_or_404, visible_offerings
@@ -168,6 +169,9 @@ class FindingSerializer(serializers.Serializer):
 
 class ChecklistSerializer(serializers.Serializer):
     last_publication_day = serializers.DateField(allow_null=True)
+    publication_deadline = serializers.DateTimeField(
+        allow_null=True, help_text="From this moment it is too late to approve the aviso."
+    )
     findings = FindingSerializer(many=True)
 
 
@@ -177,8 +181,14 @@ class Checklist(OfferingEndpoint):
     @extend_schema(summary="Check an aviso against its rules")
     def get(self, request: Request, code: str) -> Response:
         offering = self.offering(code)
+        last_day = last_publication_day(offering)
+        deadline = publication_deadline(offering) if last_day else None
         return self.one(
-            {"last_publication_day": last_publication_day(offering), "findings": checklist(offering)}
+            {
+                "last_publication_day": last_day,
+                "publication_deadline": deadline,
+                "findings": checklist(offering),
+            }
         )
 
 

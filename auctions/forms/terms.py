@@ -7,6 +7,7 @@ from auctions.models import Offering, Security
 from auctions.procedures import procedures_of
 from auctions.terms.declaration import Use
 from brokers.forms.base import MarketForm
+from brokers.forms.fields import NumberField
 
 
 class TermsForm(MarketForm):
@@ -22,7 +23,20 @@ class TermsForm(MarketForm):
         for name, term in terms.declared().items():
             if term.use is Use.ASKED:
                 self.fields[name] = term.form_field()
-                self.initial.setdefault(name, terms.get(name))
+                self.initial.setdefault(name, None if terms.is_defaulted(name) else terms.get(name))
+
+    def placeholders(self) -> dict[str, str]:
+        """Return what each blank number field stands for, where the default depends on the draft."""
+        defaults = self.offering.procedure.default_terms(self.offering)
+        return {
+            name: self.fields[name].prepare_value(value)
+            for name, value in defaults.items()
+            if isinstance(self.fields.get(name), NumberField)
+        }
+
+    def largest_order(self) -> int | None:
+        """Return the most that is offered, which the form proposes as the largest order (OPS-10)."""
+        return self.offering.terms.get("most_offered") if "maximum_order" in self.fields else None
 
 
 class NewAvisoForm(MarketForm):

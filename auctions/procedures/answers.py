@@ -28,6 +28,7 @@ class RuleIds:
     secrecy: str
     adjudication: str
     settlement: str
+    hours: str = ""  # For the daily hours, where that is not `entry`.
 
 
 class Sight(IntEnum):
@@ -89,6 +90,7 @@ class Desk:
     may_declare_void: bool = False
     is_reviewed: bool = False  # The exchange executes the instruction, or returns it.
     watchers: tuple[Role, ...] = ()  # They see the demand, and decide nothing.
+    follows_tick: bool = True  # False where the price is set elsewhere, and only reported here.
 
     @property
     def readers(self) -> tuple[Role, ...]:

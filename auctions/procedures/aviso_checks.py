@@ -8,7 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import cash, display
 from auctions.models import Offering
+from auctions.procedures import feasibility
 from auctions.procedures.answers import Check, RuleIds
+from auctions.selectors.bulletin import bulletin_day, day_and_hour, needs_lead_time, publication_deadline
 from auctions.terms import kinds
 from auctions.terms.declaration import EMPTY
 from brokers import formats
@@ -31,9 +33,28 @@ def common(rules: RuleIds) -> Iterator[Check]:
     yield Check(rules.settlement, _("La liquidación respeta el plazo mínimo"), settles_late_enough)
 
 
+def as_they_apply(offering: Offering) -> Iterator[Check]:
+    """Yield the common checks that only some securities and terms call for."""
+    terms, rules = offering.terms, offering.procedure.rules
+    if offering.security.is_debt:
+        yield Check(rules.aviso, _("Se puede calcular el precio del valor"), feasibility.debt_can_be_priced)
+    if terms.counted_in == "nominal":
+        yield Check("OPS-9", _("Solo se colocan valores enteros"), feasibility.securities_are_whole)
+    if terms.offer_type == "secondary" or (terms.offeror_buys and offering.security.outstanding):
+        yield Check(
+            "OPS-9", _("La oferta cabe en los valores en circulación"), feasibility.fits_the_outstanding
+        )
+    if feasibility.has_daily_hours(offering):
+        label = _("El horario diario llega hasta el cierre")
+        yield Check(rules.hours or rules.entry, label, feasibility.closes_in_daily_hours)
+    if feasibility.asks_largest_order(offering):
+        label = _("Ninguna orden puede superar lo ofrecido")
+        yield Check("OPS-10", label, feasibility.orders_cannot_be_inflated, is_advice=True)
+
+
 def publication_day(offering: Offering) -> date:
     """The day of the boletín that carried the aviso, or that would carry it if approved now."""
-    return offering.published_on or offering.market.calendar.on_or_after(offering.today())
+    return offering.published_on or bulletin_day(offering.market, offering.now())
 
 
 def security_is_admitted(offering: Offering) -> Iterator[Problem]:
@@ -61,9 +82,10 @@ def has_prospectus(offering: Offering) -> Iterator[Problem]:
 
 def is_on_time(offering: Offering) -> Iterator[Problem]:
     last_day = offering.procedure.last_publication_day(offering)
-    if publication_day(offering) > last_day:
+    if needs_lead_time(offering) and publication_day(offering) > last_day:
         message = _("Para esa apertura, el último día para publicar era el %(day)s. Postergue la apertura.")
-        yield Problem(fill(message, day=formats.day(last_day)), field="opens_at")
+        day = day_and_hour(publication_deadline(offering), offering.market)
+        yield Problem(fill(message, day=day), field="opens_at")
     elif not offering.is_public and offering.terms.opens_at < offering.now():
         yield Problem(_("La hora de apertura ya pasó."), field="opens_at")
 
@@ -99,6 +121,7 @@ def figures_agree(offering: Offering) -> Iterator[Problem]:
         yield Problem(_("La orden mínima supera la máxima o la cantidad ofrecida."), field="minimum_order")
     if terms.allows_market_orders and not terms.market_limit:
         yield Problem(_("Si acepta órdenes a mercado, fíjeles un tope."), field="market_limit")
+    yield from feasibility.limits_admit_orders(offering)
     yield from _prices(offering)
     names = [name.casefold() for name in terms.segment_names]
     if len(set(names)) < len(names):

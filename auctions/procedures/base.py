@@ -1,5 +1,6 @@
 """The questions that a procedure answers, with the answers of a plain sealed auction as defaults."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, ClassVar, Generic, TypeVar, cast
@@ -12,9 +13,9 @@ from auctions.deals import Deal, deals_of_awards
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
 from auctions.papers.layout import Part
-from auctions.procedures import aviso_checks, order_checks
+from auctions.procedures import aviso_checks, feasibility, order_checks
 from auctions.procedures.answers import Check, Desk, OnDefault, OrderInput, Room, RuleIds, Sight, Step, Window
-from auctions.services import adjudication, book
+from auctions.services import adjudication, book, incidents
 from auctions.services.actions import Action
 from auctions.services.writing import Write
 from auctions.terms.common import Terms
@@ -56,6 +57,11 @@ class Procedure(Generic[OwnTerms]):
         """The RECORDED terms that follow from a draft's other terms, as far as it states them."""
         return {}
 
+    def default_terms(self, offering: Offering) -> dict[str, Any]:
+        """Return the defaults of those asked terms whose default depends on the draft."""
+        usual = self.terms_class.multiple.default
+        return {"multiple": math.lcm(usual, feasibility.least_whole_quantity(offering))}
+
     def last_publication_day(self, offering: Offering) -> date:
         raise NotImplementedError
 
@@ -67,7 +73,9 @@ class Procedure(Generic[OwnTerms]):
         return offering.terms.settles_on
 
     def checks(self, offering: Offering) -> Iterator[Check]:
-        return aviso_checks.common(self.rules)
+        """Yield the aviso's checklist. On approval it runs under the market's lock."""
+        yield from aviso_checks.common(self.rules)
+        yield from aviso_checks.as_they_apply(offering)
 
     def on_publication(self, write: Write) -> None:
         """Runs as the exchange approves the aviso, before its terms are frozen. It may still refuse."""
@@ -206,7 +214,18 @@ class Procedure(Generic[OwnTerms]):
 
     def adjudicate(self, write: Write) -> None:
         """On the executed instruction, if there is one."""
-        adjudication.adjudicate(write)
+        if not self.cancel_if_matured(write):
+            adjudication.adjudicate(write)
+
+    def cancel_if_matured(self, write: Write) -> bool:
+        """Cancel the offering if it is too late to settle before maturity, and return whether it was."""
+        security = write.offering.security
+        maturity = security.maturity_date if security.is_debt else None
+        earliest = self.earliest_settlement(write.offering, write.today)
+        if maturity is None or write.offering.market.calendar.on_or_after(earliest) < maturity:
+            return False
+        incidents.cancel(write, _("Ya no es posible liquidar antes del vencimiento del valor."))
+        return True
 
     # Settlement
 

@@ -25,6 +25,10 @@ class AuctionTerms(lima.LimaTerms):
         rule="LIM-7",
     )
 
+    @property
+    def most_offered(self) -> int:
+        return max(self.quantity, self.ceiling or 0)
+
 
 class Auction(lima.LimaProcedure[AuctionTerms]):
     name = "bvl_auction"

@@ -187,7 +187,8 @@ class ExternalBook(lima.LimaProcedure[ExternalTerms]):
 
     def last_publication_day(self, offering: Offering) -> date:
         market = offering.market
-        first_day = market.day_of(self.terms(offering).intentions_open_at)
+        # Intentions that open after the book would otherwise do away with the lead time.
+        first_day = market.day_of(min(self.terms(offering).intentions_open_at, offering.terms.opens_at))
         before_intentions = market.calendar.shift(first_day, -offering.setting(DAYS_BEFORE_INTENTIONS))
         return max(super().last_publication_day(offering), before_intentions)
 

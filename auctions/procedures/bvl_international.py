@@ -16,6 +16,8 @@ from auctions.models.offerings import LIVE
 from auctions.papers.layout import Part
 from auctions.procedures import lima
 from auctions.procedures.answers import Check, Desk, Step
+from auctions.procedures.aviso_checks import publication_day
+from auctions.selectors.bulletin import bulletin_day
 from auctions.selectors.parties import users_with_live_orders
 from auctions.services import adjudication, incidents, instructions
 from auctions.services.actions import action
@@ -112,14 +114,20 @@ def amend_aviso(
         raise Refusal(_("La hora de apertura ya pasó."), rule="INT-2", field="day")
     needs_lead_time = others or (terms.is_simultaneous and not terms.recognised_market)
     calendar = offering.market.calendar
-    earliest = calendar.shift(calendar.on_or_after(write.today), offering.setting(lima.LEAD_DAYS))
-    if not needs_lead_time:
-        # A new date alone may not undo the lead time of an earlier change.
-        earliest = date.fromisoformat(offering.memo.get("not_before", date.min.isoformat()))
-    if day < earliest:
+    lead_days = offering.setting(lima.LEAD_DAYS)
+    if needs_lead_time:
+        earliest = calendar.shift(bulletin_day(offering.market, write.now), lead_days)
         message = _(
             "Con ese cambio la anticipación se cuenta de nuevo: la subasta puede ser desde el %(day)s."
         )
+    else:
+        # A new date alone may not undo the lead time of the first aviso, nor that of a later change.
+        earliest = max(
+            calendar.shift(publication_day(offering), lead_days),
+            date.fromisoformat(offering.memo.get("not_before", date.min.isoformat())),
+        )
+        message = _("Por la anticipación del aviso ya publicado, la subasta puede ser desde el %(day)s.")
+    if day < earliest:
         raise Refusal(fill(message, day=formats.day(earliest)), rule="INT-2", field="day")
     write.remember(not_before=earliest.isoformat())
     incidents.refuse_new_problems(offering, changes, rule="INT-2", field="day")
@@ -128,8 +136,16 @@ def amend_aviso(
 
 
 def _moved_to(offering: Offering, day: date) -> dict[str, Any]:
-    delay = day - offering.market.day_of(offering.terms.opens_at)
-    return {name: offering.terms.get(name) + delay for name in MOMENTS}
+    """Return the schedule from that day, with the same hours and the same trading days between them."""
+    market, calendar = offering.market, offering.market.calendar
+    first_day = market.day_of(offering.terms.opens_at)
+
+    def moved(moment: datetime) -> datetime:
+        local = moment.astimezone(market.zone)
+        between = (first_day + ONE_DAY * (count + 1) for count in range((local.date() - first_day).days))
+        return market.at(calendar.shift(day, sum(map(calendar.is_trading_day, between))), local.time())
+
+    return {name: moved(offering.terms.get(name)) for name in MOMENTS}
 
 
 @action(
@@ -209,6 +225,7 @@ class International(lima.LimaProcedure[InternationalTerms]):
             may_declare_void=True,
             is_reviewed=True,
             watchers=(Role.ISSUER,),
+            follows_tick=False,
         )
 
     def decision_deadline(self, offering: Offering) -> datetime:

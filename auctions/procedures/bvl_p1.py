@@ -14,7 +14,7 @@ from auctions.engine.caps import displaced
 from auctions.models import Adjudication, FloorNumber, Offering, OrderVersion, Phase, Security
 from auctions.models.offerings import LIVE
 from auctions.papers.layout import Part
-from auctions.procedures import aviso_checks, lima, p1_room
+from auctions.procedures import aviso_checks, feasibility, lima, p1_room
 from auctions.procedures.answers import Check, OrderInput, Room, RuleIds, Sight, Step
 from auctions.selectors.orders import engine_orders
 from auctions.selectors.parties import users_with_role
@@ -29,9 +29,9 @@ from brokers import formats
 from brokers.forms.fields import NumberField, QuantityField
 from brokers.market_settings import Setting
 from brokers.models import Broker, Role, User
-from brokers.refusals import Problem, refuse_if_any
+from brokers.refusals import Problem, Refusal, refuse_if_any
 from brokers.services.audit import event_kind
-from brokers.services.counters import continue_after, lock_market, take_numbers
+from brokers.services.counters import continue_after, take_numbers
 from brokers.text import fill
 
 LEAD_DAYS = Setting(
@@ -155,16 +155,13 @@ class P1Auction(lima.LimaProcedure[P1Terms]):
         return super().derived_terms(offering) | {"adjudicates_at": offering.terms.get("closes_at")}
 
     def checks(self, offering: Offering) -> Iterator[Check]:
-        yield from (
-            check for check in super().checks(offering) if check.find is not aviso_checks.has_prospectus
-        )
+        waived: list[object] = [aviso_checks.has_prospectus]
+        if "draw" in offering.stated_terms:
+            # It resells what a trade has just placed, which the register may not count yet.
+            waived.append(feasibility.fits_the_outstanding)
+        yield from (check for check in super().checks(offering) if check.find not in waived)
         yield Check("P1-1", _("Es posterior a la fase de precio de cierre"), _follows_the_session)
         yield Check("P1-1", _("No coincide con otra subasta P1"), _is_alone)
-
-    def on_publication(self, write: Write) -> None:
-        # Two may be approved at once.
-        lock_market(write.offering.market)
-        refuse_if_any(replace(problem, rule="P1-1") for problem in _is_alone(write.offering))
 
     def steps(self, offering: Offering) -> Iterator[Step]:
         if offering.phase != Phase.PUBLISHED:
@@ -296,11 +293,8 @@ class ForcedSale(NamedTuple):
     def in_the_books_units(self) -> dict[str, Any]:
         security, quantity = self.security, self.quantity
         if security.is_debt:
-            units, rest = divmod(quantity, security.nominal_value)
-            size: dict[str, Any] = (
-                {"counted_in": "nominal", "quantity": int(quantity)} if rest else {"quantity": int(units)}
-            )
-            return size | {"base": self.base}
+            # A trade stored by release 1.0 may hold part of a bond, which cannot be sold.
+            return {"quantity": int(quantity // security.nominal_value), "base": self.base}
         if quantity % security.trading_unit:
             return {"in_fractions": True, "quantity": int(quantity), "base": self.base}
         return {"quantity": int(quantity) // security.trading_unit, "base": self.base * security.trading_unit}
@@ -317,6 +311,8 @@ def submit_forced_sale(sale: ForcedSale, seller: Broker, draw: Mapping[str, Any]
         "draw": record,
         **sale.in_the_books_units(),
     }
+    if not terms["quantity"]:
+        raise Refusal(_("Lo que falta liquidar no llega a un valor entero."), rule="OPS-9")
     offering = drafts.draft_for(seller, P1Auction.name, sale.security, terms, actor=actor)
     with writing(offering, actor=actor) as write:
         settles_on: date = PROCEDURE.earliest_settlement(write.offering, market.day_of(sale.closes_at))

@@ -46,6 +46,7 @@ class Auction(panama.PanamaProcedure[AuctionTerms]):
         secrecy="PAN-S2",
         adjudication="PAN-S4",
         settlement="PAN-S1",
+        hours="PAN-5",
     )
     own_orders_sight = Sight.OWN_ENTRIES
     actions = [panama.confirm_immobilisation]

@@ -10,13 +10,14 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display, engine
+from auctions import engine
 from auctions.models import Adjudication, Offering, Phase
 from auctions.models.decisions import Choice
-from auctions.models.offerings import LIVE
 from auctions.papers.layout import Part
 from auctions.procedures.answers import Check, RuleIds
 from auctions.procedures.base import Procedure
+from auctions.procedures.issue_limit import ISSUE_TOTAL, IssueLimit
+from auctions.selectors.commitments import placed_by
 from auctions.services import incidents
 from auctions.services.actions import action
 from auctions.services.writing import Write
@@ -26,11 +27,11 @@ from auctions.terms.declaration import Section, Term, Use
 from brokers import formats
 from brokers.market_settings import Setting
 from brokers.models import Role, Viewer
-from brokers.refusals import Problem, refuse_if_any
-from brokers.services.counters import lock_market
-from brokers.text import Text, fill
+from brokers.refusals import Problem
+from brokers.text import Text
 
 LEAD_DAYS = Setting("bvrd_lead_days", 0, _("Días de rueda de anticipación del aviso"), "RD-1", ("BVRD",))
+ISSUE = IssueLimit("RD-1", _("El monto lanzado cabe en lo que falta colocar"))
 DROPS = {"together": _("Todas a la vez"), "one_by_one": _("Una por una, desde la menor")}
 
 
@@ -38,14 +39,7 @@ class SubscriptionTerms(Terms):
     offer_type = Terms.offer_type.fixed("primary")
     counted_in = Terms.counted_in.but(use=Use.RECORDED)
     quantity = Terms.quantity.but(label=_("Monto lanzado"))
-    issue_total: Term[int | None] = Term(
-        kinds.QUANTITY,
-        _("Monto total de la emisión"),
-        Section.OFFER,
-        None,
-        _("Si es mayor que lo que se lanza ahora."),
-        rule="RD-1",
-    )
+    issue_total = ISSUE_TOTAL.but(help=_("Si es mayor que lo que se lanza ahora."), rule="RD-1")
     quote = Terms.quote.unused()
     base = Terms.base.unused()
     fixed_price = Terms.fixed_price.required(
@@ -70,15 +64,11 @@ class SubscriptionTerms(Terms):
 
 def unplaced(offering: Offering) -> int:
     """What the issue has left once its other launches, placed or under way, are counted."""
-    others = offering.security.offerings.filter(procedure_name=PROCEDURE.name).exclude(pk=offering.pk)
-    placed = Adjudication.objects.filter(offering__in=others.filter(phase=Phase.ADJUDICATED))
-    taken = sum(placed.values_list("allocated", flat=True))
-    taken += sum(other.terms.quantity for other in others.filter(phase__in=LIVE))
-    return _total_of(offering) - taken
+    return ISSUE.room(offering)
 
 
 def _remainder(offering: Offering) -> int:
-    return unplaced(offering) - sum(offering.adjudications.values_list("allocated", flat=True))
+    return unplaced(offering) - placed_by(offering)
 
 
 @action(
@@ -93,7 +83,7 @@ def _remainder(offering: Offering) -> int:
 )
 def launch_remainder(write: Write) -> Offering:
     return incidents.draft_successor(
-        write, quantity=_remainder(write.offering), issue_total=_total_of(write.offering)
+        write, quantity=_remainder(write.offering), issue_total=ISSUE.total(write.offering)
     )
 
 
@@ -137,13 +127,11 @@ class Subscription(Procedure[SubscriptionTerms]):
 
     def checks(self, offering: Offering) -> Iterator[Check]:
         yield from super().checks(offering)
-        yield Check("RD-1", _("El monto lanzado cabe en lo que falta colocar"), _fits_the_issue)
+        yield ISSUE.check()
         yield Check("RD-3", _("La exclusión no puede vaciar el libro"), self._drops_safely, is_advice=True)
 
     def on_publication(self, write: Write) -> None:
-        # Two launches of one issue may be approved at once.
-        lock_market(write.offering.market)
-        refuse_if_any(replace(problem, rule="RD-1") for problem in _fits_the_issue(write.offering))
+        ISSUE.remember_total(write)
 
     def _drops_safely(self, offering: Offering) -> Iterator[Problem]:
         if self.terms(offering).drop == "together":
@@ -180,28 +168,6 @@ class Subscription(Procedure[SubscriptionTerms]):
     def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
         result = offering.adjudications.first()
         return {"proration": result.prorations[0]} if result and result.prorations else {}
-
-
-def _total_of(offering: Offering) -> int:
-    return PROCEDURE.terms(offering).issue_total or offering.terms.quantity
-
-
-def _fits_the_issue(offering: Offering) -> Iterator[Problem]:
-    launches = offering.security.offerings.filter(
-        procedure_name=PROCEDURE.name, phase__in=[*LIVE, Phase.ADJUDICATED]
-    )
-    earlier = None if offering.is_public else launches.first()
-    if earlier and _total_of(offering) > _total_of(earlier):
-        total = display.quantity_with_unit(_total_of(earlier), offering)
-        yield Problem(
-            fill(_("Según %(code)s, la emisión es de %(total)s."), code=earlier.code, total=total),
-            field="issue_total",
-        )
-    if not offering.is_public and offering.terms.quantity > (left := unplaced(offering)):
-        message = _("Solo quedan %(left)s por colocar. Revise el monto lanzado o el total de la emisión.")
-        yield Problem(
-            fill(message, left=display.quantity_with_unit(max(left, 0), offering)), field="quantity"
-        )
 
 
 PROCEDURE = Subscription()

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.utils.translation import gettext_lazy as _
 
 from auctions import cash, display
-from auctions.models import Offering, Phase
+from auctions.models import Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
 from auctions.procedures.answers import OrderInput, Window
 from brokers import formats
@@ -23,13 +23,15 @@ NOT_A_SEGMENT = _("Elija uno de los segmentos del aviso: %(names)s.")
 
 
 def timing(offering: Offering, at: datetime, window: Window) -> Iterator[Problem]:
-    message = _why_closed(offering, at, window)
-    if message is not None:
-        yield Problem(message, offering.procedure.rules.entry)
+    rules = offering.procedure.rules
+    if (message := _why_closed(offering, at, window)) is not None:
+        yield Problem(message, rules.entry)
+    elif (message := _why_out_of_hours(offering, at)) is not None:
+        yield Problem(message, rules.hours or rules.entry)
 
 
 def _why_closed(offering: Offering, at: datetime, window: Window) -> Text | None:
-    market, terms = offering.market, offering.terms
+    market = offering.market
     if at > window.closes_at:
         return fill(_("El libro cerró el %(when)s."), when=formats.moment(window.closes_at, market))
     if offering.phase not in window.phases:
@@ -38,6 +40,11 @@ def _why_closed(offering: Offering, at: datetime, window: Window) -> Text | None
         )
     if at < window.opens_at:
         return fill(_("El libro abre el %(when)s."), when=formats.moment(window.opens_at, market))
+    return None
+
+
+def _why_out_of_hours(offering: Offering, at: datetime) -> Text | None:
+    market, terms = offering.market, offering.terms
     if terms.daily_from and terms.daily_until:
         local = at.astimezone(market.zone)
         in_hours = terms.daily_from <= local.time() <= terms.daily_until
@@ -99,7 +106,7 @@ def _order_price_faults(offering: Offering, order: OrderInput) -> Iterator[Text]
         yield _("Indique el precio o la tasa: esta oferta no acepta órdenes a mercado.")
 
 
-def price_faults(offering: Offering, price: Decimal) -> Iterator[Text]:
+def price_faults(offering: Offering, price: Decimal, *, follows_tick: bool = True) -> Iterator[Text]:
     terms = offering.terms
     if terms.quote == "price" and price <= 0:
         yield _("El precio debe ser mayor que cero.")
@@ -111,7 +118,7 @@ def price_faults(offering: Offering, price: Decimal) -> Iterator[Text]:
             _("No puede ser mayor que la base, %(base)s."),
         )
         yield fill(below if terms.prefers_higher else above, base=display.price(terms.base, offering))
-    elif EXACT.remainder(price, terms.tick):
+    elif follows_tick and EXACT.remainder(price, terms.tick):
         message = _("Debe ser múltiplo de la variación mínima, %(tick)s.")
         yield fill(message, tick=display.figure(terms.tick, offering))
     elif terms.quote == "rate":
@@ -134,10 +141,26 @@ def choice(offering: Offering, chosen: Choice) -> Iterator[Problem]:
         )
     elif chosen.quantity % terms.multiple:
         yield Problem(_off_multiple(offering), desk.rule, "quantity")
+    elif not desk.sets_price and chosen.quantity <= (taken := _taken_before_any_price(offering)):
+        message = _("Las órdenes a mercado se llevarían todo sin formar precio. Adjudique más de %(taken)s.")
+        yield Problem(fill(message, taken=formats.number(taken, market)), desk.rule, "quantity")
     if chosen.price is not None:
         faults = (
-            price_faults(offering, chosen.price) if desk.sets_price else [_("El corte lo fija el libro.")]
+            price_faults(offering, chosen.price, follows_tick=desk.follows_tick)
+            if desk.sets_price
+            else [_("El corte lo fija el libro.")]
         )
         yield from (Problem(message, desk.rule, "price") for message in faults)
     if chosen.criteria and not desk.sets_criteria:
         yield Problem(_("Este procedimiento no permite excluir ni reducir órdenes."), desk.rule, "criteria")
+
+
+def _taken_before_any_price(offering: Offering) -> int:
+    """Return what market orders get ahead of the priced ones, where no base could price them instead."""
+    terms = offering.terms
+    if terms.base is not None or not terms.market_limit:
+        return 0
+    book = OrderVersion.objects.filter(offering=offering).live()
+    if not book.exclude(price=None).exists():
+        return 0
+    return min(terms.market_limit, sum(book.filter(price=None).values_list("quantity", flat=True)))

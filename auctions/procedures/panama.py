@@ -1,4 +1,4 @@
-"""What Panama's primary offers share (PAN-1 to 4)."""
+"""What Panama's primary offers share (PAN-1 to 5)."""
 
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
@@ -9,8 +9,10 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import cash, display
 from auctions.models import Offering, Phase
+from auctions.procedures import feasibility
 from auctions.procedures.answers import Check, Step
 from auctions.procedures.base import OwnTerms, Procedure
+from auctions.procedures.issue_limit import ISSUE_TOTAL, IssueLimit
 from auctions.selectors.parties import users_with_role
 from auctions.services import incidents
 from auctions.services.actions import action
@@ -34,6 +36,9 @@ DEPOSIT_DAYS = Setting(
 DESCRIBED_BY = Setting(
     "bvp_described_by", time(9), _("Hora límite para describir la serie"), "PAN-2", ONLY_HERE
 )
+BIDS_FROM = Setting("bvp_bids_from", time(9, 30), _("Inicio del periodo de posturas"), "PAN-R1", ONLY_HERE)
+TRADING_UNTIL = Setting("bvp_trading_until", time(15), _("Fin de la Rueda 99"), "PAN-R1", ONLY_HERE)
+ISSUE = IssueLimit("PAN-5", _("El monto cabe en lo que falta colocar de la emisión"), reads_register=True)
 IMMOBILISED = event_kind("series.immobilised", _("La serie quedó inmovilizada en la cuenta del vendedor"))
 NOT_IMMOBILISED = _("La serie no fue inmovilizada a tiempo (PAN-2).")
 
@@ -42,6 +47,14 @@ class PanamaTerms(Terms):
     offer_type = Terms.offer_type.fixed("primary")
     counted_in = Terms.counted_in.but(use=Use.RECORDED)
     quantity = Terms.quantity.but(label=_("Monto autorizado"))
+    issue_total = ISSUE_TOTAL.but(
+        help=_(
+            "Indíquelo si la colocará en varias ofertas. En blanco, vale el de un aviso anterior o los "
+            "valores en circulación y, si no los hay, el monto autorizado."
+        ),
+        rule="PAN-5",
+    )
+    daily_from = Terms.daily_from.but(help=_("En blanco, el horario de la rueda. Solo puede acortarlo."))
     allows_market_orders = Terms.allows_market_orders.unused()
     orders_are_firm = Terms.orders_are_firm.unused()
 
@@ -96,13 +109,24 @@ class PanamaProcedure(Procedure[OwnTerms]):
     def derived_terms(self, offering: Offering) -> dict[str, Any]:
         return {"counted_in": "nominal"}
 
+    def default_terms(self, offering: Offering) -> dict[str, Any]:
+        hours = {"daily_from": offering.setting(BIDS_FROM), "daily_until": offering.setting(TRADING_UNTIL)}
+        return super().default_terms(offering) | hours
+
     def last_publication_day(self, offering: Offering) -> date:
         first_day = offering.market.day_of(offering.terms.opens_at)
         return offering.market.calendar.on_or_before(first_day - timedelta(offering.setting(LEAD_DAYS)))
 
     def checks(self, offering: Offering) -> Iterator[Check]:
-        yield from super().checks(offering)
+        for check in super().checks(offering):
+            if check.find is not feasibility.closes_in_daily_hours:
+                yield check
         yield Check("PAN-2", _("La serie se describe a tiempo, con su tasa"), _is_described)
+        yield Check("PAN-5", _("Las órdenes se reciben en el horario de la rueda"), _keeps_session_hours)
+        yield ISSUE.check()
+
+    def on_publication(self, write: Write) -> None:
+        ISSUE.remember_total(write)
 
     def steps(self, offering: Offering) -> Iterator[Step]:
         if offering.phase == Phase.PUBLISHED and not is_immobilised(offering):
@@ -138,6 +162,22 @@ def _is_described(offering: Offering) -> Iterator[Problem]:
             fill(_("La serie debía describirse hasta el %(when)s."), when=formats.moment(deadline, market)),
             field="opens_at",
         )
+
+
+def _keeps_session_hours(offering: Offering) -> Iterator[Problem]:
+    terms, first, last = offering.terms, offering.setting(BIDS_FROM), offering.setting(TRADING_UNTIL)
+    if offering.is_public and not feasibility.has_daily_hours(offering):
+        return  # Release 1.0 published auctions with no hours, and they run on as announced.
+    start, end = terms.daily_from or first, terms.daily_until or last
+    message = _("Debe caer dentro del horario, de %(start)s a %(end)s.")
+    for name, hour in (("daily_from", start), ("daily_until", end)):
+        if not first <= hour <= last:
+            yield Problem(fill(message, start=f"{first:%H:%M}", end=f"{last:%H:%M}"), field=name)
+    if not start <= terms.opens_at.astimezone(offering.market.zone).time() < end:
+        message = _("La apertura debe caer dentro del horario diario, de %(start)s a %(end)s.")
+        yield Problem(fill(message, start=f"{start:%H:%M}", end=f"{end:%H:%M}"), field="opens_at")
+    if feasibility.has_daily_hours(offering):
+        yield from feasibility.closes_in_daily_hours(offering)
 
 
 def _ask_for_deposit(write: Write) -> None:

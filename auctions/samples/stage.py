@@ -51,11 +51,11 @@ class Stage:
         return cast.market.at(self.day(cast, trading_days), time(hour, minute))
 
     def dates(self, cast: Cast, *, opens: int, closes: int, adjudicates: int | None = None) -> dict[str, Any]:
-        """From 09:00 to 13:00, adjudicated at 15:00 and settled two days later."""
+        """From 09:30 to 13:00, adjudicated at 15:00 and settled two days later."""
         adjudicates = closes if adjudicates is None else adjudicates
         adjudication_day = self.day(cast, adjudicates)
         return {
-            "opens_at": self.moment(cast, opens, 9),
+            "opens_at": self.moment(cast, opens, 9, 30),
             "closes_at": self.moment(cast, closes, 13),
             "adjudicates_at": self.moment(cast, adjudicates, 15),
             "settles_on": cast.market.calendar.shift(adjudication_day, 2),

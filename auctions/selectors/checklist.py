@@ -6,8 +6,10 @@ from typing import Literal
 
 from auctions.models import Offering
 from auctions.procedures.answers import Check
+from auctions.selectors.bulletin import day_and_hour, publication_deadline
 from auctions.terms.declaration import Missing
 from brokers.refusals import Problem
+from brokers.text import Text
 
 
 @dataclass(frozen=True)
@@ -44,5 +46,13 @@ def blocking_problems(offering: Offering) -> list[Problem]:
 def last_publication_day(offering: Offering) -> date | None:
     try:
         return offering.procedure.last_publication_day(offering)
+    except Missing:
+        return None
+
+
+def last_day_in_words(offering: Offering) -> Text | None:
+    """Return the last day for publishing with its hour, or None while the draft lacks its dates."""
+    try:
+        return day_and_hour(publication_deadline(offering), offering.market)
     except Missing:
         return None

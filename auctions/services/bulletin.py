@@ -1,4 +1,7 @@
+from datetime import date
+
 from auctions.models import BulletinEntry, Document, Offering
+from auctions.selectors.bulletin import bulletin_day
 from auctions.services.writing import Write
 from brokers import clock
 from brokers.models import Market
@@ -13,12 +16,13 @@ def add_to_bulletin(
     *,
     offering: Offering | None = None,
     document: Document | None = None,
+    day: date | None = None,
 ) -> BulletinEntry:
-    """Into today's boletín or, on a day with no trading, the next."""
+    """Add an entry to the boletín of that day, which by default is the first that has not closed."""
     now = clock.now()
     return BulletinEntry.objects.create(
         market=market,
-        day=market.calendar.on_or_after(market.day_of(now)),
+        day=day or bulletin_day(market, now),
         section=section,
         titles=in_every_language(title),
         bodies=in_every_language(body),
@@ -35,6 +39,7 @@ def announce(
     body: Text,
     *,
     document: Document | None = None,
+    day: date | None = None,
 ) -> None:
     offering = write.offering
     title = fill(
@@ -44,4 +49,4 @@ def announce(
         symbol=offering.security.symbol,
         subject=subject,
     )
-    add_to_bulletin(offering.market, section, title, body, offering=offering, document=document)
+    add_to_bulletin(offering.market, section, title, body, offering=offering, document=document, day=day)

@@ -14,7 +14,7 @@ from auctions.models.offerings import EDITABLE
 from auctions.procedures import procedures_of
 from auctions.services.actions import action
 from auctions.services.writing import Write, writing
-from auctions.terms.declaration import EMPTY, Use
+from auctions.terms.declaration import DEFAULTS, EMPTY, Use
 from brokers import clock
 from brokers.access import broker_of, market_of, require_role
 from brokers.evidence.canonical import plain
@@ -93,11 +93,18 @@ def _usual_terms(offering: Offering) -> dict[str, Any]:
     }
 
 
-def edit_draft(offering: Offering, changes: Mapping[str, Any], *, actor: User) -> None:
-    """Sets these terms and keeps the others. None clears one."""
+def edit_draft(
+    offering: Offering, changes: Mapping[str, Any], *, actor: User, declines_largest_order: bool | None = None
+) -> None:
+    """Set these terms and keep the others. None clears one.
+
+    The form says whether its author erased the largest order that it proposed, so as not to propose it again.
+    """
     with writing(offering, actor=actor) as write:
         _begin_editing(write)
         _state(write, changes)
+        if declines_largest_order is not None:
+            write.remember(declines_largest_order=declines_largest_order)
         write.record(EDITED)
 
 
@@ -152,6 +159,20 @@ def apply_terms(offering: Offering, changes: Mapping[str, Any]) -> None:
     _merge(offering, changes)
     if not offering.is_public:
         _merge(offering, offering.procedure.derived_terms(offering))
+        work_out_defaults(offering)
+
+
+def work_out_defaults(offering: Offering) -> None:
+    """Keep a draft's defaults apart from what was typed, so that they follow later changes."""
+    declared, defaults = offering.terms.declared(), offering.procedure.default_terms(offering)
+    asked = {name: value for name, value in defaults.items() if declared[name].use is Use.ASKED}
+    offering.stated_terms = offering.stated_terms | {DEFAULTS: plain(asked)}
+
+
+def state_defaults(offering: Offering) -> None:
+    """Turn a draft's defaults into stated terms, which publication freezes."""
+    stated = dict(offering.stated_terms)
+    offering.stated_terms = stated.pop(DEFAULTS, {}) | stated
 
 
 def _merge(offering: Offering, changes: Mapping[str, Any]) -> None:

@@ -7,11 +7,10 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering, Phase
 from auctions.procedures.answers import Step
+from auctions.selectors.bulletin import day_and_hour, publication_deadline
 from auctions.selectors.checklist import last_publication_day
 from auctions.selectors.parties import users_with_role
 from auctions.services.writing import Write
-from brokers import formats
-from brokers.calendars import ONE_DAY
 from brokers.market_settings import Setting
 from brokers.models import Role
 from brokers.services.audit import event_kind
@@ -30,11 +29,8 @@ def lead_time_steps(offering: Offering) -> Iterator[Step]:
     last_day = last_publication_day(offering)
     if last_day is None:
         return
-    market = offering.market
+    market, too_late = offering.market, publication_deadline(offering)
     last_day = market.calendar.on_or_before(last_day)
-    too_late = min(
-        market.at(last_day + ONE_DAY), offering.terms.get("opens_at") or market.at(last_day + ONE_DAY)
-    )
     if too_late <= offering.edited_at and offering.phase != Phase.SUBMITTED:
         return  # Its author is looking at a checklist that says so.
     eve = market.at(market.calendar.shift(last_day, -1), offering.setting(WARNING_HOUR))
@@ -58,7 +54,7 @@ def _block(write: Write) -> None:
 def _tell(write: Write, subject: Text, body: Text) -> None:
     offering, procedure = write.offering, write.offering.procedure
     roles = [Role.COLOCADOR, Role.EXCHANGE] if offering.phase == Phase.SUBMITTED else [Role.COLOCADOR]
-    day = formats.day(procedure.last_publication_day(offering))
+    day = day_and_hour(publication_deadline(offering), offering.market)
     write.tell(
         users_with_role(offering, *roles), subject, fill(body, day=day, rule=procedure.rules.lead_time)
     )

@@ -1,6 +1,7 @@
 """From a finished draft to the boletín, and new avisos that replace a published one."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -8,18 +9,19 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models import BulletinEntry, Document, Offering, Phase
 from auctions.models.offerings import EDITABLE
-from auctions.procedures.aviso_checks import publication_day
+from auctions.selectors.bulletin import bulletin_day, day_and_hour, publication_deadline
 from auctions.selectors.checklist import blocking_problems, checklist
 from auctions.selectors.parties import everyone, users_with_role
 from auctions.services import documents
 from auctions.services.actions import action, reason_field
 from auctions.services.bulletin import announce
-from auctions.services.drafts import apply_terms
+from auctions.services.drafts import apply_terms, state_defaults, work_out_defaults
 from auctions.services.writing import Write
 from brokers import formats
 from brokers.models import Role
 from brokers.refusals import Forbidden, Refusal, refuse_if_any
 from brokers.services.audit import event_kind
+from brokers.services.counters import lock_market
 from brokers.text import Text, fill, in_every_language
 
 SUBMITTED = event_kind("aviso.submitted", _("Se envió el aviso a revisión"))
@@ -53,10 +55,12 @@ def _aviso_rule(offering: Offering) -> str:
 )
 def submit_aviso(write: Write) -> None:
     offering = write.offering
+    # The security may have changed since the draft was saved.
+    work_out_defaults(offering)
     refuse_if_any(blocking_problems(offering))
     offering.authors.add(write.user)
     write.move_to(Phase.SUBMITTED, SUBMITTED)
-    last_day = formats.day(offering.procedure.last_publication_day(offering))
+    last_day = day_and_hour(publication_deadline(offering), offering.market)
     body = fill(_("Puede publicarse hasta el %(day)s."), day=last_day)
     write.tell(users_with_role(offering, Role.EXCHANGE), _("aviso por revisar"), body)
 
@@ -106,13 +110,16 @@ def approve_aviso(write: Write, revision: str = "") -> None:
         )
     if offering.authors.filter(pk=write.user.pk).exists():
         raise Forbidden(_("Nadie puede aprobar su propio aviso."), rule=_aviso_rule(offering))
+    # Some checks count other offerings, and two of those may be approved at once.
+    lock_market(offering.market)
     refuse_if_any(blocking_problems(offering))
     # What the terms derive from may have changed since the draft was saved.
     apply_terms(offering, {})
+    state_defaults(offering)
     refuse_if_any(blocking_problems(offering))
     offering.procedure.on_publication(write)
     offering.settings = offering.market.settings_on(write.today)
-    offering.published_on = publication_day(offering)
+    offering.published_on = bulletin_day(offering.market, write.now)
     offering.review_comments = ""
     aviso = documents.issue_aviso(write)
     write.move_to(
@@ -130,7 +137,7 @@ def approve_aviso(write: Write, revision: str = "") -> None:
         opens=formats.moment(offering.terms.opens_at, offering.market),
         closes=formats.moment(offering.terms.closes_at, offering.market),
     )
-    _spread(write, aviso, _("aviso publicado"), body)
+    _spread(write, aviso, _("aviso publicado"), body, day=offering.published_on)
 
 
 def replace_aviso(write: Write, changes: Mapping[str, Any], *, subject: Text, reason: Text) -> Document:
@@ -150,6 +157,7 @@ def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
     return {
         "aviso": aviso.number,
         "terms": offering.stated_terms,
+        "security": offering.security.snapshot(),
         "allocation": procedure.engine_terms(offering, None).to_json(),
         "desk": desk and {name: getattr(desk, name) for name in powers},
         "late_endings": procedure.late_endings(offering),
@@ -159,6 +167,6 @@ def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
     }
 
 
-def _spread(write: Write, aviso: Document, subject: Text, body: Text) -> None:
-    announce(write, BulletinEntry.Section.AVISOS, subject, body, document=aviso)
+def _spread(write: Write, aviso: Document, subject: Text, body: Text, *, day: date | None = None) -> None:
+    announce(write, BulletinEntry.Section.AVISOS, subject, body, document=aviso, day=day)
     write.tell(everyone(write.offering), subject, body)

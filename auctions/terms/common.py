@@ -49,8 +49,26 @@ def is_debt(offering: Offering) -> bool:
     return offering.security.is_debt
 
 
+def _may_be_the_issuers_own(offering: Offering) -> bool:
+    """Return whether the aviso asks if the issuer is the offeror. An older aviso never said."""
+    terms = offering.terms
+    is_open_question = type(terms).offer_type.use is Use.ASKED and terms.offer_type in (
+        "secondary",
+        "purchase",
+    )
+    return is_open_question and (not offering.is_public or "issuer_is_offeror" in offering.stated_terms)
+
+
 class Terms(TermSet):
     offer_type = Term(kinds.choice(OFFER_TYPES), _("Tipo de oferta"), Section.OFFER, "primary")
+    issuer_is_offeror = Term(
+        kinds.FLAG,
+        _("El oferente es el propio emisor"),
+        Section.OFFER,
+        False,
+        _("Si no lo es, los usuarios del emisor solo ven lo que ve el público."),
+        when=_may_be_the_issuers_own,
+    )
     counted_in = Term(
         kinds.choice(COUNTED_IN), _("Las cantidades expresan"), Section.OFFER, "units", when=is_debt
     )
@@ -101,7 +119,13 @@ class Terms(TermSet):
     )
 
     entry_method = Term(kinds.TEXT, _("Modalidad de presentación"), Section.ORDERS)
-    multiple = Term(kinds.QUANTITY, _("Múltiplo"), Section.ORDERS, 1)
+    multiple = Term(
+        kinds.QUANTITY,
+        _("Múltiplo"),
+        Section.ORDERS,
+        1,
+        _("En blanco, el valor sugerido, que da siempre valores enteros."),
+    )
     minimum_order: Term[int | None] = Term(kinds.QUANTITY, _("Orden mínima"), Section.ORDERS, None)
     maximum_order: Term[int | None] = Term(kinds.QUANTITY, _("Orden máxima"), Section.ORDERS, None)
     investor_cap: Term[int | None] = Term(
@@ -185,6 +209,11 @@ class Terms(TermSet):
     @property
     def offeror_buys(self) -> bool:
         return self.offer_type == "purchase"
+
+    @property
+    def most_offered(self) -> int:
+        """Return the most that the offering could place."""
+        return self.quantity
 
     @property
     def prefers_higher(self) -> bool:

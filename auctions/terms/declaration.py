@@ -18,6 +18,8 @@ from brokers.text import Text
 Value = TypeVar("Value")
 REQUIRED: Any = object()
 EMPTY: tuple[object, ...] = (None, "", [])
+# The key under which a draft keeps the defaults that follow from its security and its other terms.
+DEFAULTS = "_defaults"
 
 
 class Section(TextChoices):
@@ -67,7 +69,7 @@ class Term(Generic[Value]):
     def __get__(self, terms: "TermSet | None", owner: type) -> Self | Value:
         if terms is None:
             return self
-        stated = terms.stated.get(self.name) if self.use in (Use.ASKED, Use.RECORDED) else None
+        stated = terms.stored(self.name) if self.use in (Use.ASKED, Use.RECORDED) else None
         if stated in EMPTY and self.is_required:
             raise Missing(self.name)
         value = self.default if stated in EMPTY else self.kind.load(stated)
@@ -115,6 +117,15 @@ class Term(Generic[Value]):
 class TermSet:
     def __init__(self, stated: Mapping[str, Any]) -> None:
         self.stated = stated
+
+    def stored(self, name: str) -> Any:
+        """Return what is stated for the term or else the draft's default for it, as it is stored."""
+        value = self.stated.get(name)
+        return self.stated.get(DEFAULTS, {}).get(name) if value in EMPTY else value
+
+    def is_defaulted(self, name: str) -> bool:
+        """Return whether the term is blank, and takes a default worked out for this draft."""
+        return name not in self.stated and name in self.stated.get(DEFAULTS, {})
 
     @classmethod
     def declared(cls) -> dict[str, Term[Any]]:

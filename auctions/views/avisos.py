@@ -1,5 +1,6 @@
 """The colocador drafts an aviso, beside a checklist that follows what is typed."""
 
+import json
 from itertools import groupby
 from typing import Any
 
@@ -12,7 +13,7 @@ from django.views.decorators.http import require_POST
 
 from auctions.forms.terms import NewAvisoForm, TermsForm
 from auctions.models import Offering
-from auctions.selectors.checklist import checklist, last_publication_day
+from auctions.selectors.checklist import checklist, last_day_in_words
 from auctions.selectors.offerings import offering_or_404
 from auctions.services import drafts
 from auctions.services.publication import submit_aviso
@@ -56,13 +57,24 @@ def edit_aviso(request: HttpRequest, code: str) -> HttpResponse:
         _save(request, form, user)
         if form.is_valid():
             return _after_saving(request, form, user) or _editor(request, form)
+    else:
+        _propose_largest_order(form)
     return _editor(request, form)
+
+
+def _propose_largest_order(form: TermsForm) -> None:
+    """Fill in a blank largest order, without saving it, unless its author has erased it before."""
+    offering, proposed = form.offering, form.largest_order()
+    if proposed and offering.terms.maximum_order is None and not offering.memo.get("declines_largest_order"):
+        form.initial["maximum_order"] = proposed
+        drafts.apply_terms(offering, {"maximum_order": proposed})
 
 
 def _save(request: HttpRequest, form: TermsForm, user: User) -> None:
     """What can be read is saved even when something else cannot, so that nothing typed is lost."""
     form.is_valid()
-    drafts.edit_draft(form.offering, form.cleaned_data, actor=user)
+    declines = bool(request.POST.get("proposed_largest_order")) and not request.POST.get("maximum_order")
+    drafts.edit_draft(form.offering, form.cleaned_data, actor=user, declines_largest_order=declines)
     if upload := request.FILES.get("prospectus"):
         with shown_in(form):
             drafts.attach_prospectus(form.offering, upload, actor=user)
@@ -84,6 +96,8 @@ def _after_saving(request: HttpRequest, form: TermsForm, user: User) -> HttpResp
 
 def _editor(request: HttpRequest, form: TermsForm) -> HttpResponse:
     declared = form.offering.terms.declared()
+    for name, placeholder in form.placeholders().items():
+        form.fields[name].widget.attrs["placeholder"] = placeholder
     sections = [
         (section, [form[name] for name in names])
         for section, names in groupby(form.fields, key=lambda name: declared[name].section)
@@ -108,10 +122,12 @@ def check_aviso(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def _checklist(form: TermsForm) -> dict[str, Any]:
-    offering = form.offering
+    offering, largest = form.offering, form.largest_order()
     return {
+        "placeholders": json.dumps(form.placeholders()),
+        "largest_order": form.fields["maximum_order"].prepare_value(largest) if largest else "",
         "findings": checklist(offering),
-        "last_day": last_publication_day(offering),
+        "last_day": last_day_in_words(offering),
         "applicable": [term.name for term in offering.terms.asked_of(offering)],
     }
 

@@ -10,7 +10,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from auctions.filters import OfferingFilter
 from auctions.models.offerings import EDITABLE
-from auctions.selectors.checklist import checklist, last_publication_day
+from auctions.selectors.checklist import checklist, last_day_in_words
 from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings
 from auctions.selectors.parties import role_on
 from auctions.selectors.progress import milestones
@@ -49,7 +49,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponse:
         "may_edit": offering.phase in EDITABLE and role_on(offering, request.user) == Role.COLOCADOR,
     }
     if not offering.is_public:
-        context |= {"findings": checklist(offering), "last_day": last_publication_day(offering)}
+        context |= {"findings": checklist(offering), "last_day": last_day_in_words(offering)}
     return offering_page(request, offering, "offerings/overview.html", context)
 
 

@@ -77,7 +77,7 @@ class Floor:
         usual = {
             "quantity": 1000,
             "agent_officers": "Gerencia de Colocaciones",
-            "opens_at": self.at(9),
+            "opens_at": self.at(9, 30 if self.market.code == "BVP" else 0),
             "closes_at": self.at(13),
             "adjudicates_at": self.at(14),
             "settles_on": date(2026, 8, 24),

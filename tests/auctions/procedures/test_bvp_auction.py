@@ -51,7 +51,7 @@ def test_only_a_series_that_is_described_and_wholly_immobilised_the_day_before_o
     no_rate = floor.draft(NAME, **usual | {"security": floor.security(BOND)})
     with refused("PAN-2"):
         publication.submit_aviso(no_rate, actor=panama.colocador)
-    ready, unready = floor.published(NAME, **usual), floor.published(NAME, **usual)
+    ready, unready = (floor.published(NAME, issue_total=200_000, **usual) for _ in range(2))
 
     def confirm(offering, quantity):
         return floor.act(

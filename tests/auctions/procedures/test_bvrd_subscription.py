@@ -88,7 +88,10 @@ def test_a_small_order_is_dropped_and_the_page_shows_both_factors(floor):
 def test_dropping_together_is_warned_of_and_can_place_nothing(floor):
     offering, awards = adjudicated(floor, [20_000] * 3, quantity=25_000)
     assert (offering.phase, awards) == ("void", [0, 0, 0])
-    assert [found.check.rule for found in checklist(offering) if found.status == "advice"] == ["RD-3"]
+    assert [found.check.rule for found in checklist(offering) if found.status == "advice"] == [
+        "OPS-10",
+        "RD-3",
+    ]
     assert (
         "ninguna orden alcanzaba la inversión mínima"
         in client_for(None).get(offering.get_absolute_url()).text

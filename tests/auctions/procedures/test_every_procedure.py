@@ -52,7 +52,7 @@ def test_an_empty_draft_says_what_it_lacks(floor, name, security, monkeypatch):
 
 def test_the_editor_sends_a_finished_draft_unchanged(floor, name):
     offering, client, api = (
-        floor.draft(name, **usual_terms(floor, name)),
+        floor.draft(name, maximum_order=500, **usual_terms(floor, name)),
         client_for(floor.cast.colocador),
         Api(floor.cast.colocador),
     )
@@ -63,7 +63,10 @@ def test_the_editor_sends_a_finished_draft_unchanged(floor, name):
 
 
 def test_it_can_be_extended_suspended_resumed_cancelled_and_rescheduled(floor, name):
-    cast, offering = floor.cast, floor.open(name, **usual_terms(floor, name))
+    terms = usual_terms(floor, name)
+    if floor.market.code == "BVP" and "closes_at" in terms:
+        terms["closes_at"] -= timedelta(hours=1)  # No extension goes past the end of the session.
+    cast, offering = floor.cast, floor.open(name, **terms)
     floor.act(
         offering,
         "open_room",

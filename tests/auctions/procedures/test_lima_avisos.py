@@ -54,7 +54,7 @@ def test_only_registered_listed_and_admitted_securities_are_placed(floor, lima, 
     ("procedure", "rule", "last"), [("bvl_auction", "LIM-2", 22), ("bvl_book_building", "BB-1", 27)]
 )
 def test_the_lead_time_counts_trading_days(floor, lima, procedure, rule, last):
-    floor.travel(floor.at(23, 59, date(2026, 7, last)))
+    floor.travel(floor.at(17, 59, date(2026, 7, last)))
     first, second = (floor.draft(procedure, **on(floor, JULY_30, date(2026, 8, 3))) for _ in range(2))
     assert last_publication_day(first) == date(2026, 7, last)
     submit(first, lima)
@@ -62,7 +62,7 @@ def test_the_lead_time_counts_trading_days(floor, lima, procedure, rule, last):
     publication.approve_aviso(first, actor=lima.exchange)
     assert first.bulletin_entries.get().day == date(2026, 7, last)
 
-    floor.travel(floor.at(0, 1, date(2026, 7, last + 1)))
+    floor.travel(floor.at(18, 1, date(2026, 7, last)))
     with refused(rule, "opens_at"):
         publication.approve_aviso(second, actor=lima.exchange)
 
@@ -72,10 +72,10 @@ def test_the_scheduler_warns_on_the_eve_and_blocks_an_aviso_that_missed_its_day(
     offering = floor.draft()
     submit(offering, lima)
     floor.run_until(floor.at(9, day=date(2026, 8, 14)), offering)
-    assert "17/08/2026 (LIM-2)" in lima.colocador.notices.get().body
-    floor.run_until(floor.at(23, 59, date(2026, 8, 17)), offering)
+    assert "17/08/2026, antes de las 18:00 (LIM-2)" in lima.colocador.notices.get().body
+    floor.run_until(floor.at(17, 59, date(2026, 8, 17)), offering)
     assert (offering.phase, lima.colocador.notices.count()) == ("submitted", 1)
-    floor.run_until(floor.at(0, day=date(2026, 8, 18)), offering)
+    floor.run_until(floor.at(18, day=date(2026, 8, 17)), offering)
     assert offering.phase == "blocked"
 
     drafts.edit_draft(offering, on(floor, date(2026, 8, 25), date(2026, 8, 27)), actor=lima.colocador)

@@ -93,7 +93,9 @@ def test_the_exchange_returns_an_aviso_and_then_publishes_it_through_the_api(flo
     ).json()
     path = f"offerings/{draft['code']}/"
     assert problems(colocador.patch(path, {"quantty": 5}), 400) == [("quantty", None)]
-    colocador.patch(path, TYPED | {"quantity": 1000, "prospectus_exemption": "No aplica."})
+    colocador.patch(
+        path, TYPED | {"quantity": 1000, "maximum_order": 1000, "prospectus_exemption": "No aplica."}
+    )
     assert {found["status"] for found in colocador.get(f"{path}checklist/").json()["findings"]} == {"met"}
     assert exchange.get(path).status_code == 404
 

@@ -1,0 +1,58 @@
+"""Which day's boletín carries what is published, and until when an aviso can be approved."""
+
+from datetime import date, datetime, time
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering
+from brokers import formats
+from brokers.calendars import ONE_DAY
+from brokers.market_settings import Setting
+from brokers.models import Market
+from brokers.text import Text, fill
+
+# The other markets count from the notice to the brokers, which goes out on approval at any hour.
+CLOSING_HOUR = Setting(
+    "bvl_bulletin_closes_at", time(18), _("Hora de cierre del Boletín Diario"), "LIM-2", ("BVL",)
+)
+
+
+def bulletin_closes_at(market: Market, day: date) -> datetime:
+    """Return the first moment that is too late for that day's boletín."""
+    if market.code not in CLOSING_HOUR.markets:
+        return market.at(day + ONE_DAY)
+    return market.at(day, CLOSING_HOUR.among(market.settings_on(day)))
+
+
+def bulletin_day(market: Market, at: datetime) -> date:
+    """Return the day of the first boletín that has not closed by that moment."""
+    day = market.day_of(at)
+    if market.calendar.is_trading_day(day) and at < bulletin_closes_at(market, day):
+        return day
+    return market.calendar.shift(day, 1)
+
+
+def needs_lead_time(offering: Offering) -> bool:
+    """Return whether the aviso must appear in the boletín of a day before its opening."""
+    opening_day = offering.market.day_of(offering.terms.opens_at)
+    return offering.procedure.last_publication_day(offering) < opening_day
+
+
+def publication_deadline(offering: Offering) -> datetime:
+    """Return the moment from which it is too late to approve the aviso.
+
+    With no lead time there are no days to count, so the boletín's close does not hold the aviso back.
+    """
+    if not needs_lead_time(offering):
+        return offering.terms.opens_at
+    market = offering.market
+    last_day = market.calendar.on_or_before(offering.procedure.last_publication_day(offering))
+    return bulletin_closes_at(market, last_day)
+
+
+def day_and_hour(deadline: datetime, market: Market) -> Text:
+    """Write a deadline as its last day, with the hour unless the whole day counts."""
+    local = deadline.astimezone(market.zone)
+    if local.time() == time.min:
+        return formats.day(local.date() - ONE_DAY)
+    return fill(_("%(day)s, antes de las %(hour)s"), day=formats.day(local.date()), hour=f"{local:%H:%M}")

@@ -1,0 +1,15 @@
+"""What annulled trades give back to an issue's balance."""
+
+from auctions.models import Offering
+from settlement.models import Trade
+
+
+def annulled_quantity(offering: Offering) -> int:
+    """Return how much of the offered security is in annulled trades, in the units of the aviso."""
+    trades = Trade.objects.filter(
+        offering=offering, security=offering.security_id, status=Trade.Status.ANNULLED
+    )
+    terms, security = offering.terms, offering.security
+    counts_bonds = security.is_debt and terms.counted_in != "nominal"
+    unit = security.nominal_value if counts_bonds else terms.lot_size
+    return int(sum(trades.values_list("quantity", flat=True)) // unit)
