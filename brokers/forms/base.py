@@ -7,7 +7,7 @@ from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from brokers.forms.fields import MarketField
+from brokers.forms.fields import MarketField, json_as_text
 from brokers.models import Market
 from brokers.numbers import PLAIN
 from brokers.refusals import Problem, Refusal, refuse_if_any
@@ -75,4 +75,4 @@ def _as_typed(value: Any, name: str, field: forms.Field) -> Any:
         return value
     if isinstance(value, list | dict | bool):
         raise Refusal(_("Indique un texto o un número."), field=name)
-    return "" if value is None else str(value)
+    return json_as_text(value, field)

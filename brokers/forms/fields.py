@@ -1,5 +1,6 @@
 """Form fields that follow a market's number format and time zone."""
 
+import re
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
@@ -11,11 +12,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from brokers.models import Market
-from brokers.numbers import PLAIN, format_number, parse_number
+from brokers.numbers import PLAIN, format_number, parse_number, symbols_of
 
 LARGEST_QUANTITY = 10**15
 LARGEST_DECIMAL = Decimal(10**15)
 MOST_PLACES = 8
+GROUP_DIGITS = 3
 YEARS = range(1950, 2200)
 
 
@@ -53,8 +55,23 @@ class NumberField(MarketField):
             example = self.prepare_value(Decimal("1234.5") if self.places else 1234)
             message = _("No es un número en el formato de este mercado. Escríbalo así: %(example)s.")
             raise ValidationError(message, "invalid", {"example": example}) from error
+        self._refuse_if_doubtful(text, number)
         self._check(number)
         return number
+
+    def _refuse_if_doubtful(self, text: str, number: Decimal) -> None:
+        """Refuse Lima's `250.000` where three decimals have no place: it was probably meant as thousands."""
+        # Programs write amounts of money with any number of decimals.
+        if self.places >= GROUP_DIGITS or (self.places and self.number_format == PLAIN):
+            return
+        point = re.escape(symbols_of(self.number_format).decimal)
+        if re.fullmatch(rf"[+-]?[1-9][0-9]{{0,2}}{point}[0-9]{{3}}", text):
+            message = _(
+                "«%(text)s» se lee con decimales. Si quiso decir %(large)s, escríbalo sin separadores."
+            )
+            raise ValidationError(
+                message, "doubtful", {"text": text, "large": int(number.scaleb(GROUP_DIGITS))}
+            )
 
     def _check(self, number: Decimal) -> None:
         if number < self.minimum:
@@ -82,6 +99,13 @@ class QuantityField(NumberField):
     def to_python(self, value: Any) -> int | None:
         number = super().to_python(value)
         return None if number is None else int(number)
+
+
+def json_as_text(value: Any, field: forms.Field) -> str:
+    """Return a JSON value as it would be typed. Unlike a string, the JSON number 250.000 is surely 250."""
+    if isinstance(field, QuantityField) and isinstance(value, Decimal) and value == int(value):
+        return str(int(value))
+    return "" if value is None else str(value)
 
 
 def _check_year(value: date | None) -> None:

@@ -8,7 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from brokers.forms.fields import MarketField
+from brokers.forms.fields import MarketField, json_as_text
 from brokers.models import Market
 
 MOST_ROWS = 50
@@ -86,7 +86,7 @@ class RowsField(MarketField):
         cleaned = {}
         for column, field in self.columns.items():
             try:
-                cleaned[column] = field.clean("" if row.get(column) is None else str(row[column]))
+                cleaned[column] = field.clean(json_as_text(row.get(column), field))
             except ValidationError as error:
                 where = {"row": number, "column": field.label, "cause": " ".join(error.messages)}
                 errors.append(ValidationError(_("Fila %(row)s, %(column)s: %(cause)s"), "invalid", where))
