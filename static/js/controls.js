@@ -26,6 +26,30 @@ document.addEventListener(
   true,
 );
 
+// A key that is held down repeats, and would press whichever button the next screen focuses.
+document.addEventListener(
+  "keydown",
+  (event) => {
+    if (event.key === "Enter" && event.repeat && !event.target.matches("textarea")) event.preventDefault();
+  },
+  true,
+);
+
+// Likewise the second half of a double click, which may land on a button that has only just appeared.
+let firstClicked = null;
+document.addEventListener(
+  "click",
+  (event) => {
+    const button = event.target.closest("button");
+    if (event.detail <= 1) firstClicked = button;
+    else if (button?.form && button.type === "submit" && button !== firstClicked) {
+      event.preventDefault();
+      event.stopImmediatePropagation();
+    }
+  },
+  true,
+);
+
 document.addEventListener("htmx:confirm", (event) => {
   if (!event.detail.question) return;
   event.preventDefault();
