@@ -1,6 +1,7 @@
 """A broker's investors in a spreadsheet: the columns, the template, the export and the check of an upload."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -10,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from brokers import identity
 from brokers.downloads import table_download, template_download
 from brokers.models import Broker, Investor, Market
+from brokers.persons import person_of
 from brokers.refusals import Problem, Refusal
 from brokers.selectors.investors import investors_with_numbers
 from brokers.tables import Column, Kind, Row, read_table
@@ -141,9 +143,31 @@ class InvestorFile:
 
     def _document_of(self, row: Row) -> tuple[str, str]:
         written = row.values[DOCUMENT_NUMBER.name]
-        kind = row.values[DOCUMENT_TYPE.name] or self._kind_in_heading() or self._evident_kind(written)
+        kind = row.values[DOCUMENT_TYPE.name] or self._kind_in_heading()
         if (self.country, kind) == ("CL", Document.NATIONAL_ID):
             kind = Document.TAX_ID
+        try:
+            return self._checked_document(kind or self._evident_kind(written), written)
+        except Refusal as refusal:
+            numbers = identity.failing_readings_of(self.country, written)
+            if not numbers or kind in (Document.PASSPORT, Document.FOREIGN):
+                raise
+            # A file cannot accept a wrong check digit, but it may list an investor whom a manager accepted.
+            for number in numbers:
+                if number in self._registered_kinds:
+                    return kind or self._registered_kinds[number], number
+            message = _(
+                "%(cause)s Si el documento es auténtico, quien administra los usuarios de su entidad puede "
+                "aceptarlo en «Registrar inversionista»."
+            )
+            cause = refusal.problems[0]
+            raise Refusal(fill(message, cause=cause.message), field=cause.field) from refusal
+
+    @cached_property
+    def _registered_kinds(self) -> dict[str, str]:
+        return dict(self.broker.investors.values_list("document_number", "document_type"))
+
+    def _checked_document(self, kind: str, written: str) -> tuple[str, str]:
         scheme = identity.schemes_of(self.country)[kind]
         whole = identity.with_lost_zeros(scheme, written)
         number = identity.normalise_number(self.country, kind, whole)
@@ -182,7 +206,8 @@ class InvestorFile:
         changes = {
             name: value for name, value in self._details_of(row).items() if getattr(investor, name) != value
         }
-        if kind != investor.document_type:
+        kinds = (kind, investor.document_type)
+        if len({person_of(f"{each}:{investor.document_number}", self.country) for each in kinds}) > 1:
             self._fault(
                 row, DOCUMENT_TYPE.name, _("Ese número ya está registrado con otro tipo de documento.")
             )

@@ -12,6 +12,7 @@ from brokers.api.schema import TABLE_DOWNLOAD, form_request
 from brokers.api.serializers import RowSerializer
 from brokers.filters import InvestorFilter
 from brokers.forms.investors import InvestorChangeForm, InvestorUploadForm, NewInvestorForm
+from brokers.identity import fails_check_digit
 from brokers.investor_files import InvestorFile, investor_export, investor_template
 from brokers.models import Investor
 from brokers.refusals import refuse_if_any
@@ -21,9 +22,16 @@ from brokers.uploads.preview import notes_of
 
 
 class InvestorSerializer(RowSerializer):
+    fails_check_digit = serializers.SerializerMethodField(
+        help_text="True for a document that a manager accepted with `check_digit_reason`."
+    )
+
     class Meta:
         model = Investor
-        fields = ["id", "document_type", "document_number", *Investor.EDITABLE]
+        fields = ["id", "document_type", "document_number", *Investor.EDITABLE, "fails_check_digit"]
+
+    def get_fails_check_digit(self, investor: Investor) -> bool:
+        return fails_check_digit(investor.broker.market.country, investor)
 
 
 class InvestorImportSerializer(serializers.Serializer):

@@ -24,7 +24,16 @@ class NewInvestorForm(InvestorDetailsForm):
         max_length=30,
         help_text=_("Con él se identifica al inversionista en las órdenes. No se puede cambiar después."),
     )
-    field_order = ["name", "document_type", "document_number"]
+    check_digit_reason = forms.CharField(
+        label=_("Motivo para aceptar el documento"),
+        max_length=500,
+        required=False,
+        help_text=_(
+            "Solo si el documento es auténtico y su dígito verificador no corresponde. Queda en la "
+            "auditoría, que leen la bolsa y el regulador: diga cómo lo comprobó, sin datos personales."
+        ),
+    )
+    field_order = ["name", "document_type", "document_number", "check_digit_reason"]
 
     def add_fields(self) -> None:
         choices = [(kind, scheme.name) for kind, scheme in schemes_of(self.market.country).items()]

@@ -7,28 +7,57 @@ from django.utils.translation import gettext_lazy as _
 
 from brokers.access import NOT_YOUR_ROLE, broker_of
 from brokers.database.bulk import insert_many
-from brokers.identity import normalise_number
+from brokers.identity import WRONG_CHECK_DIGIT, document_name, normalise_number, number_failing_check
 from brokers.investor_files import InvestorFile
 from brokers.models import Investor, User
-from brokers.refusals import Conflict, Forbidden, refuse_if_any
+from brokers.refusals import Conflict, Forbidden, Refusal, refuse_if_any
+from brokers.selectors.users import is_manager
 from brokers.services.audit import event_kind, record_in_market
+from brokers.text import Text, fill
 
 REGISTERED = event_kind("investor.registered", _("Inversionista registrado"))
 CHANGED = event_kind("investor.changed", _("Inversionista modificado"))
 IMPORTED = event_kind("investor.imported", _("Inversionistas cargados desde un archivo"))
+CHECK_DIGIT_ACCEPTED = event_kind(
+    "investor.check_digit_accepted", _("Se aceptó un documento cuyo dígito verificador no corresponde")
+)
 ALREADY_REGISTERED = _("Ya tiene un inversionista con ese número de documento.")
 
 
 @transaction.atomic
-def register_investor(*, actor: User, document_type: str, document_number: str, **details: Any) -> Investor:
+def register_investor(
+    *, actor: User, document_type: str, document_number: str, check_digit_reason: str = "", **details: Any
+) -> Investor:
+    """Register a client. A manager who gives a reason may accept a document that fails its check digit."""
     broker = broker_of(actor)
-    number = normalise_number(broker.market.country, document_type, document_number)
+    failing = number_failing_check(broker.market.country, document_type, document_number)
+    if failing:
+        _require_acceptance(actor, document_name(broker.market.country, document_type), check_digit_reason)
+    number = failing or normalise_number(broker.market.country, document_type, document_number)
     try:
         investor = broker.investors.create(document_type=document_type, document_number=number, **details)
     except IntegrityError as error:
         raise Conflict(ALREADY_REGISTERED, field="document_number") from error
     _record(REGISTERED, investor, actor)
+    if failing:
+        _record(CHECK_DIGIT_ACCEPTED, investor, actor, reason=check_digit_reason)
     return investor
+
+
+def _require_acceptance(actor: User, document: Text, reason: str) -> None:
+    if reason.strip():
+        if not is_manager(actor):
+            raise Forbidden(
+                _("Solo quien administra los usuarios de su entidad puede aceptar ese documento.")
+            )
+        return
+    remedy = (
+        _("Si lo comprobó con el documento a la vista, indique el motivo para aceptarlo.")
+        if is_manager(actor)
+        else _("Si el documento es auténtico, puede registrarlo quien administra los usuarios de su entidad.")
+    )
+    message = fill("%(cause)s %(remedy)s", cause=fill(WRONG_CHECK_DIGIT, document=document), remedy=remedy)
+    raise Refusal(message, field="document_number")
 
 
 @transaction.atomic

@@ -11,10 +11,11 @@ from brokers.access import broker_of, market_of
 from brokers.downloads import urls_by_format
 from brokers.filters import InvestorFilter
 from brokers.forms.investors import InvestorChangeForm, InvestorUploadForm, NewInvestorForm
-from brokers.identity import document_name
+from brokers.identity import document_name, fails_check_digit, number_failing_check
 from brokers.investor_files import COLUMNS, InvestorFile, investor_export, investor_template
 from brokers.models import Investor
 from brokers.selectors.investors import investors_of
+from brokers.selectors.users import is_manager
 from brokers.services.investors import change_investor, import_investors, register_investor
 from brokers.uploads.page import Cleaned, upload_page
 from brokers.uploads.preview import Preview
@@ -31,7 +32,10 @@ def _filters(request: HttpRequest) -> InvestorFilter:
 def investors(request: HttpRequest) -> HttpResponse:
     filters, market = _filters(request), market_of(signed_in(request))
     page = page_of(request, filters.qs)
-    rows = [(investor, document_name(market.country, investor.document_type)) for investor in page]
+    rows = [
+        (each, document_name(market.country, each.document_type), fails_check_digit(market.country, each))
+        for each in page
+    ]
     context = {"filters": filters.form, "page": page, "rows": rows, "market": market}
     context["exports"] = urls_by_format("export_investors")
     return render(request, "investors/list.html", context)
@@ -40,6 +44,10 @@ def investors(request: HttpRequest) -> HttpResponse:
 def new_investor(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
     form = NewInvestorForm(posted(request), market=broker_of(user).market)
+    typed = (request.POST.get(name, "")[:100] for name in ("document_type", "document_number"))
+    # The reason is asked for only once the number has failed, so that a slip is corrected and not accepted.
+    if not (is_manager(user) and number_failing_check(form.market.country, *typed)):
+        del form.fields["check_digit_reason"]
     if form.is_valid():
         with shown_in(form):
             investor = register_investor(actor=user, **form.cleaned_data)
