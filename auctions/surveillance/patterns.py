@@ -14,7 +14,7 @@ from auctions.surveillance.evidence import Suspicion
 from brokers import formats
 from brokers.currencies import EXACT
 from brokers.market_settings import Setting
-from brokers.persons import person_of
+from brokers.persons import persons_of
 from brokers.text import fill
 
 CONCENTRATION = Setting(
@@ -41,6 +41,11 @@ def _percent(part: int, whole: int) -> Decimal:
     return EXACT.divide(part * 100, whole)
 
 
+def _persons(offering: Offering, versions: OrderVersions) -> dict[str, str]:
+    identities = versions.order_by().values_list("investor_identity", flat=True).distinct()
+    return persons_of(identities, offering.market.country)
+
+
 def _standing(versions: OrderVersions) -> OrderVersions:
     """Those that were not withdrawn: live, or used up in continuous trading."""
     return versions.current().filter(status__in=[*OrderVersion.LIVE, OrderVersion.Status.FILLED])
@@ -51,8 +56,9 @@ def _several_brokers(offering: Offering, versions: OrderVersions) -> Iterator[Su
     brokers: dict[str, set[int]] = defaultdict(set)
     demand: Counter[str] = Counter()
     spellings: dict[str, set[str]] = defaultdict(set)
+    persons = _persons(offering, versions)
     for identity, broker, quantity in named.values_list("investor_identity", "broker", "quantity").iterator():
-        person = person_of(identity, offering.market.country)
+        person = persons[identity]
         brokers[person].add(broker)
         spellings[person].add(identity)
         demand[person] += quantity
@@ -75,9 +81,10 @@ def _concentration(offering: Offering, versions: OrderVersions) -> Iterator[Susp
     matches = offering.matches.values_list("buy__investor_identity", "buy__broker__code", "quantity")
     received: Counter[str] = Counter()
     spellings: dict[str, set[str]] = defaultdict(set)
+    persons = _persons(offering, versions)
     for rows in (awards, matches):
         for identity, broker, quantity in rows.iterator():
-            holder = person_of(identity, offering.market.country) if identity else broker
+            holder = persons[identity] if identity else broker
             received[holder] += quantity
             spellings[holder].add(identity)
     total = received.total()
