@@ -9,16 +9,23 @@ import holidays
 
 ONE_DAY = timedelta(days=1)
 SATURDAY = 5
+# The exchanges of Santiago and Panama also close on the banks' own holidays.
+CLOSED_WITH_THE_BANKS = ("CL", "PA")
 
 
 def holiday_categories(country: str) -> tuple[str, ...]:
-    # Santiago's exchange also closes on the banks' own holidays.
-    return (holidays.PUBLIC, holidays.BANK) if country == "CL" else (holidays.PUBLIC,)
+    return (holidays.PUBLIC, holidays.BANK) if country in CLOSED_WITH_THE_BANKS else (holidays.PUBLIC,)
 
 
 @cache
 def _holidays(country: str, year: int) -> frozenset[date]:
     return frozenset(holidays.country_holidays(country, years=year, categories=holiday_categories(country)))
+
+
+def holidays_between(country: str, first: date, last: date) -> set[date]:
+    """Return the national holidays from one day to another, both included."""
+    years = range(first.year, last.year + 1)
+    return {day for year in years for day in _holidays(country, year) if first <= day <= last}
 
 
 @dataclass(frozen=True)

@@ -24,11 +24,18 @@ def flag_offerings(market: Market, day: date) -> None:
         phase__in=[phase for phase in FINISHED if phase != Phase.ADJUDICATED]
     )
     for offering in candidates.select_related("market").order_by("pk"):
-        is_touched = offering.published_on and offering.published_on <= day <= offering.terms.settles_on
+        is_touched = offering.published_on and offering.published_on <= day <= _last_day(offering)
         if is_touched or not offering.is_public:
             with writing(offering, actor=None) as write:
                 if is_touched:
                     _flag(write, day)
+
+
+def _last_day(offering: Offering) -> date:
+    """Return the last day of the aviso, which is a late segment's if it has one."""
+    rows, day_of = offering.terms.segments, offering.market.day_of
+    late = (row.get("settles_on") or day_of(row["closes_at"]) for row in rows if row.get("closes_at"))
+    return max([offering.terms.settles_on, *late])
 
 
 def _flag(write: Write, day: date) -> None:

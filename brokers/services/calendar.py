@@ -1,20 +1,23 @@
 from datetime import date
+from functools import partial
 
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
 from brokers import clock
 from brokers.access import require_role
-from brokers.calendars import SATURDAY, Calendar
-from brokers.models import Market, Role, User
+from brokers.calendars import SATURDAY, Calendar, holidays_between
+from brokers.models import KnownHolidays, Market, Role, User
 from brokers.refusals import Conflict, Refusal
 from brokers.services.audit import event_kind, record_in_market
+from brokers.services.failures import Job, Subject, run_jobs
 from brokers.signals import calendar_changed
 from brokers.webhooks.outbox import emit, webhook_topic
 
 CLOSED = event_kind("calendar.closed", _("Día declarado sin rueda"))
 OPENED = event_kind("calendar.opened", _("Día habilitado para la rueda"))
 CALENDAR_TOPIC = webhook_topic("calendar.changed", _("Cambios en el calendario de rueda"))
+YEARS_WATCHED = 2
 
 
 def close_day(market: Market, *, actor: User, day: date, reason: str) -> None:
@@ -43,6 +46,42 @@ def _set_day(market: Market, actor: User, day: date, reason: str, *, is_open: bo
     else:
         market.calendar_exceptions.update_or_create(day=day, defaults={"is_open": is_open, "reason": reason})
     _forget_calendar(market)
+    _announce(market, actor, day, reason, is_open=is_open)
+
+
+def review_holidays() -> None:
+    """Treat a national holiday that an upgrade adds or removes like a day that the exchange changes.
+
+    The offerings already published across it are flagged for review. Trades move by themselves.
+    """
+    title = _("No se pudieron revisar los feriados del calendario")
+    jobs = (
+        Job(market.code, partial(_review_holidays, market), partial(Subject, title, market))
+        for market in Market.objects.all()
+    )
+    run_jobs("review_holidays", jobs)
+
+
+def _review_holidays(market: Market) -> None:
+    today = market.day_of(clock.now())
+    until = date(today.year + YEARS_WATCHED, 12, 31)
+    current = holidays_between(market.country, today, until)
+    known = KnownHolidays.objects.filter(market=market).first()
+    differing = current ^ set(map(date.fromisoformat, known.days)) if known else set()
+    changed = sorted(day for day in differing if known and today <= day <= min(known.until, until))
+    if known and known.until == until and not changed:
+        return
+    # A day at a time, so that the market's lock is never held while an offering's is awaited.
+    for day in changed:
+        if day.weekday() < SATURDAY and day not in market.calendar.exceptions:
+            with transaction.atomic():
+                reason = "Actualización de los feriados nacionales y bancarios"
+                _announce(market, None, day, reason, is_open=day not in current)
+    days = sorted(map(date.isoformat, current))
+    KnownHolidays.objects.update_or_create(market=market, defaults={"days": days, "until": until})
+
+
+def _announce(market: Market, actor: User | None, day: date, reason: str, *, is_open: bool) -> None:
     calendar_changed.send(Market, market=market, day=day, actor=actor)
     emit(CALENDAR_TOPIC, {"day": day, "is_open": is_open, "reason": reason}, market=market)
     record_in_market(market, OPENED if is_open else CLOSED, actor=actor, day=day, reason=reason)
