@@ -105,6 +105,7 @@ def _read_back(offering: Offering, order: OrderInput) -> dict[str, Any]:
     return {
         "order": order,
         "order_price": price,
+        "order_facts": list(offering.procedure.order_facts(offering, order)),
         "cost": None if price is None else cash.cost_of(offering, order.quantity, price),
         "is_sale": order.side == "sell" or (not order.side and offering.terms.offeror_buys),
         # Sent with the confirmation, so that a double click makes one order.
