@@ -13,5 +13,6 @@ def run_due_steps(offering_id: int) -> None:
 
 def sweep_offerings() -> None:
     """A task for each, so that one large adjudication holds up no other close."""
+    scheduler.clear_obsolete_failures()
     for offering_id in scheduler.due_offerings():
         run_due_steps.apply_async((offering_id,), queue=str(Queue.PHASES), expires=CALL_EXPIRES_SECONDS)

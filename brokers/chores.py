@@ -8,6 +8,8 @@ from brokers import doorbell
 from brokers.database.named_locks import held_alone_if_free
 
 RUN_CHORE = "brokers.run_chore"
+# The kind of work under which a chore is recorded when it fails as a whole, and not for one of its jobs.
+WHOLE_CHORE = "chore"
 # A sweep that has waited this much longer than its interval has a newer one behind it.
 EXPIRY_MARGIN_SECONDS = 2
 

@@ -1,9 +1,10 @@
 from django.utils.translation import gettext_lazy as _
 
 from brokers.chores import Chore, register_chore
-from brokers.dashboard import EVERY_ROLE, register_section
+from brokers.dashboard import EVERY_ROLE, register_section, register_tasks
 from brokers.menu import MenuEntry, Place, register_menu_entry
 from brokers.models.users import TRADING_ROLES, Role
+from brokers.operation.stalls import failing_work, stalled_work
 from brokers.selectors.limits import READERS
 from brokers.selectors.users import is_manager
 
@@ -18,7 +19,7 @@ from brokers.services import (  # noqa: F401
     webhooks,
 )
 from brokers.services.accounts import forget_expired_sessions
-from brokers.services.mail import send_mail
+from brokers.services.mail import MAIL_CHORE, send_mail
 from brokers.services.standing import reinstate_due_brokers
 from brokers.uploads.keeping import discard_old_uploads
 from brokers.views.limits import has_limits
@@ -44,10 +45,13 @@ register_menu_entry(MenuEntry(_("Mi cuenta"), "account", 10, place=Place.ACCOUNT
 register_menu_entry(MenuEntry(_("API y webhooks"), "tokens", 60, EVERY_ROLE, Place.ACCOUNT))
 
 register_section(latest_notices, order=90, is_aside=True)
+register_tasks(stalled_work, roles=(Role.EXCHANGE,))
+register_tasks(failing_work, roles=(Role.EXCHANGE,))
 
-register_chore(Chore("send_mail", send_mail, every_seconds=5))
+register_chore(Chore(MAIL_CHORE, send_mail, every_seconds=5))
 register_chore(Chore("forget_expired_sessions", forget_expired_sessions, every_seconds=3600))
 register_chore(Chore("reinstate_brokers", reinstate_due_brokers, every_seconds=30))
+register_chore(Chore("review_holidays", calendar.review_holidays, every_seconds=60))
 register_chore(Chore("deliver_webhooks", deliver_due, every_seconds=2))
 register_chore(Chore("forget_old_deliveries", forget_old_deliveries, every_seconds=3600))
 register_chore(Chore("discard_old_uploads", discard_old_uploads, every_seconds=600))

@@ -9,6 +9,7 @@ from auctions.models.offerings import FINISHED
 from auctions.selectors.alerts import writable_notes
 from auctions.selectors.orders import BookView
 from auctions.selectors.parties import users_with_role
+from auctions.services.failures import run_for_offerings
 from auctions.surveillance.evidence import rows_of
 from auctions.surveillance.patterns import suspicions
 from brokers import clock
@@ -32,12 +33,13 @@ def screen_offerings() -> None:
     waiting = Offering.objects.filter(~Exists(screened), phase__in=[Phase.CLOSED, *FINISHED]).exclude(
         published_on=None
     )
-    for offering in waiting.select_related("market", "colocador"):
-        if BookView(offering, User(role=Role.REGULATOR, market=offering.market)).is_whole:
-            _screen(offering)
+    problem = _("no se pudieron buscar las alertas de supervisión")
+    run_for_offerings("screen_offerings", problem, waiting.select_related("market", "colocador"), _screen)
 
 
 def _screen(offering: Offering) -> None:
+    if not BookView(offering, User(role=Role.REGULATOR, market=offering.market)).is_whole:
+        return
     known = set(offering.alerts.values_list("kind", "subject"))
     # Searched before the transaction, which on SQLite would hold up every order.
     alerts = [

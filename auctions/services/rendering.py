@@ -1,25 +1,26 @@
 """Each document is rendered and signed once, by the background worker or by whoever asks for it first."""
 
 import hashlib
-import logging
-import time
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.conf import settings
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Document, Offering, Rendition
 from auctions.papers import certificate, contents
 from auctions.papers.annex import annex_of
 from auctions.papers.layout import in_spanish
 from auctions.papers.pdf import print_pdf
-from auctions.services.documents import letterhead
+from auctions.services.documents import RENDER_CHORE, letterhead
+from auctions.services.failures import describe_failure
 from brokers import clock
+from brokers.services.failures import Job, Subject, run_jobs
 
-logger = logging.getLogger(__name__)
 TURN_SECONDS = 20
 # The sample market's past is rendered only when someone opens it.
 DEMO_HORIZON = timedelta(minutes=10)
@@ -57,17 +58,23 @@ def preview_aviso(offering: Offering) -> bytes:
 
 
 def render_documents() -> None:
-    """Public ones first, since a full acta can be long. One that fails is tried again at the next sweep."""
+    """Render the documents that await it. Public ones go first, since a full acta can be long."""
     waiting = Document.objects.filter(
         rendition=None, audience__in=[Document.Audience.PUBLIC, Document.Audience.SUPERVISORS]
     )
     if settings.PRORRATA_DEMO:
         waiting = waiting.filter(issued_at__gt=clock.now() - DEMO_HORIZON)
-    deadline = time.monotonic() + TURN_SECONDS
-    for key in waiting.order_by("audience", "kind", "-pk").values_list("pk", flat=True):
-        try:
-            rendition_of(Document.objects.get(pk=key))
-        except Exception:
-            logger.exception("Could not render document %s", key)
-        if time.monotonic() > deadline:
-            return
+    keys = waiting.order_by("audience", "kind", "-pk").values_list("pk", flat=True)
+    jobs = (Job(str(key), partial(_render, key), partial(_describe, key)) for key in keys)
+    run_jobs(RENDER_CHORE, jobs, seconds=TURN_SECONDS)
+
+
+def _render(key: int) -> None:
+    rendition_of(Document.objects.get(pk=key))
+
+
+def _describe(key: int) -> Subject:
+    document = Document.objects.defer("snapshot").get(pk=key)
+    if document.offering:
+        return describe_failure(document.offering, _("no se pudo generar un documento"))
+    return Subject(_("No se pudo generar un documento del mercado"), document.market)

@@ -1,12 +1,13 @@
 """Running what is due. The database says what that is; the queue only wakes a worker to ask."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering
 from auctions.selectors import schedule
+from auctions.services.failures import describe_failure
 from auctions.services.versions import arrivals_lock
 from auctions.services.writing import writing
 from brokers import backlog, clock
@@ -14,25 +15,74 @@ from brokers.database.named_locks import held_alone_if_free
 from brokers.models import User
 from brokers.refusals import Forbidden, Refusal
 from brokers.services.audit import event_kind
+from brokers.services.failures import clear_failures, failures_of, is_waiting, record_failure
+from brokers.text import Text, fill
 
 CLOCK_MOVED = event_kind("demo.clock_moved", _("La demostración adelantó el reloj de la oferta"))
+STEP_WORK = "step"
 
 
 def due_offerings() -> list[int]:
-    due = Offering.objects.filter(next_due_at__lte=clock.now())
-    return list(due.order_by("next_due_at").values_list("pk", flat=True))
+    """Return the offerings with a step due, except those that wait to retry one that failed."""
+    failures = failures_of(STEP_WORK)
+    return [pk for key, pk in _due_by_job_key().items() if not is_waiting(failures.get(key))]
+
+
+def clear_obsolete_failures() -> None:
+    """Forget the failed steps that are no longer due, as when their offering was cancelled."""
+    if failures := failures_of(STEP_WORK):
+        clear_failures(failures[key] for key in failures.keys() - _due_by_job_key().keys())
+
+
+def _due_by_job_key() -> dict[str, int]:
+    due = Offering.objects.filter(next_due_at__lte=clock.now()).order_by("next_due_at")
+    return {_job_key(pk, due_at): pk for pk, due_at in due.values_list("pk", "next_due_at")}
+
+
+def _job_key(offering_id: int, due_at: datetime | None) -> str:
+    """The time is part of the key, so that the wait after one step's failure never delays another step."""
+    return f"{offering_id} {due_at.isoformat() if due_at else ''}"
 
 
 def run_due_steps(offering_id: int) -> None:
-    """Each step commits by itself. If another worker is at this offering, it is left to them."""
+    """Run an offering's due steps, each in its own transaction, unless another worker is at them.
+
+    A step's exception is recorded as a failure, and raised again.
+    """
     with held_alone_if_free(f"steps:{offering_id}") as is_ours:
-        while is_ours and _run_next_step(offering_id):
+        while is_ours and _attempt_next_step(offering_id):
             pass
 
 
-def _run_next_step(offering_id: int) -> bool:
-    """Whether to look again."""
+def _attempt_next_step(offering_id: int) -> bool:
     offering = Offering.objects.select_related("market", "security__issuer").get(pk=offering_id)
+    key = _job_key(offering_id, offering.next_due_at)
+    failure = failures_of(STEP_WORK).get(key)
+    if is_waiting(failure):
+        return False
+    try:
+        has_run = _run_next_step(offering)
+    except Exception as error:
+        record_failure(STEP_WORK, key, describe_failure(offering, _problem_with(offering)), error)
+        raise
+    if has_run and failure:
+        clear_failures([failure])
+    return has_run
+
+
+def _problem_with(offering: Offering) -> Text:
+    try:
+        step = schedule.next_step(offering)
+    except Exception:
+        # Working out the steps may be the very thing that failed.
+        step = None
+    if step is None:
+        return _("no se pudo determinar el siguiente paso")
+    return fill(_("falló el paso «%(step)s»"), step=step.label)
+
+
+def _run_next_step(offering: Offering) -> bool:
+    """Whether to look again."""
     step = schedule.next_step(offering)
     if not (step and step.waits_for_orders and schedule.due_time(offering, step) <= clock.now()):
         return _run_if_due(offering, has_waited=False)

@@ -1,6 +1,7 @@
 """What an aviso asks of its colocador and of the exchange, and the offerings under way."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -12,13 +13,16 @@ from auctions.selectors.checklist import last_publication_day
 from auctions.selectors.offerings import most_pressing_first, visible_offerings
 from auctions.services.actions import offered_actions
 from auctions.services.proposals import approve_proposal, waiting_proposals
-from brokers import formats
+from auctions.services.scheduler import STEP_WORK
+from brokers import clock, formats
 from brokers.calendars import ONE_DAY
 from brokers.dashboard import Panel, Task
-from brokers.models import Role, User
+from brokers.models import Failure, Role, User
 from brokers.text import Text, fill
 
 MOST_LISTED = 8
+# With the panel's own refresh, a late step shows within a minute.
+STEP_PATIENCE = timedelta(seconds=30)
 DRAFT_TITLES = {
     Phase.DRAFT: _("Complete el aviso de %(issuer)s"),
     Phase.RETURNED: _("Atienda las observaciones al aviso de %(issuer)s"),
@@ -69,7 +73,22 @@ def avisos_to_review(user: User) -> Iterator[Task]:
         yield Task(title, offering.get_absolute_url(), _("Revisar"), is_urgent=True)
 
 
+def _late_steps(user: User) -> Iterator[Task]:
+    """Yield the steps that are late without having raised, as when they hang or their worker is killed."""
+    failing = Failure.objects.filter(work=STEP_WORK).values("offering")
+    late = _own(user).filter(next_due_at__lt=clock.now() - STEP_PATIENCE).exclude(code__in=failing)
+    for offering in late:
+        assert offering.next_due_at
+        title = fill(_("%(code)s tiene un paso atrasado"), code=offering.code)
+        detail = fill(
+            _("Debía ejecutarse el %(when)s y no termina. Si persiste, avise a quien administra el portal."),
+            when=formats.moment(offering.next_due_at + offering.clock_offset, offering.market),
+        )
+        yield Task(title, offering.get_absolute_url(), _("Revisar"), detail, is_urgent=True)
+
+
 def incidents_to_resolve(user: User) -> Iterator[Task]:
+    yield from _late_steps(user)
     for offering in _own(user).filter(phase=Phase.SUSPENDED):
         title = fill(_("%(code)s sigue suspendida"), code=offering.code)
         yield Task(title, offering.get_absolute_url(), _("Revisar"), is_urgent=True)

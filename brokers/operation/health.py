@@ -5,9 +5,12 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from brokers.chores import Queue
-from brokers.models import Market
+from brokers.chores import WHOLE_CHORE, Queue
+from brokers.models import Failure, Market
 from brokers.operation.heartbeats import is_sweeping, last_heartbeats
+from brokers.operation.stalls import is_mail_stalled
+from brokers.selectors.failures import current_failures
+from brokers.services.mail import MAIL_CHORE
 
 
 def database_answers() -> bool:
@@ -21,7 +24,26 @@ def database_answers() -> bool:
 def readiness() -> dict[str, bool]:
     heartbeats = last_heartbeats()
     sweeps = {queue.value: heartbeats is not None and is_sweeping(queue, heartbeats) for queue in Queue}
-    return {"database": database_answers(), "queue": heartbeats is not None, **sweeps}
+    checks = {"database": database_answers(), "queue": heartbeats is not None, **sweeps}
+    if checks["database"]:
+        failing = set(Failure.objects.values_list("work", flat=True))
+        checks["jobs"] = not failing - {MAIL_CHORE}
+        checks["mail"] = MAIL_CHORE not in failing and not is_mail_stalled(heartbeats or {})
+    return checks
+
+
+def public_failures() -> list[tuple[dict[str, str], Failure]]:
+    """Return each failure with the labels that anyone may read. An unpublished offering is not named."""
+    distinct: dict[tuple[str, ...], tuple[dict[str, str], Failure]] = {}
+    for failure in current_failures() if database_answers() else []:
+        labels = {
+            "work": failure.key if failure.work == WHOLE_CHORE else failure.work,
+            "offering": failure.offering if failure.is_public else "",
+            "cause": failure.cause,
+            "error": failure.error,
+        }
+        distinct.setdefault(tuple(labels.values()), (labels, failure))
+    return list(distinct.values())
 
 
 @require_safe
@@ -34,9 +56,13 @@ def health(request: HttpRequest) -> JsonResponse:
 @require_safe
 @never_cache
 def ready(request: HttpRequest) -> JsonResponse:
-    return _report(readiness())
+    failures = [
+        {**labels, "since": failure.first_failed_at, "attempts": failure.attempts}
+        for labels, failure in public_failures()
+    ]
+    return _report(readiness(), {"failures": failures} if failures else None)
 
 
-def _report(checks: dict[str, bool]) -> JsonResponse:
+def _report(checks: dict[str, bool], details: dict[str, object] | None = None) -> JsonResponse:
     states = {name: "ok" if is_well else "failing" for name, is_well in checks.items()}
-    return JsonResponse(states, status=200 if all(checks.values()) else 503)
+    return JsonResponse({**states, **(details or {})}, status=200 if all(checks.values()) else 503)

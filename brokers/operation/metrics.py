@@ -17,7 +17,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
-from brokers.operation.health import readiness
+from brokers.operation.health import public_failures, readiness
 from brokers.operation.heartbeats import last_heartbeats
 
 THIS_PROCESS = CollectorRegistry()
@@ -48,6 +48,21 @@ class SchedulerCollector(Collector):
         for name, moment in (last_heartbeats() or {}).items():
             chores.add_metric([name], moment)
         yield chores
+        yield from _failure_metrics()
+
+
+def _failure_metrics() -> Iterator[GaugeMetricFamily]:
+    names = ["work", "offering", "cause", "error"]
+    attempts = GaugeMetricFamily("prorrata_failed_attempts", "Failed attempts in a row.", labels=names)
+    since = GaugeMetricFamily(
+        "prorrata_failing_since_timestamp_seconds", "When the first of them failed.", labels=names
+    )
+    for labels, failure in public_failures():
+        values = [labels[name] for name in names]
+        attempts.add_metric(values, failure.attempts)
+        since.add_metric(values, failure.first_failed_at.timestamp())
+    yield attempts
+    yield since
 
 
 @require_safe

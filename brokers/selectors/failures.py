@@ -23,7 +23,8 @@ def current_failures(market: Market | None = None) -> list[Failure]:
         failures = failures.filter(Q(market=market) | Q(market=None))
     distinct: dict[tuple[object, ...], Failure] = {}
     for failure in failures:
-        distinct.setdefault((failure.work, failure.market_id, failure.offering, failure.error), failure)
+        alike = (failure.work, failure.market_id, failure.title, failure.error)
+        distinct.setdefault(alike, failure)
     return list(distinct.values())
 
 

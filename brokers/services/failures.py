@@ -85,7 +85,7 @@ def is_waiting(failure: Failure | None) -> bool:
 
 
 @transaction.atomic
-def record_failure(work: str, key: str, subject: Subject, error: Exception) -> None:
+def record_failure(work: str, key: str, subject: Subject, error: Exception, *, notifies: bool = True) -> None:
     """Note a failed attempt and set the time of the next. The first failure brings the exchange a notice."""
     now = clock.now()
     failure = Failure.objects.filter(work=work, key=key).first() or Failure(
@@ -100,17 +100,17 @@ def record_failure(work: str, key: str, subject: Subject, error: Exception) -> N
     failure.attempts += 1
     is_news = not _failures_like(failure).exists()
     failure.save()
-    if is_news:
+    if is_news and notifies:
         body = _("%(reason)s El portal lo reintenta por sí solo. Si persiste, avise a quien lo administra.")
         _notify_exchange(failure, subject.title, fill(body, reason=reason_for(failure)))
 
 
-def clear_failures(failures: Iterable[Failure]) -> None:
+def clear_failures(failures: Iterable[Failure], *, notifies: bool = True) -> None:
     """Forget failures whose work is done or no longer due, and tell the exchange."""
     for failure in failures:
         with transaction.atomic():
             deleted, _by_model = Failure.objects.filter(pk=failure.pk).delete()
-            if deleted and not _failures_like(failure).exists():
+            if deleted and notifies and not _failures_like(failure).exists():
                 title = lazy(in_active_language, str)(failure.titles)
                 subject = fill(_("Resuelto: %(title)s"), title=title)
                 _notify_exchange(failure, subject, _("La tarea se completó, o ya no hace falta."))
@@ -118,7 +118,8 @@ def clear_failures(failures: Iterable[Failure]) -> None:
 
 def _failures_like(failure: Failure) -> QuerySet[Failure]:
     """Return the failures that share a notice, so that an offering's many documents bring only one."""
-    return Failure.objects.filter(work=failure.work, market=failure.market_id, offering=failure.offering)
+    alike = Failure.objects.filter(work=failure.work, market=failure.market_id, offering=failure.offering)
+    return alike if failure.market_id else alike.filter(key=failure.key)
 
 
 def _notify_exchange(failure: Failure, subject: Text, body: Text) -> None:

@@ -4,6 +4,7 @@ import logging
 import time
 from contextlib import suppress
 from datetime import timedelta
+from smtplib import SMTPRecipientsRefused
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
@@ -11,12 +12,16 @@ from django.core.mail.backends.base import BaseEmailBackend
 from django.db import transaction
 from django.template.loader import render_to_string
 from django.utils import translation
+from django.utils.translation import gettext_lazy as _
 
 from brokers import clock
 from brokers.models import Notice, OutgoingMail
+from brokers.services.failures import Subject, clear_failures, failures_of, is_waiting, record_failure
 from brokers.text import Text
 
 logger = logging.getLogger(__name__)
+MAIL_CHORE = "send_mail"
+SERVER = "server"
 BATCH = 200
 # The worker that sends also renders documents.
 BUDGET_SECONDS = 10
@@ -37,6 +42,8 @@ def send_mail() -> None:
     _queue_notices()
     due = list(OutgoingMail.objects.filter(due_at__lte=clock.now()).order_by("attempts", "pk")[:BATCH])
     if not due:
+        if not OutgoingMail.objects.exists():
+            _note_server_works()
         return
     stop_at = time.monotonic() + BUDGET_SECONDS
     connection = get_connection()
@@ -48,6 +55,7 @@ def send_mail() -> None:
                 break
     except OSError as error:
         logger.warning("The mail server cannot be reached (%s); mail waits", type(error).__name__)
+        _note_server_fails(error)
     finally:
         _hang_up(connection)
 
@@ -75,8 +83,22 @@ def _send(mail: OutgoingMail, connection: BaseEmailBackend) -> None:
         logger.warning("Mail %s failed at attempt %s (%s)", mail.pk, mail.attempts + 1, type(error).__name__)
         _postpone(mail)
         _hang_up(connection)
+        # One wrong address does not mean that the mail has stopped.
+        if not isinstance(error, SMTPRecipientsRefused | ValueError):
+            _note_server_fails(error)
     else:
         mail.delete()
+        _note_server_works()
+
+
+def _note_server_fails(error: Exception) -> None:
+    """Show it on the panel, but send no notice: that would be more mail, which could fail in its turn."""
+    if not is_waiting(failures_of(MAIL_CHORE).get(SERVER)):
+        record_failure(MAIL_CHORE, SERVER, Subject(_("El correo no está saliendo")), error, notifies=False)
+
+
+def _note_server_works() -> None:
+    clear_failures(failures_of(MAIL_CHORE).values(), notifies=False)
 
 
 def _postpone(mail: OutgoingMail) -> None:

@@ -1,16 +1,20 @@
 """What the calendar does to trades: their day comes, passes, or stops being a trading day."""
 
 from collections.abc import Iterator
+from datetime import date
+from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering, Phase
 from auctions.procedures.answers import Step
 from auctions.selectors.parties import users_with_role
+from auctions.services.failures import offering_job
 from auctions.services.writing import Write, writing
 from brokers import clock, formats
 from brokers.models import LimitUse, Role, User
 from brokers.services.audit import event_kind
+from brokers.services.failures import run_jobs
 from brokers.text import fill
 from settlement.models import Trade
 
@@ -31,33 +35,39 @@ def _remind(write: Write) -> None:
 
 
 def watch_trades() -> None:
+    """Move the trades whose day has no session, and mark those whose day has passed."""
     watched = Trade.objects.filter(status__in=Trade.DUE, is_overdue=False)
     dates = list(watched.order_by().values_list("offering", "settles_on").distinct())
     offerings = Offering.objects.prefetch_related("market").in_bulk({key for key, _day in dates})
-    for key, day in dates:
-        offering = offerings[key]
-        trades, open_day = (
-            watched.filter(offering=key, settles_on=day),
-            offering.market.calendar.on_or_after(day),
-        )
-        if open_day == day >= offering.market.day_of(clock.now()):
-            continue
-        with writing(offering, actor=None) as write:
-            officials = list(users_with_role(offering, Role.EXCHANGE, Role.DEPOSITORY, Role.COLOCADOR))
-            if open_day != day:
-                sides = User.objects.filter(
-                    broker__in={
-                        side for pair in trades.values_list("buyer", "seller").distinct() for side in pair
-                    }
-                )
-                write.record(MOVED, count=trades.update(settles_on=open_day), was=day, to=open_day)
-                LimitUse.objects.filter(broker__market=offering.market_id, settles_on=day).update(
-                    settles_on=open_day
-                )
-                body = fill(
-                    _("Ahora es el %(day)s. Descargue de nuevo las instrucciones."), day=formats.day(open_day)
-                )
-                write.tell({*officials, *sides}, _("cambió la fecha de liquidación"), body)
-            elif count := trades.update(is_overdue=True):
-                write.record(OVERDUE, count=count)
-                write.tell(officials, _("hay operaciones vencidas sin liquidar"))
+    problem = _("no se pudieron revisar las fechas de liquidación")
+    jobs = (
+        offering_job(f"{key} {day}", offerings[key], problem, partial(_watch_day, offerings[key], day))
+        for key, day in dates
+    )
+    run_jobs("watch_trades", jobs)
+
+
+def _watch_day(offering: Offering, day: date) -> None:
+    trades = Trade.objects.filter(offering=offering, settles_on=day, status__in=Trade.DUE, is_overdue=False)
+    open_day = offering.market.calendar.on_or_after(day)
+    if open_day == day >= offering.market.day_of(clock.now()):
+        return
+    with writing(offering, actor=None) as write:
+        officials = list(users_with_role(offering, Role.EXCHANGE, Role.DEPOSITORY, Role.COLOCADOR))
+        if open_day != day:
+            sides = User.objects.filter(
+                broker__in={
+                    side for pair in trades.values_list("buyer", "seller").distinct() for side in pair
+                }
+            )
+            write.record(MOVED, count=trades.update(settles_on=open_day), was=day, to=open_day)
+            LimitUse.objects.filter(broker__market=offering.market_id, settles_on=day).update(
+                settles_on=open_day
+            )
+            body = fill(
+                _("Ahora es el %(day)s. Descargue de nuevo las instrucciones."), day=formats.day(open_day)
+            )
+            write.tell({*officials, *sides}, _("cambió la fecha de liquidación"), body)
+        elif count := trades.update(is_overdue=True):
+            write.record(OVERDUE, count=count)
+            write.tell(officials, _("hay operaciones vencidas sin liquidar"))

@@ -9,6 +9,8 @@ from brokers import doorbell
 from brokers.chores import CHORES, Chore, Queue
 from brokers.operation import health
 from brokers.operation.heartbeats import PATIENCE_SECONDS, last_heartbeats
+from brokers.services.notices import notify
+from tests.support.clients import client_for
 from tests.support.servers import wait_for
 from tests.support.stack import Stack
 
@@ -105,6 +107,24 @@ def test_readiness_notices_a_stalled_scheduler(portal, settings, monkeypatch, ti
         assert not health.readiness()["phases"]
     finally:
         portal.signal("beat", signal.SIGCONT)
+
+
+def test_the_exchanges_panel_notices_a_stalled_scheduler_and_stalled_mail(
+    portal, settings, time_machine, lima
+):
+    portal.connect_doorbell(settings)
+    notify([lima.broker], "Aviso")
+    wait_for(lambda: "send_mail" in last_heartbeats(), "the first mail sweep")
+    time_machine.move_to(last_heartbeats()["send_mail"], tick=False)
+    client = client_for(lima.exchange)
+    assert "Está al día" in client.get("/panel/").text
+
+    # The portal's own clock stays behind, so its heartbeats look old from here.
+    time_machine.shift(300)
+    page = client.get("/panel/").text
+    assert "El programador de tareas está detenido" in page and "El correo está detenido" in page
+    assert "Está al día" not in page
+    assert not health.readiness()["mail"]
 
 
 def test_without_a_queue_the_portal_is_healthy_but_not_ready(client):
