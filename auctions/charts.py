@@ -42,19 +42,16 @@ class Curve:
 
 
 def result_chart(adjudication: Adjudication, *, width: int = WIDE) -> SafeString:
-    """Only public figures. Empty if the book was, or if its orders name no price."""
+    """Only public figures. Empty if the book was, if its orders name no price, or if the result is void."""
     offering = adjudication.offering
-    if offering.terms.fixed_price is not None or not offering.procedure.publishes_prices(offering):
+    if offering.terms.fixed_price is not None:
         return SafeString("")
-    rows = [
-        (None if price is None else Decimal(price), demanded, awarded)
-        for price, demanded, awarded in adjudication.totals.get("curve", ())
-    ]
+    rows = adjudication.public_curve
     layers = {
         _("Adjudicado"): {price: awarded for price, _demanded, awarded in rows},
         _("Demanda no atendida"): {price: demanded - awarded for price, demanded, awarded in rows},
     }
-    curve = Curve(layers, adjudication.offered, adjudication.cutoff, is_per_share=True)
+    curve = Curve(layers, adjudication.announced, adjudication.cutoff, is_per_share=True)
     return demand_chart(offering, curve, width=width)
 
 
@@ -174,7 +171,10 @@ class _Drawing:
         return _("Demanda acumulada a cada precio, del mejor al peor")
 
     def offer(self) -> dict[str, object]:
-        text = _("Oferta: %(quantity)s") % {"quantity": self._quantity(self.curve.offered)}
+        # A desk draws the quantity on trial, which need not be the aviso's.
+        is_announced = self.curve.offered == self.offering.terms.get("quantity")
+        label = _("Oferta: %(quantity)s") if is_announced else _("A adjudicar: %(quantity)s")
+        text = label % {"quantity": self._quantity(self.curve.offered)}
         return {"y": self._y(self.curve.offered), "text": text, "width": round(len(text) * LETTER_WIDTH) + 4}
 
     def cutoff(self) -> dict[str, str] | None:

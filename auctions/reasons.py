@@ -45,11 +45,21 @@ _SENTENCES: dict[str, Text] = {
     Reason.NOTHING_LEFT: _("La cantidad se agotó en órdenes con mayor prioridad."),
     Reason.VOID: _("No se adjudica ninguna orden."),
 }
+# Where a lower figure is better for the offeror, an order loses by being too high.
+_WHEN_LOWER_IS_BETTER: dict[str, Text] = {
+    Reason.OUTSIDE_BASE: _("Su propuesta, %(own)s, supera la base del aviso, %(base)s."),
+    Reason.OUTSIDE_PRICE: _("Su propuesta, %(own)s, supera lo fijado para adjudicar, %(fixed)s."),
+}
+_WHEN_ORDERS_SELL: dict[str, Text] = {
+    Reason.FILLED: _("Vende todo lo que ofreció."),
+    Reason.REDUCED: _("Vende todo lo que conserva."),
+}
 _LEFTOVERS: dict[str, Text] = {
     "largest_order": _("Suma %(leftover)s del saldo del redondeo, que va a las órdenes de mayor cantidad."),
     "largest_remainder": _("Suma %(leftover)s del saldo del redondeo, que va a las mayores fracciones."),
     "bvrd": _(
-        "Suma %(leftover)s del saldo del redondeo, que va a la orden mayor y, entre iguales, a la primera."
+        "Suma %(leftover)s del saldo del redondeo, que va a la orden mayor (entre iguales, la primera) y, "
+        "si no le cabe, a las siguientes."
     ),
     "truncate_by_broker": _(
         "Suma %(leftover)s del saldo de su corredor, que va a las mayores fracciones de sus clientes."
@@ -72,20 +82,54 @@ class Explainer:
         terms: engine.Terms | None,
         prorations: Sequence[Proration],
         book_cutoff: Decimal | None,
+        *,
+        base_is_cutoff: bool = False,
     ) -> None:
         self.offering, self.prorations, self.book_cutoff = offering, prorations, book_cutoff
         self.terms = terms or engine.Terms(quantity=1)
+        self.base_is_cutoff = base_is_cutoff
+        self._wording = (
+            _SENTENCES
+            | ({} if self.terms.prefers_higher else _WHEN_LOWER_IS_BETTER)
+            | (_WHEN_ORDERS_SELL if self.terms.side == "buy" else {})
+        )
+
+    @classmethod
+    def for_terms(
+        cls,
+        offering: Offering,
+        terms: engine.Terms | None,
+        prorations: Sequence[Proration],
+        book_cutoff: Decimal | None,
+    ) -> Self:
+        """Return the explainer of an allocation whose terms may come from an instruction.
+
+        Where winners pay their own price, the engine gets the instruction's cut-off as its base.
+        """
+        base_is_cutoff = terms is not None and terms.base != offering.terms.base
+        return cls(offering, terms, prorations, book_cutoff, base_is_cutoff=base_is_cutoff)
 
     @classmethod
     def of(cls, adjudication: Adjudication) -> Self:
         terms = engine.Terms.from_json(adjudication.engine_terms) if adjudication.engine_terms else None
         prorations = [Proration.from_json(each) for each in adjudication.prorations]
-        return cls(adjudication.offering, terms, prorations, adjudication.book_cutoff)
+        return cls.for_terms(adjudication.offering, terms, prorations, adjudication.book_cutoff)
 
-    def explain(self, award: Award | engine.Award, *, asked: int, price: Decimal | None) -> Explanation:
-        """`asked` and `price` are the order's."""
-        label, tone = OUTCOMES[award.reason]
-        return Explanation(str(label), tone, " ".join(self._sentences(award, asked, price)))
+    def explain(
+        self, award: Award | engine.Award, *, asked: int, price: Decimal | None, is_capped: bool = False
+    ) -> Explanation:
+        """`asked` and `price` are the order's, after the investor cap if `is_capped`."""
+        reason = award.reason
+        if reason == Reason.OUTSIDE_BASE and self.base_is_cutoff:
+            reason = Reason.OUTSIDE_PRICE
+        elif reason == Reason.FILLED and is_capped:
+            reason = Reason.REDUCED
+        sentences = list(self._sentences(award, reason, asked, price))
+        if is_capped:
+            cap = gettext("El tope por inversionista recortó la orden a %(kept)s.")
+            sentences.insert(0, cap % self._numbers(kept=asked))
+        label, tone = OUTCOMES[reason]
+        return Explanation(str(label), tone, " ".join(sentences))
 
     def criteria_in_words(self) -> list[str]:
         return [criterion_in_words(each, self.offering) for each in self.terms.criteria]
@@ -95,17 +139,19 @@ class Explainer:
         size = 1 if in_lots else self.offering.terms.lot_size
         return [" ".join(self._proration(_per_share(each, size))) for each in self.prorations]
 
-    def _sentences(self, award: Award | engine.Award, asked: int, price: Decimal | None) -> Iterator[str]:
+    def _sentences(
+        self, award: Award | engine.Award, reason: str, asked: int, price: Decimal | None
+    ) -> Iterator[str]:
         if award.criterion is not None:
             yield from self._cut(award.criterion, asked, award.eligible)
-        if award.reason in _SENTENCES:
+        if reason in self._wording:
             prices = {
                 "own": price,
                 "base": self.terms.base,
-                "fixed": self.terms.price,
+                "fixed": self.terms.base if self.terms.price is None else self.terms.price,
                 "last": self.book_cutoff,
             }
-            sentence = str(_SENTENCES[award.reason])
+            sentence = str(self._wording[reason])
             named = {name: value for name, value in prices.items() if f"({name})" in sentence}
             yield sentence % {name: display.price(value, self.offering) for name, value in named.items()}
         if award.proration is not None:
@@ -137,7 +183,7 @@ class Explainer:
             return
         if is_unpriced and proration.follows_market_limit:
             sentence = gettext(
-                "Ya recortada por el tope de las órdenes a mercado, entra en un prorrateo con factor "
+                "Aplicado el tope de las órdenes a mercado, entra en un prorrateo con factor "
                 "%(factor)s y le tocan %(share)s."
             )
             share = award.quantity - award.leftover
@@ -179,12 +225,17 @@ class Explainer:
         return sentence % figures
 
     def _factors(self, proration: Proration) -> str:
+        if proration.final_factor is None:
+            all_dropped = gettext(
+                "Factor inicial: %(first)s. Con él, ninguna orden alcanza la inversión mínima."
+            )
+            return all_dropped % self._numbers(first=proration.factor)
         sentence = ngettext(
             "Factor inicial: %(first)s. Sin %(dropped)s orden bajo la inversión mínima: %(final)s.",
             "Factor inicial: %(first)s. Sin %(dropped)s órdenes bajo la inversión mínima: %(final)s.",
             proration.dropped,
         )
-        final = proration.final_factor or 0
+        final = proration.final_factor
         return sentence % self._numbers(first=proration.factor, dropped=proration.dropped, final=final)
 
     def _proration(self, proration: Proration) -> Iterator[str]:
@@ -227,6 +278,13 @@ class Explainer:
         return {name: formats.number(value, self.offering.market) for name, value in values.items()}
 
 
+def public_prorations(result: Adjudication) -> list[str]:
+    """Return the prorations in words, unless they would reveal demand at a price that is not public."""
+    # At the aviso's own price they add nothing to the totals, and may be why nothing was placed (RD-3).
+    is_public = result.shows_demand or result.offering.terms.fixed_price is not None
+    return Explainer.of(result).prorations_in_words() if is_public else []
+
+
 def _per_share(proration: Proration, size: int) -> Proration:
     return replace(
         proration,
@@ -234,6 +292,7 @@ def _per_share(proration: Proration, size: int) -> Proration:
         available=proration.available * size,
         demanded=proration.demanded * size,
         demanded_after_drops=proration.demanded_after_drops * size,
+        allocated=proration.allocated * size,
         leftover=proration.leftover * size,
     )
 

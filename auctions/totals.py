@@ -1,4 +1,4 @@
-"""What the public learns of a book: totals and the demand at each price, with no order and no name."""
+"""A book's totals and its demand at each price, with no order and no name."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -41,17 +41,18 @@ class RoundSerializer(serializers.Serializer):
     book_cutoff = ExactDecimal(allow_null=True, help_text="The worst price that the fill by price reached.")
     average = ExactDecimal(allow_null=True)
     single_price = ExactDecimal(allow_null=True, help_text="What orders with no price pay.")
-    offered = serializers.IntegerField()
+    announced = serializers.IntegerField(help_text="The aviso's quantity.")
+    offered = serializers.IntegerField(help_text="What this round could award, after any instruction.")
     demanded = serializers.IntegerField(allow_null=True)
     allocated = serializers.IntegerField()
-    cover = ExactDecimal(allow_null=True)
+    cover = ExactDecimal(allow_null=True, help_text="This round's `demanded` over `announced`.")
     orders = serializers.IntegerField(source="adjudication.totals.orders", allow_null=True)
     winning_orders = serializers.IntegerField(source="adjudication.totals.winning_orders", allow_null=True)
     settles_on = serializers.DateField(source="adjudication.settles_on", allow_null=True)
     criteria = serializers.ListField(source="explainer.criteria_in_words", child=serializers.CharField())
     prorations = serializers.ListField(source="prorations_in_words", child=serializers.CharField())
-    curve = ResultLevelSerializer(many=True)
-    segments = ResultSegmentSerializer(many=True)
+    curve = ResultLevelSerializer(many=True, help_text="Empty if void.")
+    segments = ResultSegmentSerializer(many=True, help_text="Empty if void.")
 
 
 class ResultSerializer(serializers.Serializer):
@@ -81,7 +82,10 @@ class AwardSerializer(ExplainedSerializer):
     investor = serializers.CharField(source="order.investor.document_number", allow_null=True)
     quantity = serializers.IntegerField(help_text="In the order's own units: lots, if it was in lots.")
     price = ExactDecimal(allow_null=True)
-    reason = serializers.CharField(help_text=f"One of {', '.join(OUTCOMES)}.")
+    reason = serializers.CharField(
+        help_text=f"One of {', '.join(OUTCOMES)}. Where winners pay their own price, an "
+        "instruction's cut-off acts as the base, and what misses it is `outside_base`."
+    )
     eligible = serializers.IntegerField(help_text="What the criteria left of the order.")
     leftover = serializers.IntegerField(help_text="The part of the quantity that the leftover rule gave.")
     accrued = ExactDecimal(source="cost.accrued", allow_null=True)

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -9,7 +11,7 @@ from brokers.models import AppendOnly, Broker
 
 
 class Adjudication(AppendOnly):
-    """A result, void or not. All of it is public; the awards are not."""
+    """A result, void or not. Its totals are public; the awards are not."""
 
     offering = models.ForeignKey(Offering, models.PROTECT, "adjudications")
     # 1, and then one more for each price-taker segment that closes later.
@@ -25,6 +27,7 @@ class Adjudication(AppendOnly):
     average = ExactDecimalField(null=True)
     # What market orders and price takers pay.
     single_price = ExactDecimalField(null=True)
+    # What this round could award: the instruction's quantity, less what other rounds take. See `announced`.
     offered = models.BigIntegerField(_("cantidad ofrecida"))
     allocated = models.BigIntegerField(_("cantidad adjudicada"))
     prorations = models.JSONField(default=list)
@@ -44,6 +47,22 @@ class Adjudication(AppendOnly):
     @property
     def is_void(self) -> bool:
         return bool(self.void_reason)
+
+    @property
+    def announced(self) -> int:
+        """Return the aviso's quantity, which is published as the offer and measures the cover."""
+        return self.offering.terms.quantity
+
+    @property
+    def shows_demand(self) -> bool:
+        """Return whether the demand at each price is public. A void auction can be run again (LIM-6)."""
+        return not self.is_void and self.offering.procedure.publishes_prices(self.offering)
+
+    @property
+    def public_curve(self) -> list[tuple[Decimal | None, int, int]]:
+        """Return each price, best first, with its demand and its awards. Publish no other curve."""
+        levels = self.totals.get("curve", ()) if self.shows_demand else ()
+        return [(None if price is None else Decimal(price), asked, given) for price, asked, given in levels]
 
 
 class Award(AppendOnly):

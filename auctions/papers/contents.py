@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -12,7 +11,7 @@ from auctions.charts import result_chart
 from auctions.engine.demand import cover_ratio
 from auctions.models import Adjudication, Document, Offering
 from auctions.papers.layout import Part, Table, paper
-from auctions.reasons import Explainer
+from auctions.reasons import Explainer, public_prorations
 from auctions.terms.description import describe
 from brokers import formats
 from brokers.models import User
@@ -97,14 +96,15 @@ def annulment(
 
 def _figures(result: Adjudication) -> Part:
     offering, totals = result.offering, result.totals
-    market, cover = offering.market, cover_ratio(totals["demanded"], result.offered or 1)
+    market, cover = offering.market, cover_ratio(totals["demanded"], result.announced)
     facts = [
         (_("Procedimiento"), str(offering.procedure.title)),
         (_("Código ISIN"), offering.security.isin),
         (_("Fecha y hora"), formats.moment(result.at, market, seconds=True)),
-        (_("Cantidad ofrecida"), display.published_quantity(result.offered, offering)),
+        (_("Cantidad ofrecida"), display.published_quantity(result.announced, offering)),
         (_("Demanda"), display.published_quantity(totals["demanded"], offering)),
         (_("Cobertura"), _("%(ratio)s veces") % {"ratio": formats.number(cover, market, 2)}),
+        *_quantity_of_round(result),
         (_("Cantidad adjudicada"), display.published_quantity(result.allocated, offering)),
         *_prices(result),
         (
@@ -125,6 +125,14 @@ def _figures(result: Adjudication) -> Part:
             (_("Huella del libro (SHA-256)"), "\n".join(textwrap.wrap(seal.statement["root"], DIGITS_A_LINE)))
         )
     return Part(_("Resultado"), facts)
+
+
+def _quantity_of_round(result: Adjudication) -> Iterator[tuple[str, str]]:
+    if result.offered != result.announced:
+        yield (
+            _("Disponible en esta adjudicación"),
+            display.published_quantity(result.offered, result.offering),
+        )
 
 
 def _prices(result: Adjudication) -> Iterator[tuple[str, str]]:
@@ -151,23 +159,20 @@ def _criteria(result: Adjudication) -> Iterator[Part]:
             _("Criterios de adjudicación"),
             paragraphs=explainer.criteria_in_words() or [_("No se excluyó ni se redujo ninguna orden.")],
         )
-    if result.prorations and offering.procedure.publishes_prices(offering):
-        yield Part(_("Prorrateo"), paragraphs=explainer.prorations_in_words())
+    if prorations := public_prorations(result):
+        yield Part(_("Prorrateo"), paragraphs=prorations)
 
 
 def _demand(result: Adjudication, *, with_table: bool) -> Iterator[Part]:
-    offering, curve = result.offering, result.totals["curve"]
-    if not any(price for price, _demanded, _awarded in curve) or not offering.procedure.publishes_prices(
-        offering
-    ):
+    offering, curve = result.offering, result.public_curve
+    if all(price is None for price, _demanded, _awarded in curve):
         return
 
     def count(quantity: int) -> str:
         return formats.number(quantity * offering.terms.lot_size, offering.market)
 
     rows = [
-        [display.published_price(price and Decimal(price), offering), count(asked), count(got)]
-        for price, asked, got in curve
+        [display.published_price(price, offering), count(asked), count(got)] for price, asked, got in curve
     ]
     heading = _("Tasa") if offering.terms.quote == "rate" else _("Precio")
     table = (

@@ -10,7 +10,7 @@ from operator import add
 from django.db.models import Count, Q, QuerySet, Sum
 
 from auctions.cash import Cost, stored_cost
-from auctions.models import Adjudication, Award, Match, Offering
+from auctions.models import Adjudication, Award, Match, Offering, OrderVersion
 from auctions.procedures.answers import Sight
 from auctions.reasons import Explainer, Explanation
 from auctions.selectors.orders import BookView, SeenOrder
@@ -98,7 +98,12 @@ class AwardsView:
             reason=award.reason,
             eligible=award.eligible,
             leftover=award.leftover,
-            why=explainer.explain(award, asked=order.quantity, price=order.price),
+            why=explainer.explain(
+                award,
+                asked=order.quantity,
+                price=order.price,
+                is_capped=order.status == OrderVersion.Status.CAPPED,
+            ),
             cost=stored_cost(award),
         )
 

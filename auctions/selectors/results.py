@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from auctions.engine.demand import cover_ratio
 from auctions.models import Adjudication, Offering, Phase
-from auctions.reasons import Explainer
+from auctions.reasons import Explainer, public_prorations
 from auctions.services.adjudication import VOID_REASONS
 from auctions.services.annulment import ANNULLED
 from auctions.terms.common import PRICINGS
@@ -62,6 +62,10 @@ class PublishedResult:
         return self.adjudication.offered * self.lot_size
 
     @property
+    def announced(self) -> int:
+        return self.adjudication.announced * self.lot_size
+
+    @property
     def allocated(self) -> int:
         return self.adjudication.allocated * self.lot_size
 
@@ -72,9 +76,7 @@ class PublishedResult:
 
     @property
     def cover(self) -> Decimal | None:
-        return (
-            cover_ratio(self.demanded, self.offered) if self.demanded is not None and self.offered else None
-        )
+        return None if self.demanded is None else cover_ratio(self.demanded, self.announced)
 
     @property
     def publishes_prices(self) -> bool:
@@ -83,19 +85,17 @@ class PublishedResult:
 
     @property
     def prorations_in_words(self) -> list[str]:
-        return self.explainer.prorations_in_words() if self.publishes_prices else []
+        return public_prorations(self.adjudication)
 
     @property
     def curve(self) -> list[dict[str, Any]]:
-        if not self.publishes_prices:
-            return []
         return [
             {
                 "price": self._per_share(price),
                 "demanded": demanded * self.lot_size,
                 "allocated": given * self.lot_size,
             }
-            for price, demanded, given in self.adjudication.totals.get("curve", ())
+            for price, demanded, given in self.adjudication.public_curve
         ]
 
     @property
@@ -103,11 +103,12 @@ class PublishedResult:
         return [
             segment | {name: segment[name] * self.lot_size for name in ("demanded", "allocated")}
             for segment in self.adjudication.totals.get("segments", ())
+            if not self.adjudication.is_void
         ]
 
     @cached_property
     def explainer(self) -> Explainer:
         return Explainer.of(self.adjudication)
 
-    def _per_share(self, price: Decimal | str | None) -> Decimal | None:
-        return None if price is None or not self.publishes_prices else Decimal(price) / self.lot_size
+    def _per_share(self, price: Decimal | None) -> Decimal | None:
+        return None if price is None or not self.publishes_prices else price / self.lot_size

@@ -54,13 +54,20 @@ class TrialBook:
         view, result = self.view, self.trial.result
         awards = [result.awards[place] for place in self.places[part]]
         versions = view.book.orders().in_bulk([int(award.id) for award in awards])
-        explainer = Explainer(view.offering, self.trial.terms, result.prorations, result.book_cutoff)
+        explainer = Explainer.for_terms(
+            view.offering, self.trial.terms, result.prorations, result.book_cutoff
+        )
         found = ((versions[int(award.id)], award) for award in awards if int(award.id) in versions)
         return [
             TrialRow(
                 view.book.show(order),
                 award,
-                explainer.explain(award, asked=order.quantity, price=order.price),
+                explainer.explain(
+                    award,
+                    asked=order.quantity,
+                    price=order.price,
+                    is_capped=order.status == order.Status.CAPPED,
+                ),
             )
             for order, award in found
         ]

@@ -29,7 +29,7 @@ ADJUDICATED = event_kind("offering.adjudicated", _("Se adjudicó la oferta"))
 VOIDED = event_kind("offering.voided", _("La oferta quedó desierta"))
 VOID_REASONS: dict[str, Text] = {
     "no_orders": _("No hubo órdenes válidas."),
-    "no_price": _("Solo hubo órdenes a mercado, que no forman precio."),
+    "no_price": _("No se formó un precio: ninguna orden con precio pudo recibir una adjudicación."),
     "below_minimum": _("No se alcanzó la cantidad mínima a adjudicar."),
     "nothing_awarded": _("Ninguna orden pudo recibir una adjudicación."),
     "declared": _("Se declaró desierta conforme a las condiciones del aviso."),
@@ -176,7 +176,12 @@ def publish_result(
 
 def result_in_words(adjudication: Adjudication) -> Text:
     if adjudication.is_void:
-        return VOID_REASONS[adjudication.void_reason]
+        reason = VOID_REASONS[adjudication.void_reason]
+        if adjudication.round == 1:
+            return reason
+        return fill(
+            _("No se adjudicó nada en esta ronda, y lo ya adjudicado no cambia. %(reason)s"), reason=reason
+        )
     offering = adjudication.offering
     quantity = lazy(display.published_quantity, str)(adjudication.allocated, offering)
     if not offering.procedure.publishes_prices(offering):
