@@ -23,7 +23,8 @@ class Deal(NamedTuple):
     settles_on: date
 
 
-def _quantity(offering: Offering, quantity: int) -> Decimal:
+def traded_quantity(offering: Offering, quantity: int) -> Decimal:
+    """Return an order's quantity as a trade counts it: nominal for debt, and otherwise shares."""
     if offering.security.is_debt:
         return cash.nominal_of(offering, quantity)
     return Decimal(quantity * offering.terms.lot_size)
@@ -45,7 +46,7 @@ def deals_of_awards(offering: Offering, after: int, most: int) -> Iterator[Deal]
             order=award.order,
             client_buys=client_buys,
             security_id=offering.security_id,
-            quantity=_quantity(offering, award.quantity),
+            quantity=traded_quantity(offering, award.quantity),
             cost=cost,
             traded_at=result.at,
             settles_on=result.settles_on,
@@ -61,7 +62,7 @@ def deal_of_match(offering: Offering, match: Match) -> Deal:
         order=match.buy,
         client_buys=True,
         security_id=offering.security_id,
-        quantity=_quantity(offering, match.quantity),
+        quantity=traded_quantity(offering, match.quantity),
         cost=cash.cost_of(offering, match.quantity, match.price, match.settles_on),
         traded_at=match.at,
         settles_on=match.settles_on,

@@ -17,6 +17,7 @@ from django.db import migrations
 logger = logging.getLogger(__name__)
 WIDE = Context(prec=120)
 BATCH = 5000
+NOTHING_PLACED = ("void", "cancelled", "annulled")
 
 
 class NoPrice(Exception):
@@ -35,6 +36,16 @@ def freeze_securities(apps, schema_editor):
         own["coupon_rate"] = as_json(coupon_of(offering, apps.get_model("brokers", "AuditEvent")))
         own["trading_unit"] = terms.get("fraction_of") or terms.get("lot_size") or own["trading_unit"]
         Offering.objects.filter(pk=offering.pk).update(frozen_securities=frozen)
+        if offering.phase not in NOTHING_PLACED and own["coupon_rate"] and offering.security.coupon_rate is None:
+            restore_coupon(offering.security, own["coupon_rate"])
+
+
+def restore_coupon(security, coupon):
+    """Put back a coupon that an annulment erased under a reopening, unless another auction is to set it."""
+    standing = security.offerings.exclude(published_on=None).exclude(phase__in=NOTHING_PLACED)
+    if not any(basis_of(offering) == "coupon" for offering in standing):
+        security.coupon_rate = coupon
+        security.save(update_fields=["coupon_rate"])
 
 
 def snapshot(row):

@@ -10,6 +10,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from auctions import cash
+from auctions.deals import traded_quantity
 from auctions.models import Adjudication, Phase, Security
 from auctions.models.offerings import EDITABLE, FINISHED
 from auctions.procedures import bvl_p1
@@ -141,9 +142,9 @@ def follow_auction(write: Write, **_details: object) -> None:
 def _shortfall(trade: Trade, result: Adjudication) -> Decimal:
     """On what was sold. What found no buyer stays with its seller, as in an abandonment."""
     proceeds = cash.awarded_in(result)
-    owed = CURRENCIES[trade.currency].round(
-        EXACT.divide(trade.unsettled().cash * result.allocated, result.offered)
-    )
+    # Against the trade's own quantity, since part of a bond cannot be put up for sale.
+    unsettled, sold = trade.unsettled(), traded_quantity(result.offering, result.allocated)
+    owed = CURRENCIES[trade.currency].round(EXACT.divide(unsettled.cash * sold, unsettled.quantity))
     return max(owed - proceeds, owed * 0)
 
 

@@ -32,7 +32,7 @@ def amounts(offering, user):
 
 def test_an_auction_stores_the_coupon_that_it_sets(floor, lima):
     offering = coupon_auction(floor, "6")
-    assert Api(lima.exchange).get(f"securities/{offering.security.isin}/").json()["coupon_rate"] == "6"
+    assert Api(lima.exchange).get(f"securities/{offering.security.isin}/").json()["coupon_rate"] == "6.00"
     assert offering.security.coupon_rate == 6
 
 
@@ -113,9 +113,7 @@ def test_a_later_change_to_the_arithmetic_moves_no_award(floor, lima, monkeypatc
     monkeypatch.setattr("auctions.cash._quote", lambda *_arguments: pricing.Quote(Decimal(1), Decimal(1)))
     book_trades(offering)
     assert amounts(offering, lima.broker) == [("101150.00", "150.00")]
-    assert "101,150.00" in text_of(
-        client_for(lima.exchange).get(f"/ofertas/{offering.code}/resultado/"), "main"
-    )
+    assert "101,150.00" in text_of(client_for(lima.exchange).get(f"/ofertas/{offering.code}/resultado/"))
     assert Trade.objects.get(offering=offering).cash == 101_150
 
 

@@ -143,6 +143,7 @@ def test_a_loser_under_the_issuers_cutoff_is_not_told_of_the_base(
         floor.security(BOND, coupon_rate=Decimal(6)),
         quantity=100_000,
         opens_at=floor.at(10),
+        disclosure_ends_at=floor.at(13, 30),
         **terms,
     )
     for bid in bids:

@@ -52,6 +52,20 @@ def test_silence_is_abandonment(floor, lima, auction):
         assert Trade.objects.first().status == status
 
 
+@pytest.mark.rule("LIM-10")
+@pytest.mark.parametrize(
+    ("hour", "day", "status"), [(23, TUESDAY, "forced"), (0, date(2026, 8, 26), "failed")]
+)
+def test_a_forced_execution_is_asked_for_by_the_end_of_the_last_day(floor, lima, auction, hour, day, status):
+    fail(floor)
+    # The periodic task has not yet taken the silence for abandonment.
+    floor.travel(floor.at(hour, 1, day=day))
+    answer = act(lima.colocador, "force")
+    assert Trade.objects.first().status == status
+    if status == "failed":
+        assert problems(answer) == [(None, "LIM-10")]
+
+
 @pytest.mark.rule("LIM-10", "P1-3")
 def test_a_buyers_default_goes_through_a_p1_auction_and_its_shortfall_is_charged(floor, lima, auction):
     fail(floor)
@@ -157,9 +171,9 @@ def test_a_returned_forced_sale_is_over_before_the_next_is_drawn(floor, lima, au
         (
             BOND | {"coupon_rate": Decimal(6)},
             {"counted_in": "nominal", "quantity": 5000},
-            (1900, "100"),
+            (2000, "100"),
             "99",
-            ("nominal", 1900, 99),
+            ("units", 2, 99),
         ),
     ],
 )

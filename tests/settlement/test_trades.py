@@ -122,7 +122,16 @@ def test_statements_put_each_charge_on_its_line_and_add_up_to_nothing(floor, lim
     }
     assert buyer["cash"][0]["net"] == "-10053.70"
     theirs = seller["cash"][0]["amounts"]
-    assert (theirs["sales"], theirs["commission_earned"]) == ("10010.00", "35.03")
+    # The seller earns the commission, so it is taxed on its fee alone: 18% of 0.60 and of 1.40.
+    assert theirs == {
+        "purchases": "0",
+        "sales": "10010.00",
+        "commission_paid": "0",
+        "commission_earned": "35.03",
+        "exchange_fee": "-2.00",
+        "tax": "-0.36",
+    }
+    assert seller["cash"][0]["net"] == "10042.67"
     assert (buyer["securities"][0]["net"], seller["securities"][0]["net"]) == ("1000", "-1000")
     assert Api(lima.rival).get("statements/BVL2/2026-08-24/").status_code == 404
     export = b"".join(Api(lima.broker).get("statements/BVL2/2026-08-24/export.csv").streaming_content)
