@@ -21,9 +21,11 @@ from auctions.selectors.offerings import most_pressing_first, offering_or_404, v
 from auctions.selectors.orders import BookView
 from auctions.selectors.receipts import proven_receipt_of
 from auctions.services import guards
+from auctions.services.actions import offered_actions
 from auctions.services.book import consult_book
 from auctions.services.order_uploads import import_orders
 from auctions.services.orders import Request
+from auctions.services.proposals import propose_removal
 from auctions.views.frame import offering_page
 from auctions.views.ticket import blank_ticket, trader_and_offering
 from brokers import formats
@@ -75,6 +77,7 @@ def _table(request: HttpRequest, book: BookView) -> dict[str, Any]:
         "page": page,
         "rows": [(book.show(version), book.allowed_changes(version)) for version in page],
         "totals": totals,
+        "may_remove": propose_removal in offered_actions(offering, request.user),
         "pending": [(entry, guards.inputs_of(entry, MOST_PENDING_SHOWN)) for entry in waiting],
         "exports": urls_by_format("export_orders", offering.code),
     }

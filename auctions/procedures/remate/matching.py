@@ -113,7 +113,7 @@ def remove_suspended(write: Write, book: remate.Book, orders: Sequence[OrderVers
     """Take the orders of suspended brokers out of the book, and return what is left of it."""
     if unfit := [order for order in orders if order.broker.is_suspended]:
         book = record_removal(write, book, unfit)
-        end_orders(write, unfit, Status.REMOVED)
+        end_orders(write, unfit, Status.REMOVED, reason=_("Su firma está suspendida."))
     return book
 
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions import cash
 from auctions.engine import remate
 from auctions.models import Offering
+from auctions.procedures import panama
 from auctions.procedures.panama import ONLY_HERE, PanamaTerms
 from auctions.terms import kinds
 from auctions.terms.common import Terms
@@ -16,11 +17,11 @@ from auctions.terms.declaration import Section, Term, Use
 from brokers.currencies import CURRENCIES
 from brokers.market_settings import Setting
 
-BIDS_FROM = Setting("bvp_bids_from", time(9, 30), _("Inicio del periodo de posturas"), "PAN-R1", ONLY_HERE)
+BIDS_FROM = panama.BIDS_FROM
 TRADING_FROM = Setting(
     "bvp_trading_from", time(10), _("Inicio del periodo de ofertas y calce"), "PAN-R1", ONLY_HERE
 )
-TRADING_UNTIL = Setting("bvp_trading_until", time(15), _("Fin de la Rueda 99"), "PAN-R1", ONLY_HERE)
+TRADING_UNTIL = panama.TRADING_UNTIL
 SHARE_STEP = Setting(
     "bvp_share_improvement", Decimal("0.01"), _("Puja mínima en acciones"), "PAN-R5", ONLY_HERE
 )

@@ -227,3 +227,21 @@ def test_a_file_of_acceptances_needs_no_quantity(floor, old, canje):
     answer = Api(floor.cast.broker).post(f"offerings/{canje.code}/orders/import/", {"pasted": text})
     assert answer.status_code == 201, answer.text
     assert list(canje.order_versions.order_by("pk").values_list("quantity", flat=True)) == [9000, 4000]
+
+
+@pytest.mark.parametrize(
+    ("price", "label", "amount"),
+    [
+        ("100", "Diferencia que recibe el comprador", "698.50"),
+        ("110", "Diferencia que paga el comprador", "201.50"),
+    ],
+)
+def test_the_order_form_and_the_confirmation_give_the_cash_difference(
+    floor, old, canje, price, label, amount
+):
+    typed = {"price": price, "hands_in": old.isin, "handed": "10000", "step": "review"}
+    page = client_for(floor.cast.broker).post(f"/ofertas/{canje.code}/ordenes/nueva/", typed).text
+    assert f'<dt>{label}</dt><dd class="strong">US$\xa0{amount}</dd>' in page
+    accept(floor, canje, price=price, hands_in=old.isin, handed=10_000), sell(floor, canje, 9000, "100")
+    facts = canje.procedure.confirmation_facts(canje, canje.matches.get().pk)
+    assert {str(name): value for name, value in facts}[label] == f"US$\xa0{amount}"

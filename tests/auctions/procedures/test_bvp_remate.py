@@ -175,8 +175,8 @@ def test_each_match_has_a_numbered_confirmation_and_settles_three_days_later(flo
     book_trades(offering)
     trades = Api(panama.exchange).every("trades/")
     assert [(each["reference"], each["settles_on"], each["accrued"]) for each in trades] == [
-        ("BVP-00000001", "2026-11-09", "125.00"),
-        ("BVP-00000002", "2026-11-09", "250.00"),
+        ("BVP-00000001", "2026-11-11", "128.33"),
+        ("BVP-00000002", "2026-11-11", "256.67"),
     ]
     assert Api(panama.rival).get("trades/BVP-00000001/confirmation/").status_code == 404
     assert b"".join(
