@@ -38,8 +38,7 @@ from brokers.chores import Chore, Queue, register_chore
 from brokers.dashboard import register_section, register_tasks
 from brokers.menu import MenuEntry, Place, register_menu_entry
 from brokers.models import Market, Role
-from brokers.services.standing import broker_suspended
-from brokers.signals import calendar_changed, limit_changed
+from brokers.signals import broker_suspended, calendar_changed, limit_changed
 from brokers.webhooks.outbox import emit, webhook_topic
 
 # Loading them declares their settings and their kinds of event.

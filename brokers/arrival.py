@@ -9,6 +9,7 @@ import socket
 import struct
 import sys
 from collections.abc import Callable
+from contextvars import ContextVar
 from datetime import UTC, datetime, timedelta
 
 from django.conf import settings
@@ -40,13 +41,20 @@ TOO_LARGE = _("El envío supera el máximo de %(megabytes)s MB. No se registró 
 NO_LENGTH = _("El envío debe indicar su tamaño en la cabecera Content-Length. No se registró nada.")
 CUT_SHORT = _("El envío llegó incompleto. No se registró nada.")
 
+_current: ContextVar[datetime | None] = ContextVar("arrival", default=None)
+
 
 def stamp_arrival(respond: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.method not in ("GET", "HEAD", "OPTIONS") and (refusal := _receive_body(request)):
+        is_write = request.method not in ("GET", "HEAD", "OPTIONS")
+        if is_write and (refusal := _receive_body(request)):
             return refusal
         request.META[ARRIVAL] = _last_byte_at(request)
-        return respond(request)
+        token = _current.set(request.META[ARRIVAL] if is_write else None)
+        try:
+            return respond(request)
+        finally:
+            _current.reset(token)
 
     return middleware
 
@@ -54,6 +62,11 @@ def stamp_arrival(respond: Handler) -> Handler:
 def arrived_at(request: HttpRequest) -> datetime:
     moment: datetime = request.META[ARRIVAL]
     return moment
+
+
+def current_arrival() -> datetime | None:
+    """Return when the write that this thread is serving arrived, or None outside such a request."""
+    return _current.get()
 
 
 def _receive_body(request: HttpRequest) -> HttpResponse | None:

@@ -19,6 +19,7 @@ from brokers.services import (  # noqa: F401
     webhooks,
 )
 from brokers.services.accounts import forget_expired_sessions
+from brokers.services.idempotency import forget_old_answers
 from brokers.services.mail import MAIL_CHORE, send_mail
 from brokers.services.standing import reinstate_due_brokers
 from brokers.uploads.keeping import discard_old_uploads
@@ -54,4 +55,5 @@ register_chore(Chore("reinstate_brokers", reinstate_due_brokers, every_seconds=3
 register_chore(Chore("review_holidays", calendar.review_holidays, every_seconds=60))
 register_chore(Chore("deliver_webhooks", deliver_due, every_seconds=2))
 register_chore(Chore("forget_old_deliveries", forget_old_deliveries, every_seconds=3600))
+register_chore(Chore("forget_old_answers", forget_old_answers, every_seconds=3600))
 register_chore(Chore("discard_old_uploads", discard_old_uploads, every_seconds=600))

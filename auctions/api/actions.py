@@ -1,5 +1,7 @@
 """What can be done to an offering, and what each procedure's aviso states. Both describe their input."""
 
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from typing import Any
 
 from django.urls import path
@@ -15,7 +17,7 @@ from auctions.models import Offering
 from auctions.procedures import all_procedures
 from auctions.procedures.base import Procedure
 from auctions.services.actions import action_or_404, offered_actions
-from auctions.services.writing import Write
+from auctions.services.arrivals import delay_next_step
 from auctions.terms.declaration import Use
 from brokers.api.base import Endpoint
 from brokers.api.schema import fields_schema
@@ -54,6 +56,9 @@ class Actions(OfferingEndpoint):
 
 
 class OneAction(OfferingEndpoint):
+    def delay_deadline(self, **values: Any) -> AbstractContextManager[object]:
+        return delay_next_step(self.offering(values["code"]))
+
     @extend_schema(
         summary="Do an action", request={"application/json": ANY_OBJECT}, responses=OfferingDetailSerializer
     )
@@ -61,7 +66,9 @@ class OneAction(OfferingEndpoint):
         """Such as `submit_aviso`, `approve_aviso` or `execute_instruction`. Answers with the offering."""
         offering = self.offering(code)
         action = action_or_404(offering, name)
-        action.check(Write(offering, self.actor, offering.now()))
+        key = request.data.get("key") if isinstance(request.data, Mapping) else None
+        if not (isinstance(key, str) and action.was_done(offering, self.actor, key.strip())):
+            action.check_now(offering, self.actor)
         values = self.cleaned(ActionForm, offering=offering, action=action)
         outcome = action(offering, actor=self.actor, **values)
         return self.detail(outcome.code if isinstance(outcome, Offering) else code)

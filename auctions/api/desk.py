@@ -1,5 +1,6 @@
 """The desk. Quantities and prices are in the orders' own units."""
 
+from contextlib import AbstractContextManager
 from typing import Any, cast
 
 from django.shortcuts import get_object_or_404
@@ -16,6 +17,7 @@ from auctions.forms.desk import ChoiceForm, InstructionForm, ScenarioForm
 from auctions.models import Instruction, Scenario
 from auctions.selectors.desk import DeskView
 from auctions.selectors.trial_book import OUTCOMES, TrialBook
+from auctions.services.arrivals import delay_next_step
 from auctions.services.instructions import send_instruction
 from auctions.services.scenarios import delete_scenario, save_scenario
 from auctions.trials import Trial
@@ -130,6 +132,7 @@ class Demand(DeskEndpoint):
 
 
 class TryOut(DeskEndpoint):
+    is_safe_to_repeat = True
     serializer_class = TrialSerializer
 
     @extend_schema(
@@ -144,6 +147,7 @@ class TryOut(DeskEndpoint):
 
 
 class TrialAwards(DeskEndpoint):
+    is_safe_to_repeat = True
     serializer_class = TrialAwardSerializer
 
     @extend_schema(
@@ -188,6 +192,9 @@ class OneScenario(DeskEndpoint):
 
 class Instructions(DeskEndpoint):
     serializer_class = InstructionSerializer
+
+    def delay_deadline(self, **values: Any) -> AbstractContextManager[object]:
+        return delay_next_step(self.offering(values["code"]))
 
     @extend_schema(summary="List the instructions", responses=InstructionSerializer(many=True))
     def get(self, request: Request, code: str) -> Response:

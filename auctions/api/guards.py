@@ -1,3 +1,5 @@
+from contextlib import AbstractContextManager
+from typing import Any
 from uuid import UUID
 
 from django.shortcuts import get_object_or_404
@@ -12,6 +14,7 @@ from auctions.forms.guards import GuardForm
 from auctions.models import PendingEntry
 from auctions.selectors.guards import entries_of, guard_settings, waiting_entries
 from auctions.services import guards
+from auctions.services.arrivals import delay_next_step
 from brokers.access import broker_of
 from brokers.api.schema import form_request
 from brokers.api.serializers import ExactDecimal, RowSerializer
@@ -39,10 +42,16 @@ class Guards(OrdersEndpoint):
         return Response(guard_settings(self.traded(code), broker_of(self.actor)))
 
     @extend_schema(
-        summary="Set your firm's controls", request=form_request(GuardForm), responses=GuardSerializer
+        summary="Set your firm's controls",
+        request=form_request(GuardForm, partial=True),
+        responses=GuardSerializer,
     )
     def put(self, request: Request, code: str) -> Response:
-        guards.set_guards(self.traded(code), actor=self.actor, **self.cleaned(GuardForm))
+        """A control that is left out stays as it is. Null clears a limit; only `false` ends the approvals."""
+        offering, changes = self.traded(code), self.changes(GuardForm)
+        if request.data.get("needs_approval") in (None, ""):
+            changes.pop("needs_approval", None)
+        guards.set_guards(offering, actor=self.actor, **changes)
         return self.get(request, code)
 
 
@@ -56,6 +65,9 @@ class PendingEntries(OrdersEndpoint):
 
 
 class Approve(OrdersEndpoint):
+    def delay_deadline(self, **values: Any) -> AbstractContextManager[object]:
+        return delay_next_step(get_object_or_404(entries_of(self.actor), pk=values["id"]).offering)
+
     @extend_schema(summary="Approve a colleague's orders", request=None, responses={204: None})
     def post(self, request: Request, id: UUID) -> Response:
         guards.approve_entry(

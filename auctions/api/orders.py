@@ -4,7 +4,6 @@ from uuid import UUID
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
-from django.utils.translation import gettext as _
 from django_filters.utils import translate_validation
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
@@ -29,13 +28,11 @@ from brokers.api.schema import TABLE_DOWNLOAD, form_request
 from brokers.api.serializers import DECIMAL_TEXT, ExactDecimal
 from brokers.arrival import arrived_at
 from brokers.database.prepared import PreparedLookup
-from brokers.refusals import Refusal
+from brokers.keyed_requests import header_key
 from brokers.uploads.forms import UploadForm
 from brokers.uploads.preview import notes_of
 
 _OFFERING = PreparedLookup(Offering, "code", ["market"])
-LONGEST_KEY = 255
-KEY = OpenApiParameter("Idempotency-Key", str, "header", description="Sent again, it gives the same answer.")
 FILTERS = [OpenApiParameter(name, bool if name == "live" else str) for name in OrderFilter.base_filters]
 ORDER_INPUT = {
     "application/json": {
@@ -136,10 +133,7 @@ class OrdersEndpoint(OfferingEndpoint):
 
     @property
     def arrival(self) -> orders.Request:
-        key = self.request.headers.get(KEY.name, "")
-        if len(key) > LONGEST_KEY or not key.isprintable():
-            raise Refusal(_("La clave de idempotencia admite hasta 255 caracteres."), field=KEY.name)
-        return orders.Request(arrived_at(self.request._request), key)
+        return orders.Request(arrived_at(self.request._request), header_key(self.request._request))
 
     def send(self, offering: Offering, status: int, amends: UUID | None = None) -> Response:
         order = self.form(OrderForm, offering=offering, broker=broker_of(self.actor)).order()
@@ -158,6 +152,8 @@ class OrdersEndpoint(OfferingEndpoint):
 
 
 class Orders(OrdersEndpoint):
+    stores_its_key = True
+
     @extend_schema(
         summary="List the orders that you may see", parameters=FILTERS, responses=OrderSerializer(many=True)
     )
@@ -167,7 +163,6 @@ class Orders(OrdersEndpoint):
 
     @extend_schema(
         summary="Enter an order",
-        parameters=[KEY],
         request=ORDER_INPUT,
         responses={201: ReceiptedOrderSerializer, 202: HeldSerializer},
     )
@@ -176,6 +171,8 @@ class Orders(OrdersEndpoint):
 
 
 class OneOrder(OrdersEndpoint):
+    stores_its_key = True
+
     @extend_schema(summary="Read an order")
     def get(self, request: Request, code: str, id: UUID) -> Response:
         book = self.book(code)
@@ -183,7 +180,6 @@ class OneOrder(OrdersEndpoint):
 
     @extend_schema(
         summary="Amend an order",
-        parameters=[KEY],
         request=ORDER_INPUT,
         responses={200: ReceiptedOrderSerializer, 202: HeldSerializer},
     )
@@ -191,7 +187,7 @@ class OneOrder(OrdersEndpoint):
         """Send the whole order. It takes a new place in time."""
         return self.send(self.traded(code), 200, id)
 
-    @extend_schema(summary="Cancel an order", parameters=[KEY], responses={200: ReceiptedOrderSerializer})
+    @extend_schema(summary="Cancel an order", responses={200: ReceiptedOrderSerializer})
     def delete(self, request: Request, code: str, id: UUID) -> Response:
         offering = self.traded(code)
         return self.receipted(
@@ -218,9 +214,10 @@ class Receipt(OrdersEndpoint):
 
 
 class Import(OrdersEndpoint):
+    stores_its_key = True
+
     @extend_schema(
         summary="Enter all of a file's orders, or none",
-        parameters=[KEY],
         request=form_request(UploadForm),
         responses={201: ImportedSerializer, 202: HeldSerializer},
     )

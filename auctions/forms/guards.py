@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
@@ -12,5 +14,13 @@ class GuardForm(MarketForm):
     needs_approval = forms.BooleanField(
         label=_("Un colega aprueba cada orden, en todas las ofertas"),
         required=False,
+        show_hidden_initial=True,
         help_text=_("No rige donde solo puede ver una orden quien la ingresó."),
     )
+
+    def controls(self) -> dict[str, Any]:
+        """Return what to save. An untouched box is left out: a colleague may have changed it since."""
+        is_touched = "needs_approval" in self.changed_data
+        return {
+            name: value for name, value in self.cleaned_data.items() if name != "needs_approval" or is_touched
+        }

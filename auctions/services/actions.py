@@ -5,19 +5,23 @@ From that one declaration come its button, its form, its API endpoint and its ch
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, Literal
 
 from django import forms
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
+from auctions import display
 from auctions.models import Offering, Phase
 from auctions.selectors.parties import role_on
+from auctions.services.arrivals import delay_next_step
 from auctions.services.writing import Write, writing
 from brokers.access import NOT_YOUR_ROLE
 from brokers.forms.fields import LongTextField
 from brokers.models import Role, User, Viewer
 from brokers.refusals import Forbidden, Refusal
+from brokers.services.idempotency import Answer, KeyedRequest, do_once, was_done
 from brokers.text import Text
 
 Fields = Callable[[Offering], dict[str, forms.Field]]
@@ -29,6 +33,11 @@ def no_fields(_offering: Offering) -> dict[str, forms.Field]:
 
 def reason_field(_offering: Offering) -> dict[str, forms.Field]:
     return {"reason": LongTextField(label=_("Motivo"), max_length=1000)}
+
+
+def key_field() -> dict[str, forms.Field]:
+    """Return the field by which an API call can give its idempotency key in the body."""
+    return {"key": forms.CharField(required=False, max_length=64, widget=forms.HiddenInput)}
 
 
 @dataclass(frozen=True)
@@ -52,10 +61,34 @@ class Action:
 
     do_not_call_in_templates = True
 
-    def __call__(self, offering: Offering, *, actor: User, **values: Any) -> Any:
+    def __call__(self, offering: Offering, *, actor: User, key: str = "", **values: Any) -> Any:
+        """Do the action. Sent again by the same firm under the same `key`, it does nothing and gives None."""
+        if not key:
+            return self._perform(offering, actor, values)
+        outcomes = []
+
+        def work() -> Answer:
+            outcomes.append(self._perform(offering, actor, values))
+            return Answer()
+
+        stated = {name: _comparable(value) for name, value in values.items() if value not in (None, "")}
+        with delay_next_step(offering):
+            do_once(KeyedRequest(key, _key_scope(offering, actor), [self.name, stated]), work)
+        return outcomes[0] if outcomes else None
+
+    def _perform(self, offering: Offering, actor: User, values: dict[str, Any]) -> Any:
         with writing(offering, actor=actor) as write:
             self.check(write)
             return self.run(write, **values)
+
+    def was_done(self, offering: Offering, actor: User, key: str) -> bool:
+        """Return whether this action takes a `key`, and the actor's firm has used this one."""
+        is_used = was_done(KeyedRequest(key, _key_scope(offering, actor)))
+        return is_used and self.is_for(offering, actor) and "key" in self.fields(offering)
+
+    def check_now(self, offering: Offering, actor: User) -> None:
+        """Check before showing or reading the form, whose choices may be no business of this actor's."""
+        self.check(Write(offering, actor, offering.now()))
 
     def roles_on(self, offering: Offering) -> Sequence[Role]:
         desk = offering.procedure.desk(offering) if self.at_desk and offering.is_public else None
@@ -69,6 +102,14 @@ class Action:
         write.require_phase(*self.phases, rule=rule)
         if self not in actions_of(write.offering) or not self.applies(write.offering):
             raise Refusal(_("Esta acción no corresponde a esta oferta en este momento."), rule=rule)
+
+
+def _key_scope(offering: Offering, actor: User) -> list[str]:
+    return ["action", offering.chain, actor.broker.code if actor.broker else f"user {actor.pk}"]
+
+
+def _comparable(value: object) -> object:
+    return display.tidy(value) if isinstance(value, Decimal) else value
 
 
 # Those of every procedure. Each app's wiring adds its own.

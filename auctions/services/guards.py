@@ -18,10 +18,11 @@ from auctions.services.orders import Entered, NeedsApproval, Request
 from auctions.services.writing import lock_offering
 from brokers.access import NOT_YOUR_ROLE, broker_of, require_role
 from brokers.evidence.canonical import plain
-from brokers.models import User
+from brokers.models import Broker, User
 from brokers.models.users import TRADING_ROLES
 from brokers.refusals import Conflict, Forbidden, Refusal
 from brokers.services.audit import event_kind, record_in_market
+from brokers.services.idempotency import KEY_REUSED
 from brokers.services.notices import notify
 from brokers.text import fill
 
@@ -38,20 +39,27 @@ def require_manager(offering: Offering, actor: User) -> None:
 
 
 @transaction.atomic
-def set_guards(offering: Offering, *, actor: User, needs_approval: bool, **limits: Any) -> None:
-    """The limits are this offering's, and stay out of the audit trail: they hint at sealed prices."""
+def set_guards(offering: Offering, *, actor: User, needs_approval: bool | None = None, **limits: Any) -> None:
+    """Change the controls that are given, and keep the rest. None clears a limit.
+
+    The limits are this offering's, and stay out of the audit trail: they hint at sealed prices.
+    `needs_approval` is the firm's, in every offering.
+    """
     require_manager(offering, actor)
-    broker, lowest, highest = broker_of(actor), limits.get("lowest_price"), limits.get("highest_price")
+    broker, controls = broker_of(actor), ["has_guards", "orders_need_approval"]
+    broker.refresh_from_db(fields=controls, from_queryset=Broker.objects.select_for_update(no_key=True))
+    guard, _is_new = Guard.objects.update_or_create(offering=offering, broker=broker, defaults=limits)
+    lowest, highest = guard.lowest_price, guard.highest_price
     if lowest is not None and highest is not None and lowest > highest:
-        raise Refusal(_("El mínimo supera al máximo."), rule=RULE, field="lowest_price")
-    Guard.objects.update_or_create(offering=offering, broker=broker, defaults=limits)
-    is_change = broker.orders_need_approval != needs_approval
-    broker.has_guards, broker.orders_need_approval = True, needs_approval
-    broker.save(update_fields=["has_guards", "orders_need_approval"])
-    if is_change:
+        field = "lowest_price" if "lowest_price" in limits else "highest_price"
+        raise Refusal(_("El mínimo supera al máximo."), rule=RULE, field=field)
+    broker.has_guards = True
+    if needs_approval is not None and needs_approval != broker.orders_need_approval:
+        broker.orders_need_approval = needs_approval
         record_in_market(
             offering.market, APPROVAL_SET, actor=actor, broker=broker.code, required=needs_approval
         )
+    broker.save(update_fields=controls)
 
 
 def send_orders(
@@ -65,8 +73,30 @@ def send_orders(
     """Into the book or, if the firm requires it, to a colleague first."""
     try:
         return _carry_out(offering, inputs, amends, actor, request)
-    except NeedsApproval:
+    except Refusal as refusal:
+        if held := _held_before(offering, inputs, amends, actor, request):
+            return held
+        if not isinstance(refusal, NeedsApproval):
+            raise
         return _hold(offering, inputs, amends, actor, request)
+
+
+def _held_before(
+    offering: Offering, inputs: Sequence[OrderInput], amends: UUID | None, actor: User, request: Request
+) -> PendingEntry | None:
+    """Return the entry that this key made, so that a retry neither revives it nor fails after the close."""
+    if not request.key or request.key_names_content:
+        return None
+    entries = PendingEntry.objects.filter(offering=offering, broker=actor.broker_id, request_key=request.key)
+    entry = entries.order_by("created_at").last()
+    if entry:
+        _require_same(entry, inputs, amends)
+    return entry
+
+
+def _require_same(entry: PendingEntry, inputs: Sequence[OrderInput], amends: UUID | None) -> None:
+    if (entry.orders, entry.amends) != (plain([orders.as_stored(order) for order in inputs]), amends):
+        raise Conflict(KEY_REUSED)
 
 
 def _carry_out(
@@ -89,8 +119,7 @@ def _hold(
         status=Status.WAITING,
         defaults={"author": actor, "orders": stored, "amends": amends, "created_at": offering.now()},
     )
-    if entry.orders != stored:
-        raise Conflict(orders.KEY_REUSED)
+    _require_same(entry, inputs, amends)
     if is_new:
         subject = fill(_("%(code)s: una orden espera su aprobación"), code=offering.code)
         notify(

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -19,12 +19,11 @@ from auctions.selectors.guards import RULE as GUARD_RULE
 from auctions.selectors.guards import guard_of, guard_problems, needs_approval
 from auctions.selectors.offerings import require_tradable
 from auctions.selectors.orders import BookView
-from auctions.selectors.schedule import next_step
 from auctions.services import book
+from auctions.services.arrivals import delay_close
 from auctions.services.versions import (
     append_each,
     append_versions,
-    arrivals_lock,
     first_version,
     follow,
     next_version,
@@ -32,17 +31,17 @@ from auctions.services.versions import (
 from auctions.services.writing import Write, writing
 from brokers import clock
 from brokers.access import broker_of
+from brokers.arrival import current_arrival
 from brokers.database.groups import Groups
-from brokers.database.named_locks import held_with_others
 from brokers.database.prepared import SEVERAL, Given, PreparedLookup, PreparedQuery
 from brokers.evidence.canonical import digest
 from brokers.models import Broker, User
 from brokers.refusals import Conflict, Problem, Refusal, refuse_if_any
+from brokers.services.idempotency import KEY_REUSED
 from brokers.text import fill
 
 logger = logging.getLogger(__name__)
 Status = OrderVersion.Status
-KEY_REUSED = _("Esa clave de idempotencia ya se usó para una solicitud distinta.")
 _BROKERS = PreparedLookup(Broker, "pk")
 _USED_KEYS = PreparedQuery(
     lambda: OrderVersion.objects.filter(request_key__in=Given.several("keys")).values_list("request_key")
@@ -188,12 +187,9 @@ def entry_problems(offering: Offering, broker: Broker, order: OrderInput) -> lis
 @contextmanager
 def arriving(offering: Offering, actor: User, request: Request) -> Iterator[datetime]:
     """Keeps the close waiting for a request that arrived on time. Wrap the reading of a file in it too."""
-    arrived_at = request.arrived_at or clock.now()
+    arrived_at = request.arrived_at or current_arrival() or clock.now()
     require_tradable(offering, actor)
-    # A late request stays out of the way, or a stream of them could put off the close.
-    step = next_step(offering)
-    is_late = step is not None and step.waits_for_orders and arrived_at + offering.clock_offset > step.at
-    with nullcontext() if is_late else held_with_others(arrivals_lock(offering)):
+    with delay_close(offering, arrived_at):
         yield arrived_at
 
 
@@ -252,7 +248,7 @@ def _approval(write: Write, broker: Broker, request: Request) -> dict[str, str]:
 
 
 class _Retry:
-    """Recognises a request that was already carried out."""
+    """Recognises a request that was already carried out, by the key that its first version stores."""
 
     def __init__(self, offering: Offering, actor: User, key: str, content: object) -> None:
         is_personal = offering.procedure.own_orders_sight == Sight.OWN_ENTRIES

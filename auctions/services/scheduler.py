@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering
 from auctions.selectors import schedule
+from auctions.services.arrivals import arrivals_lock
 from auctions.services.failures import describe_failure
-from auctions.services.versions import arrivals_lock
 from auctions.services.writing import writing
 from brokers import backlog, clock
 from brokers.database.named_locks import held_alone_if_free
@@ -84,22 +84,22 @@ def _problem_with(offering: Offering) -> Text:
 def _run_next_step(offering: Offering) -> bool:
     """Whether to look again."""
     step = schedule.next_step(offering)
-    if not (step and step.waits_for_orders and schedule.due_time(offering, step) <= clock.now()):
-        return _run_if_due(offering, has_waited=False)
-    # An order that arrived on time may still be waiting for a thread or for the lock. The next sweep retries.
+    if not (step and schedule.due_time(offering, step) <= clock.now()):
+        return _run_if_due(offering, waited_for=None)
+    # A write that arrived on time may still be waiting for a thread or for the lock. The next sweep retries.
     if backlog.is_anyone_waiting_from_before(step.at - offering.clock_offset):
         return False
-    with held_alone_if_free(arrivals_lock(offering)) as is_quiet:
-        return is_quiet and _run_if_due(offering, has_waited=True)
+    with held_alone_if_free(arrivals_lock(offering, step)) as is_quiet:
+        return is_quiet and _run_if_due(offering, waited_for=schedule.step_key(step))
 
 
-def _run_if_due(offering: Offering, *, has_waited: bool) -> bool:
+def _run_if_due(offering: Offering, *, waited_for: str | None) -> bool:
     with writing(offering, actor=None) as write:
         locked = write.offering
         step = schedule.next_step(locked)
         if step is None or schedule.due_time(locked, step) + locked.clock_offset > write.now:
             return False
-        if has_waited or not step.waits_for_orders:
+        if schedule.step_key(step) == waited_for:
             step.run(write)
             locked.steps_done = [*locked.steps_done, schedule.step_key(step)]
         return True

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions import display
 from auctions.models import Offering, OrderVersion, Side
 from auctions.procedures.answers import OrderInput
+from auctions.services.arrivals import arrivals_lock as arrivals_lock  # Release 1.0 had it here.
 from auctions.services.order_notices import notify_owners
 from auctions.services.writing import Write
 from brokers.database.bulk import insert_many
@@ -37,11 +38,6 @@ CARRIED_OVER = (
     *("offering_id", "order_id", "broker", "author_id", "is_on_behalf", "investor_id", "investor_identity"),
     *("side", "price", "quantity", "segment", "all_or_none", "reference", "details"),
 )
-
-
-def arrivals_lock(offering: Offering) -> str:
-    """Held, with others, by each request that arrived on time and is not yet in the book."""
-    return f"arrivals:{offering.pk}"
 
 
 def first_version(offering: Offering, order: OrderInput, *, broker: Broker, author: User) -> OrderVersion:

@@ -1,7 +1,7 @@
 """The shape of every write: read the clock, open a transaction, lock the offering, record the event."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -12,9 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from auctions.models import Offering, Phase
 from auctions.selectors import schedule
 from auctions.selectors.parties import role_on
+from auctions.services.arrivals import delay_next_step
 from auctions.signals import phase_changed
 from brokers import clock
 from brokers.access import NOT_YOUR_ROLE
+from brokers.arrival import current_arrival
 from brokers.database.prepared import PreparedLookup
 from brokers.models import AuditEvent, Role, User
 from brokers.refusals import Forbidden, Refusal
@@ -76,9 +78,14 @@ class Write:
 
 @contextmanager
 def writing(offering: Offering, *, actor: User | None, arrived_at: datetime | None = None) -> Iterator[Write]:
-    """Yields a fresh, locked copy. The caller's copy is brought up to date only if all goes well."""
-    moment = arrived_at or clock.now()
-    with transaction.atomic():
+    """Yield a fresh, locked copy. The caller's copy is brought up to date only if all goes well.
+
+    A person's write is timed by its request's arrival, and the next step waits for it. A caller that passes
+    `arrived_at` has seen to the waiting.
+    """
+    is_arriving = actor is not None and arrived_at is None
+    moment = (current_arrival() if is_arriving else arrived_at) or clock.now()
+    with delay_next_step(offering) if is_arriving else nullcontext(), transaction.atomic():
         locked = lock_offering(offering)
         write = Write(locked, actor, moment + locked.clock_offset)
         yield write

@@ -1,5 +1,7 @@
 """The one page behind every action's button."""
 
+from contextlib import nullcontext
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.urls import path, reverse
@@ -7,9 +9,11 @@ from django.urls import path, reverse
 from auctions.forms.actions import ActionForm
 from auctions.models import Offering
 from auctions.selectors.offerings import offering_or_404
-from auctions.services.actions import action_or_404
-from auctions.services.writing import Write
+from auctions.services.actions import Action, action_or_404
+from auctions.services.arrivals import delay_next_step
 from auctions.views.frame import offering_page
+from brokers.keyed_requests import new_form_key, submit_once
+from brokers.models import User
 from brokers.views.access import signed_in
 from brokers.views.forms import posted, shown_in
 from brokers.views.redirects import go_to
@@ -19,7 +23,12 @@ def act(request: HttpRequest, code: str, name: str) -> HttpResponse:
     user = signed_in(request)
     offering = offering_or_404(user, code)
     action = action_or_404(offering, name)
-    action.check(Write(offering, user, offering.now()))
+    with delay_next_step(offering) if request.method == "POST" else nullcontext():
+        return submit_once(request, user, lambda: _respond(request, user, offering, action))
+
+
+def _respond(request: HttpRequest, user: User, offering: Offering, action: Action) -> HttpResponse:
+    action.check_now(offering, user)
     # The revision is the one on the page that led here.
     initial = {name: request.GET[name] for name in ("revision", *action.prefilled) if name in request.GET}
     form = ActionForm(
@@ -31,7 +40,8 @@ def act(request: HttpRequest, code: str, name: str) -> HttpResponse:
             messages.success(request, str(action.done))
             shown = outcome if isinstance(outcome, Offering) else offering
             return go_to(request, reverse(action.leads_to, args=[shown.code]))
-    return offering_page(request, offering, "offerings/action.html", {"form": form, "action": action})
+    context = {"form": form, "action": action, "idempotency_key": new_form_key()}
+    return offering_page(request, offering, "offerings/action.html", context)
 
 
 urlpatterns = [path("ofertas/<slug:code>/acciones/<slug:name>/", act, name="offering_action")]

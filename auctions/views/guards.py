@@ -26,7 +26,7 @@ def edit_guards(request: HttpRequest, code: str) -> HttpResponse:
     )
     if form.is_valid():
         with shown_in(form):
-            guards.set_guards(offering, actor=user, **form.cleaned_data)
+            guards.set_guards(offering, actor=user, **form.controls())
             messages.success(request, _("Se guardaron los controles de su firma."))
             return redirect("orders", code)
     return form_page(

@@ -1,15 +1,20 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from typing import Any, TypeVar
 
 from django.db.models import QuerySet
+from django.http import HttpResponse
 from rest_framework.exceptions import NotAuthenticated, ParseError
 from rest_framework.generics import GenericAPIView
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from brokers.access import market_of
 from brokers.api.codec import BAD_CHARACTER
 from brokers.forms.base import MarketForm
+from brokers.keyed_requests import call_once, header_key
 from brokers.models import Market, User
 
 Form = TypeVar("Form", bound=MarketForm)
@@ -22,6 +27,11 @@ class Endpoint(GenericAPIView):
     filterset_class: Any = None
     # The keys of a paged queryset: never null, and unique when taken together.
     ordering: Sequence[str] = ("pk",)
+    # Every write takes an `Idempotency-Key`, which is stored in one transaction around its handler.
+    # Set this where running twice is harmless, and a transaction that long would hold others up.
+    is_safe_to_repeat = False
+    # Set this where the service stores the key with what it writes, as orders do.
+    stores_its_key = False
 
     @property
     def actor(self) -> User:
@@ -37,6 +47,25 @@ class Endpoint(GenericAPIView):
         super().initial(request, *arguments, **options)
         if "\x00" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             raise ParseError(BAD_CHARACTER)
+        method = str(request.method).lower()
+        is_write = request.method not in SAFE_METHODS and method in self.http_method_names
+        if is_write and hasattr(self, method) and not self.stores_its_key:
+            # The framework looks the handler up next, now that the caller is known.
+            setattr(self, method, partial(self._write, getattr(self, method)))
+
+    def delay_deadline(self, **path: Any) -> AbstractContextManager[object]:
+        """Return what keeps a deadline waiting for this write. It is entered before any transaction."""
+        return nullcontext()
+
+    def _write(self, handler: Callable[..., HttpResponse], request: Request, **path: Any) -> HttpResponse:
+        def rendered() -> HttpResponse:
+            response = self.finalize_response(request, handler(request, **path))
+            return response.render() if isinstance(response, Response) else response
+
+        with self.delay_deadline(**path):
+            if not (isinstance(request.user, User) and header_key(request._request)):
+                return handler(request, **path)
+            return call_once(request._request, self.actor, rendered, is_safe_to_repeat=self.is_safe_to_repeat)
 
     def form(self, form_class: type[Form], **options: Any) -> Form:
         """The page's own form, bound to this call's body. The market is the caller's unless given."""

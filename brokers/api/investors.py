@@ -97,6 +97,8 @@ class InvestorImport(Endpoint):
 
 
 class InvestorImportPreview(Endpoint):
+    is_safe_to_repeat = True
+
     @extend_schema(
         summary="Check a spreadsheet of investors, changing nothing",
         request=form_request(InvestorUploadForm),

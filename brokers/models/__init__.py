@@ -1,6 +1,7 @@
 from brokers.models.audit import AuditEvent
 from brokers.models.failures import Failure
 from brokers.models.history import AppendOnly
+from brokers.models.idempotency import IdempotentRequest
 from brokers.models.installation import DemoMark
 from brokers.models.invitations import Invitation
 from brokers.models.limits import LimitIncrease, LimitUse, SettlementLimit
@@ -20,6 +21,7 @@ __all__ = [
     "Counter",
     "DemoMark",
     "Failure",
+    "IdempotentRequest",
     "Investor",
     "Invitation",
     "KnownHolidays",

@@ -4,7 +4,6 @@ from datetime import date
 from typing import Any
 
 from django.db import IntegrityError, transaction
-from django.dispatch import Signal
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -15,6 +14,7 @@ from brokers.refusals import Conflict, Refusal
 from brokers.selectors.market import managed_market
 from brokers.services.audit import event_kind, record_in_market
 from brokers.services.notices import notify
+from brokers.signals import broker_suspended
 from brokers.text import Text, fill
 from brokers.webhooks.outbox import emit, webhook_topic
 
@@ -26,8 +26,6 @@ STANDING_TOPIC = webhook_topic("broker.standing_changed", _("Suspensión o rehab
 EDITABLE = ("name", "address", "telephone", "custody_account")
 STANDING = ["is_suspended", "suspension_reason", "suspended_until"]
 LONGEST_REASON = 500
-# Sent with `broker`, inside the transaction that suspends it. A receiver must take no offering's lock.
-broker_suspended = Signal()
 
 
 @transaction.atomic

@@ -84,6 +84,7 @@ class StatementExport(StatementEndpoint):
 
 
 class Replies(Endpoint):
+    is_safe_to_repeat = True
     serializer_class = RepliesSummarySerializer
 
     @extend_schema(summary="Upload the depository's replies", request=form_request(RepliesForm))

@@ -1,3 +1,4 @@
+from contextlib import AbstractContextManager
 from typing import Any
 
 from django.http import FileResponse, Http404
@@ -9,6 +10,7 @@ from rest_framework.response import Response
 
 from auctions.api.actions import DescribedSerializer
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
+from auctions.services.arrivals import delay_next_step
 from brokers.api.schema import TABLE_DOWNLOAD, fields_schema, file_responses
 from brokers.api.serializers import ExactDecimal, RowSerializer
 from settlement import files
@@ -144,6 +146,9 @@ class OneTrade(OfferingEndpoint):
 
 class TradeAction(OfferingEndpoint):
     serializer_class = TradeDetailSerializer
+
+    def delay_deadline(self, **values: Any) -> AbstractContextManager[object]:
+        return delay_next_step(selectors.trade_or_404(self.actor, values["reference"]).offering)
 
     @extend_schema(summary="Do an action on a trade", request={"application/json": ANY_OBJECT})
     def post(self, request: Request, reference: str, name: str) -> Response:

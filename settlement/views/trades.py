@@ -1,6 +1,7 @@
 """The board, an offering's trades, and one trade with what can be done to it."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 
 from django.contrib import messages
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
@@ -11,12 +12,14 @@ from django.views.decorators.http import require_POST, require_safe
 
 from auctions.models import Offering
 from auctions.selectors.offerings import offering_or_404
+from auctions.services.arrivals import delay_next_step
 from auctions.views.frame import offering_page
 from brokers import formats
 from brokers.access import market_of, require_role
 from brokers.calendars import ONE_DAY
 from brokers.dashboard import Task
 from brokers.downloads import urls_by_format
+from brokers.keyed_requests import new_form_key, submit_once
 from brokers.models import Role, User, Viewer
 from brokers.views.access import signed_in
 from brokers.views.forms import form_page, posted, shown_in
@@ -24,7 +27,7 @@ from brokers.views.listing import page_of
 from settlement import files
 from settlement.forms import TradeActionForm, TradeFilter
 from settlement.messages.instructions import as_sese023, as_table
-from settlement.models import Default, Ledger
+from settlement.models import Default, Ledger, Trade
 from settlement.selectors import trades as selectors
 from settlement.services import trades as services
 from settlement.services.actions import BY_NAME, offered_on
@@ -112,6 +115,11 @@ def act(request: HttpRequest, reference: str, name: str) -> HttpResponse:
     found = selectors.trade_or_404(user, reference)
     if name not in BY_NAME:
         raise Http404
+    with delay_next_step(found.offering) if request.method == "POST" else nullcontext():
+        return submit_once(request, user, lambda: _action_page(request, user, found, name))
+
+
+def _action_page(request: HttpRequest, user: User, found: Trade, name: str) -> HttpResponse:
     action = BY_NAME[name]
     action.require(found, user)
     form = TradeActionForm(posted(request), trade=found, action=action)
@@ -123,7 +131,13 @@ def act(request: HttpRequest, reference: str, name: str) -> HttpResponse:
     quantity = formats.number(found.quantity, found.market)
     lead = f"{found.reference} · {found.security.symbol} · {quantity}. {action.explanation}"
     return form_page(
-        request, form, title=action.label, lead=lead, submit=action.label, cancel_url=found.get_absolute_url()
+        request,
+        form,
+        title=action.label,
+        lead=lead,
+        submit=action.label,
+        cancel_url=found.get_absolute_url(),
+        idempotency_key=new_form_key(),
     )
 
 
