@@ -1,29 +1,47 @@
-from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models.functions import Concat
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Alert, Offering, Phase
 from auctions.models.offerings import FINISHED, LIVE, UNPUBLISHED
 from auctions.selectors.alerts import alerts_for
+from auctions.selectors.parties import issuer_is_client
 from brokers.access import require_role
-from brokers.models import Role, User, Viewer
+from brokers.models import AuditEvent, Role, User, Viewer
 from brokers.models.users import TRADING_ROLES
 from brokers.refusals import Refusal
 
 
 def visible_offerings(viewer: Viewer) -> QuerySet[Offering]:
-    """A draft is its colocador's and its issuer's, and the exchange's once sent."""
+    """Return the published offerings, and the drafts that the viewer may read.
+
+    A draft is read by its colocador, by an issuer whose own offer it is, and by the exchange once sent.
+    """
     visible = Q(published_on__isnull=False)
     if isinstance(viewer, User) and viewer.is_active:
         if viewer.role == Role.COLOCADOR:
             visible |= Q(colocador=viewer.broker_id)
         elif viewer.role == Role.ISSUER:
-            visible |= Q(market=viewer.market_id, security__issuer__in=viewer.issuers.all())
+            visible |= Q(pk__in=_drafts_of_issuer(viewer))
         elif viewer.role in (Role.EXCHANGE, Role.REGULATOR):
-            visible |= Q(market=viewer.market_id) & Q(
-                phase__in=[Phase.SUBMITTED, Phase.RETURNED, Phase.BLOCKED]
-            )
+            visible |= Q(market=viewer.market_id) & _sent_to_the_exchange()
     return Offering.objects.filter(visible).select_related("market", "colocador", "security__issuer")
+
+
+def _drafts_of_issuer(user: User) -> list[int]:
+    drafts = Offering.objects.filter(
+        market=user.market_id, security__issuer__in=user.issuers.all(), published_on=None
+    )
+    return [draft.pk for draft in drafts if issuer_is_client(draft)]
+
+
+def _sent_to_the_exchange() -> Q:
+    # A draft that runs out of time is blocked even if it never left the colocador.
+    submissions = AuditEvent.objects.filter(
+        chain=Concat(Value("offering:"), OuterRef("code")), is_sealed=False, kind="aviso.submitted"
+    )
+    return Q(phase__in=[Phase.SUBMITTED, Phase.RETURNED]) | Q(Exists(submissions), phase=Phase.BLOCKED)
 
 
 def offering_or_404(viewer: Viewer, code: str) -> Offering:

@@ -6,28 +6,46 @@ from auctions.models import Offering, OrderVersion
 from brokers.access import role_in
 from brokers.models import Role, User, Viewer
 
+ISSUERS_OWN_OFFERS = ("primary", "ipo")
+
+
+def issuer_is_client(offering: Offering) -> bool:
+    """Return whether the colocador acts for the issuer, and not for a shareholder or a buyer (OPA-9)."""
+    stated = offering.stated_terms
+    if "offer_type" not in stated and "quantity" not in stated:
+        return False  # A blank draft does not say yet whose offer it is.
+    return offering.terms.offer_type in ISSUERS_OWN_OFFERS or bool(stated.get("issuer_is_offeror"))
+
 
 def role_on(offering: Offering, viewer: Viewer) -> Role | None:
-    """Another firm's colocador is here a plain broker, and another issuer is the public."""
+    """Return the viewer's role in this offering, or None for the public.
+
+    Another firm's colocador is a plain broker. An issuer is the public unless the offer is its own.
+    """
     role = role_in(viewer, offering.market_id)
     if role is None or not isinstance(viewer, User):
         return None
     if role == Role.COLOCADOR and viewer.broker_id != offering.colocador_id:
         return Role.BROKER
-    if role == Role.ISSUER and not viewer.issuers.filter(pk=offering.security.issuer_id).exists():
-        return None
+    if role == Role.ISSUER:
+        is_client = (
+            issuer_is_client(offering) and viewer.issuers.filter(pk=offering.security.issuer_id).exists()
+        )
+        return role if is_client else None
     return role
 
 
 def users_with_role(offering: Offering, *roles: Role) -> QuerySet[User]:
-    """Those whose `role_on` the offering is one of these."""
+    """Return the users whose `role_on` the offering is one of these."""
+    nobody = Q(pk__in=[])
+    is_issuer = Q(role=Role.ISSUER, issuers=offering.security.issuer_id)
     is_colocador = Q(role=Role.COLOCADOR, broker=offering.colocador_id)
     conditions = {
         Role.COLOCADOR: is_colocador,
         Role.BROKER: Q(broker__isnull=False) & ~is_colocador,
-        Role.ISSUER: Q(role=Role.ISSUER, issuers=offering.security.issuer_id),
+        Role.ISSUER: is_issuer if issuer_is_client(offering) else nobody,
     }
-    wanted = Q(pk__in=[])
+    wanted = nobody
     for role in roles:
         wanted |= conditions.get(role, Q(role=role))
     return User.objects.filter(wanted, market=offering.market_id, is_active=True).distinct()
