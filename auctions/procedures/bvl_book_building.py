@@ -40,7 +40,8 @@ class BookBuildingTerms(lima.LimaTerms):
         kind=takers.SEGMENTS,
         help=_(
             "Los criterios se fijan por segmento. Basta el nombre; con un mínimo, el segmento toma el precio "
-            "que formen los demás."
+            "que formen los demás. Si cierra después del libro y no indica su liquidación, el aviso llevará "
+            "la primera fecha permitida."
         ),
     )
     settlement_agreement = Term(
@@ -80,6 +81,10 @@ class BookBuilding(lima.LimaProcedure[BookBuildingTerms]):
         yield Check(
             "BB-9", _("Los segmentos tomadores de precio, si los hay, son viables"), takers.aviso_problems
         )
+
+    def on_publication(self, write: Write) -> None:
+        super().on_publication(write)
+        takers.state_settlement_days(write.offering)
 
     def window(self, offering: Offering, segment: str = "") -> Window:
         return takers.window(offering, segment, super().window(offering))

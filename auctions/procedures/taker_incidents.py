@@ -8,19 +8,18 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering, Phase
 from auctions.procedures import takers
+from auctions.selectors.settlement_days import settlement_after
 from auctions.services import incidents
 from auctions.services.actions import action, reason_field
 from auctions.services.publication import replace_aviso
-from auctions.services.seals import seal_book
 from auctions.services.writing import Write
 from brokers import formats
 from brokers.forms.fields import MomentField
 from brokers.models import Role
 from brokers.refusals import Refusal
-from brokers.services.audit import event_kind
 from brokers.text import fill
 
-CANCELLED = event_kind("takers.cancelled", _("Se canceló el tramo de los tomadores de precio"))
+CANCELLED = takers.CANCELLED
 AFTER_THE_CLOSE: dict[str, Any] = {
     "roles": [Role.EXCHANGE],
     "phases": [Phase.CLOSED, Phase.INSTRUCTED, Phase.PRICED],
@@ -46,8 +45,12 @@ def _move_close(write: Write, closes_at: datetime, reason: str, rule: str) -> No
         raise Refusal(
             _("El nuevo cierre debe ser futuro y posterior al vigente."), rule=rule, field="closes_at"
         )
+    rows = takers.takers_of(offering)
+    moved = [name for name in waiting if rows[name]["closes_at"] <= closes_at]
+    # They now share an adjudication, and so a settlement day.
+    settles_on = max(settlement_after(offering, closes_at, rows[name]["settles_on"]) for name in moved)
     segments = [
-        row | {"closes_at": max(row["closes_at"], closes_at)} if row["name"] in waiting else row
+        row | {"closes_at": closes_at, "settles_on": settles_on} if row["name"] in moved else row
         for row in offering.terms.segments
     ]
     incidents.refuse_new_problems(offering, {"segments": segments}, rule=rule, field="closes_at")
@@ -125,9 +128,7 @@ def resume_takers(write: Write, reason: str, closes_at: datetime | None = None) 
     tone="danger",
 )
 def cancel_takers(write: Write, reason: str) -> None:
-    seal_book(write)
-    write.move_to(Phase.ADJUDICATED, CANCELLED, reason=reason)
-    incidents.tell_the_market(write, _("tramo de los tomadores cancelado"), reason)
+    takers.cancel_open_segments(write, reason)
 
 
 ACTIONS = [resume_takers, extend_takers, suspend_takers, cancel_takers]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 
 from django.utils.translation import gettext_lazy as _
@@ -14,11 +14,16 @@ from auctions.models.decisions import Choice
 from auctions.procedures import aviso_checks
 from auctions.procedures.answers import Step, Window
 from auctions.selectors.orders import engine_orders
-from auctions.services import adjudication
+from auctions.selectors.settlement_days import maturity_problems, settlement_after
+from auctions.services import adjudication, incidents
+from auctions.services.drafts import apply_terms
+from auctions.services.seals import seal_book
 from auctions.services.writing import Write
 from auctions.terms import kinds
 from auctions.terms.common import LIMA_PRORATA, SEGMENT_NAME
+from brokers import formats
 from brokers.refusals import Problem
+from brokers.services.audit import event_kind
 from brokers.text import Text, fill
 
 SEGMENTS = kinds.rows(
@@ -27,7 +32,9 @@ SEGMENTS = kinds.rows(
     prorata=kinds.Column(LIMA_PRORATA, _("Su prorrateo"), is_required=False),
     opens_at=kinds.Column(kinds.MOMENT, _("Su apertura"), is_required=False),
     closes_at=kinds.Column(kinds.MOMENT, _("Su cierre"), is_required=False),
+    settles_on=kinds.Column(kinds.DAY, _("Su liquidación"), is_required=False),
 )
+CANCELLED = event_kind("takers.cancelled", _("Se canceló el tramo de los tomadores de precio"))
 STILL_TAKING = (Phase.PUBLISHED, Phase.OPEN, Phase.CLOSED, Phase.INSTRUCTED, Phase.PRICED)
 
 
@@ -72,8 +79,9 @@ def with_takers(offering: Offering, terms: engine.Terms) -> engine.Terms:
 def aviso_problems(offering: Offering) -> Iterator[Problem]:
     terms, takers = offering.terms, takers_of(offering)
     for row in terms.segments:
-        for message in _row_faults(offering, row):
+        for message in (*_row_faults(offering, row), *_settlement_faults(offering, row)):
             yield Problem(fill("%(name)s: %(fault)s", name=row["name"], fault=message), field="segments")
+    yield from _closing_together_settle_together(offering)
     if takers and len(takers) == len(terms.segments):
         yield Problem(_("Al menos un segmento debe formar el precio."), field="segments")
     if sum(row["minimum"] for row in takers.values()) >= terms.quantity:
@@ -92,6 +100,17 @@ def aviso_problems(offering: Offering) -> Iterator[Problem]:
         )
 
 
+def _closing_together_settle_together(offering: Offering) -> Iterator[Problem]:
+    """Segments that close at one moment share an adjudication, which has one settlement day."""
+    rows = takers_of(offering)
+    schedules = {
+        (closes_at, settlement_after(offering, closes_at, rows[name]["settles_on"]))
+        for name, closes_at in _late(offering).items()
+    }
+    if len(schedules) > len(set(_late(offering).values())):
+        yield Problem(_("Los segmentos que cierran a la vez deben liquidar el mismo día."), field="segments")
+
+
 def _row_faults(offering: Offering, row: kinds.Row) -> Iterator[Text]:
     terms, opens_at, closes_at = offering.terms, row["opens_at"], row["closes_at"]
     if not row["minimum"]:
@@ -108,6 +127,27 @@ def _row_faults(offering: Offering, row: kinds.Row) -> Iterator[Text]:
         yield _("debe abrir con el libro o después, y antes de su cierre.")
     for moment in filter(None, (opens_at, closes_at)):
         yield from (each.message for each in aviso_checks.trading_day(offering, moment, "segments"))
+
+
+def _settlement_faults(offering: Offering, row: kinds.Row) -> Iterator[Text]:
+    stated = row["settles_on"]
+    if not (row["minimum"] and row["closes_at"]):
+        if stated:
+            yield _("solo un tomador con cierre propio tiene su propia fecha de liquidación.")
+        return
+    earliest = settlement_after(offering, row["closes_at"])
+    if stated and stated < earliest:
+        yield fill(_("su liquidación no puede ser anterior al %(day)s."), day=formats.day(earliest))
+    elif stated:
+        yield from (each.message for each in aviso_checks.trading_day(offering, stated, "segments"))
+    yield from (each.message for each in maturity_problems(offering, stated or earliest, "BB-9"))
+
+
+def state_settlement_days(offering: Offering) -> None:
+    """Give each late segment that names no settlement day the first one allowed, for the aviso to state."""
+    if _late(offering):
+        rows = [incidents.with_settlement(offering, row) for row in offering.terms.segments]
+        apply_terms(offering, {"segments": rows})
 
 
 def choice_problems(offering: Offering, choice: Choice) -> Iterator[Problem]:
@@ -140,6 +180,11 @@ def adjudicate_first(write: Write, terms: engine.Terms, instruction: Instruction
 
 def _serve(write: Write, *, whole: engine.Terms, closing: list[str]) -> None:
     offering = write.offering
+    settles_on = _settlement_day(write, closing)
+    # An older aviso was never checked for this, and any adjudication may come late.
+    if matured := next(maturity_problems(offering, settles_on, "BB-9"), None):
+        cancel_open_segments(write, matured.message)
+        return
     write.remember(takers_served=[*offering.memo.get("takers_served", ()), *closing])
     earlier, waiting = list(offering.adjudications.all()), still_open(offering)
     placed, price = sum(each.allocated for each in earlier), earlier[0].single_price
@@ -148,4 +193,18 @@ def _serve(write: Write, *, whole: engine.Terms, closing: list[str]) -> None:
     assert terms is not None, "Their minimum was held back."
     orders = engine_orders(OrderVersion.objects.filter(offering=offering, segment__in=closing))
     phase = Phase.PRICED if waiting else Phase.ADJUDICATED
-    adjudication.allocate_and_publish(write, terms, orders, phase=phase, still_open=waiting, closing=closing)
+    adjudication.allocate_and_publish(
+        write, terms, orders, phase=phase, settles_on=settles_on, still_open=waiting, closing=closing
+    )
+
+
+def _settlement_day(write: Write, closing: list[str]) -> date:
+    rows = takers_of(write.offering)
+    return max(settlement_after(write.offering, write.now, rows[name]["settles_on"]) for name in closing)
+
+
+def cancel_open_segments(write: Write, reason: Text) -> None:
+    """End the offering with what it has adjudicated so far. The segments still open get nothing."""
+    seal_book(write)
+    write.move_to(Phase.ADJUDICATED, CANCELLED, reason=str(reason))
+    incidents.tell_the_market(write, _("tramo de los tomadores cancelado"), reason)

@@ -19,6 +19,7 @@ from auctions.models import Instruction, Offering, OrderVersion, Phase, Scenario
 from auctions.models.decisions import Choice
 from auctions.models.orders import OrderVersions
 from auctions.procedures.answers import Sight
+from auctions.selectors.objections import objections_to
 from auctions.selectors.orders import BookView, engine_orders
 from auctions.selectors.parties import role_on
 from auctions.trials import ORDERS_REMEMBERED, FrozenBook, Trial, demand_in, run_trial, weight
@@ -113,6 +114,10 @@ class DeskView:
         book = self.frozen
         refuse_if_any(self.offering.procedure.choice_problems(self.offering, choice))
         return run_trial(book, self._terms(self.completed(choice)))
+
+    def objections(self, trial: Trial) -> list[Problem]:
+        """Return why the trial, which may still be studied, cannot be sent or executed."""
+        return objections_to(trial, self.offering, self.sealed_segments)
 
     def _terms(self, choice: Choice) -> engine.Terms:
         try:

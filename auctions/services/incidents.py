@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django import forms
@@ -12,6 +12,7 @@ from auctions.models import BulletinEntry, Instruction, Offering, Phase
 from auctions.models.offerings import LIVE
 from auctions.selectors.checklist import blocking_problems
 from auctions.selectors.parties import everyone
+from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services.actions import action, reason_field
 from auctions.services.bulletin import announce
 from auctions.services.drafts import apply_terms, draft_offering
@@ -21,7 +22,7 @@ from auctions.terms import kinds
 from auctions.terms.declaration import Section, Use
 from brokers import formats
 from brokers.forms.fields import MomentField
-from brokers.models import Role
+from brokers.models import Market, Role
 from brokers.refusals import Problem, Refusal, refuse_if_any
 from brokers.services.audit import event_kind
 from brokers.text import Text, fill
@@ -38,31 +39,59 @@ def tell_the_market(write: Write, subject: Text, body: Text) -> None:
 
 
 def postponed_to(offering: Offering, closes_at: datetime) -> dict[str, Any]:
-    """The terms for a later close. What followed the close keeps its distance from it."""
+    """Return the terms that change with a later close. What follows the close moves by trading days."""
     terms, market = offering.terms, offering.market
-    delay = closes_at - terms.closes_at
 
     def later(value: Any) -> Any:
-        return value + delay if isinstance(value, datetime) and value >= terms.closes_at else value
+        follows_the_close = isinstance(value, datetime) and value >= terms.closes_at
+        return _moved_with_close(value, terms.closes_at, closes_at, market) if follows_the_close else value
 
-    changes: dict[str, Any] = {
-        name: later(terms.get(name))
-        for name, term in terms.declared().items()
-        if term.kind is kinds.MOMENT and later(terms.get(name)) != terms.get(name)
-    }
+    changes: dict[str, Any] = {}
     for name, term in terms.declared().items():
-        if (
-            term.kind is kinds.DAY
-            and term.section == Section.SCHEDULE
-            and terms.get(name) == market.day_of(terms.closes_at)
-        ):
-            changes[name] = market.day_of(closes_at)
-        rows = terms.get(name) if isinstance(terms.get(name), list) else []
-        if (moved := [{key: later(cell) for key, cell in row.items()} for row in rows]) != rows:
+        value = terms.get(name)
+        if isinstance(value, list):
+            moved = [
+                with_settlement(offering, {key: later(cell) for key, cell in row.items()}) for row in value
+            ]
+        elif term.kind is kinds.DAY and term.section == Section.SCHEDULE:
+            moved = market.day_of(closes_at) if value == market.day_of(terms.closes_at) else value
+        else:
+            moved = later(value)
+        if moved != value:
             changes[name] = moved
-    adjudication_day = market.day_of(terms.adjudicates_at + delay)
-    earliest = offering.procedure.earliest_settlement(offering, adjudication_day)
-    return changes | {"settles_on": max(terms.settles_on, market.calendar.on_or_after(earliest))}
+    changes["settles_on"] = settlement_after(offering, changes["adjudicates_at"])
+    # Where the procedure works these out from the close, as a tender offer's law does, its way holds.
+    trial = copy.copy(offering)
+    apply_terms(trial, changes)
+    derived = offering.procedure.derived_terms(trial)
+    return changes | {name: derived[name] for name in ("adjudicates_at", "settles_on") if name in derived}
+
+
+def with_settlement(offering: Offering, row: kinds.Row) -> kinds.Row:
+    """Return a row of the terms with its settlement day, if it has its own, late enough for its close."""
+    if "settles_on" not in row or not row.get("closes_at"):
+        return row
+    return row | {"settles_on": settlement_after(offering, row["closes_at"], row["settles_on"])}
+
+
+def _moved_with_close(moment: datetime, old_close: datetime, new_close: datetime, market: Market) -> datetime:
+    """Return the moment as many trading days after the new close as it was after the old.
+
+    Its hour moves as the close's does, on the market's own clock, so daylight saving changes nothing.
+    """
+    moment, old_close, new_close = (
+        each.astimezone(market.zone).replace(tzinfo=None) for each in (moment, old_close, new_close)
+    )
+    day, trading_days = old_close.date(), 0
+    while day < moment.date():
+        day, trading_days = market.calendar.shift(day, 1), trading_days + 1
+    hours = new_close - datetime.combine(new_close.date(), old_close.time())
+    if trading_days:
+        # A close at an earlier hour is no reason to bring a later day's step forward into the night.
+        hours = max(hours, timedelta())
+    moved = moment + hours
+    trading_days += (moved.date() - moment.date()).days
+    return market.at(market.calendar.shift(new_close.date(), trading_days), moved.time())
 
 
 def refuse_new_problems(offering: Offering, changes: Mapping[str, Any], *, rule: str, field: str) -> None:
@@ -81,6 +110,7 @@ def _move_close(write: Write, closes_at: datetime, reason: str, rule: str) -> No
             _("El nuevo cierre debe ser futuro y posterior al vigente."), rule=rule, field="closes_at"
         )
     changes = postponed_to(offering, closes_at)
+    refuse_if_any(maturity_problems(offering, changes["settles_on"], rule, "closes_at"))
     refuse_new_problems(offering, changes, rule=rule, field="closes_at")
     body = fill(
         _("Nuevo cierre: %(when)s. %(reason)s"),
@@ -97,7 +127,9 @@ def _extension_fields(offering: Offering) -> dict[str, forms.Field]:
 
 @action(
     label=_("Ampliar la recepción de órdenes"),
-    explanation=_("Se publicará un nuevo aviso. La adjudicación se posterga lo mismo que el cierre."),
+    explanation=_(
+        "Se publicará un nuevo aviso. Lo que sigue al cierre se posterga lo mismo, en días de rueda."
+    ),
     done=_("Se amplió la recepción de órdenes."),
     roles=[Role.EXCHANGE],
     phases=[Phase.OPEN],

@@ -12,6 +12,7 @@ from auctions.procedures.answers import Desk, Step
 from auctions.selectors.desk import DeskView
 from auctions.selectors.orders import BookView
 from auctions.selectors.parties import users_with_role
+from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services import adjudication
 from auctions.services.actions import action, reason_field
 from auctions.services.writing import Write, writing
@@ -20,7 +21,7 @@ from brokers.calendars import ONE_DAY
 from brokers.evidence.canonical import plain
 from brokers.forms.fields import MomentField
 from brokers.models import Role, User
-from brokers.refusals import Conflict, Forbidden, Refusal
+from brokers.refusals import Conflict, Forbidden, Refusal, refuse_if_any
 from brokers.services.audit import event_kind
 from brokers.text import fill
 
@@ -52,9 +53,11 @@ def take_desk(write: Write) -> Desk:
 def send_instruction(offering: Offering, choice: Choice, *, actor: User, note: str = "") -> Instruction:
     with writing(offering, actor=actor) as write:
         desk, locked = take_desk(write), write.offering
-        trial = DeskView(BookView(locked, actor)).trial(choice)
+        view = DeskView(BookView(locked, actor))
+        trial = view.trial(choice)
         if desk.sets_price and choice.price is None:
             raise Refusal(_("Indique el precio o la tasa de adjudicación."), rule=desk.rule, field="price")
+        refuse_if_any(view.objections(trial))
         if not trial.result.allocated and desk.may_declare_void:
             message = _("Con esta instrucción no se adjudica nada. Cámbiela o declare desierta la oferta.")
             raise Refusal(message, rule=desk.rule)
@@ -122,7 +125,17 @@ def _in_review(write: Write, number: int) -> Instruction:
     tone="primary",
 )
 def execute_instruction(write: Write, number: int) -> None:
-    _execute(write, _in_review(write, number))
+    instruction = _in_review(write, number)
+    if not instruction.declares_void:
+        # An order may have been removed since it was sent.
+        view = DeskView(BookView(write.offering, write.user))
+        refuse_if_any(view.objections(view.trial(instruction.choice)))
+    _execute(write, instruction)
+
+
+def _refuse_past_maturity(offering: Offering, adjudicated_at: datetime, field: str = "") -> None:
+    settles_on = settlement_after(offering, adjudicated_at)
+    refuse_if_any(maturity_problems(offering, settles_on, offering.procedure.rules.settlement, field))
 
 
 def _execute(write: Write, instruction: Instruction) -> None:
@@ -132,6 +145,7 @@ def _execute(write: Write, instruction: Instruction) -> None:
     if instruction.declares_void:
         adjudication.declare_void(write, "declared", note=instruction.note, instruction=instruction)
     else:
+        _refuse_past_maturity(write.offering, write.now)
         write.offering.procedure.adjudicate(write)
 
 
@@ -201,6 +215,7 @@ def extend_decision(write: Write, until: datetime, reason: str) -> None:
     offering = write.offering
     if until <= max(end_of_adjudication_day(offering), write.now):
         raise Refusal(_("El nuevo plazo debe ser posterior al vigente."), rule=_rule(offering), field="until")
+    _refuse_past_maturity(offering, until, "until")
     write.remember(decide_until=plain(until))
     write.record(EXTENDED, until=until, reason=reason)
     body = fill(

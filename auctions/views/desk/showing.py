@@ -40,6 +40,7 @@ def figures_of(view: DeskView, trial: Trial) -> dict[str, Any]:
     explainer = Explainer(view.offering, trial.terms, result.prorations, result.book_cutoff)
     return {
         "trial": trial,
+        "objections": view.objections(trial),
         "segments": list(trial.segments.values()) if view.shows_names else [],
         "proceeds": proceeds_of(view.offering, trial.quantity_by_price_paid),
         "void_reason": VOID_REASONS[result.reason] if result.reason else "",

@@ -1,0 +1,26 @@
+"""When an adjudication settles, and whether the security is still there to be delivered."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering
+from brokers import formats
+from brokers.refusals import Problem
+from brokers.text import fill
+
+
+def settlement_after(offering: Offering, adjudicated_at: datetime, stated: date | None = None) -> date:
+    """Return the stated day (by default the aviso's), or the first one allowed if that is later."""
+    market = offering.market
+    earliest = offering.procedure.earliest_settlement(offering, market.day_of(adjudicated_at))
+    return market.calendar.on_or_after(max(offering.terms.settles_on, stated or earliest, earliest))
+
+
+def maturity_problems(offering: Offering, settles_on: date, rule: str, field: str = "") -> Iterator[Problem]:
+    """Yield a problem if the security will have matured by that settlement day."""
+    maturity = offering.security.maturity_date
+    if offering.security.is_debt and maturity and settles_on >= maturity:
+        message = _("Se liquidaría el %(day)s, pero el valor vence el %(maturity)s.")
+        yield Problem(fill(message, day=formats.day(settles_on), maturity=formats.day(maturity)), rule, field)
