@@ -1,4 +1,4 @@
-"""Santiago's tender offer, OPA (OPA-1 to 8). Its parts are in `tender`."""
+"""Santiago's tender offer, OPA (OPA-1 to 9). Its parts are in `tender`."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -13,15 +13,18 @@ from auctions.papers.layout import Part
 from auctions.procedures import aviso_checks
 from auctions.procedures.answers import Check, OrderInput, RuleIds, Step
 from auctions.procedures.base import Procedure
-from auctions.procedures.tender import actions, checks, facts
+from auctions.procedures.tender import actions, backing, checks, facts
 from auctions.procedures.tender import terms as law
+from auctions.selectors.checklist import blocking_problems
 from auctions.selectors.parties import role_on, users_with_role
 from auctions.services import adjudication, incidents
+from auctions.services.drafts import apply_terms
 from auctions.services.writing import Write
 from brokers import formats
 from brokers.models import Role, Viewer
 from brokers.refusals import Problem, refuse_if_any
 from brokers.services.audit import event_kind
+from brokers.services.counters import lock_market
 from brokers.text import fill
 
 WITHDRAWABLE = event_kind(
@@ -77,18 +80,31 @@ class TenderOffer(Procedure[law.TenderTerms]):
                     if competes and check.find is aviso_checks.is_on_time
                     else check
                 )
+        yield Check("OPA-2", _("Recibe aceptaciones hasta su término"), checks.takes_acceptances_to_the_end)
         yield Check("OPA-1", _("El oferente y la cantidad son admisibles"), checks.seeks_what_it_may)
         yield Check("OPA-4", _("Respeta las demás ofertas por estas acciones"), checks.competes_fairly)
+
+    def on_publication(self, write: Write) -> None:
+        super().on_publication(write)
+        # Another offer for these shares may have been approved since the checklist ran.
+        lock_market(write.offering.market)
+        apply_terms(write.offering, {})
+        refuse_if_any(blocking_problems(write.offering))
 
     def needs_investor(self, offering: Offering) -> bool:
         return True
 
     def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
         yield from super().order_problems(offering, order)
-        if order.quantity > self.terms(offering).shares_issued:
-            yield Problem(_("Supera el total de acciones emitidas."), "OPA-5", "quantity")
+        if order.quantity > (most := self.terms(offering).shares_of_others):
+            message = _("Supera las %(most)s acciones que el oferente no controla.")
+            yield Problem(fill(message, most=formats.number(most, offering.market)), "OPA-9", "quantity")
 
     def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
+        self._require_one_per_holder(write, versions)
+        backing.warn_if_newly_unbacked(write, versions)
+
+    def _require_one_per_holder(self, write: Write, versions: Sequence[OrderVersion]) -> None:
         """Truncating per holder needs each holder's shares in one acceptance."""
         if write.offering.terms.prorata != "truncate" or not versions[0].is_live:
             return
@@ -116,6 +132,8 @@ class TenderOffer(Procedure[law.TenderTerms]):
         when = formats.moment(write.offering.terms.adjudicates_at, write.offering.market)
         body = fill(_("Comunique el resultado a más tardar el %(when)s."), when=when)
         write.tell(users_with_role(write.offering, Role.COLOCADOR), _("terminó la vigencia"), body)
+        if excess := backing.unbacked(write.offering):
+            backing.warn_the_exchange(write, excess)
 
     def steps_after_close(self, offering: Offering) -> Iterator[Step]:
         if offering.phase == Phase.CLOSED:
@@ -141,7 +159,12 @@ class TenderOffer(Procedure[law.TenderTerms]):
         if offering.phase == Phase.CLOSED:
             found["may_withdraw"] = offering.now() >= law.withdrawable_from(offering)
             if role_on(offering, viewer) in (Role.COLOCADOR, Role.EXCHANGE, Role.REGULATOR):
-                found["tendered"] = actions.tendered(offering)
+                found |= {
+                    "tendered": backing.tendered(offering),
+                    "has_unbacked": bool(backing.unbacked(offering)),
+                }
+        elif offering.phase in checks.IN_FORCE and role_on(offering, viewer) == Role.EXCHANGE:
+            found["has_unbacked"] = bool(backing.unbacked(offering))
         return found
 
 

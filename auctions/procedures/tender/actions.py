@@ -7,9 +7,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions import display
-from auctions.models import Offering, OrderVersion, Phase
+from auctions.models import Offering, Phase
 from auctions.procedures.order_checks import price_faults
 from auctions.procedures.tender import terms as law
+from auctions.procedures.tender.backing import require_backed, tendered
 from auctions.procedures.tender.checks import first_offer
 from auctions.procedures.tender.terms import last_day, terms_of
 from auctions.services import adjudication
@@ -22,6 +23,7 @@ from brokers.forms.fields import DayField, NumberField, QuantityField
 from brokers.models import Role
 from brokers.refusals import Problem, Refusal, refuse_if_any
 from brokers.services.audit import event_kind
+from brokers.services.counters import lock_market
 from brokers.text import fill
 
 ACCEPTED = event_kind("tender.accepted", _("El oferente comunicó el resultado de la oferta"))
@@ -29,13 +31,17 @@ adjudication.VOID_REASONS["condition_failed"] = _("No se cumplió una condición
 WHILE_IN_FORCE = {"roles": [Role.COLOCADOR], "phases": [Phase.PUBLISHED, Phase.OPEN]}
 
 
-def tendered(offering: Offering) -> int:
-    return sum(OrderVersion.objects.filter(offering=offering).live().values_list("quantity", flat=True))
-
-
 def _require_unexpired(write: Write, rule: str) -> None:
     if write.now > write.offering.terms.closes_at:
         raise Refusal(_("La oferta ya venció."), rule=rule)
+
+
+def _may_be_extended(offering: Offering) -> bool:
+    """Return whether it has its one extension left, or must catch up again with the first offer."""
+    if not offering.memo.get("is_extended"):
+        return True
+    first = first_offer(offering)
+    return first is not None and last_day(first) > last_day(offering)
 
 
 @action(
@@ -43,7 +49,7 @@ def _require_unexpired(write: Write, rule: str) -> None:
     explanation=_("Solo puede prorrogarse una vez. Se publicará un nuevo aviso."),
     done=_("La oferta fue prorrogada."),
     fields=lambda _offering: {"ends_on": DayField(label=_("Nuevo último día de vigencia"))},
-    applies=lambda offering: not offering.memo.get("is_extended"),
+    applies=_may_be_extended,
     rule="OPA-2",
     **WHILE_IN_FORCE,
 )
@@ -95,6 +101,8 @@ def improve_offer(write: Write, price: Decimal | None = None, quantity: int | No
         raise Refusal(_("Solo puede subir el precio o el máximo de acciones."), rule="OPA-3", field=field)
     refuse_if_any(Problem(fault, "OPA-3", "price") for fault in price_faults(offering, price))
     changes = {"fixed_price": price, "quantity": quantity}
+    # The offeror's other small offers count too, and one may be growing at this moment.
+    lock_market(offering.market)
     refuse_new_problems(offering, changes, rule="OPA-1", field="quantity")
     reason = fill(
         _("Ofrece %(price)s por acción, por hasta %(quantity)s acciones. Rige para toda aceptación."),
@@ -133,6 +141,7 @@ def _outcome_fields(offering: Offering) -> dict[str, forms.Field]:
 )
 def report_acceptance(write: Write, settles_for_less: bool = False) -> None:
     _require_in_time(write)
+    require_backed(write.offering)
     write.record(ACCEPTED, settles_for_less=settles_for_less)
     if tendered(write.offering) < terms_of(write.offering).minimum_tendered and not settles_for_less:
         adjudication.declare_void(write, "below_minimum")

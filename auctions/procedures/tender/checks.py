@@ -13,7 +13,9 @@ from auctions.procedures.aviso_checks import trading_day
 from auctions.procedures.tender import terms as law
 from auctions.procedures.tender.terms import last_day, terms_of
 from brokers import formats
-from brokers.refusals import Problem
+from brokers.identity import normalise_number
+from brokers.models import Investor
+from brokers.refusals import Problem, Refusal
 from brokers.text import fill
 
 IN_FORCE = (Phase.PUBLISHED, Phase.OPEN, Phase.SUSPENDED)
@@ -45,21 +47,51 @@ def last_publication_day(offering: Offering) -> date:
     return min(first_day, last_day(first) - timedelta(days=offering.setting(law.COMPETING_LEAD)))
 
 
+def live_offers_of_offeror(offering: Offering) -> list[Offering]:
+    """Return the offeror's other published offers for these shares that have no result yet."""
+    offeror = _offeror(offering)
+    return [other for other in other_offers(offering).filter(phase__in=LIVE) if _offeror(other) == offeror]
+
+
+def _offeror(offering: Offering) -> str:
+    return str(rut.compact(terms_of(offering).offeror_tax_id)).lstrip("0")
+
+
 def seeks_what_it_may(offering: Offering) -> Iterator[Problem]:
     terms, security = terms_of(offering), offering.security
-    if not security.is_share or not security.outstanding:
+    issued = terms.shares_issued if offering.is_public else security.outstanding
+    if not security.is_share or not issued:
         yield Problem(_("El valor debe ser una acción, con su número de acciones emitidas registrado."))
         return
-    percent = offering.setting(law.SMALL_PERCENT)
-    if terms.is_small and terms.quantity * 100 > security.outstanding * percent:
-        message = _("Una oferta menor no puede superar el %(percent)s de las acciones emitidas.")
-        yield Problem(fill(message, percent=formats.percent(percent, offering.market)), field="quantity")
-    if terms.quantity + terms.shares_held > security.outstanding:
+    if terms.quantity + terms.shares_held > issued:
         yield Problem(_("Con las que ya controla, supera las acciones emitidas."), field="quantity")
     if terms.minimum_tendered > terms.quantity:
         yield Problem(_("El mínimo supera el máximo a adquirir."), "OPA-6", "minimum_tendered")
-    if not rut.is_valid(terms.offeror_tax_id):
+    if terms.is_small:
+        yield from _stays_small(offering, issued)
+    try:
+        normalise_number(offering.market.country, Investor.Document.TAX_ID, terms.offeror_tax_id)
+    except Refusal:
         yield Problem(_("No es un RUT válido."), field="offeror_tax_id")
+
+
+def _stays_small(offering: Offering, issued: int) -> Iterator[Problem]:
+    quantity, market, percent = offering.terms.quantity, offering.market, offering.setting(law.SMALL_PERCENT)
+    if quantity * 100 > issued * percent:
+        message = _("Una oferta menor no puede superar el %(percent)s de las acciones emitidas.")
+        yield Problem(fill(message, percent=formats.percent(percent, market)), field="quantity")
+        return
+    others = [other for other in live_offers_of_offeror(offering) if terms_of(other).is_small]
+    total = quantity + sum(other.terms.quantity for other in others)
+    if total * 100 > issued * percent:
+        message = _(
+            "Con %(codes)s, las ofertas menores vigentes de este oferente suman %(total)s acciones: "
+            "más del %(percent)s de las emitidas."
+        )
+        figures = {"total": formats.number(total, market), "percent": formats.percent(percent, market)}
+        yield Problem(
+            fill(message, codes=", ".join(other.code for other in others), **figures), field="quantity"
+        )
 
 
 def runs_its_term(offering: Offering) -> Iterator[Problem]:
@@ -67,20 +99,47 @@ def runs_its_term(offering: Offering) -> Iterator[Problem]:
     terms = terms_of(offering)
     yield from trading_day(offering, terms.opens_at, "opens_at")
     yield from trading_day(offering, terms.closes_at, "ends_on")
+    days = (last_day(offering) - offering.market.day_of(terms.opens_at)).days + 1
     if terms.closes_at <= terms.opens_at:
         yield Problem(_("El término debe ser posterior al inicio."), field="ends_on")
-    longest = offering.setting(law.LONGEST_TERM)
-    if offering.is_public and not terms.is_small:
+    elif offering.is_public:
         # Not even an incident takes it past the longest term and extension together.
-        most = longest + offering.setting(law.LONGEST_EXTENSION)
-        if (last_day(offering) - offering.market.day_of(terms.opens_at)).days >= most:
+        most = offering.setting(law.LONGEST_TERM) + offering.setting(law.LONGEST_EXTENSION)
+        if days > most and not terms.is_small:
             yield Problem(
                 fill(_("No puede durar más de %(days)s días en total."), days=most), field="ends_on"
             )
-    if offering.is_public or terms.is_small or first_offer(offering):
-        return
-    shortest = longest if terms.has_depositary_holders else offering.setting(law.SHORTEST_TERM)
-    days = (terms.ends_on - offering.market.day_of(terms.opens_at)).days + 1
+    elif terms.is_small:
+        yield from _small_term(offering, days)
+    elif first := first_offer(offering):
+        yield from _competing_term(offering, days, first)
+    else:
+        yield from _ordinary_term(offering, days)
+
+
+def _small_term(offering: Offering, days: int) -> Iterator[Problem]:
+    latest = offering.setting(law.ONE_DAY_OPENING)
+    if days == 1 and offering.terms.opens_at > offering.market.at(last_day(offering), latest):
+        message = _(
+            "Debe durar al menos un día: si termina el mismo día, empiece a más tardar a las %(hour)s."
+        )
+        yield Problem(fill(message, hour=f"{latest:%H:%M}"), "OPA-1", "opens_at")
+
+
+def _competing_term(offering: Offering, days: int, first: Offering) -> Iterator[Problem]:
+    shortest, longest = offering.setting(law.COMPETING_LEAD), offering.setting(law.LONGEST_TERM)
+    # It may outlast the usual term only by keeping up with a first offer that was extended.
+    longest = max(longest, (last_day(first) - offering.market.day_of(first.terms.opens_at)).days + 1)
+    if not shortest <= days <= longest:
+        message = _(
+            "Dura %(days)s días y una oferta competidora debe durar entre %(shortest)s y %(longest)s."
+        )
+        yield Problem(fill(message, days=days, shortest=shortest, longest=longest), "OPA-4", "opens_at")
+
+
+def _ordinary_term(offering: Offering, days: int) -> Iterator[Problem]:
+    longest = offering.setting(law.LONGEST_TERM)
+    shortest = longest if terms_of(offering).has_depositary_holders else offering.setting(law.SHORTEST_TERM)
     if not shortest <= days <= longest:
         exact = _("Dura %(days)s días y, por haber entidades depositarias, debe durar %(longest)s.")
         between = _("Dura %(days)s días y debe durar entre %(shortest)s y %(longest)s.")
@@ -90,14 +149,28 @@ def runs_its_term(offering: Offering) -> Iterator[Problem]:
         yield Problem(message, field="ends_on")
 
 
+def takes_acceptances_to_the_end(offering: Offering) -> Iterator[Problem]:
+    """Yield what is wrong with the daily hours, which must reach the hour at which the offer ends."""
+    terms = offering.terms
+    if terms.daily_from is None and terms.daily_until is None:
+        return
+    if terms.daily_from is None or terms.daily_until is None:
+        yield Problem(_("Indique el inicio y el fin del horario diario, o ninguno."), field="daily_until")
+        return
+    ends_at = terms.closes_at.astimezone(offering.market.zone).time()
+    if not terms.daily_from < ends_at <= terms.daily_until:
+        message = _(
+            "La oferta termina a las %(hour)s: el horario diario debe empezar antes y llegar a esa hora."
+        )
+        field = "daily_until" if terms.daily_until < ends_at else "daily_from"
+        yield Problem(fill(message, hour=f"{ends_at:%H:%M}"), field=field)
+
+
 def competes_fairly(offering: Offering) -> Iterator[Problem]:
     terms, first = terms_of(offering), first_offer(offering)
     if offering.is_public or terms.is_small:
         return
-    offerors = {
-        rut.compact(terms_of(other).offeror_tax_id) for other in other_offers(offering).filter(phase__in=LIVE)
-    }
-    if rut.compact(terms.offeror_tax_id) in offerors:
+    if live_offers_of_offeror(offering):
         yield Problem(
             _("Este oferente ya tiene una oferta vigente por estas acciones."), field="offeror_tax_id"
         )

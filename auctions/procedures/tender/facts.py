@@ -1,6 +1,6 @@
 """What a tender offer's page adds: its rivals, its result, and each corredor's breakdown by client."""
 
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 from typing import Any
 
 from auctions import engine
@@ -30,7 +30,7 @@ def side_by_side(offering: Offering) -> list[dict[str, Any]]:
 
 
 def outcome(result: Adjudication) -> dict[str, Any]:
-    """OPA-8."""
+    """Return the result notice's figures. Control is rounded down, so 49.996% never reads as half (OPA-8)."""
     terms = terms_of(result.offering)
     is_prorated = result.prorations and not result.is_void
     control = EXACT.divide((terms.shares_held + result.allocated) * 100, terms.shares_issued)
@@ -40,7 +40,7 @@ def outcome(result: Adjudication) -> dict[str, Any]:
         "factor": engine.Proration.from_json(result.prorations[0]).factor
         if is_prorated
         else Decimal(not result.is_void),
-        "control_percent": control.quantize(Decimal("0.01"), context=EXACT),
+        "control_percent": control.quantize(Decimal("0.01"), ROUND_DOWN, context=EXACT),
     }
 
 

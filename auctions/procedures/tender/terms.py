@@ -18,6 +18,9 @@ SMALL_PERCENT = Setting(
 SHORTEST_TERM = Setting("opa_shortest_days", 20, _("Días mínimos de vigencia de una OPA"), "OPA-2", BCS)
 LONGEST_TERM = Setting("opa_longest_days", 30, _("Días máximos de vigencia de una OPA"), "OPA-2", BCS)
 CLOSING_HOUR = Setting("opa_closing_hour", time(17, 30), _("Hora de término de una OPA"), "OPA-2", BCS)
+ONE_DAY_OPENING = Setting(
+    "opa_one_day_opening", time(9, 30), _("Inicio más tardío de una OPA menor de un solo día"), "OPA-1", BCS
+)
 SHORTEST_EXTENSION = Setting("opa_shortest_extension", 5, _("Días mínimos de prórroga"), "OPA-2", BCS)
 LONGEST_EXTENSION = Setting("opa_longest_extension", 15, _("Días máximos de prórroga"), "OPA-2", BCS)
 COMPETING_LEAD = Setting(
@@ -75,6 +78,11 @@ class TenderTerms(Terms):
     void_conditions = Terms.void_conditions.unused("")
     conditions = Term(kinds.LONG_TEXT, _("Condiciones de la oferta"), Section.ADJUDICATION, "", rule="OPA-6")
     settles_on = Terms.settles_on.but(use=Use.RECORDED)
+
+    @property
+    def shares_of_others(self) -> int:
+        """Return how many shares the offeror does not hold, which is the most that can be tendered."""
+        return self.shares_issued - self.shares_held
 
 
 def terms_of(offering: Offering) -> TenderTerms:
