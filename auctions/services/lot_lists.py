@@ -21,7 +21,6 @@ from auctions.models import (
     Security,
 )
 from auctions.selectors.lots import changes_in, lot_market_shares
-from auctions.selectors.parties import users_with_live_orders
 from auctions.services.bulletin import add_to_bulletin
 from auctions.services.versions import end_orders
 from auctions.services.writing import writing
@@ -215,10 +214,12 @@ def _remove_resting_orders(lot_list: LotList) -> None:
                 body = _(
                     "El valor cambia de lote. Esta oferta conserva su unidad: vuelva a ingresarlas (LOT-7)."
                 )
-                write.tell(users_with_live_orders(offering), _("se retiraron sus órdenes"), body)
                 resting = OrderVersion.objects.filter(offering=offering, received_at__lte=evening).live()
                 end_orders(
-                    write, resting.select_related("broker").order_by("pk"), OrderVersion.Status.REMOVED
+                    write,
+                    resting.select_related("broker").order_by("pk"),
+                    OrderVersion.Status.REMOVED,
+                    reason=body,
                 )
     LotList.objects.filter(pk=lot_list.pk).update(orders_were_removed=True)
 

@@ -1,14 +1,21 @@
 """What a tender offer may not be, alone or beside others, and what it may not receive."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import date, time
 from decimal import Decimal
+from functools import partial
 
 import pytest
+from django.db import connection
 
+from auctions.models import Offering
 from auctions.procedures.answers import OrderInput
 from auctions.procedures.tender import actions
 from auctions.selectors.checklist import blocking_problems
-from auctions.services import incidents, orders, publication
+from auctions.services import documents, incidents, orders, publication
+from brokers.refusals import Refusal
 from tests.auctions.procedures.test_bcs_tender_offer import ENDS, NAME, RIVAL, closed, terms
 from tests.support.api import Api
 from tests.support.clients import client_for
@@ -111,6 +118,51 @@ def test_two_offers_in_review_together_are_judged_again_at_approval(floor, santi
     publication.approve_aviso(first, actor=santiago.exchange)
     with refused("OPA-1" if is_small else "OPA-4"):
         publication.approve_aviso(second, actor=santiago.exchange)
+
+
+def race(monkeypatch, *deeds):
+    """Run the deeds at once. Each waits a moment for the others just before its aviso is issued."""
+    barrier, issue_aviso = threading.Barrier(len(deeds)), documents.issue_aviso
+
+    def dawdle(*arguments, **options):
+        with suppress(threading.BrokenBarrierError):
+            barrier.wait(1)
+        return issue_aviso(*arguments, **options)
+
+    def run(deed):
+        with suppress(Refusal):
+            deed()
+        connection.close()
+
+    monkeypatch.setattr(documents, "issue_aviso", dawdle)
+    with ThreadPoolExecutor(len(deeds)) as pool:
+        list(pool.map(run, deeds))
+
+
+@pytest.mark.postgresql
+@pytest.mark.django_db(transaction=True)
+def test_two_small_offers_approved_at_once_never_pass_the_limit(floor, santiago, monkeypatch):
+    alike = {"security": floor.security(), "is_small": True, "quantity": 50_000}
+    pair = [submitted(floor, **alike) for _ in range(2)]
+    race(monkeypatch, *(partial(publication.approve_aviso, each, actor=santiago.exchange) for each in pair))
+    assert sorted(Offering.objects.values_list("phase", flat=True)) == ["published", "submitted"]
+
+
+@pytest.mark.postgresql
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize(
+    ("is_locked", "sought"), [(True, 50_000), (False, 60_000)], ids=["locked", "control"]
+)
+def test_two_small_offers_improved_at_once_never_pass_the_limit(
+    floor, santiago, monkeypatch, is_locked, sought
+):
+    alike = {"security": floor.security(), "is_small": True, "quantity": 20_000}
+    pair = [floor.published(NAME, **terms(**alike)) for _ in range(2)]
+    if not is_locked:
+        monkeypatch.setattr(actions, "lock_market", lambda _market: None)
+    improve = partial(actions.improve_offer, actor=santiago.colocador, quantity=30_000)
+    race(monkeypatch, *(partial(improve, each) for each in pair))
+    assert sum(each.terms.quantity for each in Offering.objects.all()) == sought
 
 
 @pytest.mark.rule("OPA-9")
