@@ -10,21 +10,18 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.papers.layout import Part
-from auctions.procedures import aviso_checks
+from auctions.procedures import aviso_checks, feasibility
 from auctions.procedures.answers import Check, OrderInput, RuleIds, Step
 from auctions.procedures.base import Procedure
 from auctions.procedures.tender import actions, backing, checks, facts
 from auctions.procedures.tender import terms as law
-from auctions.selectors.checklist import blocking_problems
 from auctions.selectors.parties import role_on, users_with_role
 from auctions.services import adjudication, incidents
-from auctions.services.drafts import apply_terms
 from auctions.services.writing import Write
 from brokers import formats
 from brokers.models import Role, Viewer
 from brokers.refusals import Problem, refuse_if_any
 from brokers.services.audit import event_kind
-from brokers.services.counters import lock_market
 from brokers.text import fill
 
 WITHDRAWABLE = event_kind(
@@ -74,7 +71,8 @@ class TenderOffer(Procedure[law.TenderTerms]):
         for check in super().checks(offering):
             if check.find is aviso_checks.schedule_is_sound:
                 yield Check("OPA-2", _("La vigencia dura lo que exige la ley"), checks.runs_its_term)
-            else:
+            # The offer's own check of its hours, below, names the field that its author can change.
+            elif check.find is not feasibility.closes_in_daily_hours:
                 yield (
                     replace(check, rule="OPA-4")
                     if competes and check.find is aviso_checks.is_on_time
@@ -83,13 +81,6 @@ class TenderOffer(Procedure[law.TenderTerms]):
         yield Check("OPA-2", _("Recibe aceptaciones hasta su término"), checks.takes_acceptances_to_the_end)
         yield Check("OPA-1", _("El oferente y la cantidad son admisibles"), checks.seeks_what_it_may)
         yield Check("OPA-4", _("Respeta las demás ofertas por estas acciones"), checks.competes_fairly)
-
-    def on_publication(self, write: Write) -> None:
-        super().on_publication(write)
-        # Another offer for these shares may have been approved since the checklist ran.
-        lock_market(write.offering.market)
-        apply_terms(write.offering, {})
-        refuse_if_any(blocking_problems(write.offering))
 
     def needs_investor(self, offering: Offering) -> bool:
         return True

@@ -103,6 +103,8 @@ class BookBuilding(lima.LimaProcedure[BookBuildingTerms]):
         return takers.with_takers(offering, super().engine_terms(offering, choice))
 
     def adjudicate(self, write: Write) -> None:
+        if self.cancel_if_matured(write):
+            return
         instruction = adjudication.executed_instruction(write.offering)
         assert instruction is not None
         takers.adjudicate_first(write, self.engine_terms(write.offering, instruction.choice), instruction)

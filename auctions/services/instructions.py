@@ -133,11 +133,6 @@ def execute_instruction(write: Write, number: int) -> None:
     _execute(write, instruction)
 
 
-def _refuse_past_maturity(offering: Offering, adjudicated_at: datetime, field: str = "") -> None:
-    settles_on = settlement_after(offering, adjudicated_at)
-    refuse_if_any(maturity_problems(offering, settles_on, offering.procedure.rules.settlement, field))
-
-
 def _execute(write: Write, instruction: Instruction) -> None:
     instruction.status = Instruction.Status.EXECUTED
     instruction.save()
@@ -145,7 +140,6 @@ def _execute(write: Write, instruction: Instruction) -> None:
     if instruction.declares_void:
         adjudication.declare_void(write, "declared", note=instruction.note, instruction=instruction)
     else:
-        _refuse_past_maturity(write.offering, write.now)
         write.offering.procedure.adjudicate(write)
 
 
@@ -215,7 +209,8 @@ def extend_decision(write: Write, until: datetime, reason: str) -> None:
     offering = write.offering
     if until <= max(end_of_adjudication_day(offering), write.now):
         raise Refusal(_("El nuevo plazo debe ser posterior al vigente."), rule=_rule(offering), field="until")
-    _refuse_past_maturity(offering, until, "until")
+    settles_on = settlement_after(offering, until)
+    refuse_if_any(maturity_problems(offering, settles_on, offering.procedure.rules.settlement, "until"))
     write.remember(decide_until=plain(until))
     write.record(EXTENDED, until=until, reason=reason)
     body = fill(

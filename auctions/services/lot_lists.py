@@ -20,6 +20,7 @@ from auctions.models import (
     Quote,
     Security,
 )
+from auctions.selectors.bulletin import bulletin_day
 from auctions.selectors.lots import changes_in, lot_market_shares
 from auctions.services.bulletin import add_to_bulletin
 from auctions.services.versions import end_orders
@@ -151,7 +152,7 @@ def set_unit(lot_list: LotList, *, actor: User, security: Security, unit: int, r
 
 def _check_notice(market: Market, effective_on: date) -> date:
     """Gives the day of the boletín that would announce it."""
-    day = market.calendar.on_or_after(market.day_of(clock.now()))
+    day = bulletin_day(market, clock.now())
     earliest = market.calendar.shift(day, lots.NOTICE_DAYS.among(market.settings_on(day)))
     if effective_on < earliest or not market.calendar.is_trading_day(effective_on):
         message = _("Debe entrar en vigor un día hábil, desde el %(day)s.")

@@ -34,6 +34,7 @@ ISSUERS_OWN_OFFERS = [
     *((name, {}) for name in ("bvl_auction", "bvl_external_book", "bvl_international", "bvrd_subscription")),
     *((name, {}) for name in ("bvp_auction", "bvp_remate", "bvp_exchange_offer")),
     ("bvl_book_building", {"offer_type": "ipo"}),
+    ("bvl_auction", {"offer_type": "purchase", "issuer_is_offeror": True}),
 ]
 # A page repeats who is signed in, and has a fresh token against forgery.
 PERSONAL = re.compile(r'\w+-(?:other-)?issuer|[A-Za-z0-9]{64}|<header class="top.*?</header>', re.DOTALL)

@@ -190,7 +190,7 @@ def test_an_older_aviso_with_no_such_day_runs_on_and_never_settles_past_maturity
 
 
 @pytest.mark.rule("BB-6")
-def test_an_instruction_is_neither_awaited_nor_executed_too_late_to_settle_before_maturity(floor, lima):
+def test_a_book_is_neither_extended_nor_adjudicated_too_late_to_settle_before_maturity(floor, lima):
     offering = closed(floor, [(700, "10")], security=paper(floor, TUESDAY))
     with refused("BB-8", "until"):
         instructions.extend_decision(
@@ -198,5 +198,5 @@ def test_an_instruction_is_neither_awaited_nor_executed_too_late_to_settle_befor
         )
     send(floor, offering, "10")
     floor.run_until(floor.at(12, day=FRIDAY), offering)
-    with refused("BB-8"):
-        instructions.execute_instruction(offering, actor=lima.exchange, number=1)
+    instructions.execute_instruction(offering, actor=lima.exchange, number=1)
+    assert (offering.phase, floor.awards(offering)) == ("cancelled", [])
