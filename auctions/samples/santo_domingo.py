@@ -25,6 +25,7 @@ def _subscription(stage: Stage, code: str, issuer: str, symbol: str, **days: int
     dates = stage.dates(cast, **days)
     bonds = stage.bonds(cast, issuer, symbol, issued=dates["settles_on"], coupon_rate=Decimal("10.50"))
     terms = {"quantity": 100_000_000, "issue_total": 250_000_000, "fixed_price": Decimal(100)}
+    terms["maximum_order"] = terms["quantity"]
     return stage.opened(
         code, "bvrd_subscription", bonds, denomination=1000, minimum_award=100_000, **terms, **dates
     )

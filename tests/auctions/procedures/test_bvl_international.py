@@ -8,7 +8,10 @@ from auctions.models.decisions import Choice
 from auctions.services import instructions, orders, publication
 from brokers.models import Notice
 from brokers.services.standing import suspend_broker
+from settlement.models import Trade
+from settlement.services.booking import book_trades
 from tests.support.api import Api, problems
+from tests.support.clients import client_for
 from tests.support.dossiers import assert_verifies
 from tests.support.offerings import BOND
 from tests.support.refusals import refused
@@ -137,3 +140,56 @@ def test_orders_stay_frozen_overnight_when_the_price_is_late(floor, lima, arrive
     floor.run_until(floor.at(1, day=date(2026, 8, 22)), offering)
     assert offering.phase == ("adjudicated" if arrives else "void")
     assert offering.adjudications.get().settles_on == (date(2026, 8, 24) if arrives else None)
+
+
+@pytest.mark.rule("INT-2")
+def test_a_new_date_is_never_earlier_than_the_first_avisos_lead_time_allows(floor, lima):
+    offering = floor.published(NAME)
+
+    def move_to(day):
+        return floor.act(offering, "amend_aviso", lima.colocador, day=date(2026, 8, day), settles_on=TUESDAY)
+
+    assert problems(move_to(12)) == [("day", "INT-2")]
+    assert "13/08/2026" in move_to(12).json()["message"]
+    assert move_to(13).status_code == 200
+    assert move_to(21).status_code == 200
+    assert problems(move_to(12)) == [("day", "INT-2")]
+
+
+@pytest.mark.rule("INT-2", "LIM-2")
+def test_a_change_after_the_boletin_has_closed_counts_from_the_next(floor, lima):
+    offering = floor.published(NAME)
+    floor.travel(floor.at(19, day=date(2026, 8, 17)))
+    larger = {"settles_on": TUESDAY, "quantity": 2000}
+    assert (
+        floor.act(offering, "amend_aviso", lima.colocador, day=date(2026, 8, 20), **larger).status_code == 400
+    )
+    assert floor.act(offering, "amend_aviso", lima.colocador, day=FRIDAY, **larger).status_code == 200
+
+
+@pytest.mark.rule("INT-2")
+def test_an_offer_of_two_days_moves_over_a_weekend(floor, lima):
+    ending = {"closes_at": floor.at(13, day=FRIDAY), "adjudicates_at": floor.at(14, day=FRIDAY)}
+    offering = floor.published(NAME, settles_on=TUESDAY, **ending)
+    floor.act(offering, "amend_aviso", lima.colocador, day=FRIDAY, settles_on=date(2026, 8, 26))
+    assert offering.terms.closes_at == floor.at(13, day=date(2026, 8, 24))
+
+
+@pytest.mark.rule("INT-7")
+def test_the_tick_binds_the_orders_and_not_the_global_price(floor, lima):
+    offering = floor.open(NAME)
+    with refused("INT-3", "price"):
+        floor.order(offering, 333, "4.226")
+    floor.order(offering, 333, "4.23"), floor.order(offering, 100, "4.22")
+    floor.next_step(offering)
+    page, path = client_for(lima.colocador), offering.get_absolute_url()
+    desk = page.get(f"{path}mesa/", {"price": "4.226", "quantity": "1000"})
+    assert desk.context["trial"].result.allocated == 333
+    report(floor, offering, 1000, "4.226")
+    book_trades(offering)
+    trade = Trade.objects.get()
+    assert (trade.price, trade.cash) == (Decimal("4.226"), Decimal("1407.26"))
+    assert "4.226" in BulletinEntry.objects.order_by("pk").last().body
+    assert "4.226" in client_for(None).get(path).text
+    assert "4.226" in str(offering.documents.filter(kind="acta").first().snapshot)
+    assert_verifies(offering, lima)
