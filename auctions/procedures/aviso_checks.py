@@ -37,7 +37,9 @@ def as_they_apply(offering: Offering) -> Iterator[Check]:
     """Yield the common checks that only some securities and terms call for."""
     terms, rules = offering.terms, offering.procedure.rules
     if offering.security.is_debt:
-        yield Check(rules.aviso, _("Se puede calcular el precio del valor"), feasibility.debt_can_be_priced)
+        yield Check(
+            rules.aviso, _("El cupón y la base permiten calcular el precio"), feasibility.debt_can_be_priced
+        )
     if terms.counted_in == "nominal":
         yield Check("OPS-9", _("Solo se colocan valores enteros"), feasibility.securities_are_whole)
     if terms.offer_type == "secondary" or (terms.offeror_buys and offering.security.outstanding):

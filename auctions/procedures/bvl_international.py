@@ -31,7 +31,7 @@ from brokers import formats
 from brokers.calendars import ONE_DAY
 from brokers.evidence.canonical import plain
 from brokers.forms.fields import DayField, NumberField, QuantityField
-from brokers.models import Broker, Role, User, Viewer
+from brokers.models import Broker, Role, Viewer
 from brokers.refusals import Problem, Refusal
 from brokers.services.audit import event_kind
 from brokers.text import Text, fill
@@ -175,9 +175,8 @@ def withdraw_offer(write: Write) -> None:
 def reject_unfit_orders(write: Write) -> None:
     live = OrderVersion.objects.filter(offering=write.offering).live()
     unfit = list(live.filter(broker__is_suspended=True).select_related("broker").order_by("pk"))
-    end_orders(write, unfit, OrderVersion.Status.REJECTED)
-    owners = User.objects.filter(broker__in={order.broker_id for order in unfit})
-    write.tell(owners, _("sus órdenes fueron rechazadas"), _("Su firma no está hábil para operar (INT-3)."))
+    reason = _("Su firma no está hábil para operar (INT-3).")
+    end_orders(write, unfit, OrderVersion.Status.REJECTED, reason=reason)
 
 
 class International(lima.LimaProcedure[InternationalTerms]):
