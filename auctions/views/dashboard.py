@@ -9,13 +9,13 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering, Phase, Proposal
 from auctions.models.offerings import EDITABLE, LIVE
+from auctions.selectors.bulletin import day_and_hour, publication_deadline
 from auctions.selectors.checklist import last_publication_day
 from auctions.selectors.offerings import most_pressing_first, visible_offerings
 from auctions.services.actions import offered_actions
 from auctions.services.proposals import approve_proposal, waiting_proposals
 from auctions.services.scheduler import STEP_WORK
 from brokers import clock, formats
-from brokers.calendars import ONE_DAY
 from brokers.dashboard import Panel, Task
 from brokers.models import Failure, Role, User
 from brokers.text import Text, fill
@@ -42,17 +42,17 @@ def _own(user: User) -> QuerySet[Offering]:
 
 def _aviso_task(offering: Offering, title: Text, path: str, action: Text) -> Task:
     last_day = last_publication_day(offering) if offering.phase != Phase.BLOCKED else None
-    detail = (
-        fill(_("%(code)s · último día para publicar: %(day)s"), code=offering.code, day=formats.day(last_day))
-        if last_day
-        else offering.code
-    )
+    deadline = publication_deadline(offering) if last_day else None
+    detail: Text = offering.code
+    if deadline:
+        day = day_and_hour(deadline, offering.market)
+        detail = fill(_("%(code)s · último día para publicar: %(day)s"), code=offering.code, day=day)
     return Task(
         fill(title, issuer=offering.security.issuer.name),
         path,
         action,
         detail,
-        deadline=offering.market.at(last_day + ONE_DAY) - offering.clock_offset if last_day else None,
+        deadline=deadline - offering.clock_offset if deadline else None,
         is_urgent=last_day is not None and last_day <= offering.today(),
     )
 

@@ -34,6 +34,7 @@ def test_the_exchange_sets_the_hour_and_every_message_names_it(floor, lima):
     publication.submit_aviso(offering, actor=lima.colocador)
     assert words in officer.notices.get().body
     assert words in client_for(lima.exchange).get(offering.get_absolute_url()).text
+    assert words in client_for(officer).get("/panel/").text
     floor.travel(floor.at(16, 30, LAST_DAY))
     assert words in floor.act(offering, "approve_aviso", lima.exchange).json()["message"]
     floor.run_until(floor.at(16, 30, LAST_DAY), offering)
