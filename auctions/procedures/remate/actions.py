@@ -3,7 +3,6 @@
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
-from uuid import uuid4
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -17,11 +16,11 @@ from auctions.procedures.remate.terms import sellers_of
 from auctions.selectors.guards import RULE as GUARD_RULE
 from auctions.selectors.guards import needs_approval
 from auctions.services import incidents, orders
-from auctions.services.actions import action, reason_field
+from auctions.services.actions import action, key_field, reason_field
 from auctions.services.writing import Write
 from brokers.access import broker_of
 from brokers.forms.fields import QuantityField
-from brokers.models import AuditEvent, Broker, Role
+from brokers.models import Broker, Role
 from brokers.refusals import Refusal, refuse_if_any
 from brokers.selectors.investors import investors_by_number
 
@@ -34,29 +33,12 @@ AS_A_SELLER: dict[str, Any] = {
 }
 
 
-def _key_field() -> dict[str, forms.Field]:
-    """Sent again, the request is not carried out twice."""
-    return {
-        "key": forms.CharField(required=False, max_length=64, initial=uuid4().hex, widget=forms.HiddenInput)
-    }
-
-
-def _enter(write: Write, broker: Broker, inputs: list[OrderInput], key: str) -> None:
+def _enter(write: Write, broker: Broker, inputs: list[OrderInput]) -> None:
     if needs_approval(write.offering, broker):
         raise Refusal(
             _("Su firma exige que un colega apruebe cada orden: ingrésela como venta."), rule=GUARD_RULE
         )
-    orders.enter_for(write, broker, inputs, key=f"{broker.code} {key}")
-
-
-def _is_repeat(write: Write, key: str) -> bool:
-    own_key = f"{broker_of(write.user).code} {key}"
-    return (
-        bool(key)
-        and AuditEvent.objects.filter(
-            chain=write.offering.chain, kind="orders.entered", data__key=own_key
-        ).exists()
-    )
+    orders.enter_for(write, broker, inputs)
 
 
 def _acceptance_fields(offering: Offering) -> dict[str, forms.Field]:
@@ -81,7 +63,7 @@ def _acceptance_fields(offering: Offering) -> dict[str, forms.Field]:
         "quantity": QuantityField(
             label=_("Cantidad"), required=False, help_text=_("En blanco: toda la oferta.")
         ),
-        **_key_field(),
+        **key_field(),
     }
 
 
@@ -93,10 +75,8 @@ def _acceptance_fields(offering: Offering) -> dict[str, forms.Field]:
     rule="PAN-R3",
     **AS_A_SELLER,
 )
-def accept_bid(write: Write, bid: str, quantity: int | None = None, key: str = "") -> None:
+def accept_bid(write: Write, bid: str, quantity: int | None = None) -> None:
     offering = write.offering
-    if _is_repeat(write, key):
-        return
     found = next(
         (each for each in matching.book_of(offering, matching.live_orders(offering)).bids if each.id == bid),
         None,
@@ -108,14 +88,13 @@ def accept_bid(write: Write, bid: str, quantity: int | None = None, key: str = "
         write,
         broker_of(write.user),
         [OrderInput(quantity or found.quantity, found.price, side=Side.SELL, details=details)],
-        key,
     )
 
 
 def _cross_fields(offering: Offering) -> dict[str, forms.Field]:
     return {
         name: field for name, field in fields_for_any_firm(offering).items() if name != "side"
-    } | _key_field()
+    } | key_field()
 
 
 @action(
@@ -134,12 +113,9 @@ def cross(
     quantity: int | None,
     investor: str = "",
     reference: str = "",
-    key: str = "",
     **details: Any,
 ) -> None:
     offering, broker = write.offering, broker_of(write.user)
-    if _is_repeat(write, key):
-        return
     client = investors_by_number(broker, [investor]).get(investor) if investor else None
     if investor and client is None:
         raise Refusal(
@@ -152,7 +128,7 @@ def cross(
     purchase = OrderInput(quantity, price, reference, client, side=Side.BUY, details=details)
     # Checked alone first, or each mistake would be told twice, as if in two rows of a file.
     refuse_if_any(orders.order_problems(offering, broker, [purchase]))
-    _enter(write, broker, [sale, purchase], key)
+    _enter(write, broker, [sale, purchase])
 
 
 @action(

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any, cast
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering, Phase
 from auctions.procedures.remate import matching
+from auctions.services.failures import run_for_offerings
 from auctions.services.writing import Write, writing
 from brokers.models import Market
 
@@ -47,16 +49,8 @@ def retry_idle_books(market: Market, *, other_than: Offering | None = None, **_d
 
 def retry_crossed_books() -> None:
     """Retry every crossed book. One is locked only if something in it would match."""
-    failures = []
-    for offering in _crossed():
-        try:
-            if _is_worth_locking(offering):
-                _retry(offering)
-        except Exception as error:
-            error.add_note(f"Offering {offering.code}")
-            failures.append(error)
-    if failures:
-        raise ExceptionGroup("Some bids could not be tried again", failures)
+    problem = _("no se pudieron calzar las compras que esperaban límite")
+    run_for_offerings("retry_crossed_books", problem, _crossed(), _retry_if_it_would_match)
 
 
 def _crossed() -> QuerySet[Offering]:
@@ -64,10 +58,11 @@ def _crossed() -> QuerySet[Offering]:
     return found.select_related("market").order_by("pk")
 
 
-def _is_worth_locking(offering: Offering) -> bool:
+def _retry_if_it_would_match(offering: Offering) -> None:
     book = matching.book_of(offering, matching.live_orders(offering))
     unlocked = Write(offering, None, offering.now())
-    return matching.would_match(unlocked, book, uses_limits=_uses_limits(offering))
+    if matching.would_match(unlocked, book, uses_limits=_uses_limits(offering)):
+        _retry(offering)
 
 
 def _uses_limits(offering: Offering) -> bool:

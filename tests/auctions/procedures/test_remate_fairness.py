@@ -11,6 +11,7 @@ from django.db import connection
 
 from auctions.models import Offering
 from auctions.order_files import OrderFile
+from auctions.procedures.remate.actions import cross
 from auctions.procedures.remate.retries import retry_crossed_books
 from auctions.services import orders
 from auctions.services.writing import writing
@@ -95,6 +96,17 @@ def test_a_seller_cannot_make_that_cross_out_of_two_orders(floor, panama, remate
         floor.order(remate, 1000, "95", by=panama.colocador, details=RENEWAL)
     floor.order(remate, 1000, "95", by=panama.rival, details=RENEWAL)
     assert matches(remate) == [("BVP3", 1000, "95.00")]
+
+
+def test_a_cross_sent_again_under_its_key_trades_once_and_another_body_is_refused(floor, panama, remate):
+    answers = [
+        floor.act(remate, "cross", panama.colocador, price="100", quantity=quantity, key="k")
+        for quantity in (1000, 1000, 2000)
+    ]
+    cross(remate, actor=panama.colocador, price=Decimal(99), quantity=3000, key="other")
+    cross(remate, actor=panama.colocador, price=Decimal(99), quantity=3000, key="other")
+    assert [answer.status_code for answer in answers] == [200, 200, 409]
+    assert matches(remate) == [("BVP1", 1000, "100.00"), ("BVP1", 3000, "99.00")]
 
 
 def test_a_mistake_in_a_cross_is_told_once(floor, panama, remate):
