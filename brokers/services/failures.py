@@ -26,13 +26,14 @@ from brokers.text import Text, fill, in_active_language, in_every_language
 
 logger = logging.getLogger(__name__)
 WAITS_SECONDS = (2, 4, 8, 15, 30, 60, 120)
-CAUSE_BY_ERROR = (
-    (db.Error, "database"),
-    (OSError, "system"),
-    (MemoryError, "memory"),
-    (Refusal, "rule"),
-    ((ArithmeticError, ValueError), "calculation"),
-)
+CAUSE_BY_ERROR: dict[type[Exception], str] = {
+    db.Error: "database",
+    OSError: "system",
+    MemoryError: "memory",
+    Refusal: "rule",
+    ArithmeticError: "calculation",
+    ValueError: "calculation",
+}
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,8 @@ def record_failure(work: str, key: str, subject: Subject, error: Exception, *, n
     failure.market, failure.offering = subject.market, subject.offering
     failure.is_public, failure.path = subject.is_public, subject.path
     failure.titles = in_every_language(subject.title)
-    failure.cause = next((cause for kind, cause in CAUSE_BY_ERROR if isinstance(error, kind)), "internal")
+    causes = (cause for kind, cause in CAUSE_BY_ERROR.items() if isinstance(error, kind))
+    failure.cause = next(causes, "internal")
     failure.error = type(error).__name__[:100]
     failure.retry_at = now + timedelta(seconds=WAITS_SECONDS[min(failure.attempts, len(WAITS_SECONDS) - 1)])
     failure.attempts += 1
