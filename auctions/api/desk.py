@@ -76,6 +76,10 @@ class TrialSerializer(serializers.Serializer):
         source="proceeds.annual_cost", allow_null=True, help_text="Effective, in percent."
     )
     prorations = serializers.ListField(child=serializers.CharField())
+    objections = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="Why it cannot be sent as an instruction, each with its rule.",
+    )
     levels = TrialLevelSerializer(source="trial.ladder", many=True)
     segments = TrialSegmentSerializer(many=True)
 

@@ -22,6 +22,7 @@ from tests.support.api import Api, problems
 from tests.support.clients import client_for
 from tests.support.desks import CHOICE, closed_book, document, text_of
 from tests.support.dossiers import assert_verifies, dossier_of, run_verify
+from tests.support.offerings import BOND
 from tests.support.people import Cast
 from tests.support.procedures import usual_terms
 from tests.support.remates import matches, open_remate, sell
@@ -110,6 +111,19 @@ def test_a_remate_keeps_what_a_removed_bid_had_bought_and_matches_it_no_more(flo
     remove(floor, offering, order=bid.order_id)
     sell(floor, offering, 1000, "99.50")
     assert matches(offering) == [("BVP2", 2000, "99.80"), ("BVP3", 1000, "99.50")]
+    floor.act(offering, "end_placement", panama.exchange, reason="Fin")
+    assert_verifies(offering, panama)
+
+
+def test_an_exchange_offers_sale_can_be_removed_between_sessions(floor_of, panama):
+    floor = floor_of(panama)
+    eligible = [{"isin": floor.security(BOND, coupon_rate=Decimal(8)).isin, "ratio": 1, "denomination": 1000}]
+    offering = floor.next_step(open_remate(floor, "bvp_exchange_offer", eligible=eligible))
+    sale = sell(floor, offering, 5000, "100")
+    floor.act(offering, "suspend_offering", panama.exchange, reason="Revisión")
+    floor.run_until(floor.at(18), offering)
+    remove(floor, offering, order=sale.order_id)
+    assert live(offering) == []
     floor.act(offering, "end_placement", panama.exchange, reason="Fin")
     assert_verifies(offering, panama)
 

@@ -16,6 +16,7 @@ from auctions.models import PendingEntry
 from auctions.procedures.remate import actions
 from auctions.services.writing import writing
 from brokers import clock
+from brokers.evidence.canonical import digest
 from brokers.models import Broker, IdempotentRequest, Investor, Token
 from brokers.services import idempotency
 from tests.support.api import Api, problems
@@ -72,6 +73,16 @@ def test_a_key_argument_stored_by_the_first_release_still_counts(remate, panama)
     import_module("brokers.migrations.0004_keys_of_crosses_and_acceptances").copy_keys(apps, None)
     actions.cross(remate, actor=panama.colocador, price=100, quantity=2000, key="an old key")
     assert matches(remate) == []
+
+
+def test_an_orders_key_is_stored_as_the_first_release_stored_it(floor, lima):
+    offering = floor.open()
+    Api(lima.broker).post(f"offerings/{offering.code}/orders/", {"price": "6.250", "quantity": 10}, **KEY)
+    order = {"quantity": 10, "price": "6.25", "investor": None, "all_or_none": False, "details": {}}
+    assert offering.order_versions.values_list("request_key", "request_digest").get() == (
+        digest([offering.pk, f"broker {lima.broker.broker_id}", "k"]),
+        digest([order | dict.fromkeys(("reference", "segment", "side"), "")]),
+    )
 
 
 def test_a_refusal_leaves_the_key_free(remate, panama):
