@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, lru_cache, reduce
 from itertools import chain
+from typing import Any
 
 from django.db.models import Q
 from django.utils.translation import gettext
@@ -100,7 +101,7 @@ def stored_cost(award: Award) -> Cost | None:
 
 def awarded_in(result: Adjudication) -> Decimal:
     """Return the cash of all the awards of a round, accrued interest included."""
-    amounts = result.awards.exclude(principal=None).values_list("principal", "accrued")
+    amounts: Any = result.awards.exclude(principal=None).values_list("principal", "accrued")
     return reduce(EXACT.add, chain.from_iterable(amounts), Decimal(0))
 
 

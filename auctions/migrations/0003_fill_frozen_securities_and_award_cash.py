@@ -5,12 +5,14 @@ what was already awarded must not move with it.
 """
 
 import logging
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache
 from math import isfinite
+from typing import Any
 
 from django.db import migrations
 
@@ -24,7 +26,7 @@ class NoPrice(Exception):
     pass
 
 
-def freeze_securities(apps, schema_editor):
+def freeze_securities(apps: Any, schema_editor: Any) -> None:
     Offering, Security = apps.get_model("auctions", "Offering"), apps.get_model("auctions", "Security")
     for offering in Offering.objects.exclude(published_on=None):
         ids = {offering.security_id, *offering.memo.get("eligible", {}).values()}
@@ -40,7 +42,7 @@ def freeze_securities(apps, schema_editor):
             restore_coupon(offering.security, own["coupon_rate"])
 
 
-def restore_coupon(security, coupon):
+def restore_coupon(security: Any, coupon: str) -> None:
     """Put back a coupon that an annulment erased under a reopening, unless another auction is to set it."""
     standing = security.offerings.exclude(published_on=None).exclude(phase__in=NOTHING_PLACED)
     if not any(basis_of(offering) == "coupon" for offering in standing):
@@ -48,22 +50,22 @@ def restore_coupon(security, coupon):
         security.save(update_fields=["coupon_rate"])
 
 
-def snapshot(row):
+def snapshot(row: Any) -> dict[str, Any]:
     return {field.attname: as_json(getattr(row, field.attname)) for field in row._meta.concrete_fields}
 
 
-def as_json(value):
+def as_json(value: Any) -> Any:
     if isinstance(value, Decimal):
         return format(value, "f")
     return value.isoformat() if isinstance(value, date) else value
 
 
-def basis_of(offering):
+def basis_of(offering: Any) -> str:
     terms = offering.stated_terms
     return terms.get("rate_basis", "coupon") if terms.get("quote") == "rate" else "price"
 
 
-def coupon_of(offering, AuditEvent):
+def coupon_of(offering: Any, AuditEvent: Any) -> Decimal | None:
     """Return the coupon that the offering was sold with, which an annulment may since have erased."""
     first_result = offering.adjudications.order_by("round").first()
     if basis_of(offering) == "coupon":
@@ -78,7 +80,7 @@ def coupon_of(offering, AuditEvent):
     return coupons[-1].cutoff if coupons else offering.security.coupon_rate
 
 
-def store_cash(apps, schema_editor):
+def store_cash(apps: Any, schema_editor: Any) -> None:
     Adjudication = apps.get_model("auctions", "Adjudication")
     update = "UPDATE auctions_award SET clean_price = %s, principal = %s, accrued = %s WHERE id = %s"
     with schema_editor.connection.cursor() as cursor, awards_unlocked(cursor, schema_editor.connection.vendor):
@@ -89,9 +91,9 @@ def store_cash(apps, schema_editor):
             for key, quantity, price in awards:
                 try:
                     rows.append((*cash_of(quantity, price), key))
-                except NoPrice as reason:
+                except NoPrice as error:
                     # That release could neither show nor book this award.
-                    reasons.add(str(reason))
+                    reasons.add(str(error))
             for reason in reasons:
                 logger.warning("Awards of %s are left with no cash: %s.", result.offering.code, reason)
             for start in range(0, len(rows), BATCH):
@@ -99,7 +101,7 @@ def store_cash(apps, schema_editor):
 
 
 @contextmanager
-def awards_unlocked(cursor, vendor):
+def awards_unlocked(cursor: Any, vendor: str) -> Iterator[None]:
     """Lift the append-only triggers. If the migration fails, its rollback puts them back."""
     if vendor == "postgresql":
         cursor.execute("ALTER TABLE auctions_award DISABLE TRIGGER USER")
@@ -115,7 +117,7 @@ def awards_unlocked(cursor, vendor):
         cursor.execute(definition)
 
 
-def cash_calculator(offering, settles_on):
+def cash_calculator(offering: Any, settles_on: date) -> Callable[[int, Decimal], tuple[str, ...]]:
     security, terms = offering.frozen_securities[str(offering.security_id)], offering.stated_terms
     is_debt = security["kind"] not in ("capital_share", "investment_share", "fund_certificate", "other")
     decimals, lot_size = 0 if security["currency"] == "CLP" else 2, terms.get("lot_size", 1)
@@ -124,10 +126,10 @@ def cash_calculator(offering, settles_on):
         scale = Fraction(1 if terms.get("counted_in") == "nominal" else security["nominal_value"]) / 100
 
     @cache
-    def quote_at(figure):
+    def quote_at(figure: Decimal) -> tuple[Decimal, Decimal | int]:
         return quote(security, basis_of(offering), figure, settles_on) if is_debt else (figure, 0)
 
-    def cash_of(quantity, figure):
+    def cash_of(quantity: int, figure: Decimal) -> tuple[str, ...]:
         price, accrued = quote_at(figure)
         amounts = (round_half_up(scale * quantity * Fraction(each), decimals) for each in (price, accrued))
         return tuple(map(as_json, (WIDE.divide(price, lot_size) if lot_size > 1 else price, *amounts)))
@@ -135,19 +137,19 @@ def cash_calculator(offering, settles_on):
     return cash_of
 
 
-def round_half_up(value, places):
+def round_half_up(value: Fraction, places: int) -> Decimal:
     numerator, denominator = value.as_integer_ratio()
     units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
     return Decimal(-units if numerator < 0 else units).scaleb(-places, WIDE)
 
 
-def quote(security, basis, figure, settles_on):
+def quote(security: dict[str, Any], basis: str, figure: Decimal, settles_on: date) -> tuple[Decimal, Decimal]:
     """Return the clean price and the accrued interest, per 100 of nominal."""
     import QuantLib as ql
 
     issue, maturity = (ql.DateParser.parseISO(security[name]) for name in ("issue_date", "maturity_date"))
     day, frequency = max(ql.Date.from_date(settles_on), issue), security["coupons_a_year"]
-    coupon = figure if basis == "coupon" else security["coupon_rate"]
+    coupon: Any = figure if basis == "coupon" else security["coupon_rate"]
     if day >= maturity:
         raise NoPrice("they settle on or after maturity")
     if frequency and coupon is None and (basis != "price" or day > issue):
@@ -159,7 +161,7 @@ def quote(security, basis, figure, settles_on):
         "actual/actual": ql.ActualActual(ql.ActualActual.ISMA if frequency else ql.ActualActual.ISDA),
     }[security["day_count"]]
 
-    def years(*dates):
+    def years(*dates: Any) -> Fraction:
         return Fraction(counter.yearFraction(*dates)).limit_denominator(365 * 366)
 
     coupons, accrued = [], Decimal(0)

@@ -57,7 +57,7 @@ class Offering(models.Model):
     procedure_name = models.CharField(_("procedimiento"), max_length=40)
     colocador = models.ForeignKey(Broker, models.PROTECT, "offerings", verbose_name=_("colocador"))
     # The register's row in a draft, and from publication the offering's own read-only copy (COR-1).
-    security: "models.ForeignKey[Security, Security]" = SecurityKey(
+    security: "models.ForeignKey[Security, Security]" = SecurityKey(  # type: ignore[assignment]
         Security, models.PROTECT, "offerings", verbose_name=_("valor")
     )
     phase = models.CharField(_("fase"), max_length=12, choices=Phase, default=Phase.DRAFT)

@@ -43,7 +43,10 @@ def _bonds(stage: Stage, issuer: str, symbol: str) -> Security:
 
 def _opened(stage: Stage, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
     offering = stage.published(code, procedure, security, quantity=6_000_000, multiple=1000, **terms)
-    deposit = {"quantity": offering.terms.quantity, "account": offering.colocador.custody_account}
+    deposit: dict[str, Any] = {
+        "quantity": offering.terms.quantity,
+        "account": offering.colocador.custody_account,
+    }
     confirm_immobilisation(offering, actor=stage.casts["BVP"].depository, **deposit)
     stage.run_until(offering, offering.terms.opens_at)
     return offering

@@ -49,6 +49,7 @@ def postponed_to(offering: Offering, closes_at: datetime) -> dict[str, Any]:
     changes: dict[str, Any] = {}
     for name, term in terms.declared().items():
         value = terms.get(name)
+        moved: Any
         if isinstance(value, list):
             moved = [
                 with_settlement(offering, {key: later(cell) for key, cell in row.items()}) for row in value

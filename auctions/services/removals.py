@@ -168,7 +168,7 @@ def _prompt(offering: Offering, broker: Broker) -> None:
         code=offering.code,
         broker=broker.name,
     )
-    body = _("Siguen en el libro. Dos funcionarios pueden retirarlas hasta la adjudicación (OPS-11).")
+    body: Text = _("Siguen en el libro. Dos funcionarios pueden retirarlas hasta la adjudicación (OPS-11).")
     if offering.terms.adjudicates_at > offering.now():
         when = formats.moment(offering.terms.adjudicates_at, offering.market)
         body = fill(_("%(advice)s Está prevista para el %(when)s."), advice=body, when=when)

@@ -57,7 +57,7 @@ class Endpoint(GenericAPIView):
         """Return what keeps a deadline waiting for this write. It is entered before any transaction."""
         return nullcontext()
 
-    def _write(self, handler: Callable[..., HttpResponse], request: Request, **path: Any) -> HttpResponse:
+    def _write(self, handler: Callable[..., Any], request: Request, **path: Any) -> HttpResponse:
         def rendered() -> HttpResponse:
             response = self.finalize_response(request, handler(request, **path))
             return response.render() if isinstance(response, Response) else response

@@ -1,4 +1,5 @@
 from datetime import date
+from typing import Any
 
 import django.db.models.deletion
 import holidays
@@ -6,7 +7,7 @@ from django.db import migrations, models
 from django.utils import timezone
 
 
-def remember_panamas_holidays(apps, schema_editor):
+def remember_panamas_holidays(apps: Any, schema_editor: Any) -> None:
     """Record the calendar without bank holidays, so that the offerings published under it get reviewed."""
     year = timezone.now().year
     days = holidays.country_holidays("PA", years=range(year - 1, year + 3), categories=(holidays.PUBLIC,))

@@ -61,7 +61,7 @@ class Trade(models.Model):
     )
     order_reference = models.CharField(max_length=100, blank=True)
     # Reads as the offering's frozen copy (COR-1), so fetch `offering` along with a list of trades.
-    security: "models.ForeignKey[Security, Security]" = SecurityKey(
+    security: "models.ForeignKey[Security, Security]" = SecurityKey(  # type: ignore[assignment]
         Security, models.PROTECT, "+", db_constraint=False, db_index=False
     )
     quantity = ExactDecimalField(_("cantidad"))

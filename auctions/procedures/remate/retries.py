@@ -37,7 +37,9 @@ def retry_book(write: Write) -> None:
 
 def retry_idle_books(market: Market, *, other_than: Offering | None = None, **_details: object) -> None:
     """Retry the market's crossed books that nobody else has locked."""
-    crossed = _crossed().filter(market=market).exclude(pk=other_than.pk if other_than else None)
+    crossed = _crossed().filter(market=market)
+    if other_than:
+        crossed = crossed.exclude(pk=other_than.pk)
     with transaction.atomic():
         for offering in crossed.select_for_update(skip_locked=True, no_key=True, of=["self"]):
             try:
