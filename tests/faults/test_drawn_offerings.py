@@ -6,10 +6,13 @@ from which seed to count, or alone draws that one again.
 
 import os
 from collections import Counter
+from copy import deepcopy
+from decimal import Decimal
 
 import pytest
 
 from auctions.procedures import all_procedures
+from tests.faults.drawn import checker
 from tests.faults.drawn.trial import Trial
 from tests.support.offerings import START
 
@@ -48,3 +51,43 @@ def test_an_aviso_that_passes_its_checklist_is_carried_out(traveller, name):
     if failures:
         raise ExceptionGroup(f"{len(failures)} of {counts['drawn']} drawn offerings failed", failures)
     assert IS_REPLAY or (counts["passed"] and counts["trades"]), "No aviso passed and went on to settle."
+
+
+def first_settled_outcome(traveller):
+    for seed in range(20):
+        trial = Trial(all_procedures()["bvl_auction"], seed, traveller)
+        trial.carry_out()
+        if trial.outcome and {trade["status"] for trade in trial.outcome["trades"]} == {"settled"}:
+            return trial.outcome
+    raise AssertionError("No drawn auction settled.")
+
+
+def add(record, name, amount):
+    record[name] = str(Decimal(record[name]) + amount)
+
+
+def test_the_checker_objects_to_each_kind_of_wrong_outcome(traveller):
+    outcome = first_settled_outcome(traveller)
+    spoilers = {
+        "a final phase": lambda deal: setattr(deal, "phase", "closed"),
+        "whole securities": lambda deal: (
+            deal.security.update(kind="bond", nominal_value="999983"),
+            deal.terms.update(counted_in="nominal"),
+        ),
+        "within its order": lambda deal: deal.winners[0].update(quantity=10**18),
+        "within the offer": lambda deal: deal.terms.update(ceiling=deal.winners[0]["quantity"] - 0.5),
+        "the result adds up": lambda deal: deal.rounds[0].update(allocated=0),
+        "one trade for each": lambda deal: deal.trades.pop(),
+        "settled": lambda deal: deal.trades[0].update(status="pending"),
+        "costs what was awarded": lambda deal: add(deal.trades[0], "cash", 1),
+        "quantity times price": lambda deal: (
+            add(deal.trades[0], "cash", 1),
+            add(deal.winners[0], "amount", 1),
+        ),
+        "statements differ": lambda deal: deal.statements.clear(),
+    }
+    for objection, spoil in spoilers.items():
+        deal = checker.Deal(**deepcopy(outcome))
+        spoil(deal)
+        with pytest.raises(AssertionError, match=objection):
+            checker.check(vars(deal))

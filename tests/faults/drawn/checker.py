@@ -14,7 +14,7 @@ LIVE = ("entered", "amended", "capped")
 def check(outcome):
     """`outcome` is what `read_outcome` returns, with the `securities` by ISIN and the market's `charges`."""
     deal = Deal(**outcome)
-    assert deal.phase in ("adjudicated", "void", "cancelled", "annulled")
+    assert deal.phase in ("adjudicated", "void", "cancelled", "annulled"), "a final phase"
     check_orders(deal)
     check_awards(deal)
     check_matches(deal)
