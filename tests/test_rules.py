@@ -3,6 +3,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 RULE = r"[A-Z][A-Z0-9]+-[A-Z]?\d+"
+FAMILIES = "LIM|BB|EXT|INT|P1|LOT|PAN|RD|OPA|OPS|COR|DEBT|PRG|SER|SYN"
 DOCUMENTED = set(re.findall(rf"^\| ({RULE}) \|", (ROOT / "docs" / "rules.md").read_text(), re.MULTILINE))
 
 
@@ -17,8 +18,6 @@ def test_every_documented_rule_has_a_test_and_every_tested_rule_is_documented():
 
 
 def test_every_rule_that_the_code_cites_is_documented():
-    cited = found_in(
-        ["auctions", "brokers", "settlement"], r'"((?:LIM|BB|EXT|INT|P1|LOT|PAN|RD|OPA|OPS)-\w+)"'
-    )
+    cited = found_in(["auctions", "brokers", "settlement"], rf'"((?:{FAMILIES})-\w+)"')
     assert "LIM-5" in cited
     assert cited <= DOCUMENTED
