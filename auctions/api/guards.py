@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from auctions.api.orders import OrdersEndpoint
 from auctions.forms.guards import GuardForm
-from auctions.models import PendingEntry
+from auctions.models import Offering, PendingEntry
 from auctions.selectors.guards import entries_of, guard_settings, waiting_entries
 from auctions.services import guards
 from auctions.services.arrivals import delay_next_step
@@ -42,17 +42,26 @@ class Guards(OrdersEndpoint):
         return Response(guard_settings(self.traded(code), broker_of(self.actor)))
 
     @extend_schema(
-        summary="Set your firm's controls",
+        summary="Set your firm's controls", request=form_request(GuardForm), responses=GuardSerializer
+    )
+    def put(self, request: Request, code: str) -> Response:
+        """A limit that is left out is cleared. `needs_approval` is the whole firm's: only `false` ends it."""
+        return self._save(request, self.traded(code), self.cleaned(GuardForm))
+
+    @extend_schema(
+        summary="Change some of your firm's controls",
         request=form_request(GuardForm, partial=True),
         responses=GuardSerializer,
     )
-    def put(self, request: Request, code: str) -> Response:
+    def patch(self, request: Request, code: str) -> Response:
         """A control that is left out stays as it is. Null clears a limit; only `false` ends the approvals."""
-        offering, changes = self.traded(code), self.changes(GuardForm)
+        return self._save(request, self.traded(code), self.changes(GuardForm))
+
+    def _save(self, request: Request, offering: Offering, controls: dict[str, Any]) -> Response:
         if request.data.get("needs_approval") in (None, ""):
-            changes.pop("needs_approval", None)
-        guards.set_guards(offering, actor=self.actor, **changes)
-        return self.get(request, code)
+            controls.pop("needs_approval", None)
+        guards.set_guards(offering, actor=self.actor, **controls)
+        return self.get(request, offering.code)
 
 
 class PendingEntries(OrdersEndpoint):

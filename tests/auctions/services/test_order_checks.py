@@ -171,11 +171,20 @@ def test_a_control_that_is_left_out_stays_as_it_is(floor, lima):
     api, path = Api(manager(lima)), f"offerings/{floor.open().code}/guards/"
     api.put(path, {"needs_approval": True, "lowest_price": "8"})
     expected = {"needs_approval": True, "lowest_price": "8", "highest_price": None, "largest_quantity": 100}
-    assert api.put(path, {"largest_quantity": 100}).json() == expected
-    assert api.put(path, {"needs_approval": None}).json() == expected
-    assert problems(api.put(path, {"highest_price": "7"})) == [("highest_price", "OPS-7")]
+    assert api.patch(path, {"largest_quantity": 100}).json() == expected
+    assert api.patch(path, {"needs_approval": None}).json() == expected
+    assert problems(api.patch(path, {"highest_price": "7"})) == [("highest_price", "OPS-7")]
     cleared = {"needs_approval": False, "lowest_price": None}
-    assert api.put(path, cleared).json() == expected | cleared
+    assert api.patch(path, cleared).json() == expected | cleared
+
+
+@pytest.mark.rule("OPS-7")
+def test_put_replaces_the_offerings_limits_as_released_but_keeps_the_firms_approval(floor, lima):
+    api, path = Api(manager(lima)), f"offerings/{floor.open().code}/guards/"
+    api.put(path, {"needs_approval": True, "lowest_price": "8"})
+    expected = {"needs_approval": True, "lowest_price": None, "highest_price": None, "largest_quantity": 100}
+    assert api.put(path, {"largest_quantity": 100}).json() == expected
+    assert api.put(path, {"needs_approval": False}).json()["needs_approval"] is False
 
 
 @pytest.mark.rule("OPS-7")
