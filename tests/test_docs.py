@@ -21,7 +21,9 @@ def test_every_link_leads_to_a_file_and_a_heading_that_exist():
                 ], (page, anchor)
 
 
-def test_the_api_example_takes_a_broker_from_token_to_award(demo, tmp_path):
+def test_the_api_example_takes_a_broker_from_token_to_award(stack, tmp_path):
+    # A demo of its own, because it adjudicates the auction in which other tests enter orders.
+    demo = stack.start("demo")
     example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.DOTALL)[1]
 
     def run():

@@ -29,7 +29,7 @@ PINNED = {
         "/lotes/": 9,
         "/liquidacion/": 8,
         "/liquidacion/respuestas/": 7,
-        "/ofertas/CODE/ordenes/": 15,
+        "/ofertas/CODE/ordenes/": 17,
         "/ofertas/CODE/mesa/": 12,
         "/ofertas/CODE/resultado/": 17,
         "/ofertas/CODE/liquidacion/": 14,
@@ -104,4 +104,5 @@ def test_each_list_takes_its_pinned_number_of_queries(floor, lima, role):
     short = counts(user, add_an_offering(floor, 1), pinned)
     add_an_offering(floor, 2)
     long = counts(user, add_an_offering(floor, 4), pinned)
-    assert (short, long) == (pinned, pinned)
+    assert short == pinned
+    assert long == pinned

@@ -18,6 +18,7 @@ from brokers.market_settings import Setting
 from brokers.refusals import Problem
 from brokers.text import fill
 
+TWO_PLACES = Decimal("0.01")
 SPOT_DAYS = Setting("spot_days", 2, _("Días de rueda de la liquidación al contado"), "LIM-9")
 NO_TRADING = _("El %(day)s no hay rueda.")
 
@@ -164,5 +165,5 @@ def settles_late_enough(offering: Offering) -> Iterator[Problem]:
 
 
 def tick_has_two_places(offering: Offering) -> Iterator[Problem]:
-    if offering.terms.tick % Decimal("0.01"):
+    if offering.terms.tick % TWO_PLACES:
         yield Problem(_("La variación mínima debe ser un múltiplo de 0.01."), field="tick")

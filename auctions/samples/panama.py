@@ -28,7 +28,7 @@ def build(stage: Stage) -> None:
     finished = _auction(stage, "DEMO-PANAMA-CERRADA", "Banco Ficticio del Istmo S.A.", "BFIS01", -1)
     stage.run_until(finished, finished.terms.get("disclosure_ends_at"))
     instructions.send_instruction(finished, Choice(5_000_000, Decimal("99.75")), actor=cast.issuer)
-    _auction(stage, "DEMO-PANAMA", "Eléctrica Ficticia del Canal S.A.", "EFCA01", 8)
+    stage.move_into_hours(_auction(stage, "DEMO-PANAMA", "Eléctrica Ficticia del Canal S.A.", "EFCA01", 8))
     for code, symbol, closes in (("DEMO-REMATE-CERRADO", "LOGF01", -2), ("DEMO-REMATE", "LOGF02", 15)):
         _remate(stage, code, _bonds(stage, "Logística Ficticia S.A.", symbol), closes)
     old = _bonds(stage, "Inmobiliaria Ficticia S.A.", "INMF01")

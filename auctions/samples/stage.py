@@ -135,6 +135,18 @@ class Stage:
             scheduler.run_due_steps(offering.pk)
             offering.refresh_from_db()
 
+    def move_into_hours(self, offering: Offering) -> None:
+        """Put the offering's own clock ahead to its next session, unless today's has an hour left."""
+        market, terms = offering.market, offering.terms
+        assert terms.daily_from and terms.daily_until
+        day = market.calendar.on_or_after(market.day_of(self.loaded_at))
+        if self.loaded_at + timedelta(hours=1) > market.at(day, terms.daily_until):
+            day = market.calendar.shift(day, 1)
+        offering.clock_offset = max(market.at(day, terms.daily_from) - self.loaded_at, timedelta())
+        step = schedule.next_step(offering)
+        offering.next_due_at = schedule.due_time(offering, step) if step else None
+        offering.save(update_fields=["clock_offset", "next_due_at"])
+
     def order(
         self, offering: Offering, user: User, quantity: int, price: str | None = None, **options: Any
     ) -> OrderVersion:

@@ -300,7 +300,7 @@ def test_a_redraw_takes_the_same_few_queries_for_any_book(floor, lima, django_as
     floor.next_step(offering)
     client = client_for(lima.colocador)
     client.get(at(offering))
-    with django_assert_num_queries(12):
+    with django_assert_num_queries(11):
         response = client.get(at(offering), as_typed(CHOICE, offering), headers=KEYSTROKE)
     assert "Los 24 niveles más cercanos al corte, de 43" in text_of(response)
     assert "1–25 de 45" in text_of(response)

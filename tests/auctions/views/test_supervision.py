@@ -41,7 +41,7 @@ def test_the_timeline_shows_the_regulator_no_order_and_no_gap_until_the_close(fl
 
 
 def test_the_compliance_list_is_pending_until_the_record_can_show_it_and_fails_where_it_does_not(floor, lima):
-    offering = floor.open()
+    offering = floor.open(maximum_order=100)
     floor.order(offering, 10, "10")
 
     def statuses():
