@@ -60,7 +60,7 @@ def postponed_to(offering: Offering, closes_at: datetime) -> dict[str, Any]:
             moved = later(value)
         if moved != value:
             changes[name] = moved
-    changes["settles_on"] = settlement_after(offering, changes["adjudicates_at"])
+    changes["settles_on"] = settlement_after(offering, changes.get("adjudicates_at", terms.adjudicates_at))
     # Where the procedure works these out from the close, as a tender offer's law does, its way holds.
     trial = copy.copy(offering)
     apply_terms(trial, changes)

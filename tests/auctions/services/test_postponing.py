@@ -49,6 +49,14 @@ def test_resuming_on_friday_moves_the_disclosure_and_the_results_too(floor_of, p
     )
 
 
+def test_a_friday_close_moved_to_saturday_is_refused_though_monday_stays_as_it_was(floor):
+    dates = {"closes_at": floor.at(13, day=FRIDAY), "adjudicates_at": floor.at(10, day=MONDAY)}
+    offering = floor.open(settles_on=WEDNESDAY, **dates)
+    with refused("OPS-1", "closes_at"):
+        extend(floor, offering, floor.at(13, day=date(2026, 8, 22)))
+    assert offering.terms.closes_at == dates["closes_at"]
+
+
 def test_holidays_are_skipped_and_so_is_a_night_that_runs_into_one(floor):
     # Thursday 8 October is a holiday in Peru.
     tuesday, wednesday, friday = (date(2026, 10, day) for day in (6, 7, 9))
