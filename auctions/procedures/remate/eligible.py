@@ -16,7 +16,7 @@ from auctions.terms.common import Terms
 from auctions.terms.declaration import Section, Term, Use
 from brokers import formats
 from brokers.currencies import CURRENCIES, EXACT
-from brokers.forms.fields import LARGEST_DECIMAL
+from brokers.forms.fields import LARGEST_DECIMAL, LARGEST_QUANTITY
 from brokers.refusals import Problem
 from brokers.text import Text, fill
 
@@ -123,11 +123,17 @@ def valuations_of(offering: Offering) -> list[kinds.Row]:
             "name": str(old),
             "price": price_of(offering, old, row["ratio"], reference_price(offering)),
             "multiple": row["denomination"] or _least_whole(old),
-            "outstanding": int(old.outstanding * (old.nominal_value if old.is_debt else 1)) or None,
+            "outstanding": _most_handed_in(old),
         }
         for isin, row in _rows(offering).items()
         if (old := securities.get(isin))
     ]
+
+
+def _most_handed_in(security: Security) -> int | None:
+    """Return the quantity outstanding, or None if it is unknown or more than any order may state."""
+    quantity = int(security.outstanding * (security.nominal_value if security.is_debt else 1))
+    return quantity if 0 < quantity <= LARGEST_QUANTITY else None
 
 
 def _least_whole(security: Security) -> int:

@@ -215,6 +215,12 @@ def test_an_acceptance_hands_in_whole_securities_that_exist(floor):
     assert accept(floor, canje, hands_in=old.isin, handed=20_000).json()["quantity"] == 19_000
 
 
+def test_an_issue_larger_than_any_order_sets_no_limit_on_what_is_handed_in(floor):
+    old = floor.security(BOND, outstanding=10**15, nominal_value=Decimal(10**6))
+    canje = open_canje(floor, old)
+    assert canje.terms.valuations[0]["outstanding"] is None
+
+
 @pytest.mark.rule("COR-1")
 def test_a_change_to_the_register_leaves_the_canjes_figures_alone(floor, old, canje):
     Security.objects.filter(pk=old.pk).update(kind="capital_share", nominal_value=7, currency="PAB")
