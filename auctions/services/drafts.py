@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from typing import Any
 
+import orjson
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
@@ -166,7 +167,7 @@ def work_out_defaults(offering: Offering) -> None:
     """Keep a draft's defaults apart from what was typed, so that they follow later changes."""
     declared, defaults = offering.terms.declared(), offering.procedure.default_terms(offering)
     asked = {name: value for name, value in defaults.items() if declared[name].use is Use.ASKED}
-    offering.stated_terms = offering.stated_terms | {DEFAULTS: plain(asked)}
+    offering.stated_terms = offering.stated_terms | {DEFAULTS: _storable(asked)}
 
 
 def state_defaults(offering: Offering) -> None:
@@ -175,11 +176,23 @@ def state_defaults(offering: Offering) -> None:
     offering.stated_terms = stated.pop(DEFAULTS, {}) | stated
 
 
+def _storable(terms: Mapping[str, Any]) -> dict[str, Any]:
+    """What is typed has its limits, but a multiple worked out from it can pass 64 bits."""
+    try:
+        stored: dict[str, Any] = plain(dict(terms))
+    except orjson.JSONEncodeError as error:
+        if "64-bit" not in str(error):
+            raise
+        message = _("Del valor nominal y la denominación resulta un múltiplo demasiado grande. Revise ambos.")
+        raise Refusal(message, rule="OPS-9") from error
+    return stored
+
+
 def _merge(offering: Offering, changes: Mapping[str, Any]) -> None:
     declared = offering.terms.declared()
     stated = {
         name: value
-        for name, value in (offering.stated_terms | plain(dict(changes))).items()
+        for name, value in (offering.stated_terms | _storable(changes)).items()
         if value not in EMPTY and name in declared and declared[name].use in (Use.ASKED, Use.RECORDED)
     }
     while True:

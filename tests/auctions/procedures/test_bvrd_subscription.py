@@ -111,3 +111,10 @@ def test_a_later_launch_cannot_enlarge_the_issue(floor, santo_domingo):
     second = floor.draft(NAME, issue_total=2_000_000, **stated)
     with refused("RD-1", "issue_total"):
         publication.submit_aviso(second, actor=santo_domingo.colocador)
+
+
+@pytest.mark.rule("OPS-9")
+def test_a_multiple_too_large_to_store_is_refused(floor):
+    security = floor.security(BOND, coupon_rate=Decimal(10), nominal_value=Decimal(10**6))
+    with refused("OPS-9"):
+        floor.draft(NAME, **terms(floor, security=security, denomination=10**15 - 1))
