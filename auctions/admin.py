@@ -6,7 +6,7 @@ from django.http import HttpRequest
 
 from auctions.models import Issuer, Offering, Security
 from auctions.selectors.offerings import visible_offerings
-from brokers.admin_base import ReviewAdmin
+from brokers.web.admin import ReviewAdmin
 
 
 @admin.register(Issuer)

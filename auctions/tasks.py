@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from auctions.services import scheduler
-from brokers.chores import Queue
+from brokers.lib.periodic_tasks import Queue
 
 CALL_EXPIRES_SECONDS = 5
 

@@ -4,8 +4,15 @@ from typing import Any
 from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
-from auctions.procedures import all_procedures
-from auctions.procedures.remate import retries
+from auctions.contract.procedure import register_procedure
+from auctions.contract.write import Write
+from auctions.procedures.lima import auction, book_building, external_book, international, p1
+from auctions.procedures.panama import auction as panama_auction
+from auctions.procedures.panama import exchange_offer
+from auctions.procedures.panama.remate import procedure as remate
+from auctions.procedures.panama.remate import retries
+from auctions.procedures.santiago import tender_offer
+from auctions.procedures.santo_domingo import subscription
 from auctions.selectors.rooms import has_room
 from auctions.selectors.schedule import STEP_SOURCES
 from auctions.selectors.timeline import SUPERVISORS
@@ -23,26 +30,33 @@ from auctions.services.actions import COMMON_ACTIONS
 from auctions.services.alerts import screen_offerings
 from auctions.services.awards import emit_awards
 from auctions.services.coupons import release_coupon
-from auctions.services.documents import RENDER_CHORE
+from auctions.services.documents import RENDER_TASK
 from auctions.services.lead_times import lead_time_steps
 from auctions.services.lot_lists import keep_lot_lists
 from auctions.services.rendering import render_documents
-from auctions.services.writing import Write
 from auctions.signals import phase_changed, result_published
 from auctions.tasks import sweep_offerings
 from auctions.views import dashboard, lots, orders, results, supervision
 from auctions.views.desk import prompts
 from auctions.views.frame import Tab, register_panel, register_tab
 from auctions.views.removals import orders_of_suspended_brokers
-from brokers.chores import Chore, Queue, register_chore
-from brokers.dashboard import register_section, register_tasks
-from brokers.menu import MenuEntry, Place, register_menu_entry
+from brokers.lib.periodic_tasks import PeriodicTask, Queue, register_periodic_task
 from brokers.models import Market, Role
+from brokers.services.webhook_delivery.outbox import emit, webhook_topic
 from brokers.signals import broker_suspended, calendar_changed, limit_changed
-from brokers.webhooks.outbox import emit, webhook_topic
+from brokers.web.dashboard import register_section, register_tasks
+from brokers.web.menu import MenuEntry, Place, register_menu_entry
 
-# Loading them declares their settings and their kinds of event.
-all_procedures()
+register_procedure(tender_offer.PROCEDURE)
+register_procedure(auction.PROCEDURE)
+register_procedure(book_building.PROCEDURE)
+register_procedure(external_book.PROCEDURE)
+register_procedure(international.PROCEDURE)
+register_procedure(p1.PROCEDURE)
+register_procedure(panama_auction.PROCEDURE)
+register_procedure(exchange_offer.PROCEDURE)
+register_procedure(remate.PROCEDURE)
+register_procedure(subscription.PROCEDURE)
 
 STEP_SOURCES.append(lead_time_steps)
 COMMON_ACTIONS += [
@@ -67,8 +81,12 @@ COMMON_ACTIONS += [
     incidents.cancel_offering,
     proposals.propose_annulment,
 ]
-register_chore(Chore("sweep_offerings", sweep_offerings, every_seconds=0.5, queue=Queue.PHASES))
-register_chore(Chore("retry_crossed_books", retries.retry_crossed_books, every_seconds=1, queue=Queue.PHASES))
+register_periodic_task(
+    PeriodicTask("sweep_offerings", sweep_offerings, every_seconds=0.5, queue=Queue.PHASES)
+)
+register_periodic_task(
+    PeriodicTask("retry_crossed_books", retries.retry_crossed_books, every_seconds=1, queue=Queue.PHASES)
+)
 limit_changed.connect(retries.retry_idle_books)
 
 register_menu_entry(MenuEntry(_("Ofertas"), "home", 10, is_public=True, also_under=("/ofertas/", "/avisos/")))
@@ -105,18 +123,18 @@ register_menu_entry(
     MenuEntry(_("Verificar un documento"), "check_document", 10, place=Place.FOOTER, is_public=True)
 )
 register_tab(Tab(_("Documentos"), "documents", 70, lambda offering, _viewer: offering.is_public))
-register_chore(Chore(RENDER_CHORE, render_documents, every_seconds=5))
+register_periodic_task(PeriodicTask(RENDER_TASK, render_documents, every_seconds=5))
 
 register_menu_entry(MenuEntry(_("Supervisión"), "supervision", 45, SUPERVISORS))
 register_tab(Tab(_("Supervisión"), "offering_supervision", 90, supervision.is_supervisor))
 register_tasks(supervision.alerts_waiting, roles=SUPERVISORS)
-register_chore(Chore("screen_offerings", screen_offerings, every_seconds=5))
+register_periodic_task(PeriodicTask("screen_offerings", screen_offerings, every_seconds=5))
 
 register_menu_entry(
     MenuEntry(_("Negociación por lotes"), "lots", 50, place=Place.MANAGEMENT, only_if=lots.is_of_lot_market)
 )
 register_tasks(lots.lists_to_decide, roles=(Role.EXCHANGE,))
-register_chore(Chore("keep_lot_lists", keep_lot_lists, every_seconds=30))
+register_periodic_task(PeriodicTask("keep_lot_lists", keep_lot_lists, every_seconds=30))
 
 PHASE_CHANGED = webhook_topic("offering.phase_changed", _("Una oferta cambia de fase"))
 

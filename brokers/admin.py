@@ -7,12 +7,12 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from brokers.admin_base import ReviewAdmin
 from brokers.models import AuditEvent, Broker, CalendarException, Market, MarketSetting, Token, User
 from brokers.selectors.market import events_outside_offerings, label_of
 from brokers.services.administration import save_correction
 from brokers.services.tokens import revoke_token
-from brokers.views.access import signed_in
+from brokers.web.admin import ReviewAdmin
+from brokers.web.pages.access import signed_in
 
 
 class CorrectableAdmin(ReviewAdmin):

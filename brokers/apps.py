@@ -4,7 +4,7 @@ from django.urls import register_converter
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
 
-from brokers.converters import DayConverter
+from brokers.web.converters import DayConverter
 
 
 class BrokersConfig(AppConfig):
@@ -12,7 +12,7 @@ class BrokersConfig(AppConfig):
     verbose_name = _("Participantes")
 
     def ready(self) -> None:
-        from brokers.database.triggers import protect_history
+        from brokers.models.triggers import protect_history
 
         post_migrate.connect(protect_history)
         register_converter(DayConverter, "day")

@@ -1,16 +1,16 @@
 from celery import shared_task
 from django.utils.translation import gettext_lazy as _
 
-from brokers.chores import CHORES, RUN_CHORE, WHOLE_CHORE, Queue
+from brokers.lib.periodic_tasks import PERIODIC_TASKS, RUN_PERIODIC_TASK, WHOLE_TASK, Queue
+from brokers.lib.text import fill
 from brokers.operation.heartbeats import record_heartbeat
 from brokers.services.failures import Subject, clear_failures, failures_of, is_waiting, record_failure
-from brokers.text import fill
 
 
-@shared_task(name=RUN_CHORE)
-def run_chore(name: str) -> None:
+@shared_task(name=RUN_PERIODIC_TASK)
+def run_periodic_task(name: str) -> None:
     """Run a chore, unless it failed a moment ago. Chores deal with the failure of one job themselves."""
-    chore, failure = CHORES[name], failures_of(WHOLE_CHORE).get(name)
+    chore, failure = PERIODIC_TASKS[name], failures_of(WHOLE_TASK).get(name)
     # Every close hangs on the phases' sweep, so that is never held back.
     if is_waiting(failure) and chore.queue != Queue.PHASES:
         return
@@ -19,7 +19,7 @@ def run_chore(name: str) -> None:
     except Exception as error:
         if not is_waiting(failure):
             title = fill(_("Falló la tarea periódica «%(name)s»"), name=name)
-            record_failure(WHOLE_CHORE, name, Subject(title), error)
+            record_failure(WHOLE_TASK, name, Subject(title), error)
         raise
     if has_run:
         record_heartbeat(name)

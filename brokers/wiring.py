@@ -1,8 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
-from brokers.chores import Chore, register_chore
-from brokers.dashboard import EVERY_ROLE, register_section, register_tasks
-from brokers.menu import MenuEntry, Place, register_menu_entry
+from brokers.lib.periodic_tasks import PeriodicTask, register_periodic_task
 from brokers.models.users import TRADING_ROLES, Role
 from brokers.operation.stalls import failing_work, stalled_work
 from brokers.selectors.limits import READERS
@@ -22,10 +20,12 @@ from brokers.services.accounts import forget_expired_sessions
 from brokers.services.idempotency import forget_old_answers
 from brokers.services.mail import MAIL_CHORE, send_mail
 from brokers.services.standing import reinstate_due_brokers
-from brokers.uploads.keeping import discard_old_uploads
+from brokers.services.webhook_delivery.delivery import deliver_due, forget_old_deliveries
 from brokers.views.limits import has_limits
 from brokers.views.notices import latest_notices
-from brokers.webhooks.delivery import deliver_due, forget_old_deliveries
+from brokers.web.dashboard import EVERY_ROLE, register_section, register_tasks
+from brokers.web.menu import MenuEntry, Place, register_menu_entry
+from brokers.web.uploads.keeping import discard_old_uploads
 
 SUPERVISORS = (Role.EXCHANGE, Role.REGULATOR)
 
@@ -49,11 +49,11 @@ register_section(latest_notices, order=90, is_aside=True)
 register_tasks(stalled_work, roles=(Role.EXCHANGE,))
 register_tasks(failing_work, roles=(Role.EXCHANGE,))
 
-register_chore(Chore(MAIL_CHORE, send_mail, every_seconds=5))
-register_chore(Chore("forget_expired_sessions", forget_expired_sessions, every_seconds=3600))
-register_chore(Chore("reinstate_brokers", reinstate_due_brokers, every_seconds=30))
-register_chore(Chore("review_holidays", calendar.review_holidays, every_seconds=60))
-register_chore(Chore("deliver_webhooks", deliver_due, every_seconds=2))
-register_chore(Chore("forget_old_deliveries", forget_old_deliveries, every_seconds=3600))
-register_chore(Chore("forget_old_answers", forget_old_answers, every_seconds=3600))
-register_chore(Chore("discard_old_uploads", discard_old_uploads, every_seconds=600))
+register_periodic_task(PeriodicTask(MAIL_CHORE, send_mail, every_seconds=5))
+register_periodic_task(PeriodicTask("forget_expired_sessions", forget_expired_sessions, every_seconds=3600))
+register_periodic_task(PeriodicTask("reinstate_brokers", reinstate_due_brokers, every_seconds=30))
+register_periodic_task(PeriodicTask("review_holidays", calendar.review_holidays, every_seconds=60))
+register_periodic_task(PeriodicTask("deliver_webhooks", deliver_due, every_seconds=2))
+register_periodic_task(PeriodicTask("forget_old_deliveries", forget_old_deliveries, every_seconds=3600))
+register_periodic_task(PeriodicTask("forget_old_answers", forget_old_answers, every_seconds=3600))
+register_periodic_task(PeriodicTask("discard_old_uploads", discard_old_uploads, every_seconds=600))

@@ -8,17 +8,20 @@ PRORRATA_API_PUBLIC_RATE = _env.float("PRORRATA_API_PUBLIC_RATE", default=500)
 PRORRATA_WEBHOOK_HOSTS = _env.list("PRORRATA_WEBHOOK_HOSTS", default=[])
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["brokers.api.authentication.BearerAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["brokers.web.api.authentication.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["brokers.api.codec.ExactJsonParser", "rest_framework.parsers.MultiPartParser"],
-    "DEFAULT_RENDERER_CLASSES": ["brokers.api.codec.ExactJsonRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "brokers.api.codec.AlwaysJson",
-    "DEFAULT_THROTTLE_CLASSES": ["brokers.api.throttling.CallerThrottle"],
-    "DEFAULT_PAGINATION_CLASS": "brokers.api.paging.CursorPages",
+    "DEFAULT_PARSER_CLASSES": [
+        "brokers.web.api.codec.ExactJsonParser",
+        "rest_framework.parsers.MultiPartParser",
+    ],
+    "DEFAULT_RENDERER_CLASSES": ["brokers.web.api.codec.ExactJsonRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "brokers.web.api.codec.AlwaysJson",
+    "DEFAULT_THROTTLE_CLASSES": ["brokers.web.api.throttling.CallerThrottle"],
+    "DEFAULT_PAGINATION_CLASS": "brokers.web.api.paging.CursorPages",
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_SCHEMA_CLASS": "brokers.api.inspection.EndpointSchema",
+    "DEFAULT_SCHEMA_CLASS": "brokers.web.api.inspection.EndpointSchema",
     "DEFAULT_METADATA_CLASS": None,
-    "EXCEPTION_HANDLER": "brokers.api.errors.handle_exception",
+    "EXCEPTION_HANDLER": "brokers.web.api.errors.handle_exception",
     "URL_FORMAT_OVERRIDE": None,
 }
 

@@ -9,8 +9,8 @@ from celery.worker import consumer, state
 from django.db import close_old_connections
 from kombu import Connection
 
-from brokers import doorbell
-from brokers.chores import CHORES, Queue
+from brokers.lib import task_queue
+from brokers.lib.periodic_tasks import PERIODIC_TASKS, Queue
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 
@@ -46,12 +46,12 @@ class ChoreScheduler(beat.Scheduler):
         self.merge_inplace(
             {
                 name: {"task": name, "schedule": chore.every_seconds, "last_run_at": long_ago}
-                for name, chore in CHORES.items()
+                for name, chore in PERIODIC_TASKS.items()
             }
         )
 
     def apply_entry(self, entry: beat.ScheduleEntry, producer: object = None) -> None:
-        doorbell.send(CHORES[entry.name].call())
+        task_queue.send(PERIODIC_TASKS[entry.name].call())
 
 
 class PersistentConsumer(consumer.Consumer):

@@ -6,7 +6,7 @@ import django_stubs_ext
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from brokers.generated_secrets import generated_secret
+from brokers.lib.generated_secrets import generated_secret
 from config.api_settings import *  # noqa: F403
 from config.home import home_folder
 from config.logs import logging_settings
@@ -48,7 +48,7 @@ INSTALLED_APPS = [
     "auctions",
     "settlement",
     "config",
-    "brokers.admin_base.ReviewConfig",
+    "brokers.web.admin.ReviewConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -71,7 +71,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "brokers.operation.requests.observe_requests",
-    "brokers.arrival.stamp_arrival",
+    "brokers.web.arrival.stamp_arrival",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -82,14 +82,14 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "brokers.views.failures.FailureMiddleware",
+    "brokers.web.pages.errors.FailureMiddleware",
     "brokers.views.gate.GateMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
-FORM_RENDERER = "brokers.views.forms.FormRenderer"
+FORM_RENDERER = "brokers.web.pages.forms.FormRenderer"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",

@@ -5,7 +5,7 @@ from datetime import timedelta
 from csp.constants import NONE, SELF
 
 LOGIN_URL = "sign_in"
-CSRF_FAILURE_VIEW = "brokers.views.failures.stale_form"
+CSRF_FAILURE_VIEW = "brokers.web.pages.errors.stale_form"
 SESSION_COOKIE_AGE = 12 * 3600
 PASSWORD_RESET_TIMEOUT = 3600
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
@@ -20,8 +20,8 @@ AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 # By name alone, a rival could lock a broker out just before a close; by address alone, a whole office.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
-AXES_CLIENT_IP_CALLABLE = "brokers.proxies.client_address"
-AXES_LOCKOUT_CALLABLE = "brokers.views.failures.locked_out"
+AXES_CLIENT_IP_CALLABLE = "brokers.web.proxies.client_address"
+AXES_LOCKOUT_CALLABLE = "brokers.web.pages.errors.locked_out"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 # Axes stores the form of a failed attempt, less these fields.

@@ -1,8 +1,9 @@
 from django.contrib import admin
 from django.urls import URLPattern, URLResolver, include, path, re_path
 
-from brokers.api import fallbacks
-from brokers.views import account, failures, sign_in
+from brokers.views import account, sign_in
+from brokers.web.api import fallbacks
+from brokers.web.pages import errors
 
 api_patterns: list[URLPattern | URLResolver] = [
     path("", include("auctions.api.urls")),
@@ -25,6 +26,6 @@ urlpatterns = [
 ]
 
 handler400 = fallbacks.bad_request
-handler403 = failures.forbidden
-handler404 = failures.not_found
+handler403 = errors.forbidden
+handler404 = errors.not_found
 handler500 = fallbacks.server_error

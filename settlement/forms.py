@@ -3,10 +3,10 @@ from typing import Any
 import django_filters
 from django.utils.translation import gettext_lazy as _
 
-from brokers.filters import DayFilter, YesOrNoFilter
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import LongTextField
-from brokers.uploads.forms import UploadForm
+from brokers.web.filters import DayFilter, YesOrNoFilter
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import LongTextField
+from brokers.web.uploads.forms import UploadForm
 from settlement.models import Trade
 from settlement.services.actions import TradeAction
 

@@ -1,12 +1,12 @@
 from django.utils.translation import gettext_lazy as _
 
-from auctions.selectors.commitments import ANNULLED_SOURCES
+from auctions.domain.commitments import ANNULLED_SOURCES
 from auctions.selectors.schedule import STEP_SOURCES
 from auctions.signals import matches_made, phase_changed, result_published
 from auctions.views.frame import Tab, register_tab
-from brokers.chores import Chore, register_chore
-from brokers.dashboard import register_tasks
-from brokers.menu import MenuEntry, register_menu_entry
+from brokers.lib.periodic_tasks import PeriodicTask, register_periodic_task
+from brokers.web.dashboard import register_tasks
+from brokers.web.menu import MenuEntry, register_menu_entry
 from settlement.selectors.annulled import annulled_quantity
 from settlement.selectors.trades import READERS
 from settlement.services import booking, dates, defaults, replies, trades  # noqa: F401 (replies declares an event)
@@ -19,9 +19,11 @@ matches_made.connect(booking.expect_trades)
 phase_changed.connect(trades.annul_with_offering)
 phase_changed.connect(defaults.follow_auction)
 
-register_chore(Chore(booking.BOOKING_CHORE, booking.book_all_trades, every_seconds=3))
-register_chore(Chore("watch_trades", dates.watch_trades, every_seconds=30))
-register_chore(Chore("abandon_unanswered_defaults", defaults.abandon_unanswered, every_seconds=60))
+register_periodic_task(PeriodicTask(booking.BOOKING_CHORE, booking.book_all_trades, every_seconds=3))
+register_periodic_task(PeriodicTask("watch_trades", dates.watch_trades, every_seconds=30))
+register_periodic_task(
+    PeriodicTask("abandon_unanswered_defaults", defaults.abandon_unanswered, every_seconds=60)
+)
 
 register_menu_entry(MenuEntry(_("Liquidación"), "settlement", 40, READERS))
 register_tab(Tab(_("Liquidación"), "offering_trades", 60, has_trades))

@@ -12,15 +12,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.offerings import ANY_OBJECT, OfferingDetailSerializer, OfferingEndpoint
+from auctions.contract.procedure import Procedure, all_procedures
+from auctions.contract.terms.declaration import Use
 from auctions.forms.actions import ActionForm
 from auctions.models import Offering
-from auctions.procedures import all_procedures
-from auctions.procedures.base import Procedure
 from auctions.services.actions import action_or_404, offered_actions
 from auctions.services.arrivals import delay_next_step
-from auctions.terms.declaration import Use
-from brokers.api.base import Endpoint
-from brokers.api.schema import fields_schema
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import fields_schema
 
 
 class DescribedSerializer(serializers.Serializer):

@@ -13,19 +13,19 @@ from rest_framework.response import Response
 
 from auctions.api.offerings import OfferingEndpoint
 from auctions.api.results import ExplainedSerializer
+from auctions.domain.trials import Trial
 from auctions.forms.desk import ChoiceForm, InstructionForm, ScenarioForm
 from auctions.models import Instruction, Scenario
-from auctions.selectors.desk import DeskView
+from auctions.selectors.desk import DeskReader
 from auctions.selectors.trial_book import OUTCOMES, TrialBook
 from auctions.services.arrivals import delay_next_step
 from auctions.services.instructions import send_instruction
 from auctions.services.scenarios import delete_scenario, save_scenario
-from auctions.trials import Trial
-from auctions.views.desk.showing import figures_of, sit_at_desk
-from brokers.api.schema import form_request
-from brokers.api.serializers import ExactDecimal, RowSerializer
-from brokers.refusals import Refusal
-from brokers.text import fill
+from auctions.web.desk import figures_of, sit_at_desk
+from brokers.lib.refusals import Refusal
+from brokers.lib.text import fill
+from brokers.web.api.schema import form_request
+from brokers.web.api.serializers import ExactDecimal, RowSerializer
 
 CHOICE_FIELDS = ["price", "quantity", "criteria", "created_at"]
 
@@ -106,10 +106,10 @@ class InstructionSerializer(RowSerializer):
 
 
 class DeskEndpoint(OfferingEndpoint):
-    def desk(self, code: str) -> DeskView:
+    def desk(self, code: str) -> DeskReader:
         return sit_at_desk(self.actor, code)
 
-    def trial(self, view: DeskView) -> Trial:
+    def trial(self, view: DeskReader) -> Trial:
         return view.trial(self.form(ChoiceForm).choice())
 
 

@@ -11,18 +11,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.offerings import OfferingEndpoint
-from auctions.document_files import document_response, prospectus_response
-from auctions.filters import BulletinFilter
 from auctions.forms.documents import CheckForm
 from auctions.models import BulletinEntry, Document
 from auctions.selectors import documents as selectors
 from auctions.services.documents import own_acta
 from auctions.services.dossiers import take_dossier
 from auctions.services.rendering import preview_aviso
-from brokers import keyring
-from brokers.api.schema import file_responses, form_request
-from brokers.api.serializers import RowSerializer
+from auctions.web.downloads import document_response, prospectus_response
+from auctions.web.filters import BulletinFilter
+from brokers.lib import keyring
 from brokers.models import Market
+from brokers.web.api.schema import file_responses, form_request
+from brokers.web.api.serializers import RowSerializer
 
 PDF = file_responses("application/pdf")
 

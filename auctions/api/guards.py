@@ -15,9 +15,9 @@ from auctions.models import Offering, PendingEntry
 from auctions.selectors.guards import entries_of, guard_settings, waiting_entries
 from auctions.services import guards
 from auctions.services.arrivals import delay_next_step
-from brokers.access import broker_of
-from brokers.api.schema import form_request
-from brokers.api.serializers import ExactDecimal, RowSerializer
+from brokers.domain.access import broker_of
+from brokers.web.api.schema import form_request
+from brokers.web.api.serializers import ExactDecimal, RowSerializer
 
 
 class GuardSerializer(serializers.Serializer):

@@ -9,21 +9,21 @@ from rest_framework.permissions import IsAuthenticatedOrReadOnly
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions import lots
+from auctions.domain import lots
 from auctions.forms.lots import AnnounceUpdateForm, LotColourForm, NewUpdateForm, SuspendUpdateForm, UnitForm
 from auctions.models import LotLine, LotList
 from auctions.selectors import lots as selectors
 from auctions.services import lot_lists
 from auctions.services.quotes import load_quotes
-from brokers.access import require_role
-from brokers.api.base import Endpoint
-from brokers.api.schema import form_request
-from brokers.api.serializers import ExactDecimal, RowSerializer
-from brokers.forms.base import MarketForm
+from brokers.domain.access import require_role
 from brokers.models import Role
 from brokers.services.accounts import choose_lot_colour
-from brokers.uploads.forms import UploadForm
-from brokers.uploads.preview import notes_of
+from brokers.spreadsheets.preview import notes_of
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import form_request
+from brokers.web.api.serializers import ExactDecimal, RowSerializer
+from brokers.web.forms.base import MarketForm
+from brokers.web.uploads.forms import UploadForm
 
 
 def _per_unit(name: str) -> ExactDecimal:

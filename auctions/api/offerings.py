@@ -8,22 +8,24 @@ from rest_framework.permissions import IsAuthenticatedOrReadOnly
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.filters import OfferingFilter
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
+from auctions.domain.bulletin_days import publication_deadline
 from auctions.forms.terms import NewAvisoForm, ProspectusForm, TermsForm
 from auctions.models import Offering
-from auctions.selectors.bulletin import publication_deadline
 from auctions.selectors.checklist import checklist, last_publication_day
 from auctions.selectors.documents import with_document_codes
 from auctions.selectors.offerings import offering_or_404, visible_offerings
 from auctions.selectors.schedule import next_step
 from auctions.services import drafts
-from auctions.services.writing import Write
-from brokers.access import require_role
-from brokers.api.base import Endpoint
-from brokers.api.schema import form_request
-from brokers.api.serializers import RowSerializer
-from brokers.evidence.canonical import plain
+from auctions.web.filters import OfferingFilter
+from brokers.domain.access import require_role
+from brokers.lib.evidence.canonical import plain
 from brokers.models import Role
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import form_request
+from brokers.web.api.serializers import RowSerializer
 
 ANY_OBJECT = {"type": "object", "additionalProperties": True}
 
@@ -57,7 +59,7 @@ class OfferingSerializer(RowSerializer):
 
     @extend_schema_field(ANY_OBJECT)
     def get_terms(self, offering: Offering) -> dict[str, Any]:
-        terms = offering.terms
+        terms = Terms.of(offering)
         return plain(
             {name: terms.get(name) for name, term in terms.declared().items() if term.applies_to(offering)}
         )
@@ -84,7 +86,9 @@ class OfferingDetailSerializer(OfferingSerializer):
 
     @extend_schema_field(ANY_OBJECT)
     def get_facts(self, offering: Offering) -> dict[str, Any]:
-        return offering.procedure.facts(offering, self.context["request"].user) if offering.is_public else {}
+        return (
+            Procedure.of(offering).facts(offering, self.context["request"].user) if offering.is_public else {}
+        )
 
 
 class OfferingEndpoint(Endpoint):

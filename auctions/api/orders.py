@@ -11,26 +11,26 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
-from auctions.filters import OrderFilter
 from auctions.forms.orders import OrderForm
 from auctions.models import Offering, OrderVersion, PendingEntry
 from auctions.models.orders import OrderVersions
-from auctions.order_files import book_export, order_template
 from auctions.selectors.offerings import require_tradable
-from auctions.selectors.orders import BookView, SeenOrder
+from auctions.selectors.orders import BookReader, SeenOrder
 from auctions.selectors.receipts import proven_receipt_of, receipt_of
 from auctions.services import orders
 from auctions.services.book import consult_book
 from auctions.services.guards import send_orders
 from auctions.services.order_uploads import import_orders
-from brokers.access import broker_of
-from brokers.api.schema import TABLE_DOWNLOAD, form_request
-from brokers.api.serializers import DECIMAL_TEXT, ExactDecimal
-from brokers.arrival import arrived_at
-from brokers.database.prepared import PreparedLookup
-from brokers.keyed_requests import header_key
-from brokers.uploads.forms import UploadForm
-from brokers.uploads.preview import notes_of
+from auctions.spreadsheets.orders import book_export, order_template
+from auctions.web.filters import OrderFilter
+from brokers.domain.access import broker_of
+from brokers.lib.database.prepared import PreparedLookup
+from brokers.spreadsheets.preview import notes_of
+from brokers.web.api.schema import TABLE_DOWNLOAD, form_request
+from brokers.web.api.serializers import DECIMAL_TEXT, ExactDecimal
+from brokers.web.arrival import arrived_at
+from brokers.web.keyed_requests import header_key
+from brokers.web.uploads.forms import UploadForm
 
 _OFFERING = PreparedLookup(Offering, "code", ["market"])
 FILTERS = [OpenApiParameter(name, bool if name == "live" else str) for name in OrderFilter.base_filters]
@@ -122,10 +122,10 @@ class OrdersEndpoint(OfferingEndpoint):
         require_tradable(offering, self.actor)
         return offering
 
-    def book(self, code: str) -> BookView:
+    def book(self, code: str) -> BookReader:
         return consult_book(self.offering(code), self.actor)
 
-    def filtered(self, book: BookView) -> OrderVersions:
+    def filtered(self, book: BookReader) -> OrderVersions:
         filters = OrderFilter.of(book, self.request.query_params)
         if not filters.is_valid():
             raise translate_validation(filters.errors)
@@ -143,10 +143,10 @@ class OrdersEndpoint(OfferingEndpoint):
         return self.receipted(offering, outcome.versions[0], status)
 
     def receipted(self, offering: Offering, version: OrderVersion, status: int = 200) -> Response:
-        shown = order_json(BookView(offering, self.actor).show(version))
+        shown = order_json(BookReader(offering, self.actor).show(version))
         return Response(shown | {"receipt": receipt_of(version, offering)}, status)
 
-    def page_of(self, book: BookView, versions: OrderVersions) -> Response:
+    def page_of(self, book: BookReader, versions: OrderVersions) -> Response:
         page = book.show_all(self.paginate_queryset(versions) or [])
         return self.get_paginated_response([order_json(order) for order in page])
 

@@ -9,14 +9,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.offerings import OfferingEndpoint
+from auctions.domain.reasons import OUTCOMES
 from auctions.forms.awards import AwardFilter
-from auctions.reasons import OUTCOMES
 from auctions.selectors.awards import adjudications_of
 from auctions.selectors.results import PublishedResult
 from auctions.services.awards import consult_awards
-from auctions.views.results import awards_download
-from brokers.api.schema import TABLE_DOWNLOAD
-from brokers.api.serializers import ExactDecimal
+from auctions.spreadsheets.awards import awards_download
+from brokers.web.api.schema import TABLE_DOWNLOAD
+from brokers.web.api.serializers import ExactDecimal
 
 
 class ResultLevelSerializer(serializers.Serializer):

@@ -4,8 +4,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
-from auctions.selectors.rooms import RoomView
-from brokers.evidence.canonical import plain
+from auctions.selectors.rooms import RoomReader
+from brokers.lib.evidence.canonical import plain
 
 
 class LiveRoom(OfferingEndpoint):
@@ -15,7 +15,7 @@ class LiveRoom(OfferingEndpoint):
 
         In a remate, `on_demand` and `on_offer` total what the buys and the sells still have open.
         """
-        return Response(plain(RoomView(self.offering(code), self.actor).contents()))
+        return Response(plain(RoomReader(self.offering(code), self.actor).contents()))
 
 
 urlpatterns = [path("offerings/<slug:code>/room/", LiveRoom.as_view(), name="room")]

@@ -5,16 +5,16 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.filters import IssuerFilter, SecurityFilter
 from auctions.forms.securities import IssuerForm, SecurityForm
 from auctions.models import Issuer, Security
 from auctions.selectors import securities as selectors
 from auctions.services import securities as services
-from brokers.access import require_role
-from brokers.api.base import Endpoint
-from brokers.api.schema import form_request
-from brokers.api.serializers import RowSerializer
+from auctions.web.filters import IssuerFilter, SecurityFilter
+from brokers.domain.access import require_role
 from brokers.models import Role, User
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import form_request
+from brokers.web.api.serializers import RowSerializer
 
 ISSUER_FIELDS = ["tax_id", *selectors.ISSUER_FACTS]
 SECURITY_FIELDS = [

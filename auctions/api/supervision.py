@@ -10,7 +10,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.offerings import OfferingEndpoint
-from auctions.filters import AlertFilter
 from auctions.forms.alerts import AlertNoteForm
 from auctions.models import Alert, AlertNote
 from auctions.selectors.alerts import alerts_for, notes_for
@@ -18,11 +17,12 @@ from auctions.selectors.compliance import compliance
 from auctions.selectors.timeline import SUPERVISORS, Timeline
 from auctions.services.alerts import add_note
 from auctions.services.book import consult_book
-from auctions.timeline_files import timeline_export
-from brokers.access import require_role
-from brokers.api.schema import TABLE_DOWNLOAD, form_request
-from brokers.api.serializers import RowSerializer
+from auctions.spreadsheets.timeline import timeline_export
+from auctions.web.filters import AlertFilter
+from brokers.domain.access import require_role
 from brokers.models import User
+from brokers.web.api.schema import TABLE_DOWNLOAD, form_request
+from brokers.web.api.serializers import RowSerializer
 
 
 class ComplianceLineSerializer(serializers.Serializer):

@@ -2,22 +2,22 @@
 
 from auctions.engine.allocation import allocate
 from auctions.engine.orders import Order, order_problems
-from auctions.engine.problems import InvalidInput, Problem
+from auctions.engine.problems import InputProblem, InvalidInput
 from auctions.engine.results import Award, Awards, Proration, Reason, Result
-from auctions.engine.terms import Criterion, Taker, Terms
+from auctions.engine.terms import AllocationTerms, Criterion, Taker
 
 __all__ = [
+    "AllocationTerms",
     "Award",
     "Awards",
     "Criterion",
+    "InputProblem",
     "InvalidInput",
     "Order",
-    "Problem",
     "Proration",
     "Reason",
     "Result",
     "Taker",
-    "Terms",
     "allocate",
     "order_problems",
 ]

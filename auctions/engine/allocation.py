@@ -6,11 +6,11 @@ from decimal import Decimal
 from itertools import compress
 from typing import NamedTuple
 
-from auctions.engine.ledger import Ledger, Level
 from auctions.engine.orders import Order, checked_columns
 from auctions.engine.prices import PriceLevels, set_prices
 from auctions.engine.results import Awards, Reason, Result
-from auctions.engine.terms import Terms
+from auctions.engine.terms import AllocationTerms
+from auctions.engine.worksheet import Level, Worksheet
 
 # These hold whether or not the auction is void, and may be why it is.
 OWN_REASONS = {Reason.EXCLUDED, Reason.OUTSIDE_BASE, Reason.OUTSIDE_PRICE, Reason.DROPPED, Reason.PASSED_OVER}
@@ -24,9 +24,9 @@ class Ranking(NamedTuple):
     takers: dict[str, list[int]]
 
 
-def allocate(terms: Terms, orders: Sequence[Order]) -> Result:
+def allocate(terms: AllocationTerms, orders: Sequence[Order]) -> Result:
     """Raises InvalidInput, with every problem, if an order does not fit the terms."""
-    ledger = Ledger(terms, checked_columns(terms, orders))
+    ledger = Worksheet(terms, checked_columns(terms, orders))
     market, priced, takers = _rank(ledger)
     if not (market or priced or any(takers.values())):
         return _void(ledger, "no_orders")
@@ -65,7 +65,7 @@ def allocate(terms: Terms, orders: Sequence[Order]) -> Result:
     )
 
 
-def _rank(ledger: Ledger) -> Ranking:
+def _rank(ledger: Worksheet) -> Ranking:
     terms, book = ledger.terms, ledger.book
     at_price: defaultdict[Decimal | None, list[int]] = defaultdict(list)
     for index, price in compress(enumerate(book.prices), ledger.eligible):
@@ -83,7 +83,9 @@ def _rank(ledger: Ledger) -> Ranking:
     return ranking
 
 
-def _fill_by_price(ledger: Ledger, market: list[int], priced: PriceLevels, available: int) -> Decimal | None:
+def _fill_by_price(
+    ledger: Worksheet, market: list[int], priced: PriceLevels, available: int
+) -> Decimal | None:
     """Returns the worst price that received an award."""
     method, worst = ledger.terms.prorata, None
     available = ledger.fill(Level(market, method), available)
@@ -98,7 +100,7 @@ def _fill_by_price(ledger: Ledger, market: list[int], priced: PriceLevels, avail
 
 
 def _fill_pooled(
-    ledger: Ledger, market: list[int], priced: PriceLevels, available: int, cutoff: Decimal
+    ledger: Worksheet, market: list[int], priced: PriceLevels, available: int, cutoff: Decimal
 ) -> None:
     pooled = list(market)
     for price, members in priced.items():
@@ -108,7 +110,7 @@ def _fill_pooled(
     ledger.fill(Level(pooled, ledger.terms.prorata, "pooled", cutoff), available)
 
 
-def _fill_takers(ledger: Ledger, takers: dict[str, list[int]], reserved: list[int], *, spare: int) -> None:
+def _fill_takers(ledger: Worksheet, takers: dict[str, list[int]], reserved: list[int], *, spare: int) -> None:
     for taker, own in zip(ledger.terms.takers, reserved, strict=True):
         members = takers[taker.segment]
         more = min(spare, ledger.demand(members) - own)
@@ -117,7 +119,7 @@ def _fill_takers(ledger: Ledger, takers: dict[str, list[int]], reserved: list[in
         ledger.fill(Level(members, method, "takers", segment=taker.segment), own + more)
 
 
-def _void(ledger: Ledger, reason: str, shortfall: int = 0) -> Result:
+def _void(ledger: Worksheet, reason: str, shortfall: int = 0) -> Result:
     voided = [index for index, own in enumerate(ledger.reasons) if own not in OWN_REASONS]
     ledger.clear(voided)
     ledger.mark(voided, Reason.VOID)
@@ -135,7 +137,7 @@ def _void(ledger: Ledger, reason: str, shortfall: int = 0) -> Result:
     )
 
 
-def _awards(ledger: Ledger, prices: list[Decimal | None]) -> Awards:
+def _awards(ledger: Worksheet, prices: list[Decimal | None]) -> Awards:
     return Awards(
         ids=ledger.book.ids,
         quantities=ledger.awarded,

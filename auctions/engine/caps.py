@@ -7,7 +7,7 @@ from typing import NamedTuple
 from auctions.engine.allocation import allocate
 from auctions.engine.orders import Order, checked_columns
 from auctions.engine.problems import integer_fault, problems_among, raise_if_any
-from auctions.engine.terms import Terms
+from auctions.engine.terms import AllocationTerms
 
 
 class Cut(NamedTuple):
@@ -17,7 +17,9 @@ class Cut(NamedTuple):
     kept: int
 
 
-def investor_cuts(terms: Terms, orders: Sequence[Order], investors: Sequence[str], cap: int) -> list[Cut]:
+def investor_cuts(
+    terms: AllocationTerms, orders: Sequence[Order], investors: Sequence[str], cap: int
+) -> list[Cut]:
     """The cuts, in entry order, that hold each investor's total to `cap`: worst price first, then latest.
 
     `investors` names each order's investor, the same at every broker; an order with "" is never cut.
@@ -43,7 +45,7 @@ def investor_cuts(terms: Terms, orders: Sequence[Order], investors: Sequence[str
     return [cuts[index] for index in sorted(cuts)]
 
 
-def _best_first(terms: Terms, orders: Sequence[Order], indexes: list[int]) -> list[int]:
+def _best_first(terms: AllocationTerms, orders: Sequence[Order], indexes: list[int]) -> list[int]:
     prices = {index: price for index in indexes if (price := orders[index].price) is not None}
     unpriced = [index for index in indexes if index not in prices]
     return unpriced + sorted(prices, key=prices.__getitem__, reverse=terms.prefers_higher)
@@ -56,7 +58,7 @@ def after_cuts(orders: Iterable[Order], cuts: Iterable[Cut]) -> list[Order]:
     return [order for order in cut_orders if order.quantity]
 
 
-def displaced(terms: Terms, orders: Sequence[Order]) -> list[str]:
+def displaced(terms: AllocationTerms, orders: Sequence[Order]) -> list[str]:
     """The ids of the orders that strictly better prices leave nothing for (P1-7)."""
     result = allocate(terms, orders)
     # Demand alone would not do: an all-or-none order that does not fit covers nothing.

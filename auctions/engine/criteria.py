@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from auctions.engine.orders import Columns
-from auctions.engine.terms import Terms
+from auctions.engine.terms import AllocationTerms
 
 
 class Eligibility(NamedTuple):
@@ -17,7 +17,7 @@ class Eligibility(NamedTuple):
 class _Ladder:
     """Some criteria by threshold, each step with the harshest of those that catch an order under it."""
 
-    def __init__(self, terms: Terms, places: Iterable[int]) -> None:
+    def __init__(self, terms: AllocationTerms, places: Iterable[int]) -> None:
         self.criteria = terms.criteria
         rising = sorted(places, key=lambda place: self.criteria[place].below)
         self.thresholds = [self.criteria[place].below for place in rising]
@@ -34,7 +34,7 @@ class _Ladder:
         return self.harshest[bisect_right(self.thresholds, quantity)]
 
 
-def apply_criteria(terms: Terms, book: Columns) -> Eligibility:
+def apply_criteria(terms: AllocationTerms, book: Columns) -> Eligibility:
     kept = Eligibility(list(book.quantities), [None] * len(book.ids))
     if not terms.criteria:
         return kept

@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 
 from auctions.engine.exact import round_half_up, trimmed
 from auctions.engine.problems import (
+    InputProblem,
     InvalidInput,
-    Problem,
     choice_fault,
     decimal_fault,
     problems_among,
     raise_if_any,
 )
-from brokers.tables.messages import Message, gettext_noop
+from brokers.lib.tables.messages import Message, gettext_noop
 
 DAY_COUNTS = ("30/360", "actual/360", "actual/365", "actual/actual")
 FREQUENCIES = (0, 1, 2, 3, 4, 6, 12)
@@ -52,7 +52,7 @@ class Debt:
     def __post_init__(self) -> None:
         raise_if_any(self._problems())
 
-    def _problems(self) -> Iterator[Problem]:
+    def _problems(self) -> Iterator[InputProblem]:
         faults = {
             "issue": date_fault(self.issue),
             "maturity": date_fault(self.maturity),
@@ -148,7 +148,9 @@ def cash_flows(debt: Debt) -> Any:
 
 def _coupon_rate(debt: Debt) -> Fraction:
     if debt.coupon is None:
-        raise InvalidInput([Problem("coupon", Message(gettext_noop("Falta la tasa de interés del cupón.")))])
+        raise InvalidInput(
+            [InputProblem("coupon", Message(gettext_noop("Falta la tasa de interés del cupón.")))]
+        )
     return Fraction(debt.coupon)
 
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 from auctions.engine.criteria import apply_criteria
 from auctions.engine.exact import round_down
 from auctions.engine.orders import Order, checked_columns
-from auctions.engine.terms import Terms
+from auctions.engine.terms import AllocationTerms
 
 # Orders, quantity asked and quantity eligible, at each price.
 Tallies = defaultdict[Decimal | None, list[int]]
 
 
-class Step(NamedTuple):
+class PriceLevel(NamedTuple):
     """The demand at one price, or of market orders and takers. `eligible` is what the criteria leave."""
 
     price: Decimal | None
@@ -31,7 +31,7 @@ class Step(NamedTuple):
 class Curve:
     """Orders with no price come first, then each price from best to worst, even outside the base."""
 
-    steps: tuple[Step, ...]
+    steps: tuple[PriceLevel, ...]
 
     @property
     def orders(self) -> int:
@@ -46,10 +46,12 @@ class Curve:
         return self.steps[-1].cumulative_eligible if self.steps else 0
 
     @property
-    def unpriced(self) -> Step:
-        return self.steps[0] if self.steps and self.steps[0].price is None else Step(None, 0, 0, 0, 0, 0)
+    def unpriced(self) -> PriceLevel:
+        return (
+            self.steps[0] if self.steps and self.steps[0].price is None else PriceLevel(None, 0, 0, 0, 0, 0)
+        )
 
-    def down_to(self, terms: Terms, price: Decimal | None) -> "Curve":
+    def down_to(self, terms: AllocationTerms, price: Decimal | None) -> "Curve":
         """The part at that price or better."""
         steps = (step for step in self.steps if step.price is None or not terms.is_worse(step.price, price))
         return Curve(tuple(steps))
@@ -61,7 +63,7 @@ class Demand(NamedTuple):
     segments: dict[str, Curve]
 
 
-def demand_of(terms: Terms, orders: Sequence[Order]) -> Demand:
+def demand_of(terms: AllocationTerms, orders: Sequence[Order]) -> Demand:
     book = checked_columns(terms, orders)
     eligible = apply_criteria(terms, book).quantities
     by_segment: defaultdict[str, Tallies] = defaultdict(_no_tallies)
@@ -81,7 +83,7 @@ def cover_ratio(demanded: int, offered: int, places: int = 2) -> Decimal:
     return round_down(Fraction(demanded, offered), places)
 
 
-def clearing_price(terms: Terms, demand: Demand, quantity: int | None = None) -> Decimal | None:
+def clearing_price(terms: AllocationTerms, demand: Demand, quantity: int | None = None) -> Decimal | None:
     """The best price that places `quantity` (by default the terms'), or else as much as can be placed.
 
     It allows for the criteria, the base, the takers and the market limit, and disregards `terms.price`.
@@ -114,7 +116,7 @@ def _added(parts: Iterable[Tallies]) -> Tallies:
     return total
 
 
-def _curve(terms: Terms, tallies: Tallies) -> Curve:
+def _curve(terms: AllocationTerms, tallies: Tallies) -> Curve:
     prices = sorted((price for price in tallies if price is not None), reverse=terms.prefers_higher)
     steps = []
     all_asked = all_eligible = 0
@@ -122,5 +124,5 @@ def _curve(terms: Terms, tallies: Tallies) -> Curve:
         orders, asked, eligible = tallies[price]
         all_asked += asked
         all_eligible += eligible
-        steps.append(Step(price, orders, asked, eligible, all_asked, all_eligible))
+        steps.append(PriceLevel(price, orders, asked, eligible, all_asked, all_eligible))
     return Curve(tuple(steps))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from auctions.engine.exact import LARGEST_QUANTITY
 from auctions.engine.problems import (
-    Problem,
+    InputProblem,
     decimal_fault,
     integer_fault,
     problems_among,
@@ -15,8 +15,8 @@ from auctions.engine.problems import (
     raise_if_any,
     text_fault,
 )
-from auctions.engine.terms import Terms
-from brokers.tables.messages import Message, gettext_noop
+from auctions.engine.terms import AllocationTerms
+from brokers.lib.tables.messages import Message, gettext_noop
 
 
 class Order(NamedTuple):
@@ -45,7 +45,7 @@ class Columns(NamedTuple):
         return cls._make(list(map(itemgetter(position), orders)) for position in range(len(cls._fields)))
 
 
-def checked_columns(terms: Terms, orders: Sequence[Order]) -> Columns:
+def checked_columns(terms: AllocationTerms, orders: Sequence[Order]) -> Columns:
     """Checks each distinct value once, and goes order by order only to say what is wrong."""
     book = Columns.of(orders)
     if _has_plain_types(book):
@@ -60,7 +60,7 @@ def checked_columns(terms: Terms, orders: Sequence[Order]) -> Columns:
     return book
 
 
-def order_problems(terms: Terms, orders: Sequence[Order]) -> Iterator[Problem]:
+def order_problems(terms: AllocationTerms, orders: Sequence[Order]) -> Iterator[InputProblem]:
     takers = {taker.segment for taker in terms.takers}
     ids: set[str] = set()
     for index, order in enumerate(orders):
@@ -77,7 +77,7 @@ def order_problems(terms: Terms, orders: Sequence[Order]) -> Iterator[Problem]:
         yield from problems_among(faults, order=index)
 
 
-def _faults(terms: Terms, order: Order) -> dict[str, Message | None]:
+def _faults(terms: AllocationTerms, order: Order) -> dict[str, Message | None]:
     is_flag = isinstance(order.all_or_none, bool)
     return {
         "id": text_fault(order.id),
@@ -89,7 +89,7 @@ def _faults(terms: Terms, order: Order) -> dict[str, Message | None]:
     }
 
 
-def _price_fault(terms: Terms, price: Decimal | None) -> Message | None:
+def _price_fault(terms: AllocationTerms, price: Decimal | None) -> Message | None:
     return None if price is None else decimal_fault(price, positive=terms.quote == "price")
 
 
@@ -108,7 +108,7 @@ def _has_plain_types(book: Columns) -> bool:
 
 
 def _has_sound_values(
-    terms: Terms, book: Columns, prices: Iterable[Decimal | None], sizes: Iterable[int]
+    terms: AllocationTerms, book: Columns, prices: Iterable[Decimal | None], sizes: Iterable[int]
 ) -> bool:
     if not (all(book.ids) and all(book.brokers) and len(set(book.ids)) == len(book.ids)):
         return False

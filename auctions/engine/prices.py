@@ -6,7 +6,7 @@ from itertools import compress
 from typing import NamedTuple
 
 from auctions.engine.exact import round_down, round_up, trimmed, weighted_mean
-from auctions.engine.ledger import Ledger
+from auctions.engine.worksheet import Worksheet
 
 PriceLevels = dict[Decimal, list[int]]
 
@@ -17,7 +17,7 @@ class Prices(NamedTuple):
     paid: list[Decimal | None]
 
 
-def set_prices(ledger: Ledger, levels: PriceLevels, cutoff: Decimal) -> Prices:
+def set_prices(ledger: Worksheet, levels: PriceLevels, cutoff: Decimal) -> Prices:
     terms = ledger.terms
     average = _mean(ledger, levels, ledger.awarded, otherwise=cutoff)
     if terms.pricing == "uniform":
@@ -35,7 +35,7 @@ def set_prices(ledger: Ledger, levels: PriceLevels, cutoff: Decimal) -> Prices:
     return Prices(average, single, paid)
 
 
-def _mean(ledger: Ledger, levels: PriceLevels, weights: list[int], *, otherwise: Decimal) -> Decimal:
+def _mean(ledger: Worksheet, levels: PriceLevels, weights: list[int], *, otherwise: Decimal) -> Decimal:
     totals: defaultdict[Decimal | None, int] = defaultdict(int)
     for price, weight in zip(compress(ledger.book.prices, weights), filter(None, weights), strict=True):
         totals[price] += weight

@@ -19,15 +19,15 @@ from auctions.engine.debt import (
 )
 from auctions.engine.exact import MOST_DIGITS, round_half_up
 from auctions.engine.problems import (
+    InputProblem,
     InvalidInput,
-    Problem,
     choice_fault,
     decimal_fault,
     integer_fault,
     problems_among,
     raise_if_any,
 )
-from brokers.tables.messages import Message, gettext_noop
+from brokers.lib.tables.messages import Message, gettext_noop
 
 RATE_BASES = ("yield", "effective_yield", "simple_discount")
 BASES = ("price", "coupon", *RATE_BASES)
@@ -36,23 +36,23 @@ MOST_DECIMALS = 10
 SOLVER_ACCURACY, SOLVER_STEPS = 1e-14, 500
 
 
-class Quote(NamedTuple):
+class PriceAndAccrued(NamedTuple):
     """Per 100 of nominal. The buyer pays both."""
 
     price: Decimal
     accrued: Decimal
 
 
-def quote(debt: Debt, basis: str, figure: Decimal, settles_on: date, decimals: int = 6) -> Quote:
+def quote(debt: Debt, basis: str, figure: Decimal, settles_on: date, decimals: int = 6) -> PriceAndAccrued:
     """`figure` is a clean price, or a percentage whose meaning `basis` gives. Raises InvalidInput."""
     _check(debt, basis, BASES, decimal_fault(figure, positive=basis == "price"), decimals)
     if basis == "coupon":
         if figure < 0:
             raise _no_price()
-        return Quote(PAR, accrual(replace(debt, coupon=figure), settles_on).interest)
+        return PriceAndAccrued(PAR, accrual(replace(debt, coupon=figure), settles_on).interest)
     accrued = accrual(debt, settles_on).interest
     if basis == "price":
-        return Quote(figure, accrued)
+        return PriceAndAccrued(figure, accrued)
     day = value_date(debt, settles_on)
     if basis == "simple_discount":
         clean = 100 - Fraction(figure) * _years_to_maturity(debt, day)
@@ -61,7 +61,7 @@ def quote(debt: Debt, basis: str, figure: Decimal, settles_on: date, decimals: i
     price = round_half_up(clean, decimals)
     if price <= 0:
         raise _no_price()
-    return Quote(price, accrued)
+    return PriceAndAccrued(price, accrued)
 
 
 def rate_from_price(debt: Debt, basis: str, price: Decimal, settles_on: date, decimals: int = 6) -> Decimal:
@@ -122,9 +122,9 @@ def _present_value(debt: Debt, basis: str, percent: Decimal, day: Any) -> Fracti
 
 def _no_price() -> InvalidInput:
     message = Message(gettext_noop("Con esta tasa el valor no tiene un precio válido."))
-    return InvalidInput([Problem("price", message)])
+    return InvalidInput([InputProblem("price", message)])
 
 
 def _no_rate() -> InvalidInput:
     message = Message(gettext_noop("Ninguna tasa corresponde a este precio."))
-    return InvalidInput([Problem("price", message)])
+    return InvalidInput([InputProblem("price", message)])

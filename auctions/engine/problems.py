@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from auctions.engine.exact import LARGEST_QUANTITY, MOST_DIGITS, is_within_limits
-from brokers.tables.messages import Gettext, Message, excerpt, gettext_noop
+from brokers.lib.tables.messages import Gettext, Message, excerpt, gettext_noop
 
 MOST_IN_SUMMARY = 20
 
 
 @dataclass(frozen=True)
-class Problem:
+class InputProblem:
     """`key` is a key of the terms, such as `takers[0].quantity`, or with `order` (from 0) its column."""
 
     key: str
@@ -25,7 +25,7 @@ class Problem:
 
 
 class InvalidInput(ValueError):
-    def __init__(self, problems: list[Problem]) -> None:
+    def __init__(self, problems: list[InputProblem]) -> None:
         super().__init__(problems)
         self.problems = problems
 
@@ -33,7 +33,7 @@ class InvalidInput(ValueError):
         return "\n".join(problem.render() for problem in self.problems[:MOST_IN_SUMMARY])
 
 
-def raise_if_any(problems: Iterable[Problem]) -> None:
+def raise_if_any(problems: Iterable[InputProblem]) -> None:
     if found := list(problems):
         raise InvalidInput(found)
 
@@ -93,5 +93,5 @@ def choice_fault(value: object, choices: Collection[str]) -> Message | None:
 
 def problems_among(
     faults: dict[str, Message | None], *, prefix: str = "", order: int | None = None
-) -> list[Problem]:
-    return [Problem(prefix + key, fault, order) for key, fault in faults.items() if fault]
+) -> list[InputProblem]:
+    return [InputProblem(prefix + key, fault, order) for key, fault in faults.items() if fault]

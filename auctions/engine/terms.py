@@ -1,11 +1,22 @@
+from collections.abc import Iterator
 from dataclasses import MISSING, asdict, dataclass, fields, replace
 from decimal import Decimal
 from typing import Any, Self
 
-from auctions.engine.exact import as_text, from_text
-from auctions.engine.problems import InvalidInput, Problem, quoted, raise_if_any
-from auctions.engine.term_checks import term_problems
-from brokers.tables.messages import Message, gettext_noop
+from auctions.engine.exact import MOST_DIGITS, as_text, from_text
+from auctions.engine.problems import (
+    InputProblem,
+    InvalidInput,
+    choice_fault,
+    decimal_fault,
+    integer_fault,
+    problems_among,
+    quoted,
+    raise_if_any,
+    text_fault,
+)
+from auctions.engine.prorata import METHODS
+from brokers.lib.tables.messages import Message, gettext_noop
 
 
 @dataclass(frozen=True)
@@ -27,7 +38,7 @@ class Taker:
 
 
 @dataclass(frozen=True)
-class Terms:
+class AllocationTerms:
     """Always valid: making one raises InvalidInput, with every problem."""
 
     quantity: int
@@ -106,7 +117,7 @@ class _Reader:
     """Checks the shape of the JSON and carries on, so that the values' problems are reported with it."""
 
     def __init__(self) -> None:
-        self.problems: list[Problem] = []
+        self.problems: list[InputProblem] = []
         self.absent: set[str] = set()
 
     def values(self, document: object, kind: type, place: str, optional: str = "") -> dict[str, Any]:
@@ -116,20 +127,109 @@ class _Reader:
             field.name for field in fields(kind) if field.default is MISSING and field.name != optional
         ]
         if not isinstance(document, dict):
-            self.problems.append(Problem(place, Message(gettext_noop("Debe ser un objeto JSON: {…}."))))
+            self.problems.append(InputProblem(place, Message(gettext_noop("Debe ser un objeto JSON: {…}."))))
             self.absent.update(prefix + name for name in required)
             return dict.fromkeys(required)
         unknown = Message(gettext_noop("Clave desconocida. Se admiten: %(keys)s."), keys=", ".join(names))
-        self.problems += [Problem(prefix + quoted(key), unknown) for key in document if key not in names]
+        self.problems += [InputProblem(prefix + quoted(key), unknown) for key in document if key not in names]
         for name in required:
             if name not in document:
-                self.problems.append(Problem(prefix + name, Message(gettext_noop("Falta esta clave."))))
+                self.problems.append(InputProblem(prefix + name, Message(gettext_noop("Falta esta clave."))))
                 self.absent.add(prefix + name)
         return dict.fromkeys(required) | {name: document[name] for name in names if name in document}
 
     def rows(self, values: dict[str, Any], key: str, kind: type, optional: str = "") -> list[dict[str, Any]]:
         rows = values.get(key, [])
         if not isinstance(rows, list):
-            self.problems.append(Problem(key, Message(gettext_noop("Debe ser una lista JSON: […]."))))
+            self.problems.append(InputProblem(key, Message(gettext_noop("Debe ser una lista JSON: […]."))))
             return []
         return [self.values(row, kind, f"{key}[{index}]", optional) for index, row in enumerate(rows)]
+
+
+CHOICES = {
+    "quote": ("price", "rate"),
+    "side": ("sell", "buy"),
+    "pricing": ("uniform", "discriminatory", "mixed"),
+    "prorata": tuple(METHODS),
+    "priority": ("price", "none"),
+    "drop": ("together", "one_by_one"),
+    "average_of": ("demand", "accepted"),
+}
+
+
+def term_problems(terms: AllocationTerms) -> Iterator[InputProblem]:
+    multiple = 1 if integer_fault(terms.multiple, least=1) else terms.multiple
+    faults = _value_faults(terms, multiple)
+    yield from problems_among(faults)
+    yield from _clashes(terms, {key for key, fault in faults.items() if fault})
+    for index, criterion in enumerate(terms.criteria):
+        yield from problems_among(_criterion_faults(criterion), prefix=f"criteria[{index}].")
+    yield from _taker_problems(terms, multiple)
+
+
+def _value_faults(terms: AllocationTerms, multiple: int) -> dict[str, Message | None]:
+    faults = {
+        "quantity": integer_fault(terms.quantity, least=1, multiple=multiple),
+        "multiple": integer_fault(terms.multiple, least=1),
+        **{key: choice_fault(getattr(terms, key), choices) for key, choices in CHOICES.items()},
+        "minimum_total": integer_fault(terms.minimum_total, multiple=multiple),
+        "minimum_award": integer_fault(terms.minimum_award, multiple=multiple),
+        "decimals": integer_fault(terms.decimals, most=MOST_DIGITS),
+    }
+    if terms.market_limit is not None:
+        faults["market_limit"] = integer_fault(terms.market_limit, multiple=multiple)
+    for key, value in (("base", terms.base), ("price", terms.price)):
+        if value is not None:
+            faults[key] = decimal_fault(value, positive=terms.quote == "price")
+    return faults
+
+
+def _clashes(terms: AllocationTerms, faulty: set[str]) -> Iterator[InputProblem]:
+    if terms.pricing != "uniform" and "pricing" not in faulty:
+        if terms.price is not None:
+            yield InputProblem(
+                "price", Message(gettext_noop("Un precio fijo solo se admite con pricing «uniform»."))
+            )
+        if terms.priority == "none":
+            yield InputProblem(
+                "priority", Message(gettext_noop("«none» solo se admite con pricing «uniform»."))
+            )
+    comparable = not faulty & {"price", "base", "quote", "side"}
+    if comparable and terms.price is not None and terms.is_worse(terms.price, terms.base):
+        template = gettext_noop("%(price)s es peor para el oferente que la base, %(base)s.")
+        yield InputProblem("price", Message(template, price=as_text(terms.price), base=as_text(terms.base)))
+
+
+def _criterion_faults(criterion: Criterion) -> dict[str, Message | None]:
+    percent_fault = decimal_fault(criterion.keep_percent)
+    if not percent_fault and not 0 <= criterion.keep_percent <= 100:
+        percent_fault = Message(gettext_noop("Debe estar entre 0 y 100."))
+    return {
+        "segment": text_fault(criterion.segment, may_be_empty=True),
+        "below": integer_fault(criterion.below),
+        "keep_percent": percent_fault,
+    }
+
+
+def _taker_problems(terms: AllocationTerms, multiple: int) -> Iterator[InputProblem]:
+    segments: set[str] = set()
+    reserved = 0
+    for index, taker in enumerate(terms.takers):
+        faults = {
+            "segment": text_fault(taker.segment),
+            "quantity": integer_fault(taker.quantity, multiple=multiple),
+            "prorata": None if taker.prorata is None else choice_fault(taker.prorata, METHODS),
+        }
+        if not faults["segment"]:
+            if taker.segment in segments:
+                template = gettext_noop("El segmento «%(segment)s» está repetido.")
+                faults["segment"] = Message(template, segment=quoted(taker.segment))
+            segments.add(taker.segment)
+        if not integer_fault(taker.quantity):
+            reserved += taker.quantity
+        yield from problems_among(faults, prefix=f"takers[{index}].")
+    if not integer_fault(terms.quantity, least=1) and reserved > terms.quantity:
+        template = gettext_noop(
+            "Los segmentos reservan %(reserved)s, más que la cantidad ofrecida, %(quantity)s."
+        )
+        yield InputProblem("takers", Message(template, reserved=reserved, quantity=terms.quantity))

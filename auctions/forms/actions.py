@@ -1,13 +1,19 @@
 from typing import Any
 
+from auctions.contract.actions import ActionDeclaration
 from auctions.models import Offering
-from auctions.services.actions import Action
-from brokers.forms.base import MarketForm
+from brokers.web.forms.base import MarketForm
 
 
 class ActionForm(MarketForm):
     def __init__(
-        self, data: Any = None, files: Any = None, *, offering: Offering, action: Action, **options: Any
+        self,
+        data: Any = None,
+        files: Any = None,
+        *,
+        offering: Offering,
+        action: ActionDeclaration,
+        **options: Any,
     ) -> None:
         self.offering, self.action = offering, action
         options.setdefault("market", offering.market)

@@ -2,8 +2,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models import AlertNote
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import LongTextField
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import LongTextField
 
 
 class AlertNoteForm(MarketForm):

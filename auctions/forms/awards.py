@@ -2,7 +2,7 @@ from django.db.models import QuerySet
 from django_filters import CharFilter, FilterSet, NumberFilter
 
 from auctions.models import Award
-from brokers.filters import YesOrNoFilter
+from brokers.web.filters import YesOrNoFilter
 
 
 class AwardFilter(FilterSet):

@@ -3,14 +3,16 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display, engine
+from auctions import engine
+from auctions.contract import display
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering
 from auctions.models.decisions import Choice
 from auctions.selectors.trial_book import OUTCOMES
-from brokers import formats
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import LongTextField, NumberField, QuantityField
-from brokers.forms.rows import RowsField
+from brokers.domain import formats
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import LongTextField, NumberField, QuantityField
+from brokers.web.forms.rows import RowsField
 
 
 def _criterion_fields() -> dict[str, forms.Field]:
@@ -50,7 +52,7 @@ class OfferingForm(MarketForm):
         super().__init__(data, market=offering.market, **options)
 
     def segment_choices(self, everywhere: object) -> list[tuple[str, Any]]:
-        return [("", everywhere), *((name, name) for name in self.offering.terms.segment_names)]
+        return [("", everywhere), *((name, name) for name in Terms.of(self.offering).segment_names)]
 
 
 class CriterionForm(OfferingForm):

@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from brokers.forms.base import MarketForm
+from brokers.web.forms.base import MarketForm
 
 
 class CheckForm(MarketForm):

@@ -3,8 +3,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import NumberField, QuantityField
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import NumberField, QuantityField
 
 
 class GuardForm(MarketForm):

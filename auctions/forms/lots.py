@@ -2,9 +2,9 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions.selectors.lots import lot_market_shares
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import DayField, LongTextField, QuantityField
 from brokers.models import User
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import DayField, LongTextField, QuantityField
 
 
 class SuspendUpdateForm(MarketForm):

@@ -3,13 +3,15 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display
+from auctions.contract import display
+from auctions.contract.answers import OrderInput
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering, OrderVersion
-from auctions.procedures.answers import OrderInput
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import NumberField, QuantityField
 from brokers.models import Broker, Investor
 from brokers.selectors.investors import investors_by_number
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import NumberField, QuantityField
 
 
 class InvestorField(forms.CharField):
@@ -44,11 +46,11 @@ class OrderForm(MarketForm):
 
     def add_fields(self) -> None:
         offering = self.offering
-        segments = offering.procedure.sealed_segments(offering) or offering.terms.segment_names
+        segments = Procedure.of(offering).sealed_segments(offering) or Terms.of(offering).segment_names
         blank = [("", "—")] if len(segments) > 1 else []
         self.fields.update(
             price=NumberField(label=display.price_label(offering), required=False),
-            quantity=QuantityField(label=_("Lotes") if offering.terms.lot_size > 1 else _("Cantidad")),
+            quantity=QuantityField(label=_("Lotes") if Terms.of(offering).lot_size > 1 else _("Cantidad")),
             investor=InvestorField(self.broker, label=_("Inversionista"), required=False),
             segment=forms.CharField(
                 label=_("Segmento"),
@@ -59,14 +61,14 @@ class OrderForm(MarketForm):
             all_or_none=forms.BooleanField(label=_("Todo o nada"), required=False),
             reference=forms.CharField(label=_("Referencia"), required=False, max_length=100),
         )
-        self.detail_names = list(details := offering.procedure.detail_fields(offering))
+        self.detail_names = list(details := Procedure.of(offering).detail_fields(offering))
         self.fields.update(details)
-        if offering.procedure.quantity_from(offering, {}) is not None:
+        if Procedure.of(offering).quantity_from(offering, {}) is not None:
             self.fields["quantity"].required = False
 
     def shown_names(self) -> list[str]:
         """The fields that this offering has a use for. The API refuses the rest by their rule."""
-        offering, terms, procedure = self.offering, self.offering.terms, self.offering.procedure
+        offering, terms, procedure = self.offering, Terms.of(self.offering), Procedure.of(self.offering)
         segments = procedure.sealed_segments(offering) or [""]
         is_unused = {
             "price": not any(procedure.takes_price(offering, name) for name in segments),
@@ -101,11 +103,11 @@ class OrderForm(MarketForm):
     def order(self) -> OrderInput:
         values = dict(self.cleaned_or_refused())
         details = {name: values.pop(name) for name in self.detail_names if name != "side"}
-        segments = self.offering.terms.segment_names
+        segments = Terms.of(self.offering).segment_names
         if len(segments) == 1:
             values["segment"] = values["segment"] or segments[0]
         if values["quantity"] is None:
-            values["quantity"] = self.offering.procedure.quantity_from(self.offering, details)
+            values["quantity"] = Procedure.of(self.offering).quantity_from(self.offering, details)
         return OrderInput(**values, details=details)
 
 

@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering
-from brokers import formats
+from brokers.domain import formats
 
 MOST_CHARACTERS = 2000
 RECEIPT_NUMBER = re.compile(r"[1-9][0-9]{0,8}")

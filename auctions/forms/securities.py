@@ -8,11 +8,11 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Issuer, Security
 from auctions.selectors.securities import ISSUER_FACTS, changeable_fields, issuers_of
-from brokers.access import market_of
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import DayField, NumberField, QuantityField
-from brokers.identity import document_name
+from brokers.domain.access import market_of
+from brokers.domain.identity import document_name
 from brokers.models import Investor, Role, User
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import DayField, NumberField, QuantityField
 
 
 def _model_fields(row: Model, names: Sequence[str]) -> dict[str, forms.Field]:

@@ -3,11 +3,12 @@ from typing import Any, cast
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure, procedures_of
+from auctions.contract.terms.common import Terms
+from auctions.contract.terms.declaration import Use
 from auctions.models import Offering, Security
-from auctions.procedures import procedures_of
-from auctions.terms.declaration import Use
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import NumberField
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import NumberField
 
 
 class TermsForm(MarketForm):
@@ -19,7 +20,7 @@ class TermsForm(MarketForm):
         super().__init__(data, files, **options)
 
     def add_fields(self) -> None:
-        terms = self.offering.terms
+        terms = Terms.of(self.offering)
         for name, term in terms.declared().items():
             if term.use is Use.ASKED:
                 self.fields[name] = term.form_field()
@@ -27,7 +28,7 @@ class TermsForm(MarketForm):
 
     def placeholders(self) -> dict[str, str]:
         """Return what each blank number field stands for, where the default depends on the draft."""
-        defaults = self.offering.procedure.default_terms(self.offering)
+        defaults = Procedure.of(self.offering).default_terms(self.offering)
         return {
             name: self.fields[name].prepare_value(value)
             for name, value in defaults.items()
@@ -36,7 +37,7 @@ class TermsForm(MarketForm):
 
     def largest_order(self) -> int | None:
         """Return the most that is offered, which the form proposes as the largest order (OPS-10)."""
-        return self.offering.terms.get("most_offered") if "maximum_order" in self.fields else None
+        return Terms.of(self.offering).get("most_offered") if "maximum_order" in self.fields else None
 
 
 class NewAvisoForm(MarketForm):

@@ -1,4 +1,4 @@
-import brokers.database.fields
+import brokers.lib.database.fields
 from django.db import migrations, models
 
 
@@ -12,17 +12,17 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='award',
             name='accrued',
-            field=brokers.database.fields.ExactDecimalField(null=True),
+            field=brokers.lib.database.fields.ExactDecimalField(null=True),
         ),
         migrations.AddField(
             model_name='award',
             name='clean_price',
-            field=brokers.database.fields.ExactDecimalField(null=True),
+            field=brokers.lib.database.fields.ExactDecimalField(null=True),
         ),
         migrations.AddField(
             model_name='award',
             name='principal',
-            field=brokers.database.fields.ExactDecimalField(null=True),
+            field=brokers.lib.database.fields.ExactDecimalField(null=True),
         ),
         migrations.AddField(
             model_name='offering',

@@ -4,8 +4,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models.offerings import Offering
+from brokers.lib.text import in_active_language
 from brokers.models import AppendOnly, User
-from brokers.text import in_active_language
 
 
 class Screening(models.Model):
@@ -42,7 +42,7 @@ class Alert(models.Model):
     kind = models.CharField(_("tipo"), max_length=20, choices=Kind)
     subject = models.CharField(max_length=60)
     summaries = models.JSONField()
-    # One row for each order: see auctions.surveillance.evidence.
+    # One row for each order: see auctions.selectors.surveillance.evidence.
     evidence = models.JSONField()
     order_count = models.IntegerField()
     raised_at = models.DateTimeField()

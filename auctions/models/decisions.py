@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
 from auctions.models.offerings import Offering
-from brokers.database.fields import ExactDecimalField
-from brokers.evidence.canonical import plain
+from brokers.lib.database.fields import ExactDecimalField
+from brokers.lib.evidence.canonical import plain
 from brokers.models import User
 
 

@@ -2,8 +2,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models.offerings import Offering
+from brokers.lib.text import in_active_language
 from brokers.models import AppendOnly, Broker, Market
-from brokers.text import in_active_language
 
 
 class Document(AppendOnly):

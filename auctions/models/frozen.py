@@ -10,7 +10,7 @@ from typing import Any, Self
 from django.db import DEFAULT_DB_ALIAS, models
 from django.db.models.fields.related_descriptors import ForwardManyToOneDescriptor
 
-from brokers.evidence.canonical import plain
+from brokers.lib.evidence.canonical import plain
 
 
 class Freezable(models.Model):

@@ -1,7 +1,7 @@
 from django.db import models
 
 from auctions.models.offerings import Offering
-from brokers.database.fields import ExactDecimalField
+from brokers.lib.database.fields import ExactDecimalField
 from brokers.models import Investor, User
 
 

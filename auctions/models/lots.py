@@ -2,7 +2,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models.securities import Security
-from brokers.database.fields import ExactDecimalField
+from brokers.lib.database.fields import ExactDecimalField
 from brokers.models import Market
 
 

@@ -1,20 +1,15 @@
 from datetime import date, datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models.frozen import SecurityKey
 from auctions.models.securities import Issuer, Security
-from brokers import clock
-from brokers.evidence.canonical import digest, plain
-from brokers.market_settings import Setting, Value
+from brokers.lib import clock
+from brokers.lib.evidence.canonical import digest, plain
+from brokers.lib.market_settings import Setting, Value
 from brokers.models import AppendOnly, Broker, Market, User
-
-if TYPE_CHECKING:
-    from auctions.models.results import Match
-    from auctions.procedures.base import Procedure
-    from auctions.terms.common import Terms
 
 
 class Phase(models.TextChoices):
@@ -64,7 +59,7 @@ class Offering(models.Model):
     prospectus = models.ForeignKey(Prospectus, models.PROTECT, "+", null=True)
     predecessor = models.ForeignKey("self", models.PROTECT, "successors", null=True)
 
-    # Replaced whole, never changed in place: `terms` remembers what it has parsed.
+    # Replaced whole, never changed in place: `Terms.of` remembers what it has parsed.
     stated_terms = models.JSONField(_("condiciones"), default=dict)
     # The market's settings on the day of publication, which the offering keeps.
     settings = models.JSONField(default=dict)
@@ -86,7 +81,8 @@ class Offering(models.Model):
     # How far the demo's control has moved this offering's own clock ahead. Otherwise zero.
     clock_offset = models.DurationField(default=timedelta)
 
-    _terms: "Terms | None" = None
+    # `Terms.of(offering)` keeps its last answer here.
+    parsed_terms: Any = None
     # The last copy built, with the snapshot that it was built from.
     _frozen: tuple[dict[str, Any], Security] | None = None
 
@@ -105,18 +101,6 @@ class Offering(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/ofertas/{self.code}/"
-
-    @property
-    def procedure(self) -> "Procedure":
-        from auctions.procedures import procedure_named
-
-        return procedure_named(self.procedure_name)
-
-    @property
-    def terms(self) -> "Terms":
-        if self._terms is None or self._terms.stated is not self.stated_terms:
-            self._terms = self.procedure.terms_class(self.stated_terms)
-        return self._terms
 
     @property
     def chain(self) -> str:
@@ -166,9 +150,6 @@ class Offering(models.Model):
             issuer.market = self.market
         self._frozen = snapshot, security
         return security
-
-    def standing_matches(self) -> "models.QuerySet[Match]":
-        return self.matches.exclude(pk__in=self.memo.get("annulled_matches", ()))
 
     def now(self) -> datetime:
         return clock.now() + self.clock_offset

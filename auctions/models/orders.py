@@ -6,7 +6,7 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models.offerings import Offering
-from brokers.database.fields import ExactDecimalField
+from brokers.lib.database.fields import ExactDecimalField
 from brokers.models import AppendOnly, Broker, Investor, User
 
 

@@ -1,8 +1,8 @@
 from django.db import models
 
 from auctions.models.offerings import Offering
+from brokers.lib.text import in_active_language
 from brokers.models import User
-from brokers.text import in_active_language
 
 
 class Proposal(models.Model):

@@ -1,12 +1,10 @@
-from decimal import Decimal
-
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models.decisions import Instruction
 from auctions.models.offerings import Offering
 from auctions.models.orders import OrderVersion
-from brokers.database.fields import ExactDecimalField
+from brokers.lib.database.fields import ExactDecimalField
 from brokers.models import AppendOnly, Broker
 
 
@@ -27,11 +25,11 @@ class Adjudication(AppendOnly):
     average = ExactDecimalField(null=True)
     # What market orders and price takers pay.
     single_price = ExactDecimalField(null=True)
-    # What this round could award: the instruction's quantity, less what other rounds take. See `announced`.
+    # What this round could award: the instruction's quantity, less what other rounds take.
     offered = models.BigIntegerField(_("cantidad ofrecida"))
     allocated = models.BigIntegerField(_("cantidad adjudicada"))
     prorations = models.JSONField(default=list)
-    # See auctions.totals.
+    # See auctions.domain.totals.
     totals = models.JSONField(default=dict)
     settles_on = models.DateField(_("fecha de liquidación"), null=True)
 
@@ -48,22 +46,6 @@ class Adjudication(AppendOnly):
     def is_void(self) -> bool:
         return bool(self.void_reason)
 
-    @property
-    def announced(self) -> int:
-        """Return the aviso's quantity, which is published as the offer and measures the cover."""
-        return self.offering.terms.quantity
-
-    @property
-    def shows_demand(self) -> bool:
-        """Return whether the demand at each price is public. A void auction can be run again (LIM-6)."""
-        return not self.is_void and self.offering.procedure.publishes_prices(self.offering)
-
-    @property
-    def public_curve(self) -> list[tuple[Decimal | None, int, int]]:
-        """Return each price, best first, with its demand and its awards. Publish no other curve."""
-        levels = self.totals.get("curve", ()) if self.shows_demand else ()
-        return [(None if price is None else Decimal(price), asked, given) for price, asked, given in levels]
-
 
 class Award(AppendOnly):
     """What an order in the book received, even if nothing, why, and what it costs."""
@@ -78,7 +60,7 @@ class Award(AppendOnly):
     criterion = models.IntegerField(null=True)
     proration = models.IntegerField(null=True)
     leftover = models.BigIntegerField(default=0)
-    # The cash, fixed at the adjudication: see auctions.cash.Cost. Null where nothing was awarded.
+    # The cash, fixed at the adjudication: see auctions.domain.cash.Cost. Null where nothing was awarded.
     clean_price = ExactDecimalField(null=True)
     principal = ExactDecimalField(null=True)
     accrued = ExactDecimalField(null=True)

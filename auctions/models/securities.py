@@ -2,8 +2,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models.frozen import Freezable
-from brokers.currencies import CURRENCIES
-from brokers.database.fields import ExactDecimalField
+from brokers.lib.currencies import CURRENCIES
+from brokers.lib.database.fields import ExactDecimalField
 from brokers.models import Broker, Market, User
 
 

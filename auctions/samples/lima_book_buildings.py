@@ -3,12 +3,13 @@
 from decimal import Decimal
 
 from auctions import engine
+from auctions.contract.answers import OrderInput
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering
 from auctions.models.decisions import Choice
-from auctions.procedures.answers import OrderInput
 from auctions.samples.stage import Stage
-from auctions.selectors.desk import DeskView
-from auctions.selectors.orders import BookView
+from auctions.selectors.desk import DeskReader
+from auctions.selectors.orders import BookReader
 from auctions.services import instructions, orders
 from brokers.models import User
 
@@ -71,9 +72,9 @@ def _order(stage: Stage, trader: User, reference: str) -> OrderInput:
 
 
 def _instruct(stage: Stage, offering: Offering) -> None:
-    stage.run_until(offering, offering.terms.closes_at)
+    stage.run_until(offering, Terms.of(offering).closes_at)
     stage.wait(2700)
     colocador = stage.casts["BVL"].colocador
-    choice = Choice(offering.terms.quantity * 9 // 10, criteria=CRITERIA)
-    at_clearing_price = DeskView(BookView(offering, colocador)).completed(choice)
+    choice = Choice(Terms.of(offering).quantity * 9 // 10, criteria=CRITERIA)
+    at_clearing_price = DeskReader(BookReader(offering, colocador)).completed(choice)
     instructions.send_instruction(offering, at_clearing_price, actor=colocador)

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from auctions import lots
+from auctions.domain import lots
 from auctions.samples.stage import Stage
 from auctions.services import lot_lists
 from auctions.services.quotes import load_quotes

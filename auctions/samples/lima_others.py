@@ -2,9 +2,10 @@
 
 from decimal import Decimal
 
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering
 from auctions.models.decisions import Choice
-from auctions.procedures import bvl_external_book, bvl_p1
+from auctions.procedures.lima import external_book, p1
 from auctions.samples.stage import Stage
 from auctions.services import instructions
 
@@ -22,7 +23,7 @@ def build(stage: Stage) -> None:
     _run_p1(stage, _p1(stage, "DEMO-P1-CERRADA", "Textil Ficticia del Sur S.A.", "TEXSUR1", -1))
     _p1(stage, "DEMO-P1", "Pesquera Ficticia del Norte S.A.", "PESNOR1", 1)
     finished = _external(stage, "DEMO-EXTERNA-CERRADA", "Puertos Ficticios S.A.", "PUEFIC1", -1)
-    bvl_external_book.enter_intentions(finished, actor=stage.casts["BVL"].colocador)
+    external_book.enter_intentions(finished, actor=stage.casts["BVL"].colocador)
     stage.run_until(finished)
     _external(stage, "DEMO-EXTERNA", "Agro Ficticio del Valle S.A.", "AGRVAL1", 8)
     _with_takers(stage, "DEMO-TOMADORES-CERRADA", "Seguros Ficticios S.A.", "SEGFIC1", -1)
@@ -37,7 +38,7 @@ def _bid(stage: Stage, offering: Offering, **options: str) -> None:
 
 def _decide(stage: Stage, offering: Offering, quantity: int, price: str) -> None:
     lima = stage.casts["BVL"]
-    stage.run_until(offering, offering.terms.closes_at)
+    stage.run_until(offering, Terms.of(offering).closes_at)
     stage.wait(3000)
     instructions.send_instruction(offering, Choice(quantity, Decimal(price)), actor=lima.colocador)
     stage.wait(600)
@@ -65,10 +66,10 @@ def _p1(stage: Stage, code: str, issuer: str, symbol: str, day: int) -> Offering
 
 
 def _run_p1(stage: Stage, offering: Offering) -> None:
-    stage.run_until(offering, offering.terms.opens_at)
+    stage.run_until(offering, Terms.of(offering).opens_at)
     announced = {"seller": offering.colocador.code, "symbol": offering.security.symbol}
-    terms = offering.terms
-    bvl_p1.open_room(
+    terms = Terms.of(offering)
+    p1.open_room(
         offering, actor=stage.casts["BVL"].exchange, quantity=terms.quantity, base=terms.base, **announced
     )
     _bid(stage, offering)
@@ -89,7 +90,7 @@ def _external(stage: Stage, code: str, issuer: str, symbol: str, closes: int) ->
     )
     for investor, (quantity, price) in zip(lima.investors_of(lima.colocador), BIDS, strict=False):
         stage.wait(400)
-        bvl_external_book.record_intention(
+        external_book.record_intention(
             offering, actor=lima.colocador, investor=investor, price=Decimal(price), quantity=quantity
         )
     return offering

@@ -3,10 +3,12 @@
 from decimal import Decimal
 from typing import Any
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering, Security
 from auctions.models.decisions import Choice
-from auctions.procedures.panama import confirm_immobilisation
-from auctions.procedures.remate.actions import cross
+from auctions.procedures.panama.common import confirm_immobilisation
+from auctions.procedures.panama.remate.actions import cross
 from auctions.samples.stage import Stage
 from auctions.services import instructions
 from brokers.services.limits import set_limit
@@ -26,7 +28,7 @@ def build(stage: Stage) -> None:
         assert trader.broker is not None
         set_limit(actor=cast.exchange, broker=trader.broker, amount=Decimal(20_000_000))
     finished = _auction(stage, "DEMO-PANAMA-CERRADA", "Banco Ficticio del Istmo S.A.", "BFIS01", -1)
-    stage.run_until(finished, finished.terms.get("disclosure_ends_at"))
+    stage.run_until(finished, Terms.of(finished).get("disclosure_ends_at"))
     instructions.send_instruction(finished, Choice(5_000_000, Decimal("99.75")), actor=cast.issuer)
     stage.move_into_hours(_auction(stage, "DEMO-PANAMA", "Eléctrica Ficticia del Canal S.A.", "EFCA01", 8))
     for code, symbol, closes in (("DEMO-REMATE-CERRADO", "LOGF01", -2), ("DEMO-REMATE", "LOGF02", 15)):
@@ -44,11 +46,11 @@ def _bonds(stage: Stage, issuer: str, symbol: str) -> Security:
 def _opened(stage: Stage, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
     offering = stage.published(code, procedure, security, quantity=6_000_000, multiple=1000, **terms)
     deposit: dict[str, Any] = {
-        "quantity": offering.terms.quantity,
+        "quantity": Terms.of(offering).quantity,
         "account": offering.colocador.custody_account,
     }
     confirm_immobilisation(offering, actor=stage.casts["BVP"].depository, **deposit)
-    stage.run_until(offering, offering.terms.opens_at)
+    stage.run_until(offering, Terms.of(offering).opens_at)
     return offering
 
 
@@ -91,6 +93,10 @@ def _exchange_offer(stage: Stage, code: str, security: Security, old: Security, 
     for broker, handed in zip(cast.brokers, (500_000, 1_250_000), strict=False):
         details = {"hands_in": old.isin, "handed": handed}
         stage.order(
-            offering, broker, offering.procedure.quantity_from(offering, details) or 0, "100", details=details
+            offering,
+            broker,
+            Procedure.of(offering).quantity_from(offering, details) or 0,
+            "100",
+            details=details,
         )
     stage.run_until(offering)

@@ -4,8 +4,9 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering, Security
-from auctions.procedures.tender import actions
+from auctions.procedures.santiago import actions
 from auctions.samples.cast import tax_id
 from auctions.samples.stage import Stage
 
@@ -25,7 +26,7 @@ def build(stage: Stage) -> None:
         stage.order(
             finished, trader, quantity, investor=cast.investors_of(trader)[index // len(cast.brokers)]
         )
-    stage.run_until(finished, finished.terms.closes_at)
+    stage.run_until(finished, Terms.of(finished).closes_at)
     stage.at(stage.moment(cast, -1, 9))
     actions.report_acceptance(finished, actor=cast.colocador)
     stage.run_until(finished)

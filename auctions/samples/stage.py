@@ -10,13 +10,14 @@ from typing import Any
 from dateutil.relativedelta import relativedelta
 from stdnum import isin
 
+from auctions.contract.answers import OrderInput
+from auctions.contract.terms.common import Terms
 from auctions.models import Issuer, Offering, OrderVersion, Security
-from auctions.procedures.answers import OrderInput
 from auctions.samples.cast import Cast, tax_id
 from auctions.selectors import schedule
 from auctions.services import drafts, orders, publication, scheduler, securities
-from brokers import clock
-from brokers.exchanges import EXCHANGES
+from brokers.lib import clock
+from brokers.lib.exchanges import EXCHANGES
 from brokers.models import User
 
 HISTORY = timedelta(days=120)
@@ -123,7 +124,7 @@ class Stage:
 
     def opened(self, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
         offering = self.published(code, procedure, security, **terms)
-        self.run_until(offering, offering.terms.opens_at)
+        self.run_until(offering, Terms.of(offering).opens_at)
         return offering
 
     def run_until(self, offering: Offering, moment: datetime | None = None) -> None:
@@ -137,7 +138,7 @@ class Stage:
 
     def move_into_hours(self, offering: Offering) -> None:
         """Put the offering's own clock ahead to its next session, unless today's has an hour left."""
-        market, terms = offering.market, offering.terms
+        market, terms = offering.market, Terms.of(offering)
         assert terms.daily_from and terms.daily_until
         day = market.calendar.on_or_after(market.day_of(self.loaded_at))
         if self.loaded_at + timedelta(hours=1) > market.at(day, terms.daily_until):

@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 
 from auctions.models import Alert, AlertNote
-from brokers.access import role_in
+from brokers.domain.access import role_in
 from brokers.models import Role, User
 
 Note = AlertNote.Kind

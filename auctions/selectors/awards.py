@@ -9,12 +9,13 @@ from operator import add
 
 from django.db.models import Count, Q, QuerySet, Sum
 
-from auctions.cash import Cost, stored_cost
+from auctions.contract.answers import Cost, Visibility
+from auctions.contract.procedure import Procedure
+from auctions.domain.cash import stored_cost
+from auctions.domain.reasons import Explainer, Explanation
 from auctions.models import Adjudication, Award, Match, Offering, OrderVersion
-from auctions.procedures.answers import Sight
-from auctions.reasons import Explainer, Explanation
-from auctions.selectors.orders import BookView, SeenOrder
-from brokers import clock
+from auctions.selectors.orders import BookReader, SeenOrder
+from brokers.lib import clock
 from brokers.models import Broker, Role, User
 
 RECENT = timedelta(days=10)
@@ -46,7 +47,7 @@ class Totals:
 
 
 def is_seen_by_whole_firm(offering: Offering) -> bool:
-    return offering.procedure.sight(offering, Role.BROKER) >= Sight.OWN_FIRM
+    return Procedure.of(offering).visibility(offering, Role.BROKER) >= Visibility.OWN_FIRM
 
 
 def recent_awards(user: User) -> list[tuple[Adjudication, int]]:
@@ -63,25 +64,25 @@ def adjudications_of(offering: Offering) -> list[Adjudication]:
     return list(offering.adjudications.select_related("instruction"))
 
 
-class AwardsView:
+class AwardsReader:
     """Get one from `consult_awards`, so that a look at other firms' awards goes on the record."""
 
-    def __init__(self, book: BookView) -> None:
+    def __init__(self, book: BookReader) -> None:
         self.book, self.offering = book, book.offering
 
     @property
     def shows_other_firms(self) -> bool:
-        """Sight of bare prices does not open what each order received."""
-        return self.book.sight >= Sight.BOOK
+        """Visibility of bare prices does not open what each order received."""
+        return self.book.visibility >= Visibility.BOOK
 
     def awards(self) -> QuerySet[Award]:
         """Of every round, in the order they were stored, which is time priority. Show them through `show`."""
         user = self.book.user
         awards = Award.objects.filter(adjudication__offering=self.offering)
         if not self.shows_other_firms:
-            if user is None or user.broker_id is None or self.book.sight == Sight.NOTHING:
+            if user is None or user.broker_id is None or self.book.visibility == Visibility.NOTHING:
                 return awards.none()
-            is_typist = Q(order__author=user) if self.book.sight == Sight.OWN_ENTRIES else Q()
+            is_typist = Q(order__author=user) if self.book.visibility == Visibility.OWN_ENTRIES else Q()
             awards = awards.filter(is_typist, broker=user.broker_id)
         elif sealed := self.book.sealed_segments:
             awards = awards.filter(~Q(order__segment__in=sealed) | Q(broker=user and user.broker_id))
@@ -122,10 +123,15 @@ class AwardsView:
         return {each.pk: (each, Explainer.of(each)) for each in adjudications_of(self.offering)}
 
 
-def matches_in(book: BookView) -> QuerySet[Match]:
+def matches_in(book: BookReader) -> QuerySet[Match]:
     """Those of a remate that were not annulled: all for whoever sees every order, and else the firm's own."""
     offering, firm = book.offering, book.user and book.user.broker_id
-    matches = offering.standing_matches().select_related("buy__broker", "sell__broker")
-    if book.sight == Sight.EVERYTHING:
+    matches = standing_matches(offering).select_related("buy__broker", "sell__broker")
+    if book.visibility == Visibility.EVERYTHING:
         return matches
     return matches.filter(Q(buy__broker=firm) | Q(sell__broker=firm)) if firm else matches.none()
+
+
+def standing_matches(offering: Offering) -> QuerySet[Match]:
+    """Return the offering's matches, except those whose trades were annulled."""
+    return offering.matches.exclude(pk__in=offering.memo.get("annulled_matches", ()))

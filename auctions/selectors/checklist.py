@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
+from auctions.contract.answers import Check
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.declaration import Missing
+from auctions.domain.bulletin_days import day_and_hour, publication_deadline
 from auctions.models import Offering
-from auctions.procedures.answers import Check
-from auctions.selectors.bulletin import day_and_hour, publication_deadline
-from auctions.terms.declaration import Missing
-from brokers.refusals import Problem
-from brokers.text import Text
+from brokers.lib.refusals import Problem
+from brokers.lib.text import Text
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Finding:
 
 
 def checklist(offering: Offering) -> list[Finding]:
-    return [_finding(check, offering) for check in offering.procedure.checks(offering)]
+    return [_finding(check, offering) for check in Procedure.of(offering).checks(offering)]
 
 
 def _finding(check: Check, offering: Offering) -> Finding:
@@ -45,7 +46,7 @@ def blocking_problems(offering: Offering) -> list[Problem]:
 
 def last_publication_day(offering: Offering) -> date | None:
     try:
-        return offering.procedure.last_publication_day(offering)
+        return Procedure.of(offering).last_publication_day(offering)
     except Missing:
         return None
 

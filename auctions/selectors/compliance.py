@@ -7,11 +7,12 @@ from typing import NamedTuple
 from django.db.models import F, Max
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
 from auctions.models import Award, BulletinEntry, Instruction, Offering, OrderVersion
 from auctions.selectors.checklist import checklist
 from auctions.selectors.timeline import Timeline
+from brokers.lib.text import Text, in_active_language
 from brokers.models import AuditEvent
-from brokers.text import Text, in_active_language
 
 
 class Line(NamedTuple):
@@ -25,7 +26,7 @@ def compliance(timeline: Timeline) -> list[Line]:
     if not offering.is_public:
         return [Line(found.check.rule, found.check.label, found.status) for found in checklist(offering)]
     approval = AuditEvent.objects.get(chain=offering.chain, is_sealed=False, kind="aviso.published")
-    rules = offering.procedure.rules
+    rules = Procedure.of(offering).rules
     is_second_person = not offering.authors.filter(pk=approval.actor_id or 0).exists()
     on_time = _orders_were_on_time(offering) if timeline.is_whole and offering.is_past_entry else None
     return [
@@ -49,11 +50,11 @@ def _orders_were_on_time(offering: Offering) -> bool:
         status__in=[OrderVersion.Status.ENTERED, OrderVersion.Status.AMENDED]
     )
     latest = typed.values_list("segment").annotate(last=Max("received_at")).order_by("segment")
-    return all(last <= offering.procedure.window(offering, segment).closes_at for segment, last in latest)
+    return all(last <= Procedure.of(offering).window(offering, segment).closes_at for segment, last in latest)
 
 
 def _instruction_lines(offering: Offering) -> Iterator[Line]:
-    desk = offering.procedure.desk(offering)
+    desk = Procedure.of(offering).desk(offering)
     executed = offering.instructions.filter(status=Instruction.Status.EXECUTED).last()
     if desk is None or (executed is None and offering.adjudications.exists()):
         return
@@ -65,7 +66,7 @@ def _instruction_lines(offering: Offering) -> Iterator[Line]:
 
 
 def _result_lines(offering: Offering) -> Iterator[Line]:
-    procedure, results = offering.procedure, list(offering.adjudications.all())
+    procedure, results = Procedure.of(offering), list(offering.adjudications.all())
     excessive = Award.objects.filter(adjudication__in=results, quantity__gt=F("order__quantity"))
     is_within = all(result.allocated <= result.offered for result in results) and not excessive.exists()
     announced = offering.bulletin_entries.filter(section=BulletinEntry.Section.RESULTS).count() >= len(

@@ -14,39 +14,41 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
+from auctions.contract.answers import Visibility
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import role_on
+from auctions.contract.terms.common import Terms
+from auctions.domain.trials import ORDERS_REMEMBERED, FrozenBook, Trial, demand_in, run_trial, weight
 from auctions.engine.demand import clearing_price
 from auctions.models import Instruction, Offering, OrderVersion, Phase, Scenario
 from auctions.models.decisions import Choice
 from auctions.models.orders import OrderVersions
-from auctions.procedures.answers import Sight
 from auctions.selectors.objections import objections_to
-from auctions.selectors.orders import BookView, engine_orders
-from auctions.selectors.parties import role_on
-from auctions.trials import ORDERS_REMEMBERED, FrozenBook, Trial, demand_in, run_trial, weight
-from brokers.access import NOT_YOUR_ROLE
+from auctions.selectors.orders import BookReader, engine_orders
+from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.lib.refusals import Forbidden, Problem, Refusal, refuse_if_any
 from brokers.models import Role, Viewer
-from brokers.refusals import Forbidden, Problem, Refusal, refuse_if_any
 
 OVERSEERS = (Role.EXCHANGE, Role.REGULATOR)
 
 
 def has_desk(offering: Offering, viewer: Viewer) -> bool:
     """Those who decide, and those who oversee them."""
-    desk = offering.procedure.desk(offering) if offering.is_public else None
+    desk = Procedure.of(offering).desk(offering) if offering.is_public else None
     return desk is not None and role_on(offering, viewer) in (*desk.readers, *OVERSEERS)
 
 
-class DeskView:
+class DeskReader:
     """Refuses anyone who has no place at the desk. Nothing of the book is read before the close."""
 
-    def __init__(self, book: BookView) -> None:
+    def __init__(self, book: BookReader) -> None:
         offering = book.offering
-        desk = offering.procedure.desk(offering) if offering.is_public else None
+        desk = Procedure.of(offering).desk(offering) if offering.is_public else None
         if desk is None:
             message = _("Esta oferta no tiene mesa de adjudicación.")
-            raise Refusal(message, rule=offering.procedure.rules.adjudication)
+            raise Refusal(message, rule=Procedure.of(offering).rules.adjudication)
         if book.role not in (*desk.readers, *OVERSEERS):
-            raise Forbidden(NOT_YOUR_ROLE, rule=offering.procedure.rules.secrecy)
+            raise Forbidden(NOT_YOUR_ROLE, rule=Procedure.of(offering).rules.secrecy)
         self.book, self.offering, self.desk = book, offering, desk
 
     @property
@@ -55,7 +57,7 @@ class DeskView:
 
     @property
     def deadline(self) -> datetime | None:
-        return self.offering.procedure.decision_deadline(self.offering)
+        return Procedure.of(self.offering).decision_deadline(self.offering)
 
     @property
     def may_send(self) -> bool:
@@ -69,11 +71,11 @@ class DeskView:
     @property
     def shows_names(self) -> bool:
         """Each order's broker, reference and segment, and so the totals by segment."""
-        return self.book.sight >= Sight.BOOK
+        return self.book.visibility >= Visibility.BOOK
 
     @cached_property
     def sealed_segments(self) -> tuple[str, ...]:
-        return tuple(self.offering.procedure.sealed_segments(self.offering))
+        return tuple(Procedure.of(self.offering).sealed_segments(self.offering))
 
     @cached_property
     def frozen(self) -> FrozenBook:
@@ -81,7 +83,7 @@ class DeskView:
         offering = self.offering
         if offering.closed_at is None or not self.book.shows_demand:
             raise Forbidden(
-                _("La demanda se conoce al cierre del libro."), rule=offering.procedure.rules.secrecy
+                _("La demanda se conoce al cierre del libro."), rule=Procedure.of(offering).rules.secrecy
             )
         versions = OrderVersion.objects.filter(offering=offering).exclude(segment__in=self.sealed_segments)
         # Versions are only added, and each has its own salted digest, so the last one names the whole book.
@@ -96,7 +98,7 @@ class DeskView:
         return self.offering.instructions.select_related("author", "reviewer")
 
     def usual_choice(self) -> Choice:
-        return Choice(min(self.offering.terms.quantity, self.desk.largest_quantity))
+        return Choice(min(Terms.of(self.offering).quantity, self.desk.largest_quantity))
 
     def suggested_price(self, choice: Choice) -> Decimal | None:
         """The best for the offeror that places the quantity, or else as much of it as can be placed."""
@@ -112,16 +114,16 @@ class DeskView:
     def trial(self, choice: Choice) -> Trial:
         """Refuses a choice that an instruction could not state."""
         book = self.frozen
-        refuse_if_any(self.offering.procedure.choice_problems(self.offering, choice))
+        refuse_if_any(Procedure.of(self.offering).choice_problems(self.offering, choice))
         return run_trial(book, self._terms(self.completed(choice)))
 
     def objections(self, trial: Trial) -> list[Problem]:
         """Return why the trial, which may still be studied, cannot be sent or executed."""
         return objections_to(trial, self.offering, self.sealed_segments)
 
-    def _terms(self, choice: Choice) -> engine.Terms:
+    def _terms(self, choice: Choice) -> engine.AllocationTerms:
         try:
-            return self.offering.procedure.engine_terms(self.offering, choice)
+            return Procedure.of(self.offering).engine_terms(self.offering, choice)
         except engine.InvalidInput as invalid:
             refuse_if_any(Problem(each.message.render(gettext), self.desk.rule) for each in invalid.problems)
             raise

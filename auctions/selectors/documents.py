@@ -4,8 +4,8 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import Http404
 
 from auctions.models import BulletinEntry, Document, Offering, Rendition
-from auctions.selectors.awards import AwardsView, matches_in
-from auctions.selectors.orders import BookView
+from auctions.selectors.awards import AwardsReader, matches_in
+from auctions.selectors.orders import BookReader
 from brokers.models import Market, Role, User, Viewer
 
 Audience = Document.Audience
@@ -34,7 +34,7 @@ def documents_of(offering: Offering, viewer: Viewer) -> QuerySet[Document]:
 
 
 def own_acta_audience(offering: Offering, viewer: Viewer) -> Document.Audience | None:
-    view = AwardsView(BookView(offering, viewer))
+    view = AwardsReader(BookReader(offering, viewer))
     if view.book.user is None or view.book.user.broker_id is None:
         return None
     if not view.awards().exists() and not matches_in(view.book).exists():

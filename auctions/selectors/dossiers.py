@@ -1,6 +1,6 @@
+from auctions.contract.roles import role_on
 from auctions.models import Offering
 from auctions.models.offerings import FINISHED
-from auctions.selectors.parties import role_on
 from auctions.selectors.timeline import SUPERVISORS
 from brokers.models import Viewer
 

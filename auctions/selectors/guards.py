@@ -6,14 +6,15 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display
+from auctions.contract import display
+from auctions.contract.answers import OrderInput, Visibility
+from auctions.contract.procedure import Procedure
 from auctions.models import Guard, Offering, PendingEntry, Phase
 from auctions.models.offerings import LIVE
-from auctions.procedures.answers import OrderInput, Sight
-from brokers import formats
+from brokers.domain import formats
+from brokers.lib.refusals import Problem
+from brokers.lib.text import fill
 from brokers.models import Broker, User
-from brokers.refusals import Problem
-from brokers.text import fill
 
 RULE = "OPS-7"
 
@@ -38,7 +39,9 @@ def guard_problems(offering: Offering, guard: Guard, order: OrderInput) -> Itera
 
 def needs_approval(offering: Offering, broker: Broker) -> bool:
     """Never where only an order's author may see it (PAN-S2)."""
-    return broker.orders_need_approval and offering.procedure.own_orders_sight != Sight.OWN_ENTRIES
+    return (
+        broker.orders_need_approval and Procedure.of(offering).own_orders_visibility != Visibility.OWN_ENTRIES
+    )
 
 
 def entries_of(user: User) -> QuerySet[PendingEntry]:

@@ -5,10 +5,11 @@ from decimal import Decimal
 
 from django.db.models import F, Prefetch, QuerySet
 
-from auctions import display, lots
+from auctions.contract import display
+from auctions.domain import lots
 from auctions.models import Listing, LotLine, LotList, Security
-from brokers.access import role_in
-from brokers.currencies import EXACT
+from brokers.domain.access import role_in
+from brokers.lib.currencies import EXACT
 from brokers.models import Role, Viewer
 
 

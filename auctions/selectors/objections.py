@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display
+from auctions.contract import display
+from auctions.contract.terms.common import Terms
+from auctions.domain.trials import Trial
 from auctions.models import Offering
-from auctions.trials import Trial
-from brokers.refusals import Problem
-from brokers.text import fill
+from brokers.lib.refusals import Problem
+from brokers.lib.text import fill
 
 RULE = "BB-9"
 
@@ -61,7 +62,7 @@ def _minimums_cut(trial: Trial, offering: Offering) -> Iterator[Problem]:
 
 def _minimums_at_risk(trial: Trial, offering: Offering, open_segments: Sequence[str]) -> Iterator[Problem]:
     """An open segment's orders are sealed and more may come, so any criterion could cut its minimum."""
-    smallest_order = offering.terms.minimum_order or offering.terms.multiple
+    smallest_order = Terms.of(offering).minimum_order or Terms.of(offering).multiple
     reached = {criterion.segment for criterion in trial.terms.criteria if criterion.below > smallest_order}
     for name in open_segments:
         if reached & {"", name}:

@@ -3,14 +3,15 @@ from django.db.models.functions import Concat
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import issuer_is_client
 from auctions.models import Alert, Offering, Phase
 from auctions.models.offerings import FINISHED, LIVE, UNPUBLISHED
 from auctions.selectors.alerts import alerts_for
-from auctions.selectors.parties import issuer_is_client
-from brokers.access import require_role
+from brokers.domain.access import require_role
+from brokers.lib.refusals import Refusal
 from brokers.models import AuditEvent, Role, User, Viewer
 from brokers.models.users import TRADING_ROLES
-from brokers.refusals import Refusal
 
 
 def visible_offerings(viewer: Viewer) -> QuerySet[Offering]:
@@ -49,7 +50,7 @@ def offering_or_404(viewer: Viewer, code: str) -> Offering:
 
 
 def require_tradable(offering: Offering, user: User) -> None:
-    rule = offering.procedure.rules.entry
+    rule = Procedure.of(offering).rules.entry
     require_role(user, offering.market_id, *TRADING_ROLES, rule=rule)
     if not offering.is_public:
         raise Refusal(_("La oferta aún no está publicada."), rule=rule)

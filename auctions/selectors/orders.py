@@ -12,11 +12,12 @@ from django.db.models import Q, Sum
 from django.http import Http404
 
 from auctions import engine
+from auctions.contract.answers import OrderInput, Visibility
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import role_on
 from auctions.models import Offering, OrderVersion, Side
 from auctions.models.offerings import FINISHED
 from auctions.models.orders import OrderVersions
-from auctions.procedures.answers import OrderInput, Sight
-from auctions.selectors.parties import role_on
 from brokers.models import Broker, Investor, Role, User, Viewer
 
 ENGINE_BATCH = 10_000
@@ -73,19 +74,21 @@ class SideTotal(NamedTuple):
     quantity: int
 
 
-class BookView:
+class BookReader:
     """An offering's book as one viewer may see it now."""
 
     def __init__(self, offering: Offering, viewer: Viewer) -> None:
         self.offering = offering
         self.role = role_on(offering, viewer)
         self.user = viewer if self.role and isinstance(viewer, User) else None
-        self.sight = offering.procedure.sight(offering, self.role) if self.role else Sight.NOTHING
+        self.visibility = (
+            Procedure.of(offering).visibility(offering, self.role) if self.role else Visibility.NOTHING
+        )
         self._matched: Counter[int] | None = None
 
     @property
     def shows_other_firms(self) -> bool:
-        return self.sight >= Sight.PRICES
+        return self.visibility >= Visibility.PRICES
 
     @property
     def sealed_segments(self) -> Sequence[str]:
@@ -94,33 +97,33 @@ class BookView:
         return (
             ()
             if self.role == Role.EXCHANGE or is_over
-            else self.offering.procedure.sealed_segments(self.offering)
+            else Procedure.of(self.offering).sealed_segments(self.offering)
         )
 
     @property
     def is_whole(self) -> bool:
-        return self.sight == Sight.EVERYTHING and not self.sealed_segments
+        return self.visibility == Visibility.EVERYTHING and not self.sealed_segments
 
     @property
     def shows_demand(self) -> bool:
         """The quantity at each price."""
-        desk = self.offering.procedure.desk(self.offering) if self.offering.closed_at else None
+        desk = Procedure.of(self.offering).desk(self.offering) if self.offering.closed_at else None
         return self.shows_other_firms or (desk is not None and self.role in desk.readers)
 
     def own_versions(self) -> OrderVersions:
         versions = self._all()
-        if self.sight == Sight.NOTHING or self.user is None or self.user.broker_id is None:
+        if self.visibility == Visibility.NOTHING or self.user is None or self.user.broker_id is None:
             return versions.none()
         own = versions.filter(broker=self.user.broker_id)
-        return own.filter(author=self.user) if self.sight == Sight.OWN_ENTRIES else own
+        return own.filter(author=self.user) if self.visibility == Visibility.OWN_ENTRIES else own
 
     def history(self) -> OrderVersions:
         """Every version of the orders that the viewer sees whole."""
-        return self._unsealed() if self.sight == Sight.EVERYTHING else self.own_versions()
+        return self._unsealed() if self.visibility == Visibility.EVERYTHING else self.own_versions()
 
     def orders(self) -> OrderVersions:
         """The latest version of each order in sight. Short of EVERYTHING, only others' live ones."""
-        if self.sight in (Sight.PRICES, Sight.BOOK):
+        if self.visibility in (Visibility.PRICES, Visibility.BOOK):
             return self._unsealed().current().filter(self._own() | Q(status__in=OrderVersion.LIVE))
         return self.history().current()
 
@@ -134,9 +137,9 @@ class BookView:
     def show(self, version: OrderVersion) -> SeenOrder:
         """Fetch with `select_related("broker", "investor")`."""
         is_own = self.user is not None and version.broker_id == self.user.broker_id
-        is_whole = is_own or self.sight == Sight.EVERYTHING
+        is_whole = is_own or self.visibility == Visibility.EVERYTHING
         names = ["version", "status", "side", "price", "quantity", "all_or_none", "received_at"]
-        if is_whole or self.sight == Sight.BOOK:
+        if is_whole or self.visibility == Visibility.BOOK:
             names += ["broker", "segment", "reference"]
         if is_whole:
             names += ["investor", "details", "receipt_number", "is_on_behalf"]
@@ -163,7 +166,7 @@ class BookView:
             for name, amended in (("amend", unchanged), ("cancel", None))
             if all(
                 each.field
-                for each in offering.procedure.change_problems(offering, offering.now(), version, amended)
+                for each in Procedure.of(offering).change_problems(offering, offering.now(), version, amended)
             )
         ]
 
@@ -176,14 +179,14 @@ class BookView:
         return map(self.show, versions)
 
     def _load_matched(self) -> None:
-        if self._matched is None and self.offering.procedure.is_continuous:
+        if self._matched is None and Procedure.of(self.offering).is_continuous:
             self._matched = Counter()
             for side in Side.values:
                 sums = self.offering.matches.order_by().values_list(side).annotate(Sum("quantity"))
                 self._matched.update(dict(sums))
 
     def _matched_by(self, version: OrderVersion) -> int | None:
-        if not self.offering.procedure.is_continuous:
+        if not Procedure.of(self.offering).is_continuous:
             return None
         # A match names the order's first version.
         first = version.ranks_as or version.pk

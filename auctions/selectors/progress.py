@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering, Phase
 from auctions.models.offerings import FINISHED
-from brokers.text import Text
+from brokers.lib.text import Text
 
 
 class Milestone(NamedTuple):
@@ -17,7 +18,7 @@ class Milestone(NamedTuple):
 
 
 def milestones(offering: Offering) -> list[Milestone]:
-    terms, phase = offering.terms, offering.phase
+    terms, phase = Terms.of(offering), offering.phase
     result = offering.adjudications.last()
     opens_at, settles_on = terms.get("opens_at"), result.settles_on if result else terms.get("settles_on")
     has_opened = offering.is_public and phase != Phase.PUBLISHED and opens_at <= offering.now()

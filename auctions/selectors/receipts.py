@@ -2,9 +2,9 @@
 
 from auctions.models import Offering, OrderVersion
 from auctions.verifier.formats import RECEIPT
-from brokers import keyring
-from brokers.evidence import merkle
-from brokers.evidence.signing import Signed
+from brokers.lib import keyring
+from brokers.lib.evidence import merkle
+from brokers.lib.evidence.signing import Signed
 
 
 def receipt_of(version: OrderVersion, offering: Offering) -> Signed:

@@ -2,10 +2,11 @@
 
 from django.db.models import Exists, OuterRef, QuerySet
 
+from auctions.contract.answers import Visibility
+from auctions.contract.procedure import Procedure
 from auctions.models import Offering, OrderVersion, Phase
 from auctions.models.offerings import AWAITING_RESULT
 from auctions.models.orders import OrderVersions
-from auctions.procedures.answers import Sight
 from brokers.models import Broker, Role
 
 RULE = "OPS-11"
@@ -16,7 +17,7 @@ def may_remove_orders(offering: Offering) -> bool:
     """Return whether the exchange sees this book, and some of it has yet to be adjudicated."""
     return (
         offering.phase in REMOVABLE_PHASES
-        and offering.procedure.sight(offering, Role.EXCHANGE) == Sight.EVERYTHING
+        and Procedure.of(offering).visibility(offering, Role.EXCHANGE) == Visibility.EVERYTHING
     )
 
 
@@ -25,7 +26,7 @@ def removable_orders(offering: Offering) -> OrderVersions:
     if not may_remove_orders(offering):
         return orders.none()
     if offering.phase == Phase.PRICED:
-        return orders.filter(segment__in=offering.procedure.sealed_segments(offering))
+        return orders.filter(segment__in=Procedure.of(offering).sealed_segments(offering))
     return orders
 
 

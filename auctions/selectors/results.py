@@ -7,12 +7,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import PRICINGS, Terms
+from auctions.domain.outcomes import ANNULLED, VOID_REASONS, announced_quantity, public_curve
+from auctions.domain.reasons import Explainer, public_prorations
 from auctions.engine.demand import cover_ratio
 from auctions.models import Adjudication, Offering, Phase
-from auctions.reasons import Explainer, public_prorations
-from auctions.services.adjudication import VOID_REASONS
-from auctions.services.annulment import ANNULLED
-from auctions.terms.common import PRICINGS
 from brokers.models import AuditEvent
 
 
@@ -29,7 +29,7 @@ class PublishedResult:
 
     @property
     def lot_size(self) -> int:
-        return self.adjudication.offering.terms.lot_size
+        return Terms.of(self.adjudication.offering).lot_size
 
     @property
     def void_explanation(self) -> str:
@@ -37,7 +37,7 @@ class PublishedResult:
 
     @property
     def method(self) -> str:
-        if self.adjudication.offering.terms.fixed_price is not None:
+        if Terms.of(self.adjudication.offering).fixed_price is not None:
             return _("Todas las órdenes se adjudican al precio del aviso")
         return str(PRICINGS[self.explainer.terms.pricing])
 
@@ -63,7 +63,7 @@ class PublishedResult:
 
     @property
     def announced(self) -> int:
-        return self.adjudication.announced * self.lot_size
+        return announced_quantity(self.adjudication) * self.lot_size
 
     @property
     def allocated(self) -> int:
@@ -81,7 +81,7 @@ class PublishedResult:
     @property
     def publishes_prices(self) -> bool:
         offering = self.adjudication.offering
-        return offering.procedure.publishes_prices(offering)
+        return Procedure.of(offering).publishes_prices(offering)
 
     @property
     def prorations_in_words(self) -> list[str]:
@@ -95,7 +95,7 @@ class PublishedResult:
                 "demanded": demanded * self.lot_size,
                 "allocated": given * self.lot_size,
             }
-            for price, demanded, given in self.adjudication.public_curve
+            for price, demanded, given in public_curve(self.adjudication)
         ]
 
     @property

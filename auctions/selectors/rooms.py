@@ -6,28 +6,29 @@ from typing import Any
 from cachetools import LRUCache, cached
 from django.http import Http404
 
+from auctions.contract.answers import Room
+from auctions.contract.procedure import Procedure
 from auctions.models import Offering
-from auctions.procedures.answers import Room
-from auctions.selectors.orders import BookView
-from brokers.access import NOT_YOUR_ROLE
+from auctions.selectors.orders import BookReader
+from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.lib.refusals import Forbidden
 from brokers.models import AuditEvent, Viewer
-from brokers.refusals import Forbidden
 
 ROOMS_REMEMBERED = 64
 
 
 def has_room(offering: Offering, viewer: Viewer) -> bool:
-    is_live = bool(offering.procedure.room_template) and offering.is_public
-    return is_live and BookView(offering, viewer).shows_other_firms
+    is_live = bool(Procedure.of(offering).room_template) and offering.is_public
+    return is_live and BookReader(offering, viewer).shows_other_firms
 
 
-class RoomView:
+class RoomReader:
     def __init__(self, offering: Offering, viewer: Viewer) -> None:
-        if not offering.procedure.room_template or not offering.is_public:
+        if not Procedure.of(offering).room_template or not offering.is_public:
             raise Http404
-        self.book = BookView(offering, viewer)
+        self.book = BookReader(offering, viewer)
         if not self.book.shows_other_firms:
-            raise Forbidden(NOT_YOUR_ROLE, rule=offering.procedure.rules.secrecy)
+            raise Forbidden(NOT_YOUR_ROLE, rule=Procedure.of(offering).rules.secrecy)
         events = AuditEvent.objects.filter(chain=offering.chain).order_by("-sequence")
         self.state: str = events.values_list("hash", flat=True)[0]
 
@@ -41,4 +42,4 @@ class RoomView:
 def _read(state: str, offering: Offering) -> Room:
     """Afresh, so that it is no older than the state that names it."""
     offering.refresh_from_db(fields=["phase", "stated_terms", "memo"])
-    return offering.procedure.room(offering)
+    return Procedure.of(offering).room(offering)

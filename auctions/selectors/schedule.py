@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 
+from auctions.contract.answers import Step
+from auctions.contract.procedure import Procedure
 from auctions.models import Offering
-from auctions.procedures.answers import Step
-from brokers.evidence.canonical import plain
+from brokers.lib.evidence.canonical import plain
 
 # Time for a request that arrived at the last instant to announce itself, before the close looks.
 GRACE = timedelta(milliseconds=500)
@@ -21,7 +22,7 @@ def step_key(step: Step) -> str:
 def pending_steps(offering: Offering) -> list[Step]:
     steps = [step for source in STEP_SOURCES for step in source(offering)]
     if offering.is_public:
-        steps += offering.procedure.steps(offering)
+        steps += Procedure.of(offering).steps(offering)
     done = set(offering.steps_done)
     return sorted((step for step in steps if step_key(step) not in done), key=lambda step: step.at)
 

@@ -2,7 +2,7 @@ from django.db.models import Q, QuerySet
 
 from auctions.models import Issuer, Offering, Phase, Security
 from auctions.models.offerings import EDITABLE
-from brokers.access import market_of, role_in
+from brokers.domain.access import market_of, role_in
 from brokers.models import Role, User
 
 ISSUER_FACTS = ("name", "address", "is_qualified_deposit_taker")

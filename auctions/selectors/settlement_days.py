@@ -5,17 +5,19 @@ from datetime import date, datetime
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering
-from brokers import formats
-from brokers.refusals import Problem
-from brokers.text import fill
+from brokers.domain import formats
+from brokers.lib.refusals import Problem
+from brokers.lib.text import fill
 
 
 def settlement_after(offering: Offering, adjudicated_at: datetime, stated: date | None = None) -> date:
     """Return the stated day (by default the aviso's), or the first one allowed if that is later."""
     market = offering.market
-    earliest = offering.procedure.earliest_settlement(offering, market.day_of(adjudicated_at))
-    return market.calendar.on_or_after(max(offering.terms.settles_on, stated or earliest, earliest))
+    earliest = Procedure.of(offering).earliest_settlement(offering, market.day_of(adjudicated_at))
+    return market.calendar.on_or_after(max(Terms.of(offering).settles_on, stated or earliest, earliest))
 
 
 def maturity_problems(offering: Offering, settles_on: date, rule: str, field: str = "") -> Iterator[Problem]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from auctions.selectors.orders import BookView, SeenOrder
+from auctions.selectors.orders import BookReader, SeenOrder
 from brokers.models import AuditEvent, Role
 from brokers.selectors.market import label_of
 
@@ -34,7 +34,7 @@ class Happening:
 
 
 class Timeline:
-    def __init__(self, book: BookView) -> None:
+    def __init__(self, book: BookReader) -> None:
         self.book, self.is_whole = book, book.is_whole
 
     def events(self) -> QuerySet[AuditEvent]:

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple, Self
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.reasons import Explainer, Explanation
-from auctions.selectors.desk import DeskView
+from auctions.contract.procedure import Procedure
+from auctions.domain.reasons import Explainer, Explanation
+from auctions.domain.trials import Trial
+from auctions.selectors.desk import DeskReader
 from auctions.selectors.orders import SeenOrder
-from auctions.trials import Trial
-from brokers.access import NOT_YOUR_ROLE
-from brokers.refusals import Forbidden
+from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.lib.refusals import Forbidden
 
 BATCH = 500
 OUTCOMES = {
@@ -37,14 +38,14 @@ class TrialRow(NamedTuple):
 class TrialBook:
     """A sequence for a paginator: only the rows of a slice are read from the database."""
 
-    view: DeskView
+    view: DeskReader
     trial: Trial
     places: Sequence[int]
 
     @classmethod
-    def of(cls, view: DeskView, trial: Trial) -> Self:
+    def of(cls, view: DeskReader, trial: Trial) -> Self:
         if not view.shows_orders:
-            raise Forbidden(NOT_YOUR_ROLE, rule=view.offering.procedure.rules.secrecy)
+            raise Forbidden(NOT_YOUR_ROLE, rule=Procedure.of(view.offering).rules.secrecy)
         return cls(view, trial, range(len(trial.result.awards)))
 
     def __len__(self) -> int:

@@ -4,31 +4,26 @@ From that one declaration come its button, its form, its API endpoint and its ch
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, cast
 
 from django import forms
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display
-from auctions.models import Offering, Phase
-from auctions.selectors.parties import role_on
+from auctions.contract import display
+from auctions.contract.actions import ActionDeclaration
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import role_on
+from auctions.contract.write import Write
+from auctions.models import Offering
 from auctions.services.arrivals import delay_next_step
-from auctions.services.writing import Write, writing
-from brokers.access import NOT_YOUR_ROLE
-from brokers.forms.fields import LongTextField
+from auctions.services.writing import writing
+from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.lib.refusals import Forbidden, Refusal
 from brokers.models import Role, User, Viewer
-from brokers.refusals import Forbidden, Refusal
 from brokers.services.idempotency import Answer, KeyedRequest, do_once, was_done
-from brokers.text import Text
-
-Fields = Callable[[Offering], dict[str, forms.Field]]
-
-
-def no_fields(_offering: Offering) -> dict[str, forms.Field]:
-    return {}
+from brokers.web.forms.fields import LongTextField
 
 
 def reason_field(_offering: Offering) -> dict[str, forms.Field]:
@@ -40,27 +35,7 @@ def key_field() -> dict[str, forms.Field]:
     return {"key": forms.CharField(required=False, max_length=64, widget=forms.HiddenInput)}
 
 
-@dataclass(frozen=True)
-class Action:
-    name: str
-    run: Callable[..., Any]
-    label: Text
-    explanation: Text  # What will happen, read before confirming.
-    done: Text
-    roles: Sequence[Role]
-    phases: Sequence[Phase]
-    fields: Fields = no_fields  # Their cleaned values are `run`'s keywords.
-    applies: Callable[[Offering], bool] = lambda _offering: True
-    is_for: Callable[[Offering, User], bool] = lambda _offering, _user: True  # Narrows `roles`.
-    rule: Callable[[Offering], str] | str = ""
-    tone: Literal["primary", "plain", "danger"] = "plain"
-    at_desk: bool = False  # Of `roles`, only those who sit at the procedure's desk.
-    is_awaited: bool = False  # While it is offered, it is a task on the dashboard.
-    leads_to: str = "offering"  # The route to go to afterwards.
-    prefilled: Sequence[str] = ()  # The fields that a link to its page may fill in.
-
-    do_not_call_in_templates = True
-
+class Action(ActionDeclaration):
     def __call__(self, offering: Offering, *, actor: User, key: str = "", **values: Any) -> Any:
         """Do the action. Sent again by the same firm under the same `key`, it does nothing and gives None."""
         if not key:
@@ -91,7 +66,7 @@ class Action:
         self.check(Write(offering, actor, offering.now()))
 
     def roles_on(self, offering: Offering) -> Sequence[Role]:
-        desk = offering.procedure.desk(offering) if self.at_desk and offering.is_public else None
+        desk = Procedure.of(offering).desk(offering) if self.at_desk and offering.is_public else None
         return desk.roles if desk else self.roles
 
     def check(self, write: Write) -> None:
@@ -123,7 +98,8 @@ def action(**declaration: Any) -> Callable[[Callable[..., Any]], Action]:
 
 def actions_of(offering: Offering) -> list[Action]:
     """A procedure's own action replaces a common one of the same name."""
-    return list({each.name: each for each in (*COMMON_ACTIONS, *offering.procedure.actions)}.values())
+    own = cast(Sequence[Action], Procedure.of(offering).actions)
+    return list({each.name: each for each in (*COMMON_ACTIONS, *own)}.values())
 
 
 def offered_actions(offering: Offering, viewer: Viewer) -> list[Action]:

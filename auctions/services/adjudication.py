@@ -8,34 +8,30 @@ from typing import Any
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions import cash, display, engine
+from auctions import engine
+from auctions.contract import display
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import users_who_took_part, users_with_role
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
+from auctions.domain import cash
+from auctions.domain.outcomes import VOID_REASONS
+from auctions.domain.totals import totals_of
 from auctions.models import Adjudication, Award, BulletinEntry, Instruction, Offering, OrderVersion, Phase
 from auctions.selectors.orders import engine_orders
-from auctions.selectors.parties import users_who_took_part, users_with_role
 from auctions.services import documents
 from auctions.services.bulletin import announce
 from auctions.services.coupons import record_coupon
 from auctions.services.seals import seal_book
-from auctions.services.writing import Write
 from auctions.signals import result_published
-from auctions.totals import totals_of
-from brokers.database.bulk import insert_many
-from brokers.evidence.canonical import digest
+from brokers.domain.events import event_kind
+from brokers.lib.database.bulk import insert_many
+from brokers.lib.evidence.canonical import digest
+from brokers.lib.text import Text, fill
 from brokers.models import Broker, Role
-from brokers.services.audit import event_kind
-from brokers.text import Text, fill
 
 ADJUDICATED = event_kind("offering.adjudicated", _("Se adjudicó la oferta"))
 VOIDED = event_kind("offering.voided", _("La oferta quedó desierta"))
-VOID_REASONS: dict[str, Text] = {
-    "no_orders": _("No hubo órdenes válidas."),
-    "no_price": _("No se formó un precio: ninguna orden con precio pudo recibir una adjudicación."),
-    "below_minimum": _("No se alcanzó la cantidad mínima a adjudicar."),
-    "nothing_awarded": _("Ninguna orden pudo recibir una adjudicación."),
-    "declared": _("Se declaró desierta conforme a las condiciones del aviso."),
-    "not_opened": _("La subasta no se inició."),
-    "no_instruction": _("No se recibió una instrucción dentro del plazo."),
-}
 
 
 def executed_instruction(offering: Offering) -> Instruction | None:
@@ -46,14 +42,14 @@ def adjudicate(write: Write) -> Adjudication:
     """The whole book, on the executed instruction if there is one."""
     offering = write.offering
     instruction = executed_instruction(offering)
-    terms = offering.procedure.engine_terms(offering, instruction.choice if instruction else None)
+    terms = Procedure.of(offering).engine_terms(offering, instruction.choice if instruction else None)
     orders = engine_orders(OrderVersion.objects.filter(offering=offering))
     return allocate_and_publish(write, terms, orders, instruction=instruction)
 
 
 def allocate_and_publish(
     write: Write,
-    terms: engine.Terms,
+    terms: engine.AllocationTerms,
     orders: Sequence[engine.Order],
     *,
     instruction: Instruction | None = None,
@@ -97,9 +93,9 @@ def declare_void(
         instruction=instruction,
         void_reason=reason,
         note=note,
-        offered=offering.terms.quantity,
+        offered=Terms.of(offering).quantity,
         allocated=0,
-        totals=totals_of(orders, [0] * len(orders), prefers_higher=offering.terms.prefers_higher),
+        totals=totals_of(orders, [0] * len(orders), prefers_higher=Terms.of(offering).prefers_higher),
     )
     nothing = (
         engine.Award(order.id, 0, None, engine.Reason.VOID, order.quantity, None, None, 0) for order in orders
@@ -122,8 +118,8 @@ def store_result(write: Write, *, settles_on: date | None = None, **fields: Any)
 def _settlement_day(write: Write, stated: date | None) -> date:
     """The aviso's, unless the adjudication came so late that it would fall short of the minimum."""
     offering = write.offering
-    earliest = offering.procedure.earliest_settlement(offering, write.today)
-    return offering.market.calendar.on_or_after(max(stated or offering.terms.settles_on, earliest))
+    earliest = Procedure.of(offering).earliest_settlement(offering, write.today)
+    return offering.market.calendar.on_or_after(max(stated or Terms.of(offering).settles_on, earliest))
 
 
 def _store_awards(
@@ -167,11 +163,11 @@ def publish_result(
     write.move_to(Phase.VOID if is_void else phase, VOIDED if is_void else ADJUDICATED, **figures, **data)
     result_published.send(Adjudication, write=write, adjudication=adjudication)
     subject = _("oferta desierta") if is_void else _("resultado")
-    body = offering.procedure.result_in_words(adjudication)
+    body = Procedure.of(offering).result_in_words(adjudication)
     notice = documents.issue_result(write, adjudication, body)
     announce(write, BulletinEntry.Section.RESULTS, subject, body, document=notice)
     officials = users_with_role(offering, *(role for role in Role if role != Role.BROKER))
-    write.tell([*users_who_took_part(offering), *officials], subject, body)
+    write.notify([*users_who_took_part(offering), *officials], subject, body)
 
 
 def result_in_words(adjudication: Adjudication) -> Text:
@@ -184,13 +180,13 @@ def result_in_words(adjudication: Adjudication) -> Text:
         )
     offering = adjudication.offering
     quantity = lazy(display.published_quantity, str)(adjudication.allocated, offering)
-    if not offering.procedure.publishes_prices(offering):
+    if not Procedure.of(offering).publishes_prices(offering):
         traded = cash.awarded_in(adjudication)
         words = _("Cantidad adjudicada: %(quantity)s. Monto negociado: %(amount)s.")
         return fill(words, quantity=quantity, amount=display.money(traded, offering))
     return fill(
         _("Cantidad adjudicada: %(quantity)s. Corte: %(cutoff)s.")
-        if offering.terms.fixed_price is None
+        if Terms.of(offering).fixed_price is None
         else _("Cantidad adjudicada: %(quantity)s, a %(cutoff)s."),
         quantity=quantity,
         cutoff=display.published_price(adjudication.cutoff, offering),

@@ -4,20 +4,20 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.roles import users_with_role
 from auctions.models import Alert, AlertNote, Offering, Phase, Screening
 from auctions.models.offerings import FINISHED
 from auctions.selectors.alerts import writable_notes
-from auctions.selectors.orders import BookView
-from auctions.selectors.parties import users_with_role
+from auctions.selectors.orders import BookReader
+from auctions.selectors.surveillance.evidence import rows_of
+from auctions.selectors.surveillance.patterns import suspicions
 from auctions.services.failures import run_for_offerings
-from auctions.surveillance.evidence import rows_of
-from auctions.surveillance.patterns import suspicions
-from brokers import clock
-from brokers.access import NOT_YOUR_ROLE
+from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.lib import clock
+from brokers.lib.refusals import Forbidden
+from brokers.lib.text import Text, fill, in_every_language
 from brokers.models import Role, User
-from brokers.refusals import Forbidden
 from brokers.services.notices import notify
-from brokers.text import Text, fill, in_every_language
 
 Note = AlertNote.Kind
 LEADS_TO = {
@@ -38,7 +38,7 @@ def screen_offerings() -> None:
 
 
 def _screen(offering: Offering) -> None:
-    if not BookView(offering, User(role=Role.REGULATOR, market=offering.market)).is_whole:
+    if not BookReader(offering, User(role=Role.REGULATOR, market=offering.market)).is_whole:
         return
     known = set(offering.alerts.values_list("kind", "subject"))
     # Searched before the transaction, which on SQLite would hold up every order.
@@ -59,7 +59,9 @@ def _screen(offering: Offering) -> None:
         Screening.objects.create(offering=offering, phase=offering.phase)
         Alert.objects.bulk_create(alerts)
         if alerts:
-            _tell(offering, Role.REGULATOR, _("nuevas alertas"), f"{offering.get_absolute_url()}supervision/")
+            _notify(
+                offering, Role.REGULATOR, _("nuevas alertas"), f"{offering.get_absolute_url()}supervision/"
+            )
 
 
 @transaction.atomic
@@ -74,13 +76,13 @@ def add_note(alert: Alert, kind: str, text: str, *, actor: User) -> AlertNote:
     alert.status = LEADS_TO.get(Note(kind), alert.status)
     alert.save(update_fields=["status"])
     if kind == Note.QUESTION:
-        _tell(alert.offering, Role.EXCHANGE, _("consulta del regulador"), alert.get_absolute_url())
+        _notify(alert.offering, Role.EXCHANGE, _("consulta del regulador"), alert.get_absolute_url())
     elif kind == Note.ANSWER:
-        _tell(alert.offering, Role.REGULATOR, _("la bolsa respondió su consulta"), alert.get_absolute_url())
+        _notify(alert.offering, Role.REGULATOR, _("la bolsa respondió su consulta"), alert.get_absolute_url())
     return note
 
 
-def _tell(offering: Offering, role: Role, subject: Text, path: str) -> None:
+def _notify(offering: Offering, role: Role, subject: Text, path: str) -> None:
     notify(
         users_with_role(offering, role),
         fill("%(code)s: %(subject)s", code=offering.code, subject=subject),

@@ -2,16 +2,14 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.roles import everyone
+from auctions.contract.write import Write
+from auctions.domain.outcomes import ANNULLED
 from auctions.models import BulletinEntry, Phase
-from auctions.selectors.parties import everyone
 from auctions.services import documents
 from auctions.services.bulletin import announce
 from auctions.services.coupons import record_coupon
-from auctions.services.writing import Write
 from brokers.models import User
-from brokers.services.audit import event_kind
-
-ANNULLED = event_kind("offering.annulled", _("Se anuló la adjudicación"))
 
 
 def annul(write: Write, reason: str, *, proposer: User) -> None:
@@ -21,4 +19,4 @@ def annul(write: Write, reason: str, *, proposer: User) -> None:
     acta = documents.issue_annulment(write, reason, [proposer, write.user])
     subject = _("adjudicación anulada")
     announce(write, BulletinEntry.Section.RESULTS, subject, reason, document=acta)
-    write.tell(everyone(write.offering), subject, reason)
+    write.notify(everyone(write.offering), subject, reason)

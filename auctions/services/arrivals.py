@@ -9,12 +9,12 @@ from datetime import datetime
 
 from django.db import connection
 
+from auctions.contract.answers import Step
 from auctions.models import Offering
-from auctions.procedures.answers import Step
 from auctions.selectors.schedule import pending_steps
-from brokers import clock
-from brokers.arrival import current_arrival
-from brokers.database.named_locks import held_with_others
+from brokers.lib import clock
+from brokers.lib.database.named_locks import shared_lock
+from brokers.web.arrival import current_arrival
 
 
 def arrivals_lock(offering: Offering, step: Step | None = None) -> str:
@@ -28,7 +28,7 @@ def delay_close(offering: Offering, arrived_at: datetime) -> AbstractContextMana
     """Keep the close waiting for an order."""
     if _is_too_late_to_lock() or _is_past_close(offering, pending_steps(offering), arrived_at):
         return nullcontext()
-    return held_with_others(arrivals_lock(offering))
+    return shared_lock(arrivals_lock(offering))
 
 
 def delay_next_step(offering: Offering) -> AbstractContextManager[object]:
@@ -39,7 +39,7 @@ def delay_next_step(offering: Offering) -> AbstractContextManager[object]:
     if not steps or _is_past_close(offering, steps, arrived_at):
         return nullcontext()
     ahead = next((step for step in steps if arrived_at + offering.clock_offset <= step.at), None)
-    return held_with_others(arrivals_lock(offering, ahead))
+    return shared_lock(arrivals_lock(offering, ahead))
 
 
 def _is_too_late_to_lock() -> bool:

@@ -4,19 +4,19 @@ from django.db.models import Count, Q, Sum
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.write import Write
 from auctions.models import Adjudication, Offering
-from auctions.selectors.awards import AwardsView, is_seen_by_whole_firm
-from auctions.selectors.orders import BookView
+from auctions.selectors.awards import AwardsReader, is_seen_by_whole_firm
+from auctions.selectors.orders import BookReader
 from auctions.services.book import consult_book
-from auctions.services.writing import Write
 from brokers.models import Broker, Viewer
-from brokers.webhooks.outbox import emit, webhook_topic
+from brokers.services.webhook_delivery.outbox import emit, webhook_topic
 
 AWARDED = webhook_topic("awards.published", _("Se publica lo adjudicado a sus órdenes"))
 
 
-def consult_awards(offering: Offering, viewer: Viewer) -> AwardsView:
-    view = AwardsView(BookView(offering, viewer))
+def consult_awards(offering: Offering, viewer: Viewer) -> AwardsReader:
+    view = AwardsReader(BookReader(offering, viewer))
     if view.shows_other_firms:
         consult_book(offering, viewer)
     return view

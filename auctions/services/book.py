@@ -4,17 +4,20 @@ from datetime import timedelta
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import users_with_role
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
 from auctions.models import Offering, Phase
-from auctions.selectors.orders import BookView
-from auctions.selectors.parties import users_with_role
+from auctions.selectors.orders import BookReader
 from auctions.services.caps import apply_investor_cap
 from auctions.services.seals import seal_book
-from auctions.services.writing import Write, writing
-from brokers import formats
+from auctions.services.writing import writing
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib.persons import PERSON_RULE
+from brokers.lib.text import fill
 from brokers.models import AuditEvent, Role, Viewer
-from brokers.persons import PERSON_RULE
-from brokers.services.audit import event_kind
-from brokers.text import fill
 
 OPENED = event_kind("book.opened", _("Se abrió el libro"))
 CLOSED = event_kind("book.closed", _("Se cerró el libro"))
@@ -25,8 +28,8 @@ ONE_SITTING = timedelta(minutes=15)
 def open_book(write: Write) -> None:
     offering = write.offering
     write.move_to(Phase.OPEN, OPENED)
-    body = fill(_("Cierra el %(when)s."), when=formats.moment(offering.terms.closes_at, offering.market))
-    write.tell(users_with_role(offering, Role.BROKER, Role.COLOCADOR), _("libro abierto"), body)
+    body = fill(_("Cierra el %(when)s."), when=formats.moment(Terms.of(offering).closes_at, offering.market))
+    write.notify(users_with_role(offering, Role.BROKER, Role.COLOCADOR), _("libro abierto"), body)
 
 
 def close_book(write: Write, phase: Phase = Phase.CLOSED) -> None:
@@ -35,20 +38,23 @@ def close_book(write: Write, phase: Phase = Phase.CLOSED) -> None:
     write.move_to(phase, CLOSED, person_rule=PERSON_RULE)
     apply_investor_cap(write)
     seal_book(write)
-    desk = offering.procedure.desk(offering)
+    desk = Procedure.of(offering).desk(offering)
     if desk:
-        when = formats.moment(offering.terms.adjudicates_at, offering.market)
+        when = formats.moment(Terms.of(offering).adjudicates_at, offering.market)
         body = fill(_("Ya puede ver la demanda. La adjudicación es el %(when)s."), when=when)
-        write.tell(users_with_role(offering, *desk.readers), _("libro cerrado"), body)
+        write.notify(users_with_role(offering, *desk.readers), _("libro cerrado"), body)
 
 
-def consult_book(offering: Offering, viewer: Viewer) -> BookView:
+def consult_book(offering: Offering, viewer: Viewer) -> BookReader:
     """The book for a page, an export or an API call that shows other firms' orders or their totals.
 
     Looking into one that brokers cannot see goes on the record, once for each sitting and phase.
     """
-    view = BookView(offering, viewer)
-    is_sealed = offering.procedure.sight(offering, Role.BROKER) <= offering.procedure.own_orders_sight
+    view = BookReader(offering, viewer)
+    is_sealed = (
+        Procedure.of(offering).visibility(offering, Role.BROKER)
+        <= Procedure.of(offering).own_orders_visibility
+    )
     if (
         view.user
         and view.shows_demand

@@ -1,11 +1,12 @@
 from datetime import date
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.write import Write
+from auctions.domain.bulletin_days import bulletin_day
 from auctions.models import BulletinEntry, Document, Offering
-from auctions.selectors.bulletin import bulletin_day
-from auctions.services.writing import Write
-from brokers import clock
+from brokers.lib import clock
+from brokers.lib.text import Text, fill, in_every_language
 from brokers.models import Market
-from brokers.text import Text, fill, in_every_language
 
 
 def add_to_bulletin(
@@ -44,7 +45,7 @@ def announce(
     offering = write.offering
     title = fill(
         "%(procedure)s · %(issuer)s, %(symbol)s: %(subject)s",
-        procedure=offering.procedure.title,
+        procedure=Procedure.of(offering).title,
         issuer=offering.security.issuer.name,
         symbol=offering.security.symbol,
         subject=subject,

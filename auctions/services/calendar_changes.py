@@ -4,15 +4,17 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.roles import users_with_role
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
 from auctions.models import Offering, Phase
 from auctions.models.offerings import FINISHED
-from auctions.selectors.parties import users_with_role
 from auctions.services.actions import action, reason_field
-from auctions.services.writing import Write, writing
-from brokers import formats
+from auctions.services.writing import writing
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib.text import fill
 from brokers.models import Market, Role
-from brokers.services.audit import event_kind
-from brokers.text import fill
 
 FLAGGED = event_kind("calendar.flagged", _("Un cambio del calendario afecta a la oferta"))
 REVIEWED = event_kind("calendar.reviewed", _("Se revisó el efecto del cambio del calendario"))
@@ -33,16 +35,16 @@ def flag_offerings(market: Market, day: date) -> None:
 
 def _last_day(offering: Offering) -> date:
     """Return the last day of the aviso, which is a late segment's if it has one."""
-    rows, day_of = offering.terms.segments, offering.market.day_of
+    rows, day_of = Terms.of(offering).segments, offering.market.day_of
     late = (row.get("settles_on") or day_of(row["closes_at"]) for row in rows if row.get("closes_at"))
-    return max([offering.terms.settles_on, *late])
+    return max([Terms.of(offering).settles_on, *late])
 
 
 def _flag(write: Write, day: date) -> None:
     write.offering.calendar_warning = day
     write.record(FLAGGED, day=day)
     body = fill(_("Cambió el calendario del %(day)s. Revise las fechas de la oferta."), day=formats.day(day))
-    write.tell(
+    write.notify(
         users_with_role(write.offering, Role.EXCHANGE, Role.COLOCADOR), _("cambio del calendario"), body
     )
 

@@ -3,20 +3,22 @@
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display
+from auctions.contract import display
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
 from auctions.engine.caps import investor_cuts
 from auctions.models import OrderVersion
 from auctions.selectors.orders import engine_orders
 from auctions.services.order_notices import notify_owners
 from auctions.services.versions import append_versions, end_orders, next_version
-from auctions.services.writing import Write
-from brokers.persons import persons_of
-from brokers.text import fill
+from brokers.lib.persons import persons_of
+from brokers.lib.text import fill
 
 
 def apply_investor_cap(write: Write) -> None:
     offering = write.offering
-    cap = offering.terms.investor_cap
+    cap = Terms.of(offering).investor_cap
     if cap is None:
         return
     versions = OrderVersion.objects.filter(offering=offering)
@@ -24,7 +26,7 @@ def apply_investor_cap(write: Write) -> None:
     owners = persons_of(identities, offering.market.country)
     persons = [owners[identity] for identity in identities]
     cuts = investor_cuts(
-        offering.procedure.engine_terms(offering, None), engine_orders(versions), persons, cap
+        Procedure.of(offering).engine_terms(offering, None), engine_orders(versions), persons, cap
     )
     cut = versions.select_related("broker").in_bulk([int(each.id) for each in cuts])
     reason = fill(

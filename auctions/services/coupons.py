@@ -4,10 +4,11 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions import cash
+from auctions.contract.write import Write
+from auctions.domain import cash
 from auctions.models import Adjudication, Offering, Phase, Security
-from auctions.services.writing import Write
-from brokers.services.audit import event_kind, record_in_market
+from brokers.domain.events import event_kind
+from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
 
 COUPON_RELEASED = event_kind("security.coupon_released", _("Se retiró el cupón de una subasta anulada"))

@@ -9,19 +9,20 @@ from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from auctions.contract.document_parts import Part, document_snapshot, in_spanish
+from auctions.contract.write import Write
+from auctions.documents import contents
 from auctions.models import Adjudication, BulletinEntry, Document, Offering
-from auctions.papers import contents
-from auctions.papers.layout import Part, in_spanish, paper
 from auctions.selectors.documents import own_acta_audience
-from auctions.services.writing import Write
-from brokers import clock, formats
-from brokers.chores import ring
+from brokers.domain import formats
+from brokers.lib import clock
+from brokers.lib.periodic_tasks import run_after_commit
+from brokers.lib.text import Text
 from brokers.models import Market, User
 from brokers.services.counters import lock_market, take_numbers
-from brokers.text import Text
 
 Kind, Audience = Document.Kind, Document.Audience
-RENDER_CHORE = "render_documents"
+RENDER_TASK = "render_documents"
 # No letters that read as digits: people copy the code from paper.
 CODE_ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
 PREFIXES = {Kind.AVISO: "AV", Kind.ACTA: "AC", Kind.ANNULMENT: "AN", Kind.RESULT_NOTICE: "RE"}
@@ -46,7 +47,7 @@ def issue(
     number: str = "",
     **fields: Any,
 ) -> Document:
-    ring(RENDER_CHORE)
+    run_after_commit(RENDER_TASK)
     return Document.objects.create(
         market=market,
         kind=kind,
@@ -118,7 +119,7 @@ def bulletin_edition(market: Market, day: date, entries: Sequence[BulletinEntry]
             for section in BulletinEntry.Section
             if any(each.section == section for each in entries)
         ]
-        content = paper(_("Boletín Diario"), formats.day(day), parts) | {"is_bulletin": True}
+        content = document_snapshot(_("Boletín Diario"), formats.day(day), parts) | {"is_bulletin": True}
         return {
             "kind": Kind.BULLETIN,
             "content": content,

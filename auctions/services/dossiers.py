@@ -9,6 +9,7 @@ from typing import Any
 from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
 from auctions.models import Document, Offering
 from auctions.selectors.dossiers import is_dossier_ready
 from auctions.selectors.timeline import SUPERVISORS
@@ -16,11 +17,11 @@ from auctions.services.rendering import rendition_of
 from auctions.services.writing import writing
 from auctions.verifier.archive import manifest_bytes
 from auctions.verifier.formats import DOSSIER, MANIFEST
-from brokers import keyring
-from brokers.evidence.canonical import canonical
+from brokers.domain.events import event_kind
+from brokers.lib import keyring
+from brokers.lib.evidence.canonical import canonical
+from brokers.lib.refusals import Refusal
 from brokers.models import AuditEvent, User
-from brokers.refusals import Refusal
-from brokers.services.audit import event_kind
 
 TAKEN = event_kind("dossier.taken", _("Se descargó el expediente"))
 BATCH = 5000
@@ -41,10 +42,11 @@ INSTRUCTION = ("number", "status", "quantity", "price", "criteria", "declares_vo
 
 def take_dossier(offering: Offering, *, actor: User) -> FileResponse:
     with writing(offering, actor=actor) as write:
-        write.require_role(*SUPERVISORS, rule=offering.procedure.rules.secrecy)
+        write.require_role(*SUPERVISORS, rule=Procedure.of(offering).rules.secrecy)
         if not is_dossier_ready(write.offering):
             raise Refusal(
-                _("El expediente existe desde la última adjudicación."), rule=offering.procedure.rules.secrecy
+                _("El expediente existe desde la última adjudicación."),
+                rule=Procedure.of(offering).rules.secrecy,
             )
         last_event = write.record(TAKEN).sequence
     stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)

@@ -10,18 +10,20 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure, procedures_of
+from auctions.contract.terms.common import Terms
+from auctions.contract.terms.declaration import DEFAULTS, EMPTY, Use
+from auctions.contract.write import Write
 from auctions.models import Offering, Phase, Prospectus, Security
 from auctions.models.offerings import EDITABLE
-from auctions.procedures import procedures_of
 from auctions.services.actions import action
-from auctions.services.writing import Write, writing
-from auctions.terms.declaration import DEFAULTS, EMPTY, Use
-from brokers import clock
-from brokers.access import broker_of, market_of, require_role
-from brokers.evidence.canonical import plain
+from auctions.services.writing import writing
+from brokers.domain.access import broker_of, market_of, require_role
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.evidence.canonical import plain
+from brokers.lib.refusals import Refusal
 from brokers.models import Broker, Role, User
-from brokers.refusals import Refusal
-from brokers.services.audit import event_kind
 from brokers.services.counters import take_numbers
 
 DRAFTED = event_kind("aviso.drafted", _("Se creó el borrador del aviso"))
@@ -140,7 +142,7 @@ def discard_draft(write: Write) -> None:
 
 def check_editable(write: Write) -> None:
     write.require_role(Role.COLOCADOR)
-    write.require_phase(*EDITABLE, rule=write.offering.procedure.rules.aviso)
+    write.require_phase(*EDITABLE, rule=Procedure.of(write.offering).rules.aviso)
 
 
 def _begin_editing(write: Write) -> None:
@@ -159,13 +161,13 @@ def apply_terms(offering: Offering, changes: Mapping[str, Any]) -> None:
     """In memory only, so the live checklist can try what is being typed. Drops terms that no longer apply."""
     _merge(offering, changes)
     if not offering.is_public:
-        _merge(offering, offering.procedure.derived_terms(offering))
+        _merge(offering, Procedure.of(offering).derived_terms(offering))
         work_out_defaults(offering)
 
 
 def work_out_defaults(offering: Offering) -> None:
     """Keep a draft's defaults apart from what was typed, so that they follow later changes."""
-    declared, defaults = offering.terms.declared(), offering.procedure.default_terms(offering)
+    declared, defaults = Terms.of(offering).declared(), Procedure.of(offering).default_terms(offering)
     asked = {name: value for name, value in defaults.items() if declared[name].use is Use.ASKED}
     offering.stated_terms = offering.stated_terms | {DEFAULTS: _storable(asked)}
 
@@ -189,7 +191,7 @@ def _storable(terms: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _merge(offering: Offering, changes: Mapping[str, Any]) -> None:
-    declared = offering.terms.declared()
+    declared = Terms.of(offering).declared()
     stated = {
         name: value
         for name, value in (offering.stated_terms | _storable(changes)).items()

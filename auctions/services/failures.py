@@ -7,9 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Offering
 from auctions.selectors.offerings import visible_offerings
+from brokers.lib.text import Text, fill
 from brokers.models import Role, User
 from brokers.services.failures import Job, Subject, run_jobs
-from brokers.text import Text, fill
 
 
 def run_for_offerings(

@@ -10,21 +10,23 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.answers import OrderInput
+from auctions.domain.order_checks import as_stored
 from auctions.models import Guard, Offering, OrderVersion, PendingEntry
-from auctions.procedures.answers import OrderInput
 from auctions.selectors.guards import RULE
 from auctions.services import orders
 from auctions.services.orders import Entered, NeedsApproval, Request
 from auctions.services.writing import lock_offering
-from brokers.access import NOT_YOUR_ROLE, broker_of, require_role
-from brokers.evidence.canonical import plain
+from brokers.domain.access import NOT_YOUR_ROLE, broker_of, require_role
+from brokers.domain.events import event_kind
+from brokers.lib.evidence.canonical import plain
+from brokers.lib.refusals import Conflict, Forbidden, Refusal
+from brokers.lib.text import fill
 from brokers.models import Broker, User
 from brokers.models.users import TRADING_ROLES
-from brokers.refusals import Conflict, Forbidden, Refusal
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 from brokers.services.idempotency import KEY_REUSED
 from brokers.services.notices import notify
-from brokers.text import fill
 
 APPROVAL_SET = event_kind("broker.approval_set", _("Un intermediario cambió su doble aprobación de órdenes"))
 Status = PendingEntry.Status
@@ -95,7 +97,7 @@ def _held_before(
 
 
 def _require_same(entry: PendingEntry, inputs: Sequence[OrderInput], amends: UUID | None) -> None:
-    if (entry.orders, entry.amends) != (plain([orders.as_stored(order) for order in inputs]), amends):
+    if (entry.orders, entry.amends) != (plain([as_stored(order) for order in inputs]), amends):
         raise Conflict(KEY_REUSED)
 
 
@@ -111,7 +113,7 @@ def _carry_out(
 def _hold(
     offering: Offering, inputs: Sequence[OrderInput], amends: UUID | None, actor: User, request: Request
 ) -> PendingEntry:
-    stored = plain([orders.as_stored(order) for order in inputs])
+    stored = plain([as_stored(order) for order in inputs])
     entry, is_new = PendingEntry.objects.get_or_create(
         offering=offering,
         broker=broker_of(actor),

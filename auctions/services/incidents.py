@@ -8,24 +8,26 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import everyone
+from auctions.contract.terms import kinds
+from auctions.contract.terms.common import Terms
+from auctions.contract.terms.declaration import Section, Use
+from auctions.contract.write import Write
 from auctions.models import BulletinEntry, Instruction, Offering, Phase
 from auctions.models.offerings import LIVE
 from auctions.selectors.checklist import blocking_problems
-from auctions.selectors.parties import everyone
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services.actions import action, reason_field
 from auctions.services.bulletin import announce
 from auctions.services.drafts import apply_terms, draft_offering
 from auctions.services.publication import replace_aviso
-from auctions.services.writing import Write
-from auctions.terms import kinds
-from auctions.terms.declaration import Section, Use
-from brokers import formats
-from brokers.forms.fields import MomentField
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib.refusals import Problem, Refusal, refuse_if_any
+from brokers.lib.text import Text, fill
 from brokers.models import Market, Role
-from brokers.refusals import Problem, Refusal, refuse_if_any
-from brokers.services.audit import event_kind
-from brokers.text import Text, fill
+from brokers.web.forms.fields import MomentField
 
 SUSPENDED = event_kind("offering.suspended", _("La bolsa suspendió la recepción de órdenes"))
 RESUMED = event_kind("offering.resumed", _("La bolsa reanudó la recepción de órdenes"))
@@ -33,14 +35,14 @@ CANCELLED = event_kind("offering.cancelled", _("Se canceló la oferta"))
 RESCHEDULED = event_kind("offering.rescheduled", _("Se creó un nuevo borrador a partir de la oferta"))
 
 
-def tell_the_market(write: Write, subject: Text, body: Text) -> None:
+def notify_market(write: Write, subject: Text, body: Text) -> None:
     announce(write, BulletinEntry.Section.ANNOUNCEMENTS, subject, body)
-    write.tell(everyone(write.offering), subject, body)
+    write.notify(everyone(write.offering), subject, body)
 
 
 def postponed_to(offering: Offering, closes_at: datetime) -> dict[str, Any]:
     """Return the terms that change with a later close. What follows the close moves by trading days."""
-    terms, market = offering.terms, offering.market
+    terms, market = Terms.of(offering), offering.market
 
     def later(value: Any) -> Any:
         follows_the_close = isinstance(value, datetime) and value >= terms.closes_at
@@ -64,7 +66,7 @@ def postponed_to(offering: Offering, closes_at: datetime) -> dict[str, Any]:
     # Where the procedure works these out from the close, as a tender offer's law does, its way holds.
     trial = copy.copy(offering)
     apply_terms(trial, changes)
-    derived = offering.procedure.derived_terms(trial)
+    derived = Procedure.of(offering).derived_terms(trial)
     return changes | {name: derived[name] for name in ("adjudicates_at", "settles_on") if name in derived}
 
 
@@ -106,7 +108,7 @@ def refuse_new_problems(offering: Offering, changes: Mapping[str, Any], *, rule:
 
 def _move_close(write: Write, closes_at: datetime, reason: str, rule: str) -> None:
     offering = write.offering
-    if closes_at <= max(offering.terms.closes_at, write.now):
+    if closes_at <= max(Terms.of(offering).closes_at, write.now):
         raise Refusal(
             _("El nuevo cierre debe ser futuro y posterior al vigente."), rule=rule, field="closes_at"
         )
@@ -122,7 +124,7 @@ def _move_close(write: Write, closes_at: datetime, reason: str, rule: str) -> No
 
 
 def _extension_fields(offering: Offering) -> dict[str, forms.Field]:
-    closes_at = MomentField(label=_("Nuevo cierre"), initial=offering.terms.closes_at)
+    closes_at = MomentField(label=_("Nuevo cierre"), initial=Terms.of(offering).closes_at)
     return {"closes_at": closes_at, **reason_field(offering)}
 
 
@@ -138,7 +140,7 @@ def _extension_fields(offering: Offering) -> dict[str, forms.Field]:
     rule="OPS-1",
 )
 def extend_window(write: Write, closes_at: datetime, reason: str) -> None:
-    if write.now > write.offering.terms.closes_at:
+    if write.now > Terms.of(write.offering).closes_at:
         raise Refusal(_("La hora de cierre ya pasó: un libro cerrado no se reabre."), rule="OPS-1")
     _move_close(write, closes_at, reason, "OPS-1")
 
@@ -155,10 +157,10 @@ def extend_window(write: Write, closes_at: datetime, reason: str) -> None:
     rule="OPS-2",
 )
 def suspend_offering(write: Write, reason: str) -> None:
-    if write.now > write.offering.terms.closes_at:
+    if write.now > Terms.of(write.offering).closes_at:
         raise Refusal(_("La hora de cierre ya pasó: un libro cerrado no se reabre."), rule="OPS-2")
     write.move_to(Phase.SUSPENDED, SUSPENDED, reason=reason)
-    tell_the_market(write, _("oferta suspendida"), reason)
+    notify_market(write, _("oferta suspendida"), reason)
 
 
 def _resumption_fields(offering: Offering) -> dict[str, forms.Field]:
@@ -180,11 +182,11 @@ def _resumption_fields(offering: Offering) -> dict[str, forms.Field]:
 def resume_offering(write: Write, reason: str, closes_at: datetime | None = None) -> None:
     if closes_at:
         _move_close(write, closes_at, reason, "OPS-2")
-    elif write.now >= write.offering.terms.closes_at:
+    elif write.now >= Terms.of(write.offering).closes_at:
         message = _("El cierre pasó durante la suspensión. Indique uno nuevo.")
         raise Refusal(message, rule="OPS-2", field="closes_at")
     write.move_to(Phase.OPEN, RESUMED, reason=reason)
-    tell_the_market(write, _("oferta reanudada"), reason)
+    notify_market(write, _("oferta reanudada"), reason)
 
 
 @action(
@@ -206,7 +208,7 @@ def cancel(write: Write, reason: Text) -> None:
         status=Instruction.Status.LAPSED
     )
     write.move_to(Phase.CANCELLED, CANCELLED, reason=str(reason))
-    tell_the_market(write, _("oferta cancelada"), reason)
+    notify_market(write, _("oferta cancelada"), reason)
 
 
 def has_no_successor(offering: Offering) -> bool:
@@ -235,10 +237,10 @@ def draft_successor(write: Write, **changes: Any) -> Offering:
     offering = write.offering
     kept = {
         name: offering.stated_terms.get(name)
-        for name, term in offering.terms.declared().items()
+        for name, term in Terms.of(offering).declared().items()
         if term.use is Use.ASKED and term.section != Section.SCHEDULE and name != "settles_on"
     }
-    kept |= {"lot_size": offering.terms.lot_size, "fraction_of": offering.stated_terms.get("fraction_of")}
+    kept |= {"lot_size": Terms.of(offering).lot_size, "fraction_of": offering.stated_terms.get("fraction_of")}
     successor = draft_offering(
         offering.procedure_name, offering.security, kept | changes, actor=write.user, predecessor=offering
     )

@@ -6,24 +6,27 @@ from datetime import datetime
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.answers import Desk, Step
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import users_with_role
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
 from auctions.models import Instruction, Offering, Phase
 from auctions.models.decisions import Choice
-from auctions.procedures.answers import Desk, Step
-from auctions.selectors.desk import DeskView
-from auctions.selectors.orders import BookView
-from auctions.selectors.parties import users_with_role
+from auctions.selectors.desk import DeskReader
+from auctions.selectors.orders import BookReader
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services import adjudication
 from auctions.services.actions import action, reason_field
-from auctions.services.writing import Write, writing
-from brokers import formats
-from brokers.calendars import ONE_DAY
-from brokers.evidence.canonical import plain
-from brokers.forms.fields import MomentField
+from auctions.services.writing import writing
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib.calendars import ONE_DAY
+from brokers.lib.evidence.canonical import plain
+from brokers.lib.refusals import Conflict, Forbidden, Refusal, refuse_if_any
+from brokers.lib.text import fill
 from brokers.models import Role, User
-from brokers.refusals import Conflict, Forbidden, Refusal, refuse_if_any
-from brokers.services.audit import event_kind
-from brokers.text import fill
+from brokers.web.forms.fields import MomentField
 
 SENT = event_kind("instruction.sent", _("Se envió la instrucción de adjudicación"))
 RETURNED = event_kind("instruction.returned", _("La bolsa devolvió la instrucción"))
@@ -33,17 +36,17 @@ EXTENDED = event_kind("instruction.extended", _("La bolsa amplió el plazo de la
 
 
 def _rule(offering: Offering) -> str:
-    return offering.procedure.rules.adjudication
+    return Procedure.of(offering).rules.adjudication
 
 
 def take_desk(write: Write) -> Desk:
     """Refuses unless the actor may decide now."""
-    desk = write.offering.procedure.desk(write.offering)
+    desk = Procedure.of(write.offering).desk(write.offering)
     if desk is None:
         raise Refusal(_("Esta oferta se adjudica automáticamente."), rule=_rule(write.offering))
     write.require_role(*desk.roles, rule=desk.rule)
     write.require_phase(Phase.CLOSED, rule=desk.rule)
-    deadline = write.offering.procedure.decision_deadline(write.offering)
+    deadline = Procedure.of(write.offering).decision_deadline(write.offering)
     if deadline and write.now > deadline:
         when = formats.moment(deadline, write.offering.market)
         raise Refusal(fill(_("El plazo para decidir venció el %(when)s."), when=when), rule=desk.rule)
@@ -53,7 +56,7 @@ def take_desk(write: Write) -> Desk:
 def send_instruction(offering: Offering, choice: Choice, *, actor: User, note: str = "") -> Instruction:
     with writing(offering, actor=actor) as write:
         desk, locked = take_desk(write), write.offering
-        view = DeskView(BookView(locked, actor))
+        view = DeskReader(BookReader(locked, actor))
         trial = view.trial(choice)
         if desk.sets_price and choice.price is None:
             raise Refusal(_("Indique el precio o la tasa de adjudicación."), rule=desk.rule, field="price")
@@ -65,7 +68,7 @@ def send_instruction(offering: Offering, choice: Choice, *, actor: User, note: s
 
 
 def _may_declare_void(offering: Offering) -> bool:
-    desk = offering.procedure.desk(offering)
+    desk = Procedure.of(offering).desk(offering)
     return desk is not None and desk.may_declare_void
 
 
@@ -92,7 +95,7 @@ def _send(write: Write, desk: Desk, choice: Choice, *, note: str, declares_void:
     instruction = offering.instructions.create(author=write.user, created_at=write.now, **stated)
     write.move_to(Phase.INSTRUCTED, SENT, is_sealed=True, **stated)
     if desk.is_reviewed:
-        write.tell(users_with_role(offering, Role.EXCHANGE), _("instrucción por revisar"))
+        write.notify(users_with_role(offering, Role.EXCHANGE), _("instrucción por revisar"))
     else:
         _execute(write, instruction)
     return instruction
@@ -128,7 +131,7 @@ def execute_instruction(write: Write, number: int) -> None:
     instruction = _in_review(write, number)
     if not instruction.declares_void:
         # An order may have been removed since it was sent.
-        view = DeskView(BookView(write.offering, write.user))
+        view = DeskReader(BookReader(write.offering, write.user))
         refuse_if_any(view.objections(view.trial(instruction.choice)))
     _execute(write, instruction)
 
@@ -140,7 +143,7 @@ def _execute(write: Write, instruction: Instruction) -> None:
     if instruction.declares_void:
         adjudication.declare_void(write, "declared", note=instruction.note, instruction=instruction)
     else:
-        write.offering.procedure.adjudicate(write)
+        Procedure.of(write.offering).adjudicate(write)
 
 
 @action(
@@ -157,11 +160,11 @@ def return_instruction(write: Write, number: int, reason: str) -> None:
     instruction.status, instruction.return_reason = Instruction.Status.RETURNED, reason
     instruction.save()
     write.move_to(Phase.CLOSED, RETURNED, is_sealed=True, number=number, reason=reason)
-    write.tell(_deciders(write.offering), _("la bolsa devolvió la instrucción"), reason)
+    write.notify(_deciders(write.offering), _("la bolsa devolvió la instrucción"), reason)
 
 
 def _deciders(offering: Offering) -> list[User]:
-    desk = offering.procedure.desk(offering)
+    desk = Procedure.of(offering).desk(offering)
     return list(users_with_role(offering, *desk.roles)) if desk else []
 
 
@@ -169,12 +172,12 @@ def end_of_adjudication_day(offering: Offering) -> datetime:
     """Or the later time that the exchange has granted."""
     if extended := offering.memo.get("decide_until"):
         return datetime.fromisoformat(extended)
-    return offering.market.at(offering.market.day_of(offering.terms.adjudicates_at) + ONE_DAY)
+    return offering.market.at(offering.market.day_of(Terms.of(offering).adjudicates_at) + ONE_DAY)
 
 
 def steps_while_undecided(offering: Offering) -> Iterator[Step]:
     """Both sides are alerted at the adjudication time, and with no instruction by the deadline it is void."""
-    yield Step("alert", offering.terms.adjudicates_at, _("Hora de adjudicación"), _alert)
+    yield Step("alert", Terms.of(offering).adjudicates_at, _("Hora de adjudicación"), _alert)
     if offering.phase == Phase.CLOSED:
         yield Step("lapse", end_of_adjudication_day(offering), _("Vence el plazo de la instrucción"), _lapse)
 
@@ -186,7 +189,7 @@ def _alert(write: Write) -> None:
     waiting = fill(_("Sin una instrucción antes del %(when)s, la oferta quedará desierta."), when=when)
     body = waiting if offering.phase == Phase.CLOSED else _("La instrucción espera la revisión de la bolsa.")
     users = [*_deciders(offering), *users_with_role(offering, Role.EXCHANGE)]
-    write.tell(users, _("llegó la hora de adjudicación"), body)
+    write.notify(users, _("llegó la hora de adjudicación"), body)
 
 
 def _lapse(write: Write) -> None:
@@ -201,7 +204,7 @@ def _lapse(write: Write) -> None:
     phases=[Phase.CLOSED, Phase.INSTRUCTED],
     fields=lambda offering: {"until": MomentField(label=_("Nuevo plazo")), **reason_field(offering)},
     applies=lambda offering: (
-        offering.procedure.decision_deadline(offering) == end_of_adjudication_day(offering)
+        Procedure.of(offering).decision_deadline(offering) == end_of_adjudication_day(offering)
     ),
     rule=_rule,
 )
@@ -210,10 +213,10 @@ def extend_decision(write: Write, until: datetime, reason: str) -> None:
     if until <= max(end_of_adjudication_day(offering), write.now):
         raise Refusal(_("El nuevo plazo debe ser posterior al vigente."), rule=_rule(offering), field="until")
     settles_on = settlement_after(offering, until)
-    refuse_if_any(maturity_problems(offering, settles_on, offering.procedure.rules.settlement, "until"))
+    refuse_if_any(maturity_problems(offering, settles_on, Procedure.of(offering).rules.settlement, "until"))
     write.remember(decide_until=plain(until))
     write.record(EXTENDED, until=until, reason=reason)
     body = fill(
         _("Hasta el %(when)s. %(reason)s"), when=formats.moment(until, offering.market), reason=reason
     )
-    write.tell(_deciders(offering), _("plazo de la instrucción ampliado"), body)
+    write.notify(_deciders(offering), _("plazo de la instrucción ampliado"), body)

@@ -5,16 +5,17 @@ from datetime import time
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.answers import Step
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import users_with_role
+from auctions.contract.write import Write
+from auctions.domain.bulletin_days import day_and_hour, publication_deadline
 from auctions.models import Offering, Phase
-from auctions.procedures.answers import Step
-from auctions.selectors.bulletin import day_and_hour, publication_deadline
 from auctions.selectors.checklist import last_publication_day
-from auctions.selectors.parties import users_with_role
-from auctions.services.writing import Write
-from brokers.market_settings import Setting
+from brokers.domain.events import event_kind
+from brokers.lib.market_settings import Setting
+from brokers.lib.text import Text, fill
 from brokers.models import Role
-from brokers.services.audit import event_kind
-from brokers.text import Text, fill
 
 WARNING_HOUR = Setting(
     "lead_time_warning_hour", time(9), _("Hora del recordatorio, la víspera del último día")
@@ -42,19 +43,19 @@ def lead_time_steps(offering: Offering) -> Iterator[Step]:
 def _warn(write: Write) -> None:
     write.record(WARNED)
     body = _("El aviso debe estar aprobado y publicado a más tardar el %(day)s (%(rule)s).")
-    _tell(write, _("se acerca el último día para publicar"), body)
+    _notify(write, _("se acerca el último día para publicar"), body)
 
 
 def _block(write: Write) -> None:
     body = _("El último día para publicar era el %(day)s (%(rule)s). Cambie las fechas y envíelo de nuevo.")
-    _tell(write, _("el aviso quedó fuera de plazo"), body)
-    write.move_to(Phase.BLOCKED, BLOCKED, rule=write.offering.procedure.rules.lead_time)
+    _notify(write, _("el aviso quedó fuera de plazo"), body)
+    write.move_to(Phase.BLOCKED, BLOCKED, rule=Procedure.of(write.offering).rules.lead_time)
 
 
-def _tell(write: Write, subject: Text, body: Text) -> None:
-    offering, procedure = write.offering, write.offering.procedure
+def _notify(write: Write, subject: Text, body: Text) -> None:
+    offering, procedure = write.offering, Procedure.of(write.offering)
     roles = [Role.COLOCADOR, Role.EXCHANGE] if offering.phase == Phase.SUBMITTED else [Role.COLOCADOR]
     day = day_and_hour(publication_deadline(offering), offering.market)
-    write.tell(
+    write.notify(
         users_with_role(offering, *roles), subject, fill(body, day=day, rule=procedure.rules.lead_time)
     )

@@ -8,7 +8,9 @@ from django.db import transaction
 from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
-from auctions import lots
+from auctions.contract.terms.common import Terms
+from auctions.domain import lots
+from auctions.domain.bulletin_days import bulletin_day
 from auctions.models import (
     BulletinEntry,
     Listing,
@@ -20,19 +22,20 @@ from auctions.models import (
     Quote,
     Security,
 )
-from auctions.selectors.bulletin import bulletin_day
 from auctions.selectors.lots import changes_in, lot_market_shares
 from auctions.services.bulletin import add_to_bulletin
 from auctions.services.versions import end_orders
 from auctions.services.writing import writing
-from brokers import clock, formats
-from brokers.access import market_of, require_role
+from brokers.domain import formats
+from brokers.domain.access import market_of, require_role
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.refusals import Refusal
+from brokers.lib.text import Text, fill
 from brokers.models import Market, Role, User
-from brokers.refusals import Refusal
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
 from brokers.services.notices import notify
-from brokers.text import Text, fill
 
 PROPOSED = event_kind("lots.proposed", _("Se propuso una actualización de la lista de lotes"))
 EDITED = event_kind("lots.edited", _("Se cambió el lote propuesto para un valor"))
@@ -175,7 +178,7 @@ def announce(lot_list: LotList, *, actor: User, effective_on: date) -> None:
         if changes
         else _("La lista no cambia el %(day)s.")
     )
-    _tell(lot_list, fill(words, day=formats.day(effective_on), changes=listed))
+    _notify(lot_list, fill(words, day=formats.day(effective_on), changes=listed))
 
 
 @transaction.atomic
@@ -188,10 +191,10 @@ def suspend(lot_list: LotList, *, actor: User, reason: str) -> None:
     )
     if lot_list.announced_on:
         words = _("Se suspende la actualización prevista para el %(day)s. %(reason)s")
-        _tell(lot_list, fill(words, day=formats.day(lot_list.effective_on), reason=reason))
+        _notify(lot_list, fill(words, day=formats.day(lot_list.effective_on), reason=reason))
 
 
-def _tell(lot_list: LotList, body: Text) -> None:
+def _notify(lot_list: LotList, body: Text) -> None:
     add_to_bulletin(lot_list.market, BulletinEntry.Section.ANNOUNCEMENTS, TITLE, body)
     notify(lot_list.market.users.filter(is_active=True), TITLE, body, path=lot_list.get_absolute_url())
 
@@ -210,7 +213,7 @@ def _remove_resting_orders(lot_list: LotList) -> None:
             evening = _evening_before(lot_list) + offering.clock_offset
             if (
                 write.offering.closed_at is None
-                and write.offering.terms.opens_at < evening < write.offering.terms.closes_at
+                and Terms.of(write.offering).opens_at < evening < Terms.of(write.offering).closes_at
             ):
                 body = _(
                     "El valor cambia de lote. Esta oferta conserva su unidad: vuelva a ingresarlas (LOT-7)."

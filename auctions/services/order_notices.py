@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.answers import Visibility
+from auctions.contract.procedure import Procedure
+from auctions.contract.write import Write
 from auctions.models import OrderVersion
-from auctions.procedures.answers import Sight
-from auctions.services.writing import Write
+from brokers.lib.text import Text, fill
 from brokers.models import Role, User
 from brokers.services.notices import notify
-from brokers.text import Text, fill
 
 Status = OrderVersion.Status
 SUBJECTS = {
@@ -31,7 +32,7 @@ def notify_owners(write: Write, versions: Sequence[OrderVersion], reason: Text) 
     offering, subject = write.offering, SUBJECTS.get(Status(versions[0].status))
     if subject is None:
         return
-    is_personal = offering.procedure.sight(offering, Role.BROKER) == Sight.OWN_ENTRIES
+    is_personal = Procedure.of(offering).visibility(offering, Role.BROKER) == Visibility.OWN_ENTRIES
     owner = "pk" if is_personal else "broker_id"
     numbers: dict[int, list[int]] = defaultdict(list)
     for version in versions:

@@ -2,12 +2,12 @@ import itertools
 from dataclasses import replace
 
 from auctions.models import Offering, OrderVersion, PendingEntry
-from auctions.order_files import OrderFile
 from auctions.services.guards import send_orders
 from auctions.services.orders import Entered, Request, arriving, entered_under
-from brokers.access import broker_of
+from auctions.spreadsheets.orders import OrderFile
+from brokers.domain.access import broker_of
+from brokers.lib.refusals import Refusal, refuse_if_any
 from brokers.models import User
-from brokers.refusals import Refusal, refuse_if_any
 
 Status = OrderVersion.Status
 WITHDRAWN = {Status.CANCELLED, Status.LAPSED, Status.REMOVED, Status.DISPLACED}

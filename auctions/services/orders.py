@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from uuid import UUID
@@ -11,14 +11,16 @@ from uuid import UUID
 from django.db import InterfaceError, OperationalError, connection
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display
+from auctions.contract.answers import OrderInput, Visibility
+from auctions.contract.procedure import Procedure
+from auctions.contract.write import Write
+from auctions.domain.order_checks import as_stored
 from auctions.models import Offering, OrderVersion, Phase
-from auctions.procedures.answers import OrderInput, Sight
-from auctions.procedures.base import Procedure
 from auctions.selectors.guards import RULE as GUARD_RULE
-from auctions.selectors.guards import guard_of, guard_problems, needs_approval
+from auctions.selectors.guards import needs_approval
 from auctions.selectors.offerings import require_tradable
-from auctions.selectors.orders import BookView
+from auctions.selectors.order_problems import order_problems
+from auctions.selectors.orders import BookReader
 from auctions.services import book
 from auctions.services.arrivals import delay_close
 from auctions.services.versions import (
@@ -28,17 +30,17 @@ from auctions.services.versions import (
     follow,
     next_version,
 )
-from auctions.services.writing import Write, writing
-from brokers import clock
-from brokers.access import broker_of
-from brokers.arrival import current_arrival
-from brokers.database.groups import Groups
-from brokers.database.prepared import SEVERAL, Given, PreparedLookup, PreparedQuery
-from brokers.evidence.canonical import digest
+from auctions.services.writing import writing
+from brokers.domain.access import broker_of
+from brokers.lib import clock
+from brokers.lib.database.groups import Groups
+from brokers.lib.database.prepared import SEVERAL, Given, PreparedLookup, PreparedQuery
+from brokers.lib.evidence.canonical import digest
+from brokers.lib.refusals import Conflict, Refusal, refuse_if_any
+from brokers.lib.text import fill
 from brokers.models import Broker, User
-from brokers.refusals import Conflict, Problem, Refusal, refuse_if_any
 from brokers.services.idempotency import KEY_REUSED
-from brokers.text import fill
+from brokers.web.arrival import current_arrival
 
 logger = logging.getLogger(__name__)
 Status = OrderVersion.Status
@@ -127,7 +129,7 @@ def amend_order(
         if earlier := retry.find():
             return earlier[0]
         current = _own_live_order(write, order_id)
-        refuse_if_any(write.offering.procedure.change_problems(write.offering, write.now, current, order))
+        refuse_if_any(Procedure.of(write.offering).change_problems(write.offering, write.now, current, order))
         _check_entry(write, current.broker, [order])
         refuse_if_any(order_problems(write.offering, current.broker, [order]))
         version = first_version(write.offering, order, broker=current.broker, author=actor)
@@ -147,7 +149,7 @@ def cancel_order(
         if earlier := retry.find():
             return earlier[0]
         current = _own_live_order(write, order_id)
-        refuse_if_any(write.offering.procedure.change_problems(write.offering, write.now, current, None))
+        refuse_if_any(Procedure.of(write.offering).change_problems(write.offering, write.now, current, None))
         version = next_version(current, Status.CANCELLED)
         version.author, version.is_on_behalf = actor, False
         _store(write, retry.mark([version]))
@@ -157,31 +159,6 @@ def cancel_order(
 def entered_under(offering: Offering, actor: User, key: str) -> OrderVersion | None:
     """The first version that a request with this key made."""
     return OrderVersion.objects.filter(request_key=_Retry(offering, actor, key, None).key).first()
-
-
-def order_problems(offering: Offering, broker: Broker, orders: Sequence[OrderInput]) -> list[Problem]:
-    """What is wrong with each order in itself. `row` is its index, where there are several."""
-    procedure, problems, guard = offering.procedure, [], guard_of(offering, broker)
-    for index, order in enumerate(orders):
-        found = list(procedure.order_problems(offering, order))
-        if guard:
-            found += guard_problems(offering, guard, order)
-        if order.investor and (order.investor.broker_id != broker.pk or not order.investor.is_active):
-            found.append(
-                Problem(_("No es uno de sus inversionistas activos."), procedure.rules.entry, "investor")
-            )
-        problems += [replace(problem, row=index) for problem in found] if len(orders) > 1 else found
-    return problems
-
-
-def entry_problems(offering: Offering, broker: Broker, order: OrderInput) -> list[Problem]:
-    """What would refuse it if it were sent now."""
-    procedure = offering.procedure
-    return [
-        *procedure.timing_problems(offering, offering.now(), order.segment),
-        *procedure.entrant_problems(offering, broker),
-        *order_problems(offering, broker, [order]),
-    ]
 
 
 @contextmanager
@@ -201,7 +178,7 @@ def _writing_orders(offering: Offering, actor: User, arrived_at: datetime) -> It
 
 
 def _check_entry(write: Write, broker: Broker, orders: Sequence[OrderInput]) -> None:
-    offering, procedure = write.offering, write.offering.procedure
+    offering, procedure = write.offering, Procedure.of(write.offering)
     if not orders:
         raise Refusal(_("No hay ninguna orden que ingresar."), rule=procedure.rules.entry)
     for segment in {order.segment for order in orders}:
@@ -216,28 +193,18 @@ def _store(write: Write, versions: Sequence[OrderVersion], **data: object) -> No
         book.open_book(opening)
         write.saves_offering = True
     append_versions(write, versions, **data)
-    write.offering.procedure.after_orders(write, versions)
+    Procedure.of(write.offering).after_orders(write, versions)
 
 
 def _own_live_order(write: Write, order_id: UUID) -> OrderVersion:
-    current = BookView(write.offering, write.user).order_or_404(order_id)
+    current = BookReader(write.offering, write.user).order_or_404(order_id)
     if not current.is_live:
         message = _("La orden ya no está en el libro. Su estado es: %(status)s.")
         raise Refusal(
-            fill(message, status=Status(current.status).label), rule=write.offering.procedure.rules.changes
+            fill(message, status=Status(current.status).label),
+            rule=Procedure.of(write.offering).rules.changes,
         )
     return current
-
-
-def as_stored(order: OrderInput) -> dict[str, object]:
-    """Equal for equal orders, however their price was written."""
-    names = ("quantity", "reference", "segment", "all_or_none", "side")
-    return {
-        **{name: getattr(order, name) for name in names},
-        "price": None if order.price is None else display.tidy(order.price),
-        "investor": order.investor.pk if order.investor else None,
-        "details": dict(order.details),
-    }
 
 
 def _approval(write: Write, broker: Broker, request: Request) -> dict[str, str]:
@@ -251,7 +218,7 @@ class _Retry:
     """Recognises a request that was already carried out, by the key that its first version stores."""
 
     def __init__(self, offering: Offering, actor: User, key: str, content: object) -> None:
-        is_personal = offering.procedure.own_orders_sight == Sight.OWN_ENTRIES
+        is_personal = Procedure.of(offering).own_orders_visibility == Visibility.OWN_ENTRIES
         owner = f"user {actor.pk}" if is_personal else f"broker {actor.broker_id}"
         self.key = digest([offering.pk, owner, key]) if key else None
         self.digest, self.is_compared = digest(content) if key else "", content is not None
@@ -290,7 +257,7 @@ _GROUPS: Groups[_Entry] = Groups(SEVERAL)
 
 def _may_enter_in_a_group(offering: Offering) -> bool:
     """Not where the procedure must see each order stored before the next, nor in a caller's transaction."""
-    acts_on_orders = type(offering.procedure).after_orders is not Procedure.after_orders
+    acts_on_orders = type(Procedure.of(offering)).after_orders is not Procedure.after_orders
     return offering.phase == Phase.OPEN and not acts_on_orders and not connection.in_atomic_block
 
 

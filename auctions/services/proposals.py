@@ -8,24 +8,27 @@ from django.db.models import QuerySet
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display
+from auctions.contract import display
+from auctions.contract.answers import OrderInput, Visibility
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import users_with_role
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
 from auctions.forms.orders import fields_for_any_firm
 from auctions.forms.removals import removal_fields
 from auctions.models import Offering, Phase, Proposal
-from auctions.procedures.answers import OrderInput, Sight
-from auctions.selectors.parties import users_with_role
+from auctions.selectors.order_problems import entry_problems
 from auctions.selectors.removals import REMOVABLE_PHASES, may_remove_orders
 from auctions.selectors.removals import RULE as REMOVAL_RULE
 from auctions.services import annulment, orders, removals
 from auctions.services.actions import action, reason_field
-from auctions.services.writing import Write
-from brokers import formats
-from brokers.evidence.canonical import plain
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib.evidence.canonical import plain
+from brokers.lib.refusals import Forbidden, Refusal, refuse_if_any
+from brokers.lib.text import Text, fill, in_every_language
 from brokers.models import Broker, Role
-from brokers.refusals import Forbidden, Refusal, refuse_if_any
 from brokers.selectors.investors import investors_by_number
-from brokers.services.audit import event_kind
-from brokers.text import Text, fill, in_every_language
 
 PROPOSED = event_kind("proposal.made", _("Un funcionario de la bolsa pidió la aprobación de otro"))
 APPROVED = event_kind("proposal.approved", _("Un segundo funcionario dio su aprobación"))
@@ -37,7 +40,7 @@ AWAITS_APPROVAL = _("Falta la aprobación de otro funcionario de la bolsa.")
 
 
 def _takes_orders(offering: Offering) -> bool:
-    has_open_part = offering.phase == Phase.OPEN or bool(offering.procedure.sealed_segments(offering))
+    has_open_part = offering.phase == Phase.OPEN or bool(Procedure.of(offering).sealed_segments(offering))
     return offering.phase in TAKING_ORDERS and has_open_part
 
 
@@ -66,7 +69,7 @@ def _propose(
     )
     _record(write, PROPOSED, proposal, reason=reason, **recorded)
     officers = users_with_role(offering, Role.EXCHANGE).exclude(pk=write.user.pk)
-    write.tell(officers, _("un funcionario espera su aprobación"))
+    write.notify(officers, _("un funcionario espera su aprobación"))
 
 
 def _record(write: Write, event: str, proposal: Proposal, **data: Any) -> None:
@@ -92,14 +95,14 @@ def _order_from(offering: Offering, broker: Broker, values: dict[str, Any]) -> O
         message = _("Ese intermediario no tiene un inversionista con ese documento.")
         raise Refusal(message, rule="OPS-4", field="investor")
     details = {
-        name: values.get(name) for name in offering.procedure.detail_fields(offering) if name != "side"
+        name: values.get(name) for name in Procedure.of(offering).detail_fields(offering) if name != "side"
     }
     as_typed = ("reference", "segment", "all_or_none", "side")
     return OrderInput(
         **{name: values[name] for name in as_typed if name in values},
         price=None if price is None else Decimal(price),
         investor=investor,
-        quantity=values["quantity"] or offering.procedure.quantity_from(offering, details) or 0,
+        quantity=values["quantity"] or Procedure.of(offering).quantity_from(offering, details) or 0,
         details=details,
     )
 
@@ -114,15 +117,16 @@ def _order_from(offering: Offering, broker: Broker, values: dict[str, Any]) -> O
     phases=TAKING_ORDERS,
     fields=_order_fields,
     applies=lambda offering: (
-        _takes_orders(offering) and offering.procedure.sight(offering, Role.EXCHANGE) == Sight.EVERYTHING
+        _takes_orders(offering)
+        and Procedure.of(offering).visibility(offering, Role.EXCHANGE) == Visibility.EVERYTHING
     ),
     rule="OPS-4",
 )
 def propose_order(write: Write, broker: Broker, reason: str, **values: Any) -> None:
     offering = write.offering
     order = _order_from(offering, broker, values)
-    refuse_if_any(orders.entry_problems(offering, broker, order))
-    price = offering.terms.fixed_price if order.price is None else order.price
+    refuse_if_any(entry_problems(offering, broker, order))
+    price = Terms.of(offering).fixed_price if order.price is None else order.price
     extras = [order.investor, order.segment, order.reference, _("Todo o nada") if order.all_or_none else ""]
     summary = fill(
         _("Orden de %(broker)s: %(quantity)s, %(price)s%(extras)s"),
@@ -245,7 +249,7 @@ def _enter_order(write: Write, proposal: Proposal) -> None:
         write, broker, [_order_from(write.offering, broker, proposal.values)], proposal=proposal.number
     )
     body = _("Revísela entre sus órdenes. Puede modificarla o cancelarla como cualquier otra.")
-    write.tell(broker.users.all(), _("la bolsa ingresó una orden por su cuenta"), body)
+    write.notify(broker.users.all(), _("la bolsa ingresó una orden por su cuenta"), body)
 
 
 @action(
@@ -258,4 +262,4 @@ def _enter_order(write: Write, proposal: Proposal) -> None:
 def reject_proposal(write: Write, number: int, reason: str) -> None:
     proposal = _decide(write, number, Proposal.Status.REJECTED)
     _record(write, REJECTED, proposal, reason=reason)
-    write.tell([proposal.proposer], _("su pedido fue desestimado"), reason)
+    write.notify([proposal.proposer], _("su pedido fue desestimado"), reason)

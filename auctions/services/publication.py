@@ -7,22 +7,24 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import everyone, users_with_role
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
+from auctions.domain.bulletin_days import bulletin_day, day_and_hour, publication_deadline
 from auctions.models import BulletinEntry, Document, Offering, Phase
 from auctions.models.offerings import EDITABLE
-from auctions.selectors.bulletin import bulletin_day, day_and_hour, publication_deadline
 from auctions.selectors.checklist import blocking_problems, checklist
-from auctions.selectors.parties import everyone, users_with_role
 from auctions.services import documents
 from auctions.services.actions import action, reason_field
 from auctions.services.bulletin import announce
 from auctions.services.drafts import apply_terms, state_defaults, work_out_defaults
-from auctions.services.writing import Write
-from brokers import formats
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib.refusals import Forbidden, Refusal, refuse_if_any
+from brokers.lib.text import Text, fill, in_every_language
 from brokers.models import Role
-from brokers.refusals import Forbidden, Refusal, refuse_if_any
-from brokers.services.audit import event_kind
 from brokers.services.counters import lock_market
-from brokers.text import Text, fill, in_every_language
 
 SUBMITTED = event_kind("aviso.submitted", _("Se envió el aviso a revisión"))
 WITHDRAWN = event_kind("aviso.withdrawn", _("Se retiró el aviso de la revisión"))
@@ -41,7 +43,7 @@ def _revision_field(offering: Offering) -> dict[str, forms.Field]:
 
 
 def _aviso_rule(offering: Offering) -> str:
-    return offering.procedure.rules.aviso
+    return Procedure.of(offering).rules.aviso
 
 
 @action(
@@ -62,7 +64,7 @@ def submit_aviso(write: Write) -> None:
     write.move_to(Phase.SUBMITTED, SUBMITTED)
     last_day = day_and_hour(publication_deadline(offering), offering.market)
     body = fill(_("Puede publicarse hasta el %(day)s."), day=last_day)
-    write.tell(users_with_role(offering, Role.EXCHANGE), _("aviso por revisar"), body)
+    write.notify(users_with_role(offering, Role.EXCHANGE), _("aviso por revisar"), body)
 
 
 @action(
@@ -89,7 +91,7 @@ def withdraw_aviso(write: Write) -> None:
 def return_aviso(write: Write, reason: str) -> None:
     write.offering.review_comments = reason
     write.move_to(Phase.RETURNED, RETURNED, reason=reason)
-    write.tell(users_with_role(write.offering, Role.COLOCADOR), _("la bolsa observó el aviso"), reason)
+    write.notify(users_with_role(write.offering, Role.COLOCADOR), _("la bolsa observó el aviso"), reason)
 
 
 @action(
@@ -117,7 +119,7 @@ def approve_aviso(write: Write, revision: str = "") -> None:
     apply_terms(offering, {})
     state_defaults(offering)
     refuse_if_any(blocking_problems(offering))
-    offering.procedure.on_publication(write)
+    Procedure.of(offering).on_publication(write)
     offering.settings = offering.market.settings_on(write.today)
     offering.published_on = bulletin_day(offering.market, write.now)
     offering.review_comments = ""
@@ -134,8 +136,8 @@ def approve_aviso(write: Write, revision: str = "") -> None:
     )
     body = fill(
         _("Se reciben órdenes del %(opens)s al %(closes)s."),
-        opens=formats.moment(offering.terms.opens_at, offering.market),
-        closes=formats.moment(offering.terms.closes_at, offering.market),
+        opens=formats.moment(Terms.of(offering).opens_at, offering.market),
+        closes=formats.moment(Terms.of(offering).closes_at, offering.market),
     )
     _spread(write, aviso, _("aviso publicado"), body, day=offering.published_on)
 
@@ -152,7 +154,7 @@ def replace_aviso(write: Write, changes: Mapping[str, Any], *, subject: Text, re
 
 def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
     """With what the verifier needs of the procedure, whose code it does not load."""
-    procedure, desk = offering.procedure, offering.procedure.desk(offering)
+    procedure, desk = Procedure.of(offering), Procedure.of(offering).desk(offering)
     powers = ("largest_quantity", "sets_price", "sets_criteria", "is_reviewed")
     return {
         "aviso": aviso.number,
@@ -162,11 +164,12 @@ def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
         "desk": desk and {name: getattr(desk, name) for name in powers},
         "late_endings": procedure.late_endings(offering),
         "deadlines": {
-            name: procedure.window(offering, name).closes_at for name in ("", *offering.terms.segment_names)
+            name: procedure.window(offering, name).closes_at
+            for name in ("", *Terms.of(offering).segment_names)
         },
     }
 
 
 def _spread(write: Write, aviso: Document, subject: Text, body: Text, *, day: date | None = None) -> None:
     announce(write, BulletinEntry.Section.AVISOS, subject, body, document=aviso, day=day)
-    write.tell(everyone(write.offering), subject, body)
+    write.notify(everyone(write.offering), subject, body)

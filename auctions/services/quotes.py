@@ -4,13 +4,15 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display, lots
+from auctions.contract import display
+from auctions.domain import lots
 from auctions.models import Listing, Quote, Security
-from auctions.quote_files import QuoteFile
-from brokers.access import market_of, require_role
+from auctions.spreadsheets.quotes import QuoteFile
+from brokers.domain.access import market_of, require_role
+from brokers.domain.events import event_kind
+from brokers.lib.refusals import refuse_if_any
 from brokers.models import Role, User
-from brokers.refusals import refuse_if_any
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
 
 LOADED = event_kind("quotes.loaded", _("Se cargaron cotizaciones de cierre"))

@@ -15,20 +15,22 @@ from django.urls import reverse
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display
+from auctions.contract import display
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import users_with_role
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
 from auctions.models import Instruction, Offering, OrderVersion, Phase, Proposal
 from auctions.models.orders import OrderVersions
-from auctions.selectors.parties import users_with_role
 from auctions.selectors.removals import REMOVABLE_PHASES, RULE, removable_orders, suspended_brokers_in
 from auctions.services import instructions
 from auctions.services.order_notices import receipts_in_words
 from auctions.services.versions import end_orders
-from auctions.services.writing import Write
-from brokers import formats
+from brokers.domain import formats
+from brokers.lib.refusals import Conflict, Problem, Refusal, refuse_if_any
+from brokers.lib.text import Text, fill, in_every_language
 from brokers.models import Broker, Role
-from brokers.refusals import Conflict, Problem, Refusal, refuse_if_any
 from brokers.services.notices import notify
-from brokers.text import Text, fill, in_every_language
 
 Status = OrderVersion.Status
 BOOK_CHANGED = _("La bolsa retiró órdenes del libro. Revise la demanda antes de instruir.")
@@ -113,10 +115,10 @@ def remove_orders(write: Write, proposal: Proposal) -> None:
     if not orders:
         message = _("Esas órdenes ya salieron del libro o fueron adjudicadas. Desestime el pedido.")
         raise Refusal(message, rule=RULE, field="number")
-    offering.procedure.before_orders_removed(write, orders)
+    Procedure.of(offering).before_orders_removed(write, orders)
     reason = fill(_("Decisión de la bolsa (OPS-11). %(reason)s"), reason=proposal.reason)
     end_orders(write, orders, Status.REMOVED, reason=reason, proposal=proposal.number)
-    hidden_from_desk = offering.procedure.sealed_segments(offering)
+    hidden_from_desk = Procedure.of(offering).sealed_segments(offering)
     if offering.closed_at and any(order.segment not in hidden_from_desk for order in orders):
         _warn_the_desk(write)
 
@@ -124,7 +126,7 @@ def remove_orders(write: Write, proposal: Proposal) -> None:
 def _warn_the_desk(write: Write) -> None:
     """Return an instruction that was made on the earlier book, if there is still time to send another."""
     offering = write.offering
-    desk, deadline = offering.procedure.desk(offering), offering.procedure.decision_deadline(offering)
+    desk, deadline = Procedure.of(offering).desk(offering), Procedure.of(offering).decision_deadline(offering)
     if desk is None:
         return
     sent = offering.instructions.filter(status=Instruction.Status.SENT, declares_void=False).first()
@@ -133,7 +135,7 @@ def _warn_the_desk(write: Write) -> None:
         instructions.return_instruction.run(write, sent.number, reason)
     else:
         readers = users_with_role(offering, *desk.readers, *([Role.EXCHANGE] if sent else []))
-        write.tell(readers, _("la demanda cambió"), _("La bolsa retiró órdenes del libro."))
+        write.notify(readers, _("la demanda cambió"), _("La bolsa retiró órdenes del libro."))
 
 
 def removal_path(offering: Offering, broker: Broker) -> str:
@@ -152,14 +154,14 @@ def follow_phase(write: Write, previous: Phase, **_details: object) -> None:
     """Prompt again at the close, when a book may first be seen, and report removals that came too late."""
     offering = write.offering
     if previous == Phase.OPEN and offering.closed_at:
-        if offering.procedure.desk(offering) or offering.terms.adjudicates_at > write.now:
+        if Procedure.of(offering).desk(offering) or Terms.of(offering).adjudicates_at > write.now:
             for broker in suspended_brokers_in(offering):
                 _prompt(offering, broker)
     elif offering.phase == Phase.ADJUDICATED:
         waiting = offering.proposals.filter(kind=Proposal.Kind.REMOVAL, status=Proposal.Status.WAITING)
         if waiting.exists():
             body = _("Nadie lo aprobó antes de la adjudicación. Aún puede anularla, si no se ha liquidado.")
-            write.tell(users_with_role(offering, Role.EXCHANGE), _("caducó un pedido de retiro"), body)
+            write.notify(users_with_role(offering, Role.EXCHANGE), _("caducó un pedido de retiro"), body)
 
 
 def _prompt(offering: Offering, broker: Broker) -> None:
@@ -169,7 +171,7 @@ def _prompt(offering: Offering, broker: Broker) -> None:
         broker=broker.name,
     )
     body: Text = _("Siguen en el libro. Dos funcionarios pueden retirarlas hasta la adjudicación (OPS-11).")
-    if offering.terms.adjudicates_at > offering.now():
-        when = formats.moment(offering.terms.adjudicates_at, offering.market)
+    if Terms.of(offering).adjudicates_at > offering.now():
+        when = formats.moment(Terms.of(offering).adjudicates_at, offering.market)
         body = fill(_("%(advice)s Está prevista para el %(when)s."), advice=body, when=when)
     notify(users_with_role(offering, Role.EXCHANGE), subject, body, path=removal_path(offering, broker))

@@ -11,14 +11,14 @@ from django.core.files.storage import default_storage
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.document_parts import in_spanish
+from auctions.documents import certificate, contents
+from auctions.documents.annex import annex_of
+from auctions.documents.pdf import print_pdf
 from auctions.models import Document, Offering, Rendition
-from auctions.papers import certificate, contents
-from auctions.papers.annex import annex_of
-from auctions.papers.layout import in_spanish
-from auctions.papers.pdf import print_pdf
-from auctions.services.documents import RENDER_CHORE, letterhead
+from auctions.services.documents import RENDER_TASK, letterhead
 from auctions.services.failures import describe_failure
-from brokers import clock
+from brokers.lib import clock
 from brokers.services.failures import Job, Subject, run_jobs
 
 TURN_SECONDS = 20
@@ -66,7 +66,7 @@ def render_documents() -> None:
         waiting = waiting.filter(issued_at__gt=clock.now() - DEMO_HORIZON)
     keys = waiting.order_by("audience", "kind", "-pk").values_list("pk", flat=True)
     jobs = (Job(str(key), partial(_render, key), partial(_describe, key)) for key in keys)
-    run_jobs(RENDER_CHORE, jobs, seconds=TURN_SECONDS)
+    run_jobs(RENDER_TASK, jobs, seconds=TURN_SECONDS)
 
 
 def _render(key: int) -> None:

@@ -2,16 +2,17 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.write import Write
 from auctions.models import Offering, Scenario
 from auctions.models.decisions import Choice
 from auctions.models.offerings import AWAITING_RESULT
-from auctions.selectors.desk import DeskView
-from auctions.selectors.orders import BookView
-from auctions.services.writing import Write, writing
+from auctions.selectors.desk import DeskReader
+from auctions.selectors.orders import BookReader
+from auctions.services.writing import writing
+from brokers.domain.events import event_kind
+from brokers.lib.refusals import Conflict, Refusal
+from brokers.lib.text import fill
 from brokers.models import User
-from brokers.refusals import Conflict, Refusal
-from brokers.services.audit import event_kind
-from brokers.text import fill
 
 SAVED = event_kind("scenario.saved", _("Se guardó un escenario en la mesa"))
 DELETED = event_kind("scenario.deleted", _("Se eliminó un escenario de la mesa"))
@@ -19,7 +20,7 @@ MOST_SCENARIOS = 8
 
 
 def save_scenario(offering: Offering, name: str, choice: Choice, *, actor: User) -> Scenario:
-    view = DeskView(BookView(offering, actor))
+    view = DeskReader(BookReader(offering, actor))
     view.trial(choice)
     with writing(offering, actor=actor) as write:
         _require_a_seat(write, view)
@@ -36,13 +37,13 @@ def save_scenario(offering: Offering, name: str, choice: Choice, *, actor: User)
 
 
 def delete_scenario(scenario: Scenario, *, actor: User) -> None:
-    view = DeskView(BookView(scenario.offering, actor))
+    view = DeskReader(BookReader(scenario.offering, actor))
     with writing(scenario.offering, actor=actor) as write:
         _require_a_seat(write, view)
         if write.offering.scenarios.filter(pk=scenario.pk).delete()[0]:
             write.record(DELETED, is_sealed=True)
 
 
-def _require_a_seat(write: Write, view: DeskView) -> None:
+def _require_a_seat(write: Write, view: DeskReader) -> None:
     write.require_role(*view.desk.roles, rule=view.desk.rule)
     write.require_phase(*AWAITING_RESULT, rule=view.desk.rule)

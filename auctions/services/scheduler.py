@@ -10,13 +10,14 @@ from auctions.selectors import schedule
 from auctions.services.arrivals import arrivals_lock
 from auctions.services.failures import describe_failure
 from auctions.services.writing import writing
-from brokers import backlog, clock
-from brokers.database.named_locks import held_alone_if_free
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.database.named_locks import try_exclusive_lock
+from brokers.lib.refusals import Forbidden, Refusal
+from brokers.lib.text import Text, fill
 from brokers.models import User
-from brokers.refusals import Forbidden, Refusal
-from brokers.services.audit import event_kind
 from brokers.services.failures import clear_failures, failures_of, is_waiting, record_failure
-from brokers.text import Text, fill
+from brokers.web import queued_requests
 
 CLOCK_MOVED = event_kind("demo.clock_moved", _("La demostración adelantó el reloj de la oferta"))
 STEP_WORK = "step"
@@ -49,7 +50,7 @@ def run_due_steps(offering_id: int) -> None:
 
     A step's exception is recorded as a failure, and raised again.
     """
-    with held_alone_if_free(f"steps:{offering_id}") as is_ours:
+    with try_exclusive_lock(f"steps:{offering_id}") as is_ours:
         while is_ours and _attempt_next_step(offering_id):
             pass
 
@@ -87,9 +88,9 @@ def _run_next_step(offering: Offering) -> bool:
     if not (step and schedule.due_time(offering, step) <= clock.now()):
         return _run_if_due(offering, waited_for=None)
     # A write that arrived on time may still be waiting for a thread or for the lock. The next sweep retries.
-    if backlog.is_anyone_waiting_from_before(step.at - offering.clock_offset):
+    if queued_requests.is_anyone_waiting_from_before(step.at - offering.clock_offset):
         return False
-    with held_alone_if_free(arrivals_lock(offering, step)) as is_quiet:
+    with try_exclusive_lock(arrivals_lock(offering, step)) as is_quiet:
         return is_quiet and _run_if_due(offering, waited_for=schedule.step_key(step))
 
 

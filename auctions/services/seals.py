@@ -3,12 +3,12 @@ import secrets
 from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.write import Write
 from auctions.models import OrderVersion
-from auctions.services.writing import Write
 from auctions.verifier.formats import SEAL
-from brokers import keyring
-from brokers.evidence import merkle
-from brokers.services.audit import event_kind
+from brokers.domain.events import event_kind
+from brokers.lib import keyring
+from brokers.lib.evidence import merkle
 
 SEALED = event_kind("book.sealed", _("Se firmó la huella del libro"))
 BATCH = 20_000

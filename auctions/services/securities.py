@@ -10,13 +10,14 @@ from stdnum import isin
 
 from auctions.models import Issuer, Offering, Security
 from auctions.selectors.securities import changeable_fields
-from brokers.access import market_of, require_role
-from brokers.identity import normalise_number
+from brokers.domain.access import market_of, require_role
+from brokers.domain.events import event_kind
+from brokers.domain.identity import normalise_number
+from brokers.domain.trail_facts import fields_are_facts
+from brokers.lib.refusals import Forbidden, Problem, Refusal, refuse_if_any
 from brokers.models import Investor, Role, User
-from brokers.refusals import Forbidden, Problem, Refusal, refuse_if_any
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
-from brokers.trail_facts import fields_are_facts
 
 ISSUER_REGISTERED = event_kind("issuer.registered", _("Se registró un emisor"))
 ISSUER_CHANGED = event_kind("issuer.changed", _("Se modificó un emisor"))

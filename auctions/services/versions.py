@@ -9,18 +9,19 @@ from uuid import uuid4
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.translation import gettext_lazy as _
 
-from auctions import display
+from auctions.contract import display
+from auctions.contract.answers import OrderInput
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
 from auctions.models import Offering, OrderVersion, Side
-from auctions.procedures.answers import OrderInput
-from auctions.services.arrivals import arrivals_lock as arrivals_lock  # Release 1.0 had it here.
 from auctions.services.order_notices import notify_owners
-from auctions.services.writing import Write
-from brokers.database.bulk import insert_many
-from brokers.database.prepared import SEVERAL, Given, PreparedQuery
-from brokers.evidence.canonical import digest, plain
+from brokers.domain.events import event_kind
+from brokers.lib.database.bulk import insert_many
+from brokers.lib.database.prepared import SEVERAL, Given, PreparedQuery
+from brokers.lib.evidence.canonical import digest, plain
+from brokers.lib.text import Text
 from brokers.models import AuditEvent, Broker, User
-from brokers.services.audit import append_events, event_kind, unlinked_event
-from brokers.text import Text
+from brokers.services.audit import append_events, unlinked_event
 
 Status = OrderVersion.Status
 EVENTS = {
@@ -50,7 +51,7 @@ def first_version(offering: Offering, order: OrderInput, *, broker: Broker, auth
         is_on_behalf=author.broker_id != broker.pk,
         investor=order.investor,
         investor_identity=order.investor.identity if order.investor else "",
-        side=order.side or (Side.SELL if offering.terms.offeror_buys else Side.BUY),
+        side=order.side or (Side.SELL if Terms.of(offering).offeror_buys else Side.BUY),
         price=None if order.price is None else display.tidy(order.price),
         quantity=order.quantity,
         segment=order.segment,

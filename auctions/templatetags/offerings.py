@@ -2,11 +2,15 @@
 
 from datetime import datetime
 from decimal import Decimal
+from operator import attrgetter
+from typing import Any
 
 from django import template
 from django.utils.translation import gettext as _
 
-from auctions import display
+from auctions.contract import display
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering, Phase
 
 register = template.Library()
@@ -25,6 +29,27 @@ TONES = {
     Phase.ADJUDICATED: "success",
     Phase.ANNULLED: "danger",
 }
+
+
+@register.filter
+def term(offering: Offering, name: str) -> Any:
+    """Return one of the offering's terms, or None while a draft lacks it."""
+    return Terms.of(offering).get(name)
+
+
+@register.filter
+def procedure(offering: Offering, attribute: str) -> Any:
+    return attrgetter(attribute)(Procedure.of(offering))
+
+
+@register.filter
+def least_to_adjudicate(offering: Offering) -> int:
+    return Terms.of(offering).minimum_total or Terms.of(offering).multiple
+
+
+@register.filter
+def price_or_fixed(value: Decimal | None, offering: Offering) -> str:
+    return display.price(Terms.of(offering).fixed_price if value is None else value, offering)
 
 
 @register.filter

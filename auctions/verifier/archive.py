@@ -8,7 +8,7 @@ from typing import Any
 import orjson
 
 from auctions.verifier.formats import DOSSIER, MANIFEST
-from brokers.evidence.signing import is_signed
+from brokers.lib.evidence.signing import is_signed
 
 LARGEST_UNPACKED = 8 * 2**30
 

@@ -12,9 +12,9 @@ from auctions.engine.caps import after_cuts, investor_cuts
 from auctions.verifier.archive import Archive, require
 from auctions.verifier.receipts import check_seal
 from auctions.verifier.removals import Removals
-from brokers.evidence import merkle
-from brokers.evidence.canonical import GENESIS, digest
-from brokers.persons import FIRST_PERSON_RULE, PERSON_RULES, persons_of
+from brokers.lib.evidence import merkle
+from brokers.lib.evidence.canonical import GENESIS, digest
+from brokers.lib.persons import FIRST_PERSON_RULE, PERSON_RULES, persons_of
 
 Event = dict[str, Any]
 TYPED = ("entered", "amended")
@@ -144,7 +144,8 @@ class History:
         owners = persons_of(identities, self.offering["country"], person_rule)
         persons = [owners[identity] for identity in identities]
         return after_cuts(
-            orders, investor_cuts(engine.Terms.from_json(self.aviso["allocation"]), orders, persons, cap)
+            orders,
+            investor_cuts(engine.AllocationTerms.from_json(self.aviso["allocation"]), orders, persons, cap),
         )
 
     def _check_seal(self, root: str) -> None:

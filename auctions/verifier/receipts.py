@@ -2,9 +2,9 @@ from typing import Any
 
 from auctions.verifier.archive import require
 from auctions.verifier.formats import RECEIPT, SEAL
-from brokers.evidence import merkle
-from brokers.evidence.canonical import digest
-from brokers.evidence.signing import Signed, is_signed
+from brokers.lib.evidence import merkle
+from brokers.lib.evidence.canonical import digest
+from brokers.lib.evidence.signing import Signed, is_signed
 
 
 def check_seal(seal: Signed, offering: str) -> None:

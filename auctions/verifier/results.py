@@ -8,7 +8,7 @@ from auctions.engine import rounds
 from auctions.verifier.archive import require
 from auctions.verifier.history import Event, History
 from auctions.verifier.remates import Remate
-from brokers.evidence.canonical import digest, plain
+from brokers.lib.evidence.canonical import digest, plain
 
 WHOLE = 100
 
@@ -97,11 +97,11 @@ class Results:
         }
         return bool(grounds.get(reason))
 
-    def _terms(self, data: dict[str, Any]) -> engine.Terms | None:
+    def _terms(self, data: dict[str, Any]) -> engine.AllocationTerms | None:
         allocation, instruction = self.history.aviso["allocation"], self._instruction or {}
         chosen = {name: instruction[name] for name in ("quantity", "criteria") if instruction.get(name)}
         price, still_open = instruction.get("price"), data.get("still_open", [])
-        terms = engine.Terms.from_json(allocation | chosen).with_cutoff(price and Decimal(price))
+        terms = engine.AllocationTerms.from_json(allocation | chosen).with_cutoff(price and Decimal(price))
         if self._single_price is None:
             return rounds.first_round(terms, still_open)
         return rounds.later_round(
@@ -115,7 +115,7 @@ class Results:
         )
         terms = self._terms(data)
         require(
-            terms == engine.Terms.from_json(data["engine_terms"]),
+            terms == engine.AllocationTerms.from_json(data["engine_terms"]),
             "It was not adjudicated on the aviso and the instruction.",
         )
         assert terms is not None

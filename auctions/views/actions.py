@@ -12,11 +12,11 @@ from auctions.selectors.offerings import offering_or_404
 from auctions.services.actions import Action, action_or_404
 from auctions.services.arrivals import delay_next_step
 from auctions.views.frame import offering_page
-from brokers.keyed_requests import new_form_key, submit_once
 from brokers.models import User
-from brokers.views.access import signed_in
-from brokers.views.forms import posted, shown_in
-from brokers.views.redirects import go_to
+from brokers.web.keyed_requests import new_form_key, submit_once
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import posted, shown_in
+from brokers.web.pages.redirects import go_to
 
 
 def act(request: HttpRequest, code: str, name: str) -> HttpResponse:

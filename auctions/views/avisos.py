@@ -11,18 +11,19 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
 from auctions.forms.terms import NewAvisoForm, TermsForm
 from auctions.models import Offering
 from auctions.selectors.checklist import checklist, last_day_in_words
 from auctions.selectors.offerings import offering_or_404
 from auctions.services import drafts
 from auctions.services.publication import submit_aviso
-from auctions.services.writing import Write
 from auctions.views.frame import offering_page
-from brokers.access import market_of
+from brokers.domain.access import market_of
 from brokers.models import Role, User
-from brokers.views.access import signed_in
-from brokers.views.forms import posted, shown_in
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import posted, shown_in
 
 
 def new_aviso(request: HttpRequest) -> HttpResponse:
@@ -65,7 +66,11 @@ def edit_aviso(request: HttpRequest, code: str) -> HttpResponse:
 def _propose_largest_order(form: TermsForm) -> None:
     """Fill in a blank largest order, without saving it, unless its author has erased it before."""
     offering, proposed = form.offering, form.largest_order()
-    if proposed and offering.terms.maximum_order is None and not offering.memo.get("declines_largest_order"):
+    if (
+        proposed
+        and Terms.of(offering).maximum_order is None
+        and not offering.memo.get("declines_largest_order")
+    ):
         form.initial["maximum_order"] = proposed
         drafts.apply_terms(offering, {"maximum_order": proposed})
 
@@ -95,7 +100,7 @@ def _after_saving(request: HttpRequest, form: TermsForm, user: User) -> HttpResp
 
 
 def _editor(request: HttpRequest, form: TermsForm) -> HttpResponse:
-    declared = form.offering.terms.declared()
+    declared = Terms.of(form.offering).declared()
     for name, placeholder in form.placeholders().items():
         form.fields[name].widget.attrs["placeholder"] = placeholder
     sections = [
@@ -128,7 +133,7 @@ def _checklist(form: TermsForm) -> dict[str, Any]:
         "largest_order": form.fields["maximum_order"].prepare_value(largest) if largest else "",
         "findings": checklist(offering),
         "last_day": last_day_in_words(offering),
-        "applicable": [term.name for term in offering.terms.asked_of(offering)],
+        "applicable": [term.name for term in Terms.of(offering).asked_of(offering)],
     }
 
 

@@ -7,12 +7,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from auctions.document_files import document_response
 from auctions.models import BulletinEntry
 from auctions.selectors.documents import bulletin_entries, neighbouring_days
 from auctions.services.documents import bulletin_edition
 from auctions.views import feeds
-from brokers.exchanges import EXCHANGES
+from auctions.web.downloads import document_response
+from brokers.lib.exchanges import EXCHANGES
 from brokers.models import Market
 
 

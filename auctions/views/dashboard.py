@@ -7,18 +7,20 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
+from auctions.domain.bulletin_days import day_and_hour, publication_deadline
 from auctions.models import Offering, Phase, Proposal
 from auctions.models.offerings import EDITABLE, LIVE
-from auctions.selectors.bulletin import day_and_hour, publication_deadline
 from auctions.selectors.checklist import last_publication_day
 from auctions.selectors.offerings import most_pressing_first, visible_offerings
 from auctions.services.actions import offered_actions
 from auctions.services.proposals import approve_proposal, waiting_proposals
 from auctions.services.scheduler import STEP_WORK
-from brokers import clock, formats
-from brokers.dashboard import Panel, Task
+from brokers.domain import formats
+from brokers.lib import clock
+from brokers.lib.text import Text, fill
 from brokers.models import Failure, Role, User
-from brokers.text import Text, fill
+from brokers.web.dashboard import Panel, Task
 
 MOST_LISTED = 8
 # With the panel's own refresh, a late step shows within a minute.
@@ -101,7 +103,7 @@ def incidents_to_resolve(user: User) -> Iterator[Task]:
 
 def awaited_actions(user: User) -> Iterator[Task]:
     for offering in _own(user).filter(phase__in=[*LIVE, Phase.PRICED]):
-        if any(action.is_awaited for action in offering.procedure.actions):
+        if any(action.is_awaited for action in Procedure.of(offering).actions):
             detail = f"{offering.security.issuer.name} · {offering.code}"
             for action in offered_actions(offering, user):
                 if action.is_awaited:

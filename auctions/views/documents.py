@@ -3,7 +3,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from auctions.document_files import document_response, prospectus_response
 from auctions.forms.documents import CheckForm
 from auctions.models import Document
 from auctions.selectors import documents as selectors
@@ -13,10 +12,11 @@ from auctions.services.documents import own_acta
 from auctions.services.dossiers import take_dossier
 from auctions.services.rendering import preview_aviso
 from auctions.views.frame import offering_page
-from brokers import keyring
+from auctions.web.downloads import document_response, prospectus_response
+from brokers.lib import keyring
 from brokers.models import Market
-from brokers.views.access import signed_in
-from brokers.views.forms import posted
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import posted
 
 
 @require_safe

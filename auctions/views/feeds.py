@@ -14,10 +14,11 @@ from django.utils.html import escape
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering, Phase
 from auctions.selectors.documents import bulletin_entries
 from auctions.selectors.offerings import visible_offerings
-from brokers import clock
+from brokers.lib import clock
 from brokers.models import Market
 
 MOST_ITEMS = 200
@@ -68,7 +69,7 @@ def calendar(request: HttpRequest, market: str) -> HttpResponse:
 
 
 def _events(offering: Offering, url: str) -> Iterator[icalendar.Event]:
-    terms = offering.terms
+    terms = Terms.of(offering)
     labels = {
         "opens_at": _("Apertura"),
         "closes_at": _("Cierre"),

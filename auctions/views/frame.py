@@ -10,13 +10,13 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.urls import reverse
 
+from auctions.contract.answers import Step
+from auctions.contract.roles import role_on
 from auctions.models import Offering
-from auctions.procedures.answers import Step
-from auctions.selectors.parties import role_on
 from auctions.selectors.schedule import next_step, step_key
-from brokers.dashboard import Panel
+from brokers.lib.text import Text
 from brokers.models import Viewer
-from brokers.text import Text
+from brokers.web.dashboard import Panel
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from auctions.selectors.guards import entries_of, guard_settings
 from auctions.services import guards
 from auctions.services.orders import Request
 from auctions.views.ticket import trader_and_offering
-from brokers.access import broker_of
-from brokers.arrival import arrived_at
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
+from brokers.domain.access import broker_of
+from brokers.web.arrival import arrived_at
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
 
 
 def edit_guards(request: HttpRequest, code: str) -> HttpResponse:

@@ -9,24 +9,24 @@ from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
-from auctions import lots
+from auctions.domain import lots
 from auctions.forms.lots import AnnounceUpdateForm, LotColourForm, NewUpdateForm, SuspendUpdateForm, UnitForm
 from auctions.models import LotList
-from auctions.quote_files import QuoteFile, quote_template
 from auctions.selectors import lots as selectors
 from auctions.services import lot_lists
 from auctions.services.quotes import load_quotes
-from brokers import formats
-from brokers.access import market_of, require_role, role_in
-from brokers.dashboard import Task
-from brokers.downloads import urls_by_format
-from brokers.forms.base import MarketForm
+from auctions.spreadsheets.quotes import QuoteFile, quote_template
+from brokers.domain import formats
+from brokers.domain.access import market_of, require_role, role_in
+from brokers.lib.text import Text
 from brokers.models import Market, Role, User
 from brokers.services.accounts import choose_lot_colour
-from brokers.text import Text
-from brokers.uploads.page import Cleaned, upload_page
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
+from brokers.spreadsheets.downloads import urls_by_format
+from brokers.web.dashboard import Task
+from brokers.web.forms.base import MarketForm
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
+from brokers.web.uploads.page import Cleaned, upload_page
 
 MOST_UPDATES_SHOWN = 12
 DECISIONS: dict[str, tuple[type[MarketForm], Callable[..., None], Text]] = {

@@ -8,20 +8,21 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from auctions.filters import OfferingFilter
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import role_on
+from auctions.domain.description import describe
 from auctions.models.offerings import EDITABLE
 from auctions.selectors.checklist import checklist, last_day_in_words
 from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings
-from auctions.selectors.parties import role_on
 from auctions.selectors.progress import milestones
 from auctions.selectors.schedule import next_step
 from auctions.services.actions import offered_actions
 from auctions.services.scheduler import skip_to_next_step
-from auctions.terms.description import describe
 from auctions.views.frame import offering_page, panels_of, state_of
+from auctions.web.filters import OfferingFilter
 from brokers.models import Role
-from brokers.views.access import signed_in
-from brokers.views.listing import page_of
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.listing import page_of
 
 
 @require_safe
@@ -44,7 +45,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponse:
         "milestones": steps,
         "current_milestone": next((step for step in steps if not step.is_reached), None),
         "panels": panels_of(request, offering),
-        "facts": offering.procedure.facts(offering, request.user) if offering.is_public else {},
+        "facts": Procedure.of(offering).facts(offering, request.user) if offering.is_public else {},
         "actions": offered_actions(offering, request.user),
         "may_edit": offering.phase in EDITABLE and role_on(offering, request.user) == Role.COLOCADOR,
     }

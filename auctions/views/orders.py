@@ -12,13 +12,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_safe
 
-from auctions.filters import OrderFilter
+from auctions.contract.answers import Visibility
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering, PendingEntry, Phase
-from auctions.order_files import OrderFile, book_export, order_template
-from auctions.procedures.answers import Sight
 from auctions.selectors.guards import waiting_entries
 from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings
-from auctions.selectors.orders import BookView
+from auctions.selectors.orders import BookReader
 from auctions.selectors.receipts import proven_receipt_of
 from auctions.services import guards
 from auctions.services.actions import offered_actions
@@ -26,44 +26,51 @@ from auctions.services.book import consult_book
 from auctions.services.order_uploads import import_orders
 from auctions.services.orders import Request
 from auctions.services.proposals import propose_removal
+from auctions.spreadsheets.orders import OrderFile, book_export, order_template
 from auctions.views.frame import offering_page
 from auctions.views.ticket import blank_ticket, trader_and_offering
-from brokers import formats
-from brokers.access import NOT_YOUR_ROLE, broker_of
-from brokers.arrival import arrived_at
-from brokers.dashboard import Panel, Task
-from brokers.database.fields import by_size
-from brokers.downloads import urls_by_format
+from auctions.web.filters import OrderFilter
+from brokers.domain import formats
+from brokers.domain.access import NOT_YOUR_ROLE, broker_of
+from brokers.lib.database.fields import by_size
+from brokers.lib.refusals import Forbidden
 from brokers.models import Role, User, Viewer
-from brokers.refusals import Forbidden
-from brokers.uploads.page import Cleaned, upload_page
-from brokers.views.access import signed_in
-from brokers.views.listing import page_of, sorted_by
+from brokers.spreadsheets.downloads import urls_by_format
+from brokers.web.arrival import arrived_at
+from brokers.web.dashboard import Panel, Task
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.listing import page_of, sorted_by
+from brokers.web.uploads.page import Cleaned, upload_page
 
 SORTS = {"hora": "id", "precio": "price_size", "cantidad": "quantity"}
 MOST_PENDING_SHOWN = 20
 
 
 def has_orders_tab(offering: Offering, viewer: Viewer) -> bool:
-    book = BookView(offering, viewer)
-    return offering.is_public and (book.sight > Sight.NOTHING or book.role in (Role.EXCHANGE, Role.REGULATOR))
+    book = BookReader(offering, viewer)
+    return offering.is_public and (
+        book.visibility > Visibility.NOTHING or book.role in (Role.EXCHANGE, Role.REGULATOR)
+    )
 
 
-def _book(request: HttpRequest, code: str) -> BookView:
+def _book(request: HttpRequest, code: str) -> BookReader:
     user = signed_in(request)
     offering = offering_or_404(user, code)
     if not has_orders_tab(offering, user):
-        raise Forbidden(NOT_YOUR_ROLE, rule=offering.procedure.rules.secrecy)
+        raise Forbidden(NOT_YOUR_ROLE, rule=Procedure.of(offering).rules.secrecy)
     return consult_book(offering, user)
 
 
-def _table(request: HttpRequest, book: BookView) -> dict[str, Any]:
+def _table(request: HttpRequest, book: BookReader) -> dict[str, Any]:
     offering, filters = book.offering, OrderFilter.of(book, request.GET)
-    for name, is_useful in (("broker", book.sight >= Sight.BOOK), ("segment", offering.terms.segment_names)):
+    for name, is_useful in (
+        ("broker", book.visibility >= Visibility.BOOK),
+        ("segment", Terms.of(offering).segment_names),
+    ):
         if not is_useful:
             del filters.form.fields[name]
-    best_first = "-precio" if offering.terms.prefers_higher else "precio"
-    usual = best_first if book.sight == Sight.PRICES else "-hora"
+    best_first = "-precio" if Terms.of(offering).prefers_higher else "precio"
+    usual = best_first if book.visibility == Visibility.PRICES else "-hora"
     page = page_of(
         request, sorted_by(request, filters.qs.annotate(price_size=by_size("price")), SORTS, default=usual)
     )
@@ -157,15 +164,15 @@ def upload_orders(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def entry_prompt(request: HttpRequest, offering: Offering) -> Panel | None:
-    user = BookView(offering, request.user).user
+    user = BookReader(offering, request.user).user
     if user is None or user.broker is None or offering.phase not in (Phase.OPEN, Phase.PRICED):
         return None
-    is_barred = any(offering.procedure.entrant_problems(offering, user.broker))
+    is_barred = any(Procedure.of(offering).entrant_problems(offering, user.broker))
     return None if is_barred else Panel("orders/prompt.html", {"path": entry_path(offering)})
 
 
 def entry_path(offering: Offering) -> str:
-    return reverse("room" if offering.procedure.room_template else "orders", args=[offering.code])
+    return reverse("room" if Procedure.of(offering).room_template else "orders", args=[offering.code])
 
 
 def books_taking_orders(user: User) -> Iterator[Task]:
@@ -177,9 +184,9 @@ def books_taking_orders(user: User) -> Iterator[Task]:
         yield Task(title, reverse("orders", args=[entry.offering.code]), _("Revisar"), is_urgent=True)
     taking = visible_offerings(user).filter(market=user.market_id, phase__in=[Phase.OPEN, Phase.PRICED])
     for offering in most_pressing_first(taking):
-        if not any(offering.procedure.entrant_problems(offering, broker_of(user))):
+        if not any(Procedure.of(offering).entrant_problems(offering, broker_of(user))):
             title = _("Libro abierto: %(issuer)s") % {"issuer": offering.security.issuer.name}
-            detail = f"{offering.procedure.title} · {offering.security.symbol} · {offering.code}"
+            detail = f"{Procedure.of(offering).title} · {offering.security.symbol} · {offering.code}"
             yield Task(
                 title,
                 entry_path(offering),

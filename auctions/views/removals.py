@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.terms.common import Terms
 from auctions.models import Proposal
 from auctions.selectors.offerings import visible_offerings
 from auctions.selectors.removals import REMOVABLE_PHASES, suspended_brokers_in
 from auctions.services.proposals import waiting_proposals
 from auctions.services.removals import removal_path
-from brokers.dashboard import Task
+from brokers.lib.text import fill
 from brokers.models import Broker, User
-from brokers.text import fill
+from brokers.web.dashboard import Task
 
 
 def orders_of_suspended_brokers(user: User) -> Iterator[Task]:
@@ -20,7 +21,7 @@ def orders_of_suspended_brokers(user: User) -> Iterator[Task]:
     for offering in visible_offerings(user).filter(market=user.market_id, phase__in=REMOVABLE_PHASES):
         waiting = waiting_proposals(offering).filter(kind=Proposal.Kind.REMOVAL)
         proposed = [each.values["broker"] for each in waiting if each.values["orders"] is None]
-        due = offering.terms.adjudicates_at
+        due = Terms.of(offering).adjudicates_at
         for broker in suspended_brokers_in(offering).exclude(code__in=proposed):
             yield Task(
                 fill(

@@ -4,11 +4,11 @@ from django.urls import path
 from django.views.decorators.http import require_safe
 
 from auctions.selectors.offerings import offering_or_404
-from auctions.selectors.rooms import RoomView
+from auctions.selectors.rooms import RoomReader
 from auctions.services.actions import offered_actions
 from auctions.views.frame import offering_page
 from auctions.views.ticket import blank_ticket
-from brokers.views.access import signed_in
+from brokers.web.pages.access import signed_in
 
 
 @require_safe
@@ -16,7 +16,7 @@ def room(request: HttpRequest, code: str) -> HttpResponse:
     """An open page asks each second with the `state` that it shows, and mostly gets nothing."""
     user = signed_in(request)
     offering = offering_or_404(user, code)
-    view = RoomView(offering, user)
+    view = RoomReader(offering, user)
     if request.GET.get("state") == view.state:
         return HttpResponse(status=204)
     context = {"room": view.contents(), "offering": offering, "market": offering.market}

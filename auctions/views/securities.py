@@ -5,15 +5,15 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from auctions.filters import SecurityFilter
+from auctions.domain.description import describe_security
 from auctions.forms.securities import IssuerForm, SecurityForm
 from auctions.selectors.securities import changeable_fields, issuers_of, securities_of
 from auctions.services import securities as services
-from auctions.terms.description import describe_security
+from auctions.web.filters import SecurityFilter
 from brokers.models import Role
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
-from brokers.views.listing import page_of
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
+from brokers.web.pages.listing import page_of
 
 
 @require_safe

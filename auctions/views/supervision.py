@@ -11,25 +11,25 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from auctions.filters import AlertFilter, OfferingFilter
+from auctions.contract.roles import role_on
 from auctions.forms.alerts import AlertNoteForm
 from auctions.models import Alert, Offering, OrderVersion
 from auctions.selectors.alerts import alerts_for, notes_for, writable_notes
 from auctions.selectors.compliance import compliance
 from auctions.selectors.offerings import most_pressing_first, offering_or_404, supervised_offerings
-from auctions.selectors.parties import role_on
 from auctions.selectors.timeline import SUPERVISORS, Timeline
 from auctions.services.alerts import add_note
 from auctions.services.book import consult_book
-from auctions.timeline_files import timeline_export
+from auctions.spreadsheets.timeline import timeline_export
 from auctions.views.frame import offering_page
-from brokers.access import require_role
-from brokers.dashboard import Task
-from brokers.downloads import urls_by_format
+from auctions.web.filters import AlertFilter, OfferingFilter
+from brokers.domain.access import require_role
 from brokers.models import Role, User, Viewer
-from brokers.views.access import signed_in
-from brokers.views.forms import posted, shown_in
-from brokers.views.listing import page_of
+from brokers.spreadsheets.downloads import urls_by_format
+from brokers.web.dashboard import Task
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import posted, shown_in
+from brokers.web.pages.listing import page_of
 
 
 def is_supervisor(offering: Offering, viewer: Viewer) -> bool:

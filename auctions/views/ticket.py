@@ -10,25 +10,29 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import trigger_client_event
 
-from auctions import cash, display
+from auctions.contract import display
+from auctions.contract.answers import OrderInput
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
+from auctions.domain import cash
 from auctions.forms.orders import OrderForm
 from auctions.models import Offering, PendingEntry
-from auctions.procedures.answers import OrderInput
 from auctions.selectors.offerings import offering_or_404, require_tradable
-from auctions.selectors.orders import BookView
+from auctions.selectors.order_problems import entry_problems
+from auctions.selectors.orders import BookReader
 from auctions.selectors.schedule import pending_steps
 from auctions.services import orders
 from auctions.services.guards import send_orders
 from auctions.views.frame import offering_page
-from brokers import formats
-from brokers.access import broker_of, market_of
-from brokers.arrival import arrived_at
+from brokers.domain import formats
+from brokers.domain.access import broker_of, market_of
+from brokers.lib.refusals import refuse_if_any
 from brokers.models import User
 from brokers.models.users import TRADING_ROLES
-from brokers.refusals import refuse_if_any
 from brokers.selectors.investors import investors_of, matching
-from brokers.views.access import signed_in
-from brokers.views.forms import posted, shown_in
+from brokers.web.arrival import arrived_at
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import posted, shown_in
 
 MOST_SUGGESTED = 20
 BOOK_CHANGED = "book-changed"
@@ -44,8 +48,8 @@ def trader_and_offering(request: HttpRequest, code: str) -> tuple[User, Offering
 def blank_ticket(offering: Offering, user: User, form: OrderForm | None = None) -> dict[str, Any]:
     """The context of orders/ticket.html. Any page of the offering can embed it."""
     form = form or OrderForm(offering=offering, broker=broker_of(user))
-    procedure, now = offering.procedure, offering.now()
-    segments = offering.terms.segment_names or [""]
+    procedure, now = Procedure.of(offering), offering.now()
+    segments = Terms.of(offering).segment_names or [""]
     open_windows = [
         procedure.window(offering, name)
         for name in segments
@@ -68,7 +72,7 @@ def blank_ticket(offering: Offering, user: User, form: OrderForm | None = None) 
 
 
 def _add_hints(form: OrderForm, offering: Offering) -> None:
-    terms, market = offering.terms, offering.market
+    terms, market = Terms.of(offering), offering.market
     limits = [(_("Mínimo %s"), terms.minimum_order), (_("Máximo %s"), terms.maximum_order)]
     limits.append((_("Múltiplos de %s"), terms.multiple if terms.multiple > 1 else None))
     limits.append((_("%s acciones por lote"), terms.lot_size if terms.lot_size > 1 else None))
@@ -83,7 +87,7 @@ def _add_hints(form: OrderForm, offering: Offering) -> None:
 
 def ticket(request: HttpRequest, code: str, id: UUID | None = None) -> HttpResponse:
     user, offering = trader_and_offering(request, code)
-    amended = BookView(offering, user).order_or_404(id) if id else None
+    amended = BookReader(offering, user).order_or_404(id) if id else None
     initial = OrderForm.initial_from(amended) if amended else {}
     form = OrderForm(posted(request), offering=offering, broker=broker_of(user), initial=initial)
     step = request.POST.get("step")
@@ -92,7 +96,7 @@ def ticket(request: HttpRequest, code: str, id: UUID | None = None) -> HttpRespo
             order = form.order()
             if step == "confirm":
                 return _confirm(request, offering, user, order, id)
-            refuse_if_any(orders.entry_problems(offering, broker_of(user), order))
+            refuse_if_any(entry_problems(offering, broker_of(user), order))
             return _answer(
                 request,
                 blank_ticket(offering, user, form) | _read_back(offering, order) | {"amended": amended},
@@ -101,13 +105,13 @@ def ticket(request: HttpRequest, code: str, id: UUID | None = None) -> HttpRespo
 
 
 def _read_back(offering: Offering, order: OrderInput) -> dict[str, Any]:
-    price = order.price if order.price is not None else offering.terms.fixed_price
+    price = order.price if order.price is not None else Terms.of(offering).fixed_price
     return {
         "order": order,
         "order_price": price,
-        "order_facts": list(offering.procedure.order_facts(offering, order)),
+        "order_facts": list(Procedure.of(offering).order_facts(offering, order)),
         "cost": None if price is None else cash.cost_of(offering, order.quantity, price),
-        "is_sale": order.side == "sell" or (not order.side and offering.terms.offeror_buys),
+        "is_sale": order.side == "sell" or (not order.side and Terms.of(offering).offeror_buys),
         # Sent with the confirmation, so that a double click makes one order.
         "key": uuid4().hex,
     }

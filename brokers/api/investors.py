@@ -6,19 +6,19 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from brokers.access import broker_of
-from brokers.api.base import Endpoint
-from brokers.api.schema import TABLE_DOWNLOAD, form_request
-from brokers.api.serializers import RowSerializer
-from brokers.filters import InvestorFilter
+from brokers.domain.access import broker_of
+from brokers.domain.identity import fails_check_digit
 from brokers.forms.investors import InvestorChangeForm, InvestorUploadForm, NewInvestorForm
-from brokers.identity import fails_check_digit
-from brokers.investor_files import InvestorFile, investor_export, investor_template
+from brokers.lib.refusals import refuse_if_any
 from brokers.models import Investor
-from brokers.refusals import refuse_if_any
 from brokers.selectors.investors import investors_of
 from brokers.services.investors import change_investor, import_investors, register_investor
-from brokers.uploads.preview import notes_of
+from brokers.spreadsheets.investors import InvestorFile, investor_export, investor_template
+from brokers.spreadsheets.preview import notes_of
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import TABLE_DOWNLOAD, form_request
+from brokers.web.api.serializers import RowSerializer
+from brokers.web.filters import InvestorFilter
 
 
 class InvestorSerializer(RowSerializer):

@@ -4,13 +4,13 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from brokers.api.base import Endpoint
-from brokers.api.schema import form_request
-from brokers.api.serializers import ExactDecimal, RowSerializer
 from brokers.forms.limits import IncreaseForm, LimitForm
 from brokers.models import LimitIncrease
 from brokers.selectors.limits import standings_for
 from brokers.services import limits
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import form_request
+from brokers.web.api.serializers import ExactDecimal, RowSerializer
 
 
 class IncreaseSerializer(RowSerializer):

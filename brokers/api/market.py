@@ -8,10 +8,6 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from brokers.api.base import Endpoint
-from brokers.api.schema import TABLE_DOWNLOAD, form_request
-from brokers.api.serializers import RowSerializer
-from brokers.filters import TrailFilter
 from brokers.forms.market import CalendarDayForm, SettingChangeForm
 from brokers.models import AuditEvent, MarketSetting
 from brokers.selectors.calendar import special_days
@@ -19,7 +15,11 @@ from brokers.selectors.market import label_of, managed_market, market_trail, sup
 from brokers.selectors.market_settings import setting_state, setting_states
 from brokers.services.calendar import close_day, open_day
 from brokers.services.market_settings import change_setting, withdraw_setting_change
-from brokers.trail_files import trail_export
+from brokers.spreadsheets.trail import trail_export
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import TABLE_DOWNLOAD, form_request
+from brokers.web.api.serializers import RowSerializer
+from brokers.web.filters import TrailFilter
 
 
 class SpecialDaySerializer(serializers.Serializer):

@@ -6,11 +6,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from brokers.api.base import Endpoint
-from brokers.api.serializers import RowSerializer
 from brokers.models import Notice
 from brokers.selectors.notices import notices_of
 from brokers.services.notices import mark_read
+from brokers.web.api.base import Endpoint
+from brokers.web.api.serializers import RowSerializer
 
 
 class NoticeSerializer(RowSerializer):

@@ -4,14 +4,14 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from brokers.api.base import Endpoint
-from brokers.api.schema import form_request
-from brokers.api.serializers import RowSerializer
-from brokers.filters import BrokerFilter
 from brokers.forms.market import BrokerDetailsForm, NewBrokerForm, ReinstatementForm, SuspensionForm
 from brokers.models import Broker
 from brokers.selectors.market import managed_market, supervised_brokers
 from brokers.services import standing
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import form_request
+from brokers.web.api.serializers import RowSerializer
+from brokers.web.filters import BrokerFilter
 
 
 class BrokerSerializer(RowSerializer):

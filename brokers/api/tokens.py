@@ -8,13 +8,13 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from brokers.api.base import Endpoint
-from brokers.api.schema import form_request
-from brokers.api.serializers import RowSerializer
 from brokers.forms.tokens import TokenForm
 from brokers.models import Token
 from brokers.selectors.tokens import tokens_of
 from brokers.services.tokens import issue_token, revoke_token
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import form_request
+from brokers.web.api.serializers import RowSerializer
 
 
 class TokenSerializer(RowSerializer):

@@ -9,14 +9,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from brokers.api.base import Endpoint
-from brokers.api.schema import form_request
-from brokers.api.serializers import RowSerializer
 from brokers.forms.users import InvitationForm, UserForm
 from brokers.models import Invitation, User
 from brokers.selectors.users import invitations_managed_by, require_manager, users_managed_by
 from brokers.services import users as services
 from brokers.services.invitations import invite, withdraw_invitation
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import form_request
+from brokers.web.api.serializers import RowSerializer
 
 
 class UserSerializer(RowSerializer):

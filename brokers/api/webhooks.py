@@ -7,14 +7,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from brokers.api.base import Endpoint
-from brokers.api.schema import form_request
-from brokers.api.serializers import RowSerializer
 from brokers.forms.webhooks import WebhookForm
 from brokers.models import Webhook, WebhookDelivery
 from brokers.selectors.webhooks import deliveries_of, webhooks_of
+from brokers.services.webhook_delivery.outbox import TOPICS
 from brokers.services.webhooks import send_again, send_test, subscribe, unsubscribe
-from brokers.webhooks.outbox import TOPICS
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import form_request
+from brokers.web.api.serializers import RowSerializer
 
 
 class WebhookTopicSerializer(serializers.Serializer):

@@ -1,10 +1,10 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from brokers.forms.base import MarketForm
-from brokers.identity import schemes_of
+from brokers.domain.identity import schemes_of
 from brokers.models import Investor
-from brokers.uploads.forms import UploadForm
+from brokers.web.forms.base import MarketForm
+from brokers.web.uploads.forms import UploadForm
 
 
 class InvestorDetailsForm(MarketForm):

@@ -1,10 +1,10 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import DayField, NumberField
 from brokers.models import Broker
 from brokers.selectors.limits import MARKET
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import DayField, NumberField
 
 
 class LimitForm(MarketForm):

@@ -7,10 +7,10 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import DayField, HourField, LongTextField, NumberField, QuantityField
-from brokers.market_settings import Setting
+from brokers.lib.market_settings import Setting
 from brokers.services.standing import LONGEST_REASON
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import DayField, HourField, LongTextField, NumberField, QuantityField
 
 # A slip of some extra digits in a count of days would run the calendar off its end.
 LARGEST_MULTIPLE_OF_DEFAULT = 100

@@ -1,9 +1,9 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import QuantityField
 from brokers.services.tokens import MOST_DAYS, USUAL_DAYS
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import QuantityField
 
 
 class TokenForm(MarketForm):

@@ -3,9 +3,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from brokers.forms.base import MarketForm
 from brokers.models import Broker, Role, User
 from brokers.selectors.users import roles_granted_by, roles_open_to
+from brokers.web.forms.base import MarketForm
 
 
 class PermissionsForm(MarketForm):

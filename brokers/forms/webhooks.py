@@ -1,8 +1,8 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from brokers.forms.base import MarketForm
-from brokers.webhooks.outbox import TOPICS
+from brokers.services.webhook_delivery.outbox import TOPICS
+from brokers.web.forms.base import MarketForm
 
 
 class WebhookForm(MarketForm):

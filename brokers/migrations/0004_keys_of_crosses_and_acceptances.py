@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import migrations
 
-from brokers.evidence.canonical import digest
+from brokers.lib.evidence.canonical import digest
 
 
 def copy_keys(apps: Any, _schema_editor: object) -> None:

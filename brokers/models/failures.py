@@ -1,7 +1,7 @@
 from django.db import models
 
+from brokers.lib.text import in_active_language
 from brokers.models.markets import Market
-from brokers.text import in_active_language
 
 
 class Failure(models.Model):

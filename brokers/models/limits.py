@@ -1,6 +1,6 @@
 from django.db import models
 
-from brokers.database.fields import ExactDecimalField
+from brokers.lib.database.fields import ExactDecimalField
 from brokers.models.participants import Broker
 
 

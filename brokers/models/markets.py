@@ -6,8 +6,8 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from brokers import market_settings
-from brokers.calendars import Calendar
+from brokers.lib import market_settings
+from brokers.lib.calendars import Calendar
 
 
 class Market(models.Model):

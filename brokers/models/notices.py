@@ -1,8 +1,8 @@
 from django.db import models
 from django.db.models import Q
 
+from brokers.lib.text import in_active_language
 from brokers.models.users import User
-from brokers.text import in_active_language
 
 
 class Notice(models.Model):

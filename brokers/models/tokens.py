@@ -4,7 +4,7 @@ import uuid
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
+from brokers.lib import clock
 from brokers.models.users import User
 
 

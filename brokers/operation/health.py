@@ -5,7 +5,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from brokers.chores import WHOLE_CHORE, Queue
+from brokers.lib.periodic_tasks import WHOLE_TASK, Queue
 from brokers.models import Failure, Market
 from brokers.operation.heartbeats import is_sweeping, last_heartbeats
 from brokers.operation.stalls import is_mail_stalled
@@ -37,7 +37,7 @@ def public_failures() -> list[tuple[dict[str, str], Failure]]:
     distinct: dict[tuple[str, ...], tuple[dict[str, str], Failure]] = {}
     for failure in current_failures() if database_answers() else []:
         labels = {
-            "work": failure.key if failure.work == WHOLE_CHORE else failure.work,
+            "work": failure.key if failure.work == WHOLE_TASK else failure.work,
             "offering": failure.offering if failure.is_public else "",
             "cause": failure.cause,
             "error": failure.error,

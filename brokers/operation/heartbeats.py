@@ -9,8 +9,8 @@ from typing import cast
 
 from django.conf import settings
 
-from brokers import doorbell
-from brokers.chores import CHORES, Queue
+from brokers.lib import task_queue
+from brokers.lib.periodic_tasks import PERIODIC_TASKS, Queue
 
 HEARTBEATS = "heartbeats"
 # The background worker may rightly spend minutes on one large document.
@@ -19,8 +19,8 @@ PATIENCE_SECONDS = {Queue.PHASES: 10, Queue.BACKGROUND: 600}
 
 def record_heartbeat(chore_name: str) -> None:
     if settings.CELERY_BROKER_URL:
-        with suppress(*doorbell.UNREACHABLE):
-            doorbell.queue_server().hset(doorbell.key(HEARTBEATS), chore_name, str(time.time()))
+        with suppress(*task_queue.UNREACHABLE):
+            task_queue.queue_server().hset(task_queue.key(HEARTBEATS), chore_name, str(time.time()))
 
 
 def last_heartbeats() -> dict[str, float] | None:
@@ -28,15 +28,15 @@ def last_heartbeats() -> dict[str, float] | None:
     if not settings.CELERY_BROKER_URL:
         return None
     try:
-        stored = cast(dict[str, str], doorbell.queue_server().hgetall(doorbell.key(HEARTBEATS)))
-    except doorbell.UNREACHABLE:
+        stored = cast(dict[str, str], task_queue.queue_server().hgetall(task_queue.key(HEARTBEATS)))
+    except task_queue.UNREACHABLE:
         return None
-    return {name: float(moment) for name, moment in stored.items() if name in CHORES}
+    return {name: float(moment) for name, moment in stored.items() if name in PERIODIC_TASKS}
 
 
 def is_sweeping(queue: Queue, heartbeats: dict[str, float]) -> bool:
     """Whether the queue's most frequent chores are on time."""
-    chores = [chore for chore in CHORES.values() if chore.queue == queue]
+    chores = [chore for chore in PERIODIC_TASKS.values() if chore.queue == queue]
     interval = min((chore.every_seconds for chore in chores), default=0)
     return all(
         time.time() - heartbeats.get(chore.name, 0) < interval + PATIENCE_SECONDS[queue]

@@ -7,10 +7,10 @@ import uuid
 
 from django.http import HttpRequest, HttpResponse
 
-from brokers import clock
-from brokers.arrival import ARRIVAL, Handler
+from brokers.lib import clock
 from brokers.operation.logs import request_id, route_of
 from brokers.operation.metrics import measure
+from brokers.web.arrival import ARRIVAL, Handler
 
 PROBES = ("/healthz", "/readyz", "/metrics")
 WELL_FORMED_ID = re.compile(r"[A-Za-z0-9-]{8,64}")

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
-from brokers import formats
-from brokers.access import market_of
-from brokers.chores import Queue
-from brokers.dashboard import Task
+from brokers.domain import formats
+from brokers.domain.access import market_of
+from brokers.lib.periodic_tasks import Queue
+from brokers.lib.text import Text, fill
 from brokers.models import Notice, OutgoingMail, User
 from brokers.operation.heartbeats import is_sweeping, last_heartbeats
 from brokers.selectors.failures import current_failures, reason_for
 from brokers.services.mail import MAIL_CHORE
-from brokers.text import Text, fill
+from brokers.web.dashboard import Task
 
 MAIL_PATIENCE_SECONDS = 120
 STALLED = {

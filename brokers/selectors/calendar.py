@@ -4,8 +4,7 @@ from datetime import date
 import holidays
 from django.http import Http404
 
-from brokers.calendars import SATURDAY, holiday_categories
-from brokers.forms.fields import YEARS
+from brokers.lib.calendars import SATURDAY, YEARS, holiday_categories
 from brokers.models import Market
 
 

@@ -3,8 +3,8 @@
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from brokers.lib.text import Text, fill
 from brokers.models import Failure, Market
-from brokers.text import Text, fill
 
 CAUSES: dict[str, Text] = {
     "database": _("La base de datos no aceptó la operación"),

@@ -3,8 +3,8 @@ from itertools import chain
 
 from django.db.models import Q, QuerySet
 
-from brokers.access import broker_of
-from brokers.identity import possible_numbers
+from brokers.domain.access import broker_of
+from brokers.domain.identity import possible_numbers
 from brokers.models import Broker, Investor, User
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from brokers import clock
-from brokers.access import market_of, require_role
+from brokers.domain.access import market_of, require_role
+from brokers.lib import clock
 from brokers.models import Broker, LimitIncrease, LimitUse, Role, SettlementLimit, User
 
 MARKET = "BVP"

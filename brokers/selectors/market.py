@@ -2,9 +2,9 @@
 
 from django.db.models import QuerySet
 
-from brokers.access import market_of, require_role
+from brokers.domain.access import market_of, require_role
+from brokers.domain.events import LABELS, market_chain
 from brokers.models import AuditEvent, Broker, Market, Role, User
-from brokers.services.audit import LABELS, market_chain
 
 
 def supervised_market(viewer: User) -> Market:

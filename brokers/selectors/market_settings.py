@@ -2,8 +2,8 @@ from dataclasses import dataclass
 
 from django.http import Http404
 
-from brokers import clock
-from brokers.market_settings import Setting, declared_for
+from brokers.lib import clock
+from brokers.lib.market_settings import Setting, declared_for
 from brokers.models import Market, MarketSetting
 
 

@@ -1,6 +1,6 @@
 from django.db.models import QuerySet
 
-from brokers.database.prepared import PreparedLookup
+from brokers.lib.database.prepared import PreparedLookup
 from brokers.models import Token, User
 
 # Every API call pays for this one.

@@ -9,11 +9,11 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from brokers import clock
+from brokers.lib import clock
+from brokers.lib.refusals import Forbidden
 from brokers.models import Broker, Invitation, Role, User
 from brokers.models.invitations import link_signer
 from brokers.models.users import TRADING_ROLES
-from brokers.refusals import Forbidden
 
 
 def is_manager(user: User) -> bool:

@@ -14,13 +14,14 @@ from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.refusals import Refusal
+from brokers.lib.text import Text, fill
 from brokers.models import User
-from brokers.refusals import Refusal
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 from brokers.services.mail import queue_mail
 from brokers.services.notices import notify
-from brokers.text import Text, fill
 
 SIGNED_IN = event_kind("account.signed_in", _("Ingreso al portal"))
 SIGNED_OUT = event_kind("account.signed_out", _("Cierre de sesión"))

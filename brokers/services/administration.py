@@ -5,10 +5,11 @@ from collections.abc import Collection
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from brokers.access import NOT_YOUR_ROLE
+from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.domain.events import event_kind
+from brokers.lib.refusals import Forbidden
 from brokers.models import Broker, Market, User
-from brokers.refusals import Forbidden
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 
 CORRECTED = event_kind("market.data_corrected", _("Datos corregidos por la administración del portal"))
 

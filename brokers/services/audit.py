@@ -4,15 +4,14 @@ from typing import Any
 
 from django.db import transaction
 
-from brokers import clock
-from brokers.database.bulk import insert_many
-from brokers.database.prepared import Given, PreparedQuery
-from brokers.evidence.canonical import GENESIS, digest, plain
+from brokers.domain.events import market_chain
+from brokers.lib import clock
+from brokers.lib.database.bulk import insert_many
+from brokers.lib.database.prepared import Given, PreparedQuery
+from brokers.lib.evidence.canonical import GENESIS, digest, plain
 from brokers.models import AuditEvent, Market, User
 from brokers.services.counters import lock_market
-from brokers.text import Text
 
-LABELS: dict[str, Text] = {}
 _LAST_EVENT = PreparedQuery(
     lambda: (
         AuditEvent.objects.filter(chain=Given("chain"))
@@ -20,12 +19,6 @@ _LAST_EVENT = PreparedQuery(
         .values_list("sequence", "hash")[:1]
     )
 )
-
-
-def event_kind(name: str, label: Text) -> str:
-    """Declares a kind of event, with the words that the timeline shows for it."""
-    LABELS[name] = label
-    return name
 
 
 def append_event(
@@ -74,10 +67,6 @@ def append_events(events: Sequence[AuditEvent]) -> None:
         event.hash = digest(event.record())
         sequence, previous_hash = event.sequence, event.hash
     insert_many(AuditEvent, events)
-
-
-def market_chain(market_code: str) -> str:
-    return f"market:{market_code}"
 
 
 @transaction.atomic

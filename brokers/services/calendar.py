@@ -4,15 +4,16 @@ from functools import partial
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
-from brokers.access import require_role
-from brokers.calendars import SATURDAY, Calendar, holidays_between
+from brokers.domain.access import require_role
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.calendars import SATURDAY, Calendar, holidays_between
+from brokers.lib.refusals import Conflict, Refusal
 from brokers.models import KnownHolidays, Market, Role, User
-from brokers.refusals import Conflict, Refusal
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 from brokers.services.failures import Job, Subject, run_jobs
+from brokers.services.webhook_delivery.outbox import emit, webhook_topic
 from brokers.signals import calendar_changed
-from brokers.webhooks.outbox import emit, webhook_topic
 
 CLOSED = event_kind("calendar.closed", _("Día declarado sin rueda"))
 OPENED = event_kind("calendar.opened", _("Día habilitado para la rueda"))

@@ -17,12 +17,12 @@ from django.urls import reverse
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
+from brokers.lib import clock
+from brokers.lib.refusals import Refusal
+from brokers.lib.text import Text, fill, in_active_language, in_every_language
 from brokers.models import Failure, Market, Role, User
-from brokers.refusals import Refusal
 from brokers.selectors.failures import reason_for
 from brokers.services.notices import notify
-from brokers.text import Text, fill, in_active_language, in_every_language
 
 logger = logging.getLogger(__name__)
 WAITS_SECONDS = (2, 4, 8, 15, 30, 60, 120)

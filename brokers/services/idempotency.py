@@ -22,10 +22,10 @@ from django.db import transaction
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
-from brokers.evidence.canonical import digest
+from brokers.lib import clock
+from brokers.lib.evidence.canonical import digest
+from brokers.lib.refusals import Conflict
 from brokers.models import IdempotentRequest
-from brokers.refusals import Conflict
 
 KEY_REUSED = _("Esa clave de idempotencia ya se usó para una solicitud distinta.")
 ANSWER_GONE = _(

@@ -5,15 +5,16 @@ from typing import Any
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext_lazy as _
 
-from brokers.access import NOT_YOUR_ROLE, broker_of
-from brokers.database.bulk import insert_many
-from brokers.identity import WRONG_CHECK_DIGIT, document_name, normalise_number, number_failing_check
-from brokers.investor_files import InvestorFile
+from brokers.domain.access import NOT_YOUR_ROLE, broker_of
+from brokers.domain.events import event_kind
+from brokers.domain.identity import WRONG_CHECK_DIGIT, document_name, normalise_number, number_failing_check
+from brokers.lib.database.bulk import insert_many
+from brokers.lib.refusals import Conflict, Forbidden, Refusal, refuse_if_any
+from brokers.lib.text import Text, fill
 from brokers.models import Investor, User
-from brokers.refusals import Conflict, Forbidden, Refusal, refuse_if_any
 from brokers.selectors.users import is_manager
-from brokers.services.audit import event_kind, record_in_market
-from brokers.text import Text, fill
+from brokers.services.audit import record_in_market
+from brokers.spreadsheets.investors import InvestorFile
 
 REGISTERED = event_kind("investor.registered", _("Inversionista registrado"))
 CHANGED = event_kind("investor.changed", _("Inversionista modificado"))

@@ -7,11 +7,13 @@ from django.db import IntegrityError, transaction
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
-from brokers.access import NOT_YOUR_ROLE, market_of
+from brokers.domain.access import NOT_YOUR_ROLE, market_of
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.refusals import Forbidden, Problem, Refusal, refuse_if_any
+from brokers.lib.text import fill
 from brokers.models import Broker, Invitation, Market, Role, User
 from brokers.models.users import TRADING_ROLES
-from brokers.refusals import Forbidden, Problem, Refusal, refuse_if_any
 from brokers.selectors.users import (
     brokers_without_manager,
     invitations_managed_by,
@@ -19,12 +21,11 @@ from brokers.selectors.users import (
     roles_granted_by,
 )
 from brokers.services.accounts import record_about
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
 from brokers.services.mail import queue_mail
 from brokers.services.notices import notify
 from brokers.services.users import ISSUERS_DO_NOT_MANAGE, lock_as_manager
-from brokers.text import fill
 
 INVITED = event_kind("user.invited", _("Usuario invitado"))
 WITHDRAWN = event_kind("user.invitation_withdrawn", _("Invitación retirada"))

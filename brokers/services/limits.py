@@ -4,12 +4,13 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
-from brokers.access import require_role
+from brokers.domain.access import require_role
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.refusals import Refusal
 from brokers.models import Broker, Role, SettlementLimit, User
-from brokers.refusals import Refusal
 from brokers.selectors.limits import MARKET
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 from brokers.signals import limit_changed
 
 LIMIT_SET = event_kind("limit.set", _("Se fijó un límite de liquidación"))

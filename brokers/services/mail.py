@@ -14,10 +14,10 @@ from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
+from brokers.lib import clock
+from brokers.lib.text import Text
 from brokers.models import Notice, OutgoingMail
 from brokers.services.failures import Subject, clear_failures, failures_of, is_waiting, record_failure
-from brokers.text import Text
 
 logger = logging.getLogger(__name__)
 MAIL_CHORE = "send_mail"

@@ -4,12 +4,13 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
-from brokers.access import require_role
-from brokers.market_settings import Setting
+from brokers.domain.access import require_role
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.market_settings import Setting
+from brokers.lib.refusals import Refusal
 from brokers.models import Market, MarketSetting, Role, User
-from brokers.refusals import Refusal
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 
 CHANGED = event_kind("setting.changed", _("Cambio de un parámetro"))
 WITHDRAWN = event_kind("setting.withdrawn", _("Cambio de un parámetro retirado"))

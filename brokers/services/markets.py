@@ -1,9 +1,10 @@
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from brokers.exchanges import EXCHANGES
+from brokers.domain.events import event_kind
+from brokers.lib.exchanges import EXCHANGES
 from brokers.models import Market, User
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 
 MARKET_CREATED = event_kind("market.created", _("Mercado creado"))
 

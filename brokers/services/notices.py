@@ -2,9 +2,9 @@ from collections.abc import Iterable
 
 from django.db.models import QuerySet
 
-from brokers import clock
+from brokers.lib import clock
+from brokers.lib.text import Text, in_every_language
 from brokers.models import Notice, User
-from brokers.text import Text, in_every_language
 
 
 def notify(users: Iterable[User], subject: Text, body: Text = "", *, path: str = "") -> None:

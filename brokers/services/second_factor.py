@@ -6,11 +6,11 @@ from django_otp.models import Device
 from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from brokers.domain.events import event_kind
+from brokers.lib.refusals import Forbidden, Refusal
 from brokers.models import User
-from brokers.refusals import Forbidden, Refusal
 from brokers.selectors.second_factor import authenticator_of, must_have_second_factor
 from brokers.services.accounts import record_about, warn
-from brokers.services.audit import event_kind
 from brokers.services.counters import lock_market
 
 ENABLED = event_kind("account.second_factor_enabled", _("Segundo factor activado"))

@@ -7,16 +7,18 @@ from django.db import IntegrityError, transaction
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock, formats
-from brokers.access import require_role
+from brokers.domain import formats
+from brokers.domain.access import require_role
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.refusals import Conflict, Refusal
+from brokers.lib.text import Text, fill
 from brokers.models import Broker, Role, User
-from brokers.refusals import Conflict, Refusal
 from brokers.selectors.market import managed_market
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 from brokers.services.notices import notify
+from brokers.services.webhook_delivery.outbox import emit, webhook_topic
 from brokers.signals import broker_suspended
-from brokers.text import Text, fill
-from brokers.webhooks.outbox import emit, webhook_topic
 
 REGISTERED = event_kind("broker.registered", _("Intermediario registrado"))
 CHANGED = event_kind("broker.changed", _("Datos del intermediario modificados"))

@@ -4,12 +4,13 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
-from brokers.access import NOT_YOUR_ROLE, market_of
+from brokers.domain.access import NOT_YOUR_ROLE, market_of
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.refusals import Forbidden, Refusal
+from brokers.lib.text import fill
 from brokers.models import Token, User
-from brokers.refusals import Forbidden, Refusal
-from brokers.services.audit import event_kind, record_in_market
-from brokers.text import fill
+from brokers.services.audit import record_in_market
 
 PREFIX = "prt_"
 USUAL_DAYS = 90

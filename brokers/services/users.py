@@ -4,13 +4,13 @@ from axes.utils import reset as forget_failed_attempts
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
-from brokers.access import NOT_YOUR_ROLE, market_of
+from brokers.domain.access import NOT_YOUR_ROLE, market_of
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.refusals import Forbidden, Refusal
 from brokers.models import Role, User
-from brokers.refusals import Forbidden, Refusal
 from brokers.selectors.users import require_manager, roles_open_to, users_managed_by
 from brokers.services.accounts import end_sessions, record_about, warn
-from brokers.services.audit import event_kind
 from brokers.services.counters import lock_market
 from brokers.services.second_factor import remove_devices
 

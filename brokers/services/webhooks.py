@@ -3,15 +3,16 @@ from collections.abc import Iterable
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from brokers import clock
-from brokers.access import NOT_YOUR_ROLE, market_of
+from brokers.domain.access import NOT_YOUR_ROLE, market_of
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.refusals import Conflict, Forbidden, Refusal
+from brokers.lib.text import fill
 from brokers.models import User, Webhook, WebhookDelivery
-from brokers.refusals import Conflict, Forbidden, Refusal
-from brokers.services.audit import event_kind, record_in_market
-from brokers.text import fill
-from brokers.webhooks.addresses import allowed_address
-from brokers.webhooks.outbox import enqueue
-from brokers.webhooks.sending import new_secret
+from brokers.services.audit import record_in_market
+from brokers.services.webhook_delivery.addresses import allowed_address
+from brokers.services.webhook_delivery.outbox import enqueue
+from brokers.services.webhook_delivery.sending import new_secret
 
 MOST_WEBHOOKS = 10
 SUBSCRIBED = event_kind("webhook.subscribed", _("Webhook creado"))

@@ -1,4 +1,4 @@
-"""`brokers.formats`, for templates. A missing value shows as a dash."""
+"""`brokers.domain.formats`, for templates. A missing value shows as a dash."""
 
 from collections.abc import Callable
 from datetime import date, datetime
@@ -7,7 +7,7 @@ from typing import Any
 
 from django import template
 
-from brokers import formats
+from brokers.domain import formats
 from brokers.models import Market
 
 register = template.Library()

@@ -9,12 +9,12 @@ from django.conf import settings
 from django.core.paginator import Page
 from django.http import HttpRequest
 
-from brokers import clock
-from brokers.menu import menu_for
+from brokers.lib import clock
+from brokers.lib.text import Text
 from brokers.models import User
 from brokers.selectors.notices import unread_notices
-from brokers.text import Text
-from brokers.views.listing import PAGE, SORT, current_sort
+from brokers.web.menu import menu_for
+from brokers.web.pages.listing import PAGE, SORT, current_sort
 
 register = template.Library()
 

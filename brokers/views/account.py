@@ -13,8 +13,8 @@ from django.views.decorators.http import require_safe
 from brokers.forms.accounts import NewPasswordForm, PasswordChangeForm, ResetRequestForm
 from brokers.selectors.second_factor import authenticator_of, must_have_second_factor, recovery_codes_left
 from brokers.services.accounts import change_password, request_password_reset
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted
 
 
 @require_safe

@@ -5,15 +5,16 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from brokers import clock, formats
-from brokers.access import market_of
-from brokers.forms.fields import YEARS
+from brokers.domain import formats
+from brokers.domain.access import market_of
 from brokers.forms.market import CalendarDayForm
+from brokers.lib import clock
+from brokers.lib.calendars import YEARS
 from brokers.selectors.calendar import special_days
 from brokers.selectors.market import managed_market
 from brokers.services.calendar import close_day, open_day
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
 
 
 @require_safe

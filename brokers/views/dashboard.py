@@ -5,9 +5,9 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from brokers import clock
-from brokers.dashboard import panels_for, tasks_for
-from brokers.views.access import signed_in
+from brokers.lib import clock
+from brokers.web.dashboard import panels_for, tasks_for
+from brokers.web.pages.access import signed_in
 
 
 @require_safe

@@ -6,10 +6,10 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.cache import patch_vary_headers
 from django.utils.deprecation import MiddlewareMixin
 
-from brokers.api.fallbacks import is_api_call
 from brokers.models import User
 from brokers.selectors.second_factor import authenticator_of, must_have_second_factor
-from brokers.views.failures import ask_to_sign_in
+from brokers.web.api.fallbacks import is_api_call
+from brokers.web.pages.errors import ask_to_sign_in
 
 NEED_NO_SECOND_FACTOR = {
     "sign_in",

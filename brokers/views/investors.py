@@ -6,22 +6,22 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from brokers import formats
-from brokers.access import broker_of, market_of
-from brokers.downloads import urls_by_format
-from brokers.filters import InvestorFilter
+from brokers.domain import formats
+from brokers.domain.access import broker_of, market_of
+from brokers.domain.identity import document_name, fails_check_digit, number_failing_check
 from brokers.forms.investors import InvestorChangeForm, InvestorUploadForm, NewInvestorForm
-from brokers.identity import document_name, fails_check_digit, number_failing_check
-from brokers.investor_files import COLUMNS, InvestorFile, investor_export, investor_template
 from brokers.models import Investor
 from brokers.selectors.investors import investors_of
 from brokers.selectors.users import is_manager
 from brokers.services.investors import change_investor, import_investors, register_investor
-from brokers.uploads.page import Cleaned, upload_page
-from brokers.uploads.preview import Preview
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
-from brokers.views.listing import page_of
+from brokers.spreadsheets.downloads import urls_by_format
+from brokers.spreadsheets.investors import COLUMNS, InvestorFile, investor_export, investor_template
+from brokers.spreadsheets.preview import Preview
+from brokers.web.filters import InvestorFilter
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
+from brokers.web.pages.listing import page_of
+from brokers.web.uploads.page import Cleaned, upload_page
 
 
 def _filters(request: HttpRequest) -> InvestorFilter:

@@ -11,17 +11,17 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from brokers.access import market_of
+from brokers.domain.access import market_of
 from brokers.forms.accounts import NewAccountForm
 from brokers.forms.users import InvitationForm
+from brokers.lib.refusals import Problem
 from brokers.models import User
-from brokers.refusals import Problem
 from brokers.selectors.users import invitation_with_secret, invitations_managed_by, require_manager
 from brokers.services import invitations as services
-from brokers.views.access import signed_in
-from brokers.views.failures import failure
-from brokers.views.forms import form_page, posted, shown_in
 from brokers.views.sign_in import start_session
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.errors import failure
+from brokers.web.pages.forms import form_page, posted, shown_in
 
 
 def invite(request: HttpRequest) -> HttpResponse:

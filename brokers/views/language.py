@@ -9,11 +9,11 @@ from django.utils import translation
 from django.utils.cache import patch_vary_headers
 from django.views.decorators.http import require_POST
 
-from brokers.api.fallbacks import is_api_call
-from brokers.arrival import Handler
 from brokers.models import User
 from brokers.services.accounts import check_language, choose_language
-from brokers.views.redirects import next_address
+from brokers.web.api.fallbacks import is_api_call
+from brokers.web.arrival import Handler
+from brokers.web.pages.redirects import next_address
 
 REMEMBERED_FOR = timedelta(days=365)
 

@@ -7,13 +7,13 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from brokers.access import market_of
+from brokers.domain.access import market_of
 from brokers.forms.limits import IncreaseForm, LimitForm
 from brokers.models import User
 from brokers.selectors.limits import MARKET, standings_for
 from brokers.services import limits as services
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
 
 
 def has_limits(user: User) -> bool:

@@ -7,15 +7,16 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from brokers import clock, formats
+from brokers.domain import formats
 from brokers.forms.market import SettingChangeForm
-from brokers.market_settings import Setting
+from brokers.lib import clock
+from brokers.lib.market_settings import Setting
 from brokers.models import Market
 from brokers.selectors.market import managed_market, supervised_market
 from brokers.selectors.market_settings import SettingState, setting_state, setting_states
 from brokers.services.market_settings import change_setting, withdraw_setting_change
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
 
 
 def _written(setting: Setting, text: str, market: Market) -> str:

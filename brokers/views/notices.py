@@ -3,13 +3,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.views.decorators.http import require_POST, require_safe
 
-from brokers.dashboard import Panel
 from brokers.models import User
 from brokers.selectors.notices import notices_of, unread_notices
 from brokers.services.notices import mark_read
-from brokers.views.access import signed_in
-from brokers.views.listing import page_of
-from brokers.views.redirects import next_address
+from brokers.web.dashboard import Panel
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.listing import page_of
+from brokers.web.pages.redirects import next_address
 
 ON_THE_DASHBOARD = 5
 

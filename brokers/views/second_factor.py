@@ -15,10 +15,10 @@ from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 from brokers.forms.accounts import CodeForm, CurrentPasswordForm, ReplacementCodeForm
 from brokers.selectors.second_factor import authenticator_of
 from brokers.services import second_factor as services
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
 from brokers.views.gate import step_owed
-from brokers.views.redirects import next_address
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
+from brokers.web.pages.redirects import next_address
 
 # Kept in the session until confirmed, so that a key seen in one session is never enrolled in another.
 KEY_ON_OFFER = "second_factor_key"

@@ -12,19 +12,19 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 from django_otp import login as pass_second_factor
 
-from brokers.access import NOT_YOUR_ROLE
-from brokers.exchanges import EXCHANGES
+from brokers.domain.access import NOT_YOUR_ROLE
 from brokers.forms.accounts import SignInForm
+from brokers.lib.exchanges import EXCHANGES
+from brokers.lib.refusals import Forbidden
 from brokers.models import Role, User
-from brokers.proxies import client_address
-from brokers.refusals import Forbidden
 from brokers.selectors.second_factor import authenticator_of
 from brokers.selectors.users import sample_accounts
 from brokers.services import accounts
-from brokers.views.failures import ask_to_sign_in
-from brokers.views.forms import posted
 from brokers.views.language import chosen_in_browser
-from brokers.views.redirects import next_address
+from brokers.web.pages.errors import ask_to_sign_in
+from brokers.web.pages.forms import posted
+from brokers.web.pages.redirects import next_address
+from brokers.web.proxies import client_address
 
 PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"
 

@@ -10,9 +10,9 @@ from django.views.decorators.http import require_safe
 from brokers.forms.market import BrokerDetailsForm, NewBrokerForm, ReinstatementForm, SuspensionForm
 from brokers.selectors.market import managed_market, market_trail, supervised_brokers
 from brokers.services import standing
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
-from brokers.views.listing import page_of
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
+from brokers.web.pages.listing import page_of
 
 
 @require_safe

@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from brokers.access import market_of
+from brokers.domain.access import market_of
 from brokers.forms.tokens import TokenForm
 from brokers.selectors.tokens import tokens_of
 from brokers.services.tokens import issue_token, revoke_token
-from brokers.views.access import signed_in
-from brokers.views.forms import posted, shown_in
-from brokers.views.listing import page_of
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import posted, shown_in
+from brokers.web.pages.listing import page_of
 
 
 @never_cache

@@ -3,14 +3,14 @@ from django.shortcuts import render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from brokers.access import market_of
-from brokers.downloads import urls_by_format
-from brokers.filters import TrailFilter
+from brokers.domain.access import market_of
+from brokers.domain.trail_facts import facts_of
 from brokers.selectors.market import label_of, market_trail
-from brokers.trail_facts import facts_of
-from brokers.trail_files import trail_export
-from brokers.views.access import signed_in
-from brokers.views.listing import page_of
+from brokers.spreadsheets.downloads import urls_by_format
+from brokers.spreadsheets.trail import trail_export
+from brokers.web.filters import TrailFilter
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.listing import page_of
 
 
 def _filters(request: HttpRequest) -> TrailFilter:

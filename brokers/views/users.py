@@ -8,14 +8,14 @@ from django.urls import path
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
-from brokers.access import market_of
+from brokers.domain.access import market_of
 from brokers.forms.users import UserForm
+from brokers.lib.text import Text, fill
 from brokers.selectors.users import invitations_managed_by, users_managed_by
 from brokers.services import users as services
-from brokers.text import Text, fill
-from brokers.views.access import signed_in
-from brokers.views.forms import posted, shown_in
-from brokers.views.listing import page_of, sorted_by
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import posted, shown_in
+from brokers.web.pages.listing import page_of, sorted_by
 
 COLUMNS = {"usuario": "username", "rol": "role", "entidad": "broker__code", "ingreso": "last_login"}
 

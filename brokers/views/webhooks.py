@@ -8,15 +8,15 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from brokers.access import market_of
+from brokers.domain.access import market_of
 from brokers.forms.webhooks import WebhookForm
 from brokers.models import Webhook
 from brokers.selectors.webhooks import deliveries_of, webhooks_of
+from brokers.services.webhook_delivery.addresses import allowed_origins
 from brokers.services.webhooks import send_again, send_test, subscribe, unsubscribe
-from brokers.views.access import signed_in
-from brokers.views.forms import posted, shown_in
-from brokers.views.listing import page_of
-from brokers.webhooks.addresses import allowed_origins
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import posted, shown_in
+from brokers.web.pages.listing import page_of
 
 
 def _own(request: HttpRequest, id: UUID) -> Webhook:

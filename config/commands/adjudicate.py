@@ -17,13 +17,13 @@ from typing import Any
 
 import orjson
 
-from auctions.engine import InvalidInput, Order, Result, Terms, allocate, order_problems
+from auctions.engine import AllocationTerms, InvalidInput, Order, Result, allocate, order_problems
 from auctions.engine.exact import as_text
-from brokers.numbers import MARKET_LOCALES, PLAIN, format_number
-from brokers.tables import COMMAND_LINE_LIMITS, Column, Table, TableProblem, order_columns, read_table
-from brokers.tables.formats.decoding import decode
-from brokers.tables.limits import MEGABYTE
-from brokers.tables.messages import Unreadable, excerpt
+from brokers.lib.numbers import MARKET_LOCALES, PLAIN, format_number
+from brokers.lib.tables import COMMAND_LINE_LIMITS, Column, Table, TableProblem, order_columns, read_table
+from brokers.lib.tables.formats.decoding import decode
+from brokers.lib.tables.limits import MEGABYTE
+from brokers.lib.tables.messages import Unreadable, excerpt
 
 BAD_INPUT = 2
 MOST_PROBLEMS_SHOWN = 50
@@ -116,7 +116,7 @@ def _content(path: Path, limit: int) -> bytes:
     raise BadInput(path, [f"The file is over the limit of {limit // MEGABYTE} MB."])
 
 
-def _read_terms(path: Path) -> Terms:
+def _read_terms(path: Path) -> AllocationTerms:
     try:
         text, _notes = decode(_content(path, LARGEST_TERMS))
         document = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
@@ -130,7 +130,7 @@ def _read_terms(path: Path) -> Terms:
     except (ValueError, ArithmeticError, RecursionError):
         raise BadInput(path, ["It holds a number too long, or lists nested too deeply, to read."]) from None
     try:
-        return Terms.from_json(document)
+        return AllocationTerms.from_json(document)
     except InvalidInput as invalid:
         causes = (problem.render(english) for problem in invalid.problems)
         raise BadInput(path, causes, len(invalid.problems)) from None
@@ -143,7 +143,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
-def _columns(terms: Terms) -> list[Column]:
+def _columns(terms: AllocationTerms) -> list[Column]:
     reference = order_columns.REFERENCE
     synonyms = (reference.name, reference.heading, *reference.synonyms)
     return [
@@ -157,7 +157,7 @@ def _columns(terms: Terms) -> list[Column]:
     ]
 
 
-def _allocate(terms: Terms, orders: list[Order], table: Table, path: Path) -> Result:
+def _allocate(terms: AllocationTerms, orders: list[Order], table: Table, path: Path) -> Result:
     if not table.problems:
         try:
             return allocate(terms, orders)
@@ -189,7 +189,7 @@ def _as_json(result: Result) -> Iterator[bytes]:
     yield b"]}\n"
 
 
-def _as_table(terms: Terms, orders: Sequence[Order], result: Result, locale: str) -> Iterator[str]:
+def _as_table(terms: AllocationTerms, orders: Sequence[Order], result: Result, locale: str) -> Iterator[str]:
     def figure(value: Decimal | int | None, absent: str = "-") -> str:
         return absent if value is None else format_number(value, locale)
 

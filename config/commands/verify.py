@@ -16,10 +16,10 @@ from auctions.verifier.archive import Archive, Differs, require
 from auctions.verifier.history import History
 from auctions.verifier.receipts import check_receipt
 from auctions.verifier.results import Results
-from brokers.evidence.canonical import digest
-from brokers.evidence.signing import Signed, fingerprint
-from brokers.tables.formats.decoding import decode
-from brokers.tables.messages import Unreadable
+from brokers.lib.evidence.canonical import digest
+from brokers.lib.evidence.signing import Signed, fingerprint
+from brokers.lib.tables.formats.decoding import decode
+from brokers.lib.tables.messages import Unreadable
 
 DIFFERS, UNUSABLE = 1, 2
 MALFORMED = (

@@ -75,7 +75,7 @@ def _supervise(listener: socket.socket, queue_socket: Path, is_demo: bool) -> in
     print("Preparing the demo..." if is_demo else "Preparing the portal...", flush=True)
     try:
         _load_django()
-        from brokers.chores import Queue
+        from brokers.lib.periodic_tasks import Queue
         from config.processes import services
 
         if embeds_queue:

@@ -10,7 +10,7 @@ from django.conf import settings
 from django.core.management import call_command
 from gunicorn.app.base import BaseApplication
 
-from brokers.chores import Queue
+from brokers.lib.periodic_tasks import Queue
 from brokers.models import DemoMark
 from config import gunicorn as gunicorn_settings
 from config.celery import app

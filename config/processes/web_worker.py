@@ -29,7 +29,9 @@ class BacklogReportingWorker(ThreadWorker):
         return super().handle(connection)
 
     def _report_for_ever(self) -> None:
-        from brokers.backlog import report_waiting  # gunicorn imports this module before it loads Django.
+        from brokers.web.queued_requests import (
+            report_waiting,  # gunicorn imports this module before it loads Django.
+        )
 
         while True:
             time.sleep(REPORT_EVERY_SECONDS)

@@ -10,12 +10,12 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from brokers.access import require_role
-from brokers.api.base import Endpoint
-from brokers.api.schema import TABLE_DOWNLOAD, form_request
-from brokers.api.serializers import ExactDecimal, RowSerializer
+from brokers.domain.access import require_role
 from brokers.models import Role
-from settlement import files
+from brokers.web.api.base import Endpoint
+from brokers.web.api.schema import TABLE_DOWNLOAD, form_request
+from brokers.web.api.serializers import ExactDecimal, RowSerializer
+from settlement import downloads
 from settlement.forms import RepliesForm, ResolutionForm
 from settlement.models import Reply
 from settlement.selectors.statements import Statement, brokers_for, statement
@@ -80,7 +80,7 @@ class StatementExport(StatementEndpoint):
         responses=TABLE_DOWNLOAD["responses"],
     )
     def get(self, request: Request, broker: str, day: date, file_format: str) -> FileResponse:
-        return files.statement_export(self.statement(broker, day), self.actor, file_format)
+        return downloads.statement_export(self.statement(broker, day), self.actor, file_format)
 
 
 class Replies(Endpoint):

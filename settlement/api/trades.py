@@ -11,9 +11,9 @@ from rest_framework.response import Response
 from auctions.api.actions import DescribedSerializer
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
 from auctions.services.arrivals import delay_next_step
-from brokers.api.schema import TABLE_DOWNLOAD, fields_schema, file_responses
-from brokers.api.serializers import ExactDecimal, RowSerializer
-from settlement import files
+from brokers.web.api.schema import TABLE_DOWNLOAD, fields_schema, file_responses
+from brokers.web.api.serializers import ExactDecimal, RowSerializer
+from settlement import downloads
 from settlement.forms import TradeActionForm, TradeFilter
 from settlement.messages.instructions import as_sese023, as_table
 from settlement.models import ClientShare, Default, Trade
@@ -166,7 +166,7 @@ class TradeAction(OfferingEndpoint):
 class Confirmation(OfferingEndpoint):
     @extend_schema(summary="Download a trade's confirmation", responses=file_responses("application/pdf"))
     def get(self, request: Request, reference: str) -> FileResponse:
-        return files.confirmation(selectors.trade_or_404(self.actor, reference), self.actor)
+        return downloads.confirmation(selectors.trade_or_404(self.actor, reference), self.actor)
 
 
 class Sese023(OfferingEndpoint):
@@ -188,7 +188,7 @@ class TradesExport(OfferingEndpoint):
     @extend_schema(summary="Export an offering's trades", **TABLE_DOWNLOAD)
     def get(self, request: Request, code: str, file_format: str) -> FileResponse:
         trades = selectors.trades_for(self.actor).filter(offering=self.offering(code))
-        return files.trades_export(code, trades, self.actor, file_format)
+        return downloads.trades_export(code, trades, self.actor, file_format)
 
 
 class SettleAll(OfferingEndpoint):

@@ -12,8 +12,8 @@ from django.http import FileResponse
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from brokers.downloads import table_download
 from brokers.models import Broker, Investor
+from brokers.spreadsheets.downloads import table_download
 from settlement.models import Trade
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:sese.023.001.11"

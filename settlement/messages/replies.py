@@ -14,11 +14,11 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 from django.utils.translation import gettext_lazy as _
 
+from brokers.lib.refusals import Refusal, refuse_if_any
+from brokers.lib.tables import UPLOAD_LIMITS, Column, Kind, read_table
+from brokers.lib.text import Text, fill
 from brokers.models import Market
-from brokers.refusals import Refusal, refuse_if_any
-from brokers.tables import UPLOAD_LIMITS, Column, Kind, read_table
-from brokers.text import Text, fill
-from brokers.uploads.preview import notes_of, problems_of
+from brokers.spreadsheets.preview import notes_of, problems_of
 
 SETTLED, FAILED, PENDING, REJECTED = "settled", "failed", "pending", "rejected"
 COLUMNS = (

@@ -5,10 +5,11 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
 from auctions.models import Offering, Security
 from auctions.models.frozen import SecurityKey
-from brokers.currencies import EXACT
-from brokers.database.fields import ExactDecimalField
+from brokers.lib.currencies import EXACT
+from brokers.lib.database.fields import ExactDecimalField
 from brokers.models import Broker, Investor, Market
 
 
@@ -131,7 +132,7 @@ class Trade(models.Model):
 
     @property
     def is_off_quote(self) -> bool:
-        return self.offering.procedure.is_off_quote(self.offering)
+        return Procedure.of(self.offering).is_off_quote(self.offering)
 
     @property
     def client_broker_id(self) -> int:

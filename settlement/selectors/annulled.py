@@ -1,5 +1,6 @@
 """What annulled trades give back to an issue's balance."""
 
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering
 from settlement.models import Trade
 
@@ -9,7 +10,7 @@ def annulled_quantity(offering: Offering) -> int:
     trades = Trade.objects.filter(
         offering=offering, security=offering.security_id, status=Trade.Status.ANNULLED
     )
-    terms, security = offering.terms, offering.security
+    terms, security = Terms.of(offering), offering.security
     counts_bonds = security.is_debt and terms.counted_in != "nominal"
     unit = security.nominal_value if counts_bonds else terms.lot_size
     return int(sum(trades.values_list("quantity", flat=True)) // unit)

@@ -7,8 +7,8 @@ from decimal import Decimal
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from brokers.lib.text import Text
 from brokers.models import Broker, User
-from brokers.text import Text
 from settlement.models import ClientShare, Trade
 from settlement.selectors.trades import OVERSEERS, trades_for
 

@@ -7,14 +7,15 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.procedures.answers import OnDefault
+from auctions.contract.answers import OnDefault
+from auctions.contract.procedure import Procedure
 from auctions.services.actions import reason_field
-from brokers.access import role_in
-from brokers.forms.fields import MomentField, NumberField
-from brokers.forms.rows import RowsField
+from brokers.domain.access import role_in
+from brokers.lib.refusals import Forbidden
+from brokers.lib.text import Text
 from brokers.models import Role, User
-from brokers.refusals import Forbidden
-from brokers.text import Text
+from brokers.web.forms.fields import MomentField, NumberField
+from brokers.web.forms.rows import RowsField
 from settlement.models import Default, Trade
 from settlement.services import defaults, trades
 
@@ -73,7 +74,7 @@ def _may_choose(trade: Trade, user: User) -> bool:
 
 
 def _may_annul(trade: Trade, user: User) -> bool:
-    is_exchanges_call = trade.offering.procedure.on_default == OnDefault.EXCHANGE_DECIDES
+    is_exchanges_call = Procedure.of(trade.offering).on_default == OnDefault.EXCHANGE_DECIDES
     is_unsettled = (
         trade.status in (*Trade.DUE, Status.FAILED) and not trade.shares.filter(is_settled=True).exists()
     )

@@ -4,17 +4,20 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.deals import Deal
+from auctions.contract.answers import Deal
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import users_with_role
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
 from auctions.models import Offering, Phase
-from auctions.selectors.parties import users_with_role
 from auctions.services.failures import run_for_offerings
-from auctions.services.writing import Write, writing
-from brokers.chores import ring
-from brokers.currencies import CURRENCIES, EXACT
-from brokers.database.bulk import insert_many
-from brokers.market_settings import Setting
+from auctions.services.writing import writing
+from brokers.domain.events import event_kind
+from brokers.lib.currencies import CURRENCIES, EXACT
+from brokers.lib.database.bulk import insert_many
+from brokers.lib.market_settings import Setting
+from brokers.lib.periodic_tasks import run_after_commit
 from brokers.models import Role
-from brokers.services.audit import event_kind
 from brokers.services.counters import take_numbers
 from settlement.models import Ledger, Trade
 
@@ -28,7 +31,7 @@ BATCH = 2000
 
 def expect_trades(write: Write, **_details: object) -> None:
     Ledger.objects.update_or_create(offering=write.offering, defaults={"is_behind": True})
-    ring(BOOKING_CHORE)
+    run_after_commit(BOOKING_CHORE)
 
 
 def book_all_trades() -> None:
@@ -47,11 +50,11 @@ def book_trades(offering: Offering) -> None:
 def _book_batch(write: Write, ledger: Ledger) -> None:
     offering = write.offering
     is_annulled = offering.phase == Phase.ANNULLED
-    deals = [] if is_annulled else list(offering.procedure.deals(offering, ledger.last_source, BATCH))
+    deals = [] if is_annulled else list(Procedure.of(offering).deals(offering, ledger.last_source, BATCH))
     if deals:
         rates = [
             EXACT.divide(rate, 100)
-            for rate in (offering.terms.commission or 0, offering.setting(FEE), offering.setting(TAX))
+            for rate in (Terms.of(offering).commission or 0, offering.setting(FEE), offering.setting(TAX))
         ]
         trades = [_trade(offering, deal, *rates) for deal in deals]
         numbers = take_numbers(offering.market, "trade", len(trades))
@@ -60,7 +63,7 @@ def _book_batch(write: Write, ledger: Ledger) -> None:
         insert_many(Trade, trades)
         write.record(BOOKED, first=numbers[0], last=numbers[-1])
         if not ledger.last_source:
-            write.tell(users_with_role(offering, Role.DEPOSITORY), _("hay operaciones por liquidar"))
+            write.notify(users_with_role(offering, Role.DEPOSITORY), _("hay operaciones por liquidar"))
         ledger.last_source = deals[-1].source
     ledger.is_behind = len({deal.source for deal in deals}) >= BATCH
     ledger.save()

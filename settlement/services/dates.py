@@ -6,16 +6,18 @@ from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.answers import Step
+from auctions.contract.roles import users_with_role
+from auctions.contract.write import Write
 from auctions.models import Offering, Phase
-from auctions.procedures.answers import Step
-from auctions.selectors.parties import users_with_role
 from auctions.services.failures import offering_job
-from auctions.services.writing import Write, writing
-from brokers import clock, formats
+from auctions.services.writing import writing
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.text import fill
 from brokers.models import LimitUse, Role, User
-from brokers.services.audit import event_kind
 from brokers.services.failures import run_jobs
-from brokers.text import fill
 from settlement.models import Trade
 
 OVERDUE = event_kind("trades.overdue", _("Vencieron operaciones sin liquidar"))
@@ -31,7 +33,7 @@ def settlement_steps(offering: Offering) -> Iterator[Step]:
 
 def _remind(write: Write) -> None:
     if Trade.objects.filter(offering=write.offering, status__in=Trade.DUE).exists():
-        write.tell(users_with_role(write.offering, Role.DEPOSITORY), _("hoy se liquida"))
+        write.notify(users_with_role(write.offering, Role.DEPOSITORY), _("hoy se liquida"))
 
 
 def watch_trades() -> None:
@@ -67,7 +69,7 @@ def _watch_day(offering: Offering, day: date) -> None:
             body = fill(
                 _("Ahora es el %(day)s. Descargue de nuevo las instrucciones."), day=formats.day(open_day)
             )
-            write.tell({*officials, *sides}, _("cambió la fecha de liquidación"), body)
+            write.notify({*officials, *sides}, _("cambió la fecha de liquidación"), body)
         elif count := trades.update(is_overdue=True):
             write.record(OVERDUE, count=count)
-            write.tell(officials, _("hay operaciones vencidas sin liquidar"))
+            write.notify(officials, _("hay operaciones vencidas sin liquidar"))

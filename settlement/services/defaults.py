@@ -9,26 +9,28 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions import cash
-from auctions.deals import traded_quantity
+from auctions.contract.answers import OnDefault
+from auctions.contract.procedure import Procedure
+from auctions.contract.write import Write
+from auctions.domain import cash
+from auctions.domain.deals import traded_quantity
 from auctions.models import Adjudication, Phase, Security
 from auctions.models.offerings import EDITABLE, FINISHED
-from auctions.procedures import bvl_p1
-from auctions.procedures.answers import OnDefault
+from auctions.procedures.lima import p1
 from auctions.services.drafts import discard_draft
 from auctions.services.failures import offering_job
-from auctions.services.writing import Write
-from brokers import clock, formats
-from brokers.currencies import CURRENCIES, EXACT
-from brokers.market_settings import Setting
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.currencies import CURRENCIES, EXACT
+from brokers.lib.market_settings import Setting
+from brokers.lib.refusals import Refusal
+from brokers.lib.text import fill
 from brokers.models import Broker
-from brokers.refusals import Refusal
-from brokers.services.audit import event_kind
 from brokers.services.failures import run_jobs
 from brokers.services.standing import suspend_broker
-from brokers.text import fill
 from settlement.models import Default, Trade
-from settlement.services.trades import changing, set_status, tell_sides, with_its_legs
+from settlement.services.trades import changing, notify_sides, set_status, with_its_legs
 
 DAYS_TO_CHOOSE = Setting(
     "default_choice_days", 1, _("Días de rueda para elegir tras un incumplimiento"), "LIM-10", ("BVL",)
@@ -47,7 +49,7 @@ def fail(write: Write, trade: Trade, reason: str, at_fault: str = "") -> None:
     """With nobody named at fault, the default waits until someone is."""
     if trade.status != Trade.Status.FAILED:
         set_status(write, with_its_legs(trade), Trade.Status.FAILED, reason)
-        tell_sides(trade, _("la liquidación falló"), reason)
+        notify_sides(trade, _("la liquidación falló"), reason)
     if at_fault and not Default.objects.filter(trade__in=with_its_legs(trade)).exists():
         _open_default(write, trade, buyer_failed=at_fault == "buyer")
 
@@ -55,7 +57,7 @@ def fail(write: Write, trade: Trade, reason: str, at_fault: str = "") -> None:
 def _open_default(write: Write, trade: Trade, *, buyer_failed: bool) -> None:
     offering, calendar = write.offering, write.offering.market.calendar
     defaulter, affected = (trade.buyer, trade.seller) if buyer_failed else (trade.seller, trade.buyer)
-    policy = offering.procedure.on_default
+    policy = Procedure.of(offering).on_default
     chooses = policy != OnDefault.EXCHANGE_DECIDES
     default = Default.objects.create(
         trade=trade,
@@ -72,7 +74,7 @@ def _open_default(write: Write, trade: Trade, *, buyer_failed: bool) -> None:
         suspend_broker(defaulter, actor=None, reason=reason, until=until)
     if default.choose_by:
         body = _("%(broker)s debe elegir entre el abandono y la ejecución forzosa hasta el %(day)s.")
-        tell_sides(
+        notify_sides(
             trade, _("incumplimiento"), fill(body, broker=affected.name, day=formats.day(default.choose_by))
         )
 
@@ -84,7 +86,7 @@ def _move(default: Default, status: Default.Status, **changes: object) -> None:
 def abandon(write: Write, trade: Trade) -> None:
     set_status(write, with_its_legs(trade), Trade.Status.ABANDONED, trade.remark)
     _move(trade.default, Status.CLOSED)
-    tell_sides(trade, _("operación abandonada"))
+    notify_sides(trade, _("operación abandonada"))
 
 
 def force(write: Write, trade: Trade) -> None:
@@ -92,7 +94,7 @@ def force(write: Write, trade: Trade) -> None:
         raise Refusal(_("Venció el plazo para elegir."), rule="LIM-10")
     set_status(write, with_its_legs(trade), Trade.Status.FORCED, trade.remark)
     _move(trade.default, Status.DRAWING if trade.default.buyer_failed else Status.BUYING_IN)
-    tell_sides(trade, _("se pidió la ejecución forzosa"))
+    notify_sides(trade, _("se pidió la ejecución forzosa"))
 
 
 def draw_seller(
@@ -113,10 +115,10 @@ def draw_seller(
     write.record(DRAWN, trade=trade.reference, **draw)
     # The sale is a new offering, in the trading unit that the register has today.
     security = Security.objects.get(pk=trade.security_id)
-    sale = bvl_p1.ForcedSale(security, trade.unsettled().quantity, base, opens_at, closes_at)
-    auction = bvl_p1.submit_forced_sale(sale, seller, draw, actor=write.user)
+    sale = p1.ForcedSale(security, trade.unsettled().quantity, base, opens_at, closes_at)
+    auction = p1.submit_forced_sale(sale, seller, draw, actor=write.user)
     _move(default, Status.AUCTIONING, auction=auction)
-    tell_sides(trade, _("subasta de ejecución forzosa"), fill(_("Venderá %(broker)s."), broker=seller.name))
+    notify_sides(trade, _("subasta de ejecución forzosa"), fill(_("Venderá %(broker)s."), broker=seller.name))
 
 
 def follow_auction(write: Write, **_details: object) -> None:
@@ -136,7 +138,7 @@ def follow_auction(write: Write, **_details: object) -> None:
     charge = _shortfall(default.trade, auction.adjudications.get())
     _move(default, Status.CLOSED, charge=charge)
     write.record(CHARGED, trade=default.trade.reference, charge=charge)
-    _tell_charge(default.trade, charge)
+    _notify_charge(default.trade, charge)
 
 
 def _shortfall(trade: Trade, result: Adjudication) -> Decimal:
@@ -152,12 +154,12 @@ def record_buy_in(write: Write, trade: Trade, cost: Decimal) -> None:
     charge = CURRENCIES[trade.currency].round(max(cost - trade.unsettled().cash, Decimal(0)))
     _move(trade.default, Status.CLOSED, charge=charge)
     write.record(CHARGED, trade=trade.reference, cost=cost, charge=charge)
-    _tell_charge(trade, charge)
+    _notify_charge(trade, charge)
 
 
-def _tell_charge(trade: Trade, charge: Decimal) -> None:
+def _notify_charge(trade: Trade, charge: Decimal) -> None:
     amount = formats.money(charge, trade.currency, trade.market)
-    tell_sides(
+    notify_sides(
         trade, _("ejecución forzosa concluida"), fill(_("Quien incumplió debe %(amount)s."), amount=amount)
     )
 
@@ -172,15 +174,15 @@ def sanction(write: Write, trade: Trade, reason: str, suspends: bool = False) ->
     write.record(SANCTIONED, trade=trade.reference, reason=reason, suspends=suspends)
     if suspends:
         suspend_broker(default.defaulter, actor=write.user, reason=reason)
-    tell_sides(trade, _("sanción"), reason)
+    notify_sides(trade, _("sanción"), reason)
 
 
 def annul(write: Write, trade: Trade, reason: str) -> None:
     legs = with_its_legs(trade)
     Default.objects.filter(trade__in=legs).update(status=Status.CLOSED)
     set_status(write, legs, Trade.Status.ANNULLED, reason)
-    write.offering.procedure.on_deal_annulled(write, trade.source)
-    tell_sides(trade, _("operación anulada"), reason)
+    Procedure.of(write.offering).on_deal_annulled(write, trade.source)
+    notify_sides(trade, _("operación anulada"), reason)
 
 
 def abandon_unanswered() -> None:

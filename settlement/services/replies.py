@@ -10,17 +10,20 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.write import Write
 from auctions.models import Offering
-from auctions.services.writing import Write, writing
-from brokers import clock, formats
-from brokers.access import market_of, require_role
-from brokers.evidence.canonical import digest
+from auctions.services.writing import writing
+from brokers.domain import formats
+from brokers.domain.access import market_of, require_role
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.evidence.canonical import digest
+from brokers.lib.refusals import Conflict
+from brokers.lib.text import Text, fill, in_every_language
 from brokers.models import Market, Role, User
-from brokers.refusals import Conflict
-from brokers.services.audit import event_kind, record_in_market
+from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
 from brokers.services.notices import notify
-from brokers.text import Text, fill, in_every_language
 from settlement.messages.replies import FAILED, PENDING, REJECTED, SETTLED, Said, read_replies
 from settlement.models import ClientShare, Reply, Trade
 from settlement.services import defaults, trades

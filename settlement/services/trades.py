@@ -8,18 +8,20 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.roles import users_with_role
+from auctions.contract.write import Write
 from auctions.models import Offering, Phase
-from auctions.selectors.parties import users_with_role
-from auctions.services.writing import Write, writing
-from brokers import formats
-from brokers.currencies import CURRENCIES, EXACT
+from auctions.services.writing import writing
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib.currencies import CURRENCIES, EXACT
+from brokers.lib.refusals import Problem, Refusal, refuse_if_any
+from brokers.lib.text import Text, fill
 from brokers.models import Role, User
-from brokers.refusals import Problem, Refusal, refuse_if_any
 from brokers.selectors.investors import investors_by_number
-from brokers.services.audit import event_kind
 from brokers.services.notices import notify
-from brokers.text import Text, fill
-from brokers.webhooks.outbox import emit, webhook_topic
+from brokers.services.webhook_delivery.outbox import emit, webhook_topic
 from settlement.models import ClientShare, Default, Trade
 from settlement.services.booking import book_trades
 
@@ -38,7 +40,7 @@ MOST_LISTED = 1000
 
 
 def rule_of(offering: Offering) -> str:
-    return offering.procedure.rules.settlement
+    return Procedure.of(offering).rules.settlement
 
 
 @contextmanager
@@ -73,7 +75,7 @@ def set_status(write: Write, trades: QuerySet[Trade], status: Trade.Status, rema
     return len(rows)
 
 
-def tell_sides(trade: Trade, subject: Text, body: Text = "") -> None:
+def notify_sides(trade: Trade, subject: Text, body: Text = "") -> None:
     users = [
         *User.objects.filter(broker__in=[trade.buyer_id, trade.seller_id]),
         *users_with_role(trade.offering, Role.EXCHANGE),
@@ -111,7 +113,7 @@ def settle(write: Write, trades: QuerySet[Trade]) -> int:
     # Read first: once they are settled, the trades may no longer match their own filter.
     sources = set(trades.values_list("source", flat=True))
     count = set_status(write, trades, Status.SETTLED)
-    write.offering.procedure.on_deals_settled(write, sources)
+    Procedure.of(write.offering).on_deals_settled(write, sources)
     return count
 
 
@@ -180,4 +182,4 @@ def annul_with_offering(write: Write, **_details: object) -> None:
     Default.objects.filter(trade__in=trades).update(status=Default.Status.CLOSED)
     set_status(write, trades.exclude(status=Status.ANNULLED), Status.ANNULLED)
     for match in write.offering.matches.values_list("pk", flat=True):
-        write.offering.procedure.on_deal_annulled(write, match)
+        Procedure.of(write.offering).on_deal_annulled(write, match)

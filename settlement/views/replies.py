@@ -4,11 +4,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
 
-from brokers.access import market_of
+from brokers.domain.access import market_of
 from brokers.models import Role
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
-from brokers.views.listing import page_of
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
+from brokers.web.pages.listing import page_of
 from settlement.forms import RepliesForm, ResolutionForm
 from settlement.selectors.trades import OVERSEERS, breaks_for
 from settlement.services.replies import resolve_break, take_replies

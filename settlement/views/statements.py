@@ -5,12 +5,12 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from brokers import clock
-from brokers.access import market_of
-from brokers.downloads import urls_by_format
-from brokers.views.access import signed_in
-from brokers.views.listing import page_of
-from settlement import files
+from brokers.domain.access import market_of
+from brokers.lib import clock
+from brokers.spreadsheets.downloads import urls_by_format
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.listing import page_of
+from settlement import downloads
 from settlement.selectors.statements import brokers_for, statement, statement_days
 from settlement.selectors.trades import READERS, in_full, sees_client
 
@@ -43,7 +43,7 @@ def statements(request: HttpRequest) -> HttpResponse:
 @require_safe
 def export_statement(request: HttpRequest, broker: str, day: date, file_format: str) -> FileResponse:
     user = signed_in(request, *READERS)
-    return files.statement_export(
+    return downloads.statement_export(
         statement(get_object_or_404(brokers_for(user), code=broker), day, user), user, file_format
     )
 

@@ -14,17 +14,17 @@ from auctions.models import Offering
 from auctions.selectors.offerings import offering_or_404
 from auctions.services.arrivals import delay_next_step
 from auctions.views.frame import offering_page
-from brokers import formats
-from brokers.access import market_of, require_role
-from brokers.calendars import ONE_DAY
-from brokers.dashboard import Task
-from brokers.downloads import urls_by_format
-from brokers.keyed_requests import new_form_key, submit_once
+from brokers.domain import formats
+from brokers.domain.access import market_of, require_role
+from brokers.lib.calendars import ONE_DAY
 from brokers.models import Role, User, Viewer
-from brokers.views.access import signed_in
-from brokers.views.forms import form_page, posted, shown_in
-from brokers.views.listing import page_of
-from settlement import files
+from brokers.spreadsheets.downloads import urls_by_format
+from brokers.web.dashboard import Task
+from brokers.web.keyed_requests import new_form_key, submit_once
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import form_page, posted, shown_in
+from brokers.web.pages.listing import page_of
+from settlement import downloads
 from settlement.forms import TradeActionForm, TradeFilter
 from settlement.messages.instructions import as_sese023, as_table
 from settlement.models import Default, Ledger, Trade
@@ -76,7 +76,9 @@ def offering_trades(request: HttpRequest, code: str) -> HttpResponse:
 @require_safe
 def export_trades(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     user, offering = _reader_and_offering(request, code)
-    return files.trades_export(code, selectors.trades_for(user).filter(offering=offering), user, file_format)
+    return downloads.trades_export(
+        code, selectors.trades_for(user).filter(offering=offering), user, file_format
+    )
 
 
 @require_POST
@@ -144,7 +146,7 @@ def _action_page(request: HttpRequest, user: User, found: Trade, name: str) -> H
 @require_safe
 def confirmation(request: HttpRequest, reference: str) -> FileResponse:
     user = signed_in(request)
-    return files.confirmation(selectors.trade_or_404(user, reference), user)
+    return downloads.confirmation(selectors.trade_or_404(user, reference), user)
 
 
 def settlement_tasks(user: User) -> Iterator[Task]:

@@ -11,13 +11,13 @@ from django.template import engines
 from django.test import RequestFactory
 from playwright.sync_api import expect
 
-from brokers import clock
-from brokers.exchanges import EXCHANGES
-from brokers.forms.base import MarketForm
-from brokers.forms.fields import DayField, NumberField, QuantityField
-from brokers.forms.rows import RowsField
+from brokers.lib import clock
+from brokers.lib.exchanges import EXCHANGES
 from brokers.models import Market
-from brokers.views.listing import page_of
+from brokers.web.forms.base import MarketForm
+from brokers.web.forms.fields import DayField, NumberField, QuantityField
+from brokers.web.forms.rows import RowsField
+from brokers.web.pages.listing import page_of
 from tests.support.accessibility import assert_usable
 from tests.support.browsing import DESKTOP, PHONE, screenshot
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from config.commands import adjudicate
-from tests.brokers.tables.files import Formatted, xlsx
+from tests.brokers.lib.tables.files import Formatted, xlsx
 
 ROOT = Path(__file__).parents[2]
 HEADER = "id,broker,price,quantity\n"

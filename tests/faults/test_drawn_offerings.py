@@ -11,7 +11,7 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.procedures import all_procedures
+from auctions.contract.procedure import all_procedures
 from tests.faults.drawn import checker
 from tests.faults.drawn.trial import Trial
 from tests.support.offerings import START

@@ -11,14 +11,15 @@ import pytest
 from django.core.mail.backends.locmem import EmailBackend
 from django.test import Client
 
+from auctions.contract.procedure import Procedure
 from auctions.models import Document
 from auctions.services import alerts, incidents, lead_times, rendering, scheduler
 from auctions.tasks import sweep_offerings
-from brokers import clock
-from brokers.chores import CHORES, Chore
+from brokers.lib import clock
+from brokers.lib.periodic_tasks import PERIODIC_TASKS, PeriodicTask
 from brokers.models import Failure, Notice, OutgoingMail
 from brokers.services.notices import notify
-from brokers.tasks import run_chore
+from brokers.tasks import run_periodic_task
 from settlement.models import Trade
 from settlement.services import booking, dates
 from tests.support.clients import client_for
@@ -64,7 +65,7 @@ def stuck(floor, monkeypatch):
     offering = floor.open()
     floor.order(offering, 1000, "10")
     floor.next_step(offering)
-    monkeypatch.setattr(type(offering.procedure), "adjudicate", explode)
+    monkeypatch.setattr(type(Procedure.of(offering)), "adjudicate", explode)
     floor.travel(floor.at(14))
     assert sweep() == 1
     return offering
@@ -120,7 +121,7 @@ def test_a_draft_is_named_to_nobody_and_a_submitted_aviso_only_to_the_exchange(
 ):
     officer, draft, submitted = lima.exchange, floor.draft(), floor.draft()
     assert floor.act(submitted, "submit_aviso", lima.colocador).status_code == 200
-    monkeypatch.setattr(lead_times, "_tell", explode)
+    monkeypatch.setattr(lead_times, "_notify", explode)
     floor.travel(max(draft.next_due_at, submitted.next_due_at))
     assert sweep() == 2
     told = panel(officer) + str(notices(officer, "alló"))
@@ -157,7 +158,7 @@ def test_a_chore_that_fails_for_one_offering_says_so_and_serves_the_rest(
     floor.order(broken, 1000, "10"), floor.order(sound, 1000, "10")
     floor.run_until(floor.at(15))
     if chore != "book_trades":
-        run_chore("book_trades")
+        run_periodic_task("book_trades")
     real, seen = getattr(module, function), []
 
     def fail_for_one(offering, *arguments):
@@ -165,15 +166,15 @@ def test_a_chore_that_fails_for_one_offering_says_so_and_serves_the_rest(
         return (explode if offering == broken else real)(offering, *arguments)
 
     monkeypatch.setattr(module, function, fail_for_one)
-    run_chore(chore)
-    run_chore(chore)
+    run_periodic_task(chore)
+    run_periodic_task(chore)
     assert seen.count(broken) == 1 and sound in seen
     [notice] = notices(lima.exchange, words)
     assert broken.code in notice and words in panel(lima.exchange)
 
     monkeypatch.undo()
     floor.travel(floor.at(15, 1))
-    run_chore(chore)
+    run_periodic_task(chore)
     assert not Failure.objects.exists() and Trade.objects.count() == 2
 
 
@@ -184,7 +185,7 @@ def test_an_offerings_documents_bring_one_notice_and_clear_however_they_get_rend
     floor.order(offering, 1000, "10")
     floor.run_until(floor.at(15))
     monkeypatch.setattr(rendering, "print_pdf", explode)
-    run_chore("render_documents")
+    run_periodic_task("render_documents")
     assert Failure.objects.filter(offering=offering.code).count() > 1
     assert panel(lima.exchange).count(f"{offering.code}: no se pudo generar") == 1
     assert len(notices(lima.exchange, f"{offering.code}: no se pudo generar")) == 1
@@ -193,22 +194,22 @@ def test_an_offerings_documents_bring_one_notice_and_clear_however_they_get_rend
     monkeypatch.setattr(rendering.certificate, "sign_pdf", lambda pdf, _market: pdf)
     for document in Document.objects.all():
         rendering.rendition_of(document)
-    run_chore("render_documents")
+    run_periodic_task("render_documents")
     assert not Failure.objects.exists()
 
 
 def test_a_chore_that_fails_as_a_whole_is_seen_in_every_market(floor, lima, panama, monkeypatch, monitors):
     officers = [lima.exchange, panama.exchange]
-    monkeypatch.setitem(CHORES, "tidy", Chore("tidy", explode, 1))
+    monkeypatch.setitem(PERIODIC_TASKS, "tidy", PeriodicTask("tidy", explode, 1))
     with pytest.raises(InvalidOperation):
-        run_chore("tidy")
-    run_chore("tidy")
+        run_periodic_task("tidy")
+    run_periodic_task("tidy")
     assert all("«tidy»" in panel(officer) and notices(officer, "«tidy»") for officer in officers)
     assert monitors()[0]["failures"][0]["work"] == "tidy"
 
-    monkeypatch.setitem(CHORES, "tidy", Chore("tidy", list, 1))
+    monkeypatch.setitem(PERIODIC_TASKS, "tidy", PeriodicTask("tidy", list, 1))
     floor.travel(clock.now() + timedelta(seconds=2))
-    run_chore("tidy")
+    run_periodic_task("tidy")
     assert not Failure.objects.exists()
 
 
@@ -219,12 +220,12 @@ def test_the_panel_says_when_the_mail_server_is_down(lima, settings, monitors):
         deaf.bind(("127.0.0.1", 0))
         settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
         settings.EMAIL_HOST, settings.EMAIL_PORT = deaf.getsockname()
-        run_chore("send_mail")
+        run_periodic_task("send_mail")
     assert "El correo no está saliendo" in panel(lima.exchange)
     assert Failure.objects.get().error == "ConnectionRefusedError"
 
     settings.EMAIL_BACKEND = working
-    run_chore("send_mail")
+    run_periodic_task("send_mail")
     assert "Está al día" in panel(lima.exchange) and monitors()[0]["mail"] == "ok"
     assert (Notice.objects.count(), OutgoingMail.objects.count()) == (1, 0)
 
@@ -240,6 +241,6 @@ def test_a_refused_sender_stalls_the_mail_but_one_wrong_address_does_not(
 
     monkeypatch.setattr(EmailBackend, "send_messages", refuse)
     notify([lima.broker], "Aviso")
-    run_chore("send_mail")
-    run_chore("send_mail")
+    run_periodic_task("send_mail")
+    run_periodic_task("send_mail")
     assert ("El correo no está saliendo" in panel(lima.exchange)) == is_stalled

@@ -10,14 +10,15 @@ import pytest
 from django.db import OperationalError, connection
 from django.db.transaction import TransactionManagementError
 
+from auctions.contract.answers import OrderInput
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering
-from auctions.procedures.answers import OrderInput
 from auctions.services import orders
 from auctions.services.guards import set_guards
 from auctions.services.writing import lock_offering, writing
-from brokers.database.groups import GroupFailed
+from brokers.lib.database.groups import GroupFailed
+from brokers.lib.refusals import Conflict, Refusal
 from brokers.models import AuditEvent, Broker
-from brokers.refusals import Conflict, Refusal
 from brokers.selectors.tokens import token_with_secret
 from tests.support.dossiers import assert_verifies
 from tests.support.flushing import drop_sqlite_triggers
@@ -77,7 +78,7 @@ def test_a_group_leaves_out_what_would_be_refused_alone(floor, lima):
     lima.colocador.manages_users = lima.broker.manages_users = True
     set_guards(offering, actor=lima.colocador, needs_approval=True)
     set_guards(offering, actor=lima.broker, needs_approval=False, largest_quantity=50)
-    late = orders.Request(offering.terms.closes_at + timedelta(microseconds=1))
+    late = orders.Request(Terms.of(offering).closes_at + timedelta(microseconds=1))
 
     *refused, held, entered = sent_together(
         offering,
@@ -86,7 +87,7 @@ def test_a_group_leaves_out_what_would_be_refused_alone(floor, lima):
         (lima.broker, replace(ORDER, quantity=51)),
         (lima.rival, ORDER),
         (lima.colocador, ORDER),
-        (lima.broker, ORDER, orders.Request(offering.terms.closes_at)),
+        (lima.broker, ORDER, orders.Request(Terms.of(offering).closes_at)),
     )
 
     assert [type(each) for each in refused] == [Refusal] * 4

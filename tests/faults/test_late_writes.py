@@ -8,9 +8,11 @@ from unittest.mock import patch
 import pytest
 from django.db import connection
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.services import scheduler
 from auctions.services.arrivals import delay_next_step
-from brokers.forms.base import MarketForm
+from brokers.web.forms.base import MarketForm
 from tests.support.api import Api
 from tests.support.clients import client_for
 from tests.support.desks import closed_book
@@ -87,7 +89,7 @@ def test_an_order_approved_by_a_second_officer_beats_the_close(floor, lima):
         quantity=5,
         **REASON,
     )
-    with overtaken(floor, offering, offering.terms.closes_at):
+    with overtaken(floor, offering, Terms.of(offering).closes_at):
         answer = floor.act(offering, "approve_proposal", lima.second_officer, number=1)
     assert (answer.status_code, offering.phase, offering.order_versions.count()) == (200, "closed", 1)
 
@@ -96,16 +98,16 @@ def test_intentions_beat_the_close(floor, lima):
     offering = floor.open("bvl_external_book", **usual_terms(floor, "bvl_external_book"))
     intention = {"investor": lima.investor(lima.colocador).document_number, "price": "10", "quantity": 5}
     floor.act(offering, "record_intention", lima.colocador, received_at=floor.at(7, 30), **intention)
-    with overtaken(floor, offering, offering.terms.closes_at):
+    with overtaken(floor, offering, Terms.of(offering).closes_at):
         answer = floor.act(offering, "enter_intentions", lima.colocador)
     assert (answer.status_code, offering.phase, offering.order_versions.count()) == (200, "closed", 1)
 
 
 def test_an_extension_beats_the_close(floor, lima):
     offering = floor.open()
-    with overtaken(floor, offering, offering.terms.closes_at):
+    with overtaken(floor, offering, Terms.of(offering).closes_at):
         floor.act(offering, "extend_window", lima.exchange, closes_at=floor.at(13, 30), **REASON)
-    assert (offering.phase, offering.terms.closes_at) == ("open", floor.at(13, 30))
+    assert (offering.phase, Terms.of(offering).closes_at) == ("open", floor.at(13, 30))
 
 
 def test_a_removal_beats_the_automatic_adjudication(floor, lima):
@@ -113,14 +115,14 @@ def test_a_removal_beats_the_automatic_adjudication(floor, lima):
     floor.act(
         offering, "propose_removal", lima.exchange, order=floor.order(offering, 5, 10).order_id, **REASON
     )
-    with overtaken(floor, offering, offering.terms.adjudicates_at):
+    with overtaken(floor, offering, Terms.of(offering).adjudicates_at):
         floor.act(offering, "approve_proposal", lima.second_officer, number=1)
     assert offering.adjudications.get().void_reason == "no_orders"
 
 
 def test_an_instruction_beats_its_deadline(floor, lima):
     offering = closed_book(floor)
-    with overtaken(floor, offering, offering.procedure.decision_deadline(offering)):
+    with overtaken(floor, offering, Procedure.of(offering).decision_deadline(offering)):
         body = {"quantity": 1000, "price": "6.20"}
         answer = Api(lima.colocador).post(f"offerings/{offering.code}/instructions/", body)
     assert (answer.status_code, offering.phase) == (201, "instructed")

@@ -7,9 +7,10 @@ from decimal import Decimal
 
 import pytest
 
+from auctions.contract.procedure import all_procedures
+from auctions.contract.terms.common import Terms
 from auctions.models import Award
-from auctions.procedures import all_procedures
-from brokers import clock
+from brokers.lib import clock
 from brokers.services.limits import set_limit
 from settlement.services.booking import book_all_trades
 from tests.faults import checker
@@ -39,7 +40,7 @@ class Simulation:
         self.floor, self.name, self.chance = floor, name, random.Random(f"{name} {seed}")
         self.offering = open_offering(floor, name)
         self.address = f"offerings/{self.offering.code}/orders/"
-        self.is_remate = "other_sellers" in self.offering.terms.declared()
+        self.is_remate = "other_sellers" in Terms.of(self.offering).declared()
         self.traders = {
             user: Api(user) for user in (floor.cast.colocador, floor.cast.broker, floor.cast.rival)
         }
@@ -47,7 +48,7 @@ class Simulation:
         self.last_day = None
 
     def run(self):
-        terms = self.offering.terms
+        terms = Terms.of(self.offering)
         stride = (terms.closes_at - terms.opens_at) / MOVES * 2.3
         for _ in range(MOVES):
             moment = clock.now() + stride * self.chance.random()
@@ -75,7 +76,7 @@ class Simulation:
         assert answer.status_code < 300 or answer.json()["problems"][0]["rule"], answer.content
         if answer.status_code >= 300:
             return
-        assert clock.now() <= self.offering.terms.closes_at
+        assert clock.now() <= Terms.of(self.offering).closes_at
         order, today = answer.json(), self.floor.market.day_of(clock.now())
         if today != self.last_day:
             self.happenings.append(("new day", None))
@@ -90,7 +91,7 @@ class Simulation:
         self.happenings.append((order["id"], self.book.get(order["id"])))
 
     def enter(self):
-        user, terms = self.chance.choice(list(self.traders)), self.offering.terms
+        user, terms = self.chance.choice(list(self.traders)), Terms.of(self.offering)
         body = {
             "quantity": self.chance.choice([50, 100, 100, 333]),
             "investor": self.floor.cast.investor(user, len(self.requests) + 1).document_number,
@@ -125,7 +126,7 @@ class Simulation:
 
     def finish(self):
         floor, offering, cast = self.floor, self.offering, self.floor.cast
-        floor.run_until(max(clock.now(), offering.terms.closes_at + timedelta(minutes=61)), offering)
+        floor.run_until(max(clock.now(), Terms.of(offering).closes_at + timedelta(minutes=61)), offering)
         if self.name in DECIDERS:
             instruction = {"quantity": OFFERED, "price": str(CUTOFF)}
             Api(getattr(cast, DECIDERS[self.name])).post(
@@ -160,7 +161,7 @@ class Simulation:
             offered=OFFERED,
             cutoff=CUTOFF if name in DECIDERS else None,
             pays_own_price=name == "bvl_p1",
-            fixed_price=offering.terms.fixed_price,
+            fixed_price=Terms.of(offering).fixed_price,
             fills=not is_truncated,
         )
         if not is_truncated:

@@ -6,9 +6,10 @@ from datetime import timedelta
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from auctions.procedures import procedure_named
+from auctions.contract.procedure import procedure_named
+from auctions.contract.roles import everyone, role_on
+from auctions.contract.terms.common import Terms
 from auctions.selectors.offerings import visible_offerings
-from auctions.selectors.parties import everyone, role_on
 from auctions.services import drafts, publication
 from auctions.services.actions import offered_actions
 from tests.permissions.test_table import ROUTES, is_of_an_offering
@@ -76,7 +77,7 @@ def test_the_issuer_is_the_public_in_someone_elses_offer(floor_of, db, name, ter
     publication.approve_aviso(offering, actor=cast.exchange)
     assert Api(cast.issuer).get(address).status_code == 200
     assert (role_on(offering, cast.issuer), offered_actions(offering, cast.issuer)) == (None, [])
-    floor.run_until(offering.terms.closes_at + timedelta(seconds=1), offering)
+    floor.run_until(Terms.of(offering).closes_at + timedelta(seconds=1), offering)
     assert Api(cast.issuer).get(f"{address}demand/").status_code in (400, 403)
     assert not cast.issuer.notices.exists()
 

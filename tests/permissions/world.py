@@ -14,7 +14,7 @@ from django.urls import get_resolver
 from auctions.models import Alert, PendingEntry
 from auctions.models.decisions import Choice
 from auctions.services import drafts, instructions, lot_lists, publication
-from brokers import clock
+from brokers.lib import clock
 from brokers.models import Invitation, MarketSetting, Notice, User
 from settlement.models import Reply
 from settlement.services.booking import book_trades

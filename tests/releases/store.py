@@ -22,6 +22,8 @@ def store(folder, stack):
     (folder / "database.sqlite3.gz").write_bytes(gzip.compress((stack.home / "copy").read_bytes()))
     for name, code in {
         "routes.txt": LIST_ROUTES,
+        "python_names.json": "from tests.releases.names import print_interface; print_interface()",
+        "api_fields.txt": "from tests.releases.names import print_api_fields; print_api_fields()",
         "contents.json": "from tests.releases.reading import report; report()",
     }.items():
         (folder / name).write_text(stack.run("shell", "--no-imports", "--command", code, cwd=ROOT).stdout)

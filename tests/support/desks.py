@@ -5,6 +5,7 @@ from decimal import Decimal
 from lxml import html
 
 from auctions import engine
+from auctions.contract.terms.common import Terms
 from auctions.models.decisions import Choice
 
 # 1,000 are offered, in tens. The demand is 600 at 6.30, 1,400 at 6.20 and 1,800 at 6.10.
@@ -28,7 +29,7 @@ AWARDS = {"A": 600, "B": 340, "C": 60, "D": 0, "E": 0}
 def open_book(floor, procedure="bvl_book_building", **terms):
     offering = floor.open(procedure, **{"multiple": 10, "minimum_total": 300} | terms)
     for reference, who, segment, price, quantity in BOOK:
-        segmented = {"segment": segment} if offering.terms.segment_names else {}
+        segmented = {"segment": segment} if Terms.of(offering).segment_names else {}
         floor.order(
             offering, quantity, price, getattr(floor.cast, who), reference=f"ref-{reference}", **segmented
         )

@@ -5,11 +5,11 @@ import re
 from django.conf import settings
 from django.core import mail
 
-from brokers.chores import CHORES
+from brokers.lib.periodic_tasks import PERIODIC_TASKS
 
 
 def mail_sent():
-    CHORES["send_mail"].run()
+    PERIODIC_TASKS["send_mail"].run()
     return mail.outbox
 
 

@@ -6,12 +6,14 @@ from zoneinfo import ZoneInfo
 
 from stdnum import isin
 
+from auctions.contract.answers import OrderInput
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.models import Award, Issuer, Security
-from auctions.procedures.answers import OrderInput
-from auctions.procedures.panama import confirm_immobilisation
+from auctions.procedures.panama.common import confirm_immobilisation
 from auctions.selectors import schedule
 from auctions.services import drafts, orders, publication, scheduler
-from brokers.evidence.canonical import plain
+from brokers.lib.evidence.canonical import plain
 from tests.support.api import Api
 
 LIMA = ZoneInfo("America/Lima")
@@ -102,7 +104,7 @@ class Floor:
 
     def immobilise(self, offering):
         confirm_immobilisation(
-            offering, actor=self.cast.depository, quantity=offering.terms.quantity, account="CTA"
+            offering, actor=self.cast.depository, quantity=Terms.of(offering).quantity, account="CTA"
         )
 
     def act(self, offering, name, by, **values):
@@ -118,9 +120,9 @@ class Floor:
 
     def order(self, offering, quantity, price=None, by=None, **options):
         actor = by or self.cast.broker
-        if offering.procedure.needs_investor(offering):
+        if Procedure.of(offering).needs_investor(offering):
             options.setdefault("investor", self.cast.investor(actor))
-        if offering.terms.segment_names:
-            options.setdefault("segment", offering.terms.segment_names[0])
+        if Terms.of(offering).segment_names:
+            options.setdefault("segment", Terms.of(offering).segment_names[0])
         order = OrderInput(quantity, None if price is None else Decimal(price), **options)
         return orders.enter_order(offering, order, actor=actor)

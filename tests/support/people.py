@@ -4,7 +4,7 @@ from functools import cached_property
 
 from stdnum.pe import ruc
 
-from brokers.exchanges import EXCHANGES
+from brokers.lib.exchanges import EXCHANGES
 from brokers.models import Broker, Investor, Market, User
 
 PASSWORD = "una-clave-de-prueba"

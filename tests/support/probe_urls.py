@@ -6,8 +6,8 @@ from django.http import JsonResponse
 from django.urls import path
 from django.views.decorators.csrf import csrf_exempt
 
-from brokers.arrival import arrived_at
-from brokers.proxies import client_address
+from brokers.web.arrival import arrived_at
+from brokers.web.proxies import client_address
 from config import urls
 from tests.support.servers import wait_for
 

@@ -2,8 +2,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from brokers.lib.refusals import Refusal
 from brokers.models import AuditEvent
-from brokers.refusals import Refusal
 
 
 @contextmanager

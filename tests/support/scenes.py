@@ -9,13 +9,15 @@ from decimal import Decimal
 from django.db import connection, transaction
 from django.utils import timezone
 
+from auctions.contract.answers import OrderInput
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.models import Award, Document, Offering, Screening
 from auctions.models.decisions import Choice
-from auctions.procedures import bvl_p1
-from auctions.procedures.answers import OrderInput
+from auctions.procedures.lima import p1
 from auctions.services import instructions, orders, scheduler
 from auctions.services.writing import writing
-from brokers import clock
+from brokers.lib import clock
 from brokers.models import CalendarException
 from brokers.services.tokens import issue_token
 from settlement.models import Trade
@@ -82,7 +84,7 @@ class Scenes:
             "quantity": 1000,
             "base": 1,
         }
-        bvl_p1.open_room(offering, actor=self.cast.exchange, **announced)
+        p1.open_room(offering, actor=self.cast.exchange, **announced)
         return offering.code
 
     def trade_numbers(self, code):
@@ -92,11 +94,13 @@ class Scenes:
         """Some 100 prices and 1,000 quantities, from three firms."""
         offering, chance = Offering.objects.get(code=code), random.Random(1)
         traders = [self.cast.broker, self.cast.rival, self.cast.colocador]
-        segments, size = offering.terms.segment_names or [""], min(FILE_ROWS, -(-count // len(traders)))
+        segments, size = Terms.of(offering).segment_names or [""], min(FILE_ROWS, -(-count // len(traders)))
         for number, start in enumerate(range(0, count, size)):
             trader = traders[number % len(traders)]
             investor = (
-                self.cast.investor(trader, number) if offering.procedure.needs_investor(offering) else None
+                self.cast.investor(trader, number)
+                if Procedure.of(offering).needs_investor(offering)
+                else None
             )
             rows = [
                 OrderInput(
@@ -114,7 +118,7 @@ class Scenes:
         """Moves the offering's clock, as the demo does. Gives the closing time in seconds since the epoch."""
         with writing(Offering.objects.get(code=code), actor=None) as write:
             closes_at = timezone.now() + timedelta(seconds=seconds)
-            write.offering.clock_offset = write.offering.terms.closes_at - closes_at
+            write.offering.clock_offset = Terms.of(write.offering).closes_at - closes_at
         return closes_at.timestamp()
 
     def adjudicate_without_workers(self, count):

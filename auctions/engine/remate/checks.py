@@ -9,7 +9,7 @@ from auctions.engine.problems import decimal_fault, integer_fault, quoted, text_
 from auctions.engine.remate.book import Resting, Rules
 from auctions.engine.remate.commands import Period
 from auctions.engine.remate.session import Refused, Session
-from brokers.tables.messages import Message, gettext_noop
+from brokers.lib.tables.messages import Message, gettext_noop
 
 
 def is_open(session: Session) -> None:

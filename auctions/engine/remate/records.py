@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple, get_args
 
 from auctions.engine.exact import as_text, from_text
-from auctions.engine.problems import InvalidInput, Problem, decimal_fault
+from auctions.engine.problems import InputProblem, InvalidInput, decimal_fault
 from auctions.engine.remate import checks
 from auctions.engine.remate.book import Book, Rules
 from auctions.engine.remate.commands import (
@@ -21,7 +21,7 @@ from auctions.engine.remate.commands import (
 )
 from auctions.engine.remate.session import Match, Outcome, Refused
 from auctions.engine.remate.trading import apply
-from brokers.tables.messages import Message, gettext_noop
+from brokers.lib.tables.messages import Message, gettext_noop
 
 COMMANDS = {kind.__name__.lower(): kind for kind in get_args(Command)}
 
@@ -55,17 +55,17 @@ def replay(rules: Rules, quantity: int, records: Iterable[Any]) -> Replay:
             # A remate that was running during an upgrade has records of two versions, the older first.
             if conditions.version not in range(version, CURRENT_VERSION + 1):
                 message = Message(gettext_noop("La versión de las reglas es desconocida o ya no regía."))
-                raise InvalidInput([Problem(key, message)])
+                raise InvalidInput([InputProblem(key, message)])
             version = conditions.version
             outcome = apply(rules, book, command, conditions)
             _take_ids(ids, command)
             if isinstance(command, Restore) and outcome.book.unplaced > quantity:
                 raise Refused("PAN-4", Message(gettext_noop("Se repone más de lo que se había colocado.")))
         except Refused as refused:
-            raise InvalidInput([Problem(f"{key} ({refused.rule})", refused.message)]) from None
+            raise InvalidInput([InputProblem(f"{key} ({refused.rule})", refused.message)]) from None
         except (AttributeError, KeyError, TypeError):
             message = Message(gettext_noop("No es el registro de una operación del remate."))
-            raise InvalidInput([Problem(key, message)]) from None
+            raise InvalidInput([InputProblem(key, message)]) from None
         book = outcome.book
         matches += outcome.matches
     return Replay(book, matches)

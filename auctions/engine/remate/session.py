@@ -8,7 +8,7 @@ from auctions.engine.cash import cash_for
 from auctions.engine.exact import NEVER_ROUNDS, as_text
 from auctions.engine.remate.book import Book, Resting, Rules, by_price
 from auctions.engine.remate.commands import Conditions
-from brokers.tables.messages import Message
+from brokers.lib.tables.messages import Message
 
 
 class Refused(Exception):

@@ -22,7 +22,7 @@ from auctions.engine.remate.commands import (
     Sell,
 )
 from auctions.engine.remate.session import Outcome, Refused, Session
-from brokers.tables.messages import Message, gettext_noop
+from brokers.lib.tables.messages import Message, gettext_noop
 
 
 def apply(rules: Rules, book: Book, command: Command, conditions: Conditions) -> Outcome:

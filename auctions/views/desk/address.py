@@ -6,11 +6,11 @@ from urllib.parse import urlencode
 from django.http import HttpRequest
 from django.urls import reverse
 
-from auctions import display
+from auctions.contract import display
 from auctions.models import Offering
 from auctions.models.decisions import Choice
-from brokers import formats
-from brokers.views.listing import SORT
+from brokers.domain import formats
+from brokers.web.pages.listing import SORT
 
 LISTING = ("outcome", "segment", "broker", "reference", SORT)
 

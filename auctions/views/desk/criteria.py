@@ -12,17 +12,18 @@ from django.urls import path
 from django_htmx.http import HttpResponseLocation
 
 from auctions import engine
+from auctions.contract.terms.common import Terms
+from auctions.domain.reasons import criterion_in_words
 from auctions.forms.desk import ChoiceForm, CriterionForm
 from auctions.models.decisions import Choice
-from auctions.reasons import criterion_in_words
-from auctions.selectors.desk import DeskView
+from auctions.selectors.desk import DeskReader
 from auctions.selectors.trial_book import TrialBook
 from auctions.views.desk.address import address_of
-from auctions.views.desk.showing import sit_at_desk
-from brokers import formats
-from brokers.views.access import signed_in
-from brokers.views.forms import shown_in
-from brokers.views.listing import page_of
+from auctions.web.desk import sit_at_desk
+from brokers.domain import formats
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import shown_in
+from brokers.web.pages.listing import page_of
 
 PREFIX = "new"
 PAGE_SIZE = 50
@@ -61,8 +62,8 @@ def propose(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "desk/proposal.html", context)
 
 
-def _first_proposal(request: HttpRequest, view: DeskView, choice: Choice, place: int) -> dict[str, str]:
-    terms = view.offering.terms
+def _first_proposal(request: HttpRequest, view: DeskReader, choice: Choice, place: int) -> dict[str, str]:
+    terms = Terms.of(view.offering)
     if place < len(choice.criteria):
         criterion = choice.criteria[place]
     else:
@@ -80,7 +81,7 @@ def _first_proposal(request: HttpRequest, view: DeskView, choice: Choice, place:
     }
 
 
-def _named_order(view: DeskView, text: str) -> tuple[str, int]:
+def _named_order(view: DeskReader, text: str) -> tuple[str, int]:
     try:
         version = view.book.orders().live().filter(order_id=UUID(text)).first()
     except ValueError as error:
@@ -92,7 +93,7 @@ def _named_order(view: DeskView, text: str) -> tuple[str, int]:
 
 
 def _effect(
-    request: HttpRequest, view: DeskView, choice: Choice, criterion: engine.Criterion
+    request: HttpRequest, view: DeskReader, choice: Choice, criterion: engine.Criterion
 ) -> dict[str, Any]:
     trial = view.trial(choice)
     caught = TrialBook.of(view, trial).caught_by(criterion).sorted_by("quantity", descending=True)

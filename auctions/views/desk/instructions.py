@@ -8,13 +8,14 @@ from django.shortcuts import get_object_or_404
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
 
+from auctions.contract.write import Write
+from auctions.domain.reasons import criterion_in_words
 from auctions.forms.actions import ActionForm
 from auctions.forms.desk import BookFilterForm, ChoiceForm, InstructionForm
 from auctions.models import Instruction, Phase
 from auctions.models.decisions import Choice
 from auctions.models.offerings import AWAITING_RESULT
-from auctions.reasons import criterion_in_words
-from auctions.selectors.desk import DeskView
+from auctions.selectors.desk import DeskReader
 from auctions.services.actions import offered_actions
 from auctions.services.instructions import (
     execute_instruction,
@@ -22,14 +23,13 @@ from auctions.services.instructions import (
     send_instruction,
     take_desk,
 )
-from auctions.services.writing import Write
 from auctions.views.desk.address import address_of, as_typed, query_of
-from auctions.views.desk.showing import book_of, charts_of, figures_of, sit_at_desk
 from auctions.views.frame import offering_page
-from brokers.refusals import Forbidden, Refusal
-from brokers.views.access import signed_in
-from brokers.views.forms import shown_in
-from brokers.views.redirects import go_to
+from auctions.web.desk import book_of, charts_of, figures_of, sit_at_desk
+from brokers.lib.refusals import Forbidden, Refusal
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import shown_in
+from brokers.web.pages.redirects import go_to
 
 
 def read_back(request: HttpRequest, code: str) -> HttpResponse:
@@ -90,7 +90,7 @@ def instruction(request: HttpRequest, code: str, number: int) -> HttpResponse:
     return offering_page(request, offering, "desk/instruction.html", context)
 
 
-def _sheet(request: HttpRequest, view: DeskView, choice: Choice) -> dict[str, Any]:
+def _sheet(request: HttpRequest, view: DeskReader, choice: Choice) -> dict[str, Any]:
     trial = view.trial(choice)
     filters = BookFilterForm(request.GET, offering=view.offering)
     listing = {"filters": filters, "state": query_of(request, view.offering, choice)}

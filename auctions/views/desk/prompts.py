@@ -7,14 +7,16 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.models import Instruction, Offering, Phase
 from auctions.models.offerings import AWAITING_RESULT, FINISHED
-from auctions.selectors.desk import DeskView, has_desk
+from auctions.selectors.desk import DeskReader, has_desk
 from auctions.selectors.offerings import visible_offerings
-from auctions.selectors.orders import BookView
-from brokers.dashboard import Panel, Task
+from auctions.selectors.orders import BookReader
+from brokers.lib.text import fill
 from brokers.models import User, Viewer
-from brokers.text import fill
+from brokers.web.dashboard import Panel, Task
 
 
 def shows_desk_tab(offering: Offering, viewer: Viewer) -> bool:
@@ -24,13 +26,13 @@ def shows_desk_tab(offering: Offering, viewer: Viewer) -> bool:
 def desk_panel(request: HttpRequest, offering: Offering) -> Panel | None:
     if offering.phase not in AWAITING_RESULT or not has_desk(offering, request.user):
         return None
-    view = DeskView(BookView(offering, request.user))
+    view = DeskReader(BookReader(offering, request.user))
     return Panel("desk/panel.html", {"view": view, "instruction": view.instructions().last()})
 
 
 def decisions_to_make(user: User) -> Iterator[Task]:
     for offering in visible_offerings(user).filter(market=user.market_id, phase=Phase.CLOSED):
-        if not has_desk(offering, user) or not DeskView(BookView(offering, user)).may_send:
+        if not has_desk(offering, user) or not DeskReader(BookReader(offering, user)).may_send:
             continue
         returned = offering.instructions.filter(status=Instruction.Status.RETURNED).last()
         title = (
@@ -44,7 +46,7 @@ def decisions_to_make(user: User) -> Iterator[Task]:
             _("Ir a la mesa"),
             f"{offering.code} · {returned.return_reason}" if returned else offering.code,
             deadline=_next_deadline(offering),
-            is_urgent=returned is not None or offering.now() >= offering.terms.adjudicates_at,
+            is_urgent=returned is not None or offering.now() >= Terms.of(offering).adjudicates_at,
         )
 
 
@@ -54,17 +56,17 @@ def instructions_to_review(user: User) -> Iterator[Task]:
     )
     for instruction in waiting.select_related("offering__security__issuer"):
         offering = instruction.offering
-        is_overdue = offering.now() >= offering.terms.adjudicates_at
+        is_overdue = offering.now() >= Terms.of(offering).adjudicates_at
         yield Task(
             fill(_("Revise la instrucción de %(issuer)s"), issuer=offering.security.issuer.name),
             reverse("instruction", args=[offering.code, instruction.number]),
             _("Revisar"),
             offering.code,
-            deadline=None if is_overdue else offering.terms.adjudicates_at - offering.clock_offset,
+            deadline=None if is_overdue else Terms.of(offering).adjudicates_at - offering.clock_offset,
             is_urgent=is_overdue,
         )
 
 
 def _next_deadline(offering: Offering) -> datetime | None:
-    moments = (offering.terms.adjudicates_at, offering.procedure.decision_deadline(offering))
+    moments = (Terms.of(offering).adjudicates_at, Procedure.of(offering).decision_deadline(offering))
     return next((at - offering.clock_offset for at in moments if at and at > offering.now()), None)

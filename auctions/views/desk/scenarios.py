@@ -9,17 +9,17 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from auctions.charts import NARROW
+from auctions.documents.charts import NARROW
 from auctions.forms.desk import ChoiceForm
 from auctions.models.decisions import Choice
-from auctions.selectors.desk import DeskView
+from auctions.selectors.desk import DeskReader
 from auctions.services.scenarios import delete_scenario
 from auctions.views.desk.address import address_of
-from auctions.views.desk.showing import chart_of, figures_of, sit_at_desk
 from auctions.views.frame import offering_page
-from brokers.refusals import Forbidden, Refusal
-from brokers.views.access import signed_in
-from brokers.views.redirects import go_to
+from auctions.web.desk import chart_of, figures_of, sit_at_desk
+from brokers.lib.refusals import Forbidden, Refusal
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.redirects import go_to
 
 
 def compare(request: HttpRequest, code: str) -> HttpResponse:
@@ -40,7 +40,7 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
     return offering_page(request, view.offering, "desk/scenarios.html", context)
 
 
-def _column(request: HttpRequest, view: DeskView, choice: Choice, **heading: object) -> dict[str, Any]:
+def _column(request: HttpRequest, view: DeskReader, choice: Choice, **heading: object) -> dict[str, Any]:
     """A scenario that the offering's terms no longer allow is shown with the reason."""
     try:
         trial = view.trial(choice)

@@ -12,21 +12,22 @@ from django.urls import path
 from django.utils.translation import gettext as _
 from django.views.decorators.vary import vary_on_headers
 
-from auctions import display
+from auctions.contract import display
+from auctions.contract.terms.common import Terms
+from auctions.domain.trials import Trial
 from auctions.forms.desk import BookFilterForm, ChoiceForm, ScenarioForm
 from auctions.models import Instruction
 from auctions.models.decisions import Choice
 from auctions.models.offerings import AWAITING_RESULT
-from auctions.selectors.desk import DeskView
+from auctions.selectors.desk import DeskReader
 from auctions.services.scenarios import save_scenario
-from auctions.trials import Trial
 from auctions.views.desk.address import address_of, as_typed, query_of
-from auctions.views.desk.showing import book_of, charts_of, figures_of, listed_book, sit_at_desk
 from auctions.views.frame import offering_page
-from brokers.downloads import refuse_slow_workbook, table_download
+from auctions.web.desk import book_of, charts_of, figures_of, listed_book, sit_at_desk
 from brokers.models import User
-from brokers.views.access import signed_in
-from brokers.views.forms import shown_in
+from brokers.spreadsheets.downloads import refuse_slow_workbook, table_download
+from brokers.web.pages.access import signed_in
+from brokers.web.pages.forms import shown_in
 
 MOST_RUNGS = 24
 
@@ -65,7 +66,7 @@ def desk(request: HttpRequest, code: str) -> HttpResponse:
     return offering_page(request, offering, "desk/page.html", context)
 
 
-def _typed(request: HttpRequest, view: DeskView, instructions: list[Instruction]) -> Mapping[str, Any]:
+def _typed(request: HttpRequest, view: DeskReader, instructions: list[Instruction]) -> Mapping[str, Any]:
     """With nothing typed, the desk takes up the last instruction, or else the aviso's quantity."""
     sent = request.POST if request.method == "POST" else request.GET
     if "quantity" in sent:
@@ -74,7 +75,7 @@ def _typed(request: HttpRequest, view: DeskView, instructions: list[Instruction]
     return as_typed(last or view.usual_choice(), view.offering)
 
 
-def _save(request: HttpRequest, view: DeskView, user: User) -> ScenarioForm | None:
+def _save(request: HttpRequest, view: DeskReader, user: User) -> ScenarioForm | None:
     """Returns the form only if it was refused."""
     form = ScenarioForm(request.POST, market=view.offering.market)
     if form.is_valid():
@@ -85,7 +86,9 @@ def _save(request: HttpRequest, view: DeskView, user: User) -> ScenarioForm | No
     return form
 
 
-def _working(request: HttpRequest, view: DeskView, choice: Choice, filters: BookFilterForm) -> dict[str, Any]:
+def _working(
+    request: HttpRequest, view: DeskReader, choice: Choice, filters: BookFilterForm
+) -> dict[str, Any]:
     trial, offering = view.trial(choice), view.offering
     figures = figures_of(view, trial)
     for place, criterion in enumerate(figures["criteria"][: len(choice.criteria)]):
@@ -103,7 +106,7 @@ def _working(request: HttpRequest, view: DeskView, choice: Choice, filters: Book
     }
 
 
-def _ladder(request: HttpRequest, view: DeskView, choice: Choice, trial: Trial) -> dict[str, Any]:
+def _ladder(request: HttpRequest, view: DeskReader, choice: Choice, trial: Trial) -> dict[str, Any]:
     """A long one shows the prices around the trial's."""
     offering, steps = view.offering, trial.demand.overall.steps
 
@@ -111,7 +114,7 @@ def _ladder(request: HttpRequest, view: DeskView, choice: Choice, trial: Trial) 
         is_possible = (
             view.desk.sets_price
             and price is not None
-            and not trial.terms.is_worse(price, offering.terms.base)
+            and not trial.terms.is_worse(price, Terms.of(offering).base)
         )
         return address_of(request, offering, replace(choice, price=price)) if is_possible else ""
 
@@ -124,7 +127,7 @@ def _ladder(request: HttpRequest, view: DeskView, choice: Choice, trial: Trial) 
     suggested = view.suggested_price(choice) if view.desk.sets_price else None
     ladder = {"rungs": rungs, "suggested": suggested, "suggested_url": at_price(suggested)}
     if trial.price is not None:
-        tick = offering.terms.tick
+        tick = Terms.of(offering).tick
         lower = trial.price - tick
         ladder |= {
             "lower_url": at_price(lower if lower > 0 else None),

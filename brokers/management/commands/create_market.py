@@ -6,7 +6,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
 
-from brokers.exchanges import EXCHANGES
+from brokers.lib.exchanges import EXCHANGES
 from brokers.models import Market, User
 from brokers.services.markets import create_market
 

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.core.validators import validate_email
 
-from brokers.exchanges import EXCHANGES
+from brokers.lib.exchanges import EXCHANGES
 from brokers.models import Market
 from brokers.services.invitations import invite_exchange_manager
 from brokers.services.markets import create_market

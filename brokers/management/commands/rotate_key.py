@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from brokers import keyring
+from brokers.lib import keyring
 
 
 class Command(BaseCommand):

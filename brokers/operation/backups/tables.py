@@ -18,7 +18,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models.functions import Cast
 from django.utils.duration import duration_string
 
-from brokers.database.bulk import BATCH
+from brokers.lib.database.bulk import BATCH
 
 Table = type[models.Model]
 Migration = tuple[str, str]

@@ -5,7 +5,7 @@ from decimal import Decimal
 from hypothesis import settings
 from hypothesis import strategies as st
 
-from auctions.engine import Criterion, Order, Taker, Terms, allocate
+from auctions.engine import AllocationTerms, Criterion, Order, Taker, allocate
 from auctions.engine.prorata import METHODS
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
@@ -26,7 +26,7 @@ def book(*rows):
 
 
 def run(*rows, **terms):
-    return allocate(Terms.from_json(terms), book(*rows))
+    return allocate(AllocationTerms.from_json(terms), book(*rows))
 
 
 def paid(result):
@@ -72,7 +72,7 @@ def auctions(draw, **fixed):
             for name in ["retail", "staff"][: pick(0, 1, 2)]
         ),
     }
-    terms = Terms(**values | fixed)
+    terms = AllocationTerms(**values | fixed)
     takers = {taker.segment for taker in terms.takers}
     rows = st.tuples(
         st.sampled_from("ABC"),

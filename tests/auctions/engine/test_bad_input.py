@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.engine import InvalidInput, Order, Terms, allocate
+from auctions.engine import AllocationTerms, InvalidInput, Order, allocate
 from tests.support.stack import ROOT
 
 GOOD = Order("a", "SAB", Decimal(10), 10)
@@ -12,7 +12,7 @@ GOOD = Order("a", "SAB", Decimal(10), 10)
 
 def refused_keys(document):
     with pytest.raises(InvalidInput) as caught:
-        Terms.from_json(document)
+        AllocationTerms.from_json(document)
     assert all(problem.render() for problem in caught.value.problems)
     return [problem.key for problem in caught.value.problems]
 
@@ -73,7 +73,7 @@ def test_terms_at_their_limits_are_accepted():
         "takers": [{"segment": "a", "quantity": 100}],
     }
 
-    assert Terms.from_json(document).criteria[0].keep_percent == 100
+    assert AllocationTerms.from_json(document).criteria[0].keep_percent == 100
 
 
 def test_every_problem_of_the_terms_is_reported_at_once():
@@ -86,7 +86,7 @@ def test_every_problem_of_the_terms_is_reported_at_once():
 
 
 def refused_cells(*orders):
-    terms = Terms.from_json(
+    terms = AllocationTerms.from_json(
         {"quantity": 100, "multiple": 10, "takers": [{"segment": "retail", "quantity": 10}]}
     )
     with pytest.raises(InvalidInput) as caught:

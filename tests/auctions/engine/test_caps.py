@@ -6,21 +6,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from auctions import engine
-from auctions.engine import InvalidInput, Terms, allocate
+from auctions.engine import AllocationTerms, InvalidInput, allocate
 from auctions.engine.caps import Cut, after_cuts, displaced, investor_cuts
 from tests.auctions.engine.books import auctions, book, seeded
 
 
 def kept(cap, *rows, **terms):
     orders = book(*rows)
-    cuts = investor_cuts(Terms(1000, **terms), orders, ["x"] * len(orders), cap)
+    cuts = investor_cuts(AllocationTerms(1000, **terms), orders, ["x"] * len(orders), cap)
     return {order.id: order.quantity for order in after_cuts(orders, cuts)}
 
 
 def test_only_the_investor_over_the_cap_is_cut_across_brokers():
     orders = book("60@10 broker=A", "100@9", "60@11 broker=B", "500@9", "500@9")
 
-    assert investor_cuts(Terms(1000), orders, ["x", "y", "x", "", ""], 100) == [Cut("a", "x", 60, 40)]
+    assert investor_cuts(AllocationTerms(1000), orders, ["x", "y", "x", "", ""], 100) == [
+        Cut("a", "x", 60, 40)
+    ]
 
 
 def test_the_worst_price_goes_first_and_then_the_latest():
@@ -65,14 +67,14 @@ def test_after_the_cuts_nobody_is_over_the_cap_and_cutting_again_changes_nothing
     ],
 )
 def test_only_better_prices_that_cover_the_package_displace_an_order(rows, gone):
-    terms, orders = Terms(100, pricing="discriminatory", prorata="time"), book(*rows)
+    terms, orders = AllocationTerms(100, pricing="discriminatory", prorata="time"), book(*rows)
 
     assert displaced(terms, orders) == gone
     assert not any(award.quantity for award in allocate(terms, orders).awards if award.id in gone)
 
 
 def test_an_all_or_none_order_that_cannot_fit_displaces_nobody():
-    terms = engine.Terms(15, pricing="discriminatory", prorata="time")
+    terms = engine.AllocationTerms(15, pricing="discriminatory", prorata="time")
     whole = [engine.Order(key, "A", Decimal(11), 10, all_or_none=True) for key in "ab"]
     orders = [*whole, engine.Order("c", "B", Decimal(10), 5), engine.Order("d", "B", Decimal(9), 5)]
     assert displaced(terms, orders) == ["d"]

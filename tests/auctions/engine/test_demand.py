@@ -2,11 +2,11 @@ from decimal import Decimal
 
 from hypothesis import given
 
-from auctions.engine import Terms, allocate
+from auctions.engine import AllocationTerms, allocate
 from auctions.engine.demand import clearing_price, cover_ratio, demand_of
 from tests.auctions.engine.books import auctions, book, seeded
 
-TERMS = Terms.from_json(
+TERMS = AllocationTerms.from_json(
     {"quantity": 500, "quote": "rate", "criteria": [{"segment": "afp", "below": 200, "keep_percent": "50"}]}
 )
 DEMAND = demand_of(TERMS, book("300@6.5 afp", "100@6.0 afp", "50", "200@6.00 banks", "400@7 banks"))

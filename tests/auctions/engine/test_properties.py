@@ -3,7 +3,7 @@ from itertools import combinations
 
 from hypothesis import given
 
-from auctions.engine import Reason, Terms, allocate
+from auctions.engine import AllocationTerms, Reason, allocate
 from tests.auctions.engine import reference
 from tests.auctions.engine.books import auctions, seeded
 
@@ -24,7 +24,7 @@ def test_nothing_goes_beyond_the_offer_or_the_order_and_nobody_pays_worse_than_t
     result = allocate(terms, orders)
 
     assert sum(result.awards.quantities) == result.allocated <= terms.quantity
-    assert Terms.from_json(json.loads(json.dumps(terms.to_json()))) == terms
+    assert AllocationTerms.from_json(json.loads(json.dumps(terms.to_json()))) == terms
     for order, award in zip(orders, result.awards, strict=True):
         assert award.id == order.id
         assert 0 <= award.leftover <= award.quantity <= award.eligible <= order.quantity

@@ -1,11 +1,11 @@
 import pytest
 
-from auctions.engine import Taker, Terms, allocate
+from auctions.engine import AllocationTerms, Taker, allocate
 from auctions.engine.rounds import first_round, later_round
 from tests.auctions.engine.books import book
 
 pytestmark = pytest.mark.rule("BB-9")
-TERMS = Terms(1000, minimum_total=500, takers=(Taker("retail", 200), Taker("staff", 100, "time")))
+TERMS = AllocationTerms(1000, minimum_total=500, takers=(Taker("retail", 200), Taker("staff", 100, "time")))
 
 
 def test_open_segments_have_their_whole_minimum_held_back():
@@ -30,7 +30,7 @@ def test_a_later_segment_gets_what_is_left_at_the_first_price():
 
 
 def test_a_segment_with_no_minimum_may_find_nothing_left():
-    terms = Terms(1000, takers=(Taker("retail", 0),))
+    terms = AllocationTerms(1000, takers=(Taker("retail", 0),))
     first = allocate(first_round(terms, {"retail"}), book("1000@10"))
 
     assert later_round(terms, {"retail"}, placed=first.allocated, price=first.single_price) is None

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.engine import Order, Terms, allocate
+from auctions.engine import AllocationTerms, Order, allocate
 from tests.support.servers import REFERENCE
 
 CASES = REFERENCE / "cases" / "allocation.json"
@@ -23,7 +23,7 @@ def number(text):
 )
 def test_case(case):
     orders = [Order(**order | {"price": number(order["price"])}) for order in case["orders"]]
-    result = allocate(Terms.from_json(case["terms"]), orders)
+    result = allocate(AllocationTerms.from_json(case["terms"]), orders)
 
     found = vars(result) | {"quantities": result.awards.quantities, "prices": result.awards.prices}
     readers = {"cutoff": number, "average": number, "prices": lambda texts: list(map(number, texts))}

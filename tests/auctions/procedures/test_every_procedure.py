@@ -5,8 +5,9 @@ from datetime import timedelta
 import pytest
 from lxml import html
 
+from auctions.contract.procedure import all_procedures
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering
-from auctions.procedures import all_procedures
 from auctions.selectors.schedule import next_step
 from tests.support.api import Api
 from tests.support.clients import client_for
@@ -76,7 +77,7 @@ def test_it_can_be_extended_suspended_resumed_cancelled_and_rescheduled(floor, n
         quantity=900,
         base=9,
     )
-    later = offering.terms.closes_at + timedelta(minutes=20)
+    later = Terms.of(offering).closes_at + timedelta(minutes=20)
     for action, values, phase in (
         ("extend_window", {"closes_at": later}, "open"),
         ("suspend_offering", {}, "suspended"),
@@ -85,7 +86,7 @@ def test_it_can_be_extended_suspended_resumed_cancelled_and_rescheduled(floor, n
     ):
         answer = floor.act(offering, action, cast.exchange, reason="Falla de red", **values)
         assert offering.phase == phase, answer.content
-        assert offering.terms.closes_at == later, answer.content
+        assert Terms.of(offering).closes_at == later, answer.content
     assert next_step(offering) is None
     draft = floor.act(offering, "reschedule", cast.colocador).json()
     assert client_for(cast.colocador).get(f"/ofertas/{draft['code']}/editar/").status_code == 200

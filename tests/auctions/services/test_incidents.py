@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 
+from auctions.contract.terms.common import Terms
 from auctions.models import Award
 from auctions.services import incidents, orders, proposals
 from brokers.services.standing import suspend_broker
@@ -21,7 +22,7 @@ def test_an_open_window_is_extended_by_a_new_aviso_and_everyone_is_told(floor, l
             incidents.extend_window(offering, actor=lima.exchange, closes_at=wrong, reason=WHY)
     incidents.extend_window(offering, actor=lima.exchange, closes_at=floor.at(13, day=friday), reason=WHY)
 
-    assert (offering.terms.adjudicates_at, offering.terms.settles_on) == (
+    assert (Terms.of(offering).adjudicates_at, Terms.of(offering).settles_on) == (
         floor.at(14, day=friday),
         date(2026, 8, 25),
     )

@@ -10,13 +10,15 @@ from unittest.mock import patch
 
 import pytest
 
+from auctions.contract.answers import OrderInput
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering, PendingEntry
-from auctions.procedures.answers import OrderInput
 from auctions.services import orders
 from auctions.services.guards import set_guards
 from auctions.services.writing import writing
+from brokers.lib.refusals import Forbidden
 from brokers.models import Investor
-from brokers.refusals import Forbidden
 from brokers.services.standing import suspend_broker
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
@@ -72,7 +74,7 @@ each_way = pytest.mark.parametrize("way", ["group", "file", "amendment"])
 @each_way
 def test_every_refusal(grouped, floor, lima, way):
     offering = floor.open(**TERMS)
-    rule, send = offering.procedure.rules.entry, sender(way, offering, lima.broker)
+    rule, send = Procedure.of(offering).rules.entry, sender(way, offering, lima.broker)
     set_guards(offering, actor=manager(lima), **GUARDS)
     before = grouped()
     send(GOOD)
@@ -90,7 +92,7 @@ def test_every_refusal(grouped, floor, lima, way):
     with pytest.raises(orders.NeedsApproval):
         send(GOOD)
     set_guards(offering, actor=lima.broker, needs_approval=False)
-    floor.travel(offering.terms.closes_at + timedelta(microseconds=1))
+    floor.travel(Terms.of(offering).closes_at + timedelta(microseconds=1))
     with refused(rule):
         send(GOOD)
     floor.travel(floor.at(12))
@@ -102,7 +104,7 @@ def test_every_refusal(grouped, floor, lima, way):
 @each_way
 def test_the_offering_is_read_again_under_the_lock(grouped, floor, lima, way):
     offering = floor.open(**TERMS)
-    rule, send = offering.procedure.rules.entry, sender(way, offering, lima.broker)
+    rule, send = Procedure.of(offering).rules.entry, sender(way, offering, lima.broker)
     # The sender's copy of the offering knows of neither change.
     with writing(Offering.objects.get(), actor=None) as write:
         write.offering.stated_terms = write.offering.stated_terms | {"maximum_order": 100}
@@ -123,7 +125,7 @@ def test_terms_that_change_between_the_check_and_the_lock_decide(floor, lima, st
     )
     Offering.objects.update(stated_terms=offering.stated_terms | stated)
     if order.quantity > stated["maximum_order"]:
-        with refused(offering.procedure.rules.entry, "quantity"):
+        with refused(Procedure.of(offering).rules.entry, "quantity"):
             orders.enter_order(offering, order, actor=lima.broker)
     else:
         assert orders.enter_order(offering, order, actor=lima.broker).quantity == 600

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from auctions.contract.terms.common import Terms
 from auctions.services import incidents
 from tests.support.offerings import BOND
 from tests.support.people import Cast
@@ -16,7 +17,7 @@ FRIDAY, MONDAY, TUESDAY, WEDNESDAY = (date(2026, 8, day) for day in (21, 24, 25,
 
 def extend(floor, offering, closes_at):
     incidents.extend_window(offering, actor=floor.cast.exchange, closes_at=closes_at, reason="Corte")
-    return offering.terms
+    return Terms.of(offering)
 
 
 @pytest.mark.parametrize(
@@ -41,7 +42,7 @@ def test_resuming_on_friday_moves_the_disclosure_and_the_results_too(floor_of, p
     incidents.resume_offering(
         offering, actor=panama.exchange, reason="Ya", closes_at=floor.at(11, day=FRIDAY)
     )
-    terms = offering.terms
+    terms = Terms.of(offering)
     assert (terms.disclosure_ends_at, terms.adjudicates_at, terms.settles_on) == (
         floor.at(10, day=MONDAY),
         floor.at(12, day=MONDAY),
@@ -54,7 +55,7 @@ def test_a_friday_close_moved_to_saturday_is_refused_though_monday_stays_as_it_w
     offering = floor.open(settles_on=WEDNESDAY, **dates)
     with refused("OPS-1", "closes_at"):
         extend(floor, offering, floor.at(13, day=date(2026, 8, 22)))
-    assert offering.terms.closes_at == dates["closes_at"]
+    assert Terms.of(offering).closes_at == dates["closes_at"]
 
 
 def test_holidays_are_skipped_and_so_is_a_night_that_runs_into_one(floor):

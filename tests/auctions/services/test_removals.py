@@ -5,19 +5,20 @@ from decimal import Decimal
 
 import pytest
 
+from auctions.contract.answers import OrderInput
+from auctions.contract.procedure import Procedure, all_procedures
+from auctions.contract.terms.common import Terms
 from auctions.models import Award, OrderVersion
 from auctions.models.decisions import Choice
-from auctions.procedures import all_procedures
-from auctions.procedures.answers import OrderInput
-from auctions.selectors.desk import DeskView
-from auctions.selectors.orders import BookView
+from auctions.selectors.desk import DeskReader
+from auctions.selectors.orders import BookReader
 from auctions.selectors.removals import may_remove_orders
 from auctions.services import instructions, orders, proposals
 from auctions.services.versions import end_orders
 from auctions.services.writing import writing
-from brokers.dashboard import tasks_for
 from brokers.models import Notice
 from brokers.services.standing import suspend_broker
+from brokers.web.dashboard import tasks_for
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
 from tests.support.desks import CHOICE, closed_book, document, text_of
@@ -61,7 +62,7 @@ def open_room(floor, offering):
 
 
 def finish(floor, offering):
-    cast, desk = floor.cast, offering.procedure.desk(offering)
+    cast, desk = floor.cast, Procedure.of(offering).desk(offering)
     while offering.phase not in ("adjudicated", "void"):
         if offering.phase == "closed" and desk and desk.sets_price:
             choice = Choice(300, Decimal(10))
@@ -79,7 +80,7 @@ def test_a_removed_order_wins_nothing_and_the_dossier_verifies(db, floor_of, nam
     floor = floor_of(cast := Cast(all_procedures()[name].market))
     offering = floor.open(name, **usual_terms(floor, name))
     open_room(floor, offering)
-    price = 10 if offering.terms.fixed_price is None else None
+    price = 10 if Terms.of(offering).fixed_price is None else None
     owner, other = [cast.colocador] * 2 if name == "bvl_external_book" else [cast.broker, cast.rival]
     removed = floor.order(offering, 500, price, owner)
     kept = floor.order(offering, 300, price, other, investor=cast.investor(other, 2))
@@ -193,7 +194,7 @@ def test_a_sent_instruction_goes_back_and_the_desk_sees_the_new_book(floor, lima
     offering = closed_book(floor)
 
     def demand():
-        return sum(order.quantity for order in DeskView(BookView(offering, lima.colocador)).frozen.orders)
+        return sum(order.quantity for order in DeskReader(BookReader(offering, lima.colocador)).frozen.orders)
 
     instructions.send_instruction(offering, CHOICE, actor=lima.colocador)
     assert demand() == 1800
@@ -252,7 +253,7 @@ def test_a_suspension_prompts_the_officers_who_remove_the_orders_on_screen(floor
     suspend_broker(lima.broker.broker, actor=lima.exchange, reason="Incumplimiento")
 
     [task] = tasks_for(lima.exchange)
-    assert task.deadline == offering.terms.adjudicates_at
+    assert task.deadline == Terms.of(offering).adjudicates_at
     assert [each.path for each in notices(lima.second_officer, "bajo suspensión")] == [task.path]
     floor.next_step(offering)
     assert len(notices(lima.second_officer, "bajo suspensión")) == 2

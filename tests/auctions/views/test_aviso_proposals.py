@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 from lxml import html
 
+from auctions.contract.terms.common import Terms
 from auctions.selectors.checklist import checklist
 from tests.support.clients import client_for
 from tests.support.offerings import BOND
@@ -35,10 +36,10 @@ def test_the_form_proposes_the_most_that_is_offered_until_it_is_erased(floor):
     editor.save(quantity="1,000", ceiling="1,500")
     assert editor.form().fields["maximum_order"] == "1,500"
     editor.save()
-    assert (editor.offering.terms.maximum_order, status(editor.offering)) == (1500, "met")
+    assert (Terms.of(editor.offering).maximum_order, status(editor.offering)) == (1500, "met")
     editor.save(maximum_order="")
     editor.save(then="submit")
-    assert (editor.offering.phase, editor.offering.terms.maximum_order) == ("submitted", None)
+    assert (editor.offering.phase, Terms.of(editor.offering).maximum_order) == ("submitted", None)
     assert status(editor.offering) == "advice"
 
 
@@ -64,4 +65,4 @@ def test_choosing_nominal_in_the_form_gives_a_multiple_of_whole_bonds(floor):
     editor.save(counted_in="nominal")
     assert editor.form().inputs["multiple"].get("placeholder") == "1,000"
     editor.save(then="submit")
-    assert (editor.offering.phase, editor.offering.terms.multiple) == ("submitted", 1000)
+    assert (editor.offering.phase, Terms.of(editor.offering).multiple) == ("submitted", 1000)

@@ -3,6 +3,7 @@ import re
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from auctions.contract.terms.common import Terms
 from auctions.models import Issuer, Offering
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
@@ -51,7 +52,7 @@ def test_a_colocador_goes_from_a_new_issuer_to_a_submitted_aviso(floor, lima):
     client.post(editor, TYPED | {"prospectus": pdf(), "then": "submit"})
 
     offering = Offering.objects.get()
-    assert (offering.phase, offering.terms.quantity, offering.terms.closes_at) == (
+    assert (offering.phase, Terms.of(offering).quantity, Terms.of(offering).closes_at) == (
         "submitted",
         1000,
         floor.at(13),
@@ -68,7 +69,7 @@ def test_a_bad_aviso_keeps_what_was_typed_and_names_the_rule_beside_the_field(fl
     assert "1,234.5" in page
     assert "debe ser un archivo PDF" in page
     offering.refresh_from_db()
-    assert (offering.terms.rating, offering.terms.base) == ("AA", None)
+    assert (Terms.of(offering).rating, Terms.of(offering).base) == ("AA", None)
 
     page = client.post(
         editor, TYPED | {"settles_on": "2026-08-21", "prospectus": pdf(), "then": "submit"}

@@ -7,13 +7,14 @@ from urllib.parse import parse_qsl, urlsplit
 import orjson
 import pytest
 
+from auctions.contract.answers import Desk, Visibility
+from auctions.contract.procedure import Procedure
 from auctions.models import OrderVersion, Phase
-from auctions.procedures.answers import Desk, Sight
 from auctions.services import orders
 from auctions.services.instructions import declare_void, send_instruction
 from auctions.views.desk.address import as_typed
-from brokers.dashboard import tasks_for
 from brokers.models import AuditEvent, Notice, Role
+from brokers.web.dashboard import tasks_for
 from tests.support.clients import client_for
 from tests.support.desks import AWARDS, CHOICE, closed_book, document, listed, open_book, text_of
 from tests.support.offerings import BOND
@@ -251,9 +252,9 @@ def test_an_auction_without_a_ceiling_has_no_desk(floor, lima):
 
 def test_a_desk_that_sees_only_prices_cannot_learn_names_by_filtering_or_sorting(offering, lima, monkeypatch):
     """As a procedure declares for an issuer who names the cut-off."""
-    procedure, client = type(offering.procedure), client_for(lima.issuer)
+    procedure, client = type(Procedure.of(offering)), client_for(lima.issuer)
     monkeypatch.setattr(procedure, "desk", lambda *_: Desk((Role.ISSUER,), "X", 1000, sets_price=True))
-    monkeypatch.setattr(procedure, "sight", lambda *_: Sight.PRICES)
+    monkeypatch.setattr(procedure, "visibility", lambda *_: Visibility.PRICES)
     plain = client.get(at(offering), {"quantity": "1000"})
     assert "5 órdenes" in text_of(plain, "book")
     assert not any(secret in plain.text for secret in ("ref-", "BVL2", "seguros"))
@@ -288,7 +289,7 @@ def test_a_remembered_book_is_read_again_if_it_changes(floor, lima, monkeypatch)
     offering, client = closed_book(floor), client_for(lima.colocador)
     assert listed(client.get(at(offering))) == "ABCDE"
     # As where a procedure lets an order be withdrawn after the close.
-    monkeypatch.setattr(type(offering.procedure), "change_problems", lambda *_arguments: iter(()))
+    monkeypatch.setattr(type(Procedure.of(offering)), "change_problems", lambda *_arguments: iter(()))
     orders.cancel_order(offering, OrderVersion.objects.get(reference="ref-A").order_id, actor=lima.broker)
     assert "Demanda total 1,200" in text_of(client.get(at(offering)))
 

@@ -115,7 +115,7 @@ def test_each_brokers_webhook_hears_of_its_own_awards(floor, lima):
 
 
 def test_a_long_list_goes_out_only_as_csv(offering, lima, monkeypatch):
-    monkeypatch.setattr("brokers.downloads.MOST_WORKBOOK_ROWS", 4)
+    monkeypatch.setattr("brokers.spreadsheets.downloads.MOST_WORKBOOK_ROWS", 4)
     assert "expórtela a CSV" in text_of(page(offering, lima.exchange, "adjudicaciones.xlsx"), status=400)
     assert page(offering, lima.exchange, "adjudicaciones.xlsx", awarded="true").status_code == 200
     assert page(offering, lima.exchange, "adjudicaciones.csv").status_code == 200
@@ -125,10 +125,10 @@ def test_each_round_is_shown_and_explained_with_its_own_terms(floor, lima):
     offering = closed_book(floor)
     book = engine_orders(offering.order_versions.all())
     with writing(offering, actor=None) as write:
-        allocate_and_publish(write, engine.Terms(quantity=1000), book[:2], phase=Phase.PRICED)
+        allocate_and_publish(write, engine.AllocationTerms(quantity=1000), book[:2], phase=Phase.PRICED)
     assert "Falta una adjudicación" in text_of(page(offering))
     with writing(offering, actor=None) as write:
-        allocate_and_publish(write, engine.Terms(quantity=150), book[2:])
+        allocate_and_publish(write, engine.AllocationTerms(quantity=150), book[2:])
     shown = text_of(page(offering, lima.rival))
     assert "Adjudicación 2" in shown
     assert "500 × 400 disponibles ÷ 500" in shown

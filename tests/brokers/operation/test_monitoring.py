@@ -5,8 +5,8 @@ import signal
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from brokers import doorbell
-from brokers.chores import CHORES, Chore, Queue
+from brokers.lib import task_queue
+from brokers.lib.periodic_tasks import PERIODIC_TASKS, PeriodicTask, Queue
 from brokers.operation import health
 from brokers.operation.heartbeats import PATIENCE_SECONDS, last_heartbeats
 from brokers.services.notices import notify
@@ -61,7 +61,7 @@ def test_a_failure_is_logged_with_its_request_and_without_its_secrets(portal):
 
 def test_a_failed_task_is_logged_without_its_message(portal, settings):
     portal.connect_doorbell(settings)
-    doorbell.send(Chore("6.123456", print, 60).call())
+    task_queue.send(PeriodicTask("6.123456", print, 60).call())
 
     wait_for(lambda: "raised unexpected" in portal.output, "the failure")
     assert "6.123456" not in portal.output
@@ -96,7 +96,9 @@ def test_metrics_add_up_the_reads_of_every_process_and_show_no_writes(portal):
 
 def test_readiness_notices_a_stalled_scheduler(portal, settings, monkeypatch, time_machine):
     portal.connect_doorbell(settings)
-    monkeypatch.setitem(CHORES, "clear_sessions", Chore("clear_sessions", print, 1, Queue.PHASES))
+    monkeypatch.setitem(
+        PERIODIC_TASKS, "clear_sessions", PeriodicTask("clear_sessions", print, 1, Queue.PHASES)
+    )
     heartbeats = last_heartbeats()
     time_machine.move_to(heartbeats["clear_sessions"], tick=False)
     assert health.readiness()["phases"]

@@ -7,10 +7,11 @@ from django.http import HttpResponse
 from django.template import engines
 from django.urls import path
 
-from brokers import clock, dashboard
-from brokers.dashboard import Task
+from brokers.lib import clock
+from brokers.lib.refusals import Conflict, Forbidden, Refusal
 from brokers.models import Role
-from brokers.refusals import Conflict, Forbidden, Refusal
+from brokers.web import dashboard
+from brokers.web.dashboard import Task
 from config import urls
 from config.urls import handler400, handler403, handler404, handler500  # noqa: F401
 from tests.support.clients import HTMX, client_for

@@ -6,8 +6,8 @@ import time_machine
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
+from brokers.lib.refusals import Forbidden
 from brokers.models import AuditEvent, User
-from brokers.refusals import Forbidden
 from brokers.services.users import deactivate_user
 from tests.support.api import Api, problems
 from tests.support.clients import client_for

@@ -4,6 +4,8 @@ from datetime import timedelta
 
 from django import forms
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from tests.faults.drawn.usual_terms import later
 from tests.faults.drawn.values import any_value, choices_of
 
@@ -35,7 +37,12 @@ def draw_answers(action, user, orders, receipts):
 
 
 def _usual_answers(fields, user, orders):
-    offering, chance, terms, cast = orders.offering, orders.chance, orders.offering.terms, orders.floor.cast
+    offering, chance, terms, cast = (
+        orders.offering,
+        orders.chance,
+        Terms.of(orders.offering),
+        orders.floor.cast,
+    )
     calendar, market = offering.market.calendar, offering.market
     if "reference" in fields:
         trader = user if user.broker else chance.choice([cast.broker, cast.rival, cast.colocador])
@@ -52,10 +59,12 @@ def _usual_answers(fields, user, orders):
 
 
 def _later_moment(offering, chance, now):
-    terms = offering.terms
-    deadlines = [offering.procedure.window(offering, name).closes_at for name in ("", *terms.segment_names)]
+    terms = Terms.of(offering)
+    deadlines = [
+        Procedure.of(offering).window(offering, name).closes_at for name in ("", *terms.segment_names)
+    ]
     if offering.closed_at:
-        deadlines.append(offering.procedure.decision_deadline(offering) or now)
+        deadlines.append(Procedure.of(offering).decision_deadline(offering) or now)
     moment = max(now, chance.choice(deadlines))
     if chance.random() < 0.5:
         return later(offering.market, chance, moment)

@@ -3,8 +3,8 @@
 import random
 from collections import Counter
 
+from auctions.contract.terms.declaration import Use
 from auctions.models import Security
-from auctions.terms.declaration import Use
 from tests.faults.drawn.securities import register_security
 from tests.faults.drawn.usual_terms import USUAL
 from tests.faults.drawn.values import any_value

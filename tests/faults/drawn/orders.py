@@ -4,6 +4,8 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.forms.orders import OrderForm
 from auctions.models import Security
 from tests.faults.drawn.values import any_value
@@ -14,7 +16,7 @@ INVESTORS = 4
 class OrderDrawer:
     def __init__(self, floor, offering, chance):
         self.floor, self.offering, self.chance = floor, offering, chance
-        terms = offering.terms
+        terms = Terms.of(offering)
         usual = 6 if terms.quote == "rate" else 100 if offering.security.is_debt else 10
         self.centre = Decimal(usual) if terms.base is None else terms.base
         # Some books are thin and some are many times covered.
@@ -23,14 +25,14 @@ class OrderDrawer:
 
     def price(self):
         """Return a price on the tick, on the side of the base that the aviso allows."""
-        terms = self.offering.terms
+        terms = Terms.of(self.offering)
         step = max(self.centre / 200 // terms.tick, 1) * terms.tick
         away = self.chance.choice([0, 0, 1, 1, 2, 3, 10]) * (1 if terms.prefers_higher else -1)
         least = 0 if terms.quote == "rate" else terms.tick
         return max(self.centre // terms.tick * terms.tick + away * step, Decimal(least))
 
     def quantity(self):
-        terms = self.offering.terms
+        terms = Terms.of(self.offering)
         wanted = terms.quantity * self.chance.choice(self.percents) // 100 + self.chance.choice([0, 0, 1, 7])
         wanted = min(max(wanted, terms.minimum_order or 1), terms.maximum_order or wanted + 10**15)
         if (lot := terms.get("fraction_of") if "fraction_of" in terms.declared() else None) and wanted >= lot:
@@ -38,14 +40,14 @@ class OrderDrawer:
         return max(wanted // terms.multiple, 1) * terms.multiple
 
     def order(self, user, side=None):
-        offering, chance, terms = self.offering, self.chance, self.offering.terms
+        offering, chance, terms = self.offering, self.chance, Terms.of(self.offering)
         fields = OrderForm(offering=offering, broker=user.broker).fields
-        segments = offering.procedure.sealed_segments(offering) or terms.segment_names
+        segments = Procedure.of(offering).sealed_segments(offering) or terms.segment_names
         body = {"quantity": self.quantity(), "segment": chance.choice(segments or [""])}
         is_at_market = terms.allows_market_orders and chance.random() < 0.35
-        if offering.procedure.takes_price(offering, body["segment"]) and not is_at_market:
+        if Procedure.of(offering).takes_price(offering, body["segment"]) and not is_at_market:
             body["price"] = self.price()
-        if offering.procedure.needs_investor(offering) or chance.random() < 0.5:
+        if Procedure.of(offering).needs_investor(offering) or chance.random() < 0.5:
             body["investor"] = self.floor.cast.investor(user, chance.randint(1, INVESTORS)).document_number
         if terms.allows_all_or_none:
             body["all_or_none"] = chance.random() < 0.3
@@ -63,15 +65,15 @@ class OrderDrawer:
         return body
 
     def _payment(self, quantity):
-        row = self.chance.choice(self.offering.terms.eligible)
+        row = self.chance.choice(Terms.of(self.offering).eligible)
         old = Security.objects.get(isin=row["isin"])
         bundle = row["denomination"] or (Fraction(old.nominal_value).numerator if old.is_debt else 1)
         bundles = math.ceil(quantity / Fraction(row["ratio"]) / bundle) + self.chance.choice([0, 1])
         return {"hands_in": row["isin"], "handed": bundles * bundle}
 
     def instruction(self):
-        offering, chance, terms = self.offering, self.chance, self.offering.terms
-        desk = offering.procedure.desk(offering)
+        offering, chance, terms = self.offering, self.chance, Terms.of(self.offering)
+        desk = Procedure.of(offering).desk(offering)
         wanted = desk.largest_quantity * chance.choice([100, 100, 100, 70, 30, 120]) // 100
         body = {"quantity": max(wanted // terms.multiple, 1) * terms.multiple}
         if desk.sets_price:

@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 from django.template.loader import render_to_string
 
-from auctions.papers.layout import in_spanish
+from auctions.contract.document_parts import in_spanish
 from auctions.services import rendering
 from tests.faults.drawn.callers import assert_is_filled_in
 from tests.support.dossiers import run_verify

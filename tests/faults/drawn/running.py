@@ -3,6 +3,8 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
 from auctions.models import Offering, Phase
 from auctions.models.offerings import FINISHED
 from auctions.selectors import schedule
@@ -89,11 +91,11 @@ class Run:
 
     def is_taking_orders(self):
         offering = self.offering
-        return offering.phase == Phase.OPEN or bool(offering.procedure.sealed_segments(offering))
+        return offering.phase == Phase.OPEN or bool(Procedure.of(offering).sealed_segments(offering))
 
     def trade(self):
         """Spend moves between now and the next step, mostly within the daily hours."""
-        step, terms = schedule.next_step(self.offering), self.offering.terms
+        step, terms = schedule.next_step(self.offering), Terms.of(self.offering)
         is_in_sessions = step and step.at < terms.closes_at
         count = max(self.moves_left, 4)
         if is_in_sessions:
@@ -110,7 +112,7 @@ class Run:
             self.chance.choices(moves, [14, 2, 1, 1 + self.trouble, 0.3 * self.trouble, 0.5])[0]()
 
     def within_hours(self, moment):
-        market, terms = self.floor.market, self.offering.terms
+        market, terms = self.floor.market, Terms.of(self.offering)
         moment = moment.astimezone(market.zone).replace(microsecond=0)
         if not terms.daily_from or self.chance.random() < 0.03:
             return moment
@@ -177,7 +179,7 @@ class Run:
             self.done.append("change_standing")
 
     def instruct(self):
-        if desk := self.offering.procedure.desk(self.offering):
+        if desk := Procedure.of(self.offering).desk(self.offering):
             user = getattr(self.cast, desk.roles[0])
             if self.chance.random() < 0.3:
                 self.send(user, "post", "trial/", self.orders.instruction())

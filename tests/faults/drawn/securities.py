@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from stdnum import isin
 
-from auctions import lots
+from auctions.domain import lots
 from auctions.forms.securities import SecurityForm
 from auctions.models import Issuer, Security
 from tests.faults.drawn.values import any_value

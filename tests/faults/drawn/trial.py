@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 
 from django.db import transaction
 
-from brokers import clock
+from brokers.lib import clock
 from brokers.models import Failure
 from tests.faults.drawn import checker
 from tests.faults.drawn.avisos import Drafter

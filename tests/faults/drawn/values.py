@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from django import forms
 
-from brokers.forms.fields import NumberField, QuantityField
-from brokers.forms.rows import RowsField
+from brokers.web.forms.fields import NumberField, QuantityField
+from brokers.web.forms.rows import RowsField
 
 TEXTS = ("Ficticio", "Ñandú & Cía. <b>S.A.</b>", "=1+1", "100% «así» {x} %(y)s", "largo " * 800)
 DAYS_AHEAD = (-3, 0, 1, 2, 5, 9, 14, 21, 40)

@@ -1,0 +1,143 @@
+"""The values in which a procedure answers the questions that the rest of the code asks it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from enum import Enum, IntEnum, auto
+from typing import Any, NamedTuple
+
+from auctions.contract.write import Write
+from auctions.models import Offering, OrderVersion, Phase
+from brokers.lib.currencies import EXACT
+from brokers.lib.refusals import Problem
+from brokers.lib.text import Text
+from brokers.models import Investor, Role
+
+
+@dataclass(frozen=True)
+class RuleIds:
+    """The rule that a refusal cites, for each thing that all procedures check."""
+
+    security: str
+    lead_time: str
+    aviso: str
+    entry: str
+    changes: str
+    secrecy: str
+    adjudication: str
+    settlement: str
+    hours: str = ""  # For the daily hours, where that is not `entry`.
+
+
+class Visibility(IntEnum):
+    """How much of a book someone sees. From PRICES on, their own firm's orders are still seen whole."""
+
+    NOTHING = 0
+    OWN_ENTRIES = 1  # Only what they typed themselves.
+    OWN_FIRM = 2
+    PRICES = 3  # Every live order's time, price and quantity.
+    BOOK = 4  # Also its broker, reference and segment, but not its investor.
+    EVERYTHING = 5
+
+
+class OnDefault(Enum):
+    CHOICE_AND_SUSPENSION = auto()  # The affected broker chooses, and the defaulter is suspended.
+    CHOICE = auto()  # Suspending is left to the exchange.
+    EXCHANGE_DECIDES = auto()  # It sanctions, or annuls the trade.
+
+
+@dataclass(frozen=True)
+class Window:
+    """Both ends are inside it."""
+
+    opens_at: datetime
+    closes_at: datetime
+    phases: tuple[Phase, ...] = (Phase.PUBLISHED, Phase.OPEN)
+
+
+@dataclass(frozen=True)
+class Step:
+    """Something that falls due. It runs once for each time it is given, under the offering's lock."""
+
+    name: str
+    at: datetime
+    label: Text
+    run: Callable[[Write], object]
+    waits_for_orders: bool = False  # Those that arrived on time go first.
+
+
+@dataclass(frozen=True)
+class Check:
+    """One line of an aviso's checklist. Advice is shown, but does not hold the aviso back."""
+
+    rule: str
+    label: Text
+    find: Callable[[Offering], Iterable[Problem]]
+    is_advice: bool = False
+
+
+@dataclass(frozen=True)
+class Desk:
+    """Who decides what, between the close and the adjudication."""
+
+    roles: tuple[Role, ...]
+    rule: str
+    largest_quantity: int
+    sets_price: bool = False
+    sets_criteria: bool = False
+    may_declare_void: bool = False
+    is_reviewed: bool = False  # The exchange executes the instruction, or returns it.
+    watchers: tuple[Role, ...] = ()  # They see the demand, and decide nothing.
+    follows_tick: bool = True  # False where the price is set elsewhere, and only reported here.
+
+    @property
+    def readers(self) -> tuple[Role, ...]:
+        return (*self.roles, *self.watchers)
+
+
+@dataclass(frozen=True)
+class Room:
+    """A live book, worked out once for all who watch it."""
+
+    shared: Mapping[str, Any]
+    own: Mapping[int, Mapping[str, Any]]  # What each firm alone sees, by its id.
+
+
+@dataclass(frozen=True, slots=True)
+class OrderInput:
+    """What a broker asks for. No price is a market order; no side is the one opposite the offeror's."""
+
+    quantity: int
+    price: Decimal | None = None
+    reference: str = ""
+    investor: Investor | None = None
+    segment: str = ""
+    all_or_none: bool = False
+    side: str = ""
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Cost:
+    price: Decimal  # Clean: per 100 of nominal for debt, and otherwise per share, never per lot.
+    principal: Decimal
+    accrued: Decimal
+
+    @property
+    def total(self) -> Decimal:
+        return EXACT.add(self.principal, self.accrued)
+
+
+class Deal(NamedTuple):
+    source: int  # The award's or the match's id. An offering has only one of the two kinds.
+    leg: int  # Legs of one source settle together or not at all. 0 stands alone.
+    buyer_id: int
+    seller_id: int
+    order: OrderVersion  # The client's.
+    client_buys: bool
+    security_id: int
+    quantity: Decimal  # Shares, never lots; or, for debt, nominal.
+    cost: Cost
+    traded_at: datetime
+    settles_on: date

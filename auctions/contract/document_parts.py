@@ -1,0 +1,59 @@
+"""What a document's snapshot holds: finished Spanish text, so that it prints the same for ever."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+from django.utils import translation
+
+from brokers.lib.text import Text
+
+
+def in_spanish() -> AbstractContextManager[None]:
+    return translation.override(settings.LANGUAGE_CODE)
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: Sequence[Text]
+    rows: Sequence[Sequence[Text]]
+    text_columns: int = 1  # Those after them hold figures.
+
+
+@dataclass(frozen=True)
+class Part:
+    title: Text
+    facts: Iterable[tuple[Text, Text]] = ()
+    paragraphs: Iterable[Text] = ()
+    chart: str = ""  # An SVG of our own drawing.
+    table: Table | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        table = self.table and {
+            "headings": list(map(str, self.table.headings)),
+            "rows": [list(map(str, row)) for row in self.table.rows],
+            "text_columns": self.table.text_columns,
+        }
+        return {
+            "title": str(self.title),
+            "facts": [[str(label), str(value)] for label, value in self.facts],
+            "paragraphs": list(map(str, self.paragraphs)),
+            "chart": str(self.chart),
+            "table": table,
+        }
+
+
+def document_snapshot(
+    title: Text, subtitle: Text, parts: Iterable[Part], *, lead: Text = "", signatures: Iterable[Text] = ()
+) -> dict[str, Any]:
+    """Call it `in_spanish()`."""
+    return {
+        "layout": 1,
+        "title": str(title),
+        "subtitle": str(subtitle),
+        "lead": str(lead),
+        "parts": [part.as_json() for part in parts],
+        "signatures": list(map(str, signatures)),
+    }

@@ -1,0 +1,74 @@
+"""Who is who in an offering."""
+
+from django.db.models import Q, QuerySet
+
+from auctions.contract.terms.common import Terms
+from auctions.models import Offering, OrderVersion
+from brokers.domain.access import role_in
+from brokers.models import Role, User, Viewer
+
+ISSUERS_OWN_OFFERS = ("primary", "ipo")
+
+
+def issuer_is_client(offering: Offering) -> bool:
+    """Return whether the colocador acts for the issuer, and not for a shareholder or a buyer (OPA-9)."""
+    stated = offering.stated_terms
+    if "offer_type" not in stated and "quantity" not in stated:
+        return False  # A blank draft does not say yet whose offer it is.
+    return Terms.of(offering).offer_type in ISSUERS_OWN_OFFERS or bool(stated.get("issuer_is_offeror"))
+
+
+def role_on(offering: Offering, viewer: Viewer) -> Role | None:
+    """Return the viewer's role in this offering, or None for the public.
+
+    Another firm's colocador is a plain broker. An issuer is the public unless the offer is its own.
+    """
+    role = role_in(viewer, offering.market_id)
+    if role is None or not isinstance(viewer, User):
+        return None
+    if role == Role.COLOCADOR and viewer.broker_id != offering.colocador_id:
+        return Role.BROKER
+    if role == Role.ISSUER:
+        is_client = (
+            issuer_is_client(offering) and viewer.issuers.filter(pk=offering.security.issuer_id).exists()
+        )
+        return role if is_client else None
+    return role
+
+
+def users_with_role(offering: Offering, *roles: Role) -> QuerySet[User]:
+    """Return the users whose `role_on` the offering is one of these."""
+    nobody = Q(pk__in=[])
+    is_issuer = Q(role=Role.ISSUER, issuers=offering.security.issuer_id)
+    is_colocador = Q(role=Role.COLOCADOR, broker=offering.colocador_id)
+    conditions = {
+        Role.COLOCADOR: is_colocador,
+        Role.BROKER: Q(broker__isnull=False) & ~is_colocador,
+        Role.ISSUER: is_issuer if issuer_is_client(offering) else nobody,
+    }
+    wanted = nobody
+    for role in roles:
+        wanted |= conditions.get(role, Q(role=role))
+    return User.objects.filter(wanted, market=offering.market_id, is_active=True).distinct()
+
+
+def everyone(offering: Offering) -> QuerySet[User]:
+    return users_with_role(offering, *Role)
+
+
+def users_with_live_orders(offering: Offering) -> QuerySet[User]:
+    """Return the staff of each firm that has an order standing in the book."""
+    firms = OrderVersion.objects.filter(offering=offering).live().values("broker")
+    return User.objects.filter(broker__in=firms, is_active=True)
+
+
+def users_who_took_part(offering: Offering) -> QuerySet[User]:
+    """Return the staff of each firm that entered an order, whatever became of it (OPS-11).
+
+    Only a firm that itself cancelled all its orders, before any of them traded, is left out.
+    """
+    orders = OrderVersion.objects.filter(offering=offering).current()
+    took_part = Q(broker__in=orders.exclude(status=OrderVersion.Status.CANCELLED).values("broker"))
+    for side in ("buy", "sell"):
+        took_part |= Q(broker__in=offering.matches.values(f"{side}__broker"))
+    return User.objects.filter(took_part, is_active=True)

@@ -1,0 +1,172 @@
+"""A term is declared once. The form, the API, the checklist and the printed aviso all follow from it."""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any, Generic, Self, TypeVar, overload
+
+from django import forms
+from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Offering
+from brokers.lib.text import Text
+from brokers.web.forms.fields import NumberField
+
+Value = TypeVar("Value")
+Value_co = TypeVar("Value_co", covariant=True)
+REQUIRED: Any = object()
+EMPTY: tuple[object, ...] = (None, "", [])
+# The key under which a draft keeps the defaults that follow from its security and its other terms.
+DEFAULTS = "_defaults"
+
+
+class Section(TextChoices):
+    OFFER = "offer", _("La oferta")
+    AGENT = "agent", _("Agente colocador")
+    SCHEDULE = "schedule", _("Fechas y horas")
+    ORDERS = "orders", _("Recepción de órdenes")
+    ADJUDICATION = "adjudication", _("Adjudicación")
+    SETTLEMENT = "settlement", _("Liquidación")
+    OTHER = "other", _("Otras condiciones")
+
+
+class Use(Enum):
+    ASKED = auto()
+    FIXED = auto()  # The procedure sets it, and the aviso shows it.
+    RECORDED = auto()  # The portal sets it, and the aviso shows it.
+    UNUSED = auto()
+
+
+class Missing(Exception):
+    """A draft does not state this required term yet."""
+
+    silent_variable_failure = True
+
+
+@dataclass(frozen=True)
+class Kind(Generic[Value_co]):
+    field: Callable[..., forms.Field]
+    load: Callable[[Any], Value_co]
+    show: Callable[[Any, Offering], str]
+
+
+@dataclass(eq=False)
+class Term(Generic[Value]):
+    """On the class it is the declaration; on an instance, the offering's value."""
+
+    kind: Kind[Value]
+    label: Text
+    section: Section
+    default: Value = REQUIRED
+    help: Text = ""
+    rule: str = ""  # When it is not the procedure's rule for the aviso's content.
+    use: Use = Use.ASKED
+    when: Callable[[Offering], bool] | None = None
+    name: str = ""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, terms: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, terms: "TermSet", owner: type) -> Value: ...
+    def __get__(self, terms: "TermSet | None", owner: type) -> Self | Value:
+        if terms is None:
+            return self
+        stated = terms.stored(self.name) if self.use in (Use.ASKED, Use.RECORDED) else None
+        if stated in EMPTY and self.is_required:
+            raise Missing(self.name)
+        value = self.default if stated in EMPTY else self.kind.load(stated)
+        terms.__dict__[self.name] = value
+        return value
+
+    @property
+    def is_required(self) -> bool:
+        return self.default is REQUIRED
+
+    def but(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)
+
+    def asked(self, **changes: Any) -> Self:
+        return self.but(use=Use.ASKED, **changes)
+
+    def required(self, **changes: Any) -> Self:
+        return self.asked(default=REQUIRED, **changes)
+
+    def fixed(self, value: Value, **changes: Any) -> Self:
+        return self.but(use=Use.FIXED, default=value, **changes)
+
+    def unused(self, value: Any = None) -> Self:
+        """Neither asked nor shown. It reads as `value`, or else as its default."""
+        return self.but(
+            use=Use.UNUSED, default=value if value is not None or self.is_required else self.default
+        )
+
+    def applies_to(self, offering: Offering) -> bool:
+        try:
+            return self.use is not Use.UNUSED and (self.when is None or self.when(offering))
+        except Missing:
+            return False
+
+    def form_field(self) -> forms.Field:
+        """Never required, so that a draft can be saved half done: the checklist says what is missing."""
+        field = self.kind.field(label=self.label, help_text=self.help, required=False)
+        if self.is_required and isinstance(field, forms.ChoiceField):
+            field.choices = [("", "—"), *field.choices]  # type: ignore[misc]
+        if self.default == 0 and isinstance(field, NumberField):
+            field.minimum = 0
+        return field
+
+
+class TermSet:
+    def __init__(self, stated: Mapping[str, Any]) -> None:
+        self.stated = stated
+
+    @classmethod
+    def of(cls, offering: Offering) -> Self:
+        """Return the offering's terms, as an instance of its procedure's own class."""
+        terms = offering.parsed_terms
+        if terms is None or terms.stated is not offering.stated_terms:
+            terms = offering.parsed_terms = TERMS_CLASSES[offering.procedure_name](offering.stated_terms)
+        return terms
+
+    def stored(self, name: str) -> Any:
+        """Return what is stated for the term or else the draft's default for it, as it is stored."""
+        value = self.stated.get(name)
+        return self.stated.get(DEFAULTS, {}).get(name) if value in EMPTY else value
+
+    def is_defaulted(self, name: str) -> bool:
+        """Return whether the term is blank, and takes a default worked out for this draft."""
+        return name not in self.stated and name in self.stated.get(DEFAULTS, {})
+
+    @classmethod
+    def declared(cls) -> dict[str, Term[Any]]:
+        """By section. A term that a procedure overrides keeps its place."""
+        terms = {
+            name: term
+            for owner in reversed(cls.__mro__)
+            for name, term in vars(owner).items()
+            if isinstance(term, Term)
+        }
+        sections = list(Section)
+        return dict(sorted(terms.items(), key=lambda item: sections.index(item[1].section)))
+
+    @classmethod
+    def asked_of(cls, offering: Offering) -> Iterator[Term[Any]]:
+        return (
+            term for term in cls.declared().values() if term.use is Use.ASKED and term.applies_to(offering)
+        )
+
+    def get(self, name: str) -> Any:
+        """The value, or None while a draft lacks it."""
+        try:
+            return getattr(self, name)
+        except Missing:
+            return None
+
+
+# Each procedure's class of terms, by the procedure's name. Registering a procedure fills it.
+TERMS_CLASSES: dict[str, type[TermSet]] = {}

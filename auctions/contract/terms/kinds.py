@@ -1,0 +1,97 @@
+"""The kinds of value that an aviso states: how each is asked for, read back from storage, and shown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+
+from auctions.contract import display
+from auctions.contract.terms.declaration import Kind
+from auctions.models import Offering
+from brokers.domain import formats
+from brokers.lib.text import Text
+from brokers.web.forms import fields
+from brokers.web.forms.rows import RowsField
+
+Row = dict[str, Any]
+
+
+def _as_it_is(text: str, _offering: Offering) -> str:
+    return text
+
+
+def _number(value: Decimal | int, offering: Offering) -> str:
+    return formats.number(value, offering.market)
+
+
+def text(max_length: int = 300) -> Kind[str]:
+    return Kind(partial(forms.CharField, max_length=max_length), str, _as_it_is)
+
+
+TEXT = text()
+LONG_TEXT: Kind[str] = Kind(fields.LongTextField, str, _as_it_is)
+COUNT: Kind[int] = Kind(fields.QuantityField, int, _number)
+QUANTITY: Kind[int] = Kind(fields.QuantityField, int, display.quantity_with_unit)
+NUMBER: Kind[Decimal] = Kind(fields.NumberField, Decimal, _number)
+PRICE: Kind[Decimal] = Kind(partial(fields.NumberField, places=6), Decimal, display.price)
+PERCENT: Kind[Decimal] = Kind(
+    partial(fields.NumberField, maximum=100),
+    Decimal,
+    lambda value, offering: formats.percent(value, offering.market),
+)
+DAY: Kind[date] = Kind(fields.DayField, date.fromisoformat, lambda value, _offering: formats.day(value))
+HOUR: Kind[time] = Kind(
+    fields.HourField, time.fromisoformat, lambda value, offering: f"{value:%H:%M} ({offering.market.city})"
+)
+MOMENT: Kind[datetime] = Kind(
+    fields.MomentField, datetime.fromisoformat, lambda value, offering: formats.moment(value, offering.market)
+)
+FLAG: Kind[bool] = Kind(forms.BooleanField, bool, lambda value, _offering: _("Sí") if value else _("No"))
+
+
+def choice(labels: Mapping[str, Text], *only: str) -> Kind[str]:
+    """One of `labels`, or of those among them that `only` names."""
+    offered = [(name, labels[name]) for name in only or labels]
+    return Kind(partial(forms.ChoiceField, choices=offered), str, lambda value, _offering: str(labels[value]))
+
+
+@dataclass(frozen=True)
+class Column:
+    kind: Kind[Any]
+    label: Text
+    is_required: bool = True
+
+
+def rows(**columns: Column) -> Kind[list[Row]]:
+    def field(**options: Any) -> RowsField:
+        cells = {
+            name: each.kind.field(label=each.label, required=each.is_required)
+            for name, each in columns.items()
+        }
+        for cell in cells.values():
+            if isinstance(cell, forms.ChoiceField):
+                # Or a spare row would arrive with a choice made.
+                cell.choices = [("", "—"), *cell.choices]  # type: ignore[misc]
+        return RowsField(columns=cells, **options)
+
+    def load_row(row: Row) -> Row:
+        return {
+            name: None if row.get(name) in (None, "") else each.kind.load(row[name])
+            for name, each in columns.items()
+        }
+
+    def show_row(row: Row, offering: Offering) -> str:
+        (_name, first), *rest = ((name, each) for name, each in columns.items() if row[name] is not None)
+        facts = "; ".join(f"{each.label}: {each.kind.show(row[name], offering)}" for name, each in rest)
+        return first.kind.show(row[_name], offering) + (f" ({facts})" if facts else "")
+
+    return Kind(
+        field,
+        lambda stored: [load_row(row) for row in stored],
+        lambda value, offering: "\n".join(show_row(row, offering) for row in value),
+    )

@@ -1,0 +1,67 @@
+"""A change to a locked offering: who makes it, when, and how it is recorded."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract.roles import role_on
+from auctions.models import Offering, Phase
+from auctions.signals import phase_changed
+from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.lib.refusals import Forbidden, Refusal
+from brokers.lib.text import Text, fill
+from brokers.models import AuditEvent, Role, User
+from brokers.services.audit import append_event
+from brokers.services.notices import notify
+
+
+@dataclass
+class Write:
+    offering: Offering
+    actor: User | None  # None is the scheduler.
+    now: datetime
+    # Order entry turns this off, to spare the rush an update. Whatever then changes the offering turns it on.
+    saves_offering: bool = True
+
+    @property
+    def today(self) -> date:
+        return self.offering.market.day_of(self.now)
+
+    @property
+    def user(self) -> User:
+        if self.actor is None:
+            raise Forbidden(NOT_YOUR_ROLE)
+        return self.actor
+
+    def require_role(self, *roles: Role, rule: str = "") -> None:
+        if role_on(self.offering, self.user) not in roles:
+            raise Forbidden(NOT_YOUR_ROLE, rule=rule)
+
+    def require_phase(self, *phases: Phase, rule: str = "") -> None:
+        if self.offering.phase not in phases:
+            message = _("No es posible en el estado actual de la oferta: %(phase)s.")
+            raise Refusal(fill(message, phase=Phase(self.offering.phase).label), rule=rule)
+
+    def record(self, kind: str, *, is_sealed: bool = False, **data: Any) -> AuditEvent:
+        """`is_sealed` hides the event from whoever cannot see the whole book."""
+        offering = self.offering
+        return append_event(
+            offering.market, offering.chain, kind, data, actor=self.actor, at=self.now, is_sealed=is_sealed
+        )
+
+    def move_to(self, phase: Phase, kind: str, **data: Any) -> AuditEvent:
+        previous, self.offering.phase, self.saves_offering = self.offering.phase, phase, True
+        event = self.record(kind, phase=phase.value, **data)
+        phase_changed.send(Offering, write=self, previous=previous)
+        return event
+
+    def remember(self, **values: Any) -> None:
+        self.offering.memo = self.offering.memo | values
+        self.saves_offering = True
+
+    def notify(self, users: Iterable[User], subject: Text, body: Text = "") -> None:
+        subject = fill("%(code)s: %(subject)s", code=self.offering.code, subject=subject)
+        notify(users, subject, body, path=self.offering.get_absolute_url())

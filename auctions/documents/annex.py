@@ -1,0 +1,163 @@
+"""The orders and awards that a full acta adds, as its reader may see them. Those rows never change."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from auctions.contract import display
+from auctions.contract.answers import Visibility
+from auctions.contract.document_parts import Part, Table
+from auctions.contract.terms.common import Terms
+from auctions.models import Document, Offering
+from auctions.selectors.awards import AwardsReader, SeenAward, matches_in
+from auctions.selectors.orders import BookReader
+from brokers.domain import formats
+from brokers.lib.tables.writer import csv_chunks
+from brokers.models import Role, User
+
+# A printed row costs some 7 ms, so a longer list is only attached.
+MOST_PRINTED = 150
+BATCH = 10_000
+READERS = {
+    Document.Audience.SUPERVISORS: Role.EXCHANGE,
+    Document.Audience.COLOCADOR: Role.COLOCADOR,
+    Document.Audience.BROKER: Role.BROKER,
+}
+
+
+class Annex(NamedTuple):
+    parts: list[Part]
+    spreadsheet: bytes = b""
+
+
+def annex_of(document: Document) -> Annex:
+    offering, round_number = document.offering, document.snapshot.get("round")
+    if offering is None or round_number is None or document.audience not in READERS:
+        return Annex([])
+    reader = User(
+        role=READERS[Document.Audience(document.audience)], market=offering.market, broker=document.broker
+    )
+    view = AwardsReader(BookReader(offering, reader))
+    if view.book.visibility == Visibility.OWN_ENTRIES:
+        return Annex([])
+    awards = view.awards().filter(adjudication__round=round_number)
+    count = awards.count()
+    if not count:
+        return _matches(view.book)
+    table = _printed(offering, [view.show(award) for award in awards]) if count <= MOST_PRINTED else None
+    note = _("El archivo adjunto adjudicacion.csv lista cada orden (%(count)s).") % {
+        "count": formats.number(count, offering.market)
+    }
+    parts = [
+        *_by_broker(view, round_number),
+        Part(_("Órdenes y adjudicaciones"), paragraphs=[note], table=table),
+    ]
+    return Annex(parts, b"".join(_spreadsheet(view, round_number)))
+
+
+def _matches(book: BookReader) -> Annex:
+    offering, market, matches = book.offering, book.offering.market, list(matches_in(book))
+    if not matches:
+        return Annex([])
+    headings = [_("Calce N.º"), _("Fecha y hora"), _("Comprador"), _("Vendedor"), _("Cantidad"), _("Precio")]
+    rows = [
+        (
+            each.number,
+            each.at.astimezone(market.zone),
+            each.buy.broker.code,
+            each.sell.broker.code,
+            each.quantity,
+            each.price,
+        )
+        for each in matches
+    ]
+    printed = [
+        [
+            str(number),
+            formats.moment(at, market, seconds=True),
+            buyer,
+            seller,
+            formats.number(quantity, market),
+            display.price(price, offering),
+        ]
+        for number, at, buyer, seller, quantity, price in rows
+    ]
+    note = _("El archivo adjunto adjudicacion.csv lista cada calce (%(count)s).") % {
+        "count": formats.number(len(rows), market)
+    }
+    table = Table(headings, printed, text_columns=4) if len(rows) <= MOST_PRINTED else None
+    return Annex([Part(_("Calces"), paragraphs=[note], table=table)], b"".join(csv_chunks(headings, rows)))
+
+
+def _by_broker(view: AwardsReader, round_number: int) -> Iterator[Part]:
+    offering, market = view.offering, view.offering.market
+    rows = [
+        [
+            broker.name,
+            formats.number(each.orders, market),
+            formats.number(each.quantity * Terms.of(offering).lot_size, market),
+            display.money(each.cash, offering),
+        ]
+        for broker, each in view.by_broker(round_number).items()
+    ]
+    yield Part(
+        _("Total adjudicado por intermediario"),
+        table=Table([formats.broker_word(market), _("Órdenes"), _("Adjudicado"), _("Monto")], rows),
+    )
+
+
+def _printed(offering: Offering, awards: list[SeenAward]) -> Table:
+    def count(quantity: int) -> str:
+        return formats.number(quantity * Terms.of(offering).lot_size, offering.market)
+
+    rows = [
+        [
+            each.order.broker.code if each.order.broker else "",
+            each.order.investor.name if each.order.investor else each.order.reference,
+            each.why.label,
+            "—" if each.order.price is None else display.published_price(each.order.price, offering),
+            count(each.order.quantity),
+            count(each.quantity),
+            "—" if each.price is None else display.published_price(each.price, offering),
+        ]
+        for each in awards
+    ]
+    headings = [
+        formats.broker_word(offering.market),
+        _("Inversionista o referencia"),
+        _("Resultado"),
+        _("Propuesta"),
+        _("Pedido"),
+        _("Adjudicado"),
+        _("Paga"),
+    ]
+    return Table(headings, rows, text_columns=3)
+
+
+def _spreadsheet(view: AwardsReader, round_number: int) -> Iterator[bytes]:
+    """As the orders were entered. Read by columns, since a book may have 250,000."""
+    user, sees_all = view.book.user, view.book.visibility == Visibility.EVERYTHING
+    columns = (
+        "broker",
+        "order__investor__name",
+        "order__order_id",
+        "order__broker__code",
+        "order__reference",
+        "order__segment",
+    )
+    figures = ("order__price", "order__quantity", "quantity", "price", "reason")
+    awards = view.awards().filter(adjudication__round=round_number).values_list(*columns, *figures)
+    rows = (
+        [str(order), code, investor if sees_all or (user and broker == user.broker_id) else None, *rest]
+        for broker, investor, order, code, *rest in awards.iterator(BATCH)
+    )
+    headings = [_("Orden"), _("Intermediario"), _("Inversionista"), _("Referencia"), _("Segmento")]
+    headings += [
+        str(display.price_label(view.offering)),
+        _("Cantidad"),
+        _("Adjudicado"),
+        _("Paga"),
+        _("Motivo"),
+    ]
+    return iter(csv_chunks(headings, rows))

@@ -1,0 +1,229 @@
+"""What each of an offering's documents says. Call these `in_spanish()`."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from auctions.contract import display
+from auctions.contract.document_parts import Part, Table, document_snapshot
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
+from auctions.documents.charts import result_chart
+from auctions.domain import cash
+from auctions.domain.description import describe
+from auctions.domain.outcomes import announced_quantity, public_curve
+from auctions.domain.reasons import Explainer, public_prorations
+from auctions.engine.demand import cover_ratio
+from auctions.models import Adjudication, Document, Offering
+from brokers.domain import formats
+from brokers.lib.text import Text
+from brokers.models import User
+
+MOST_LEVELS = 40
+DIGITS_A_LINE = 32
+CHART_WIDTH = 720
+
+
+def _subtitle(offering: Offering) -> str:
+    security = offering.security
+    return f"{security.issuer.name} · {security.name} ({security.symbol}) · {offering.code}"
+
+
+def _signatories(offering: Offering) -> list[str]:
+    return [
+        f"{offering.market.supervising_office}\n{offering.market.name}",
+        f"{_('Colocador')}\n{offering.colocador.name}",
+    ]
+
+
+def _terms(offering: Offering) -> list[Part]:
+    return [Part(title, facts) for title, facts in describe(offering)]
+
+
+def aviso(offering: Offering, reason: Text = "") -> dict[str, Any]:
+    title = _("Aviso: %(procedure)s") % {"procedure": Procedure.of(offering).title}
+    return document_snapshot(
+        title, _subtitle(offering), _terms(offering), lead=reason, signatures=_signatories(offering)
+    )
+
+
+def result_notice(result: Adjudication, summary: Text) -> dict[str, Any]:
+    offering = result.offering
+    parts = [
+        _figures(result),
+        *Procedure.of(offering).result_parts(result),
+        *_demand(result, with_table=False),
+    ]
+    return document_snapshot(
+        _("Aviso de resultado"), _subtitle(offering), parts, lead=summary, signatures=_signatories(offering)
+    )
+
+
+def acta(result: Adjudication, summary: Text) -> dict[str, Any]:
+    """The public version. The others add their reader's orders as they are rendered."""
+    offering = result.offering
+    parts = [
+        _figures(result),
+        *Procedure.of(offering).result_parts(result),
+        *_criteria(result),
+        *_demand(result, with_table=True),
+        *_payments(result),
+        *(
+            Part(
+                _("Condiciones del aviso: %(section)s")
+                % {"section": part.title[0].lower() + str(part.title)[1:]},
+                part.facts,
+            )
+            for part in _terms(offering)
+        ),
+    ]
+    content = document_snapshot(
+        _("Acta de adjudicación"), _subtitle(offering), parts, lead=summary, signatures=_signatories(offering)
+    )
+    return content | {"round": result.round}
+
+
+def annulment(
+    offering: Offering, annulled: Sequence[Document], reason: str, officers: Sequence[User]
+) -> dict[str, Any]:
+    facts = [(_("Acta anulada"), f"{each.number} ({each.code})") for each in annulled]
+    facts += [
+        (_("Motivo"), reason),
+        (_("Funcionarios"), "; ".join(f"{each} ({each.username})" for each in officers)),
+    ]
+    lead = _("La bolsa anula la adjudicación antes de su liquidación. Sus operaciones quedan sin efecto.")
+    signatures = [f"{officer}\n{offering.market.name}" for officer in officers]
+    return document_snapshot(
+        _("Acta de anulación"),
+        _subtitle(offering),
+        [Part(_("Anulación"), facts)],
+        lead=lead,
+        signatures=signatures,
+    )
+
+
+def _figures(result: Adjudication) -> Part:
+    offering, totals = result.offering, result.totals
+    market, cover = offering.market, cover_ratio(totals["demanded"], announced_quantity(result))
+    facts = [
+        (_("Procedimiento"), str(Procedure.of(offering).title)),
+        (_("Código ISIN"), offering.security.isin),
+        (_("Fecha y hora"), formats.moment(result.at, market, seconds=True)),
+        (_("Cantidad ofrecida"), display.published_quantity(announced_quantity(result), offering)),
+        (_("Demanda"), display.published_quantity(totals["demanded"], offering)),
+        (_("Cobertura"), _("%(ratio)s veces") % {"ratio": formats.number(cover, market, 2)}),
+        *_quantity_of_round(result),
+        (_("Cantidad adjudicada"), display.published_quantity(result.allocated, offering)),
+        *_prices(result),
+        (
+            _("Órdenes adjudicadas"),
+            _("%(part)s de %(whole)s")
+            % {
+                "part": formats.number(totals["winning_orders"], market),
+                "whole": formats.number(totals["orders"], market),
+            },
+        ),
+    ]
+    if result.settles_on:
+        facts.append((_("Liquidación"), f"{formats.day(result.settles_on)}, {market.depository}"))
+    if result.note:
+        facts.append((_("Sustento"), result.note))
+    if seal := offering.seals.last():
+        facts.append(
+            (_("Huella del libro (SHA-256)"), "\n".join(textwrap.wrap(seal.statement["root"], DIGITS_A_LINE)))
+        )
+    return Part(_("Resultado"), facts)
+
+
+def _quantity_of_round(result: Adjudication) -> Iterator[tuple[str, str]]:
+    if result.offered != announced_quantity(result):
+        yield (
+            _("Disponible en esta adjudicación"),
+            display.published_quantity(result.offered, result.offering),
+        )
+
+
+def _prices(result: Adjudication) -> Iterator[tuple[str, str]]:
+    offering = result.offering
+    if result.cutoff is None or not Procedure.of(offering).publishes_prices(offering):
+        return
+    label = _("Tasa de corte") if Terms.of(offering).quote == "rate" else _("Precio de corte")
+    if Terms.of(offering).fixed_price is not None:
+        label = str(display.price_label(offering))
+    yield label, display.published_price(result.cutoff, offering)
+    if result.book_cutoff not in (None, result.cutoff):
+        yield _("Corte del propio libro"), display.published_price(result.book_cutoff, offering)
+    if result.average is not None and Terms.of(offering).pricing != "uniform":
+        yield _("Promedio ponderado"), display.published_price(result.average, offering)
+
+
+def _criteria(result: Adjudication) -> Iterator[Part]:
+    if result.engine_terms is None:
+        return
+    offering, explainer = result.offering, Explainer.of(result)
+    desk = Procedure.of(offering).desk(offering)
+    if desk and desk.sets_criteria:
+        yield Part(
+            _("Criterios de adjudicación"),
+            paragraphs=explainer.criteria_in_words() or [_("No se excluyó ni se redujo ninguna orden.")],
+        )
+    if prorations := public_prorations(result):
+        yield Part(_("Prorrateo"), paragraphs=prorations)
+
+
+def _demand(result: Adjudication, *, with_table: bool) -> Iterator[Part]:
+    offering, curve = result.offering, public_curve(result)
+    if all(price is None for price, _demanded, _awarded in curve):
+        return
+
+    def count(quantity: int) -> str:
+        return formats.number(quantity * Terms.of(offering).lot_size, offering.market)
+
+    rows = [
+        [display.published_price(price, offering), count(asked), count(got)] for price, asked, got in curve
+    ]
+    heading = _("Tasa") if Terms.of(offering).quote == "rate" else _("Precio")
+    table = (
+        Table([heading, _("Demanda"), _("Adjudicado")], rows)
+        if with_table and len(rows) <= MOST_LEVELS
+        else None
+    )
+    yield Part(_("Curva de demanda"), chart=result_chart(result, width=CHART_WIDTH), table=table)
+    if with_table and (segments := result.totals["segments"]):
+        rows = [
+            [
+                each["name"],
+                formats.number(each["orders"], offering.market),
+                count(each["demanded"]),
+                count(each["allocated"]),
+            ]
+            for each in segments
+        ]
+        yield Part(
+            _("Segmentos"), table=Table([_("Segmento"), _("Órdenes"), _("Demanda"), _("Adjudicado")], rows)
+        )
+
+
+def _payments(result: Adjudication) -> Iterator[Part]:
+    offering, market = result.offering, result.offering.market
+    rows = [
+        [
+            formats.day(each.due),
+            formats.number(each.days, market),
+            formats.number(each.interest, market, 6),
+            formats.number(each.principal, market, 2),
+        ]
+        for each in cash.schedule_of(offering, result.cutoff)
+        if result.settles_on and each.due > result.settles_on
+    ]
+    if rows:
+        note = _(
+            "Por cada 100 de valor nominal. Las fechas son las contractuales, aunque no sean días hábiles."
+        )
+        yield Part(
+            _("Cronograma de pagos"),
+            paragraphs=[note],
+            table=Table([_("Fecha"), _("Días"), _("Interés"), _("Amortización")], rows),
+        )

@@ -1,0 +1,144 @@
+"""From an order's quantity and its price or rate to cash, as the aviso says."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from functools import cache, lru_cache, reduce
+from itertools import chain
+from typing import Any
+
+from django.db.models import Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract.answers import Cost, OrderInput
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
+from auctions.engine import InvalidInput, pricing
+from auctions.engine.cash import PER_SHARE, PERCENT_OF_NOMINAL, cash_for, percent_of
+from auctions.engine.debt import Debt, Payment, payment_schedule
+from auctions.models import Adjudication, Award, Offering, Phase, Security
+from auctions.models.offerings import LIVE
+from brokers.lib.currencies import CURRENCIES, EXACT
+from brokers.lib.refusals import Problem
+from brokers.lib.text import Text, fill
+
+A_USUAL_FIGURE = {"price": Decimal(100), "rate": Decimal(5)}
+# A large book has few distinct prices, and QuantLib is slow beside a look-up.
+_quote = lru_cache(maxsize=20_000)(pricing.quote)
+
+
+@lru_cache(maxsize=256)
+def _debt(issue: date, maturity: date, coupons: int, day_count: str, coupon: Decimal | None) -> Debt:
+    return Debt(issue, maturity, coupons, day_count, coupon if coupons else None)
+
+
+def debt_of(security: Security) -> Debt:
+    dates = (security.issue_date, security.maturity_date)
+    return _debt(*dates, int(security.coupons_a_year), str(security.day_count), security.coupon_rate)
+
+
+def basis_of(offering: Offering) -> str:
+    return Terms.of(offering).rate_basis if Terms.of(offering).quote == "rate" else "price"
+
+
+def nominal_of(offering: Offering, quantity: int) -> Decimal:
+    if Terms.of(offering).counted_in == "nominal":
+        return Decimal(quantity)
+    return EXACT.multiply(quantity * Terms.of(offering).lot_size, offering.security.nominal_value)
+
+
+def scale_of(offering: Offering) -> Decimal:
+    """What one unit of an order's quantity costs at a price of 1."""
+    if not offering.security.is_debt:
+        return PER_SHARE
+    is_nominal = Terms.of(offering).counted_in == "nominal"
+    return PERCENT_OF_NOMINAL if is_nominal else percent_of(offering.security.nominal_value)
+
+
+def quote_of(offering: Offering, quoted: Decimal, settles_on: date | None = None) -> pricing.PriceAndAccrued:
+    if not offering.security.is_debt:
+        return pricing.PriceAndAccrued(quoted, Decimal(0))
+    day = settles_on or Procedure.of(offering).settlement_day(offering)
+    return _quote(debt_of(offering.security), basis_of(offering), quoted, day)
+
+
+def cost_of(offering: Offering, quantity: int, quoted: Decimal, settles_on: date | None = None) -> Cost:
+    """`quantity` and `quoted` are as an order states them."""
+    return cost_calculator(offering, settles_on)(quantity, quoted)
+
+
+def cost_calculator(offering: Offering, settles_on: date | None = None) -> Callable[[int, Decimal], Cost]:
+    """Return `cost_of` for a whole book, which prices each distinct price or rate only once."""
+    decimals, lot_size = CURRENCIES[offering.security.currency].decimals, Terms.of(offering).lot_size
+    scale = scale_of(offering)
+    quote_at = cache(lambda quoted: quote_of(offering, quoted, settles_on))
+
+    def cost(quantity: int, quoted: Decimal) -> Cost:
+        price, accrued = quote_at(quoted)
+        cash = cash_for(quantity, price, accrued, scale=scale, decimals=decimals)
+        return Cost(EXACT.divide(price, lot_size) if lot_size > 1 else price, cash.principal, cash.accrued)
+
+    return cost
+
+
+def stored_cost(award: Award) -> Cost | None:
+    """Return the cash fixed at the adjudication, or None if the award has none."""
+    if award.clean_price is None or award.principal is None or award.accrued is None:
+        return None
+    return Cost(award.clean_price, award.principal, award.accrued)
+
+
+def awarded_in(result: Adjudication) -> Decimal:
+    """Return the cash of all the awards of a round, accrued interest included."""
+    amounts: Any = result.awards.exclude(principal=None).values_list("principal", "accrued")
+    return reduce(EXACT.add, chain.from_iterable(amounts), Decimal(0))
+
+
+def amount_asked(offering: Offering, orders: Iterable[OrderInput]) -> Decimal | None:
+    """At their own prices. None if one has none."""
+    total = Decimal(0)
+    for order in orders:
+        price = Terms.of(offering).fixed_price if order.price is None else order.price
+        if price is None:
+            return None
+        total = EXACT.add(total, cost_of(offering, order.quantity, price).total)
+    return total
+
+
+def schedule_of(offering: Offering, cutoff: Decimal | None) -> list[Payment]:
+    """Per 100 of nominal, with the coupon that the auction set, if it did."""
+    if not offering.security.is_debt or cutoff is None:
+        return []
+    debt = debt_of(offering.security)
+    return payment_schedule(replace(debt, coupon=cutoff) if basis_of(offering) == "coupon" else debt)
+
+
+def pricing_faults(offering: Offering, quoted: Decimal) -> list[Text]:
+    try:
+        quote_of(offering, quoted)
+    except InvalidInput as invalid:
+        return [problem.message.render(gettext) for problem in invalid.problems]
+    return []
+
+
+def missing_for_pricing(offering: Offering) -> Iterator[Problem]:
+    security, terms = offering.security, Terms.of(offering)
+    if not security.is_debt:
+        return
+    if basis_of(offering) == "coupon" and not offering.is_public:
+        if security.coupon_rate is not None:
+            yield Problem(_("El valor ya tiene cupón: la tasa debe ser un rendimiento."), field="rate_basis")
+        # Another firm's aviso is secret until it is published, and approval checks this again.
+        known = Q(phase__in=LIVE) | Q(phase=Phase.SUBMITTED, colocador=offering.colocador_id)
+        others = security.offerings.filter(known).exclude(pk=offering.pk)
+        if rival := next((other for other in others if basis_of(other) == "coupon"), None):
+            yield Problem(
+                fill(_("La oferta %(code)s ya va a fijar el cupón de este valor."), code=rival.code),
+                field="rate_basis",
+            )
+        if terms.pricing != "uniform":
+            yield Problem(_("Un cupón es el mismo para todos: adjudique a tasa única."), field="pricing")
+    for message in pricing_faults(offering, A_USUAL_FIGURE[terms.quote]):
+        yield Problem(message, field="rate_basis" if terms.quote == "rate" else "quote")

@@ -1,0 +1,89 @@
+"""An aviso in words: what its page shows and its PDF prints."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import groupby
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from auctions.contract import display
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
+from auctions.contract.terms.declaration import EMPTY, Section
+from auctions.models import Offering, Security
+from brokers.domain import formats
+from brokers.lib.currencies import CURRENCIES, EXACT
+
+
+class Fact(NamedTuple):
+    label: str
+    value: str
+
+
+class Chapter(NamedTuple):
+    title: str
+    facts: list[Fact]
+
+
+def describe(offering: Offering) -> list[Chapter]:
+    chapters = [Chapter(_("El emisor y el valor"), describe_security(offering.security))]
+    for section, facts in groupby(_stated(offering), key=lambda pair: pair[0]):
+        chapters.append(Chapter(str(section.label), [fact for _section, fact in facts]))
+    return chapters
+
+
+def _stated(offering: Offering) -> Iterator[tuple[Section, Fact]]:
+    yield Section.OFFER, Fact(_("Procedimiento"), str(Procedure.of(offering).title))
+    yield Section.OFFER, Fact(_("Colocador"), offering.colocador.name)
+    for name, term in Terms.of(offering).declared().items():
+        value = Terms.of(offering).get(name)
+        if term.applies_to(offering) and value not in EMPTY:
+            yield term.section, Fact(str(term.label), term.kind.show(value, offering))
+            if name == "quantity":
+                yield Section.OFFER, Fact(_("Porcentaje de los valores en circulación"), _share(offering))
+    if offering.prospectus:
+        yield Section.OTHER, Fact(_("Prospecto"), offering.prospectus.name)
+
+
+def _share(offering: Offering) -> str:
+    security, terms = offering.security, Terms.of(offering)
+    if not security.outstanding:
+        return _("Emisión nueva: aún no hay valores en circulación")
+    outstanding = security.outstanding * (security.nominal_value if terms.counted_in == "nominal" else 1)
+    share = EXACT.divide(Decimal(terms.quantity * terms.lot_size * 100), outstanding)
+    return formats.percent(share, offering.market, 2)
+
+
+def describe_security(security: Security) -> list[Fact]:
+    issuer, market = security.issuer, security.issuer.market
+    nominal_value = display.tidy(security.nominal_value, CURRENCIES[security.currency].decimals)
+    facts = [
+        Fact(_("Emisor"), issuer.name),
+        Fact(_("Registro tributario"), issuer.tax_id),
+        Fact(pgettext("of a security", "Denominación"), security.name),
+        Fact(_("Tipo de valor"), security.get_kind_display()),
+        Fact(_("Nemónico"), security.symbol),
+        Fact(_("Código ISIN"), security.isin),
+        Fact(_("Clase"), security.share_class),
+        Fact(_("Serie"), security.series),
+        Fact(_("Moneda"), security.currency),
+        Fact(_("Valor nominal"), formats.unit_price(nominal_value, security.currency, market)),
+        *(_debt_facts(security) if security.is_debt else ()),
+        Fact(_("Beneficios tributarios"), security.tax_benefits or _("Ninguno")),
+        Fact(_("Derechos pendientes o por entregar"), security.pending_rights or _("Ninguno")),
+    ]
+    return [fact for fact in facts if fact.value]
+
+
+def _debt_facts(security: Security) -> Iterator[Fact]:
+    if security.coupon_rate is not None:
+        yield Fact(_("Tasa de interés anual"), formats.percent(security.coupon_rate, security.issuer.market))
+    elif security.coupons_a_year:
+        yield Fact(_("Tasa de interés anual"), _("La que resulte de la colocación"))
+    yield Fact(_("Pago de intereses"), security.get_coupons_a_year_display())
+    yield Fact(_("Base de cálculo"), security.get_day_count_display())
+    if security.issue_date and security.maturity_date:
+        yield Fact(_("Fecha de emisión"), formats.day(security.issue_date))
+        yield Fact(_("Fecha de vencimiento"), formats.day(security.maturity_date))

@@ -1,0 +1,87 @@
+"""What the offerings of one security may place together never exceeds its issue (PAN-5, RD-1)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract import display
+from auctions.contract.answers import Check
+from auctions.contract.terms import kinds
+from auctions.contract.terms.common import Terms
+from auctions.contract.terms.declaration import Section, Term
+from auctions.contract.write import Write
+from auctions.domain.commitments import committed_by, standing_offerings
+from auctions.models import Offering
+from brokers.lib.refusals import Problem
+from brokers.lib.text import Text, fill
+
+ISSUE_TOTAL: Term[int | None] = Term(
+    kinds.QUANTITY, _("Monto total de la emisión"), Section.OFFER, None, name="issue_total"
+)
+
+
+@dataclass(frozen=True)
+class IssueLimit:
+    """The first aviso of a security fixes its issue. A procedure that uses this asks for ISSUE_TOTAL."""
+
+    rule: str
+    label: Text
+    # Where a series is issued whole before it is sold, the register also tells its size, and can raise it.
+    reads_register: bool = False
+
+    def check(self) -> Check:
+        return Check(self.rule, self.label, self._problems)
+
+    def total(self, offering: Offering) -> int:
+        """Return the size of the issue, as this offering states it or finds it."""
+        if offering.is_public:
+            return _total_when_published(offering)
+        known = max([self._registered(offering), *map(_total_when_published, _others(offering))])
+        return Terms.of(offering).get("issue_total") or known or Terms.of(offering).most_offered
+
+    def room(self, offering: Offering) -> int:
+        """Return what the issue has left once its other offerings, placed or under way, are counted."""
+        return self.total(offering) - sum(map(committed_by, _others(offering)))
+
+    def remember_total(self, write: Write) -> None:
+        """Keep the size under which the aviso is approved, for the offerings that follow it."""
+        write.remember(issue_total=self.total(write.offering))
+
+    def _registered(self, offering: Offering) -> int:
+        security = offering.security
+        unit = security.nominal_value if Terms.of(offering).counted_in == "nominal" else 1
+        return int(security.outstanding * unit) if self.reads_register else 0
+
+    def _problems(self, offering: Offering) -> Iterator[Problem]:
+        if offering.is_public:
+            return
+        earlier = max(_others(offering), key=_total_when_published, default=None)
+        if earlier and self.total(offering) > max(_total_when_published(earlier), self._registered(offering)):
+            message = (
+                _(
+                    "Según %(code)s, la emisión es de %(total)s. Si se amplió, la bolsa debe registrar antes "
+                    "los valores en circulación."
+                )
+                if self.reads_register
+                else _("Según %(code)s, la emisión es de %(total)s.")
+            )
+            total = display.quantity_with_unit(_total_when_published(earlier), offering)
+            yield Problem(fill(message, code=earlier.code, total=total), field="issue_total")
+        if Terms.of(offering).most_offered > (left := self.room(offering)):
+            message = _("Solo quedan %(left)s por colocar. Revise el monto o el total de la emisión.")
+            shown = display.quantity_with_unit(max(left, 0), offering)
+            yield Problem(fill(message, left=shown), field="quantity")
+
+
+def _others(offering: Offering) -> list[Offering]:
+    return list(standing_offerings(offering.security).exclude(pk=offering.pk))
+
+
+def _total_when_published(offering: Offering) -> int:
+    # Offerings stored by release 1.0 have none in their memo.
+    return (
+        offering.memo.get("issue_total")
+        or Terms.of(offering).get("issue_total")
+        or Terms.of(offering).most_offered
+    )

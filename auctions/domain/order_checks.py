@@ -1,0 +1,182 @@
+"""What every order, and every choice at the desk, must get right, whatever the procedure."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract import display
+from auctions.contract.answers import OrderInput, Window
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
+from auctions.domain import cash
+from auctions.models import Offering, OrderVersion, Phase
+from auctions.models.decisions import Choice
+from brokers.domain import formats
+from brokers.lib.currencies import EXACT
+from brokers.lib.refusals import Problem
+from brokers.lib.text import Text, fill
+from brokers.models import Broker
+
+HIGHEST_RATE = 100
+# Where the aviso sets no maximum: millions of such orders still add up within 64 bits.
+LARGEST_ORDER = 10**12
+NOT_A_SEGMENT = _("Elija uno de los segmentos del aviso: %(names)s.")
+
+
+def timing(offering: Offering, at: datetime, window: Window) -> Iterator[Problem]:
+    rules = Procedure.of(offering).rules
+    if (message := _why_closed(offering, at, window)) is not None:
+        yield Problem(message, rules.entry)
+    elif (message := _why_out_of_hours(offering, at)) is not None:
+        yield Problem(message, rules.hours or rules.entry)
+
+
+def _why_closed(offering: Offering, at: datetime, window: Window) -> Text | None:
+    market = offering.market
+    if at > window.closes_at:
+        return fill(_("El libro cerró el %(when)s."), when=formats.moment(window.closes_at, market))
+    if offering.phase not in window.phases:
+        return fill(
+            _("La oferta no recibe órdenes. Su estado es: %(phase)s."), phase=Phase(offering.phase).label
+        )
+    if at < window.opens_at:
+        return fill(_("El libro abre el %(when)s."), when=formats.moment(window.opens_at, market))
+    return None
+
+
+def _why_out_of_hours(offering: Offering, at: datetime) -> Text | None:
+    market, terms = offering.market, Terms.of(offering)
+    if terms.daily_from and terms.daily_until:
+        local = at.astimezone(market.zone)
+        in_hours = terms.daily_from <= local.time() <= terms.daily_until
+        if not in_hours or not market.calendar.is_trading_day(local.date()):
+            message = _("Se reciben órdenes los días de rueda, de %(start)s a %(end)s.")
+            return fill(message, start=f"{terms.daily_from:%H:%M}", end=f"{terms.daily_until:%H:%M}")
+    return None
+
+
+def standing(offering: Offering, broker: Broker) -> Iterator[Problem]:
+    if broker.is_suspended:
+        message = _("%(broker)s está suspendido y no puede ingresar órdenes.")
+        yield Problem(fill(message, broker=broker.name), Procedure.of(offering).rules.entry)
+
+
+def conditions(offering: Offering, order: OrderInput) -> Iterator[Problem]:
+    procedure, terms = Procedure.of(offering), Terms.of(offering)
+    rule = procedure.rules.entry
+    for message in _quantity_faults(offering, order.quantity):
+        yield Problem(message, rule, "quantity")
+    for message in _order_price_faults(offering, order):
+        yield Problem(message, rule, "price")
+    if order.segment not in (terms.segment_names or [""]):
+        names = ", ".join(terms.segment_names)
+        yield Problem(
+            fill(NOT_A_SEGMENT, names=names) if names else _("Esta oferta no tiene segmentos."),
+            rule,
+            "segment",
+        )
+    if order.all_or_none and not terms.allows_all_or_none:
+        yield Problem(_("Esta oferta no acepta órdenes todo o nada."), rule, "all_or_none")
+    if order.investor is None and procedure.needs_investor(offering):
+        yield Problem(_("Indique el inversionista."), rule, "investor")
+
+
+def _quantity_faults(offering: Offering, quantity: int) -> Iterator[Text]:
+    terms, market = Terms.of(offering), offering.market
+    smallest = terms.minimum_order or terms.multiple
+    if quantity < smallest:
+        yield fill(_("La orden mínima es de %(limit)s."), limit=formats.number(smallest, market))
+    elif quantity > (largest := terms.maximum_order or max(terms.quantity, LARGEST_ORDER)):
+        yield fill(_("La orden máxima es de %(limit)s."), limit=formats.number(largest, market))
+    elif quantity % terms.multiple:
+        yield _off_multiple(offering)
+
+
+def _off_multiple(offering: Offering) -> Text:
+    multiple = formats.number(Terms.of(offering).multiple, offering.market)
+    return fill(_("La cantidad debe ser múltiplo de %(multiple)s."), multiple=multiple)
+
+
+def _order_price_faults(offering: Offering, order: OrderInput) -> Iterator[Text]:
+    if not Procedure.of(offering).takes_price(offering, order.segment):
+        if order.price is not None:
+            yield _("Esta orden no lleva precio: toma el de la oferta.")
+    elif order.price is not None:
+        yield from price_faults(offering, order.price)
+    elif not Terms.of(offering).allows_market_orders:
+        yield _("Indique el precio o la tasa: esta oferta no acepta órdenes a mercado.")
+
+
+def price_faults(offering: Offering, price: Decimal, *, follows_tick: bool = True) -> Iterator[Text]:
+    terms = Terms.of(offering)
+    if terms.quote == "price" and price <= 0:
+        yield _("El precio debe ser mayor que cero.")
+    elif terms.quote == "rate" and not 0 <= price < HIGHEST_RATE:
+        yield _("La tasa se escribe en porcentaje, entre 0 y 100.")
+    elif terms.base is not None and terms.is_worse(price, than=terms.base):
+        below, above = (
+            _("No puede ser menor que la base, %(base)s."),
+            _("No puede ser mayor que la base, %(base)s."),
+        )
+        yield fill(below if terms.prefers_higher else above, base=display.price(terms.base, offering))
+    elif follows_tick and EXACT.remainder(price, terms.tick):
+        message = _("Debe ser múltiplo de la variación mínima, %(tick)s.")
+        yield fill(message, tick=display.figure(terms.tick, offering))
+    elif terms.quote == "rate":
+        yield from cash.pricing_faults(offering, price)
+
+
+def choice(offering: Offering, chosen: Choice) -> Iterator[Problem]:
+    desk, terms, market = Procedure.of(offering).desk(offering), Terms.of(offering), offering.market
+    if desk is None:
+        yield Problem(
+            _("Esta oferta se adjudica automáticamente."), Procedure.of(offering).rules.adjudication
+        )
+        return
+    smallest = terms.minimum_total or terms.multiple
+    if not smallest <= chosen.quantity <= desk.largest_quantity:
+        limits = {
+            "least": formats.number(smallest, market),
+            "most": formats.number(desk.largest_quantity, market),
+        }
+        yield Problem(
+            fill(_("La cantidad debe estar entre %(least)s y %(most)s."), **limits), desk.rule, "quantity"
+        )
+    elif chosen.quantity % terms.multiple:
+        yield Problem(_off_multiple(offering), desk.rule, "quantity")
+    elif not desk.sets_price and chosen.quantity <= (taken := _taken_before_any_price(offering)):
+        message = _("Las órdenes a mercado se llevarían todo sin formar precio. Adjudique más de %(taken)s.")
+        yield Problem(fill(message, taken=formats.number(taken, market)), desk.rule, "quantity")
+    if chosen.price is not None:
+        faults = (
+            price_faults(offering, chosen.price, follows_tick=desk.follows_tick)
+            if desk.sets_price
+            else [_("El corte lo fija el libro.")]
+        )
+        yield from (Problem(message, desk.rule, "price") for message in faults)
+    if chosen.criteria and not desk.sets_criteria:
+        yield Problem(_("Este procedimiento no permite excluir ni reducir órdenes."), desk.rule, "criteria")
+
+
+def _taken_before_any_price(offering: Offering) -> int:
+    """Return what market orders get ahead of the priced ones, where no base could price them instead."""
+    terms = Terms.of(offering)
+    if terms.base is not None or not terms.market_limit:
+        return 0
+    book = OrderVersion.objects.filter(offering=offering).live()
+    if not book.exclude(price=None).exists():
+        return 0
+    return min(terms.market_limit, sum(book.filter(price=None).values_list("quantity", flat=True)))
+
+
+def as_stored(order: OrderInput) -> dict[str, object]:
+    """Equal for equal orders, however their price was written."""
+    names = ("quantity", "reference", "segment", "all_or_none", "side")
+    return {
+        **{name: getattr(order, name) for name in names},
+        "price": None if order.price is None else display.tidy(order.price),
+        "investor": order.investor.pk if order.investor else None,
+        "details": dict(order.details),
+    }

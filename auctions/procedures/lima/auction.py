@@ -1,0 +1,76 @@
+"""Lima's sealed auction, adjudicated automatically (LIM-1 to 10)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract.answers import Check, Desk
+from auctions.contract.terms import kinds
+from auctions.contract.terms.common import Terms
+from auctions.contract.terms.declaration import Section, Term
+from auctions.models import Offering
+from auctions.procedures.lima import common
+from brokers.lib.refusals import Problem
+from brokers.models import Role
+
+
+class AuctionTerms(common.LimaTerms):
+    ceiling: Term[int | None] = Term(
+        kinds.QUANTITY,
+        _("Cantidad ampliable hasta"),
+        Section.OFFER,
+        None,
+        _("Si la indica, verá la demanda tras el cierre y podrá ampliar o reducir la cantidad."),
+        rule="LIM-7",
+    )
+
+    @property
+    def most_offered(self) -> int:
+        return max(self.quantity, self.ceiling or 0)
+
+
+class Auction(common.LimaProcedure[AuctionTerms]):
+    name = "bvl_auction"
+    title = _("Subasta")
+    summary = _("Órdenes en sobre cerrado y adjudicación automática por precio o tasa.")
+    terms_class = AuctionTerms
+
+    def last_publication_day(self, offering: Offering) -> date:
+        if common.is_exempt(offering):
+            return offering.market.day_of(Terms.of(offering).opens_at)
+        return super().last_publication_day(offering)
+
+    def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
+        return traded_on if common.is_exempt(offering) else super().earliest_settlement(offering, traded_on)
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        for check in super().checks(offering):
+            is_waived = check.rule in ("LIM-2", "LIM-9") and common.is_exempt(offering)
+            yield replace(check, rule="LIM-3") if is_waived else check
+        if self.terms(offering).ceiling:
+            yield Check("LIM-7", _("La ampliación es posible"), self._ceiling_is_usable)
+        if Terms.of(offering).pricing == "mixed":
+            yield Check("LIM-7", _("Una base protege el promedio"), _has_base, is_advice=True)
+
+    def _ceiling_is_usable(self, offering: Offering) -> Iterator[Problem]:
+        terms = self.terms(offering)
+        if (terms.ceiling or 0) < terms.quantity:
+            yield Problem(_("No puede ser menor que la cantidad ofrecida."), field="ceiling")
+        if terms.adjudicates_at <= terms.closes_at:
+            yield Problem(_("Deje tiempo tras el cierre para decidir la cantidad."), field="adjudicates_at")
+
+    def desk(self, offering: Offering) -> Desk | None:
+        ceiling = self.terms(offering).ceiling
+        return Desk((Role.COLOCADOR,), "LIM-7", ceiling) if ceiling else None
+
+
+def _has_base(offering: Offering) -> Iterator[Problem]:
+    if Terms.of(offering).base is None and Terms.of(offering).average_of == "demand":
+        yield Problem(
+            _("Sin una base, una sola orden muy alejada mueve el precio del tramo único."), field="base"
+        )
+
+
+PROCEDURE = Auction()

@@ -1,0 +1,242 @@
+"""A book building begun off the exchange, whose colocador alone enters the orders (EXT-1 to 4)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.db.models import F, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract import display
+from auctions.contract.answers import Check, OrderInput
+from auctions.contract.roles import role_on
+from auctions.contract.terms import kinds
+from auctions.contract.terms.common import OFFER_TYPES, Terms
+from auctions.contract.terms.declaration import Section, Term
+from auctions.contract.write import Write
+from auctions.domain import aviso_checks
+from auctions.forms.orders import OrderForm
+from auctions.models import Intention, Offering, Phase
+from auctions.procedures.lima import common
+from auctions.selectors.guards import RULE as GUARD_RULE
+from auctions.selectors.guards import needs_approval
+from auctions.selectors.order_problems import order_problems
+from auctions.services import orders
+from auctions.services.actions import action
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib.market_settings import Setting
+from brokers.lib.refusals import Problem, Refusal, refuse_if_any
+from brokers.lib.text import fill
+from brokers.models import Broker, Investor, Role, Viewer
+from brokers.web.forms.fields import MomentField
+
+DAYS_BEFORE_INTENTIONS = Setting(
+    "bvl_days_before_intentions",
+    1,
+    _("Días hábiles entre el aviso y las intenciones de compra"),
+    "EXT-3",
+    ("BVL",),
+)
+RECORDED = event_kind("intention.recorded", _("El colocador registró una intención de compra"))
+WITHDRAWN = event_kind("intention.withdrawn", _("El colocador retiró una intención de compra"))
+GATHERING = (Phase.PUBLISHED, Phase.OPEN)
+
+
+class ExternalTerms(common.LimaTerms):
+    offer_type = Terms.offer_type.but(kind=kinds.choice(OFFER_TYPES, "primary", "ipo", "secondary"))
+    in_fractions = common.LimaTerms.in_fractions.unused()
+    ends_on_exchange = Term(
+        kinds.FLAG,
+        _("El prospecto señala que la adjudicación culmina en rueda de bolsa"),
+        Section.OFFER,
+        False,
+        rule="EXT-1",
+    )
+    intentions_open_at: Term[datetime] = Term(
+        kinds.MOMENT, _("Intenciones de compra: desde"), Section.SCHEDULE, rule="EXT-2"
+    )
+    intentions_close_at: Term[datetime] = Term(
+        kinds.MOMENT, _("Intenciones de compra: hasta"), Section.SCHEDULE, rule="EXT-2"
+    )
+    intentions_method = Term(
+        kinds.TEXT, _("Cómo se envían las intenciones al colocador"), Section.ORDERS, rule="EXT-2"
+    )
+
+
+def _waiting(offering: Offering) -> QuerySet[Intention]:
+    return offering.intentions.filter(is_withdrawn=False, order_id=None).select_related("investor")
+
+
+def _intention_fields(offering: Offering) -> dict[str, forms.Field]:
+    form = OrderForm(offering=offering, broker=offering.colocador)
+    received_at = MomentField(label=_("Recibida el"), required=False, help_text=_("En blanco: ahora."))
+    return {name: form.fields[name] for name in ("investor", "price", "quantity", "reference")} | {
+        "received_at": received_at
+    }
+
+
+@action(
+    label=_("Registrar una intención de compra"),
+    explanation=_("Solo su firma la ve. No entra al libro hasta que la convierta en orden."),
+    done=_("La intención quedó registrada."),
+    roles=[Role.COLOCADOR],
+    phases=GATHERING,
+    fields=_intention_fields,
+    rule="EXT-2",
+)
+def record_intention(
+    write: Write,
+    investor: Investor | None,
+    price: Decimal | None,
+    quantity: int,
+    reference: str = "",
+    received_at: datetime | None = None,
+) -> None:
+    offering, terms, received_at = write.offering, PROCEDURE.terms(write.offering), received_at or write.now
+    if not terms.intentions_open_at <= received_at <= min(terms.intentions_close_at, write.now):
+        start, end = (
+            formats.moment(each, offering.market)
+            for each in (terms.intentions_open_at, terms.intentions_close_at)
+        )
+        message = _("Debe ser una hora ya pasada, entre el %(start)s y el %(end)s.")
+        raise Refusal(fill(message, start=start, end=end), rule="EXT-2", field="received_at")
+    refuse_if_any(
+        order_problems(offering, offering.colocador, [OrderInput(quantity, price, reference, investor)])
+    )
+    assert investor is not None
+    intention = offering.intentions.create(
+        number=offering.intentions.count() + 1,
+        investor=investor,
+        price=price,
+        quantity=quantity,
+        reference=reference,
+        received_at=received_at,
+        author=write.user,
+    )
+    write.record(RECORDED, is_sealed=True, number=intention.number)
+
+
+def _number_field(offering: Offering) -> dict[str, forms.Field]:
+    choices = [
+        (
+            each.number,
+            f"{each.number}. {each.investor}: {display.order(each.quantity, each.price, offering)}",
+        )
+        for each in _waiting(offering)
+    ]
+    return {"number": forms.TypedChoiceField(label=_("Intención"), choices=choices, coerce=int)}
+
+
+@action(
+    label=_("Retirar una intención"),
+    explanation=_("Queda en el registro y no se convertirá en orden."),
+    done=_("La intención fue retirada."),
+    roles=[Role.COLOCADOR],
+    phases=GATHERING,
+    fields=_number_field,
+    applies=lambda offering: _waiting(offering).exists(),
+    rule="EXT-2",
+)
+def withdraw_intention(write: Write, number: int) -> None:
+    if not _waiting(write.offering).filter(number=number).update(is_withdrawn=True):
+        raise Refusal(_("Esa intención ya fue retirada o convertida en orden."), rule="EXT-2", field="number")
+    write.record(WITHDRAWN, is_sealed=True, number=number)
+
+
+@action(
+    label=_("Convertir las intenciones en órdenes"),
+    explanation=_("Todas las pendientes entran al libro, en el orden en que las recibió."),
+    done=_("Las intenciones ya son órdenes."),
+    roles=[Role.COLOCADOR],
+    phases=[Phase.OPEN],
+    applies=lambda offering: _waiting(offering).exists(),
+    rule="EXT-4",
+    tone="primary",
+    is_awaited=True,
+    leads_to="orders",
+)
+def enter_intentions(write: Write) -> None:
+    offering, waiting = write.offering, list(_waiting(write.offering))
+    if needs_approval(offering, offering.colocador) and any(
+        each.author_id == write.user.pk for each in waiting
+    ):
+        raise Refusal(
+            _("Su firma exige que las convierta un colega que no las haya registrado."), rule=GUARD_RULE
+        )
+    inputs = [OrderInput(each.quantity, each.price, each.reference, each.investor) for each in waiting]
+    versions = orders.enter_for(
+        write, offering.colocador, inputs, intentions=[each.number for each in waiting]
+    )
+    for intention, version in zip(waiting, versions, strict=True):
+        intention.order_id = version.order_id
+    Intention.objects.bulk_update(waiting, ["order_id"])
+
+
+class ExternalBook(common.LimaProcedure[ExternalTerms]):
+    name = "bvl_external_book"
+    title = _("Book building fuera de rueda")
+    summary = _("El colocador reúne las intenciones de compra y las ingresa; la adjudicación es automática.")
+    terms_class = ExternalTerms
+    rules = replace(common.RULES, lead_time="EXT-3")
+    actions = [enter_intentions, record_intention, withdraw_intention]
+    panel_template = "procedures/external_book.html"
+
+    def last_publication_day(self, offering: Offering) -> date:
+        market = offering.market
+        # Intentions that open after the book would otherwise do away with the lead time.
+        first_day = market.day_of(min(self.terms(offering).intentions_open_at, Terms.of(offering).opens_at))
+        before_intentions = market.calendar.shift(first_day, -offering.setting(DAYS_BEFORE_INTENTIONS))
+        return max(super().last_publication_day(offering), before_intentions)
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        yield from super().checks(offering)
+        yield Check("EXT-1", _("El prospecto prevé adjudicar en rueda"), self._prospectus_allows_it)
+        yield Check("EXT-2", _("El plazo de las intenciones es coherente"), self._period_is_sound)
+        yield Check(
+            "EXT-3", _("El aviso precede a las intenciones"), self._precedes_intentions, is_advice=True
+        )
+
+    def _prospectus_allows_it(self, offering: Offering) -> Iterator[Problem]:
+        if not self.terms(offering).ends_on_exchange:
+            yield Problem(_("Solo procede si el prospecto lo señala."), field="ends_on_exchange")
+
+    def _period_is_sound(self, offering: Offering) -> Iterator[Problem]:
+        terms = self.terms(offering)
+        if not terms.intentions_open_at < terms.intentions_close_at <= terms.closes_at:
+            yield Problem(
+                _("Debe terminar después de empezar, y no después del cierre del libro."),
+                field="intentions_close_at",
+            )
+
+    def _precedes_intentions(self, offering: Offering) -> Iterator[Problem]:
+        if aviso_checks.publication_day(offering) >= offering.market.day_of(
+            self.terms(offering).intentions_open_at
+        ):
+            yield Problem(
+                _("Las intenciones empezarían a recibirse sin que el aviso las preceda."),
+                field="intentions_open_at",
+            )
+
+    def needs_investor(self, offering: Offering) -> bool:
+        return True
+
+    def entrant_problems(self, offering: Offering, broker: Broker) -> Iterator[Problem]:
+        yield from super().entrant_problems(offering, broker)
+        if broker.pk != offering.colocador_id:
+            yield Problem(_("Solo el colocador ingresa órdenes. Envíele su intención de compra."), "EXT-4")
+
+    def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
+        return common.institutional_only(super().order_problems(offering, order), order, "EXT-1")
+
+    def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
+        if role_on(offering, viewer) != Role.COLOCADOR:
+            return {}
+        names = ("number", "price", "quantity", "reference", "received_at", "is_withdrawn", "order_id")
+        return {"intentions": list(offering.intentions.values(*names, investor_name=F("investor__name")))}
+
+
+PROCEDURE = ExternalBook()

@@ -1,0 +1,301 @@
+"""The Peruvian tranche of an international offer, at the global price (INT-1 to 8)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils.functional import lazy
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract import display
+from auctions.contract.answers import Check, Desk, Step
+from auctions.contract.document_parts import Part
+from auctions.contract.roles import users_with_live_orders
+from auctions.contract.terms import kinds
+from auctions.contract.terms.common import OFFER_TYPES, Terms
+from auctions.contract.terms.declaration import Section, Term
+from auctions.contract.write import Write
+from auctions.domain.aviso_checks import publication_day
+from auctions.domain.bulletin_days import bulletin_day
+from auctions.models import Adjudication, Offering, OrderVersion, Phase
+from auctions.models.offerings import LIVE
+from auctions.procedures.lima import common
+from auctions.services import adjudication, incidents, instructions
+from auctions.services.actions import action
+from auctions.services.publication import replace_aviso
+from auctions.services.versions import end_orders
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib.calendars import ONE_DAY
+from brokers.lib.evidence.canonical import plain
+from brokers.lib.refusals import Problem, Refusal
+from brokers.lib.text import Text, fill
+from brokers.models import Broker, Role, Viewer
+from brokers.web.forms.fields import DayField, NumberField, QuantityField
+
+ROLLED_OVER = event_kind("book.rolled_over", _("Las órdenes pasan en firme a la siguiente sesión de rueda"))
+SELLERS = (Role.COLOCADOR, Role.ISSUER)
+MOMENTS = ("opens_at", "closes_at", "adjudicates_at")
+
+
+def _is_simultaneous(offering: Offering) -> bool:
+    return PROCEDURE.terms(offering).is_simultaneous
+
+
+class InternationalTerms(common.LimaTerms):
+    offer_type = Terms.offer_type.but(kind=kinds.choice(OFFER_TYPES, "primary", "ipo", "secondary"))
+    quantity = Terms.quantity.but(label=_("Número máximo de acciones de la oferta peruana"))
+    in_fractions = common.LimaTerms.in_fractions.unused()
+    is_simultaneous = Term(
+        kinds.FLAG, _("Es una OPV simultánea con otra en el exterior"), Section.OFFER, False, rule="INT-2"
+    )
+    recognised_market = Term(
+        kinds.TEXT,
+        _("Bolsa del exterior en que se negocia"),
+        Section.OFFER,
+        "",
+        _("Solo si figura en la Resolución SMV 028-2012. Permite cambiar la fecha sin anticipación."),
+        when=_is_simultaneous,
+    )
+    settles_abroad_on: Term[date] = Term(
+        kinds.DAY,
+        _("Liquidación de la oferta del exterior"),
+        Section.SETTLEMENT,
+        rule="INT-2",
+        when=_is_simultaneous,
+    )
+    adjudicates_at = Terms.adjudicates_at.but(label=_("Anuncio del precio global"))
+    allows_market_orders = Terms.allows_market_orders.unused()
+    allows_all_or_none = Terms.allows_all_or_none.fixed(True)
+    pricing = Terms.pricing.fixed("uniform")
+    priority = Terms.priority.fixed("price")
+    prorata = Terms.prorata.fixed("largest_order")
+
+
+def _amendment_fields(offering: Offering) -> dict[str, forms.Field]:
+    terms, restarts = Terms.of(offering), _("Si lo cambia, la anticipación se cuenta de nuevo.")
+    return {
+        "day": DayField(label=_("Fecha de la subasta"), initial=offering.market.day_of(terms.opens_at)),
+        "settles_on": DayField(label=_("Fecha de liquidación"), initial=terms.settles_on),
+        "quantity": QuantityField(
+            label=_("Número máximo de acciones"), required=False, initial=terms.quantity, help_text=restarts
+        ),
+        "base": NumberField(
+            label=_("Precio base"), required=False, places=6, initial=terms.base, help_text=restarts
+        ),
+    }
+
+
+@action(
+    label=_("Modificar el aviso"),
+    explanation=_(
+        "Se publica un nuevo aviso, con las mismas horas. Cambiar solo la fecha no exige anticipación."
+    ),
+    done=_("Se publicó el nuevo aviso."),
+    roles=[Role.COLOCADOR],
+    phases=[Phase.PUBLISHED],
+    fields=_amendment_fields,
+    rule="INT-2",
+)
+def amend_aviso(
+    write: Write, day: date, settles_on: date, quantity: int | None = None, base: Decimal | None = None
+) -> None:
+    offering, terms = write.offering, PROCEDURE.terms(write.offering)
+    others = {
+        name: value
+        for name, value in {"quantity": quantity, "base": base}.items()
+        if value not in (None, terms.get(name))
+    }
+    changes = _moved_to(offering, day) | {"settles_on": settles_on, "settles_abroad_on": settles_on} | others
+    if write.now >= min(terms.opens_at, changes["opens_at"]):
+        raise Refusal(_("La hora de apertura ya pasó."), rule="INT-2", field="day")
+    needs_lead_time = others or (terms.is_simultaneous and not terms.recognised_market)
+    calendar = offering.market.calendar
+    lead_days = offering.setting(common.LEAD_DAYS)
+    if needs_lead_time:
+        earliest = calendar.shift(bulletin_day(offering.market, write.now), lead_days)
+        message = _(
+            "Con ese cambio la anticipación se cuenta de nuevo: la subasta puede ser desde el %(day)s."
+        )
+    else:
+        # A new date alone may not undo the lead time of the first aviso, nor that of a later change.
+        earliest = max(
+            calendar.shift(publication_day(offering), lead_days),
+            date.fromisoformat(offering.memo.get("not_before", date.min.isoformat())),
+        )
+        message = _("Por la anticipación del aviso ya publicado, la subasta puede ser desde el %(day)s.")
+    if day < earliest:
+        raise Refusal(fill(message, day=formats.day(earliest)), rule="INT-2", field="day")
+    write.remember(not_before=earliest.isoformat())
+    incidents.refuse_new_problems(offering, changes, rule="INT-2", field="day")
+    reason = fill(_("La subasta será el %(day)s."), day=formats.day(day))
+    replace_aviso(write, changes, subject=_("nuevo aviso") if others else _("cambio de fecha"), reason=reason)
+
+
+def _moved_to(offering: Offering, day: date) -> dict[str, Any]:
+    """Return the schedule from that day, with the same hours and the same trading days between them."""
+    market, calendar = offering.market, offering.market.calendar
+    first_day = market.day_of(Terms.of(offering).opens_at)
+
+    def moved(moment: datetime) -> datetime:
+        local = moment.astimezone(market.zone)
+        between = (first_day + ONE_DAY * (count + 1) for count in range((local.date() - first_day).days))
+        return market.at(calendar.shift(day, sum(map(calendar.is_trading_day, between))), local.time())
+
+    return {name: moved(Terms.of(offering).get(name)) for name in MOMENTS}
+
+
+@action(
+    label=_("Cancelar la oferta peruana"),
+    explanation=_("No necesita expresar causa. La oferta termina sin adjudicación y no se puede deshacer."),
+    done=_("La oferta fue cancelada."),
+    roles=SELLERS,
+    phases=LIVE,
+    rule="INT-4",
+    tone="danger",
+)
+def withdraw_offer(write: Write) -> None:
+    incidents.cancel(write, _("Por decisión de los vendedores o del agente colocador."))
+
+
+@action(
+    label=_("Rechazar las órdenes de SAB no hábiles"),
+    explanation=_(
+        "Salen del libro las órdenes de quien fue suspendido tras ingresarlas. Usted no verá ninguna."
+    ),
+    done=_("El libro ya no tiene órdenes de SAB suspendidas."),
+    roles=SELLERS,
+    phases=[Phase.CLOSED],
+    applies=lambda offering: offering.market.brokers.filter(is_suspended=True).exists(),
+    rule="INT-3",
+)
+def reject_unfit_orders(write: Write) -> None:
+    live = OrderVersion.objects.filter(offering=write.offering).live()
+    unfit = list(live.filter(broker__is_suspended=True).select_related("broker").order_by("pk"))
+    reason = _("Su firma no está hábil para operar (INT-3).")
+    end_orders(write, unfit, OrderVersion.Status.REJECTED, reason=reason)
+
+
+class International(common.LimaProcedure[InternationalTerms]):
+    name = "bvl_international"
+    title = _("Oferta internacional")
+    summary = _("El tramo peruano de una oferta global: todos pagan el precio que se fije para toda ella.")
+    terms_class = InternationalTerms
+    rules = replace(
+        common.RULES,
+        lead_time="INT-1",
+        aviso="INT-1",
+        entry="INT-3",
+        adjudication="INT-5",
+        settlement="INT-8",
+    )
+    actions = [amend_aviso, reject_unfit_orders, withdraw_offer]
+    panel_template = "procedures/international.html"
+
+    def last_publication_day(self, offering: Offering) -> date:
+        # An amendment has checked the lead time that it needed.
+        if "not_before" in offering.memo:
+            return offering.market.day_of(Terms.of(offering).opens_at)
+        return super().last_publication_day(offering)
+
+    def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
+        """The aviso's date holds even after a rollover."""
+        is_fixed = offering.closed_at or _is_simultaneous(offering)
+        return traded_on if is_fixed else super().earliest_settlement(offering, traded_on)
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        yield from super().checks(offering)
+        yield Check("INT-1", _("Se ofrecen acciones"), _is_of_shares)
+        if _is_simultaneous(offering):
+            yield Check("INT-2", _("Liquida el mismo día que la oferta del exterior"), self._settles_together)
+
+    def _settles_together(self, offering: Offering) -> Iterator[Problem]:
+        if Terms.of(offering).settles_on != self.terms(offering).settles_abroad_on:
+            yield Problem(_("Las dos fechas de liquidación deben coincidir."), field="settles_on")
+
+    def late_endings(self, offering: Offering) -> dict[str, datetime]:
+        return {OrderVersion.Status.REJECTED.value: Terms.of(offering).closes_at}
+
+    def desk(self, offering: Offering) -> Desk:
+        quantity = Terms.of(offering).quantity
+        return Desk(
+            (Role.COLOCADOR,),
+            "INT-5",
+            quantity,
+            sets_price=True,
+            may_declare_void=True,
+            is_reviewed=True,
+            watchers=(Role.ISSUER,),
+            follows_tick=False,
+        )
+
+    def decision_deadline(self, offering: Offering) -> datetime:
+        return instructions.end_of_adjudication_day(offering)
+
+    def steps_after_close(self, offering: Offering) -> Iterator[Step]:
+        if offering.phase in (Phase.CLOSED, Phase.INSTRUCTED):
+            yield Step(
+                "rollover", Terms.of(offering).adjudicates_at, _("Anuncio del precio global"), _roll_over
+            )
+            yield from instructions.steps_while_undecided(offering)
+
+    def adjudicate(self, write: Write) -> None:
+        offering, instruction = write.offering, adjudication.executed_instruction(write.offering)
+        assert instruction is not None
+        body = fill(
+            _("Precio de la oferta global: %(price)s. Asignación a la oferta peruana: %(quantity)s."),
+            price=display.published_price(instruction.price, offering),
+            quantity=lazy(display.published_quantity, str)(instruction.quantity, offering),
+        )
+        incidents.notify_market(write, _("precio global"), body)
+        super().adjudicate(write)
+
+    def result_in_words(self, result: Adjudication) -> Text:
+        words = super().result_in_words(result)
+        if result.is_void:
+            return words
+        return fill(
+            _("%(result)s SAB adjudicatarias: %(names)s."), result=words, names=", ".join(_winners(result))
+        )
+
+    def result_parts(self, result: Adjudication) -> Iterator[Part]:
+        if not result.is_void:
+            yield Part(_("SAB adjudicatarias"), paragraphs=_winners(result))
+
+    def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
+        result = offering.adjudications.first()
+        is_frozen = offering.memo.get("rolled_over") and offering.phase in LIVE
+        return {
+            "winning_brokers": _winners(result) if result else [],
+            "frozen_until": self.decision_deadline(offering) if is_frozen else None,
+        }
+
+
+def _is_of_shares(offering: Offering) -> Iterator[Problem]:
+    if not offering.security.is_share:
+        yield Problem(_("Este procedimiento es solo para acciones."))
+
+
+def _winners(result: Adjudication) -> list[str]:
+    firms = result.awards.filter(quantity__gt=0).values("broker")
+    return list(Broker.objects.filter(pk__in=firms).order_by("name").values_list("name", flat=True))
+
+
+def _roll_over(write: Write) -> None:
+    offering, market = write.offering, write.offering.market
+    next_session = market.calendar.shift(market.day_of(Terms.of(offering).adjudicates_at), 1)
+    until = max(market.at(next_session + ONE_DAY), instructions.end_of_adjudication_day(offering))
+    write.remember(decide_until=plain(until), rolled_over=True)
+    write.record(ROLLED_OVER, until=until)
+    body = _("Sus órdenes no pueden retirarse y permanecen en el libro hasta la sesión del %(day)s (INT-6).")
+    write.notify(
+        users_with_live_orders(offering),
+        _("aún no hay precio global"),
+        fill(body, day=formats.day(next_session)),
+    )
+
+
+PROCEDURE = International()

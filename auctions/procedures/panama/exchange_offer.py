@@ -1,0 +1,171 @@
+"""Panama's canje: a remate in which existing securities pay for the new (PAN-C1 and C2)."""
+
+import math
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from django import forms
+from django.db.models import Sum
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract import display
+from auctions.contract.answers import Check, Cost, Deal, OrderInput
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
+from auctions.domain import cash
+from auctions.domain.deals import deal_of_match
+from auctions.models import Match, Offering, Side
+from auctions.procedures.panama import eligible
+from auctions.procedures.panama.eligible import Eligible, ExchangeTerms, eligible_of
+from auctions.procedures.panama.remate.procedure import Remate
+from brokers.domain import formats
+from brokers.lib.currencies import EXACT
+from brokers.lib.refusals import Problem
+from brokers.lib.text import Text, fill
+from brokers.web.forms.fields import QuantityField
+
+PRICE_PLACES = eligible.PRICE_PLACES
+
+
+class ExchangeOffer(Remate[ExchangeTerms]):
+    name = "bvp_exchange_offer"
+    title = _("Oferta de canje")
+    summary = _("Un remate en el que se paga con valores existentes; la diferencia se liquida en efectivo.")
+    terms_class = ExchangeTerms
+    uses_limits = False
+
+    def derived_terms(self, offering: Offering) -> dict[str, Any]:
+        return super().derived_terms(offering) | {"valuations": eligible.valuations_of(offering)}
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        yield from super().checks(offering)
+        yield Check("PAN-C1", _("Los valores del canje están registrados"), eligible.are_registered)
+        if offering.is_public and not self.terms(offering).valuations:
+            # It was published before these checks existed, and runs on as it was.
+            return
+        yield Check(
+            "PAN-C1", _("Los valores del canje están vigentes y van enteros"), eligible.can_be_delivered
+        )
+        yield Check("PAN-C1", _("El aviso fija lo que vale cada uno"), eligible.have_a_price)
+        if not offering.security.is_debt:
+            yield Check("PAN-C1", _("Hay un precio de referencia"), eligible.par_is_meant, is_advice=True)
+
+    def on_publication(self, write: Write) -> None:
+        super().on_publication(write)
+        securities = eligible.securities_of(write.offering)
+        for security in securities.values():
+            write.offering.freeze_security(security)
+        write.remember(eligible={isin: security.pk for isin, security in securities.items()})
+
+    def detail_fields(self, offering: Offering) -> dict[str, forms.Field]:
+        choices = [
+            (isin, f"{isin} (1 : {formats.number(each.ratio, offering.market)})")
+            for isin, each in eligible_of(offering).items()
+        ]
+        return {
+            "hands_in": forms.ChoiceField(
+                label=_("Valor que entrega"), choices=[("", "—"), *choices], required=False
+            ),
+            "handed": QuantityField(
+                label=_("Cantidad que entrega"),
+                required=False,
+                help_text=_("Con ella se calcula la cantidad del valor nuevo, si la deja en blanco."),
+            ),
+            **super().detail_fields(offering),
+        }
+
+    def quantity_from(self, offering: Offering, details: Mapping[str, Any]) -> int:
+        old, multiple = eligible_of(offering).get(details.get("hands_in", "")), Terms.of(offering).multiple
+        return (details.get("handed") or 0) * Fraction(old.ratio) // multiple * multiple if old else 0
+
+    def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
+        faults = list(self._payment_faults(offering, order))
+        yield from (Problem(message, "PAN-C1", field) for field, message in faults)
+        yield from (
+            each
+            for each in super().order_problems(offering, order)
+            if not (faults and each.field == "quantity")
+        )
+
+    def _payment_faults(self, offering: Offering, order: OrderInput) -> Iterator[tuple[str, Text]]:
+        isin, handed, market = order.details.get("hands_in", ""), order.details.get("handed"), offering.market
+        old = eligible_of(offering).get(isin)
+        if order.side == Side.SELL:
+            if isin or handed:
+                yield "hands_in" if isin else "handed", _("Solo una compra entrega valores en canje.")
+        elif old is None:
+            yield "hands_in", _("Elija uno de los valores que el aviso recibe en canje.")
+        elif not handed:
+            yield "handed", _("Indique la cantidad que entrega.")
+        elif handed % old.denomination:
+            multiple = formats.number(old.denomination, market)
+            yield "handed", fill(_("La cantidad debe ser múltiplo de %(multiple)s."), multiple=multiple)
+        elif old.outstanding and handed > old.outstanding:
+            most = formats.number(old.outstanding, market)
+            yield "handed", fill(_("De ese valor solo hay %(most)s en circulación."), most=most)
+        elif not (due := self.quantity_from(offering, order.details)):
+            yield "handed", _("No alcanza para una denominación del valor nuevo.")
+        elif order.quantity != due:
+            message = _("Por lo que entrega le corresponde %(due)s.")
+            yield "quantity", fill(message, due=display.quantity_with_unit(due, offering))
+
+    def order_facts(self, offering: Offering, order: OrderInput) -> Iterator[tuple[Text, Text]]:
+        if order.side != Side.SELL and order.price is not None:
+            worth = _worth(offering, order.details["hands_in"], order.details["handed"], order.price)
+            yield from _difference(offering, cash.cost_of(offering, order.quantity, order.price), worth)
+
+    def confirmation_facts(self, offering: Offering, source: int) -> Iterator[tuple[Text, Text]]:
+        yield from super().confirmation_facts(offering, source)
+        primary, *others = _deals_of(offering, offering.matches.select_related("buy", "sell").get(pk=source))
+        for secondary in others:
+            yield from _difference(offering, primary.cost, secondary.cost)
+
+    def deals(self, offering: Offering, after: int, most: int) -> Iterator[Deal]:
+        for match in offering.matches.filter(pk__gt=after).select_related("buy", "sell")[:most]:
+            yield from _deals_of(offering, match)
+
+
+def _deals_of(offering: Offering, match: Match) -> list[Deal]:
+    """Return a match's two legs, or only the first if earlier matches already handed in enough."""
+    primary, isin = deal_of_match(offering, match), match.buy.details["hands_in"]
+    earlier = offering.matches.filter(buy=match.buy, pk__lt=match.pk)
+    before, old = earlier.aggregate(total=Sum("quantity"))["total"] or 0, eligible_of(offering)[isin]
+    handed = _handed_for(match, before + match.quantity, old) - _handed_for(match, before, old)
+    if not handed:
+        return [primary]
+    secondary = primary._replace(
+        leg=2,
+        buyer_id=primary.seller_id,
+        seller_id=primary.buyer_id,
+        client_buys=False,
+        security_id=offering.memo["eligible"][isin],
+        quantity=Decimal(handed),
+        cost=_worth(offering, isin, handed, match.price),
+    )
+    return [primary._replace(leg=1), secondary]
+
+
+def _handed_for(match: Match, received: int, old: Eligible) -> int:
+    """Return the whole denominations that cover what an order has received so far, or all once filled."""
+    handed: int = match.buy.details["handed"]
+    enough = math.ceil(received / Fraction(old.ratio) / old.denomination) * old.denomination
+    return handed if received == match.buy.quantity else min(enough, handed)
+
+
+def _worth(offering: Offering, isin: str, handed: int, traded_at: Decimal) -> Cost:
+    """Return the worth of what is handed in. The trade's price counts only where the aviso fixed none."""
+    old, security = eligible_of(offering)[isin], eligible.securities_of(offering)[isin]
+    price = old.price or eligible.price_of(offering, security, old.ratio, traded_at)
+    return eligible.worth_of(security, handed, price)
+
+
+def _difference(offering: Offering, cost: Cost, worth: Cost) -> Iterator[tuple[Text, Text]]:
+    owed = EXACT.subtract(cost.total, worth.total)
+    yield _("Lo entregado en canje vale"), display.money(worth.total, offering)
+    label = _("Diferencia que paga el comprador") if owed >= 0 else _("Diferencia que recibe el comprador")
+    yield label, display.money(owed.copy_abs(), offering)
+
+
+PROCEDURE = ExchangeOffer()

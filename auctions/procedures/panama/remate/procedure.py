@@ -1,0 +1,209 @@
+"""Panama's remate, "Rueda 99": continuous matching against the unplaced balance (PAN-R1 to 8)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract import display
+from auctions.contract.answers import Check, Deal, OrderInput, Room, RuleIds, Step, Visibility
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
+from auctions.domain import cash
+from auctions.domain.deals import deal_of_match
+from auctions.engine import InvalidInput, remate
+from auctions.models import Adjudication, Offering, OrderVersion, Phase, Side
+from auctions.procedures.panama import common
+from auctions.procedures.panama.remate import actions, matching, retries, room, sessions, terms
+from brokers.lib.refusals import Problem
+from brokers.lib.text import Text, fill
+from brokers.models import LimitUse, Role, Viewer
+
+OwnTerms = TypeVar("OwnTerms", bound=terms.RemateTerms)
+
+
+class Remate(common.PanamaProcedure[OwnTerms]):
+    name = "bvp_remate"
+    title = _("Remate (Rueda 99)")
+    summary = _("Calce continuo, por precio y hora, hasta colocar la serie o terminar su plazo.")
+    terms_class: Any = terms.RemateTerms
+    rules = RuleIds(
+        security="PAN-1",
+        lead_time="PAN-1",
+        aviso="PAN-1",
+        entry="PAN-R1",
+        changes="PAN-R1",
+        secrecy="PAN-R1",
+        adjudication="PAN-R1",
+        settlement="PAN-R8",
+    )
+    actions = [
+        common.confirm_immobilisation,
+        actions.accept_bid,
+        actions.cross,
+        actions.end_placement,
+        actions.cancel_offering,
+    ]
+    room_template = "procedures/remate_room.html"
+    panel_template = "procedures/remate.html"
+    is_continuous = True
+    uses_limits = True
+
+    def derived_terms(self, offering: Offering) -> dict[str, Any]:
+        closes_at = Terms.of(offering).get("closes_at")
+        return super().derived_terms(offering) | {
+            "adjudicates_at": closes_at,
+            "settles_on": closes_at and terms.settlement_after(offering, offering.market.day_of(closes_at)),
+            "daily_from": offering.setting(terms.BIDS_FROM),
+            "trading_from": offering.setting(terms.TRADING_FROM),
+            "daily_until": offering.setting(terms.TRADING_UNTIL),
+            "tick": Decimal(1).scaleb(-terms.places_of(offering)),
+            "improvement": offering.setting(
+                terms.DEBT_STEP if offering.security.is_debt else terms.SHARE_STEP
+            ),
+        }
+
+    def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
+        return terms.settlement_after(offering, traded_on)
+
+    def settlement_day(self, offering: Offering) -> date:
+        first, last = (
+            offering.market.day_of(each)
+            for each in (Terms.of(offering).opens_at, Terms.of(offering).closes_at)
+        )
+        return terms.settlement_after(offering, min(max(offering.today(), first), last))
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        yield from super().checks(offering)
+        yield Check("PAN-R2", _("Los puestos autorizados existen"), _sellers_exist)
+        yield Check("PAN-R1", _("El plazo incluye un periodo de ofertas y calce"), _has_time_to_match)
+        if offering.security.is_debt:
+            yield Check(
+                "PAN-R8", _("La serie está vigente hasta la última liquidación"), _outlives_the_remate
+            )
+
+    def steps_once_immobilised(self, offering: Offering) -> Iterator[Step]:
+        return (
+            sessions.steps(offering)
+            if offering.phase == Phase.OPEN
+            else super().steps_once_immobilised(offering)
+        )
+
+    def detail_fields(self, offering: Offering) -> dict[str, forms.Field]:
+        return {
+            "side": forms.ChoiceField(label=_("Sentido"), choices=Side.choices, required=False),
+            "purpose": forms.ChoiceField(label=_("Tipo"), choices=matching.PURPOSES, required=False),
+            "rights": forms.CharField(
+                label=_("Derechos económicos que declara"), required=False, max_length=200
+            ),
+        }
+
+    def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
+        for problem in super().order_problems(offering, order):
+            yield replace(problem, rule="PAN-3") if problem.field == "price" else problem
+
+    def change_problems(
+        self, offering: Offering, at: datetime, order: OrderVersion, amended: OrderInput | None
+    ) -> Iterator[Problem]:
+        yield from self.timing_problems(offering, at)
+        if amended is not None:
+            yield Problem(_("En el remate una orden no se modifica: cancélela e ingrese otra."), "PAN-R1")
+
+    def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
+        matching.take_orders(write, versions, uses_limits=self.uses_limits)
+
+    def before_orders_removed(self, write: Write, orders: Sequence[OrderVersion]) -> None:
+        book = matching.book_of(write.offering, matching.live_orders(write.offering))
+        matching.record_removal(write, book, orders)
+
+    def visibility(self, offering: Offering, role: Role) -> Visibility:
+        if role in (Role.EXCHANGE, Role.REGULATOR):
+            return Visibility.EVERYTHING
+        return Visibility.NOTHING if role == Role.DEPOSITORY else Visibility.PRICES
+
+    def room(self, offering: Offering) -> Room:
+        return room.room_of(offering)
+
+    def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
+        left = matching.unplaced(offering)
+        is_first = offering.market.day_of(Terms.of(offering).opens_at) >= offering.today()
+        return {"placed": Terms.of(offering).quantity - left, "unplaced": left, "is_first_offered": is_first}
+
+    def result_in_words(self, result: Adjudication) -> Text:
+        if result.is_void:
+            return _("No hubo ningún calce.")
+        placed, average = (
+            display.quantity_with_unit(result.allocated, result.offering),
+            display.price(result.average, result.offering),
+        )
+        return fill(_("Colocado: %(placed)s. Precio promedio: %(average)s."), placed=placed, average=average)
+
+    def deals(self, offering: Offering, after: int, most: int) -> Iterable[Deal]:
+        matches = offering.matches.filter(pk__gt=after).select_related("buy", "sell")[:most]
+        return [deal_of_match(offering, match) for match in matches]
+
+    def confirmation_facts(self, offering: Offering, source: int) -> Iterator[tuple[Text, Text]]:
+        match = offering.matches.select_related("buy", "sell").get(pk=source)
+        yield _("Calce N.º"), str(match.number)
+        yield _("Forma de pago"), "P"
+        for label, order in (
+            (_("Derechos que declara el comprador"), match.buy),
+            (_("Derechos que declara el vendedor"), match.sell),
+        ):
+            yield label, order.details.get("rights") or _("Ninguno")
+
+    def on_deal_annulled(self, write: Write, source: int) -> None:
+        offering = write.offering
+        match = offering.matches.get(pk=source)
+        if offering.closed_at is None:
+            write.remember(annulled_matches=[*offering.memo.get("annulled_matches", ()), source])
+            book = matching.book_of(offering, matching.live_orders(offering))
+            matching.run(write, book, [remate.Restore(match.quantity)], uses_limits=False)
+        _free_room(write, [match.number])
+
+    def on_deals_settled(self, write: Write, sources: Iterable[int]) -> None:
+        _free_room(write, write.offering.matches.filter(pk__in=sources).values_list("number", flat=True))
+
+
+def _free_room(write: Write, match_numbers: Iterable[int]) -> None:
+    """Give back the room that these purchases took, and try the bids that waited for it (PAN-R6)."""
+    offering = write.offering
+    keys = [matching.purchase_key(offering, number) for number in match_numbers]
+    freed, _by_model = LimitUse.objects.filter(purchase__in=keys).delete()
+    if freed:
+        retries.retry_book(write)
+        retries.retry_idle_books(offering.market, other_than=offering)
+
+
+def _has_time_to_match(offering: Offering) -> Iterator[Problem]:
+    aviso, market = terms.terms_of(offering), offering.market
+    if aviso.closes_at <= aviso.opens_at or aviso.daily_until is None:
+        return
+    day = market.calendar.on_or_after(market.day_of(aviso.opens_at))
+    if aviso.opens_at >= market.at(day, aviso.daily_until):
+        day = market.calendar.shift(day, 1)
+    if market.at(day, aviso.trading_from) >= min(aviso.closes_at, market.at(day, aviso.daily_until)):
+        message = _("Solo se vende y se calza de %(start)s a %(end)s, y el plazo no incluye ese horario.")
+        hours = {"start": f"{aviso.trading_from:%H:%M}", "end": f"{aviso.daily_until:%H:%M}"}
+        yield Problem(fill(message, **hours), field="closes_at")
+
+
+def _sellers_exist(offering: Offering) -> Iterator[Problem]:
+    known = set(offering.market.brokers.values_list("code", flat=True))
+    for code in sorted(terms.sellers_of(offering) - known):
+        yield Problem(fill(_("No hay un puesto con el código %(code)s."), code=code), field="other_sellers")
+
+
+def _outlives_the_remate(offering: Offering) -> Iterator[Problem]:
+    try:
+        cash.quote_of(offering, Decimal(100), Terms.of(offering).settles_on)
+    except InvalidInput as invalid:
+        yield from (Problem(each.message.render(gettext), field="closes_at") for each in invalid.problems)
+
+
+PROCEDURE: Remate[terms.RemateTerms] = Remate()

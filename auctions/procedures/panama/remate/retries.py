@@ -1,0 +1,76 @@
+"""Tries again the bids that were passed over, as soon as their brokers gain room (PAN-R6).
+
+Whatever frees room retries the crossed books in its own transaction. It may hold the limits already, so it
+must not wait for an offering's lock: a book that is busy is left to the periodic task, which also finds the
+room that comes with the clock, or with a resumption.
+"""
+
+import logging
+from typing import Any, cast
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract.procedure import Procedure
+from auctions.contract.write import Write
+from auctions.models import Offering, Phase
+from auctions.procedures.panama.remate import matching
+from auctions.services.failures import run_for_offerings
+from auctions.services.writing import writing
+from brokers.models import Market
+
+logger = logging.getLogger(__name__)
+
+
+def retry_book(write: Write) -> None:
+    """Retry the bids of the offering that this write has locked."""
+    offering = write.offering
+    if not offering.memo.get("is_crossed") or offering.phase != Phase.OPEN:
+        return
+    orders = matching.live_orders(offering)
+    if not matching.is_left_over(offering, orders, write.today):
+        book = matching.remove_suspended(write, matching.book_of(offering, orders), orders)
+        matching.retry_bids(write, book, uses_limits=_uses_limits(offering))
+
+
+def retry_idle_books(market: Market, *, other_than: Offering | None = None, **_details: object) -> None:
+    """Retry the market's crossed books that nobody else has locked."""
+    crossed = _crossed().filter(market=market)
+    if other_than:
+        crossed = crossed.exclude(pk=other_than.pk)
+    with transaction.atomic():
+        for offering in crossed.select_for_update(skip_locked=True, no_key=True, of=["self"]):
+            try:
+                _retry(offering)
+            except Exception:
+                # The room was gained all the same, and the periodic task tries this book again.
+                logger.exception("The bids of %s could not be tried again", offering)
+
+
+def retry_crossed_books() -> None:
+    """Retry every crossed book. One is locked only if something in it would match."""
+    problem = _("no se pudieron calzar las compras que esperaban límite")
+    run_for_offerings("retry_crossed_books", problem, _crossed(), _retry_if_it_would_match)
+
+
+def _crossed() -> QuerySet[Offering]:
+    found = Offering.objects.filter(phase=Phase.OPEN, memo__is_crossed=True)
+    return found.select_related("market").order_by("pk")
+
+
+def _retry_if_it_would_match(offering: Offering) -> None:
+    book = matching.book_of(offering, matching.live_orders(offering))
+    unlocked = Write(offering, None, offering.now())
+    if matching.would_match(unlocked, book, uses_limits=_uses_limits(offering)):
+        _retry(offering)
+
+
+def _uses_limits(offering: Offering) -> bool:
+    return cast(Any, Procedure.of(offering)).uses_limits
+
+
+def _retry(offering: Offering) -> None:
+    with writing(offering, actor=None) as write:
+        write.saves_offering = False
+        retry_book(write)

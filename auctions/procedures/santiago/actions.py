@@ -1,0 +1,166 @@
+"""What the offeror does through its corredor: extend, improve, and report the outcome."""
+
+from datetime import date
+from decimal import Decimal
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract import display
+from auctions.contract.procedure import Procedure
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
+from auctions.domain.order_checks import price_faults
+from auctions.models import Offering, Phase
+from auctions.procedures.santiago import terms as law
+from auctions.procedures.santiago.backing import require_backed, tendered
+from auctions.procedures.santiago.checks import first_offer
+from auctions.procedures.santiago.terms import last_day, terms_of
+from auctions.services import adjudication
+from auctions.services.actions import action, reason_field
+from auctions.services.incidents import refuse_new_problems
+from auctions.services.publication import replace_aviso
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib.refusals import Problem, Refusal, refuse_if_any
+from brokers.lib.text import fill
+from brokers.models import Role
+from brokers.services.counters import lock_market
+from brokers.web.forms.fields import DayField, NumberField, QuantityField
+
+ACCEPTED = event_kind("tender.accepted", _("El oferente comunicó el resultado de la oferta"))
+WHILE_IN_FORCE = {"roles": [Role.COLOCADOR], "phases": [Phase.PUBLISHED, Phase.OPEN]}
+
+
+def _require_unexpired(write: Write, rule: str) -> None:
+    if write.now > Terms.of(write.offering).closes_at:
+        raise Refusal(_("La oferta ya venció."), rule=rule)
+
+
+def _may_be_extended(offering: Offering) -> bool:
+    """Return whether it has its one extension left, or must catch up again with the first offer."""
+    if not offering.memo.get("is_extended"):
+        return True
+    first = first_offer(offering)
+    return first is not None and last_day(first) > last_day(offering)
+
+
+@action(
+    label=_("Prorrogar la oferta"),
+    explanation=_("Solo puede prorrogarse una vez. Se publicará un nuevo aviso."),
+    done=_("La oferta fue prorrogada."),
+    fields=lambda _offering: {"ends_on": DayField(label=_("Nuevo último día de vigencia"))},
+    applies=_may_be_extended,
+    rule="OPA-2",
+    **WHILE_IN_FORCE,
+)
+def extend_offer(write: Write, ends_on: date) -> None:
+    offering = write.offering
+    _require_unexpired(write, "OPA-2")
+    first = first_offer(offering)
+    if first and (ends_on != last_day(first) or ends_on <= last_day(offering)):
+        message = _("Una oferta competidora solo se prorroga para vencer el mismo día que %(code)s.")
+        raise Refusal(fill(message, code=first.code), rule="OPA-4", field="ends_on")
+    shortest, longest = offering.setting(law.SHORTEST_EXTENSION), offering.setting(law.LONGEST_EXTENSION)
+    if not first and not shortest <= (ends_on - last_day(offering)).days <= longest:
+        message = _("La prórroga debe ser de %(shortest)s a %(longest)s días.")
+        raise Refusal(fill(message, shortest=shortest, longest=longest), rule="OPA-2", field="ends_on")
+    changes = law.schedule_ending(offering, ends_on)
+    refuse_new_problems(offering, changes, rule="OPA-2", field="ends_on")
+    write.remember(is_extended=True)
+    reason = fill(_("La oferta vence ahora el %(day)s."), day=formats.day(ends_on))
+    replace_aviso(write, changes, subject=_("oferta prorrogada"), reason=reason)
+
+
+def _improvement_fields(offering: Offering) -> dict[str, forms.Field]:
+    terms = Terms.of(offering)
+    return {
+        "price": NumberField(label=_("Precio por acción"), initial=terms.fixed_price, required=False),
+        "quantity": QuantityField(
+            label=_("Máximo de acciones a adquirir"), initial=terms.quantity, required=False
+        ),
+    }
+
+
+@action(
+    label=_("Mejorar la oferta"),
+    explanation=_(
+        "Puede subir el precio o el máximo. Un precio mayor favorece también a quienes ya aceptaron."
+    ),
+    done=_("La mejora está publicada."),
+    fields=_improvement_fields,
+    rule="OPA-3",
+    **WHILE_IN_FORCE,
+)
+def improve_offer(write: Write, price: Decimal | None = None, quantity: int | None = None) -> None:
+    offering, terms = write.offering, Terms.of(write.offering)
+    _require_unexpired(write, "OPA-3")
+    before = (terms.fixed_price or Decimal(0), terms.quantity)
+    price, quantity = before[0] if price is None else price, quantity or before[1]
+    if price < before[0] or quantity < before[1] or (price, quantity) == before:
+        field = "quantity" if quantity < before[1] else "price"
+        raise Refusal(_("Solo puede subir el precio o el máximo de acciones."), rule="OPA-3", field=field)
+    refuse_if_any(Problem(fault, "OPA-3", "price") for fault in price_faults(offering, price))
+    changes = {"fixed_price": price, "quantity": quantity}
+    # The offeror's other small offers count too, and one may be growing at this moment.
+    lock_market(offering.market)
+    refuse_new_problems(offering, changes, rule="OPA-1", field="quantity")
+    reason = fill(
+        _("Ofrece %(price)s por acción, por hasta %(quantity)s acciones. Rige para toda aceptación."),
+        price=display.price(price, offering),
+        quantity=formats.number(quantity, offering.market),
+    )
+    replace_aviso(write, changes, subject=_("oferta mejorada"), reason=reason)
+
+
+def _require_in_time(write: Write) -> None:
+    if write.now >= law.outside_limit(write.offering):
+        raise Refusal(_("Venció el plazo para comunicar el resultado."), rule="OPA-5")
+
+
+def _outcome_fields(offering: Offering) -> dict[str, forms.Field]:
+    label = _("El oferente se conforma con las acciones recibidas, aunque no alcancen el mínimo")
+    return (
+        {"settles_for_less": forms.BooleanField(label=label, required=False)}
+        if terms_of(offering).minimum_tendered
+        else {}
+    )
+
+
+@action(
+    label=_("Comunicar el resultado"),
+    explanation=_(
+        "Declara que se cumplen las condiciones. Las aceptaciones se calzan hoy; "
+        "si no alcanzan el mínimo, la oferta se anula sin operaciones."
+    ),
+    done=_("El resultado está publicado."),
+    roles=[Role.COLOCADOR],
+    phases=[Phase.CLOSED],
+    fields=_outcome_fields,
+    rule="OPA-6",
+    tone="primary",
+)
+def report_acceptance(write: Write, settles_for_less: bool = False) -> None:
+    _require_in_time(write)
+    require_backed(write.offering)
+    write.record(ACCEPTED, settles_for_less=settles_for_less)
+    if tendered(write.offering) < terms_of(write.offering).minimum_tendered and not settles_for_less:
+        adjudication.declare_void(write, "below_minimum")
+    else:
+        Procedure.of(write.offering).adjudicate(write)
+
+
+@action(
+    label=_("Declarar incumplida una condición"),
+    explanation=_("Indique cuál de las condiciones del aviso falló. La oferta se anula sin operaciones."),
+    done=_("La oferta quedó sin efecto."),
+    roles=[Role.COLOCADOR],
+    phases=[Phase.CLOSED],
+    fields=reason_field,
+    applies=lambda offering: bool(terms_of(offering).conditions),
+    rule="OPA-6",
+    tone="danger",
+)
+def report_failed_condition(write: Write, reason: str) -> None:
+    _require_in_time(write)
+    adjudication.declare_void(write, "condition_failed", note=reason)

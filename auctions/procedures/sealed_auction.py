@@ -1,0 +1,127 @@
+"""The answers of a plain sealed auction, from which every procedure starts."""
+
+import math
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions import engine
+from auctions.contract.answers import (
+    Check,
+    Deal,
+    OrderInput,
+    Step,
+    Visibility,
+)
+from auctions.contract.procedure import OwnTerms, Procedure
+from auctions.contract.terms.common import Terms
+from auctions.contract.write import Write
+from auctions.domain import aviso_checks, feasibility, order_checks
+from auctions.domain.deals import deals_of_awards
+from auctions.models import Adjudication, Offering, OrderVersion, Phase
+from auctions.models.decisions import Choice
+from auctions.services import adjudication, book, incidents
+from brokers.lib.refusals import Problem
+from brokers.lib.text import Text
+from brokers.models import Broker, Role
+
+
+class SealedAuction(Procedure[OwnTerms]):
+    """Orders are sealed until a fixed close, and the scheduler adjudicates them at the aviso's time."""
+
+    def default_terms(self, offering: Offering) -> dict[str, Any]:
+        usual = self.terms_class.multiple.default
+        return {"multiple": math.lcm(usual, feasibility.least_whole_quantity(offering))}
+
+    def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
+        return offering.market.calendar.shift(traded_on, offering.setting(aviso_checks.SPOT_DAYS))
+
+    def checks(self, offering: Offering) -> Iterator[Check]:
+        yield from aviso_checks.common(self.rules)
+        yield from aviso_checks.as_they_apply(offering)
+
+    def steps(self, offering: Offering) -> Iterator[Step]:
+        terms = Terms.of(offering)
+        if offering.phase == Phase.PUBLISHED:
+            yield Step("open", terms.opens_at, _("Apertura del libro"), book.open_book)
+        elif offering.phase == Phase.OPEN:
+            yield Step("close", terms.closes_at, _("Cierre del libro"), self.close, waits_for_orders=True)
+        elif offering.closed_at:
+            yield from self.steps_after_close(offering)
+
+    def close(self, write: Write) -> None:
+        book.close_book(write)
+
+    def steps_after_close(self, offering: Offering) -> Iterator[Step]:
+        if offering.phase == Phase.CLOSED:
+            yield Step("adjudicate", Terms.of(offering).adjudicates_at, _("Adjudicación"), self.adjudicate)
+
+    def timing_problems(self, offering: Offering, at: datetime, segment: str = "") -> Iterator[Problem]:
+        return order_checks.timing(offering, at, self.window(offering, segment))
+
+    def entrant_problems(self, offering: Offering, broker: Broker) -> Iterator[Problem]:
+        return order_checks.standing(offering, broker)
+
+    def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
+        return order_checks.conditions(offering, order)
+
+    def change_problems(
+        self, offering: Offering, at: datetime, order: OrderVersion, amended: OrderInput | None
+    ) -> Iterator[Problem]:
+        yield from self.timing_problems(offering, at, order.segment)
+        if Terms.of(offering).orders_are_firm:
+            yield Problem(_("Las órdenes de esta oferta son en firme."), self.rules.changes)
+
+    def visibility(self, offering: Offering, role: Role) -> Visibility:
+        if role == Role.EXCHANGE or (role == Role.REGULATOR and offering.is_past_entry):
+            return Visibility.EVERYTHING
+        return self.own_orders_visibility if role in (Role.BROKER, Role.COLOCADOR) else Visibility.NOTHING
+
+    def choice_problems(self, offering: Offering, choice: Choice) -> Iterator[Problem]:
+        return order_checks.choice(offering, choice)
+
+    def engine_terms(self, offering: Offering, choice: Choice | None) -> engine.AllocationTerms:
+        terms = Terms.of(offering)
+        options: dict[str, Any] = {
+            "quantity": choice.quantity if choice else terms.quantity,
+            "price": terms.fixed_price,
+            "criteria": choice.criteria if choice else (),
+            "side": "buy" if terms.offeror_buys else "sell",
+            "minimum_total": terms.minimum_total or 0,
+        }
+        as_stated = (
+            "multiple",
+            "quote",
+            "pricing",
+            "prorata",
+            "base",
+            "priority",
+            "market_limit",
+            "average_of",
+        )
+        stated = engine.AllocationTerms(**options, **{name: getattr(terms, name) for name in as_stated})
+        return stated.with_cutoff(choice.price if choice else None)
+
+    def result_in_words(self, result: Adjudication) -> Text:
+        return adjudication.result_in_words(result)
+
+    def adjudicate(self, write: Write) -> None:
+        if not self.cancel_if_matured(write):
+            adjudication.adjudicate(write)
+
+    def cancel_if_matured(self, write: Write) -> bool:
+        security = write.offering.security
+        maturity = security.maturity_date if security.is_debt else None
+        earliest = self.earliest_settlement(write.offering, write.today)
+        if maturity is None or write.offering.market.calendar.on_or_after(earliest) < maturity:
+            return False
+        incidents.cancel(write, _("Ya no es posible liquidar antes del vencimiento del valor."))
+        return True
+
+    def deals(self, offering: Offering, after: int, most: int) -> Iterable[Deal]:
+        return deals_of_awards(offering, after, most)
+
+    def is_off_quote(self, offering: Offering) -> bool:
+        return not self.publishes_prices(offering)

@@ -1,0 +1,117 @@
+from typing import Any
+
+import django_filters
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract.answers import Visibility
+from auctions.contract.procedure import all_procedures
+from auctions.models import Alert, BulletinEntry, Issuer, Offering, OrderVersion, Phase, Security
+from auctions.selectors.orders import BookReader
+from brokers.lib.exchanges import EXCHANGES
+from brokers.web.filters import DayFilter, YesOrNoFilter
+
+
+def _procedure_choices() -> list[tuple[str, str]]:
+    return [(name, f"{each.title} ({each.market})") for name, each in all_procedures().items()]
+
+
+class OfferingFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter(method="matching", label=_("Código, emisor o valor"))
+    market = django_filters.ChoiceFilter(
+        choices=[(code, facts["city"]) for code, facts in EXCHANGES.items()],
+        label=_("Mercado"),
+        empty_label=_("Todos"),
+    )
+    procedure = django_filters.ChoiceFilter(
+        "procedure_name", choices=_procedure_choices, label=_("Procedimiento"), empty_label=_("Todos")
+    )
+    phase = django_filters.ChoiceFilter(choices=Phase.choices, label=_("Estado"), empty_label=_("Todos"))
+
+    class Meta:
+        model = Offering
+        fields: list[str] = []
+
+    def matching(self, offerings: QuerySet[Offering], _name: str, text: str) -> QuerySet[Offering]:
+        columns = ("code", "security__issuer__name", "security__name", "security__symbol", "security__isin")
+        return offerings.filter(_any_contains(columns, text))
+
+
+class SecurityFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter(method="matching", label=_("Emisor, nemónico o ISIN"))
+
+    class Meta:
+        model = Security
+        fields: list[str] = []
+
+    def matching(self, securities: QuerySet[Security], _name: str, text: str) -> QuerySet[Security]:
+        return securities.filter(_any_contains(("issuer__name", "name", "symbol", "isin"), text))
+
+
+class IssuerFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter("name", "icontains", label=_("Razón social"))
+
+    class Meta:
+        model = Issuer
+        fields: list[str] = []
+
+
+def _any_contains(columns: tuple[str, ...], text: str) -> Q:
+    lookups: dict[str, Any] = {f"{column}__icontains": text for column in columns}
+    return Q(**lookups, _connector=Q.OR)
+
+
+class AlertFilter(django_filters.FilterSet):
+    offering = django_filters.CharFilter("offering__code", "iexact", label=_("Oferta"))
+    kind = django_filters.ChoiceFilter(choices=Alert.Kind.choices, label=_("Tipo"), empty_label=_("Todos"))
+    status = django_filters.ChoiceFilter(
+        choices=Alert.Status.choices, label=_("Estado"), empty_label=_("Todos")
+    )
+
+    class Meta:
+        model = Alert
+        fields: list[str] = []
+
+
+class OrderFilter(django_filters.FilterSet):
+    """Filtering by what the viewer cannot see would reveal it, so those filters keep to their own orders."""
+
+    reference = django_filters.CharFilter(method="known", label=_("Referencia"))
+    broker = django_filters.CharFilter(method="known", label=_("Intermediario"))
+    segment = django_filters.CharFilter(method="known", label=_("Segmento"))
+    live = YesOrNoFilter(method="standing", label=_("En el libro"))
+
+    class Meta:
+        model = OrderVersion
+        fields: list[str] = []
+
+    book: BookReader
+
+    @classmethod
+    def of(cls, book: BookReader, query: Any) -> "OrderFilter":
+        filters = cls(query, book.orders())
+        filters.book = book
+        return filters
+
+    def known(self, versions: QuerySet[OrderVersion], name: str, text: str) -> QuerySet[OrderVersion]:
+        lookup = {"broker": "broker__code__iexact", "segment": "segment__iexact"}.get(
+            name, "reference__icontains"
+        )
+        own_only = (
+            {"broker": self.book.user and self.book.user.broker_id}
+            if self.book.visibility < Visibility.BOOK
+            else {}
+        )
+        return versions.filter(**{lookup: text}).filter(**own_only)
+
+    def standing(self, versions: QuerySet[OrderVersion], _name: str, is_live: bool) -> QuerySet[OrderVersion]:
+        live = Q(status__in=OrderVersion.LIVE)
+        return versions.filter(live if is_live else ~live)
+
+
+class BulletinFilter(django_filters.FilterSet):
+    day = DayFilter(label=_("Día"))
+
+    class Meta:
+        model = BulletinEntry
+        fields: list[str] = []

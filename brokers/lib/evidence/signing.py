@@ -1,0 +1,40 @@
+"""Ed25519 signatures on JSON statements. No Django here: the verifier runs on files alone."""
+
+import hashlib
+from typing import Any
+
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from brokers.lib.evidence.canonical import canonical, plain
+
+Signed = dict[str, Any]
+# A receipt gains its proof after it was signed. The proof rests on a signature of its own.
+UNSIGNED = ("signature", "proof")
+
+
+def public_hex(key: Ed25519PrivateKey) -> str:
+    return key.public_key().public_bytes_raw().hex()
+
+
+def fingerprint(public_key_hex: str) -> str:
+    return hashlib.sha256(bytes.fromhex(public_key_hex)).hexdigest()
+
+
+def sign(statement: dict[str, Any], key: Ed25519PrivateKey) -> Signed:
+    """The statement's `format` says what it is, so that one kind cannot pass for another."""
+    return {
+        **plain(statement),
+        "signature": {"key": public_hex(key), "value": key.sign(canonical(statement)).hex()},
+    }
+
+
+def is_signed(signed: Signed) -> bool:
+    """By the key that it names. Whose key that is, is the caller's question."""
+    statement = {name: value for name, value in signed.items() if name not in UNSIGNED}
+    try:
+        key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(signed["signature"]["key"]))
+        key.verify(bytes.fromhex(signed["signature"]["value"]), canonical(statement))
+    except (InvalidSignature, KeyError, TypeError, ValueError):
+        return False
+    return True

@@ -1,0 +1,42 @@
+"""Numbers of days, times and thresholds that an exchange may change from a date on.
+
+Each is declared beside the rule that uses it, with the regulation's value as its default.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import time
+from decimal import Decimal
+from typing import Generic, TypeVar
+
+from brokers.lib.text import Text
+
+Value = TypeVar("Value", int, Decimal, time)
+DECLARED: dict[str, "Setting"] = {}
+
+
+@dataclass(frozen=True)
+class Setting(Generic[Value]):
+    name: str
+    default: Value
+    label: Text
+    rule: str = ""
+    markets: tuple[str, ...] = ()  # Empty for every market.
+
+    def __post_init__(self) -> None:
+        DECLARED[self.name] = self
+
+    def parse(self, text: str) -> Value:
+        """Raises ValueError unless the text is a value of this setting's kind."""
+        if isinstance(self.default, time):
+            return time.fromisoformat(text)
+        if not text.replace(".", "", 1).isdecimal():
+            raise ValueError(text)
+        return type(self.default)(text)
+
+    def among(self, values: Mapping[str, str]) -> Value:
+        return self.parse(values[self.name]) if self.name in values else self.default
+
+
+def declared_for(market_code: str) -> list[Setting]:
+    return [setting for setting in DECLARED.values() if not setting.markets or market_code in setting.markets]

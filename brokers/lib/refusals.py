@@ -1,0 +1,49 @@
+"""How a service says no. Pages and the API show these; nothing was changed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from brokers.lib.text import Text
+
+
+@dataclass(frozen=True)
+class Problem:
+    message: Text
+    rule: str = ""
+    field: str = ""
+    row: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.message} ({self.rule})" if self.rule else str(self.message)
+
+
+class Refusal(Exception):
+    """The input, or the moment, breaks a rule."""
+
+    def __init__(self, message: Text, *, rule: str = "", field: str = "") -> None:
+        super().__init__(message)
+        self.problems = [Problem(message, rule, field)]
+
+    def __str__(self) -> str:
+        return " ".join(map(str, self.problems))
+
+    @property
+    def rules(self) -> set[str]:
+        return {problem.rule for problem in self.problems}
+
+
+class Forbidden(Refusal):
+    """This person may not do it, whatever the input."""
+
+
+class Conflict(Refusal):
+    """It clashes with something done before, such as an idempotency key used for another order."""
+
+
+def refuse_if_any(problems: Iterable[Problem]) -> None:
+    """Reports every problem at once."""
+    found = list(problems)
+    if found:
+        refusal = Refusal(found[0].message)
+        refusal.problems = found
+        raise refusal

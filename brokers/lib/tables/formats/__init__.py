@@ -1,0 +1,28 @@
+"""A file's format is told by its content, never by its name."""
+
+from collections.abc import Sequence
+
+from brokers.lib.tables.columns import Column
+from brokers.lib.tables.formats.decoding import decode
+from brokers.lib.tables.formats.delimited import read_delimited
+from brokers.lib.tables.limits import Limits
+from brokers.lib.tables.messages import Message
+from brokers.lib.tables.sheets import Sheet
+
+ZIP_SIGNATURE = b"PK\x03\x04"
+OLE_SIGNATURE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+
+
+def sheets_of(
+    source: bytes | str, columns: Sequence[Column], limits: Limits
+) -> tuple[list[Sheet], list[Message]]:
+    limits.check_size(len(source))
+    if isinstance(source, str):
+        return [read_delimited(source, columns, limits)], []
+    if source.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)):
+        # Their libraries take longer to import than a CSV takes to read.
+        from brokers.lib.tables.formats.workbooks import read_workbook
+
+        return read_workbook(source, limits, is_zip=source.startswith(ZIP_SIGNATURE)), []
+    text, notes = decode(source)
+    return [read_delimited(text, columns, limits)], notes

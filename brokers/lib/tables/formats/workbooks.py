@@ -1,0 +1,30 @@
+from brokers.lib.tables.formats.archive import Archive
+from brokers.lib.tables.formats.decoding import NOT_A_TABLE
+from brokers.lib.tables.formats.ods import read_ods
+from brokers.lib.tables.formats.xls import read_xls
+from brokers.lib.tables.formats.xlsx import read_xlsx
+from brokers.lib.tables.limits import Limits
+from brokers.lib.tables.messages import Unreadable, gettext_noop
+from brokers.lib.tables.sheets import Sheet, WorkbookBuilder
+
+
+def read_workbook(data: bytes, limits: Limits, *, is_zip: bool) -> list[Sheet]:
+    try:
+        return _read_archive(data, limits) if is_zip else read_xls(data, limits)
+    except Unreadable:
+        raise
+    except Exception as error:
+        # The zip, XML and BIFF parsers each answer a damaged file with any exception at all.
+        damaged = gettext_noop("El libro está dañado o incompleto. Ábralo y guárdelo de nuevo.")
+        raise Unreadable(damaged) from error
+
+
+def _read_archive(data: bytes, limits: Limits) -> list[Sheet]:
+    archive, builder = Archive(data, limits), WorkbookBuilder(limits)
+    if "content.xml" in archive:
+        read_ods(archive, builder)
+    elif "_rels/.rels" in archive:
+        read_xlsx(archive, builder)
+    else:
+        raise Unreadable(NOT_A_TABLE)
+    return builder.sheets

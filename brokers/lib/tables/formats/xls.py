@@ -1,0 +1,96 @@
+"""Excel 97 to 2003 workbooks.
+
+A few damaged bytes can make xlrd loop or allocate without end, so it runs in a process of its own,
+with a ration of processor time and memory.
+"""
+
+import io
+import os
+import pickle
+import resource
+import subprocess
+import sys
+from contextlib import suppress
+
+import xlrd
+
+from brokers.lib.tables.formats.archive import PROTECTED
+from brokers.lib.tables.formats.cell_formats import CellFormat, cell_format
+from brokers.lib.tables.formats.decoding import NOT_A_TABLE
+from brokers.lib.tables.limits import MEGABYTE, Limits
+from brokers.lib.tables.messages import Message, Unreadable
+from brokers.lib.tables.sheets import BROKEN, Cell, Merge, Sheet, WorkbookBuilder
+
+_SECONDS_TO_START = 2
+_SECONDS_A_MEGABYTE = 2
+_MEMORY = 1024 * MEGABYTE
+_ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")
+
+
+def read_xls(data: bytes, limits: Limits) -> list[Sheet]:
+    if _ENCRYPTED_XLSX in data:
+        raise Unreadable(PROTECTED)
+    answer = subprocess.run(
+        [sys.executable, "-P", "-m", __name__],
+        input=pickle.dumps((data, limits)),
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+        capture_output=True,
+        check=True,
+    )
+    result: list[Sheet] | Message = pickle.loads(answer.stdout)
+    if isinstance(result, Message):
+        raise Unreadable(result.template, **result.values)
+    return result
+
+
+def _answer_parent() -> None:
+    data, limits = pickle.load(sys.stdin.buffer)
+    seconds = _SECONDS_TO_START + _SECONDS_A_MEGABYTE * len(data) // MEGABYTE
+    resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+    with suppress(ValueError):  # macOS cannot limit memory.
+        resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
+    try:
+        pickle.dump(_read_book(data, limits), sys.stdout.buffer)
+    except Unreadable as error:
+        pickle.dump(error.message, sys.stdout.buffer)
+
+
+def _read_book(data: bytes, limits: Limits) -> list[Sheet]:
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    except xlrd.XLRDError as error:
+        raise Unreadable(PROTECTED if "encrypted" in str(error) else NOT_A_TABLE) from error
+    builder = WorkbookBuilder(limits)
+    codes = {key: found.format_str for key, found in book.format_map.items()}
+    formats = [cell_format(style.format_key, codes.get(style.format_key)) for style in book.xf_list]
+    for index in range(book.nsheets):
+        _read_sheet(book.sheet_by_index(index), formats, builder, counts_from_1904=bool(book.datemode))
+        book.unload_sheet(index)
+    return builder.sheets
+
+
+def _read_sheet(
+    sheet: xlrd.sheet.Sheet, formats: list[CellFormat], builder: WorkbookBuilder, *, counts_from_1904: bool
+) -> None:
+    builder.start_sheet(sheet.name, is_hidden=bool(sheet.visibility))
+    for row in range(sheet.nrows):
+        for position, kind in enumerate(sheet.row_types(row)):
+            value = sheet.cell_value(row, position)
+            cell: Cell = value if kind == xlrd.XL_CELL_TEXT else ""
+            if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+                meaning = formats[sheet.cell_xf_index(row, position)]
+                cell = meaning.cell(value, counts_from_1904=counts_from_1904)
+            elif kind == xlrd.XL_CELL_BOOLEAN:
+                cell = "TRUE" if value else "FALSE"
+            elif kind == xlrd.XL_CELL_ERROR:
+                cell = xlrd.error_text_from_code.get(value, BROKEN)
+            builder.put(position, cell)
+        builder.end_row(row + 1, is_hidden=row in sheet.rowinfo_map and bool(sheet.rowinfo_map[row].hidden))
+    for first_row, end_row, first_column, end_column in sheet.merged_cells:
+        builder.merge(Merge(first_row + 1, end_row, first_column, end_column - 1))
+
+
+if __name__ == "__main__":
+    _answer_parent()

@@ -1,0 +1,96 @@
+"""The rows under the header, turned into columns, and what their shape gives away."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from operator import itemgetter
+
+from brokers.lib.tables.limits import Limits
+from brokers.lib.tables.messages import Message, gettext_noop, listed
+from brokers.lib.tables.sheets import Cell, Merge, Sheet, is_blank
+
+_TAIL_OF_NUMBER = re.compile(r"[0-9][0-9.]*%?")
+
+
+@dataclass
+class Grid:
+    row_numbers: list[int]
+    columns: list[list[Cell]]
+    header: Sequence[Cell]
+    delimiter: str
+    uneven: dict[int, Sequence[Cell]]
+    """By number, the rows of a text file that are not as long as its header."""
+
+    @classmethod
+    def under(cls, header_index: int, sheet: Sheet, limits: Limits) -> "Grid":
+        header, rows = sheet.rows[header_index], sheet.rows[header_index + 1 :]
+        numbers = sheet.row_numbers[header_index + 1 :]
+        lengths = set(map(len, rows))
+        width = max(lengths | {len(header)})
+        limits.check_cells(width * (len(rows) + 1))
+        if lengths <= {len(header)}:
+            columns = [list(map(itemgetter(position), rows)) for position in range(width)]
+            return cls(numbers, columns, header, sheet.delimiter, {})
+        columns = [list(column[1:]) for column in zip_longest(header, *rows, fillvalue="")]
+        uneven = {number: row for number, row in zip(numbers, rows, strict=True) if len(row) != len(header)}
+        return cls(numbers, columns, header, sheet.delimiter, uneven if sheet.delimiter else {})
+
+    def heading(self, position: int) -> str:
+        return str(self.header[position]).strip() if position < len(self.header) else ""
+
+    def is_filled(self, position: int) -> bool:
+        return not all(is_blank(cell) for cell in self.columns[position] if cell)
+
+    def row(self, index: int) -> list[Cell]:
+        return [column[index] for column in self.columns]
+
+    def remove(self, indexes: Collection[int]) -> None:
+        if not indexes:
+            return
+        kept = [index for index in range(min(indexes), len(self.row_numbers)) if index not in indexes]
+        for index in indexes:
+            self.uneven.pop(self.row_numbers[index], None)
+        start = min(indexes)
+        self.row_numbers[start:] = [self.row_numbers[index] for index in kept]
+        for column in self.columns:
+            column[start:] = [column[index] for index in kept]
+
+    def blank_in(self, positions: Collection[int]) -> set[int]:
+        """The indexes of the rows that have nothing in any of these columns."""
+        blank: Collection[int] = range(len(self.row_numbers))
+        for position in positions:
+            cells = self.columns[position]
+            if all(cells) and not any(map(str.isspace, map(str, cells))):
+                return set()
+            blank = [index for index in blank if is_blank(cells[index])]
+        return set(blank)
+
+    def overflowing_rows(self, numeric: Collection[int]) -> Iterator[int]:
+        """The numbers of the rows that a stray delimiter has shifted, as in `a,SAB1,6,25,400`."""
+        width = len(self.header)
+        neighbours = [position + 1 for position in numeric if position + 1 not in numeric]
+        rows = {number: row for number, row in self.uneven.items() if len(row) > width}
+        shifted = {number for number, row in rows.items() if not all(map(is_blank, row[width:]))}
+        if self.delimiter == ",":
+            for position in (position for position in neighbours if position < width):
+                cells = zip(self.row_numbers, self.columns[position], strict=True)
+                is_unnamed = not self.heading(position)
+                suspects = cells if is_unnamed else ((number, row[position]) for number, row in rows.items())
+                shifted.update(number for number, cell in suspects if _TAIL_OF_NUMBER.fullmatch(str(cell)))
+        yield from sorted(shifted)
+
+    def short_row_notes(self, required: Collection[int]) -> list[Message]:
+        last = max(required, default=-1)
+        short = [number for number, row in self.uneven.items() if len(row) <= last]
+        template = gettext_noop("Filas con menos celdas que el encabezado, leídas como vacías: %(rows)s.")
+        return [Message(template, rows=listed(short))] if short else []
+
+    def merged_into_above(self, position: int, merges: Sequence[Merge]) -> Iterator[int]:
+        """The indexes of the cells that look filled on screen, but whose value is in a row above."""
+        reached = 0
+        for merge in sorted(merge for merge in merges if merge.first_column <= position <= merge.last_column):
+            start = max(reached, bisect_left(self.row_numbers, merge.first_row + 1))
+            reached = max(reached, bisect_right(self.row_numbers, merge.last_row))
+            yield from range(start, reached)

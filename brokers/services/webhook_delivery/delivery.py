@@ -1,0 +1,63 @@
+"""The chores that empty the outbox. A message may arrive twice, or out of order, but is not lost."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+from functools import partial
+
+from django.db import transaction
+
+from brokers.lib import clock
+from brokers.models import Webhook, WebhookDelivery
+from brokers.services.webhook_delivery.sending import Attempt, send
+
+State = WebhookDelivery.State
+WAITS = [timedelta(seconds=seconds) for seconds in (15, 60, 300, 1800, 7200, 21_600, 43_200, 86_400)]
+LOG_KEPT_FOR = timedelta(days=30)
+AT_ONCE = 8
+MOST_A_WEBHOOK = 100
+SECONDS_A_SWEEP = 5
+
+
+def deliver_due() -> None:
+    due = WebhookDelivery.objects.filter(due_at__lte=clock.now()).order_by("pk")
+    webhooks = list(Webhook.objects.filter(pk__in=due.values("webhook"), user__is_active=True))
+    batches = [list(due.filter(webhook=webhook)[:MOST_A_WEBHOOK]) for webhook in webhooks]
+    send_batch = partial(_send_batch, stop_at=time.monotonic() + SECONDS_A_SWEEP)
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        for batch, attempts in zip(batches, pool.map(send_batch, webhooks, batches), strict=True):
+            _record(list(zip(batch, attempts, strict=False)))
+
+
+def _send_batch(webhook: Webhook, batch: list[WebhookDelivery], *, stop_at: float) -> list[Attempt]:
+    attempts: list[Attempt] = []
+    for delivery in batch:
+        if time.monotonic() > stop_at or (attempts and attempts[-1]["failure"] == "no_answer"):
+            break
+        attempts.append(send(webhook, delivery))
+    return attempts
+
+
+@transaction.atomic
+def _record(outcomes: list[tuple[WebhookDelivery, Attempt]]) -> None:
+    now = clock.now()
+    for delivery, attempt in outcomes:
+        tried = len(delivery.attempts)
+        if attempt["failure"] is None:
+            state, due_at = State.DELIVERED, None
+        elif tried < len(WAITS):
+            state, due_at = State.PENDING, now + WAITS[tried]
+        else:
+            state, due_at = State.FAILED, None
+        if attempt["failure"] == "no_answer":
+            # A server that is down must not cost a timeout in every sweep.
+            waiting = WebhookDelivery.objects.filter(webhook=delivery.webhook_id, due_at__lte=now)
+            waiting.update(due_at=now + WAITS[0])
+        # An update, since the webhook may have been deleted meanwhile.
+        WebhookDelivery.objects.filter(pk=delivery.pk).update(
+            state=state, due_at=due_at, attempts=[*delivery.attempts, attempt]
+        )
+
+
+def forget_old_deliveries() -> None:
+    WebhookDelivery.objects.filter(created_at__lt=clock.now() - LOG_KEPT_FOR).delete()

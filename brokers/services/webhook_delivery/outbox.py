@@ -1,0 +1,45 @@
+"""What the apps above use: declare a topic, and emit it in the transaction that makes the change."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from brokers.lib import clock
+from brokers.lib.evidence.canonical import canonical
+from brokers.lib.text import Text
+from brokers.models import Broker, Market, Webhook, WebhookDelivery
+
+TOPICS: dict[str, Text] = {}
+
+
+def webhook_topic(name: str, label: Text) -> str:
+    """Declares a topic that users may subscribe to. Its module must be imported by the app's wiring."""
+    TOPICS[name] = label
+    return name
+
+
+def emit(
+    topic: str,
+    payload: Mapping[str, Any],
+    *,
+    market: Market,
+    broker: Broker | None = None,
+    roles: Collection[str] = (),
+) -> None:
+    """Tells every subscriber in the market, or only those of one broker, or only those with these roles."""
+    webhooks = Webhook.objects.filter(user__market=market, user__is_active=True)
+    if broker is not None:
+        webhooks = webhooks.filter(user__broker=broker)
+    if roles:
+        webhooks = webhooks.filter(user__role__in=roles)
+    enqueue([webhook for webhook in webhooks if topic in webhook.topics], topic, payload, market)
+
+
+def enqueue(
+    webhooks: Iterable[Webhook], topic: str, payload: Mapping[str, Any], market: Market
+) -> list[WebhookDelivery]:
+    now = clock.now()
+    body = canonical({"type": topic, "timestamp": now, "market": market.code, "data": dict(payload)}).decode()
+    return WebhookDelivery.objects.bulk_create(
+        WebhookDelivery(webhook=webhook, topic=topic, body=body, created_at=now, due_at=now)
+        for webhook in webhooks
+    )

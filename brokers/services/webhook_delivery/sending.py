@@ -1,0 +1,79 @@
+"""One signed POST, with the headers of the Standard Webhooks convention. Touches no database."""
+
+import base64
+import hmac
+import secrets
+import socket
+import ssl
+import threading
+from contextlib import closing, suppress
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from typing import TypedDict
+
+from brokers.lib import clock
+from brokers.lib.refusals import Refusal
+from brokers.models import Webhook, WebhookDelivery
+from brokers.services.webhook_delivery.addresses import Origin, allowed_address
+
+SECRET_PREFIX = "whsec_"
+TIMEOUT_SECONDS = 5
+
+
+class Attempt(TypedDict):
+    at: str
+    status: int | None
+    failure: str | None
+
+
+def new_secret() -> str:
+    return SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode()
+
+
+def send(webhook: Webhook, delivery: WebhookDelivery) -> Attempt:
+    now = clock.now()
+    status = None
+    try:
+        origin, target = allowed_address(webhook.url)
+        headers = _signed_headers(webhook.secret, delivery, int(now.timestamp()))
+        status = _post(origin, target, delivery.body.encode(), headers)
+        failure = None if 200 <= status < 300 else "status"
+    except Refusal:
+        failure = "not_allowed"
+    except ssl.SSLError:
+        failure = "tls"
+    except (OSError, HTTPException, UnicodeError):
+        failure = "no_answer"
+    return Attempt(at=now.isoformat(), status=status, failure=failure)
+
+
+def _signed_headers(secret: str, delivery: WebhookDelivery, timestamp: int) -> dict[str, str]:
+    key = base64.b64decode(secret.removeprefix(SECRET_PREFIX))
+    signature = hmac.digest(key, f"{delivery.message_id}.{timestamp}.{delivery.body}".encode(), "sha256")
+    return {
+        "Content-Type": "application/json",
+        "User-Agent": "Prorrata",
+        "webhook-id": str(delivery.message_id),
+        "webhook-timestamp": str(timestamp),
+        "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
+    }
+
+
+def _post(origin: Origin, target: str, body: bytes, headers: dict[str, str]) -> int:
+    """`http.client` follows no redirect and uses no proxy. The answer's body is never read."""
+    kind = HTTPSConnection if origin.scheme == "https" else HTTPConnection
+    with closing(kind(origin.host, origin.port, timeout=TIMEOUT_SECONDS)) as connection:
+        connection.connect()
+        # The socket's timeout is for each read, so a server that drips its headers would outlast it.
+        watchdog = threading.Timer(TIMEOUT_SECONDS, _hang_up, [connection.sock])
+        watchdog.start()
+        try:
+            connection.request("POST", target, body, headers)
+            with connection.getresponse() as response:
+                return response.status
+        finally:
+            watchdog.cancel()
+
+
+def _hang_up(link: socket.socket) -> None:
+    with suppress(OSError):
+        link.shutdown(socket.SHUT_RDWR)

@@ -1,0 +1,230 @@
+"""A broker's investors in a spreadsheet: the columns, the template, the export and the check of an upload."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import FileResponse
+from django.utils.translation import gettext_lazy as _
+
+from brokers.domain import identity
+from brokers.lib.persons import person_of
+from brokers.lib.refusals import Problem, Refusal
+from brokers.lib.tables import Column, Kind, Row, read_table
+from brokers.lib.tables.columns import fold
+from brokers.lib.text import Text, fill
+from brokers.models import Broker, Investor, Market
+from brokers.selectors.investors import investors_with_numbers
+from brokers.spreadsheets.downloads import table_download, template_download
+from brokers.spreadsheets.preview import problems_of
+
+Document = Investor.Document
+NAME = Column(
+    "name",
+    "Nombre o razón social",
+    synonyms=("nombre", "razón social", "nombre completo", "inversionista", "cliente", "investor", "client"),
+    required=True,
+    longest=160,
+)
+DOCUMENT_TYPE = Column(
+    "document_type",
+    "Tipo de documento",
+    synonyms=("tipo", "tipo doc", "type", "id type"),
+    choices={
+        Document.TAX_ID.value: ("RUC", "RNC", "RUT", "RUN"),
+        Document.NATIONAL_ID.value: ("DNI", "Cédula", "CI", "national id card"),
+        Document.PASSPORT.value: ("Pasaporte", "PAS"),
+        Document.FOREIGN.value: (
+            "Identificación extranjera",
+            "extranjero",
+            "CE",
+            "carné de extranjería",
+            "foreign id",
+        ),
+    },
+)
+DOCUMENT_NUMBER = Column(
+    "document_number",
+    "Número de documento",
+    Kind.IDENTITY,
+    synonyms=(
+        "documento",
+        "document",
+        "identificación",
+        "DNI",
+        "RUC",
+        "RUT",
+        "RNC",
+        "cédula",
+        "DNI/RUC",
+        "RUC/DNI",
+    ),
+    required=True,
+    longest=30,
+)
+COLUMNS = (
+    NAME,
+    DOCUMENT_TYPE,
+    DOCUMENT_NUMBER,
+    Column("is_institutional", "Institucional", Kind.BOOLEAN, ("es institucional", "institutional")),
+    Column(
+        "custody_account",
+        "Cuenta en el depositario",
+        synonyms=("cuenta", "cuenta de custodia", "account"),
+        longest=35,
+    ),
+    Column("is_active", "Activo", Kind.BOOLEAN, ("active",)),
+)
+
+
+def investor_template(market: Market, file_format: str) -> FileResponse:
+    kinds = ", ".join(str(scheme.name) for scheme in identity.schemes_of(market.country).values())
+    guidance = [fill(_("Una fila por inversionista. Tipos de documento: %(kinds)s."), kinds=kinds)]
+    return template_download(
+        "plantilla-inversionistas", file_format, COLUMNS[:-1], title=_("Inversionistas"), guidance=guidance
+    )
+
+
+def investor_export(investors: QuerySet[Investor], market: Market, file_format: str) -> FileResponse:
+    """It can be edited and uploaded again."""
+    rows = (
+        (name, str(identity.document_name(market.country, kind)), *rest)
+        for name, kind, *rest in investors.values_list(*(column.name for column in COLUMNS)).iterator()
+    )
+    headings = [column.heading for column in COLUMNS]
+    return table_download("inversionistas", file_format, headings, rows, title=_("Inversionistas"))
+
+
+@dataclass
+class InvestorFile:
+    """What an upload would do. Nothing is written."""
+
+    broker: Broker
+    source: bytes | str
+    update_existing: bool = False
+    new: list[Investor] = field(default_factory=list)
+    changed: list[Investor] = field(default_factory=list)
+    unchanged: int = 0
+    remarks: dict[int, Text] = field(default_factory=dict)
+    notes: list[Text] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.country = self.broker.market.country
+        self.table = read_table(self.source, COLUMNS, locale=self.broker.market.locale)
+        self.problems = problems_of(self.table)
+        identified = self._identified_rows()
+        known = investors_with_numbers(self.broker, identified)
+        for number, (row, kind) in identified.items():
+            if row.problems:
+                continue
+            if number in known:
+                self._compare(row, kind, known[number])
+            else:
+                self._add(row, kind, number)
+        self.problems.sort(key=lambda problem: problem.row or 0)
+        if not self.table.row_numbers and not self.problems:
+            self.problems.append(Problem(_("El archivo no tiene ningún inversionista.")))
+
+    def _identified_rows(self) -> dict[str, tuple[Row, str]]:
+        identified: dict[str, tuple[Row, str]] = {}
+        for row in self.table.rows():
+            if any(problem.column in (DOCUMENT_TYPE.name, DOCUMENT_NUMBER.name) for problem in row.problems):
+                continue
+            try:
+                kind, number = self._document_of(row)
+            except Refusal as refusal:
+                self._fault(row, refusal.problems[0].field, refusal.problems[0].message)
+                continue
+            if identified.setdefault(number, (row, kind))[0] is not row:
+                message = _("Este documento se repite: ya está en la fila %(row)s.")
+                self._fault(row, DOCUMENT_NUMBER.name, fill(message, row=identified[number][0].number))
+        return identified
+
+    def _document_of(self, row: Row) -> tuple[str, str]:
+        written = row.values[DOCUMENT_NUMBER.name]
+        kind = row.values[DOCUMENT_TYPE.name] or self._kind_in_heading()
+        if (self.country, kind) == ("CL", Document.NATIONAL_ID):
+            kind = Document.TAX_ID
+        try:
+            return self._checked_document(kind or self._evident_kind(written), written)
+        except Refusal as refusal:
+            numbers = identity.failing_readings_of(self.country, written)
+            if not numbers or kind in (Document.PASSPORT, Document.FOREIGN):
+                raise
+            # A file cannot accept a wrong check digit, but it may list an investor whom a manager accepted.
+            for number in numbers:
+                if number in self._registered_kinds:
+                    return kind or self._registered_kinds[number], number
+            message = _(
+                "%(cause)s Si el documento es auténtico, quien administra los usuarios de su entidad puede "
+                "aceptarlo en «Registrar inversionista»."
+            )
+            cause = refusal.problems[0]
+            raise Refusal(fill(message, cause=cause.message), field=cause.field) from refusal
+
+    @cached_property
+    def _registered_kinds(self) -> dict[str, str]:
+        return dict(self.broker.investors.values_list("document_number", "document_type"))
+
+    def _checked_document(self, kind: str, written: str) -> tuple[str, str]:
+        scheme = identity.schemes_of(self.country)[kind]
+        whole = identity.with_lost_zeros(scheme, written)
+        number = identity.normalise_number(self.country, kind, whole)
+        if whole != written and not self.notes:
+            note = _("Se repusieron los ceros iniciales que faltaban: «%(text)s» se leyó como %(number)s.")
+            self.notes.append(fill(note, text=written, number=number))
+        return kind, number
+
+    def _kind_in_heading(self) -> str:
+        return DOCUMENT_TYPE.choice_by_spelling.get(fold(self.table.headings[DOCUMENT_NUMBER.name]), "")
+
+    def _evident_kind(self, written: str) -> str:
+        kinds = list(identity.readings_of(self.country, written))
+        if not kinds:
+            message = _("No es un documento válido de este país. Revise sus dígitos o indique su tipo.")
+            raise Refusal(message, field=DOCUMENT_NUMBER.name)
+        if len(kinds) > 1:
+            message = _("El número no basta para saber qué documento es. Indique su tipo.")
+            raise Refusal(message, field=DOCUMENT_NUMBER.name)
+        return kinds[0]
+
+    def _details_of(self, row: Row) -> dict[str, Any]:
+        """An empty cell changes nothing."""
+        return {name: row.values[name] for name in Investor.EDITABLE if row.texts.get(name, "").strip()}
+
+    def _add(self, row: Row, kind: str, number: str) -> None:
+        investor = Investor(
+            broker=self.broker, document_type=kind, document_number=number, **self._details_of(row)
+        )
+        investor.search_name = Investor.fold(investor.name)
+        self.new.append(investor)
+        document = identity.document_name(self.country, kind)
+        self.remarks[row.number] = fill(_("Nuevo: %(document)s %(number)s"), document=document, number=number)
+
+    def _compare(self, row: Row, kind: str, investor: Investor) -> None:
+        changes = {
+            name: value for name, value in self._details_of(row).items() if getattr(investor, name) != value
+        }
+        kinds = (kind, investor.document_type)
+        if len({person_of(f"{each}:{investor.document_number}", self.country) for each in kinds}) > 1:
+            self._fault(
+                row, DOCUMENT_TYPE.name, _("Ese número ya está registrado con otro tipo de documento.")
+            )
+        elif not changes:
+            self.unchanged += 1
+            self.remarks[row.number] = _("Ya registrado, sin cambios")
+        elif self.update_existing:
+            self.remarks[row.number] = fill(_("Se actualizan los datos de «%(name)s»"), name=investor.name)
+            for name, value in changes.items():
+                setattr(investor, name, value)
+            investor.search_name = Investor.fold(investor.name)
+            self.changed.append(investor)
+        else:
+            message = _(
+                "Ya está registrado como «%(name)s», con otros datos. Pida actualizarlo o quite la fila."
+            )
+            self._fault(row, next(iter(changes)), fill(message, name=investor.name))
+
+    def _fault(self, row: Row, column: str, message: Text) -> None:
+        self.problems.append(Problem(message, field=column, row=row.number))

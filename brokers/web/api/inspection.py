@@ -1,0 +1,31 @@
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework.permissions import SAFE_METHODS
+
+from brokers.web.api.serializers import ErrorSerializer
+from brokers.web.keyed_requests import HEADER, LONGEST_KEY
+
+KEY = OpenApiParameter(
+    HEADER,
+    {"type": "string", "maxLength": LONGEST_KEY},
+    "header",
+    description=(
+        "Your own name for this request, such as a UUID. Sent again to the same address with the same body, "
+        "it gives the same answer and does nothing again. With another body it gives 409. "
+        "A refused request does not use up its key."
+    ),
+)
+
+
+class EndpointSchema(AutoSchema):
+    """Any operation can answer with the one error shape, and any write takes an idempotency key."""
+
+    def get_override_parameters(self) -> list[Any]:
+        return [*super().get_override_parameters(), *([] if self.method in SAFE_METHODS else [KEY])]
+
+    def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:
+        error = self.resolve_serializer(ErrorSerializer, direction).ref
+        refusal = {"description": "Nothing was changed.", "content": {"application/json": {"schema": error}}}
+        return super()._get_response_bodies(direction) | {"4XX": refusal}

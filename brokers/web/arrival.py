@@ -1,0 +1,128 @@
+"""When a request had wholly arrived: the time that a deadline is checked against.
+
+A request may then wait for a free thread. Our proxy, or else the kernel, knows when its last byte came.
+Nothing that the client says is believed.
+"""
+
+import re
+import socket
+import struct
+import sys
+from collections.abc import Callable
+from contextvars import ContextVar
+from datetime import UTC, datetime, timedelta
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+
+from brokers.lib import clock
+from brokers.lib.refusals import Problem
+from brokers.lib.text import Text, fill
+from brokers.web.api.errors import error_response
+from brokers.web.api.fallbacks import is_api_call
+from brokers.web.proxies import is_from_trusted_proxy
+
+Handler = Callable[[HttpRequest], HttpResponse]
+ARRIVAL = "prorrata.arrived_at"
+MEGABYTE = 1024 * 1024
+LARGEST_UPLOAD = 50 * MEGABYTE
+# Room for the other fields, so that a file at the limit passes and its form can judge one just over it.
+UPLOAD_ENVELOPE = MEGABYTE
+# Bounds the harm of a proxy whose clock is wrong.
+LONGEST_WAIT = timedelta(seconds=60)
+
+PROXY_STAMP = re.compile(r"[0-9]{10}\.[0-9]{3}")
+TCPI_LAST_DATA_RECV = struct.Struct("=52xI")  # In Linux's `struct tcp_info`: milliseconds ago.
+KERNEL_TICK_MILLISECONDS = 10
+
+TOO_LARGE = _("El envío supera el máximo de %(megabytes)s MB. No se registró nada.")
+NO_LENGTH = _("El envío debe indicar su tamaño en la cabecera Content-Length. No se registró nada.")
+CUT_SHORT = _("El envío llegó incompleto. No se registró nada.")
+
+_current: ContextVar[datetime | None] = ContextVar("arrival", default=None)
+
+
+def stamp_arrival(respond: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        is_write = request.method not in ("GET", "HEAD", "OPTIONS")
+        if is_write and (refusal := _receive_body(request)):
+            return refusal
+        request.META[ARRIVAL] = _last_byte_at(request)
+        token = _current.set(request.META[ARRIVAL] if is_write else None)
+        try:
+            return respond(request)
+        finally:
+            _current.reset(token)
+
+    return middleware
+
+
+def arrived_at(request: HttpRequest) -> datetime:
+    moment: datetime = request.META[ARRIVAL]
+    return moment
+
+
+def current_arrival() -> datetime | None:
+    """Return when the write that this thread is serving arrived, or None outside such a request."""
+    return _current.get()
+
+
+def _receive_body(request: HttpRequest) -> HttpResponse | None:
+    """Headers sent before the close must not hold a place for a body sent after it."""
+    if "HTTP_TRANSFER_ENCODING" in request.META:
+        return _refuse(request, 411, NO_LENGTH)  # Django would take the body for an empty one.
+    length = int(request.META.get("CONTENT_LENGTH") or 0)
+    is_upload = request.method == "POST" and request.content_type == "multipart/form-data"
+    limit = LARGEST_UPLOAD if is_upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    if length > limit + (UPLOAD_ENVELOPE if is_upload else 0):
+        return _refuse(request, 413, fill(TOO_LARGE, megabytes=limit // MEGABYTE))
+    if _read_body(request, is_upload) < length:
+        return _refuse(request, 400, CUT_SHORT)  # `quantity=1000` cut short is still a quantity.
+    return None
+
+
+def _read_body(request: HttpRequest, is_upload: bool) -> int:
+    """How many bytes came."""
+    if not is_upload:
+        return len(request.body)
+    request.FILES  # noqa: B018 (reads the body, spooling its files to disk)
+    request.read()
+    return int(vars(request)["_stream"]._pos)  # Django has no public count of them.
+
+
+def _refuse(request: HttpRequest, status: int, message: Text) -> HttpResponse:
+    with translation.override(translation.get_language_from_request(request)):
+        if is_api_call(request):
+            return error_response(status, [Problem(message)])
+        return HttpResponse(str(message), status=status, content_type="text/plain; charset=utf-8")
+
+
+def _last_byte_at(request: HttpRequest) -> datetime:
+    waited = _time_in_socket(request)
+    now = clock.now()  # Read second, so that a pause between the two can only make the arrival later.
+    moment = _stamp_of_proxy(request) or now - waited
+    return min(now, max(moment, now - LONGEST_WAIT))
+
+
+def _stamp_of_proxy(request: HttpRequest) -> datetime | None:
+    """nginx's `$msec`, which it reads once it holds the whole body."""
+    stamp = request.META.get("HTTP_X_REQUEST_ARRIVED", "")
+    if is_from_trusted_proxy(request) and PROXY_STAMP.fullmatch(stamp):
+        # nginx drops the fraction of a millisecond. Rounding up lets nothing late in.
+        return datetime.fromtimestamp(float(stamp), UTC) + timedelta(milliseconds=1)
+    return None
+
+
+def _time_in_socket(request: HttpRequest) -> timedelta:
+    """Since the connection last received data, less the tick by which the kernel may overstate it."""
+    connection = request.META.get("gunicorn.socket")
+    if sys.platform != "linux" or connection is None or connection.family == socket.AF_UNIX:
+        return timedelta()
+    try:
+        details = connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, TCPI_LAST_DATA_RECV.size)
+        (milliseconds,) = TCPI_LAST_DATA_RECV.unpack(details)
+    except (OSError, struct.error):
+        return timedelta()
+    return timedelta(milliseconds=max(milliseconds - KERNEL_TICK_MILLISECONDS, 0))

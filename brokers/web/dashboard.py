@@ -1,0 +1,68 @@
+"""What each user's dashboard holds, which each app adds to from its wiring."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+from brokers.lib.text import Text
+from brokers.models import Role, User
+
+EVERY_ROLE = tuple(Role)
+NEVER = datetime.max.replace(tzinfo=UTC)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Something that waits for this user. `action` is the label of the button that leads to `path`."""
+
+    title: Text
+    path: str
+    action: Text
+    detail: Text = ""
+    deadline: datetime | None = None
+    is_urgent: bool = False
+
+
+@dataclass(frozen=True)
+class Panel:
+    template: str
+    context: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Section:
+    build: Callable[[User], Panel | None]
+    order: int
+    roles: tuple[Role, ...]
+    is_aside: bool
+
+
+TaskFinder = Callable[[User], Iterable[Task]]
+TASK_FINDERS: list[tuple[TaskFinder, tuple[Role, ...]]] = []
+SECTIONS: list[Section] = []
+
+
+def register_tasks(find: TaskFinder, *, roles: tuple[Role, ...] = EVERY_ROLE) -> None:
+    TASK_FINDERS.append((find, roles))
+
+
+def register_section(
+    build: Callable[[User], Panel | None],
+    *,
+    order: int,
+    roles: tuple[Role, ...] = EVERY_ROLE,
+    is_aside: bool = False,
+) -> None:
+    SECTIONS.append(Section(build, order, roles, is_aside))
+    SECTIONS.sort(key=lambda section: section.order)
+
+
+def tasks_for(user: User) -> list[Task]:
+    tasks = (task for find, roles in TASK_FINDERS if user.role in roles for task in find(user))
+    return sorted(tasks, key=lambda task: (not task.is_urgent, task.deadline or NEVER))
+
+
+def panels_for(user: User, *, aside: bool) -> list[Panel]:
+    sections = (section for section in SECTIONS if user.role in section.roles and section.is_aside == aside)
+    return [panel for section in sections if (panel := section.build(user))]

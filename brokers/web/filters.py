@@ -1,0 +1,73 @@
+"""The filters of a list, shared by its page, its export and the API."""
+
+from datetime import date, timedelta
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from brokers.models import AuditEvent, Broker, Investor
+from brokers.selectors.investors import matching
+from brokers.selectors.market import market_event_kinds
+from brokers.web.forms.fields import DayField
+
+
+class DayFilter(django_filters.DateFilter):
+    field_class = DayField
+
+
+class YesOrNoField(forms.TypedChoiceField):
+    def __init__(self, **options: Any) -> None:
+        choices = [("", _("Todos")), ("true", _("Sí")), ("false", _("No"))]
+        super().__init__(choices=choices, coerce="true".__eq__, empty_value=None, **options)
+
+
+class YesOrNoFilter(django_filters.BooleanFilter):
+    """Unlike the library's own, it refuses a word it does not know rather than list everything."""
+
+    field_class = YesOrNoField
+
+
+class InvestorFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter(
+        label=_("Nombre, documento o cuenta"), method="by_text", max_length=160
+    )
+    is_institutional = YesOrNoFilter(label=_("Institucional"))
+    is_active = YesOrNoFilter(label=_("Activo"))
+
+    class Meta:
+        model = Investor
+        fields: list[str] = []
+
+    def by_text(self, investors: QuerySet[Investor], name: str, text: str) -> QuerySet[Investor]:
+        return matching(investors, text, self.request.user.market.country)
+
+
+class BrokerFilter(django_filters.FilterSet):
+    is_suspended = YesOrNoFilter(label=_("Suspendido"))
+
+    class Meta:
+        model = Broker
+        fields: list[str] = []
+
+
+class TrailFilter(django_filters.FilterSet):
+    kind = django_filters.CharFilter(label=_("Hecho"), max_length=60, widget=forms.Select)
+    actor = django_filters.CharFilter("actor_name", "icontains", label=_("Usuario"), max_length=150)
+    since = DayFilter(label=_("Desde"), method="from_day")
+    until = DayFilter(label=_("Hasta"), method="through_day")
+
+    class Meta:
+        model = AuditEvent
+        fields: list[str] = []
+
+    def offer_kinds(self) -> None:
+        self.form.fields["kind"].widget.choices = [("", _("Todos")), *market_event_kinds(self.queryset)]
+
+    def from_day(self, events: QuerySet[AuditEvent], name: str, day: date) -> QuerySet[AuditEvent]:
+        return events.filter(at__gte=self.request.user.market.at(day))
+
+    def through_day(self, events: QuerySet[AuditEvent], name: str, day: date) -> QuerySet[AuditEvent]:
+        return events.filter(at__lt=self.request.user.market.at(day + timedelta(days=1)))

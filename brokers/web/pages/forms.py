@@ -1,0 +1,39 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
+
+from brokers.lib.refusals import Forbidden, Refusal
+from brokers.lib.text import Text
+from brokers.web.forms.base import show_refusal
+
+
+class FormRenderer(TemplatesSetting):
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """What to bind a form to. `request.POST or None` would miss a form sent with nothing in it."""
+    return request.POST if request.method == "POST" else None
+
+
+@contextmanager
+def shown_in(form: forms.BaseForm) -> Iterator[None]:
+    """Puts a service's refusal beside the form's fields, and carries on after the block."""
+    try:
+        yield
+    except Forbidden:
+        raise
+    except Refusal as refusal:
+        show_refusal(form, refusal)
+
+
+def form_page(
+    request: HttpRequest, form: forms.BaseForm, *, title: Text, submit: Text, **context: Any
+) -> HttpResponse:
+    return render(request, "form_page.html", {"form": form, "title": title, "submit": submit, **context})

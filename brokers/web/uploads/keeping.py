@@ -1,0 +1,54 @@
+"""Carries a file from its preview to its confirmation.
+
+It may hold sealed orders, so it rests encrypted, under a key that only the preview page has.
+"""
+
+import hashlib
+from contextlib import suppress
+from datetime import timedelta
+
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from brokers.lib.refusals import Refusal
+
+FOLDER = "previews"
+KEPT_FOR = timedelta(hours=2)
+# Each key encrypts one message.
+NONCE = bytes(12)
+TEXT, BINARY = b"t", b"b"
+
+
+def keep(source: bytes | str, scope: str) -> str:
+    """The ticket that gets it back, within the same scope: the user and the page."""
+    key = AESGCM.generate_key(256)
+    marked = TEXT + source.encode() if isinstance(source, str) else BINARY + source
+    default_storage.save(_name(key), ContentFile(AESGCM(key).encrypt(NONCE, marked, scope.encode())))
+    return key.hex()
+
+
+def recover(ticket: str, scope: str) -> bytes | str:
+    try:
+        key = bytes.fromhex(ticket)
+        with default_storage.open(_name(key)) as file:
+            marked = AESGCM(key).decrypt(NONCE, file.read(), scope.encode())
+    except (ValueError, FileNotFoundError, InvalidTag) as error:
+        raise Refusal(
+            _("La vista previa caducó y no se registró nada. Cargue el archivo de nuevo.")
+        ) from error
+    return marked[1:].decode() if marked.startswith(TEXT) else marked[1:]
+
+
+def discard_old_uploads() -> None:
+    with suppress(FileNotFoundError):
+        for name in default_storage.listdir(FOLDER)[1]:
+            if default_storage.get_modified_time(f"{FOLDER}/{name}") < timezone.now() - KEPT_FOR:
+                default_storage.delete(f"{FOLDER}/{name}")
+
+
+def _name(key: bytes) -> str:
+    return f"{FOLDER}/{hashlib.sha256(key).hexdigest()}"
