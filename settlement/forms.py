@@ -1,5 +1,3 @@
-from typing import Any
-
 import django_filters
 from django.utils.translation import gettext_lazy as _
 
@@ -8,18 +6,6 @@ from brokers.web.forms.base import MarketForm
 from brokers.web.forms.fields import LongTextField
 from brokers.web.uploads.forms import UploadForm
 from settlement.models import Trade
-from settlement.services.actions import TradeAction
-
-
-class TradeActionForm(MarketForm):
-    def __init__(
-        self, data: Any = None, files: Any = None, *, trade: Trade, action: TradeAction, **options: Any
-    ) -> None:
-        self.trade, self.action = trade, action
-        super().__init__(data, files, **{"market": trade.market} | options)
-
-    def add_fields(self) -> None:
-        self.fields.update(self.action.fields(self.trade))
 
 
 class RepliesForm(UploadForm):

@@ -1,6 +1,6 @@
-"""What can be done to an offering, and what each procedure's aviso states. Both describe their input."""
+"""These endpoints perform actions, and describe the input of each action and of each procedure's aviso."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.offerings import ANY_OBJECT, OfferingDetailSerializer, OfferingEndpoint
+from auctions.contract.actions import BaseAction, Subject
 from auctions.contract.procedure import Procedure, all_procedures
 from auctions.contract.terms.declaration import Use
 from auctions.forms.actions import ActionForm
@@ -33,6 +34,25 @@ class ProcedureSerializer(DescribedSerializer):
     market = serializers.CharField()
 
 
+def describe_actions(actions: Iterable[BaseAction[Subject]], subject: Subject) -> list[dict[str, Any]]:
+    return [
+        {"name": each.name, "title": each.label, "explanation": each.explanation}
+        | {"input": fields_schema(each.fields(subject))}
+        for each in actions
+    ]
+
+
+class ActionEndpoint(OfferingEndpoint):
+    def perform(self, action: BaseAction[Subject], subject: Subject) -> object:
+        """Perform the action with the values in the request's body, and return its outcome."""
+        key = self.request.data.get("key") if isinstance(self.request.data, Mapping) else None
+        # A retry must get its answer even if the first call ended the phase that allowed it.
+        if not (isinstance(key, str) and action.was_done(subject, self.actor, key.strip())):
+            action.require(subject, self.actor)
+        values = self.cleaned(ActionForm, action=action, subject=subject)
+        return action.perform(subject, actor=self.actor, **values)
+
+
 class Actions(OfferingEndpoint):
     serializer_class = DescribedSerializer
 
@@ -41,20 +61,10 @@ class Actions(OfferingEndpoint):
     )
     def get(self, request: Request, code: str) -> Response:
         offering = self.offering(code)
-        return self.paged(
-            [
-                {
-                    "name": action.name,
-                    "title": action.label,
-                    "explanation": action.explanation,
-                    "input": fields_schema(action.fields(offering)),
-                }
-                for action in offered_actions(offering, self.actor)
-            ]
-        )
+        return self.paged(describe_actions(offered_actions(offering, self.actor), offering))
 
 
-class OneAction(OfferingEndpoint):
+class OneAction(ActionEndpoint):
     def delay_deadline(self, **values: Any) -> AbstractContextManager[object]:
         return delay_next_step(self.offering(values["code"]))
 
@@ -62,14 +72,9 @@ class OneAction(OfferingEndpoint):
         summary="Do an action", request={"application/json": ANY_OBJECT}, responses=OfferingDetailSerializer
     )
     def post(self, request: Request, code: str, name: str) -> Response:
-        """Such as `submit_aviso`, `approve_aviso` or `execute_instruction`. Answers with the offering."""
+        """Perform an action, such as `submit_aviso` or `execute_instruction`, and return the offering."""
         offering = self.offering(code)
-        action = action_or_404(offering, name)
-        key = request.data.get("key") if isinstance(request.data, Mapping) else None
-        if not (isinstance(key, str) and action.was_done(offering, self.actor, key.strip())):
-            action.check_now(offering, self.actor)
-        values = self.cleaned(ActionForm, offering=offering, action=action)
-        outcome = action(offering, actor=self.actor, **values)
+        outcome = self.perform(action_or_404(offering, name), offering)
         return self.detail(outcome.code if isinstance(outcome, Offering) else code)
 
 

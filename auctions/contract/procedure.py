@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from django import forms
 
 from auctions import engine
-from auctions.contract.actions import ActionDeclaration
+from auctions.contract.actions import BaseAction
 from auctions.contract.answers import (
     Check,
     Deal,
@@ -251,7 +251,7 @@ class Procedure(
     rules: ClassVar[RuleIds]
     terms_class: type[OwnTerms]
     # What people can do in this procedure alone. Pages and the API offer these beside the common ones.
-    actions: ClassVar[Sequence[ActionDeclaration]] = ()
+    actions: ClassVar[Sequence[BaseAction[Offering]]] = ()
 
     @staticmethod
     def of(offering: Offering) -> "Procedure[Terms]":

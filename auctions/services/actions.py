@@ -1,26 +1,20 @@
-"""An action is a service that also says who may call it, when, and with what.
-
-From that one declaration come its button, its form, its API endpoint and its checks of actor and phase.
-"""
+"""This module performs the actions on an offering. `auctions.contract.actions` explains what one is."""
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import Any, cast
+from typing import Any
 
 from django import forms
-from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import display
-from auctions.contract.actions import ActionDeclaration
+from auctions.contract.actions import NOT_APPLICABLE, BaseAction, named_or_404, offered_among
 from auctions.contract.procedure import Procedure
-from auctions.contract.roles import role_on
 from auctions.contract.write import Write
 from auctions.models import Offering
 from auctions.services.arrivals import delay_next_step
 from auctions.services.writing import writing
-from brokers.domain.access import NOT_YOUR_ROLE
-from brokers.lib.refusals import Forbidden, Refusal
+from brokers.lib.refusals import Refusal
 from brokers.models import Role, User, Viewer
 from brokers.services.idempotency import Answer, KeyedRequest, do_once, was_done
 from brokers.web.forms.fields import LongTextField
@@ -35,9 +29,14 @@ def key_field() -> dict[str, forms.Field]:
     return {"key": forms.CharField(required=False, max_length=64, widget=forms.HiddenInput)}
 
 
-class Action(ActionDeclaration):
-    def __call__(self, offering: Offering, *, actor: User, key: str = "", **values: Any) -> Any:
-        """Do the action. Sent again by the same firm under the same `key`, it does nothing and gives None."""
+class Action(BaseAction[Offering]):
+    """An `Action` acts on an offering. Call it as any service: `action(offering, actor=user, **values)`."""
+
+    def offering_of(self, offering: Offering) -> Offering:
+        return offering
+
+    def perform(self, offering: Offering, *, actor: User, key: str = "", **values: Any) -> Any:
+        """Perform the action. If the firm repeats it under the same `key`, do nothing and return None."""
         if not key:
             return self._perform(offering, actor, values)
         outcomes = []
@@ -51,32 +50,26 @@ class Action(ActionDeclaration):
             do_once(KeyedRequest(key, _key_scope(offering, actor), [self.name, stated]), work)
         return outcomes[0] if outcomes else None
 
+    __call__ = perform
+
     def _perform(self, offering: Offering, actor: User, values: dict[str, Any]) -> Any:
         with writing(offering, actor=actor) as write:
             self.check(write)
             return self.run(write, **values)
 
     def was_done(self, offering: Offering, actor: User, key: str) -> bool:
-        """Return whether this action takes a `key`, and the actor's firm has used this one."""
         is_used = was_done(KeyedRequest(key, _key_scope(offering, actor)))
         return is_used and self.is_for(offering, actor) and "key" in self.fields(offering)
-
-    def check_now(self, offering: Offering, actor: User) -> None:
-        """Check before showing or reading the form, whose choices may be no business of this actor's."""
-        self.check(Write(offering, actor, offering.now()))
 
     def roles_on(self, offering: Offering) -> Sequence[Role]:
         desk = Procedure.of(offering).desk(offering) if self.at_desk and offering.is_public else None
         return desk.roles if desk else self.roles
 
     def check(self, write: Write) -> None:
-        rule = self.rule if isinstance(self.rule, str) else self.rule(write.offering)
-        write.require_role(*self.roles_on(write.offering), rule=rule)
-        if not self.is_for(write.offering, write.user):
-            raise Forbidden(NOT_YOUR_ROLE, rule=rule)
-        write.require_phase(*self.phases, rule=rule)
-        if self not in actions_of(write.offering) or not self.applies(write.offering):
-            raise Refusal(_("Esta acción no corresponde a esta oferta en este momento."), rule=rule)
+        """Refuse unless the action is allowed and is one of this offering's, which a script may get wrong."""
+        self.require(write.offering, write.user)
+        if self not in actions_of(write.offering):
+            raise Refusal(NOT_APPLICABLE, rule=self.rule_on(write.offering))
 
 
 def _key_scope(offering: Offering, actor: User) -> list[str]:
@@ -87,37 +80,23 @@ def _comparable(value: object) -> object:
     return display.tidy(value) if isinstance(value, Decimal) else value
 
 
-# Those of every procedure. Each app's wiring adds its own.
+# Every procedure has these actions. `auctions.wiring` fills the list.
 COMMON_ACTIONS: list[Action] = []
 
 
 def action(**declaration: Any) -> Callable[[Callable[..., Any]], Action]:
-    """Turns `def name(write, **values)` into `name(offering, actor=user, **values)`."""
+    """Turn `def name(write, **values)` into `name(offering, actor=user, **values)`."""
     return lambda run: Action(name=run.__name__, run=run, **declaration)
 
 
-def actions_of(offering: Offering) -> list[Action]:
-    """A procedure's own action replaces a common one of the same name."""
-    own = cast(Sequence[Action], Procedure.of(offering).actions)
-    return list({each.name: each for each in (*COMMON_ACTIONS, *own)}.values())
+def actions_of(offering: Offering) -> list[BaseAction[Offering]]:
+    """Return the common actions and the procedure's own, which replace common ones of the same name."""
+    return list({each.name: each for each in (*COMMON_ACTIONS, *Procedure.of(offering).actions)}.values())
 
 
-def offered_actions(offering: Offering, viewer: Viewer) -> list[Action]:
-    if not isinstance(viewer, User):
-        return []
-    role = role_on(offering, viewer)
-    return [
-        each
-        for each in actions_of(offering)
-        if role in each.roles_on(offering)
-        and offering.phase in each.phases
-        and each.is_for(offering, viewer)
-        and each.applies(offering)
-    ]
+def offered_actions(offering: Offering, viewer: Viewer) -> list[BaseAction[Offering]]:
+    return offered_among(actions_of(offering), offering, offering, viewer) if isinstance(viewer, User) else []
 
 
-def action_or_404(offering: Offering, name: str) -> Action:
-    found = next((each for each in actions_of(offering) if each.name == name), None)
-    if found is None:
-        raise Http404
-    return found
+def action_or_404(offering: Offering, name: str) -> BaseAction[Offering]:
+    return named_or_404(actions_of(offering), name)

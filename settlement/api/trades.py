@@ -1,25 +1,26 @@
 from contextlib import AbstractContextManager
 from typing import Any
 
-from django.http import FileResponse, Http404
+from django.http import FileResponse
 from django.urls import path
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.actions import DescribedSerializer
+from auctions.api.actions import ActionEndpoint, DescribedSerializer, describe_actions
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
+from auctions.contract.actions import named_or_404
 from auctions.services.arrivals import delay_next_step
-from brokers.web.api.schema import TABLE_DOWNLOAD, fields_schema, file_responses
+from brokers.web.api.schema import TABLE_DOWNLOAD, file_responses
 from brokers.web.api.serializers import ExactDecimal, RowSerializer
 from settlement import downloads
-from settlement.forms import TradeActionForm, TradeFilter
+from settlement.forms import TradeFilter
 from settlement.messages.instructions import as_sese023, as_table
 from settlement.models import ClientShare, Default, Trade
 from settlement.selectors import trades as selectors
 from settlement.services import trades as services
-from settlement.services.actions import BY_NAME, offered_on
+from settlement.services.actions import ACTIONS, offered_on
 
 
 class DefaultSerializer(RowSerializer):
@@ -95,15 +96,7 @@ class TradeDetailSerializer(TradeSerializer):
 
     @extend_schema_field(DescribedSerializer(many=True))
     def get_actions(self, trade: Trade) -> list[dict[str, Any]]:
-        return [
-            {
-                "name": each.name,
-                "title": each.label,
-                "explanation": each.explanation,
-                "input": fields_schema(each.fields(trade)),
-            }
-            for each in offered_on(trade, self.context["request"].user)
-        ]
+        return describe_actions(offered_on(trade, self.context["request"].user), trade)
 
 
 class BoardRowSerializer(serializers.Serializer):
@@ -144,7 +137,7 @@ class OneTrade(OfferingEndpoint):
         return self.one(selectors.trade_or_404(self.actor, reference))
 
 
-class TradeAction(OfferingEndpoint):
+class OneTradeAction(ActionEndpoint):
     serializer_class = TradeDetailSerializer
 
     def delay_deadline(self, **values: Any) -> AbstractContextManager[object]:
@@ -152,14 +145,9 @@ class TradeAction(OfferingEndpoint):
 
     @extend_schema(summary="Do an action on a trade", request={"application/json": ANY_OBJECT})
     def post(self, request: Request, reference: str, name: str) -> Response:
-        """Such as `settle`, `fail`, `split`, `force` or `abandon`. A trade lists those open to you."""
+        """Perform one of the `actions` that the trade lists, such as `settle`, `fail` or `split`."""
         trade = selectors.trade_or_404(self.actor, reference)
-        if name not in BY_NAME:
-            raise Http404
-        BY_NAME[name].require(trade, self.actor)
-        BY_NAME[name].perform(
-            trade, actor=self.actor, **self.cleaned(TradeActionForm, trade=trade, action=BY_NAME[name])
-        )
+        self.perform(named_or_404(ACTIONS, name), trade)
         return self.one(selectors.trade_or_404(self.actor, reference))
 
 
@@ -205,7 +193,7 @@ urlpatterns = [
     path("trades/", Trades.as_view(), name="trades"),
     path("trades/<slug:reference>/", OneTrade.as_view(), name="trade"),
     path("trades/<slug:reference>/confirmation/", Confirmation.as_view(), name="confirmation"),
-    path("trades/<slug:reference>/actions/<slug:name>/", TradeAction.as_view(), name="trade-action"),
+    path("trades/<slug:reference>/actions/<slug:name>/", OneTradeAction.as_view(), name="trade-action"),
     path(f"{OFFERING}sese023/", Sese023.as_view(), name="sese023"),
     path(
         f"{OFFERING}instructions.<slug:file_format>",

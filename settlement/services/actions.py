@@ -1,17 +1,18 @@
-"""What people can do to one trade. Its page and the API both offer these."""
+"""These are the actions that people can perform on one trade, from its page or through the API."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.actions import BaseAction, Fields, offered_among
 from auctions.contract.answers import OnDefault
 from auctions.contract.procedure import Procedure
+from auctions.models import Offering, Phase
 from auctions.services.actions import reason_field
 from brokers.domain.access import role_in
-from brokers.lib.refusals import Forbidden
+from brokers.lib.refusals import Forbidden, Refusal
 from brokers.lib.text import Text
 from brokers.models import Role, User
 from brokers.web.forms.fields import MomentField, NumberField
@@ -23,24 +24,40 @@ Status = Trade.Status
 SIDES = [("buyer", _("El comprador no pagó")), ("seller", _("El vendedor no entregó"))]
 
 
-@dataclass(frozen=True)
-class TradeAction:
-    name: str
-    label: Text
-    explanation: Text
-    run: Callable[..., object]
-    is_open_to: Callable[[Trade, User], bool]
-    fields: Callable[[Trade], dict[str, forms.Field]] = lambda _trade: {}
-    rule: str = ""
+class TradeAction(BaseAction[Trade]):
+    """A `TradeAction` acts on one trade. Only `is_open_to` limits it, whatever the offering's phase."""
+
+    fields: Callable[[Trade], Fields] = lambda _trade: {}
+
+    def __init__(
+        self,
+        name: str,
+        label: Text,
+        explanation: Text,
+        run: Callable[..., object],
+        is_open_to: Callable[[Trade, User], bool],
+        fields: Callable[[Trade], Fields] = fields,
+        rule: str = "",
+    ) -> None:
+        done, roles, phases = _("Quedó registrado."), tuple(Role), tuple(Phase)
+        super().__init__(
+            name, run, label, explanation, done, roles, phases, fields, is_for=is_open_to, rule=rule
+        )
+        self.is_open_to = is_open_to
+
+    def offering_of(self, trade: Trade) -> Offering:
+        return trade.offering
 
     def require(self, trade: Trade, actor: User) -> None:
-        if not self.is_open_to(trade, actor):
+        try:
+            super().require(trade, actor)
+        except Refusal as refusal:
             message = _("Usted no puede hacer esto con la operación en su estado actual.")
-            raise Forbidden(message, rule=self.rule or trades.rule_of(trade.offering))
+            rule = self.rule_on(trade.offering) or trades.rule_of(trade.offering)
+            raise Forbidden(message, rule=rule) from refusal
 
     def perform(self, trade: Trade, *, actor: User, **values: Any) -> None:
         with trades.changing(trade, actor) as write:
-            trade._state.fields_cache.pop("default", None)
             self.require(trade, actor)
             self.run(write, trade, **values)
         trade.refresh_from_db()
@@ -85,7 +102,7 @@ def _exchange_when(*statuses: str) -> Callable[[Trade, User], bool]:
     return lambda trade, user: _is(trade, user, Role.EXCHANGE) and _default_is(trade, *statuses)
 
 
-def _client_fields(trade: Trade) -> dict[str, forms.Field]:
+def _client_fields(trade: Trade) -> Fields:
     columns = {
         "investor": forms.CharField(label=_("Documento"), max_length=40),
         "quantity": NumberField(label=_("Cantidad")),
@@ -96,7 +113,7 @@ def _client_fields(trade: Trade) -> dict[str, forms.Field]:
     return {"clients": RowsField(columns=columns, label=_("Clientes"), required=False, initial=stated)}
 
 
-def _draw_fields(trade: Trade) -> dict[str, forms.Field]:
+def _draw_fields(trade: Trade) -> Fields:
     brokers = trade.market.brokers.all()
     return {
         "interested": forms.ModelMultipleChoiceField(
@@ -200,5 +217,5 @@ ACTIONS = (
 BY_NAME = {action.name: action for action in ACTIONS}
 
 
-def offered_on(trade: Trade, user: User) -> list[TradeAction]:
-    return [action for action in ACTIONS if action.is_open_to(trade, user)]
+def offered_on(trade: Trade, user: User) -> list[BaseAction[Trade]]:
+    return offered_among(ACTIONS, trade, trade.offering, user)

@@ -47,7 +47,7 @@ def rule_of(offering: Offering) -> str:
 def changing(trade: Trade, actor: User | None) -> Iterator[Write]:
     with writing(trade.offering, actor=actor) as write:
         write.saves_offering = False
-        trade.refresh_from_db(fields=["status", "remark"])
+        trade.refresh_from_db(fields=["status", "remark", "default"])
         yield write
 
 

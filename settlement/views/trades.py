@@ -1,18 +1,19 @@
 """The board, an offering's trades, and one trade with what can be done to it."""
 
 from collections.abc import Iterator
-from contextlib import nullcontext
+from typing import Any
 
 from django.contrib import messages
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
+from auctions.contract.actions import named_or_404
 from auctions.models import Offering
 from auctions.selectors.offerings import offering_or_404
-from auctions.services.arrivals import delay_next_step
+from auctions.views.actions import action_page
 from auctions.views.frame import offering_page
 from brokers.domain import formats
 from brokers.domain.access import market_of, require_role
@@ -20,17 +21,16 @@ from brokers.lib.calendars import ONE_DAY
 from brokers.models import Role, User, Viewer
 from brokers.spreadsheets.downloads import urls_by_format
 from brokers.web.dashboard import Task
-from brokers.web.keyed_requests import new_form_key, submit_once
 from brokers.web.pages.access import signed_in
-from brokers.web.pages.forms import form_page, posted, shown_in
+from brokers.web.pages.forms import form_page
 from brokers.web.pages.listing import page_of
 from settlement import downloads
-from settlement.forms import TradeActionForm, TradeFilter
+from settlement.forms import TradeFilter
 from settlement.messages.instructions import as_sese023, as_table
-from settlement.models import Default, Ledger, Trade
+from settlement.models import Default, Ledger
 from settlement.selectors import trades as selectors
 from settlement.services import trades as services
-from settlement.services.actions import BY_NAME, offered_on
+from settlement.services.actions import ACTIONS, offered_on
 
 
 def has_trades(offering: Offering, viewer: Viewer) -> bool:
@@ -113,34 +113,17 @@ def trade(request: HttpRequest, reference: str) -> HttpResponse:
 
 
 def act(request: HttpRequest, reference: str, name: str) -> HttpResponse:
-    user = signed_in(request)
-    found = selectors.trade_or_404(user, reference)
-    if name not in BY_NAME:
-        raise Http404
-    with delay_next_step(found.offering) if request.method == "POST" else nullcontext():
-        return submit_once(request, user, lambda: _action_page(request, user, found, name))
-
-
-def _action_page(request: HttpRequest, user: User, found: Trade, name: str) -> HttpResponse:
-    action = BY_NAME[name]
-    action.require(found, user)
-    form = TradeActionForm(posted(request), trade=found, action=action)
-    if form.is_valid():
-        with shown_in(form):
-            action.perform(found, actor=user, **form.cleaned_data)
-            messages.success(request, _("Quedó registrado."))
-            return redirect(found)
+    found = selectors.trade_or_404(signed_in(request), reference)
+    action, url = named_or_404(ACTIONS, name), found.get_absolute_url()
     quantity = formats.number(found.quantity, found.market)
     lead = f"{found.reference} · {found.security.symbol} · {quantity}. {action.explanation}"
-    return form_page(
-        request,
-        form,
-        title=action.label,
-        lead=lead,
-        submit=action.label,
-        cancel_url=found.get_absolute_url(),
-        idempotency_key=new_form_key(),
-    )
+
+    def show(context: dict[str, Any]) -> HttpResponse:
+        return form_page(
+            request, title=action.label, lead=lead, submit=action.label, cancel_url=url, **context
+        )
+
+    return action_page(request, action, found, show=show, next_url=lambda _outcome: url)
 
 
 @require_safe

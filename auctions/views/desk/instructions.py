@@ -67,12 +67,12 @@ def instruction(request: HttpRequest, code: str, number: int) -> HttpResponse:
     view = sit_at_desk(user, code)
     offering = view.offering
     found = get_object_or_404(view.instructions(), number=number)
-    form = ActionForm(offering=offering, action=return_instruction)
+    form = ActionForm(subject=offering, action=return_instruction)
     if request.method == "POST":
         action = return_instruction if "return" in request.POST else execute_instruction
-        action.check(Write(offering, user, offering.now()))
+        action.require(offering, user)
         form = ActionForm(
-            {"number": number, "reason": request.POST.get("reason")}, offering=offering, action=action
+            {"number": number, "reason": request.POST.get("reason")}, subject=offering, action=action
         )
         if form.is_valid():
             with shown_in(form):
