@@ -3,7 +3,7 @@
 from django.db.models import Q, QuerySet
 
 from auctions.contract.terms.common import Terms
-from auctions.models import Offering, OrderVersion
+from auctions.models import Offering
 from brokers.domain.access import role_in
 from brokers.models import Role, User, Viewer
 
@@ -54,21 +54,3 @@ def users_with_role(offering: Offering, *roles: Role) -> QuerySet[User]:
 
 def everyone(offering: Offering) -> QuerySet[User]:
     return users_with_role(offering, *Role)
-
-
-def users_with_live_orders(offering: Offering) -> QuerySet[User]:
-    """Return the staff of each firm that has an order standing in the book."""
-    firms = OrderVersion.objects.filter(offering=offering).live().values("broker")
-    return User.objects.filter(broker__in=firms, is_active=True)
-
-
-def users_who_took_part(offering: Offering) -> QuerySet[User]:
-    """Return the staff of each firm that entered an order, whatever became of it (OPS-11).
-
-    Only a firm that itself cancelled all its orders, before any of them traded, is left out.
-    """
-    orders = OrderVersion.objects.filter(offering=offering).current()
-    took_part = Q(broker__in=orders.exclude(status=OrderVersion.Status.CANCELLED).values("broker"))
-    for side in ("buy", "sell"):
-        took_part |= Q(broker__in=offering.matches.values(f"{side}__broker"))
-    return User.objects.filter(took_part, is_active=True)

@@ -11,8 +11,7 @@ from auctions.contract.answers import OrderInput, Window
 from auctions.contract.procedure import Procedure
 from auctions.contract.terms.common import Terms
 from auctions.domain import cash
-from auctions.models import Offering, OrderVersion, Phase
-from auctions.models.decisions import Choice
+from auctions.models import Offering, Phase
 from brokers.domain import formats
 from brokers.lib.currencies import EXACT
 from brokers.lib.refusals import Problem
@@ -91,10 +90,10 @@ def _quantity_faults(offering: Offering, quantity: int) -> Iterator[Text]:
     elif quantity > (largest := terms.maximum_order or max(terms.quantity, LARGEST_ORDER)):
         yield fill(_("La orden máxima es de %(limit)s."), limit=formats.number(largest, market))
     elif quantity % terms.multiple:
-        yield _off_multiple(offering)
+        yield off_multiple(offering)
 
 
-def _off_multiple(offering: Offering) -> Text:
+def off_multiple(offering: Offering) -> Text:
     multiple = formats.number(Terms.of(offering).multiple, offering.market)
     return fill(_("La cantidad debe ser múltiplo de %(multiple)s."), multiple=multiple)
 
@@ -126,49 +125,6 @@ def price_faults(offering: Offering, price: Decimal, *, follows_tick: bool = Tru
         yield fill(message, tick=display.figure(terms.tick, offering))
     elif terms.quote == "rate":
         yield from cash.pricing_faults(offering, price)
-
-
-def choice(offering: Offering, chosen: Choice) -> Iterator[Problem]:
-    desk, terms, market = Procedure.of(offering).desk(offering), Terms.of(offering), offering.market
-    if desk is None:
-        yield Problem(
-            _("Esta oferta se adjudica automáticamente."), Procedure.of(offering).rules.adjudication
-        )
-        return
-    smallest = terms.minimum_total or terms.multiple
-    if not smallest <= chosen.quantity <= desk.largest_quantity:
-        limits = {
-            "least": formats.number(smallest, market),
-            "most": formats.number(desk.largest_quantity, market),
-        }
-        yield Problem(
-            fill(_("La cantidad debe estar entre %(least)s y %(most)s."), **limits), desk.rule, "quantity"
-        )
-    elif chosen.quantity % terms.multiple:
-        yield Problem(_off_multiple(offering), desk.rule, "quantity")
-    elif not desk.sets_price and chosen.quantity <= (taken := _taken_before_any_price(offering)):
-        message = _("Las órdenes a mercado se llevarían todo sin formar precio. Adjudique más de %(taken)s.")
-        yield Problem(fill(message, taken=formats.number(taken, market)), desk.rule, "quantity")
-    if chosen.price is not None:
-        faults = (
-            price_faults(offering, chosen.price, follows_tick=desk.follows_tick)
-            if desk.sets_price
-            else [_("El corte lo fija el libro.")]
-        )
-        yield from (Problem(message, desk.rule, "price") for message in faults)
-    if chosen.criteria and not desk.sets_criteria:
-        yield Problem(_("Este procedimiento no permite excluir ni reducir órdenes."), desk.rule, "criteria")
-
-
-def _taken_before_any_price(offering: Offering) -> int:
-    """Return what market orders get ahead of the priced ones, where no base could price them instead."""
-    terms = Terms.of(offering)
-    if terms.base is not None or not terms.market_limit:
-        return 0
-    book = OrderVersion.objects.filter(offering=offering).live()
-    if not book.exclude(price=None).exists():
-        return 0
-    return min(terms.market_limit, sum(book.filter(price=None).values_list("quantity", flat=True)))
 
 
 def as_stored(order: OrderInput) -> dict[str, object]:

@@ -22,6 +22,7 @@ from auctions.domain import aviso_checks, feasibility, order_checks
 from auctions.domain.deals import deals_of_awards
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
+from auctions.selectors.objections import choice_problems
 from auctions.services import adjudication, book, incidents
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text
@@ -80,7 +81,7 @@ class SealedAuction(Procedure[OwnTerms]):
         return self.own_orders_visibility if role in (Role.BROKER, Role.COLOCADOR) else Visibility.NOTHING
 
     def choice_problems(self, offering: Offering, choice: Choice) -> Iterator[Problem]:
-        return order_checks.choice(offering, choice)
+        return choice_problems(offering, choice)
 
     def engine_terms(self, offering: Offering, choice: Choice | None) -> engine.AllocationTerms:
         terms = Terms.of(offering)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract.procedure import Procedure
 from auctions.models import Award, BulletinEntry, Instruction, Offering, OrderVersion
 from auctions.selectors.checklist import checklist
+from auctions.selectors.orders.unrestricted import all_versions
 from auctions.selectors.timeline import Timeline
 from brokers.lib.text import Text, in_active_language
 from brokers.models import AuditEvent
@@ -46,7 +47,7 @@ def _line(rule: str, title: Text, holds: bool | None) -> Line:
 
 
 def _orders_were_on_time(offering: Offering) -> bool:
-    typed = offering.order_versions.filter(
+    typed = all_versions(offering).filter(
         status__in=[OrderVersion.Status.ENTERED, OrderVersion.Status.AMENDED]
     )
     latest = typed.values_list("segment").annotate(last=Max("received_at")).order_by("segment")

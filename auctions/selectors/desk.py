@@ -20,11 +20,12 @@ from auctions.contract.roles import role_on
 from auctions.contract.terms.common import Terms
 from auctions.domain.trials import ORDERS_REMEMBERED, FrozenBook, Trial, demand_in, run_trial, weight
 from auctions.engine.demand import clearing_price
-from auctions.models import Instruction, Offering, OrderVersion, Phase, Scenario
+from auctions.models import Instruction, Offering, Phase, Scenario
 from auctions.models.decisions import Choice
 from auctions.models.orders import OrderVersions
 from auctions.selectors.objections import objections_to
-from auctions.selectors.orders import BookReader, engine_orders
+from auctions.selectors.orders import BookReader
+from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from brokers.domain.access import NOT_YOUR_ROLE
 from brokers.lib.refusals import Forbidden, Problem, Refusal, refuse_if_any
 from brokers.models import Role, Viewer
@@ -85,7 +86,7 @@ class DeskReader:
             raise Forbidden(
                 _("La demanda se conoce al cierre del libro."), rule=Procedure.of(offering).rules.secrecy
             )
-        versions = OrderVersion.objects.filter(offering=offering).exclude(segment__in=self.sealed_segments)
+        versions = all_versions(offering).exclude(segment__in=self.sealed_segments)
         # Versions are only added, and each has its own salted digest, so the last one names the whole book.
         last = versions.order_by("-pk").values_list("commitment", flat=True).first()
         return _load((offering.code, offering.closed_at, self.sealed_segments, last), versions)

@@ -5,9 +5,14 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import display
+from auctions.contract.procedure import Procedure
 from auctions.contract.terms.common import Terms
+from auctions.domain.order_checks import off_multiple, price_faults
 from auctions.domain.trials import Trial
 from auctions.models import Offering
+from auctions.models.decisions import Choice
+from auctions.selectors.orders.unrestricted import live_orders
+from brokers.domain import formats
 from brokers.lib.refusals import Problem
 from brokers.lib.text import fill
 
@@ -71,3 +76,46 @@ def _minimums_at_risk(trial: Trial, offering: Offering, open_segments: Sequence[
                 "Limite los criterios a los segmentos ya cerrados."
             )
             yield Problem(fill(message, name=name), RULE, "criteria")
+
+
+def choice_problems(offering: Offering, chosen: Choice) -> Iterator[Problem]:
+    desk, terms, market = Procedure.of(offering).desk(offering), Terms.of(offering), offering.market
+    if desk is None:
+        yield Problem(
+            _("Esta oferta se adjudica automáticamente."), Procedure.of(offering).rules.adjudication
+        )
+        return
+    smallest = terms.minimum_total or terms.multiple
+    if not smallest <= chosen.quantity <= desk.largest_quantity:
+        limits = {
+            "least": formats.number(smallest, market),
+            "most": formats.number(desk.largest_quantity, market),
+        }
+        yield Problem(
+            fill(_("La cantidad debe estar entre %(least)s y %(most)s."), **limits), desk.rule, "quantity"
+        )
+    elif chosen.quantity % terms.multiple:
+        yield Problem(off_multiple(offering), desk.rule, "quantity")
+    elif not desk.sets_price and chosen.quantity <= (taken := _taken_before_any_price(offering)):
+        message = _("Las órdenes a mercado se llevarían todo sin formar precio. Adjudique más de %(taken)s.")
+        yield Problem(fill(message, taken=formats.number(taken, market)), desk.rule, "quantity")
+    if chosen.price is not None:
+        faults = (
+            price_faults(offering, chosen.price, follows_tick=desk.follows_tick)
+            if desk.sets_price
+            else [_("El corte lo fija el libro.")]
+        )
+        yield from (Problem(message, desk.rule, "price") for message in faults)
+    if chosen.criteria and not desk.sets_criteria:
+        yield Problem(_("Este procedimiento no permite excluir ni reducir órdenes."), desk.rule, "criteria")
+
+
+def _taken_before_any_price(offering: Offering) -> int:
+    """Return what market orders get ahead of the priced ones, where no base could price them instead."""
+    terms = Terms.of(offering)
+    if terms.base is not None or not terms.market_limit:
+        return 0
+    book = live_orders(offering)
+    if not book.exclude(price=None).exists():
+        return 0
+    return min(terms.market_limit, sum(book.filter(price=None).values_list("quantity", flat=True)))

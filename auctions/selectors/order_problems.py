@@ -1,20 +1,70 @@
-"""What would refuse an order."""
+"""Every order passes the one list of checks in `_checks`, whichever way it came in.
 
-from collections.abc import Sequence
+A form, a file, the API, an amendment, a group and the exchange's own entry all end in `check_entry`.
+`entry_problems` runs the same list ahead of time, for a preview.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime
 
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.answers import OrderInput
 from auctions.contract.procedure import Procedure
+from auctions.contract.write import Write
 from auctions.models import Offering
-from auctions.selectors.guards import guard_of, guard_problems
-from brokers.lib.refusals import Problem
+from auctions.selectors.guards import RULE, guard_of, guard_problems, needs_approval
+from brokers.lib.refusals import Problem, Refusal, refuse_if_any
 from brokers.models import Broker
 
 
+class NeedsApproval(Refusal):
+    """The order is valid, but waits for a colleague's approval."""
+
+
+def check_entry(
+    write: Write,
+    broker: Broker,
+    orders: Sequence[OrderInput],
+    *,
+    is_approved: bool = False,
+    found: list[Problem] | None = None,
+) -> None:
+    """Refuse the orders at the first check that fails, with all the problems of that check.
+
+    Pass `found` if `order_problems` already ran on the same terms, so that it does not run under the lock.
+    """
+    for problems in _checks(write.offering, write.now, broker, orders, found):
+        refuse_if_any(problems)
+    if not is_approved and needs_approval(write.offering, broker):
+        raise NeedsApproval(_("Su firma exige que un colega apruebe la orden."), rule=RULE)
+
+
+def entry_problems(offering: Offering, broker: Broker, order: OrderInput) -> list[Problem]:
+    """Return every problem that would refuse the order if it were sent now."""
+    return [each for problems in _checks(offering, offering.now(), broker, [order]) for each in problems]
+
+
+def _checks(
+    offering: Offering,
+    at: datetime,
+    broker: Broker,
+    orders: Sequence[OrderInput],
+    found: list[Problem] | None = None,
+) -> Iterator[Iterable[Problem]]:
+    """Yield the problems of each check in turn: the time, then the broker, then each order."""
+    procedure = Procedure.of(offering)
+    if not orders:
+        yield [Problem(_("No hay ninguna orden que ingresar."), procedure.rules.entry)]
+    for segment in {order.segment for order in orders}:
+        yield procedure.timing_problems(offering, at, segment)
+    yield procedure.entrant_problems(offering, broker)
+    yield order_problems(offering, broker, orders) if found is None else found
+
+
 def order_problems(offering: Offering, broker: Broker, orders: Sequence[OrderInput]) -> list[Problem]:
-    """What is wrong with each order in itself. `row` is its index, where there are several."""
+    """Return what is wrong with each order in itself. If there are several, `row` is the order's index."""
     procedure, problems, guard = Procedure.of(offering), [], guard_of(offering, broker)
     for index, order in enumerate(orders):
         found = list(procedure.order_problems(offering, order))
@@ -26,13 +76,3 @@ def order_problems(offering: Offering, broker: Broker, orders: Sequence[OrderInp
             )
         problems += [replace(problem, row=index) for problem in found] if len(orders) > 1 else found
     return problems
-
-
-def entry_problems(offering: Offering, broker: Broker, order: OrderInput) -> list[Problem]:
-    """What would refuse it if it were sent now."""
-    procedure = Procedure.of(offering)
-    return [
-        *procedure.timing_problems(offering, offering.now(), order.segment),
-        *procedure.entrant_problems(offering, broker),
-        *order_problems(offering, broker, [order]),
-    ]

@@ -1,6 +1,7 @@
 """Receipts are signed when asked for, never under the lock: the chain already commits to what they say."""
 
 from auctions.models import Offering, OrderVersion
+from auctions.selectors.orders.unrestricted import all_versions
 from auctions.verifier.formats import RECEIPT
 from brokers.lib import keyring
 from brokers.lib.evidence import merkle
@@ -19,7 +20,7 @@ def proven_receipt_of(version: OrderVersion, offering: Offering) -> Signed:
     if seal is None:
         return receipt
     leaf = version.commitment
-    neighbours = offering.order_versions.filter(pk__lte=seal.last_version, commitment__startswith=leaf[:2])
+    neighbours = all_versions(offering).filter(pk__lte=seal.last_version, commitment__startswith=leaf[:2])
     path = merkle.path_of(
         leaf,
         list(neighbours.values_list("commitment", flat=True)),

@@ -4,9 +4,10 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from auctions.contract.answers import Visibility
 from auctions.contract.procedure import Procedure
-from auctions.models import Offering, OrderVersion, Phase
+from auctions.models import Offering, Phase
 from auctions.models.offerings import AWAITING_RESULT
 from auctions.models.orders import OrderVersions
+from auctions.selectors.orders.unrestricted import live_orders
 from brokers.models import Broker, Role
 
 RULE = "OPS-11"
@@ -22,7 +23,7 @@ def may_remove_orders(offering: Offering) -> bool:
 
 
 def removable_orders(offering: Offering) -> OrderVersions:
-    orders = OrderVersion.objects.filter(offering=offering).live()
+    orders = live_orders(offering)
     if not may_remove_orders(offering):
         return orders.none()
     if offering.phase == Phase.PRICED:

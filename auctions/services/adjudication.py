@@ -11,14 +11,14 @@ from django.utils.translation import gettext_lazy as _
 from auctions import engine
 from auctions.contract import display
 from auctions.contract.procedure import Procedure
-from auctions.contract.roles import users_who_took_part, users_with_role
+from auctions.contract.roles import users_with_role
 from auctions.contract.terms.common import Terms
 from auctions.contract.write import Write
 from auctions.domain import cash
 from auctions.domain.outcomes import VOID_REASONS
 from auctions.domain.totals import totals_of
-from auctions.models import Adjudication, Award, BulletinEntry, Instruction, Offering, OrderVersion, Phase
-from auctions.selectors.orders import engine_orders
+from auctions.models import Adjudication, Award, BulletinEntry, Instruction, Offering, Phase
+from auctions.selectors.orders.unrestricted import all_versions, engine_orders, users_who_took_part
 from auctions.services import documents
 from auctions.services.bulletin import announce
 from auctions.services.coupons import record_coupon
@@ -43,7 +43,7 @@ def adjudicate(write: Write) -> Adjudication:
     offering = write.offering
     instruction = executed_instruction(offering)
     terms = Procedure.of(offering).engine_terms(offering, instruction.choice if instruction else None)
-    orders = engine_orders(OrderVersion.objects.filter(offering=offering))
+    orders = engine_orders(all_versions(offering))
     return allocate_and_publish(write, terms, orders, instruction=instruction)
 
 
@@ -87,7 +87,7 @@ def declare_void(
 ) -> Adjudication:
     """Void for a reason outside the engine: one of VOID_REASONS."""
     offering = write.offering
-    orders = engine_orders(OrderVersion.objects.filter(offering=offering))
+    orders = engine_orders(all_versions(offering))
     adjudication = store_result(
         write,
         instruction=instruction,

@@ -9,7 +9,7 @@ from auctions.contract.terms.common import Terms
 from auctions.contract.write import Write
 from auctions.engine.caps import investor_cuts
 from auctions.models import OrderVersion
-from auctions.selectors.orders import engine_orders
+from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from auctions.services.order_notices import notify_owners
 from auctions.services.versions import append_versions, end_orders, next_version
 from brokers.lib.persons import persons_of
@@ -21,7 +21,7 @@ def apply_investor_cap(write: Write) -> None:
     cap = Terms.of(offering).investor_cap
     if cap is None:
         return
-    versions = OrderVersion.objects.filter(offering=offering)
+    versions = all_versions(offering)
     identities = list(versions.live().in_time_priority().values_list("investor_identity", flat=True))
     owners = persons_of(identities, offering.market.country)
     persons = [owners[identity] for identity in identities]

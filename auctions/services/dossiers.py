@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract.procedure import Procedure
 from auctions.models import Document, Offering
 from auctions.selectors.dossiers import is_dossier_ready
+from auctions.selectors.orders.unrestricted import all_versions
 from auctions.selectors.timeline import SUPERVISORS
 from auctions.services.rendering import rendition_of
 from auctions.services.writing import writing
@@ -95,7 +96,7 @@ def _files(offering: Offering, last_event: int) -> Iterator[tuple[str, Iterable[
     events = AuditEvent.objects.filter(chain=offering.chain, sequence__lte=last_event).order_by("sequence")
     yield "events.jsonl", _lines(event.record() | {"hash": event.hash} for event in events.iterator(BATCH))
     brokers = dict(market.brokers.values_list("pk", "code"))
-    versions = offering.order_versions.filter(event_sequence__lte=last_event).order_by("pk").iterator(BATCH)
+    versions = all_versions(offering).filter(event_sequence__lte=last_event).order_by("pk").iterator(BATCH)
     yield "orders.jsonl", _lines(version.record(code, brokers[version.broker_id]) for version in versions)
     yield "seals.json", [canonical(list(offering.seals.values("statement", "secret")))]
     yield "instructions.json", [canonical(list(offering.instructions.values(*INSTRUCTION)))]

@@ -14,8 +14,9 @@ from auctions.contract.answers import OrderInput
 from auctions.domain.order_checks import as_stored
 from auctions.models import Guard, Offering, OrderVersion, PendingEntry
 from auctions.selectors.guards import RULE
+from auctions.selectors.order_problems import NeedsApproval
 from auctions.services import orders
-from auctions.services.orders import Entered, NeedsApproval, Request
+from auctions.services.orders import Entered, Request
 from auctions.services.writing import lock_offering
 from brokers.domain.access import NOT_YOUR_ROLE, broker_of, require_role
 from brokers.domain.events import event_kind

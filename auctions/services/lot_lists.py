@@ -23,6 +23,7 @@ from auctions.models import (
     Security,
 )
 from auctions.selectors.lots import changes_in, lot_market_shares
+from auctions.selectors.orders.unrestricted import live_orders
 from auctions.services.bulletin import add_to_bulletin
 from auctions.services.versions import end_orders
 from auctions.services.writing import writing
@@ -218,7 +219,7 @@ def _remove_resting_orders(lot_list: LotList) -> None:
                 body = _(
                     "El valor cambia de lote. Esta oferta conserva su unidad: vuelva a ingresarlas (LOT-7)."
                 )
-                resting = OrderVersion.objects.filter(offering=offering, received_at__lte=evening).live()
+                resting = live_orders(offering).filter(received_at__lte=evening)
                 end_orders(
                     write,
                     resting.select_related("broker").order_by("pk"),

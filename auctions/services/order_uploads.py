@@ -2,6 +2,7 @@ import itertools
 from dataclasses import replace
 
 from auctions.models import Offering, OrderVersion, PendingEntry
+from auctions.selectors.orders.unrestricted import all_versions, stored_with
 from auctions.services.guards import send_orders
 from auctions.services.orders import Entered, Request, arriving, entered_under
 from auctions.spreadsheets.orders import OrderFile
@@ -41,7 +42,6 @@ def _key_of(file: OrderFile, actor: User) -> str:
 def _is_spent(offering: Offering, first: OrderVersion | None) -> bool:
     if first is None:
         return False
-    batch = offering.order_versions.filter(pk__gte=first.pk, event_sequence=first.event_sequence)
-    now = offering.order_versions.filter(order_id__in=batch.values("order_id")).current()
+    now = all_versions(offering).filter(order_id__in=stored_with(first).values("order_id")).current()
     statuses = set(now.values_list("status", flat=True).distinct())
     return statuses.isdisjoint(OrderVersion.LIVE) and not statuses.isdisjoint(WITHDRAWN)

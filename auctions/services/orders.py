@@ -1,67 +1,52 @@
-"""A broker enters, amends and cancels orders."""
+"""A broker enters, amends and cancels orders.
 
-import logging
-from collections.abc import Callable, Iterator, Sequence
+An order goes down one path. A view calls `guards.send_orders`, which calls `enter_orders` or `amend_order`
+here. These take the offering's lock (`writing`), pass the one list of checks (`order_problems.check_entry`)
+and add the row (`versions`). `arrivals` explains the deadline, `order_retries` a request that is sent twice,
+and `order_groups` how single orders share a transaction.
+"""
+
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
 from uuid import UUID
 
-from django.db import InterfaceError, OperationalError, connection
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import OrderInput, Visibility
+from auctions.contract.answers import OrderInput
 from auctions.contract.procedure import Procedure
 from auctions.contract.write import Write
 from auctions.domain.order_checks import as_stored
 from auctions.models import Offering, OrderVersion, Phase
-from auctions.selectors.guards import RULE as GUARD_RULE
-from auctions.selectors.guards import needs_approval
 from auctions.selectors.offerings import require_tradable
-from auctions.selectors.order_problems import order_problems
+from auctions.selectors.order_problems import check_entry, order_problems
 from auctions.selectors.orders import BookReader
+from auctions.selectors.orders.unrestricted import version_with_key
 from auctions.services import book
 from auctions.services.arrivals import delay_close
-from auctions.services.versions import (
-    append_each,
-    append_versions,
-    first_version,
-    follow,
-    next_version,
-)
+from auctions.services.order_groups import BROKERS, Entry, enter_in_a_group
+from auctions.services.order_retries import Retry
+from auctions.services.versions import append_versions, first_version, follow, next_version
 from auctions.services.writing import writing
 from brokers.domain.access import broker_of
 from brokers.lib import clock
-from brokers.lib.database.groups import Groups
-from brokers.lib.database.prepared import SEVERAL, Given, PreparedLookup, PreparedQuery
-from brokers.lib.evidence.canonical import digest
-from brokers.lib.refusals import Conflict, Refusal, refuse_if_any
+from brokers.lib.refusals import Refusal, refuse_if_any
 from brokers.lib.text import fill
 from brokers.models import Broker, User
-from brokers.services.idempotency import KEY_REUSED
 from brokers.web.arrival import current_arrival
 
-logger = logging.getLogger(__name__)
 Status = OrderVersion.Status
-_BROKERS = PreparedLookup(Broker, "pk")
-_USED_KEYS = PreparedQuery(
-    lambda: OrderVersion.objects.filter(request_key__in=Given.several("keys")).values_list("request_key")
-)
 
 
 @dataclass(frozen=True)
 class Request:
-    """`key` is the client's own name for the request: sent again, it gets the same answer."""
+    """A request says how orders came in. `key` is the client's own name for it, which makes a retry safe."""
 
     arrived_at: datetime | None = None
     key: str = ""
     approver: User | None = None
-    key_names_content: bool = False  # So the same key is the same orders, in whatever order.
-
-
-class NeedsApproval(Refusal):
-    """All else is in order."""
+    key_names_content: bool = False  # The key is a digest of the orders, so a retry need not compare them.
 
 
 @dataclass(frozen=True)
@@ -82,36 +67,32 @@ def enter_order(
 def enter_orders(
     offering: Offering, orders: Sequence[OrderInput], *, actor: User, request: Request = JUST_NOW
 ) -> Entered:
-    """All enter, or none. The slow part, checking each, is done before the lock is taken."""
+    """Enter all the orders, or none. The slow part, checking each of them, is done before the lock."""
     with arriving(offering, actor, request) as arrived_at:
         content = None if request.key_names_content else [as_stored(order) for order in orders]
-        retry = _Retry(offering, actor, request.key, content)
-        if len(orders) == 1 and request.approver is None and _may_enter_in_a_group(offering):
-            entry = _Entry(orders[0], actor, arrived_at, retry)
-            _GROUPS.serve(offering.pk, entry, partial(_enter_group, offering))
-            if entry.version:
-                return Entered([entry.version])
-        broker = _BROKERS.get(broker_of(actor).pk)
-        checked_against = offering.stated_terms
-        problems = order_problems(offering, broker, orders)
+        retry, is_approved = Retry(offering, actor, request.key, content), request.approver is not None
+        may_group = len(orders) == 1 and not is_approved
+        if may_group and (version := enter_in_a_group(offering, Entry(orders[0], actor, arrived_at, retry))):
+            return Entered([version])
+        broker = BROKERS.get(broker_of(actor).pk)
+        checked_terms, problems = offering.stated_terms, order_problems(offering, broker, orders)
         versions = [first_version(offering, order, broker=broker, author=actor) for order in orders]
         with _writing_orders(offering, actor, arrived_at) as write:
-            if earlier := retry.find():
+            if earlier := retry.earlier_versions():
                 return Entered(earlier, is_repeat=True)
-            if write.offering.stated_terms != checked_against:
-                problems = order_problems(write.offering, broker, orders)
-            _check_entry(write, broker, orders)
-            refuse_if_any(problems)
-            _store(write, retry.mark(versions), **_approval(write, broker, request))
+            # A new aviso may have changed the terms meanwhile. The orders are then checked again.
+            found = problems if write.offering.stated_terms == checked_terms else None
+            check_entry(write, broker, orders, is_approved=is_approved, found=found)
+            retry.mark(versions[0])
+            _store(write, versions, **_approver_of(request))
             return Entered(versions)
 
 
 def enter_for(
     write: Write, broker: Broker, orders: Sequence[OrderInput], **data: object
 ) -> Sequence[OrderVersion]:
-    """Enters orders from within another write, with all the usual checks."""
-    _check_entry(write, broker, orders)
-    refuse_if_any(order_problems(write.offering, broker, orders))
+    """Enter a broker's orders from within another write. They pass every check but a colleague's approval."""
+    check_entry(write, broker, orders, is_approved=True)
     versions = [first_version(write.offering, order, broker=broker, author=write.user) for order in orders]
     _store(write, versions, **data)
     return versions
@@ -120,50 +101,27 @@ def enter_for(
 def amend_order(
     offering: Offering, order_id: UUID, order: OrderInput, *, actor: User, request: Request = JUST_NOW
 ) -> OrderVersion:
-    """The amended order goes to the back of the queue."""
-    retry = _Retry(offering, actor, request.key, [order_id, as_stored(order)])
-    with (
-        arriving(offering, actor, request) as arrived_at,
-        _writing_orders(offering, actor, arrived_at) as write,
-    ):
-        if earlier := retry.find():
-            return earlier[0]
-        current = _own_live_order(write, order_id)
-        refuse_if_any(Procedure.of(write.offering).change_problems(write.offering, write.now, current, order))
-        _check_entry(write, current.broker, [order])
-        refuse_if_any(order_problems(write.offering, current.broker, [order]))
-        version = first_version(write.offering, order, broker=current.broker, author=actor)
-        follow(version, current, Status.AMENDED)
-        _store(write, retry.mark([version]), **_approval(write, current.broker, request))
-        return version
+    """Replace an order with a new version, which loses the old one's time priority."""
+    return _change_order(offering, order_id, order, actor, request)
 
 
 def cancel_order(
     offering: Offering, order_id: UUID, *, actor: User, request: Request = JUST_NOW
 ) -> OrderVersion:
-    retry = _Retry(offering, actor, request.key, [order_id])
-    with (
-        arriving(offering, actor, request) as arrived_at,
-        _writing_orders(offering, actor, arrived_at) as write,
-    ):
-        if earlier := retry.find():
-            return earlier[0]
-        current = _own_live_order(write, order_id)
-        refuse_if_any(Procedure.of(write.offering).change_problems(write.offering, write.now, current, None))
-        version = next_version(current, Status.CANCELLED)
-        version.author, version.is_on_behalf = actor, False
-        _store(write, retry.mark([version]))
-        return version
+    return _change_order(offering, order_id, None, actor, request)
 
 
 def entered_under(offering: Offering, actor: User, key: str) -> OrderVersion | None:
-    """The first version that a request with this key made."""
-    return OrderVersion.objects.filter(request_key=_Retry(offering, actor, key, None).key).first()
+    """Return the first version that a request with this key made, or None."""
+    return version_with_key(Retry(offering, actor, key, None).key)
 
 
 @contextmanager
 def arriving(offering: Offering, actor: User, request: Request) -> Iterator[datetime]:
-    """Keeps the close waiting for a request that arrived on time. Wrap the reading of a file in it too."""
+    """Yield the request's time of arrival and, if it was on time, keep the close waiting meanwhile.
+
+    Read a file inside this block too, or the book could close while the file is being read.
+    """
     arrived_at = request.arrived_at or current_arrival() or clock.now()
     require_tradable(offering, actor)
     with delay_close(offering, arrived_at):
@@ -177,131 +135,43 @@ def _writing_orders(offering: Offering, actor: User, arrived_at: datetime) -> It
         yield write
 
 
-def _check_entry(write: Write, broker: Broker, orders: Sequence[OrderInput]) -> None:
-    offering, procedure = write.offering, Procedure.of(write.offering)
-    if not orders:
-        raise Refusal(_("No hay ninguna orden que ingresar."), rule=procedure.rules.entry)
-    for segment in {order.segment for order in orders}:
-        refuse_if_any(procedure.timing_problems(offering, write.now, segment))
-    refuse_if_any(procedure.entrant_problems(offering, broker))
+def _change_order(
+    offering: Offering, order_id: UUID, amended: OrderInput | None, actor: User, request: Request
+) -> OrderVersion:
+    """Amend one of the actor's live orders, or cancel it if `amended` is None."""
+    retry = Retry(offering, actor, request.key, [order_id, as_stored(amended)] if amended else [order_id])
+    with (
+        arriving(offering, actor, request) as arrived_at,
+        _writing_orders(offering, actor, arrived_at) as write,
+    ):
+        if earlier := retry.earlier_versions():
+            return earlier[0]
+        procedure, current = Procedure.of(offering), BookReader(write.offering, actor).order_or_404(order_id)
+        if not current.is_live:
+            message = _("La orden ya no está en el libro. Su estado es: %(status)s.")
+            raise Refusal(fill(message, status=Status(current.status).label), rule=procedure.rules.changes)
+        refuse_if_any(procedure.change_problems(write.offering, write.now, current, amended))
+        if amended:
+            check_entry(write, current.broker, [amended], is_approved=request.approver is not None)
+            version = first_version(write.offering, amended, broker=current.broker, author=actor)
+            follow(version, current, Status.AMENDED)
+        else:
+            version = next_version(current, Status.CANCELLED)
+            version.author, version.is_on_behalf = actor, False
+        retry.mark(version)
+        _store(write, [version], **_approver_of(request) if amended else {})
+        return version
 
 
 def _store(write: Write, versions: Sequence[OrderVersion], **data: object) -> None:
     if write.offering.phase == Phase.PUBLISHED:
-        # Its time has come, and a late scheduler must not keep an order out.
-        opening = Write(write.offering, None, write.now)
-        book.open_book(opening)
+        # The opening time has come, and a late scheduler must not keep an order out.
+        book.open_book(Write(write.offering, None, write.now))
         write.saves_offering = True
     append_versions(write, versions, **data)
     Procedure.of(write.offering).after_orders(write, versions)
 
 
-def _own_live_order(write: Write, order_id: UUID) -> OrderVersion:
-    current = BookReader(write.offering, write.user).order_or_404(order_id)
-    if not current.is_live:
-        message = _("La orden ya no está en el libro. Su estado es: %(status)s.")
-        raise Refusal(
-            fill(message, status=Status(current.status).label),
-            rule=Procedure.of(write.offering).rules.changes,
-        )
-    return current
-
-
-def _approval(write: Write, broker: Broker, request: Request) -> dict[str, str]:
-    """What the event says of it."""
-    if request.approver is None and needs_approval(write.offering, broker):
-        raise NeedsApproval(_("Su firma exige que un colega apruebe la orden."), rule=GUARD_RULE)
+def _approver_of(request: Request) -> dict[str, str]:
+    """Return what the audit event records of the colleague who approved the orders, if one did."""
     return {"approver": request.approver.username} if request.approver else {}
-
-
-class _Retry:
-    """Recognises a request that was already carried out, by the key that its first version stores."""
-
-    def __init__(self, offering: Offering, actor: User, key: str, content: object) -> None:
-        is_personal = Procedure.of(offering).own_orders_visibility == Visibility.OWN_ENTRIES
-        owner = f"user {actor.pk}" if is_personal else f"broker {actor.broker_id}"
-        self.key = digest([offering.pk, owner, key]) if key else None
-        self.digest, self.is_compared = digest(content) if key else "", content is not None
-
-    def mark(self, versions: Sequence[OrderVersion]) -> Sequence[OrderVersion]:
-        versions[0].request_key, versions[0].request_digest = self.key, self.digest
-        return versions
-
-    def find(self) -> list[OrderVersion]:
-        first = OrderVersion.objects.filter(request_key=self.key).first() if self.key else None
-        if first is None:
-            return []
-        if self.is_compared and first.request_digest != self.digest:
-            raise Conflict(KEY_REUSED)
-        together = OrderVersion.objects.filter(offering=first.offering_id, pk__gte=first.pk)
-        return list(
-            together.filter(event_sequence=first.event_sequence)
-            .select_related("broker", "investor")
-            .order_by("pk")
-        )
-
-
-@dataclass
-class _Entry:
-    """One order in a group. `version` is set once it is committed."""
-
-    order: OrderInput
-    actor: User
-    arrived_at: datetime
-    retry: _Retry
-    version: OrderVersion | None = None
-
-
-_GROUPS: Groups[_Entry] = Groups(SEVERAL)
-
-
-def _may_enter_in_a_group(offering: Offering) -> bool:
-    """Not where the procedure must see each order stored before the next, nor in a caller's transaction."""
-    acts_on_orders = type(Procedure.of(offering)).after_orders is not Procedure.after_orders
-    return offering.phase == Phase.OPEN and not acts_on_orders and not connection.in_atomic_block
-
-
-def _enter_group(offering: Offering, take: Callable[[], list[_Entry]]) -> None:
-    """The orders that wait in this process, in one transaction, each with its own checks and event.
-
-    One that is refused, held back or repeated is left out. Its own thread then sends it alone, and hears why.
-    """
-    is_committing = False
-    try:
-        with writing(offering, actor=None) as write:
-            write.saves_offering = False
-            accepted = list(_accepted(write.offering, take()))
-            if accepted:
-                append_each([(own_write, [version]) for _entry, own_write, version in accepted])
-            is_committing = True
-    except Exception as error:
-        if is_committing or isinstance(error, OperationalError | InterfaceError):
-            raise
-        # Nothing was committed. Sent alone, only the order at fault will fail.
-        logger.exception("A group of orders could not be stored")
-        return
-    for entry, _write, version in accepted:
-        entry.version = version
-
-
-def _accepted(offering: Offering, entries: list[_Entry]) -> Iterator[tuple[_Entry, Write, OrderVersion]]:
-    brokers = {each.pk: each for each in _BROKERS.several([broker_of(entry.actor).pk for entry in entries])}
-    keys = [entry.retry.key for entry in entries if entry.retry.key]
-    used_keys = {key for (key,) in _USED_KEYS.rows(keys=keys)} if keys else set()
-    for entry in entries:
-        broker = brokers[broker_of(entry.actor).pk]
-        write = Write(offering, entry.actor, entry.arrived_at + offering.clock_offset)
-        if entry.retry.key not in used_keys and _is_in_order(write, broker, entry.order):
-            used_keys |= {entry.retry.key} - {None}
-            version = first_version(offering, entry.order, broker=broker, author=entry.actor)
-            yield entry, write, entry.retry.mark([version])[0]
-
-
-def _is_in_order(write: Write, broker: Broker, order: OrderInput) -> bool:
-    try:
-        _check_entry(write, broker, [order])
-        refuse_if_any(order_problems(write.offering, broker, [order]))
-        _approval(write, broker, JUST_NOW)
-    except Refusal:
-        return False
-    return write.offering.phase == Phase.OPEN

@@ -22,6 +22,7 @@ from auctions.contract.terms.common import Terms
 from auctions.contract.write import Write
 from auctions.models import Instruction, Offering, OrderVersion, Phase, Proposal
 from auctions.models.orders import OrderVersions
+from auctions.selectors.orders.unrestricted import all_versions
 from auctions.selectors.removals import REMOVABLE_PHASES, RULE, removable_orders, suspended_brokers_in
 from auctions.services import instructions
 from auctions.services.order_notices import receipts_in_words
@@ -58,7 +59,7 @@ def describe_choice(
     chosen = _within(removable_orders(offering), values)
     if not chosen.exists():
         raise Refusal(_("No tiene órdenes que puedan retirarse."), rule=RULE, field="broker")
-    last_version = _within(OrderVersion.objects.filter(offering=offering), values).aggregate(last=Max("pk"))
+    last_version = _within(all_versions(offering), values).aggregate(last=Max("pk"))
     return values | {"last_version": last_version["last"]}, _summary(offering, broker, chosen)
 
 
@@ -71,7 +72,7 @@ def _owner_of(offering: Offering, order: UUID, named: Broker | None) -> Broker:
 
 def _orders_with_receipts(offering: Offering, broker: Broker, receipts: Sequence[int]) -> list[str]:
     """Return the ids of the orders. The receipt of any of an order's versions names it."""
-    named = OrderVersion.objects.filter(offering=offering, broker=broker, receipt_number__in=receipts)
+    named = all_versions(offering).filter(broker=broker, receipt_number__in=receipts)
     ids = dict(named.values_list("receipt_number", "order_id"))
     live = set(
         removable_orders(offering).filter(order_id__in=ids.values()).values_list("order_id", flat=True)
@@ -107,7 +108,7 @@ def _summary(offering: Offering, broker: Broker, chosen: OrderVersions) -> Text:
 def remove_orders(write: Write, proposal: Proposal) -> None:
     """Carry out an approved proposal, on those of its orders that are still in the book."""
     offering, values = write.offering, proposal.values
-    since = OrderVersion.objects.filter(offering=offering, pk__gt=values["last_version"])
+    since = all_versions(offering).filter(pk__gt=values["last_version"])
     if _within(since, values).filter(status__in=[Status.ENTERED, Status.AMENDED]).exists():
         message = _("El intermediario cambió sus órdenes después del pedido. Desestímelo y haga otro.")
         raise Conflict(message, rule=RULE, field="number")

@@ -4,7 +4,7 @@ from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.write import Write
-from auctions.models import OrderVersion
+from auctions.selectors.orders.unrestricted import all_versions
 from auctions.verifier.formats import SEAL
 from brokers.domain.events import event_kind
 from brokers.lib import keyring
@@ -17,7 +17,7 @@ BATCH = 20_000
 def seal_book(write: Write) -> None:
     """At the close, and again with a result if versions were added since."""
     offering = write.offering
-    versions = OrderVersion.objects.filter(offering=offering)
+    versions = all_versions(offering)
     last_version = versions.aggregate(last=Max("id"))["last"] or 0
     if offering.seals.filter(last_version=last_version).exists():
         return

@@ -124,9 +124,17 @@ MOVED_NAMES = {
     "auctions.procedures.answers": {"Sight": "Visibility"},
     "auctions.procedures.base": {"Procedure": "SealedAuction"},
     "auctions.procedures.bvp_auction": {"TWO_PLACES": "auctions.domain.aviso_checks:TWO_PLACES"},
+    "auctions.procedures.order_checks": {"choice": "auctions.selectors.objections:choice_problems"},
     "auctions.selectors.awards": {"AwardsView": "AwardsReader"},
     "auctions.selectors.desk": {"DeskView": "DeskReader"},
-    "auctions.selectors.orders": {"BookView": "BookReader"},
+    "auctions.selectors.orders": {
+        "BookView": "BookReader",
+        "ENGINE_BATCH": "auctions.selectors.orders.unrestricted:ENGINE_BATCH",
+        "engine_orders": "auctions.selectors.orders.unrestricted:engine_orders",
+    },
+    "auctions.selectors.parties": {
+        "users_who_took_part": "auctions.selectors.orders.unrestricted:users_who_took_part"
+    },
     "auctions.selectors.rooms": {"RoomView": "RoomReader"},
     "auctions.services.actions": {"no_fields": "auctions.contract.actions:no_fields"},
     "auctions.services.adjudication": {"VOID_REASONS": "auctions.domain.outcomes:VOID_REASONS"},
@@ -134,6 +142,8 @@ MOVED_NAMES = {
     "auctions.services.documents": {"RENDER_CHORE": "RENDER_TASK"},
     "auctions.services.incidents": {"tell_the_market": "notify_market"},
     "auctions.services.orders": {
+        "KEY_REUSED": "brokers.services.idempotency:KEY_REUSED",
+        "NeedsApproval": "auctions.selectors.order_problems:NeedsApproval",
         "as_stored": "auctions.domain.order_checks:as_stored",
         "entry_problems": "auctions.selectors.order_problems:entry_problems",
         "order_problems": "auctions.selectors.order_problems:order_problems",

@@ -13,7 +13,8 @@ from django.db.transaction import TransactionManagementError
 from auctions.contract.answers import OrderInput
 from auctions.contract.terms.common import Terms
 from auctions.models import Offering
-from auctions.services import orders
+from auctions.selectors.order_problems import NeedsApproval
+from auctions.services import order_groups, orders
 from auctions.services.guards import set_guards
 from auctions.services.writing import lock_offering, writing
 from brokers.lib.database.groups import GroupFailed
@@ -50,13 +51,15 @@ def sent_together(offering, *requests):
         sent = []
         for request in requests:
             sent.append(pool.submit(send, Offering.objects.get(pk=offering.pk), *request))
-            wait_for(lambda: len(orders._GROUPS._lines.get(offering.pk, ())) == len(sent), "it to queue")
+            wait_for(
+                lambda: len(order_groups._GROUPS._lines.get(offering.pk, ())) == len(sent), "it to queue"
+            )
     return [each.result() for each in sent]
 
 
 def test_each_order_of_a_group_has_its_own_event_and_receipt_in_the_order_they_came(floor, lima):
     offering, actors = floor.open(), [lima.broker, lima.rival, lima.colleague, lima.broker]
-    with patch.object(orders, "append_each", wraps=orders.append_each) as append_each:
+    with patch.object(order_groups, "append_each", wraps=order_groups.append_each) as append_each:
         versions = sent_together(offering, *((actor, ORDER) for actor in actors))
 
     assert append_each.call_count == 1
@@ -91,7 +94,7 @@ def test_a_group_leaves_out_what_would_be_refused_alone(floor, lima):
     )
 
     assert [type(each) for each in refused] == [Refusal] * 4
-    assert isinstance(held, orders.NeedsApproval)
+    assert isinstance(held, NeedsApproval)
     assert list(offering.order_versions.all()) == [entered]
 
 
@@ -123,7 +126,7 @@ def test_an_order_that_cannot_be_stored_fails_alone(floor, lima):
 
 
 def test_no_order_is_sent_again_when_the_answer_to_a_commit_is_lost(floor, lima):
-    offering, append_each = floor.open(), orders.append_each
+    offering, append_each = floor.open(), order_groups.append_each
 
     def lose_the_answer():
         raise OperationalError
@@ -132,7 +135,7 @@ def test_no_order_is_sent_again_when_the_answer_to_a_commit_is_lost(floor, lima)
         append_each(writes)
         connection.on_commit(lose_the_answer)
 
-    with patch.object(orders, "append_each", append_and_lose_the_answer):
+    with patch.object(order_groups, "append_each", append_and_lose_the_answer):
         outcomes = sent_together(offering, (lima.broker, ORDER), (lima.rival, ORDER))
     assert [type(each) for each in outcomes] == [OperationalError, GroupFailed]
     assert offering.order_versions.count() == 2

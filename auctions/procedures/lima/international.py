@@ -13,7 +13,6 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import display
 from auctions.contract.answers import Check, Desk, Step
 from auctions.contract.document_parts import Part
-from auctions.contract.roles import users_with_live_orders
 from auctions.contract.terms import kinds
 from auctions.contract.terms.common import OFFER_TYPES, Terms
 from auctions.contract.terms.declaration import Section, Term
@@ -23,6 +22,7 @@ from auctions.domain.bulletin_days import bulletin_day
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.offerings import LIVE
 from auctions.procedures.lima import common
+from auctions.selectors.orders.unrestricted import live_orders, users_with_live_orders
 from auctions.services import adjudication, incidents, instructions
 from auctions.services.actions import action
 from auctions.services.publication import replace_aviso
@@ -173,7 +173,7 @@ def withdraw_offer(write: Write) -> None:
     rule="INT-3",
 )
 def reject_unfit_orders(write: Write) -> None:
-    live = OrderVersion.objects.filter(offering=write.offering).live()
+    live = live_orders(write.offering)
     unfit = list(live.filter(broker__is_suspended=True).select_related("broker").order_by("pk"))
     reason = _("Su firma no está hábil para operar (INT-3).")
     end_orders(write, unfit, OrderVersion.Status.REJECTED, reason=reason)

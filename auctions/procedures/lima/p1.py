@@ -22,7 +22,7 @@ from auctions.engine.caps import displaced
 from auctions.models import Adjudication, FloorNumber, Offering, OrderVersion, Phase, Security
 from auctions.models.offerings import LIVE
 from auctions.procedures.lima import common, p1_room
-from auctions.selectors.orders import engine_orders
+from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from auctions.services import adjudication, book, drafts, incidents, publication
 from auctions.services.actions import action
 from auctions.services.versions import end_orders
@@ -217,7 +217,7 @@ class P1Auction(common.LimaProcedure[P1Terms]):
 
     def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
         offering = write.offering
-        in_book = OrderVersion.objects.filter(offering=offering)
+        in_book = all_versions(offering)
         entered = (
             in_book.filter(event_sequence=versions[0].event_sequence)
             .order_by("pk")

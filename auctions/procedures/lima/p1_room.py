@@ -10,6 +10,7 @@ from auctions.contract.answers import Room
 from auctions.contract.procedure import Procedure
 from auctions.contract.terms.common import Terms
 from auctions.models import Offering, OrderVersion
+from auctions.selectors.orders.unrestricted import all_versions
 
 MOST_SHOWN = 40
 
@@ -17,10 +18,7 @@ MOST_SHOWN = 40
 def room_of(offering: Offering) -> Room:
     terms = Procedure.of(offering).engine_terms(offering, None)
     current = list(
-        OrderVersion.objects.filter(offering=offering)
-        .current()
-        .select_related("investor", "floor_number")
-        .in_time_priority()
+        all_versions(offering).current().select_related("investor", "floor_number").in_time_priority()
     )
     live = [order for order in current if order.is_live]
     book = [

@@ -14,9 +14,9 @@ from auctions.contract.terms.common import LIMA_PRORATA, SEGMENT_NAME, Terms
 from auctions.contract.write import Write
 from auctions.domain import aviso_checks
 from auctions.engine import rounds
-from auctions.models import Instruction, Offering, OrderVersion, Phase
+from auctions.models import Instruction, Offering, Phase
 from auctions.models.decisions import Choice
-from auctions.selectors.orders import engine_orders
+from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services import adjudication, incidents
 from auctions.services.drafts import apply_terms
@@ -171,7 +171,7 @@ def steps(offering: Offering, whole: engine.AllocationTerms) -> Iterator[Step]:
 
 def adjudicate_first(write: Write, terms: engine.AllocationTerms, instruction: Instruction) -> None:
     waiting = still_open(write.offering)
-    orders = engine_orders(OrderVersion.objects.filter(offering=write.offering).exclude(segment__in=waiting))
+    orders = engine_orders(all_versions(write.offering).exclude(segment__in=waiting))
     phase = Phase.PRICED if waiting else Phase.ADJUDICATED
     adjudication.allocate_and_publish(
         write, terms, orders, instruction=instruction, phase=phase, still_open=waiting
@@ -191,7 +191,7 @@ def _serve(write: Write, *, whole: engine.AllocationTerms, closing: list[str]) -
     assert price is not None
     terms = rounds.later_round(whole, closing, placed=placed, price=price, still_open=waiting)
     assert terms is not None, "Their minimum was held back."
-    orders = engine_orders(OrderVersion.objects.filter(offering=offering, segment__in=closing))
+    orders = engine_orders(all_versions(offering).filter(segment__in=closing))
     phase = Phase.PRICED if waiting else Phase.ADJUDICATED
     adjudication.allocate_and_publish(
         write, terms, orders, phase=phase, settles_on=settles_on, still_open=waiting, closing=closing

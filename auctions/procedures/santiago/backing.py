@@ -9,6 +9,7 @@ from auctions.contract.roles import users_with_role
 from auctions.contract.write import Write
 from auctions.models import Offering, OrderVersion
 from auctions.procedures.santiago.terms import terms_of
+from auctions.selectors.orders.unrestricted import all_versions, live_orders
 from brokers.domain import formats
 from brokers.lib.refusals import Refusal
 from brokers.lib.text import fill
@@ -21,7 +22,7 @@ def _shares_in(versions: QuerySet[OrderVersion]) -> int:
 
 def tendered(offering: Offering) -> int:
     """Return the shares of all the acceptances that stand."""
-    return _shares_in(OrderVersion.objects.filter(offering=offering).live())
+    return _shares_in(live_orders(offering))
 
 
 def unbacked(offering: Offering) -> int:
@@ -34,7 +35,7 @@ def warn_if_newly_unbacked(write: Write, versions: Sequence[OrderVersion]) -> No
     excess = unbacked(write.offering)
     if not excess:
         return
-    replaced = OrderVersion.objects.filter(pk__in=[each.replaces_id for each in versions if each.replaces_id])
+    replaced = all_versions(write.offering).filter(pk__in={each.replaces_id for each in versions} - {None})
     if sum(each.quantity for each in versions if each.is_live) - _shares_in(replaced) >= excess:
         warn_the_exchange(write, excess)
 

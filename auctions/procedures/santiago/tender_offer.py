@@ -18,6 +18,7 @@ from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.procedures.santiago import actions, backing, checks, facts
 from auctions.procedures.santiago import terms as law
 from auctions.procedures.sealed_auction import SealedAuction
+from auctions.selectors.orders.unrestricted import live_orders
 from auctions.services import adjudication, incidents
 from brokers.domain import formats
 from brokers.domain.events import event_kind
@@ -99,7 +100,7 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
         """Truncating per holder needs each holder's shares in one acceptance."""
         if Terms.of(write.offering).prorata != "truncate" or not versions[0].is_live:
             return
-        own = OrderVersion.objects.filter(offering=write.offering, broker=versions[0].broker_id).live()
+        own = live_orders(write.offering).filter(broker=versions[0].broker_id)
         counts: Counter[int | None] = Counter(own.values_list("investor_id", flat=True))
         message = _("Cada accionista lleva una sola aceptación: modifique la que ya tiene.")
         refuse_if_any(

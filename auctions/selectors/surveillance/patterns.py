@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract.terms.common import Terms
 from auctions.models import Alert, Award, Offering, OrderVersion
 from auctions.models.orders import OrderVersions
+from auctions.selectors.orders.unrestricted import all_versions
 from auctions.selectors.surveillance.evidence import Suspicion
 from brokers.domain import formats
 from brokers.lib.currencies import EXACT
@@ -33,7 +34,7 @@ MOST_OF_A_KIND = 25
 
 
 def suspicions(offering: Offering) -> Iterator[Suspicion]:
-    versions = OrderVersion.objects.filter(offering=offering)
+    versions = all_versions(offering)
     for find in (_several_brokers, _concentration, _favoured_clients, _cancellations, _on_behalf):
         yield from find(offering, versions)
 

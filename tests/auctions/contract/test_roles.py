@@ -2,7 +2,7 @@
 
 import pytest
 
-from auctions.contract.roles import users_who_took_part, users_with_live_orders
+from auctions.selectors.orders.unrestricted import users_who_took_part, users_with_live_orders
 from auctions.services import orders
 from tests.support.remates import FRIDAY, open_remate, sell
 

@@ -14,7 +14,8 @@ from auctions.contract.answers import OrderInput
 from auctions.contract.procedure import Procedure
 from auctions.contract.terms.common import Terms
 from auctions.models import Offering, PendingEntry
-from auctions.services import orders
+from auctions.selectors.order_problems import NeedsApproval
+from auctions.services import order_groups, orders
 from auctions.services.guards import set_guards
 from auctions.services.writing import writing
 from brokers.lib.refusals import Forbidden
@@ -48,7 +49,7 @@ FAULTS = [
 @pytest.fixture
 def grouped(transactional_db):
     """Tells how many orders were stored by a group."""
-    with patch.object(orders, "append_each", wraps=orders.append_each) as append_each:
+    with patch.object(order_groups, "append_each", wraps=order_groups.append_each) as append_each:
         yield lambda: append_each.call_count
     drop_sqlite_triggers()
 
@@ -89,7 +90,7 @@ def test_every_refusal(grouped, floor, lima, way):
             send(replace(GOOD, investor=investor))
 
     set_guards(offering, actor=lima.broker, needs_approval=True)
-    with pytest.raises(orders.NeedsApproval):
+    with pytest.raises(NeedsApproval):
         send(GOOD)
     set_guards(offering, actor=lima.broker, needs_approval=False)
     floor.travel(Terms.of(offering).closes_at + timedelta(microseconds=1))

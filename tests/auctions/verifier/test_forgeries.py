@@ -5,7 +5,7 @@ import pytest
 from auctions import engine
 from auctions.domain.outcomes import VOID_REASONS
 from auctions.models import OrderVersion
-from auctions.selectors.orders import engine_orders
+from auctions.selectors.orders.unrestricted import engine_orders
 from auctions.services import adjudication
 from auctions.services.versions import end_orders
 from auctions.services.writing import writing

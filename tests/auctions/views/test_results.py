@@ -9,7 +9,7 @@ from django.test.utils import CaptureQueriesContext
 
 from auctions import engine
 from auctions.models import Offering, Phase
-from auctions.selectors.orders import engine_orders
+from auctions.selectors.orders.unrestricted import engine_orders
 from auctions.services import instructions, proposals
 from auctions.services.adjudication import allocate_and_publish
 from auctions.services.writing import writing

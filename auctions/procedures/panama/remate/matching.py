@@ -18,6 +18,7 @@ from auctions.domain import cash
 from auctions.engine import InvalidInput, remate
 from auctions.models import Match, Offering, OrderVersion, Phase, Side
 from auctions.procedures.panama.remate import terms as remate_terms
+from auctions.selectors.orders import unrestricted
 from auctions.services.versions import end_orders
 from auctions.signals import matches_made
 from brokers.domain.events import event_kind
@@ -38,7 +39,7 @@ def unplaced(offering: Offering) -> int:
 
 
 def live_orders(offering: Offering) -> list[OrderVersion]:
-    return list(OrderVersion.objects.filter(offering=offering).live().select_related("broker").order_by("pk"))
+    return list(unrestricted.live_orders(offering).select_related("broker").order_by("pk"))
 
 
 def book_of(offering: Offering, orders: Sequence[OrderVersion]) -> remate.Book:
@@ -210,12 +211,8 @@ def purchase_key(offering: Offering, number: int) -> str:
 def _store(write: Write, outcome: remate.Outcome, *, uses_limits: bool) -> None:
     offering = write.offering
     ids = {each for match in outcome.matches for each in (match.buy, match.sell)}
-    met = (
-        OrderVersion.objects.filter(offering=offering, order_id__in=ids, version=1)
-        .select_related("broker")
-        .order_by("pk")
-    )
-    orders = {str(order.order_id): order for order in met}
+    met = unrestricted.all_versions(offering).filter(order_id__in=ids, version=1)
+    orders = {str(order.order_id): order for order in met.select_related("broker").order_by("pk")}
     last = offering.matches.aggregate(last=Max("number"))["last"] or 0
     settles_on = remate_terms.settlement_after(offering, write.today)
     for number, match in enumerate(outcome.matches, last + 1):

@@ -16,6 +16,7 @@ from auctions.models import BulletinEntry, Match, Offering, OrderVersion, Side
 from auctions.procedures.panama.remate import matching
 from auctions.procedures.panama.remate.terms import rules_of, session_day, terms_of
 from auctions.selectors.awards import standing_matches
+from auctions.selectors.orders.unrestricted import all_versions
 from auctions.services import adjudication, book
 from auctions.services.bulletin import announce
 from brokers.domain.events import event_kind
@@ -103,7 +104,7 @@ def _totals(offering: Offering, matches: list[Match]) -> dict[str, object]:
     bought: Counter[int] = Counter()
     for match in matches:
         bought[match.buy_id] += match.quantity
-    bids = OrderVersion.objects.filter(offering=offering, side=Side.BUY)
+    bids = all_versions(offering).filter(side=Side.BUY)
     withdrawn = bids.filter(status__in=[OrderVersion.Status.CANCELLED, OrderVersion.Status.REMOVED])
     cancelled = set(withdrawn.values_list("replaces", flat=True))
     # A cross counts at the price at which it closed, which may not be the one that was tried.

@@ -11,16 +11,14 @@ from uuid import UUID
 from django.db.models import Q, Sum
 from django.http import Http404
 
-from auctions import engine
 from auctions.contract.answers import OrderInput, Visibility
 from auctions.contract.procedure import Procedure
 from auctions.contract.roles import role_on
 from auctions.models import Offering, OrderVersion, Side
 from auctions.models.offerings import FINISHED
 from auctions.models.orders import OrderVersions
+from auctions.selectors.orders.unrestricted import all_versions
 from brokers.models import Broker, Investor, Role, User, Viewer
-
-ENGINE_BATCH = 10_000
 
 
 @dataclass(frozen=True)
@@ -195,7 +193,7 @@ class BookReader:
         return sum(self.offering.matches.filter(**{version.side: first}).values_list("quantity", flat=True))
 
     def _all(self) -> OrderVersions:
-        return OrderVersion.objects.filter(offering=self.offering).select_related("broker", "investor")
+        return all_versions(self.offering).select_related("broker", "investor")
 
     def _own(self) -> Q:
         return Q(broker=self.user.broker_id) if self.user and self.user.broker_id else Q(pk__in=[])
@@ -203,10 +201,3 @@ class BookReader:
     def _unsealed(self) -> OrderVersions:
         sealed = self.sealed_segments
         return self._all().filter(self._own() | ~Q(segment__in=sealed)) if sealed else self._all()
-
-
-def engine_orders(versions: OrderVersions) -> list[engine.Order]:
-    """The live ones, in time priority. Each `id` is its version's primary key."""
-    columns = ("id", "broker__code", "price", "quantity", "segment", "all_or_none")
-    rows = versions.live().in_time_priority().values_list(*columns).iterator(ENGINE_BATCH)
-    return [engine.Order(str(key), *rest) for key, *rest in rows]

@@ -1,0 +1,71 @@
+"""The system reads whole books here, to adjudicate, seal, match, cap and count them.
+
+Nothing here asks who is looking. Whoever calls must not show a person more than `BookReader` would.
+"""
+
+from collections.abc import Sequence
+
+from django.db.models import Q, QuerySet
+
+from auctions import engine
+from auctions.models import Offering, OrderVersion
+from auctions.models.orders import OrderVersions
+from brokers.lib.database.prepared import Given, PreparedQuery
+from brokers.models import User
+
+ENGINE_BATCH = 10_000
+_USED_KEYS = PreparedQuery(
+    lambda: OrderVersion.objects.filter(request_key__in=Given.several("keys")).values_list("request_key")
+)
+
+
+def all_versions(offering: Offering) -> OrderVersions:
+    """Return every version of every order in the offering, including the replaced and the cancelled."""
+    return OrderVersion.objects.filter(offering=offering)
+
+
+def live_orders(offering: Offering) -> OrderVersions:
+    """Return the latest version of each order that stands in the book."""
+    return all_versions(offering).live()
+
+
+def engine_orders(versions: OrderVersions) -> list[engine.Order]:
+    """Return the live orders among these versions in time priority. Each `id` is a version's primary key."""
+    columns = ("id", "broker__code", "price", "quantity", "segment", "all_or_none")
+    rows = versions.live().in_time_priority().values_list(*columns).iterator(ENGINE_BATCH)
+    return [engine.Order(str(key), *rest) for key, *rest in rows]
+
+
+def version_with_key(request_key: str | None) -> OrderVersion | None:
+    """Return the first version that the request with this stored key made, if it was carried out."""
+    return OrderVersion.objects.filter(request_key=request_key).first() if request_key else None
+
+
+def used_keys(request_keys: Sequence[str]) -> set[str]:
+    """Return which of these stored keys belong to requests that were carried out."""
+    return {key for (key,) in _USED_KEYS.rows(keys=request_keys)} if request_keys else set()
+
+
+def stored_with(first: OrderVersion) -> OrderVersions:
+    """Return the versions of one audit event, such as a whole file, given the first of them."""
+    return OrderVersion.objects.filter(
+        offering=first.offering_id, pk__gte=first.pk, event_sequence=first.event_sequence
+    )
+
+
+def users_with_live_orders(offering: Offering) -> QuerySet[User]:
+    """Return the staff of each firm that has an order standing in the book."""
+    firms = live_orders(offering).values("broker")
+    return User.objects.filter(broker__in=firms, is_active=True)
+
+
+def users_who_took_part(offering: Offering) -> QuerySet[User]:
+    """Return the staff of each firm that entered an order, whatever became of it (OPS-11).
+
+    Only a firm that itself cancelled all its orders, before any of them traded, is left out.
+    """
+    orders = all_versions(offering).current()
+    took_part = Q(broker__in=orders.exclude(status=OrderVersion.Status.CANCELLED).values("broker"))
+    for side in ("buy", "sell"):
+        took_part |= Q(broker__in=offering.matches.values(f"{side}__broker"))
+    return User.objects.filter(took_part, is_active=True)

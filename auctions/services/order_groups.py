@@ -1,0 +1,96 @@
+"""Single orders that wait for one offering's lock in one process enter in one transaction.
+
+In the rush before a close this spares each order its own wait for the disk. Each still has its own checks,
+time, event and receipt. A group only accepts: an order that is refused, held for approval or repeated is left
+out, and its own thread then sends it alone and gets the reason.
+"""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+
+from django.db import InterfaceError, OperationalError, connection
+
+from auctions.contract.answers import OrderInput
+from auctions.contract.procedure import Procedure
+from auctions.contract.write import Write
+from auctions.models import Offering, OrderVersion, Phase
+from auctions.selectors.order_problems import check_entry
+from auctions.selectors.orders.unrestricted import used_keys
+from auctions.services.order_retries import Retry
+from auctions.services.versions import append_each, first_version
+from auctions.services.writing import writing
+from brokers.domain.access import broker_of
+from brokers.lib.database.groups import Groups
+from brokers.lib.database.prepared import SEVERAL, PreparedLookup
+from brokers.lib.refusals import Refusal
+from brokers.models import Broker, User
+
+logger = logging.getLogger(__name__)
+# The checks read the broker afresh, since the actor's copy may predate a suspension or a new control.
+BROKERS = PreparedLookup(Broker, "pk")
+
+
+@dataclass
+class Entry:
+    """An entry is one order that waits for its group. `version` is set once the order is committed."""
+
+    order: OrderInput
+    actor: User
+    arrived_at: datetime
+    retry: Retry
+    version: OrderVersion | None = None
+
+
+_GROUPS: Groups[Entry] = Groups(SEVERAL)
+
+
+def enter_in_a_group(offering: Offering, entry: Entry) -> OrderVersion | None:
+    """Return the stored order, or None if it must be sent alone.
+
+    No group forms inside a caller's transaction, nor where the procedure acts on each order before the next.
+    """
+    acts_on_orders = type(Procedure.of(offering)).after_orders is not Procedure.after_orders
+    if offering.phase == Phase.OPEN and not acts_on_orders and not connection.in_atomic_block:
+        _GROUPS.serve(offering.pk, entry, partial(_enter_group, offering))
+    return entry.version
+
+
+def _enter_group(offering: Offering, take: Callable[[], list[Entry]]) -> None:
+    is_committing = False
+    try:
+        with writing(offering, actor=None) as write:
+            write.saves_offering = False
+            accepted = list(_accepted(write.offering, take()))
+            if accepted:
+                append_each([(own_write, [version]) for _entry, own_write, version in accepted])
+            is_committing = True
+    except Exception as error:
+        if is_committing or isinstance(error, OperationalError | InterfaceError):
+            raise
+        # Nothing was committed. Sent alone, only the order at fault will fail.
+        logger.exception("A group of orders could not be stored")
+        return
+    for entry, _write, version in accepted:
+        entry.version = version
+
+
+def _accepted(offering: Offering, entries: list[Entry]) -> Iterator[tuple[Entry, Write, OrderVersion]]:
+    brokers = {each.pk: each for each in BROKERS.several([broker_of(entry.actor).pk for entry in entries])}
+    keys = used_keys([entry.retry.key for entry in entries if entry.retry.key])
+    for entry in entries:
+        if entry.retry.key in keys or offering.phase != Phase.OPEN:
+            continue
+        broker = brokers[broker_of(entry.actor).pk]
+        write = Write(offering, entry.actor, entry.arrived_at + offering.clock_offset)
+        try:
+            check_entry(write, broker, [entry.order])
+        except Refusal:
+            continue
+        if entry.retry.key:
+            keys.add(entry.retry.key)
+        version = first_version(offering, entry.order, broker=broker, author=entry.actor)
+        entry.retry.mark(version)
+        yield entry, write, version
