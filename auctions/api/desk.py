@@ -109,8 +109,8 @@ class DeskEndpoint(OfferingEndpoint):
     def desk(self, code: str) -> DeskReader:
         return sit_at_desk(self.actor, code)
 
-    def trial(self, view: DeskReader) -> Trial:
-        return view.trial(self.form(ChoiceForm).choice())
+    def trial(self, reader: DeskReader) -> Trial:
+        return reader.trial(self.form(ChoiceForm).choice())
 
 
 class Demand(DeskEndpoint):
@@ -118,17 +118,17 @@ class Demand(DeskEndpoint):
 
     @extend_schema(summary="Read a closed book's demand", responses=DemandSerializer)
     def get(self, request: Request, code: str) -> Response:
-        view = self.desk(code)
-        choice = view.usual_choice()
-        trial = view.trial(choice)
-        segments = trial.demand.segments if view.shows_names else {}
+        reader = self.desk(code)
+        choice = reader.usual_choice()
+        trial = reader.trial(choice)
+        segments = trial.demand.segments if reader.shows_names else {}
         return self.one(
             {
                 "offered": trial.terms.quantity,
-                "largest_quantity": view.desk.largest_quantity,
+                "largest_quantity": reader.desk.largest_quantity,
                 "demanded": trial.overall.asked,
                 "cover": trial.overall.cover,
-                "clearing_price": view.suggested_price(choice),
+                "clearing_price": reader.suggested_price(choice),
                 "levels": trial.demand.overall.steps,
                 "segments": {name: curve.steps for name, curve in segments.items() if name},
             }
@@ -146,8 +146,8 @@ class TryOut(DeskEndpoint):
     )
     def post(self, request: Request, code: str) -> Response:
         """Changes nothing. With no price, it tries the clearing price."""
-        view = self.desk(code)
-        return self.one(figures_of(view, self.trial(view)))
+        reader = self.desk(code)
+        return self.one(figures_of(reader, self.trial(reader)))
 
 
 class TrialAwards(DeskEndpoint):
@@ -162,13 +162,13 @@ class TrialAwards(DeskEndpoint):
     )
     def post(self, request: Request, code: str) -> Response:
         """Changes nothing, and needs sight of the book. Post the same body to `next`."""
-        view, outcome = self.desk(code), request.query_params.get("outcome", "")
+        reader, outcome = self.desk(code), request.query_params.get("outcome", "")
         if outcome and outcome not in OUTCOMES:
             raise Refusal(
                 fill(_("Indique uno de estos valores: %(names)s."), names=", ".join(OUTCOMES)),
                 field="outcome",
             )
-        return self.paged(cast(Any, TrialBook.of(view, self.trial(view)).matching(outcome=outcome)))
+        return self.paged(cast(Any, TrialBook.of(reader, self.trial(reader)).matching(outcome=outcome)))
 
 
 class Scenarios(DeskEndpoint):

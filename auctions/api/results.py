@@ -112,16 +112,16 @@ class Awards(OfferingEndpoint):
     @extend_schema(summary="List the awards you may see", responses=AwardSerializer(many=True))
     def get(self, request: Request, code: str) -> Response:
         """One for each order in the book, even if it received nothing."""
-        view = consult_awards(self.offering(code), self.actor)
-        page: Any = self.paginate_queryset(self.filter_queryset(view.awards()))
-        return self.get_paginated_response(AwardSerializer([*map(view.show, page)], many=True).data)
+        reader = consult_awards(self.offering(code), self.actor)
+        page: Any = self.paginate_queryset(self.filter_queryset(reader.awards()))
+        return self.get_paginated_response(AwardSerializer([*map(reader.show, page)], many=True).data)
 
 
 class AwardsFile(OfferingEndpoint):
     @extend_schema(summary="Download the awards you may see", **TABLE_DOWNLOAD)
     def get(self, request: Request, code: str, file_format: str) -> FileResponse:
-        view = consult_awards(self.offering(code), self.actor)
-        return awards_download(view, view.awards(), file_format)
+        reader = consult_awards(self.offering(code), self.actor)
+        return awards_download(reader, reader.awards(), file_format)
 
 
 urlpatterns = [

@@ -35,25 +35,25 @@ def annex_of(document: Document) -> Annex:
     offering, round_number = document.offering, document.snapshot.get("round")
     if offering is None or round_number is None or document.audience not in READERS:
         return Annex([])
-    reader = User(
+    stand_in = User(
         role=READERS[Document.Audience(document.audience)], market=offering.market, broker=document.broker
     )
-    view = AwardsReader(BookReader(offering, reader))
-    if view.book.visibility == Visibility.OWN_ENTRIES:
+    reader = AwardsReader(BookReader(offering, stand_in))
+    if reader.book.visibility == Visibility.OWN_ENTRIES:
         return Annex([])
-    awards = view.awards().filter(adjudication__round=round_number)
+    awards = reader.awards().filter(adjudication__round=round_number)
     count = awards.count()
     if not count:
-        return _matches(view.book)
-    table = _printed(offering, [view.show(award) for award in awards]) if count <= MOST_PRINTED else None
+        return _matches(reader.book)
+    table = _printed(offering, [reader.show(award) for award in awards]) if count <= MOST_PRINTED else None
     note = _("El archivo adjunto adjudicacion.csv lista cada orden (%(count)s).") % {
         "count": formats.number(count, offering.market)
     }
     parts = [
-        *_by_broker(view, round_number),
+        *_by_broker(reader, round_number),
         Part(_("Órdenes y adjudicaciones"), paragraphs=[note], table=table),
     ]
-    return Annex(parts, b"".join(_spreadsheet(view, round_number)))
+    return Annex(parts, b"".join(_spreadsheet(reader, round_number)))
 
 
 def _matches(book: BookReader) -> Annex:
@@ -90,8 +90,8 @@ def _matches(book: BookReader) -> Annex:
     return Annex([Part(_("Calces"), paragraphs=[note], table=table)], b"".join(csv_chunks(headings, rows)))
 
 
-def _by_broker(view: AwardsReader, round_number: int) -> Iterator[Part]:
-    offering, market = view.offering, view.offering.market
+def _by_broker(reader: AwardsReader, round_number: int) -> Iterator[Part]:
+    offering, market = reader.offering, reader.offering.market
     rows = [
         [
             broker.name,
@@ -99,7 +99,7 @@ def _by_broker(view: AwardsReader, round_number: int) -> Iterator[Part]:
             formats.number(each.quantity * Terms.of(offering).lot_size, market),
             display.money(each.cash, offering),
         ]
-        for broker, each in view.by_broker(round_number).items()
+        for broker, each in reader.by_broker(round_number).items()
     ]
     yield Part(
         _("Total adjudicado por intermediario"),
@@ -135,9 +135,9 @@ def _printed(offering: Offering, awards: list[SeenAward]) -> Table:
     return Table(headings, rows, text_columns=3)
 
 
-def _spreadsheet(view: AwardsReader, round_number: int) -> Iterator[bytes]:
+def _spreadsheet(reader: AwardsReader, round_number: int) -> Iterator[bytes]:
     """As the orders were entered. Read by columns, since a book may have 250,000."""
-    user, sees_all = view.book.user, view.book.visibility == Visibility.EVERYTHING
+    user, sees_all = reader.book.user, reader.book.visibility == Visibility.EVERYTHING
     columns = (
         "broker",
         "order__investor__name",
@@ -147,14 +147,14 @@ def _spreadsheet(view: AwardsReader, round_number: int) -> Iterator[bytes]:
         "order__segment",
     )
     figures = ("order__price", "order__quantity", "quantity", "price", "reason")
-    awards = view.awards().filter(adjudication__round=round_number).values_list(*columns, *figures)
+    awards = reader.awards().filter(adjudication__round=round_number).values_list(*columns, *figures)
     rows = (
         [str(order), code, investor if sees_all or (user and broker == user.broker_id) else None, *rest]
         for broker, investor, order, code, *rest in awards.iterator(BATCH)
     )
     headings = [_("Orden"), _("Intermediario"), _("Inversionista"), _("Referencia"), _("Segmento")]
     headings += [
-        str(display.price_label(view.offering)),
+        str(display.price_label(reader.offering)),
         _("Cantidad"),
         _("Adjudicado"),
         _("Paga"),

@@ -40,23 +40,23 @@ def result(request: HttpRequest, code: str) -> HttpResponse:
     context: dict[str, object] = {"rounds": rounds, "is_finished": offering.phase in FINISHED}
     context["annulment_reason"] = annulment_reason(offering)
     if rounds:
-        view = consult_awards(offering, request.user)
-        firms = view.by_broker()
-        page = page_of(request, _listed(request, view))
-        context |= {"view": view, "firms": firms, "total": sum(firms.values(), Totals()), "page": page}
-        context["awards"] = [view.show(award) for award in page]
+        reader = consult_awards(offering, request.user)
+        firms = reader.by_broker()
+        page = page_of(request, _listed(request, reader))
+        context |= {"reader": reader, "firms": firms, "total": sum(firms.values(), Totals()), "page": page}
+        context["awards"] = [reader.show(award) for award in page]
         context["exports"] = urls_by_format("export_awards", code)
     return offering_page(request, offering, "results/page.html", context)
 
 
-def _listed(request: HttpRequest, view: AwardsReader) -> QuerySet[Award]:
-    return sorted_by(request, AwardFilter(request.GET, view.awards()).qs, SORTS, default="hora")
+def _listed(request: HttpRequest, reader: AwardsReader) -> QuerySet[Award]:
+    return sorted_by(request, AwardFilter(request.GET, reader.awards()).qs, SORTS, default="hora")
 
 
 def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     user = signed_in(request)
-    view = consult_awards(offering_or_404(user, code), user)
-    return awards_download(view, _listed(request, view), file_format)
+    reader = consult_awards(offering_or_404(user, code), user)
+    return awards_download(reader, _listed(request, reader), file_format)
 
 
 def result_panel(_request: HttpRequest, offering: Offering) -> Panel | None:

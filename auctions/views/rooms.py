@@ -16,10 +16,10 @@ def room(request: HttpRequest, code: str) -> HttpResponse:
     """An open page asks each second with the `state` that it shows, and mostly gets nothing."""
     user = signed_in(request)
     offering = offering_or_404(user, code)
-    view = RoomReader(offering, user)
-    if request.GET.get("state") == view.state:
+    reader = RoomReader(offering, user)
+    if request.GET.get("state") == reader.state:
         return HttpResponse(status=204)
-    context = {"room": view.contents(), "offering": offering, "market": offering.market}
+    context = {"room": reader.contents(), "offering": offering, "market": offering.market}
     if request.headers.get("HX-Target") == "room":
         return render(request, "rooms/live.html", context)
     context["actions"] = [each for each in offered_actions(offering, user) if each.leads_to == "room"]

@@ -29,20 +29,20 @@ SORTS_BY_NAME = {"segmento": "segment", "intermediario": "broker"}
 def sit_at_desk(user: User, code: str) -> DeskReader:
     """The look goes on the record only once it is allowed, and there is something to see."""
     offering = offering_or_404(user, code)
-    view = DeskReader(BookReader(offering, user))
+    reader = DeskReader(BookReader(offering, user))
     if offering.closed_at:
         consult_book(offering, user)
-    return view
+    return reader
 
 
-def figures_of(view: DeskReader, trial: Trial) -> dict[str, Any]:
+def figures_of(reader: DeskReader, trial: Trial) -> dict[str, Any]:
     result = trial.result
-    explainer = Explainer(view.offering, trial.terms, result.prorations, result.book_cutoff)
+    explainer = Explainer(reader.offering, trial.terms, result.prorations, result.book_cutoff)
     return {
         "trial": trial,
-        "objections": view.objections(trial),
-        "segments": list(trial.segments.values()) if view.shows_names else [],
-        "proceeds": proceeds_of(view.offering, trial.quantity_by_price_paid),
+        "objections": reader.objections(trial),
+        "segments": list(trial.segments.values()) if reader.shows_names else [],
+        "proceeds": proceeds_of(reader.offering, trial.quantity_by_price_paid),
         "void_reason": VOID_REASONS[result.reason] if result.reason else "",
         "prorations": explainer.prorations_in_words(in_lots=True),
         "criteria": [
@@ -52,34 +52,39 @@ def figures_of(view: DeskReader, trial: Trial) -> dict[str, Any]:
     }
 
 
-def chart_of(view: DeskReader, trial: Trial, width: int) -> str:
+def chart_of(reader: DeskReader, trial: Trial, width: int) -> str:
     demand = trial.demand
-    curves = demand.segments if view.shows_names else {"": demand.overall}
+    curves = demand.segments if reader.shows_names else {"": demand.overall}
     layers = {
         name or gettext("Demanda"): {step.price: step.eligible for step in curve.steps}
         for name, curve in curves.items()
     }
     asked = {step.price: step.asked for step in demand.overall.steps} if trial.cut_by_criterion else None
     curve = charts.Curve(layers, trial.terms.quantity, trial.price, asked)
-    return charts.demand_chart(view.offering, curve, width=width)
+    return charts.demand_chart(reader.offering, curve, width=width)
 
 
-def charts_of(view: DeskReader, trial: Trial) -> dict[str, str]:
-    return {"chart": chart_of(view, trial, CHART_WIDTH), "narrow_chart": chart_of(view, trial, charts.NARROW)}
+def charts_of(reader: DeskReader, trial: Trial) -> dict[str, str]:
+    return {
+        "chart": chart_of(reader, trial, CHART_WIDTH),
+        "narrow_chart": chart_of(reader, trial, charts.NARROW),
+    }
 
 
-def listed_book(request: HttpRequest, view: DeskReader, trial: Trial, filters: BookFilterForm) -> TrialBook:
-    columns = SORTS | SORTS_BY_NAME if view.shows_names else SORTS
+def listed_book(request: HttpRequest, reader: DeskReader, trial: Trial, filters: BookFilterForm) -> TrialBook:
+    columns = SORTS | SORTS_BY_NAME if reader.shows_names else SORTS
     column, descending = chosen_sort(
         request, columns, default="-precio" if trial.terms.prefers_higher else "precio"
     )
-    return TrialBook.of(view, trial).matching(**filters.filters()).sorted_by(column, descending=descending)
+    return TrialBook.of(reader, trial).matching(**filters.filters()).sorted_by(column, descending=descending)
 
 
-def book_of(request: HttpRequest, view: DeskReader, trial: Trial, filters: BookFilterForm) -> dict[str, Any]:
-    if not view.shows_orders:
+def book_of(
+    request: HttpRequest, reader: DeskReader, trial: Trial, filters: BookFilterForm
+) -> dict[str, Any]:
+    if not reader.shows_orders:
         return {}
-    book = listed_book(request, view, trial, filters)
+    book = listed_book(request, reader, trial, filters)
     return {
         "page": page_of(request, cast(Sequence[Any], book), PAGE_SIZE),
         "sums": {column: book.sum_of(column) for column in ("quantity", "awarded")},

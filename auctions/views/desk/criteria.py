@@ -32,21 +32,27 @@ USUAL_REDUCTION = Decimal(50)
 
 def propose(request: HttpRequest, code: str) -> HttpResponse:
     """Starts from `order` (with `reduce`, or else to exclude it), from the criterion `replaces`, or blank."""
-    view = sit_at_desk(signed_in(request), code)
-    offering = view.offering
+    reader = sit_at_desk(signed_in(request), code)
+    offering = reader.offering
     choice = ChoiceForm(request.GET, market=offering.market).choice()
-    before = view.trial(choice)
-    if not view.desk.sets_criteria:
+    before = reader.trial(choice)
+    if not reader.desk.sets_criteria:
         raise Http404
     places = {str(place): place for place in range(len(choice.criteria))}
     place = places.get(request.GET.get("replaces", ""), len(choice.criteria))
     is_typed = f"{PREFIX}-below" in request.GET
     form = CriterionForm(
-        request.GET if is_typed else _first_proposal(request, view, choice, place),
+        request.GET if is_typed else _first_proposal(request, reader, choice, place),
         offering=offering,
         prefix=PREFIX,
     )
-    context = {"view": view, "offering": offering, "market": offering.market, "form": form, "before": before}
+    context = {
+        "reader": reader,
+        "offering": offering,
+        "market": offering.market,
+        "form": form,
+        "before": before,
+    }
     context["address"] = address_of(request, offering, choice, "desk_criterion", replaces=place)
     if form.is_valid():
         with shown_in(form):
@@ -54,7 +60,7 @@ def propose(request: HttpRequest, code: str) -> HttpResponse:
             changed = replace(
                 choice, criteria=(*choice.criteria[:place], criterion, *choice.criteria[place + 1 :])
             )
-            context |= _effect(request, view, changed, criterion)
+            context |= _effect(request, reader, changed, criterion)
             if "apply" in request.GET:
                 return HttpResponseLocation(
                     address_of(request, offering, changed), target="#desk", swap="innerHTML"
@@ -62,44 +68,44 @@ def propose(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "desk/proposal.html", context)
 
 
-def _first_proposal(request: HttpRequest, view: DeskReader, choice: Choice, place: int) -> dict[str, str]:
-    terms = Terms.of(view.offering)
+def _first_proposal(request: HttpRequest, reader: DeskReader, choice: Choice, place: int) -> dict[str, str]:
+    terms = Terms.of(reader.offering)
     if place < len(choice.criteria):
         criterion = choice.criteria[place]
     else:
-        orders = view.frozen.orders
+        orders = reader.frozen.orders
         segment, quantity = "", min((order.quantity for order in orders), default=0)
         if "order" in request.GET:
-            segment, quantity = _named_order(view, request.GET["order"])
+            segment, quantity = _named_order(reader, request.GET["order"])
         keep = USUAL_REDUCTION if "reduce" in request.GET else Decimal(0)
         # The lowest threshold that catches the order.
         criterion = engine.Criterion(segment, quantity + terms.multiple, keep)
     return {
         f"{PREFIX}-segment": criterion.segment,
-        f"{PREFIX}-below": formats.number(criterion.below, view.offering.market),
-        f"{PREFIX}-keep_percent": formats.number(criterion.keep_percent, view.offering.market),
+        f"{PREFIX}-below": formats.number(criterion.below, reader.offering.market),
+        f"{PREFIX}-keep_percent": formats.number(criterion.keep_percent, reader.offering.market),
     }
 
 
-def _named_order(view: DeskReader, text: str) -> tuple[str, int]:
+def _named_order(reader: DeskReader, text: str) -> tuple[str, int]:
     try:
-        version = view.book.orders().live().filter(order_id=UUID(text)).first()
+        version = reader.book.orders().live().filter(order_id=UUID(text)).first()
     except ValueError as error:
         raise Http404 from error
     if version is None:
         raise Http404
-    order = view.book.show(version)
+    order = reader.book.show(version)
     return order.segment, order.quantity
 
 
 def _effect(
-    request: HttpRequest, view: DeskReader, choice: Choice, criterion: engine.Criterion
+    request: HttpRequest, reader: DeskReader, choice: Choice, criterion: engine.Criterion
 ) -> dict[str, Any]:
-    trial = view.trial(choice)
-    caught = TrialBook.of(view, trial).caught_by(criterion).sorted_by("quantity", descending=True)
+    trial = reader.trial(choice)
+    caught = TrialBook.of(reader, trial).caught_by(criterion).sorted_by("quantity", descending=True)
     return {
         "trial": trial,
-        "words": criterion_in_words(criterion, view.offering),
+        "words": criterion_in_words(criterion, reader.offering),
         "page": page_of(request, cast(Sequence[Any], caught), PAGE_SIZE),
         "asked": caught.sum_of("quantity"),
         "kept": caught.sum_of("eligible"),

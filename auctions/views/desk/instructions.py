@@ -34,18 +34,18 @@ from brokers.web.pages.redirects import go_to
 
 def read_back(request: HttpRequest, code: str) -> HttpResponse:
     user = signed_in(request)
-    view = sit_at_desk(user, code)
-    offering = view.offering
+    reader = sit_at_desk(user, code)
+    offering = reader.offering
     take_desk(Write(offering, user, offering.now()))
     try:
         chosen = ChoiceForm(request.POST or request.GET, market=offering.market).choice()
-        sheet = _sheet(request, view, chosen)
+        sheet = _sheet(request, reader, chosen)
     except Forbidden:
         raise
     except Refusal:
         # The desk shows each problem beside its field.
         return go_to(request, f"{reverse('desk', args=[code])}?{request.GET.urlencode()}")
-    choice = view.completed(chosen)
+    choice = reader.completed(chosen)
     typed = as_typed(choice, offering)
     form = InstructionForm(request.POST or typed, market=offering.market)
     if request.method == "POST" and form.is_valid():
@@ -55,7 +55,7 @@ def read_back(request: HttpRequest, code: str) -> HttpResponse:
                 return go_to(request, reverse("result", args=[code]))
             messages.success(request, _("La instrucción fue enviada a la bolsa."))
             return go_to(request, reverse("instruction", args=[code, sent.number]))
-    context = {"view": view, "form": form, "typed": typed, "choice": choice, **sheet}
+    context = {"reader": reader, "form": form, "typed": typed, "choice": choice, **sheet}
     context["criteria_in_words"] = [criterion_in_words(each, offering) for each in choice.criteria]
     context["desk_url"] = address_of(request, offering, chosen)
     return offering_page(request, offering, "desk/read_back.html", context)
@@ -64,9 +64,9 @@ def read_back(request: HttpRequest, code: str) -> HttpResponse:
 def instruction(request: HttpRequest, code: str, number: int) -> HttpResponse:
     """A POST executes it or, with `return`, sends it back."""
     user = signed_in(request)
-    view = sit_at_desk(user, code)
-    offering = view.offering
-    found = get_object_or_404(view.instructions(), number=number)
+    reader = sit_at_desk(user, code)
+    offering = reader.offering
+    found = get_object_or_404(reader.instructions(), number=number)
     form = ActionForm(subject=offering, action=return_instruction)
     if request.method == "POST":
         action = return_instruction if "return" in request.POST else execute_instruction
@@ -81,20 +81,25 @@ def instruction(request: HttpRequest, code: str, number: int) -> HttpResponse:
                 is_executed = action is execute_instruction
                 return go_to(request, reverse("result", args=[code]) if is_executed else request.path)
     is_in_review = found.status == Instruction.Status.SENT
-    context = {"view": view, "instruction": found, "choice": found.choice, "form": form}
+    context = {"reader": reader, "instruction": found, "choice": found.choice, "form": form}
     context["may_review"] = is_in_review and execute_instruction in offered_actions(offering, user)
     # Once there is a result, that is the record: a trial would only be a second opinion on it.
     if not found.declares_void and offering.phase in AWAITING_RESULT:
-        context |= _sheet(request, view, found.choice)
+        context |= _sheet(request, reader, found.choice)
     context["criteria_in_words"] = [criterion_in_words(each, offering) for each in found.choice.criteria]
     return offering_page(request, offering, "desk/instruction.html", context)
 
 
-def _sheet(request: HttpRequest, view: DeskReader, choice: Choice) -> dict[str, Any]:
-    trial = view.trial(choice)
-    filters = BookFilterForm(request.GET, offering=view.offering)
-    listing = {"filters": filters, "state": query_of(request, view.offering, choice)}
-    return figures_of(view, trial) | charts_of(view, trial) | book_of(request, view, trial, filters) | listing
+def _sheet(request: HttpRequest, reader: DeskReader, choice: Choice) -> dict[str, Any]:
+    trial = reader.trial(choice)
+    filters = BookFilterForm(request.GET, offering=reader.offering)
+    listing = {"filters": filters, "state": query_of(request, reader.offering, choice)}
+    return (
+        figures_of(reader, trial)
+        | charts_of(reader, trial)
+        | book_of(request, reader, trial, filters)
+        | listing
+    )
 
 
 urlpatterns = [

@@ -26,8 +26,8 @@ def shows_desk_tab(offering: Offering, viewer: Viewer) -> bool:
 def desk_panel(request: HttpRequest, offering: Offering) -> Panel | None:
     if offering.phase not in AWAITING_RESULT or not has_desk(offering, request.user):
         return None
-    view = DeskReader(BookReader(offering, request.user))
-    return Panel("desk/panel.html", {"view": view, "instruction": view.instructions().last()})
+    reader = DeskReader(BookReader(offering, request.user))
+    return Panel("desk/panel.html", {"reader": reader, "instruction": reader.instructions().last()})
 
 
 def decisions_to_make(user: User) -> Iterator[Task]:

@@ -23,12 +23,12 @@ from brokers.web.pages.redirects import go_to
 
 
 def compare(request: HttpRequest, code: str) -> HttpResponse:
-    view = sit_at_desk(signed_in(request), code)
-    scenarios = list(view.scenarios())
-    columns = [_column(request, view, each.choice, name=each.name, scenario=each) for each in scenarios]
-    form = ChoiceForm(request.GET, market=view.offering.market)
+    reader = sit_at_desk(signed_in(request), code)
+    scenarios = list(reader.scenarios())
+    columns = [_column(request, reader, each.choice, name=each.name, scenario=each) for each in scenarios]
+    form = ChoiceForm(request.GET, market=reader.offering.market)
     if form.is_valid():
-        current = _column(request, view, form.choice(), name=_("Ensayo actual"))
+        current = _column(request, reader, form.choice(), name=_("Ensayo actual"))
         if not any(column["url"] == current["url"] for column in columns):
             columns.insert(0, current)
     names = next((list(column["trial"].segments) for column in columns if column.get("segments")), [])
@@ -36,21 +36,21 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
         name: [column["trial"].segments[name] if "trial" in column else None for column in columns]
         for name in names
     }
-    context = {"view": view, "columns": columns, "by_segment": list(by_segment.items())}
-    return offering_page(request, view.offering, "desk/scenarios.html", context)
+    context = {"reader": reader, "columns": columns, "by_segment": list(by_segment.items())}
+    return offering_page(request, reader.offering, "desk/scenarios.html", context)
 
 
-def _column(request: HttpRequest, view: DeskReader, choice: Choice, **heading: object) -> dict[str, Any]:
+def _column(request: HttpRequest, reader: DeskReader, choice: Choice, **heading: object) -> dict[str, Any]:
     """A scenario that the offering's terms no longer allow is shown with the reason."""
     try:
-        trial = view.trial(choice)
-        figures = figures_of(view, trial) | {"chart": chart_of(view, trial, NARROW)}
-        choice = view.completed(choice)
+        trial = reader.trial(choice)
+        figures = figures_of(reader, trial) | {"chart": chart_of(reader, trial, NARROW)}
+        choice = reader.completed(choice)
     except Forbidden:
         raise
     except Refusal as refusal:
         figures = {"void_reason": str(refusal)}
-    url = address_of(request, view.offering, choice)
+    url = address_of(request, reader.offering, choice)
     return {"choice": choice, "url": url, **heading, **figures}
 
 

@@ -36,9 +36,9 @@ MOST_RUNGS = 24
 def desk(request: HttpRequest, code: str) -> HttpResponse:
     """A POST saves the trial as a scenario."""
     user = signed_in(request)
-    view = sit_at_desk(user, code)
-    offering, instructions = view.offering, list(view.instructions())
-    context: dict[str, Any] = {"view": view, "market": offering.market, "offering": offering}
+    reader = sit_at_desk(user, code)
+    offering, instructions = reader.offering, list(reader.instructions())
+    context: dict[str, Any] = {"reader": reader, "market": offering.market, "offering": offering}
     context["instructions"] = instructions
     is_redraw = request.headers.get("HX-Target", "") == "desk"
     if offering.closed_at is None or offering.phase not in AWAITING_RESULT:
@@ -46,19 +46,19 @@ def desk(request: HttpRequest, code: str) -> HttpResponse:
         if is_redraw:
             response["HX-Refresh"] = "true"
         return response
-    typed = _typed(request, view, instructions)
+    typed = _typed(request, reader, instructions)
     form = ChoiceForm(typed, market=offering.market)
     filters = BookFilterForm(request.GET, offering=offering)
     if form.is_valid():
         with shown_in(form):
-            context |= _working(request, view, form.choice(), filters)
+            context |= _working(request, reader, form.choice(), filters)
     if request.method == "POST":
-        context["scenario_form"] = _save(request, view, user)
+        context["scenario_form"] = _save(request, reader, user)
     context |= {
         "form": form,
         "filters": filters,
         "kept": {name: value for name, value in typed.items() if name.startswith("criteria-")},
-        "scenarios": [(each, address_of(request, offering, each.choice)) for each in view.scenarios()],
+        "scenarios": [(each, address_of(request, offering, each.choice)) for each in reader.scenarios()],
         "is_typing": request.headers.get("HX-Trigger") in ("trial-fields", "book-filters", "recalculate"),
     }
     if is_redraw:
@@ -66,53 +66,53 @@ def desk(request: HttpRequest, code: str) -> HttpResponse:
     return offering_page(request, offering, "desk/page.html", context)
 
 
-def _typed(request: HttpRequest, view: DeskReader, instructions: list[Instruction]) -> Mapping[str, Any]:
+def _typed(request: HttpRequest, reader: DeskReader, instructions: list[Instruction]) -> Mapping[str, Any]:
     """With nothing typed, the desk takes up the last instruction, or else the aviso's quantity."""
     sent = request.POST if request.method == "POST" else request.GET
     if "quantity" in sent:
         return sent
     last = next((each.choice for each in reversed(instructions) if not each.declares_void), None)
-    return as_typed(last or view.usual_choice(), view.offering)
+    return as_typed(last or reader.usual_choice(), reader.offering)
 
 
-def _save(request: HttpRequest, view: DeskReader, user: User) -> ScenarioForm | None:
+def _save(request: HttpRequest, reader: DeskReader, user: User) -> ScenarioForm | None:
     """Returns the form only if it was refused."""
-    form = ScenarioForm(request.POST, market=view.offering.market)
+    form = ScenarioForm(request.POST, market=reader.offering.market)
     if form.is_valid():
         with shown_in(form):
-            scenario = save_scenario(view.offering, form.cleaned_data["name"], form.choice(), actor=user)
+            scenario = save_scenario(reader.offering, form.cleaned_data["name"], form.choice(), actor=user)
             messages.success(request, _("Se guardó el escenario «%(name)s».") % {"name": scenario.name})
             return None
     return form
 
 
 def _working(
-    request: HttpRequest, view: DeskReader, choice: Choice, filters: BookFilterForm
+    request: HttpRequest, reader: DeskReader, choice: Choice, filters: BookFilterForm
 ) -> dict[str, Any]:
-    trial, offering = view.trial(choice), view.offering
-    figures = figures_of(view, trial)
+    trial, offering = reader.trial(choice), reader.offering
+    figures = figures_of(reader, trial)
     for place, criterion in enumerate(figures["criteria"][: len(choice.criteria)]):
         others = choice.criteria[:place] + choice.criteria[place + 1 :]
         criterion["remove_url"] = address_of(request, offering, replace(choice, criteria=others))
     return {
         **figures,
-        **charts_of(view, trial),
-        **book_of(request, view, trial, filters),
+        **charts_of(reader, trial),
+        **book_of(request, reader, trial, filters),
         "state": query_of(request, offering, choice),
-        **_ladder(request, view, choice, trial),
+        **_ladder(request, reader, choice, trial),
         "choice": choice,
         "held_back": choice.quantity - trial.terms.quantity,
         "proposal_url": address_of(request, offering, choice, "desk_criterion"),
     }
 
 
-def _ladder(request: HttpRequest, view: DeskReader, choice: Choice, trial: Trial) -> dict[str, Any]:
+def _ladder(request: HttpRequest, reader: DeskReader, choice: Choice, trial: Trial) -> dict[str, Any]:
     """A long one shows the prices around the trial's."""
-    offering, steps = view.offering, trial.demand.overall.steps
+    offering, steps = reader.offering, trial.demand.overall.steps
 
     def at_price(price: Decimal | None) -> str:
         is_possible = (
-            view.desk.sets_price
+            reader.desk.sets_price
             and price is not None
             and not trial.terms.is_worse(price, Terms.of(offering).base)
         )
@@ -124,7 +124,7 @@ def _ladder(request: HttpRequest, view: DeskReader, choice: Choice, trial: Trial
         {"place": place, "rung": rung, "url": at_price(rung.price), "is_within": place < within}
         for place, rung in enumerate(trial.ladder[start : start + MOST_RUNGS], start)
     ]
-    suggested = view.suggested_price(choice) if view.desk.sets_price else None
+    suggested = reader.suggested_price(choice) if reader.desk.sets_price else None
     ladder = {"rungs": rungs, "suggested": suggested, "suggested_url": at_price(suggested)}
     if trial.price is not None:
         tick = Terms.of(offering).tick
@@ -137,10 +137,10 @@ def _ladder(request: HttpRequest, view: DeskReader, choice: Choice, trial: Trial
 
 
 def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
-    view = sit_at_desk(signed_in(request), code)
-    offering = view.offering
-    trial = view.trial(ChoiceForm(request.GET, market=offering.market).choice())
-    book = listed_book(request, view, trial, BookFilterForm(request.GET, offering=offering))
+    reader = sit_at_desk(signed_in(request), code)
+    offering = reader.offering
+    trial = reader.trial(ChoiceForm(request.GET, market=offering.market).choice())
+    book = listed_book(request, reader, trial, BookFilterForm(request.GET, offering=offering))
     refuse_slow_workbook(file_format, len(book))
     headings = [
         _("Fecha y hora"),
