@@ -8,7 +8,7 @@ from enum import Enum, IntEnum, auto
 from typing import Any, NamedTuple
 
 from auctions.contract.write import Write
-from auctions.models import Offering, OrderVersion, Phase
+from auctions.models import Offering, OrderVersion, Phase, Security
 from brokers.lib.currencies import EXACT
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text
@@ -141,3 +141,20 @@ class Deal(NamedTuple):
     cost: Cost
     traded_at: datetime
     settles_on: date
+
+
+class ForcedSale(NamedTuple):
+    security: Security
+    quantity: Decimal  # Shares, or nominal for debt.
+    base: Decimal  # Per share, or per 100 of nominal.
+    opens_at: datetime
+    closes_at: datetime
+
+    def in_the_books_units(self) -> dict[str, Any]:
+        security, quantity = self.security, self.quantity
+        if security.is_debt:
+            # A trade stored by release 1.0 may hold part of a bond, which cannot be sold.
+            return {"quantity": int(quantity // security.nominal_value), "base": self.base}
+        if quantity % security.trading_unit:
+            return {"in_fractions": True, "quantity": int(quantity), "base": self.base}
+        return {"quantity": int(quantity) // security.trading_unit, "base": self.base * security.trading_unit}

@@ -17,6 +17,7 @@ from auctions.contract.answers import (
     Check,
     Deal,
     Desk,
+    ForcedSale,
     OnDefault,
     OrderInput,
     Room,
@@ -33,7 +34,7 @@ from auctions.models import Adjudication, Offering, OrderVersion
 from auctions.models.decisions import Choice
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text
-from brokers.models import Broker, Role, Viewer
+from brokers.models import Broker, Role, User, Viewer
 
 OwnTerms = TypeVar("OwnTerms", bound=Terms)
 
@@ -52,9 +53,9 @@ class AvisoQuestions(ABC):
     def default_terms(self, offering: Offering) -> dict[str, Any]:
         """Return the defaults of those asked terms whose default depends on the draft."""
 
+    @abstractmethod
     def last_publication_day(self, offering: Offering) -> date:
-        """Return the last day on which the aviso may appear. Each market has its own rule."""
-        raise NotImplementedError
+        """Return the last day on which the aviso may appear."""
 
     def derived_terms(self, offering: Offering) -> dict[str, Any]:
         """Return the terms that the portal works out from those that a draft already states."""
@@ -81,6 +82,8 @@ class OrderQuestions(ABC):
 
     # Orders to buy and to sell meet as they come, so one in the book may be partly filled.
     is_continuous: ClassVar[bool] = False
+    # Each purchase takes up room in its broker's limit until it settles.
+    uses_limits: ClassVar[bool] = False
 
     @abstractmethod
     def timing_problems(self, offering: Offering, at: datetime, segment: str = "") -> Iterator[Problem]:
@@ -210,6 +213,8 @@ class SettlementQuestions(ABC):
     """These say what is settled, and what a default brings about."""
 
     on_default: ClassVar[OnDefault] = OnDefault.EXCHANGE_DECIDES
+    # The name of the procedure that resells what a buyer failed to pay for, if `on_default` allows that.
+    forced_sale_procedure: ClassVar[str] = ""
 
     @abstractmethod
     def deals(self, offering: Offering, after: int, most: int) -> Iterable[Deal]:
@@ -222,6 +227,16 @@ class SettlementQuestions(ABC):
     def settlement_day(self, offering: Offering) -> date:
         """Return the day on which an order entered now would settle."""
         return Terms.of(offering).settles_on
+
+    def annulled_matches(self, offering: Offering) -> Sequence[int]:
+        """Return the ids of the matches that were annulled in time to be left out of the result."""
+        return ()
+
+    def submit_forced_sale(
+        self, sale: ForcedSale, seller: Broker, draw: Mapping[str, Any], *, actor: User
+    ) -> Offering:
+        """Draft and submit the offering of a forced sale. Only a `forced_sale_procedure` is asked to."""
+        raise NotImplementedError
 
     def on_deal_annulled(self, write: Write, source: int) -> None:
         """Act under the offering's lock when the exchange annuls this deal's trade."""

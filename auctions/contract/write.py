@@ -8,9 +8,11 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.roles import role_on
+from auctions.contract.state import State
 from auctions.models import Offering, Phase
 from auctions.signals import phase_changed
 from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.lib.evidence.canonical import plain
 from brokers.lib.refusals import Forbidden, Refusal
 from brokers.lib.text import Text, fill
 from brokers.models import AuditEvent, Role, User
@@ -58,7 +60,14 @@ class Write:
         phase_changed.send(Offering, write=self, previous=previous)
         return event
 
+    def set_state(self, state: State) -> None:
+        """Store the fields that differ from the offering's present state, and leave the others alone."""
+        present = vars(state.of(self.offering))
+        if changed := {name: value for name, value in vars(state).items() if value != present[name]}:
+            self.remember(**plain(changed))
+
     def remember(self, **values: Any) -> None:
+        """Store JSON values with no check of their names or types. New code calls `set_state` instead."""
         self.offering.memo = self.offering.memo | values
         self.saves_offering = True
 

@@ -5,12 +5,8 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import Check
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import Section, Term
-from auctions.contract.write import Write
+from auctions.contract import Check, State, Write, display
+from auctions.contract.terms import Section, Term, Terms, kinds
 from auctions.domain.commitments import committed_by, standing_offerings
 from auctions.models import Offering
 from brokers.lib.refusals import Problem
@@ -19,6 +15,13 @@ from brokers.lib.text import Text, fill
 ISSUE_TOTAL: Term[int | None] = Term(
     kinds.QUANTITY, _("Monto total de la emisión"), Section.OFFER, None, name="issue_total"
 )
+
+
+@dataclass(frozen=True)
+class IssueState(State):
+    """An offering remembers the size of the issue under which its aviso was approved."""
+
+    issue_total: int | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class IssueLimit:
 
     def remember_total(self, write: Write) -> None:
         """Keep the size under which the aviso is approved, for the offerings that follow it."""
-        write.remember(issue_total=self.total(write.offering))
+        write.set_state(IssueState(issue_total=self.total(write.offering)))
 
     def _registered(self, offering: Offering) -> int:
         security = offering.security
@@ -79,9 +82,6 @@ def _others(offering: Offering) -> list[Offering]:
 
 
 def _total_when_published(offering: Offering) -> int:
-    # Offerings stored by release 1.0 have none in their memo.
-    return (
-        offering.memo.get("issue_total")
-        or Terms.of(offering).get("issue_total")
-        or Terms.of(offering).most_offered
-    )
+    terms = Terms.of(offering)
+    # Offerings stored by release 1.0 have none in their state.
+    return IssueState.of(offering).issue_total or terms.get("issue_total") or terms.most_offered

@@ -65,7 +65,7 @@ class Offering(models.Model):
     settings = models.JSONField(default=dict)
     # Snapshots by id, each with its issuer: the security placed, and any that is taken in exchange.
     frozen_securities = models.JSONField(default=dict)
-    # What a procedure must remember between steps. Nothing in it may reveal the book.
+    # Read and changed only through the typed classes of auctions.contract.state.
     memo = models.JSONField(default=dict)
 
     authors = models.ManyToManyField(User, "+")

@@ -3,34 +3,37 @@
 import math
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
-from typing import Any
+from typing import Any, ClassVar
 
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract.answers import (
-    Check,
-    Deal,
-    OrderInput,
-    Step,
-    Visibility,
-)
-from auctions.contract.procedure import OwnTerms, Procedure
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract import Check, Deal, OrderInput, Procedure, Step, Visibility, Write
+from auctions.contract.procedure import OwnTerms
+from auctions.contract.terms import Terms, opening_day
 from auctions.domain import aviso_checks, feasibility, order_checks
 from auctions.domain.deals import deals_of_awards
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
 from auctions.selectors.objections import choice_problems
 from auctions.services import adjudication, book, incidents
+from brokers.lib.market_settings import Setting
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text
 from brokers.models import Broker, Role
 
+# The terms that the engine takes under the same name, just as the aviso states them.
+AS_STATED = ("multiple", "quote", "pricing", "prorata", "base", "priority", "market_limit", "average_of")
+
 
 class SealedAuction(Procedure[OwnTerms]):
     """Orders are sealed until a fixed close, and the scheduler adjudicates them at the aviso's time."""
+
+    # The trading days by which the aviso precedes the opening, unless `last_publication_day` is overridden.
+    lead_days: ClassVar[Setting[int]]
+
+    def last_publication_day(self, offering: Offering) -> date:
+        return offering.market.calendar.shift(opening_day(offering), -offering.setting(self.lead_days))
 
     def default_terms(self, offering: Offering) -> dict[str, Any]:
         usual = self.terms_class.multiple.default
@@ -92,17 +95,7 @@ class SealedAuction(Procedure[OwnTerms]):
             "side": "buy" if terms.offeror_buys else "sell",
             "minimum_total": terms.minimum_total or 0,
         }
-        as_stated = (
-            "multiple",
-            "quote",
-            "pricing",
-            "prorata",
-            "base",
-            "priority",
-            "market_limit",
-            "average_of",
-        )
-        stated = engine.AllocationTerms(**options, **{name: getattr(terms, name) for name in as_stated})
+        stated = engine.AllocationTerms(**options, **{name: getattr(terms, name) for name in AS_STATED})
         return stated.with_cutoff(choice.price if choice else None)
 
     def result_in_words(self, result: Adjudication) -> Text:

@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 from auctions import engine
-from auctions.contract.answers import OrderInput
-from auctions.contract.terms.common import Terms
+from auctions.contract import OrderInput
+from auctions.contract.terms import Terms
 from auctions.models import Offering
 from auctions.models.decisions import Choice
 from auctions.samples.stage import Stage

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.models import Offering
 from auctions.models.decisions import Choice
 from auctions.procedures.lima import external_book, p1

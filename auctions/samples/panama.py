@@ -3,8 +3,8 @@
 from decimal import Decimal
 from typing import Any
 
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import Procedure
+from auctions.contract.terms import Terms
 from auctions.models import Offering, Security
 from auctions.models.decisions import Choice
 from auctions.procedures.panama.common import confirm_immobilisation

@@ -4,7 +4,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.models import Offering, Security
 from auctions.procedures.santiago import actions
 from auctions.samples.cast import tax_id

@@ -10,8 +10,8 @@ from typing import Any
 from dateutil.relativedelta import relativedelta
 from stdnum import isin
 
-from auctions.contract.answers import OrderInput
-from auctions.contract.terms.common import Terms
+from auctions.contract import OrderInput
+from auctions.contract.terms import Terms
 from auctions.models import Issuer, Offering, OrderVersion, Security
 from auctions.samples.cast import Cast, tax_id
 from auctions.selectors import schedule

@@ -134,4 +134,4 @@ def matches_in(book: BookReader) -> QuerySet[Match]:
 
 def standing_matches(offering: Offering) -> QuerySet[Match]:
     """Return the offering's matches, except those whose trades were annulled."""
-    return offering.matches.exclude(pk__in=offering.memo.get("annulled_matches", ()))
+    return offering.matches.exclude(pk__in=Procedure.of(offering).annulled_matches(offering))

@@ -8,6 +8,7 @@ from django.http import Http404
 
 from auctions.contract.answers import Room
 from auctions.contract.procedure import Procedure
+from auctions.contract.state import State
 from auctions.models import Offering
 from auctions.selectors.orders import BookReader
 from brokers.domain.access import NOT_YOUR_ROLE
@@ -41,5 +42,5 @@ class RoomReader:
 @cached(LRUCache(ROOMS_REMEMBERED), key=lambda state, _offering: state, condition=Condition())
 def _read(state: str, offering: Offering) -> Room:
     """Afresh, so that it is no older than the state that names it."""
-    offering.refresh_from_db(fields=["phase", "stated_terms", "memo"])
+    offering.refresh_from_db(fields=["phase", "stated_terms", State.COLUMN])
     return Procedure.of(offering).room(offering)

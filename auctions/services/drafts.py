@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import orjson
@@ -11,6 +12,7 @@ from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.procedure import Procedure, procedures_of
+from auctions.contract.state import CommonState
 from auctions.contract.terms.common import Terms
 from auctions.contract.terms.declaration import DEFAULTS, EMPTY, Use
 from auctions.contract.write import Write
@@ -107,7 +109,8 @@ def edit_draft(
         _begin_editing(write)
         _state(write, changes)
         if declines_largest_order is not None:
-            write.remember(declines_largest_order=declines_largest_order)
+            state = CommonState.of(write.offering)
+            write.set_state(replace(state, declines_largest_order=declines_largest_order))
         write.record(EDITED)
 
 

@@ -8,12 +8,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Write
 from auctions.contract.roles import everyone
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import Section, Use
-from auctions.contract.write import Write
+from auctions.contract.terms import Section, Terms, Use, kinds
 from auctions.models import BulletinEntry, Instruction, Offering, Phase
 from auctions.models.offerings import LIVE
 from auctions.selectors.checklist import blocking_problems
@@ -106,26 +103,64 @@ def refuse_new_problems(offering: Offering, changes: Mapping[str, Any], *, rule:
     refuse_if_any(Problem(problem.message, rule, field) for problem in new)
 
 
-def _move_close(write: Write, closes_at: datetime, reason: str, rule: str) -> None:
-    offering = write.offering
-    if closes_at <= max(Terms.of(offering).closes_at, write.now):
-        raise Refusal(
-            _("El nuevo cierre debe ser futuro y posterior al vigente."), rule=rule, field="closes_at"
-        )
-    changes = postponed_to(offering, closes_at)
-    refuse_if_any(maturity_problems(offering, changes["settles_on"], rule, "closes_at"))
-    refuse_new_problems(offering, changes, rule=rule, field="closes_at")
-    body = fill(
-        _("Nuevo cierre: %(when)s. %(reason)s"),
-        when=formats.moment(closes_at, offering.market),
-        reason=reason,
-    )
-    replace_aviso(write, changes, subject=_("se amplía la recepción de órdenes"), reason=body)
+class Intake:
+    """An intake is what the exchange extends, suspends and resumes: here, the whole book (OPS-1, OPS-2).
+
+    A procedure that takes orders after the close overrides the first three methods, and keeps the rules.
+    """
+
+    def closes_at(self, offering: Offering) -> datetime:
+        return Terms.of(offering).closes_at
+
+    def postponed_terms(self, offering: Offering, closes_at: datetime, rule: str) -> dict[str, Any]:
+        """Return the terms that change with this later close, or refuse it under `rule`."""
+        changes = postponed_to(offering, closes_at)
+        refuse_if_any(maturity_problems(offering, changes["settles_on"], rule, "closes_at"))
+        return changes
+
+    def set_suspended(self, write: Write, is_suspended: bool, event: str, reason: str) -> None:
+        """Stop or restart the taking of orders, and record the event."""
+        write.move_to(Phase.SUSPENDED if is_suspended else Phase.OPEN, event, reason=reason)
+
+    def extension_fields(self, offering: Offering) -> dict[str, forms.Field]:
+        closes_at = MomentField(label=_("Nuevo cierre"), initial=self.closes_at(offering))
+        return {"closes_at": closes_at, **reason_field(offering)}
+
+    def extend(self, write: Write, closes_at: datetime, reason: str) -> None:
+        self._require_not_closed(write, "OPS-1")
+        self._move_close(write, closes_at, reason, "OPS-1")
+
+    def suspend(self, write: Write, reason: str) -> None:
+        self._require_not_closed(write, "OPS-2")
+        self.set_suspended(write, True, SUSPENDED, reason)
+        notify_market(write, _("oferta suspendida"), reason)
+
+    def resume(self, write: Write, reason: str, closes_at: datetime | None = None) -> None:
+        if closes_at:
+            self._move_close(write, closes_at, reason, "OPS-2")
+        elif write.now >= self.closes_at(write.offering):
+            message = _("El cierre pasó durante la suspensión. Indique uno nuevo.")
+            raise Refusal(message, rule="OPS-2", field="closes_at")
+        self.set_suspended(write, False, RESUMED, reason)
+        notify_market(write, _("oferta reanudada"), reason)
+
+    def _require_not_closed(self, write: Write, rule: str) -> None:
+        if write.now > self.closes_at(write.offering):
+            raise Refusal(_("La hora de cierre ya pasó: un libro cerrado no se reabre."), rule=rule)
+
+    def _move_close(self, write: Write, closes_at: datetime, reason: str, rule: str) -> None:
+        offering = write.offering
+        if closes_at <= max(self.closes_at(offering), write.now):
+            message = _("El nuevo cierre debe ser futuro y posterior al vigente.")
+            raise Refusal(message, rule=rule, field="closes_at")
+        changes = self.postponed_terms(offering, closes_at, rule)
+        refuse_new_problems(offering, changes, rule=rule, field="closes_at")
+        when = formats.moment(closes_at, offering.market)
+        body = fill(_("Nuevo cierre: %(when)s. %(reason)s"), when=when, reason=reason)
+        replace_aviso(write, changes, subject=_("se amplía la recepción de órdenes"), reason=body)
 
 
-def _extension_fields(offering: Offering) -> dict[str, forms.Field]:
-    closes_at = MomentField(label=_("Nuevo cierre"), initial=Terms.of(offering).closes_at)
-    return {"closes_at": closes_at, **reason_field(offering)}
+WHOLE_BOOK = Intake()
 
 
 @action(
@@ -136,13 +171,11 @@ def _extension_fields(offering: Offering) -> dict[str, forms.Field]:
     done=_("Se amplió la recepción de órdenes."),
     roles=[Role.EXCHANGE],
     phases=[Phase.OPEN],
-    fields=_extension_fields,
+    fields=WHOLE_BOOK.extension_fields,
     rule="OPS-1",
 )
 def extend_window(write: Write, closes_at: datetime, reason: str) -> None:
-    if write.now > Terms.of(write.offering).closes_at:
-        raise Refusal(_("La hora de cierre ya pasó: un libro cerrado no se reabre."), rule="OPS-1")
-    _move_close(write, closes_at, reason, "OPS-1")
+    WHOLE_BOOK.extend(write, closes_at, reason)
 
 
 @action(
@@ -157,10 +190,7 @@ def extend_window(write: Write, closes_at: datetime, reason: str) -> None:
     rule="OPS-2",
 )
 def suspend_offering(write: Write, reason: str) -> None:
-    if write.now > Terms.of(write.offering).closes_at:
-        raise Refusal(_("La hora de cierre ya pasó: un libro cerrado no se reabre."), rule="OPS-2")
-    write.move_to(Phase.SUSPENDED, SUSPENDED, reason=reason)
-    notify_market(write, _("oferta suspendida"), reason)
+    WHOLE_BOOK.suspend(write, reason)
 
 
 def _resumption_fields(offering: Offering) -> dict[str, forms.Field]:
@@ -180,13 +210,7 @@ def _resumption_fields(offering: Offering) -> dict[str, forms.Field]:
     tone="primary",
 )
 def resume_offering(write: Write, reason: str, closes_at: datetime | None = None) -> None:
-    if closes_at:
-        _move_close(write, closes_at, reason, "OPS-2")
-    elif write.now >= Terms.of(write.offering).closes_at:
-        message = _("El cierre pasó durante la suspensión. Indique uno nuevo.")
-        raise Refusal(message, rule="OPS-2", field="closes_at")
-    write.move_to(Phase.OPEN, RESUMED, reason=reason)
-    notify_market(write, _("oferta reanudada"), reason)
+    WHOLE_BOOK.resume(write, reason, closes_at)
 
 
 @action(

@@ -1,6 +1,7 @@
 """What is decided at the desk, and the exchange's review of it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
 from django import forms
@@ -9,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract.answers import Desk, Step
 from auctions.contract.procedure import Procedure
 from auctions.contract.roles import users_with_role
+from auctions.contract.state import CommonState
 from auctions.contract.terms.common import Terms
 from auctions.contract.write import Write
 from auctions.models import Instruction, Offering, Phase
@@ -22,7 +24,6 @@ from auctions.services.writing import writing
 from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.calendars import ONE_DAY
-from brokers.lib.evidence.canonical import plain
 from brokers.lib.refusals import Conflict, Forbidden, Refusal, refuse_if_any
 from brokers.lib.text import fill
 from brokers.models import Role, User
@@ -170,8 +171,8 @@ def _deciders(offering: Offering) -> list[User]:
 
 def end_of_adjudication_day(offering: Offering) -> datetime:
     """Or the later time that the exchange has granted."""
-    if extended := offering.memo.get("decide_until"):
-        return datetime.fromisoformat(extended)
+    if extended := CommonState.of(offering).decide_until:
+        return extended
     return offering.market.at(offering.market.day_of(Terms.of(offering).adjudicates_at) + ONE_DAY)
 
 
@@ -214,7 +215,7 @@ def extend_decision(write: Write, until: datetime, reason: str) -> None:
         raise Refusal(_("El nuevo plazo debe ser posterior al vigente."), rule=_rule(offering), field="until")
     settles_on = settlement_after(offering, until)
     refuse_if_any(maturity_problems(offering, settles_on, Procedure.of(offering).rules.settlement, "until"))
-    write.remember(decide_until=plain(until))
+    write.set_state(replace(CommonState.of(offering), decide_until=until))
     write.record(EXTENDED, until=until, reason=reason)
     body = fill(
         _("Hasta el %(when)s. %(reason)s"), when=formats.moment(until, offering.market), reason=reason

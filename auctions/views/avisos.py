@@ -11,6 +11,7 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from auctions.contract.state import CommonState
 from auctions.contract.terms.common import Terms
 from auctions.contract.write import Write
 from auctions.forms.terms import NewAvisoForm, TermsForm
@@ -69,7 +70,7 @@ def _propose_largest_order(form: TermsForm) -> None:
     if (
         proposed
         and Terms.of(offering).maximum_order is None
-        and not offering.memo.get("declines_largest_order")
+        and not CommonState.of(offering).declines_largest_order
     ):
         form.initial["maximum_order"] = proposed
         drafts.apply_terms(offering, {"maximum_order": proposed})

@@ -123,7 +123,23 @@ MOVED_NAMES = {
     },
     "auctions.procedures.answers": {"Sight": "Visibility"},
     "auctions.procedures.base": {"Procedure": "SealedAuction"},
-    "auctions.procedures.bvp_auction": {"TWO_PLACES": "auctions.domain.aviso_checks:TWO_PLACES"},
+    "auctions.procedures.bvl_auction": {"Auction": "LimaAuction", "AuctionTerms": "LimaAuctionTerms"},
+    "auctions.procedures.bvl_p1": {"submit_forced_sale": "PROCEDURE.submit_forced_sale"},
+    "auctions.procedures.bvp_auction": {
+        "Auction": "PanamaAuction",
+        "AuctionTerms": "PanamaAuctionTerms",
+        "TWO_PLACES": "auctions.domain.aviso_checks:TWO_PLACES",
+    },
+    "auctions.procedures.bvp_exchange_offer": {
+        "PRICE_PLACES": "auctions.procedures.panama.eligible:PRICE_PLACES"
+    },
+    "auctions.procedures.remate.terms": {
+        "BIDS_FROM": "auctions.procedures.panama.common:BIDS_FROM",
+        "TRADING_UNTIL": "auctions.procedures.panama.common:TRADING_UNTIL",
+        "terms_of": "RemateTerms.of",
+    },
+    "auctions.procedures.taker_incidents": {"CANCELLED": "auctions.procedures.lima.takers:CANCELLED"},
+    "auctions.procedures.tender.terms": {"terms_of": "TenderTerms.of"},
     "auctions.procedures.order_checks": {"choice": "auctions.selectors.objections:choice_problems"},
     "auctions.selectors.awards": {"AwardsView": "AwardsReader"},
     "auctions.selectors.desk": {"DeskView": "DeskReader"},

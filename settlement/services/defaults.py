@@ -9,14 +9,13 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import OnDefault
-from auctions.contract.procedure import Procedure
+from auctions.contract.answers import ForcedSale, OnDefault
+from auctions.contract.procedure import Procedure, procedure_named
 from auctions.contract.write import Write
 from auctions.domain import cash
 from auctions.domain.deals import traded_quantity
 from auctions.models import Adjudication, Phase, Security
 from auctions.models.offerings import EDITABLE, FINISHED
-from auctions.procedures.lima import p1
 from auctions.services.drafts import discard_draft
 from auctions.services.failures import offering_job
 from brokers.domain import formats
@@ -115,8 +114,9 @@ def draw_seller(
     write.record(DRAWN, trade=trade.reference, **draw)
     # The sale is a new offering, in the trading unit that the register has today.
     security = Security.objects.get(pk=trade.security_id)
-    sale = p1.ForcedSale(security, trade.unsettled().quantity, base, opens_at, closes_at)
-    auction = p1.submit_forced_sale(sale, seller, draw, actor=write.user)
+    sale = ForcedSale(security, trade.unsettled().quantity, base, opens_at, closes_at)
+    procedure = procedure_named(Procedure.of(write.offering).forced_sale_procedure)
+    auction = procedure.submit_forced_sale(sale, seller, draw, actor=write.user)
     _move(default, Status.AUCTIONING, auction=auction)
     notify_sides(trade, _("subasta de ejecución forzosa"), fill(_("Venderá %(broker)s."), broker=seller.name))
 

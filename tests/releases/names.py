@@ -114,7 +114,8 @@ def _member(owner, name):
 def _parameters(value):
     """Return them as they are written, such as `a b= * c **`, or None for what is not called."""
     is_ours = str(getattr(type(value), "__module__", "")).split(".")[0] in APPS
-    if not (inspect.isfunction(value) or inspect.isclass(value) or (is_ours and callable(value))):
+    is_function = inspect.isfunction(value) or inspect.ismethod(value)
+    if not (is_function or inspect.isclass(value) or (is_ours and callable(value))):
         return None
     if inspect.isclass(value) and getattr(value.__init__, "__module__", "") == "typing":
         return ""  # A protocol lends its subclasses a constructor until the first is made.

@@ -226,3 +226,7 @@ class Terms(TermSet):
 
     def is_worse(self, price: Decimal, than: Decimal) -> bool:
         return price < than if self.prefers_higher else price > than
+
+
+def opening_day(offering: Offering) -> date:
+    return offering.market.day_of(Terms.of(offering).opens_at)

@@ -6,17 +6,15 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Check, Desk
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import Section, Term
+from auctions.contract import Check, Desk
+from auctions.contract.terms import Section, Term, Terms, kinds, opening_day
 from auctions.models import Offering
-from auctions.procedures.lima import common
+from auctions.procedures.lima.common import LimaProcedure, LimaTerms, is_exempt
 from brokers.lib.refusals import Problem
 from brokers.models import Role
 
 
-class AuctionTerms(common.LimaTerms):
+class LimaAuctionTerms(LimaTerms):
     ceiling: Term[int | None] = Term(
         kinds.QUANTITY,
         _("Cantidad ampliable hasta"),
@@ -31,23 +29,23 @@ class AuctionTerms(common.LimaTerms):
         return max(self.quantity, self.ceiling or 0)
 
 
-class Auction(common.LimaProcedure[AuctionTerms]):
+class LimaAuction(LimaProcedure[LimaAuctionTerms]):
     name = "bvl_auction"
     title = _("Subasta")
     summary = _("Órdenes en sobre cerrado y adjudicación automática por precio o tasa.")
-    terms_class = AuctionTerms
+    terms_class = LimaAuctionTerms
 
     def last_publication_day(self, offering: Offering) -> date:
-        if common.is_exempt(offering):
-            return offering.market.day_of(Terms.of(offering).opens_at)
+        if is_exempt(offering):
+            return opening_day(offering)
         return super().last_publication_day(offering)
 
     def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
-        return traded_on if common.is_exempt(offering) else super().earliest_settlement(offering, traded_on)
+        return traded_on if is_exempt(offering) else super().earliest_settlement(offering, traded_on)
 
     def checks(self, offering: Offering) -> Iterator[Check]:
         for check in super().checks(offering):
-            is_waived = check.rule in ("LIM-2", "LIM-9") and common.is_exempt(offering)
+            is_waived = check.rule in ("LIM-2", "LIM-9") and is_exempt(offering)
             yield replace(check, rule="LIM-3") if is_waived else check
         if self.terms(offering).ceiling:
             yield Check("LIM-7", _("La ampliación es posible"), self._ceiling_is_usable)
@@ -73,4 +71,4 @@ def _has_base(offering: Offering) -> Iterator[Problem]:
         )
 
 
-PROCEDURE = Auction()
+PROCEDURE = LimaAuction()

@@ -7,16 +7,15 @@ from datetime import date, datetime
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract.answers import Check, Desk, OnDefault, OrderInput, Step, Visibility, Window
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import OFFER_TYPES, Terms
-from auctions.contract.terms.declaration import Section, Term
-from auctions.contract.write import Write
+from auctions.contract import Check, Desk, OnDefault, OrderInput, Step, Visibility, Window, Write
+from auctions.contract.terms import Section, Term, Terms, kinds
+from auctions.contract.terms.common import OFFER_TYPES
 from auctions.domain import order_checks
 from auctions.engine import rounds
 from auctions.models import Offering, Phase
 from auctions.models.decisions import Choice
-from auctions.procedures.lima import common, taker_incidents, takers
+from auctions.procedures.lima import taker_incidents, takers
+from auctions.procedures.lima.common import RULES, LimaProcedure, LimaTerms, institutional_only
 from auctions.services import adjudication, instructions
 from brokers.lib.market_settings import Setting
 from brokers.lib.refusals import Problem
@@ -33,7 +32,7 @@ LEAD_DAYS = Setting(
 WHOLE = 100
 
 
-class BookBuildingTerms(common.LimaTerms):
+class BookBuildingTerms(LimaTerms):
     offer_type = Terms.offer_type.but(kind=kinds.choice(OFFER_TYPES, "primary", "ipo", "secondary"))
     quantity = Terms.quantity.but(label=_("Cantidad máxima ofrecida"))
     pricing = Terms.pricing.fixed("uniform")
@@ -55,13 +54,13 @@ class BookBuildingTerms(common.LimaTerms):
     )
 
 
-class BookBuilding(common.LimaProcedure[BookBuildingTerms]):
+class BookBuilding(LimaProcedure[BookBuildingTerms]):
     name = "bvl_book_building"
     title = _("Book building")
     summary = _("Para institucionales: el colocador evalúa la demanda y fija precio, cantidad y criterios.")
     terms_class = BookBuildingTerms
     rules = replace(
-        common.RULES, lead_time="BB-1", aviso="BB-2", secrecy="BB-3", adjudication="BB-6", settlement="BB-8"
+        RULES, lead_time="BB-1", aviso="BB-2", secrecy="BB-3", adjudication="BB-6", settlement="BB-8"
     )
     lead_days = LEAD_DAYS
     actions = taker_incidents.ACTIONS
@@ -75,7 +74,7 @@ class BookBuilding(common.LimaProcedure[BookBuildingTerms]):
         return True
 
     def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
-        return common.institutional_only(super().order_problems(offering, order), order, "BB-1")
+        return institutional_only(super().order_problems(offering, order), order, "BB-1")
 
     def checks(self, offering: Offering) -> Iterator[Check]:
         yield from super().checks(offering)

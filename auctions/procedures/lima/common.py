@@ -1,16 +1,13 @@
 """What Lima's procedures share."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Check, OnDefault, OrderInput, RuleIds
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import Section, Term, Use
+from auctions.contract import Check, OnDefault, OrderInput, RuleIds
+from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.domain import aviso_checks, lots
 from auctions.models import Offering, Security
 from auctions.procedures.sealed_auction import OwnTerms, SealedAuction
@@ -76,6 +73,7 @@ class LimaProcedure(SealedAuction[OwnTerms]):
     market = "BVL"
     rules = RULES
     on_default = OnDefault.CHOICE_AND_SUSPENSION
+    forced_sale_procedure = "bvl_p1"
     lead_days = LEAD_DAYS
 
     def derived_terms(self, offering: Offering) -> dict[str, Any]:
@@ -99,10 +97,6 @@ class LimaProcedure(SealedAuction[OwnTerms]):
 
     def publishes_prices(self, offering: Offering) -> bool:
         return not is_fraction(offering)
-
-    def last_publication_day(self, offering: Offering) -> date:
-        opening_day = offering.market.day_of(Terms.of(offering).opens_at)
-        return offering.market.calendar.shift(opening_day, -offering.setting(self.lead_days))
 
     def checks(self, offering: Offering) -> Iterator[Check]:
         yield from super().checks(offering)

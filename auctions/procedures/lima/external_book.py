@@ -10,17 +10,14 @@ from django import forms
 from django.db.models import F, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import Check, OrderInput
+from auctions.contract import Check, OrderInput, Write, display
 from auctions.contract.roles import role_on
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import OFFER_TYPES, Terms
-from auctions.contract.terms.declaration import Section, Term
-from auctions.contract.write import Write
+from auctions.contract.terms import Section, Term, Terms, kinds
+from auctions.contract.terms.common import OFFER_TYPES
 from auctions.domain import aviso_checks
 from auctions.forms.orders import OrderForm
 from auctions.models import Intention, Offering, Phase
-from auctions.procedures.lima import common
+from auctions.procedures.lima.common import RULES, LimaProcedure, LimaTerms, institutional_only
 from auctions.selectors.guards import RULE as GUARD_RULE
 from auctions.selectors.guards import needs_approval
 from auctions.selectors.order_problems import order_problems
@@ -46,9 +43,9 @@ WITHDRAWN = event_kind("intention.withdrawn", _("El colocador retiró una intenc
 GATHERING = (Phase.PUBLISHED, Phase.OPEN)
 
 
-class ExternalTerms(common.LimaTerms):
+class ExternalTerms(LimaTerms):
     offer_type = Terms.offer_type.but(kind=kinds.choice(OFFER_TYPES, "primary", "ipo", "secondary"))
-    in_fractions = common.LimaTerms.in_fractions.unused()
+    in_fractions = LimaTerms.in_fractions.unused()
     ends_on_exchange = Term(
         kinds.FLAG,
         _("El prospecto señala que la adjudicación culmina en rueda de bolsa"),
@@ -96,7 +93,8 @@ def record_intention(
     reference: str = "",
     received_at: datetime | None = None,
 ) -> None:
-    offering, terms, received_at = write.offering, PROCEDURE.terms(write.offering), received_at or write.now
+    offering, terms = write.offering, ExternalTerms.of(write.offering)
+    received_at = received_at or write.now
     if not terms.intentions_open_at <= received_at <= min(terms.intentions_close_at, write.now):
         start, end = (
             formats.moment(each, offering.market)
@@ -122,10 +120,7 @@ def record_intention(
 
 def _number_field(offering: Offering) -> dict[str, forms.Field]:
     choices = [
-        (
-            each.number,
-            f"{each.number}. {each.investor}: {display.order(each.quantity, each.price, offering)}",
-        )
+        (each.number, f"{each.number}. {each.investor}: {display.order(each.quantity, each.price, offering)}")
         for each in _waiting(offering)
     ]
     return {"number": forms.TypedChoiceField(label=_("Intención"), choices=choices, coerce=int)}
@@ -176,12 +171,12 @@ def enter_intentions(write: Write) -> None:
     Intention.objects.bulk_update(waiting, ["order_id"])
 
 
-class ExternalBook(common.LimaProcedure[ExternalTerms]):
+class ExternalBook(LimaProcedure[ExternalTerms]):
     name = "bvl_external_book"
     title = _("Book building fuera de rueda")
     summary = _("El colocador reúne las intenciones de compra y las ingresa; la adjudicación es automática.")
     terms_class = ExternalTerms
-    rules = replace(common.RULES, lead_time="EXT-3")
+    rules = replace(RULES, lead_time="EXT-3")
     actions = [enter_intentions, record_intention, withdraw_intention]
     panel_template = "procedures/external_book.html"
 
@@ -230,7 +225,7 @@ class ExternalBook(common.LimaProcedure[ExternalTerms]):
             yield Problem(_("Solo el colocador ingresa órdenes. Envíele su intención de compra."), "EXT-4")
 
     def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
-        return common.institutional_only(super().order_problems(offering, order), order, "EXT-1")
+        return institutional_only(super().order_problems(offering, order), order, "EXT-1")
 
     def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
         if role_on(offering, viewer) != Role.COLOCADOR:

@@ -1,7 +1,7 @@
 """The Peruvian tranche of an international offer, at the global price (INT-1 to 8)."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -10,18 +10,14 @@ from django import forms
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import Check, Desk, Step
-from auctions.contract.document_parts import Part
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import OFFER_TYPES, Terms
-from auctions.contract.terms.declaration import Section, Term
-from auctions.contract.write import Write
+from auctions.contract import Check, CommonState, Desk, Part, Step, Write, display
+from auctions.contract.terms import Section, Term, Terms, kinds, opening_day
+from auctions.contract.terms.common import OFFER_TYPES
 from auctions.domain.aviso_checks import publication_day
 from auctions.domain.bulletin_days import bulletin_day
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.offerings import LIVE
-from auctions.procedures.lima import common
+from auctions.procedures.lima.common import LEAD_DAYS, RULES, LimaProcedure, LimaTerms
 from auctions.selectors.orders.unrestricted import live_orders, users_with_live_orders
 from auctions.services import adjudication, incidents, instructions
 from auctions.services.actions import action
@@ -30,7 +26,6 @@ from auctions.services.versions import end_orders
 from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.calendars import ONE_DAY
-from brokers.lib.evidence.canonical import plain
 from brokers.lib.refusals import Problem, Refusal
 from brokers.lib.text import Text, fill
 from brokers.models import Broker, Role, Viewer
@@ -42,13 +37,21 @@ MOMENTS = ("opens_at", "closes_at", "adjudicates_at")
 
 
 def _is_simultaneous(offering: Offering) -> bool:
-    return PROCEDURE.terms(offering).is_simultaneous
+    return InternationalTerms.of(offering).is_simultaneous
 
 
-class InternationalTerms(common.LimaTerms):
+@dataclass(frozen=True)
+class InternationalState(CommonState):
+    """An international offer remembers its amendments and its rollover."""
+
+    not_before: date | None = None  # The earliest day for the auction, once the aviso has been amended.
+    rolled_over: bool = False
+
+
+class InternationalTerms(LimaTerms):
     offer_type = Terms.offer_type.but(kind=kinds.choice(OFFER_TYPES, "primary", "ipo", "secondary"))
     quantity = Terms.quantity.but(label=_("Número máximo de acciones de la oferta peruana"))
-    in_fractions = common.LimaTerms.in_fractions.unused()
+    in_fractions = LimaTerms.in_fractions.unused()
     is_simultaneous = Term(
         kinds.FLAG, _("Es una OPV simultánea con otra en el exterior"), Section.OFFER, False, rule="INT-2"
     )
@@ -103,7 +106,7 @@ def _amendment_fields(offering: Offering) -> dict[str, forms.Field]:
 def amend_aviso(
     write: Write, day: date, settles_on: date, quantity: int | None = None, base: Decimal | None = None
 ) -> None:
-    offering, terms = write.offering, PROCEDURE.terms(write.offering)
+    offering, terms = write.offering, InternationalTerms.of(write.offering)
     others = {
         name: value
         for name, value in {"quantity": quantity, "base": base}.items()
@@ -113,8 +116,8 @@ def amend_aviso(
     if write.now >= min(terms.opens_at, changes["opens_at"]):
         raise Refusal(_("La hora de apertura ya pasó."), rule="INT-2", field="day")
     needs_lead_time = others or (terms.is_simultaneous and not terms.recognised_market)
-    calendar = offering.market.calendar
-    lead_days = offering.setting(common.LEAD_DAYS)
+    calendar, state = offering.market.calendar, InternationalState.of(offering)
+    lead_days = offering.setting(LEAD_DAYS)
     if needs_lead_time:
         earliest = calendar.shift(bulletin_day(offering.market, write.now), lead_days)
         message = _(
@@ -122,14 +125,11 @@ def amend_aviso(
         )
     else:
         # A new date alone may not undo the lead time of the first aviso, nor that of a later change.
-        earliest = max(
-            calendar.shift(publication_day(offering), lead_days),
-            date.fromisoformat(offering.memo.get("not_before", date.min.isoformat())),
-        )
+        earliest = max(calendar.shift(publication_day(offering), lead_days), state.not_before or date.min)
         message = _("Por la anticipación del aviso ya publicado, la subasta puede ser desde el %(day)s.")
     if day < earliest:
         raise Refusal(fill(message, day=formats.day(earliest)), rule="INT-2", field="day")
-    write.remember(not_before=earliest.isoformat())
+    write.set_state(replace(state, not_before=earliest))
     incidents.refuse_new_problems(offering, changes, rule="INT-2", field="day")
     reason = fill(_("La subasta será el %(day)s."), day=formats.day(day))
     replace_aviso(write, changes, subject=_("nuevo aviso") if others else _("cambio de fecha"), reason=reason)
@@ -138,7 +138,7 @@ def amend_aviso(
 def _moved_to(offering: Offering, day: date) -> dict[str, Any]:
     """Return the schedule from that day, with the same hours and the same trading days between them."""
     market, calendar = offering.market, offering.market.calendar
-    first_day = market.day_of(Terms.of(offering).opens_at)
+    first_day = opening_day(offering)
 
     def moved(moment: datetime) -> datetime:
         local = moment.astimezone(market.zone)
@@ -179,26 +179,21 @@ def reject_unfit_orders(write: Write) -> None:
     end_orders(write, unfit, OrderVersion.Status.REJECTED, reason=reason)
 
 
-class International(common.LimaProcedure[InternationalTerms]):
+class International(LimaProcedure[InternationalTerms]):
     name = "bvl_international"
     title = _("Oferta internacional")
     summary = _("El tramo peruano de una oferta global: todos pagan el precio que se fije para toda ella.")
     terms_class = InternationalTerms
     rules = replace(
-        common.RULES,
-        lead_time="INT-1",
-        aviso="INT-1",
-        entry="INT-3",
-        adjudication="INT-5",
-        settlement="INT-8",
+        RULES, lead_time="INT-1", aviso="INT-1", entry="INT-3", adjudication="INT-5", settlement="INT-8"
     )
     actions = [amend_aviso, reject_unfit_orders, withdraw_offer]
     panel_template = "procedures/international.html"
 
     def last_publication_day(self, offering: Offering) -> date:
         # An amendment has checked the lead time that it needed.
-        if "not_before" in offering.memo:
-            return offering.market.day_of(Terms.of(offering).opens_at)
+        if InternationalState.of(offering).not_before:
+            return opening_day(offering)
         return super().last_publication_day(offering)
 
     def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
@@ -213,18 +208,18 @@ class International(common.LimaProcedure[InternationalTerms]):
             yield Check("INT-2", _("Liquida el mismo día que la oferta del exterior"), self._settles_together)
 
     def _settles_together(self, offering: Offering) -> Iterator[Problem]:
-        if Terms.of(offering).settles_on != self.terms(offering).settles_abroad_on:
+        terms = self.terms(offering)
+        if terms.settles_on != terms.settles_abroad_on:
             yield Problem(_("Las dos fechas de liquidación deben coincidir."), field="settles_on")
 
     def late_endings(self, offering: Offering) -> dict[str, datetime]:
         return {OrderVersion.Status.REJECTED.value: Terms.of(offering).closes_at}
 
     def desk(self, offering: Offering) -> Desk:
-        quantity = Terms.of(offering).quantity
         return Desk(
             (Role.COLOCADOR,),
             "INT-5",
-            quantity,
+            Terms.of(offering).quantity,
             sets_price=True,
             may_declare_void=True,
             is_reviewed=True,
@@ -267,7 +262,7 @@ class International(common.LimaProcedure[InternationalTerms]):
 
     def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
         result = offering.adjudications.first()
-        is_frozen = offering.memo.get("rolled_over") and offering.phase in LIVE
+        is_frozen = InternationalState.of(offering).rolled_over and offering.phase in LIVE
         return {
             "winning_brokers": _winners(result) if result else [],
             "frozen_until": self.decision_deadline(offering) if is_frozen else None,
@@ -288,7 +283,7 @@ def _roll_over(write: Write) -> None:
     offering, market = write.offering, write.offering.market
     next_session = market.calendar.shift(market.day_of(Terms.of(offering).adjudicates_at), 1)
     until = max(market.at(next_session + ONE_DAY), instructions.end_of_adjudication_day(offering))
-    write.remember(decide_until=plain(until), rolled_over=True)
+    write.set_state(replace(InternationalState.of(offering), decide_until=until, rolled_over=True))
     write.record(ROLLED_OVER, until=until)
     body = _("Sus órdenes no pueden retirarse y permanecen en el libro hasta la sesión del %(day)s (INT-6).")
     write.notify(

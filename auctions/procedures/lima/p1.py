@@ -2,26 +2,32 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import date, datetime
-from decimal import Decimal
-from typing import Any, NamedTuple
+from datetime import datetime
+from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import Check, OrderInput, Room, RuleIds, Step, Visibility
-from auctions.contract.document_parts import Part
+from auctions.contract import (
+    Check,
+    ForcedSale,
+    OrderInput,
+    Part,
+    Room,
+    RuleIds,
+    Step,
+    Visibility,
+    Write,
+    display,
+)
 from auctions.contract.roles import users_with_role
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import Section, Term, Use
-from auctions.contract.write import Write
+from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.domain import aviso_checks, feasibility, lots
 from auctions.engine.caps import displaced
-from auctions.models import Adjudication, FloorNumber, Offering, OrderVersion, Phase, Security
+from auctions.models import Adjudication, FloorNumber, Offering, OrderVersion, Phase
 from auctions.models.offerings import LIVE
-from auctions.procedures.lima import common, p1_room
+from auctions.procedures.lima import p1_room
+from auctions.procedures.lima.common import LimaProcedure, LimaTerms
 from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from auctions.services import adjudication, book, drafts, incidents, publication
 from auctions.services.actions import action
@@ -43,7 +49,7 @@ DRAW_RECORDED = event_kind("aviso.seller_drawn", _("El vendedor fue designado po
 Status = OrderVersion.Status
 
 
-class P1Terms(common.LimaTerms):
+class P1Terms(LimaTerms):
     offer_type = Terms.offer_type.fixed("secondary")
     quantity = Terms.quantity.but(label=_("Paquete ofrecido"))
     quote = Terms.quote.unused()
@@ -134,7 +140,7 @@ reschedule = replace(
 )
 
 
-class P1Auction(common.LimaProcedure[P1Terms]):
+class P1Auction(LimaProcedure[P1Terms]):
     name = "bvl_p1"
     title = _("Subasta P1")
     summary = _("Libro a la vista y en vivo: se mejora el precio, no se cancela, y cada quien paga el suyo.")
@@ -169,8 +175,8 @@ class P1Auction(common.LimaProcedure[P1Terms]):
         if offering.phase != Phase.PUBLISHED:
             yield from super().steps(offering)
             return
-        yield Step("call_director", Terms.of(offering).opens_at, _("Inicio de la subasta"), _call_director)
-        yield Step("not_opened", Terms.of(offering).closes_at, _("Término de la subasta"), _give_up)
+        yield Step("call_director", Terms.of(offering).opens_at, _("Inicio de la subasta"), _notify_director)
+        yield Step("not_opened", Terms.of(offering).closes_at, _("Término de la subasta"), _void_unopened)
 
     def timing_problems(self, offering: Offering, at: datetime, segment: str = "") -> Iterator[Problem]:
         problems = list(super().timing_problems(offering, at, segment))
@@ -179,21 +185,17 @@ class P1Auction(common.LimaProcedure[P1Terms]):
             yield Problem(_("El Director de Mercados aún no inicia la subasta."), "P1-2")
 
     def detail_fields(self, offering: Offering) -> dict[str, forms.Field]:
+        label = _("Orden desplazada que repone")
         return {
-            "again": forms.CharField(
-                label=_("Orden desplazada que repone"),
-                required=False,
-                max_length=36,
-                widget=forms.HiddenInput,
-            )
+            "again": forms.CharField(label=label, required=False, max_length=36, widget=forms.HiddenInput)
         }
 
     def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
         yield from super().order_problems(offering, order)
-        if order.quantity > Terms.of(offering).quantity:
-            package = display.quantity_with_unit(Terms.of(offering).quantity, offering)
+        if order.quantity > (package := Terms.of(offering).quantity):
+            message = _("No puede superar el paquete: %(quantity)s.")
             yield Problem(
-                fill(_("No puede superar el paquete: %(quantity)s."), quantity=package), "P1-5", "quantity"
+                fill(message, quantity=display.quantity_with_unit(package, offering)), "P1-5", "quantity"
             )
 
     def change_problems(
@@ -204,13 +206,8 @@ class P1Auction(common.LimaProcedure[P1Terms]):
             yield Problem(_("En esta subasta no se cancela: solo puede mejorar el precio."), "P1-6")
             return
         if amended.price is None or amended.price <= order.price:
-            yield Problem(
-                fill(
-                    _("Debe superar su precio actual, %(price)s."), price=display.price(order.price, offering)
-                ),
-                "P1-6",
-                "price",
-            )
+            message = _("Debe superar su precio actual, %(price)s.")
+            yield Problem(fill(message, price=display.price(order.price, offering)), "P1-6", "price")
         for name in ("quantity", "investor", "all_or_none"):
             if getattr(amended, name) != getattr(order, name):
                 yield Problem(_("Al mejorar una orden solo cambia el precio."), "P1-6", name)
@@ -228,9 +225,8 @@ class P1Auction(common.LimaProcedure[P1Terms]):
             FloorNumber(version_id=key, number=number) for key, number in zip(entered, numbers, strict=True)
         )
         outbid = displaced(self.engine_terms(offering, None), engine_orders(in_book))
-        end_orders(
-            write, in_book.filter(pk__in=outbid).select_related("broker").order_by("pk"), Status.DISPLACED
-        )
+        leaving = in_book.filter(pk__in=outbid).select_related("broker").order_by("pk")
+        end_orders(write, leaving, Status.DISPLACED)
 
     def visibility(self, offering: Offering, role: Role) -> Visibility:
         if role in (Role.EXCHANGE, Role.REGULATOR):
@@ -239,6 +235,28 @@ class P1Auction(common.LimaProcedure[P1Terms]):
 
     def room(self, offering: Offering) -> Room:
         return p1_room.room_of(offering)
+
+    def submit_forced_sale(
+        self, sale: ForcedSale, seller: Broker, draw: Mapping[str, Any], *, actor: User
+    ) -> Offering:
+        """Drafted by the exchange for the broker drawn (P1-3)."""
+        market = sale.security.issuer.market
+        # An aviso is a Spanish document.
+        record = f"Entre {', '.join(draw['interested'])} resultó designada {draw['drawn']}."
+        terms = sale.in_the_books_units() | {
+            "opens_at": sale.opens_at,
+            "closes_at": sale.closes_at,
+            "draw": record,
+        }
+        if not terms["quantity"]:
+            raise Refusal(_("Lo que falta liquidar no llega a un valor entero."), rule="OPS-9")
+        offering = drafts.draft_for(seller, self.name, sale.security, terms, actor=actor)
+        with writing(offering, actor=actor) as write:
+            settles_on = self.earliest_settlement(write.offering, market.day_of(sale.closes_at))
+            drafts.apply_terms(write.offering, {"settles_on": settles_on})
+            write.record(DRAW_RECORDED, **draw)
+            publication.submit_aviso.run(write)
+        return offering
 
     def is_off_quote(self, offering: Offering) -> bool:
         return True
@@ -258,70 +276,23 @@ def _follows_the_session(offering: Offering) -> Iterator[Problem]:
 
 
 def _is_alone(offering: Offering) -> Iterator[Problem]:
-    others = offering.market.offerings.filter(procedure_name=P1Auction.name, phase__in=LIVE).exclude(
-        pk=offering.pk
-    )
-    for other in others:
-        if (
-            Terms.of(other).opens_at < Terms.of(offering).closes_at
-            and Terms.of(offering).opens_at < Terms.of(other).closes_at
-        ):
-            times = {
-                name: formats.moment(Terms.of(other).get(f"{name}_at"), offering.market)
-                for name in ("opens", "closes")
-            }
-            yield Problem(
-                fill(_("%(code)s ocupa del %(opens)s al %(closes)s."), code=other.code, **times),
-                field="opens_at",
-            )
+    terms, market = Terms.of(offering), offering.market
+    live = market.offerings.filter(procedure_name=P1Auction.name, phase__in=LIVE)
+    for other in live.exclude(pk=offering.pk):
+        theirs = Terms.of(other)
+        if theirs.opens_at < terms.closes_at and terms.opens_at < theirs.closes_at:
+            opens, closes = formats.moment(theirs.opens_at, market), formats.moment(theirs.closes_at, market)
+            message = _("%(code)s ocupa del %(opens)s al %(closes)s.")
+            yield Problem(fill(message, code=other.code, opens=opens, closes=closes), field="opens_at")
 
 
-def _call_director(write: Write) -> None:
+def _notify_director(write: Write) -> None:
     write.notify(users_with_role(write.offering, Role.EXCHANGE), _("es hora de iniciar la subasta"))
 
 
-def _give_up(write: Write) -> None:
+def _void_unopened(write: Write) -> None:
     book.close_book(write)
     adjudication.declare_void(write, "not_opened")
-
-
-class ForcedSale(NamedTuple):
-    security: Security
-    quantity: Decimal  # Shares, or nominal for debt.
-    base: Decimal  # Per share, or per 100 of nominal.
-    opens_at: datetime
-    closes_at: datetime
-
-    def in_the_books_units(self) -> dict[str, Any]:
-        security, quantity = self.security, self.quantity
-        if security.is_debt:
-            # A trade stored by release 1.0 may hold part of a bond, which cannot be sold.
-            return {"quantity": int(quantity // security.nominal_value), "base": self.base}
-        if quantity % security.trading_unit:
-            return {"in_fractions": True, "quantity": int(quantity), "base": self.base}
-        return {"quantity": int(quantity) // security.trading_unit, "base": self.base * security.trading_unit}
-
-
-def submit_forced_sale(sale: ForcedSale, seller: Broker, draw: Mapping[str, Any], *, actor: User) -> Offering:
-    """Drafted by the exchange for the broker drawn (P1-3)."""
-    market = sale.security.issuer.market
-    # An aviso is a Spanish document.
-    record = f"Entre {', '.join(draw['interested'])} resultó designada {draw['drawn']}."
-    terms = {
-        "opens_at": sale.opens_at,
-        "closes_at": sale.closes_at,
-        "draw": record,
-        **sale.in_the_books_units(),
-    }
-    if not terms["quantity"]:
-        raise Refusal(_("Lo que falta liquidar no llega a un valor entero."), rule="OPS-9")
-    offering = drafts.draft_for(seller, P1Auction.name, sale.security, terms, actor=actor)
-    with writing(offering, actor=actor) as write:
-        settles_on: date = PROCEDURE.earliest_settlement(write.offering, market.day_of(sale.closes_at))
-        drafts.apply_terms(write.offering, {"settles_on": settles_on})
-        write.record(DRAW_RECORDED, **draw)
-        publication.submit_aviso.run(write)
-    return offering
 
 
 PROCEDURE = P1Auction()

@@ -6,9 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from auctions import engine
-from auctions.contract.answers import Room
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import Procedure, Room
+from auctions.contract.terms import Terms
 from auctions.models import Offering, OrderVersion
 from auctions.selectors.orders.unrestricted import all_versions
 

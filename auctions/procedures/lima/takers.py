@@ -1,17 +1,16 @@
 """Segments of a book building that take the price which the others form (BB-9)."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract.answers import Step, Window
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import LIMA_PRORATA, SEGMENT_NAME, Terms
-from auctions.contract.write import Write
+from auctions.contract import State, Step, Window, Write
+from auctions.contract.terms import Terms, kinds
+from auctions.contract.terms.common import LIMA_PRORATA, SEGMENT_NAME
 from auctions.domain import aviso_checks
 from auctions.engine import rounds
 from auctions.models import Instruction, Offering, Phase
@@ -38,6 +37,14 @@ CANCELLED = event_kind("takers.cancelled", _("Se canceló el tramo de los tomado
 STILL_TAKING = (Phase.PUBLISHED, Phase.OPEN, Phase.CLOSED, Phase.INSTRUCTED, Phase.PRICED)
 
 
+@dataclass(frozen=True)
+class TakersState(State):
+    """A book building remembers what became of the segments that close after its book."""
+
+    takers_served: Sequence[str] = ()  # The segments that have had their own adjudication.
+    takers_suspended: bool = False
+
+
 def takers_of(offering: Offering) -> dict[str, kinds.Row]:
     return {row["name"]: row for row in Terms.of(offering).segments if row["minimum"]}
 
@@ -51,11 +58,11 @@ def still_open(offering: Offering) -> list[str]:
     """After the book's close, those that have not had an adjudication of their own."""
     if offering.closed_at is None:
         return []
-    return [name for name in _late(offering) if name not in offering.memo.get("takers_served", ())]
+    return [name for name in _late(offering) if name not in TakersState.of(offering).takers_served]
 
 
 def are_suspended(offering: Offering) -> bool:
-    return bool(offering.memo.get("takers_suspended"))
+    return TakersState.of(offering).takers_suspended
 
 
 def window(offering: Offering, segment: str, book: Window) -> Window:
@@ -65,7 +72,7 @@ def window(offering: Offering, segment: str, book: Window) -> Window:
     own = replace(book, opens_at=row["opens_at"] or book.opens_at)
     if row["closes_at"] is None:
         return own
-    is_shut = segment in offering.memo.get("takers_served", ()) or are_suspended(offering)
+    is_shut = segment in TakersState.of(offering).takers_served or are_suspended(offering)
     return replace(own, closes_at=row["closes_at"], phases=() if is_shut else STILL_TAKING)
 
 
@@ -77,7 +84,7 @@ def with_takers(offering: Offering, terms: engine.AllocationTerms) -> engine.All
 
 
 def aviso_problems(offering: Offering) -> Iterator[Problem]:
-    terms, takers = Terms.of(offering), takers_of(offering)
+    terms, takers, late = Terms.of(offering), takers_of(offering), _late(offering)
     for row in terms.segments:
         for message in (*_row_faults(offering, row), *_settlement_faults(offering, row)):
             yield Problem(fill("%(name)s: %(fault)s", name=row["name"], fault=message), field="segments")
@@ -88,13 +95,11 @@ def aviso_problems(offering: Offering) -> Iterator[Problem]:
         yield Problem(
             _("Los mínimos de los tomadores deben sumar menos que la cantidad ofrecida."), field="segments"
         )
-    elif (terms.minimum_total or 0) > terms.quantity - sum(
-        takers[name]["minimum"] for name in _late(offering)
-    ):
+    elif (terms.minimum_total or 0) > terms.quantity - sum(takers[name]["minimum"] for name in late):
         yield Problem(
             _("El mínimo a adjudicar debe caber en la primera adjudicación."), field="minimum_total"
         )
-    if _late(offering) and terms.investor_cap:
+    if late and terms.investor_cap:
         yield Problem(
             _("El tope se aplica al cierre: no admite segmentos que cierren después."), field="investor_cap"
         )
@@ -185,7 +190,8 @@ def _serve(write: Write, *, whole: engine.AllocationTerms, closing: list[str]) -
     if matured := next(maturity_problems(offering, settles_on, "BB-9"), None):
         cancel_open_segments(write, matured.message)
         return
-    write.remember(takers_served=[*offering.memo.get("takers_served", ()), *closing])
+    state = TakersState.of(offering)
+    write.set_state(replace(state, takers_served=[*state.takers_served, *closing]))
     earlier, waiting = list(offering.adjudications.all()), still_open(offering)
     placed, price = sum(each.allocated for each in earlier), earlier[0].single_price
     assert price is not None

@@ -5,15 +5,13 @@ from datetime import datetime
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Check, Desk, RuleIds, Step, Visibility
+from auctions.contract import Check, Desk, RuleIds, Step, Visibility, Write
 from auctions.contract.roles import users_with_role
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import PRICINGS, Terms
-from auctions.contract.terms.declaration import Section, Term
-from auctions.contract.write import Write
+from auctions.contract.terms import Section, Term, Terms, kinds
+from auctions.contract.terms.common import PRICINGS
 from auctions.domain import aviso_checks
 from auctions.models import Offering, Phase
-from auctions.procedures.panama import common
+from auctions.procedures.panama.common import PanamaProcedure, PanamaTerms, confirm_immobilisation
 from auctions.services import book, instructions
 from brokers.domain.events import event_kind
 from brokers.lib.refusals import Problem
@@ -22,7 +20,7 @@ from brokers.models import Role
 DISCLOSED = event_kind("book.disclosure_ended", _("Terminó la difusión y empezó la adjudicación"))
 
 
-class AuctionTerms(common.PanamaTerms):
+class PanamaAuctionTerms(PanamaTerms):
     opens_at = Terms.opens_at.but(label=_("Inicio de la inscripción"))
     closes_at = Terms.closes_at.but(label=_("Fin de la inscripción e inicio de la difusión"))
     adjudicates_at = Terms.adjudicates_at.but(label=_("Hora prevista de los resultados"))
@@ -33,11 +31,11 @@ class AuctionTerms(common.PanamaTerms):
     prorata = Terms.prorata.fixed("largest_remainder")
 
 
-class Auction(common.PanamaProcedure[AuctionTerms]):
+class PanamaAuction(PanamaProcedure[PanamaAuctionTerms]):
     name = "bvp_auction"
     title = _("Subasta pública")
     summary = _("Inscripción reservada, difusión de las ofertas, y el emisor fija el corte y el monto.")
-    terms_class = AuctionTerms
+    terms_class = PanamaAuctionTerms
     rules = RuleIds(
         security="PAN-1",
         lead_time="PAN-1",
@@ -50,7 +48,7 @@ class Auction(common.PanamaProcedure[AuctionTerms]):
         hours="PAN-5",
     )
     own_orders_visibility = Visibility.OWN_ENTRIES
-    actions = [common.confirm_immobilisation]
+    actions = [confirm_immobilisation]
 
     def checks(self, offering: Offering) -> Iterator[Check]:
         yield from super().checks(offering)
@@ -114,4 +112,4 @@ def _end_disclosure(write: Write) -> None:
     write.notify(users_with_role(write.offering, Role.ISSUER), _("ya puede fijar el corte y el monto"))
 
 
-PROCEDURE = Auction()
+PROCEDURE = PanamaAuction()

@@ -1,18 +1,16 @@
 """What Panama's primary offers share (PAN-1 to 5)."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import Check, Step
+from auctions.contract import Check, State, Step, Write, display
 from auctions.contract.roles import users_with_role
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import Use
-from auctions.contract.write import Write
+from auctions.contract.terms import Terms, Use, opening_day
 from auctions.domain import cash, feasibility
 from auctions.domain.issue_limit import ISSUE_TOTAL, IssueLimit
 from auctions.models import Offering, Phase
@@ -59,12 +57,19 @@ class PanamaTerms(Terms):
     orders_are_firm = Terms.orders_are_firm.unused()
 
 
+@dataclass(frozen=True)
+class DepositState(State):
+    """An offering in Panama remembers the account in which its series was immobilised (PAN-2)."""
+
+    immobilised_in: str | None = None
+
+
 def last_deposit_day(offering: Offering) -> date:
-    return offering.market.day_of(Terms.of(offering).opens_at) - timedelta(offering.setting(DEPOSIT_DAYS))
+    return opening_day(offering) - timedelta(offering.setting(DEPOSIT_DAYS))
 
 
 def is_immobilised(offering: Offering) -> bool:
-    return "immobilised_in" in offering.memo
+    return DepositState.of(offering).immobilised_in is not None
 
 
 def _deposit_fields(offering: Offering) -> dict[str, forms.Field]:
@@ -99,7 +104,7 @@ def confirm_immobilisation(write: Write, quantity: int, account: str) -> None:
             rule="PAN-2",
             field="quantity",
         )
-    write.remember(immobilised_in=account)
+    write.set_state(DepositState(immobilised_in=account))
     write.record(IMMOBILISED, quantity=quantity, account=account)
 
 
@@ -114,7 +119,7 @@ class PanamaProcedure(SealedAuction[OwnTerms]):
         return super().default_terms(offering) | hours
 
     def last_publication_day(self, offering: Offering) -> date:
-        first_day = offering.market.day_of(Terms.of(offering).opens_at)
+        first_day = opening_day(offering)
         return offering.market.calendar.on_or_before(first_day - timedelta(offering.setting(LEAD_DAYS)))
 
     def checks(self, offering: Offering) -> Iterator[Check]:

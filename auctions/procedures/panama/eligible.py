@@ -1,18 +1,15 @@
 """What a canje's aviso says of the securities that it takes in payment, and of their worth (PAN-C1)."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import cast
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import Cost
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import Section, Term, Use
+from auctions.contract import Cost, State, display
+from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.domain import cash
 from auctions.models import Offering, Security
 from auctions.procedures.panama.remate.terms import RemateTerms, settlement_after
@@ -71,6 +68,13 @@ class ExchangeTerms(RemateTerms):
 
 
 @dataclass(frozen=True)
+class ExchangeState(State):
+    """A published canje remembers the id of each eligible security, by the ISIN in its aviso."""
+
+    eligible: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Eligible:
     """One security that a published canje takes. Quantities are shares or, for debt, nominal."""
 
@@ -80,13 +84,9 @@ class Eligible:
     outstanding: int | None  # None where it is not known.
 
 
-def terms_of(offering: Offering) -> ExchangeTerms:
-    return cast(ExchangeTerms, Terms.of(offering))
-
-
 def eligible_of(offering: Offering) -> dict[str, Eligible]:
     """Return each eligible security by the ISIN that the aviso gives it, with no query."""
-    valuations = {row["isin"]: row for row in terms_of(offering).valuations}
+    valuations = {row["isin"]: row for row in ExchangeTerms.of(offering).valuations}
     eligible = {}
     for isin, row in _rows(offering).items():
         fixed = valuations.get(isin, {})
@@ -98,7 +98,8 @@ def eligible_of(offering: Offering) -> dict[str, Eligible]:
 def securities_of(offering: Offering) -> dict[str, Security]:
     """Return the eligible securities by ISIN: from publication, the offering's frozen copies (COR-1)."""
     if offering.is_public:
-        copies = {isin: offering.frozen_security(key) for isin, key in offering.memo["eligible"].items()}
+        ids = ExchangeState.of(offering).eligible
+        copies = {isin: offering.frozen_security(key) for isin, key in ids.items()}
         return cast(dict[str, Security], copies)
     found = Security.objects.filter(
         isin__in=_rows(offering), issuer__market=offering.market_id, currency=offering.security.currency
@@ -112,7 +113,7 @@ def _rows(offering: Offering) -> dict[str, kinds.Row]:
 
 def reference_price(offering: Offering) -> Decimal:
     """Return the price of the new security at which those handed in are valued."""
-    terms, new = terms_of(offering), offering.security
+    terms, new = ExchangeTerms.of(offering), offering.security
     return terms.reference_price or terms.base or (PAR if new.is_debt else new.nominal_value)
 
 
@@ -160,7 +161,7 @@ def worth_of(old: Security, quantity: int, price: Decimal) -> Cost:
 
 
 def are_registered(offering: Offering) -> Iterator[Problem]:
-    stated, rows = terms_of(offering).eligible, _rows(offering)
+    stated, rows = ExchangeTerms.of(offering).eligible, _rows(offering)
     for isin in sorted(rows.keys() - securities_of(offering).keys()):
         message = _("%(isin)s no es otro valor de este mercado en la misma moneda.")
         yield Problem(fill(message, isin=isin), field="eligible")
@@ -169,7 +170,7 @@ def are_registered(offering: Offering) -> Iterator[Problem]:
 
 
 def can_be_delivered(offering: Offering) -> Iterator[Problem]:
-    terms, market, rows = terms_of(offering), offering.market, _rows(offering)
+    terms, market, rows = ExchangeTerms.of(offering), offering.market, _rows(offering)
 
     def problem(message: Text, **values: object) -> Problem:
         return Problem(fill(message, **values), field="eligible")
@@ -194,7 +195,7 @@ def can_be_delivered(offering: Offering) -> Iterator[Problem]:
 
 
 def have_a_price(offering: Offering) -> Iterator[Problem]:
-    terms, rows = terms_of(offering), _rows(offering)
+    terms, rows = ExchangeTerms.of(offering), _rows(offering)
     if terms.reference_price == 0:
         yield Problem(_("El precio debe ser mayor que cero."), field="reference_price")
     for isin, old in securities_of(offering).items():
@@ -206,7 +207,7 @@ def have_a_price(offering: Offering) -> Iterator[Problem]:
 
 def par_is_meant(offering: Offering) -> Iterator[Problem]:
     """Warn where shares would be valued at their nominal value, which is seldom near their price."""
-    terms = terms_of(offering)
+    terms = ExchangeTerms.of(offering)
     if terms.reference_price is None and terms.base is None:
         message = _("Sin precio de referencia ni base, lo que se entrega se valora a la par: %(par)s.")
         par = formats.unit_price(

@@ -10,23 +10,19 @@ from django import forms
 from django.db.models import Sum
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import Check, Cost, Deal, OrderInput
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract import Check, Cost, Deal, OrderInput, Write, display
+from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.domain.deals import deal_of_match
 from auctions.models import Match, Offering, Side
 from auctions.procedures.panama import eligible
-from auctions.procedures.panama.eligible import Eligible, ExchangeTerms, eligible_of
+from auctions.procedures.panama.eligible import Eligible, ExchangeState, ExchangeTerms, eligible_of
 from auctions.procedures.panama.remate.procedure import Remate
 from brokers.domain import formats
 from brokers.lib.currencies import EXACT
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text, fill
 from brokers.web.forms.fields import QuantityField
-
-PRICE_PLACES = eligible.PRICE_PLACES
 
 
 class ExchangeOffer(Remate[ExchangeTerms]):
@@ -57,7 +53,7 @@ class ExchangeOffer(Remate[ExchangeTerms]):
         securities = eligible.securities_of(write.offering)
         for security in securities.values():
             write.offering.freeze_security(security)
-        write.remember(eligible={isin: security.pk for isin, security in securities.items()})
+        write.set_state(ExchangeState({isin: security.pk for isin, security in securities.items()}))
 
     def detail_fields(self, offering: Offering) -> dict[str, forms.Field]:
         choices = [
@@ -140,7 +136,7 @@ def _deals_of(offering: Offering, match: Match) -> list[Deal]:
         buyer_id=primary.seller_id,
         seller_id=primary.buyer_id,
         client_buys=False,
-        security_id=offering.memo["eligible"][isin],
+        security_id=ExchangeState.of(offering).eligible[isin],
         quantity=Decimal(handed),
         cost=_worth(offering, isin, handed, match.price),
     )

@@ -1,21 +1,20 @@
 """What the offeror does through its corredor: extend, improve, and report the outcome."""
 
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract import Procedure, State, Write, display
+from auctions.contract.terms import Terms
 from auctions.domain.order_checks import price_faults
 from auctions.models import Offering, Phase
 from auctions.procedures.santiago import terms as law
 from auctions.procedures.santiago.backing import require_backed, tendered
 from auctions.procedures.santiago.checks import first_offer
-from auctions.procedures.santiago.terms import last_day, terms_of
+from auctions.procedures.santiago.terms import TenderTerms, last_day
 from auctions.services import adjudication
 from auctions.services.actions import action, reason_field
 from auctions.services.incidents import refuse_new_problems
@@ -32,6 +31,13 @@ ACCEPTED = event_kind("tender.accepted", _("El oferente comunicó el resultado d
 WHILE_IN_FORCE = {"roles": [Role.COLOCADOR], "phases": [Phase.PUBLISHED, Phase.OPEN]}
 
 
+@dataclass(frozen=True)
+class TenderState(State):
+    """A tender offer remembers whether it has used its one extension (OPA-2)."""
+
+    is_extended: bool = False
+
+
 def _require_unexpired(write: Write, rule: str) -> None:
     if write.now > Terms.of(write.offering).closes_at:
         raise Refusal(_("La oferta ya venció."), rule=rule)
@@ -39,7 +45,7 @@ def _require_unexpired(write: Write, rule: str) -> None:
 
 def _may_be_extended(offering: Offering) -> bool:
     """Return whether it has its one extension left, or must catch up again with the first offer."""
-    if not offering.memo.get("is_extended"):
+    if not TenderState.of(offering).is_extended:
         return True
     first = first_offer(offering)
     return first is not None and last_day(first) > last_day(offering)
@@ -67,7 +73,7 @@ def extend_offer(write: Write, ends_on: date) -> None:
         raise Refusal(fill(message, shortest=shortest, longest=longest), rule="OPA-2", field="ends_on")
     changes = law.schedule_ending(offering, ends_on)
     refuse_new_problems(offering, changes, rule="OPA-2", field="ends_on")
-    write.remember(is_extended=True)
+    write.set_state(TenderState(is_extended=True))
     reason = fill(_("La oferta vence ahora el %(day)s."), day=formats.day(ends_on))
     replace_aviso(write, changes, subject=_("oferta prorrogada"), reason=reason)
 
@@ -122,7 +128,7 @@ def _outcome_fields(offering: Offering) -> dict[str, forms.Field]:
     label = _("El oferente se conforma con las acciones recibidas, aunque no alcancen el mínimo")
     return (
         {"settles_for_less": forms.BooleanField(label=label, required=False)}
-        if terms_of(offering).minimum_tendered
+        if TenderTerms.of(offering).minimum_tendered
         else {}
     )
 
@@ -144,7 +150,7 @@ def report_acceptance(write: Write, settles_for_less: bool = False) -> None:
     _require_in_time(write)
     require_backed(write.offering)
     write.record(ACCEPTED, settles_for_less=settles_for_less)
-    if tendered(write.offering) < terms_of(write.offering).minimum_tendered and not settles_for_less:
+    if tendered(write.offering) < TenderTerms.of(write.offering).minimum_tendered and not settles_for_less:
         adjudication.declare_void(write, "below_minimum")
     else:
         Procedure.of(write.offering).adjudicate(write)
@@ -157,7 +163,7 @@ def report_acceptance(write: Write, settles_for_less: bool = False) -> None:
     roles=[Role.COLOCADOR],
     phases=[Phase.CLOSED],
     fields=reason_field,
-    applies=lambda offering: bool(terms_of(offering).conditions),
+    applies=lambda offering: bool(TenderTerms.of(offering).conditions),
     rule="OPA-6",
     tone="danger",
 )

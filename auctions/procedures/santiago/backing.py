@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract import Write
 from auctions.contract.roles import users_with_role
-from auctions.contract.write import Write
 from auctions.models import Offering, OrderVersion
-from auctions.procedures.santiago.terms import terms_of
+from auctions.procedures.santiago.terms import TenderTerms
 from auctions.selectors.orders.unrestricted import all_versions, live_orders
 from brokers.domain import formats
 from brokers.lib.refusals import Refusal
@@ -27,7 +27,7 @@ def tendered(offering: Offering) -> int:
 
 def unbacked(offering: Offering) -> int:
     """Return by how many shares the acceptances exceed those that the offeror does not hold."""
-    return max(0, tendered(offering) - terms_of(offering).shares_of_others)
+    return max(0, tendered(offering) - TenderTerms.of(offering).shares_of_others)
 
 
 def warn_if_newly_unbacked(write: Write, versions: Sequence[OrderVersion]) -> None:

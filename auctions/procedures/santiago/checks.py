@@ -7,12 +7,12 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from stdnum.cl import rut
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms, opening_day
 from auctions.domain.aviso_checks import trading_day
 from auctions.models import Offering, Phase
 from auctions.models.offerings import LIVE
 from auctions.procedures.santiago import terms as law
-from auctions.procedures.santiago.terms import last_day, terms_of
+from auctions.procedures.santiago.terms import TenderTerms, last_day
 from brokers.domain import formats
 from brokers.domain.identity import normalise_number
 from brokers.lib.refusals import Problem, Refusal
@@ -32,17 +32,19 @@ def other_offers(offering: Offering) -> QuerySet[Offering]:
 def first_offer(offering: Offering) -> Offering | None:
     """The offer that this one competes with, which is fixed on publication."""
     if offering.is_public:
-        return other_offers(offering).filter(code=terms_of(offering).competes_with).first()
-    if terms_of(offering).is_small:
+        return other_offers(offering).filter(code=TenderTerms.of(offering).competes_with).first()
+    if TenderTerms.of(offering).is_small:
         return None
     in_force = (
-        other for other in other_offers(offering).filter(phase__in=IN_FORCE) if not terms_of(other).is_small
+        other
+        for other in other_offers(offering).filter(phase__in=IN_FORCE)
+        if not TenderTerms.of(other).is_small
     )
-    return min(in_force, key=lambda other: bool(terms_of(other).competes_with), default=None)
+    return min(in_force, key=lambda other: bool(TenderTerms.of(other).competes_with), default=None)
 
 
 def last_publication_day(offering: Offering) -> date:
-    first_day, first = offering.market.day_of(Terms.of(offering).opens_at), first_offer(offering)
+    first_day, first = opening_day(offering), first_offer(offering)
     if first is None:
         return first_day
     return min(first_day, last_day(first) - timedelta(days=offering.setting(law.COMPETING_LEAD)))
@@ -55,11 +57,11 @@ def live_offers_of_offeror(offering: Offering) -> list[Offering]:
 
 
 def _offeror(offering: Offering) -> str:
-    return str(rut.compact(terms_of(offering).offeror_tax_id)).lstrip("0")
+    return str(rut.compact(TenderTerms.of(offering).offeror_tax_id)).lstrip("0")
 
 
 def seeks_what_it_may(offering: Offering) -> Iterator[Problem]:
-    terms, security = terms_of(offering), offering.security
+    terms, security = TenderTerms.of(offering), offering.security
     issued = terms.shares_issued if offering.is_public else security.outstanding
     if not security.is_share or not issued:
         yield Problem(_("El valor debe ser una acción, con su número de acciones emitidas registrado."))
@@ -86,7 +88,7 @@ def _stays_small(offering: Offering, issued: int) -> Iterator[Problem]:
         message = _("Una oferta menor no puede superar el %(percent)s de las acciones emitidas.")
         yield Problem(fill(message, percent=formats.percent(percent, market)), field="quantity")
         return
-    others = [other for other in live_offers_of_offeror(offering) if terms_of(other).is_small]
+    others = [other for other in live_offers_of_offeror(offering) if TenderTerms.of(other).is_small]
     total = quantity + sum(Terms.of(other).quantity for other in others)
     if total * 100 > issued * percent:
         message = _(
@@ -101,7 +103,7 @@ def _stays_small(offering: Offering, issued: int) -> Iterator[Problem]:
 
 def runs_its_term(offering: Offering) -> Iterator[Problem]:
     """Both the first day and the last count. Extensions have their own limits."""
-    terms = terms_of(offering)
+    terms = TenderTerms.of(offering)
     yield from trading_day(offering, terms.opens_at, "opens_at")
     yield from trading_day(offering, terms.closes_at, "ends_on")
     days = (last_day(offering) - offering.market.day_of(terms.opens_at)).days + 1
@@ -144,7 +146,9 @@ def _competing_term(offering: Offering, days: int, first: Offering) -> Iterator[
 
 def _ordinary_term(offering: Offering, days: int) -> Iterator[Problem]:
     longest = offering.setting(law.LONGEST_TERM)
-    shortest = longest if terms_of(offering).has_depositary_holders else offering.setting(law.SHORTEST_TERM)
+    shortest = (
+        longest if TenderTerms.of(offering).has_depositary_holders else offering.setting(law.SHORTEST_TERM)
+    )
     if not shortest <= days <= longest:
         exact = _("Dura %(days)s días y, por haber entidades depositarias, debe durar %(longest)s.")
         between = _("Dura %(days)s días y debe durar entre %(shortest)s y %(longest)s.")
@@ -172,7 +176,7 @@ def takes_acceptances_to_the_end(offering: Offering) -> Iterator[Problem]:
 
 
 def competes_fairly(offering: Offering) -> Iterator[Problem]:
-    terms, first = terms_of(offering), first_offer(offering)
+    terms, first = TenderTerms.of(offering), first_offer(offering)
     if offering.is_public or terms.is_small:
         return
     if live_offers_of_offeror(offering):

@@ -4,10 +4,10 @@ from decimal import ROUND_DOWN, Decimal
 from typing import Any
 
 from auctions import engine
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.models import Adjudication, Offering
 from auctions.procedures.santiago.checks import other_offers
-from auctions.procedures.santiago.terms import terms_of
+from auctions.procedures.santiago.terms import TenderTerms
 from auctions.selectors.awards import AwardsReader
 from auctions.selectors.orders import BookReader
 from brokers.lib.currencies import EXACT
@@ -18,9 +18,11 @@ MOST_CLIENTS = 500
 
 def side_by_side(offering: Offering) -> list[dict[str, Any]]:
     """It and the offers that compete with it, if there are any. Only what their avisos state."""
-    first = terms_of(offering).competes_with or offering.code
+    first = TenderTerms.of(offering).competes_with or offering.code
     rivals = [
-        other for other in other_offers(offering) if first in (other.code, terms_of(other).competes_with)
+        other
+        for other in other_offers(offering)
+        if first in (other.code, TenderTerms.of(other).competes_with)
     ]
     contest = sorted([offering, *rivals], key=lambda each: (each.code != first, each.pk)) if rivals else []
     stated = ("offeror", "fixed_price", "quantity", "minimum_tendered", "conditions", "closes_at")
@@ -32,7 +34,7 @@ def side_by_side(offering: Offering) -> list[dict[str, Any]]:
 
 def outcome(result: Adjudication) -> dict[str, Any]:
     """Return the result notice's figures. Control is rounded down, so 49.996% never reads as half (OPA-8)."""
-    terms = terms_of(result.offering)
+    terms = TenderTerms.of(result.offering)
     is_prorated = result.prorations and not result.is_void
     control = EXACT.divide((terms.shares_held + result.allocated) * 100, terms.shares_issued)
     return {

@@ -8,11 +8,9 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Check, OrderInput, RuleIds, Step
-from auctions.contract.document_parts import Part
+from auctions.contract import Check, OrderInput, Part, RuleIds, Step, Write
 from auctions.contract.roles import role_on, users_with_role
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract.terms import Terms
 from auctions.domain import aviso_checks, feasibility
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.procedures.santiago import actions, backing, checks, facts

@@ -5,10 +5,9 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import PRORATAS, Terms
-from auctions.contract.terms.declaration import Section, Term, Use
+from auctions.contract import Procedure
+from auctions.contract.terms import Section, Term, Terms, Use, kinds
+from auctions.contract.terms.common import PRORATAS
 from auctions.models import Offering
 from brokers.lib.market_settings import Setting
 
@@ -84,12 +83,6 @@ class TenderTerms(Terms):
     def shares_of_others(self) -> int:
         """Return how many shares the offeror does not hold, which is the most that can be tendered."""
         return self.shares_issued - self.shares_held
-
-
-def terms_of(offering: Offering) -> TenderTerms:
-    terms = Terms.of(offering)
-    assert isinstance(terms, TenderTerms)
-    return terms
 
 
 def last_day(offering: Offering) -> date:

@@ -11,12 +11,9 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract.answers import Check, RuleIds
-from auctions.contract.document_parts import Part
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import PRORATAS, Terms
-from auctions.contract.terms.declaration import Section, Term, Use
-from auctions.contract.write import Write
+from auctions.contract import Check, Part, RuleIds, Write
+from auctions.contract.terms import Section, Term, Terms, Use, kinds
+from auctions.contract.terms.common import PRORATAS
 from auctions.domain.commitments import placed_by
 from auctions.domain.issue_limit import ISSUE_TOTAL, IssueLimit
 from auctions.models import Adjudication, Offering, Phase
@@ -105,6 +102,7 @@ class Subscription(SealedAuction[SubscriptionTerms]):
         adjudication="RD-2",
         settlement="RD-1",
     )
+    lead_days = LEAD_DAYS
     actions = [launch_remainder]
     panel_template = "procedures/subscription.html"
 
@@ -117,10 +115,6 @@ class Subscription(SealedAuction[SubscriptionTerms]):
             "multiple": math.lcm(unit, terms.get("denomination") or 1),
             "minimum_order": terms.get("minimum_award"),
         }
-
-    def last_publication_day(self, offering: Offering) -> date:
-        opening_day = offering.market.day_of(Terms.of(offering).opens_at)
-        return offering.market.calendar.shift(opening_day, -offering.setting(LEAD_DAYS))
 
     def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
         return traded_on

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from auctions.contract.answers import ForcedSale
 from auctions.contract.terms.common import Terms
 from auctions.models import Offering
 from auctions.models.decisions import Choice
@@ -136,9 +137,9 @@ def test_a_forced_sale_is_of_whole_bonds_even_before_the_register_counts_them(fl
     bond = floor.security(SIX_PERCENT, outstanding=0)
 
     def sell(nominal):
-        sale = p1.ForcedSale(bond, Decimal(nominal), Decimal(99), floor.at(16), floor.at(17))
+        sale = ForcedSale(bond, Decimal(nominal), Decimal(99), floor.at(16), floor.at(17))
         draw = {"interested": ["BVL3"], "drawn": "BVL3"}
-        return p1.submit_forced_sale(sale, lima.rival.broker, draw, actor=lima.exchange)
+        return p1.PROCEDURE.submit_forced_sale(sale, lima.rival.broker, draw, actor=lima.exchange)
 
     offering = sell(3334)
     assert (offering.phase, Terms.of(offering).counted_in, Terms.of(offering).quantity) == (

@@ -7,10 +7,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import OrderInput
-from auctions.contract.procedure import Procedure
-from auctions.contract.write import Write
+from auctions.contract import OrderInput, Procedure, Write, display
 from auctions.forms.orders import fields_for_any_firm
 from auctions.models import Offering, Phase, Side
 from auctions.procedures.panama.remate import matching, sessions
@@ -47,10 +44,7 @@ def _acceptance_fields(offering: Offering) -> dict[str, forms.Field]:
     bids = matching.book_of(offering, matching.live_orders(offering)).bids[:MOST_BIDS_OFFERED]
     renewal = f" · {matching.PURPOSES[matching.RENEWAL]}"
     choices = [
-        (
-            each.id,
-            display.order(each.quantity, each.price, offering) + (renewal if each.renewal else ""),
-        )
+        (each.id, display.order(each.quantity, each.price, offering) + (renewal if each.renewal else ""))
         for each in bids
     ]
     widget = forms.RadioSelect(choices=choices)

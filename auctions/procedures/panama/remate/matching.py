@@ -11,13 +11,18 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract import Procedure, Write, display
+from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.engine import InvalidInput, remate
 from auctions.models import Match, Offering, OrderVersion, Phase, Side
-from auctions.procedures.panama.remate import terms as remate_terms
+from auctions.procedures.panama.remate.terms import (
+    RemateState,
+    period_at,
+    rules_of,
+    session_day,
+    settlement_after,
+)
 from auctions.selectors.orders import unrestricted
 from auctions.services.versions import end_orders
 from auctions.signals import matches_made
@@ -35,7 +40,7 @@ PURPOSES = {"": _("Valores nuevos"), RENEWAL: _("Renovación")}
 
 
 def unplaced(offering: Offering) -> int:
-    return Terms.of(offering).quantity - offering.memo.get("placed", 0)
+    return Terms.of(offering).quantity - RemateState.of(offering).placed
 
 
 def live_orders(offering: Offering) -> list[OrderVersion]:
@@ -45,17 +50,14 @@ def live_orders(offering: Offering) -> list[OrderVersion]:
 def book_of(offering: Offering, orders: Sequence[OrderVersion]) -> remate.Book:
     matched: Counter[int] = Counter()
     keys = [order.pk for order in orders]
-    for buy, sell, quantity in Match.objects.filter(Q(buy__in=keys) | Q(sell__in=keys)).values_list(
-        "buy", "sell", "quantity"
-    ):
+    matches = Match.objects.filter(Q(buy__in=keys) | Q(sell__in=keys))
+    for buy, sell, quantity in matches.values_list("buy", "sell", "quantity"):
         matched.update({buy: quantity, sell: quantity})
 
     def side(wanted: str) -> Iterator[remate.Resting]:
-        return (
-            resting(each)._replace(quantity=each.quantity - matched[each.pk])
-            for each in orders
-            if each.side == wanted
-        )
+        for order in orders:
+            if order.side == wanted:
+                yield resting(order)._replace(quantity=order.quantity - matched[order.pk])
 
     return remate.Book.of(unplaced(offering), side(Side.BUY), side(Side.SELL))
 
@@ -91,7 +93,7 @@ def take_orders(write: Write, versions: Sequence[OrderVersion], *, uses_limits: 
         if cancelled:
             raise Refusal(_("La orden venció al terminar su sesión."), rule="PAN-R1")
         lapse(write, earlier)
-        write.remember(session=write.today.isoformat())
+        write.set_state(replace(RemateState.of(offering), session=write.today))
         earlier = []
     book = book_of(offering, sorted([*earlier, *cancelled], key=lambda order: order.pk))
     book = remove_suspended(write, book, earlier)
@@ -103,13 +105,13 @@ def take_orders(write: Write, versions: Sequence[OrderVersion], *, uses_limits: 
             if len(commands) > 1:
                 refusal.problems = [replace(problem, row=index) for problem in refusal.problems]
             raise
-        book = retry_bids(write, book, uses_limits=uses_limits)
+        book = retry_bids(write, book)
 
 
 def is_left_over(offering: Offering, orders: Sequence[OrderVersion], today: date) -> bool:
     """Return whether an earlier day's session, or any of its orders, has yet to be ended."""
     days = (offering.market.day_of(order.received_at) for order in orders)
-    return min([remate_terms.session_day(offering), *days]) < today
+    return min([session_day(offering), *days]) < today
 
 
 def remove_suspended(write: Write, book: remate.Book, orders: Sequence[OrderVersion]) -> remate.Book:
@@ -136,7 +138,7 @@ def run(
 ) -> remate.Book:
     """Apply and record each command, store its matches, and return the book that is left."""
     offering = write.offering
-    rules = remate_terms.rules_of(offering)
+    rules = rules_of(offering)
     if uses_limits:
         limits.lock_limits(offering.market_id)
     for command in commands:
@@ -147,36 +149,35 @@ def run(
             raise Refusal(refused.message.render(gettext), rule=refused.rule, field=refused.field) from None
         write.record(COMMANDED, is_sealed=True, record=remate.record(command, conditions, outcome))
         book = outcome.book
-        if unplaced(offering) != book.unplaced:
-            write.remember(placed=Terms.of(offering).quantity - book.unplaced)
-        if offering.memo.get("is_crossed", False) != book.is_crossed:
-            write.remember(is_crossed=book.is_crossed)
+        placed = Terms.of(offering).quantity - book.unplaced
+        write.set_state(replace(RemateState.of(offering), placed=placed, is_crossed=book.is_crossed))
         if outcome.matches:
             _store(write, outcome, uses_limits=uses_limits)
     return book
 
 
-def retry_bids(write: Write, book: remate.Book, *, uses_limits: bool) -> remate.Book:
+def retry_bids(write: Write, book: remate.Book) -> remate.Book:
     """Match each bid that was passed over and now has room, and return the book that is left (PAN-R6).
 
     A match can shrink an offer to what an earlier bid has room for, so one pass is not always enough.
     """
+    uses_limits = Procedure.of(write.offering).uses_limits
     if uses_limits and book.is_crossed:
         limits.lock_limits(write.offering.market_id)
-    while would_match(write, book, uses_limits=uses_limits):
+    while would_match(write, book):
         book = run(write, book, [remate.Retry()], uses_limits=uses_limits)
     return book
 
 
-def would_match(write: Write, book: remate.Book, *, uses_limits: bool) -> bool:
+def would_match(write: Write, book: remate.Book) -> bool:
     """Return whether trying the resting bids again would match any. It changes nothing."""
     offering, retry = write.offering, remate.Retry()
     if not book.is_crossed or offering.phase != Phase.OPEN or write.now > Terms.of(offering).closes_at:
         return False
-    if remate_terms.period_at(offering, write.now) != remate.Period.TRADING:
+    if period_at(offering, write.now) != remate.Period.TRADING:
         return False
-    conditions = _conditions(write, book, retry, uses_limits=uses_limits)
-    return bool(remate.apply(remate_terms.rules_of(offering), book, retry, conditions).matches)
+    conditions = _conditions(write, book, retry, uses_limits=Procedure.of(offering).uses_limits)
+    return bool(remate.apply(rules_of(offering), book, retry, conditions).matches)
 
 
 def _conditions(
@@ -184,14 +185,14 @@ def _conditions(
 ) -> remate.Conditions:
     offering, buyers = write.offering, remate.possible_buyers(book, command)
     return remate.Conditions(
-        remate_terms.period_at(offering, write.now),
+        period_at(offering, write.now),
         _rooms(write, buyers) if uses_limits else dict.fromkeys(buyers),
         _accrued(write) if buyers else Decimal(0),
     )
 
 
 def _accrued(write: Write) -> Decimal:
-    settles_on = remate_terms.settlement_after(write.offering, write.today)
+    settles_on = settlement_after(write.offering, write.today)
     try:
         return cash.quote_of(write.offering, Decimal(100), settles_on).accrued
     except InvalidInput as invalid:
@@ -214,7 +215,7 @@ def _store(write: Write, outcome: remate.Outcome, *, uses_limits: bool) -> None:
     met = unrestricted.all_versions(offering).filter(order_id__in=ids, version=1)
     orders = {str(order.order_id): order for order in met.select_related("broker").order_by("pk")}
     last = offering.matches.aggregate(last=Max("number"))["last"] or 0
-    settles_on = remate_terms.settlement_after(offering, write.today)
+    settles_on = settlement_after(offering, write.today)
     for number, match in enumerate(outcome.matches, last + 1):
         buy, sell = orders[match.buy], orders[match.sell]
         offering.matches.create(

@@ -10,15 +10,18 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import Check, Deal, OrderInput, Room, RuleIds, Step, Visibility
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract import Check, Deal, OrderInput, Room, RuleIds, Step, Visibility, Write, display
+from auctions.contract.terms import Terms, opening_day
 from auctions.domain import cash
 from auctions.domain.deals import deal_of_match
 from auctions.engine import InvalidInput, remate
 from auctions.models import Adjudication, Offering, OrderVersion, Phase, Side
-from auctions.procedures.panama import common
+from auctions.procedures.panama.common import (
+    BIDS_FROM,
+    TRADING_UNTIL,
+    PanamaProcedure,
+    confirm_immobilisation,
+)
 from auctions.procedures.panama.remate import actions, matching, retries, room, sessions, terms
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text, fill
@@ -27,7 +30,7 @@ from brokers.models import LimitUse, Role, Viewer
 OwnTerms = TypeVar("OwnTerms", bound=terms.RemateTerms)
 
 
-class Remate(common.PanamaProcedure[OwnTerms]):
+class Remate(PanamaProcedure[OwnTerms]):
     name = "bvp_remate"
     title = _("Remate (Rueda 99)")
     summary = _("Calce continuo, por precio y hora, hasta colocar la serie o terminar su plazo.")
@@ -43,7 +46,7 @@ class Remate(common.PanamaProcedure[OwnTerms]):
         settlement="PAN-R8",
     )
     actions = [
-        common.confirm_immobilisation,
+        confirm_immobilisation,
         actions.accept_bid,
         actions.cross,
         actions.end_placement,
@@ -56,26 +59,22 @@ class Remate(common.PanamaProcedure[OwnTerms]):
 
     def derived_terms(self, offering: Offering) -> dict[str, Any]:
         closes_at = Terms.of(offering).get("closes_at")
+        improvement = terms.DEBT_STEP if offering.security.is_debt else terms.SHARE_STEP
         return super().derived_terms(offering) | {
             "adjudicates_at": closes_at,
             "settles_on": closes_at and terms.settlement_after(offering, offering.market.day_of(closes_at)),
-            "daily_from": offering.setting(terms.BIDS_FROM),
+            "daily_from": offering.setting(BIDS_FROM),
             "trading_from": offering.setting(terms.TRADING_FROM),
-            "daily_until": offering.setting(terms.TRADING_UNTIL),
+            "daily_until": offering.setting(TRADING_UNTIL),
             "tick": Decimal(1).scaleb(-terms.places_of(offering)),
-            "improvement": offering.setting(
-                terms.DEBT_STEP if offering.security.is_debt else terms.SHARE_STEP
-            ),
+            "improvement": offering.setting(improvement),
         }
 
     def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
         return terms.settlement_after(offering, traded_on)
 
     def settlement_day(self, offering: Offering) -> date:
-        first, last = (
-            offering.market.day_of(each)
-            for each in (Terms.of(offering).opens_at, Terms.of(offering).closes_at)
-        )
+        first, last = opening_day(offering), offering.market.day_of(Terms.of(offering).closes_at)
         return terms.settlement_after(offering, min(max(offering.today(), first), last))
 
     def checks(self, offering: Offering) -> Iterator[Check]:
@@ -88,11 +87,9 @@ class Remate(common.PanamaProcedure[OwnTerms]):
             )
 
     def steps_once_immobilised(self, offering: Offering) -> Iterator[Step]:
-        return (
-            sessions.steps(offering)
-            if offering.phase == Phase.OPEN
-            else super().steps_once_immobilised(offering)
-        )
+        if offering.phase == Phase.OPEN:
+            return sessions.steps(offering)
+        return super().steps_once_immobilised(offering)
 
     def detail_fields(self, offering: Offering) -> dict[str, forms.Field]:
         return {
@@ -131,16 +128,14 @@ class Remate(common.PanamaProcedure[OwnTerms]):
 
     def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
         left = matching.unplaced(offering)
-        is_first = offering.market.day_of(Terms.of(offering).opens_at) >= offering.today()
+        is_first = opening_day(offering) >= offering.today()
         return {"placed": Terms.of(offering).quantity - left, "unplaced": left, "is_first_offered": is_first}
 
     def result_in_words(self, result: Adjudication) -> Text:
         if result.is_void:
             return _("No hubo ningún calce.")
-        placed, average = (
-            display.quantity_with_unit(result.allocated, result.offering),
-            display.price(result.average, result.offering),
-        )
+        placed = display.quantity_with_unit(result.allocated, result.offering)
+        average = display.price(result.average, result.offering)
         return fill(_("Colocado: %(placed)s. Precio promedio: %(average)s."), placed=placed, average=average)
 
     def deals(self, offering: Offering, after: int, most: int) -> Iterable[Deal]:
@@ -151,17 +146,18 @@ class Remate(common.PanamaProcedure[OwnTerms]):
         match = offering.matches.select_related("buy", "sell").get(pk=source)
         yield _("Calce N.º"), str(match.number)
         yield _("Forma de pago"), "P"
-        for label, order in (
-            (_("Derechos que declara el comprador"), match.buy),
-            (_("Derechos que declara el vendedor"), match.sell),
-        ):
-            yield label, order.details.get("rights") or _("Ninguno")
+        yield _("Derechos que declara el comprador"), match.buy.details.get("rights") or _("Ninguno")
+        yield _("Derechos que declara el vendedor"), match.sell.details.get("rights") or _("Ninguno")
+
+    def annulled_matches(self, offering: Offering) -> Sequence[int]:
+        return terms.RemateState.of(offering).annulled_matches
 
     def on_deal_annulled(self, write: Write, source: int) -> None:
         offering = write.offering
         match = offering.matches.get(pk=source)
         if offering.closed_at is None:
-            write.remember(annulled_matches=[*offering.memo.get("annulled_matches", ()), source])
+            state = terms.RemateState.of(offering)
+            write.set_state(replace(state, annulled_matches=[*state.annulled_matches, source]))
             book = matching.book_of(offering, matching.live_orders(offering))
             matching.run(write, book, [remate.Restore(match.quantity)], uses_limits=False)
         _free_room(write, [match.number])
@@ -181,7 +177,7 @@ def _free_room(write: Write, match_numbers: Iterable[int]) -> None:
 
 
 def _has_time_to_match(offering: Offering) -> Iterator[Problem]:
-    aviso, market = terms.terms_of(offering), offering.market
+    aviso, market = terms.RemateTerms.of(offering), offering.market
     if aviso.closes_at <= aviso.opens_at or aviso.daily_until is None:
         return
     day = market.calendar.on_or_after(market.day_of(aviso.opens_at))

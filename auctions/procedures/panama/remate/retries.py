@@ -6,16 +6,15 @@ room that comes with the clock, or with a resumption.
 """
 
 import logging
-from typing import Any, cast
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
-from auctions.contract.write import Write
+from auctions.contract import Write
 from auctions.models import Offering, Phase
 from auctions.procedures.panama.remate import matching
+from auctions.procedures.panama.remate.terms import RemateState
 from auctions.services.failures import run_for_offerings
 from auctions.services.writing import writing
 from brokers.models import Market
@@ -26,12 +25,12 @@ logger = logging.getLogger(__name__)
 def retry_book(write: Write) -> None:
     """Retry the bids of the offering that this write has locked."""
     offering = write.offering
-    if not offering.memo.get("is_crossed") or offering.phase != Phase.OPEN:
+    if not RemateState.of(offering).is_crossed or offering.phase != Phase.OPEN:
         return
     orders = matching.live_orders(offering)
     if not matching.is_left_over(offering, orders, write.today):
         book = matching.remove_suspended(write, matching.book_of(offering, orders), orders)
-        matching.retry_bids(write, book, uses_limits=_uses_limits(offering))
+        matching.retry_bids(write, book)
 
 
 def retry_idle_books(market: Market, *, other_than: Offering | None = None, **_details: object) -> None:
@@ -55,19 +54,15 @@ def retry_crossed_books() -> None:
 
 
 def _crossed() -> QuerySet[Offering]:
-    found = Offering.objects.filter(phase=Phase.OPEN, memo__is_crossed=True)
+    found = Offering.objects.filter(RemateState.has(is_crossed=True), phase=Phase.OPEN)
     return found.select_related("market").order_by("pk")
 
 
 def _retry_if_it_would_match(offering: Offering) -> None:
     book = matching.book_of(offering, matching.live_orders(offering))
     unlocked = Write(offering, None, offering.now())
-    if matching.would_match(unlocked, book, uses_limits=_uses_limits(offering)):
+    if matching.would_match(unlocked, book):
         _retry(offering)
-
-
-def _uses_limits(offering: Offering) -> bool:
-    return cast(Any, Procedure.of(offering)).uses_limits
 
 
 def _retry(offering: Offering) -> None:

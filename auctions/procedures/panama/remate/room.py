@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from auctions.contract.answers import Room
+from auctions.contract import Room
 from auctions.models import Offering, Side
 from auctions.procedures.panama.remate import matching
 from auctions.procedures.panama.remate.terms import period_at

@@ -2,19 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import ROUND_HALF_UP, Decimal
 from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract import display
-from auctions.contract.answers import Step
-from auctions.contract.write import Write
+from auctions.contract import Step, Write, display
 from auctions.domain.totals import totals_of
 from auctions.models import BulletinEntry, Match, Offering, OrderVersion, Side
 from auctions.procedures.panama.remate import matching
-from auctions.procedures.panama.remate.terms import rules_of, session_day, terms_of
+from auctions.procedures.panama.remate.terms import RemateState, RemateTerms, rules_of, session_day
 from auctions.selectors.awards import standing_matches
 from auctions.selectors.orders.unrestricted import all_versions
 from auctions.services import adjudication, book
@@ -30,7 +29,7 @@ AVERAGE_PLACES = Decimal("0.000001")
 
 
 def steps(offering: Offering) -> Iterator[Step]:
-    terms, market, day = terms_of(offering), offering.market, session_day(offering)
+    terms, market, day = RemateTerms.of(offering), offering.market, session_day(offering)
     assert terms.daily_from and terms.daily_until
     starts = (
         ("bids", terms.daily_from, _("Periodo de posturas"), BIDS),
@@ -39,14 +38,8 @@ def steps(offering: Offering) -> Iterator[Step]:
     for name, hour, label, event in starts:
         if terms.opens_at < market.at(day, hour) < terms.closes_at:
             yield Step(name, market.at(day, hour), label, partial(Write.record, kind=event))
-    if market.at(day, terms.daily_until) < terms.closes_at:
-        yield Step(
-            "lapse",
-            market.at(day, terms.daily_until),
-            _("Fin de la sesión"),
-            _end_session,
-            waits_for_orders=True,
-        )
+    if (ends_at := market.at(day, terms.daily_until)) < terms.closes_at:
+        yield Step("lapse", ends_at, _("Fin de la sesión"), _end_session, waits_for_orders=True)
     yield Step("close", terms.closes_at, _("Fin de la colocación"), finish, waits_for_orders=True)
 
 
@@ -56,23 +49,19 @@ def _end_session(write: Write) -> None:
         finish(write)
         return
     matching.lapse(write, matching.live_orders(offering))
-    write.remember(session=offering.market.calendar.shift(day, 1).isoformat())
+    write.set_state(replace(RemateState.of(offering), session=offering.market.calendar.shift(day, 1)))
     write.record(SESSION_ENDED, day=day, unplaced=matching.unplaced(offering))
     if placed := sum(
         each.quantity for each in standing_matches(offering) if offering.market.day_of(each.at) == day
     ):
         figures = {"placed": placed, "left": matching.unplaced(offering)}
         shown = {name: display.quantity_with_unit(figure, offering) for name, figure in figures.items()}
-        announce(
-            write,
-            BulletinEntry.Section.RESULTS,
-            _("sesión del día"),
-            fill(_("Colocado: %(placed)s. Saldo: %(left)s."), **shown),
-        )
+        body = fill(_("Colocado: %(placed)s. Saldo: %(left)s."), **shown)
+        announce(write, BulletinEntry.Section.RESULTS, _("sesión del día"), body)
 
 
 def finish(write: Write, note: str = "") -> None:
-    offering, terms = write.offering, terms_of(write.offering)
+    offering, terms = write.offering, RemateTerms.of(write.offering)
     matching.lapse(write, matching.live_orders(offering))
     book.close_book(write)
     matches = list(standing_matches(offering))

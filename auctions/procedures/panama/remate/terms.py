@@ -1,27 +1,25 @@
 """What a remate's aviso states, and the hours and rules that follow from it."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import cast
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import Section, Term, Use
+from auctions.contract import State
+from auctions.contract.terms import Section, Term, Terms, Use, kinds, opening_day
 from auctions.domain import cash
 from auctions.engine import remate
 from auctions.models import Offering
-from auctions.procedures.panama import common
 from auctions.procedures.panama.common import ONLY_HERE, PanamaTerms
 from brokers.lib.currencies import CURRENCIES
 from brokers.lib.market_settings import Setting
 
-BIDS_FROM = common.BIDS_FROM
 TRADING_FROM = Setting(
     "bvp_trading_from", time(10), _("Inicio del periodo de ofertas y calce"), "PAN-R1", ONLY_HERE
 )
-TRADING_UNTIL = common.TRADING_UNTIL
+
 SHARE_STEP = Setting(
     "bvp_share_improvement", Decimal("0.01"), _("Puja mínima en acciones"), "PAN-R5", ONLY_HERE
 )
@@ -67,8 +65,14 @@ class RemateTerms(PanamaTerms):
     payment = Terms.payment.fixed("Entrega contra pago, forma de pago P.")
 
 
-def terms_of(offering: Offering) -> RemateTerms:
-    return cast(RemateTerms, Terms.of(offering))
+@dataclass(frozen=True)
+class RemateState(State):
+    """A remate remembers how far it has got, so that no order has to replay the earlier ones."""
+
+    session: date | None = None  # The day of the present or next session, once the first is over.
+    placed: int = 0
+    is_crossed: bool = False  # A bid that could match waits for room in its broker's limit (PAN-R6).
+    annulled_matches: Sequence[int] = ()
 
 
 def places_of(offering: Offering) -> int:
@@ -76,13 +80,12 @@ def places_of(offering: Offering) -> int:
 
 
 def sellers_of(offering: Offering) -> frozenset[str]:
-    return frozenset(
-        {offering.colocador.code, *(row["code"].upper() for row in terms_of(offering).other_sellers)}
-    )
+    others = (row["code"].upper() for row in RemateTerms.of(offering).other_sellers)
+    return frozenset({offering.colocador.code, *others})
 
 
 def rules_of(offering: Offering) -> remate.Rules:
-    terms, decimals = terms_of(offering), CURRENCIES[offering.security.currency].decimals
+    terms, decimals = RemateTerms.of(offering), CURRENCIES[offering.security.currency].decimals
     return remate.Rules(
         sellers_of(offering),
         terms.improvement,
@@ -99,16 +102,14 @@ def settlement_after(offering: Offering, traded_on: date) -> date:
 
 def session_day(offering: Offering) -> date:
     """The session that is running, or the next one."""
-    stated = offering.memo.get("session")
-    day = date.fromisoformat(stated) if stated else offering.market.day_of(Terms.of(offering).opens_at)
+    day = RemateState.of(offering).session or opening_day(offering)
     return offering.market.calendar.on_or_after(day)
 
 
 def period_at(offering: Offering, at: datetime) -> str:
-    terms, local = terms_of(offering), at.astimezone(offering.market.zone)
-    is_session = local.date() >= session_day(offering) and offering.market.calendar.is_trading_day(
-        local.date()
-    )
+    terms, local = RemateTerms.of(offering), at.astimezone(offering.market.zone)
+    day = local.date()
+    is_session = day >= session_day(offering) and offering.market.calendar.is_trading_day(day)
     assert terms.daily_from and terms.daily_until
     if not is_session or not terms.daily_from <= local.time() <= terms.daily_until:
         return remate.Period.CLOSED
