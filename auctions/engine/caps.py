@@ -1,4 +1,6 @@
-"""What leaves a book before it is adjudicated: an investor's excess, and P1's displaced orders."""
+"""These functions find what leaves a book before adjudication: an investor's excess, and P1's displaced
+orders.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -20,10 +22,11 @@ class Cut(NamedTuple):
 def investor_cuts(
     terms: AllocationTerms, orders: Sequence[Order], investors: Sequence[str], cap: int
 ) -> list[Cut]:
-    """The cuts, in entry order, that hold each investor's total to `cap`: worst price first, then latest.
+    """Return the cuts, in entry order, that keep each investor's total within `cap`.
 
-    `investors` names each order's investor, the same at every broker; an order with "" is never cut.
-    An all-or-none order that does not fit goes whole, and worse orders may use the room that it leaves.
+    The worst price is cut first, and among equal prices the latest order. `investors` names each order's
+    investor, the same at every broker; an order with "" is never cut. An all-or-none order that does not fit
+    is removed whole, and worse orders may use the room that it leaves.
     """
     raise_if_any(problems_among({"cap": integer_fault(cap)}))
     totals: Counter[str] = Counter()
@@ -52,14 +55,14 @@ def _best_first(terms: AllocationTerms, orders: Sequence[Order], indexes: list[i
 
 
 def after_cuts(orders: Iterable[Order], cuts: Iterable[Cut]) -> list[Order]:
-    """The book to adjudicate. Orders keep their place, and those left with nothing go."""
+    """Return the orders with the cuts applied, in the same order and without those cut to nothing."""
     kept = {cut.id: cut.kept for cut in cuts}
     cut_orders = (order._replace(quantity=kept[order.id]) if order.id in kept else order for order in orders)
     return [order for order in cut_orders if order.quantity]
 
 
 def displaced(terms: AllocationTerms, orders: Sequence[Order]) -> list[str]:
-    """The ids of the orders that strictly better prices leave nothing for (P1-7)."""
+    """Return the ids of the orders that get nothing because better prices cover the offer (P1-7)."""
     result = allocate(terms, orders)
     # Demand alone would not do: an all-or-none order that does not fit covers nothing.
     if result.allocated < terms.quantity:

@@ -1,4 +1,4 @@
-"""From a quantity and a price to money."""
+"""This module turns a quantity and a price into money."""
 
 from decimal import Decimal
 from typing import NamedTuple
@@ -17,14 +17,17 @@ class Cash(NamedTuple):
 
 
 def percent_of(nominal_value: Decimal) -> Decimal:
-    """The scale of debt that is counted in securities of this nominal value."""
+    """Return the scale for debt that is counted in securities of this nominal value."""
     return NEVER_ROUNDS.multiply(nominal_value, PERCENT_OF_NOMINAL)
 
 
 def cash_for(
     quantity: int, price: Decimal, accrued: Decimal = Decimal(0), *, scale: Decimal, decimals: int
 ) -> Cash:
-    """Each part is rounded half up to the currency's `decimals`, so that a confirmation's lines add up."""
+    """Return the principal, the accrued interest and the total that a buyer pays.
+
+    Each part is rounded half up to the currency's `decimals` before adding, so a confirmation's lines add up.
+    """
     size = NEVER_ROUNDS.multiply(scale, quantity)
     principal, interest = (
         round_half_up(NEVER_ROUNDS.multiply(size, figure), decimals) for figure in (price, accrued)

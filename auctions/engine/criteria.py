@@ -1,4 +1,4 @@
-"""Book-building criteria (BB-4): what each order keeps."""
+"""Book-building criteria (BB-4) reduce or exclude small orders before the allocation."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -10,12 +10,12 @@ from auctions.engine.terms import AllocationTerms
 
 class Eligibility(NamedTuple):
     quantities: list[int]
-    # The place in `Terms.criteria` of the one that cut each order, if any did.
+    # The place in `AllocationTerms.criteria` of the one that cut each order, if any did.
     criteria: list[int | None]
 
 
 class _Ladder:
-    """Some criteria by threshold, each step with the harshest of those that catch an order under it."""
+    """A ladder sorts criteria by threshold, so a binary search finds the harshest for a quantity."""
 
     def __init__(self, terms: AllocationTerms, places: Iterable[int]) -> None:
         self.criteria = terms.criteria
@@ -35,6 +35,7 @@ class _Ladder:
 
 
 def apply_criteria(terms: AllocationTerms, book: Columns) -> Eligibility:
+    """Return the quantity that each order keeps. If several criteria apply, the lowest percentage wins."""
     kept = Eligibility(list(book.quantities), [None] * len(book.ids))
     if not terms.criteria:
         return kept

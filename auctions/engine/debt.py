@@ -1,6 +1,7 @@
-"""A debt security's dates and coupons, as QuantLib counts them.
+"""This module computes a debt security's payment dates, coupons and accrued interest with QuantLib.
 
-Every call names its own dates: QuantLib's evaluation date is one global for all threads, and is never set.
+Every call passes its own dates. QuantLib's evaluation date is a global shared by all threads, so we never set
+it.
 """
 
 from collections.abc import Iterator
@@ -14,9 +15,9 @@ from typing import Any, NamedTuple
 from auctions.engine.exact import round_half_up, trimmed
 from auctions.engine.problems import (
     InputProblem,
-    InvalidInput,
     choice_fault,
     decimal_fault,
+    invalid_input,
     problems_among,
     raise_if_any,
 )
@@ -33,7 +34,7 @@ PAR = Decimal(100)
 
 @cache
 def quantlib() -> Any:
-    """Slow to load, and most processes never need it."""
+    """Import QuantLib on first use, because it is slow to load and most processes never need it."""
     import QuantLib
 
     return QuantLib
@@ -41,7 +42,10 @@ def quantlib() -> Any:
 
 @dataclass(frozen=True)
 class Debt:
-    """Repaid whole at maturity. With no coupons it is discount paper. `coupon` is a yearly percentage."""
+    """A debt security is repaid whole at maturity, and sold at a discount if it has no coupons.
+
+    `coupon` is a yearly percentage. Invalid values raise InvalidInput.
+    """
 
     issue: date
     maturity: date
@@ -71,7 +75,7 @@ class Debt:
 
 
 class Payment(NamedTuple):
-    """Per 100 of nominal. The date is the contractual one, even if it is no business day."""
+    """A payment is stated per 100 of nominal, on its contractual date even if that is no business day."""
 
     start: date
     due: date
@@ -81,7 +85,7 @@ class Payment(NamedTuple):
 
 
 class Accrual(NamedTuple):
-    """Per 100 of nominal. `last_payment` is None during the first period (PAN-R7)."""
+    """Accrued interest is stated per 100 of nominal. `last_payment` is None in the first period (PAN-R7)."""
 
     interest: Decimal
     days: int
@@ -96,7 +100,9 @@ def date_fault(value: object) -> Message | None:
 
 
 def value_date(debt: Debt, settles_on: date) -> Any:
-    """A trade that settles before the issue date is valued on that date."""
+    """Return the QuantLib date on which a trade is valued: its settlement, or the issue date if that is
+    later.
+    """
     fault = date_fault(settles_on)
     if not fault and settles_on >= debt.maturity:
         fault = Message(gettext_noop("La liquidación debe ser anterior al vencimiento."))
@@ -119,13 +125,13 @@ def day_counter(debt: Debt) -> Any:
 
 
 def exact_years(years: float) -> Fraction:
-    """The ratio of whole days that a year fraction stands for, so that an exact half rounds as it should."""
+    """Recover the ratio of whole days behind a float year fraction, so an exact half rounds correctly."""
     return Fraction(years).limit_denominator(365 * 366)
 
 
 @lru_cache(maxsize=64)
 def cash_flows(debt: Debt) -> Any:
-    """The coupons of 100 of nominal, and then its repayment."""
+    """Return QuantLib's cash flows for 100 of nominal: the coupons, and then the repayment."""
     library = quantlib()
     issue, maturity = library.Date.from_date(debt.issue), library.Date.from_date(debt.maturity)
     repayment = library.Redemption(float(PAR), maturity)
@@ -148,9 +154,7 @@ def cash_flows(debt: Debt) -> Any:
 
 def _coupon_rate(debt: Debt) -> Fraction:
     if debt.coupon is None:
-        raise InvalidInput(
-            [InputProblem("coupon", Message(gettext_noop("Falta la tasa de interés del cupón.")))]
-        )
+        raise invalid_input("coupon", gettext_noop("Falta la tasa de interés del cupón."))
     return Fraction(debt.coupon)
 
 
@@ -180,7 +184,7 @@ def payment_schedule(debt: Debt) -> list[Payment]:
 
 
 def accrual(debt: Debt, settles_on: date) -> Accrual:
-    """A coupon due on the settlement date is the seller's."""
+    """Return the interest accrued at settlement. A coupon due on that very day belongs to the seller."""
     day = value_date(debt, settles_on)
     if not debt.coupons_a_year or settles_on <= debt.issue:
         return Accrual(Decimal(0), 0, None)

@@ -1,4 +1,4 @@
-"""The demand curve, before and after the criteria."""
+"""This module builds a book's demand curve, before and after the criteria."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -17,7 +17,7 @@ Tallies = defaultdict[Decimal | None, list[int]]
 
 
 class PriceLevel(NamedTuple):
-    """The demand at one price, or of market orders and takers. `eligible` is what the criteria leave."""
+    """A level totals the orders at one price, or those with none. `eligible` is what the criteria leave."""
 
     price: Decimal | None
     orders: int
@@ -29,7 +29,9 @@ class PriceLevel(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    """Orders with no price come first, then each price from best to worst, even outside the base."""
+    """A curve lists the orders with no price first, then each price from best to worst, even outside the
+    base.
+    """
 
     steps: tuple[PriceLevel, ...]
 
@@ -47,12 +49,11 @@ class Curve:
 
     @property
     def unpriced(self) -> PriceLevel:
-        return (
-            self.steps[0] if self.steps and self.steps[0].price is None else PriceLevel(None, 0, 0, 0, 0, 0)
-        )
+        has_unpriced = self.steps and self.steps[0].price is None
+        return self.steps[0] if has_unpriced else PriceLevel(None, 0, 0, 0, 0, 0)
 
     def down_to(self, terms: AllocationTerms, price: Decimal | None) -> "Curve":
-        """The part at that price or better."""
+        """Return the part of the curve at this price or better."""
         steps = (step for step in self.steps if step.price is None or not terms.is_worse(step.price, price))
         return Curve(tuple(steps))
 
@@ -79,15 +80,15 @@ def demand_of(terms: AllocationTerms, orders: Sequence[Order]) -> Demand:
 
 
 def cover_ratio(demanded: int, offered: int, places: int = 2) -> Decimal:
-    """Rounded down, so that a book just short of the offer never reads as covered."""
+    """Return demand divided by offer, rounded down so that a book just short never reads as covered."""
     return round_down(Fraction(demanded, offered), places)
 
 
 def clearing_price(terms: AllocationTerms, demand: Demand, quantity: int | None = None) -> Decimal | None:
-    """The best price that places `quantity` (by default the terms'), or else as much as can be placed.
+    """Return the best price that places `quantity` (by default the terms'), or as much of it as possible.
 
-    It allows for the criteria, the base, the takers and the market limit, and disregards `terms.price`.
-    It counts all-or-none orders as divisible: only `allocate` knows which of them fit.
+    The criteria, the base, the takers and the market limit all count, but `terms.price` does not. All-or-none
+    orders are treated as divisible: only `allocate` knows which of them fit.
     """
     left = terms.quantity if quantity is None else quantity
     market = demand.overall.unpriced.eligible

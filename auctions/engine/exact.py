@@ -1,4 +1,4 @@
-"""Arithmetic that never depends on the thread's decimal context."""
+"""These helpers do exact arithmetic, which never depends on the thread's decimal context."""
 
 import re
 from collections.abc import Iterable
@@ -18,24 +18,24 @@ def from_units(units: int, places: int) -> Decimal:
 
 
 def round_down(value: Fraction, places: int) -> Decimal:
-    """Towards minus infinity."""
+    """Round towards minus infinity."""
     return from_units(value.numerator * 10**places // value.denominator, places)
 
 
 def round_up(value: Fraction, places: int) -> Decimal:
-    """Towards plus infinity."""
+    """Round towards plus infinity."""
     return from_units(-(-value.numerator * 10**places // value.denominator), places)
 
 
 def round_half_up(value: Fraction | Decimal | float, places: int) -> Decimal:
-    """Halves go away from zero."""
+    """Round to the nearest, with halves going away from zero."""
     numerator, denominator = value.as_integer_ratio()
     units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
     return from_units(-units if numerator < 0 else units, places)
 
 
 def trimmed(value: Decimal) -> Decimal:
-    """Without trailing zeros after the point."""
+    """Return the value without trailing zeros after the point."""
     return Decimal(format(value.normalize(NEVER_ROUNDS), "f"))
 
 
@@ -61,7 +61,7 @@ def as_text(value: Decimal | None) -> str | None:
 
 
 def from_text(value: Any) -> Any:
-    """The Decimal that a JSON string or integer stands for. Anything else is left for a check to refuse."""
+    """Convert a JSON string or integer to a Decimal. Leave anything else for a check to refuse."""
     if type(value) is int or (isinstance(value, str) and DECIMAL_TEXT.fullmatch(value)):
         return Decimal(value)
     return value

@@ -1,3 +1,5 @@
+"""This module defines the engine's orders, and checks them against the terms."""
+
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import compress
@@ -20,7 +22,7 @@ from brokers.lib.tables.messages import Message, gettext_noop
 
 
 class Order(NamedTuple):
-    """With no price, a market order. A book lists them in entry order."""
+    """An order asks for a quantity at a price. One without a price is a market order or a price taker's."""
 
     id: str
     broker: str
@@ -31,7 +33,7 @@ class Order(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """A book by columns, over which Python's built-ins run many times faster than over its rows."""
+    """A book is held as one list per field, since Python's built-ins run much faster over columns."""
 
     ids: list[str]
     brokers: list[str]
@@ -46,7 +48,10 @@ class Columns(NamedTuple):
 
 
 def checked_columns(terms: AllocationTerms, orders: Sequence[Order]) -> Columns:
-    """Checks each distinct value once, and goes order by order only to say what is wrong."""
+    """Return the orders as columns, or raise InvalidInput with every problem.
+
+    For speed, each distinct value is checked once. Orders are walked one by one only to report what is wrong.
+    """
     book = Columns.of(orders)
     if _has_plain_types(book):
         prices, sizes = _SharedPrices(), dict[int, int]()
@@ -94,7 +99,7 @@ def _price_fault(terms: AllocationTerms, price: Decimal | None) -> Message | Non
 
 
 class _SharedPrices(dict[str, Decimal | None]):
-    """One object for each spelling. A Decimal is slow to hash, but remembers its hash."""
+    """This cache keeps one Decimal per spelling, since a Decimal is slow to hash but remembers its hash."""
 
     def __missing__(self, spelling: str) -> Decimal | None:
         price = self[spelling] = None if spelling == "None" else Decimal(spelling)

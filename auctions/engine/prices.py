@@ -1,4 +1,4 @@
-"""What the winners pay."""
+"""This module decides what the winners pay, once their quantities are known."""
 
 from collections import defaultdict
 from decimal import Decimal
@@ -18,6 +18,13 @@ class Prices(NamedTuple):
 
 
 def set_prices(ledger: Worksheet, levels: PriceLevels, cutoff: Decimal) -> Prices:
+    """Return the average, the single price and each order's price, from the worksheet given as `ledger`.
+
+    - `uniform`: every winner pays the cut-off.
+    - `discriminatory`: each winner pays its own price, and those without one pay the average.
+    - `mixed`: winners who bid better than the single price, or named no price, pay it. The rest pay their
+      own.
+    """
     terms = ledger.terms
     average = _mean(ledger, levels, ledger.awarded, otherwise=cutoff)
     if terms.pricing == "uniform":
@@ -35,12 +42,13 @@ def set_prices(ledger: Worksheet, levels: PriceLevels, cutoff: Decimal) -> Price
     return Prices(average, single, paid)
 
 
-def _mean(ledger: Worksheet, levels: PriceLevels, weights: list[int], *, otherwise: Decimal) -> Decimal:
+def _mean(worksheet: Worksheet, levels: PriceLevels, weights: list[int], *, otherwise: Decimal) -> Decimal:
+    """Return the weighted mean price, rounded in the offeror's favour, or `otherwise` if there is none."""
     totals: defaultdict[Decimal | None, int] = defaultdict(int)
-    for price, weight in zip(compress(ledger.book.prices, weights), filter(None, weights), strict=True):
+    for price, weight in zip(compress(worksheet.book.prices, weights), filter(None, weights), strict=True):
         totals[price] += weight
     mean = weighted_mean((price, totals[price]) for price in levels if price in totals)
     if mean is None:
         return otherwise
-    in_offerors_favour = round_up if ledger.terms.prefers_higher else round_down
-    return trimmed(in_offerors_favour(mean, ledger.terms.decimals))
+    in_offerors_favour = round_up if worksheet.terms.prefers_higher else round_down
+    return trimmed(in_offerors_favour(mean, worksheet.terms.decimals))

@@ -1,4 +1,4 @@
-"""From the figure that an order names to a price per 100 of nominal, and back."""
+"""This module converts a debt order's rate or price into a price per 100 of nominal, and back."""
 
 from dataclasses import replace
 from datetime import date
@@ -19,11 +19,10 @@ from auctions.engine.debt import (
 )
 from auctions.engine.exact import MOST_DIGITS, round_half_up
 from auctions.engine.problems import (
-    InputProblem,
-    InvalidInput,
     choice_fault,
     decimal_fault,
     integer_fault,
+    invalid_input,
     problems_among,
     raise_if_any,
 )
@@ -34,21 +33,26 @@ BASES = ("price", "coupon", *RATE_BASES)
 # A float carries no more than this for a price near 100.
 MOST_DECIMALS = 10
 SOLVER_ACCURACY, SOLVER_STEPS = 1e-14, 500
+_NO_PRICE = gettext_noop("Con esta tasa el valor no tiene un precio válido.")
+_NO_RATE = gettext_noop("Ninguna tasa corresponde a este precio.")
 
 
 class PriceAndAccrued(NamedTuple):
-    """Per 100 of nominal. The buyer pays both."""
+    """The buyer pays both the clean price and the accrued interest, each per 100 of nominal."""
 
     price: Decimal
     accrued: Decimal
 
 
 def quote(debt: Debt, basis: str, figure: Decimal, settles_on: date, decimals: int = 6) -> PriceAndAccrued:
-    """`figure` is a clean price, or a percentage whose meaning `basis` gives. Raises InvalidInput."""
+    """Return the clean price and accrued interest that an order's figure gives, or raise InvalidInput.
+
+    `basis` says whether `figure` is a clean price, a coupon, a yield or a discount. Rates are percentages.
+    """
     _check(debt, basis, BASES, decimal_fault(figure, positive=basis == "price"), decimals)
     if basis == "coupon":
         if figure < 0:
-            raise _no_price()
+            raise invalid_input("price", _NO_PRICE)
         return PriceAndAccrued(PAR, accrual(replace(debt, coupon=figure), settles_on).interest)
     accrued = accrual(debt, settles_on).interest
     if basis == "price":
@@ -60,17 +64,17 @@ def quote(debt: Debt, basis: str, figure: Decimal, settles_on: date, decimals: i
         clean = _present_value(debt, basis, figure, day) - Fraction(accrued)
     price = round_half_up(clean, decimals)
     if price <= 0:
-        raise _no_price()
+        raise invalid_input("price", _NO_PRICE)
     return PriceAndAccrued(price, accrued)
 
 
 def rate_from_price(debt: Debt, basis: str, price: Decimal, settles_on: date, decimals: int = 6) -> Decimal:
-    """The percentage that gives this clean price. With `effective_yield`, the issuer's cost for a year."""
+    """Return the percentage that gives this clean price. An `effective_yield` is the issuer's yearly cost."""
     _check(debt, basis, RATE_BASES, decimal_fault(price, positive=True), decimals)
     day = value_date(debt, settles_on)
     years = _years_to_maturity(debt, day)
     if not years:
-        raise _no_rate()
+        raise invalid_input("price", _NO_RATE)
     if basis == "simple_discount":
         return round_half_up((100 - Fraction(price)) / years, decimals)
     paid = float(Fraction(price) + Fraction(accrual(debt, settles_on).interest))
@@ -80,7 +84,7 @@ def rate_from_price(debt: Debt, basis: str, price: Decimal, settles_on: date, de
             cash_flows(debt), paid, *convention, False, day, day, SOLVER_ACCURACY, SOLVER_STEPS
         )
     except RuntimeError:
-        raise _no_rate() from None
+        raise invalid_input("price", _NO_RATE) from None
     return round_half_up(Fraction(rate) * 100, decimals)
 
 
@@ -109,22 +113,12 @@ def _frequency(debt: Debt, basis: str) -> int:
 
 def _present_value(debt: Debt, basis: str, percent: Decimal, day: Any) -> Fraction:
     if percent <= -100:
-        raise _no_price()
+        raise invalid_input("price", _NO_PRICE)
     library = quantlib()
     rate = library.InterestRate(
         float(Fraction(percent) / 100), day_counter(debt), library.Compounded, _frequency(debt, basis)
     )
     value = library.CashFlows.npv(cash_flows(debt), rate, False, day, day)
     if not isfinite(value) or value >= 10**MOST_DIGITS:
-        raise _no_price()
+        raise invalid_input("price", _NO_PRICE)
     return Fraction(value)
-
-
-def _no_price() -> InvalidInput:
-    message = Message(gettext_noop("Con esta tasa el valor no tiene un precio válido."))
-    return InvalidInput([InputProblem("price", message)])
-
-
-def _no_rate() -> InvalidInput:
-    message = Message(gettext_noop("Ninguna tasa corresponde a este precio."))
-    return InvalidInput([InputProblem("price", message)])

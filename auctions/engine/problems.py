@@ -1,4 +1,8 @@
-"""What is wrong with an input, and the checks of single values that say so."""
+"""This module describes what is wrong with the engine's input.
+
+Each `*_fault` function checks one value and returns a message or None. Callers collect the messages, so that
+one InvalidInput reports every problem at once.
+"""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -12,7 +16,11 @@ MOST_IN_SUMMARY = 20
 
 @dataclass(frozen=True)
 class InputProblem:
-    """`key` is a key of the terms, such as `takers[0].quantity`, or with `order` (from 0) its column."""
+    """A problem points at one value of the input.
+
+    `key` is a key of the terms, such as `takers[0].quantity`. If `order` (an index from 0) is set, `key` is a
+    field of that order.
+    """
 
     key: str
     message: Message
@@ -33,12 +41,18 @@ class InvalidInput(ValueError):
         return "\n".join(problem.render() for problem in self.problems[:MOST_IN_SUMMARY])
 
 
+def invalid_input(key: str, template: str) -> InvalidInput:
+    """Return the exception for a single problem, at `key`."""
+    return InvalidInput([InputProblem(key, Message(template))])
+
+
 def raise_if_any(problems: Iterable[InputProblem]) -> None:
     if found := list(problems):
         raise InvalidInput(found)
 
 
 def quoted(value: object) -> str:
+    """Return a short, printable form of any value, for use in a message."""
     try:
         return excerpt(value)
     except (ValueError, RecursionError):  # Python will not print an integer of thousands of digits.
@@ -94,4 +108,5 @@ def choice_fault(value: object, choices: Collection[str]) -> Message | None:
 def problems_among(
     faults: dict[str, Message | None], *, prefix: str = "", order: int | None = None
 ) -> list[InputProblem]:
+    """Return a problem for each key whose check gave a message."""
     return [InputProblem(prefix + key, fault, order) for key, fault in faults.items() if fault]

@@ -1,4 +1,11 @@
-"""The ways to share too little. Everything here is counted in multiples, and listed in entry order."""
+"""Pro-rata methods share out a quantity among orders that together ask for more.
+
+An order's exact share is `available * its size / the total asked`. That is seldom a whole number, so most
+methods round each share down, and differ in who gets the leftover. No order gets more than it asked for.
+
+Quantities here are counted in multiples, and lists are in entry order. A "place" is an index into those
+lists.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -7,7 +14,10 @@ from typing import NamedTuple
 
 
 class Claims(NamedTuple):
-    """They ask for more than is available."""
+    """Claims are the input of every method: order sizes that add up to more than is available.
+
+    Only `truncate_by_broker` reads `brokers`, and only `bvrd` reads `minimum` and `drop`.
+    """
 
     available: int
     sizes: list[int]
@@ -17,6 +27,8 @@ class Claims(NamedTuple):
 
 
 class Shares(NamedTuple):
+    """Shares are the output of every method. Each order gets its `rounded` share plus its `extra`, if any."""
+
     rounded: list[int]
     # What the leftover rule adds, by place.
     extra: dict[int, int]
@@ -29,17 +41,25 @@ def _rounded_down(available: int, sizes: list[int]) -> list[int]:
 
 
 def _fractions(available: int, sizes: list[int]) -> list[int]:
-    """What rounding down discards, over a common denominator."""
+    """Return the fraction that rounding down takes from each share, as a numerator over the total asked."""
     total = sum(sizes)
     return [available * size % total for size in sizes]
 
 
 def _largest(count: int, places: Iterable[int], figures: list[int]) -> list[int]:
-    """The earliest among equals, as Python's sort is stable."""
+    """Return the `count` places with the largest figures. The sort is stable, so the earliest wins a tie."""
     return sorted(places, key=figures.__getitem__, reverse=True)[:count]
 
 
 def largest_order(claims: Claims) -> Shares:
+    """Round each share down and give the leftover to the largest order, as Lima does.
+
+    Equally large orders split the leftover evenly, with odd multiples going to the earliest. What they have
+    no room for passes to the next largest.
+
+    Example: orders of 7, 5 and 3 share 7. Their exact shares are 3.27, 2.33 and 1.4, which round down to 3, 2
+    and 1. The leftover of 1 goes to the first order, so they get 4, 2 and 1.
+    """
     sizes = claims.sizes
     rounded = _rounded_down(claims.available, sizes)
     left = claims.available - sum(rounded)
@@ -58,6 +78,13 @@ def largest_order(claims: Claims) -> Shares:
 
 
 def largest_remainder(claims: Claims) -> Shares:
+    """Round each share down and give one more to those that lost most by rounding, as Panama does.
+
+    The earliest order wins a tie.
+
+    Example: orders of 7, 5 and 3 share 7. Their exact shares are 3.27, 2.33 and 1.4. The last loses most by
+    rounding down, so they get 3, 2 and 2.
+    """
     rounded = _rounded_down(claims.available, claims.sizes)
     fractions = _fractions(claims.available, claims.sizes)
     raised = _largest(claims.available - sum(rounded), range(len(rounded)), fractions)
@@ -65,6 +92,10 @@ def largest_remainder(claims: Claims) -> Shares:
 
 
 def time(claims: Claims) -> Shares:
+    """Fill the orders in entry order until nothing is left, as Lima's P1 auction does.
+
+    Example: orders of 5, 7 and 3 share 7, and get 5, 2 and 0.
+    """
     given, left = [0] * len(claims.sizes), claims.available
     for place, size in enumerate(claims.sizes):
         given[place] = min(size, left)
@@ -75,6 +106,15 @@ def time(claims: Claims) -> Shares:
 
 
 def bvrd(claims: Claims) -> Shares:
+    """Drop the orders whose share is under the minimum, and share among the rest, as Santo Domingo does.
+
+    The rest are filled whole if they now fit. Otherwise each share is rounded down, and the leftover goes to
+    the largest order (the earliest among equals), then to the next if that one is full.
+
+    Example: orders of 11, 5 and 4 share 10, with a minimum of 3. Their exact shares are 5.5, 2.5 and 2.
+    Dropping `together` removes both small orders, so they get 10, 0 and 0. Dropping `one_by_one` removes the
+    smallest, which raises the other shares to 6.88 and 3.13, so they get 7, 3 and 0.
+    """
     dropped = _dropped_together(claims) if claims.drop == "together" else _dropped_one_by_one(claims)
     sizes = [0 if place in dropped else size for place, size in enumerate(claims.sizes)]
     if sum(sizes) <= claims.available:
@@ -96,7 +136,10 @@ def _dropped_together(claims: Claims) -> frozenset[int]:
 
 
 def _dropped_one_by_one(claims: Claims) -> frozenset[int]:
-    """A drop only raises the other shares, so the first order to reach the minimum ends the search."""
+    """Drop the smallest order, the latest among equals, until the smallest left reaches the minimum.
+
+    Each drop raises the other shares, so this may keep an order that `_dropped_together` removes.
+    """
     sizes, total = claims.sizes, sum(claims.sizes)
     dropped = []
     latest_first = reversed(range(len(sizes)))
@@ -109,10 +152,22 @@ def _dropped_one_by_one(claims: Claims) -> frozenset[int]:
 
 
 def truncate(claims: Claims) -> Shares:
+    """Round each share down and leave the leftover unplaced, as Santiago does for each holder.
+
+    Example: orders of 7, 5 and 3 share 7. They get 3, 2 and 1, and 1 is not placed.
+    """
     return Shares(_rounded_down(claims.available, claims.sizes), {})
 
 
 def truncate_by_broker(claims: Claims) -> Shares:
+    """Round each broker's total down rather than each order's share, as Santiago's exchange does.
+
+    Each order gets its share rounded down. Where one broker's discarded fractions add up to whole multiples,
+    these go one each to its orders that lost most by rounding, the earliest first.
+
+    Example: orders of 7, 5 and 3 share 8. Their exact shares are 3.73, 2.67 and 1.6. If the first two are one
+    broker's, its total of 6.4 rounds down to 6, so they get 4, 2 and 1, and 1 is not placed.
+    """
     fractions, total = _fractions(claims.available, claims.sizes), sum(claims.sizes)
     places_of = defaultdict(list)
     for place, broker in enumerate(claims.brokers):

@@ -1,3 +1,5 @@
+"""These values describe an allocation's result: its prices, each order's award, and the reasons for them."""
+
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from decimal import Decimal
@@ -11,7 +13,9 @@ FACTOR_PLACES = 12
 
 
 class Reason:
-    """Why an order received what it did. Plain strings, so that they store and travel as they are."""
+    """A reason says why an order received what it did. Reasons are plain strings, so they fit in JSON and
+    rows.
+    """
 
     FILLED: Final = "filled"
     # Cut by a criterion, and then given all that it kept.
@@ -42,7 +46,7 @@ class Award(NamedTuple):
     reason: str
     # The order's quantity after the criteria.
     eligible: int
-    # Places in `Terms.criteria` and `Result.prorations`.
+    # Places in `AllocationTerms.criteria` and `Result.prorations`.
     criterion: int | None
     proration: int | None
     # The part of `quantity` that came from the leftover rule.
@@ -54,7 +58,10 @@ _award_from_row = partial(tuple.__new__, Award)
 
 @dataclass(frozen=True)
 class Awards(Sequence[Award]):
-    """One for each order, in entry order. Kept by columns: a page of a large book makes only its own rows."""
+    """This sequence has one award for each order, in entry order.
+
+    It is stored by column, so showing one page of a large book builds only that page's `Award` objects.
+    """
 
     ids: Sequence[str]
     quantities: Sequence[int]
@@ -98,9 +105,9 @@ class Awards(Sequence[Award]):
 
 @dataclass(frozen=True)
 class Proration:
-    """One sharing of too little. It names no order, so it can be published.
+    """A proration records how one oversubscribed level was shared. It names no order, so it can be published.
 
-    An order that stays in it gets `available * its quantity / demanded_after_drops`, rounded down to the
+    An order that is not dropped gets `available * its quantity / demanded_after_drops`, rounded down to the
     multiple and never more than it asked, plus its `Award.leftover`. Under `time` it gets what is left.
     """
 
@@ -126,7 +133,7 @@ class Proration:
 
     @property
     def final_factor(self) -> Decimal | None:
-        """After the drops (RD-4): 1 if the rest fit whole, and None if none stayed."""
+        """Return the factor after the drops (RD-4): 1 if the rest fit whole, or None if all were dropped."""
         return _factor(self.available, self.demanded_after_drops) if self.demanded_after_drops else None
 
     def to_json(self) -> dict[str, Any]:
@@ -140,7 +147,7 @@ class Proration:
 
 
 def _factor(available: int, demanded: int) -> Decimal:
-    """For reading only: awards come from the exact ratio."""
+    """Return the pro-rata factor for display. Awards are computed from the exact ratio instead."""
     return trimmed(round_down(Fraction(min(available, demanded), demanded), FACTOR_PLACES))
 
 
@@ -167,7 +174,7 @@ class Result:
         return self.status == "void"
 
     def summary(self) -> dict[str, Any]:
-        """All of `to_json` but the awards."""
+        """Return the result as JSON, without the awards."""
         return {
             "status": self.status,
             "reason": self.reason,

@@ -1,4 +1,7 @@
-"""AllocationTerms for an offering whose price-taker segments close at different times (BB-9)."""
+"""An offering whose price-taker segments close at different times is allocated in rounds (BB-9).
+
+These functions derive each round's terms from those of the whole offering.
+"""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -8,11 +11,12 @@ from auctions.engine.terms import AllocationTerms
 
 
 def held_back(terms: AllocationTerms, still_open: Collection[str]) -> int:
+    """Return the quantity reserved for the segments that are still open."""
     return sum(taker.quantity for taker in terms.takers if taker.segment in still_open)
 
 
 def first_round(terms: AllocationTerms, still_open: Collection[str]) -> AllocationTerms:
-    """For the book without the open segments' orders. What is held back is no help to the minimum."""
+    """Return the terms without the open segments, whose reserve does not count towards the minimum."""
     closed = tuple(taker for taker in terms.takers if taker.segment not in still_open)
     return replace(terms, quantity=terms.quantity - held_back(terms, still_open), takers=closed)
 
@@ -25,7 +29,7 @@ def later_round(
     price: Decimal,
     still_open: Collection[str] = (),
 ) -> AllocationTerms | None:
-    """For the orders of the closing segments alone, or None if nothing is left for them.
+    """Return the terms for the closing segments alone, or None if nothing is left for them.
 
     `terms` are the whole offering's, `placed` is what the earlier rounds awarded, and `price` is the first
     round's `single_price`.

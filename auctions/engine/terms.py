@@ -1,3 +1,5 @@
+"""This module defines the terms of an allocation, checks them, and converts them to and from JSON."""
+
 from collections.abc import Iterator
 from dataclasses import MISSING, asdict, dataclass, fields, replace
 from decimal import Decimal
@@ -18,10 +20,20 @@ from auctions.engine.problems import (
 from auctions.engine.prorata import METHODS
 from brokers.lib.tables.messages import Message, gettext_noop
 
+CHOICES = {
+    "quote": ("price", "rate"),
+    "side": ("sell", "buy"),
+    "pricing": ("uniform", "discriminatory", "mixed"),
+    "prorata": tuple(METHODS),
+    "priority": ("price", "none"),
+    "drop": ("together", "one_by_one"),
+    "average_of": ("demand", "accepted"),
+}
+
 
 @dataclass(frozen=True)
 class Criterion:
-    """Orders of `segment` (of any, if empty) that ask for less than `below` keep this percentage."""
+    """A criterion cuts orders smaller than `below` to `keep_percent`. An empty `segment` means all."""
 
     segment: str
     below: int
@@ -30,7 +42,7 @@ class Criterion:
 
 @dataclass(frozen=True)
 class Taker:
-    """A segment that takes the price which others form. With no `prorata`, it uses that of the terms."""
+    """A taker segment accepts the price that other orders form. `prorata` defaults to the terms'."""
 
     segment: str
     quantity: int
@@ -39,7 +51,10 @@ class Taker:
 
 @dataclass(frozen=True)
 class AllocationTerms:
-    """Always valid: making one raises InvalidInput, with every problem."""
+    """The terms say what is offered and by which rules. docs/allocation.md explains each field.
+
+    An instance is always valid: the constructor raises InvalidInput, with every problem.
+    """
 
     quantity: int
     multiple: int = 1
@@ -64,16 +79,17 @@ class AllocationTerms:
 
     @property
     def prefers_higher(self) -> bool:
-        """Whether a higher figure is better for the offeror."""
+        """Return whether a higher figure is better for the offeror."""
         return (self.quote == "price") == (self.side == "sell")
 
     def is_worse(self, price: Decimal, than: Decimal | None) -> bool:
+        """Return whether `price` is worse for the offeror than `than`. Nothing is worse than None."""
         if than is None:
             return False
         return price < than if self.prefers_higher else price > than
 
     def with_cutoff(self, price: Decimal | None) -> Self:
-        """The price that all pay or, where each order pays its own, the worst that is accepted."""
+        """Return these terms with a cut-off: as the price if pricing is uniform, or else as the base."""
         if price is None:
             return self
         return replace(self, price=price) if self.pricing == "uniform" else replace(self, base=price)
@@ -91,7 +107,8 @@ class AllocationTerms:
 
     @classmethod
     def from_json(cls, document: object) -> Self:
-        reader = _Reader()
+        """Build terms from parsed JSON, or raise InvalidInput with every problem of shape or value."""
+        reader = _JsonReader()
         values = reader.values(document, cls, "")
         for key in ("base", "price"):
             values[key] = from_text(values.get(key))
@@ -107,61 +124,18 @@ class AllocationTerms:
         try:
             terms = cls(**values)
         except InvalidInput as invalid:
-            further = [problem for problem in invalid.problems if problem.key not in reader.absent]
-            raise InvalidInput(reader.problems + further) from None
+            value_problems = [problem for problem in invalid.problems if problem.key not in reader.absent]
+            raise InvalidInput(reader.problems + value_problems) from None
         raise_if_any(reader.problems)
         return terms
 
 
-class _Reader:
-    """Checks the shape of the JSON and carries on, so that the values' problems are reported with it."""
-
-    def __init__(self) -> None:
-        self.problems: list[InputProblem] = []
-        self.absent: set[str] = set()
-
-    def values(self, document: object, kind: type, place: str, optional: str = "") -> dict[str, Any]:
-        prefix = f"{place}." if place else ""
-        names = [field.name for field in fields(kind)]
-        required = [
-            field.name for field in fields(kind) if field.default is MISSING and field.name != optional
-        ]
-        if not isinstance(document, dict):
-            self.problems.append(InputProblem(place, Message(gettext_noop("Debe ser un objeto JSON: {…}."))))
-            self.absent.update(prefix + name for name in required)
-            return dict.fromkeys(required)
-        unknown = Message(gettext_noop("Clave desconocida. Se admiten: %(keys)s."), keys=", ".join(names))
-        self.problems += [InputProblem(prefix + quoted(key), unknown) for key in document if key not in names]
-        for name in required:
-            if name not in document:
-                self.problems.append(InputProblem(prefix + name, Message(gettext_noop("Falta esta clave."))))
-                self.absent.add(prefix + name)
-        return dict.fromkeys(required) | {name: document[name] for name in names if name in document}
-
-    def rows(self, values: dict[str, Any], key: str, kind: type, optional: str = "") -> list[dict[str, Any]]:
-        rows = values.get(key, [])
-        if not isinstance(rows, list):
-            self.problems.append(InputProblem(key, Message(gettext_noop("Debe ser una lista JSON: […]."))))
-            return []
-        return [self.values(row, kind, f"{key}[{index}]", optional) for index, row in enumerate(rows)]
-
-
-CHOICES = {
-    "quote": ("price", "rate"),
-    "side": ("sell", "buy"),
-    "pricing": ("uniform", "discriminatory", "mixed"),
-    "prorata": tuple(METHODS),
-    "priority": ("price", "none"),
-    "drop": ("together", "one_by_one"),
-    "average_of": ("demand", "accepted"),
-}
-
-
 def term_problems(terms: AllocationTerms) -> Iterator[InputProblem]:
+    """Yield everything that is wrong with the terms, alone or in combination."""
     multiple = 1 if integer_fault(terms.multiple, least=1) else terms.multiple
     faults = _value_faults(terms, multiple)
     yield from problems_among(faults)
-    yield from _clashes(terms, {key for key, fault in faults.items() if fault})
+    yield from _conflicts(terms, {key for key, fault in faults.items() if fault})
     for index, criterion in enumerate(terms.criteria):
         yield from problems_among(_criterion_faults(criterion), prefix=f"criteria[{index}].")
     yield from _taker_problems(terms, multiple)
@@ -184,16 +158,15 @@ def _value_faults(terms: AllocationTerms, multiple: int) -> dict[str, Message | 
     return faults
 
 
-def _clashes(terms: AllocationTerms, faulty: set[str]) -> Iterator[InputProblem]:
+def _conflicts(terms: AllocationTerms, faulty: set[str]) -> Iterator[InputProblem]:
+    """Yield the problems of values that contradict each other, skipping keys that are already `faulty`."""
     if terms.pricing != "uniform" and "pricing" not in faulty:
         if terms.price is not None:
-            yield InputProblem(
-                "price", Message(gettext_noop("Un precio fijo solo se admite con pricing «uniform»."))
-            )
+            template = gettext_noop("Un precio fijo solo se admite con pricing «uniform».")
+            yield InputProblem("price", Message(template))
         if terms.priority == "none":
-            yield InputProblem(
-                "priority", Message(gettext_noop("«none» solo se admite con pricing «uniform»."))
-            )
+            template = gettext_noop("«none» solo se admite con pricing «uniform».")
+            yield InputProblem("priority", Message(template))
     comparable = not faulty & {"price", "base", "quote", "side"}
     if comparable and terms.price is not None and terms.is_worse(terms.price, terms.base):
         template = gettext_noop("%(price)s es peor para el oferente que la base, %(base)s.")
@@ -233,3 +206,39 @@ def _taker_problems(terms: AllocationTerms, multiple: int) -> Iterator[InputProb
             "Los segmentos reservan %(reserved)s, más que la cantidad ofrecida, %(quantity)s."
         )
         yield InputProblem("takers", Message(template, reserved=reserved, quantity=terms.quantity))
+
+
+class _JsonReader:
+    """This reader notes unknown keys, missing keys and wrong shapes, and carries on so values are checked
+    too.
+    """
+
+    def __init__(self) -> None:
+        self.problems: list[InputProblem] = []
+        self.absent: set[str] = set()
+
+    def values(self, document: object, kind: type, place: str, optional: str = "") -> dict[str, Any]:
+        """Return the object's values for the fields of the dataclass `kind`, with None for a missing one."""
+        prefix = f"{place}." if place else ""
+        names = [field.name for field in fields(kind)]
+        required = [
+            field.name for field in fields(kind) if field.default is MISSING and field.name != optional
+        ]
+        if not isinstance(document, dict):
+            self.problems.append(InputProblem(place, Message(gettext_noop("Debe ser un objeto JSON: {…}."))))
+            self.absent.update(prefix + name for name in required)
+            return dict.fromkeys(required)
+        unknown = Message(gettext_noop("Clave desconocida. Se admiten: %(keys)s."), keys=", ".join(names))
+        self.problems += [InputProblem(prefix + quoted(key), unknown) for key in document if key not in names]
+        for name in required:
+            if name not in document:
+                self.problems.append(InputProblem(prefix + name, Message(gettext_noop("Falta esta clave."))))
+                self.absent.add(prefix + name)
+        return dict.fromkeys(required) | {name: document[name] for name in names if name in document}
+
+    def rows(self, values: dict[str, Any], key: str, kind: type, optional: str = "") -> list[dict[str, Any]]:
+        rows = values.get(key, [])
+        if not isinstance(rows, list):
+            self.problems.append(InputProblem(key, Message(gettext_noop("Debe ser una lista JSON: […]."))))
+            return []
+        return [self.values(row, kind, f"{key}[{index}]", optional) for index, row in enumerate(rows)]

@@ -1,4 +1,4 @@
-"""The working sheet of one allocation. Orders are known by their place in the book."""
+"""A worksheet holds the working figures of one allocation while its levels are filled."""
 
 from collections.abc import Iterable
 from copy import copy
@@ -13,7 +13,7 @@ from auctions.engine.terms import AllocationTerms
 
 
 class Level(NamedTuple):
-    """Orders that rank equally, in entry order."""
+    """A level is a group of orders that rank equally. `members` are their indexes, in entry order."""
 
     members: list[int]
     method: str
@@ -23,15 +23,17 @@ class Level(NamedTuple):
 
 
 class Worksheet:
+    """The worksheet keeps one list per figure, each indexed by the order's position in the book."""
+
     def __init__(self, terms: AllocationTerms, book: Columns) -> None:
         size = len(book.ids)
         self.terms = terms
         self.book = book
         self.eligible, self.criteria = apply_criteria(terms, book)
-        # What each order competes with: the market limit may cut it further.
+        # The quantity with which each order competes: the market limit may cut it further.
         self.asked = list(self.eligible)
         self.awarded = [0] * size
-        # Most orders of a large book are never reached, so theirs is the reason to start from.
+        # Most orders of a large book are never reached, so PRICED_OUT is the default reason.
         self.reasons: list[str] = [Reason.PRICED_OUT if kept else Reason.EXCLUDED for kept in self.eligible]
         self.proration_of: list[int | None] = [None] * size
         self.leftovers = [0] * size
@@ -41,7 +43,7 @@ class Worksheet:
         self.has_all_or_none = any(book.all_or_none)
 
     def scratch_copy(self) -> Self:
-        """For a fill whose awards will not stand."""
+        """Return a copy for a trial fill, whose awards are thrown away."""
         twin = copy(self)
         twin.awarded, twin.reasons, twin.leftovers = self.awarded[:], self.reasons[:], self.leftovers[:]
         twin.proration_of, twin.prorations = self.proration_of[:], self.prorations[:]
@@ -61,7 +63,11 @@ class Worksheet:
             self.proration_of[index], self.leftovers[index] = None, 0
 
     def fill(self, level: Level, available: int) -> int:
-        """Returns what passes to the next level: nothing after a proration, even if it left some over."""
+        """Award up to `available` to a level, and return what passes to the next one.
+
+        Ordinary orders go first, and then the all-or-none orders that still fit whole. If the ordinary orders
+        do not fit they are prorated, and nothing passes on, even if the method leaves some unplaced.
+        """
         if not available:
             self.mark(level.members, Reason.NOTHING_LEFT)
             return 0
@@ -84,7 +90,7 @@ class Worksheet:
         return available
 
     def limit_market_orders(self, members: list[int], limit: int) -> list[int]:
-        """Cuts them to a fill of the limit, and returns those that kept something."""
+        """Cut the market orders so that together they fit the limit, and return those that keep something."""
         self.fill(Level(members, self.terms.prorata, "market_limit"), limit)
         for index in members:
             if self.awarded[index] < self.asked[index]:
@@ -95,7 +101,9 @@ class Worksheet:
         return kept
 
     def explain_cuts(self) -> None:
-        """An order given all that it competed with may still have less than it entered with."""
+        """Correct the reason of orders that look filled, but were first cut by a criterion or the market
+        limit.
+        """
         if self.terms.criteria:
             for index, criterion in enumerate(self.criteria):
                 if criterion is not None and self.reasons[index] == Reason.FILLED:

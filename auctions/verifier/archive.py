@@ -1,4 +1,4 @@
-"""A dossier's zip, believed only as far as its signed manifest vouches for it."""
+"""This module opens a dossier's zip, and checks its files against the signed manifest."""
 
 import hashlib
 import zipfile
@@ -14,10 +14,11 @@ LARGEST_UNPACKED = 8 * 2**30
 
 
 class Differs(Exception):
-    """Something that the evidence should show, and does not."""
+    """The evidence does not show what it should."""
 
 
 def require(holds: object, otherwise: str) -> None:
+    """Raise Differs with the message `otherwise`, unless the condition holds."""
     if not holds:
         raise Differs(otherwise)
 
@@ -25,10 +26,8 @@ def require(holds: object, otherwise: str) -> None:
 class Archive:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._zip = archive
-        require(
-            sum(entry.file_size for entry in archive.infolist()) <= LARGEST_UNPACKED,
-            "It unpacks to over 8 GB.",
-        )
+        unpacked_size = sum(entry.file_size for entry in archive.infolist())
+        require(unpacked_size <= LARGEST_UNPACKED, "It unpacks to over 8 GB.")
         require(MANIFEST in archive.namelist(), f"It has no {MANIFEST}.")
         self.manifest = self.json(MANIFEST)
         require(
@@ -38,10 +37,8 @@ class Archive:
         require(is_intact and "proof" not in self.manifest, f"The signature of {MANIFEST} does not hold.")
 
     def check_files(self) -> None:
-        listed, names = (
-            self.manifest["files"],
-            [name for name in self._zip.namelist() if not name.endswith("/")],
-        )
+        listed = self.manifest["files"]
+        names = [name for name in self._zip.namelist() if not name.endswith("/")]
         require(len(set(names)) == len(names), "Two files have the same name.")
         for name in sorted({*listed, *names} - {MANIFEST}):
             require(name in names, f"{name} is missing.")
@@ -59,5 +56,5 @@ class Archive:
 
 
 def manifest_bytes(manifest: dict[str, Any]) -> bytes:
-    """Its one spelling, so that not even its spacing can change."""
+    """Return the manifest's only valid serialisation, so that not even its spacing can be changed."""
     return orjson.dumps(manifest, option=orjson.OPT_INDENT_2 | orjson.OPT_SORT_KEYS)

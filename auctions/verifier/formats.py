@@ -1,4 +1,4 @@
-"""What each signed statement calls itself. A new layout takes a new number; the old stays readable."""
+"""Each signed statement names its format. A new layout takes a new number, and the old stays readable."""
 
 RECEIPT = "prorrata.receipt/1"
 SEAL = "prorrata.seal/1"

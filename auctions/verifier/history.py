@@ -1,4 +1,4 @@
-"""Lives an offering again from its events: the chain, the order versions, the cap and the seals."""
+"""This module rebuilds an offering's book from its events, checking the chain, versions, cap and seals."""
 
 import hashlib
 from collections import Counter
@@ -39,19 +39,16 @@ class History:
         self._seals = iter(archive.json("seals.json"))
 
     def events(self) -> Iterator[Event]:
-        """Each is given once the book reflects it."""
+        """Check each event, apply it to the book, and then yield it."""
         previous, chain = GENESIS, f"offering:{self.offering['code']}"
         for event in self.archive.lines("events.jsonl"):
             self.event_count += 1
             stated = event.pop("hash")
-            follows = (event["chain"], event["sequence"], event["previous_hash"]) == (
-                chain,
-                self.event_count,
-                previous,
-            )
+            link = (event["chain"], event["sequence"], event["previous_hash"])
+            follows = link == (chain, self.event_count, previous)
             require(follows and digest(event) == stated, f"The chain breaks at event {self.event_count}.")
             previous = stated
-            self._removals.hear(event)
+            self._removals.read_event(event)
             self._apply(event["kind"], event["data"])
             yield event
         require(next(self._versions, None) is None, "orders.jsonl has a version that no event records.")
@@ -126,7 +123,7 @@ class History:
         )
 
     def _check_ending(self, version: dict[str, Any]) -> None:
-        """The cap's removals are checked with the seal."""
+        """Check that an order left the book at an allowed time. `_check_seal` checks the cap's removals."""
         allowed_from = self.aviso["late_endings"].get(version["status"])
         if self._after_cap is not None or (allowed_from and version["received_at"] >= allowed_from):
             return
@@ -136,6 +133,7 @@ class History:
             require(not self.is_closed, f"Order {version['order']} left the book after the close.")
 
     def _capped(self, person_rule: int) -> list[engine.Order]:
+        """Return the book as the investor cap should leave it."""
         orders, cap = list(self.book.values()), self.aviso["terms"].get("investor_cap")
         if cap is None:
             return orders
@@ -143,10 +141,8 @@ class History:
         identities = [self._investors[order.id] for order in orders]
         owners = persons_of(identities, self.offering["country"], person_rule)
         persons = [owners[identity] for identity in identities]
-        return after_cuts(
-            orders,
-            investor_cuts(engine.AllocationTerms.from_json(self.aviso["allocation"]), orders, persons, cap),
-        )
+        terms = engine.AllocationTerms.from_json(self.aviso["allocation"])
+        return after_cuts(orders, investor_cuts(terms, orders, persons, cap))
 
     def _check_seal(self, root: str) -> None:
         if self._after_cap is not None:

@@ -1,3 +1,5 @@
+"""These functions check a signed receipt, and the signed root of the book that it belongs to."""
+
 from typing import Any
 
 from auctions.verifier.archive import require

@@ -1,4 +1,4 @@
-"""Replays a remate, and ties each of its commands to a signed order and to the hour it came at."""
+"""This module replays a remate, and checks each command against its signed order and its time of day."""
 
 from datetime import datetime, time
 from decimal import Decimal
@@ -16,9 +16,10 @@ class Remate:
     def __init__(self, history: History) -> None:
         self.history = history
         self._events: list[Event] = []
-        self._orders_met: set[str] = set()
+        self._orders_run: set[str] = set()
 
     def hear(self, event: Event) -> None:
+        """Keep a command's event for the replay, and check that it ran its orders as they were entered."""
         record = event["data"]["record"]
         values = record["values"]
         self._events.append(event)
@@ -32,25 +33,21 @@ class Remate:
                 stated == (values["broker"], values["quantity"], price),
                 f"The remate did not run order {key} as it was entered.",
             )
-            self._orders_met.add(key)
+            self._orders_run.add(key)
 
     def replay(self, result: dict[str, Any]) -> None:
         require(
-            self._orders_met == self.history.statuses.keys(),
+            self._orders_run == self.history.statuses.keys(),
             "An order was entered that the remate never ran.",
         )
         for event in self._events:
             record = event["data"]["record"]
-            is_in_hours = _needs_no_session(record) or record["period"] == _period(
-                event["at"], result["hours"]
-            )
-            require(is_in_hours, f"Event {event['sequence']} was run in a period that is not its hour's.")
+            if not _needs_no_session(record):
+                is_in_hours = record["period"] == _period(event["at"], result["hours"])
+                require(is_in_hours, f"Event {event['sequence']} was run in a period that is not its hour's.")
         quantity = self.history.aviso["terms"]["quantity"]
-        replay = remate.replay(
-            remate.Rules.from_json(result["remate"]),
-            quantity,
-            [event["data"]["record"] for event in self._events],
-        )
+        records = [event["data"]["record"] for event in self._events]
+        replay = remate.replay(remate.Rules.from_json(result["remate"]), quantity, records)
         again = [(match.buy, match.sell, match.quantity, match.price) for match in replay.matches]
         recorded = [
             (each["buy"], each["sell"], each["quantity"], Decimal(each["price"]))

@@ -1,4 +1,4 @@
-"""Checks that each order which the exchange removed had two officers and a reason behind it (OPS-11)."""
+"""This module checks that each order removed by the exchange had two officers and a reason (OPS-11)."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ class Removals:
         # After a result, the segments that it left for a later round.
         self._still_open: list[str] | None = None
 
-    def hear(self, event: dict[str, Any]) -> None:
+    def read_event(self, event: dict[str, Any]) -> None:
         kind, data = event["kind"], event["data"]
         if kind in RESULTS:
             self._still_open = data.get("still_open", [])

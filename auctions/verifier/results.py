@@ -1,4 +1,4 @@
-"""Adjudicates again, on the aviso and the instruction that the events record."""
+"""This module adjudicates again from the recorded aviso and instruction, and compares the results."""
 
 from decimal import Decimal
 from typing import Any
@@ -23,6 +23,7 @@ class Results:
         self._remate = Remate(history)
 
     def hear(self, event: Event) -> None:
+        """Take the history's next event, and check it if it is an instruction, a command or a result."""
         kind, data = event["kind"], event["data"]
         if kind == "instruction.sent":
             self._sent[data["number"]] = event
@@ -39,8 +40,8 @@ class Results:
         )
 
     def _execute(self, sent: Event, executed: Event) -> None:
-        desk, self._instruction = self.history.aviso["desk"], sent["data"]
-        instruction = sent["data"]
+        desk = self.history.aviso["desk"]
+        instruction = self._instruction = sent["data"]
         require(desk, "An instruction was executed in an offering that takes none.")
         require(
             not desk["is_reviewed"] or sent["actor"] != executed["actor"],
@@ -83,7 +84,7 @@ class Results:
         self.allocated += data["allocated"]
 
     def _has_ground(self, reason: str, at: str) -> bool:
-        """For a void that no allocation gave."""
+        """Return whether the record justifies a void result that did not come from the engine."""
         aviso, book = self.history.aviso, self.history.book.values()
         is_overdue = at >= aviso["terms"]["adjudicates_at"]
         grounds = {

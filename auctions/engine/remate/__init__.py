@@ -1,4 +1,9 @@
-"""Panama's continuous matching (PAN-R1 to PAN-R6). See docs/allocation.md."""
+"""A remate is Panama's continuous market, in which bids and offers trade as they meet (PAN-R1 to PAN-R6).
+
+`apply` takes an immutable `Book` and one command, and returns the next book with its matches, or raises
+`Refused`. `record` and `replay` let the verifier run the same commands again. A buyer's "room" is the cash
+that its settlement limit still allows. See docs/allocation.md.
+"""
 
 from auctions.engine.remate.book import Book, Depth, Resting, Rules
 from auctions.engine.remate.commands import (

@@ -1,3 +1,5 @@
+"""These immutable values hold a remate's rules and its open orders."""
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,7 +15,7 @@ by_price = attrgetter("price")
 
 @dataclass(frozen=True)
 class Rules:
-    """What is fixed for a series."""
+    """These rules stay fixed for the whole remate of a series."""
 
     # The brokers authorised to sell it (PAN-R2).
     sellers: frozenset[str]
@@ -46,7 +48,7 @@ class Rules:
 
 
 class Resting(NamedTuple):
-    """An order in the book, with the quantity that is still open."""
+    """A resting order waits in the book. Its `quantity` is the part that is still open."""
 
     id: str
     broker: str
@@ -63,7 +65,7 @@ class Depth(NamedTuple):
 
 @dataclass(frozen=True)
 class Book:
-    """`unplaced` includes what is on offer. Each side runs from first to last in priority."""
+    """A book lists the open bids and offers, each in priority order. `unplaced` includes what is on offer."""
 
     unplaced: int
     bids: tuple[Resting, ...] = ()
@@ -71,19 +73,19 @@ class Book:
 
     @classmethod
     def of(cls, unplaced: int, bids: Iterable[Resting], offers: Iterable[Resting]) -> Self:
-        """From open orders in entry order."""
+        """Build a book from open orders listed in entry order."""
         return cls(
             unplaced, tuple(sorted(bids, key=by_price, reverse=True)), tuple(sorted(offers, key=by_price))
         )
 
     @property
     def free(self) -> int:
-        """What may still be offered, accepted or crossed."""
+        """Return the quantity that may still be offered, accepted or crossed."""
         return self.unplaced - sum(offer.quantity for offer in self.offers)
 
     @property
     def is_crossed(self) -> bool:
-        """Return whether a bid reaches an offer of its own kind, as one that lacks room can."""
+        """Return whether a bid reaches an offer of its own kind, which happens when the buyer lacks room."""
         for renewal in (False, True):
             bid = next((order for order in self.bids if order.renewal == renewal), None)
             offer = next((order for order in self.offers if order.renewal == renewal), None)

@@ -1,4 +1,7 @@
-"""The rules that a command must pass. Each raises Refused."""
+"""Each check raises Refused if a command breaks its rule.
+
+`repeated`, `no_room` and `not_in_book` only build the exception, for the caller to raise.
+"""
 
 from decimal import Decimal
 from itertools import chain
@@ -78,6 +81,7 @@ def within_balance(session: Session, wanted: int) -> None:
 
 
 def improvement(rules: Rules, gain: Decimal, best: Decimal) -> None:
+    """Refuse a price that beats the best one by less than the minimum step (PAN-R5)."""
     if 0 < gain < rules.improvement:
         template = gettext_noop("Para mejorar el mejor precio, %(best)s, la puja mínima es de %(step)s.")
         raise Refused(

@@ -1,4 +1,4 @@
-"""What can be asked of the book, and the conditions under which it is asked."""
+"""Commands are the things that can be done to a remate's book. Conditions are the circumstances of each."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -37,16 +37,16 @@ class LimitOrder:
 
 
 class Buy(LimitOrder):
-    """What does not trade rests as a bid."""
+    """A broker bids. Whatever does not trade at once stays in the book."""
 
 
 class Sell(LimitOrder):
-    """What does not trade rests as an offer."""
+    """A selling broker offers. Whatever does not trade at once stays in the book."""
 
 
 @dataclass(frozen=True)
 class Accept:
-    """Sells to one bid at its price: all that it has open, or `quantity`. `id` names the selling order."""
+    """A seller fills one bid at its price, in full or for `quantity`. `id` names the selling order."""
 
     id: str
     broker: str
@@ -56,7 +56,7 @@ class Accept:
 
 @dataclass(frozen=True)
 class Cross:
-    """The selling broker is on both sides. `id` names its selling order and `buy_id` its buying one."""
+    """A selling broker trades with itself. `id` names its selling order and `buy_id` its buying one."""
 
     id: str
     buy_id: str
@@ -68,7 +68,7 @@ class Cross:
 
 @dataclass(frozen=True)
 class Cancel:
-    """With no broker, it is the exchange that removes the order."""
+    """A broker cancels its own order. If `broker` is None, the exchange removes it."""
 
     id: str
     broker: str | None
@@ -76,12 +76,12 @@ class Cancel:
 
 @dataclass(frozen=True)
 class Retry:
-    """Matches the bids that were passed over and now have room."""
+    """The book is matched again, for bids that were passed over and may now have room."""
 
 
 @dataclass(frozen=True)
 class Lapse:
-    """The day ends: every order goes, and the unplaced balance carries over."""
+    """The day ends: every order is removed, and the unplaced balance carries over."""
 
 
 @dataclass(frozen=True)

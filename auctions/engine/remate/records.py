@@ -1,11 +1,11 @@
-"""Commands as JSON, with the conditions that each met, so that a remate can be run again from files."""
+"""A record stores a command and its conditions as JSON, so that a remate can be replayed from files."""
 
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple, get_args
 
 from auctions.engine.exact import as_text, from_text
-from auctions.engine.problems import InputProblem, InvalidInput, decimal_fault
+from auctions.engine.problems import InputProblem, InvalidInput, decimal_fault, invalid_input
 from auctions.engine.remate import checks
 from auctions.engine.remate.book import Book, Rules
 from auctions.engine.remate.commands import (
@@ -32,7 +32,9 @@ class Replay(NamedTuple):
 
 
 def record(command: Command, conditions: Conditions, outcome: Outcome) -> dict[str, Any]:
-    """It holds other brokers' rooms, so it is for the exchange and the regulator only."""
+    """Return a command's record. It shows other brokers' rooms, so only the exchange and regulator may see
+    it.
+    """
     values = {key: as_text(value) if key == "price" else value for key, value in vars(command).items()}
     return {
         "command": type(command).__name__.lower(),
@@ -45,7 +47,7 @@ def record(command: Command, conditions: Conditions, outcome: Outcome) -> dict[s
 
 
 def replay(rules: Rules, quantity: int, records: Iterable[Any]) -> Replay:
-    """Starts from an empty book. Raises InvalidInput at the first record that cannot stand."""
+    """Run the records from an empty book. Raise InvalidInput at the first that is malformed or refused."""
     book, ids, version = Book(quantity), set[str](), FIRST_VERSION
     matches: list[Match] = []
     for index, entry in enumerate(records):
@@ -54,8 +56,9 @@ def replay(rules: Rules, quantity: int, records: Iterable[Any]) -> Replay:
             command, conditions = _read(entry)
             # A remate that was running during an upgrade has records of two versions, the older first.
             if conditions.version not in range(version, CURRENT_VERSION + 1):
-                message = Message(gettext_noop("La versión de las reglas es desconocida o ya no regía."))
-                raise InvalidInput([InputProblem(key, message)])
+                raise invalid_input(
+                    key, gettext_noop("La versión de las reglas es desconocida o ya no regía.")
+                )
             version = conditions.version
             outcome = apply(rules, book, command, conditions)
             _take_ids(ids, command)
@@ -64,8 +67,7 @@ def replay(rules: Rules, quantity: int, records: Iterable[Any]) -> Replay:
         except Refused as refused:
             raise InvalidInput([InputProblem(f"{key} ({refused.rule})", refused.message)]) from None
         except (AttributeError, KeyError, TypeError):
-            message = Message(gettext_noop("No es el registro de una operación del remate."))
-            raise InvalidInput([InputProblem(key, message)]) from None
+            raise invalid_input(key, gettext_noop("No es el registro de una operación del remate.")) from None
         book = outcome.book
         matches += outcome.matches
     return Replay(book, matches)
@@ -88,7 +90,7 @@ def _figure(text: Any) -> Decimal:
 
 
 def _take_ids(taken: set[str], command: Command) -> None:
-    """The book knows only its open orders, so it cannot tell that an id was used by one that has gone."""
+    """Refuse an id that was ever used. The book cannot do this, since it knows only its open orders."""
     ids = [command.id] if isinstance(command, Buy | Sell | Accept | Cross) else []
     for order_id in [*ids, command.buy_id] if isinstance(command, Cross) else ids:
         if order_id in taken:

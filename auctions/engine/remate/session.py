@@ -1,4 +1,4 @@
-"""The working copy of a book while one command runs."""
+"""A session is the mutable copy of a book on which one command runs."""
 
 from bisect import insort
 from decimal import Decimal
@@ -78,7 +78,7 @@ class Session:
         return room is None or self._spent_after(broker, self._cash(quantity, price)) <= room
 
     def first_bid_with_room(self, quantity: int, *, renewal: bool, least: Decimal) -> Resting | None:
-        """The bid that a sale of this quantity, at `least` or more, would meet first."""
+        """Return the best bid at `least` or more whose broker has room for this sale, or None."""
         for bid in self.bids:
             if bid.price < least:
                 break
@@ -97,7 +97,7 @@ class Session:
         )
 
     def match_book(self, incoming_offer: str | None = None) -> None:
-        """Trades all that can trade, at the offer's price unless that offer is the incoming order."""
+        """Make every possible trade, at the offer's price, or at the bid's if the offer has just come in."""
         for renewal in (False, True):
             places = [place for place, offer in enumerate(self.offers) if offer.renewal == renewal][::-1]
             for position, bid in enumerate(self.bids):
@@ -113,7 +113,7 @@ class Session:
         self.offers = [offer for offer in self.offers if offer.quantity]
 
     def _fill_bid(self, bid: Resting, places: list[int], incoming_offer: str | None) -> Resting:
-        """`places` is a stack of the open offers, with the best on top. Returns what is left of the bid."""
+        """Trade a bid against `places`, a stack of offers with the best on top, and return what is left."""
         while bid.quantity and places and (offer := self.offers[places[-1]]).price <= bid.price:
             quantity = min(bid.quantity, offer.quantity)
             price = bid.price if offer.id == incoming_offer else offer.price

@@ -1,4 +1,4 @@
-"""What each command does."""
+"""This module carries out each command of a remate."""
 
 from decimal import Decimal
 from typing import assert_never
@@ -26,7 +26,7 @@ from brokers.lib.tables.messages import Message, gettext_noop
 
 
 def apply(rules: Rules, book: Book, command: Command, conditions: Conditions) -> Outcome:
-    """Raises Refused, naming the rule."""
+    """Run a command and return its outcome, or raise Refused. The book that is passed in never changes."""
     session = Session(rules, book, conditions)
     match command:
         case Buy():
@@ -53,7 +53,7 @@ def apply(rules: Rules, book: Book, command: Command, conditions: Conditions) ->
 
 
 def possible_buyers(book: Book, command: Command) -> list[str]:
-    """The brokers whose room the command may need, sorted so that limits are locked in one order."""
+    """Return the brokers whose room the command may need, sorted so that their limits lock in one order."""
     if isinstance(command, Cancel | Lapse | Restore):
         return []
     floors = [offer.price for offer in book.offers[:1]]

@@ -1,4 +1,9 @@
-"""The one reader and the one writer of users' tables. Needs no Django."""
+"""This package reads and writes every spreadsheet and CSV file that users exchange with the portal.
+
+Describe the columns that you expect with `Column`, and call `read_table`. It detects the file format, the
+header and the number format, and returns a `Table` of typed values, with problems that name their row and
+column. `writer` exports tables, and `templates` makes empty files to fill in. Nothing here needs Django.
+"""
 
 from brokers.lib.tables.columns import Column, Kind
 from brokers.lib.tables.limits import COMMAND_LINE_LIMITS, UPLOAD_LIMITS, Limits

@@ -1,4 +1,4 @@
-"""Reading one cell that is not a number."""
+"""These functions read a cell as text, a boolean, a document number or a date."""
 
 import re
 import unicodedata
@@ -35,7 +35,7 @@ _CENTURY_PIVOT = 69
 
 
 def text_of(cell: Cell) -> str:
-    """Without padding, invisible characters, or the marks that keep a spreadsheet from reading it."""
+    """Return a cell's text without padding, invisible characters, or text marks as in `="007"`."""
     if isinstance(cell, StoredNumber):
         refuse_rounded(cell)
         return str(cell)

@@ -1,4 +1,4 @@
-"""How a caller says what it expects of a table."""
+"""A caller declares the columns that it expects of a table with `Column` and `Kind`."""
 
 import re
 import unicodedata
@@ -19,30 +19,30 @@ class Kind(Enum):
     BOOLEAN = auto()
     DATE = auto()
     IDENTITY = auto()
-    """A document or account number: text that keeps its zeros and hyphens, and loses dots and spaces."""
+    """A document or account number keeps its zeros and hyphens, and loses its dots and spaces."""
     CURRENCY = auto()
-    """Read as its ISO code, and checked against the file's currency."""
+    """A currency is read as its ISO code, and checked against the file's currency."""
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    """The key of its values, and a heading that is always understood."""
+    """The name is the key in `Table.values`, and is also accepted as a heading."""
     heading: str
-    """What templates call it. It wins over a synonym where a file has both."""
+    """Templates use this heading. It wins over a synonym where a file has both."""
     kind: Kind = Kind.TEXT
     synonyms: tuple[str, ...] = ()
     required: bool = False
     """The file must have the column, and each row a value unless `may_be_empty`."""
     may_be_empty: bool = False
     empty_words: tuple[str, ...] = ()
-    """Words that stand for no value, such as `mercado` for a price."""
+    """These words stand for no value, such as `mercado` for a price."""
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """For text: each value allowed, with the other ways to write it. Users are shown the first."""
+    """This maps each allowed text to its other spellings, of which users are shown the first."""
     unique: bool = False
     positive: bool = False
     percent: bool = False
-    """Whether `6.25%` is allowed. It is read as 6.25."""
+    """If true, `6.25%` is allowed and read as 6.25."""
     longest: int = 200
 
     @property
@@ -74,13 +74,13 @@ class Column:
 
 
 def words_of(text: str) -> list[str]:
-    """In lower case, without accents or punctuation."""
+    """Split text into lower-case words, without accents or punctuation."""
     letters = unicodedata.normalize("NFKD", text[:_LONGEST_NAME]).casefold()
     return re.findall(r"[^\W_]+", re.sub(r"[\u0300-\u036f]", "", letters))
 
 
 def fold(text: str) -> str:
-    """One spelling for `N.º de Documento`, `nro_documento` and `NÚMERO DOCUMENTO`."""
+    """Normalise a name, so that `N.º de Documento`, `nro_documento` and `NÚMERO DOCUMENTO` compare equal."""
     words = words_of(text.replace("º", ""))
     if len(words) > 1:
         words = ["numero" if word in _NUMBER_WORDS else word for word in words if word not in _FILLER_WORDS]

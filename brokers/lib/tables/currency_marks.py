@@ -1,4 +1,4 @@
-"""The signs and words by which a file names a currency."""
+"""This module recognises the signs and words by which a file names a currency."""
 
 import re
 
@@ -45,7 +45,7 @@ MARK_AMONG_WORDS = re.compile(rf"(?<![^\W_]){MARK_PATTERN}(?![^\W_])")
 
 
 class CurrencyCheck:
-    """Holds a file to the currency given or, with none, to the first that it names."""
+    """A file may use only one currency: the expected one or, if none is given, the first that it names."""
 
     def __init__(self, expected: str | None) -> None:
         self._possible = {expected} if expected else set(_MARKS)

@@ -9,7 +9,7 @@ _NOISY_TAIL = re.compile(r"(?:0{5,}|9{5,})[0-9]{1,3}$")
 
 
 def without_noise(number: Decimal) -> Decimal:
-    """Rounds only what a float prints: 15 to 17 digits that end in a run of zeros or nines and a crumb."""
+    """Round away a float's error, seen as 15 to 17 digits with a run of zeros or nines near the end."""
     digits = len(number.as_tuple().digits)
     if not SPREADSHEET_DIGITS <= digits <= _FLOAT_DIGITS:
         return number
@@ -21,7 +21,7 @@ def without_noise(number: Decimal) -> Decimal:
 
 
 def decimal_of(number: float) -> Decimal:
-    """What a spreadsheet shows for a float, which is at most 15 digits."""
+    """Return the number that a spreadsheet shows for a float, which rounds a fraction to 15 digits."""
     if number.is_integer():
         return Decimal(int(number))
     return without_noise(Decimal(f"{number:.{SPREADSHEET_DIGITS}g}"))

@@ -1,4 +1,4 @@
-"""The rows under the header, turned into columns, and what their shape gives away."""
+"""A grid holds the rows under the header as columns, and finds rows of the wrong shape."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -21,7 +21,7 @@ class Grid:
     header: Sequence[Cell]
     delimiter: str
     uneven: dict[int, Sequence[Cell]]
-    """By number, the rows of a text file that are not as long as its header."""
+    """These rows of a text file, keyed by number, are longer or shorter than its header."""
 
     @classmethod
     def under(cls, header_index: int, sheet: Sheet, limits: Limits) -> "Grid":
@@ -58,7 +58,7 @@ class Grid:
             column[start:] = [column[index] for index in kept]
 
     def blank_in(self, positions: Collection[int]) -> set[int]:
-        """The indexes of the rows that have nothing in any of these columns."""
+        """Return the indexes of the rows that have nothing in any of these columns."""
         blank: Collection[int] = range(len(self.row_numbers))
         for position in positions:
             cells = self.columns[position]
@@ -68,7 +68,7 @@ class Grid:
         return set(blank)
 
     def overflowing_rows(self, numeric: Collection[int]) -> Iterator[int]:
-        """The numbers of the rows that a stray delimiter has shifted, as in `a,SAB1,6,25,400`."""
+        """Yield the numbers of the rows that a stray delimiter has shifted, as in `a,SAB1,6,25,400`."""
         width = len(self.header)
         neighbours = [position + 1 for position in numeric if position + 1 not in numeric]
         rows = {number: row for number, row in self.uneven.items() if len(row) > width}
@@ -88,7 +88,7 @@ class Grid:
         return [Message(template, rows=listed(short))] if short else []
 
     def merged_into_above(self, position: int, merges: Sequence[Merge]) -> Iterator[int]:
-        """The indexes of the cells that look filled on screen, but whose value is in a row above."""
+        """Yield the indexes of the cells that look filled on screen, but whose value is in a row above."""
         reached = 0
         for merge in sorted(merge for merge in merges if merge.first_column <= position <= merge.last_column):
             start = max(reached, bisect_left(self.row_numbers, merge.first_row + 1))

@@ -1,4 +1,4 @@
-"""Finding the header, and which of its cells names each declared column."""
+"""This module finds the header row, and which of its cells names each declared column."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -25,11 +25,12 @@ class Header(NamedTuple):
     row_index: int
     cells: Sequence[Cell]
     positions: dict[str, list[int]]
-    """Of the cells that could name each declared column."""
+    """This maps each declared column to the positions of the cells that could name it."""
     missing: list[Column]
 
     @property
     def merit(self) -> tuple[bool, int]:
+        """Return a score for comparing candidate rows: completeness first, and then the columns named."""
         return bool(self.positions) and not self.missing, len(self.positions)
 
     @property
@@ -39,7 +40,7 @@ class Header(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _names_in(heading: str) -> frozenset[str]:
-    """A heading as it stands, and without a remark or unit such as `(S/)`."""
+    """Return a heading's normalised names, with and without a remark or unit such as `(S/)`."""
     return frozenset({fold(heading), fold(MARK_AMONG_WORDS.sub(" ", _REMARK.sub(" ", heading)))})
 
 
@@ -48,7 +49,7 @@ def names_in(cell: Cell) -> frozenset[str]:
 
 
 def find_header(rows: Iterable[Sequence[Cell]], columns: Sequence[Column]) -> Header:
-    """The first row that names every required column or, failing that, the one that comes closest."""
+    """Return the first row that names every required column or, failing that, the one that comes closest."""
     best = Header(0, (), {}, [column for column in columns if column.required])
     for index, row in enumerate(islice(rows, ROWS_ABOVE_HEADER + 1)):
         positions = _positions(row, columns)
@@ -74,6 +75,7 @@ def _positions(row: Sequence[Cell], columns: Sequence[Column]) -> dict[str, list
 
 
 def incomplete(header: Header, columns: Sequence[Column]) -> Unreadable:
+    """Return the error for a header that lacks required columns."""
     wanted = listed([f"{column.heading} ({column.name})" for column in header.missing or columns])
     if not header.positions:
         return Unreadable(
@@ -88,7 +90,10 @@ def incomplete(header: Header, columns: Sequence[Column]) -> Unreadable:
 
 
 def choose_position(column: Column, header: Header, filled: Sequence[int]) -> int:
-    """Among rival columns, such as Cantidad and Monto, the only one in use or the one with its own name."""
+    """Choose among headings that fit one column, such as Cantidad and Monto.
+
+    The only one with data wins, or else the one with the column's own name. Any other tie raises Unreadable.
+    """
     rivals = header.positions[column.name]
     in_use = [position for position in rivals if position in filled] or rivals[:1]
     own = [position for position in in_use if names_in(header.cells[position]) & column.own_names]
@@ -102,7 +107,7 @@ def choose_position(column: Column, header: Header, filled: Sequence[int]) -> in
 
 
 def check_unit(heading: str, currency: CurrencyCheck) -> None:
-    """A numeric column's heading can change what all its figures mean."""
+    """Refuse a heading that announces another scale, such as thousands, or another currency."""
     heading = heading[:_LONGEST_HEADING]
     if _SCALE_WORDS.intersection(words_of(heading)):
         raise Unreadable(

@@ -1,3 +1,5 @@
+"""Limits on rows, bytes and cells let the reader refuse an oversized file early."""
+
 from dataclasses import dataclass
 
 from brokers.lib.tables.messages import Unreadable, gettext_noop
@@ -5,11 +7,11 @@ from brokers.lib.tables.messages import Unreadable, gettext_noop
 MEGABYTE = 1024 * 1024
 ROWS_ABOVE_HEADER = 100
 ROWS_AROUND_DATA = ROWS_ABOVE_HEADER + 20
-"""Room for titles, the header and the foot, before we know which rows are data."""
+"""This allows for titles, the header and totals, before we know which rows are data."""
 
 
 def _spaced(number: int) -> str:
-    """Grouped in a way that no market misreads."""
+    """Group the digits with spaces, which no market mistakes for a decimal separator."""
     return f"{number:,}".replace(",", " ")
 
 
@@ -17,9 +19,9 @@ def _spaced(number: int) -> str:
 class Limits:
     rows: int
     size: int
-    """Bytes, of the file and of what it unpacks to."""
+    """The size is in bytes, and limits both the file and what it unpacks to."""
     cells: int
-    """Counting the gaps between cells, which a small workbook can make vast."""
+    """Empty cells count too, since a small workbook can have vast gaps."""
 
     def check_rows(self, count: int) -> None:
         if count > self.rows:

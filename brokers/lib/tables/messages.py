@@ -1,4 +1,4 @@
-"""What the reader has to say, kept untranslated until someone reads it."""
+"""Messages stay untranslated until they are shown, so the code that makes them needs no Django."""
 
 from collections.abc import Callable, Sequence
 from itertools import islice
@@ -10,7 +10,7 @@ MOST_LISTED = 10
 
 
 def gettext_noop(template: str) -> str:
-    """Marks Spanish text for the catalogue, as Django's function of this name does."""
+    """Mark Spanish text for the translation catalogue, as Django's function of this name does."""
     return template
 
 
@@ -20,7 +20,7 @@ class Message:
         self.values = values
 
     def render(self, gettext: Gettext = str) -> str:
-        """In Spanish, or in the language of the `gettext` given."""
+        """Return the message in Spanish, or in the language of the `gettext` given."""
         return gettext(self.template) % self.values
 
     def __repr__(self) -> str:
@@ -36,7 +36,7 @@ class Unreadable(Exception):
 
 
 def excerpt(text: object) -> str:
-    """Users' text, made short and harmless enough for a message or a terminal."""
+    """Shorten a user's text and blank its control characters, to be safe in a message or a terminal."""
     whole = str(text).strip()
     shown = "".join(letter if letter.isprintable() else " " for letter in whole[:LONGEST_QUOTATION])
     return f"{shown}…" if len(whole) > LONGEST_QUOTATION else shown

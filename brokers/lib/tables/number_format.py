@@ -1,4 +1,8 @@
-"""Which decimal separator a file uses, decided from all its numbers together."""
+"""This module decides which decimal separator a file uses, from all its numbers together.
+
+`6,25` can be read in only one way, so it settles an ambiguous `1.500` elsewhere in the file. Without such a
+cell, the locale decides.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -31,13 +35,13 @@ class Sample(NamedTuple):
 class NumberFormat:
     def __init__(self, samples: Iterable[Sample], locale: str | None, delimiter: str) -> None:
         votes: Counter[str] = Counter()
-        witnesses: dict[str, str] = {}
+        examples: dict[str, str] = {}
         self._proven_in: set[tuple[str, str]] = set()
         self._doubtful: Sample | None = None
         for sample in samples:
             if separator := sample.spelling.proves:
                 votes[separator] += 1
-                witnesses.setdefault(separator, sample.text)
+                examples.setdefault(separator, sample.text)
                 self._proven_in.add((sample.column.name, separator))
             elif not self._doubtful and sample.spelling.is_ambiguous:
                 self._doubtful = sample
@@ -45,11 +49,11 @@ class NumberFormat:
         usual = symbols_of(self._locale).decimal if self._locale else ""
         # A file that mixes both is refused. The majority only chooses which cells to mark.
         self.separator = max(votes, key=lambda mark: (votes[mark], mark == usual), default=usual)
-        self._witness = witnesses.get(self.separator, "")
+        self._example = examples.get(self.separator, "")
 
     @property
     def notes(self) -> list[Message]:
-        if self._witness or not self._doubtful or not self.separator:
+        if self._example or not self._doubtful or not self.separator:
             return []
         value = self._doubtful.spelling.readings[self.separator]
         return [Message(_ASSUMED[self.separator], text=self._doubtful.text, value=self._unmistakable(value))]
@@ -67,24 +71,23 @@ class NumberFormat:
                     "Use un solo separador decimal."
                 ),
                 text=excerpt(sample.text),
-                witness=excerpt(self._witness),
+                witness=excerpt(self._example),
             )
         return readings[self.separator]
 
     def _refuse_if_unsettled(self, sample: Sample) -> None:
         column, text, spelling = sample
         fraction, thousands = map(self._unmistakable, sorted(spelling.readings.values(), key=abs))
+        readings = {"text": excerpt(text), "fraction": fraction, "thousands": thousands}
         is_whole = column.kind is Kind.INTEGER
-        is_not_plain = self._locale == PLAIN and not self._witness and COMMA in text and not is_whole
+        is_not_plain = self._locale == PLAIN and not self._example and COMMA in text and not is_whole
         if not self.separator or is_not_plain:
             raise Unreadable(
                 gettext_noop(
                     "«%(text)s» puede ser %(fraction)s o %(thousands)s, y el archivo no permite saberlo. "
                     "Indique su formato con --locale."
                 ),
-                text=excerpt(text),
-                fraction=fraction,
-                thousands=thousands,
+                **readings,
             )
         # Hardly anyone writes a quantity of five as 5.000, so only its own column can prove that.
         reads_as_fraction = abs(spelling.readings[self.separator]) == min(
@@ -96,13 +99,11 @@ class NumberFormat:
                     "«%(text)s» se leería como %(fraction)s y no como %(thousands)s. "
                     "Escriba un número entero, sin separadores."
                 ),
-                text=excerpt(text),
-                fraction=fraction,
-                thousands=thousands,
+                **readings,
             )
 
     def _unmistakable(self, value: Decimal) -> str:
-        """Never with three decimals, which is the very spelling in doubt."""
+        """Write a value for a message, never with three decimals, which could be read as thousands."""
         text = f"{value.normalize():f}"
         if len(text.partition(POINT)[2]) == 3:
             text += "0"

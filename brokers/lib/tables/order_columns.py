@@ -1,4 +1,6 @@
-"""The columns of a file of orders. A caller adjusts one with `dataclasses.replace`."""
+"""These are the columns of a file of orders. A caller adjusts one with `dataclasses.replace`."""
+
+from dataclasses import replace
 
 from brokers.lib.tables.columns import Column, Kind
 
@@ -41,17 +43,8 @@ PRICE = Column(
     ),
     percent=True,
 )
-RATE = Column(
-    "price",
-    "Tasa",
-    Kind.DECIMAL,
-    synonyms=("precio", *PRICE.synonyms),
-    required=True,
-    may_be_empty=True,
-    empty_words=PRICE.empty_words,
-    percent=True,
-)
-"""Stands in for PRICE where orders name a rate."""
+# Used instead of PRICE where orders name a rate.
+RATE = replace(PRICE, heading="Tasa", synonyms=("precio", *PRICE.synonyms))
 QUANTITY = Column(
     "quantity",
     "Cantidad",

@@ -1,6 +1,6 @@
-"""From a file's bytes to a typed table."""
+"""This module takes a file through every step from its bytes to a typed table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from brokers.lib.tables.columns import Column
@@ -169,11 +169,10 @@ class _Reading:
 
 
 def _repetitions(values: Sequence[Any], row_numbers: Sequence[int]) -> Faults:
-    return {} if len(set(values)) == len(values) else dict(_each_repetition(values, row_numbers))
-
-
-def _each_repetition(values: Sequence[Any], row_numbers: Sequence[int]) -> Iterator[tuple[int, Message]]:
-    first: dict[Any, int] = {}
-    for index, value in enumerate(values):
-        if value not in (None, "") and first.setdefault(value, index) != index:
-            yield index, Message(_REPEATED, text=excerpt(value), row=row_numbers[first[value]])
+    faults: Faults = {}
+    if len(set(values)) < len(values):
+        first: dict[Any, int] = {}
+        for index, value in enumerate(values):
+            if value not in (None, "") and first.setdefault(value, index) != index:
+                faults[index] = Message(_REPEATED, text=excerpt(value), row=row_numbers[first[value]])
+    return faults

@@ -1,4 +1,4 @@
-"""A sheet as every format delivers it, before anything is known of its meaning."""
+"""Every file format is first read into a `Sheet` of raw cells, before any meaning is given to them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,19 +8,19 @@ from typing import NamedTuple
 from brokers.lib.tables.limits import ROWS_AROUND_DATA, Limits
 
 UNCALCULATED = "#FORMULA!"
-"""Stands for a formula saved without its result."""
+"""This stands for a formula saved without its result."""
 BROKEN = "#VALUE!"
 
 
 class StoredNumber(NamedTuple):
-    """A workbook's number, which needs no format to be decided. A percentage is already times 100."""
+    """A workbook stores this cell as a number, so its separators are not in doubt. 6.25% is held as 6.25."""
 
     value: Decimal
     percent: bool = False
     currency: str = ""
-    """The symbol that its format shows."""
+    """This is the symbol that the cell's format shows."""
     width: int = 0
-    """How far its format pads it with zeros."""
+    """The cell's format pads it with zeros to this width."""
 
     def __str__(self) -> str:
         return f"{self.value:f}".zfill(self.width) + "%" * self.percent
@@ -30,7 +30,7 @@ Cell = str | StoredNumber
 
 
 class Merge(NamedTuple):
-    """Cells joined over several rows. Rows count from 1 and columns from 0, both ends included."""
+    """A merge joins cells over several rows. Rows count from 1 and columns from 0, both ends included."""
 
     first_row: int
     last_row: int
@@ -42,7 +42,7 @@ class Merge(NamedTuple):
 class Sheet:
     name: str = ""
     rows: list[Sequence[Cell]] = field(default_factory=list)
-    """Only those that hold something."""
+    """Empty rows are left out."""
     row_numbers: list[int] = field(default_factory=list)
     delimiter: str = ""
     is_hidden: bool = False
@@ -55,7 +55,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 class WorkbookBuilder:
-    """Collects sheets, and refuses a workbook as soon as what it expands to passes a limit."""
+    """The builder collects sheets cell by cell, and refuses the workbook as soon as it passes a limit."""
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits

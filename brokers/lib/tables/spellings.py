@@ -1,4 +1,4 @@
-"""The ways in which one cell can spell a number."""
+"""This module finds the values that a cell's text could have, with a decimal point or a decimal comma."""
 
 import re
 from decimal import Decimal
@@ -27,13 +27,13 @@ _LONGEST_SPELLING = 3 * MAXIMUM_DIGITS
 
 class Spelling(NamedTuple):
     readings: dict[str, Decimal]
-    """Its value under each decimal separator that can read it."""
+    """This maps each decimal separator that can read the text to the value that it gives."""
     percent: bool = False
     currency: str = ""
 
     @property
     def proves(self) -> str:
-        """The only decimal separator that can read it, if there is only one."""
+        """Return the only decimal separator that can read this number, or "" if both can."""
         return next(iter(self.readings)) if len(self.readings) == 1 else ""
 
     @property

@@ -1,4 +1,4 @@
-"""What reading a file gives."""
+"""Reading a file gives a `Table`, with its values, problems and notes."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,15 +15,15 @@ _IN_CELL = gettext_noop("Fila %(row)s, columna «%(heading)s»: %(cause)s")
 class TableProblem(NamedTuple):
     message: Message
     row: int | None = None
-    """As the user's spreadsheet numbers it. None where the whole file is at fault."""
+    """Rows are numbered as in the user's spreadsheet. None means that the whole file is at fault."""
     column: str = ""
-    """The declared name."""
+    """This is the declared `Column.name`."""
     heading: str = ""
-    """What the file calls that column."""
+    """This is what the file calls the column."""
     text: str = ""
 
     def render(self, gettext: Gettext = str) -> str:
-        """The place and the cause, in one sentence."""
+        """Return the place and the cause in one sentence."""
         cause = self.message.render(gettext)
         if self.row is None:
             return cause
@@ -40,17 +40,17 @@ class Row(NamedTuple):
 
 @dataclass
 class Table:
-    """Kept by column, for speed. Nothing in it may be acted on while it has problems."""
+    """A table keeps its values by column, for speed. Do not act on any of them while it has problems."""
 
     row_numbers: Sequence[int] = ()
     values: dict[str, list[Any]] = field(default_factory=dict)
-    """Every declared column. An empty or faulty cell is None; empty text is "", an empty boolean False."""
+    """Every declared column is here. A faulty or empty cell is None, or as `EMPTY_VALUES` says if empty."""
     cells: dict[str, list[Cell]] = field(default_factory=dict)
-    """The declared columns that the file has, as written."""
+    """These are the raw cells of the declared columns that the file has."""
     headings: dict[str, str] = field(default_factory=dict)
     problems: list[TableProblem] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)
-    """Whatever was skipped or assumed. Always show them."""
+    """Notes say what was skipped or assumed. Always show them to the user."""
 
     def rows(self) -> Iterator[Row]:
         problems = defaultdict(list)
@@ -62,6 +62,6 @@ class Table:
             yield Row(number, values, texts, problems.get(number, []))
 
     def problem_at(self, index: int, column: str, message: Message) -> TableProblem:
-        """For a fault in the row at `index`, counted from 0 as in `values`."""
+        """Return a problem for one cell. `index` counts rows from 0, as in `values`."""
         text = excerpt(self.cells[column][index]) if column in self.cells else ""
         return TableProblem(message, self.row_numbers[index], column, self.headings.get(column, column), text)

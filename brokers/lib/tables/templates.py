@@ -1,4 +1,4 @@
-"""Empty files to fill in. They hold no sample row, since one left in would become an order."""
+"""Templates are empty files to fill in. They have no sample row, since one left in would become an order."""
 
 import io
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from brokers.lib.tables.writer import HEADING_STYLE, csv_chunks, sheet_name
 
 _NUMBER_FORMATS = {Kind.INTEGER: "#,##0", Kind.DECIMAL: "General", Kind.DATE: "dd/mm/yyyy"}
 _TEXT_FORMAT = "@"
-"""Keeps a document's leading zeros, and a reference such as 1-2 from becoming a date."""
+"""This keeps a document's leading zeros, and a reference such as 1-2 from becoming a date."""
 _LAST_ROW = 1_048_575
 _LONGEST_LIST = 255
 
@@ -19,7 +19,7 @@ _LONGEST_LIST = 255
 def template(
     file_format: str, columns: Sequence[Column], *, title: str = "Datos", guidance: Sequence[object] = ()
 ) -> bytes:
-    """An xlsx shows the title and each line of guidance above the header. A CSV is the header alone."""
+    """Return an empty file. Only an xlsx has the title and the guidance above its header."""
     if file_format == "csv":
         return b"".join(csv_chunks([column.heading for column in columns], []))
     if file_format != "xlsx":

@@ -1,4 +1,4 @@
-"""Telling a row of totals from a row of data."""
+"""This module recognises rows of totals, so that they are not read as data."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -33,7 +33,7 @@ _DOUBTFUL = gettext_noop(
 
 class Foot(NamedTuple):
     start: int
-    """The index of the first row that is not data."""
+    """This is the index of the first row that is not data."""
     notes: list[Message]
 
 
@@ -47,6 +47,7 @@ class Totals:
         self._others = [(column, position) for column, position in placed if not column.is_numeric]
 
     def foot(self) -> Foot:
+        """Find the totals, and any remarks after them, at the end of the table."""
         numbers = self._grid.row_numbers
         start, notes = len(numbers), {}
         for index in reversed(range(max(0, len(numbers) - _FOOT_ROWS), len(numbers))):
@@ -59,7 +60,7 @@ class Totals:
         return Foot(start, [*reversed(notes.values()), *remark_notes])
 
     def doubtful_rows(self, foot: Foot) -> Iterator[tuple[int, Message]]:
-        """Subtotals and the like, which would otherwise enter as market orders."""
+        """Yield the rows that look like subtotals, which would otherwise be entered as market orders."""
         doubtful = {index for index in self._hinted() if index < foot.start and self._is_subtotal(index)}
         if foot.start == len(self._grid.row_numbers) and self._is_bare_sum(foot.start - 1):
             doubtful.add(foot.start - 1)
@@ -74,7 +75,7 @@ class Totals:
         return _SKIPPED if self._is_bare_sum(index) and self._lacks_what_all_have(index) else ""
 
     def _says(self, label: re.Pattern[str], index: int) -> bool:
-        """A broker or a client may be called Total, so a row that names anything else is data."""
+        """Return whether the row has this label and no other name, since a client may be called Total."""
         row = self._grid.row(index)
         return any(_matches(label, cell) for cell in row) and all(
             is_blank(row[position])
@@ -93,7 +94,7 @@ class Totals:
         return not self._numbers or any(column[index] is None for column in self._numbers)
 
     def _adds_up(self, index: int) -> bool:
-        """Quantities decide where there are any, since prices can add up by chance."""
+        """Return whether the row sums those above. Prefer quantities: prices add up by chance."""
         given = [column for column in self._numbers if column[index] is not None]
         whole = [column for column in given if isinstance(column[index], int)]
         return any(column[index] == sum(filter(None, column[:index])) for column in whole or given)

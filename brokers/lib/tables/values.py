@@ -1,4 +1,4 @@
-"""From cells to typed values. A cell that repeats is read once."""
+"""This module converts columns of cells into typed values. A cell that repeats is read only once."""
 
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
@@ -17,7 +17,7 @@ from brokers.lib.tables.spellings import spelling_of
 
 EMPTY_VALUES: dict[Kind, Any] = {Kind.TEXT: "", Kind.IDENTITY: "", Kind.CURRENCY: "", Kind.BOOLEAN: False}
 Faults = dict[int, Message]
-"""By the index of the row."""
+"""Faults are keyed by the row's index."""
 
 
 class ValueReader:
@@ -136,7 +136,7 @@ def _is_digits(text: str) -> bool:
 
 
 def _sample(column: Column, cell: Cell) -> Sample | None:
-    """What a cell can say about the file's format. Its own faults are reported when it is read."""
+    """Return a cell's evidence about the number format, or None. Errors are reported when it is read."""
     if isinstance(cell, StoredNumber) or _is_digits(cell):
         return None
     try:
@@ -147,7 +147,7 @@ def _sample(column: Column, cell: Cell) -> Sample | None:
 
 
 def joined(cells: Sequence[Cell], separator: str = "") -> str | None:
-    """A column as one string, to look through it at C speed. None if it holds a workbook's numbers."""
+    """Join a column into one string, which is fast to search. Return None if it has stored numbers."""
     try:
         return separator.join(cast(Sequence[str], cells))
     except TypeError:
@@ -160,7 +160,10 @@ def _only_digits(cells: Sequence[Cell]) -> bool:
 
 
 def _read_if_plain(column: Column, cells: Sequence[Cell]) -> list[Any] | None:
-    """Ids and quantities seldom repeat, so a column of them with nothing to clean skips the loop."""
+    """Read a column in one pass if nothing in it needs cleaning, or else return None.
+
+    This is the fast path for ids and quantities, which seldom repeat.
+    """
     texts = cast(Sequence[str], cells)
     if column.kind is Kind.INTEGER and _only_digits(cells):
         if all(texts) and max(map(len, texts)) <= MAXIMUM_DIGITS:

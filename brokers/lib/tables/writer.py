@@ -1,4 +1,4 @@
-"""Tables out, as xlsx or CSV. Rows are written as they come, so memory does not grow with them."""
+"""This module writes tables as xlsx or CSV. Rows are written as they come, so memory use stays flat."""
 
 import csv
 import io
@@ -33,7 +33,7 @@ _STARTS_A_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 def write_table(
     stream: IO[bytes], file_format: str, headings: Sequence[object], rows: Rows, *, title: str = "Datos"
 ) -> None:
-    """`file_format` is a key of CONTENT_TYPES. Pass times already in the market's zone."""
+    """Write a table in a format of CONTENT_TYPES. Times must already be in the market's zone."""
     if file_format == "xlsx":
         _write_xlsx(stream, [str(heading) for heading in headings], iter(rows), title)
     elif file_format == "csv":
@@ -43,7 +43,7 @@ def write_table(
 
 
 def csv_chunks(headings: Sequence[object], rows: Rows) -> Iterator[bytes]:
-    """Plain numbers and ISO dates, in UTF-8 with the byte-order mark that Excel needs for accents."""
+    """Yield a CSV with plain numbers and ISO dates, in UTF-8 with the byte-order mark that Excel needs."""
     remaining = chain([[str(heading) for heading in headings]], rows)
     encoding = "utf-8-sig"
     while chunk := list(islice(remaining, _ROWS_A_CHUNK)):
@@ -70,7 +70,7 @@ def _plain_text(value: Value) -> str:
 
 
 def sheet_name(title: str, number: int = 1) -> str:
-    """Excel allows 31 characters, and not these."""
+    """Return a name that Excel accepts: at most 31 characters, and none of those that it forbids."""
     name = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", str(title))[:26].strip() or "Datos"
     return name if number == 1 else f"{name} ({number})"
 
@@ -78,9 +78,8 @@ def sheet_name(title: str, number: int = 1) -> str:
 def _write_xlsx(stream: IO[bytes], headings: list[str], rows: Iterator[Sequence[Value]], title: str) -> None:
     with xlsxwriter.Workbook(stream, {"constant_memory": True, "use_zip64": True}) as workbook:
         style = cache(lambda code: workbook.add_format({"num_format": code}))
-        while (
-            first_rows := list(islice(rows, min(_ROWS_A_CHUNK, _ROWS_A_SHEET)))
-        ) or not workbook.worksheets():
+        sample_size = min(_ROWS_A_CHUNK, _ROWS_A_SHEET)
+        while (first_rows := list(islice(rows, sample_size))) or not workbook.worksheets():
             sheet = workbook.add_worksheet(sheet_name(title, len(workbook.worksheets()) + 1))
             _lay_out(sheet, headings, first_rows, workbook.add_format(HEADING_STYLE))
             number = 0
@@ -127,7 +126,7 @@ def _write_text(sheet: Any, place: tuple[int, int], text: str, style: Any) -> No
 
 
 def _fits_a_spreadsheet(number: Decimal) -> bool:
-    """A longer number goes out as text, with every digit, rather than rounded."""
+    """Return whether a spreadsheet keeps every digit of this number. If not, it is written as text."""
     digits = f"{number.copy_abs():f}"
     significant = digits.rstrip("0") if "." in digits else digits
     return len(significant.replace(".", "").lstrip("0")) <= SPREADSHEET_DIGITS

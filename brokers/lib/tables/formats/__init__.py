@@ -1,4 +1,7 @@
-"""A file's format is told by its content, never by its name."""
+"""This package reads CSV, xlsx, xls and ods files into sheets of raw cells.
+
+`sheets_of` detects the format from the content, never from the file's name.
+"""
 
 from collections.abc import Sequence
 

@@ -1,8 +1,8 @@
-"""The zip of XML parts in which xlsx and ods come, read within limits.
+"""An xlsx or ods file is a zip of XML parts, which this module reads within the limits.
 
-We walk the XML ourselves because the libraries hide what decides an order: calamine drops a cell's
-percent format and lays out a sparse sheet in full, and openpyxl gives a formula without its result
-as an empty cell, which would be a market order.
+We walk the XML ourselves because the libraries hide what decides an order: calamine drops a cell's percent
+format and lays out a sparse sheet in full, and openpyxl gives a formula without its result as an empty cell,
+which would be a market order.
 """
 
 import io
@@ -64,7 +64,7 @@ def walk(
     on_end: Mapping[str, Callable[[], object]] | None = None,
     on_text: Callable[[str], object] | None = None,
 ) -> None:
-    """Calls a handler for each element that has one, by its name without the prefix. Builds no tree."""
+    """Parse XML without building a tree, calling the handlers by each element's name without its prefix."""
     start_handler, end_handler = on_start.get, (on_end or {}).get
     depth = 0
 

@@ -1,4 +1,4 @@
-"""What Excel's format code says that a stored number means."""
+"""Excel's format codes say whether a stored number is a date, a percentage or an amount of money."""
 
 import math
 import re

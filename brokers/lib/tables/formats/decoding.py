@@ -1,4 +1,7 @@
-"""Bytes to text: by byte-order mark, then strict UTF-8, then Windows-1252. Detectors misread Spanish."""
+"""This module decodes a text file by its byte-order mark, or else as UTF-8, or else as Windows-1252.
+
+We use no encoding detector, because they misread Spanish.
+"""
 
 import codecs
 import re

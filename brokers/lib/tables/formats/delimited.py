@@ -1,4 +1,4 @@
-"""CSV, TSV and text pasted from a spreadsheet."""
+"""This module reads CSV, TSV and text pasted from a spreadsheet."""
 
 import csv
 import io
@@ -33,7 +33,9 @@ def read_delimited(text: str, columns: Sequence[Column], limits: Limits) -> Shee
     if declared := _DECLARATION.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _merit(text[:_SAMPLE_SIZE], candidate, columns))
+        delimiter = max(
+            _DELIMITERS, key=lambda candidate: _header_score(text[:_SAMPLE_SIZE], candidate, columns)
+        )
     try:
         return _parse(text, delimiter, limits)
     except _BadQuotes:
@@ -49,8 +51,8 @@ def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
     return csv.reader(stream, delimiter=delimiter, skipinitialspace=delimiter != " ", strict=strict)
 
 
-def _merit(sample: str, delimiter: str, columns: Sequence[Column]) -> tuple[bool, int, int]:
-    """The right delimiter is the one that yields the header. Counting would be misled by decimal commas."""
+def _header_score(sample: str, delimiter: str, columns: Sequence[Column]) -> tuple[bool, int, int]:
+    """Score a delimiter by the header that it yields. Counting would be misled by decimal commas."""
     with suppress(csv.Error):
         header = find_header(filter(any, _records(sample, delimiter, strict=False)), columns)
         return (*header.merit, len(header.cells))
@@ -79,7 +81,7 @@ def _parse(text: str, delimiter: str, limits: Limits) -> Sheet:
 
 
 def _refuse_if_too_long(text: str, delimiter: str, limits: Limits) -> None:
-    """Counted before any row is built. Excel may save a whole sheet of empty lines, and those are allowed."""
+    """Check the limits before building any row. Allow the sheetful of empty lines that Excel may save."""
     lines = text.count("\n") + text.count("\r") - text.count("\r\n")
     limits.check_rows(lines - _LINES_IN_A_SPREADSHEET)
     if lines > limits.rows + ROWS_AROUND_DATA:

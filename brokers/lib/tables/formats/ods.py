@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets."""
+"""This module reads OpenDocument spreadsheets."""
 
 import re
 

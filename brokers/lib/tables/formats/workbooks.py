@@ -1,3 +1,5 @@
+"""This module picks the reader for a workbook, and reports any failure to parse it as a damaged file."""
+
 from brokers.lib.tables.formats.archive import Archive
 from brokers.lib.tables.formats.decoding import NOT_A_TABLE
 from brokers.lib.tables.formats.ods import read_ods

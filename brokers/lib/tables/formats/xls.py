@@ -1,7 +1,7 @@
-"""Excel 97 to 2003 workbooks.
+"""This module reads Excel 97 to 2003 workbooks.
 
-A few damaged bytes can make xlrd loop or allocate without end, so it runs in a process of its own,
-with a ration of processor time and memory.
+A few damaged bytes can make xlrd loop or allocate without end, so it runs in a process of its own, with
+limits on processor time and memory.
 """
 
 import io

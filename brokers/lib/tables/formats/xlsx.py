@@ -1,4 +1,4 @@
-"""Office Open XML workbooks."""
+"""This module reads Office Open XML workbooks."""
 
 import posixpath
 import re
@@ -11,6 +11,8 @@ from brokers.lib.tables.formats.decoding import NOT_A_TABLE
 from brokers.lib.tables.limits import ROWS_AROUND_DATA
 from brokers.lib.tables.messages import Unreadable
 from brokers.lib.tables.sheets import BROKEN, UNCALCULATED, Cell, Merge, WorkbookBuilder
+
+_NumberReader = Callable[[str, str], Cell]
 
 _TRUE = ("1", "true")
 _DIGITS = "0123456789"
@@ -26,15 +28,19 @@ def read_xlsx(archive: Archive, builder: WorkbookBuilder) -> None:
     formats = _formats(archive.read(parts["styles"])) if "styles" in parts else {}
     counts_from_1904 = any(found.get("date1904") in _TRUE for found in archive.elements(path, "workbookPr"))
     is_stale = any(found.get("fullCalcOnLoad") in _TRUE for found in archive.elements(path, "calcPr"))
+
+    @lru_cache(maxsize=65536)
+    def read_number(text: str, style: str) -> Cell:
+        return formats.get(style, CellFormat()).cell(float(text), counts_from_1904=counts_from_1904)
+
     for sheet in sheets:
         identifier = next(value for name, value in sheet.items() if local_name(name) == "id")
         builder.start_sheet(sheet["name"], is_hidden=sheet.get("state", "visible") != "visible")
-        reader = _SheetReader(builder, strings, formats, from_1904=counts_from_1904, is_stale=is_stale)
-        reader.read(archive.read(parts[identifier]))
+        _SheetReader(builder, strings, read_number, is_stale=is_stale).read(archive.read(parts[identifier]))
 
 
 def _related(archive: Archive, path: str) -> dict[str, str]:
-    """The parts that a part points to, both by id and by type."""
+    """Return the paths of the parts that this part points to, keyed both by id and by type."""
     folder, name = posixpath.split(path)
     return {
         key: posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/")
@@ -44,7 +50,7 @@ def _related(archive: Archive, path: str) -> dict[str, str]:
 
 
 def _formats(document: bytes) -> dict[str, CellFormat]:
-    """By the style number that cells cite."""
+    """Return the cell formats, keyed by the style number that cells refer to."""
     codes: dict[int, str] = {}
     styles: list[Attributes] = []
     formats: dict[str, CellFormat] = {}
@@ -64,7 +70,7 @@ def _formats(document: bytes) -> dict[str, CellFormat]:
 
 
 class _Text:
-    """Gathers the runs of a string, leaving out the white space between elements and phonetic guides."""
+    """This gathers the pieces of a string, leaving out phonetic guides and white space between elements."""
 
     def __init__(self) -> None:
         self.pending: list[str] = []
@@ -87,12 +93,8 @@ class _Text:
 def _shared_strings(document: bytes) -> list[str]:
     strings: list[str] = []
     text = _Text()
-    walk(
-        document,
-        text.on_start,
-        {**text.on_end, "si": lambda: strings.append(text.take())},
-        text.pending.append,
-    )
+    on_end = text.on_end | {"si": lambda: strings.append(text.take())}
+    walk(document, text.on_start, on_end, text.pending.append)
     return strings
 
 
@@ -105,20 +107,12 @@ def _position(letters: str) -> int:
 
 class _SheetReader:
     def __init__(
-        self,
-        builder: WorkbookBuilder,
-        strings: list[str],
-        formats: dict[str, CellFormat],
-        *,
-        from_1904: bool,
-        is_stale: bool,
+        self, builder: WorkbookBuilder, strings: list[str], read_number: _NumberReader, *, is_stale: bool
     ) -> None:
         self._builder = builder
         self._strings = strings
-        self._formats = formats
-        self._from_1904 = from_1904
         self._is_stale = is_stale
-        self._number = lru_cache(maxsize=65536)(self._read_number)
+        self._read_number = read_number
         self._text = _Text()
         self._row_number = 0
         self._is_hidden = False
@@ -131,14 +125,15 @@ class _SheetReader:
         filled = document.count(b"</v></c></row>") - document.count(b"<v></v></c></row>")
         self._builder.limits.check_rows(filled - ROWS_AROUND_DATA)
         text = self._text
-        on_start = {"row": self._start_row, "c": self._start_cell, "v": text.start_run}
+        on_start = {
+            "row": self._start_row,
+            "c": self._start_cell,
+            "v": text.start_run,
+            "mergeCell": self._merge,
+            **text.on_start,
+        }
         on_end = {"row": self._end_row, "c": self._end_cell, "v": text.end_run, "f": self._end_formula}
-        walk(
-            document,
-            {**text.on_start, **on_start, "mergeCell": self._merge},
-            text.on_end | on_end,
-            text.pending.append,
-        )
+        walk(document, on_start, text.on_end | on_end, text.pending.append)
 
     def _start_row(self, attributes: Attributes) -> None:
         self._row_number = int(attributes.get("r", self._row_number + 1))
@@ -166,7 +161,7 @@ class _SheetReader:
             # Programs that cannot calculate store a zero, and ask Excel to recalculate on opening.
             cell = UNCALCULATED
         elif kind == "n":
-            cell = self._number(text, self._cell.get("s", "0"))
+            cell = self._read_number(text, self._cell.get("s", "0"))
         elif kind == "s":
             cell = self._strings[int(text)]
         elif kind == "b":
@@ -174,9 +169,6 @@ class _SheetReader:
         elif kind == "e" and not text.startswith("#"):
             cell = BROKEN
         self._builder.put(self._position, cell)
-
-    def _read_number(self, text: str, style: str) -> Cell:
-        return self._formats.get(style, CellFormat()).cell(float(text), counts_from_1904=self._from_1904)
 
     def _merge(self, attributes: Attributes) -> None:
         if corners := re.fullmatch(r"([A-Z]+)([0-9]+):([A-Z]+)([0-9]+)", attributes["ref"]):
