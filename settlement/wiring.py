@@ -12,6 +12,7 @@ from settlement.selectors.trades import READERS
 from settlement.services import booking, dates, defaults, replies, trades  # noqa: F401 (replies declares an event)
 from settlement.views.trades import has_trades, settlement_tasks
 
+# How trades follow their offering.
 ANNULLED_SOURCES.append(annulled_quantity)
 STEP_SOURCES.append(dates.settlement_steps)
 result_published.connect(booking.expect_trades)
@@ -19,12 +20,14 @@ matches_made.connect(booking.expect_trades)
 phase_changed.connect(trades.annul_with_offering)
 phase_changed.connect(defaults.follow_auction)
 
-register_periodic_task(PeriodicTask(booking.BOOKING_CHORE, booking.book_all_trades, every_seconds=3))
+# Background work.
+register_periodic_task(PeriodicTask(booking.BOOKING_TASK, booking.book_all_trades, every_seconds=3))
 register_periodic_task(PeriodicTask("watch_trades", dates.watch_trades, every_seconds=30))
 register_periodic_task(
     PeriodicTask("abandon_unanswered_defaults", defaults.abandon_unanswered, every_seconds=60)
 )
 
+# Pages.
 register_menu_entry(MenuEntry(_("Liquidación"), "settlement", 40, READERS))
 register_tab(Tab(_("Liquidación"), "offering_trades", 60, has_trades))
 register_tasks(settlement_tasks, roles=READERS)

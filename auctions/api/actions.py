@@ -7,11 +7,10 @@ from typing import Any
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.permissions import IsAuthenticatedOrReadOnly
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.offerings import ANY_OBJECT, OfferingDetailSerializer, OfferingEndpoint
+from auctions.api.offerings import ANY_OBJECT, OfferingDetailSerializer, OfferingEndpoint, PublicEndpoint
 from auctions.contract.actions import BaseAction, Subject
 from auctions.contract.procedure import Procedure, all_procedures
 from auctions.contract.terms.declaration import Use
@@ -19,7 +18,6 @@ from auctions.forms.actions import ActionForm
 from auctions.models import Offering
 from auctions.services.actions import action_or_404, offered_actions
 from auctions.services.arrivals import delay_next_step
-from brokers.web.api.base import Endpoint
 from brokers.web.api.schema import fields_schema
 
 
@@ -78,8 +76,7 @@ class OneAction(ActionEndpoint):
         return self.detail(outcome.code if isinstance(outcome, Offering) else code)
 
 
-class Procedures(Endpoint):
-    permission_classes = [IsAuthenticatedOrReadOnly]
+class Procedures(PublicEndpoint):
     serializer_class = ProcedureSerializer
 
     @extend_schema(summary="List the procedures, with their terms", responses=ProcedureSerializer(many=True))

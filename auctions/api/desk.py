@@ -21,7 +21,7 @@ from auctions.selectors.trial_book import OUTCOMES, TrialBook
 from auctions.services.arrivals import delay_next_step
 from auctions.services.instructions import send_instruction
 from auctions.services.scenarios import delete_scenario, save_scenario
-from auctions.web.desk import figures_of, sit_at_desk
+from auctions.web.desk import consult_desk, figures_of
 from brokers.lib.refusals import Refusal
 from brokers.lib.text import fill
 from brokers.web.api.schema import form_request
@@ -44,7 +44,7 @@ class DemandSerializer(serializers.Serializer):
     clearing_price = ExactDecimal(allow_null=True)
     levels = DemandLevelSerializer(many=True)
     segments = serializers.DictField(
-        child=DemandLevelSerializer(many=True), help_text="Empty without sight of the book."
+        child=DemandLevelSerializer(many=True), help_text="Empty unless you may see the book."
     )
 
 
@@ -107,7 +107,7 @@ class InstructionSerializer(RowSerializer):
 
 class DeskEndpoint(OfferingEndpoint):
     def desk(self, code: str) -> DeskReader:
-        return sit_at_desk(self.actor, code)
+        return consult_desk(self.actor, code)
 
     def trial(self, reader: DeskReader) -> Trial:
         return reader.trial(self.form(ChoiceForm).choice())
@@ -145,7 +145,7 @@ class TryOut(DeskEndpoint):
         responses=TrialSerializer,
     )
     def post(self, request: Request, code: str) -> Response:
-        """Changes nothing. With no price, it tries the clearing price."""
+        """A trial changes nothing. With no price, it tries the clearing price."""
         reader = self.desk(code)
         return self.one(figures_of(reader, self.trial(reader)))
 
@@ -161,13 +161,11 @@ class TrialAwards(DeskEndpoint):
         responses=TrialAwardSerializer(many=True),
     )
     def post(self, request: Request, code: str) -> Response:
-        """Changes nothing, and needs sight of the book. Post the same body to `next`."""
+        """You must be allowed to see the book. Nothing is changed. Post the same body to `next`."""
         reader, outcome = self.desk(code), request.query_params.get("outcome", "")
         if outcome and outcome not in OUTCOMES:
-            raise Refusal(
-                fill(_("Indique uno de estos valores: %(names)s."), names=", ".join(OUTCOMES)),
-                field="outcome",
-            )
+            message = fill(_("Indique uno de estos valores: %(names)s."), names=", ".join(OUTCOMES))
+            raise Refusal(message, field="outcome")
         return self.paged(cast(Any, TrialBook.of(reader, self.trial(reader)).matching(outcome=outcome)))
 
 

@@ -1,16 +1,15 @@
 import io
-from typing import Any
 
 from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
 from django.urls import path, reverse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.permissions import AllowAny, IsAuthenticatedOrReadOnly
+from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.offerings import OfferingEndpoint
+from auctions.api.offerings import OfferingEndpoint, PublicEndpoint
 from auctions.forms.documents import CheckForm
 from auctions.models import BulletinEntry, Document
 from auctions.selectors import documents as selectors
@@ -74,10 +73,6 @@ class SealSerializer(serializers.Serializer):
     signature = serializers.DictField()
 
 
-class PublicEndpoint(OfferingEndpoint):
-    permission_classes: Any = [IsAuthenticatedOrReadOnly]
-
-
 class Documents(PublicEndpoint):
     serializer_class = DocumentSerializer
 
@@ -89,19 +84,16 @@ class Documents(PublicEndpoint):
 class OneDocument(PublicEndpoint):
     @extend_schema(summary="Download a document", responses=PDF)
     def get(self, request: Request, code: str) -> FileResponse:
-        return document_response(
-            get_object_or_404(selectors.visible_documents(request.user), code=code), request.user
-        )
+        document = get_object_or_404(selectors.visible_documents(request.user), code=code)
+        return document_response(document, request.user)
 
 
 class OwnActa(OfferingEndpoint):
     @extend_schema(summary="Download an acta with the orders that your firm may see", responses=PDF)
     def get(self, request: Request, code: str, acta: str) -> FileResponse:
         offering = self.offering(code)
-        return document_response(
-            own_acta(selectors.public_acta_or_404(offering, acta, self.actor), offering, self.actor),
-            self.actor,
-        )
+        public_acta = selectors.public_acta_or_404(offering, acta, self.actor)
+        return document_response(own_acta(public_acta, offering, self.actor), self.actor)
 
 
 class Preview(OfferingEndpoint):
@@ -122,7 +114,7 @@ class Prospectus(PublicEndpoint):
 class Dossier(OfferingEndpoint):
     @extend_schema(summary="Download the dossier", responses=file_responses("application/zip"))
     def get(self, request: Request, code: str) -> FileResponse:
-        """For the regulator and the exchange, after the last adjudication. `prorrata verify` reads it."""
+        """The regulator and the exchange can take it once adjudication ends. `prorrata verify` reads it."""
         return take_dossier(self.offering(code), actor=self.actor)
 
 
@@ -132,7 +124,7 @@ class Check(PublicEndpoint):
 
     @extend_schema(summary="Check a document by its code or its file", request=form_request(CheckForm))
     def post(self, request: Request) -> Response:
-        """404 if the portal did not issue it, or if the file differs by a byte."""
+        """The answer is 404 if the portal did not issue the document, or if the file differs by a byte."""
         found = selectors.document_matching(**self.cleaned(CheckForm, market=Market()))
         if found is None:
             raise Http404

@@ -5,10 +5,10 @@ from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
-from rest_framework.permissions import IsAuthenticatedOrReadOnly
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from auctions.api.offerings import PublicEndpoint
 from auctions.domain import lots
 from auctions.forms.lots import AnnounceUpdateForm, LotColourForm, NewUpdateForm, SuspendUpdateForm, UnitForm
 from auctions.models import LotLine, LotList
@@ -92,11 +92,10 @@ class LoadedQuotesSerializer(serializers.Serializer):
     notes = serializers.ListField(child=serializers.CharField())
 
 
-class LotsEndpoint(Endpoint):
-    permission_classes = [IsAuthenticatedOrReadOnly]
+class LotsEndpoint(PublicEndpoint):
     serializer_class: Any = LotUpdateDetailSerializer
 
-    def directed(self, form_class: type[MarketForm]) -> dict[str, Any]:
+    def cleaned_for_exchange(self, form_class: type[MarketForm]) -> dict[str, Any]:
         require_role(self.actor, lots.MARKET, Role.EXCHANGE, rule="LOT-5")
         return self.cleaned(form_class)
 
@@ -104,7 +103,7 @@ class LotsEndpoint(Endpoint):
         return get_object_or_404(selectors.lot_lists_for(self.request.user), pk=id)
 
     def decide(self, id: int, form_class: type[MarketForm], service: Callable[..., None]) -> Response:
-        values, update = self.directed(form_class), self.update(id)
+        values, update = self.cleaned_for_exchange(form_class), self.update(id)
         service(update, actor=self.actor, **values)
         return self.one(update)
 
@@ -116,7 +115,7 @@ class TradingUnits(LotsEndpoint):
         summary="List Lima's shares with their trading units", responses=TradingUnitSerializer(many=True)
     )
     def get(self, request: Request) -> Response:
-        """The list of lots is those with a unit over 1."""
+        """The shares whose unit is over 1 make up the list of lots."""
         return self.paged(selectors.shares())
 
 
@@ -134,7 +133,9 @@ class Updates(LotsEndpoint):
         responses={201: LotUpdateSerializer},
     )
     def post(self, request: Request) -> Response:
-        return self.one(lot_lists.start_update(actor=self.actor, **self.directed(NewUpdateForm)), 201)
+        return self.one(
+            lot_lists.start_update(actor=self.actor, **self.cleaned_for_exchange(NewUpdateForm)), 201
+        )
 
 
 class OneUpdate(LotsEndpoint):
@@ -168,7 +169,7 @@ class Quotes(LotsEndpoint):
         responses={201: LoadedQuotesSerializer},
     )
     def post(self, request: Request) -> Response:
-        file = load_quotes(self.directed(UploadForm)["source"], actor=self.actor)
+        file = load_quotes(self.cleaned_for_exchange(UploadForm)["source"], actor=self.actor)
         return Response({"count": len(file.rows), "notes": notes_of(file.table)}, 201)
 
 

@@ -86,9 +86,8 @@ class OfferingDetailSerializer(OfferingSerializer):
 
     @extend_schema_field(ANY_OBJECT)
     def get_facts(self, offering: Offering) -> dict[str, Any]:
-        return (
-            Procedure.of(offering).facts(offering, self.context["request"].user) if offering.is_public else {}
-        )
+        user = self.context["request"].user
+        return Procedure.of(offering).facts(offering, user) if offering.is_public else {}
 
 
 class OfferingEndpoint(Endpoint):
@@ -101,8 +100,11 @@ class OfferingEndpoint(Endpoint):
         return Response(body, status)
 
 
-class Offerings(OfferingEndpoint):
-    permission_classes = [IsAuthenticatedOrReadOnly]
+class PublicEndpoint(OfferingEndpoint):
+    permission_classes: Any = [IsAuthenticatedOrReadOnly]
+
+
+class Offerings(PublicEndpoint):
     serializer_class = OfferingSerializer
     filterset_class = OfferingFilter
     ordering = ("-pk",)
@@ -124,9 +126,7 @@ class Offerings(OfferingEndpoint):
         return self.detail(offering.code, 201)
 
 
-class OneOffering(OfferingEndpoint):
-    permission_classes = [IsAuthenticatedOrReadOnly]
-
+class OneOffering(PublicEndpoint):
     @extend_schema(summary="Read an offering", responses=OfferingDetailSerializer)
     def get(self, request: Request, code: str) -> Response:
         return self.detail(code)
@@ -187,13 +187,8 @@ class Checklist(OfferingEndpoint):
         offering = self.offering(code)
         last_day = last_publication_day(offering)
         deadline = publication_deadline(offering) if last_day else None
-        return self.one(
-            {
-                "last_publication_day": last_day,
-                "publication_deadline": deadline,
-                "findings": checklist(offering),
-            }
-        )
+        dates = {"last_publication_day": last_day, "publication_deadline": deadline}
+        return self.one(dates | {"findings": checklist(offering)})
 
 
 urlpatterns = [

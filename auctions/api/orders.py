@@ -73,22 +73,12 @@ class OrderSerializer(serializers.Serializer):
         return order_json(order)
 
 
+_ORDER_FIELDS = tuple(OrderSerializer().fields)
+
+
 def order_json(order: SeenOrder) -> dict[str, Any]:
-    """Written out, since building a serializer's fields would cost a tenth of entering an order."""
-    names = (
-        "version",
-        "status",
-        "side",
-        "price",
-        "quantity",
-        "all_or_none",
-        "received_at",
-        "segment",
-        "reference",
-    )
-    return {
-        "id": order.id,
-        **{name: getattr(order, name) for name in (*names, "details", "receipt_number", "matched", "open")},
+    """Serialize an order by hand, because building a serializer costs a tenth of entering an order."""
+    return {name: getattr(order, name) for name in _ORDER_FIELDS} | {
         "broker": order.broker and order.broker.code,
         "investor": order.investor and order.investor.document_number,
     }

@@ -4,11 +4,10 @@ from django.http import FileResponse
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.permissions import IsAuthenticatedOrReadOnly
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.offerings import OfferingEndpoint
+from auctions.api.offerings import OfferingEndpoint, PublicEndpoint
 from auctions.domain.reasons import OUTCOMES
 from auctions.forms.awards import AwardFilter
 from auctions.selectors.awards import adjudications_of
@@ -92,8 +91,7 @@ class AwardSerializer(ExplainedSerializer):
     amount = ExactDecimal(source="cost.total", allow_null=True, help_text="Cash, with accrued interest.")
 
 
-class Result(OfferingEndpoint):
-    permission_classes = [IsAuthenticatedOrReadOnly]
+class Result(PublicEndpoint):
     serializer_class = ResultSerializer
 
     @extend_schema(summary="Read the public result", responses=ResultSerializer)
@@ -111,7 +109,7 @@ class Awards(OfferingEndpoint):
 
     @extend_schema(summary="List the awards you may see", responses=AwardSerializer(many=True))
     def get(self, request: Request, code: str) -> Response:
-        """One for each order in the book, even if it received nothing."""
+        """Each order in the book has an award, even if it received nothing."""
         reader = consult_awards(self.offering(code), self.actor)
         page: Any = self.paginate_queryset(self.filter_queryset(reader.awards()))
         return self.get_paginated_response(AwardSerializer([*map(reader.show, page)], many=True).data)

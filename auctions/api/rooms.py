@@ -11,7 +11,7 @@ from brokers.lib.evidence.canonical import plain
 class LiveRoom(OfferingEndpoint):
     @extend_schema(summary="Read a live book", responses={200: ANY_OBJECT})
     def get(self, request: Request, code: str) -> Response:
-        """Of a P1 auction or a remate. `own` is your firm's part, and `state` changes when anything does.
+        """P1 auctions and remates have one. `own` is your firm's part; `state` changes when anything does.
 
         In a remate, `on_demand` and `on_offer` total what the buys and the sells still have open.
         """

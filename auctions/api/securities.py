@@ -41,7 +41,7 @@ class SecuritySerializer(RowSerializer):
 
 class RegisterEndpoint(Endpoint):
     @property
-    def reader(self) -> User:
+    def viewer(self) -> User:
         require_role(self.actor, self.own_market.code, *services.REGISTRARS, Role.REGULATOR)
         return self.actor
 
@@ -57,7 +57,7 @@ class Issuers(RegisterEndpoint):
 
     @extend_schema(summary="List your market's issuers", responses=IssuerSerializer(many=True))
     def get(self, request: Request) -> Response:
-        return self.paged(selectors.issuers_of(self.reader))
+        return self.paged(selectors.issuers_of(self.viewer))
 
     @extend_schema(
         summary="Register an issuer", request=form_request(ISSUER_INPUT), responses={201: IssuerSerializer}
@@ -86,7 +86,7 @@ class Securities(RegisterEndpoint):
 
     @extend_schema(summary="List your market's securities", responses=SecuritySerializer(many=True))
     def get(self, request: Request) -> Response:
-        return self.paged(selectors.securities_of(self.reader))
+        return self.paged(selectors.securities_of(self.viewer))
 
     @extend_schema(
         summary="Register a security",
@@ -103,7 +103,7 @@ class OneSecurity(RegisterEndpoint):
 
     @extend_schema(summary="Read a security")
     def get(self, request: Request, isin: str) -> Response:
-        return self.one(get_object_or_404(selectors.securities_of(self.reader), isin=isin))
+        return self.one(get_object_or_404(selectors.securities_of(self.viewer), isin=isin))
 
     @extend_schema(summary="Change a security", request=form_request(SECURITY_INPUT, partial=True))
     def patch(self, request: Request, isin: str) -> Response:

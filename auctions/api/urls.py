@@ -13,7 +13,7 @@ from auctions.api import (
 )
 
 urlpatterns = [
-    # First, since addresses are tried in turn and these get the rush.
+    # Routes are tried in turn, so the busiest go first.
     *orders.urlpatterns,
     *offerings.urlpatterns,
     *actions.urlpatterns,

@@ -1,6 +1,6 @@
 """What a document's snapshot holds: finished Spanish text, so that it prints the same for ever."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +20,11 @@ class Table:
     headings: Sequence[Text]
     rows: Sequence[Sequence[Text]]
     text_columns: int = 1  # Those after them hold figures.
+
+    @classmethod
+    def of(cls, rows: Sequence[Mapping[Any, Text]], text_columns: int = 1) -> "Table":
+        """Build a table from one or more rows that are keyed by heading."""
+        return cls(list(rows[0]), [list(row.values()) for row in rows], text_columns)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The orders and awards that a full acta adds, as its reader may see them. Those rows never change."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -101,63 +102,43 @@ def _by_broker(reader: AwardsReader, round_number: int) -> Iterator[Part]:
         ]
         for broker, each in reader.by_broker(round_number).items()
     ]
-    yield Part(
-        _("Total adjudicado por intermediario"),
-        table=Table([formats.broker_word(market), _("Órdenes"), _("Adjudicado"), _("Monto")], rows),
-    )
+    headings = [formats.broker_word(market), _("Órdenes"), _("Adjudicado"), _("Monto")]
+    yield Part(_("Total adjudicado por intermediario"), table=Table(headings, rows))
 
 
 def _printed(offering: Offering, awards: list[SeenAward]) -> Table:
     def count(quantity: int) -> str:
         return formats.number(quantity * Terms.of(offering).lot_size, offering.market)
 
+    def price(value: Decimal | None) -> str:
+        return "—" if value is None else display.published_price(value, offering)
+
     rows = [
-        [
-            each.order.broker.code if each.order.broker else "",
-            each.order.investor.name if each.order.investor else each.order.reference,
-            each.why.label,
-            "—" if each.order.price is None else display.published_price(each.order.price, offering),
-            count(each.order.quantity),
-            count(each.quantity),
-            "—" if each.price is None else display.published_price(each.price, offering),
-        ]
+        {
+            formats.broker_word(offering.market): each.order.broker.code if each.order.broker else "",
+            _("Inversionista o referencia"): getattr(each.order.investor, "name", each.order.reference),
+            _("Resultado"): each.why.label,
+            _("Propuesta"): price(each.order.price),
+            _("Pedido"): count(each.order.quantity),
+            _("Adjudicado"): count(each.quantity),
+            _("Paga"): price(each.price),
+        }
         for each in awards
     ]
-    headings = [
-        formats.broker_word(offering.market),
-        _("Inversionista o referencia"),
-        _("Resultado"),
-        _("Propuesta"),
-        _("Pedido"),
-        _("Adjudicado"),
-        _("Paga"),
-    ]
-    return Table(headings, rows, text_columns=3)
+    return Table.of(rows, text_columns=3)
 
 
 def _spreadsheet(reader: AwardsReader, round_number: int) -> Iterator[bytes]:
     """As the orders were entered. Read by columns, since a book may have 250,000."""
     user, sees_all = reader.book.user, reader.book.visibility == Visibility.EVERYTHING
-    columns = (
-        "broker",
-        "order__investor__name",
-        "order__order_id",
-        "order__broker__code",
-        "order__reference",
-        "order__segment",
-    )
-    figures = ("order__price", "order__quantity", "quantity", "price", "reason")
-    awards = reader.awards().filter(adjudication__round=round_number).values_list(*columns, *figures)
+    of_order = ("investor__name", "order_id", "broker__code", "reference", "segment", "price", "quantity")
+    columns = ("broker", *(f"order__{name}" for name in of_order), "quantity", "price", "reason")
+    awards = reader.awards().filter(adjudication__round=round_number).values_list(*columns)
     rows = (
         [str(order), code, investor if sees_all or (user and broker == user.broker_id) else None, *rest]
         for broker, investor, order, code, *rest in awards.iterator(BATCH)
     )
     headings = [_("Orden"), _("Intermediario"), _("Inversionista"), _("Referencia"), _("Segmento")]
-    headings += [
-        str(display.price_label(reader.offering)),
-        _("Cantidad"),
-        _("Adjudicado"),
-        _("Paga"),
-        _("Motivo"),
-    ]
+    headings.append(str(display.price_label(reader.offering)))
+    headings += [_("Cantidad"), _("Adjudicado"), _("Paga"), _("Motivo")]
     return iter(csv_chunks(headings, rows))

@@ -33,14 +33,9 @@ def certificate_path(market_code: str) -> Path:
 
 def _generate(market_code: str) -> bytes:
     key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
-    name = x509.Name(
-        [
-            x509.NameAttribute(
-                x509.NameOID.COMMON_NAME, f"Prorrata {market_code} (autogenerado, no acreditado)"
-            )
-        ]
-    )
-    usage = x509.KeyUsage(True, True, *[False] * 7)  # Signatures, and non-repudiation.
+    common_name = f"Prorrata {market_code} (autogenerado, no acreditado)"
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, common_name)])
+    usage = x509.KeyUsage(True, True, *[False] * 7)  # The key serves for signatures and non-repudiation.
     certificate = (
         x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
         .not_valid_before(now - LIFETIME)

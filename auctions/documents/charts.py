@@ -33,11 +33,11 @@ AtEachPrice = Mapping[Price, int]
 class Curve:
     """What to draw, in the orders' own units. Orders with no price are under None."""
 
-    # Stacked from the bottom, by name.
+    # The layers are keyed by name, and stacked from the bottom.
     layers: Mapping[str, AtEachPrice]
     offered: int
     cutoff: Decimal | None = None
-    # Drawn as an outline, where criteria leave less than was asked.
+    # This is drawn as an outline, where criteria leave less than was asked.
     before_criteria: AtEachPrice | None = None
     # What is published counts shares, not lots (LOT-3).
     is_per_share: bool = False

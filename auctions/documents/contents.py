@@ -31,22 +31,19 @@ def _subtitle(offering: Offering) -> str:
     return f"{security.issuer.name} · {security.name} ({security.symbol}) · {offering.code}"
 
 
-def _signatories(offering: Offering) -> list[str]:
-    return [
-        f"{offering.market.supervising_office}\n{offering.market.name}",
+def _signed(offering: Offering, title: Text, parts: list[Part], lead: Text) -> dict[str, Any]:
+    """Return the snapshot of a document that the exchange and the colocador sign."""
+    market = offering.market
+    signatures = [
+        f"{market.supervising_office}\n{market.name}",
         f"{_('Colocador')}\n{offering.colocador.name}",
     ]
-
-
-def _terms(offering: Offering) -> list[Part]:
-    return [Part(title, facts) for title, facts in describe(offering)]
+    return document_snapshot(title, _subtitle(offering), parts, lead=lead, signatures=signatures)
 
 
 def aviso(offering: Offering, reason: Text = "") -> dict[str, Any]:
     title = _("Aviso: %(procedure)s") % {"procedure": Procedure.of(offering).title}
-    return document_snapshot(
-        title, _subtitle(offering), _terms(offering), lead=reason, signatures=_signatories(offering)
-    )
+    return _signed(offering, title, [Part(section, facts) for section, facts in describe(offering)], reason)
 
 
 def result_notice(result: Adjudication, summary: Text) -> dict[str, Any]:
@@ -56,9 +53,7 @@ def result_notice(result: Adjudication, summary: Text) -> dict[str, Any]:
         *Procedure.of(offering).result_parts(result),
         *_demand(result, with_table=False),
     ]
-    return document_snapshot(
-        _("Aviso de resultado"), _subtitle(offering), parts, lead=summary, signatures=_signatories(offering)
-    )
+    return _signed(offering, _("Aviso de resultado"), parts, summary)
 
 
 def acta(result: Adjudication, summary: Text) -> dict[str, Any]:
@@ -70,19 +65,11 @@ def acta(result: Adjudication, summary: Text) -> dict[str, Any]:
         *_criteria(result),
         *_demand(result, with_table=True),
         *_payments(result),
-        *(
-            Part(
-                _("Condiciones del aviso: %(section)s")
-                % {"section": part.title[0].lower() + str(part.title)[1:]},
-                part.facts,
-            )
-            for part in _terms(offering)
-        ),
     ]
-    content = document_snapshot(
-        _("Acta de adjudicación"), _subtitle(offering), parts, lead=summary, signatures=_signatories(offering)
-    )
-    return content | {"round": result.round}
+    for section, facts in describe(offering):
+        title = _("Condiciones del aviso: %(section)s") % {"section": section[0].lower() + str(section)[1:]}
+        parts.append(Part(title, facts))
+    return _signed(offering, _("Acta de adjudicación"), parts, summary) | {"round": result.round}
 
 
 def annulment(
@@ -95,18 +82,14 @@ def annulment(
     ]
     lead = _("La bolsa anula la adjudicación antes de su liquidación. Sus operaciones quedan sin efecto.")
     signatures = [f"{officer}\n{offering.market.name}" for officer in officers]
-    return document_snapshot(
-        _("Acta de anulación"),
-        _subtitle(offering),
-        [Part(_("Anulación"), facts)],
-        lead=lead,
-        signatures=signatures,
-    )
+    title, parts = _("Acta de anulación"), [Part(_("Anulación"), facts)]
+    return document_snapshot(title, _subtitle(offering), parts, lead=lead, signatures=signatures)
 
 
 def _figures(result: Adjudication) -> Part:
     offering, totals = result.offering, result.totals
     market, cover = offering.market, cover_ratio(totals["demanded"], announced_quantity(result))
+    winning, entered = (formats.number(totals[name], market) for name in ("winning_orders", "orders"))
     facts = [
         (_("Procedimiento"), str(Procedure.of(offering).title)),
         (_("Código ISIN"), offering.security.isin),
@@ -117,14 +100,7 @@ def _figures(result: Adjudication) -> Part:
         *_quantity_of_round(result),
         (_("Cantidad adjudicada"), display.published_quantity(result.allocated, offering)),
         *_prices(result),
-        (
-            _("Órdenes adjudicadas"),
-            _("%(part)s de %(whole)s")
-            % {
-                "part": formats.number(totals["winning_orders"], market),
-                "whole": formats.number(totals["orders"], market),
-            },
-        ),
+        (_("Órdenes adjudicadas"), _("%(part)s de %(whole)s") % {"part": winning, "whole": entered}),
     ]
     if result.settles_on:
         facts.append((_("Liquidación"), f"{formats.day(result.settles_on)}, {market.depository}"))
@@ -139,23 +115,21 @@ def _figures(result: Adjudication) -> Part:
 
 def _quantity_of_round(result: Adjudication) -> Iterator[tuple[str, str]]:
     if result.offered != announced_quantity(result):
-        yield (
-            _("Disponible en esta adjudicación"),
-            display.published_quantity(result.offered, result.offering),
-        )
+        quantity = display.published_quantity(result.offered, result.offering)
+        yield _("Disponible en esta adjudicación"), quantity
 
 
 def _prices(result: Adjudication) -> Iterator[tuple[str, str]]:
-    offering = result.offering
+    offering, terms = result.offering, Terms.of(result.offering)
     if result.cutoff is None or not Procedure.of(offering).publishes_prices(offering):
         return
-    label = _("Tasa de corte") if Terms.of(offering).quote == "rate" else _("Precio de corte")
-    if Terms.of(offering).fixed_price is not None:
+    label = _("Tasa de corte") if terms.quote == "rate" else _("Precio de corte")
+    if terms.fixed_price is not None:
         label = str(display.price_label(offering))
     yield label, display.published_price(result.cutoff, offering)
     if result.book_cutoff not in (None, result.cutoff):
         yield _("Corte del propio libro"), display.published_price(result.book_cutoff, offering)
-    if result.average is not None and Terms.of(offering).pricing != "uniform":
+    if result.average is not None and terms.pricing != "uniform":
         yield _("Promedio ponderado"), display.published_price(result.average, offering)
 
 
@@ -165,10 +139,8 @@ def _criteria(result: Adjudication) -> Iterator[Part]:
     offering, explainer = result.offering, Explainer.of(result)
     desk = Procedure.of(offering).desk(offering)
     if desk and desk.sets_criteria:
-        yield Part(
-            _("Criterios de adjudicación"),
-            paragraphs=explainer.criteria_in_words() or [_("No se excluyó ni se redujo ninguna orden.")],
-        )
+        criteria = explainer.criteria_in_words() or [_("No se excluyó ni se redujo ninguna orden.")]
+        yield Part(_("Criterios de adjudicación"), paragraphs=criteria)
     if prorations := public_prorations(result):
         yield Part(_("Prorrateo"), paragraphs=prorations)
 
@@ -185,36 +157,31 @@ def _demand(result: Adjudication, *, with_table: bool) -> Iterator[Part]:
         [display.published_price(price, offering), count(asked), count(got)] for price, asked, got in curve
     ]
     heading = _("Tasa") if Terms.of(offering).quote == "rate" else _("Precio")
-    table = (
-        Table([heading, _("Demanda"), _("Adjudicado")], rows)
-        if with_table and len(rows) <= MOST_LEVELS
-        else None
-    )
+    is_printed = with_table and len(rows) <= MOST_LEVELS
+    table = Table([heading, _("Demanda"), _("Adjudicado")], rows) if is_printed else None
     yield Part(_("Curva de demanda"), chart=result_chart(result, width=CHART_WIDTH), table=table)
     if with_table and (segments := result.totals["segments"]):
-        rows = [
-            [
-                each["name"],
-                formats.number(each["orders"], offering.market),
-                count(each["demanded"]),
-                count(each["allocated"]),
-            ]
+        by_segment = [
+            {
+                _("Segmento"): each["name"],
+                _("Órdenes"): formats.number(each["orders"], offering.market),
+                _("Demanda"): count(each["demanded"]),
+                _("Adjudicado"): count(each["allocated"]),
+            }
             for each in segments
         ]
-        yield Part(
-            _("Segmentos"), table=Table([_("Segmento"), _("Órdenes"), _("Demanda"), _("Adjudicado")], rows)
-        )
+        yield Part(_("Segmentos"), table=Table.of(by_segment))
 
 
 def _payments(result: Adjudication) -> Iterator[Part]:
     offering, market = result.offering, result.offering.market
     rows = [
-        [
-            formats.day(each.due),
-            formats.number(each.days, market),
-            formats.number(each.interest, market, 6),
-            formats.number(each.principal, market, 2),
-        ]
+        {
+            _("Fecha"): formats.day(each.due),
+            _("Días"): formats.number(each.days, market),
+            _("Interés"): formats.number(each.interest, market, 6),
+            _("Amortización"): formats.number(each.principal, market, 2),
+        }
         for each in cash.schedule_of(offering, result.cutoff)
         if result.settles_on and each.due > result.settles_on
     ]
@@ -222,8 +189,4 @@ def _payments(result: Adjudication) -> Iterator[Part]:
         note = _(
             "Por cada 100 de valor nominal. Las fechas son las contractuales, aunque no sean días hábiles."
         )
-        yield Part(
-            _("Cronograma de pagos"),
-            paragraphs=[note],
-            table=Table([_("Fecha"), _("Días"), _("Interés"), _("Amortización")], rows),
-        )
+        yield Part(_("Cronograma de pagos"), paragraphs=[note], table=Table.of(rows))

@@ -43,11 +43,8 @@ def _tools() -> tuple[Any, Any, list[Any]]:
     # WeasyPrint's own clean-up fails if it is left to the interpreter's last moments.
     atexit.register(_tools.cache_clear)
     fetcher, fonts = StaticFetcher(), FontConfiguration()
-    return (
-        fetcher,
-        fonts,
-        [CSS(filename=static_folder() / name, url_fetcher=fetcher, font_config=fonts) for name in STYLES],
-    )
+    styles = [CSS(filename=static_folder() / name, url_fetcher=fetcher, font_config=fonts) for name in STYLES]
+    return fetcher, fonts, styles
 
 
 def print_pdf(context: dict[str, Any], *, spreadsheet: bytes = b"") -> bytes:
@@ -55,16 +52,9 @@ def print_pdf(context: dict[str, Any], *, spreadsheet: bytes = b"") -> bytes:
 
     with in_spanish():
         page = render_to_string("pdf/paper.html", context)
-    attachments = (
-        [Attachment(file_obj=io.BytesIO(spreadsheet), name="adjudicacion.csv", relationship="Data")]
-        if spreadsheet
-        else []
-    )
+    attached = Attachment(file_obj=io.BytesIO(spreadsheet), name="adjudicacion.csv", relationship="Data")
+    options = {"pdf_variant": "pdf/a-3b", "attachments": [attached] if spreadsheet else []}
     with _one_at_a_time:
         fetcher, fonts, styles = _tools()
         html = HTML(string=page, url_fetcher=fetcher)
-        return bytes(
-            html.write_pdf(
-                stylesheets=styles, font_config=fonts, pdf_variant="pdf/a-3b", attachments=attachments
-            )
-        )
+        return bytes(html.write_pdf(stylesheets=styles, font_config=fonts, **options))

@@ -44,7 +44,8 @@ def procedure(offering: Offering, attribute: str) -> Any:
 
 @register.filter
 def least_to_adjudicate(offering: Offering) -> int:
-    return Terms.of(offering).minimum_total or Terms.of(offering).multiple
+    terms = Terms.of(offering)
+    return terms.minimum_total or terms.multiple
 
 
 @register.filter
@@ -95,6 +96,5 @@ def check_tone(status: str) -> str:
 
 @register.filter
 def check_words(status: str) -> str:
-    return {"met": _("Cumple"), "failed": _("No cumple"), "advice": _("Recomendación")}.get(
-        status, _("Pendiente")
-    )
+    words = {"met": _("Cumple"), "failed": _("No cumple"), "advice": _("Recomendación")}
+    return words.get(status, _("Pendiente"))

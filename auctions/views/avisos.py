@@ -36,13 +36,8 @@ def new_aviso(request: HttpRequest) -> HttpResponse:
                 form.cleaned_data["procedure"], form.cleaned_data["security"], {}, actor=user
             )
             return redirect("edit_aviso", offering.code)
-    context = {
-        "form": form,
-        "title": _("Nuevo aviso"),
-        "submit": _("Empezar el aviso"),
-        "cancel_url": reverse("home"),
-    }
-    return render(request, "avisos/new.html", context)
+    context = {"form": form, "title": _("Nuevo aviso"), "submit": _("Empezar el aviso")}
+    return render(request, "avisos/new.html", context | {"cancel_url": reverse("home")})
 
 
 def _editable(request: HttpRequest, code: str) -> tuple[User, Offering]:

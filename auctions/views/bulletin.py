@@ -19,11 +19,8 @@ from brokers.models import Market
 @require_safe
 def latest_bulletin(request: HttpRequest, market: str = "") -> HttpResponse:
     markets = {each.code: each for each in Market.objects.all()}
-    code = (
-        market
-        or getattr(request.user, "market_id", None)
-        or next((each for each in EXCHANGES if each in markets), "")
-    )
+    first_market = next((each for each in EXCHANGES if each in markets), "")
+    code = market or getattr(request.user, "market_id", None) or first_market
     if market and market not in markets:
         raise Http404
     latest = neighbouring_days(markets[code], date.max)[0] if code else None
@@ -39,20 +36,13 @@ def bulletin(request: HttpRequest, market: str, day: date) -> HttpResponse:
     found = get_object_or_404(Market, pk=market)
     entries = list(bulletin_entries(found).filter(day=day))
     sections = [
-        (section.label, [each for each in entries if each.section == section])
+        (section.label, own)
         for section in BulletinEntry.Section
+        if (own := [each for each in entries if each.section == section])
     ]
     previous, following = neighbouring_days(found, day)
-    context = {
-        "market": found,
-        "markets": Market.objects.all(),
-        "day": day,
-        "previous": previous,
-        "following": following,
-    }
-    return render(
-        request, "bulletin/day.html", context | {"sections": [each for each in sections if each[1]]}
-    )
+    context = {"market": found, "markets": Market.objects.all(), "day": day, "sections": sections}
+    return render(request, "bulletin/day.html", context | {"previous": previous, "following": following})
 
 
 @require_safe

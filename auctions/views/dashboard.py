@@ -32,7 +32,7 @@ DRAFT_TITLES = {
 }
 
 
-def _own(user: User) -> QuerySet[Offering]:
+def _offerings_of(user: User) -> QuerySet[Offering]:
     """They share the user's market, so its calendar is read once."""
     offerings = visible_offerings(user).filter(market=user.market_id)
     return (
@@ -60,17 +60,17 @@ def _aviso_task(offering: Offering, title: Text, path: str, action: Text) -> Tas
 
 
 def drafts_to_finish(user: User) -> Iterator[Task]:
-    for offering in _own(user).filter(phase__in=EDITABLE):
+    for offering in _offerings_of(user).filter(phase__in=EDITABLE):
         path = reverse("edit_aviso", args=[offering.code])
         yield _aviso_task(offering, DRAFT_TITLES[Phase(offering.phase)], path, _("Editar"))
 
 
 def avisos_to_review(user: User) -> Iterator[Task]:
-    for offering in _own(user).filter(phase=Phase.SUBMITTED):
+    for offering in _offerings_of(user).filter(phase=Phase.SUBMITTED):
         yield _aviso_task(
             offering, _("Revise el aviso de %(issuer)s"), offering.get_absolute_url(), _("Revisar")
         )
-    for offering in _own(user).filter(calendar_warning__isnull=False):
+    for offering in _offerings_of(user).filter(calendar_warning__isnull=False):
         title = fill(_("Un cambio del calendario afecta a %(code)s"), code=offering.code)
         yield Task(title, offering.get_absolute_url(), _("Revisar"), is_urgent=True)
 
@@ -78,7 +78,7 @@ def avisos_to_review(user: User) -> Iterator[Task]:
 def _late_steps(user: User) -> Iterator[Task]:
     """Yield the steps that are late without having raised, as when they hang or their worker is killed."""
     failing = Failure.objects.filter(work=STEP_WORK).values("offering")
-    late = _own(user).filter(next_due_at__lt=clock.now() - STEP_PATIENCE).exclude(code__in=failing)
+    late = _offerings_of(user).filter(next_due_at__lt=clock.now() - STEP_PATIENCE).exclude(code__in=failing)
     for offering in late:
         assert offering.next_due_at
         title = fill(_("%(code)s tiene un paso atrasado"), code=offering.code)
@@ -91,10 +91,10 @@ def _late_steps(user: User) -> Iterator[Task]:
 
 def incidents_to_resolve(user: User) -> Iterator[Task]:
     yield from _late_steps(user)
-    for offering in _own(user).filter(phase=Phase.SUSPENDED):
+    for offering in _offerings_of(user).filter(phase=Phase.SUSPENDED):
         title = fill(_("%(code)s sigue suspendida"), code=offering.code)
         yield Task(title, offering.get_absolute_url(), _("Revisar"), is_urgent=True)
-    for offering in _own(user).filter(proposals__status=Proposal.Status.WAITING).distinct():
+    for offering in _offerings_of(user).filter(proposals__status=Proposal.Status.WAITING).distinct():
         path = reverse("offering_action", args=[offering.code, approve_proposal.name])
         title = fill(_("Un funcionario espera su aprobación en %(code)s"), code=offering.code)
         for proposal in waiting_proposals(offering).exclude(proposer=user):
@@ -102,7 +102,7 @@ def incidents_to_resolve(user: User) -> Iterator[Task]:
 
 
 def awaited_actions(user: User) -> Iterator[Task]:
-    for offering in _own(user).filter(phase__in=[*LIVE, Phase.PRICED]):
+    for offering in _offerings_of(user).filter(phase__in=[*LIVE, Phase.PRICED]):
         if any(action.is_awaited for action in Procedure.of(offering).actions):
             detail = f"{offering.security.issuer.name} · {offering.code}"
             for action in offered_actions(offering, user):
@@ -112,7 +112,7 @@ def awaited_actions(user: User) -> Iterator[Task]:
 
 
 def offerings_under_way(user: User) -> Panel:
-    offerings = _own(user).filter(phase__in=[*LIVE, Phase.PRICED])
+    offerings = _offerings_of(user).filter(phase__in=[*LIVE, Phase.PRICED])
     if user.role == Role.COLOCADOR:
         offerings = offerings.filter(colocador=user.broker_id)
     elif user.role == Role.ISSUER:

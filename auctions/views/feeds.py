@@ -40,29 +40,19 @@ def atom(request: HttpRequest, market: str) -> HttpResponse:
         day = request.build_absolute_uri(reverse("bulletin", args=[market, entry.day]))
         # Atom1Feed declares a summary to be HTML, so the text is escaped once more.
         title, body = NOT_IN_XML.sub(" ", entry.title), escape(NOT_IN_XML.sub(" ", entry.body))
-        feed.add_item(
-            title,
-            day,
-            body,
-            unique_id=f"{day}#{entry.pk}",
-            pubdate=entry.created_at,
-            updateddate=entry.created_at,
-        )
+        at = entry.created_at
+        feed.add_item(title, day, body, unique_id=f"{day}#{entry.pk}", pubdate=at, updateddate=at)
     return HttpResponse(feed.writeString("utf-8"), content_type=feed.content_type)
 
 
 def calendar(request: HttpRequest, market: str) -> HttpResponse:
     found = get_object_or_404(Market, pk=market)
     feed = icalendar.Calendar()
-    for name, value in (
-        ("prodid", "-//Prorrata//Boletin//ES"),
-        ("version", "2.0"),
-        ("x-wr-calname", found.name),
-    ):
-        feed.add(name, value)
-    for offering in (
-        visible_offerings(AnonymousUser()).filter(market=found).order_by("-published_on", "-pk")[:MOST_ITEMS]
-    ):
+    feed.add("prodid", "-//Prorrata//Boletin//ES")
+    feed.add("version", "2.0")
+    feed.add("x-wr-calname", found.name)
+    public = visible_offerings(AnonymousUser()).filter(market=found)
+    for offering in public.order_by("-published_on", "-pk")[:MOST_ITEMS]:
         for event in _events(offering, request.build_absolute_uri(offering.get_absolute_url())):
             feed.add_component(event)
     return HttpResponse(feed.to_ical(), content_type="text/calendar; charset=utf-8")
@@ -76,17 +66,15 @@ def _events(offering: Offering, url: str) -> Iterator[icalendar.Event]:
         "adjudicates_at": _("Adjudicación"),
         "settles_on": _("Liquidación"),
     }
+    subject = NOT_IN_XML.sub(" ", f"{offering.security.issuer.name} ({offering.code})")
+    status = "CANCELLED" if offering.phase in (Phase.CANCELLED, Phase.ANNULLED) else "CONFIRMED"
     for name, label in labels.items():
         event = icalendar.Event()
         event.add("uid", f"{url}#{name}")
         event.add("dtstamp", clock.now())
         event.add("dtstart", getattr(terms, name))
         event.add("duration", timedelta(days=1) if name == "settles_on" else timedelta(minutes=15))
-        event.add(
-            "summary", NOT_IN_XML.sub(" ", f"{label}: {offering.security.issuer.name} ({offering.code})")
-        )
+        event.add("summary", f"{label}: {subject}")
         event.add("url", url)
-        event.add(
-            "status", "CANCELLED" if offering.phase in (Phase.CANCELLED, Phase.ANNULLED) else "CONFIRMED"
-        )
+        event.add("status", status)
         yield event

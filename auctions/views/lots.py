@@ -40,7 +40,7 @@ def is_of_lot_market(user: User) -> bool:
     return user.market_id == lots.MARKET
 
 
-def _director(request: HttpRequest) -> User:
+def _signed_in_exchange(request: HttpRequest) -> User:
     user = signed_in(request)
     require_role(user, lots.MARKET, Role.EXCHANGE, rule="LOT-5")
     return user
@@ -78,22 +78,17 @@ def update(request: HttpRequest, id: int) -> HttpResponse:
 
 
 def new_update(request: HttpRequest) -> HttpResponse:
-    user = _director(request)
+    user = _signed_in_exchange(request)
     form = NewUpdateForm(posted(request), market=market_of(user))
     if form.is_valid():
         with shown_in(form):
             return redirect(lot_lists.start_update(actor=user, **form.cleaned_data))
-    return form_page(
-        request,
-        form,
-        title=_("Actualización extraordinaria"),
-        submit=_("Continuar"),
-        cancel_url=reverse("lots"),
-    )
+    title = _("Actualización extraordinaria")
+    return form_page(request, form, title=title, submit=_("Continuar"), cancel_url=reverse("lots"))
 
 
 def decide(request: HttpRequest, id: int, name: str) -> HttpResponse:
-    user = _director(request)
+    user = _signed_in_exchange(request)
     found = get_object_or_404(selectors.lot_lists_for(user), pk=id)
     if name not in DECISIONS:
         raise Http404
@@ -109,7 +104,7 @@ def decide(request: HttpRequest, id: int, name: str) -> HttpResponse:
 
 
 def upload_quotes(request: HttpRequest) -> HttpResponse:
-    user = _director(request)
+    user = _signed_in_exchange(request)
     market = market_of(user)
 
     def confirm(cleaned: Cleaned) -> HttpResponse:
@@ -132,7 +127,7 @@ def upload_quotes(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def download_template(request: HttpRequest, file_format: str) -> FileResponse:
-    _director(request)
+    _signed_in_exchange(request)
     return quote_template(file_format)
 
 

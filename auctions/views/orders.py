@@ -63,13 +63,12 @@ def _book(request: HttpRequest, code: str) -> BookReader:
 
 def _table(request: HttpRequest, book: BookReader) -> dict[str, Any]:
     offering, filters = book.offering, OrderFilter.of(book, request.GET)
-    for name, is_useful in (
-        ("broker", book.visibility >= Visibility.BOOK),
-        ("segment", Terms.of(offering).segment_names),
-    ):
-        if not is_useful:
-            del filters.form.fields[name]
-    best_first = "-precio" if Terms.of(offering).prefers_higher else "precio"
+    terms = Terms.of(offering)
+    if book.visibility < Visibility.BOOK:
+        del filters.form.fields["broker"]
+    if not terms.segment_names:
+        del filters.form.fields["segment"]
+    best_first = "-precio" if terms.prefers_higher else "precio"
     usual = best_first if book.visibility == Visibility.PRICES else "-hora"
     page = page_of(
         request, sorted_by(request, filters.qs.annotate(price_size=by_size("price")), SORTS, default=usual)
@@ -177,23 +176,16 @@ def entry_path(offering: Offering) -> str:
 
 def books_taking_orders(user: User) -> Iterator[Task]:
     for entry in waiting_entries(user).exclude(author=user):
-        title = _("%(author)s espera su aprobación en %(code)s") % {
-            "author": entry.author,
-            "code": entry.offering.code,
-        }
+        names = {"author": entry.author, "code": entry.offering.code}
+        title = _("%(author)s espera su aprobación en %(code)s") % names
         yield Task(title, reverse("orders", args=[entry.offering.code]), _("Revisar"), is_urgent=True)
     taking = visible_offerings(user).filter(market=user.market_id, phase__in=[Phase.OPEN, Phase.PRICED])
     for offering in most_pressing_first(taking):
-        if not any(Procedure.of(offering).entrant_problems(offering, broker_of(user))):
+        procedure = Procedure.of(offering)
+        if not any(procedure.entrant_problems(offering, broker_of(user))):
             title = _("Libro abierto: %(issuer)s") % {"issuer": offering.security.issuer.name}
-            detail = f"{Procedure.of(offering).title} · {offering.security.symbol} · {offering.code}"
-            yield Task(
-                title,
-                entry_path(offering),
-                _("Ingresar orden"),
-                detail,
-                offering.next_due_at,
-            )
+            detail = f"{procedure.title} · {offering.security.symbol} · {offering.code}"
+            yield Task(title, entry_path(offering), _("Ingresar orden"), detail, offering.next_due_at)
 
 
 ORDERS = "ofertas/<slug:code>/ordenes/"

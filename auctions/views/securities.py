@@ -52,13 +52,9 @@ def edit_issuer(request: HttpRequest, id: int) -> HttpResponse:
             services.change_issuer(issuer, actor=user, **form.cleaned_data)
             messages.success(request, _("Se guardaron los datos de %(name)s.") % {"name": issuer})
             return redirect("securities")
+    back = reverse("securities")
     return form_page(
-        request,
-        form,
-        title=issuer.name,
-        lead=issuer.tax_id,
-        submit=_("Guardar"),
-        cancel_url=reverse("securities"),
+        request, form, title=issuer.name, lead=issuer.tax_id, submit=_("Guardar"), cancel_url=back
     )
 
 
@@ -72,11 +68,8 @@ def new_security(request: HttpRequest) -> HttpResponse:
             if user.role == Role.COLOCADOR:
                 return redirect(reverse("new_aviso", query={"security": security.isin}))
             return redirect("securities")
-    return render(
-        request,
-        "securities/form.html",
-        {"form": form, "title": _("Registrar valor"), "submit": _("Registrar")},
-    )
+    context = {"form": form, "title": _("Registrar valor"), "submit": _("Registrar")}
+    return render(request, "securities/form.html", context)
 
 
 def security(request: HttpRequest, isin: str) -> HttpResponse:

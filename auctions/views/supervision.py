@@ -96,27 +96,18 @@ def alert(request: HttpRequest, id: UUID) -> HttpResponse:
         row | {"at": datetime.fromisoformat(row["at"]), "status": OrderVersion.Status(row["status"]).label}
         for row in found.evidence
     ]
-    context = {
-        "alert": found,
-        "offering": offering,
-        "market": offering.market,
-        "evidence": evidence,
-        "form": form,
-    }
-    context |= {"notes": notes_for(found, user), "may_write": writable_notes(found, user)}
+    context = {"alert": found, "offering": offering, "market": offering.market, "evidence": evidence}
+    context |= {"form": form, "notes": notes_for(found, user), "may_write": writable_notes(found, user)}
     return render(request, "supervision/alert.html", context)
 
 
 def alerts_waiting(user: User) -> Iterator[Task]:
     is_regulator = user.role == Role.REGULATOR
-    for found in alerts_for(user).filter(
-        status=Alert.Status.ANSWERED if is_regulator else Alert.Status.ASKED
-    ):
-        title = (
-            _("La bolsa respondió sobre %(code)s")
-            if is_regulator
-            else _("El regulador consulta sobre %(code)s")
-        )
+    if is_regulator:
+        status, title = Alert.Status.ANSWERED, _("La bolsa respondió sobre %(code)s")
+    else:
+        status, title = Alert.Status.ASKED, _("El regulador consulta sobre %(code)s")
+    for found in alerts_for(user).filter(status=status):
         yield Task(title % {"code": found.offering.code}, found.get_absolute_url(), _("Ver"), str(found))
     if is_regulator:
         for offering in supervised_offerings(user).filter(alerts__status=Alert.Status.OPEN).distinct():

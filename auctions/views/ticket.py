@@ -97,22 +97,21 @@ def ticket(request: HttpRequest, code: str, id: UUID | None = None) -> HttpRespo
             if step == "confirm":
                 return _confirm(request, offering, user, order, id)
             refuse_if_any(entry_problems(offering, broker_of(user), order))
-            return _answer(
-                request,
-                blank_ticket(offering, user, form) | _read_back(offering, order) | {"amended": amended},
-            )
+            context = blank_ticket(offering, user, form) | _read_back(offering, order)
+            return _answer(request, context | {"amended": amended})
     return _answer(request, blank_ticket(offering, user, form) | {"amended": amended})
 
 
 def _read_back(offering: Offering, order: OrderInput) -> dict[str, Any]:
-    price = order.price if order.price is not None else Terms.of(offering).fixed_price
+    terms = Terms.of(offering)
+    price = order.price if order.price is not None else terms.fixed_price
     return {
         "order": order,
         "order_price": price,
         "order_facts": list(Procedure.of(offering).order_facts(offering, order)),
         "cost": None if price is None else cash.cost_of(offering, order.quantity, price),
-        "is_sale": order.side == "sell" or (not order.side and Terms.of(offering).offeror_buys),
-        # Sent with the confirmation, so that a double click makes one order.
+        "is_sale": order.side == "sell" or (not order.side and terms.offeror_buys),
+        # The confirmation sends this back, so that a double click makes one order.
         "key": uuid4().hex,
     }
 

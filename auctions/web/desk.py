@@ -26,7 +26,7 @@ SORTS = {"hora": "time", "precio": "price", "cantidad": "quantity", "adjudicado"
 SORTS_BY_NAME = {"segmento": "segment", "intermediario": "broker"}
 
 
-def sit_at_desk(user: User, code: str) -> DeskReader:
+def consult_desk(user: User, code: str) -> DeskReader:
     """The look goes on the record only once it is allowed, and there is something to see."""
     offering = offering_or_404(user, code)
     reader = DeskReader(BookReader(offering, user))

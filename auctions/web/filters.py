@@ -94,15 +94,10 @@ class OrderFilter(django_filters.FilterSet):
         return filters
 
     def known(self, versions: QuerySet[OrderVersion], name: str, text: str) -> QuerySet[OrderVersion]:
-        lookup = {"broker": "broker__code__iexact", "segment": "segment__iexact"}.get(
-            name, "reference__icontains"
-        )
-        own_only = (
-            {"broker": self.book.user and self.book.user.broker_id}
-            if self.book.visibility < Visibility.BOOK
-            else {}
-        )
-        return versions.filter(**{lookup: text}).filter(**own_only)
+        lookups = {"broker": "broker__code__iexact", "segment": "segment__iexact"}
+        if self.book.visibility < Visibility.BOOK:
+            versions = versions.filter(broker=self.book.user and self.book.user.broker_id)
+        return versions.filter(**{lookups.get(name, "reference__icontains"): text})
 
     def standing(self, versions: QuerySet[OrderVersion], _name: str, is_live: bool) -> QuerySet[OrderVersion]:
         live = Q(status__in=OrderVersion.LIVE)

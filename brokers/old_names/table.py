@@ -102,7 +102,7 @@ MOVED_MODULES = {
     "brokers.views.forms": "brokers.web.pages.forms",
     "brokers.views.listing": "brokers.web.pages.listing",
     "brokers.views.redirects": "brokers.web.pages.redirects",
-    "settlement.files": "settlement.downloads",
+    "settlement.files": "settlement.downloads.spreadsheets",
 }
 
 # By old module. A new name without a module is in the module that the old one became.
@@ -185,6 +185,8 @@ MOVED_NAMES = {
         "market_chain": "brokers.domain.events:market_chain",
     },
     "brokers.tasks": {"run_chore": "run_periodic_task"},
+    "settlement.files": {"confirmation": "settlement.downloads.confirmations:confirmation"},
+    "settlement.services.booking": {"BOOKING_CHORE": "BOOKING_TASK"},
     "settlement.services.trades": {"tell_sides": "notify_sides"},
 }
 

@@ -15,10 +15,10 @@ from brokers.models import Role
 from brokers.web.api.base import Endpoint
 from brokers.web.api.schema import TABLE_DOWNLOAD, form_request
 from brokers.web.api.serializers import ExactDecimal, RowSerializer
-from settlement import downloads
+from settlement.downloads.spreadsheets import statement_export
 from settlement.forms import RepliesForm, ResolutionForm
 from settlement.models import Reply
-from settlement.selectors.statements import Statement, brokers_for, statement
+from settlement.selectors.statements import statement_or_404
 from settlement.selectors.trades import breaks_for
 from settlement.services.replies import resolve_break, take_replies
 
@@ -60,27 +60,22 @@ class BreakSerializer(RowSerializer):
         fields = ["id", "reference", "received_at", "cause", "resolution"]
 
 
-class StatementEndpoint(Endpoint):
-    def statement(self, broker: str, day: date) -> Statement:
-        return statement(get_object_or_404(brokers_for(self.actor), code=broker), day, self.actor)
-
-
-class OneStatement(StatementEndpoint):
+class OneStatement(Endpoint):
     serializer_class = StatementSerializer
 
     @extend_schema(summary="Read what a broker pays and receives on a day", parameters=[DAY])
     def get(self, request: Request, broker: str, day: date) -> Response:
-        return self.one(self.statement(broker, day))
+        return self.one(statement_or_404(broker, day, self.actor))
 
 
-class StatementExport(StatementEndpoint):
+class StatementExport(Endpoint):
     @extend_schema(
         summary="Export a statement",
         parameters=[DAY, *TABLE_DOWNLOAD["parameters"]],
         responses=TABLE_DOWNLOAD["responses"],
     )
     def get(self, request: Request, broker: str, day: date, file_format: str) -> FileResponse:
-        return downloads.statement_export(self.statement(broker, day), self.actor, file_format)
+        return statement_export(statement_or_404(broker, day, self.actor), self.actor, file_format)
 
 
 class Replies(Endpoint):
@@ -89,7 +84,7 @@ class Replies(Endpoint):
 
     @extend_schema(summary="Upload the depository's replies", request=form_request(RepliesForm))
     def post(self, request: Request) -> Response:
-        """A table, a sese.024 or sese.025, or a zip of those. Uploading it again changes nothing."""
+        """Send a table, a sese.024 or sese.025, or a zip of messages. Sending it again changes nothing."""
         require_role(self.actor, self.own_market.code, Role.DEPOSITORY)
         return self.one(take_replies(self.cleaned(RepliesForm)["source"], actor=self.actor))
 
@@ -109,9 +104,8 @@ class Resolve(Endpoint):
     )
     def post(self, request: Request, id: int) -> Response:
         require_role(self.actor, self.own_market.code, Role.DEPOSITORY, Role.EXCHANGE)
-        resolve_break(
-            get_object_or_404(breaks_for(self.actor), pk=id), actor=self.actor, **self.cleaned(ResolutionForm)
-        )
+        reply = get_object_or_404(breaks_for(self.actor), pk=id)
+        resolve_break(reply, actor=self.actor, **self.cleaned(ResolutionForm))
         return Response(status=204)
 
 

@@ -14,7 +14,7 @@ from auctions.contract.actions import named_or_404
 from auctions.services.arrivals import delay_next_step
 from brokers.web.api.schema import TABLE_DOWNLOAD, file_responses
 from brokers.web.api.serializers import ExactDecimal, RowSerializer
-from settlement import downloads
+from settlement.downloads import confirmations, spreadsheets
 from settlement.forms import TradeFilter
 from settlement.messages.instructions import as_sese023, as_table
 from settlement.models import ClientShare, Default, Trade
@@ -154,7 +154,7 @@ class OneTradeAction(ActionEndpoint):
 class Confirmation(OfferingEndpoint):
     @extend_schema(summary="Download a trade's confirmation", responses=file_responses("application/pdf"))
     def get(self, request: Request, reference: str) -> FileResponse:
-        return downloads.confirmation(selectors.trade_or_404(self.actor, reference), self.actor)
+        return confirmations.confirmation(selectors.trade_or_404(self.actor, reference), self.actor)
 
 
 class Sese023(OfferingEndpoint):
@@ -176,7 +176,7 @@ class TradesExport(OfferingEndpoint):
     @extend_schema(summary="Export an offering's trades", **TABLE_DOWNLOAD)
     def get(self, request: Request, code: str, file_format: str) -> FileResponse:
         trades = selectors.trades_for(self.actor).filter(offering=self.offering(code))
-        return downloads.trades_export(code, trades, self.actor, file_format)
+        return spreadsheets.trades_export(code, trades, self.actor, file_format)
 
 
 class SettleAll(OfferingEndpoint):

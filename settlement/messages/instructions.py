@@ -3,9 +3,9 @@
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 from django.http import FileResponse
@@ -19,23 +19,6 @@ from settlement.models import Trade
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:sese.023.001.11"
 E = ElementMaker(namespace=NAMESPACE, nsmap={None: NAMESPACE})
 NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-# Fixed, whatever the user's language, since a program reads them. A reply may reuse the file.
-HEADINGS = (
-    "operación",
-    "vinculada",
-    "fecha de operación",
-    "fecha de liquidación",
-    "ISIN",
-    "comprador",
-    "cuenta del comprador",
-    "vendedor",
-    "cuenta del vendedor",
-    "documento del cliente",
-    "cantidad",
-    "precio",
-    "moneda",
-    "monto",
-)
 BATCH = 2000
 
 
@@ -54,12 +37,28 @@ class Instruction(NamedTuple):
     @property
     def linked(self) -> str:
         """The other leg of an exchange, whose number is next to this one's."""
-        trade = self.trade
-        return (
-            Trade(market_id=trade.market_id, number=trade.number + (1 if trade.leg == 1 else -1)).reference
-            if trade.leg
-            else ""
-        )
+        number = self.trade.number + (1 if self.trade.leg == 1 else -1)
+        return Trade(market_id=self.trade.market_id, number=number).reference if self.trade.leg else ""
+
+
+# A program reads the headings, so they are never translated. A reply may reuse the file.
+COLUMNS: dict[str, Callable[[Instruction], Any]] = {
+    "operación": lambda each: each.reference,
+    "vinculada": lambda each: each.linked,
+    "fecha de operación": lambda each: each.trade.market.day_of(each.trade.traded_at),
+    "fecha de liquidación": lambda each: each.trade.settles_on,
+    "ISIN": lambda each: each.trade.security.isin,
+    "comprador": lambda each: each.trade.buyer.code,
+    "cuenta del comprador": lambda each: each.account_of(buyer=True),
+    "vendedor": lambda each: each.trade.seller.code,
+    "cuenta del vendedor": lambda each: each.account_of(buyer=False),
+    "documento del cliente": lambda each: each.investor and each.investor.document_number,
+    "cantidad": lambda each: each.quantity,
+    "precio": lambda each: each.trade.price,
+    "moneda": lambda each: each.trade.currency,
+    "monto": lambda each: each.cash,
+}
+HEADINGS = tuple(COLUMNS)
 
 
 def instructions_of(trades: QuerySet[Trade]) -> Iterator[Instruction]:
@@ -70,33 +69,14 @@ def instructions_of(trades: QuerySet[Trade]) -> Iterator[Instruction]:
         shares = trade.shares.all()
         # A part that has settled is not instructed again while the rest waits.
         for share in [each for each in shares if not each.is_settled] or shares:
-            yield Instruction(
-                trade, f"{trade.reference}-{share.number}", share.investor, share.quantity, share.cash
-            )
+            reference = f"{trade.reference}-{share.number}"
+            yield Instruction(trade, reference, share.investor, share.quantity, share.cash)
         if not shares:
             yield Instruction(trade, trade.reference, trade.investor, trade.quantity, trade.cash)
 
 
 def as_table(code: str, trades: QuerySet[Trade], file_format: str) -> FileResponse:
-    rows = (
-        [
-            each.reference,
-            each.linked,
-            each.trade.market.day_of(each.trade.traded_at),
-            each.trade.settles_on,
-            each.trade.security.isin,
-            each.trade.buyer.code,
-            each.account_of(buyer=True),
-            each.trade.seller.code,
-            each.account_of(buyer=False),
-            each.investor and each.investor.document_number,
-            each.quantity,
-            each.trade.price,
-            each.trade.currency,
-            each.cash,
-        ]
-        for each in instructions_of(trades)
-    )
+    rows = ([cell(each) for cell in COLUMNS.values()] for each in instructions_of(trades))
     return table_download(f"{code}-instrucciones", file_format, HEADINGS, rows, title="Instrucciones")
 
 
@@ -104,10 +84,8 @@ def as_sese023(code: str, trades: QuerySet[Trade]) -> FileResponse:
     stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         for each in instructions_of(trades):
-            archive.writestr(
-                f"{each.reference}.xml",
-                etree.tostring(_message(each), xml_declaration=True, encoding="UTF-8"),
-            )
+            xml = etree.tostring(_message(each), xml_declaration=True, encoding="UTF-8")
+            archive.writestr(f"{each.reference}.xml", xml)
     stream.seek(0)
     return FileResponse(stream, as_attachment=True, filename=f"{code}-sese023.zip")
 

@@ -75,7 +75,7 @@ def read_replies(source: bytes | str, market: Market) -> tuple[list[Said], list[
     """With the reader's notes. A file with any unreadable part is refused whole."""
     messages = _messages_in(source)
     if messages is not None:
-        return [_said_in(name, content) for name, content in messages], []
+        return [_read_message(name, content) for name, content in messages], []
     table = read_table(source, COLUMNS, locale=market.locale)
     refuse_if_any(problems_of(table))
     if not table.row_numbers:
@@ -92,22 +92,17 @@ def _messages_in(source: bytes | str) -> Iterator[tuple[str, bytes | str]] | Non
     start = source[:200]
     if isinstance(start, bytes):
         start = start.decode(next(encoding for mark, encoding in BOMS if start.startswith(mark)), "ignore")
-    return (
-        iter([("XML", source.strip() if isinstance(source, str) else source)])
-        if start.lstrip().startswith("<")
-        else None
-    )
+    if not start.lstrip().startswith("<"):
+        return None
+    return iter([("XML", source.strip() if isinstance(source, str) else source)])
 
 
 def _zipped(source: bytes) -> Iterator[tuple[str, bytes]] | None:
     """None for a workbook, which is a zip too."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(source))
-        entries = [
-            each
-            for each in archive.infolist()
-            if not each.is_dir() and not each.filename.startswith("__MACOSX")
-        ]
+        files = (each for each in archive.infolist() if not each.is_dir())
+        entries = [each for each in files if not each.filename.startswith("__MACOSX")]
         if not entries or {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             return None
         if len(entries) > UPLOAD_LIMITS.rows or sum(each.file_size for each in entries) > UPLOAD_LIMITS.size:
@@ -121,7 +116,7 @@ def _unreadable(name: str, cause: Text) -> Refusal:
     return Refusal(fill("%(name)s: %(cause)s", name=name[:100], cause=cause), field="file")
 
 
-def _said_in(name: str, content: bytes | str) -> Said:
+def _read_message(name: str, content: bytes | str) -> Said:
     try:
         root = ElementTree.fromstring(content, forbid_dtd=True)
     except DefusedXmlException as error:
@@ -141,12 +136,8 @@ def _said_in(name: str, content: bytes | str) -> Said:
     if not all(XML_NUMBER.fullmatch(figure) for figure in figures if figure):
         raise _unreadable(name, _("el monto o la cantidad no es un número."))
     cash, quantity = (Decimal(figure) if figure else None for figure in figures)
-    stated = (
-        cash,
-        quantity,
-        "" if amount is None else amount.get("Ccy", ""),
-        _text(message, ".//FinInstrmId/ISIN"),
-    )
+    currency = "" if amount is None else amount.get("Ccy", "")
+    stated = (cash, quantity, currency, _text(message, ".//FinInstrmId/ISIN"))
     return Said(reference, SETTLED, *stated) if is_confirmation else _status(message, reference, stated)
 
 

@@ -45,7 +45,7 @@ class Trade(models.Model):
         ANNULLED = "annulled", _("Anulada")
 
     DUE = (Status.PENDING, Status.INSTRUCTED)
-    # Still owed, or paid.
+    # These trades are still owed or have been paid.
     STANDING = (*DUE, Status.SETTLED, Status.FAILED)
 
     market: "models.ForeignKey[Market, Market]" = _link(Market, db_index=False)
@@ -61,7 +61,7 @@ class Trade(models.Model):
         Investor, null=True, db_index=False
     )
     order_reference = models.CharField(max_length=100, blank=True)
-    # Reads as the offering's frozen copy (COR-1), so fetch `offering` along with a list of trades.
+    # This reads as the offering's frozen copy (COR-1), so fetch `offering` along with a list of trades.
     security: "models.ForeignKey[Security, Security]" = SecurityKey(  # type: ignore[assignment]
         Security, models.PROTECT, "+", db_constraint=False, db_index=False
     )

@@ -18,7 +18,7 @@ def build(stage: Stage) -> None:
     lima = stage.casts["BVL"]
     trade = Trade.objects.filter(offering=defaulted).exclude(buyer=lima.colocador.broker_id).latest("number")
     BY_NAME["fail"].perform(trade, actor=lima.depository, at_fault="buyer", reason="Fondos insuficientes.")
-    # So that every sample broker can enter orders.
+    # The default suspended the buyer, and every sample broker must be able to enter orders.
     reinstate_broker(trade.buyer, actor=lima.exchange, reason="Repuso sus garantías.")
     for offering in Offering.objects.filter(pk__in=Trade.objects.values("offering")).select_related("market"):
         if Trade.objects.filter(

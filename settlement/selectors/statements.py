@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from brokers.lib.text import Text
@@ -90,12 +91,17 @@ def statement(broker: Broker, day: date, user: User) -> Statement:
     return Statement(broker, day, trades, list(cash.values()), list(positions.values()))
 
 
+def statement_or_404(broker_code: str, day: date, user: User) -> Statement:
+    return statement(get_object_or_404(brokers_for(user), code=broker_code), day, user)
+
+
 def _charge(amounts: dict[str, Decimal], trade: Trade, *, is_client: bool) -> None:
     amounts["exchange_fee"] -= trade.fee
     amounts["tax"] -= trade.client_tax if is_client else trade.offeror_tax
-    amounts["commission_paid" if is_client else "commission_earned"] += (
-        -trade.commission if is_client else trade.commission
-    )
+    if is_client:
+        amounts["commission_paid"] -= trade.commission
+    else:
+        amounts["commission_earned"] += trade.commission
 
 
 def brokers_for(user: User) -> QuerySet[Broker]:

@@ -28,22 +28,12 @@ def trades_for(viewer: Viewer) -> QuerySet[Trade]:
     if not isinstance(viewer, User) or viewer.role not in READERS:
         return Trade.objects.none()
     trades = Trade.objects.filter(market=viewer.market_id)
-    return (
-        trades
-        if viewer.role in OVERSEERS
-        else trades.filter(Q(buyer=viewer.broker_id) | Q(seller=viewer.broker_id))
-    )
+    is_party = Q(buyer=viewer.broker_id) | Q(seller=viewer.broker_id)
+    return trades if viewer.role in OVERSEERS else trades.filter(is_party)
 
 
 def in_full(trades: QuerySet[Trade]) -> QuerySet[Trade]:
-    return trades.select_related(
-        "market",
-        "buyer",
-        "seller",
-        "investor",
-        "offering__market",
-        "default",
-    )
+    return trades.select_related("market", "buyer", "seller", "investor", "offering__market", "default")
 
 
 def trade_or_404(user: User, reference: str) -> Trade:
@@ -62,7 +52,7 @@ def sees_client(trade: Trade, user: User) -> bool:
 class BoardRow:
     offering: Offering
     settles_on: date
-    counts: Counter[str] = field(default_factory=Counter)  # Of due, overdue, settled, failed and annulled.
+    counts: Counter[str] = field(default_factory=Counter)  # By group, with "overdue" apart from "due".
 
 
 def board(user: User) -> list[BoardRow]:
@@ -88,9 +78,8 @@ def board(user: User) -> list[BoardRow]:
 
 def cash_by_status(trades: QuerySet[Trade]) -> dict[str, Decimal]:
     totals = dict.fromkeys(("due", "settled", "failed", "annulled"), Decimal(0))
-    for status, principal, accrued in (
-        trades.order_by().values_list("status", "principal", "accrued").iterator(10_000)
-    ):
+    rows = trades.order_by().values_list("status", "principal", "accrued")
+    for status, principal, accrued in rows.iterator(10_000):
         totals[GROUPS.get(status, "failed")] += principal + accrued
     return totals
 
@@ -101,7 +90,5 @@ def open_defaults(user: User) -> QuerySet[Default]:
 
 
 def breaks_for(user: User) -> QuerySet[Reply]:
-    breaks = (
-        Reply.objects.filter(market=user.market_id, is_break=True).select_related("market").order_by("-pk")
-    )
-    return breaks if user.role in OVERSEERS else breaks.none()
+    breaks = Reply.objects.filter(market=user.market_id, is_break=True).select_related("market")
+    return breaks.order_by("-pk") if user.role in OVERSEERS else breaks.none()

@@ -24,20 +24,20 @@ from settlement.models import Ledger, Trade
 FEE = Setting("exchange_fee_percent", Decimal(0), _("Derecho de bolsa, en porcentaje del monto de cada lado"))
 TAX = Setting("tax_percent", Decimal(0), _("Impuesto, en porcentaje de la comisión y el derecho de bolsa"))
 BOOKED = event_kind("trades.booked", _("Se registraron las operaciones"))
-BOOKING_CHORE = "book_trades"
-# Small enough that the market's counters are never held from another offering's close for long.
+BOOKING_TASK = "book_trades"
+# A batch locks the market's counters, so it is kept small: another offering's close may be waiting.
 BATCH = 2000
 
 
 def expect_trades(write: Write, **_details: object) -> None:
     Ledger.objects.update_or_create(offering=write.offering, defaults={"is_behind": True})
-    run_after_commit(BOOKING_CHORE)
+    run_after_commit(BOOKING_TASK)
 
 
 def book_all_trades() -> None:
     ledgers = Ledger.objects.filter(is_behind=True).select_related("offering__market")
     problem = _("no se pudieron registrar las operaciones")
-    run_for_offerings(BOOKING_CHORE, problem, (ledger.offering for ledger in ledgers), book_trades)
+    run_for_offerings(BOOKING_TASK, problem, (ledger.offering for ledger in ledgers), book_trades)
 
 
 def book_trades(offering: Offering) -> None:

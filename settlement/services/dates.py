@@ -57,11 +57,8 @@ def _watch_day(offering: Offering, day: date) -> None:
     with writing(offering, actor=None) as write:
         officials = list(users_with_role(offering, Role.EXCHANGE, Role.DEPOSITORY, Role.COLOCADOR))
         if open_day != day:
-            sides = User.objects.filter(
-                broker__in={
-                    side for pair in trades.values_list("buyer", "seller").distinct() for side in pair
-                }
-            )
+            brokers = {side for pair in trades.values_list("buyer", "seller").distinct() for side in pair}
+            sides = User.objects.filter(broker__in=brokers)
             write.record(MOVED, count=trades.update(settles_on=open_day), was=day, to=open_day)
             LimitUse.objects.filter(broker__market=offering.market_id, settles_on=day).update(
                 settles_on=open_day

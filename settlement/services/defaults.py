@@ -166,11 +166,8 @@ def _notify_charge(trade: Trade, charge: Decimal) -> None:
 
 def sanction(write: Write, trade: Trade, reason: str, suspends: bool = False) -> None:
     default = trade.default
-    _move(
-        default,
-        Status.CLOSED if default.status == Status.JUDGING else Status(default.status),
-        sanction=reason,
-    )
+    status = Status.CLOSED if default.status == Status.JUDGING else Status(default.status)
+    _move(default, status, sanction=reason)
     write.record(SANCTIONED, trade=trade.reference, reason=reason, suspends=suspends)
     if suspends:
         suspend_broker(default.defaulter, actor=write.user, reason=reason)

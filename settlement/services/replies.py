@@ -35,7 +35,7 @@ BATCH = 500
 
 @dataclass
 class Summary:
-    counts: Counter[str]  # Of settled, failed, pending, repeated and breaks.
+    counts: Counter[str]  # The keys are settled, failed, pending, repeated and breaks.
     notes: list[str]
 
 
@@ -52,26 +52,26 @@ def take_replies(source: bytes | str, *, actor: User) -> Summary:
     return Summary(counts, notes)
 
 
-def _parts(said: Said, market: Market) -> tuple[int, int]:
+def _trade_and_share(said: Said, market: Market) -> tuple[int, int]:
     """The trade's number and the client's part, or zeros."""
     found = REFERENCE.fullmatch(said.reference.upper())
-    return (
-        (int(found["number"]), int(found["share"] or 0))
-        if found and found["market"] == market.code
-        else (0, 0)
-    )
+    if found is None or found["market"] != market.code:
+        return 0, 0
+    return int(found["number"]), int(found["share"] or 0)
 
 
 def _take_batch(market: Market, replies: Sequence[Said], actor: User, counts: Counter[str]) -> None:
-    numbered = Trade.objects.filter(market=market, number__in=[_parts(said, market)[0] for said in replies])
+    numbered = Trade.objects.filter(
+        market=market, number__in=[_trade_and_share(said, market)[0] for said in replies]
+    )
     offering_of = dict(numbered.values_list("number", "offering"))
     grouped: dict[int, list[Said]] = defaultdict(list)
     for said in replies:
-        grouped[offering_of.get(_parts(said, market)[0], 0)].append(said)
+        grouped[offering_of.get(_trade_and_share(said, market)[0], 0)].append(said)
     with transaction.atomic():
         lock_market(market)
         for said in grouped.pop(0, []):
-            counts[_remember(market, said, _("No existe una operación con esa referencia."))] += 1
+            counts[_store_reply(market, said, _("No existe una operación con esa referencia."))] += 1
     for offering in Offering.objects.filter(pk__in=grouped).select_related("market"):
         with writing(offering, actor=actor) as write:
             if any(said.at_fault for said in grouped[offering.pk]):
@@ -80,7 +80,7 @@ def _take_batch(market: Market, replies: Sequence[Said], actor: User, counts: Co
             counts.update(_apply(write, said) for said in grouped[offering.pk])
 
 
-def _remember(market: Market, said: Said, cause: Text | None) -> str:
+def _store_reply(market: Market, said: Said, cause: Text | None) -> str:
     """What to count it as."""
     facts = {
         name: value.normalize() if isinstance(value, Decimal) else value
@@ -96,14 +96,14 @@ def _remember(market: Market, said: Said, cause: Text | None) -> str:
 
 def _apply(write: Write, said: Said) -> str:
     market = write.offering.market
-    number, part = _parts(said, market)
+    number, part = _trade_and_share(said, market)
     trade = Trade.objects.select_related("offering").get(market=market, number=number)
     trade.offering, share = write.offering, trade.shares.filter(number=part).first() if part else None
     if said.outcome == FAILED and write.today < trade.settles_on:
-        # A forecast. The same words on the day are a failure.
+        # Before the settlement day, this is only a forecast of failure.
         said = replace(said, outcome=PENDING)
-    cause = _("La operación no tiene esa parte.") if part and share is None else _misfit(said, trade, share)
-    counted = _remember(market, said, cause)
+    cause = _("La operación no tiene esa parte.") if part and share is None else _mismatch(said, trade, share)
+    counted = _store_reply(market, said, cause)
     if counted == SETTLED and trade.status != Trade.Status.SETTLED:
         trade.shares.filter(number=part).update(is_settled=True)
         if not part or not trade.shares.filter(is_settled=False).exists():
@@ -113,7 +113,7 @@ def _apply(write: Write, said: Said) -> str:
     return counted
 
 
-def _misfit(said: Said, trade: Trade, share: ClientShare | None) -> Text | None:
+def _mismatch(said: Said, trade: Trade, share: ClientShare | None) -> Text | None:
     ours, market = share or trade, trade.offering.market
     figures = ((_("El monto"), said.cash, ours.cash), (_("La cantidad"), said.quantity, ours.quantity))
     message = _("%(what)s de la respuesta es %(theirs)s y en la operación figura %(ours)s.")

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.procedure import Procedure
@@ -76,23 +76,19 @@ def set_status(write: Write, trades: QuerySet[Trade], status: Trade.Status, rema
 
 
 def notify_sides(trade: Trade, subject: Text, body: Text = "") -> None:
-    users = [
-        *User.objects.filter(broker__in=[trade.buyer_id, trade.seller_id]),
-        *users_with_role(trade.offering, Role.EXCHANGE),
-    ]
-    notify(
-        users,
-        fill("%(trade)s: %(subject)s", trade=trade.reference, subject=subject),
-        body,
-        path=trade.get_absolute_url(),
-    )
+    staff = User.objects.filter(broker__in=[trade.buyer_id, trade.seller_id])
+    users = [*staff, *users_with_role(trade.offering, Role.EXCHANGE)]
+    subject = fill("%(trade)s: %(subject)s", trade=trade.reference, subject=subject)
+    notify(users, subject, body, path=trade.get_absolute_url())
+
+
+def _require_role(offering: Offering, actor: User, *roles: Role) -> None:
+    Write(offering, actor, offering.now()).require_role(*roles, rule=rule_of(offering))
 
 
 def send_instructions(offering: Offering, *, actor: User) -> QuerySet[Trade]:
     """Gives the trades to instruct. From now on their clients cannot change."""
-    Write(offering, actor, offering.now()).require_role(
-        Role.DEPOSITORY, Role.EXCHANGE, rule=rule_of(offering)
-    )
+    _require_role(offering, actor, Role.DEPOSITORY, Role.EXCHANGE)
     book_trades(offering)
     trades = Trade.objects.filter(offering=offering, status__in=Trade.STANDING)
     with writing(offering, actor=actor) as write:
@@ -118,7 +114,7 @@ def settle(write: Write, trades: QuerySet[Trade]) -> int:
 
 
 def settle_all(offering: Offering, *, actor: User) -> int:
-    Write(offering, actor, offering.now()).require_role(Role.DEPOSITORY, rule=rule_of(offering))
+    _require_role(offering, actor, Role.DEPOSITORY)
     book_trades(offering)
     with writing(offering, actor=actor) as write:
         due = Trade.objects.filter(offering=offering, status__in=Trade.DUE, settles_on__lte=write.today)
@@ -133,7 +129,7 @@ def split(write: Write, trade: Trade, clients: Sequence[dict[str, Any]]) -> None
     """Each part's cash is the rounded running total less the last, so the parts add up to the trade's."""
     broker, rule = trade.buyer if trade.client_buys else trade.seller, rule_of(write.offering)
     investors = investors_by_number(broker, [row["investor"] for row in clients])
-    refuse_if_any(Problem(message, rule, "clients") for message in _split_faults(trade, clients, investors))
+    refuse_if_any(Problem(message, rule, "clients") for message in _split_problems(trade, clients, investors))
     trade.shares.all().delete()
     currency, quantity_so_far, cash_so_far = CURRENCIES[trade.currency], Decimal(0), Decimal(0)
     for number, row in enumerate(clients, 1):
@@ -149,7 +145,7 @@ def split(write: Write, trade: Trade, clients: Sequence[dict[str, Any]]) -> None
     write.record(SPLIT, trade=trade.reference, clients=len(clients))
 
 
-def _split_faults(
+def _split_problems(
     trade: Trade, clients: Sequence[dict[str, Any]], investors: dict[str, Any]
 ) -> Iterator[Text]:
     security, market = trade.security, trade.market
@@ -161,11 +157,8 @@ def _split_faults(
         elif not investor.custody_account:
             yield fill(_("%(name)s no tiene cuenta en el depositario."), name=investor.name)
         if not row["quantity"] or row["quantity"] % unit:
-            yield fill(
-                _("La cantidad de %(number)s debe ser múltiplo de %(unit)s."),
-                number=number,
-                unit=formats.number(unit, market),
-            )
+            message = _("La cantidad de %(number)s debe ser múltiplo de %(unit)s.")
+            yield fill(message, number=number, unit=formats.number(unit, market))
     if clients and sum(row["quantity"] for row in clients) != trade.quantity:
         yield fill(_("Las cantidades deben sumar %(total)s."), total=formats.number(trade.quantity, market))
 
@@ -174,10 +167,8 @@ def annul_with_offering(write: Write, **_details: object) -> None:
     if write.offering.phase != Phase.ANNULLED:
         return
     trades = Trade.objects.filter(offering=write.offering)
-    has_moved = trades.filter(status__in=[Status.SETTLED, Status.FORCED]) | trades.filter(
-        shares__is_settled=True
-    )
-    if has_moved.exists():
+    has_moved = Q(status__in=[Status.SETTLED, Status.FORCED]) | Q(shares__is_settled=True)
+    if trades.filter(has_moved).exists():
         raise Refusal(_("Ya se liquidó alguna operación: la adjudicación no puede anularse."), rule="OPS-6")
     Default.objects.filter(trade__in=trades).update(status=Default.Status.CLOSED)
     set_status(write, trades.exclude(status=Status.ANNULLED), Status.ANNULLED)

@@ -34,14 +34,8 @@ def resolve(request: HttpRequest, id: int) -> HttpResponse:
         messages.success(request, _("Quedó registrado."))
         return redirect("replies")
     title = _("Diferencia en %(reference)s") % {"reference": reply.reference}
-    return form_page(
-        request,
-        form,
-        title=title,
-        lead=reply.cause,
-        submit=_("Dar por resuelta"),
-        cancel_url=reverse("replies"),
-    )
+    submit, back = _("Dar por resuelta"), reverse("replies")
+    return form_page(request, form, title=title, lead=reply.cause, submit=submit, cancel_url=back)
 
 
 urlpatterns = [

@@ -1,7 +1,7 @@
 from datetime import date
 
 from django.http import FileResponse, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
@@ -10,8 +10,8 @@ from brokers.lib import clock
 from brokers.spreadsheets.downloads import urls_by_format
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.listing import page_of
-from settlement import downloads
-from settlement.selectors.statements import brokers_for, statement, statement_days
+from settlement.downloads.spreadsheets import statement_export
+from settlement.selectors.statements import brokers_for, statement, statement_days, statement_or_404
 from settlement.selectors.trades import READERS, in_full, sees_client
 
 
@@ -20,22 +20,17 @@ def statements(request: HttpRequest) -> HttpResponse:
     """The broker and the day asked for, or else the first broker and its next day with trades."""
     user = signed_in(request, *READERS)
     market, brokers = market_of(user), list(brokers_for(user))
-    broker = next(
-        (each for each in brokers if each.code == request.GET.get("broker")), brokers[0] if brokers else None
-    )
+    asked = [each for each in brokers if each.code == request.GET.get("broker")]
+    broker = next(iter(asked or brokers), None)
     days = statement_days(broker, user) if broker else []
     context: dict[str, object] = {"market": market, "brokers": brokers, "broker": broker, "days": days}
     if broker and days:
         upcoming = min((day for day in days if day >= market.day_of(clock.now())), default=days[0])
-        found = statement(
-            broker, next((day for day in days if str(day) == request.GET.get("day")), upcoming), user
-        )
+        chosen_day = next((day for day in days if str(day) == request.GET.get("day")), upcoming)
+        found = statement(broker, chosen_day, user)
         page = page_of(request, in_full(found.trades))
-        context |= {
-            "statement": found,
-            "page": page,
-            "rows": [(trade, sees_client(trade, user)) for trade in page],
-        }
+        rows = [(trade, sees_client(trade, user)) for trade in page]
+        context |= {"statement": found, "page": page, "rows": rows}
         context["exports"] = urls_by_format("export_statement", broker.code, found.day)
     return render(request, "settlement/statement.html", context)
 
@@ -43,9 +38,7 @@ def statements(request: HttpRequest) -> HttpResponse:
 @require_safe
 def export_statement(request: HttpRequest, broker: str, day: date, file_format: str) -> FileResponse:
     user = signed_in(request, *READERS)
-    return downloads.statement_export(
-        statement(get_object_or_404(brokers_for(user), code=broker), day, user), user, file_format
-    )
+    return statement_export(statement_or_404(broker, day, user), user, file_format)
 
 
 urlpatterns = [

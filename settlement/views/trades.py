@@ -24,7 +24,7 @@ from brokers.web.dashboard import Task
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import form_page
 from brokers.web.pages.listing import page_of
-from settlement import downloads
+from settlement.downloads import confirmations, spreadsheets
 from settlement.forms import TradeFilter
 from settlement.messages.instructions import as_sese023, as_table
 from settlement.models import Default, Ledger
@@ -76,9 +76,8 @@ def offering_trades(request: HttpRequest, code: str) -> HttpResponse:
 @require_safe
 def export_trades(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     user, offering = _reader_and_offering(request, code)
-    return downloads.trades_export(
-        code, selectors.trades_for(user).filter(offering=offering), user, file_format
-    )
+    trades = selectors.trades_for(user).filter(offering=offering)
+    return spreadsheets.trades_export(code, trades, user, file_format)
 
 
 @require_POST
@@ -129,7 +128,7 @@ def act(request: HttpRequest, reference: str, name: str) -> HttpResponse:
 @require_safe
 def confirmation(request: HttpRequest, reference: str) -> FileResponse:
     user = signed_in(request)
-    return downloads.confirmation(selectors.trade_or_404(user, reference), user)
+    return confirmations.confirmation(selectors.trade_or_404(user, reference), user)
 
 
 def settlement_tasks(user: User) -> Iterator[Task]:
@@ -140,34 +139,19 @@ def settlement_tasks(user: User) -> Iterator[Task]:
         if (user.broker_id == default.affected_id) if is_choice else is_exchanges:
             title = _("Incumplimiento de %(broker)s") % {"broker": default.defaulter.name}
             deadline = market.at(default.choose_by + ONE_DAY) if is_choice and default.choose_by else None
-            yield Task(
-                title,
-                default.trade.get_absolute_url(),
-                _("Resolver"),
-                default.get_status_display(),
-                deadline,
-                True,
-            )
+            url, status = default.trade.get_absolute_url(), default.get_status_display()
+            yield Task(title, url, _("Resolver"), status, deadline, is_urgent=True)
     if user.role not in (Role.DEPOSITORY, Role.EXCHANGE):
         return
     for row in selectors.board(user):
         if row.counts["overdue"] or (row.counts["due"] and user.role == Role.DEPOSITORY):
             title = _("Liquidación de %(issuer)s") % {"issuer": row.offering.security.issuer.name}
             detail = f"{row.offering.code} · {formats.day(row.settles_on)}"
-            yield Task(
-                title,
-                reverse("offering_trades", args=[row.offering.code]),
-                _("Ver"),
-                detail,
-                is_urgent=bool(row.counts["overdue"]),
-            )
+            url = reverse("offering_trades", args=[row.offering.code])
+            yield Task(title, url, _("Ver"), detail, is_urgent=bool(row.counts["overdue"]))
     if selectors.breaks_for(user).filter(resolver=None).exists():
-        yield Task(
-            _("Hay respuestas del depositario que no cuadran"),
-            reverse("replies"),
-            _("Revisar"),
-            is_urgent=True,
-        )
+        title = _("Hay respuestas del depositario que no cuadran")
+        yield Task(title, reverse("replies"), _("Revisar"), is_urgent=True)
 
 
 OFFERING, TRADE = "ofertas/<slug:code>/liquidacion/", "liquidacion/operaciones/<slug:reference>/"

@@ -19,7 +19,7 @@ from auctions.models.decisions import Choice
 from auctions.selectors.desk import DeskReader
 from auctions.selectors.trial_book import TrialBook
 from auctions.views.desk.address import address_of
-from auctions.web.desk import sit_at_desk
+from auctions.web.desk import consult_desk
 from brokers.domain import formats
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import shown_in
@@ -32,7 +32,7 @@ USUAL_REDUCTION = Decimal(50)
 
 def propose(request: HttpRequest, code: str) -> HttpResponse:
     """Starts from `order` (with `reduce`, or else to exclude it), from the criterion `replaces`, or blank."""
-    reader = sit_at_desk(signed_in(request), code)
+    reader = consult_desk(signed_in(request), code)
     offering = reader.offering
     choice = ChoiceForm(request.GET, market=offering.market).choice()
     before = reader.trial(choice)
@@ -78,7 +78,7 @@ def _first_proposal(request: HttpRequest, reader: DeskReader, choice: Choice, pl
         if "order" in request.GET:
             segment, quantity = _named_order(reader, request.GET["order"])
         keep = USUAL_REDUCTION if "reduce" in request.GET else Decimal(0)
-        # The lowest threshold that catches the order.
+        # This is the lowest threshold that catches the order.
         criterion = engine.Criterion(segment, quantity + terms.multiple, keep)
     return {
         f"{PREFIX}-segment": criterion.segment,

@@ -25,7 +25,7 @@ from auctions.services.instructions import (
 )
 from auctions.views.desk.address import address_of, as_typed, query_of
 from auctions.views.frame import offering_page
-from auctions.web.desk import book_of, charts_of, figures_of, sit_at_desk
+from auctions.web.desk import book_of, charts_of, consult_desk, figures_of
 from brokers.lib.refusals import Forbidden, Refusal
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import shown_in
@@ -34,7 +34,7 @@ from brokers.web.pages.redirects import go_to
 
 def read_back(request: HttpRequest, code: str) -> HttpResponse:
     user = signed_in(request)
-    reader = sit_at_desk(user, code)
+    reader = consult_desk(user, code)
     offering = reader.offering
     take_desk(Write(offering, user, offering.now()))
     try:
@@ -64,7 +64,7 @@ def read_back(request: HttpRequest, code: str) -> HttpResponse:
 def instruction(request: HttpRequest, code: str, number: int) -> HttpResponse:
     """A POST executes it or, with `return`, sends it back."""
     user = signed_in(request)
-    reader = sit_at_desk(user, code)
+    reader = consult_desk(user, code)
     offering = reader.offering
     found = get_object_or_404(reader.instructions(), number=number)
     form = ActionForm(subject=offering, action=return_instruction)

@@ -56,13 +56,14 @@ def instructions_to_review(user: User) -> Iterator[Task]:
     )
     for instruction in waiting.select_related("offering__security__issuer"):
         offering = instruction.offering
-        is_overdue = offering.now() >= Terms.of(offering).adjudicates_at
+        due = Terms.of(offering).adjudicates_at
+        is_overdue = offering.now() >= due
         yield Task(
             fill(_("Revise la instrucción de %(issuer)s"), issuer=offering.security.issuer.name),
             reverse("instruction", args=[offering.code, instruction.number]),
             _("Revisar"),
             offering.code,
-            deadline=None if is_overdue else Terms.of(offering).adjudicates_at - offering.clock_offset,
+            deadline=None if is_overdue else due - offering.clock_offset,
             is_urgent=is_overdue,
         )
 

@@ -16,14 +16,14 @@ from auctions.selectors.desk import DeskReader
 from auctions.services.scenarios import delete_scenario
 from auctions.views.desk.address import address_of
 from auctions.views.frame import offering_page
-from auctions.web.desk import chart_of, figures_of, sit_at_desk
+from auctions.web.desk import chart_of, consult_desk, figures_of
 from brokers.lib.refusals import Forbidden, Refusal
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.redirects import go_to
 
 
 def compare(request: HttpRequest, code: str) -> HttpResponse:
-    reader = sit_at_desk(signed_in(request), code)
+    reader = consult_desk(signed_in(request), code)
     scenarios = list(reader.scenarios())
     columns = [_column(request, reader, each.choice, name=each.name, scenario=each) for each in scenarios]
     form = ChoiceForm(request.GET, market=reader.offering.market)
@@ -57,7 +57,7 @@ def _column(request: HttpRequest, reader: DeskReader, choice: Choice, **heading:
 @require_POST
 def delete(request: HttpRequest, code: str, number: int) -> HttpResponse:
     user = signed_in(request)
-    scenario = get_object_or_404(sit_at_desk(user, code).scenarios(), pk=number)
+    scenario = get_object_or_404(consult_desk(user, code).scenarios(), pk=number)
     delete_scenario(scenario, actor=user)
     messages.success(request, _("Se eliminó el escenario «%(name)s».") % {"name": scenario.name})
     return go_to(request, f"{reverse('scenarios', args=[code])}?{request.GET.urlencode()}")

@@ -23,7 +23,8 @@ from auctions.selectors.desk import DeskReader
 from auctions.services.scenarios import save_scenario
 from auctions.views.desk.address import address_of, as_typed, query_of
 from auctions.views.frame import offering_page
-from auctions.web.desk import book_of, charts_of, figures_of, listed_book, sit_at_desk
+from auctions.web.desk import book_of, charts_of, consult_desk, figures_of, listed_book
+from brokers.lib.text import Text
 from brokers.models import User
 from brokers.spreadsheets.downloads import refuse_slow_workbook, table_download
 from brokers.web.pages.access import signed_in
@@ -36,7 +37,7 @@ MOST_RUNGS = 24
 def desk(request: HttpRequest, code: str) -> HttpResponse:
     """A POST saves the trial as a scenario."""
     user = signed_in(request)
-    reader = sit_at_desk(user, code)
+    reader = consult_desk(user, code)
     offering, instructions = reader.offering, list(reader.instructions())
     context: dict[str, Any] = {"reader": reader, "market": offering.market, "offering": offering}
     context["instructions"] = instructions
@@ -51,7 +52,7 @@ def desk(request: HttpRequest, code: str) -> HttpResponse:
     filters = BookFilterForm(request.GET, offering=offering)
     if form.is_valid():
         with shown_in(form):
-            context |= _working(request, reader, form.choice(), filters)
+            context |= _trial_context(request, reader, form.choice(), filters)
     if request.method == "POST":
         context["scenario_form"] = _save(request, reader, user)
     context |= {
@@ -86,7 +87,7 @@ def _save(request: HttpRequest, reader: DeskReader, user: User) -> ScenarioForm 
     return form
 
 
-def _working(
+def _trial_context(
     request: HttpRequest, reader: DeskReader, choice: Choice, filters: BookFilterForm
 ) -> dict[str, Any]:
     trial, offering = reader.trial(choice), reader.offering
@@ -109,13 +110,10 @@ def _working(
 def _ladder(request: HttpRequest, reader: DeskReader, choice: Choice, trial: Trial) -> dict[str, Any]:
     """A long one shows the prices around the trial's."""
     offering, steps = reader.offering, trial.demand.overall.steps
+    terms, sets_price = Terms.of(offering), reader.desk.sets_price
 
     def at_price(price: Decimal | None) -> str:
-        is_possible = (
-            reader.desk.sets_price
-            and price is not None
-            and not trial.terms.is_worse(price, Terms.of(offering).base)
-        )
+        is_possible = sets_price and price is not None and not trial.terms.is_worse(price, terms.base)
         return address_of(request, offering, replace(choice, price=price)) if is_possible else ""
 
     within = len(trial.demand.overall.down_to(trial.terms, trial.price).steps)
@@ -124,31 +122,23 @@ def _ladder(request: HttpRequest, reader: DeskReader, choice: Choice, trial: Tri
         {"place": place, "rung": rung, "url": at_price(rung.price), "is_within": place < within}
         for place, rung in enumerate(trial.ladder[start : start + MOST_RUNGS], start)
     ]
-    suggested = reader.suggested_price(choice) if reader.desk.sets_price else None
+    suggested = reader.suggested_price(choice) if sets_price else None
     ladder = {"rungs": rungs, "suggested": suggested, "suggested_url": at_price(suggested)}
     if trial.price is not None:
-        tick = Terms.of(offering).tick
-        lower = trial.price - tick
-        ladder |= {
-            "lower_url": at_price(lower if lower > 0 else None),
-            "higher_url": at_price(trial.price + tick),
-        }
+        lower = trial.price - terms.tick
+        ladder["lower_url"] = at_price(lower if lower > 0 else None)
+        ladder["higher_url"] = at_price(trial.price + terms.tick)
     return ladder
 
 
 def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
-    reader = sit_at_desk(signed_in(request), code)
+    reader = consult_desk(signed_in(request), code)
     offering = reader.offering
     trial = reader.trial(ChoiceForm(request.GET, market=offering.market).choice())
     book = listed_book(request, reader, trial, BookFilterForm(request.GET, offering=offering))
     refuse_slow_workbook(file_format, len(book))
-    headings = [
-        _("Fecha y hora"),
-        _("Intermediario"),
-        _("Referencia"),
-        _("Segmento"),
-        display.price_label(offering),
-    ]
+    headings: list[Text] = [_("Fecha y hora"), _("Intermediario"), _("Referencia"), _("Segmento")]
+    headings.append(display.price_label(offering))
     headings += [_("Cantidad"), _("Tras los criterios"), _("Recibiría"), _("Resultado"), _("Motivo")]
     rows = (
         (

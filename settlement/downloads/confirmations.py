@@ -1,0 +1,91 @@
+"""Statements and trades as spreadsheets, and a trade's confirmation as a PDF."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.http import FileResponse
+from django.utils.translation import gettext as _
+
+from auctions.contract import display
+from auctions.contract.document_parts import Part, Table, document_snapshot
+from auctions.contract.procedure import Procedure
+from auctions.domain import cash
+from auctions.engine.debt import accrual
+from auctions.models import Document
+from auctions.services.documents import issue_once
+from auctions.web.downloads import document_response
+from brokers.domain import formats
+from brokers.models import User
+from settlement.models import Trade
+from settlement.selectors.trades import sees_client
+
+
+def confirmation(trade: Trade, user: User) -> FileResponse:
+    """Each side has its own, since only the client's broker knows the client. Overseers get that one."""
+    is_clients = sees_client(trade, user)
+    broker = trade.buyer if trade.client_buys == is_clients else trade.seller
+    last_share = trade.shares.order_by("pk").last() if is_clients else None
+    key = f"confirmation {trade.pk} {trade.settles_on} {is_clients} {last_share.pk if last_share else 0}"
+    kind, audience = Document.Kind.CONFIRMATION, Document.Audience.BROKER
+    fields: dict[str, Any] = {"kind": kind, "audience": audience, "number": trade.reference}
+    fields |= {"broker": broker, "offering": trade.offering}
+    document = issue_once(trade.market, key, lambda: fields | {"content": _content(trade, is_clients)})
+    return document_response(document, user)
+
+
+def _content(trade: Trade, is_clients: bool) -> dict[str, Any]:
+    market, security = trade.market, trade.security
+
+    def money(amount: Any) -> str:
+        return formats.money(amount, trade.currency, market)
+
+    price = (
+        formats.percent(display.tidy(trade.price), market)
+        if security.is_debt
+        else formats.unit_price(trade.price, trade.currency, market)
+    )
+    delivery = _("%(day)s, entrega contra pago en %(depository)s")
+    off_quote = (_("Cotización"), _("No marca cotización ni afecta a los índices"))
+    facts = [
+        (_("Oferta"), trade.offering.code),
+        (_("Fecha y hora"), formats.moment(trade.traded_at, market, seconds=True)),
+        (_("Comprador"), trade.buyer.name),
+        (_("Vendedor"), trade.seller.name),
+        *([(_("Inversionista"), trade.investor.name)] if is_clients and trade.investor else []),
+        (_("Valor"), f"{security.name} ({security.symbol}), {security.isin}"),
+        (_("Monto nominal") if security.is_debt else _("Cantidad"), formats.number(trade.quantity, market)),
+        (_("Precio"), price),
+        (_("Principal"), money(trade.principal)),
+        *_interest(trade),
+        (_("Monto a liquidar"), money(trade.cash)),
+        (
+            _("Liquidación"),
+            delivery % {"day": formats.day(trade.settles_on), "depository": market.depository},
+        ),
+        *([off_quote] if trade.is_off_quote else []),
+        *Procedure.of(trade.offering).confirmation_facts(trade.offering, trade.source),
+    ]
+    parts = [Part(_("Operación"), facts)]
+    if is_clients and (shares := trade.shares.select_related("investor")):
+        rows = [
+            {
+                _("Inversionista"): each.investor.name,
+                _("Cuenta"): each.investor.custody_account,
+                _("Cantidad"): formats.number(each.quantity, market),
+                _("Monto"): money(each.cash),
+            }
+            for each in shares
+        ]
+        parts.append(Part(_("Clientes"), table=Table.of(rows, text_columns=2)))
+    return document_snapshot(_("Confirmación de operación"), security.issuer.name, parts)
+
+
+def _interest(trade: Trade) -> Iterator[tuple[str, str]]:
+    security = trade.security
+    has_coupon = security.is_debt and security.coupon_rate is not None
+    if has_coupon and security.maturity_date and trade.settles_on < security.maturity_date:
+        last_payment = accrual(cash.debt_of(security), trade.settles_on).last_payment
+        yield _("Intereses corridos"), formats.money(trade.accrued, trade.currency, trade.market)
+        paid_on = formats.day(last_payment) if last_payment else _("Aún no hubo ninguno")
+        yield _("Último pago de intereses"), paid_on
+    yield _("Otros derechos económicos"), security.pending_rights or _("Ninguno")
