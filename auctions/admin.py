@@ -1,4 +1,4 @@
-"""Read-only review of what is public. No order, award or draft appears here."""
+"""The Django admin shows public records, read-only. No order, award or draft appears in it."""
 
 from django.contrib import admin
 from django.db.models import QuerySet

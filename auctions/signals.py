@@ -1,4 +1,4 @@
-"""How the apps above hear of a change. Each is sent inside the write's transaction, with `write`."""
+"""These signals let other code follow an offering. Each is sent inside the transaction, with `write`."""
 
 from django.dispatch import Signal
 

@@ -12,7 +12,7 @@ def run_due_steps(offering_id: int) -> None:
 
 
 def sweep_offerings() -> None:
-    """A task for each, so that one large adjudication holds up no other close."""
+    """Queue a task for each offering that is due, so that a large adjudication delays no other close."""
     scheduler.clear_obsolete_failures()
     for offering_id in scheduler.due_offerings():
         run_due_steps.apply_async((offering_id,), queue=str(Queue.PHASES), expires=CALL_EXPIRES_SECONDS)

@@ -1,3 +1,9 @@
+"""This module connects the app's parts at start-up.
+
+It registers procedures, actions, periodic tasks and signal receivers, and what the pages show: menu entries,
+an offering's tabs and panels, and the dashboard's tasks and sections. A number gives an item's position.
+"""
+
 from datetime import date
 from typing import Any
 
@@ -47,6 +53,7 @@ from brokers.signals import broker_suspended, calendar_changed, limit_changed
 from brokers.web.dashboard import register_section, register_tasks
 from brokers.web.menu import MenuEntry, Place, register_menu_entry
 
+# Procedures.
 register_procedure(tender_offer.PROCEDURE)
 register_procedure(auction.PROCEDURE)
 register_procedure(book_building.PROCEDURE)
@@ -58,7 +65,7 @@ register_procedure(exchange_offer.PROCEDURE)
 register_procedure(remate.PROCEDURE)
 register_procedure(subscription.PROCEDURE)
 
-STEP_SOURCES.append(lead_time_steps)
+# The actions that every procedure has, in the order of their buttons.
 COMMON_ACTIONS += [
     publication.submit_aviso,
     publication.approve_aviso,
@@ -81,14 +88,14 @@ COMMON_ACTIONS += [
     incidents.cancel_offering,
     proposals.propose_annulment,
 ]
+
+# The scheduler, which moves each offering through its phases.
+STEP_SOURCES.append(lead_time_steps)
 register_periodic_task(
     PeriodicTask("sweep_offerings", sweep_offerings, every_seconds=0.5, queue=Queue.PHASES)
 )
-register_periodic_task(
-    PeriodicTask("retry_crossed_books", retries.retry_crossed_books, every_seconds=1, queue=Queue.PHASES)
-)
-limit_changed.connect(retries.retry_idle_books)
 
+# Securities, avisos and the offerings under way.
 register_menu_entry(MenuEntry(_("Ofertas"), "home", 10, is_public=True, also_under=("/ofertas/", "/avisos/")))
 register_menu_entry(
     MenuEntry(_("Valores"), "securities", 55, (Role.COLOCADOR, Role.EXCHANGE, Role.REGULATOR))
@@ -97,27 +104,40 @@ register_tab(Tab(_("Aviso"), "offering", 0))
 register_tasks(dashboard.drafts_to_finish, roles=(Role.COLOCADOR,))
 register_tasks(dashboard.avisos_to_review, roles=(Role.EXCHANGE,))
 register_tasks(dashboard.incidents_to_resolve, roles=(Role.EXCHANGE,))
+register_tasks(dashboard.awaited_actions)
 register_section(dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER}))
 
-register_tasks(dashboard.awaited_actions)
-register_tab(Tab(_("Sala"), "room", 10, has_room))
+# Orders.
 register_tab(Tab(_("Órdenes"), "orders", 20, orders.has_orders_tab))
 register_panel(orders.entry_prompt, order=4)
 register_tasks(orders.books_taking_orders, roles=(Role.BROKER, Role.COLOCADOR))
+
+# Live books: the room, and a remate's crosses that wait for a limit.
+register_tab(Tab(_("Sala"), "room", 10, has_room))
+register_periodic_task(
+    PeriodicTask("retry_crossed_books", retries.retry_crossed_books, every_seconds=1, queue=Queue.PHASES)
+)
+limit_changed.connect(retries.retry_idle_books)
+
+# The orders of a suspended broker.
 register_tasks(orders_of_suspended_brokers, roles=(Role.EXCHANGE,))
 broker_suspended.connect(removals.prompt_on_suspension)
 phase_changed.connect(removals.follow_phase)
 
+# The desk.
 register_tab(Tab(_("Mesa"), "desk", 30, prompts.shows_desk_tab))
-register_tab(Tab(_("Resultado"), "result", 40, results.shows_result_tab))
 register_panel(prompts.desk_panel, order=5)
-register_panel(results.result_panel, order=5)
 register_tasks(prompts.decisions_to_make, roles=(Role.COLOCADOR, Role.ISSUER))
 register_tasks(prompts.instructions_to_review, roles=(Role.EXCHANGE,))
+
+# Results.
+register_tab(Tab(_("Resultado"), "result", 40, results.shows_result_tab))
+register_panel(results.result_panel, order=5)
 register_section(results.recent_awards_panel, order=30, roles=(Role.BROKER, Role.COLOCADOR), is_aside=True)
 result_published.connect(emit_awards)
 phase_changed.connect(release_coupon)
 
+# Documents and the boletín.
 register_menu_entry(MenuEntry(_("Boletín"), "bulletins", 20, is_public=True))
 register_menu_entry(
     MenuEntry(_("Verificar un documento"), "check_document", 10, place=Place.FOOTER, is_public=True)
@@ -125,17 +145,20 @@ register_menu_entry(
 register_tab(Tab(_("Documentos"), "documents", 70, lambda offering, _viewer: offering.is_public))
 register_periodic_task(PeriodicTask(RENDER_TASK, render_documents, every_seconds=5))
 
+# Supervision.
 register_menu_entry(MenuEntry(_("Supervisión"), "supervision", 45, SUPERVISORS))
 register_tab(Tab(_("Supervisión"), "offering_supervision", 90, supervision.is_supervisor))
 register_tasks(supervision.alerts_waiting, roles=SUPERVISORS)
 register_periodic_task(PeriodicTask("screen_offerings", screen_offerings, every_seconds=5))
 
+# Lima's trading in lots.
 register_menu_entry(
     MenuEntry(_("Negociación por lotes"), "lots", 50, place=Place.MANAGEMENT, only_if=lots.is_of_lot_market)
 )
 register_tasks(lots.lists_to_decide, roles=(Role.EXCHANGE,))
 register_periodic_task(PeriodicTask("keep_lot_lists", keep_lot_lists, every_seconds=30))
 
+# Webhooks, and changes to a market's calendar.
 PHASE_CHANGED = webhook_topic("offering.phase_changed", _("Una oferta cambia de fase"))
 
 

@@ -1,3 +1,5 @@
+"""This module connects settlement to the offerings, the periodic tasks and the menus at start-up."""
+
 from django.utils.translation import gettext_lazy as _
 
 from auctions.domain.commitments import ANNULLED_SOURCES

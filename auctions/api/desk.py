@@ -1,4 +1,4 @@
-"""The desk. Quantities and prices are in the orders' own units."""
+"""These endpoints serve the desk. Quantities and prices are in the orders' own units."""
 
 from contextlib import AbstractContextManager
 from typing import Any, cast

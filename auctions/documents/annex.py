@@ -1,4 +1,4 @@
-"""The orders and awards that a full acta adds, as its reader may see them. Those rows never change."""
+"""A full acta has an annex with the orders and awards that its audience may see. Those rows never change."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -129,7 +129,7 @@ def _printed(offering: Offering, awards: list[SeenAward]) -> Table:
 
 
 def _spreadsheet(reader: AwardsReader, round_number: int) -> Iterator[bytes]:
-    """As the orders were entered. Read by columns, since a book may have 250,000."""
+    """Return the awards as CSV, in the orders' own units. It builds no models: a book may have 250,000."""
     user, sees_all = reader.book.user, reader.book.visibility == Visibility.EVERYTHING
     of_order = ("investor__name", "order_id", "broker__code", "reference", "segment", "price", "quantity")
     columns = ("broker", *(f"order__{name}" for name in of_order), "quantity", "price", "reason")

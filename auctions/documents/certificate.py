@@ -1,4 +1,4 @@
-"""Signing a PDF under the exchange's certificate, or under a generated one that says so."""
+"""This module signs PDFs with the exchange's certificate, or with a generated one that is marked as such."""
 
 import io
 from datetime import UTC, datetime, timedelta

@@ -1,4 +1,4 @@
-"""The demand curve as SVG. It has presentation attributes only, so one drawing serves a page and a PDF."""
+"""This module draws the demand curve as SVG. It needs no stylesheet, so it serves pages and PDFs alike."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ AtEachPrice = Mapping[Price, int]
 
 @dataclass(frozen=True)
 class Curve:
-    """What to draw, in the orders' own units. Orders with no price are under None."""
+    """A curve holds what to draw, in the orders' own units. Orders with no price are keyed by None."""
 
     # The layers are keyed by name, and stacked from the bottom.
     layers: Mapping[str, AtEachPrice]
@@ -44,7 +44,7 @@ class Curve:
 
 
 def result_chart(adjudication: Adjudication, *, width: int = WIDE) -> SafeString:
-    """Only public figures. Empty if the book was, if its orders name no price, or if the result is void."""
+    """Draw a result's public figures. A void result, an empty book or a fixed price gives no chart."""
     offering = adjudication.offering
     if Terms.of(offering).fixed_price is not None:
         return SafeString("")
@@ -58,14 +58,14 @@ def result_chart(adjudication: Adjudication, *, width: int = WIDE) -> SafeString
 
 
 def demand_chart(offering: Offering, curve: Curve, *, width: int = WIDE) -> SafeString:
-    """One column for each price, best first, as high as the demand at that price or better."""
+    """Draw a column for each price, best first, as high as the demand at that price or better."""
     if not any(curve.layers.values()):
         return SafeString("")
     return mark_safe(render_to_string("charts/demand.svg", {"chart": _Drawing(offering, curve, width)}))
 
 
 class _Drawing:
-    """The coordinates, as text: a template would write a float with a comma."""
+    """A drawing gives the template its coordinates as text, since a float would be localised with a comma."""
 
     def __init__(self, offering: Offering, curve: Curve, width: int) -> None:
         self.offering, self.curve, self.width = offering, curve, width
@@ -92,7 +92,7 @@ class _Drawing:
         return [None, *ranked] if None in named else [*ranked]
 
     def _chosen_columns(self) -> list[int]:
-        """A long ladder is sampled. Each column kept is exact, and the ends and the cut-off are kept."""
+        """Return the positions of the prices to draw. A sample of many keeps the cut-off and both ends."""
         size = len(self.prices)
         places = {*range(0, size, ceil(size / MOST_COLUMNS)), size - 1}
         if self.curve.cutoff is not None:
@@ -104,7 +104,7 @@ class _Drawing:
         return [running[place] for place in self.columns]
 
     def _stacks(self) -> list[tuple[str, list[int]]]:
-        """Each layer's upper edge. Those past the palette are drawn as one."""
+        """Return each layer's name and upper edge. Layers for which no colour is left are merged into one."""
         stacks, edge = [], [0] * len(self.columns)
         for name, layer in self.curve.layers.items():
             edge = [below + own for below, own in zip(edge, self._cumulative(layer), strict=True)]
@@ -142,7 +142,7 @@ class _Drawing:
         return f"M{self.left} {self.bottom}{''.join(steps)}"
 
     def areas(self) -> list[tuple[str, str]]:
-        """The tallest first, so that each lower one covers its share of it."""
+        """Return each layer's path and colour, tallest first, so that the lower ones are painted over it."""
         coloured = zip(self.stacks, COLOURS, strict=False)
         return [(f"{self._steps(edge)}V{self.bottom}Z", colour) for (_name, edge), colour in coloured][::-1]
 

@@ -1,4 +1,4 @@
-"""What each of an offering's documents says. Call these `in_spanish()`."""
+"""These functions write the snapshot of each of an offering's documents. Call them `in_spanish()`."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -57,7 +57,7 @@ def result_notice(result: Adjudication, summary: Text) -> dict[str, Any]:
 
 
 def acta(result: Adjudication, summary: Text) -> dict[str, Any]:
-    """The public version. The others add their reader's orders as they are rendered."""
+    """Return the public acta's snapshot. The other versions add their annex when they are rendered."""
     offering = result.offering
     parts = [
         _figures(result),

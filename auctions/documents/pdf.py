@@ -1,4 +1,7 @@
-"""From a snapshot to PDF/A. WeasyPrint is slow to load, and is not safe across threads."""
+"""This module prints a snapshot as PDF/A.
+
+WeasyPrint is slow to load and not thread-safe, so it is imported on first use and runs under a lock.
+"""
 
 import atexit
 import io
@@ -22,7 +25,7 @@ def static_folder() -> Path:
 
 
 def own_static_file(url: str) -> Path:
-    """The only thing that a document may load."""
+    """Return the path of one of our static files. Refuse any other URL that a document tries to load."""
     parts = urlsplit(url)
     path = Path(unquote(parts.path)).resolve()
     if parts.scheme != "file" or parts.netloc or not path.is_relative_to(static_folder()):

@@ -1,4 +1,4 @@
-"""An offering's figures in templates. None shows as a dash, except as a price, where it is a market order."""
+"""These filters format an offering's figures. None shows as a dash, or as a market order for a price."""
 
 from datetime import datetime
 from decimal import Decimal
@@ -39,6 +39,7 @@ def term(offering: Offering, name: str) -> Any:
 
 @register.filter
 def procedure(offering: Offering, attribute: str) -> Any:
+    """Return an attribute of the offering's procedure, as in `offering|procedure:"rules.secrecy"`."""
     return attrgetter(attribute)(Procedure.of(offering))
 
 
@@ -80,7 +81,7 @@ def price_label(offering: Offering) -> str:
 
 @register.filter
 def on_server_clock(moment: datetime, offering: Offering) -> datetime:
-    """For a countdown: the demo may have moved the offering's own clock."""
+    """Convert a moment to the server's clock for a countdown, as the demo may move an offering's clock."""
     return moment - offering.clock_offset
 
 

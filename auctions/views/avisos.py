@@ -72,7 +72,7 @@ def _propose_largest_order(form: TermsForm) -> None:
 
 
 def _save(request: HttpRequest, form: TermsForm, user: User) -> None:
-    """What can be read is saved even when something else cannot, so that nothing typed is lost."""
+    """Save the readable fields even if others have errors, so that nothing typed is lost."""
     form.is_valid()
     declines = bool(request.POST.get("proposed_largest_order")) and not request.POST.get("maximum_order")
     drafts.edit_draft(form.offering, form.cleaned_data, actor=user, declines_largest_order=declines)
@@ -109,7 +109,7 @@ def _editor(request: HttpRequest, form: TermsForm) -> HttpResponse:
 
 @require_POST
 def check_aviso(request: HttpRequest, code: str) -> HttpResponse:
-    """Tries what is typed, and saves nothing."""
+    """Return the checklist for what has been typed, without saving it."""
     _user, offering = _editable(request, code)
     form = TermsForm(request.POST, offering=offering)
     form.is_valid()

@@ -1,4 +1,4 @@
-"""The Boletín Diario: a public page and PDF for each market and day."""
+"""These views serve the Boletín Diario, which has a public page and a PDF for each market and day."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""What an aviso asks of its colocador and of the exchange, and the offerings under way."""
+"""These functions give the dashboard its tasks for avisos and incidents, and the offerings under way."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -33,7 +33,7 @@ DRAFT_TITLES = {
 
 
 def _offerings_of(user: User) -> QuerySet[Offering]:
-    """They share the user's market, so its calendar is read once."""
+    """Return the offerings in the user's market. They share one `Market`, so its calendar is read once."""
     offerings = visible_offerings(user).filter(market=user.market_id)
     return (
         offerings.select_related(None)

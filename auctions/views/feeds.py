@@ -1,4 +1,4 @@
-"""The boletín for feed readers and calendars."""
+"""These views publish the boletín for feed readers and calendars."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""What surrounds every page of an offering: its heading, its tabs, and the panels of its overview."""
+"""This module draws what surrounds an offering's pages: the heading, the tabs and the overview's panels."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from brokers.web.dashboard import Panel
 
 @dataclass(frozen=True)
 class Tab:
-    """Its URL takes `code`. Hiding a tab guards nothing: its view must."""
+    """A tab links to a route that takes `code`. Hiding it protects nothing: the view must check access."""
 
     label: Text
     url_name: str
@@ -51,7 +51,7 @@ def panels_of(request: HttpRequest, offering: Offering) -> list[str]:
 
 
 def state_of(offering: Offering, step: Step | None) -> str:
-    """Changes whenever an open page's heading would, and tells nothing that the heading does not."""
+    """Return a text that changes whenever the page's heading would, and reveals nothing more."""
     return f"{offering.phase} {step_key(step) if step else ''}"
 
 

@@ -1,4 +1,4 @@
-"""The list of lots, its updates, and the quotes that they rest on."""
+"""These views show the list of lots and its updates, and load the quotes that the updates rest on."""
 
 from collections.abc import Callable, Iterator
 

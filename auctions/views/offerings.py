@@ -1,4 +1,4 @@
-"""The list of offerings, and each one's overview."""
+"""These views show the list of offerings and each one's overview."""
 
 from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse
@@ -56,7 +56,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponse:
 
 @require_safe
 def watch(request: HttpRequest, code: str) -> HttpResponse:
-    """An open page asks whether the offering has moved on."""
+    """Make an open page reload if its offering has changed state."""
     offering = offering_or_404(request.user, code)
     is_same = request.GET.get("state") == state_of(offering, next_step(offering))
     return HttpResponse(status=204) if is_same else HttpResponseClientRefresh()

@@ -1,4 +1,4 @@
-"""The orders that someone may see, each one's history and receipts, and files in and out."""
+"""These views list, import and export orders, and show each order's history and receipts."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -1,4 +1,4 @@
-"""The exchange's dashboard task for the orders of a suspended broker (OPS-11)."""
+"""The exchange's dashboard asks it to decide on the orders of a suspended broker (OPS-11)."""
 
 from collections.abc import Iterator
 

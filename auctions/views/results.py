@@ -1,4 +1,4 @@
-"""The result: its totals for everyone, and below them the awards that the viewer may see."""
+"""These views show a result: its totals to everyone, and the awards that the viewer may see."""
 
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse

@@ -13,7 +13,7 @@ from brokers.web.pages.access import signed_in
 
 @require_safe
 def room(request: HttpRequest, code: str) -> HttpResponse:
-    """An open page asks each second with the `state` that it shows, and mostly gets nothing."""
+    """Show a live book. The page polls each second with its `state`, and gets 204 if nothing changed."""
     user = signed_in(request)
     offering = offering_or_404(user, code)
     reader = RoomReader(offering, user)

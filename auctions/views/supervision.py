@@ -1,4 +1,4 @@
-"""The regulator's screens. The exchange has them too, but for the alerts that it was not asked about."""
+"""These views serve the regulator and the exchange. The exchange sees only alerts that were put to it."""
 
 from collections.abc import Iterator
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""The order form: type, read back, confirm, receipt."""
+"""The ticket is the order form. A user types an order, reads it back, confirms it and gets a receipt."""
 
 from typing import Any
 from uuid import UUID, uuid4
@@ -46,7 +46,7 @@ def trader_and_offering(request: HttpRequest, code: str) -> tuple[User, Offering
 
 
 def blank_ticket(offering: Offering, user: User, form: OrderForm | None = None) -> dict[str, Any]:
-    """The context of orders/ticket.html. Any page of the offering can embed it."""
+    """Return the context for orders/ticket.html, which any page of the offering can embed."""
     form = form or OrderForm(offering=offering, broker=broker_of(user))
     procedure, now = Procedure.of(offering), offering.now()
     segments = Terms.of(offering).segment_names or [""]

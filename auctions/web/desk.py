@@ -1,4 +1,4 @@
-"""What the desk, the read-back and the exchange's review all show of a trial."""
+"""The desk, the read-back and the exchange's review all show a trial with these figures and charts."""
 
 from collections.abc import Sequence
 from typing import Any, cast
@@ -27,7 +27,7 @@ SORTS_BY_NAME = {"segmento": "segment", "intermediario": "broker"}
 
 
 def consult_desk(user: User, code: str) -> DeskReader:
-    """The look goes on the record only once it is allowed, and there is something to see."""
+    """Return the user's reader of the desk. Once access is allowed, record any look at a closed book."""
     offering = offering_or_404(user, code)
     reader = DeskReader(BookReader(offering, user))
     if offering.closed_at:

@@ -1,4 +1,4 @@
-"""Stored PDFs as answers, for pages and the API alike. The caller has checked who is asking."""
+"""These functions turn stored PDFs into responses. The caller must have checked who is asking."""
 
 from django.db.models.fields.files import FieldFile
 from django.http import FileResponse, Http404

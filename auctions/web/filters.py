@@ -74,7 +74,7 @@ class AlertFilter(django_filters.FilterSet):
 
 
 class OrderFilter(django_filters.FilterSet):
-    """Filtering by what the viewer cannot see would reveal it, so those filters keep to their own orders."""
+    """A filter on a hidden field would reveal it, so it searches only the viewer's own orders."""
 
     reference = django_filters.CharFilter(method="known", label=_("Referencia"))
     broker = django_filters.CharFilter(method="known", label=_("Intermediario"))

@@ -1,4 +1,4 @@
-"""Statements, the depository's replies, and the breaks among them."""
+"""These endpoints serve statements, take the depository's replies, and list those that did not match."""
 
 from datetime import date
 

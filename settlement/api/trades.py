@@ -162,7 +162,7 @@ class Sese023(OfferingEndpoint):
         summary="Download the instructions as sese.023 messages", responses=file_responses("application/zip")
     )
     def get(self, request: Request, code: str) -> FileResponse:
-        """From the first download on, brokers can no longer split these trades among clients."""
+        """After the first download, brokers can no longer split these trades among clients."""
         return as_sese023(code, services.send_instructions(self.offering(code), actor=self.actor))
 
 

@@ -1,4 +1,4 @@
-"""Statements and trades as spreadsheets, and a trade's confirmation as a PDF."""
+"""This module issues a trade's confirmation as a PDF."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -21,7 +21,11 @@ from settlement.selectors.trades import sees_client
 
 
 def confirmation(trade: Trade, user: User) -> FileResponse:
-    """Each side has its own, since only the client's broker knows the client. Overseers get that one."""
+    """Return the confirmation for the user's side of the trade.
+
+    Only the version for the client's broker names the client. The exchange, the regulator and the depository
+    get that version too.
+    """
     is_clients = sees_client(trade, user)
     broker = trade.buyer if trade.client_buys == is_clients else trade.seller
     last_share = trade.shares.order_by("pk").last() if is_clients else None

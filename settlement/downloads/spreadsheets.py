@@ -1,4 +1,4 @@
-"""Statements and trades as spreadsheets, and a trade's confirmation as a PDF."""
+"""This module exports trades and statements as spreadsheets."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -36,7 +36,7 @@ def _headings() -> list[str]:
 
 
 def _trade_rows(trades: QuerySet[Trade], user: User, own_id: int | None = None) -> Iterator[list[Any]]:
-    """In a statement a trade has a row for each side that the broker takes, signed."""
+    """Yield a row for each trade or, given a broker's `own_id`, a signed row for each side that it takes."""
     related = trades.select_related("investor").prefetch_related("offering", "buyer", "seller")
     for trade in related.iterator(BATCH):
         sides = [(_("Compra"), -1, trade.buyer_id), (_("Venta"), 1, trade.seller_id)]

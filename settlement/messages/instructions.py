@@ -1,4 +1,4 @@
-"""Instructions to a depository, as CSV and as sese.023.001.11: one for each client's part of a trade."""
+"""This module writes instructions for a depository, as a table or as sese.023.001.11 messages."""
 
 import re
 import tempfile
@@ -23,6 +23,8 @@ BATCH = 2000
 
 
 class Instruction(NamedTuple):
+    """An instruction settles a whole trade, or one client's share of a trade that was split."""
+
     trade: Trade
     reference: str
     investor: Investor | None
@@ -36,7 +38,7 @@ class Instruction(NamedTuple):
 
     @property
     def linked(self) -> str:
-        """The other leg of an exchange, whose number is next to this one's."""
+        """Return the reference of an exchange offer's other leg, which is numbered next to this one."""
         number = self.trade.number + (1 if self.trade.leg == 1 else -1)
         return Trade(market_id=self.trade.market_id, number=number).reference if self.trade.leg else ""
 
@@ -95,7 +97,7 @@ def _text(value: object) -> str:
 
 
 def _message(each: Instruction) -> etree._Element:
-    """From the side of the client, whose account it names."""
+    """Build the sese.023 message from the side of the client, whose account it names."""
     trade, is_debt = each.trade, each.trade.security.is_debt
     links = [E.Lnkgs(E.PrcgPos(E.Cd("WITH")), E.Ref(E.SctiesSttlmTxId(each.linked)))] if each.linked else []
     price = _text(round(trade.price, 10).normalize())

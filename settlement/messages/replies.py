@@ -1,4 +1,4 @@
-"""What a depository sends back: a table, a sese.024 or sese.025, or a zip of those messages."""
+"""This module reads a depository's replies: a table, a sese.024 or sese.025, or a zip of messages."""
 
 import codecs
 import io
@@ -59,7 +59,7 @@ BOMS = ((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"), (b"", 
 
 @dataclass(frozen=True)
 class Said:
-    """Whatever it leaves out is not compared."""
+    """This is what one reply says about a trade. A figure that it leaves out is not compared."""
 
     reference: str
     outcome: str
@@ -72,7 +72,7 @@ class Said:
 
 
 def read_replies(source: bytes | str, market: Market) -> tuple[list[Said], list[str]]:
-    """With the reader's notes. A file with any unreadable part is refused whole."""
+    """Return the replies and any notes on how they were read. One unreadable part refuses the whole file."""
     messages = _messages_in(source)
     if messages is not None:
         return [_read_message(name, content) for name, content in messages], []
@@ -87,6 +87,7 @@ def read_replies(source: bytes | str, market: Market) -> tuple[list[Said], list[
 
 
 def _messages_in(source: bytes | str) -> Iterator[tuple[str, bytes | str]] | None:
+    """Return the name and content of each XML message, or None if the source is a table."""
     if isinstance(source, bytes) and source.startswith(b"PK") and zipfile.is_zipfile(io.BytesIO(source)):
         return _zipped(source)
     start = source[:200]
@@ -98,7 +99,7 @@ def _messages_in(source: bytes | str) -> Iterator[tuple[str, bytes | str]] | Non
 
 
 def _zipped(source: bytes) -> Iterator[tuple[str, bytes]] | None:
-    """None for a workbook, which is a zip too."""
+    """Return the files in a zip, or None if it is a workbook, which is a zip too."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(source))
         files = (each for each in archive.infolist() if not each.is_dir())

@@ -8,6 +8,8 @@ from settlement.models.trades import Trade
 
 
 class Default(models.Model):
+    """A default follows a failed trade, from naming the broker at fault until the matter is closed."""
+
     class Status(models.TextChoices):
         CHOOSING = "choosing", _("Espera la elección del afectado")
         DRAWING = "drawing", _("Espera el sorteo del vendedor")

@@ -5,7 +5,7 @@ from brokers.models import Market, User
 
 
 class Reply(models.Model):
-    """Something that the depository said, kept so that it counts once. A break is one that did not fit."""
+    """A depository's reply is stored so that it counts once. A break is a reply that did not match."""
 
     market = models.ForeignKey(Market, models.PROTECT, "+")
     fingerprint = models.CharField(max_length=64)

@@ -14,7 +14,7 @@ from brokers.models import Broker, Investor, Market
 
 
 class Ledger(models.Model):
-    """How far an offering's deals have been turned into trades."""
+    """A ledger records how far an offering's deals have been booked as trades."""
 
     offering = models.OneToOneField(Offering, models.PROTECT, related_name="+")
     last_source = models.BigIntegerField(default=0)
@@ -25,7 +25,7 @@ class Ledger(models.Model):
 
 
 def _link(model: type[models.Model], **options: Any) -> Any:
-    """With no constraint, whose check would slow the booking of a large offering severalfold."""
+    """Return a foreign key with no constraint, whose check would slow a large booking severalfold."""
     return models.ForeignKey(model, models.PROTECT, "+", db_constraint=False, **options)
 
 
@@ -35,6 +35,8 @@ class Amounts(NamedTuple):
 
 
 class Trade(models.Model):
+    """A trade is one delivery of securities against payment, between two brokers."""
+
     class Status(models.TextChoices):
         PENDING = "pending", _("Por instruir")
         INSTRUCTED = "instructed", _("Instruida")
@@ -115,19 +117,19 @@ class Trade(models.Model):
         return self.offering.frozen_security(security_id)
 
     def settled_parts(self) -> Amounts:
-        """Of a trade that was split among clients."""
+        """Return the totals of the clients' shares that have settled. They are zero if it was not split."""
         parts = [share for share in self.shares.all() if share.is_settled]
         return Amounts(
             sum((each.quantity for each in parts), Decimal(0)), sum((each.cash for each in parts), Decimal(0))
         )
 
     def unsettled(self) -> Amounts:
-        """What a default is about."""
+        """Return the quantity and cash that a default concerns: all but the shares that have settled."""
         settled = self.settled_parts()
         return Amounts(self.quantity - settled.quantity, self.cash - settled.cash)
 
     def standing(self) -> Amounts:
-        """What a statement counts."""
+        """Return what a statement counts: the whole trade if it stands, or else its settled shares."""
         return Amounts(self.quantity, self.cash) if self.status in self.STANDING else self.settled_parts()
 
     @property
@@ -140,7 +142,7 @@ class Trade(models.Model):
 
 
 class ClientShare(models.Model):
-    """One client's part of a trade whose order named none. It is instructed, and answered, on its own."""
+    """A share is one client's part of a trade whose order named no client. It settles on its own."""
 
     trade = models.ForeignKey(Trade, models.PROTECT, "shares")
     number = models.IntegerField()

@@ -1,4 +1,4 @@
-"""The sample market's trades: those whose day has passed are settled, but for one default."""
+"""This module settles the sample market's past trades, except for one that it leaves in default."""
 
 from decimal import Decimal
 

@@ -1,4 +1,4 @@
-"""What annulled trades give back to an issue's balance."""
+"""Annulled trades give their quantity back to the issue's balance."""
 
 from auctions.contract.terms.common import Terms
 from auctions.models import Offering

@@ -1,4 +1,4 @@
-"""What a broker pays and receives on a day. Amounts are signed: what it receives is positive."""
+"""A statement says what a broker pays and receives on a day. What it receives is positive."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -105,6 +105,6 @@ def _charge(amounts: dict[str, Decimal], trade: Trade, *, is_client: bool) -> No
 
 
 def brokers_for(user: User) -> QuerySet[Broker]:
-    """Those whose statements this user may read."""
+    """Return the brokers whose statements this user may read."""
     brokers = Broker.objects.filter(market=user.market_id)
     return brokers if user.role in OVERSEERS else brokers.filter(pk=user.broker_id or 0)

@@ -33,6 +33,7 @@ def trades_for(viewer: Viewer) -> QuerySet[Trade]:
 
 
 def in_full(trades: QuerySet[Trade]) -> QuerySet[Trade]:
+    """Fetch with each trade the related rows that pages and the API show."""
     return trades.select_related("market", "buyer", "seller", "investor", "offering__market", "default")
 
 
@@ -44,7 +45,7 @@ def trade_or_404(user: User, reference: str) -> Trade:
 
 
 def sees_client(trade: Trade, user: User) -> bool:
-    """The other side's broker does not."""
+    """Return whether the user may know the trade's client. The broker on the other side may not."""
     return user.role in OVERSEERS or user.broker_id == trade.client_broker_id
 
 
@@ -56,7 +57,7 @@ class BoardRow:
 
 
 def board(user: User) -> list[BoardRow]:
-    """What is still open comes first, soonest first; then the rest, latest first."""
+    """Count trades by offering and day. Open rows lead, soonest first; the rest follow, latest first."""
     counted = (
         trades_for(user)
         .order_by()

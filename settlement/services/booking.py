@@ -1,4 +1,7 @@
-"""Each deal becomes one numbered trade. A batch commits with the mark of how far it got."""
+"""Booking turns each of an offering's deals into a numbered trade.
+
+Each batch is committed together with the ledger's record of how far it got, so booking can resume.
+"""
 
 from decimal import Decimal
 
@@ -30,6 +33,7 @@ BATCH = 2000
 
 
 def expect_trades(write: Write, **_details: object) -> None:
+    """Note that the offering has new deals, and queue their booking."""
     Ledger.objects.update_or_create(offering=write.offering, defaults={"is_behind": True})
     run_after_commit(BOOKING_TASK)
 

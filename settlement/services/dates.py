@@ -1,4 +1,4 @@
-"""What the calendar does to trades: their day comes, passes, or stops being a trading day."""
+"""These services act when a trade's settlement day comes, passes, or stops being a trading day."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""What follows a failure to pay or to deliver (LIM-10, PAN-4)."""
+"""These services handle what follows a failure to pay or to deliver (LIM-10, PAN-4)."""
 
 import secrets
 from collections.abc import Sequence
@@ -45,7 +45,7 @@ Status = Default.Status
 
 
 def fail(write: Write, trade: Trade, reason: str, at_fault: str = "") -> None:
-    """With nobody named at fault, the default waits until someone is."""
+    """Mark the trade as failed. Its default opens only once a side is named as being at fault."""
     if trade.status != Trade.Status.FAILED:
         set_status(write, with_its_legs(trade), Trade.Status.FAILED, reason)
         notify_sides(trade, _("la liquidación falló"), reason)
@@ -104,7 +104,7 @@ def draw_seller(
     closes_at: datetime,
     base: Decimal,
 ) -> None:
-    """P1-3. The auction's aviso then waits for another officer's approval."""
+    """Draw a forced sale's seller by lot, and submit its aviso for another officer's approval (P1-3)."""
     default = trade.default
     if any(broker.is_suspended or broker.pk == default.defaulter_id for broker in interested):
         message = _("No puede participar quien incumplió ni quien está suspendido.")
@@ -122,7 +122,7 @@ def draw_seller(
 
 
 def follow_auction(write: Write, **_details: object) -> None:
-    """A forced sale that ends with a result closes its default. One that comes to nothing is drawn again."""
+    """Close a default when its forced sale has a result, or return it to the draw if the sale fails."""
     auction = write.offering
     has_ended = auction.phase in (*FINISHED, *EDITABLE)
     default = Default.objects.filter(auction=auction).select_related("trade").first() if has_ended else None
@@ -142,7 +142,7 @@ def follow_auction(write: Write, **_details: object) -> None:
 
 
 def _shortfall(trade: Trade, result: Adjudication) -> Decimal:
-    """On what was sold. What found no buyer stays with its seller, as in an abandonment."""
+    """Return the loss on the part that was sold. The rest stays with its seller, as in an abandonment."""
     proceeds = cash.awarded_in(result)
     # Against the trade's own quantity, since part of a bond cannot be put up for sale.
     unsettled, sold = trade.unsettled(), traded_quantity(result.offering, result.allocated)
@@ -183,7 +183,7 @@ def annul(write: Write, trade: Trade, reason: str) -> None:
 
 
 def abandon_unanswered() -> None:
-    """Silence past the time to choose is abandonment."""
+    """Abandon each defaulted trade whose affected broker did not choose in time."""
     late = Default.objects.filter(status=Status.CHOOSING, choose_by__lt=clock.now().date())
     problem = _("no se pudo dar por abandonada una operación incumplida")
     jobs = (

@@ -1,4 +1,4 @@
-"""Putting a depository's replies into the books. What does not fit goes to the list of breaks instead."""
+"""These services apply a depository's replies to the trades. One that does not match becomes a break."""
 
 import re
 from collections import Counter, defaultdict
@@ -53,7 +53,7 @@ def take_replies(source: bytes | str, *, actor: User) -> Summary:
 
 
 def _trade_and_share(said: Said, market: Market) -> tuple[int, int]:
-    """The trade's number and the client's part, or zeros."""
+    """Return the numbers of the trade and the client's share that a reply names, with zero for none."""
     found = REFERENCE.fullmatch(said.reference.upper())
     if found is None or found["market"] != market.code:
         return 0, 0
@@ -81,7 +81,7 @@ def _take_batch(market: Market, replies: Sequence[Said], actor: User, counts: Co
 
 
 def _store_reply(market: Market, said: Said, cause: Text | None) -> str:
-    """What to count it as."""
+    """Store the reply unless it is a repeat, and return the key of `Summary.counts` that it adds to."""
     facts = {
         name: value.normalize() if isinstance(value, Decimal) else value
         for name, value in asdict(said).items()
@@ -114,6 +114,7 @@ def _apply(write: Write, said: Said) -> str:
 
 
 def _mismatch(said: Said, trade: Trade, share: ClientShare | None) -> Text | None:
+    """Return why the reply does not match the trade, or None if it does."""
     ours, market = share or trade, trade.offering.market
     figures = ((_("El monto"), said.cash, ours.cash), (_("La cantidad"), said.quantity, ours.quantity))
     message = _("%(what)s de la respuesta es %(theirs)s y en la operación figura %(ours)s.")
@@ -140,7 +141,7 @@ def _mismatch(said: Said, trade: Trade, share: ClientShare | None) -> Text | Non
 
 @transaction.atomic
 def resolve_break(reply: Reply, reason: str, *, actor: User) -> None:
-    """Only takes it off the list. Any change to a trade is made on the trade."""
+    """Mark a break as resolved. This changes no trade: that takes an action on the trade itself."""
     require_role(actor, reply.market_id, Role.DEPOSITORY, Role.EXCHANGE)
     if not Reply.objects.filter(pk=reply.pk, resolver=None).update(resolution=reason, resolver=actor):
         raise Conflict(_("Esa diferencia ya fue resuelta."))

@@ -1,4 +1,4 @@
-"""What happens to a trade. Every change is made under its offering's lock, and joins its chain."""
+"""These services instruct, split, settle and annul trades."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -45,6 +45,7 @@ def rule_of(offering: Offering) -> str:
 
 @contextmanager
 def changing(trade: Trade, actor: User | None) -> Iterator[Write]:
+    """Lock the trade's offering, reload what may have changed in the trade, and yield the write."""
     with writing(trade.offering, actor=actor) as write:
         write.saves_offering = False
         trade.refresh_from_db(fields=["status", "remark", "default"])
@@ -52,7 +53,7 @@ def changing(trade: Trade, actor: User | None) -> Iterator[Write]:
 
 
 def with_its_legs(trade: Trade) -> QuerySet[Trade]:
-    """The legs of an exchange settle together or not at all (PAN-C2)."""
+    """Return the trade and any other leg of its exchange, which settle together or not at all (PAN-C2)."""
     return Trade.objects.filter(offering=trade.offering_id, source=trade.source)
 
 
@@ -87,7 +88,7 @@ def _require_role(offering: Offering, actor: User, *roles: Role) -> None:
 
 
 def send_instructions(offering: Offering, *, actor: User) -> QuerySet[Trade]:
-    """Gives the trades to instruct. From now on their clients cannot change."""
+    """Mark the pending trades as instructed, which fixes their clients, and return those to download."""
     _require_role(offering, actor, Role.DEPOSITORY, Role.EXCHANGE)
     book_trades(offering)
     trades = Trade.objects.filter(offering=offering, status__in=Trade.STANDING)
@@ -103,7 +104,7 @@ def send_instructions(offering: Offering, *, actor: User) -> QuerySet[Trade]:
 
 
 def settle(write: Write, trades: QuerySet[Trade]) -> int:
-    """A failed one that is settled late ends its default. Its sanction stands."""
+    """Settle the trades and return how many. Settling late closes a default, but its sanction stands."""
     Default.objects.filter(trade__in=trades).update(status=Default.Status.CLOSED)
     ClientShare.objects.filter(trade__in=trades).update(is_settled=True)
     # Read first: once they are settled, the trades may no longer match their own filter.
@@ -126,7 +127,10 @@ def settle_all(offering: Offering, *, actor: User) -> int:
 
 
 def split(write: Write, trade: Trade, clients: Sequence[dict[str, Any]]) -> None:
-    """Each part's cash is the rounded running total less the last, so the parts add up to the trade's."""
+    """Divide a trade among clients.
+
+    Each share's cash is the rounded running total less the previous one, so the shares add up exactly.
+    """
     broker, rule = trade.buyer if trade.client_buys else trade.seller, rule_of(write.offering)
     investors = investors_by_number(broker, [row["investor"] for row in clients])
     refuse_if_any(Problem(message, rule, "clients") for message in _split_problems(trade, clients, investors))

@@ -17,7 +17,7 @@ from settlement.selectors.trades import READERS, in_full, sees_client
 
 @require_safe
 def statements(request: HttpRequest) -> HttpResponse:
-    """The broker and the day asked for, or else the first broker and its next day with trades."""
+    """Show the statement asked for. The defaults are the first broker and its next day with trades."""
     user = signed_in(request, *READERS)
     market, brokers = market_of(user), list(brokers_for(user))
     asked = [each for each in brokers if each.code == request.GET.get("broker")]

@@ -1,4 +1,4 @@
-"""The board, an offering's trades, and one trade with what can be done to it."""
+"""These views show the settlement board, an offering's trades, and one trade with its actions."""
 
 from collections.abc import Iterator
 from typing import Any

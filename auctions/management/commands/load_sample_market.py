@@ -43,7 +43,7 @@ class Command(BaseCommand):
 
 
 def _builders() -> Iterator[Callable[[Stage], None]]:
-    """The `build` of each module in an app's `samples`."""
+    """Yield the `build` function of each module in each app's `samples` package."""
     for app in apps.get_app_configs():
         if app.module and module_has_submodule(app.module, "samples"):
             package = importlib.import_module(f"{app.name}.samples")

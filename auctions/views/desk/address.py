@@ -1,4 +1,4 @@
-"""The desk keeps its whole state in the address, so a trial can be reloaded, bookmarked or shared."""
+"""The desk keeps its whole state in the URL, so a trial can be reloaded, bookmarked or shared."""
 
 from decimal import Decimal
 from urllib.parse import urlencode
@@ -16,7 +16,7 @@ LISTING = ("outcome", "segment", "broker", "reference", SORT)
 
 
 def as_typed(choice: Choice, offering: Offering) -> dict[str, str]:
-    """What `ChoiceForm` reads back as the same choice."""
+    """Return the form data that `ChoiceForm` would read as this choice."""
 
     def number(value: Decimal | int) -> str:
         return formats.number(value, offering.market)
@@ -33,7 +33,7 @@ def as_typed(choice: Choice, offering: Offering) -> dict[str, str]:
 
 
 def query_of(request: HttpRequest, offering: Offering, choice: Choice, **more: object) -> str:
-    """Keeps how the book is filtered and sorted."""
+    """Return the query string for a choice, keeping the request's filters and sort order."""
     listing = {name: request.GET.get(name, "") for name in LISTING}
     stated = as_typed(choice, offering) | listing | more
     return urlencode({name: value for name, value in stated.items() if value != ""})

@@ -1,4 +1,4 @@
-"""Excluding or reducing (BB-4): a criterion is shown with every order it catches before it is applied."""
+"""A criterion excludes or reduces orders (BB-4). The desk shows every order it catches before applying it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -31,7 +31,11 @@ USUAL_REDUCTION = Decimal(50)
 
 
 def propose(request: HttpRequest, code: str) -> HttpResponse:
-    """Starts from `order` (with `reduce`, or else to exclude it), from the criterion `replaces`, or blank."""
+    """Preview a criterion.
+
+    It starts from the `order` in the query, which it excludes or, with `reduce`, reduces. Otherwise it starts
+    from the criterion that it `replaces`, or from the smallest order.
+    """
     reader = consult_desk(signed_in(request), code)
     offering = reader.offering
     choice = ChoiceForm(request.GET, market=offering.market).choice()

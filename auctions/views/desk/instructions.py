@@ -1,4 +1,4 @@
-"""The read-back before an instruction is sent, and the same sheet as the exchange reviews it (BB-6)."""
+"""These views show an instruction to its author before it is sent, and to the exchange for review (BB-6)."""
 
 from typing import Any
 
@@ -62,7 +62,7 @@ def read_back(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def instruction(request: HttpRequest, code: str, number: int) -> HttpResponse:
-    """A POST executes it or, with `return`, sends it back."""
+    """Show an instruction. A POST executes it or, with `return`, sends it back."""
     user = signed_in(request)
     reader = consult_desk(user, code)
     offering = reader.offering

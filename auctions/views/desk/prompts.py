@@ -1,4 +1,4 @@
-"""What leads people to the desk: their dashboard, and the offering's overview."""
+"""These tasks and panels lead people to the desk from their dashboard and the offering's overview."""
 
 from collections.abc import Iterator
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""Saved scenarios side by side, after the trial that the user came from."""
+"""These views compare saved scenarios side by side with the trial that the user came from."""
 
 from typing import Any
 
@@ -41,7 +41,7 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def _column(request: HttpRequest, reader: DeskReader, choice: Choice, **heading: object) -> dict[str, Any]:
-    """A scenario that the offering's terms no longer allow is shown with the reason."""
+    """Return a scenario's figures, or the reason why the offering's terms no longer allow it."""
     try:
         trial = reader.trial(choice)
         figures = figures_of(reader, trial) | {"chart": chart_of(reader, trial, NARROW)}

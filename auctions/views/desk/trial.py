@@ -1,4 +1,4 @@
-"""The desk itself. One template serves a page load, a click and a keystroke."""
+"""These views show and export a trial. One template serves a page load, a click and a keystroke."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -35,7 +35,7 @@ MOST_RUNGS = 24
 
 @vary_on_headers("HX-Target", "HX-Trigger")
 def desk(request: HttpRequest, code: str) -> HttpResponse:
-    """A POST saves the trial as a scenario."""
+    """Show the trial that the URL describes. A POST also saves it as a scenario."""
     user = signed_in(request)
     reader = consult_desk(user, code)
     offering, instructions = reader.offering, list(reader.instructions())
@@ -68,7 +68,7 @@ def desk(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def _typed(request: HttpRequest, reader: DeskReader, instructions: list[Instruction]) -> Mapping[str, Any]:
-    """With nothing typed, the desk takes up the last instruction, or else the aviso's quantity."""
+    """Return what the user typed, or else the last instruction's values, or else the aviso's quantity."""
     sent = request.POST if request.method == "POST" else request.GET
     if "quantity" in sent:
         return sent
@@ -77,7 +77,7 @@ def _typed(request: HttpRequest, reader: DeskReader, instructions: list[Instruct
 
 
 def _save(request: HttpRequest, reader: DeskReader, user: User) -> ScenarioForm | None:
-    """Returns the form only if it was refused."""
+    """Save the trial as a scenario and return None, or return the form with its errors."""
     form = ScenarioForm(request.POST, market=reader.offering.market)
     if form.is_valid():
         with shown_in(form):
@@ -108,7 +108,7 @@ def _trial_context(
 
 
 def _ladder(request: HttpRequest, reader: DeskReader, choice: Choice, trial: Trial) -> dict[str, Any]:
-    """A long one shows the prices around the trial's."""
+    """Return the context for the price ladder. A long ladder is cut to the prices around the trial's."""
     offering, steps = reader.offering, trial.demand.overall.steps
     terms, sets_price = Terms.of(offering), reader.desk.sets_price
 
