@@ -1,3 +1,5 @@
+"""These are the real settings, with a temporary home, no worker and a fast password hasher."""
+
 import atexit
 import os
 import shutil
@@ -11,7 +13,7 @@ os.environ["PRORRATA_LOG_FILE"] = os.devnull
 from config.settings import *  # noqa: E402, F403
 from config.settings import DATABASES, PRORRATA_HOME  # noqa: E402
 
-# Tests in this process have no worker: the doorbell is silent, and a delayed task runs at once.
+# Tests in this process have no worker: nothing is sent to the task queue, and a delayed task runs at once.
 CELERY_BROKER_URL = ""
 CELERY_TASK_ALWAYS_EAGER = CELERY_TASK_EAGER_PROPAGATES = True
 # Or each new test client would index every static file.

@@ -1,3 +1,5 @@
+"""These tests check the documentation against the repository."""
+
 import re
 import subprocess
 import sys

@@ -60,7 +60,7 @@ PINNED = {
 
 
 def add_an_offering(floor, size):
-    """Adjudicated, with so many orders from each of two firms, and a bit more of all else that is listed."""
+    """Add an adjudicated offering with orders from two firms, and more of everything else that is listed."""
     lima = floor.cast
     floor.travel(START)
     floor.security(trading_unit=10), lima.user(f"extra-{size}", "broker", 10 + size)

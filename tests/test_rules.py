@@ -1,3 +1,5 @@
+"""These tests check docs/rules.md against the tests' `rule` markers."""
+
 import re
 from pathlib import Path
 

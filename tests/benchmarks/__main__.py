@@ -1,4 +1,4 @@
-"""`make bench`, or `make bench BENCH_OPTIONS="orders upload"` for some of them."""
+"""Run all the benchmarks with `make bench`, or some with `make bench BENCH_OPTIONS="orders upload"`."""
 
 import argparse
 import signal

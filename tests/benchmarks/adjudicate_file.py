@@ -1,4 +1,4 @@
-"""`prorrata adjudicate` from CSV to JSON, beside a script that only reads, sorts and writes the orders."""
+"""This times `prorrata adjudicate` against a script that only reads, sorts and writes the same orders."""
 
 import json
 import os
@@ -50,7 +50,7 @@ def figures(_bench):
 
 @cache
 def measure(orders, repeats=3):
-    """The command's best run and the baseline's, taken in turns."""
+    """Run the command and the baseline in turns, and return the best run of each."""
     with tempfile.TemporaryDirectory() as name:
         book, terms, output = (Path(name, file) for file in ("orders.csv", "terms.json", "result.json"))
         offered = write_book(book, orders) // 2
@@ -65,7 +65,7 @@ def measure(orders, repeats=3):
 
 
 def write_book(path, orders):
-    """Some 2,000 prices, 100,000 quantities and 40 brokers. Returns the demand."""
+    """Write a book of about 2,000 prices, 100,000 quantities and 40 brokers, and return its demand."""
     chance, demand = random.Random(1), 0
     with path.open("w") as stream:
         stream.write("id,broker,price,quantity\n")

@@ -1,4 +1,4 @@
-"""The servers that the benchmarks share."""
+"""This module runs the servers that the benchmarks share."""
 
 import shutil
 import subprocess
@@ -21,7 +21,7 @@ SAMPLE_EVERY_SECONDS = 0.1
 
 
 class Bench(ExitStack):
-    """Starts each server when it is first needed. Leaving the `with` block stops them all."""
+    """A bench starts each server when it is first needed. Leaving the `with` block stops them all."""
 
     @cached_property
     def stack(self):
@@ -52,7 +52,7 @@ class Bench(ExitStack):
         return f"redis://127.0.0.1:{port}"
 
     def open_book(self, orders=0, procedure="bvl_auction"):
-        """Its code. The demand is about twice the offer, and no process remembers an earlier book."""
+        """Open a new offering whose demand is about twice the offer, and return its code."""
         self.stack.stop()
         self.stack.start("serve")
         code, _closes_at = self.backstage.open_offering(procedure, quantity=250 * (orders or 1000))
@@ -67,7 +67,7 @@ class Bench(ExitStack):
         wait_for(lambda: self.value(query, code) == phase, f"{code} to be {phase}", 300)
 
     def wait_for_quiet(self):
-        """So that one measurement does not pay for the documents of the one before."""
+        """Wait for background work to end, so that it does not slow the next measurement."""
         wait_for(self.backstage.is_all_rendered, "the documents", 300)
 
     def value(self, query, *parameters):
@@ -75,7 +75,7 @@ class Bench(ExitStack):
 
     @contextmanager
     def watching_memory(self, *services):
-        """Afterwards, `megabytes` is the most that any one process of these services had resident."""
+        """Watch these services, and set `megabytes` to the peak resident memory of any one process."""
         leaders = [psutil.Process(self.stack.pid(service)) for service in services]
         peak, is_over = SimpleNamespace(megabytes=0), threading.Event()
 

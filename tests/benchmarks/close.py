@@ -1,4 +1,4 @@
-"""From an auction's deadline to its published result and its signed actas."""
+"""This times an auction from its deadline to its published result and its signed actas."""
 
 import time
 from functools import cache
@@ -42,7 +42,7 @@ def _baseline(close):
 
 @cache
 def measure(bench, orders):
-    """The times count from the deadline, and so include its grace and the wait for a sweep."""
+    """Measure from the deadline, so that the times include its grace and the wait for the scheduler."""
     code = bench.open_book(orders)
     baseline = _read_sort_and_write(bench.database, code)
     with bench.watching_memory("phases", "background") as peak:

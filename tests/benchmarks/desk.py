@@ -1,4 +1,4 @@
-"""The colocador changes the price, the quantity or a criterion, and htmx asks for the desk again."""
+"""This times the desk's redraw after the colocador changes the price, the quantity or a criterion."""
 
 import time
 from functools import cache

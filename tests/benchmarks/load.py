@@ -1,4 +1,4 @@
-"""Keeps connections to a loopback port busy for a fixed time, using little of the cores."""
+"""This load generator keeps connections to a loopback port busy for a fixed time, using little CPU."""
 
 import asyncio
 import itertools

@@ -1,4 +1,4 @@
-"""Orders into one offering, beside a bare view under the same gunicorn and database."""
+"""This compares order entry with a bare view under the same gunicorn and database."""
 
 import socket
 import subprocess

@@ -1,8 +1,10 @@
+"""This module formats the benchmarks' figures beside their targets."""
+
 from typing import NamedTuple
 
 
 class Figure(NamedTuple):
-    """One line of the report. `is_met` is None where there is no target."""
+    """A figure is one line of the report. `is_met` is None where there is no target."""
 
     work: str
     measured: str

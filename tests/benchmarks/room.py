@@ -1,4 +1,4 @@
-"""A P1 auction takes two ever better orders a second, with nobody watching and then with 100 open screens."""
+"""This times a P1 auction that takes two better orders a second, with no open screens and then with 100."""
 
 import bisect
 import http.client
@@ -43,7 +43,7 @@ def figures(bench):
 
 
 def bid(bench, code, prices):
-    """When each was acknowledged, its price, and how long that took."""
+    """Send the orders, and return when each was acknowledged, its price, and how long it took."""
     orders = []
     for price in itertools.islice(prices, ORDERS):
         start = time.perf_counter()
@@ -59,7 +59,7 @@ def bid(bench, code, prices):
 
 
 def watch(port, code, cookie, delay, is_over):
-    """As htmx does. Gives each best price that it showed, and when."""
+    """Poll the screen as htmx does, and return each best price that it showed, and when."""
     connection, state, showings = http.client.HTTPConnection("127.0.0.1", port), "", []
     time.sleep(delay)
     while not is_over.wait(1):

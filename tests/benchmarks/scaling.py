@@ -1,4 +1,4 @@
-"""Ten times the orders may cost twelve times as much. What this run has measured already is used again."""
+"""Ten times the orders may take at most twelve times as long. Earlier measurements of this run are reused."""
 
 from tests.benchmarks import adjudicate_file, close, desk, upload
 from tests.benchmarks.report import at_most, shown

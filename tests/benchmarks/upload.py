@@ -1,4 +1,4 @@
-"""A CSV file of orders through the API, and how long it keeps other orders waiting."""
+"""This times a CSV upload through the API, and how long it keeps other orders waiting."""
 
 import random
 import time

@@ -1,0 +1,1 @@
+"""These tests cover the `brokers` app, with a package for each of its packages."""

@@ -1,3 +1,5 @@
+"""These fixtures open Chromium pages on the shared demo."""
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -33,7 +35,7 @@ def browser():
 
 @pytest.fixture
 def visitors(browser):
-    """Fails the test on a console error, a breach of the CSP, a 5xx or a missing file."""
+    """Open pages for a test, and fail it on a console error, a CSP violation, a 5xx or a missing file."""
     visitors = Visitors(browser)
     yield visitors
     visitors.close()
@@ -42,7 +44,7 @@ def visitors(browser):
 
 @pytest.fixture
 def visit(visitors, demo):
-    """`visit("broker")` is a page of the shared demo, signed in with that role. `visit()` is the public's."""
+    """Return a function that opens the demo: `visit("broker")` is signed in, and `visit()` is anonymous."""
 
     def open_page(role=None, market="BVL", *, account=None, **options):
         return visitors.open(demo, account or (role and demo.account(role, market)), **options)

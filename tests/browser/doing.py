@@ -1,4 +1,4 @@
-"""What people do at an offering's pages, by the words that they see."""
+"""These helpers use an offering's pages as a person would, finding controls by their visible text."""
 
 import re
 
@@ -29,7 +29,7 @@ def fill(scope, values):
 
 
 def act(page, label, values=None):
-    """From a page that offers the action. It ends with the portal's word that it was done."""
+    """Carry out an action that the current page offers, and wait for the portal's confirmation."""
     page.get_by_role("link", name=label).click()
     fill(page, values or {})
     page.get_by_role("button", name=label).click()
@@ -37,7 +37,7 @@ def act(page, label, values=None):
 
 
 def advance(page, code, *steps):
-    """Moves the demo's clock to each of these steps in turn, and waits for the worker to do it."""
+    """Move the demo's clock to each of these steps in turn, and wait for the worker to run it."""
     go(page, code)
     for step in steps:
         upcoming = page.locator(".next-step", has_text=step)
@@ -72,7 +72,7 @@ def execute(page, code):
 
 
 def see_result(page, code, *texts):
-    """With its acta."""
+    """Check that the offering shows its result and its acta."""
     go(page, code, "Resultado")
     for text in texts:
         expect(page.locator("main")).to_contain_text(text)

@@ -1,4 +1,4 @@
-"""The colocador's desk on the 300-order sample. It saves and sends nothing, as the demo is shared."""
+"""These tests use the desk of the 300-order sample. They save and send nothing, as the demo is shared."""
 
 import re
 

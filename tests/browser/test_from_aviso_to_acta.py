@@ -1,4 +1,4 @@
-"""A newcomer's tour: a book building made from nothing, with the real worker doing what falls due."""
+"""A newcomer takes a book building from nothing to its acta, while the real worker runs what falls due."""
 
 import io
 

@@ -10,7 +10,7 @@ pytestmark = pytest.mark.chromium
 
 @pytest.fixture
 def broker(visit):
-    """A broker's page with an order typed in. `page.writes` gathers the bodies that it posts."""
+    """Return a broker's page with an order typed in. `page.writes` collects the bodies that it posts."""
     page = visit("broker")
     go(page, "DEMO-SUBASTA", "Órdenes")
     page.locator("#ticket [name=price]").fill("6.25")

@@ -1,4 +1,4 @@
-"""The shared styles and scripts, on a page that holds one of everything."""
+"""These tests check the shared styles and scripts, on a page that has one of every component."""
 
 from datetime import timedelta
 from pathlib import Path
@@ -54,7 +54,7 @@ def gallery_html(seconds_left):
 
 @pytest.fixture
 def gallery(browser, demo):
-    """Served under the demo's own policy. Its posts wait in `page.posts` for the test to answer."""
+    """Serve gallery.html under the demo's CSP. Its posts wait in `page.posts` for the test to answer."""
     context = browser.new_context(base_url=demo.url, viewport=DESKTOP)
     page = context.new_page()
     page.posts, errors = [], []

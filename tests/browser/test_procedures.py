@@ -1,4 +1,4 @@
-"""Each procedure's sample, from its orders to its result, against the real worker. Each test has its own."""
+"""Each test takes one procedure's sample from its orders to its result, with the real worker."""
 
 import pytest
 from playwright.sync_api import expect
@@ -11,6 +11,7 @@ CLOSE = "Cierre del libro"
 
 @pytest.fixture
 def trader(visit, demo):
+    """Return a function that opens a page as the sample broker of this name."""
     return lambda name, market="BVL": visit(
         account=demo.account("broker", market, username=f"{market.lower()}-{name}")
     )
@@ -106,7 +107,7 @@ def test_a_panama_auction(visit, trader):
 
 
 def until_trading(page, code):
-    """The sample's session follows the real clock. Takes it to the start of the next one's matching."""
+    """Advance the sample, whose session follows the real clock, to the start of the next trading period."""
     for _ in range(3):
         go(page, code)
         step = page.locator(".next-step .eyebrow").text_content()

@@ -18,6 +18,7 @@ AWARDS = [("a", 600, Decimal("6.25")), ("b", 400, Decimal("6.25")), ("c", 0, Non
 
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
+    """Return a function that runs `prorrata adjudicate`, and gives its exit status, output and errors."""
     monkeypatch.chdir(tmp_path)
 
     def run(orders=BOOK, *options, terms=TERMS):

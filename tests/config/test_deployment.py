@@ -1,4 +1,4 @@
-"""The example units and nginx site of docs/deployment/, run as they are written."""
+"""These tests run the example units and nginx site of docs/deployment/ as they are written."""
 
 import os
 import shlex
@@ -61,6 +61,7 @@ def launch_nginx(stack, folder):
 
 @pytest.fixture
 def deployed(tmp_path):
+    """Start the example services behind nginx, and yield a function that sends them HTTPS requests."""
     environment = dict(line.split("=", 1) for line in (EXAMPLES / "prorrata.env").read_text().splitlines())
     del environment["PRORRATA_HOME"], environment["DATABASE_URL"], environment["EMAIL_URL"]
     environment.update(REDIS_URL=REDIS_URL, DJANGO_SETTINGS_MODULE="tests.support.probe_settings")

@@ -37,7 +37,7 @@ print(config.__file__)
 
 
 def needed_by(requirements):
-    """Their names, and those of all that they need in turn."""
+    """Return the names of these packages and of all that they depend on."""
     for requirement in requirements:
         yield canonicalize_name(requirement.name)
         extras = requirement.extras or {""}

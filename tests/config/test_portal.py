@@ -1,4 +1,4 @@
-"""`prorrata serve` and `prorrata demo`, as processes."""
+"""These tests run `prorrata serve` and `prorrata demo` as real processes."""
 
 import signal
 import socket

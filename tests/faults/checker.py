@@ -1,4 +1,4 @@
-"""Judges a finished offering from what its brokers were told. It imports nothing of the portal."""
+"""This checker judges a finished offering from what its brokers were told. It imports no portal code."""
 
 from collections import Counter
 from decimal import Decimal
@@ -13,9 +13,10 @@ class Acknowledged(NamedTuple):
 
 
 def check_auction(book, awards, *, offered, cutoff, pays_own_price, fixed_price, fills):
-    """`book` is the acknowledged orders by id, and `awards` each one's quantity and price. The offeror sells.
+    """Check the awards of an auction in which the offeror sells.
 
-    `fills` is false where the rule rounds each share down and so may leave some unplaced.
+    `book` is the acknowledged orders by id, and `awards` each one's quantity and price. `fills` is false
+    where the rule rounds each share down and so may leave some unplaced.
     """
     assert awards.keys() <= book.keys()
     got = {key: awards.get(key, (0, None))[0] for key in book}
@@ -39,7 +40,7 @@ def check_auction(book, awards, *, offered, cutoff, pays_own_price, fixed_price,
 
 
 def check_prorata(book, awards):
-    """Among orders at one price, nobody gets less than its exact share rounded down."""
+    """Check that, among orders at one price, nobody gets less than its exact share rounded down."""
     for price in {order.price for order in book.values()}:
         level = {key: order.quantity for key, order in book.items() if order.price == price}
         placed = sum(awards.get(key, (0,))[0] for key in level)
@@ -56,7 +57,7 @@ def check_time_priority(book, awards):
 
 
 def match_naively(happenings):
-    """The buy order, sell order, quantity and price of each match, by price and then time."""
+    """Match by price and then time, and return each match's buy order, sell order, quantity and price."""
     resting, matches = {}, []
     for key, order in happenings:
         if key == "new day":
@@ -79,7 +80,7 @@ def match_naively(happenings):
 
 
 def check_trades(trades, deals):
-    """`deals` is each award's or match's client, quantity and price, in shares."""
+    """Check the trades against `deals`: each award's or match's client, quantity in shares, and price."""
     assert [trade["number"] for trade in trades] == list(range(1, len(trades) + 1))
     primary = [trade for trade in trades if trade["leg"] < 2]
     stated = [(Decimal(trade["quantity"]), Decimal(trade["cash"])) for trade in primary]

@@ -6,7 +6,7 @@ from tests.support.stack import Stack
 
 @pytest.fixture(scope="package")
 def portal(tmp_path_factory):
-    """One `prorrata serve` for all: it starts again whatever a test kills."""
+    """Run one `prorrata serve` for the whole package. It restarts any service that a test kills."""
     with Stack(
         tmp_path_factory.mktemp("faults") / "home", DJANGO_SETTINGS_MODULE="tests.faults.settings"
     ) as stack:

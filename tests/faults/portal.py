@@ -1,4 +1,4 @@
-"""A running portal, brokers who rush it, and what must be true afterwards."""
+"""These helpers load a running portal with orders, kill its services, and check what is left."""
 
 import itertools
 import threading
@@ -43,7 +43,7 @@ class Portal:
 
     @contextmanager
     def killing(self, service, *, before):
-        """Kills the service as it is about to run the statement that starts so, which the block brings on."""
+        """Kill the service when the block brings it to an SQL statement that starts with `before`."""
         armed, tripped = (self.stack.home / f"tripwire.{state}" for state in ("armed", "tripped"))
         tripped.write_text(f"{self.stack.pid(service)} {before}")
         tripped.rename(armed)  # So that nobody reads it half written.
@@ -58,7 +58,7 @@ class Portal:
         wait_for(lambda: self.backstage.phase(code) == phase, f"{code} to be {phase}", 180)
 
     def assert_sound(self, code, references):
-        """Each acknowledged order is in once, there is one adjudication, and the dossier verifies."""
+        """Assert that each acknowledged order is in once, with one adjudication and a valid dossier."""
         self.wait_for_phase(code, "adjudicated")
         assert self.backstage.record(code) == {
             "references": sorted(references),
@@ -73,7 +73,7 @@ class Portal:
 
 
 class Rush:
-    """Each broker repeats an order, under its idempotency key, until it is acknowledged."""
+    """In a rush, each broker retries an order under its idempotency key until it is acknowledged."""
 
     def __init__(self, portal, code, stacks):
         self.portal, self.code, self.stacks = portal, code, stacks

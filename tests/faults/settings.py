@@ -1,4 +1,4 @@
-"""The portal's own settings, and a tripwire that stops a service just before a chosen statement."""
+"""These are the real settings, plus a hook that stops a service just before a chosen SQL statement."""
 
 import os
 import time

@@ -26,6 +26,7 @@ SEEDS_TO_A_PDF = 40
 
 @pytest.fixture
 def traveller(db, settings, time_machine):
+    """Raise the API's rate limits, stop the clock at START, and return what moves it."""
     settings.PRORRATA_API_RATE = settings.PRORRATA_API_PUBLIC_RATE = 10**6
     time_machine.move_to(START, tick=False)
     return time_machine

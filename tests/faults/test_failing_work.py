@@ -1,4 +1,4 @@
-"""Background work that raises is retried with a growing wait, and the exchange and its monitors are told."""
+"""Failed background work is retried with a growing wait, and the exchange and its monitors are notified."""
 
 import socket
 from contextlib import suppress
@@ -61,7 +61,7 @@ def sweep():
 
 @pytest.fixture
 def stuck(floor, monkeypatch):
-    """An auction whose adjudication has just failed for the first time."""
+    """Return an auction whose adjudication has just failed for the first time."""
     offering = floor.open()
     floor.order(offering, 1000, "10")
     floor.next_step(offering)
@@ -143,21 +143,21 @@ def test_a_step_that_is_late_without_raising_shows_too(floor, lima):
 
 
 @pytest.mark.parametrize(
-    ("chore", "module", "function", "words"),
+    ("task", "module", "function", "words"),
     [
         ("book_trades", booking, "book_trades", "registrar las operaciones"),
         ("screen_offerings", alerts, "suspicions", "alertas de supervisión"),
         ("watch_trades", dates, "_watch_day", "fechas de liquidación"),
     ],
 )
-def test_a_chore_that_fails_for_one_offering_says_so_and_serves_the_rest(
-    floor, lima, monkeypatch, chore, module, function, words
+def test_a_periodic_task_that_fails_for_one_offering_says_so_and_serves_the_rest(
+    floor, lima, monkeypatch, task, module, function, words
 ):
     broken, sound = floor.published(), floor.published()
     floor.run_until(floor.at(9, 1), broken, sound)
     floor.order(broken, 1000, "10"), floor.order(sound, 1000, "10")
     floor.run_until(floor.at(15))
-    if chore != "book_trades":
+    if task != "book_trades":
         run_periodic_task("book_trades")
     real, seen = getattr(module, function), []
 
@@ -166,15 +166,15 @@ def test_a_chore_that_fails_for_one_offering_says_so_and_serves_the_rest(
         return (explode if offering == broken else real)(offering, *arguments)
 
     monkeypatch.setattr(module, function, fail_for_one)
-    run_periodic_task(chore)
-    run_periodic_task(chore)
+    run_periodic_task(task)
+    run_periodic_task(task)
     assert seen.count(broken) == 1 and sound in seen
     [notice] = notices(lima.exchange, words)
     assert broken.code in notice and words in panel(lima.exchange)
 
     monkeypatch.undo()
     floor.travel(floor.at(15, 1))
-    run_periodic_task(chore)
+    run_periodic_task(task)
     assert not Failure.objects.exists() and Trade.objects.count() == 2
 
 
@@ -198,7 +198,9 @@ def test_an_offerings_documents_bring_one_notice_and_clear_however_they_get_rend
     assert not Failure.objects.exists()
 
 
-def test_a_chore_that_fails_as_a_whole_is_seen_in_every_market(floor, lima, panama, monkeypatch, monitors):
+def test_a_periodic_task_that_fails_as_a_whole_is_seen_in_every_market(
+    floor, lima, panama, monkeypatch, monitors
+):
     officers = [lima.exchange, panama.exchange]
     monkeypatch.setitem(PERIODIC_TASKS, "tidy", PeriodicTask("tidy", explode, 1))
     with pytest.raises(InvalidOperation):

@@ -32,12 +32,13 @@ ORDER = OrderInput(10, Decimal(10))
 
 @pytest.fixture(autouse=True)
 def flushable(transactional_db):
+    """Let the test commit real transactions."""
     yield
     drop_sqlite_triggers()
 
 
 def sent_together(offering, *requests):
-    """Each (actor, order, request) queues behind a held lock. Gives each one's version or exception."""
+    """Queue each (actor, order, request) behind a held lock, and return each one's version or exception."""
 
     def send(copy, actor, order, request=orders.JUST_NOW):
         try:

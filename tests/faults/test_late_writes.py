@@ -27,6 +27,7 @@ REASON = {"reason": "Falla de red"}
 
 @pytest.fixture(autouse=True)
 def committing(transactional_db):
+    """Let the test commit real transactions."""
     yield
     drop_sqlite_triggers()
 
@@ -42,7 +43,7 @@ def run_scheduler(offering):
 
 @contextmanager
 def overtaken(floor, offering, deadline):
-    """The request arrives a second early. While its form is read, the deadline passes and a worker wakes."""
+    """Make a request arrive a second early, and run the scheduler past the deadline while it is read."""
     full_clean = MarketForm.full_clean
 
     def slowly(form):

@@ -1,4 +1,4 @@
-"""Whole offerings of every procedure, with random brokers, retries, clock jumps and a scheduler that naps."""
+"""These tests run every procedure with random brokers, retries, clock jumps and a late scheduler."""
 
 import os
 import random

@@ -1,4 +1,4 @@
-"""Schemathesis sends what the OpenAPI schema allows, and what it does not, as whoever is admitted."""
+"""Schemathesis sends requests that the OpenAPI schema allows, and others, as a user who is admitted."""
 
 import os
 import re
@@ -22,7 +22,7 @@ PATTERNS = {name: address for name, address, _view in ROUTES}
 
 @contextmanager
 def one_connection():
-    """As Django's own test client arranges."""
+    """Keep the database connection open between requests, as Django's test client does."""
     for signal in (request_started, request_finished):
         signal.disconnect(close_old_connections)
     yield
@@ -38,7 +38,7 @@ def route_of(operation):
 
 
 def exercise(operation, world, phase):
-    """Gives the statuses answered. The address is a real one, so that the request gets past the look-up."""
+    """Return the statuses answered. The address names real objects, so requests get past the look-up."""
     name, statuses = route_of(operation), set()
     cells = TABLE.get((name, operation.method.upper())) or ["x"]
     admitted = [key for key in cells[min(PHASES.index(phase), len(cells) - 1)] if key not in "va"] or ["x"]

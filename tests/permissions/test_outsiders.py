@@ -1,4 +1,4 @@
-"""Who each role really is in each procedure: an outsider reads what the public reads, and no more."""
+"""In every procedure, a user with no part in an offering reads what the public reads, and no more."""
 
 import re
 from datetime import timedelta
@@ -47,7 +47,7 @@ def drafted(floor_of, name, terms):
 
 
 def addresses(offering, *, of_the_offering):
-    """Every route that the offering and its security are enough to name."""
+    """Return the address of every route that needs only the offering or its security."""
     market = offering.market_id
     values = {"code": offering.code, "isin": offering.security.isin, "market": market, "file_format": "csv"}
     for _name, pattern, _view in ROUTES:
@@ -125,15 +125,15 @@ def test_no_page_or_endpoint_tells_an_outsider_of_a_tender_offer_in_review(floor
 
     elsewhere = [*addresses(offering, of_the_offering=False), f"/?q={security.symbol}", "/?phase=submitted"]
 
-    def tell(user):
+    def leaks_to(user):
         answers = read(user, elsewhere).items()
         return [
             address for address, (_status, text) in answers if offering.code in text or "Oferente Fic" in text
         ]
 
-    assert tell(santiago.exchange)
+    assert leaks_to(santiago.exchange)
     for outsider in (santiago.issuer, house_broker, santiago.depository):
-        assert tell(outsider) == []
+        assert leaks_to(outsider) == []
         own = read(outsider, addresses(offering, of_the_offering=True))
         assert {status for status, _text in own.values()} <= {403, 404, 405}
 

@@ -1,4 +1,4 @@
-"""Asks every route as everyone, in each phase, and compares with table.txt."""
+"""These tests request every route as every user in each phase, and compare the answers with table.txt."""
 
 from pathlib import Path
 
@@ -23,7 +23,7 @@ def is_of_an_offering(address):
 
 
 def survey(world, chosen):
-    """Who gets in at each route and method, and who read the order's reference and its investor's name."""
+    """Find who gets in at each route and method, and who can read the order's reference and investor."""
     admitted, readers = {}, {REFERENCE: set(), INVESTOR: set()}
     for name, pattern, view in chosen:
         for method in methods_of(view):

@@ -1,4 +1,4 @@
-"""One of everything that a route can name, and one of everyone who can ask for it."""
+"""The world holds one of every object that a route can name, and one of every user who can ask for it."""
 
 import copy
 import re
@@ -31,7 +31,7 @@ TAKEN = {}
 
 
 def routes(patterns=None, prefix="", namespace=""):
-    """Each route's name, address and view. One with no name goes by its address."""
+    """List each route's name, address and view. A route with no name goes by its address."""
     for each in get_resolver().url_patterns if patterns is None else patterns:
         address = prefix + str(each.pattern)
         if hasattr(each, "url_patterns"):
@@ -101,7 +101,9 @@ class World:
         return offering
 
     def _values(self):
-        """By parameter; or by a word of the route's name and the parameter."""
+        """Return the values for addresses, keyed by parameter, or by a word of the route's name and
+        parameter.
+        """
         offering, acta = self.offering, self.offering.documents.filter(kind="acta").order_by("pk")
         scenario = offering.scenarios.create(
             name="Uno", quantity=100, author=self.people["c"], created_at=clock.now()
@@ -119,7 +121,7 @@ class World:
         }
 
     def furnish(self):
-        """What the routes outside an offering name. Whatever has an owner is the broker's."""
+        """Create the objects that routes outside an offering name. The broker owns any that has an owner."""
         lima, now, security = self.floor.cast, clock.now(), self.offering.security
         broker = self.callers["b"]
         take_replies("operación,estado\nBVL-9,liquidada", actor=lima.depository)
@@ -199,7 +201,7 @@ class World:
         return TAKEN[name, method]
 
     def ask(self, key, method, address):
-        """Whether they got past the guard, and what they read. Nothing that it changes is kept."""
+        """Return whether the user got past the guard, and what they read. Any change is rolled back."""
         is_api = address.startswith("/api/")
         client = (self.callers if is_api else self.browsers)[key]
         cookies = copy.deepcopy(client.cookies)

@@ -1,0 +1,1 @@
+"""These tests check that a past release's data still opens, and that its names still work."""

@@ -1,4 +1,4 @@
-"""Lists the Python names and the API fields that a release promises, and says which no longer hold."""
+"""This module lists the Python names and API fields that a release promises, and finds the broken ones."""
 
 import importlib
 import inspect
@@ -112,7 +112,7 @@ def _member(owner, name):
 
 
 def _parameters(value):
-    """Return them as they are written, such as `a b= * c **`, or None for what is not called."""
+    """Return a callable's parameters in the form `a b= * c **`, or None if it is not callable."""
     is_ours = str(getattr(type(value), "__module__", "")).split(".")[0] in APPS
     is_function = inspect.isfunction(value) or inspect.ismethod(value)
     if not (is_function or inspect.isclass(value) or (is_ours and callable(value))):

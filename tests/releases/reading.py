@@ -1,4 +1,4 @@
-"""Runs on a stored database: counts its rows, and opens each offering as its regulator."""
+"""This script runs on a stored database. It counts the rows, and opens each offering as its regulator."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""The migration that froze each offering's security and stored each award's cash."""
+"""These tests cover the migration that froze each offering's security and stored each award's cash."""
 
 import gzip
 import json

@@ -1,0 +1,1 @@
+"""These tests cover the `settlement` app, with a package for each of its packages."""

@@ -1,8 +1,10 @@
+"""This module checks a browser page for accessibility."""
+
 from axe_playwright_python.sync_playwright import Axe
 
 
 def assert_usable(page):
-    """No serious or critical axe fault, and nothing that makes the page scroll sideways."""
+    """Fail if axe finds a serious or critical violation, or if the page scrolls sideways."""
     violations = Axe().run(page).response["violations"]
     faults = {
         violation["id"]: [node["html"][:160] for node in violation["nodes"]]

@@ -1,4 +1,4 @@
-"""The API as a caller meets it, with a real token."""
+"""These helpers call the API as an outside program would, with a real token."""
 
 from rest_framework.test import APIClient
 
@@ -6,7 +6,10 @@ from brokers.services.tokens import issue_token
 
 
 class Api(APIClient):
-    """`Api(user).post("offerings/X/orders/", {...})`. Bodies are JSON unless `format="multipart"`."""
+    """This client calls the API as a user: `Api(user).post("offerings/X/orders/", {...})`.
+
+    Paths are relative to /api/v1/. Bodies are JSON unless `format="multipart"`.
+    """
 
     def __init__(self, user=None, **defaults):
         super().__init__(**defaults)
@@ -20,7 +23,7 @@ class Api(APIClient):
         return super().generic(method, address, *arguments, **options)
 
     def every(self, path):
-        """The results of all the pages."""
+        """Return the results of all the pages of a list."""
         results = []
         while path:
             response = self.get(path)
@@ -31,6 +34,6 @@ class Api(APIClient):
 
 
 def problems(response, status=400):
-    """The `(field, rule)` of each problem in a refusal with this status."""
+    """Assert the response's status, and return the `(field, rule)` of each of its problems."""
     assert response.status_code == status, response.content
     return [(problem["field"], problem["rule"]) for problem in response.json()["problems"]]

@@ -1,4 +1,4 @@
-"""A process on a running portal's database that sets scenes through the real services, on the real clock."""
+"""A helper process sets up data in a running portal's database, with the real services and clock."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from tests.support.stack import ROOT
 
 
 class Backstage:
-    """`backstage.open_offering(...)` runs that method of `Scenes` there, and gives back what it returns."""
+    """This proxy runs the methods of `Scenes` in the helper process: `backstage.open_offering(...)`."""
 
     def __init__(self, stack):
         command = [sys.executable, "-m", __name__]
@@ -30,6 +30,7 @@ class Backstage:
 
 
 def serve():
+    """Run as the helper process: read one JSON call per line, and print each answer."""
     import django
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"

@@ -1,4 +1,4 @@
-"""People at their browsers."""
+"""These helpers open Playwright pages as signed-in users."""
 
 import os
 
@@ -19,7 +19,7 @@ SIGNED_IN = {}
 
 
 class Visitors:
-    """Opens pages, each with cookies of its own, and gathers whatever goes wrong in them."""
+    """This opens pages, each with its own cookies, and collects their errors in `faults`."""
 
     def __init__(self, browser):
         self.browser = browser
@@ -27,7 +27,9 @@ class Visitors:
         self.faults = []
 
     def open(self, stack, account=None, *, language="es", viewport=DESKTOP):
-        """A page whose `goto` takes paths: signed in as this entry of demo.json, or at the front page."""
+        """Return a page signed in as this account of demo.json, or else at the front page. `goto` takes
+        paths.
+        """
         context = self.browser.new_context(base_url=stack.url, locale=language, viewport=viewport)
         context.set_default_timeout(PATIENCE_MILLISECONDS)
         context.on("console", self._note_message)
@@ -70,7 +72,7 @@ def sign_in(page, account):
 
 
 def screenshot(page, name):
-    """Kept in .screenshots/ when SCREENSHOTS is set."""
+    """Save a screenshot in .screenshots/, if the SCREENSHOTS variable is set."""
     if os.environ.get("SCREENSHOTS"):
         # Hiding the caret would inject a style, which the content security policy refuses.
         page.screenshot(path=ROOT / ".screenshots" / f"{name}.png", full_page=True, caret="initial")

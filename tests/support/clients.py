@@ -1,4 +1,4 @@
-"""Clients that are already signed in, second factor included."""
+"""These helpers sign a user in, second factor included, without going through the forms."""
 
 from django.conf import settings
 from django.test import Client
@@ -9,7 +9,7 @@ HTMX = {"HX-Request": "true"}
 
 
 def client_for(user, **options):
-    """`None` gives a visitor."""
+    """Return a test client signed in as the user, or an anonymous one for None."""
     client = Client(**options)
     if user is not None:
         client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")

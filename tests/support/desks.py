@@ -1,4 +1,4 @@
-"""A closed book building small enough to allocate by hand, and the text of its pages."""
+"""These helpers make a book building small enough to allocate by hand, and read the text of pages."""
 
 from decimal import Decimal
 
@@ -27,6 +27,7 @@ AWARDS = {"A": 600, "B": 340, "C": 60, "D": 0, "E": 0}
 
 
 def open_book(floor, procedure="bvl_book_building", **terms):
+    """Return an open offering that holds the orders of BOOK."""
     offering = floor.open(procedure, **{"multiple": 10, "minimum_total": 300} | terms)
     for reference, who, segment, price, quantity in BOOK:
         segmented = {"segment": segment} if Terms.of(offering).segment_names else {}
@@ -37,24 +38,28 @@ def open_book(floor, procedure="bvl_book_building", **terms):
 
 
 def closed_book(floor, procedure="bvl_book_building", **terms):
+    """Return an offering that holds the orders of BOOK, just after its close."""
     return floor.next_step(open_book(floor, procedure, **terms))
 
 
 def document(response, status=200):
+    """Assert the response's status, and return its parsed HTML."""
     assert response.status_code == status, response.content[:2000]
     return html.fromstring(response.content.decode())
 
 
 def words(element):
+    """Return an element's text, with single spaces."""
     return " ".join(" ".join(element.itertext()).split())
 
 
 def text_of(response, element_id=None, status=200):
+    """Return the text of a page, or of one of its elements."""
     page = document(response, status)
     return words(page.get_element_by_id(element_id) if element_id else page)
 
 
 def listed(response, element_id="book"):
-    """The references of BOOK that a table shows, in its order."""
+    """Return the letters of the BOOK orders that a table shows, in the table's order."""
     cells = document(response).get_element_by_id(element_id).xpath(".//tbody/tr/*")
     return "".join(words(cell)[4] for cell in cells if words(cell).startswith("ref-"))

@@ -1,3 +1,5 @@
+"""These helpers download an offering's dossier and verify it."""
+
 import io
 import tempfile
 from contextlib import redirect_stdout
@@ -10,7 +12,7 @@ from tests.support.api import Api
 
 
 def dossier_of(offering, regulator):
-    """With blank pages for its PDFs, which take a second each and are tested on their own."""
+    """Return the dossier's zip with blank PDFs, since real ones take a second each and are tested apart."""
     with (
         patch.object(rendering, "print_pdf", return_value=b"%PDF-"),
         patch.object(rendering.certificate, "sign_pdf", lambda pdf, _market: pdf),
@@ -21,7 +23,7 @@ def dossier_of(offering, regulator):
 
 
 def run_verify(content, **options):
-    """The exit status and output of `prorrata verify`. Each option is a file's content."""
+    """Return the exit status and output of `prorrata verify`. Each option is a file's content."""
     with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()) as output:
         for name, data in {"file": content, **options}.items():
             Path(folder, name).write_bytes(data)
@@ -30,7 +32,7 @@ def run_verify(content, **options):
 
 
 def assert_verifies(offering, cast):
-    """Its dossier, and the regulator's checklist."""
+    """Assert that the offering's dossier verifies, and that the regulator's checklist has no failure."""
     status, output = run_verify(dossier_of(offering, cast.regulator))
     assert status == 0, output
     findings = Api(cast.regulator).every(f"offerings/{offering.code}/compliance/")

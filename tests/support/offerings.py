@@ -1,4 +1,4 @@
-"""Offerings taken through the real services, on a clock that the test moves."""
+"""`Floor` takes offerings through the real services, on a clock that the test moves."""
 
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
@@ -38,20 +38,26 @@ BOOK_BUILDING = {"segments": [{"name": "afp"}, {"name": "seguros"}]}
 
 
 class Floor:
-    """One market's offerings. Get one from the `floor_of(cast)` fixture, or `floor` for Lima's."""
+    """A floor (as in trading floor) runs one market's offerings, with defaults for all that a test omits.
+
+    `draft`, `published` and `open` each return a new offering in that phase. By default it is an auction of
+    1,000 shares on OPENING_DAY, which closes at 13:00 and is adjudicated at 14:00. Get a floor from the
+    `floor` fixture for Lima, or from `floor_of(cast)`.
+    """
 
     def __init__(self, cast, traveller):
         self.cast, self.market, self._traveller = cast, cast.market, traveller
 
     def at(self, hour, minute=0, day=OPENING_DAY):
+        """Return this time in the market's zone."""
         return datetime(day.year, day.month, day.day, hour, minute, tzinfo=self.market.zone)
 
     def travel(self, moment):
-        """Moves the clock, with the scheduler stopped."""
+        """Move the clock without running the scheduler."""
         self._traveller.move_to(moment)
 
     def run_until(self, moment, *offerings):
-        """Moves the clock, runs what is due, and refreshes these offerings."""
+        """Move the clock, run every step that is due, and refresh these offerings."""
         self.travel(moment)
         for offering_id in scheduler.due_offerings():
             scheduler.run_due_steps(offering_id)
@@ -59,12 +65,13 @@ class Floor:
             offering.refresh_from_db()
 
     def next_step(self, offering):
-        """Moves the clock to the offering's next step, and runs whatever is due by then."""
+        """Move the clock just past the offering's next step, run what is due, and return the offering."""
         offering.refresh_from_db()
         self.run_until(schedule.next_step(offering).at + timedelta(seconds=1), offering)
         return offering
 
     def security(self, template=SHARE, **changes):
+        """Register a new fictitious security, from SHARE or BOND with these changes."""
         issuer, _ = Issuer.objects.get_or_create(
             market=self.market, tax_id="20000000019", defaults={"name": "Emisora Ficticia S.A."}
         )
@@ -103,22 +110,24 @@ class Floor:
         return self.next_step(offering)
 
     def immobilise(self, offering):
+        """Have the depository confirm that it holds the offered securities, as Panama requires."""
         confirm_immobilisation(
             offering, actor=self.cast.depository, quantity=Terms.of(offering).quantity, account="CTA"
         )
 
     def act(self, offering, name, by, **values):
-        """Through the API, as JSON. Gives the answer, and refreshes the offering."""
+        """Post an action to the API as the user `by`, refresh the offering, and return the response."""
         answer = Api(by).post(f"offerings/{offering.code}/actions/{name}/", plain(values))
         offering.refresh_from_db()
         return answer
 
     def awards(self, offering):
-        """Each order's quantity and price, in time order."""
+        """Return the quantity and price awarded to each order, in entry order."""
         found = Award.objects.filter(adjudication__offering=offering).order_by("pk")
         return [(award.quantity, award.price and f"{award.price:.2f}") for award in found]
 
     def order(self, offering, quantity, price=None, by=None, **options):
+        """Enter an order, by default as the cast's `broker`, adding an investor and segment if needed."""
         actor = by or self.cast.broker
         if Procedure.of(offering).needs_investor(offering):
             options.setdefault("investor", self.cast.investor(actor))

@@ -1,4 +1,4 @@
-"""A market and the people in it."""
+"""`Cast` makes a market and the users that tests act as."""
 
 from functools import cached_property
 
@@ -11,7 +11,11 @@ PASSWORD = "una-clave-de-prueba"
 
 
 class Cast:
-    """Each member is made on first use. `colocador` works at firm 1, `broker` at 2, `rival` at 3."""
+    """A cast is one market and a user for each role. Each user is created on first use.
+
+    `colocador` works at firm 1, `broker` and `colleague` at firm 2, `rival` at firm 3, and `other_colocador`
+    at firm 4. `exchange` and `second_officer` are both officers of the exchange.
+    """
 
     def __init__(self, code):
         self.market, _ = Market.objects.get_or_create(code=code, defaults=EXCHANGES[code])
@@ -39,6 +43,7 @@ class Cast:
         )
 
     def investor(self, user, number=1, institutional=True):
+        """Return a client of the user's firm. The same `number` is the same person at every firm."""
         digits = f"20{number:08d}"
         return Investor.objects.get_or_create(
             broker=user.broker,

@@ -1,4 +1,4 @@
-"""A PostgreSQL of one's own, to restart, or to measure with its commits going to disk."""
+"""This module runs a private PostgreSQL, for tests that crash it and benchmarks that need real commits."""
 
 import os
 import shutil
@@ -29,7 +29,7 @@ class OwnPostgreSQL(ExitStack):
         self._run("pg_ctl", "-l", self._folder / "log", "--wait", "-o", options, "start")
 
     def crash(self):
-        """With no checkpoint, so the next start recovers from its log."""
+        """Stop without a checkpoint, so that the next start must recover from the log."""
         self._run("pg_ctl", "--mode", "immediate", "stop")
 
     def _run(self, program, *arguments):

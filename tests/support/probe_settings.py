@@ -1,4 +1,4 @@
-"""The real settings and routes, with a few more that show what a request meets on its way in."""
+"""These are the real settings, with the extra routes of `probe_urls`."""
 
 from config.settings import *  # noqa: F403
 

@@ -1,3 +1,5 @@
+"""These extra routes let a test see how a real server handles a request."""
+
 import time
 from decimal import Decimal
 
@@ -14,12 +16,13 @@ from tests.support.servers import wait_for
 
 @csrf_exempt
 def arrival(request):
+    """Report when the request arrived and was answered, its client's address, and whether it was secure."""
     times = {"arrived": arrived_at(request).timestamp(), "answered": time.time()}
     return JsonResponse({**times, "address": client_address(request), "is_secure": request.is_secure()})
 
 
 def hold(request, name):
-    """Keeps its thread until the test makes the file that releases it."""
+    """Keep a server thread busy until the test creates the file that releases it."""
     (settings.PRORRATA_HOME / f"{name}.held").touch()
     wait_for((settings.PRORRATA_HOME / f"{name}.released").exists)
     return JsonResponse({})
@@ -27,6 +30,7 @@ def hold(request, name):
 
 @csrf_exempt
 def fail(request, token):
+    """Raise an exception that contains the request's data, to test what gets logged."""
     try:
         raise ValueError(Decimal(request.POST["price"]))
     except ValueError as error:

@@ -1,4 +1,4 @@
-"""The least that each procedure's aviso needs, beyond what `Floor.draft` gives, for 900 shares."""
+"""This module gives valid terms for every procedure."""
 
 from datetime import timedelta
 
@@ -8,6 +8,7 @@ OFFERED = 900
 
 
 def usual_terms(floor, name):
+    """Return what the procedure's aviso needs beyond the defaults of `Floor.draft`, for 900 shares."""
     at = floor.at
     remate = {"opens_at": at(9, 30), "closes_at": at(15, day=FRIDAY)}
     terms = {

@@ -1,3 +1,5 @@
+"""This module asserts that a service refuses a request."""
+
 from contextlib import contextmanager
 
 import pytest
@@ -8,7 +10,7 @@ from brokers.models import AuditEvent
 
 @contextmanager
 def refused(rule, field=None):
-    """The block is refused under this rule, and leaves no event behind."""
+    """Assert that the block raises a Refusal under this rule, and records no audit event."""
     events = AuditEvent.objects.count()
     with pytest.raises(Refusal) as caught:
         yield

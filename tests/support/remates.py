@@ -1,3 +1,5 @@
+"""These helpers open a Panama remate and trade in it."""
+
 from datetime import date
 from decimal import Decimal
 
@@ -8,7 +10,7 @@ FRIDAY = date(2026, 8, 21)
 
 
 def open_remate(floor, procedure="bvp_remate", limit=10**6, **terms):
-    """Two sessions, Thursday and Friday, of a 6% bond issued on 24 February. It is 09:30 on the first."""
+    """Return a remate of a 6% bond with sessions on Thursday and Friday. It is 09:30 on Thursday."""
     cast = floor.cast
     for user in (cast.colocador, cast.broker, cast.rival):
         set_limit(actor=cast.exchange, broker=user.broker, amount=Decimal(limit))
@@ -24,8 +26,10 @@ def open_remate(floor, procedure="bvp_remate", limit=10**6, **terms):
 
 
 def sell(floor, offering, quantity, price, **options):
+    """Enter a selling order, by default as the colocador."""
     return floor.order(offering, quantity, price, side="sell", **{"by": floor.cast.colocador} | options)
 
 
 def matches(offering):
+    """Return the buying firm, quantity and price of each match."""
     return [(each.buy.broker.code, each.quantity, f"{each.price:.2f}") for each in offering.matches.all()]

@@ -1,4 +1,4 @@
-"""What `Backstage` can do. Arguments and results are JSON."""
+"""`Scenes` lists what `Backstage` can set up in a running portal. Arguments and results must be JSON."""
 
 import random
 import threading
@@ -39,20 +39,24 @@ class Scenes:
             CalendarException.objects.get_or_create(market=market, day=day, defaults={"is_open": True})
 
     def accounts(self):
+        """Return an API token for each role."""
         users = {role: getattr(self.cast, role) for role in ROLES}
         return {role: {"token": issue_token(actor=user, name="Pruebas")[1]} for role, user in users.items()}
 
     def traders(self, count):
-        """The token of one at each of this many firms."""
+        """Return the tokens of this many brokers, each at a different firm."""
         users = [self.cast.user(f"trader-{number}", "broker", 100 + number) for number in range(count)]
         return [issue_token(actor=user, name="Pruebas")[1] for user in users]
 
     def cookies(self, role):
-        """Of a signed-in session."""
+        """Return the cookies of a session signed in with this role."""
         return {name: cookie.value for name, cookie in client_for(getattr(self.cast, role)).cookies.items()}
 
     def open_offering(self, procedure="bvl_auction", closes_in=3600, **terms):
-        """Its code, and its closing time in seconds since the epoch. An auction adjudicates as it closes."""
+        """Publish an offering that is due to open, and return its code and its close as a Unix time.
+
+        An auction is adjudicated as soon as it closes.
+        """
         now = timezone.now()
         closes_at = now + timedelta(seconds=closes_in)
         dates = {
@@ -68,7 +72,7 @@ class Scenes:
         return offering.code, closes_at.timestamp()
 
     def open_p1(self):
-        """Its code. Its own clock is at the start of the auction."""
+        """Open a P1 auction, with its own clock set to its start, and return its code."""
         floor, day = Floor(self.cast, None), self.cast.market.calendar.shift(timezone.now().date(), 3)
         times = {
             "opens_at": floor.at(16, day=day),
@@ -91,7 +95,7 @@ class Scenes:
         return list(Trade.objects.filter(offering__code=code).values_list("number", flat=True))
 
     def fill(self, code, count):
-        """Some 100 prices and 1,000 quantities, from three firms."""
+        """Enter this many orders from three firms, over about 100 prices and 1,000 quantities."""
         offering, chance = Offering.objects.get(code=code), random.Random(1)
         traders = [self.cast.broker, self.cast.rival, self.cast.colocador]
         segments, size = Terms.of(offering).segment_names or [""], min(FILE_ROWS, -(-count // len(traders)))
@@ -115,7 +119,7 @@ class Scenes:
             orders.enter_orders(offering, rows, actor=trader)
 
     def bring_close(self, code, seconds=0):
-        """Moves the offering's clock, as the demo does. Gives the closing time in seconds since the epoch."""
+        """Shift the offering's clock so that it closes in `seconds`, and return that Unix time."""
         with writing(Offering.objects.get(code=code), actor=None) as write:
             closes_at = timezone.now() + timedelta(seconds=seconds)
             write.offering.clock_offset = Terms.of(write.offering).closes_at - closes_at
@@ -128,7 +132,7 @@ class Scenes:
         scheduler.run_due_steps(Offering.objects.get(code=code).pk)
 
     def hold_lock(self, code, until):
-        """Takes the offering's lock, and keeps it until that time as a large upload would."""
+        """Take the offering's lock and keep it until this Unix time, as a large upload would."""
         is_held = threading.Event()
 
         def hold():
@@ -151,11 +155,12 @@ class Scenes:
         return Screening.objects.filter(offering__code=code).exists()
 
     def is_all_rendered(self):
-        """All that the worker renders unasked."""
+        """Return whether the worker has rendered every document that it renders in advance."""
         audiences = (Document.Audience.PUBLIC, Document.Audience.SUPERVISORS)
         return not Document.objects.filter(rendition=None, audience__in=audiences).exists()
 
     def record(self, code):
+        """Return the offering's order references, and how many adjudications and awards it has."""
         offering = Offering.objects.get(code=code)
         return {
             "references": sorted(offering.order_versions.values_list("reference", flat=True)),

@@ -1,4 +1,4 @@
-"""The servers and programs that some tests need, and that a machine may lack."""
+"""This module finds the servers and programs that some tests need, and that a machine may lack."""
 
 import os
 import shutil
@@ -36,7 +36,7 @@ def free_port():
 
 
 def wait_for(condition, what="the condition", seconds=60):
-    """The first true value of `condition()`."""
+    """Poll `condition()` and return its first true value, or fail after `seconds`."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -46,7 +46,7 @@ def wait_for(condition, what="the condition", seconds=60):
 
 @contextmanager
 def scratch_database(server_url=POSTGRESQL_URL):
-    """The URL of a new PostgreSQL database, dropped afterwards."""
+    """Yield the URL of a new PostgreSQL database, and drop it afterwards."""
     name = f"test_prorrata_{uuid.uuid4().hex}"
     with psycopg.connect(server_url, autocommit=True) as connection:
         connection.execute(f"CREATE DATABASE {name}")

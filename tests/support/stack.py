@@ -1,4 +1,4 @@
-"""The real portal, started by its own command in a home of its own."""
+"""`Stack` starts the real portal with the `prorrata` command, in a home folder of its own."""
 
 import json
 import os
@@ -25,9 +25,10 @@ NOT_INHERITED = (
 
 
 class Stack(ExitStack):
-    """Uses the embedded queue, and the suite's kind of database. Keywords are environment variables.
+    """A stack is a portal's web server, workers and queue. Leaving the `with` block stops them all.
 
-    `DATABASE_URL=""` asks for SQLite whatever the suite runs on. Leaving the `with` block stops everything.
+    Keyword arguments are environment variables. By default it uses the embedded queue and the suite's kind of
+    database. `DATABASE_URL=""` asks for SQLite whatever the suite runs on.
     """
 
     # A SQLite file with every table and no row. It spares a portal three seconds of migrations.
@@ -52,11 +53,11 @@ class Stack(ExitStack):
         self.callback(self.stop)
 
     def twin(self):
-        """A second portal, not yet started, on the same home and database (and Redis, given REDIS_URL)."""
+        """Return a second portal, not yet started, on the same home and database (and Redis, if set)."""
         return self.enter_context(Stack(self.home, **{"DATABASE_URL": "", **self.environment}))
 
     def launch(self, command="demo"):
-        """Starts it without waiting."""
+        """Start the portal without waiting for it."""
         database = self.home / "prorrata.sqlite3"
         if self.blank_database and not self.environment.get("DATABASE_URL") and not database.exists():
             self.home.mkdir(mode=0o700, exist_ok=True)
@@ -72,13 +73,14 @@ class Stack(ExitStack):
         return self
 
     def start(self, command="demo"):
+        """Start the portal, and wait until it serves."""
         self.launch(command)
         wait_for(lambda: self.url in self.output or self.process.poll() is not None, "the portal", 300)
         assert self.process.poll() is None, self.output
         return self
 
     def stop(self, number=signal.SIGTERM):
-        """Gives the exit status."""
+        """Stop the portal, and return its exit status."""
         if self.process is None:
             return None
         self.process.send_signal(number)
@@ -89,23 +91,23 @@ class Stack(ExitStack):
 
     @property
     def output(self):
-        """What it has printed, the traceback of every failed request and task included."""
+        """Return all that the portal has printed, including the tracebacks of failed requests and tasks."""
         return self.output_path.read_text()
 
     def pid(self, service):
-        """Of `web`, `phases`, `background`, `beat` or `queue`."""
+        """Return the process id of `web`, `phases`, `background`, `beat` or `queue`."""
         path = self.home / "run" / str(self.port) / f"{service}.pid"
         return int(wait_for(lambda: path.exists() and path.read_text(), f"{service} to start"))
 
     def signal(self, service, number=signal.SIGKILL):
-        """To the service and its children. Once killed, it is started again, as in production."""
+        """Signal a service and its children. A killed service is restarted, as in production."""
         leader = psutil.Process(self.pid(service))
         for process in [leader, *leader.children(recursive=True)]:
             with suppress(psutil.NoSuchProcess):
                 process.send_signal(number)
 
-    def connect_doorbell(self, settings):
-        """Points this process, through the `settings` fixture, at the portal's queue."""
+    def connect_task_queue(self, settings):
+        """Make this process send its tasks to the portal's queue, through the `settings` fixture."""
         settings.PRORRATA_QUEUE_PREFIX = self.environment["PRORRATA_QUEUE_PREFIX"]
         settings.CELERY_BROKER_TRANSPORT_OPTIONS = {"global_keyprefix": settings.PRORRATA_QUEUE_PREFIX}
         settings.CELERY_TASK_ALWAYS_EAGER = False
@@ -119,7 +121,7 @@ class Stack(ExitStack):
         return psutil.Process(self.process.pid).children(recursive=True)
 
     def run(self, *arguments, check=True, **options):
-        """Another `prorrata` command, on this home and database."""
+        """Run another `prorrata` command on this home and database."""
         command = [*PRORRATA, *map(str, arguments)]
         result = subprocess.run(
             command, env=self.environment, capture_output=True, text=True, timeout=300, **options
@@ -128,11 +130,11 @@ class Stack(ExitStack):
         return result
 
     def shell(self, code):
-        """What this Python prints, run with Django loaded."""
+        """Run Python code with Django loaded, and return what it prints."""
         return self.run("shell", "--no-imports", "--command", code).stdout.strip()
 
     def accounts(self, role=None, market="BVL", **details):
-        """The entries of demo.json that match."""
+        """Return the accounts of demo.json that match."""
         wanted = {"market": market, **({"role": role} if role else {}), **details}
         users = json.loads((self.home / "demo.json").read_text())["users"]
         return [user for user in users if wanted.items() <= user.items()]
@@ -141,7 +143,7 @@ class Stack(ExitStack):
         return self.accounts(role, market, **details)[0]
 
     def request(self, method, path, account=None, headers=None, **options):
-        """With the account's API token, if one is given. The other options are those of `requests`."""
+        """Send a request, with the account's API token if given. Other options are those of `requests`."""
         credentials = {"Authorization": f"Bearer {account['token']}"} if account else {}
         with requests.Session() as session:
             session.trust_env = False

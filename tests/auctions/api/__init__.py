@@ -1,0 +1,1 @@
+"""These tests call the offerings API with real tokens."""

@@ -12,6 +12,7 @@ BODY = CHOICE.as_fields() | {"price": "6.20"}
 
 @pytest.fixture
 def offering(floor):
+    """Return a closed book building with the orders of `desks.BOOK`."""
     return closed_book(floor)
 
 

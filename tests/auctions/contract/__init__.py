@@ -1,0 +1,1 @@
+"""These tests cover what all procedures share, such as who takes part in an offering."""

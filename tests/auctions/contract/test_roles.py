@@ -1,4 +1,4 @@
-"""Who counts as having taken part in an offering."""
+"""These tests check who counts as having taken part in an offering."""
 
 import pytest
 

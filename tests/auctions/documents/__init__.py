@@ -1,0 +1,1 @@
+"""These tests cover the PDF documents and their charts."""

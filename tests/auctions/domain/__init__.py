@@ -1,0 +1,1 @@
+"""These tests cover the business rules on avisos, limits and results."""

@@ -1,4 +1,4 @@
-"""An aviso that passes its checklist can be carried out, and one published before a check runs on."""
+"""An aviso that passes its checklist can be carried out, and one published before a new check still runs."""
 
 from datetime import date, time
 from decimal import Decimal

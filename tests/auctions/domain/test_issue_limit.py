@@ -1,4 +1,4 @@
-"""What the offerings of one security may place together never exceeds its issue."""
+"""The offerings of one security together never place more than its issue."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -27,6 +27,7 @@ from tests.support.remates import FRIDAY, open_remate, sell
 
 @pytest.fixture
 def floor(floor_of, panama):
+    """Run this file's offerings in Panama."""
     return floor_of(panama)
 
 

@@ -1,4 +1,4 @@
-"""Each sentence is checked against a book worked by hand."""
+"""Each sentence that explains an award is checked against a book worked by hand."""
 
 from decimal import Decimal
 

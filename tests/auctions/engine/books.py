@@ -1,4 +1,4 @@
-"""Short ways to write books, and strategies that make random ones."""
+"""These helpers write books briefly, and generate random ones for Hypothesis."""
 
 from decimal import Decimal
 
@@ -13,7 +13,10 @@ PRICES = [Decimal(text) for text in ("9.5", "9.75", "10", "10.00", "10.03125", "
 
 
 def book(*rows):
-    """Each row is `QUANTITY[@PRICE]` and then any of `whole`, `broker=X` and a segment. Ids are a, b, c..."""
+    """Return orders with the ids a, b, c... from rows such as `"600@6.25 whole broker=X afp"`.
+
+    Only the quantity is required. `whole` means all-or-none, and any other word is the segment.
+    """
     orders = []
     for place, row in enumerate(rows):
         size, *words = row.split()
@@ -26,10 +29,12 @@ def book(*rows):
 
 
 def run(*rows, **terms):
+    """Allocate a book, written as for `book`, on these JSON terms."""
     return allocate(AllocationTerms.from_json(terms), book(*rows))
 
 
 def paid(result):
+    """Return the price that each order pays, as text."""
     return [None if price is None else str(price) for price in result.awards.prices]
 
 

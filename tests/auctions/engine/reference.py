@@ -1,11 +1,11 @@
-"""The manual's steps done the slow and literal way, in fractions, sharing no code with the engine."""
+"""This reference follows the manual's steps slowly and literally, and shares no code with the engine."""
 
 from fractions import Fraction
 from math import ceil, floor
 
 
 def share_out(terms, method, available, asked, broker_of):
-    """`asked` maps ids to quantities, in entry order."""
+    """Prorate among `asked`, which maps ids to quantities in entry order."""
     left, sizes = available // terms.multiple, {key: size // terms.multiple for key, size in asked.items()}
     given = dict.fromkeys(sizes, 0)
 
@@ -60,7 +60,7 @@ def after_criteria(terms, order):
 
 
 def adjudicate(terms, orders):
-    """A void reason, or the cut-off, the average and each winner's quantity and price."""
+    """Return a void reason, or else the cut-off, the average and each winner's quantity and price."""
     sign = 1 if (terms.quote, terms.side) in (("price", "sell"), ("rate", "buy")) else -1
 
     def reaches(order, limit):

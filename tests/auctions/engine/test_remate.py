@@ -17,7 +17,7 @@ ISSUE = 10_000
 
 
 class Floor:
-    """Does what a service does: passes the rooms that may be needed, spends them, and keeps the records."""
+    """This stands in for the service: it passes the buyers' rooms, spends them, and keeps the records."""
 
     def __init__(self, accrued=0, **rooms):
         self.book, self.period, self.accrued = Book(ISSUE), Period.TRADING, Decimal(accrued)
@@ -38,7 +38,7 @@ class Floor:
         return [(match.buy, match.sell, match.quantity, str(match.price)) for match in outcome.matches]
 
     def buy(self, name, quantity, price, **options):
-        """An order's broker is its first letter."""
+        """Enter a bid. Its broker is the first letter of its id."""
         return self.do(Buy(name, name[0].upper(), Decimal(price), quantity, **options))
 
     def sell(self, name, quantity, price, **options):
@@ -54,6 +54,7 @@ def refused(rule_id):
 
 @pytest.fixture
 def floor():
+    """Return an in-memory remate, in place of the shared `floor` fixture."""
     return Floor()
 
 

@@ -1,4 +1,4 @@
-"""The cases kept beside the repository. The other files hold worked examples that always run."""
+"""These tests run the cases in ../shared, if it is there. The other files' worked examples always run."""
 
 import json
 from decimal import Decimal

@@ -1,0 +1,1 @@
+"""These tests cover what the models store and keep unchanged."""

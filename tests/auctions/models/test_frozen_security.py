@@ -1,4 +1,4 @@
-"""From publication, nothing done to the register or to another offering changes an offering's figures."""
+"""Once an offering is published, no change to the register or to another offering alters its figures."""
 
 import io
 import zipfile
@@ -77,7 +77,7 @@ def test_annulling_a_reopening_leaves_the_coupon(floor):
 
 
 @pytest.mark.rule("COR-1")
-def test_pages_papers_trades_and_messages_ignore_a_rewritten_register(floor, lima):
+def test_pages_documents_trades_and_messages_ignore_a_rewritten_register(floor, lima):
     offering = publish_reopening(floor, coupon_auction(floor, "6"))
     isin, symbol = offering.security.isin, offering.security.symbol
     Issuer.objects.update(name="CAMBIADO")

@@ -1,4 +1,4 @@
-"""What must work whatever the procedure: its editor, and the exchange's handling of a bad day."""
+"""The aviso editor and the exchange's handling of incidents must work in every procedure."""
 
 from datetime import timedelta
 
@@ -18,16 +18,18 @@ from tests.support.procedures import usual_terms
 
 @pytest.fixture(params=all_procedures())
 def name(request):
+    """Run the test once for each procedure, and return that procedure's name."""
     return request.param
 
 
 @pytest.fixture
 def floor(db, floor_of, name):
+    """Run the offerings in the procedure's own market."""
     return floor_of(Cast(all_procedures()[name].market))
 
 
 def typed(client, address):
-    """The editor's form, as a browser would send it untouched."""
+    """Return the editor's form data, as a browser would send it untouched."""
     return dict(html.fromstring(client.get(address).text).get_element_by_id("aviso").form_values())
 
 

@@ -1,0 +1,1 @@
+"""These tests cover the services that change an offering or its orders."""

@@ -15,7 +15,7 @@ def awarded(offering):
 
 
 @pytest.mark.rule("LIM-7", "LIM-8")
-def test_an_auction_adjudicates_by_itself_and_tells_those_who_took_part(floor, lima):
+def test_an_auction_adjudicates_by_itself_and_notifies_those_who_took_part(floor, lima):
     offering = floor.open()
     bystander, depository = lima.rival, lima.depository
     floor.order(offering, 600, "10.20")

@@ -22,7 +22,7 @@ def load(floor, text):
 
 
 def evaluate(floor, **quotes):
-    """Each share's quotes, by how many sessions before the evaluation they were set."""
+    """Evaluate the lots from each share's quotes, keyed by how many sessions earlier they were set."""
     floor.travel(floor.at(8, day=EVALUATION))
     rows = [
         f"{symbol};{floor.market.calendar.shift(EVALUATION, -back):%d/%m/%Y};{price};0.20;0.27;sí"

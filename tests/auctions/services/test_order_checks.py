@@ -48,7 +48,7 @@ FAULTS = [
 
 @pytest.fixture
 def grouped(transactional_db):
-    """Tells how many orders were stored by a group."""
+    """Yield a function that counts the grouped writes so far."""
     with patch.object(order_groups, "append_each", wraps=order_groups.append_each) as append_each:
         yield lambda: append_each.call_count
     drop_sqlite_triggers()

@@ -1,4 +1,4 @@
-"""Two officers remove orders until the adjudication, and a broker hears of whatever takes its orders."""
+"""Two officers may remove orders until the adjudication, and a broker is notified whenever it loses one."""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -291,7 +291,7 @@ def test_one_officer_cannot_hold_up_an_automatic_adjudication(floor, lima):
     assert approve(floor, offering).status_code == 400
 
 
-def test_the_cap_tells_whom_it_cuts_and_whom_it_removes_and_both_get_the_result(floor, lima):
+def test_the_cap_notifies_whom_it_cuts_and_whom_it_removes_and_both_get_the_result(floor, lima):
     offering, colleague = floor.open(investor_cap=100), lima.colleague
     floor.order(offering, 150, 11)
     floor.order(offering, 50, 10, lima.rival)

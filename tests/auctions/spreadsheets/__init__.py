@@ -1,0 +1,1 @@
+"""These tests cover the files of orders that brokers upload."""

@@ -23,7 +23,7 @@ from tests.support.stack import PRORRATA
 
 @pytest.fixture
 def finished(floor, lima):
-    """A book building with an amendment, a cancellation, the cap, criteria and a pro-rata."""
+    """Return a finished book building with an amendment, a cancellation, the cap, criteria and a pro-rata."""
     offering = floor.open("bvl_book_building", investor_cap=700)
     entered = [
         floor.order(offering, quantity, price, by=user, investor=lima.investor(user, number))

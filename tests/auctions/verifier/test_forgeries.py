@@ -1,4 +1,4 @@
-"""Dossiers that a dishonest operator made with the portal's own services and key."""
+"""The verifier must reject dossiers that a dishonest operator made with the portal's own services and key."""
 
 import pytest
 

@@ -1,0 +1,1 @@
+"""These tests request an offering's pages with Django's test client."""

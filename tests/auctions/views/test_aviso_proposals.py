@@ -1,4 +1,4 @@
-"""What the aviso form proposes: a largest order, and a multiple of whole securities."""
+"""The aviso form proposes a largest order, and a multiple that is a whole number of securities."""
 
 from decimal import Decimal
 

@@ -25,6 +25,7 @@ KEYSTROKE = {"HX-Request": "true", "HX-Target": "desk", "HX-Trigger": "trial-fie
 
 @pytest.fixture
 def offering(floor):
+    """Return a closed book building with the orders of `desks.BOOK`."""
     return closed_book(floor)
 
 
@@ -251,7 +252,7 @@ def test_an_auction_without_a_ceiling_has_no_desk(floor, lima):
 
 
 def test_a_desk_that_sees_only_prices_cannot_learn_names_by_filtering_or_sorting(offering, lima, monkeypatch):
-    """As a procedure declares for an issuer who names the cut-off."""
+    """A procedure declares this visibility for an issuer who names the cut-off."""
     procedure, client = type(Procedure.of(offering)), client_for(lima.issuer)
     monkeypatch.setattr(procedure, "desk", lambda *_: Desk((Role.ISSUER,), "X", 1000, sets_price=True))
     monkeypatch.setattr(procedure, "visibility", lambda *_: Visibility.PRICES)

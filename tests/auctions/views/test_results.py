@@ -30,6 +30,7 @@ def adjudicated(floor):
 
 @pytest.fixture
 def offering(floor):
+    """Return an adjudicated book building."""
     return adjudicated(floor)
 
 
@@ -62,9 +63,9 @@ def test_the_public_gets_totals_criteria_and_curve_but_no_order(offering, lima, 
 
 
 @pytest.mark.rule("BB-7")
-def test_each_reader_sees_the_awards_of_the_orders_in_its_sight(offering, lima):
-    sights = {lima.broker: "AC", lima.rival: "BD", lima.colocador: "ABCDE", lima.regulator: "ABCDE"}
-    for user, references in sights.items():
+def test_each_reader_sees_the_awards_of_the_orders_visible_to_it(offering, lima):
+    visible = {lima.broker: "AC", lima.rival: "BD", lima.colocador: "ABCDE", lima.regulator: "ABCDE"}
+    for user, references in visible.items():
         assert listed(page(offering, user), "awards") == references
         assert "".join(awards(offering, user)) == references
     assert listed(page(offering, lima.broker, broker="BVL3"), "awards") == ""

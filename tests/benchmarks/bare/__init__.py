@@ -1,0 +1,1 @@
+"""This minimal Django project is the baseline against which order entry is measured."""

@@ -1,4 +1,4 @@
-"""A project as `startproject` makes it, with one DRF view: the baseline for order entry."""
+"""These are the settings that `startproject` makes, for a project with one DRF view."""
 
 import environ
 

@@ -1,0 +1,1 @@
+"""These tests cover the rules on investors' identity documents."""

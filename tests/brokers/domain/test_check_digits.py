@@ -1,4 +1,4 @@
-"""Real documents that the usual checks refuse."""
+"""Some real identity documents fail the usual check digits, and these tests cover them."""
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile

@@ -1,0 +1,1 @@
+"""These tests cover the general-purpose helpers, such as calendars, numbers and the task queue."""

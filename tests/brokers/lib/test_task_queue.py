@@ -13,16 +13,16 @@ from tests.support.servers import wait_for
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
-def test_a_ring_runs_the_chore_long_before_its_next_sweep(demo, settings):
-    demo.connect_doorbell(settings)
+def test_a_sent_task_runs_long_before_its_next_sweep(demo, settings):
+    demo.connect_task_queue(settings)
     swept = wait_for(lambda: last_heartbeats().get("clear_sessions"), "the first sweep")
 
     run_after_commit("clear_sessions")
 
-    wait_for(lambda: last_heartbeats()["clear_sessions"] > swept, "the chore")
+    wait_for(lambda: last_heartbeats()["clear_sessions"] > swept, "the periodic task")
 
 
-def test_only_a_commit_rings_and_waiting_rings_become_one(settings, monkeypatch):
+def test_only_a_commit_sends_a_task_and_waiting_duplicates_become_one(settings, monkeypatch):
     settings.CELERY_BROKER_URL = "redis://127.0.0.1:1"
     sent, may_go_on = [], threading.Event()
     monkeypatch.setattr(task_queue, "send", lambda call: (sent.append(call.task), may_go_on.wait(60)))

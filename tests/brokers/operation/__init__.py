@@ -1,0 +1,1 @@
+"""These tests cover what an operator relies on: backups, logs, metrics and health checks."""

@@ -1,4 +1,4 @@
-"""`create_market`, `backup` and `restore`, through the command."""
+"""These tests run the `create_market`, `backup` and `restore` commands."""
 
 import stat
 import zipfile
@@ -58,7 +58,7 @@ NEW_ROW = "from brokers.models import Broker; Broker.objects.create(market_id='B
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    """An installation on SQLite, what it holds, and its backup."""
+    """Provide an installation on SQLite, a record of what it holds, and its backup."""
     folder = tmp_path_factory.mktemp("original")
     with Stack(folder / "home", DATABASE_URL="", DJANGO_SUPERUSER_PASSWORD=PASSWORD) as stack:
         stack.run("create_market", "bvl", "--administrator", "admin", "--email", "admin@example.org")
@@ -69,7 +69,7 @@ def original(tmp_path_factory):
 
 
 def test_a_restored_installation_is_the_same_to_the_microsecond_and_its_dossier_verifies(original, stack):
-    """On PostgreSQL, this is the move from SQLite."""
+    """When the suite runs on PostgreSQL, this also tests moving from SQLite."""
     stack.run("restore", original.backup)
 
     assert stack.shell(f"{EVERYTHING}\n{NEW_ROW}\n{VERIFY}") == original.contents

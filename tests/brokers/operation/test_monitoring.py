@@ -1,4 +1,4 @@
-"""Logs, metrics and readiness, on a portal in production settings."""
+"""These tests check the logs, metrics and readiness of a portal in production settings."""
 
 import signal
 
@@ -22,6 +22,7 @@ MONITOR = {"token": "the-monitors-token"}
 
 @pytest.fixture(scope="module")
 def portal(tmp_path_factory):
+    """Run a portal in production settings, with the probe routes."""
     with Stack(
         tmp_path_factory.mktemp("production") / "home",
         DJANGO_SETTINGS_MODULE="tests.support.probe_settings",
@@ -60,7 +61,7 @@ def test_a_failure_is_logged_with_its_request_and_without_its_secrets(portal):
 
 
 def test_a_failed_task_is_logged_without_its_message(portal, settings):
-    portal.connect_doorbell(settings)
+    portal.connect_task_queue(settings)
     task_queue.send(PeriodicTask("6.123456", print, 60).call())
 
     wait_for(lambda: "raised unexpected" in portal.output, "the failure")
@@ -95,7 +96,7 @@ def test_metrics_add_up_the_reads_of_every_process_and_show_no_writes(portal):
 
 
 def test_readiness_notices_a_stalled_scheduler(portal, settings, monkeypatch, time_machine):
-    portal.connect_doorbell(settings)
+    portal.connect_task_queue(settings)
     monkeypatch.setitem(
         PERIODIC_TASKS, "clear_sessions", PeriodicTask("clear_sessions", print, 1, Queue.PHASES)
     )
@@ -114,7 +115,7 @@ def test_readiness_notices_a_stalled_scheduler(portal, settings, monkeypatch, ti
 def test_the_exchanges_panel_notices_a_stalled_scheduler_and_stalled_mail(
     portal, settings, time_machine, lima
 ):
-    portal.connect_doorbell(settings)
+    portal.connect_task_queue(settings)
     notify([lima.broker], "Aviso")
     wait_for(lambda: "send_mail" in last_heartbeats(), "the first mail sweep")
     time_machine.move_to(last_heartbeats()["send_mail"], tick=False)

@@ -1,0 +1,1 @@
+"""These tests cover the services for investors, reference data and webhooks."""

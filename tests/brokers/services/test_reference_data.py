@@ -30,6 +30,7 @@ def _monday_night():
 
 @pytest.fixture
 def declared(monkeypatch):
+    """Replace the declared market settings with three samples."""
     monkeypatch.setattr(market_settings, "DECLARED", {})
     Setting("lead_days", 3, "Días de anticipación", rule="LIM-2")
     Setting("threshold", Decimal("0.30"), "Umbral", markets=("BCS",))
@@ -99,7 +100,7 @@ def test_the_pages_take_a_broker_from_registration_to_reinstatement(lima):
     assert all(text in page for text in ("Ficticia Dos SAB", "Habilitado", "Falta de garantías", "Subsanada"))
 
 
-def test_closing_and_opening_days_moves_the_calendar_and_tells_the_apps_above(lima):
+def test_closing_and_opening_days_moves_the_calendar_and_notifies_the_apps_above(lima):
     api, seen = Api(lima.exchange), []
 
     def listener(market, day, **_details):

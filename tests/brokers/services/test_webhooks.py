@@ -30,7 +30,7 @@ TOPIC = "calendar.changed"
 
 
 class Receiver(BaseHTTPRequestHandler):
-    """Answers with the server's `status`, or hangs up if that is None."""
+    """This handler answers with the server's `status`, or hangs up if that is None."""
 
     def do_POST(self):
         self.server.calls.append(
@@ -47,6 +47,7 @@ class Receiver(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def receiver(settings):
+    """Run a local server that accepts webhooks and records them in `calls`."""
     with HTTPServer(("127.0.0.1", 0), Receiver) as server:
         server.calls, server.status, server.url = [], 204, f"http://127.0.0.1:{server.server_port}"
         settings.PRORRATA_WEBHOOK_HOSTS = [server.url]
@@ -60,7 +61,7 @@ def subscribe(user, url, topic=TOPIC):
 
 
 def is_authentic(secret, headers, body):
-    """By the very code that the manual gives to receivers."""
+    """Check a signature with the very code that the manual gives to receivers."""
     manual, names = (project.BASE_DIR / "docs" / "api.md").read_text(), {}
     exec(re.search(r"```python\n(import base64.*?)```", manual, re.DOTALL)[1], names)
     return names["is_authentic"](secret, headers, body)
@@ -112,7 +113,7 @@ def test_a_message_reaches_only_those_it_is_for(lima, panama, receiver):
     assert reached() == {"broker", "exchange"}
 
 
-def test_a_change_that_is_rolled_back_tells_nobody(lima, receiver):
+def test_a_change_that_is_rolled_back_notifies_nobody(lima, receiver):
     subscribe(lima.broker, receiver.url)
     with suppress(Refusal), transaction.atomic():
         emit(TOPIC, {}, market=lima.market)

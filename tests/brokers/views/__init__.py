@@ -1,0 +1,1 @@
+"""These tests request the pages for signing in, accounts, notices and administration."""

@@ -11,6 +11,7 @@ from tests.support.clients import client_for
 
 @pytest.fixture
 def administrator(db):
+    """Return a client signed in as a superuser."""
     return client_for(User.objects.create_superuser("administrator"))
 
 

@@ -16,7 +16,7 @@ from tests.support.mail import mail_sent
 
 
 class MailServer(socketserver.StreamRequestHandler):
-    """Just enough SMTP to accept every address but one."""
+    """This handler speaks just enough SMTP to accept every address but one."""
 
     def handle(self):
         self.wfile.write(b"220 ready\r\n")
@@ -34,6 +34,7 @@ def use_smtp(settings, port):
 
 @pytest.fixture
 def mail_server(settings):
+    """Send e-mail to a local SMTP server, which refuses the address of Lima's broker."""
     with socketserver.TCPServer(("127.0.0.1", 0), MailServer) as server:
         server.accepted, server.refused = [], b"bvl-broker@"
         use_smtp(settings, server.server_address[1])

@@ -12,6 +12,7 @@ SETUP, CODE = "/cuenta/segundo-factor/", "/ingresar/codigo/"
 
 @pytest.fixture(autouse=True)
 def still_clock(time_machine):
+    """Stop the clock, so that a one-time code cannot expire during a test."""
     time_machine.move_to("2026-03-02 15:00:00+00:00", tick=False)
 
 

@@ -1,0 +1,1 @@
+"""These tests cover the web code that all apps share."""

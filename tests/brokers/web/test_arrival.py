@@ -1,4 +1,4 @@
-"""When a request counts as arrived, through a real gunicorn with one thread."""
+"""These tests check when a request counts as having arrived, through a real gunicorn."""
 
 import http.client
 import json
@@ -24,6 +24,7 @@ PART = (
 
 @pytest.fixture(scope="module")
 def portal(tmp_path_factory):
+    """Run a portal with one web thread, so that a test can make requests queue."""
     environment = {"WEB_CONCURRENCY": "1", "PRORRATA_THREADS": "1"}
     home = tmp_path_factory.mktemp("arrival") / "home"
     with Stack(home, DJANGO_SETTINGS_MODULE="tests.support.probe_settings", **environment) as stack:
@@ -68,7 +69,7 @@ def test_the_wait_for_a_thread_does_not_count(portal):
 
 
 def test_a_close_is_told_of_requests_that_came_before_it_and_still_wait(portal, settings):
-    portal.connect_doorbell(settings)
+    portal.connect_task_queue(settings)
     wait_for(lambda: not is_anyone_waiting_from_before(datetime.now(UTC)), "an idle server")
     earlier_deadline = datetime.fromtimestamp(time.time() - 1, UTC)
     with thread_taken(portal, "reported"):

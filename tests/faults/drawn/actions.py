@@ -1,4 +1,4 @@
-"""Draws the answers to any action's form, so that an action added later is tried like the rest."""
+"""This module draws answers to any action's form, so that an action added later is tried like the rest."""
 
 from datetime import timedelta
 
@@ -11,7 +11,7 @@ from tests.faults.drawn.values import any_value, choices_of
 
 
 def draw_answers(action, user, orders, receipts):
-    """`orders` is the offering's OrderDrawer, and `receipts` are those that its brokers hold."""
+    """Draw a form's answers. `orders` is the OrderDrawer, and `receipts` are those that brokers hold."""
     offering, chance, now = orders.offering, orders.chance, orders.floor.now()
     fields = action.fields(offering)
     usual = _usual_answers(fields, user, orders)

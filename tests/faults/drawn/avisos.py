@@ -1,4 +1,4 @@
-"""Draws every term that a procedure declares, and draws again those that the checklist complains of."""
+"""This module draws every term that a procedure declares, and redraws those that the checklist refuses."""
 
 import random
 from collections import Counter
@@ -45,7 +45,7 @@ class Aviso:
         return {name: self[name] for name in self.asked}
 
     def mend(self, faulty):
-        """A complaint that comes back may be the fault of another term, so then a second is drawn too."""
+        """Redraw the refused terms. If a complaint comes back, redraw another term, which may be its cause."""
         for name in faulty:
             is_repeated = self._redraws[name] > 0
             for each in [name, *([self.chance.choice(self.wild or list(self.asked))] * is_repeated)]:
@@ -67,7 +67,7 @@ class Aviso:
 
 
 class Drafter:
-    """Drafts one offering. `checked` counts the versions of its aviso that were put to the portal."""
+    """A drafter drafts one offering. `checked` counts the versions of its aviso sent to the portal."""
 
     def __init__(self, callers, procedure, chance):
         self.callers, self.procedure, self.chance = callers, procedure, chance

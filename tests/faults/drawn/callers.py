@@ -1,4 +1,4 @@
-"""The people of a market as they call the portal, with a record of what they sent."""
+"""This module calls the portal as a market's users, and records what they sent."""
 
 import json
 import re

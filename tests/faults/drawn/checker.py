@@ -1,4 +1,4 @@
-"""Judges a finished offering from the JSON that the portal gave. It imports nothing of the portal."""
+"""This checker judges a finished offering from the portal's JSON. It imports no portal code."""
 
 import calendar
 import math
@@ -12,7 +12,7 @@ LIVE = ("entered", "amended", "capped")
 
 
 def check(outcome):
-    """`outcome` is what `read_outcome` returns, with the `securities` by ISIN and the market's `charges`."""
+    """Check what `read_outcome` returned, given the `securities` by ISIN and the market's `charges`."""
     deal = Deal(**outcome)
     assert deal.phase in ("adjudicated", "void", "cancelled", "annulled"), "a final phase"
     check_orders(deal)
@@ -57,7 +57,7 @@ class Deal(SimpleNamespace):
         return datetime.fromisoformat(moment).astimezone(self.zone)
 
     def is_at_least_as_good(self, price, than):
-        """For the offeror."""
+        """Compare two prices from the offeror's point of view."""
         prefers_higher = (self.terms.get("quote", "price") == "price") != (
             self.terms["offer_type"] == "purchase"
         )

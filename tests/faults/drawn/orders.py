@@ -1,4 +1,4 @@
-"""Draws orders for a published offering: most within its conditions, and some far outside them."""
+"""This module draws orders for an offering: most within its conditions, and some far outside them."""
 
 import math
 from decimal import Decimal

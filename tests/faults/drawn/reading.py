@@ -1,4 +1,4 @@
-"""Opens what the portal shows of a finished offering, and collects its figures for the checker."""
+"""This module opens all that the portal shows of a finished offering, and collects its figures."""
 
 import io
 import json

@@ -1,4 +1,4 @@
-"""Takes a submitted aviso to settlement, with drawn orders, incidents and instructions."""
+"""This module takes a submitted aviso to settlement, with random orders, incidents and instructions."""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -79,7 +79,7 @@ class Run:
     # The clock
 
     def wait_until(self, moment, naps=False):
-        """A scheduler that naps lets somebody act before it catches up."""
+        """Move the clock. The scheduler sometimes runs late, so somebody can act before it catches up."""
         moment = max(moment, self.floor.now())
         if naps:
             self.floor.travel(moment)
@@ -187,7 +187,7 @@ class Run:
             any(self.send(user, "post", "instructions/", self.orders.instruction()) for _ in range(5))
 
     def get_unstuck(self):
-        """Nothing falls due, so somebody must be able to move the offering on."""
+        """Have somebody move the offering on, which must be possible when no step is due."""
         before = self.offering.phase
         for tone in ("primary",) * 5 + ("plain", "danger") * 3:
             for user, action in self.offered():
@@ -224,7 +224,7 @@ class Run:
         return self.callers.api(self.cast.exchange).every(f"trades/?offering={self.offering.code}")
 
     def default_on(self, trade):
-        """The affected broker abandons it or, where that is the exchange's call, the exchange annuls it."""
+        """Have the affected broker abandon the trade, or the exchange annul it where that is its call."""
         address, reason = f"trades/{trade['reference']}/actions/", {"reason": "Motivo ficticio."}
         at_fault = self.chance.choice(["buyer", "seller"])
         self.callers.send(self.cast.depository, "post", f"{address}fail/", reason | {"at_fault": at_fault})

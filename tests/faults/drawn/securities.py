@@ -1,4 +1,4 @@
-"""Draws a security from every field of the register's form, and registers it."""
+"""This module draws a security from every field of the register's form, and registers it."""
 
 from datetime import timedelta
 from decimal import Decimal
@@ -66,7 +66,7 @@ def _usual_values(chance, today):
 
 
 def _put_in_lots(code, chance):
-    """The quarterly list that gives a share its trading unit has its own tests."""
+    """Give a share its trading unit directly, since the quarterly list has its own tests."""
     security = Security.objects.get(isin=code)
     if security.is_share and (security.issuer.market_id, security.currency) == (lots.MARKET, lots.CURRENCY):
         security.trading_unit = max(lots.least_unit(security), chance.choice([1, 10, 10, *lots.UNITS]))

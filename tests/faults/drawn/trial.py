@@ -1,4 +1,4 @@
-"""One seed's offering from its draft to the checker, and what to print if it fails."""
+"""A trial takes one seed's offering from its draft to the checker, and describes it if it fails."""
 
 import json
 import logging
@@ -35,7 +35,7 @@ class LocalFloor(Floor):
 
 @contextmanager
 def failing_on_logged_errors():
-    """The scheduler and the periodic tasks catch what goes wrong, and log it."""
+    """Fail on any logged error, since the scheduler and periodic tasks catch their exceptions."""
 
     class Collector(logging.Handler):
         def emit(self, record):
@@ -62,7 +62,7 @@ class Trial:
         self.run = self.outcome = None
 
     def carry_out(self, *, prints_pdfs=False):
-        """Leave the database as it was, so that a seed gives the same offering alone as among others."""
+        """Run the trial and roll it back, so that a seed gives the same offering alone as among others."""
         printing = nullcontext() if prints_pdfs else documents_as_html()
         try:
             with transaction.atomic(), printing, failing_on_logged_errors():

@@ -1,4 +1,4 @@
-"""Terms as a colocador might write them, each given the others, so that a good share of avisos can pass.
+"""This module draws terms as a colocador might write them, so that a good share of avisos can pass.
 
 A term that is not named here is still drawn, from the whole range of its field.
 """

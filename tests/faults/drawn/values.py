@@ -1,4 +1,4 @@
-"""Values for a form's fields, from the whole range that each kind of field accepts."""
+"""This module draws values for a form's fields, from the whole range that each kind of field accepts."""
 
 from datetime import time, timedelta
 from decimal import Decimal

@@ -59,7 +59,7 @@ def test_an_instruction_names_the_clients_account_or_else_the_brokers(lima, auct
 
 @pytest.fixture
 def messages(floor_of, lima, panama, auction):
-    """Two for shares, and the two legs of an exchange of bonds."""
+    """Return two messages for shares, and those for the two legs of an exchange of bonds."""
     messages, floor = sese023(auction, lima.exchange), floor_of(panama)
     floor.travel(auction.created_at)
     old = floor.security(BOND, coupon_rate=Decimal(8))

@@ -1,4 +1,4 @@
-"""What an upgrade that brings new holidays does to offerings and trades that were dated without them."""
+"""An upgrade may bring new holidays. These tests cover offerings and trades dated without them."""
 
 from datetime import date
 from decimal import Decimal
@@ -45,8 +45,8 @@ def test_offerings_across_a_new_holiday_are_flagged_once_and_trades_move(floor_o
     assert Trade.objects.get().settles_on == CARNIVAL_MONDAY
 
     migration.remember_panamas_holidays(apps, SimpleNamespace(connection=connection))
-    for chore in ("review_holidays", "review_holidays", "watch_trades"):
-        run_periodic_task(chore)
+    for task in ("review_holidays", "review_holidays", "watch_trades"):
+        run_periodic_task(task)
 
     assert Trade.objects.get().settles_on == date(2027, 2, 10)
     flagged = AuditEvent.objects.filter(kind="calendar.flagged").order_by("pk")

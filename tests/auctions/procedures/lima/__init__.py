@@ -1,0 +1,1 @@
+"""These tests cover Lima's procedures and price takers."""

@@ -1,4 +1,4 @@
-"""Lima's rules for an aviso, each both ways."""
+"""Each of Lima's rules for an aviso is tested with one that passes and one that fails."""
 
 import re
 from datetime import date

@@ -13,6 +13,7 @@ NAME = "bvl_external_book"
 
 @pytest.fixture
 def usual(floor):
+    """Return valid terms for an external book that ends on the exchange."""
     return {
         "ends_on_exchange": True,
         "intentions_open_at": floor.at(9, day=date(2026, 8, 18)),

@@ -13,6 +13,7 @@ from tests.support.refusals import refused
 
 @pytest.fixture
 def usual(floor):
+    """Return valid terms for a P1 auction from 15:30 to 16:00, with a base of 10."""
     return {"opens_at": floor.at(15, 30), "closes_at": floor.at(16), "base": Decimal(10)}
 
 
@@ -23,6 +24,7 @@ def start(floor, offering, **changes):
 
 @pytest.fixture
 def auction(floor, usual):
+    """Return a P1 auction that has just started."""
     offering = floor.open("bvl_p1", **usual)
     assert start(floor, offering, last_order=7000, last_trade=900).status_code == 200
     return offering

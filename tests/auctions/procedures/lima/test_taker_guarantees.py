@@ -1,4 +1,4 @@
-"""What a price taker can count on: the book's price, its minimum and a stated settlement day."""
+"""A price taker can count on the book's price, on its minimum and on a stated settlement day."""
 
 from datetime import date
 from decimal import Decimal

@@ -1,0 +1,1 @@
+"""These tests cover Panama's auction, remate and exchange offer."""

@@ -18,11 +18,13 @@ NAME = "bvp_auction"
 
 @pytest.fixture
 def floor(floor_of, panama):
+    """Run this file's offerings in Panama."""
     return floor_of(panama)
 
 
 @pytest.fixture
 def usual(floor):
+    """Return valid terms for an auction of a 6% bond."""
     return {
         "security": floor.security(BOND, coupon_rate=Decimal(6)),
         "quantity": 100_000,

@@ -18,16 +18,19 @@ from tests.support.remates import FRIDAY, open_remate, sell
 
 @pytest.fixture
 def floor(floor_of, panama):
+    """Run this file's offerings in Panama."""
     return floor_of(panama)
 
 
 @pytest.fixture
 def old(floor):
+    """Return the 8% bond that holders hand in."""
     return floor.security(BOND, coupon_rate=Decimal(8))
 
 
 @pytest.fixture
 def canje(floor, old):
+    """Return an exchange offer in its trading period, which takes the old bond at a ratio of 0.97."""
     eligible = [{"isin": old.isin, "ratio": Decimal("0.97"), "denomination": 1000}]
     return floor.next_step(open_remate(floor, "bvp_exchange_offer", limit=0, eligible=eligible))
 

@@ -1,0 +1,1 @@
+"""These tests cover Santiago's tender offer."""

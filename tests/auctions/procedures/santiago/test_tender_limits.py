@@ -1,4 +1,4 @@
-"""What a tender offer may not be, alone or beside others, and what it may not receive."""
+"""These tests cover the limits on a tender offer, alone or beside others, and on the orders that it takes."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -26,6 +26,7 @@ from tests.support.refusals import refused
 
 @pytest.fixture
 def floor(floor_of, santiago):
+    """Run this file's offerings in Santiago."""
     return floor_of(santiago)
 
 
@@ -122,7 +123,7 @@ def test_two_offers_in_review_together_are_judged_again_at_approval(floor, santi
 
 
 def race(monkeypatch, *deeds):
-    """Run the deeds at once. Each waits a moment for the others just before its aviso is issued."""
+    """Run calls at once. Each waits briefly for the others just before its aviso is issued."""
     barrier, issue_aviso = threading.Barrier(len(deeds)), documents.issue_aviso
 
     def dawdle(*arguments, **options):

@@ -19,6 +19,7 @@ RIVAL = {"offeror_tax_id": "99000002-6", "offeror": "Rival Ficticia SpA"}
 
 @pytest.fixture
 def floor(floor_of, santiago):
+    """Run this file's offerings in Santiago."""
     return floor_of(santiago)
 
 
@@ -28,7 +29,7 @@ def terms(**changes):
 
 
 def closed(floor, book, **changes):
-    """`book` holds (user, investor's number, quantity)."""
+    """Return a closed tender offer. Each row of `book` is a user, an investor's number and a quantity."""
     offering = floor.open(NAME, **terms(**changes))
     for user, number, quantity in book:
         floor.order(offering, quantity, by=user, investor=floor.cast.investor(user, number))

@@ -1,0 +1,1 @@
+"""These tests cover Santo Domingo's subscription."""

@@ -17,6 +17,7 @@ NAME = "bvrd_subscription"
 
 @pytest.fixture
 def floor(floor_of, santo_domingo):
+    """Run this file's offerings in Santo Domingo."""
     return floor_of(santo_domingo)
 
 

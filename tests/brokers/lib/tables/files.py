@@ -1,4 +1,4 @@
-"""Files as other programs write them, and a short way to read them as orders."""
+"""These helpers build files as other programs write them, and read them as orders."""
 
 import io
 import zipfile
@@ -32,11 +32,12 @@ class Formatted(NamedTuple):
 
 
 def read(source, columns=COLUMNS, **options):
+    """Read a file of orders, by default in Peru's number format and currency."""
     return read_table(source, columns, **{"locale": "es_PE", "currency": "PEN", **options})
 
 
 def bids(table):
-    """Each row's price and quantity, from a table that must be sound."""
+    """Assert that the table has no problems, and return each row's price and quantity."""
     assert [problem.render() for problem in table.problems] == []
     return list(zip(table.values["price"], table.values["quantity"], strict=True))
 
@@ -46,10 +47,12 @@ def bid(price, quantity):
 
 
 def places(table):
+    """Return the row and column of each problem."""
     return [(problem.row, problem.column) for problem in table.problems]
 
 
 def said(table):
+    """Return all the table's problems and notes as one text."""
     return " ".join(item.render() for item in (*table.problems, *table.notes))
 
 
@@ -126,7 +129,7 @@ def _cells(rows):
 
 
 def with_part(workbook, name, content):
-    """The same zip, with one part replaced."""
+    """Return the same zip with one part replaced."""
     stream = io.BytesIO()
     with (
         zipfile.ZipFile(io.BytesIO(workbook)) as old,

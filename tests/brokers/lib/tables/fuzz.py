@@ -1,10 +1,10 @@
-"""Fuzzes the table reader. With atheris installed:
+"""This script fuzzes the table reader. With atheris installed, run:
 
     python -m tests.brokers.lib.tables.fuzz CORPUS_FOLDER -max_total_time=300 -timeout=10
 
-An input's first byte says where the rest goes: as the file itself, or as one part of a sound workbook,
-since a mutated zip would only ever fail its checksum. An xls is read in another process, out of the fuzzer's
-sight, and has no seed.
+An input's first byte says whether the rest is the file itself or one part of a valid workbook, since a
+mutated zip would only ever fail its checksum. An xls is read in another process, which the fuzzer cannot
+observe, so it has no seed.
 """
 
 import io

@@ -1,0 +1,1 @@
+"""These tests cover what all API endpoints share, such as errors, idempotency and the schema."""

@@ -1,4 +1,4 @@
-"""One key, one effect and one answer, for every write."""
+"""Repeating any write with the same idempotency key has one effect and gives the same answer."""
 
 import json
 from concurrent.futures import ThreadPoolExecutor
@@ -31,6 +31,7 @@ CROSS = {"price": "100", "quantity": 2000}
 
 @pytest.fixture
 def remate(floor_of, panama):
+    """Return a remate in its trading period, with its `floor` and the address of its `cross` action."""
     floor = floor_of(panama)
     offering = open_remate(floor)
     floor.run_until(floor.at(11), offering)
@@ -40,6 +41,7 @@ def remate(floor_of, panama):
 
 @pytest.fixture
 def committing(transactional_db):
+    """Let the test commit real transactions."""
     yield
     drop_sqlite_triggers()
 

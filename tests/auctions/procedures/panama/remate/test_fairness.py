@@ -1,4 +1,4 @@
-"""Crosses within both books, bids that gain room, and what a remate tells its brokers."""
+"""These tests cover crosses within both books, bids that gain room, and the notices that brokers get."""
 
 import csv
 import io
@@ -31,11 +31,13 @@ TUESDAY = date(2026, 8, 25)
 
 @pytest.fixture
 def floor(floor_of, panama):
+    """Run this file's offerings in Panama."""
     return floor_of(panama)
 
 
 @pytest.fixture
 def remate(floor):
+    """Return a remate in its trading period."""
     return floor.next_step(open_remate(floor))
 
 
@@ -44,14 +46,14 @@ def limit(cast, amount):
 
 
 def cross_the_book(floor, offering):
-    """BVP2 bids for more than it has room for, and is passed over by a sale at its price."""
+    """Have BVP2 bid for more than it has room for, and be passed over by a sale at its price."""
     bid = floor.order(offering, 10_000, "100")
     sell(floor, offering, 10_000, "100")
     return bid
 
 
 def two_remates(floor):
-    """BVP2 has bought 10,000 in the first, and so has no room for its bid in the second."""
+    """Open two remates. BVP2 has bought 10,000 in the first, and so lacks room for its bid in the second."""
     terms = {"limit": 15_000, "closes_at": floor.at(15, day=TUESDAY)}
     first = open_remate(floor, **terms)
     floor.travel(first.created_at)

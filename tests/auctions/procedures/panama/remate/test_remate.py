@@ -22,11 +22,13 @@ from tests.support.remates import FRIDAY, matches, open_remate, sell
 
 @pytest.fixture
 def floor(floor_of, panama):
+    """Run this file's offerings in Panama."""
     return floor_of(panama)
 
 
 @pytest.fixture
 def remate(floor):
+    """Return a remate in its trading period, in which `other_colocador` may also sell."""
     offering = open_remate(floor, other_sellers=[{"code": floor.cast.other_colocador.broker.code}])
     return floor.next_step(offering)
 
@@ -204,7 +206,7 @@ def test_the_exchange_annuls_a_trade_and_its_balance_and_limit_return(floor, pan
 
 
 def race(monkeypatch, *deeds):
-    """Each waits a moment for the others between reading the book's rooms and matching on them."""
+    """Run calls at once. Each waits briefly for the others between reading the rooms and matching."""
     barrier, read_rooms = threading.Barrier(len(deeds)), matching._rooms
 
     def dawdle(*arguments):

@@ -1,4 +1,4 @@
-"""What the result page, the API and the papers say of a result, and what a void one keeps to itself."""
+"""The result page, the API and the documents state the same figures, and hide those of a void result."""
 
 import json
 from datetime import date
@@ -42,15 +42,15 @@ def rounds(offering):
     return Api().get(f"offerings/{offering.code}/result/").json()["rounds"]
 
 
-def papers(offering):
+def result_documents(offering):
     kinds = [Document.Kind.ACTA, Document.Kind.RESULT_NOTICE]
     snapshots = [each.snapshot for each in offering.documents.filter(kind__in=kinds).order_by("pk")]
     assert snapshots
     return snapshots
 
 
-def facts(paper):
-    return dict(paper["parts"][0]["facts"])
+def facts(document):
+    return dict(document["parts"][0]["facts"])
 
 
 def explanations(offering, user):
@@ -80,11 +80,11 @@ def test_the_offer_and_the_cover_are_the_avisos_whatever_is_awarded(floor, proce
     assert (result["announced"], result["offered"], result["cover"]) == (1_000_000, choice.quantity, "1.20")
     for shown in (words, "1.20 veces la cantidad ofrecida", "Oferta: 1,000,000"):
         assert shown in page(offering)
-    for paper in papers(offering):
-        assert facts(paper)["Cantidad ofrecida"] == "1,000,000 acciones"
-        assert facts(paper)["Cobertura"] == "1.20 veces"
-        assert facts(paper)["Cantidad adjudicada"] == f"{choice.quantity:,} acciones"
-        assert "Oferta: 1,000,000" in json.dumps(paper)
+    for document in result_documents(offering):
+        assert facts(document)["Cantidad ofrecida"] == "1,000,000 acciones"
+        assert facts(document)["Cobertura"] == "1.20 veces"
+        assert facts(document)["Cantidad adjudicada"] == f"{choice.quantity:,} acciones"
+        assert "Oferta: 1,000,000" in json.dumps(document)
 
 
 def test_an_offer_in_lots_is_announced_in_shares(floor):
@@ -100,7 +100,7 @@ def test_an_offer_in_lots_is_announced_in_shares(floor):
         "1.20",
     ]
     assert "700 de 1,000 en oferta" in page(offering)
-    assert facts(papers(offering)[0])["Cantidad ofrecida"] == "1,000 acciones"
+    assert facts(result_documents(offering)[0])["Cantidad ofrecida"] == "1,000 acciones"
 
 
 @pytest.mark.parametrize("late_demand", [300, 0])
@@ -121,8 +121,10 @@ def test_each_round_is_measured_against_the_whole_offer(floor, late_demand):
 
     figures = [(each["announced"], each["offered"], each["cover"]) for each in rounds(offering)]
     assert figures == [(1000, 800, "1.20"), (1000, 200, "0.30" if late_demand else "0.00")]
-    assert {facts(paper)["Cantidad ofrecida"] for paper in papers(offering)} == {"1,000 acciones"}
-    assert facts(papers(offering)[-1])["Disponible en esta adjudicación"] == "200 acciones"
+    assert {facts(document)["Cantidad ofrecida"] for document in result_documents(offering)} == {
+        "1,000 acciones"
+    }
+    assert facts(result_documents(offering)[-1])["Disponible en esta adjudicación"] == "200 acciones"
     assert ("lo ya adjudicado no cambia" in offering.bulletin_entries.last().body) == (not late_demand)
 
 
@@ -218,9 +220,9 @@ def test_a_void_auction_publishes_its_totals_and_no_curve(floor, lima, void):
     assert (result["curve"], result["prorations"], result["segments"]) == ([], [], [])
     assert "Demanda total 1,000" in page(offering)
     published = [page(offering), page(offering, lima.rival), offering.bulletin_entries.last().body]
-    for paper in papers(offering):
-        assert facts(paper)["Demanda"] == "1,000 acciones"
-        published.append(json.dumps(paper["parts"][1:], ensure_ascii=False))
+    for document in result_documents(offering):
+        assert facts(document)["Demanda"] == "1,000 acciones"
+        published.append(json.dumps(document["parts"][1:], ensure_ascii=False))
     for secret in ("7.77", "6.66", "311", "412", "277", "Curva de demanda"):
         assert not any(secret in text for text in published), secret
 
@@ -232,4 +234,4 @@ def test_an_adjudicated_auction_publishes_its_curve(floor):
         ("7.77", 311),
         ("6.66", 412),
     ]
-    assert all("7.77" in text for text in (page(offering), *map(json.dumps, papers(offering))))
+    assert all("7.77" in text for text in (page(offering), *map(json.dumps, result_documents(offering))))

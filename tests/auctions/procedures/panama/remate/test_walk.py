@@ -1,4 +1,4 @@
-"""Several days of drawn orders and incidents, through the API, with the book checked after each."""
+"""Several days of random orders and incidents go through the API, and the book is checked after each."""
 
 import os
 import random

@@ -1,0 +1,1 @@
+"""These tests read text files and workbooks as other programs save them."""

@@ -1,0 +1,1 @@
+"""These tests cover the form fields that all apps share."""
