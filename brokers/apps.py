@@ -1,9 +1,11 @@
 from django.apps import AppConfig
+from django.core.signals import request_started
 from django.db.models.signals import post_migrate
 from django.urls import register_converter
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
 
+from brokers.lib.database.liveness import close_dead_connection
 from brokers.web.converters import DayConverter
 
 
@@ -15,6 +17,7 @@ class BrokersConfig(AppConfig):
         from brokers.models.triggers import protect_history
 
         post_migrate.connect(protect_history)
+        request_started.connect(close_dead_connection)
         register_converter(DayConverter, "day")
         # Each app's wiring adds its chores, menu entries and panels to the registries of the apps below.
         autodiscover_modules("wiring")

@@ -10,6 +10,7 @@ from django.db import close_old_connections
 from kombu import Connection
 
 from brokers.lib import task_queue
+from brokers.lib.database.liveness import close_dead_connection
 from brokers.lib.periodic_tasks import PERIODIC_TASKS, Queue
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
@@ -64,6 +65,7 @@ class PersistentConsumer(consumer.Consumer):
 def drop_broken_connections(sender: Task, **_details: Any) -> None:
     if not sender.request.is_eager:
         close_old_connections()
+        close_dead_connection()
 
 
 @signals.setup_logging.connect

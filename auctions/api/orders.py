@@ -123,7 +123,7 @@ class OrdersEndpoint(OfferingEndpoint):
 
     @property
     def arrival(self) -> orders.Request:
-        return orders.Request(arrived_at(self.request._request), header_key(self.request._request))
+        return orders.Request(arrived_at(self.http_request), header_key(self.http_request))
 
     def send(self, offering: Offering, status: int, amends: UUID | None = None) -> Response:
         order = self.form(OrderForm, offering=offering, broker=broker_of(self.actor)).order()

@@ -2,10 +2,10 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
-from django.contrib.auth.views import INTERNAL_RESET_SESSION_TOKEN, PasswordResetConfirmView
+from django.contrib.auth.views import PasswordResetConfirmView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path, reverse
+from django.urls import path, reverse, reverse_lazy
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_safe
@@ -57,17 +57,18 @@ def password_reset(request: HttpRequest) -> HttpResponse:
     )
 
 
+class ResetForm(NewPasswordForm):
+    def save(self) -> None:
+        change_password(self.cleaned_data["new_password"], actor=self.user, by_link=True)
+        messages.success(self.request, _("Ya puede ingresar con su nueva contraseña."))
+
+
 class PasswordResetConfirm(PasswordResetConfirmView):
     template_name = "accounts/password_reset_confirm.html"
+    success_url = reverse_lazy("sign_in")
 
     def get_form(self, form_class: Any = None) -> Any:
-        return NewPasswordForm(posted(self.request), request=self.request, user=self.user)
-
-    def form_valid(self, form: Any) -> HttpResponse:
-        change_password(form.cleaned_data["new_password"], actor=form.user, by_link=True)
-        del self.request.session[INTERNAL_RESET_SESSION_TOKEN]
-        messages.success(self.request, _("Ya puede ingresar con su nueva contraseña."))
-        return redirect("sign_in")
+        return ResetForm(posted(self.request), request=self.request, user=self.user)
 
 
 urlpatterns = [

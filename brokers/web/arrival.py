@@ -87,9 +87,19 @@ def _read_body(request: HttpRequest, is_upload: bool) -> int:
     """How many bytes came."""
     if not is_upload:
         return len(request.body)
+    sizes, read = [], request.read
+
+    def read_and_count(*size: int) -> bytes:
+        chunk = read(*size)
+        sizes.append(len(chunk))
+        return chunk
+
+    # Django's parser accepts an upload that was cut short, and does not say how much of it came.
+    request.read = read_and_count  # type: ignore[method-assign, assignment]
     request.FILES  # noqa: B018 (reads the body, spooling its files to disk)
     request.read()
-    return int(vars(request)["_stream"]._pos)  # Django has no public count of them.
+    del request.read
+    return sum(sizes)
 
 
 def _refuse(request: HttpRequest, status: int, message: Text) -> HttpResponse:

@@ -1,5 +1,6 @@
 """Orders that wait in one process enter in one transaction, each as if it had come alone."""
 
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import timedelta
@@ -7,6 +8,7 @@ from decimal import Decimal
 from unittest.mock import patch
 
 import pytest
+from django.core.signals import request_started
 from django.db import OperationalError, connection
 from django.db.transaction import TransactionManagementError
 
@@ -17,6 +19,7 @@ from auctions.selectors.order_problems import NeedsApproval
 from auctions.services import order_groups, orders
 from auctions.services.guards import set_guards
 from auctions.services.writing import lock_offering, writing
+from brokers.lib.database import liveness
 from brokers.lib.database.groups import GroupFailed
 from brokers.lib.refusals import Conflict, Refusal
 from brokers.models import AuditEvent, Broker
@@ -148,9 +151,14 @@ def test_an_offering_is_locked_only_within_a_transaction(floor):
 
 
 @pytest.mark.postgresql
-def test_a_request_outlives_a_connection_that_died_while_idle():
+@pytest.mark.parametrize("trusted_seconds", [0, 3600])
+def test_a_request_outlives_a_connection_that_died_while_idle(trusted_seconds, monkeypatch):
+    monkeypatch.setattr(liveness, "TRUSTED_SECONDS", trusted_seconds)
+    monkeypatch.setattr(liveness, "_thread", threading.local())
+    assert token_with_secret("unknown") is None
+    request_started.send(None)
     backend = connection.cursor().connection.info.backend_pid
     with connection.Database.connect(**connection.get_connection_params()) as other:
         other.execute("SELECT pg_terminate_backend(%s, 5000)", [backend])
-    connection.close_if_unusable_or_obsolete()  # As at the start of a request.
+    request_started.send(None)
     assert token_with_secret("unknown") is None

@@ -3,17 +3,25 @@
 Writing the SQL is most of what the ORM spends on one row, and planning it most of what PostgreSQL does.
 """
 
+import threading
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from typing import Any, Generic, TypeVar
 
 import psycopg
-from django.db import DEFAULT_DB_ALIAS, OperationalError, connections, models
-from django.db.transaction import TransactionManagementError, mark_for_rollback_on_error
+from django.db import DEFAULT_DB_ALIAS, connections, models, transaction
 
 Row = TypeVar("Row", bound=models.Model)
 Key = str | int
 SEVERAL = 16
+
+
+class _ThreadState(threading.local):
+    def __init__(self) -> None:
+        self.cursors: dict[str, _StatementCursor] = {}
+
+
+_thread = _ThreadState()
 
 
 class Given(models.Expression):
@@ -59,7 +67,7 @@ class PreparedQuery:
     def rows(self, **given: Key | Sequence[Key]) -> list[Sequence[Any]]:
         statement, parameters, compiler, converters = self._compiled
         values = [each.among(given) if isinstance(each, Given) else each for each in parameters]
-        return list(compiler.apply_converters(_read(statement, values, self._keeps_plan), converters))
+        return list(compiler.apply_converters(_run(statement, values, self._keeps_plan), converters))
 
 
 class PreparedLookup(Generic[Row]):
@@ -104,20 +112,27 @@ class PreparedLookup(Generic[Row]):
 
     def _instances(self, query: PreparedQuery, key: Key | Sequence[Key]) -> list[Row]:
         if self.locks and not connections[DEFAULT_DB_ALIAS].in_atomic_block:
-            raise TransactionManagementError("A row can be locked only within a transaction.")
+            raise transaction.TransactionManagementError("A row can be locked only within a transaction.")
         return [self._instance(row) for row in query.rows(key=key)]
+
+    @cached_property
+    def _layout(self) -> list[tuple[str, Any, list[str], int, str, str]]:
+        layout = []
+        for path, model in self.models.items():
+            names = [field.attname for field in model._meta.concrete_fields]
+            parent, _separator, relation = path.rpartition("__")
+            layout.append((path, model, names, names.index(model._meta.pk.attname), parent, relation))
+        return layout
 
     def _instance(self, row: Sequence[Any]) -> Row:
         found: dict[str, Any] = {}
         start = 0
-        for path, model in self.models.items():
-            names = _column_names(model)
+        for path, model, names, key_place, parent, relation in self._layout:
             values, start = row[start : start + len(names)], start + len(names)
-            if values[names.index(model._meta.pk.attname)] is not None:
+            if values[key_place] is not None:
                 found[path] = model.from_db(DEFAULT_DB_ALIAS, names, values)
-                parent, _separator, name = path.rpartition("__")
-                if name:
-                    found[parent]._meta.get_field(name).set_cached_value(found[parent], found[path])
+                if relation:
+                    setattr(found[parent], relation, found[path])
         return found[""]
 
 
@@ -128,21 +143,20 @@ def insert(rows: Sequence[models.Model]) -> None:
     values = [
         field.get_db_prep_save(field.pre_save(row, True), connection) for row in rows for field in fields
     ]
-    with mark_for_rollback_on_error():
+    try:
         # The types of many rows' values seldom repeat, and each mix would be a plan of its own.
-        keys = _run(connection, statement, values, keeps_plan=len(rows) == 1)
+        keys = _run(statement, values, keeps_plan=len(rows) == 1)
+    except Exception:
+        if connection.in_atomic_block:
+            transaction.set_rollback(True)
+        raise
     for row, (key,) in zip(rows, sorted(keys), strict=True):
         row.pk, row._state.adding, row._state.db = key, False, DEFAULT_DB_ALIAS
 
 
 def run(statement: str, values: Sequence[Any]) -> list[tuple[Any, ...]]:
     """For a statement whose text is a constant."""
-    return _run(connections[DEFAULT_DB_ALIAS], statement, values, keeps_plan=True)
-
-
-@cache
-def _column_names(model: Any) -> list[str]:
-    return [field.attname for field in model._meta.concrete_fields]
+    return _run(statement, values, keeps_plan=True)
 
 
 @cache
@@ -154,36 +168,23 @@ def _insertion(model: Any, count: int) -> tuple[str, list[Any]]:
     return f"{statement} RETURNING {quote(meta.pk.column)}", fields
 
 
-def _read(statement: str, values: Sequence[Any], keeps_plan: bool) -> list[tuple[Any, ...]]:
-    """A request's first read can be repeated, so it serves as Django's check that the connection lives."""
-    connection: Any = connections[DEFAULT_DB_ALIAS]
-    owes_check = (
-        connection.connection and connection.health_check_enabled and not connection.health_check_done
-    )
-    if owes_check and not connection.in_atomic_block:
-        connection.health_check_done = True
-        try:
-            return _run(connection, statement, values, keeps_plan=keeps_plan)
-        except OperationalError:
-            connection.health_check_done = False
-    return _run(connection, statement, values, keeps_plan=keeps_plan)
-
-
-def _run(
-    connection: Any, statement: str, values: Sequence[Any], *, keeps_plan: bool
-) -> list[tuple[Any, ...]]:
+def _run(statement: str, values: Sequence[Any], keeps_plan: bool) -> list[tuple[Any, ...]]:
+    connection = connections[DEFAULT_DB_ALIAS]
     if connection.vendor != "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(statement, values)
             return cursor.fetchall()
-    connection.close_if_health_check_failed()
-    connection.ensure_connection()
-    cursors = vars(connection).setdefault("prepared_cursors", {})
-    with connection.wrap_database_errors:
-        if statement not in cursors or cursors[statement].connection is not connection.connection:
-            cursors[statement] = _StatementCursor(connection.connection, statement, len(values), keeps_plan)
-        connection._prepare_cursor(cursors[statement]).execute(statement, values)
-        return cursors[statement].fetchall()
+    session, kept = connection.connection or connection.cursor().connection, _thread.cursors.get(statement)
+    if kept is None or kept.connection is not session:
+        kept = _thread.cursors[statement] = _StatementCursor(session, statement, len(values), keeps_plan)
+    # Django asks psycopg's factory for a cursor. Handed ours, it logs queries and translates errors as usual.
+    usual_factory, session.cursor_factory = session.cursor_factory, lambda *_session, **_options: kept
+    try:
+        cursor = connection.cursor()
+    finally:
+        session.cursor_factory = usual_factory
+    cursor.execute(statement, values)
+    return kept.fetchall()
 
 
 class _StatementCursor(psycopg.RawCursor[Any]):

@@ -6,14 +6,14 @@ Django's `dumpdata` will not do: it cuts times to milliseconds, which breaks eve
 
 import base64
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import timedelta
 from itertools import islice
 from typing import Any
 
 import orjson
 from django.core.management.color import no_style
-from django.db import connection, models, transaction
+from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 from django.db.models.functions import Cast
 from django.utils.duration import duration_string
@@ -42,16 +42,11 @@ def tables_after(migrations: Iterable[Migration]) -> list[Table]:
 @contextmanager
 def snapshot() -> Iterator[None]:
     """Reads within see one moment of the database, and hold up no order."""
-    connection.ensure_connection()
-    if connection.vendor == "sqlite":
-        vars(connection)["transaction_mode"] = "DEFERRED"  # IMMEDIATE would take the write lock.
-    try:
-        with transaction.atomic(), connection.cursor() as cursor:
-            if connection.vendor == "postgresql":
-                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-            yield
-    finally:
-        connection.close()  # The next connection has the usual mode.
+    # Not `atomic`: on SQLite our transactions begin by taking the write lock.
+    mode = "DEFERRED" if connection.vendor == "sqlite" else "ISOLATION LEVEL REPEATABLE READ READ ONLY"
+    with closing(connection), connection.cursor() as cursor:
+        cursor.execute(f"BEGIN {mode}")
+        yield
 
 
 def column_names(table: Table) -> list[str]:

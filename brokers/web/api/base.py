@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from rest_framework.exceptions import NotAuthenticated, ParseError
 from rest_framework.generics import GenericAPIView
 from rest_framework.permissions import SAFE_METHODS
@@ -43,6 +43,10 @@ class Endpoint(GenericAPIView):
     def own_market(self) -> Market:
         return market_of(self.actor)
 
+    def setup(self, request: HttpRequest, *arguments: Any, **options: Any) -> None:
+        super().setup(request, *arguments, **options)
+        self.http_request = request  # The framework replaces `self.request` with its own wrapper.
+
     def initial(self, request: Request, *arguments: Any, **options: Any) -> None:
         super().initial(request, *arguments, **options)
         if "\x00" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
@@ -63,9 +67,11 @@ class Endpoint(GenericAPIView):
             return response.render() if isinstance(response, Response) else response
 
         with self.delay_deadline(**path):
-            if not (isinstance(request.user, User) and header_key(request._request)):
+            if not (isinstance(request.user, User) and header_key(self.http_request)):
                 return handler(request, **path)
-            return call_once(request._request, self.actor, rendered, is_safe_to_repeat=self.is_safe_to_repeat)
+            return call_once(
+                self.http_request, self.actor, rendered, is_safe_to_repeat=self.is_safe_to_repeat
+            )
 
     def form(self, form_class: type[Form], **options: Any) -> Form:
         """The page's own form, bound to this call's body. The market is the caller's unless given."""

@@ -25,7 +25,10 @@ class EndpointSchema(AutoSchema):
     def get_override_parameters(self) -> list[Any]:
         return [*super().get_override_parameters(), *([] if self.method in SAFE_METHODS else [KEY])]
 
-    def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:
-        error = self.resolve_serializer(ErrorSerializer, direction).ref
-        refusal = {"description": "Nothing was changed.", "content": {"application/json": {"schema": error}}}
-        return super()._get_response_bodies(direction) | {"4XX": refusal}
+    def get_operation(self, *arguments: Any, **options: Any) -> Any:
+        if operation := super().get_operation(*arguments, **options):
+            content = {
+                "application/json": {"schema": self.resolve_serializer(ErrorSerializer, "response").ref}
+            }
+            operation["responses"]["4XX"] = {"description": "Nothing was changed.", "content": content}
+        return operation
