@@ -80,6 +80,7 @@ def add_an_offering(floor, size):
 
 
 def counts(user, offering, addresses):
+    """Count the SQL statements that each address costs this user."""
     user = User.objects.get(pk=user.pk)
     clients, found, statements = {True: Api(user), False: client_for(user)}, {}, []
 

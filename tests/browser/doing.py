@@ -14,6 +14,7 @@ def look(page, name):
 
 
 def go(page, code, tab="Aviso"):
+    """Open a tab of the offering."""
     page.goto(f"/ofertas/{code}/")
     if tab != "Aviso":
         page.get_by_role("navigation", name="Secciones de la oferta").get_by_role("link", name=tab).click()
@@ -21,6 +22,7 @@ def go(page, code, tab="Aviso"):
 
 
 def fill(scope, values):
+    """Fill in the fields that have these labels."""
     for label, value in values.items():
         field = scope.get_by_label(label, exact=True)
         field.select_option(value) if field.evaluate("field => field.tagName") == "SELECT" else field.fill(
@@ -48,6 +50,7 @@ def advance(page, code, *steps):
 
 
 def order(page, values, read_back=""):
+    """Enter and confirm an order, checking that the review step shows `read_back`."""
     ticket = page.locator("#ticket")
     fill(ticket, values)
     ticket.get_by_role("button", name="Revisar").click()
@@ -57,6 +60,7 @@ def order(page, values, read_back=""):
 
 
 def instruct(page, code, values):
+    """Send an instruction from the colocador's desk."""
     go(page, code, "Mesa")
     fill(page, values)
     page.get_by_role("button", name=re.compile("^Revisar y")).click()
@@ -65,6 +69,7 @@ def instruct(page, code, values):
 
 
 def execute(page, code):
+    """Execute the offering's first instruction, as the exchange."""
     page.goto(f"/ofertas/{code}/mesa/instrucciones/1/")
     page.get_by_role("button", name="Ejecutar y adjudicar").click()
     page.get_by_role("dialog").locator("button.primary, button.danger").click()

@@ -77,6 +77,7 @@ def gallery(browser, demo):
 
 
 def send(page, button="Enviar"):
+    """Click the button, and return the post that it makes, still unanswered."""
     waiting = len(page.posts)
     page.get_by_role("button", name=button).click(no_wait_after=True)
     while len(page.posts) == waiting:

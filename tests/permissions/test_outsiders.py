@@ -58,6 +58,7 @@ def addresses(offering, *, of_the_offering):
 
 
 def read(user, wanted):
+    """Return the status and text that the user gets at each address."""
     browser, caller, answers = client_for(user), Api(user), {}
     for address in wanted:
         answer = (caller if address.startswith("/api/") else browser).get(address)

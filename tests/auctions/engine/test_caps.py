@@ -12,6 +12,7 @@ from tests.auctions.engine.books import auctions, book, seeded
 
 
 def kept(cap, *rows, **terms):
+    """Return what each order keeps under the cap, when all are one investor's."""
     orders = book(*rows)
     cuts = investor_cuts(AllocationTerms(1000, **terms), orders, ["x"] * len(orders), cap)
     return {order.id: order.quantity for order in after_cuts(orders, cuts)}

@@ -61,6 +61,7 @@ def manager(cast):
 
 
 def sender(way, offering, actor):
+    """Return a function that sends an order by this way into the book."""
     if way == "amendment":
         standing = orders.enter_order(offering, GOOD, actor=actor).order_id
         return lambda order: orders.amend_order(offering, standing, order, actor=actor)

@@ -54,6 +54,7 @@ def unpacked(dossier):
 
 
 def packed(files, *, sign_again=False):
+    """Zip these files as a dossier. With `sign_again`, forge a matching manifest with the portal's key."""
     if sign_again:
         statement = {
             name: value for name, value in json.loads(files["manifest.json"]).items() if name != "signature"

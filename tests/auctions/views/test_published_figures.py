@@ -28,6 +28,7 @@ def closed(floor, orders, procedure="bvl_auction", **terms):
 
 
 def instruct(floor, offering, choice):
+    """Send the instruction, have the exchange execute it if it must, and run to the adjudication."""
     instructions.send_instruction(offering, choice, actor=floor.cast.colocador)
     if Procedure.of(offering).desk(offering).is_reviewed:
         instructions.execute_instruction(offering, actor=floor.cast.exchange, number=1)

@@ -12,6 +12,7 @@ from tests.support.clients import client_for
 
 
 def raised(floor, offering, kind):
+    """Adjudicate and screen the offering, and return the text and order count of each alert of this kind."""
     floor.run_until(floor.at(15), offering)
     screen_offerings()
     screen_offerings()

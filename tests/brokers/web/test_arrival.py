@@ -43,6 +43,7 @@ def thread_taken(portal, name):
 
 
 def begin(portal, *headers, body=b"", path="/probe/arrival"):
+    """Send the start of a POST, and return the open socket so that the test can finish it later."""
     connection = socket.create_connection(("127.0.0.1", portal.port), timeout=60)
     head = "\r\n".join([f"POST {path} HTTP/1.1", "Host: localhost", *headers, "", ""])
     connection.sendall(head.encode() + body)

@@ -45,7 +45,7 @@ class Aviso:
         return {name: self[name] for name in self.asked}
 
     def mend(self, faulty):
-        """Redraw the refused terms. If a complaint comes back, redraw another term, which may be its cause."""
+        """Redraw the refused terms. If a complaint comes back, redraw another that may be its cause."""
         for name in faulty:
             is_repeated = self._redraws[name] > 0
             for each in [name, *([self.chance.choice(self.wild or list(self.asked))] * is_repeated)]:

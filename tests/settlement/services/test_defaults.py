@@ -138,6 +138,7 @@ def test_outside_lima_the_exchange_records_a_sanction(floor_of, panama):
 
 
 def draw(floor, base="9"):
+    """Have the exchange draw the seller for a defaulted trade, and return the auction that this creates."""
     times = {"opens_at": "2026-08-24T15:30", "closes_at": "2026-08-24T16:00"}
     drawn = act(floor.cast.exchange, "draw_seller", interested=["BVL1"], base=base, **times)
     return Offering.objects.get(code=drawn.json()["default"]["auction"])

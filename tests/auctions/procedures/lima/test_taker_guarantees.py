@@ -25,6 +25,7 @@ TUESDAY, THURSDAY = date(2026, 8, 25), date(2026, 8, 27)
 
 
 def closed(floor, priced=(), taking=(150, 150), **terms):
+    """Return a closed book with these priced orders, and price takers' orders of the sizes in `taking`."""
     offering = floor.open(NAME, **{"segments": segments()} | terms)
     for quantity, price in priced:
         floor.order(offering, quantity, price)

@@ -33,6 +33,7 @@ def terms(floor, **changes):
 
 
 def adjudicated(floor, quantities, **changes):
+    """Run a subscription with orders of these sizes, and return it with the quantities awarded."""
     offering = floor.open(NAME, **terms(floor, **changes))
     for quantity in quantities:
         floor.order(offering, quantity)

@@ -14,6 +14,7 @@ def text_file(rows):
 
 
 def repeated(rows, columns, text="5"):
+    """Return a tiny ods file that expands to this many rows and columns."""
     content = f"<text:p>{text}</text:p>"
     cell = f'<table:table-cell table:number-columns-repeated="{columns}">{content}</table:table-cell>'
     return raw_ods(f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>')
