@@ -27,18 +27,8 @@ class CorrectableAdmin(ReviewAdmin):
 class MarketAdmin(CorrectableAdmin):
     list_display = ["code", "name", "time_zone", "regulator", "depository"]
     readonly_fields = ["code", "country", "time_zone", "locale", "currencies"]
-    fields = [
-        *readonly_fields,
-        *(
-            "name",
-            "city",
-            "broker_noun",
-            "broker_noun_plural",
-            "supervising_office",
-            "regulator",
-            "depository",
-        ),
-    ]
+    wording = ["name", "city", "broker_noun", "broker_noun_plural", "supervising_office"]
+    fields = [*readonly_fields, *wording, "regulator", "depository"]
 
 
 @admin.register(Broker)

@@ -20,9 +20,9 @@ urlpatterns = [
     path("admin/password_change/", account.password_change, name="admin_password_change"),
     path("admin/", admin.site.urls),
     path("", include("brokers.operation.urls")),
-    path("", include("brokers.urls")),
     path("", include("auctions.urls")),
     path("", include("settlement.urls")),
+    path("", include("brokers.urls")),
 ]
 
 handler400 = fallbacks.bad_request

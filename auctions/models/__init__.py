@@ -10,34 +10,3 @@ from auctions.models.proposals import Proposal
 from auctions.models.results import Adjudication, Award, Match
 from auctions.models.seals import Seal
 from auctions.models.securities import Issuer, Security
-
-__all__ = [
-    "Adjudication",
-    "Alert",
-    "AlertNote",
-    "Award",
-    "BulletinEntry",
-    "Document",
-    "FloorNumber",
-    "Guard",
-    "Instruction",
-    "Intention",
-    "Issuer",
-    "Listing",
-    "LotLine",
-    "LotList",
-    "Match",
-    "Offering",
-    "OrderVersion",
-    "PendingEntry",
-    "Phase",
-    "Proposal",
-    "Prospectus",
-    "Quote",
-    "Rendition",
-    "Scenario",
-    "Screening",
-    "Seal",
-    "Security",
-    "Side",
-]

@@ -12,30 +12,3 @@ from brokers.models.participants import Broker, Investor
 from brokers.models.tokens import Token
 from brokers.models.users import Role, User, Viewer
 from brokers.models.webhooks import Webhook, WebhookDelivery
-
-__all__ = [
-    "AppendOnly",
-    "AuditEvent",
-    "Broker",
-    "CalendarException",
-    "Counter",
-    "DemoMark",
-    "Failure",
-    "IdempotentRequest",
-    "Investor",
-    "Invitation",
-    "KnownHolidays",
-    "LimitIncrease",
-    "LimitUse",
-    "Market",
-    "MarketSetting",
-    "Notice",
-    "OutgoingMail",
-    "Role",
-    "SettlementLimit",
-    "Token",
-    "User",
-    "Viewer",
-    "Webhook",
-    "WebhookDelivery",
-]

@@ -2,6 +2,7 @@
 
 `table` lists the old and new names, and `install` adds the import hook that reads it. Using an old name gives
 an `OldNameWarning`, which our tests turn into an error, so that no code of ours relies on one.
+An old module only forwards reads: to replace a name, as `mock.patch` does, use the new path.
 """
 
 import sys
@@ -10,6 +11,7 @@ from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import find_spec
 from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any
@@ -39,6 +41,8 @@ class _Finder:
             spec.loader.exec_module = partial(self.exec_module, load=spec.loader.exec_module)
             return spec
         if new := _new_module(name):
+            if not find_spec(new):
+                return None
             import_module(new)
         return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
 
@@ -49,6 +53,8 @@ class _Finder:
         if load:
             load(module)
         vars(module)["__getattr__"] = partial(_find_name, module.__name__)
+        if "__all__" in vars(module):
+            vars(module)["__all__"] = [*module.__all__, *MOVED_NAMES.get(module.__name__, {})]
         for old, new in MOVED_ATTRIBUTES.get(module.__name__, {}).items():
             owner, attribute = old.split(".")
             setattr(getattr(module, owner), attribute, property(partial(_find_attribute, old, new)))
@@ -65,10 +71,11 @@ def _new_module(old: str) -> str | None:
 def _find_name(module: str, name: str) -> Any:
     moved, renamed = _new_module(module), MOVED_NAMES.get(module, {})
     carried = vars(import_module(moved)) if moved else {}
-    if name == "__all__" and moved:
-        return [
-            each for each in (*carried, *renamed) if each[0] != "_" and hasattr(sys.modules[module], each)
-        ]
+    if name == "__all__":  # Asked for by `from module import *`.
+        names = (*vars(sys.modules[module]), *carried, *renamed)
+        return [each for each in names if each[0] != "_" and hasattr(sys.modules[module], each)]
+    if isinstance(carried.get(name), ModuleType) and carried[name].__name__ == f"{moved}.{name}":
+        return import_module(f"{module}.{name}")
     if name in renamed:
         new = renamed[name] if ":" in renamed[name] else f"{moved or module}:{renamed[name]}"
     elif name in carried and not name.startswith("__") and not isinstance(carried[name], ModuleType):

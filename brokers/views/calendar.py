@@ -40,9 +40,7 @@ def change_day(request: HttpRequest, opens: bool) -> HttpResponse:
             return redirect("trading_calendar_year", day.year)
     action = _("Habilitar un día") if opens else _("Cerrar un día")
     lead = _("Las ofertas publicadas a las que afecte quedarán señaladas para su revisión.")
-    return form_page(
-        request, form, title=action, lead=lead, submit=_("Guardar"), cancel_url=reverse("trading_calendar")
-    )
+    return form_page(request, form, title=action, lead=lead, cancel_url=reverse("trading_calendar"))
 
 
 urlpatterns = [

@@ -68,9 +68,7 @@ def edit_investor(request: HttpRequest, id: int) -> HttpResponse:
         messages.success(request, _("Se guardaron los datos de %(name)s.") % {"name": investor.name})
         return redirect("investors")
     lead = f"{document_name(market.country, investor.document_type)} {investor.document_number}"
-    return form_page(
-        request, form, title=investor.name, lead=lead, submit=_("Guardar"), cancel_url=reverse("investors")
-    )
+    return form_page(request, form, title=investor.name, lead=lead, cancel_url=reverse("investors"))
 
 
 def upload_investors(request: HttpRequest) -> HttpResponse:

@@ -37,7 +37,7 @@ def _record(
             service(actor=user, **form.cleaned_data)
             messages.success(request, _("Quedó registrado."))
             return redirect("limits")
-    return form_page(request, form, title=title, submit=_("Guardar"), cancel_url=reverse("limits"))
+    return form_page(request, form, title=title, cancel_url=reverse("limits"))
 
 
 def set_limit(request: HttpRequest) -> HttpResponse:

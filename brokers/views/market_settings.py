@@ -58,7 +58,6 @@ def change(request: HttpRequest, name: str) -> HttpResponse:
         form,
         title=_("Cambiar un parámetro"),
         lead=state.setting.label,
-        submit=_("Guardar"),
         cancel_url=reverse("market_settings"),
     )
 

@@ -55,9 +55,7 @@ def edit_broker(request: HttpRequest, code: str) -> HttpResponse:
         standing.change_broker(broker, actor=user, **form.cleaned_data)
         messages.success(request, _("Se guardaron los datos de %(name)s.") % {"name": broker.name})
         return redirect("broker", code)
-    return form_page(
-        request, form, title=broker.name, submit=_("Guardar"), cancel_url=reverse("broker", args=[code])
-    )
+    return form_page(request, form, title=broker.name, cancel_url=reverse("broker", args=[code]))
 
 
 def suspend(request: HttpRequest, code: str) -> HttpResponse:

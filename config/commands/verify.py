@@ -22,19 +22,8 @@ from brokers.lib.tables.formats.decoding import decode
 from brokers.lib.tables.messages import Unreadable
 
 DIFFERS, UNUSABLE = 1, 2
-MALFORMED = (
-    *(
-        LookupError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        ArithmeticError,
-        StopIteration,
-        RuntimeError,
-        EOFError,
-    ),
-    *(zipfile.BadZipFile, zlib.error, InvalidInput, Unreadable),
-)
+WRONG_SHAPE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, StopIteration)
+MALFORMED = (*WRONG_SHAPE, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error, InvalidInput, Unreadable)
 
 
 def main(arguments: Sequence[str]) -> int:

@@ -29,9 +29,8 @@ class BacklogReportingWorker(ThreadWorker):
         return super().handle(connection)
 
     def _report_for_ever(self) -> None:
-        from brokers.web.queued_requests import (
-            report_waiting,  # gunicorn imports this module before it loads Django.
-        )
+        # gunicorn imports this module before it loads Django.
+        from brokers.web.queued_requests import report_waiting
 
         while True:
             time.sleep(REPORT_EVERY_SECONDS)

@@ -1,13 +1,19 @@
 """A program written against a release keeps working: its Python names and its API fields are still there."""
 
 import json
+import pickle
 import subprocess
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 
 import pytest
 
+import brokers
 from auctions.contract.procedure import Procedure
 from auctions.contract.terms.common import Terms
+from brokers.lib.refusals import Problem
+from brokers.lib.tables import read_table
 from brokers.old_names import OldNameWarning
 from tests.releases.names import api_fields, python_names, why_broken
 from tests.releases.test_stored import each_release
@@ -67,3 +73,39 @@ def test_a_script_on_the_old_engine_names_runs_without_django():
         "print(result.allocated, len(canonical.digest(1)), 'django' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "10 64 False\n"
+
+
+@uses_old_names
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("brokers.chores", "Chore"),
+        ("auctions.engine", "Terms"),
+        ("auctions.engine.terms", "Terms"),
+        ("brokers.services.audit", "event_kind"),
+        ("brokers.services.audit", "record_in_market"),
+    ],
+)
+def test_a_star_import_brings_the_old_names(module, name):
+    names = {}
+    exec(f"from {module} import *", names)
+    assert names[name] is getattr(import_module(module), name)
+
+
+@uses_old_names
+def test_an_old_package_has_its_own_modules_and_no_others():
+    assert import_module("brokers.tables").reader.read_table is read_table
+    assert find_spec("brokers.tables.vanished") is None
+
+
+@uses_old_names
+def test_a_pickle_of_an_old_class_loads():
+    assert pickle.loads(b"cbrokers.refusals\nProblem\n.") is Problem
+
+
+@uses_old_names
+def test_a_folder_left_with_only_caches_hides_nothing(tmp_path, monkeypatch):
+    (tmp_path / "tables" / "__pycache__").mkdir(parents=True)
+    monkeypatch.setattr(brokers, "__path__", [*brokers.__path__, str(tmp_path)])
+    monkeypatch.delitem(sys.modules, "brokers.tables", raising=False)
+    assert import_module("brokers.tables").read_table is read_table

@@ -6,6 +6,7 @@ from django import forms
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
+from django.utils.translation import gettext_lazy as _
 
 from brokers.lib.refusals import Forbidden, Refusal
 from brokers.lib.text import Text
@@ -34,6 +35,6 @@ def shown_in(form: forms.BaseForm) -> Iterator[None]:
 
 
 def form_page(
-    request: HttpRequest, form: forms.BaseForm, *, title: Text, submit: Text, **context: Any
+    request: HttpRequest, form: forms.BaseForm, *, title: Text, submit: Text = _("Guardar"), **context: Any
 ) -> HttpResponse:
     return render(request, "form_page.html", {"form": form, "title": title, "submit": submit, **context})
