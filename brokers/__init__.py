@@ -1,4 +1,8 @@
-"""Who takes part: markets, calendars, brokers, users and investors. Also what every app shares."""
+"""This app holds who takes part (markets, brokers, users and investors) and what every app shares.
+
+Its layers import only downwards: pages and the API call services, which write, and selectors, which read.
+Those stand on the models, and `lib` holds the tools that know no model.
+"""
 
 import zoneinfo
 

@@ -1,4 +1,4 @@
-"""Reference data and read-only review. No investor appears here, and nothing from inside an offering."""
+"""The admin corrects reference data and reviews the rest. It shows no investor and nothing of an offering."""
 
 from typing import Any
 
@@ -49,7 +49,7 @@ class BrokerAdmin(CorrectableAdmin):
 
 @admin.register(User)
 class UserAdmin(ReviewAdmin):
-    """Read-only: whoever could set a role or a password here could read a sealed book."""
+    """Users are read-only: whoever could set a role or a password here could read a sealed book."""
 
     list_display = [
         "username",
@@ -95,7 +95,7 @@ class MarketSettingAdmin(ReviewAdmin):
 
 @admin.register(AuditEvent)
 class AuditEventAdmin(ReviewAdmin):
-    """A list with no links: the gaps between primary keys would count a sealed book's orders."""
+    """Events are listed without links: the gaps between primary keys would count a sealed book's orders."""
 
     list_display = ["at", "chain", "sequence", "actor_name", "description", "data"]
     list_display_links = None

@@ -19,5 +19,5 @@ class BrokersConfig(AppConfig):
         post_migrate.connect(protect_history)
         request_started.connect(close_dead_connection)
         register_converter(DayConverter, "day")
-        # Each app's wiring adds its chores, menu entries and panels to the registries of the apps below.
+        # Each app's wiring registers its periodic tasks, menu entries and panels with the apps below.
         autodiscover_modules("wiring")

@@ -9,13 +9,13 @@ from brokers.services.failures import Subject, clear_failures, failures_of, is_w
 
 @shared_task(name=RUN_PERIODIC_TASK)
 def run_periodic_task(name: str) -> None:
-    """Run a chore, unless it failed a moment ago. Chores deal with the failure of one job themselves."""
-    chore, failure = PERIODIC_TASKS[name], failures_of(WHOLE_TASK).get(name)
+    """Run a periodic task, unless it failed a moment ago. A task deals with its single jobs' failures."""
+    task, failure = PERIODIC_TASKS[name], failures_of(WHOLE_TASK).get(name)
     # Every close hangs on the phases' sweep, so that is never held back.
-    if is_waiting(failure) and chore.queue != Queue.PHASES:
+    if is_waiting(failure) and task.queue != Queue.PHASES:
         return
     try:
-        has_run = chore.run()
+        has_run = task.run()
     except Exception as error:
         if not is_waiting(failure):
             title = fill(_("Falló la tarea periódica «%(name)s»"), name=name)

@@ -18,7 +18,7 @@ from brokers.services import (  # noqa: F401
 )
 from brokers.services.accounts import forget_expired_sessions
 from brokers.services.idempotency import forget_old_answers
-from brokers.services.mail import MAIL_CHORE, send_mail
+from brokers.services.mail import MAIL_TASK, send_mail
 from brokers.services.standing import reinstate_due_brokers
 from brokers.services.webhook_delivery.delivery import deliver_due, forget_old_deliveries
 from brokers.views.limits import has_limits
@@ -49,7 +49,7 @@ register_section(latest_notices, order=90, is_aside=True)
 register_tasks(stalled_work, roles=(Role.EXCHANGE,))
 register_tasks(failing_work, roles=(Role.EXCHANGE,))
 
-register_periodic_task(PeriodicTask(MAIL_CHORE, send_mail, every_seconds=5))
+register_periodic_task(PeriodicTask(MAIL_TASK, send_mail, every_seconds=5))
 register_periodic_task(PeriodicTask("forget_expired_sessions", forget_expired_sessions, every_seconds=3600))
 register_periodic_task(PeriodicTask("reinstate_brokers", reinstate_due_brokers, every_seconds=30))
 register_periodic_task(PeriodicTask("review_holidays", calendar.review_holidays, every_seconds=60))

@@ -1,4 +1,4 @@
-"""Celery, set up as a doorbell: no results, no redelivery, and no state that Redis must keep."""
+"""Celery only wakes the workers. It keeps no results, redelivers nothing and needs no state in Redis."""
 
 import os
 from datetime import UTC, datetime
@@ -22,7 +22,7 @@ app.conf.update(
     task_ignore_result=True,
     task_time_limit=3600,
     broker_connection_max_retries=None,
-    beat_scheduler="config.celery:ChoreScheduler",
+    beat_scheduler="config.celery:PeriodicTaskScheduler",
     worker_consumer="config.celery:PersistentConsumer",
     worker_prefetch_multiplier=1,
     worker_enable_remote_control=False,
@@ -37,17 +37,17 @@ app.autodiscover_tasks()
 app.set_default()
 
 
-class ChoreScheduler(beat.Scheduler):
-    """Rings every chore at start and then at its interval. It keeps no state, so several may run."""
+class PeriodicTaskScheduler(beat.Scheduler):
+    """The scheduler sends each periodic task at start, then at its interval. Several may run at once."""
 
-    producer = None  # Celery's own would wait for Redis. The doorbell connects for itself.
+    producer = None  # Celery's own would wait for Redis. The task queue connects for itself.
 
     def setup_schedule(self) -> None:
         long_ago = datetime.fromtimestamp(0, UTC)
         self.merge_inplace(
             {
-                name: {"task": name, "schedule": chore.every_seconds, "last_run_at": long_ago}
-                for name, chore in PERIODIC_TASKS.items()
+                name: {"task": name, "schedule": task.every_seconds, "last_run_at": long_ago}
+                for name, task in PERIODIC_TASKS.items()
             }
         )
 
@@ -57,7 +57,7 @@ class ChoreScheduler(beat.Scheduler):
 
 class PersistentConsumer(consumer.Consumer):
     def ensure_connected(self, connection: Connection) -> Connection:
-        """Tries every second. Celery backs off to thirty, which would delay a close long after an outage."""
+        """Reconnect every second. Celery backs off to thirty, which would delay a close after an outage."""
         return connection.ensure_connection(interval_start=1, interval_step=0, callback=state.maybe_shutdown)
 
 
@@ -70,4 +70,4 @@ def drop_broken_connections(sender: Task, **_details: Any) -> None:
 
 @signals.setup_logging.connect
 def keep_djangos_logging(**_details: Any) -> None:
-    """Celery leaves logging alone when this signal has a receiver."""
+    """Do nothing: Celery leaves logging alone when this signal has a receiver."""

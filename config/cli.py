@@ -1,4 +1,4 @@
-"""The `prorrata` command: our own words first, then Django's management commands."""
+"""The `prorrata` command runs one of our own commands, or else a Django management command."""
 
 import importlib
 import os

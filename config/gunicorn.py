@@ -1,10 +1,10 @@
-"""gunicorn's settings: `gunicorn --config python:config.gunicorn`."""
+"""gunicorn reads these settings when run as `gunicorn --config python:config.gunicorn`."""
 
 import os
 import sys
 
 wsgi_app = "config.wsgi:application"
-worker_class = "config.processes.web_worker.BacklogReportingWorker"
+worker_class = "config.processes.web_worker.QueueReportingWorker"
 workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
 threads = int(os.environ.get("PRORRATA_THREADS") or 12)
 preload_app = True

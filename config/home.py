@@ -1,4 +1,4 @@
-"""The folder that holds the default database, the documents and the generated keys."""
+"""The home folder holds the default database, the documents and the generated keys."""
 
 import os
 from pathlib import Path

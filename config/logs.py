@@ -2,7 +2,7 @@ from typing import Any
 
 
 def logging_settings(*, file: str, quotes_exceptions: bool) -> dict[str, Any]:
-    """Everything goes to standard error. Given a file, it goes there, and only errors go to both."""
+    """Return settings that log to standard error, or to a file with only the errors going to both."""
     handlers: dict[str, dict[str, str]] = {
         "console": {
             "class": "logging.StreamHandler",

@@ -1,4 +1,4 @@
-"""Who gets in, and what their browser may load."""
+"""These settings govern signing in, and what a browser may load."""
 
 from datetime import timedelta
 

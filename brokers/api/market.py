@@ -1,4 +1,4 @@
-"""The caller's own market: its calendar, its dated settings and its audit trail."""
+"""These endpoints serve the calendar, the dated settings and the audit trail of the caller's market."""
 
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404

@@ -45,7 +45,7 @@ class Tokens(Endpoint):
         summary="Create a token", request=form_request(TokenForm), responses={201: IssuedTokenSerializer}
     )
     def post(self, request: Request) -> Response:
-        """It expires no later than the token that creates it, so a stolen token cannot renew itself."""
+        """The new token expires no later than the caller's, so a stolen token cannot renew itself."""
         token, secret = issue_token(
             actor=self.actor, no_later_than=cast(Token, request.auth).expires_at, **self.cleaned(TokenForm)
         )

@@ -94,7 +94,7 @@ class Invitations(Endpoint):
         summary="Invite a user", request=form_request(InvitationForm), responses={201: InvitationSerializer}
     )
     def post(self, request: Request) -> Response:
-        """The link goes to the address alone. Only the exchange names `broker`, for its first manager."""
+        """The link is sent only by e-mail. Only the exchange gives `broker`, to invite its first manager."""
         require_manager(self.actor)
         return self.one(invite(actor=self.actor, **self.cleaned(InvitationForm, actor=self.actor)), 201)
 

@@ -1,4 +1,4 @@
-"""Who someone is, in a given market. Outside their own market everyone is the public."""
+"""These checks find a user's role in a market. Outside their own market, everyone is the public."""
 
 from django.utils.translation import gettext_lazy as _
 

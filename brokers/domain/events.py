@@ -1,4 +1,4 @@
-"""The kinds of audit event, each with the words that a timeline shows for it."""
+"""Each kind of audit event is declared with the words that a timeline shows for it."""
 
 from brokers.lib.text import Text
 
@@ -6,7 +6,7 @@ LABELS: dict[str, Text] = {}
 
 
 def event_kind(name: str, label: Text) -> str:
-    """Declares a kind of event, with the words that the timeline shows for it."""
+    """Declare a kind of event with its label, and return its name."""
     LABELS[name] = label
     return name
 

@@ -1,4 +1,4 @@
-"""Figures and times as a market writes them. Django's own localisation gives all four Spain's format."""
+"""Each market writes figures and times its own way. Django would give all four Spain's format."""
 
 from datetime import date, datetime
 from decimal import Decimal
@@ -23,13 +23,13 @@ def percent(value: Decimal | int, market: Market, places: int | None = None) -> 
 
 
 def money(amount: Decimal, currency_code: str, market: Market) -> str:
-    """A cash amount, in the currency's own decimals."""
+    """Format a cash amount with the currency's symbol and decimals."""
     currency = CURRENCIES[currency_code]
     return f"{currency.symbol}{NO_BREAK_SPACE}{number(amount, market, currency.decimals)}"
 
 
 def unit_price(price: Decimal, currency_code: str, market: Market) -> str:
-    """A price per security, which is never rounded."""
+    """Format the price of one security, without rounding it."""
     return f"{CURRENCIES[currency_code].symbol}{NO_BREAK_SPACE}{number(price, market)}"
 
 
@@ -43,7 +43,7 @@ def moment(value: datetime, market: Market, *, seconds: bool = False) -> str:
 
 
 def broker_word(market: Market, *, plural: bool = False) -> str:
-    """As a heading: SAB, Puesto de bolsa or Corredor, which have one word in English."""
+    """Return the market's heading for a broker: SAB, Puesto de bolsa or Corredor. English has one word."""
     if get_language() != settings.LANGUAGE_CODE:
         return gettext("Intermediarios") if plural else gettext("Intermediario")
     return capfirst(market.broker_noun_plural if plural else market.broker_noun)

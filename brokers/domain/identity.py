@@ -1,4 +1,4 @@
-"""Investors' identity numbers: one spelling for each, with its check digit verified where it has one."""
+"""An investor's identity number is stored in one spelling, after any check digit has been verified."""
 
 import re
 import unicodedata
@@ -28,9 +28,9 @@ class Scheme(NamedTuple):
     name: Text
     normalise: Callable[[str], str]
     digits: int = 0
-    """Its length, if it may begin with zeros, which a spreadsheet drops."""
+    """The length is given if the number may begin with zeros, which a spreadsheet drops."""
     unchecked: Callable[[str], str] | None = None
-    """Its stored spelling whatever its check digit, if a manager may accept one that fails."""
+    """This spells the number whatever its check digit, if a manager may accept one that fails."""
 
 
 def _bare(text: str) -> str:
@@ -56,12 +56,12 @@ def _rut(text: str) -> str:
 
 
 def _rnc(text: str) -> str:
-    """A Dominican person's tax number is their cédula."""
+    """Validate a Dominican tax number, which for a person is their cédula."""
     return cedula.validate(text) if len(_bare(text)) == CEDULA_DIGITS else rnc.validate(text)
 
 
 def _as_written(text: str) -> str:
-    """In Panama the hyphens tell 8-123-45 from 8-12-345."""
+    """Validate a number and keep its hyphens, which in Panama tell 8-123-45 from 8-12-345."""
     if not FREE_FORM.fullmatch(text):
         raise InvalidFormat
     return text
@@ -108,7 +108,7 @@ def tidy(text: str) -> str:
 
 
 def normalise_number(country: str, document_type: str, text: str) -> str:
-    """The number as it is stored, or a Refusal that says what is wrong with it."""
+    """Return the number as it is stored, or raise a Refusal that says what is wrong with it."""
     scheme = schemes_of(country).get(document_type)
     if scheme is None:
         raise Refusal(_("Ese tipo de documento no se usa en este mercado."), field="document_type")
@@ -157,7 +157,7 @@ def with_lost_zeros(scheme: Scheme, text: str) -> str:
 
 
 def readings_of(country: str, text: str) -> dict[str, str]:
-    """The stored number that this text would be, for each of the country's own documents that it can be."""
+    """Return the number as it would be stored, for each national document type that it is valid as."""
     readings = {}
     for document_type, scheme in _NATIONAL.get(country, {}).items():
         try:
@@ -171,7 +171,7 @@ def readings_of(country: str, text: str) -> dict[str, str]:
 
 
 def possible_numbers(country: str, text: str) -> list[str]:
-    """What may be stored for a number of unknown kind, the most literal first."""
+    """Return the stored numbers that a document of unknown type could match, the most literal first."""
     written = tidy(text)
     readings = list(readings_of(country, written).values())
     return list(

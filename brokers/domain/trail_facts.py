@@ -1,4 +1,4 @@
-"""An event of the market's trail in words. Its exports and the API keep the data as it was hashed."""
+"""The market's trail shows each event's data in words. Exports and the API keep the data as hashed."""
 
 import re
 from datetime import date, datetime
@@ -57,7 +57,7 @@ FIGURE = re.compile(r"\d+(\.\d+)?")
 
 
 def fields_are_facts(*models: type[Model]) -> None:
-    """Events may name these models' fields."""
+    """Label event data with the verbose names and choices of these models' fields."""
     for model in models:
         for field in (*model._meta.fields, *model._meta.many_to_many):
             LABELS.setdefault(field.name, field.verbose_name)

@@ -1,4 +1,4 @@
-"""Forms about one's own account. They need no market: an administrator has none."""
+"""These forms concern one's own account. They take no market, because an administrator has none."""
 
 from typing import Any
 

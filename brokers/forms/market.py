@@ -1,4 +1,4 @@
-"""The exchange's reference data: brokers, the calendar and dated settings."""
+"""The exchange edits its brokers, its calendar and its dated settings through these forms."""
 
 from datetime import time
 from decimal import Decimal

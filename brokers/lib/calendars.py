@@ -1,4 +1,4 @@
-"""Trading days: weekdays that are no holiday, as amended by the exchange."""
+"""A trading day is a weekday that is not a holiday, unless the exchange has decided otherwise."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Calendar:
         return day.weekday() < SATURDAY and day not in _holidays(self.country, day.year)
 
     def shift(self, day: date, trading_days: int) -> date:
-        """So many trading days later, or earlier if negative."""
+        """Return the day that many trading days later, or earlier if the number is negative."""
         step = ONE_DAY if trading_days > 0 else -ONE_DAY
         for _ in range(abs(trading_days)):
             day += step

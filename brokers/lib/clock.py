@@ -1,4 +1,4 @@
-"""The one place that reads the time."""
+"""Business code reads the time here, so that the sample market can be given a past."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +16,7 @@ def now() -> datetime:
 
 @contextmanager
 def fixed_at(moment: datetime) -> Iterator[None]:
-    """Lets the sample market be given a past, through the real services."""
+    """Make `now` return this moment within the block."""
     token = _fixed_moment.set(moment)
     try:
         yield

@@ -12,7 +12,7 @@ class Currency:
     decimals: int
 
     def round(self, amount: Decimal) -> Decimal:
-        """Half up, to the currency's last unit."""
+        """Round an amount half up, to the currency's smallest unit."""
         return amount.quantize(Decimal(1).scaleb(-self.decimals), context=EXACT)
 
 

@@ -1,4 +1,4 @@
-"""The exchanges whose rules the portal knows: what a new market starts with."""
+"""A new market starts with these details of its exchange."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Keys that are made on first use. Of processes that start together, one wins and the rest read its file."""
+"""Secrets are generated on first use. If processes start together, one writes the file and all read it."""
 
 import os
 import secrets

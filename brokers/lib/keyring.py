@@ -1,4 +1,4 @@
-"""The portal's signing keys, in $PRORRATA_HOME/keys/signing. The newest signs; all stay published."""
+"""The signing keys are in $PRORRATA_HOME/keys/signing. The newest signs, and all stay published."""
 
 import hashlib
 from functools import lru_cache
@@ -40,7 +40,7 @@ def signed(statement: dict[str, Any]) -> Signed:
 
 
 def public_keys() -> list[dict[str, Any]]:
-    """Oldest first."""
+    """Return every public key with its fingerprint, oldest first."""
     publics = [public_hex(key) for key in _keys()]
     return [
         {"key": key, "fingerprint": fingerprint(key), "is_current": key == publics[-1]} for key in publics

@@ -1,4 +1,4 @@
-"""Numbers of days, times and thresholds that an exchange may change from a date on.
+"""A setting is a number of days, a time or a threshold that an exchange may change from a date on.
 
 Each is declared beside the rule that uses it, with the regulation's value as its default.
 """
@@ -27,7 +27,7 @@ class Setting(Generic[Value]):
         DECLARED[self.name] = self
 
     def parse(self, text: str) -> Value:
-        """Raises ValueError unless the text is a value of this setting's kind."""
+        """Return the value that the text spells, or raise ValueError if it is not of this setting's type."""
         if isinstance(self.default, time):
             return time.fromisoformat(text)
         if not text.replace(".", "", 1).isdecimal():
@@ -35,6 +35,7 @@ class Setting(Generic[Value]):
         return type(self.default)(text)
 
     def among(self, values: Mapping[str, str]) -> Value:
+        """Return this setting's value from those stored by name, or else its default."""
         return self.parse(values[self.name]) if self.name in values else self.default
 
 

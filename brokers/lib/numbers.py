@@ -1,4 +1,4 @@
-"""Numbers as each market writes them. Needs no Django."""
+"""Numbers are read and written here in each market's format, without Django."""
 
 import re
 from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
@@ -10,7 +10,7 @@ from babel.numbers import get_decimal_symbol, get_group_symbol
 PLAIN = "plain"
 MARKET_LOCALES = ("es_PE", "es_PA", "es_DO", "es_CL")
 MAXIMUM_DIGITS = 28
-"""What Decimal's default context holds without rounding."""
+"""Decimal's default context holds this many digits without rounding."""
 
 _UNLIMITED = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
 
@@ -35,7 +35,7 @@ def _pattern(symbols: Symbols) -> re.Pattern[str]:
 
 
 def parse_with_symbols(text: str, symbols: Symbols) -> Decimal:
-    """The number that `text` spells with exactly these symbols, or ValueError."""
+    """Return the number that `text` spells with exactly these symbols, or raise ValueError."""
     match = _pattern(symbols).fullmatch(text.strip())
     if match:
         sign, whole, fraction = match.groups("")

@@ -1,4 +1,7 @@
-"""Work that the scheduler sweeps for. Each chore finds its work in the database, and may run twice."""
+"""The scheduler runs each periodic task at its interval.
+
+A task finds its work in the database, so it must be safe to run twice, and a run that is lost does no harm.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,8 +10,9 @@ from enum import StrEnum
 from brokers.lib import task_queue
 from brokers.lib.database.named_locks import try_exclusive_lock
 
+# "chore" stays in the names that queues, locks and stored failures already know.
 RUN_PERIODIC_TASK = "brokers.run_chore"
-# The kind of work under which a chore is recorded when it fails as a whole, and not for one of its jobs.
+# A task that fails as a whole, and not in one of its jobs, is recorded under this kind of work.
 WHOLE_TASK = "chore"
 # A sweep that has waited this much longer than its interval has a newer one behind it.
 EXPIRY_MARGIN_SECONDS = 2
@@ -28,7 +32,7 @@ class PeriodicTask:
     queue: Queue = Queue.BACKGROUND
 
     def run(self) -> bool:
-        """False if another worker is at it already."""
+        """Run the task and return True, or return False if another worker is running it."""
         with try_exclusive_lock(f"chore:{self.name}") as is_ours:
             if is_ours:
                 self.work()
@@ -48,5 +52,5 @@ def register_periodic_task(chore: PeriodicTask) -> None:
 
 
 def run_after_commit(name: str) -> None:
-    """Asks for a chore to run as soon as this transaction commits, rather than at its next sweep."""
+    """Run a periodic task as soon as this transaction commits, without waiting for its interval."""
     task_queue.send_after_commit(PERIODIC_TASKS[name].call())

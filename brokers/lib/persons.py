@@ -1,4 +1,4 @@
-"""When two identity documents are one person's. No Django here: the verifier needs it too.
+"""These rules decide when two identity documents are one person's. The verifier uses them too.
 
 An identity is an Investor's, `type:number`. The close of a book records the version of the rule that it
 applied, so that an old dossier verifies as it was made. Never change a released version: add another.
@@ -47,7 +47,7 @@ def _unpadded(number: str) -> str:
 
 
 def _peruvian(kind: str, number: str) -> str:
-    """A person's RUC is built on their DNI. A check digit that a manager accepted makes no new person."""
+    """Map a person's RUC to the DNI inside it. A wrong check digit makes no new person."""
     if kind != "tax_id":
         return f"{kind}:{number}"
     if number.startswith("10"):
@@ -61,12 +61,12 @@ def _chilean(kind: str, number: str) -> str:
 
 
 def _dominican(kind: str, number: str) -> str:
-    """A person's tax number is their cédula. Real ones fail the check, so the last digit tells them apart."""
+    """Map a person's tax number to their cédula. Real ones fail the check, so the last digit is kept."""
     return f"national_id:{number}" if len(number) == DOMINICAN_CEDULA_DIGITS else f"{kind}:{number}"
 
 
 def _panamanian(kind: str, number: str) -> str:
-    """A person's RUC is their cédula. Either may come with its DV, and with its parts padded with zeros."""
+    """Map a person's RUC to their cédula, dropping any check digits (DV) and padding zeros."""
     parts = _panamanian_parts(number)
     is_cedula = len(parts) > 1 and (parts[0].isalpha() or parts[0] in PANAMA_PROVINCES)
     return f"{'national_id' if is_cedula else 'tax_id'}:{'-'.join(parts)}"

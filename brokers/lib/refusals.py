@@ -1,4 +1,4 @@
-"""How a service says no. Pages and the API show these; nothing was changed."""
+"""A service refuses a request by raising one of these, having changed nothing. The user is shown why."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -33,15 +33,15 @@ class Refusal(Exception):
 
 
 class Forbidden(Refusal):
-    """This person may not do it, whatever the input."""
+    """The user is not allowed to do this, whatever the input."""
 
 
 class Conflict(Refusal):
-    """It clashes with something done before, such as an idempotency key used for another order."""
+    """The request clashes with an earlier one, as when an idempotency key is used for another order."""
 
 
 def refuse_if_any(problems: Iterable[Problem]) -> None:
-    """Reports every problem at once."""
+    """Raise one Refusal that lists all the problems, if there are any."""
     found = list(problems)
     if found:
         refusal = Refusal(found[0].message)

@@ -1,6 +1,6 @@
-"""Tells the workers that there is work, so that they need not wait for the next sweep.
+"""The task queue wakes a Celery worker when there is work, sooner than its next periodic run.
 
-The database says what is due. A ring that is lost costs a little time and nothing else.
+The database says what is due, so a message that is lost costs a little time and nothing else.
 """
 
 import logging
@@ -34,13 +34,13 @@ class Call:
 
 
 def send_after_commit(call: Call) -> None:
-    """Sends the call after the commit, from another thread. Never raises and never waits."""
+    """Send the call after the commit, from another thread. This never raises and never waits."""
     if settings.CELERY_BROKER_URL:
         transaction.on_commit(lambda: _sender_of(os.getpid()).add(call), robust=True)
 
 
 def send(call: Call) -> None:
-    """Sends the call now, or drops it if Redis does not answer."""
+    """Send the call now, or drop it if Redis does not answer."""
     try:
         current_app.send_task(
             call.task,
@@ -80,12 +80,12 @@ def _client_of(url: str) -> redis.Redis:
 
 
 class _Sender:
-    """Equal calls that are waiting become one, so a rush of orders is not a rush of messages."""
+    """The sender merges equal calls that are waiting, so a rush of orders is not a rush of messages."""
 
     def __init__(self) -> None:
         self._waiting: dict[Call, None] = {}
         self._changed = threading.Condition()
-        threading.Thread(target=self._send_for_ever, name="doorbell", daemon=True).start()
+        threading.Thread(target=self._send_for_ever, name="task-queue", daemon=True).start()
 
     def add(self, call: Call) -> None:
         with self._changed:
@@ -107,5 +107,5 @@ class _Sender:
 
 @cache
 def _sender_of(_process_id: int) -> _Sender:
-    """One for each process, because a fork leaves threads behind."""
+    """Return this process's sender. Each process needs its own, because threads do not survive a fork."""
     return _Sender()

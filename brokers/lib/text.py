@@ -1,4 +1,4 @@
-"""Text that is put into a language only when someone reads it."""
+"""Text stays lazy, so that it is translated into the language of whoever reads it."""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -19,12 +19,12 @@ _lazy_interpolate = lazy(_interpolate, str)
 
 
 def fill(template: Text, /, **values: Any) -> Text:
-    """`template % values`, kept lazy."""
+    """Return `template % values` as lazy text."""
     return _lazy_interpolate(template, values)
 
 
 def in_every_language(text: Text) -> dict[str, str]:
-    """For text that is stored now and read later, by someone whose language we do not know yet."""
+    """Return the text in each language, to be stored for a reader whose language is not yet known."""
     versions = {}
     for code, _name in settings.LANGUAGES:
         with translation.override(code):

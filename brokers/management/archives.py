@@ -9,7 +9,7 @@ from brokers.operation.backups.layout import BackupError
 
 
 class ArchiveCommand(BaseCommand):
-    """What `backup` and `restore` share: one file, and one line that says how it went."""
+    """The `backup` and `restore` commands each take one file, and report the outcome in one line."""
 
     work: Callable[[Path], dict[str, Any]]
     done: str

@@ -1,3 +1,8 @@
+"""These models store the markets, their participants, the audit trail and the outgoing messages.
+
+They hold no workflow: services write them, and selectors decide who may read them.
+"""
+
 from brokers.models.audit import AuditEvent
 from brokers.models.failures import Failure
 from brokers.models.history import AppendOnly

@@ -9,7 +9,7 @@ from brokers.models.users import User
 
 
 class AuditEvent(AppendOnly):
-    """One link of a hash chain. Each offering has a chain, and each market one for everything else."""
+    """An event is one link of a hash chain. Each offering has a chain, and each market one for the rest."""
 
     market = models.ForeignKey(Market, models.PROTECT, "+", db_index=False, db_constraint=False)
     chain = models.CharField(_("cadena"), max_length=60)
@@ -33,7 +33,7 @@ class AuditEvent(AppendOnly):
         return f"{self.chain} {self.kind}"
 
     def record(self) -> dict[str, Any]:
-        """What `hash` is the digest of."""
+        """Return the fields that `hash` is the digest of."""
         return {
             "chain": self.chain,
             "sequence": self.sequence,

@@ -5,7 +5,7 @@ from brokers.models.markets import Market
 
 
 class Failure(models.Model):
-    """Background work whose last attempt raised. The row goes once the work succeeds or is no longer due.
+    """A failure records background work whose last attempt raised, until it succeeds or is no longer due.
 
     It never holds the exception's message, which may quote a sealed order.
     """

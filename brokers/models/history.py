@@ -2,7 +2,7 @@ from django.db import models
 
 
 class AppendOnly(models.Model):
-    """History: triggers in the database refuse to update or delete its rows."""
+    """Rows of these models are history: database triggers refuse to update or delete them."""
 
     class Meta:
         abstract = True

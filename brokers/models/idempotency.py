@@ -2,7 +2,7 @@ from django.db import models
 
 
 class IdempotentRequest(models.Model):
-    """A request that was carried out under a key. The row stays for good, so it is never done twice."""
+    """This row records a request carried out under a key. It is kept for good, so nothing is done twice."""
 
     # The digest of the key and of where it applies. The key itself is not stored.
     name = models.CharField(max_length=64, primary_key=True)

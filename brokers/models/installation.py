@@ -2,7 +2,7 @@ from django.db import models
 
 
 class DemoMark(models.Model):
-    """Its one row says that this database is a demo's, whose accounts have published passwords."""
+    """A row here marks the database as a demo's, whose accounts have published passwords."""
 
     def __str__(self) -> str:
         return "demo"

@@ -15,7 +15,7 @@ def link_signer() -> Signer:
 
 
 class Invitation(models.Model):
-    """An account that its owner has yet to open. Its link is signed, so the row holds no secret."""
+    """An invitation lets someone open an account. Its link is signed, so the row holds no secret."""
 
     id = models.UUIDField(primary_key=True, default=uuid4)
     market = models.ForeignKey(Market, models.PROTECT, "+")

@@ -5,7 +5,7 @@ from brokers.models.participants import Broker
 
 
 class SettlementLimit(models.Model):
-    """How much a broker may have bought and not yet paid for. A broker with no row has no room."""
+    """A limit caps what a broker may have bought and not yet paid for. Without a row, the limit is zero."""
 
     broker = models.OneToOneField(Broker, models.PROTECT, related_name="settlement_limit")
     amount = ExactDecimalField()
@@ -25,7 +25,7 @@ class LimitIncrease(models.Model):
 
 
 class LimitUse(models.Model):
-    """A purchase, which takes room until it settles or its settlement day is over."""
+    """A purchase uses up part of a limit until it settles, or until its settlement day is over."""
 
     broker = models.ForeignKey(Broker, models.PROTECT, "+", db_index=False)
     purchase = models.CharField(max_length=60, unique=True)

@@ -2,7 +2,7 @@ from django.db import models
 
 
 class OutgoingMail(models.Model):
-    """An e-mail that waits to be sent. The row goes once it has been."""
+    """An e-mail waits here until it is sent, and is then deleted."""
 
     address = models.EmailField()
     subject = models.TextField()

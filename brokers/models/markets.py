@@ -46,7 +46,7 @@ class Market(models.Model):
         return datetime.combine(day, hour, self.zone)
 
     def settings_on(self, day: date) -> dict[str, str]:
-        """Every setting's value on that day, defaults included, to be read with `Setting.among`."""
+        """Return every setting's value on that day, defaults included. Read one with `Setting.among`."""
         defaults = {setting.name: str(setting.default) for setting in market_settings.declared_for(self.code)}
         changes = self.settings.filter(effective_from__lte=day).order_by("effective_from")
         return defaults | dict(changes.values_list("name", "value"))
@@ -95,7 +95,7 @@ class CalendarException(models.Model):
 
 
 class Counter(models.Model):
-    """The last number given out in one of a market's series."""
+    """A counter holds the last number given out in one of a market's series."""
 
     market = models.ForeignKey(Market, models.PROTECT, "+")
     series = models.CharField(max_length=40)
@@ -109,7 +109,7 @@ class Counter(models.Model):
 
 
 class KnownHolidays(models.Model):
-    """The coming national holidays as last reviewed, to notice when an upgrade adds or removes one."""
+    """This row keeps the coming holidays as last reviewed, to notice when an upgrade changes them."""
 
     market = models.OneToOneField(Market, models.CASCADE, related_name="+")
     days = models.JSONField()

@@ -6,7 +6,7 @@ from brokers.models.users import User
 
 
 class Notice(models.Model):
-    """A message for one user, shown in the portal and sent by e-mail."""
+    """A notice is a message for one user, shown in the portal and sent by e-mail."""
 
     user = models.ForeignKey(User, models.CASCADE, "notices")
     subjects = models.JSONField()

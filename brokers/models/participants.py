@@ -31,7 +31,7 @@ class Broker(models.Model):
 
 
 class Investor(models.Model):
-    """A broker's client. The same person at two brokers is two rows with one `identity`."""
+    """An investor is one broker's client. The same person at two brokers is two rows with one `identity`."""
 
     class Document(models.TextChoices):
         TAX_ID = "tax_id", _("Registro tributario (RUC, RNC o RUT)")
@@ -69,7 +69,7 @@ class Investor(models.Model):
 
     @staticmethod
     def fold(text: str) -> str:
-        """Without case or accents, so that both databases find and sort Álvarez as alvarez."""
+        """Remove case and accents, so that both databases find and sort Álvarez as alvarez."""
         letters = unicodedata.normalize("NFKD", text.casefold())
         return "".join(letter for letter in letters if not unicodedata.combining(letter))
 

@@ -9,7 +9,7 @@ from brokers.models.users import User
 
 
 class Token(models.Model):
-    """A key to the API, with its user's role. The secret itself is never stored."""
+    """A token lets a program call the API with its user's role. The secret itself is never stored."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     user = models.ForeignKey(User, models.CASCADE, "tokens", verbose_name=_("usuario"))

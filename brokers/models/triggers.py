@@ -1,4 +1,4 @@
-"""Triggers that refuse to update or delete history.
+"""Database triggers refuse to update or delete the rows of `AppendOnly` models.
 
 They are put back after every migration, since SQLite loses a table's triggers when it rebuilds the table.
 """

@@ -24,7 +24,7 @@ TRADING_ROLES = (Role.COLOCADOR, Role.BROKER)
 
 
 class User(AbstractUser):
-    """One role in one market. An administrator of the installation has neither, and so sees no book."""
+    """A user has one role in one market. An administrator has neither, and so sees no book."""
 
     class LotColour(models.TextChoices):
         VIOLET = "violet", _("Violeta")

@@ -8,7 +8,7 @@ from brokers.models.users import User
 
 
 class Webhook(models.Model):
-    """An address at which a user's own system is told of some topics."""
+    """A webhook is an address at which a user's own system is notified of the topics that they chose."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     user = models.ForeignKey(User, models.CASCADE, "webhooks", verbose_name=_("usuario"))
@@ -22,7 +22,7 @@ class Webhook(models.Model):
 
 
 class WebhookDelivery(models.Model):
-    """One message for one webhook: the outbox while `due_at` is set, and the log afterwards."""
+    """A delivery is one message for one webhook. It is pending while `due_at` is set, then kept as a log."""
 
     class State(models.TextChoices):
         PENDING = "pending", _("Pendiente")

@@ -1,4 +1,4 @@
-"""Keeps the Python names of earlier releases working, after their code has moved or been renamed.
+"""This package keeps the Python names of earlier releases working, after a move or a rename.
 
 `table` lists the old and new names, and `install` adds the import hook that reads it. Using an old name gives
 an `OldNameWarning`, which our tests turn into an error, so that no code of ours relies on one.
@@ -28,7 +28,7 @@ def install() -> None:
 
 
 class _Finder:
-    """Stands in for the modules that are gone, and adds the old names to those that remain."""
+    """This import hook stands in for the modules that are gone, and adds old names to those that remain."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
         if not name.startswith(("brokers.", "auctions.", "settlement.", "config.")):

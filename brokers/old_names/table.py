@@ -1,4 +1,4 @@
-"""The names of release 1.0, each with where it is now. A released name that moves gets a line here."""
+"""These tables say where each name of release 1.0 is now. A released name that moves gets a line here."""
 
 # Each moved with all its modules, except those listed below.
 MOVED_PACKAGES = {
@@ -187,6 +187,8 @@ MOVED_NAMES = {
     "brokers.tasks": {"run_chore": "run_periodic_task"},
     "settlement.files": {"confirmation": "settlement.downloads.confirmations:confirmation"},
     "settlement.services.booking": {"BOOKING_CHORE": "BOOKING_TASK"},
+    "config.celery": {"ChoreScheduler": "PeriodicTaskScheduler"},
+    "config.processes.web_worker": {"BacklogReportingWorker": "QueueReportingWorker"},
     "settlement.services.trades": {"tell_sides": "notify_sides"},
 }
 

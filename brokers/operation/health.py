@@ -1,4 +1,4 @@
-"""What load balancers and monitors ask."""
+"""Load balancers and monitors ask /healthz whether the portal can serve, and /readyz whether all works."""
 
 from django.db import Error
 from django.http import HttpRequest, JsonResponse
@@ -10,7 +10,7 @@ from brokers.models import Failure, Market
 from brokers.operation.heartbeats import is_sweeping, last_heartbeats
 from brokers.operation.stalls import is_mail_stalled
 from brokers.selectors.failures import current_failures
-from brokers.services.mail import MAIL_CHORE
+from brokers.services.mail import MAIL_TASK
 
 
 def database_answers() -> bool:
@@ -27,8 +27,8 @@ def readiness() -> dict[str, bool]:
     checks = {"database": database_answers(), "queue": heartbeats is not None, **sweeps}
     if checks["database"]:
         failing = set(Failure.objects.values_list("work", flat=True))
-        checks["jobs"] = not failing - {MAIL_CHORE}
-        checks["mail"] = MAIL_CHORE not in failing and not is_mail_stalled(heartbeats or {})
+        checks["jobs"] = not failing - {MAIL_TASK}
+        checks["mail"] = MAIL_TASK not in failing and not is_mail_stalled(heartbeats or {})
     return checks
 
 
@@ -49,7 +49,7 @@ def public_failures() -> list[tuple[dict[str, str], Failure]]:
 @require_safe
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
-    """Orders enter without the queue, so the portal can serve as long as the database answers."""
+    """Report whether the database answers. That is enough to serve, since orders enter without the queue."""
     return _report({"database": database_answers()})
 
 

@@ -1,6 +1,7 @@
-"""When each chore last ran to its end, which shows that beat, Redis, a worker and the database all work.
+"""A heartbeat is the time when a periodic task last finished.
 
-Kept in Redis: on SQLite, a write twice a second would compete with orders for the one write lock.
+A recent one shows that beat, Redis, a worker and the database all work. Heartbeats are kept in Redis: on
+SQLite, a write twice a second would compete with orders for the one write lock.
 """
 
 import time
@@ -24,7 +25,7 @@ def record_heartbeat(chore_name: str) -> None:
 
 
 def last_heartbeats() -> dict[str, float] | None:
-    """Seconds since the epoch, by chore. None when the queue does not answer."""
+    """Return each task's heartbeat in seconds since the epoch, or None if the queue does not answer."""
     if not settings.CELERY_BROKER_URL:
         return None
     try:
@@ -35,11 +36,11 @@ def last_heartbeats() -> dict[str, float] | None:
 
 
 def is_sweeping(queue: Queue, heartbeats: dict[str, float]) -> bool:
-    """Whether the queue's most frequent chores are on time."""
-    chores = [chore for chore in PERIODIC_TASKS.values() if chore.queue == queue]
-    interval = min((chore.every_seconds for chore in chores), default=0)
+    """Return whether the queue's most frequent tasks are running on time."""
+    tasks = [task for task in PERIODIC_TASKS.values() if task.queue == queue]
+    interval = min((task.every_seconds for task in tasks), default=0)
     return all(
-        time.time() - heartbeats.get(chore.name, 0) < interval + PATIENCE_SECONDS[queue]
-        for chore in chores
-        if chore.every_seconds == interval
+        time.time() - heartbeats.get(task.name, 0) < interval + PATIENCE_SECONDS[queue]
+        for task in tasks
+        if task.every_seconds == interval
     )

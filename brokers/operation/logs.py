@@ -1,4 +1,4 @@
-"""Log lines that name their request and hold nothing of a sealed book."""
+"""Each log line names its request, and holds nothing of a sealed book."""
 
 import copy
 import logging
@@ -17,7 +17,7 @@ request_id: ContextVar[str] = ContextVar("request_id", default="-")
 
 
 def route_of(request: HttpRequest) -> str:
-    """The pattern, because a path may hold a secret link's token, and a query a trial price."""
+    """Return the request's URL pattern. Its path may hold a secret link, and its query a trial price."""
     return f"/{request.resolver_match.route}" if request.resolver_match else "(no route)"
 
 

@@ -1,4 +1,4 @@
-"""Prometheus metrics.
+"""Prometheus reads the portal's metrics from /metrics.
 
 A count of orders leaks a sealed book, and so does a count of writes or of visits to one route.
 So only reads are counted and timed, all routes together. Failures are counted whatever their method.
@@ -42,12 +42,12 @@ class SchedulerCollector(Collector):
         for part, is_well in readiness().items():
             parts.add_metric([part], is_well)
         yield parts
-        chores = GaugeMetricFamily(
+        tasks = GaugeMetricFamily(
             "prorrata_chore_last_success_timestamp_seconds", "When it last ran to its end.", labels=["chore"]
         )
         for name, moment in (last_heartbeats() or {}).items():
-            chores.add_metric([name], moment)
-        yield chores
+            tasks.add_metric([name], moment)
+        yield tasks
         yield from _failure_metrics()
 
 

@@ -1,4 +1,4 @@
-"""Gives each request an id, a line in the log and its share of the metrics."""
+"""This middleware gives each request an id, logs it and counts it in the metrics."""
 
 import logging
 import re

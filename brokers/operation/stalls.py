@@ -1,4 +1,4 @@
-"""What the exchange's panel says when background work fails or has stopped."""
+"""The exchange's dashboard shows these warnings when background work fails or has stopped."""
 
 import time
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from brokers.lib.text import Text, fill
 from brokers.models import Notice, OutgoingMail, User
 from brokers.operation.heartbeats import is_sweeping, last_heartbeats
 from brokers.selectors.failures import current_failures, reason_for
-from brokers.services.mail import MAIL_CHORE
+from brokers.services.mail import MAIL_TASK
 from brokers.web.dashboard import Task
 
 MAIL_PATIENCE_SECONDS = 120
@@ -35,7 +35,7 @@ MAIL_STALLED = (
 
 def is_mail_stalled(heartbeats: dict[str, float]) -> bool:
     """Return whether mail is waiting while nothing has tried to send it lately."""
-    if time.time() - heartbeats.get(MAIL_CHORE, 0) < MAIL_PATIENCE_SECONDS:
+    if time.time() - heartbeats.get(MAIL_TASK, 0) < MAIL_PATIENCE_SECONDS:
         return False
     return OutgoingMail.objects.exists() or Notice.objects.filter(emailed_at=None).exists()
 

@@ -17,7 +17,7 @@ class SpecialDay:
 
 
 def special_days(market: Market, year: int) -> list[SpecialDay]:
-    """The weekdays with no session, and the holidays on which the exchange holds one."""
+    """Return the year's weekdays with no session, and the holidays on which the exchange holds one."""
     if year not in YEARS:
         raise Http404
     national = holidays.country_holidays(

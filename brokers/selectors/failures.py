@@ -1,4 +1,4 @@
-"""Reading which background work is failing, and why."""
+"""These selectors say which background work is failing, and why."""
 
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _

@@ -9,12 +9,12 @@ from brokers.models import Broker, Investor, User
 
 
 def investors_of(viewer: User) -> QuerySet[Investor]:
-    """A broker's clients are known to that broker alone."""
+    """Return the investors of the user's broker. Nobody else may see them."""
     return broker_of(viewer).investors.order_by("search_name", "pk")
 
 
 def matching(investors: QuerySet[Investor], text: str, country: str) -> QuerySet[Investor]:
-    """By the words of a name, whatever their accents, or by a document's or an account's number."""
+    """Filter investors by the words of a name, ignoring accents, or by a document or account number."""
     found = Q(*(Q(search_name__contains=word) for word in Investor.fold(text).split()))
     for number in filter(None, possible_numbers(country, text)):
         found |= Q(document_number__startswith=number)
@@ -22,7 +22,7 @@ def matching(investors: QuerySet[Investor], text: str, country: str) -> QuerySet
 
 
 def investors_by_number(broker: Broker, texts: Iterable[str]) -> dict[str, Investor]:
-    """Each text that names one of the broker's investors, active or not, however the number is written."""
+    """Map each document number, however it is written, to the broker's investor, active or not."""
     numbers = {text: possible_numbers(broker.market.country, text) for text in set(texts)}
     known = investors_with_numbers(broker, set(chain.from_iterable(numbers.values())))
     return {

@@ -1,4 +1,4 @@
-"""Settlement limits (PAN-R6). A broker sees its own, and the exchange and the regulator all."""
+"""A broker sees its own settlement limit, and the exchange and the regulator see all (PAN-R6)."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""What the exchange and its regulator see of their market, outside any offering."""
+"""The exchange and its regulator read their market through these selectors, outside any offering."""
 
 from django.db.models import QuerySet
 

@@ -16,7 +16,7 @@ class SettingState:
 
 
 def setting_states(market: Market) -> list[SettingState]:
-    """Each of the market's settings, with today's value and its changes by date."""
+    """Return each of the market's settings, with today's value and its changes by date."""
     today = market.day_of(clock.now())
     values, every_change = market.settings_on(today), list(market.settings.order_by("effective_from"))
     states = []

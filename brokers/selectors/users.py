@@ -1,4 +1,4 @@
-"""Who manages whom.
+"""These selectors decide which users a manager may manage.
 
 A broker's managers manage its users, and the regulator's and the depository's their own. The exchange's
 manage everyone who works for no broker, and of each broker only its managers.
@@ -42,7 +42,7 @@ def roles_granted_by(manager: User) -> tuple[Role, ...]:
 
 
 def roles_open_to(user: User) -> tuple[Role, ...]:
-    """An account never passes to another kind of institution: what it did would be misread."""
+    """Return the roles that a user may be given. In another kind of institution, their past would mislead."""
     return TRADING_ROLES if user.broker_id else (Role(user.role),)
 
 
@@ -58,7 +58,7 @@ def brokers_without_manager(market_code: str) -> QuerySet[Broker]:
 
 
 def open_invitations() -> QuerySet[Invitation]:
-    """An invitation lapses with its sender's authority."""
+    """Return the invitations that can be accepted. One lapses when its sender stops being a manager."""
     is_backed = Q(invited_by=None) | Q(invited_by__is_active=True, invited_by__manages_users=True)
     invitations = Invitation.objects.filter(is_backed, closed_at=None, expires_at__gt=clock.now())
     return invitations.select_related("market", "broker", "invited_by").order_by("-created_at")

@@ -1,4 +1,4 @@
-"""What happens to one's own account: signing in, the password and the language."""
+"""These services act on the user's own account: signing in, the password and the language."""
 
 from datetime import timedelta
 from typing import Any
@@ -34,7 +34,7 @@ BETWEEN_RESETS = timedelta(minutes=5)
 
 
 def record_about(user: User, kind: str, *, actor: User | None, **data: Any) -> None:
-    """An administrator of the installation belongs to no market, and so to no chain."""
+    """Record an event about a user in their market's trail. An administrator has no market, so gets none."""
     if user.market is not None:
         record_in_market(user.market, kind, actor=actor, user=user.username, **data)
 
@@ -64,7 +64,7 @@ def forget_expired_sessions() -> None:
 
 @transaction.atomic
 def change_password(password: str, *, actor: User, by_link: bool = False) -> None:
-    """Django ties sessions to the password, so this ends the others."""
+    """Set the user's password. Django ties sessions to the password, so their other sessions end."""
     record_about(actor, PASSWORD_CHANGED, actor=actor, by_link=by_link)
     actor.set_password(password)
     actor.save(update_fields=["password"])
@@ -74,7 +74,7 @@ def change_password(password: str, *, actor: User, by_link: bool = False) -> Non
 
 @transaction.atomic
 def request_password_reset(email: str) -> None:
-    """Says nothing of whether the address is known, and cannot be used to flood a mailbox."""
+    """E-mail a reset link, at most once in a few minutes, without revealing whether the address is known."""
     now = clock.now()
     is_rested = Q(reset_requested_at=None) | Q(reset_requested_at__lte=now - BETWEEN_RESETS)
     for user in User.objects.filter(is_rested, email__iexact=email, is_active=True):

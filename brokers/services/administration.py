@@ -1,4 +1,4 @@
-"""What an administrator of the installation may change: names and addresses, and always on the record."""
+"""An administrator of the installation may correct names and addresses, and each change is audited."""
 
 from collections.abc import Collection
 

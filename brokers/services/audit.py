@@ -1,3 +1,5 @@
+"""Audit events form hash chains, so that none can be changed or removed without it showing."""
+
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
@@ -31,7 +33,7 @@ def append_event(
     at: datetime,
     is_sealed: bool = False,
 ) -> AuditEvent:
-    """The caller holds the lock that guards this chain. No actor means the scheduler."""
+    """Add an event to a chain, whose lock the caller must hold. An actor of None means the scheduler."""
     event = unlinked_event(market, chain, kind, data, actor=actor, at=at, is_sealed=is_sealed)
     append_events([event])
     return event
@@ -47,6 +49,7 @@ def unlinked_event(
     at: datetime,
     is_sealed: bool = False,
 ) -> AuditEvent:
+    """Build an event that `append_events` will number, hash and save."""
     return AuditEvent(
         market=market,
         chain=chain,
@@ -60,7 +63,7 @@ def unlinked_event(
 
 
 def append_events(events: Sequence[AuditEvent]) -> None:
-    """They share one chain, whose lock the caller holds."""
+    """Link and save events that all belong to one chain, whose lock the caller must hold."""
     [(sequence, previous_hash)] = _LAST_EVENT.rows(chain=events[0].chain) or [(0, GENESIS)]
     for event in events:
         event.sequence, event.previous_hash = sequence + 1, previous_hash
@@ -71,6 +74,6 @@ def append_events(events: Sequence[AuditEvent]) -> None:
 
 @transaction.atomic
 def record_in_market(market: Market, kind: str, *, actor: User | None, **data: Any) -> AuditEvent:
-    """For what belongs to no offering. Call it in the transaction that makes the change."""
+    """Record an event that belongs to no offering. Call this in the transaction that makes the change."""
     lock_market(market)
     return append_event(market, market_chain(market.code), kind, data, actor=actor, at=clock.now())

@@ -26,7 +26,7 @@ def close_day(market: Market, *, actor: User, day: date, reason: str) -> None:
 
 
 def open_day(market: Market, *, actor: User, day: date, reason: str) -> None:
-    """Takes back a closure, or holds a session on a national holiday."""
+    """Take back a closure, or hold a session on a national holiday."""
     _set_day(market, actor, day, reason, is_open=True)
 
 

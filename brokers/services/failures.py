@@ -1,7 +1,7 @@
-"""Background work that raises is retried with a growing wait, and the exchange is told.
+"""Background work that raises is retried with a growing wait, and the exchange is notified.
 
 A *job* is one piece of a kind of *work*, such as booking one offering's trades. While its last attempt has
-failed it has a `Failure` row, which the exchange's panel, /readyz and the metrics read.
+failed it has a `Failure` row, which the exchange's dashboard, /readyz and the metrics read.
 """
 
 import logging
@@ -38,7 +38,7 @@ CAUSE_BY_ERROR: dict[type[Exception], str] = {
 
 @dataclass(frozen=True)
 class Subject:
-    """What a job is about, as the exchange may read it. The fields are those of `Failure`."""
+    """A subject describes a job in terms that the exchange may read. Its fields are those of `Failure`."""
 
     title: Text
     market: Market | None = None
@@ -108,7 +108,7 @@ def record_failure(work: str, key: str, subject: Subject, error: Exception, *, n
 
 
 def clear_failures(failures: Iterable[Failure], *, notifies: bool = True) -> None:
-    """Forget failures whose work is done or no longer due, and tell the exchange."""
+    """Forget failures whose work is done or no longer due, and notify the exchange."""
     for failure in failures:
         with transaction.atomic():
             deleted, _by_model = Failure.objects.filter(pk=failure.pk).delete()

@@ -1,4 +1,4 @@
-"""Carrying out a request once, however many times it is sent under the same key.
+"""A request is carried out once, however many times it is sent under the same key.
 
 The API's `Idempotency-Key`, the hidden key of an action's page and an action's `key` argument all come here.
 The key is stored in the transaction of the write itself, so after a crash there are both or neither, and a

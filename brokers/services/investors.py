@@ -76,7 +76,7 @@ def change_investor(investor: Investor, *, actor: User, **details: Any) -> None:
 
 
 def import_investors(source: bytes | str, *, actor: User, update_existing: bool = False) -> InvestorFile:
-    """All the rows or none. The same file again changes nothing."""
+    """Import all the rows of a file, or none. Importing the same file again changes nothing."""
     file = InvestorFile(broker_of(actor), source, update_existing)
     refuse_if_any(file.problems)
     _save(file.new, file.changed, actor)

@@ -40,7 +40,7 @@ USERNAME_TAKEN = _("Ese nombre de usuario ya está tomado.")
 def invite(
     *, email: str, role: str, manages_users: bool = False, broker: Broker | None = None, actor: User
 ) -> Invitation:
-    """Inviting an address again replaces its earlier invitation."""
+    """Invite someone by e-mail, replacing any earlier invitation to that address."""
     lock_as_manager(actor)
     is_first_manager = role in TRADING_ROLES and actor.broker is None
     invitation = Invitation(
@@ -62,7 +62,7 @@ def invite(
 
 @transaction.atomic
 def invite_exchange_manager(market: Market, email: str) -> Invitation:
-    """For whoever installs the portal: a market's first user has nobody to invite them."""
+    """Invite a market's first user, on behalf of whoever installs the portal."""
     invitation = Invitation(market=market, email=email, role=Role.EXCHANGE, manages_users=True)
     _send(invitation, settings.LANGUAGE_CODE)
     return invitation
@@ -88,7 +88,7 @@ def _problems(invitation: Invitation, actor: User) -> Iterator[Problem]:
 
 
 def _has_account(invitation: Invitation) -> bool:
-    """Two accounts in one institution would let a person approve their own work."""
+    """Return whether the address has an account in that institution. With two, one could approve oneself."""
     same = User.objects.filter(email__iexact=invitation.email, market=invitation.market, is_active=True)
     return (
         same.filter(broker=invitation.broker) if invitation.broker else same.filter(role=invitation.role)
@@ -171,7 +171,7 @@ def _open_account(user: User, invitation: Invitation) -> None:
 
 
 def _is_overtaken(invitation: Invitation) -> bool:
-    """The exchange names only a broker's first manager."""
+    """Return whether the exchange invited a broker's first manager, and the broker has one by now."""
     sender, broker = invitation.invited_by, invitation.broker
     if broker is None or sender is None or sender.broker_id:
         return False

@@ -18,7 +18,10 @@ INCREASED = event_kind("limit.increased", _("Se registró un aumento del límite
 
 
 def lock_limits(market_code: str) -> None:
-    """After the offering's lock and before the market's. All at once and in one order, so none deadlocks."""
+    """Lock all of a market's limits, always in one order, so that no two transactions deadlock.
+
+    Call this after locking the offering, and before locking the market.
+    """
     limits = SettlementLimit.objects.filter(broker__market=market_code)
     list(limits.select_for_update(of=["self"]).order_by("pk").values_list("pk"))
 

@@ -20,7 +20,7 @@ from brokers.models import Notice, OutgoingMail
 from brokers.services.failures import Subject, clear_failures, failures_of, is_waiting, record_failure
 
 logger = logging.getLogger(__name__)
-MAIL_CHORE = "send_mail"
+MAIL_TASK = "send_mail"
 SERVER = "server"
 BATCH = 200
 # The worker that sends also renders documents.
@@ -92,13 +92,13 @@ def _send(mail: OutgoingMail, connection: BaseEmailBackend) -> None:
 
 
 def _note_server_fails(error: Exception) -> None:
-    """Show it on the panel, but send no notice: that would be more mail, which could fail in its turn."""
-    if not is_waiting(failures_of(MAIL_CHORE).get(SERVER)):
-        record_failure(MAIL_CHORE, SERVER, Subject(_("El correo no está saliendo")), error, notifies=False)
+    """Show the failure on the dashboard. Send no notice, which would be more mail that could fail."""
+    if not is_waiting(failures_of(MAIL_TASK).get(SERVER)):
+        record_failure(MAIL_TASK, SERVER, Subject(_("El correo no está saliendo")), error, notifies=False)
 
 
 def _note_server_works() -> None:
-    clear_failures(failures_of(MAIL_CHORE).values(), notifies=False)
+    clear_failures(failures_of(MAIL_TASK).values(), notifies=False)
 
 
 def _postpone(mail: OutgoingMail) -> None:

@@ -8,7 +8,10 @@ from brokers.models import Notice, User
 
 
 def notify(users: Iterable[User], subject: Text, body: Text = "", *, path: str = "") -> None:
-    """Call it in the transaction that makes the change, with lazy text. A chore sends the e-mails."""
+    """Give each active user a notice, which a periodic task then e-mails.
+
+    Call this in the transaction that makes the change, and pass lazy text.
+    """
     subjects, bodies, now = in_every_language(subject), in_every_language(body), clock.now()
     Notice.objects.bulk_create(
         Notice(user=user, subjects=subjects, bodies=bodies, path=path, created_at=now)

@@ -1,4 +1,4 @@
-"""An authenticator app's codes, and single-use recovery codes for when the phone is lost."""
+"""The second factor is an authenticator app's code, or a single-use recovery code if the phone is lost."""
 
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
@@ -25,7 +25,10 @@ WRONG_CODE = _("El código no es correcto o ya se usó. Espere el siguiente y re
 
 @transaction.atomic
 def enable_second_factor(key: str, code: str, *, actor: User) -> tuple[TOTPDevice, list[str]]:
-    """Replaces any earlier authenticator, once `code` shows that the app holds `key`."""
+    """Enrol an authenticator in place of any other, once `code` shows that the app holds `key`.
+
+    Return the device and the new recovery codes.
+    """
     _lock(actor)
     remove_devices(actor)
     device = TOTPDevice.objects.create(user=actor, name="authenticator", key=key)
@@ -78,7 +81,7 @@ def disable_second_factor(*, actor: User) -> None:
 
 
 def _lock(user: User) -> None:
-    """The market before the devices, which is the order in which a manager's reset takes them."""
+    """Lock the market before the devices, which is the order in which a manager's reset takes them."""
     if user.market is not None:
         lock_market(user.market)
 

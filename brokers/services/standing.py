@@ -1,4 +1,4 @@
-"""The exchange's register of brokers, and whether each may enter orders."""
+"""The exchange registers brokers, and suspends or reinstates their right to enter orders."""
 
 from datetime import date
 from typing import Any
@@ -56,9 +56,9 @@ def change_broker(broker: Broker, *, actor: User, **details: Any) -> None:
 
 @transaction.atomic
 def suspend_broker(broker: Broker, *, actor: User | None, reason: Text, until: date | None = None) -> None:
-    """It is reinstated as the day `until` begins, or else when the exchange says.
+    """Suspend a broker until the day `until` begins, or else until the exchange reinstates it.
 
-    With no actor it is a rule that suspends, and that never shortens a suspension in force.
+    An actor of None means that a rule suspends it, which never shortens a suspension in force.
     """
     if actor is not None:
         require_role(actor, broker.market_id, Role.EXCHANGE)

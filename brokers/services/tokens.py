@@ -24,7 +24,7 @@ REVOKED = event_kind("token.revoked", _("Token de la API revocado"))
 def issue_token(
     *, actor: User, name: str, days: int = USUAL_DAYS, no_later_than: datetime | None = None
 ) -> tuple[Token, str]:
-    """The actor's new token and its secret, which cannot be recovered afterwards."""
+    """Create a token for the actor. Return it with its secret, which cannot be recovered afterwards."""
     market, now = market_of(actor), clock.now()
     if actor.tokens.filter(revoked_at=None, expires_at__gt=now).count() >= MOST_LIVE_TOKENS:
         raise Refusal(fill(_("Ya tiene %(most)s tokens vigentes. Revoque alguno."), most=MOST_LIVE_TOKENS))

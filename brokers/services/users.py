@@ -1,4 +1,4 @@
-"""What a manager does to other people's accounts."""
+"""A manager changes other people's accounts through these services."""
 
 from axes.utils import reset as forget_failed_attempts
 from django.db import transaction
@@ -23,7 +23,7 @@ ISSUERS_DO_NOT_MANAGE = _("A los usuarios de los emisores los administra la bols
 
 
 def lock_as_manager(actor: User) -> None:
-    """Read again under the lock, so that two managers cannot each remove the other."""
+    """Lock the market and check the actor again, so that two managers cannot each remove the other."""
     lock_market(market_of(actor))
     require_manager(User.objects.get(pk=actor.pk))
 
@@ -52,7 +52,7 @@ def change_user(user: User, *, role: str, manages_users: bool, actor: User) -> N
 
 @transaction.atomic
 def deactivate_user(user: User, *, actor: User) -> None:
-    """Sessions and tokens end for good: reactivating the account must not revive a stolen one."""
+    """Deactivate a user and end their sessions and tokens, so that reactivating revives no stolen one."""
     _lock_for(user, actor)
     user.is_active = False
     if User.objects.filter(pk=user.pk, is_active=True).update(is_active=False):

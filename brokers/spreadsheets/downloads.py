@@ -1,4 +1,4 @@
-"""Tables as files, for pages and the API alike."""
+"""Pages and the API send tables as files through these functions."""
 
 import io
 import tempfile
@@ -18,12 +18,12 @@ MOST_WORKBOOK_ROWS = 50_000
 
 
 def urls_by_format(url_name: str, *arguments: object) -> dict[str, str]:
-    """For a route whose last argument is the file's format."""
+    """Return a route's address for each file format. The format must be the route's last argument."""
     return {file_format: reverse(url_name, args=[*arguments, file_format]) for file_format in CONTENT_TYPES}
 
 
 def refuse_slow_workbook(file_format: str, row_count: int) -> None:
-    """A workbook takes about ten times as long to write as a CSV."""
+    """Refuse a workbook with too many rows, since it takes about ten times as long to write as a CSV."""
     if file_format == "xlsx" and row_count > MOST_WORKBOOK_ROWS:
         message = _("Excel admite aquí hasta %(most)s filas. Filtre la lista o expórtela a CSV.")
         raise Refusal(fill(message, most=MOST_WORKBOOK_ROWS))
@@ -32,7 +32,7 @@ def refuse_slow_workbook(file_format: str, row_count: int) -> None:
 def table_download(
     name: str, file_format: str, headings: Sequence[object], rows: Rows, *, title: Text
 ) -> FileResponse:
-    """`name` has no extension. Pass times already in the market's zone."""
+    """Return the rows as a download. Give `name` without an extension, and times in the market's zone."""
     content_type = _content_type(file_format)
     stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     write_table(stream, file_format, headings, rows, title=str(title))

@@ -1,4 +1,4 @@
-"""A broker's investors in a spreadsheet: the columns, the template, the export and the check of an upload."""
+"""A broker uploads and exports its investors as a spreadsheet with these columns."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -87,7 +87,7 @@ def investor_template(market: Market, file_format: str) -> FileResponse:
 
 
 def investor_export(investors: QuerySet[Investor], market: Market, file_format: str) -> FileResponse:
-    """It can be edited and uploaded again."""
+    """Return the investors as a file that can be edited and uploaded again."""
     rows = (
         (name, str(identity.document_name(market.country, kind)), *rest)
         for name, kind, *rest in investors.values_list(*(column.name for column in COLUMNS)).iterator()
@@ -98,7 +98,7 @@ def investor_export(investors: QuerySet[Investor], market: Market, file_format: 
 
 @dataclass
 class InvestorFile:
-    """What an upload would do. Nothing is written."""
+    """An investor file works out what an upload would add and change, without writing anything."""
 
     broker: Broker
     source: bytes | str
@@ -190,7 +190,7 @@ class InvestorFile:
         return kinds[0]
 
     def _details_of(self, row: Row) -> dict[str, Any]:
-        """An empty cell changes nothing."""
+        """Return the row's editable values, leaving out empty cells so that they change nothing."""
         return {name: row.values[name] for name in Investor.EDITABLE if row.texts.get(name, "").strip()}
 
     def _add(self, row: Row, kind: str, number: str) -> None:

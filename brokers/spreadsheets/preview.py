@@ -1,4 +1,4 @@
-"""A file as it was understood, shown before anything is written."""
+"""A preview shows how a file was understood, before anything is written."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -23,7 +23,7 @@ MOST_SOUND_ROWS = 100
 
 
 def problems_of(table: Table) -> list[Problem]:
-    """The reader's problems, as a service would report them."""
+    """Return the table's problems in the form that a service reports them."""
     return [
         Problem(found.message.render(gettext), field=found.column, row=found.row) for found in table.problems
     ]
@@ -52,12 +52,12 @@ class Preview:
     table: Table
     columns: Sequence[Column]
     problems: Sequence[Problem]
-    """All of them, the reader's included. `row` is the sheet's number, and `field` a column's name."""
+    """These include the reader's. `row` is the number in the sheet, and `field` a column's name."""
     totals: Sequence[tuple[Text, str]] = ()
     remarks: Mapping[int, Text] = field(default_factory=dict)
-    """What will happen to a sound row, by its number."""
+    """A remark says what will happen to the valid row with that number."""
     notes: Sequence[Text] = ()
-    """Besides the reader's own."""
+    """These are shown after the reader's own notes."""
 
     @property
     def all_notes(self) -> list[Text]:
@@ -83,7 +83,7 @@ class Preview:
 
     @cached_property
     def rows(self) -> list[ShownRow]:
-        """The faulty rows first, so that none hides at the foot of a long file."""
+        """Return the rows to show, faulty ones first, so that none hides at the foot of a long file."""
         numbered = list(enumerate(self.table.row_numbers))
         faulty = (row for row in numbered if row[1] in self.problems_by_row)
         sound = (row for row in numbered if row[1] not in self.problems_by_row)

@@ -9,7 +9,7 @@ from brokers.spreadsheets.downloads import table_download
 
 
 def trail_export(events: QuerySet[AuditEvent], market: Market, file_format: str) -> FileResponse:
-    """Oldest first, with everything that each hash is the digest of."""
+    """Return the events as a file, oldest first, with every field needed to check their hashes."""
     headings = [
         _("Secuencia"),
         _("Fecha y hora (%(city)s)") % {"city": market.city},

@@ -1,0 +1,1 @@
+"""Every template can use these tags and filters without loading them."""

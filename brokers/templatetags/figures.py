@@ -1,4 +1,4 @@
-"""`brokers.domain.formats`, for templates. A missing value shows as a dash."""
+"""These filters give templates the formats of `brokers.domain.formats`. A missing value shows as a dash."""
 
 from collections.abc import Callable
 from datetime import date, datetime

@@ -1,4 +1,4 @@
-"""The parts of a page that docs/interface.md lists."""
+"""These tags draw the shared parts of a page, which docs/interface.md lists."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
@@ -21,7 +21,7 @@ register = template.Library()
 
 @register.simple_tag
 def page_frame(request: HttpRequest) -> dict[str, Any]:
-    """What base.html shows around every page."""
+    """Return what base.html shows around every page."""
     viewer = request.user
     return {
         "menu": menu_for(viewer, request.path),
@@ -73,7 +73,7 @@ def sort_head(
 
 @register.simple_tag
 def page_links(request: HttpRequest, page: Page[Any]) -> list[tuple[int | str, str]]:
-    """Each page number worth offering, with its address. A gap has no address."""
+    """Return each page number worth offering, with its address. A gap has no address."""
     numbers = page.paginator.get_elided_page_range(page.number, on_each_side=2, on_ends=1)
     return [
         (number, _address_with(request, {PAGE: str(number)})) if isinstance(number, int) else ("…", "")

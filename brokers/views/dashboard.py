@@ -27,7 +27,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
 @require_safe
 @never_cache
 def server_time(request: HttpRequest) -> HttpResponse:
-    """Countdowns ask for it when the browser has slept."""
+    """Return the server's time, which countdowns ask for after the browser has slept."""
     return JsonResponse({"now": clock.now()})
 
 

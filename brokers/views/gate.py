@@ -24,7 +24,7 @@ NEED_NO_SECOND_FACTOR = {
 
 
 def step_owed(request: HttpRequest) -> str | None:
-    """The name of the page that this session must pass first."""
+    """Return the name of the second-factor page that this session must pass first, or None."""
     user = request.user
     if not isinstance(user, User) or getattr(user, "otp_device", None):
         return None

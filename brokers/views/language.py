@@ -1,4 +1,4 @@
-"""Spanish until someone chooses otherwise, whatever the browser asks for."""
+"""Pages are in Spanish until the user chooses otherwise, whatever the browser asks for."""
 
 from datetime import timedelta
 

@@ -41,7 +41,7 @@ def read_one(request: HttpRequest, id: int) -> HttpResponse:
 
 @require_POST
 def read_up_to(request: HttpRequest, id: int) -> HttpResponse:
-    """What arrived after the page was drawn stays unread."""
+    """Mark notices read up to this one, so that any that came after the page was drawn stay unread."""
     user = signed_in(request)
     mark_read(notices_of(user).filter(pk__lte=id), actor=user)
     return redirect("notices")

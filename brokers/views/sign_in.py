@@ -70,7 +70,7 @@ def _by_role(users: list[User]) -> list[tuple[Role, list[User]]]:
 
 @csrf_exempt
 def demo_sign_in(request: HttpRequest) -> HttpResponse:
-    """The CSRF check comes second, so that outside the demo every request gets a 404."""
+    """Sign in as a sample user. The CSRF check comes second, so that outside the demo all get a 404."""
     if not settings.PRORRATA_DEMO:
         raise Http404
     return _sign_in_as_sample(request)
@@ -97,7 +97,7 @@ def sign_out(request: HttpRequest) -> HttpResponse:
 
 
 def admin_sign_in(request: HttpRequest) -> HttpResponse:
-    """Stands in for the admin site's own form, so that there is one way in."""
+    """Send the admin site's visitors to the portal's sign-in page, so that there is one way in."""
     if not isinstance(request.user, User):
         return ask_to_sign_in(request, then=next_address(request, "admin:index"))
     if not request.user.is_staff:

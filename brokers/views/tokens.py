@@ -19,7 +19,7 @@ from brokers.web.pages.listing import page_of
 
 @never_cache
 def tokens(request: HttpRequest) -> HttpResponse:
-    """The secret goes in this one answer: a redirect would have to leave it in the session."""
+    """List and create tokens. A new secret is shown at once: a redirect would leave it in the session."""
     user = signed_in(request)
     market, secret = market_of(user), None
     form = TokenForm(posted(request), market=market)

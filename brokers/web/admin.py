@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 
 class ReviewAdmin(admin.ModelAdmin):
-    """Read-only, and only the fields it lists. Every model in the admin goes through this class."""
+    """Every model's admin extends this class, which is read-only and shows only the fields that it lists."""
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -22,7 +22,7 @@ class ReviewAdmin(admin.ModelAdmin):
         return self.fields or self.list_display
 
     def lookup_allowed(self, lookup: str, value: Any, request: HttpRequest | None = None) -> bool:
-        """Django would filter by any column, and so let a hidden one be read a letter at a time."""
+        """Allow only the listed filters. Any other would let a hidden column be read a letter at a time."""
         return lookup.partition("__")[0] in self.list_filter and super().lookup_allowed(
             lookup, value, request
         )
@@ -33,7 +33,7 @@ class ReviewSite(admin.AdminSite):
     index_title = _("Administración del portal")
 
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
-        """Libraries register their own models, and some would show the secret of a second factor."""
+        """Register only our own admins. Those of libraries would show the secret of a second factor."""
         if admin_class is not None and issubclass(admin_class, ReviewAdmin):
             super().register(model_or_iterable, admin_class, **options)
 

@@ -1,7 +1,12 @@
-"""When a request had wholly arrived: the time that a deadline is checked against.
+"""Each request is stamped with the time when its last byte arrived, and deadlines are checked against that.
 
-A request may then wait for a free thread. Our proxy, or else the kernel, knows when its last byte came.
-Nothing that the client says is believed.
+In a rush, an order sent before the close may wait seconds for a free thread. Reading the clock in the view
+would make it late through no fault of the broker's. So the stamp comes from whoever saw the request arrive:
+a trusted proxy's header, or else the kernel's record of the socket. Nothing that the client says is believed.
+
+The whole body is read before stamping, or a broker could send the headers in time and choose a price later.
+Every rounding makes the stamp later, never earlier. For how the close then waits for such a request, see
+`brokers.lib.database.named_locks` and `queued_requests`.
 """
 
 import re
@@ -70,7 +75,7 @@ def current_arrival() -> datetime | None:
 
 
 def _receive_body(request: HttpRequest) -> HttpResponse | None:
-    """Headers sent before the close must not hold a place for a body sent after it."""
+    """Read the whole body, and return a refusal if it is too large, incomplete or of unknown length."""
     if "HTTP_TRANSFER_ENCODING" in request.META:
         return _refuse(request, 411, NO_LENGTH)  # Django would take the body for an empty one.
     length = int(request.META.get("CONTENT_LENGTH") or 0)
@@ -84,7 +89,7 @@ def _receive_body(request: HttpRequest) -> HttpResponse | None:
 
 
 def _read_body(request: HttpRequest, is_upload: bool) -> int:
-    """How many bytes came."""
+    """Read the whole body, and return how many bytes came."""
     if not is_upload:
         return len(request.body)
     sizes, read = [], request.read
@@ -117,7 +122,7 @@ def _last_byte_at(request: HttpRequest) -> datetime:
 
 
 def _stamp_of_proxy(request: HttpRequest) -> datetime | None:
-    """nginx's `$msec`, which it reads once it holds the whole body."""
+    """Return the time at which a trusted nginx held the whole body (its `$msec`), or None."""
     stamp = request.META.get("HTTP_X_REQUEST_ARRIVED", "")
     if is_from_trusted_proxy(request) and PROXY_STAMP.fullmatch(stamp):
         # nginx drops the fraction of a millisecond. Rounding up lets nothing late in.
@@ -126,7 +131,7 @@ def _stamp_of_proxy(request: HttpRequest) -> datetime | None:
 
 
 def _time_in_socket(request: HttpRequest) -> timedelta:
-    """Since the connection last received data, less the tick by which the kernel may overstate it."""
+    """Return the time since the socket last received data, less the tick that the kernel may add."""
     connection = request.META.get("gunicorn.socket")
     if sys.platform != "linux" or connection is None or connection.family == socket.AF_UNIX:
         return timedelta()

@@ -1,4 +1,4 @@
-"""What each user's dashboard holds, which each app adds to from its wiring."""
+"""Each app adds tasks and panels to the users' dashboards from its `wiring` module."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ NEVER = datetime.max.replace(tzinfo=UTC)
 
 @dataclass(frozen=True)
 class Task:
-    """Something that waits for this user. `action` is the label of the button that leads to `path`."""
+    """A task is something that waits for the user. `action` labels the button that leads to `path`."""
 
     title: Text
     path: str

@@ -1,4 +1,4 @@
-"""The filters of a list, shared by its page, its export and the API."""
+"""A list's page, its export and the API share these filters."""
 
 from datetime import date, timedelta
 from typing import Any
@@ -25,7 +25,7 @@ class YesOrNoField(forms.TypedChoiceField):
 
 
 class YesOrNoFilter(django_filters.BooleanFilter):
-    """Unlike the library's own, it refuses a word it does not know rather than list everything."""
+    """This filter refuses a word that it does not know, where the library's own would list everything."""
 
     field_class = YesOrNoField
 

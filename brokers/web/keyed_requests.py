@@ -1,4 +1,4 @@
-"""Idempotency keys over HTTP: reading the key and the content of a request, and replaying its response."""
+"""These functions read a request's idempotency key and content, and replay its first response."""
 
 import hashlib
 import json

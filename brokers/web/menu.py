@@ -1,4 +1,4 @@
-"""The portal's menus, which each app fills from its wiring."""
+"""Each app adds its entries to the portal's menus from its `wiring` module."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Place(StrEnum):
 
 @dataclass(frozen=True)
 class MenuEntry:
-    """With no `roles` it is for everyone signed in. Hiding an entry guards nothing: its view must."""
+    """An entry without `roles` is for everyone signed in. Hiding an entry guards nothing: its view must."""
 
     label: Text
     url_name: str
@@ -41,7 +41,7 @@ class MenuEntry:
         return reverse(self.url_name)
 
     def closeness_to(self, path: str) -> int:
-        """The length of the longest of its addresses that `path` lies under."""
+        """Return the length of the entry's longest address that `path` lies under, or 0."""
         addresses = (self.url, *self.also_under)
         matches = (own for own in addresses if path == own or (own != "/" and path.startswith(own)))
         return max(map(len, matches), default=0)

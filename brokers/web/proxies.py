@@ -1,4 +1,4 @@
-"""What a reverse proxy of ours says about a request. From anyone else, the same headers mean nothing."""
+"""Forwarding headers are believed only when a trusted reverse proxy sent them."""
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -11,6 +11,6 @@ def is_from_trusted_proxy(request: HttpRequest) -> bool:
 
 
 def client_address(request: HttpRequest) -> str:
-    """The last address in X-Forwarded-For is the one that our proxy saw. Earlier ones are hearsay."""
+    """Return the client's address. Only the last one in X-Forwarded-For was seen by our own proxy."""
     forwarded = request.META.get("HTTP_X_FORWARDED_FOR", "") if is_from_trusted_proxy(request) else ""
     return str(forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR", ""))

@@ -1,6 +1,7 @@
-"""Requests that have arrived and still wait for a free thread. A close lets them in first.
+"""A close waits for the requests that arrived in time and are still queued for a free thread.
 
-They hold no lock yet, since none of our code has seen them, so each web process speaks for its own.
+Such a request holds no lock yet, because none of our code has seen it. So each web process reports its
+oldest one to Redis, where the scheduler looks before it closes a book.
 """
 
 import time
@@ -21,7 +22,7 @@ NOTICED_WITHIN_SECONDS = 0.25
 
 
 def report_waiting(since: float) -> None:
-    """Repeated for as long as a request that came at this time, in seconds since the epoch, is waiting."""
+    """Report that a request has waited since this epoch time. The report lapses unless it is repeated."""
     now = time.time()
     with suppress(*task_queue.UNREACHABLE), task_queue.queue_server().pipeline() as server:
         server.zremrangebyscore(task_queue.key(REPORTS), 0, now)

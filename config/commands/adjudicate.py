@@ -1,4 +1,4 @@
-"""`prorrata adjudicate`: the allocation engine on two files. It loads no Django."""
+"""`prorrata adjudicate` runs the allocation engine on two files. It loads no Django."""
 
 import argparse
 import gc

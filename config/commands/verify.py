@@ -1,4 +1,4 @@
-"""`prorrata verify`: checks a dossier or a receipt from the files alone. It loads no Django."""
+"""`prorrata verify` checks a dossier or a receipt from the files alone. It loads no Django."""
 
 import argparse
 import re
@@ -65,7 +65,7 @@ def _text(path: Path) -> str:
 
 
 def _receipt_in(path: Path) -> dict[str, Any]:
-    """The API's whole answer to an order serves too."""
+    """Read a receipt from a file, which may also hold the API's whole answer to an order."""
     content = orjson.loads(_text(path))
     return dict(content.get("receipt", content))
 

@@ -1,4 +1,4 @@
-"""What must hold before the portal starts. Each failure is one line that says what to do."""
+"""These checks run before the portal starts. Each failure is one line that says what to do."""
 
 import contextlib
 import io
@@ -39,7 +39,7 @@ def require_database() -> None:
 
 
 def require_fitting_database() -> None:
-    """The demo's accounts and shortcuts must never meet real data."""
+    """Refuse to run the demo on real data, or the real portal on the demo's accounts."""
     require_database()
     accounts = settings.PRORRATA_HOME / "demo.json"
     if settings.PRORRATA_DEMO and not _has_rows(DemoMark) and (_has_rows(User) or _has_rows(Market)):

@@ -1,2 +1,2 @@
 class CannotStart(Exception):
-    """Its message is one line for the operator: what is wrong, and what to do."""
+    """The portal cannot start. The message tells the operator, in one line, what is wrong and what to do."""

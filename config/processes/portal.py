@@ -1,4 +1,4 @@
-"""The whole portal on one machine: what `prorrata demo` and `prorrata serve` share."""
+"""`prorrata demo` and `prorrata serve` both run the whole portal on one machine through this module."""
 
 import argparse
 import gc
@@ -41,7 +41,7 @@ def _port(text: str) -> int:
 
 
 def _reserve(port: int) -> socket.socket:
-    """Bound at once, so that a busy port is the first thing reported. It listens only when we can serve."""
+    """Bind the port at once, so that a busy one is reported first. Listening starts when we can serve."""
     listener = socket.socket()
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     with _reporting_trouble_with(port):
@@ -59,7 +59,7 @@ def _reporting_trouble_with(port: int) -> Iterator[None]:
 
 @contextmanager
 def _socket_folder() -> Iterator[Path]:
-    """Not in the home, whose path may be longer than the hundred bytes that a socket's may be."""
+    """Yield a temporary folder for a socket. The home's path may exceed a socket's hundred bytes."""
     parent = tempfile.gettempdir()
     is_usable = len(parent) <= LONGEST_SOCKET_FOLDER and parent.isascii() and not set(parent) & set(" %?#;")
     with tempfile.TemporaryDirectory(prefix="prorrata-", dir=parent if is_usable else "/tmp") as folder:
@@ -127,7 +127,7 @@ def _set_environment(port: int, run_folder: Path, queue_socket: Path, is_demo: b
 
 
 def _load_django() -> None:
-    """Everything that the children share is loaded before they are forked."""
+    """Load everything that the child processes share, before they are forked."""
     from django.core.exceptions import ImproperlyConfigured
 
     try:

@@ -1,4 +1,4 @@
-"""Runs functions as child processes, starts them again when they die, and leaves none behind.
+"""The supervisor runs functions as child processes, restarts those that die, and leaves none behind.
 
 Children are forked, so Django is loaded once and its memory is shared. Each has a process group, led by
 a shell that waits on a pipe from us: however we die, the pipe closes and the shell kills the group.
@@ -46,7 +46,7 @@ class Child:
         return self.watchdog is not None and self.exit_code is None
 
     def kill_group(self) -> None:
-        """Also ends what a dead child left, such as gunicorn's workers."""
+        """Kill the child and whatever it left running, such as gunicorn's workers."""
         if self.watchdog:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self.watchdog.pid, signal.SIGKILL)
@@ -58,7 +58,7 @@ class Child:
 
 class Supervisor:
     def __init__(self, run_folder: Path, *scratch_folders: Path) -> None:
-        """Each child's id is kept in `run_folder`. The scratch folders go even if we are killed."""
+        """Keep each child's id in `run_folder`. The scratch folders are removed even if we are killed."""
         self.run_folder = run_folder
         self.scratch_folders = scratch_folders
         self.children: list[Child] = []
@@ -69,7 +69,7 @@ class Supervisor:
                 signal.signal(number, self._ask_to_stop)
 
     def run_once(self, name: str, work: Callable[[], object]) -> bool:
-        """Whether it ran to a good end. A stop does not wait for it."""
+        """Run the work in a child and return whether it succeeded. A stop signal cuts it short."""
         child = Child(name, work)
         self._fork(child)
         while child.is_running() and not self.is_stopping:
@@ -90,7 +90,7 @@ class Supervisor:
             time.sleep(POLL_SECONDS)
 
     def stop(self, last: str) -> None:
-        """The child named `last` outlives the others, which use it while they finish."""
+        """Stop the children, and the one named `last` after the others, which use it while they finish."""
         self._stop_together([child for child in self.children if child.name != last])
         self._stop_together(self.children)
 
@@ -134,7 +134,7 @@ class Supervisor:
         (self.run_folder / f"{child.name}.pid").write_text(f"{pid}\n")
 
     def _become(self, child: Child, group: int) -> None:
-        """Never returns: the child must not unwind through the supervisor's own clean-up."""
+        """Run the child's work and exit, without unwinding through the supervisor's own clean-up."""
         exit_code = 1
         try:
             os.setpgid(0, group)

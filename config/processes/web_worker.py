@@ -8,8 +8,8 @@ from gunicorn.workers.gthread import TConn, ThreadWorker
 REPORT_EVERY_SECONDS = 0.1
 
 
-class BacklogReportingWorker(ThreadWorker):
-    """gunicorn's threaded worker, which also tells the scheduler of requests that wait for a thread."""
+class QueueReportingWorker(ThreadWorker):
+    """This threaded gunicorn worker also reports the requests that are queued for a free thread."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -17,7 +17,7 @@ class BacklogReportingWorker(ThreadWorker):
 
     def run(self) -> None:
         if settings.CELERY_BROKER_URL:
-            threading.Thread(target=self._report_for_ever, name="backlog", daemon=True).start()
+            threading.Thread(target=self._report_for_ever, name="queued-requests", daemon=True).start()
         super().run()
 
     def enqueue_req(self, connection: TConn) -> None:

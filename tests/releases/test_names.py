@@ -109,3 +109,8 @@ def test_a_folder_left_with_only_caches_hides_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(brokers, "__path__", [*brokers.__path__, str(tmp_path)])
     monkeypatch.delitem(sys.modules, "brokers.tables", raising=False)
     assert import_module("brokers.tables").read_table is read_table
+
+
+def test_an_old_name_in_config_works_as_a_scripts_first_import():
+    script = "from config.processes.web_worker import BacklogReportingWorker as old; print(old.__name__)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "QueueReportingWorker\n"

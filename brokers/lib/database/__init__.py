@@ -1,0 +1,5 @@
+"""These modules add what the ORM lacks, on both SQLite and PostgreSQL.
+
+`fields` stores decimals exactly and `named_locks` locks across transactions. `prepared`, `groups`, `bulk`
+and `liveness` keep the cost of an order low in the rush before a close.
+"""

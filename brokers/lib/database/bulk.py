@@ -14,7 +14,7 @@ COPY_FROM = 100
 
 
 def insert_many(model: type[Row], rows: Iterable[Row]) -> None:
-    """Inserts in the order given, by COPY where there is one and it pays. Sets no primary keys."""
+    """Insert the rows in order, by the quickest means for their number. Primary keys may stay unset."""
     remaining = iter(rows)
     while batch := list(islice(remaining, BATCH)):
         if len(batch) <= SEVERAL:

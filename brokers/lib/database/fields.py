@@ -9,7 +9,7 @@ from django.db.models.functions import Cast
 
 
 class ExactDecimalField(models.Field):
-    """A Decimal that comes back as it went in: numeric on PostgreSQL, text on SQLite, which has only floats.
+    """This field stores a Decimal exactly: as numeric on PostgreSQL, and as text on SQLite.
 
     Do no arithmetic or comparison on it in SQL. To sort by it, use `by_size`.
     """
@@ -37,5 +37,5 @@ class ExactDecimalField(models.Field):
 
 
 def by_size(field_name: str) -> Cast:
-    """A sort key for an ExactDecimalField."""
+    """Return an expression that sorts an ExactDecimalField by its value."""
     return Cast(field_name, models.FloatField())

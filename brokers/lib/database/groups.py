@@ -17,7 +17,7 @@ class _Member(Generic[Job]):
 
 
 class GroupFailed(Exception):
-    """In the thread that did the work. Whether it was committed is not known."""
+    """The thread that ran this job's group raised an error. The job may or may not have been committed."""
 
 
 class Groups(Generic[Job]):
@@ -29,9 +29,10 @@ class Groups(Generic[Job]):
         self._guard = threading.Lock()
 
     def serve(self, key: Hashable, job: Job, work: Callable[[Callable[[], list[Job]]], None]) -> None:
-        """Returns once some thread's `work` has taken this job and has ended.
+        """Queue a job, and return once the group that includes it has run, in this thread or another.
 
-        `work` is given a function that takes the jobs. Call it once, with the lock held: more will have come.
+        `work` receives a function that returns the group's jobs. It must call that once, after taking its
+        lock, so that the jobs which came during the wait are included.
         """
         member = _Member(job)
         with self._guard:

@@ -1,6 +1,13 @@
-"""Locks that outlive a transaction and die with their process.
+"""A named lock is held for a `with` block, across transactions, and is freed if its process dies.
 
-PostgreSQL's advisory locks serve any number of machines. SQLite means one machine, so file locks do.
+Any number of holders may share a name, or one may hold it exclusively. That serves two purposes:
+
+- A request that arrived before a deadline holds a shared lock until it ends. The scheduler closes the book
+  only when it gets the same lock exclusively, so no order that came in time is left out.
+- A periodic task holds an exclusive lock, so two workers never run it at once.
+
+Row locks would not do, because they end with their transaction. PostgreSQL's advisory locks are used, which
+serve any number of machines. SQLite means one machine, so there a file lock is enough.
 """
 
 import fcntl
@@ -15,12 +22,12 @@ from brokers.lib.database.prepared import run
 
 
 def shared_lock(name: str) -> AbstractContextManager[bool]:
-    """Waits only for a sole holder."""
+    """Hold the lock together with any other sharers, waiting only while someone holds it exclusively."""
     return _hold(name, shared=True)
 
 
 def try_exclusive_lock(name: str) -> AbstractContextManager[bool]:
-    """Never waits: gives False if anyone else holds it."""
+    """Hold the lock exclusively and yield True, or yield False at once if anyone else holds it."""
     return _hold(name, shared=False)
 
 
@@ -37,7 +44,7 @@ def _advisory_lock(key: int, shared: bool) -> Iterator[bool]:
         yield taken
     finally:
         if taken:
-            # A lost connection has let go already, and what was committed before must still be reported.
+            # A lost connection has freed the lock, and what was committed must still be reported.
             with suppress(Error):
                 run(f"SELECT pg_advisory_unlock{'_shared' if shared else ''}(%s)", [key])
 

@@ -1,6 +1,7 @@
-"""Statements that every order runs, written once.
+"""The statements that every order runs are compiled once, and reused with new values.
 
 Writing the SQL is most of what the ORM spends on one row, and planning it most of what PostgreSQL does.
+Django has no documented way to keep a compiled query, so `PreparedQuery` asks the queryset for its compiler.
 """
 
 import threading
@@ -25,7 +26,7 @@ _thread = _ThreadState()
 
 
 class Given(models.Expression):
-    """Stands in a queryset for a text or an integer that is given, by this name, each time it runs."""
+    """This placeholder stands in a queryset for a text or an integer that is passed by name on each run."""
 
     def __init__(self, name: str, place: int | None = None) -> None:
         super().__init__(models.Field())
@@ -33,13 +34,14 @@ class Given(models.Expression):
 
     @classmethod
     def several(cls, name: str) -> list["Given"]:
-        """For `__in`: a list of one to SEVERAL values."""
+        """Return the placeholders of an `__in` lookup, which then takes from one to SEVERAL values."""
         return [cls(name, place) for place in range(SEVERAL)]
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         return "%s", [self]
 
     def among(self, given: dict[str, Any]) -> Key:
+        """Return this placeholder's value. A short list is repeated to fill every place."""
         value = given[self.name]
         if self.place is None:
             return value
@@ -49,9 +51,10 @@ class Given(models.Expression):
 
 
 class PreparedQuery:
-    """`build` gives a `values_list` queryset, and is called once.
+    """A prepared query compiles, once, the `values_list` queryset that `build` returns.
 
-    Leave `keeps_plan` off for a table that a rush makes grow: a plan made while it was small reads it all.
+    With `keeps_plan`, PostgreSQL also keeps the query plan. Leave it off for a table that a rush makes grow:
+    a plan made while the table was small reads all of it.
     """
 
     def __init__(self, build: Callable[[], models.QuerySet[Any, Any]], *, keeps_plan: bool = False) -> None:
@@ -71,9 +74,10 @@ class PreparedQuery:
 
 
 class PreparedLookup(Generic[Row]):
-    """`select_related(*related).filter(key=value)` for a unique key, in a table that grows slowly.
+    """A lookup is a prepared `select_related(*related).filter(key=value)`, for a unique key.
 
-    List each relation after its parent. With `locks`, the row is locked until the transaction ends.
+    Use it on tables that grow slowly, and list each relation after its parent. With `locks`, the row is
+    locked until the transaction ends.
     """
 
     def __init__(
@@ -117,6 +121,7 @@ class PreparedLookup(Generic[Row]):
 
     @cached_property
     def _layout(self) -> list[tuple[str, Any, list[str], int, str, str]]:
+        """Describe each model in a result row: its columns, the place of its key, and its parent."""
         layout = []
         for path, model in self.models.items():
             names = [field.attname for field in model._meta.concrete_fields]
@@ -137,7 +142,7 @@ class PreparedLookup(Generic[Row]):
 
 
 def insert(rows: Sequence[models.Model]) -> None:
-    """As `bulk_create`, for one to SEVERAL rows whose keys the database gives."""
+    """Insert from one to SEVERAL rows and set their primary keys, as `bulk_create` would."""
     connection = connections[DEFAULT_DB_ALIAS]
     statement, fields = _insertion(rows[0]._meta.model, len(rows))
     values = [
@@ -155,7 +160,7 @@ def insert(rows: Sequence[models.Model]) -> None:
 
 
 def run(statement: str, values: Sequence[Any]) -> list[tuple[Any, ...]]:
-    """For a statement whose text is a constant."""
+    """Run a statement and return its rows. Its text must be a constant, because its plan is kept."""
     return _run(statement, values, keeps_plan=True)
 
 
@@ -188,7 +193,10 @@ def _run(statement: str, values: Sequence[Any], keeps_plan: bool) -> list[tuple[
 
 
 class _StatementCursor(psycopg.RawCursor[Any]):
-    """Django's cursors write the values into the SQL. This sends them apart, and keeps its type adapters."""
+    """This cursor runs one statement, and sends its values apart so that psycopg can prepare it.
+
+    Django's own cursors write the values into the SQL.
+    """
 
     def __init__(
         self, connection: psycopg.Connection[Any], statement: str, count: int, keeps_plan: bool

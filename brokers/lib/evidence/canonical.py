@@ -1,4 +1,4 @@
-"""The bytes that are hashed and signed. No Django here: the verifier runs on files alone."""
+"""A value has one canonical form as bytes, and that form is what gets hashed and signed."""
 
 import hashlib
 from datetime import UTC, date, datetime, time
@@ -21,13 +21,13 @@ def _as_text(value: object) -> str:
 
 
 def canonical(value: Any) -> bytes:
-    """JSON with sorted keys and no spaces; decimals as strings, and times in UTC to the microsecond."""
+    """Return JSON with sorted keys, no spaces, decimals as strings, and times in UTC to the microsecond."""
     options = orjson.OPT_SORT_KEYS | orjson.OPT_PASSTHROUGH_DATETIME
     return orjson.dumps(value, default=_as_text, option=options)
 
 
 def plain(value: Any) -> Any:
-    """The value as it reads back from JSON."""
+    """Return the value as it would be read back from its canonical JSON."""
     return orjson.loads(canonical(value))
 
 

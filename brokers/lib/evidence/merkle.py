@@ -1,4 +1,4 @@
-"""A Merkle tree whose proofs tell nothing of how many leaves it has.
+"""This Merkle tree proves that an order is in a book, without revealing how many orders there are.
 
 It has the same depth for any book of up to about half a million leaves. A leaf's place comes from its own
 salted hash, and an empty subtree's hash from a secret, so that a sibling cannot be told from an empty one.
@@ -28,7 +28,7 @@ def root_of(branches: Sequence[bytes]) -> str:
 
 
 def path_of(leaf: str, its_branch: Sequence[str], branches: Sequence[bytes], secret: bytes) -> Path:
-    """`its_branch` holds every leaf with the same first byte."""
+    """Return the proof of a leaf. `its_branch` must hold every leaf with the same first byte."""
     number = int(leaf[:2], 16)
     lower = _Branch(number, its_branch, secret).climb(leaf)[1]
     return lower + _climb(dict(enumerate(branches)), TOP_DEPTH, b"", number)[1]
@@ -64,7 +64,7 @@ class _Branch:
 
 
 def _climb(level: Level, depth: int, seed: bytes, place: int) -> tuple[bytes, Path]:
-    """The root, and the path to it from `place`."""
+    """Hash a level up to its root, and return the root with the path to it from `place`."""
     path = []
     for height in range(depth):
         prefix = seed + bytes([height])

@@ -1,4 +1,4 @@
-"""Ed25519 signatures on JSON statements. No Django here: the verifier runs on files alone."""
+"""Statements are JSON objects, signed with Ed25519."""
 
 import hashlib
 from typing import Any
@@ -22,7 +22,7 @@ def fingerprint(public_key_hex: str) -> str:
 
 
 def sign(statement: dict[str, Any], key: Ed25519PrivateKey) -> Signed:
-    """The statement's `format` says what it is, so that one kind cannot pass for another."""
+    """Return the statement with its signature. Give it a `format`, so that it cannot pass for another."""
     return {
         **plain(statement),
         "signature": {"key": public_hex(key), "value": key.sign(canonical(statement)).hex()},
@@ -30,7 +30,7 @@ def sign(statement: dict[str, Any], key: Ed25519PrivateKey) -> Signed:
 
 
 def is_signed(signed: Signed) -> bool:
-    """By the key that it names. Whose key that is, is the caller's question."""
+    """Return whether the key that the statement names has signed it. The caller must judge that key."""
     statement = {name: value for name, value in signed.items() if name not in UNSIGNED}
     try:
         key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(signed["signature"]["key"]))

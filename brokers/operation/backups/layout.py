@@ -8,7 +8,7 @@ HOME = "home/"
 
 
 class BackupError(Exception):
-    """Its message is one line for the operator."""
+    """A backup or a restore cannot go on. The message is one line for the operator."""
 
 
 def entry_of(table_label: str) -> str:

@@ -21,7 +21,7 @@ MADE_AT_START = "keys/secret"
 
 
 def restore_backup(path: Path) -> dict[str, Any]:
-    """Into an unused database of either kind. Everything is checked before anything is written."""
+    """Load a backup into an unused database of either kind, after checking it. Return its manifest."""
     try:
         with ZipFile(path) as archive:
             manifest = _checked_manifest(archive)
@@ -67,7 +67,7 @@ def _require_unused_database(migrations: set[tables.Migration]) -> None:
 
 
 def _require_no_other_files(archive: ZipFile) -> None:
-    """The same files may be there already, as when only the database moves."""
+    """Refuse to overwrite a file that differs. Equal ones are usual when only the database moves."""
     for name in _names_under(archive, HOME):
         path = settings.PRORRATA_HOME / name
         if name != MADE_AT_START and path.exists() and path.read_bytes() != archive.read(HOME + name):

@@ -1,4 +1,4 @@
-"""Any table as lines of JSON that mean the same on SQLite and on PostgreSQL.
+"""Any table can be copied as lines of JSON that mean the same on SQLite and on PostgreSQL.
 
 Django's `dumpdata` will not do: it cuts times to milliseconds, which breaks every hash, and
 `loaddata` updates rows, which history's triggers refuse.
@@ -33,7 +33,7 @@ def known_migrations() -> set[Migration]:
 
 
 def tables_after(migrations: Iterable[Migration]) -> list[Table]:
-    """The models as they were then, so that a later release can still restore an old backup."""
+    """Return the models as these migrations left them, so that a later release can restore an old backup."""
     registry = MigrationLoader(None).project_state(sorted(migrations)).apps
     every_model = registry.get_models(include_auto_created=True)
     return [model for model in every_model if model._meta.managed and not model._meta.proxy]
@@ -41,7 +41,7 @@ def tables_after(migrations: Iterable[Migration]) -> list[Table]:
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """Reads within see one moment of the database, and hold up no order."""
+    """Make the reads in the block see one moment of the database, without holding up any order."""
     # Not `atomic`: on SQLite our transactions begin by taking the write lock.
     mode = "DEFERRED" if connection.vendor == "sqlite" else "ISOLATION LEVEL REPEATABLE READ READ ONLY"
     with closing(connection), connection.cursor() as cursor:
@@ -92,7 +92,7 @@ def _fields(table: Table) -> list[models.Field]:
 
 
 def _as_text(value: object) -> str:
-    """What JSON lacks, in the form that the field's `to_python` reads."""
+    """Write a value that JSON has no type for, in the form that its field's `to_python` reads."""
     if isinstance(value, bytes | memoryview):
         return base64.b64encode(value).decode()
     return duration_string(value) if isinstance(value, timedelta) else str(value)

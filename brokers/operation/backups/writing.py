@@ -16,7 +16,10 @@ from brokers.operation.backups.layout import DOCUMENTS, FORMAT, HOME, MANIFEST, 
 
 
 def write_backup(path: Path) -> dict[str, Any]:
-    """Safe while the portal runs. The file appears whole or not at all, readable by its owner alone."""
+    """Write a backup, even while the portal runs, and return its manifest.
+
+    The file appears whole or not at all, and only its owner can read it.
+    """
     if path.exists():
         raise BackupError(f"{path} exists already. Give a new name.")
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:

@@ -1,4 +1,4 @@
-"""Where a webhook may be sent: only to what the operator has listed in PRORRATA_WEBHOOK_HOSTS."""
+"""A webhook may be sent only to a host that the operator has listed in PRORRATA_WEBHOOK_HOSTS."""
 
 import re
 from typing import NamedTuple
@@ -33,13 +33,13 @@ def _split(url: str) -> tuple[Origin, str] | None:
 
 
 def allowed_origins() -> list[str]:
-    """An entry is `host` or `host:port`, over HTTPS. Plain HTTP must be asked for: `http://host:port`."""
+    """Return the listed hosts as URLs. An entry means HTTPS unless it begins with `http://`."""
     entries = map(str.strip, settings.PRORRATA_WEBHOOK_HOSTS)
     return [entry if "://" in entry else f"https://{entry}" for entry in entries if entry]
 
 
 def allowed_address(url: str) -> tuple[Origin, str]:
-    """The origin to connect to and the path to post to, or a Refusal."""
+    """Return the origin to connect to and the path to post to, or raise a Refusal."""
     address = _split(url)
     if address is None:
         message = _("Escriba una dirección como https://servidor/ruta, sin usuario, espacios ni «#».")

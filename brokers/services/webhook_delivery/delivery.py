@@ -1,4 +1,4 @@
-"""The chores that empty the outbox. A message may arrive twice, or out of order, but is not lost."""
+"""These periodic tasks empty the outbox, with retries. A message may arrive twice, or out of order."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor

@@ -1,4 +1,4 @@
-"""What the apps above use: declare a topic, and emit it in the transaction that makes the change."""
+"""An app declares a topic here, and emits it in the transaction that makes the change."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -12,7 +12,7 @@ TOPICS: dict[str, Text] = {}
 
 
 def webhook_topic(name: str, label: Text) -> str:
-    """Declares a topic that users may subscribe to. Its module must be imported by the app's wiring."""
+    """Declare a topic that users may subscribe to. The app's wiring must import the declaring module."""
     TOPICS[name] = label
     return name
 
@@ -25,7 +25,7 @@ def emit(
     broker: Broker | None = None,
     roles: Collection[str] = (),
 ) -> None:
-    """Tells every subscriber in the market, or only those of one broker, or only those with these roles."""
+    """Queue a message for the market's subscribers, or only for those of one broker or of some roles."""
     webhooks = Webhook.objects.filter(user__market=market, user__is_active=True)
     if broker is not None:
         webhooks = webhooks.filter(user__broker=broker)

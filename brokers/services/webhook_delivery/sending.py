@@ -1,4 +1,4 @@
-"""One signed POST, with the headers of the Standard Webhooks convention. Touches no database."""
+"""A message is one POST, signed by the Standard Webhooks convention. Sending it touches no database."""
 
 import base64
 import hmac
@@ -59,7 +59,7 @@ def _signed_headers(secret: str, delivery: WebhookDelivery, timestamp: int) -> d
 
 
 def _post(origin: Origin, target: str, body: bytes, headers: dict[str, str]) -> int:
-    """`http.client` follows no redirect and uses no proxy. The answer's body is never read."""
+    """Post the body and return the status. No redirect is followed, no proxy used and no answer read."""
     kind = HTTPSConnection if origin.scheme == "https" else HTTPConnection
     with closing(kind(origin.host, origin.port, timeout=TIMEOUT_SECONDS)) as connection:
         connection.connect()

@@ -14,7 +14,7 @@ HOW_TO_AUTHENTICATE = _("Envíe su token en la cabecera «Authorization: Bearer 
 
 
 class BearerAuthentication(BaseAuthentication):
-    """One read and no write."""
+    """A bearer token identifies the caller, at the cost of one read and no write."""
 
     def authenticate(self, request: Request) -> tuple[User, Token] | None:
         header = request.META.get("HTTP_AUTHORIZATION", "")

@@ -74,7 +74,7 @@ class Endpoint(GenericAPIView):
             )
 
     def form(self, form_class: type[Form], **options: Any) -> Form:
-        """The page's own form, bound to this call's body. The market is the caller's unless given."""
+        """Bind a page's form to this call's body. The market is the caller's unless one is given."""
         options["market"] = options.get("market") or self.own_market
         return form_class.from_json(self.request.data, self.request.FILES, **options)
 
@@ -82,7 +82,7 @@ class Endpoint(GenericAPIView):
         return self.form(form_class, **options).cleaned_or_refused()
 
     def changes(self, form_class: type[MarketForm], **options: Any) -> dict[str, Any]:
-        """For PATCH: only the fields that were sent."""
+        """Return the cleaned values of only the fields that a PATCH sent."""
         form = self.form(form_class, **options)
         form.fields = {name: field for name, field in form.fields.items() if name in form.data}
         return form.cleaned_or_refused()
@@ -91,12 +91,12 @@ class Endpoint(GenericAPIView):
         return Response(self.get_serializer(row).data, status)
 
     def paged(self, rows: QuerySet | Sequence[Any]) -> Response:
-        """Filtered by `filterset_class`, cut by `ordering`, and written by `serializer_class`."""
+        """Return one page of the rows, using `filterset_class`, `ordering` and `serializer_class`."""
         chosen: Any = self.filter_queryset(rows) if isinstance(rows, QuerySet) else rows
         page = self.paginate_queryset(chosen)
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
     def get_queryset(self) -> Any:
-        """Only tells the schema which model the filters are of. Rows come from selectors."""
+        """Return no rows, only the model that the schema needs for the filters. Rows come from selectors."""
         model = self.filterset_class.Meta.model if self.filterset_class else Market
         return model._default_manager.none()

@@ -1,4 +1,4 @@
-"""JSON in and out, with no float in between."""
+"""JSON is read and written here without passing any number through a float."""
 
 import json
 import re
@@ -23,7 +23,7 @@ TOO_LONG = _("El JSON contiene un número demasiado grande o demasiado pequeño.
 
 
 class JsonNumber(Decimal):
-    """Reads back without an exponent, as a form expects: many encoders write 0.00001 as 1e-05."""
+    """This decimal prints without an exponent, as a form expects. Many encoders write 0.00001 as 1e-05."""
 
     def __str__(self) -> str:
         return format(self, "f")

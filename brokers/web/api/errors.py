@@ -1,4 +1,4 @@
-"""The one shape of every error: `{"code", "message", "problems": [{"field", "rule", "row", "message"}]}`."""
+"""Every error has one shape: `{"code", "message", "problems": [{"field", "rule", "row", "message"}]}`."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -52,7 +52,7 @@ def error_response(status: int, problems: Sequence[Problem]) -> HttpResponse:
 
 
 def handle_exception(error: Exception, context: Any) -> HttpResponse | None:
-    """None leaves the error to Django, which logs it and calls the handlers in `fallbacks`."""
+    """Return the response to a known error. Django logs any other, and calls a handler in `fallbacks`."""
     if isinstance(error, Refusal):
         return error_response(_status_of(error), error.problems)
     if isinstance(error, Http404):

@@ -1,4 +1,4 @@
-"""Errors raised outside an endpoint. Under the API's address they keep the API's shape."""
+"""Errors raised outside an endpoint keep the API's shape when the address is the API's."""
 
 from http import HTTPStatus
 
@@ -20,7 +20,7 @@ def is_api_call(request: HttpRequest) -> bool:
 
 @csrf_exempt
 def unknown_address(request: HttpRequest) -> HttpResponse:
-    """Also for a missing final slash: a redirect would turn the caller's POST into a GET that succeeds."""
+    """Answer 404, even for a missing final slash: a redirect would turn a POST into a GET that succeeds."""
     message = _("La API no tiene esta dirección. Todas terminan en «/».")
     return error_response(HTTPStatus.NOT_FOUND, [Problem(message)])
 

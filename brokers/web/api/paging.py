@@ -1,4 +1,7 @@
-"""Pages of `{"next", "results"}`. The cursor is encrypted: a primary key would tell a sealed book's size."""
+"""Lists come in pages of `{"next", "results"}`.
+
+The cursor is encrypted, because a primary key would reveal the size of a sealed book.
+"""
 
 import base64
 from collections.abc import Mapping, Sequence
@@ -76,7 +79,7 @@ def _slice_by_offset(rows: Sequence, position: Any, size: int) -> tuple[list, An
 
 
 class CursorPages(BasePagination):
-    """A queryset goes by the view's `ordering`, so new rows shift nothing. A list goes as it is."""
+    """A queryset is paged by the view's `ordering`, so new rows shift nothing. A list is paged by offset."""
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
         ordering = view.ordering if isinstance(queryset, QuerySet) else ()

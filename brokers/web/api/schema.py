@@ -1,4 +1,4 @@
-"""Arguments for `extend_schema`, derived from the forms that do the checking."""
+"""These functions derive the arguments of `extend_schema` from the forms that check the input."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -28,7 +28,10 @@ _PLAIN_KINDS: list[tuple[type[forms.Field], Schema]] = [
 
 
 def form_request(*alternatives: type[forms.BaseForm] | forms.BaseForm, partial: bool = False) -> Schema:
-    """For `request=`. Give an instance when fields are added at run time; `partial` requires no field."""
+    """Return the `request=` schema of a body that fits one of these forms.
+
+    Pass an instance if the form adds fields at run time. With `partial`, no field is required.
+    """
     schemas = [_form_schema(form, partial) for form in alternatives]
     has_file = any(
         isinstance(field, forms.FileField) for form in alternatives for field in _fields_of(form).values()
@@ -38,7 +41,7 @@ def form_request(*alternatives: type[forms.BaseForm] | forms.BaseForm, partial: 
 
 
 def file_responses(*media_types: str) -> dict[Any, Any]:
-    """For `responses=`, where the view answers with a file."""
+    """Return the `responses=` schema of a view that answers with a file."""
     return {(200, media_type): OpenApiTypes.BINARY for media_type in media_types}
 
 

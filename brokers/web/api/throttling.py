@@ -1,4 +1,4 @@
-"""A leaky bucket for each caller, in the process's memory: it stops a runaway script, never a rush."""
+"""Each caller has a leaky bucket in the process's memory. It stops a runaway script, but never a rush."""
 
 import threading
 import time

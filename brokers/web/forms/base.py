@@ -14,7 +14,7 @@ from brokers.web.forms.fields import MarketField, json_as_text
 
 
 class MarketForm(forms.Form):
-    """Reads numbers in the market's format and times in its zone; or, from JSON, plain decimals.
+    """This form reads numbers in the market's format, or plain from JSON, and times in the market's zone.
 
     Fields that depend on the caller are added in `add_fields`.
     """
@@ -33,7 +33,7 @@ class MarketForm(forms.Form):
 
     @classmethod
     def from_json(cls, data: Any, files: Any = None, **options: Any) -> Self:
-        """Bound to an API call's body. A key that the form lacks is refused: it may be a misspelt price."""
+        """Bind the form to an API call's body. Refuse an unknown key, which may be a misspelt price."""
         if not isinstance(data, Mapping):
             raise Refusal(_("El cuerpo de la solicitud debe ser un objeto JSON."))
         form = cls({}, files, number_format=PLAIN, **options)
@@ -56,14 +56,14 @@ class MarketForm(forms.Form):
 
 
 def show_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
-    """Puts a service's problems beside their fields."""
+    """Show a service's problems beside the form's fields."""
     for problem in refusal.problems:
         error = ValidationError("%(shown)s", params={"shown": problem})
         form.add_error(problem.field if problem.field in form.fields else None, error)
 
 
 def _as_typed(value: Any, name: str, field: forms.Field) -> Any:
-    """A JSON value as a browser would have sent it."""
+    """Return a JSON value as a browser would have sent it."""
     if getattr(field.widget, "allow_multiple_selected", False) or isinstance(field, forms.FileField):
         return value
     if isinstance(field, forms.BooleanField):

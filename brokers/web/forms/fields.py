@@ -1,4 +1,4 @@
-"""Form fields that follow a market's number format and time zone."""
+"""These form fields follow a market's number format and time zone."""
 
 import re
 from datetime import UTC, date, datetime
@@ -30,7 +30,7 @@ class MarketField(forms.Field):
 
 
 class NumberField(MarketField):
-    """An exact decimal, not negative unless `minimum` says so."""
+    """This field reads an exact decimal, which cannot be negative unless `minimum` allows it."""
 
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off", "class": "number"})
 
@@ -124,7 +124,7 @@ class HourField(forms.TimeField):
 
 
 class MomentField(MarketField, forms.DateTimeField):
-    """Typed in the market's time, unless it carries an offset. A time lost to a clock change is refused."""
+    """A time without an offset is read in the market's zone. One lost to a clock change is refused."""
 
     widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
     input_formats = ["%d/%m/%Y %H:%M"]

@@ -1,4 +1,4 @@
-"""A small table as one field: typed in a grid on a page, and sent as a list of objects to the API."""
+"""One field can hold a small table, typed in a grid on a page or sent to the API as a list of objects."""
 
 import copy
 from collections.abc import Mapping

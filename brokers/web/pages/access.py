@@ -6,11 +6,11 @@ from brokers.models import Role, User
 
 
 class NotSignedIn(Exception):
-    """`FailureMiddleware` answers it with the way to the sign-in page."""
+    """The page needs a user. `FailureMiddleware` sends the visitor to sign in."""
 
 
 def signed_in(request: HttpRequest, *roles: Role) -> User:
-    """The user behind this request, who must hold one of `roles` if any are given."""
+    """Return the request's user, who must hold one of `roles` if any are given."""
     user = request.user
     if not isinstance(user, User):
         raise NotSignedIn

@@ -1,4 +1,4 @@
-"""What someone sees when a request fails: a page, or for htmx a message that leaves the page as it was."""
+"""A failed request gets an error page, or under htmx a message that leaves the page as it was."""
 
 from collections.abc import Iterable
 from http import HTTPStatus
@@ -57,7 +57,7 @@ def ask_to_sign_in(request: HttpRequest, url_name: str = "sign_in", *, then: str
 
 
 def _page_to_return_to(request: HttpRequest) -> str:
-    """Fragments and form actions are no pages to come back to; the page that called them is."""
+    """Return the page to show after signing in. For a fragment or a POST, it is the page that sent it."""
     if request.method == "GET" and not is_htmx(request):
         return request.get_full_path()
     try:

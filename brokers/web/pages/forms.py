@@ -12,6 +12,8 @@ from brokers.lib.refusals import Forbidden, Refusal
 from brokers.lib.text import Text
 from brokers.web.forms.base import show_refusal
 
+SAVE = _("Guardar")
+
 
 class FormRenderer(TemplatesSetting):
     form_template_name = "forms/form.html"
@@ -19,13 +21,13 @@ class FormRenderer(TemplatesSetting):
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
-    """What to bind a form to. `request.POST or None` would miss a form sent with nothing in it."""
+    """Return the data to bind a form to. `request.POST or None` would miss a form that was sent empty."""
     return request.POST if request.method == "POST" else None
 
 
 @contextmanager
 def shown_in(form: forms.BaseForm) -> Iterator[None]:
-    """Puts a service's refusal beside the form's fields, and carries on after the block."""
+    """Show a refusal raised in the block beside the form's fields, and carry on after the block."""
     try:
         yield
     except Forbidden:
@@ -35,6 +37,6 @@ def shown_in(form: forms.BaseForm) -> Iterator[None]:
 
 
 def form_page(
-    request: HttpRequest, form: forms.BaseForm, *, title: Text, submit: Text = _("Guardar"), **context: Any
+    request: HttpRequest, form: forms.BaseForm, *, title: Text, submit: Text = SAVE, **context: Any
 ) -> HttpResponse:
     return render(request, "form_page.html", {"form": form, "title": title, "submit": submit, **context})

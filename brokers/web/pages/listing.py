@@ -1,4 +1,4 @@
-"""Paging and sorting a list from the query string. Values that make no sense fall back to the defaults."""
+"""The query string pages and sorts a list. Values that make no sense fall back to the defaults."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
@@ -20,7 +20,7 @@ def page_of(request: HttpRequest, items: QuerySet[Any] | Sequence[Any], size: in
 
 
 def chosen_sort(request: HttpRequest, columns: Mapping[str, Any], *, default: str) -> tuple[Any, bool]:
-    """The value in `columns` of the column to sort by, and whether it runs downwards."""
+    """Return the value in `columns` to sort by, and whether the order is descending."""
     asked = request.GET.get(SORT, "")
     sort = request.META[_SORT_IN_USE] = asked if asked.removeprefix("-") in columns else default
     return columns[sort.removeprefix("-")], sort.startswith("-")

@@ -9,12 +9,12 @@ def is_htmx(request: HttpRequest) -> bool:
 
 
 def go_to(request: HttpRequest, url: str) -> HttpResponse:
-    """Loads a whole page, where htmx would have swapped a redirect's answer into the old one."""
+    """Redirect to a whole page, even under htmx, which would swap a plain redirect into the old page."""
     return HttpResponseClientRedirect(url) if is_htmx(request) else HttpResponseRedirect(url)
 
 
 def next_address(request: HttpRequest, fallback: str = "dashboard") -> str:
-    """Where the request asks to go next, if that is on this site."""
+    """Return where the request asks to go next if that is on this site, or else the fallback."""
     asked = request.POST.get("next") or request.GET.get("next", "")
     is_ours = asked.startswith("/") and url_has_allowed_host_and_scheme(asked, allowed_hosts=None)
     return asked if is_ours else resolve_url(fallback)

@@ -9,7 +9,7 @@ from brokers.web.forms.base import MarketForm
 
 
 class UploadForm(MarketForm):
-    """A file or pasted cells. Either way `cleaned_data["source"]` is what `read_table` takes."""
+    """This form takes a file or pasted cells, and leaves either in `cleaned_data["source"]`."""
 
     file = forms.FileField(
         label=_("Archivo"),

@@ -1,4 +1,4 @@
-"""Carries a file from its preview to its confirmation.
+"""An uploaded file is kept between its preview and its confirmation.
 
 It may hold sealed orders, so it rests encrypted, under a key that only the preview page has.
 """
@@ -24,7 +24,7 @@ TEXT, BINARY = b"t", b"b"
 
 
 def keep(source: bytes | str, scope: str) -> str:
-    """The ticket that gets it back, within the same scope: the user and the page."""
+    """Store the file, and return the ticket that recovers it in the same scope (the user and the page)."""
     key = AESGCM.generate_key(256)
     marked = TEXT + source.encode() if isinstance(source, str) else BINARY + source
     default_storage.save(_name(key), ContentFile(AESGCM(key).encrypt(NONCE, marked, scope.encode())))

@@ -1,4 +1,4 @@
-"""Upload or paste, preview, confirm: one page for every table that users send."""
+"""One page serves the upload, the preview and the confirmation of any table."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -29,7 +29,9 @@ def upload_page(
     template: str = "uploads/page.html",
     **context: Any,
 ) -> HttpResponse:
-    """`check` writes nothing. `confirm` calls the service, which checks again and must be safe to repeat.
+    """Show the upload form or the preview, or carry out the confirmed upload.
+
+    `check` writes nothing. `confirm` calls the service, which checks again and must be safe to repeat.
 
     The template takes `title`, `lead`, `submit`, `cancel_url` and `template_urls` (by format).
     """
