@@ -158,11 +158,9 @@ def _prices(offering: Offering) -> Iterator[Problem]:
 
 
 def settles_late_enough(offering: Offering) -> Iterator[Problem]:
-    terms = Terms.of(offering)
+    terms, procedure = Terms.of(offering), Procedure.of(offering)
     yield from trading_day(offering, terms.settles_on, "settles_on")
-    earliest = Procedure.of(offering).earliest_settlement(
-        offering, offering.market.day_of(terms.adjudicates_at)
-    )
+    earliest = procedure.earliest_settlement(offering, offering.market.day_of(terms.adjudicates_at))
     if terms.settles_on < earliest:
         message = _("La liquidación no puede ser anterior al %(day)s.")
         yield Problem(fill(message, day=formats.day(earliest)), field="settles_on")

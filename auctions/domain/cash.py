@@ -40,13 +40,15 @@ def debt_of(security: Security) -> Debt:
 
 
 def basis_of(offering: Offering) -> str:
-    return Terms.of(offering).rate_basis if Terms.of(offering).quote == "rate" else "price"
+    terms = Terms.of(offering)
+    return terms.rate_basis if terms.quote == "rate" else "price"
 
 
 def nominal_of(offering: Offering, quantity: int) -> Decimal:
-    if Terms.of(offering).counted_in == "nominal":
+    terms = Terms.of(offering)
+    if terms.counted_in == "nominal":
         return Decimal(quantity)
-    return EXACT.multiply(quantity * Terms.of(offering).lot_size, offering.security.nominal_value)
+    return EXACT.multiply(quantity * terms.lot_size, offering.security.nominal_value)
 
 
 def scale_of(offering: Offering) -> Decimal:

@@ -35,10 +35,11 @@ def describe(offering: Offering) -> list[Chapter]:
 
 
 def _stated(offering: Offering) -> Iterator[tuple[Section, Fact]]:
+    terms = Terms.of(offering)
     yield Section.OFFER, Fact(_("Procedimiento"), str(Procedure.of(offering).title))
     yield Section.OFFER, Fact(_("Colocador"), offering.colocador.name)
-    for name, term in Terms.of(offering).declared().items():
-        value = Terms.of(offering).get(name)
+    for name, term in terms.declared().items():
+        value = terms.get(name)
         if term.applies_to(offering) and value not in EMPTY:
             yield term.section, Fact(str(term.label), term.kind.show(value, offering))
             if name == "quantity":

@@ -95,7 +95,8 @@ def has_daily_hours(offering: Offering) -> bool:
 
 def closes_in_daily_hours(offering: Offering) -> Iterator[Problem]:
     """Report a close outside the daily hours. A close inside them also proves that orders can get in."""
-    terms, start, end = Terms.of(offering), Terms.of(offering).daily_from, Terms.of(offering).daily_until
+    terms = Terms.of(offering)
+    start, end = terms.daily_from, terms.daily_until
     assert start and end
     for segment in ("", *terms.segment_names):
         closes_at = Procedure.of(offering).window(offering, segment).closes_at

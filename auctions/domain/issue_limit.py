@@ -40,8 +40,9 @@ class IssueLimit:
         """Return the size of the issue, as this offering states it or finds it."""
         if offering.is_public:
             return _total_when_published(offering)
+        terms = Terms.of(offering)
         known = max([self._registered(offering), *map(_total_when_published, _others(offering))])
-        return Terms.of(offering).get("issue_total") or known or Terms.of(offering).most_offered
+        return terms.get("issue_total") or known or terms.most_offered
 
     def room(self, offering: Offering) -> int:
         """Return what the issue has left once its other offerings, placed or under way, are counted."""

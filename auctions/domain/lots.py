@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date, time
 from decimal import ROUND_HALF_UP, Decimal
+from functools import partial
 from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
@@ -18,27 +19,18 @@ UNITS = tuple(10**power for power in range(7))
 CENT = Decimal("0.01")
 FACTOR_PLACES = Decimal("1E-10")
 ONLY_HERE = (MARKET,)
-SESSION_ENDS = Setting(
-    "bvl_session_ends", time(15, 10), _("Fin de la fase de precio de cierre"), "P1-1", ONLY_HERE
+_setting = partial(Setting, markets=ONLY_HERE)
+SESSION_ENDS = _setting("bvl_session_ends", time(15, 10), _("Fin de la fase de precio de cierre"), "P1-1")
+JOINING_UNIT = _setting("lot_joining_unit", 10, _("Acciones por lote al entrar a la lista"), "LOT-1")
+THRESHOLD = _setting(
+    "lot_threshold", Decimal("0.30"), _("Cotización bajo la que se negocia por lotes"), "LOT-5"
 )
-JOINING_UNIT = Setting(
-    "lot_joining_unit", 10, _("Acciones por lote al entrar a la lista"), "LOT-1", ONLY_HERE
+SESSIONS = _setting("lot_sessions", 20, _("Sesiones de rueda que se evalúan para los lotes"), "LOT-5")
+QUOTED_SESSIONS = _setting(
+    "lot_quoted_sessions", 2, _("Sesiones que deben haber marcado cotización"), "LOT-5"
 )
-THRESHOLD = Setting(
-    "lot_threshold", Decimal("0.30"), _("Cotización bajo la que se negocia por lotes"), "LOT-5", ONLY_HERE
-)
-SESSIONS = Setting(
-    "lot_sessions", 20, _("Sesiones de rueda que se evalúan para los lotes"), "LOT-5", ONLY_HERE
-)
-QUOTED_SESSIONS = Setting(
-    "lot_quoted_sessions", 2, _("Sesiones que deben haber marcado cotización"), "LOT-5", ONLY_HERE
-)
-EVALUATION_DAY = Setting(
-    "lot_evaluation_day", 15, _("Día del mes en que se evalúan los lotes"), "LOT-5", ONLY_HERE
-)
-NOTICE_DAYS = Setting(
-    "lot_notice_days", 5, _("Días hábiles de anticipación de la lista de lotes"), "LOT-6", ONLY_HERE
-)
+EVALUATION_DAY = _setting("lot_evaluation_day", 15, _("Día del mes en que se evalúan los lotes"), "LOT-5")
+NOTICE_DAYS = _setting("lot_notice_days", 5, _("Días hábiles de anticipación de la lista de lotes"), "LOT-6")
 
 
 class Evidence(NamedTuple):

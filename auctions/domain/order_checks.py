@@ -25,35 +25,24 @@ NOT_A_SEGMENT = _("Elija uno de los segmentos del aviso: %(names)s.")
 
 
 def timing(offering: Offering, at: datetime, window: Window) -> Iterator[Problem]:
-    rules = Procedure.of(offering).rules
-    if (message := _why_closed(offering, at, window)) is not None:
-        yield Problem(message, rules.entry)
-    elif (message := _why_out_of_hours(offering, at)) is not None:
-        yield Problem(message, rules.hours or rules.entry)
-
-
-def _why_closed(offering: Offering, at: datetime, window: Window) -> Text | None:
-    market = offering.market
+    """Yield why an order cannot enter at that moment, if it cannot. One at the very deadline is on time."""
+    market, terms, rules = offering.market, Terms.of(offering), Procedure.of(offering).rules
     if at > window.closes_at:
-        return fill(_("El libro cerró el %(when)s."), when=formats.moment(window.closes_at, market))
-    if offering.phase not in window.phases:
-        return fill(
-            _("La oferta no recibe órdenes. Su estado es: %(phase)s."), phase=Phase(offering.phase).label
-        )
-    if at < window.opens_at:
-        return fill(_("El libro abre el %(when)s."), when=formats.moment(window.opens_at, market))
-    return None
-
-
-def _why_out_of_hours(offering: Offering, at: datetime) -> Text | None:
-    market, terms = offering.market, Terms.of(offering)
-    if terms.daily_from and terms.daily_until:
+        when = formats.moment(window.closes_at, market)
+        yield Problem(fill(_("El libro cerró el %(when)s."), when=when), rules.entry)
+    elif offering.phase not in window.phases:
+        message = _("La oferta no recibe órdenes. Su estado es: %(phase)s.")
+        yield Problem(fill(message, phase=Phase(offering.phase).label), rules.entry)
+    elif at < window.opens_at:
+        when = formats.moment(window.opens_at, market)
+        yield Problem(fill(_("El libro abre el %(when)s."), when=when), rules.entry)
+    elif (start := terms.daily_from) and (end := terms.daily_until):
         local = at.astimezone(market.zone)
-        in_hours = terms.daily_from <= local.time() <= terms.daily_until
-        if not in_hours or not market.calendar.is_trading_day(local.date()):
+        if not start <= local.time() <= end or not market.calendar.is_trading_day(local.date()):
             message = _("Se reciben órdenes los días de rueda, de %(start)s a %(end)s.")
-            return fill(message, start=f"{terms.daily_from:%H:%M}", end=f"{terms.daily_until:%H:%M}")
-    return None
+            yield Problem(
+                fill(message, start=f"{start:%H:%M}", end=f"{end:%H:%M}"), rules.hours or rules.entry
+            )
 
 
 def standing(offering: Offering, broker: Broker) -> Iterator[Problem]:
@@ -71,11 +60,8 @@ def conditions(offering: Offering, order: OrderInput) -> Iterator[Problem]:
         yield Problem(message, rule, "price")
     if order.segment not in (terms.segment_names or [""]):
         names = ", ".join(terms.segment_names)
-        yield Problem(
-            fill(NOT_A_SEGMENT, names=names) if names else _("Esta oferta no tiene segmentos."),
-            rule,
-            "segment",
-        )
+        message = fill(NOT_A_SEGMENT, names=names) if names else _("Esta oferta no tiene segmentos.")
+        yield Problem(message, rule, "segment")
     if order.all_or_none and not terms.allows_all_or_none:
         yield Problem(_("Esta oferta no acepta órdenes todo o nada."), rule, "all_or_none")
     if order.investor is None and procedure.needs_investor(offering):
@@ -115,10 +101,8 @@ def price_faults(offering: Offering, price: Decimal, *, follows_tick: bool = Tru
     elif terms.quote == "rate" and not 0 <= price < HIGHEST_RATE:
         yield _("La tasa se escribe en porcentaje, entre 0 y 100.")
     elif terms.base is not None and terms.is_worse(price, than=terms.base):
-        below, above = (
-            _("No puede ser menor que la base, %(base)s."),
-            _("No puede ser mayor que la base, %(base)s."),
-        )
+        below = _("No puede ser menor que la base, %(base)s.")
+        above = _("No puede ser mayor que la base, %(base)s.")
         yield fill(below if terms.prefers_higher else above, base=display.price(terms.base, offering))
     elif follows_tick and EXACT.remainder(price, terms.tick):
         message = _("Debe ser múltiplo de la variación mínima, %(tick)s.")

@@ -15,7 +15,7 @@ from auctions.contract.terms.common import Terms
 from auctions.domain.outcomes import has_public_demand
 from auctions.engine import Proration, Reason
 from auctions.engine.exact import round_down
-from auctions.models import Adjudication, Award, Offering
+from auctions.models import Adjudication, Award, Offering, OrderVersion
 from brokers.domain import formats
 from brokers.lib.text import Text
 
@@ -86,11 +86,12 @@ class Explainer:
         prorations: Sequence[Proration],
         book_cutoff: Decimal | None,
         *,
-        base_is_cutoff: bool = False,
+        may_be_instructed: bool = False,
     ) -> None:
         self.offering, self.prorations, self.book_cutoff = offering, prorations, book_cutoff
         self.terms = terms or engine.AllocationTerms(quantity=1)
-        self.base_is_cutoff = base_is_cutoff
+        # Where winners pay their own price, the engine gets an instruction's cut-off as its base.
+        self.base_is_cutoff = may_be_instructed and self.terms.base != Terms.of(offering).base
         self._wording = (
             _SENTENCES
             | ({} if self.terms.prefers_higher else _WHEN_LOWER_IS_BETTER)
@@ -98,27 +99,11 @@ class Explainer:
         )
 
     @classmethod
-    def for_terms(
-        cls,
-        offering: Offering,
-        terms: engine.AllocationTerms | None,
-        prorations: Sequence[Proration],
-        book_cutoff: Decimal | None,
-    ) -> Self:
-        """Return the explainer of an allocation whose terms may come from an instruction.
-
-        Where winners pay their own price, the engine gets the instruction's cut-off as its base.
-        """
-        base_is_cutoff = terms is not None and terms.base != Terms.of(offering).base
-        return cls(offering, terms, prorations, book_cutoff, base_is_cutoff=base_is_cutoff)
-
-    @classmethod
     def of(cls, adjudication: Adjudication) -> Self:
-        terms = (
-            engine.AllocationTerms.from_json(adjudication.engine_terms) if adjudication.engine_terms else None
-        )
+        stored, offering = adjudication.engine_terms, adjudication.offering
+        terms = engine.AllocationTerms.from_json(stored) if stored else None
         prorations = [Proration.from_json(each) for each in adjudication.prorations]
-        return cls.for_terms(adjudication.offering, terms, prorations, adjudication.book_cutoff)
+        return cls(offering, terms, prorations, adjudication.book_cutoff, may_be_instructed=bool(stored))
 
     def explain(
         self, award: Award | engine.Award, *, asked: int, price: Decimal | None, is_capped: bool = False
@@ -135,6 +120,10 @@ class Explainer:
             sentences.insert(0, cap % self._numbers(kept=asked))
         label, tone = OUTCOMES[reason]
         return Explanation(str(label), tone, " ".join(sentences))
+
+    def explain_order(self, award: Award | engine.Award, order: OrderVersion) -> Explanation:
+        is_capped = order.status == OrderVersion.Status.CAPPED
+        return self.explain(award, asked=order.quantity, price=order.price, is_capped=is_capped)
 
     def criteria_in_words(self) -> list[str]:
         return [criterion_in_words(each, self.offering) for each in self.terms.criteria]
@@ -256,9 +245,8 @@ class Explainer:
         if proration.leftover:
             yield gettext("Saldo del redondeo repartido: %(left)s.") % self._numbers(left=proration.leftover)
         if proration.method.startswith("truncate") and (left := proration.available - proration.allocated):
-            yield gettext("Saldo que no se adjudica, al descartar fracciones: %(left)s.") % self._numbers(
-                left=left
-            )
+            sentence = gettext("Saldo que no se adjudica, al descartar fracciones: %(left)s.")
+            yield sentence % self._numbers(left=left)
 
     def _who_shared(self, proration: Proration) -> str:
         if proration.stage == "takers":
@@ -266,11 +254,8 @@ class Explainer:
         if proration.price is None:
             is_fixed = Terms.of(self.offering).fixed_price is not None
             return gettext("Todas las órdenes") if is_fixed else gettext("Órdenes sin precio")
-        who = (
-            gettext("Órdenes a %(price)s o mejor")
-            if proration.stage == "pooled"
-            else gettext("Órdenes a %(price)s")
-        )
+        is_pooled = proration.stage == "pooled"
+        who = gettext("Órdenes a %(price)s o mejor") if is_pooled else gettext("Órdenes a %(price)s")
         return who % {"price": display.price(proration.price, self.offering)}
 
     def _fraction(self, value: Fraction) -> str:

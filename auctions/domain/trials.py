@@ -111,11 +111,8 @@ class Trial:
         awarded: Counter[str] = Counter()
         for (segment, _price), quantity in self.awarded.items():
             awarded[segment] += quantity
-        return {
-            name: self._tally(name, curve, awarded[name])
-            for name, curve in self.demand.segments.items()
-            if name
-        }
+        curves = self.demand.segments
+        return {name: self._tally(name, curve, awarded[name]) for name, curve in curves.items() if name}
 
     @cached_property
     def ladder(self) -> list[Rung]:

@@ -1,12 +1,9 @@
-from typing import Any
-
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
 from auctions.contract import display
-from auctions.contract.terms.common import Terms
-from auctions.models import Offering
+from auctions.forms.base import OfferingForm
 from auctions.models.decisions import Choice
 from auctions.selectors.trial_book import OUTCOMES
 from brokers.domain import formats
@@ -44,15 +41,6 @@ class InstructionForm(ChoiceForm):
 
 class ScenarioForm(ChoiceForm):
     name = forms.CharField(label=_("Nombre del escenario"), max_length=60)
-
-
-class OfferingForm(MarketForm):
-    def __init__(self, data: Any = None, *, offering: Offering, **options: Any) -> None:
-        self.offering = offering
-        super().__init__(data, market=offering.market, **options)
-
-    def segment_choices(self, everywhere: object) -> list[tuple[str, Any]]:
-        return [("", everywhere), *((name, name) for name in Terms.of(self.offering).segment_names)]
 
 
 class CriterionForm(OfferingForm):

@@ -7,10 +7,10 @@ from auctions.contract import display
 from auctions.contract.answers import OrderInput
 from auctions.contract.procedure import Procedure
 from auctions.contract.terms.common import Terms
+from auctions.forms.base import OfferingForm
 from auctions.models import Offering, OrderVersion
 from brokers.models import Broker, Investor
 from brokers.selectors.investors import investors_by_number
-from brokers.web.forms.base import MarketForm
 from brokers.web.forms.fields import NumberField, QuantityField
 
 
@@ -34,23 +34,20 @@ class InvestorField(forms.CharField):
         return investor
 
 
-class OrderForm(MarketForm):
+class OrderForm(OfferingForm):
     """Only reads what was typed. The service checks the offering's conditions, and names their rule."""
 
-    def __init__(
-        self, data: Any = None, files: Any = None, *, offering: Offering, broker: Broker, **options: Any
-    ) -> None:
-        self.offering, self.broker = offering, broker
-        options.setdefault("market", offering.market)
-        super().__init__(data, files, **options)
+    def __init__(self, *args: Any, broker: Broker, **options: Any) -> None:
+        self.broker = broker
+        super().__init__(*args, **options)
 
     def add_fields(self) -> None:
-        offering = self.offering
-        segments = Procedure.of(offering).sealed_segments(offering) or Terms.of(offering).segment_names
+        offering, terms, procedure = self.offering, Terms.of(self.offering), Procedure.of(self.offering)
+        segments = procedure.sealed_segments(offering) or terms.segment_names
         blank = [("", "—")] if len(segments) > 1 else []
         self.fields.update(
             price=NumberField(label=display.price_label(offering), required=False),
-            quantity=QuantityField(label=_("Lotes") if Terms.of(offering).lot_size > 1 else _("Cantidad")),
+            quantity=QuantityField(label=_("Lotes") if terms.lot_size > 1 else _("Cantidad")),
             investor=InvestorField(self.broker, label=_("Inversionista"), required=False),
             segment=forms.CharField(
                 label=_("Segmento"),
@@ -61,9 +58,9 @@ class OrderForm(MarketForm):
             all_or_none=forms.BooleanField(label=_("Todo o nada"), required=False),
             reference=forms.CharField(label=_("Referencia"), required=False, max_length=100),
         )
-        self.detail_names = list(details := Procedure.of(offering).detail_fields(offering))
+        self.detail_names = list(details := procedure.detail_fields(offering))
         self.fields.update(details)
-        if Procedure.of(offering).quantity_from(offering, {}) is not None:
+        if procedure.quantity_from(offering, {}) is not None:
             self.fields["quantity"].required = False
 
     def shown_names(self) -> list[str]:
@@ -82,17 +79,14 @@ class OrderForm(MarketForm):
         return names
 
     def details_in_words(self) -> list[tuple[object, object]]:
-        fields = {
-            name: self.fields[name]
-            for name in self.detail_names
-            if name != "side" and not self[name].is_hidden
-        }
-        values = {name: self.cleaned_data[name] for name in fields if self.cleaned_data.get(name)}
-        words = {name: dict(getattr(fields[name], "choices", [(True, _("Sí"))])) for name in values}
-        return [
-            (fields[name].label, words[name].get(value) or fields[name].prepare_value(value))
-            for name, value in values.items()
-        ]
+        """Return the label and the readable value of each of the procedure's own fields that is filled in."""
+        described: list[tuple[object, object]] = []
+        for name in self.detail_names:
+            field, value = self.fields[name], self.cleaned_data.get(name)
+            if value and name != "side" and not self[name].is_hidden:
+                words = dict(getattr(field, "choices", [(True, _("Sí"))]))
+                described.append((field.label, words.get(value) or field.prepare_value(value)))
+        return described
 
     @staticmethod
     def initial_from(order: OrderVersion) -> dict[str, Any]:

@@ -25,15 +25,16 @@ class ReceiptNumbersField(forms.CharField):
         return sorted({int(word) for word in words})
 
 
+def broker_field(offering: Offering, *, required: bool = True) -> forms.Field:
+    brokers, label = offering.market.brokers.all(), formats.broker_word(offering.market)
+    return forms.ModelChoiceField(
+        brokers, label=label, to_field_name="code", empty_label="—", required=required
+    )
+
+
 def removal_fields(offering: Offering) -> dict[str, forms.Field]:
     return {
-        "broker": forms.ModelChoiceField(
-            offering.market.brokers.all(),
-            label=formats.broker_word(offering.market),
-            to_field_name="code",
-            empty_label="—",
-            required=False,
-        ),
+        "broker": broker_field(offering, required=False),
         "receipts": ReceiptNumbersField(
             label=_("Números de constancia"),
             help_text=_("Figuran en la pestaña Órdenes. Si son varios, sepárelos con espacios."),

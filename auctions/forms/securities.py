@@ -20,11 +20,9 @@ def _model_fields(row: Model, names: Sequence[str]) -> dict[str, forms.Field]:
 
 
 class IssuerForm(MarketForm):
-    def __init__(
-        self, data: Any = None, files: Any = None, *, user: User, issuer: Issuer | None = None, **options: Any
-    ) -> None:
+    def __init__(self, *args: Any, user: User, issuer: Issuer | None = None, **options: Any) -> None:
         self.user, self.issuer = user, issuer
-        super().__init__(data, files, **{"market": market_of(user)} | options)
+        super().__init__(*args, **{"market": market_of(user)} | options)
 
     def add_fields(self) -> None:
         self.fields.update(_model_fields(Issuer(), ISSUER_FACTS))
@@ -49,17 +47,9 @@ class IssuerForm(MarketForm):
 class SecurityForm(MarketForm):
     """What this user may set. Fields left blank take the model's defaults."""
 
-    def __init__(
-        self,
-        data: Any = None,
-        files: Any = None,
-        *,
-        user: User,
-        security: Security | None = None,
-        **options: Any,
-    ) -> None:
+    def __init__(self, *args: Any, user: User, security: Security | None = None, **options: Any) -> None:
         self.user, self.security = user, security
-        super().__init__(data, files, **{"market": market_of(user)} | options)
+        super().__init__(*args, **{"market": market_of(user)} | options)
 
     def add_fields(self) -> None:
         row = self.security or Security(issuer=Issuer(market=self.market), registered_by=self.user.broker)

@@ -1,4 +1,4 @@
-from typing import Any, cast
+from typing import cast
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -6,18 +6,14 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract.procedure import Procedure, procedures_of
 from auctions.contract.terms.common import Terms
 from auctions.contract.terms.declaration import Use
-from auctions.models import Offering, Security
+from auctions.forms.base import OfferingForm
+from auctions.models import Security
 from brokers.web.forms.base import MarketForm
 from brokers.web.forms.fields import NumberField
 
 
-class TermsForm(MarketForm):
+class TermsForm(OfferingForm):
     """Every term that the procedure may ask for. The answers decide which apply: see `TermSet.asked_of`."""
-
-    def __init__(self, data: Any = None, files: Any = None, *, offering: Offering, **options: Any) -> None:
-        self.offering = offering
-        options.setdefault("market", offering.market)
-        super().__init__(data, files, **options)
 
     def add_fields(self) -> None:
         terms = Terms.of(self.offering)

@@ -13,7 +13,7 @@ from auctions.contract.answers import Cost, Visibility
 from auctions.contract.procedure import Procedure
 from auctions.domain.cash import stored_cost
 from auctions.domain.reasons import Explainer, Explanation
-from auctions.models import Adjudication, Award, Match, Offering, OrderVersion
+from auctions.models import Adjudication, Award, Match, Offering
 from auctions.selectors.orders import BookReader, SeenOrder
 from brokers.lib import clock
 from brokers.models import Broker, Role, User
@@ -90,21 +90,15 @@ class AwardsReader:
 
     def show(self, award: Award) -> SeenAward:
         adjudication, explainer = self._rounds[award.adjudication_id]
-        order = award.order
         return SeenAward(
-            order=self.book.show(order),
+            order=self.book.show(award.order),
             round=adjudication.round,
             quantity=award.quantity,
             price=award.price,
             reason=award.reason,
             eligible=award.eligible,
             leftover=award.leftover,
-            why=explainer.explain(
-                award,
-                asked=order.quantity,
-                price=order.price,
-                is_capped=order.status == OrderVersion.Status.CAPPED,
-            ),
+            why=explainer.explain_order(award, award.order),
             cost=stored_cost(award),
         )
 

@@ -39,9 +39,7 @@ def _finding(check: Check, offering: Offering) -> Finding:
 
 
 def blocking_problems(offering: Offering) -> list[Problem]:
-    return [
-        problem for found in checklist(offering) if found.status == "failed" for problem in found.problems
-    ]
+    return [each for found in checklist(offering) if found.status == "failed" for each in found.problems]
 
 
 def last_publication_day(offering: Offering) -> date | None:

@@ -70,9 +70,7 @@ def _result_lines(offering: Offering) -> Iterator[Line]:
     procedure, results = Procedure.of(offering), list(offering.adjudications.all())
     excessive = Award.objects.filter(adjudication__in=results, quantity__gt=F("order__quantity"))
     is_within = all(result.allocated <= result.offered for result in results) and not excessive.exists()
-    announced = offering.bulletin_entries.filter(section=BulletinEntry.Section.RESULTS).count() >= len(
-        results
-    )
+    notices = offering.bulletin_entries.filter(section=BulletinEntry.Section.RESULTS).count()
     dealt: Collection[tuple[datetime, date | None]] = set(offering.matches.values_list("at", "settles_on"))
     dealt = dealt or {(each.at, each.settles_on) for each in results}
     is_late_enough = all(
@@ -83,7 +81,7 @@ def _result_lines(offering: Offering) -> Iterator[Line]:
     rule = procedure.rules.adjudication
     for cited, title, holds in (
         (rule, _("Nada se adjudicó por encima de lo ofrecido ni de lo pedido"), is_within),
-        (rule, _("El resultado salió en el boletín"), announced),
+        (rule, _("El resultado salió en el boletín"), notices >= len(results)),
         (procedure.rules.settlement, _("La fecha de liquidación final respeta el plazo"), is_late_enough),
     ):
         yield _line(cited, title, holds if results else None)

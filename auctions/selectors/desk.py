@@ -43,13 +43,13 @@ class DeskReader:
     """Refuses anyone who has no place at the desk. Nothing of the book is read before the close."""
 
     def __init__(self, book: BookReader) -> None:
-        offering = book.offering
-        desk = Procedure.of(offering).desk(offering) if offering.is_public else None
+        offering, self.procedure = book.offering, book.procedure
+        desk = self.procedure.desk(offering) if offering.is_public else None
         if desk is None:
             message = _("Esta oferta no tiene mesa de adjudicación.")
-            raise Refusal(message, rule=Procedure.of(offering).rules.adjudication)
+            raise Refusal(message, rule=self.procedure.rules.adjudication)
         if book.role not in (*desk.readers, *OVERSEERS):
-            raise Forbidden(NOT_YOUR_ROLE, rule=Procedure.of(offering).rules.secrecy)
+            raise Forbidden(NOT_YOUR_ROLE, rule=self.procedure.rules.secrecy)
         self.book, self.offering, self.desk = book, offering, desk
 
     @property
@@ -58,7 +58,7 @@ class DeskReader:
 
     @property
     def deadline(self) -> datetime | None:
-        return Procedure.of(self.offering).decision_deadline(self.offering)
+        return self.procedure.decision_deadline(self.offering)
 
     @property
     def may_send(self) -> bool:
@@ -76,16 +76,14 @@ class DeskReader:
 
     @cached_property
     def sealed_segments(self) -> tuple[str, ...]:
-        return tuple(Procedure.of(self.offering).sealed_segments(self.offering))
+        return tuple(self.procedure.sealed_segments(self.offering))
 
     @cached_property
     def frozen(self) -> FrozenBook:
         """The same for all who may see it: a segment that is still open is left out, for the exchange too."""
         offering = self.offering
         if offering.closed_at is None or not self.book.shows_demand:
-            raise Forbidden(
-                _("La demanda se conoce al cierre del libro."), rule=Procedure.of(offering).rules.secrecy
-            )
+            raise Forbidden(_("La demanda se conoce al cierre del libro."), rule=self.procedure.rules.secrecy)
         versions = all_versions(offering).exclude(segment__in=self.sealed_segments)
         # Versions are only added, and each has its own salted digest, so the last one names the whole book.
         last = versions.order_by("-pk").values_list("commitment", flat=True).first()
@@ -115,7 +113,7 @@ class DeskReader:
     def trial(self, choice: Choice) -> Trial:
         """Refuses a choice that an instruction could not state."""
         book = self.frozen
-        refuse_if_any(Procedure.of(self.offering).choice_problems(self.offering, choice))
+        refuse_if_any(self.procedure.choice_problems(self.offering, choice))
         return run_trial(book, self._terms(self.completed(choice)))
 
     def objections(self, trial: Trial) -> list[Problem]:
@@ -124,7 +122,7 @@ class DeskReader:
 
     def _terms(self, choice: Choice) -> engine.AllocationTerms:
         try:
-            return Procedure.of(self.offering).engine_terms(self.offering, choice)
+            return self.procedure.engine_terms(self.offering, choice)
         except engine.InvalidInput as invalid:
             refuse_if_any(Problem(each.message.render(gettext), self.desk.rule) for each in invalid.problems)
             raise

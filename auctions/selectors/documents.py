@@ -34,12 +34,12 @@ def documents_of(offering: Offering, viewer: Viewer) -> QuerySet[Document]:
 
 
 def own_acta_audience(offering: Offering, viewer: Viewer) -> Document.Audience | None:
-    view = AwardsReader(BookReader(offering, viewer))
-    if view.book.user is None or view.book.user.broker_id is None:
+    reader = AwardsReader(BookReader(offering, viewer))
+    if reader.book.user is None or reader.book.user.broker_id is None:
         return None
-    if not view.awards().exists() and not matches_in(view.book).exists():
+    if not reader.awards().exists() and not matches_in(reader.book).exists():
         return None
-    return Audience.COLOCADOR if view.shows_other_firms else Audience.BROKER
+    return Audience.COLOCADOR if reader.shows_other_firms else Audience.BROKER
 
 
 def public_acta_or_404(offering: Offering, code: str, user: User) -> Document:
@@ -51,15 +51,10 @@ def public_acta_or_404(offering: Offering, code: str, user: User) -> Document:
 
 def with_document_codes(offerings: QuerySet[Offering]) -> QuerySet[Offering]:
     """Adds `aviso_code` and `acta_code`: those of the latest public ones."""
-    public = (
-        Document.objects.filter(offering=OuterRef("pk"), audience=Audience.PUBLIC)
-        .order_by("-pk")
-        .values("code")
-    )
-    return offerings.annotate(
-        aviso_code=Subquery(public.filter(kind=Document.Kind.AVISO)[:1]),
-        acta_code=Subquery(public.filter(kind=Document.Kind.ACTA)[:1]),
-    )
+    public = Document.objects.filter(offering=OuterRef("pk"), audience=Audience.PUBLIC).order_by("-pk")
+    kinds = {"aviso_code": Document.Kind.AVISO, "acta_code": Document.Kind.ACTA}
+    codes = {name: Subquery(public.filter(kind=kind).values("code")[:1]) for name, kind in kinds.items()}
+    return offerings.annotate(**codes)
 
 
 def document_matching(*, code: str = "", sha256: str = "") -> Document | None:

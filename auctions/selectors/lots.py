@@ -1,6 +1,7 @@
 """The list of lots is public. An update is the exchange's until it is announced."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from django.db.models import F, Prefetch, QuerySet
@@ -57,6 +58,11 @@ def shares(*, only_in_lots: bool = False) -> list[Share]:
         Share(each, getattr(each, "listing", None), next((line.index_factor for line in each.applied), None))
         for each in (found.filter(trading_unit__gt=1) if only_in_lots else found)
     ]
+
+
+def listing_of(share: Security, as_of: date) -> Listing:
+    """Return the share's listing, or a new and unsaved one as of that day."""
+    return Listing.objects.filter(security=share).first() or Listing(security=share, as_of=as_of)
 
 
 def _oversees(viewer: Viewer) -> bool:

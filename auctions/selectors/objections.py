@@ -58,16 +58,14 @@ def _minimums_cut(trial: Trial, offering: Offering) -> Iterator[Problem]:
         left = demand.eligible if trial.result.reason else trial.segments[taker.segment].awarded
         if left < due:
             message = _("Los criterios dejan a «%(name)s» con %(left)s, y tiene garantizado %(due)s.")
-            figures = {
-                "left": display.quantity_with_unit(left, offering),
-                "due": display.quantity_with_unit(due, offering),
-            }
-            yield Problem(fill(message, name=taker.segment, **figures), RULE, "criteria")
+            kept, owed = display.quantity_with_unit(left, offering), display.quantity_with_unit(due, offering)
+            yield Problem(fill(message, name=taker.segment, left=kept, due=owed), RULE, "criteria")
 
 
 def _minimums_at_risk(trial: Trial, offering: Offering, open_segments: Sequence[str]) -> Iterator[Problem]:
     """An open segment's orders are sealed and more may come, so any criterion could cut its minimum."""
-    smallest_order = Terms.of(offering).minimum_order or Terms.of(offering).multiple
+    terms = Terms.of(offering)
+    smallest_order = terms.minimum_order or terms.multiple
     reached = {criterion.segment for criterion in trial.terms.criteria if criterion.below > smallest_order}
     for name in open_segments:
         if reached & {"", name}:
@@ -79,32 +77,25 @@ def _minimums_at_risk(trial: Trial, offering: Offering, open_segments: Sequence[
 
 
 def choice_problems(offering: Offering, chosen: Choice) -> Iterator[Problem]:
-    desk, terms, market = Procedure.of(offering).desk(offering), Terms.of(offering), offering.market
+    procedure, terms, market = Procedure.of(offering), Terms.of(offering), offering.market
+    desk = procedure.desk(offering)
     if desk is None:
-        yield Problem(
-            _("Esta oferta se adjudica automáticamente."), Procedure.of(offering).rules.adjudication
-        )
+        yield Problem(_("Esta oferta se adjudica automáticamente."), procedure.rules.adjudication)
         return
     smallest = terms.minimum_total or terms.multiple
     if not smallest <= chosen.quantity <= desk.largest_quantity:
-        limits = {
-            "least": formats.number(smallest, market),
-            "most": formats.number(desk.largest_quantity, market),
-        }
-        yield Problem(
-            fill(_("La cantidad debe estar entre %(least)s y %(most)s."), **limits), desk.rule, "quantity"
-        )
+        least, most = formats.number(smallest, market), formats.number(desk.largest_quantity, market)
+        message = _("La cantidad debe estar entre %(least)s y %(most)s.")
+        yield Problem(fill(message, least=least, most=most), desk.rule, "quantity")
     elif chosen.quantity % terms.multiple:
         yield Problem(off_multiple(offering), desk.rule, "quantity")
     elif not desk.sets_price and chosen.quantity <= (taken := _taken_before_any_price(offering)):
         message = _("Las órdenes a mercado se llevarían todo sin formar precio. Adjudique más de %(taken)s.")
         yield Problem(fill(message, taken=formats.number(taken, market)), desk.rule, "quantity")
-    if chosen.price is not None:
-        faults = (
-            price_faults(offering, chosen.price, follows_tick=desk.follows_tick)
-            if desk.sets_price
-            else [_("El corte lo fija el libro.")]
-        )
+    if chosen.price is not None and not desk.sets_price:
+        yield Problem(_("El corte lo fija el libro."), desk.rule, "price")
+    elif chosen.price is not None:
+        faults = price_faults(offering, chosen.price, follows_tick=desk.follows_tick)
         yield from (Problem(message, desk.rule, "price") for message in faults)
     if chosen.criteria and not desk.sets_criteria:
         yield Problem(_("Este procedimiento no permite excluir ni reducir órdenes."), desk.rule, "criteria")

@@ -22,21 +22,17 @@ def milestones(offering: Offering) -> list[Milestone]:
     result = offering.adjudications.last()
     opens_at, settles_on = terms.get("opens_at"), result.settles_on if result else terms.get("settles_on")
     has_opened = offering.is_public and phase != Phase.PUBLISHED and opens_at <= offering.now()
+    adjudicated_at = result.at if result else terms.get("adjudicates_at")
+    has_settled = bool(result and settles_on and settles_on < offering.today())
     steps = [
         Milestone(_("Aviso"), offering.published_on, offering.is_public),
         Milestone(_("Apertura"), opens_at, has_opened),
         Milestone(_("Cierre"), terms.get("closes_at"), offering.closed_at is not None),
-        Milestone(
-            _("Adjudicación"), result.at if result else terms.get("adjudicates_at"), result is not None
-        ),
-        Milestone(
-            _("Liquidación"), settles_on, bool(result and settles_on and settles_on < offering.today())
-        ),
+        Milestone(_("Adjudicación"), adjudicated_at, result is not None),
+        Milestone(_("Liquidación"), settles_on, has_settled),
     ]
     if phase in FINISHED and phase != Phase.ADJUDICATED:
         reached = [step for step in steps[: 3 if phase == Phase.VOID else 4] if step.is_reached]
-        return [
-            *reached,
-            Milestone(Phase(phase).label, result.at if result and result.is_void else None, True),
-        ]
+        voided_at = result.at if result and result.is_void else None
+        return [*reached, Milestone(Phase(phase).label, voided_at, True)]
     return steps

@@ -14,12 +14,13 @@ RULE = "OPS-11"
 REMOVABLE_PHASES = (Phase.OPEN, Phase.SUSPENDED, *AWAITING_RESULT, Phase.PRICED)
 
 
+def exchange_sees_book(offering: Offering) -> bool:
+    return Procedure.of(offering).visibility(offering, Role.EXCHANGE) == Visibility.EVERYTHING
+
+
 def may_remove_orders(offering: Offering) -> bool:
     """Return whether the exchange sees this book, and some of it has yet to be adjudicated."""
-    return (
-        offering.phase in REMOVABLE_PHASES
-        and Procedure.of(offering).visibility(offering, Role.EXCHANGE) == Visibility.EVERYTHING
-    )
+    return offering.phase in REMOVABLE_PHASES and exchange_sees_book(offering)
 
 
 def removable_orders(offering: Offering) -> OrderVersions:

@@ -25,11 +25,11 @@ def has_room(offering: Offering, viewer: Viewer) -> bool:
 
 class RoomReader:
     def __init__(self, offering: Offering, viewer: Viewer) -> None:
-        if not Procedure.of(offering).room_template or not offering.is_public:
-            raise Http404
         self.book = BookReader(offering, viewer)
+        if not self.book.procedure.room_template or not offering.is_public:
+            raise Http404
         if not self.book.shows_other_firms:
-            raise Forbidden(NOT_YOUR_ROLE, rule=Procedure.of(offering).rules.secrecy)
+            raise Forbidden(NOT_YOUR_ROLE, rule=self.book.procedure.rules.secrecy)
         events = AuditEvent.objects.filter(chain=offering.chain).order_by("-sequence")
         self.state: str = events.values_list("hash", flat=True)[0]
 

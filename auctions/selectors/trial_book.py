@@ -1,7 +1,7 @@
 """The book under a trial: each order beside what it would receive, filtered and sorted in memory."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import compress
 from operator import attrgetter, not_
@@ -52,25 +52,15 @@ class TrialBook:
         return len(self.places)
 
     def __getitem__(self, part: slice) -> list[TrialRow]:
-        view, result = self.view, self.trial.result
+        book, terms, result = self.view.book, self.trial.terms, self.trial.result
         awards = [result.awards[place] for place in self.places[part]]
-        versions = view.book.orders().in_bulk([int(award.id) for award in awards])
-        explainer = Explainer.for_terms(
-            view.offering, self.trial.terms, result.prorations, result.book_cutoff
+        versions = book.orders().in_bulk([int(award.id) for award in awards])
+        explainer = Explainer(
+            book.offering, terms, result.prorations, result.book_cutoff, may_be_instructed=True
         )
         found = ((versions[int(award.id)], award) for award in awards if int(award.id) in versions)
         return [
-            TrialRow(
-                view.book.show(order),
-                award,
-                explainer.explain(
-                    award,
-                    asked=order.quantity,
-                    price=order.price,
-                    is_capped=order.status == order.Status.CAPPED,
-                ),
-            )
-            for order, award in found
+            TrialRow(book.show(order), award, explainer.explain_order(award, order)) for order, award in found
         ]
 
     def __iter__(self) -> Iterator[TrialRow]:
@@ -96,27 +86,18 @@ class TrialBook:
         return book
 
     def caught_by(self, criterion: engine.Criterion) -> Self:
-        orders, anywhere = self.view.frozen.orders, not criterion.segment
-        return self._where(
-            [
-                order.quantity < criterion.below and (anywhere or order.segment == criterion.segment)
-                for order in orders
-            ]
-        )
+        orders, below, segment = self.view.frozen.orders, criterion.below, criterion.segment
+        return self._where([each.quantity < below and segment in ("", each.segment) for each in orders])
 
     def sorted_by(self, column: str, *, descending: bool) -> Self:
         """Equal orders stay in time priority."""
-        return type(self)(
-            self.view, self.trial, sorted(self.places, key=self._key(column), reverse=descending)
-        )
+        return replace(self, places=sorted(self.places, key=self._key(column), reverse=descending))
 
     def sum_of(self, column: str) -> int:
         return sum(map(self._key(column), self.places))
 
     def _where(self, flags: Sequence[object]) -> Self:
-        return type(self)(
-            self.view, self.trial, list(compress(self.places, map(flags.__getitem__, self.places)))
-        )
+        return replace(self, places=list(compress(self.places, map(flags.__getitem__, self.places))))
 
     def _outcome_flags(self, outcome: str) -> Sequence[object]:
         awards = self.trial.result.awards

@@ -19,6 +19,7 @@ from auctions.domain.outcomes import VOID_REASONS
 from auctions.domain.totals import totals_of
 from auctions.models import Adjudication, Award, BulletinEntry, Instruction, Offering, Phase
 from auctions.selectors.orders.unrestricted import all_versions, engine_orders, users_who_took_part
+from auctions.selectors.settlement_days import settlement_after
 from auctions.services import documents
 from auctions.services.bulletin import announce
 from auctions.services.coupons import record_coupon
@@ -86,16 +87,15 @@ def declare_void(
     write: Write, reason: str, *, note: str = "", instruction: Instruction | None = None
 ) -> Adjudication:
     """Void for a reason outside the engine: one of VOID_REASONS."""
-    offering = write.offering
-    orders = engine_orders(all_versions(offering))
+    terms, orders = Terms.of(write.offering), engine_orders(all_versions(write.offering))
     adjudication = store_result(
         write,
         instruction=instruction,
         void_reason=reason,
         note=note,
-        offered=Terms.of(offering).quantity,
+        offered=terms.quantity,
         allocated=0,
-        totals=totals_of(orders, [0] * len(orders), prefers_higher=Terms.of(offering).prefers_higher),
+        totals=totals_of(orders, [0] * len(orders), prefers_higher=terms.prefers_higher),
     )
     nothing = (
         engine.Award(order.id, 0, None, engine.Reason.VOID, order.quantity, None, None, 0) for order in orders
@@ -110,16 +110,9 @@ def store_result(write: Write, *, settles_on: date | None = None, **fields: Any)
     return offering.adjudications.create(
         round=offering.adjudications.count() + 1,
         at=write.now,
-        settles_on=None if fields.get("void_reason") else _settlement_day(write, settles_on),
+        settles_on=None if fields.get("void_reason") else settlement_after(offering, write.now, settles_on),
         **fields,
     )
-
-
-def _settlement_day(write: Write, stated: date | None) -> date:
-    """The aviso's, unless the adjudication came so late that it would fall short of the minimum."""
-    offering = write.offering
-    earliest = Procedure.of(offering).earliest_settlement(offering, write.today)
-    return offering.market.calendar.on_or_after(max(stated or Terms.of(offering).settles_on, earliest))
 
 
 def _store_awards(

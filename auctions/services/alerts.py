@@ -59,9 +59,8 @@ def _screen(offering: Offering) -> None:
         Screening.objects.create(offering=offering, phase=offering.phase)
         Alert.objects.bulk_create(alerts)
         if alerts:
-            _notify(
-                offering, Role.REGULATOR, _("nuevas alertas"), f"{offering.get_absolute_url()}supervision/"
-            )
+            path = f"{offering.get_absolute_url()}supervision/"
+            _notify(offering, Role.REGULATOR, _("nuevas alertas"), path)
 
 
 @transaction.atomic
@@ -83,8 +82,5 @@ def add_note(alert: Alert, kind: str, text: str, *, actor: User) -> AlertNote:
 
 
 def _notify(offering: Offering, role: Role, subject: Text, path: str) -> None:
-    notify(
-        users_with_role(offering, role),
-        fill("%(code)s: %(subject)s", code=offering.code, subject=subject),
-        path=path,
-    )
+    title = fill("%(code)s: %(subject)s", code=offering.code, subject=subject)
+    notify(users_with_role(offering, role), title, path=path)

@@ -16,10 +16,10 @@ AWARDED = webhook_topic("awards.published", _("Se publica lo adjudicado a sus ó
 
 
 def consult_awards(offering: Offering, viewer: Viewer) -> AwardsReader:
-    view = AwardsReader(BookReader(offering, viewer))
-    if view.shows_other_firms:
+    reader = AwardsReader(BookReader(offering, viewer))
+    if reader.shows_other_firms:
         consult_book(offering, viewer)
-    return view
+    return reader
 
 
 def emit_awards(write: Write, adjudication: Adjudication, **_details: object) -> None:

@@ -46,27 +46,20 @@ def close_book(write: Write, phase: Phase = Phase.CLOSED) -> None:
 
 
 def consult_book(offering: Offering, viewer: Viewer) -> BookReader:
-    """The book for a page, an export or an API call that shows other firms' orders or their totals.
+    """Return the reader for a page, an export or an API call that shows other firms' orders or their totals.
 
-    Looking into one that brokers cannot see goes on the record, once for each sitting and phase.
+    A look into a book that brokers cannot see is recorded in the audit trail, once for each sitting and
+    phase.
     """
-    view = BookReader(offering, viewer)
-    is_sealed = (
-        Procedure.of(offering).visibility(offering, Role.BROKER)
-        <= Procedure.of(offering).own_orders_visibility
-    )
-    if (
-        view.user
-        and view.shows_demand
-        and is_sealed
-        and offering.phase != Phase.PUBLISHED
-        and offering.is_public
-    ):
+    book = BookReader(offering, viewer)
+    is_sealed = book.procedure.visibility(offering, Role.BROKER) <= book.procedure.own_orders_visibility
+    has_opened = offering.is_public and offering.phase != Phase.PUBLISHED
+    if book.user and book.shows_demand and is_sealed and has_opened:
         looks = AuditEvent.objects.filter(
-            chain=offering.chain, is_sealed=False, kind=CONSULTED, actor=view.user
+            chain=offering.chain, is_sealed=False, kind=CONSULTED, actor=book.user
         )
         if not looks.filter(at__gt=offering.now() - ONE_SITTING, data__during=offering.phase).exists():
-            with writing(offering, actor=view.user) as write:
+            with writing(offering, actor=book.user) as write:
                 write.saves_offering = False
                 write.record(CONSULTED, during=write.offering.phase)
-    return view
+    return book

@@ -35,9 +35,10 @@ def flag_offerings(market: Market, day: date) -> None:
 
 def _last_day(offering: Offering) -> date:
     """Return the last day of the aviso, which is a late segment's if it has one."""
-    rows, day_of = Terms.of(offering).segments, offering.market.day_of
+    terms, day_of = Terms.of(offering), offering.market.day_of
+    rows = terms.segments
     late = (row.get("settles_on") or day_of(row["closes_at"]) for row in rows if row.get("closes_at"))
-    return max([Terms.of(offering).settles_on, *late])
+    return max([terms.settles_on, *late])
 
 
 def _flag(write: Write, day: date) -> None:

@@ -15,6 +15,8 @@ from auctions.services.versions import append_versions, end_orders, next_version
 from brokers.lib.persons import persons_of
 from brokers.lib.text import fill
 
+Status = OrderVersion.Status
+
 
 def apply_investor_cap(write: Write) -> None:
     offering = write.offering
@@ -25,21 +27,16 @@ def apply_investor_cap(write: Write) -> None:
     identities = list(versions.live().in_time_priority().values_list("investor_identity", flat=True))
     owners = persons_of(identities, offering.market.country)
     persons = [owners[identity] for identity in identities]
-    cuts = investor_cuts(
-        Procedure.of(offering).engine_terms(offering, None), engine_orders(versions), persons, cap
-    )
-    cut = versions.select_related("broker").in_bulk([int(each.id) for each in cuts])
+    terms = Procedure.of(offering).engine_terms(offering, None)
+    kept = {int(each.id): each.kept for each in investor_cuts(terms, engine_orders(versions), persons, cap)}
+    cut = versions.select_related("broker").in_bulk(list(kept))
     reason = fill(
         _("El aviso limita a cada inversionista a %(cap)s."),
         cap=lazy(display.quantity_with_unit, str)(cap, offering),
     )
-    removed = [cut[int(each.id)] for each in cuts if not each.kept]
-    end_orders(write, removed, OrderVersion.Status.REMOVED, reason=reason, cap=cap)
-    reduced = [
-        next_version(cut[int(each.id)], OrderVersion.Status.CAPPED, quantity=each.kept)
-        for each in cuts
-        if each.kept
-    ]
+    removed = [cut[key] for key, left in kept.items() if not left]
+    end_orders(write, removed, Status.REMOVED, reason=reason, cap=cap)
+    reduced = [next_version(cut[key], Status.CAPPED, quantity=left) for key, left in kept.items() if left]
     if reduced:
         append_versions(write, reduced, cap=cap)
         notify_owners(write, reduced, reason)

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
 
@@ -39,16 +40,16 @@ RESULT = (
     "settles_on",
 )
 INSTRUCTION = ("number", "status", "quantity", "price", "criteria", "declares_void", "note", "return_reason")
+AWARD = ("order__order_id", "quantity", "price")
+MATCH = ("number", "at", "buy__order_id", "sell__order_id", "quantity", "price")
 
 
 def take_dossier(offering: Offering, *, actor: User) -> FileResponse:
+    rule = Procedure.of(offering).rules.secrecy
     with writing(offering, actor=actor) as write:
-        write.require_role(*SUPERVISORS, rule=Procedure.of(offering).rules.secrecy)
+        write.require_role(*SUPERVISORS, rule=rule)
         if not is_dossier_ready(write.offering):
-            raise Refusal(
-                _("El expediente existe desde la última adjudicación."),
-                rule=Procedure.of(offering).rules.secrecy,
-            )
+            raise Refusal(_("El expediente existe desde la última adjudicación."), rule=rule)
         last_event = write.record(TAKEN).sequence
     stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -74,25 +75,26 @@ def _lines(rows: Iterable[Any]) -> Iterator[bytes]:
     return (canonical(row) + b"\n" for row in rows)
 
 
-def _named(names: Iterable[str], rows: Iterable[tuple[Any, ...]]) -> Iterator[bytes]:
-    return _lines(dict(zip(names, row, strict=True)) for row in rows)
+def _table(rows: QuerySet[Any], columns: Iterable[str]) -> Iterator[bytes]:
+    """Yield a JSON line for each row. An order is named by its public id, under the name of its relation."""
+    names = [column.removesuffix("__order_id") for column in columns]
+    return _lines(dict(zip(names, row, strict=True)) for row in rows.values_list(*columns).iterator(BATCH))
 
 
 def _files(offering: Offering, last_event: int) -> Iterator[tuple[str, Iterable[bytes]]]:
     market, code = offering.market, offering.code
-    identity = {
+    facts = {
         "code": code,
         "market": market.code,
         "country": market.country,
         "procedure": offering.procedure_name,
-    }
-    facts: dict[str, Any] = {
         "isin": offering.security.isin,
         "phase": offering.phase,
         "settings": offering.settings,
+        "securities": list(offering.frozen_securities.values()),
+        "terms": offering.stated_terms,
     }
-    facts["securities"] = list(offering.frozen_securities.values())
-    yield "offering.json", [canonical(identity | facts | {"terms": offering.stated_terms})]
+    yield "offering.json", [canonical(facts)]
     events = AuditEvent.objects.filter(chain=offering.chain, sequence__lte=last_event).order_by("sequence")
     yield "events.jsonl", _lines(event.record() | {"hash": event.hash} for event in events.iterator(BATCH))
     brokers = dict(market.brokers.values_list("pk", "code"))
@@ -102,17 +104,8 @@ def _files(offering: Offering, last_event: int) -> Iterator[tuple[str, Iterable[
     yield "instructions.json", [canonical(list(offering.instructions.values(*INSTRUCTION)))]
     yield "result.json", [canonical(list(offering.adjudications.values(*RESULT)))]
     for result in offering.adjudications.all():
-        awards = (
-            result.awards.order_by("pk").values_list("order__order_id", "quantity", "price").iterator(BATCH)
-        )
-        yield f"awards-{result.round}.jsonl", _named(("order", "quantity", "price"), awards)
-    matches = offering.matches.values_list(
-        "number", "at", "buy__order_id", "sell__order_id", "quantity", "price"
-    )
-    yield (
-        "matches.jsonl",
-        _named(("number", "at", "buy", "sell", "quantity", "price"), matches.iterator(BATCH)),
-    )
+        yield f"awards-{result.round}.jsonl", _table(result.awards.order_by("pk"), AWARD)
+    yield "matches.jsonl", _table(offering.matches.all(), MATCH)
     for document in offering.documents.filter(broker=None).exclude(kind=Document.Kind.CONFIRMATION):
         with rendition_of(document).file.open("rb") as file:
             yield f"documents/{document.number}-{document.audience}.pdf", file.chunks()

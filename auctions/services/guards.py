@@ -73,33 +73,41 @@ def send_orders(
     request: Request,
     amends: UUID | None = None,
 ) -> Entered | PendingEntry:
-    """Into the book or, if the firm requires it, to a colleague first."""
+    """Enter the orders in the book or, if the firm requires it, hold them for a colleague's approval."""
     try:
         return _carry_out(offering, inputs, amends, actor, request)
     except Refusal as refusal:
-        if held := _held_before(offering, inputs, amends, actor, request):
-            return held
-        if not isinstance(refusal, NeedsApproval):
+        entry = _held_before(offering, actor, request)
+        if entry is None and not isinstance(refusal, NeedsApproval):
             raise
-        return _hold(offering, inputs, amends, actor, request)
+    stored = plain([as_stored(order) for order in inputs])
+    entry = entry or _hold(offering, actor, request.key, orders=stored, amends=amends)
+    if (entry.orders, entry.amends) != (stored, amends):
+        raise Conflict(KEY_REUSED)
+    return entry
 
 
-def _held_before(
-    offering: Offering, inputs: Sequence[OrderInput], amends: UUID | None, actor: User, request: Request
-) -> PendingEntry | None:
+def _held_before(offering: Offering, actor: User, request: Request) -> PendingEntry | None:
     """Return the entry that this key made, so that a retry neither revives it nor fails after the close."""
     if not request.key or request.key_names_content:
         return None
     entries = PendingEntry.objects.filter(offering=offering, broker=actor.broker_id, request_key=request.key)
-    entry = entries.order_by("created_at").last()
-    if entry:
-        _require_same(entry, inputs, amends)
+    return entries.order_by("created_at").last()
+
+
+@transaction.atomic
+def _hold(offering: Offering, actor: User, key: str, **content: object) -> PendingEntry:
+    entry, is_new = PendingEntry.objects.get_or_create(
+        offering=offering,
+        broker=broker_of(actor),
+        request_key=key or uuid4().hex,
+        status=Status.WAITING,
+        defaults={"author": actor, "created_at": offering.now(), **content},
+    )
+    if is_new:
+        subject = fill(_("%(code)s: una orden espera su aprobación"), code=offering.code)
+        notify(entry.broker.users.exclude(pk=actor.pk), subject, path=reverse("orders", args=[offering.code]))
     return entry
-
-
-def _require_same(entry: PendingEntry, inputs: Sequence[OrderInput], amends: UUID | None) -> None:
-    if (entry.orders, entry.amends) != (plain([as_stored(order) for order in inputs]), amends):
-        raise Conflict(KEY_REUSED)
 
 
 def _carry_out(
@@ -108,27 +116,6 @@ def _carry_out(
     if amends:
         return Entered([orders.amend_order(offering, amends, inputs[0], actor=actor, request=request)])
     return orders.enter_orders(offering, inputs, actor=actor, request=request)
-
-
-@transaction.atomic
-def _hold(
-    offering: Offering, inputs: Sequence[OrderInput], amends: UUID | None, actor: User, request: Request
-) -> PendingEntry:
-    stored = plain([as_stored(order) for order in inputs])
-    entry, is_new = PendingEntry.objects.get_or_create(
-        offering=offering,
-        broker=broker_of(actor),
-        request_key=request.key or uuid4().hex,
-        status=Status.WAITING,
-        defaults={"author": actor, "orders": stored, "amends": amends, "created_at": offering.now()},
-    )
-    _require_same(entry, inputs, amends)
-    if is_new:
-        subject = fill(_("%(code)s: una orden espera su aprobación"), code=offering.code)
-        notify(
-            broker_of(actor).users.exclude(pk=actor.pk), subject, path=reverse("orders", args=[offering.code])
-        )
-    return entry
 
 
 def inputs_of(entry: PendingEntry, most: int | None = None) -> list[OrderInput]:
@@ -166,7 +153,6 @@ def reject_entry(entry: PendingEntry, *, actor: User) -> None:
 def _decide(entry: PendingEntry, actor: User, status: PendingEntry.Status) -> None:
     if actor.broker_id != entry.broker_id:
         raise Forbidden(NOT_YOUR_ROLE)
-    if not PendingEntry.objects.filter(pk=entry.pk, status=Status.WAITING).update(
-        status=status, decider=actor
-    ):
+    waiting = PendingEntry.objects.filter(pk=entry.pk, status=Status.WAITING)
+    if not waiting.update(status=status, decider=actor):
         raise Conflict(_("Un colega ya la aprobó o la rechazó."), rule=RULE)

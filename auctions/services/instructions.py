@@ -42,12 +42,13 @@ def _rule(offering: Offering) -> str:
 
 def take_desk(write: Write) -> Desk:
     """Refuses unless the actor may decide now."""
-    desk = Procedure.of(write.offering).desk(write.offering)
+    procedure = Procedure.of(write.offering)
+    desk = procedure.desk(write.offering)
     if desk is None:
         raise Refusal(_("Esta oferta se adjudica automáticamente."), rule=_rule(write.offering))
     write.require_role(*desk.roles, rule=desk.rule)
     write.require_phase(Phase.CLOSED, rule=desk.rule)
-    deadline = Procedure.of(write.offering).decision_deadline(write.offering)
+    deadline = procedure.decision_deadline(write.offering)
     if deadline and write.now > deadline:
         when = formats.moment(deadline, write.offering.market)
         raise Refusal(fill(_("El plazo para decidir venció el %(when)s."), when=when), rule=desk.rule)
@@ -57,11 +58,11 @@ def take_desk(write: Write) -> Desk:
 def send_instruction(offering: Offering, choice: Choice, *, actor: User, note: str = "") -> Instruction:
     with writing(offering, actor=actor) as write:
         desk, locked = take_desk(write), write.offering
-        view = DeskReader(BookReader(locked, actor))
-        trial = view.trial(choice)
+        reader = DeskReader(BookReader(locked, actor))
+        trial = reader.trial(choice)
         if desk.sets_price and choice.price is None:
             raise Refusal(_("Indique el precio o la tasa de adjudicación."), rule=desk.rule, field="price")
-        refuse_if_any(view.objections(trial))
+        refuse_if_any(reader.objections(trial))
         if not trial.result.allocated and desk.may_declare_void:
             message = _("Con esta instrucción no se adjudica nada. Cámbiela o declare desierta la oferta.")
             raise Refusal(message, rule=desk.rule)
@@ -132,8 +133,8 @@ def execute_instruction(write: Write, number: int) -> None:
     instruction = _in_review(write, number)
     if not instruction.declares_void:
         # An order may have been removed since it was sent.
-        view = DeskReader(BookReader(write.offering, write.user))
-        refuse_if_any(view.objections(view.trial(instruction.choice)))
+        reader = DeskReader(BookReader(write.offering, write.user))
+        refuse_if_any(reader.objections(reader.trial(instruction.choice)))
     _execute(write, instruction)
 
 

@@ -22,7 +22,7 @@ from auctions.models import (
     Quote,
     Security,
 )
-from auctions.selectors.lots import changes_in, lot_market_shares
+from auctions.selectors.lots import changes_in, listing_of, lot_market_shares
 from auctions.selectors.orders.unrestricted import live_orders
 from auctions.services.bulletin import add_to_bulletin
 from auctions.services.versions import end_orders
@@ -60,24 +60,21 @@ def keep_lot_lists() -> None:
     _propose_if_due(market, today)
 
 
+def _has_pending_update(market: Market) -> bool:
+    return market.lot_lists.filter(status__in=LotList.PENDING).exists()
+
+
 def _propose_if_due(market: Market, today: date) -> None:
     """It waits for the exchange's first quotes, and for any earlier update to be over."""
     day = lots.last_evaluation_day(today, lots.EVALUATION_DAY.among(market.settings_on(today)))
     is_done = market.lot_lists.filter(is_quarterly=True, evaluated_on__gte=day).exists()
-    if (
-        is_done
-        or market.lot_lists.filter(status__in=LotList.PENDING).exists()
-        or not Quote.objects.filter(day__lte=day).exists()
-    ):
+    if is_done or _has_pending_update(market) or not Quote.objects.filter(day__lte=day).exists():
         return
     with transaction.atomic():
         lock_market(market)
         lot_list = _evaluate(market, day, lots.effective_day(day, market.calendar), actor=None)
-        notify(
-            market.users.filter(role=Role.EXCHANGE),
-            _("Hay una lista de lotes por aprobar"),
-            path=lot_list.get_absolute_url(),
-        )
+        officers = market.users.filter(role=Role.EXCHANGE)
+        notify(officers, _("Hay una lista de lotes por aprobar"), path=lot_list.get_absolute_url())
 
 
 @transaction.atomic
@@ -86,7 +83,7 @@ def start_update(*, actor: User, effective_on: date, reason: str) -> LotList:
     require_role(actor, lots.MARKET, Role.EXCHANGE, rule="LOT-5")
     market = market_of(actor)
     lock_market(market)
-    if market.lot_lists.filter(status__in=LotList.PENDING).exists():
+    if _has_pending_update(market):
         raise Refusal(_("Ya hay una actualización en curso. Edítela o suspéndala."), rule="LOT-5")
     _check_notice(market, effective_on)
     return _evaluate(market, market.day_of(clock.now()), effective_on, actor=actor, reason=reason)
@@ -105,11 +102,8 @@ def _evaluate(
     for share in lot_market_shares():
         evidence = lots.evidence_of(sessions, closes[share.pk])
         unit = lots.proposed_unit(share, evidence, settings)
-        units = {
-            "old_unit": share.trading_unit,
-            "proposed_unit": unit,
-            "new_unit": unit if lot_list.is_quarterly else share.trading_unit,
-        }
+        new_unit = unit if lot_list.is_quarterly else share.trading_unit
+        units = {"old_unit": share.trading_unit, "proposed_unit": unit, "new_unit": new_unit}
         lines.append(LotLine(lot_list=lot_list, security=share, **units, **evidence._asdict()))
     LotLine.objects.bulk_create(lines)
     record_in_market(
@@ -209,23 +203,13 @@ def _evening_before(lot_list: LotList) -> datetime:
 def _remove_resting_orders(lot_list: LotList) -> None:
     """Only those from before that evening, so that running late or twice takes no newer order."""
     shares = changes_in(lot_list).values("security")
+    reason = _("El valor cambia de lote. Esta oferta conserva su unidad: vuelva a ingresarlas (LOT-7).")
     for offering in Offering.objects.filter(security__in=shares, phase__in=[Phase.OPEN, Phase.SUSPENDED]):
         with writing(offering, actor=None) as write:
-            evening = _evening_before(lot_list) + offering.clock_offset
-            if (
-                write.offering.closed_at is None
-                and Terms.of(write.offering).opens_at < evening < Terms.of(write.offering).closes_at
-            ):
-                body = _(
-                    "El valor cambia de lote. Esta oferta conserva su unidad: vuelva a ingresarlas (LOT-7)."
-                )
-                resting = live_orders(offering).filter(received_at__lte=evening)
-                end_orders(
-                    write,
-                    resting.select_related("broker").order_by("pk"),
-                    OrderVersion.Status.REMOVED,
-                    reason=body,
-                )
+            terms, evening = Terms.of(write.offering), _evening_before(lot_list) + offering.clock_offset
+            if write.offering.closed_at is None and terms.opens_at < evening < terms.closes_at:
+                resting = live_orders(offering).filter(received_at__lte=evening).select_related("broker")
+                end_orders(write, resting.order_by("pk"), OrderVersion.Status.REMOVED, reason=reason)
     LotList.objects.filter(pk=lot_list.pk).update(orders_were_removed=True)
 
 
@@ -235,9 +219,7 @@ def _put_into_effect(lot_list: LotList) -> None:
     if not LotList.objects.filter(pk=lot_list.pk, status=Status.ANNOUNCED).update(status=Status.EFFECTIVE):
         return
     for line in changes_in(lot_list):
-        listing = Listing.objects.filter(security=line.security).first() or Listing(
-            security=line.security, as_of=lot_list.effective_on
-        )
+        listing = listing_of(line.security, lot_list.effective_on)
         before = listing.previous_quote
         for name in Listing.PRICES:
             if price := getattr(listing, name):

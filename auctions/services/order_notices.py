@@ -48,10 +48,9 @@ def notify_owners(write: Write, versions: Sequence[OrderVersion], reason: Text) 
 
 
 def receipts_in_words(numbers: Sequence[int]) -> Text:
-    named = ", ".join(map(str, numbers[:MOST_NAMED]))
+    named, more = ", ".join(map(str, numbers[:MOST_NAMED])), len(numbers) - MOST_NAMED
     if len(numbers) == 1:
         return fill(_("la constancia N.º %(number)s"), number=named)
-    if len(numbers) <= MOST_NAMED:
+    if more <= 0:
         return fill(_("las constancias N.º %(numbers)s"), numbers=named)
-    more = len(numbers) - MOST_NAMED
     return fill(_("las constancias N.º %(numbers)s y %(more)s más"), numbers=named, more=more)

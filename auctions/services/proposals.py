@@ -9,20 +9,19 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import display
-from auctions.contract.answers import OrderInput, Visibility
+from auctions.contract.answers import OrderInput
 from auctions.contract.procedure import Procedure
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms.common import Terms
 from auctions.contract.write import Write
 from auctions.forms.orders import fields_for_any_firm
-from auctions.forms.removals import removal_fields
+from auctions.forms.removals import broker_field, removal_fields
 from auctions.models import Offering, Phase, Proposal
 from auctions.selectors.order_problems import entry_problems
-from auctions.selectors.removals import REMOVABLE_PHASES, may_remove_orders
+from auctions.selectors.removals import REMOVABLE_PHASES, exchange_sees_book, may_remove_orders
 from auctions.selectors.removals import RULE as REMOVAL_RULE
 from auctions.services import annulment, orders, removals
 from auctions.services.actions import action, reason_field
-from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.evidence.canonical import plain
 from brokers.lib.refusals import Forbidden, Refusal, refuse_if_any
@@ -78,14 +77,7 @@ def _record(write: Write, event: str, proposal: Proposal, **data: Any) -> None:
 
 
 def _order_fields(offering: Offering) -> dict[str, forms.Field]:
-    brokers = offering.market.brokers.all()
-    return {
-        "broker": forms.ModelChoiceField(
-            brokers, label=formats.broker_word(offering.market), to_field_name="code", empty_label="—"
-        ),
-        **fields_for_any_firm(offering),
-        **reason_field(offering),
-    }
+    return {"broker": broker_field(offering), **fields_for_any_firm(offering), **reason_field(offering)}
 
 
 def _order_from(offering: Offering, broker: Broker, values: dict[str, Any]) -> OrderInput:
@@ -94,15 +86,14 @@ def _order_from(offering: Offering, broker: Broker, values: dict[str, Any]) -> O
     if number and investor is None:
         message = _("Ese intermediario no tiene un inversionista con ese documento.")
         raise Refusal(message, rule="OPS-4", field="investor")
-    details = {
-        name: values.get(name) for name in Procedure.of(offering).detail_fields(offering) if name != "side"
-    }
+    procedure = Procedure.of(offering)
+    details = {name: values.get(name) for name in procedure.detail_fields(offering) if name != "side"}
     as_typed = ("reference", "segment", "all_or_none", "side")
     return OrderInput(
         **{name: values[name] for name in as_typed if name in values},
         price=None if price is None else Decimal(price),
         investor=investor,
-        quantity=values["quantity"] or Procedure.of(offering).quantity_from(offering, details) or 0,
+        quantity=values["quantity"] or procedure.quantity_from(offering, details) or 0,
         details=details,
     )
 
@@ -116,10 +107,7 @@ def _order_from(offering: Offering, broker: Broker, values: dict[str, Any]) -> O
     roles=[Role.EXCHANGE],
     phases=TAKING_ORDERS,
     fields=_order_fields,
-    applies=lambda offering: (
-        _takes_orders(offering)
-        and Procedure.of(offering).visibility(offering, Role.EXCHANGE) == Visibility.EVERYTHING
-    ),
+    applies=lambda offering: _takes_orders(offering) and exchange_sees_book(offering),
     rule="OPS-4",
 )
 def propose_order(write: Write, broker: Broker, reason: str, **values: Any) -> None:
@@ -230,10 +218,8 @@ DECISION = {
 def approve_proposal(write: Write, number: int) -> None:
     proposal = _decide(write, number, Proposal.Status.APPROVED)
     if proposal.proposer_id == write.user.pk:
-        raise Forbidden(
-            _("Debe aprobarlo un funcionario distinto de quien lo pidió."),
-            rule=RULES[Proposal.Kind(proposal.kind)],
-        )
+        message = _("Debe aprobarlo un funcionario distinto de quien lo pidió.")
+        raise Forbidden(message, rule=RULES[Proposal.Kind(proposal.kind)])
     _record(write, APPROVED, proposal, proposer=proposal.proposer.username)
     if proposal.kind == Proposal.Kind.ANNULMENT:
         annulment.annul(write, proposal.reason, proposer=proposal.proposer)
@@ -245,9 +231,8 @@ def approve_proposal(write: Write, number: int) -> None:
 
 def _enter_order(write: Write, proposal: Proposal) -> None:
     broker = write.offering.market.brokers.get(code=proposal.values["broker"])
-    orders.enter_for(
-        write, broker, [_order_from(write.offering, broker, proposal.values)], proposal=proposal.number
-    )
+    order = _order_from(write.offering, broker, proposal.values)
+    orders.enter_for(write, broker, [order], proposal=proposal.number)
     body = _("Revísela entre sus órdenes. Puede modificarla o cancelarla como cualquier otra.")
     write.notify(broker.users.all(), _("la bolsa ingresó una orden por su cuenta"), body)
 

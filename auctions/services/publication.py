@@ -35,11 +35,10 @@ REPLACED = event_kind("aviso.replaced", _("Se publicó un nuevo aviso"))
 
 def _revision_field(offering: Offering) -> dict[str, forms.Field]:
     """Names what the officer read, in case it was withdrawn and changed meanwhile."""
-    return {
-        "revision": forms.CharField(
-            required=False, max_length=64, initial=offering.revision, widget=forms.HiddenInput
-        )
-    }
+    field = forms.CharField(
+        required=False, max_length=64, initial=offering.revision, widget=forms.HiddenInput
+    )
+    return {"revision": field}
 
 
 def _aviso_rule(offering: Offering) -> str:
@@ -134,11 +133,9 @@ def approve_aviso(write: Write, revision: str = "") -> None:
             for found in checklist(offering)
         ],
     )
-    body = fill(
-        _("Se reciben órdenes del %(opens)s al %(closes)s."),
-        opens=formats.moment(Terms.of(offering).opens_at, offering.market),
-        closes=formats.moment(Terms.of(offering).closes_at, offering.market),
-    )
+    terms = Terms.of(offering)
+    opens, closes = (formats.moment(at, offering.market) for at in (terms.opens_at, terms.closes_at))
+    body = fill(_("Se reciben órdenes del %(opens)s al %(closes)s."), opens=opens, closes=closes)
     _spread(write, aviso, _("aviso publicado"), body, day=offering.published_on)
 
 
@@ -154,7 +151,8 @@ def replace_aviso(write: Write, changes: Mapping[str, Any], *, subject: Text, re
 
 def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
     """With what the verifier needs of the procedure, whose code it does not load."""
-    procedure, desk = Procedure.of(offering), Procedure.of(offering).desk(offering)
+    procedure, segments = Procedure.of(offering), ("", *Terms.of(offering).segment_names)
+    desk = procedure.desk(offering)
     powers = ("largest_quantity", "sets_price", "sets_criteria", "is_reviewed")
     return {
         "aviso": aviso.number,
@@ -163,10 +161,7 @@ def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
         "allocation": procedure.engine_terms(offering, None).to_json(),
         "desk": desk and {name: getattr(desk, name) for name in powers},
         "late_endings": procedure.late_endings(offering),
-        "deadlines": {
-            name: procedure.window(offering, name).closes_at
-            for name in ("", *Terms.of(offering).segment_names)
-        },
+        "deadlines": {name: procedure.window(offering, name).closes_at for name in segments},
     }
 
 

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import display
 from auctions.domain import lots
 from auctions.models import Listing, Quote, Security
+from auctions.selectors.lots import listing_of
 from auctions.spreadsheets.quotes import QuoteFile
 from brokers.domain.access import market_of, require_role
 from brokers.domain.events import event_kind
@@ -46,9 +47,7 @@ def load_quotes(source: bytes | str, *, actor: User) -> QuoteFile:
 
 
 def _update_listing(security: Security, rows: list[dict[str, Any]]) -> None:
-    listing = Listing.objects.filter(security=security).first() or Listing(
-        security=security, as_of=rows[0]["day"]
-    )
+    listing = listing_of(security, rows[0]["day"])
     for row in rows:
         if row["day"] < listing.as_of:
             continue

@@ -97,17 +97,13 @@ def _summary(offering: Offering, broker: Broker, chosen: OrderVersions) -> Text:
     size = lazy(display.quantity_with_unit, str)(sum(quantities), offering)
     if len(rows) == 1 and prices[0] is not None:
         size = lazy(display.order, str)(quantities[0], prices[0], offering)
-    return fill(
-        _("Retiro de órdenes de %(broker)s: %(size)s, según %(receipts)s"),
-        broker=broker.name,
-        size=size,
-        receipts=receipts_in_words(numbers),
-    )
+    message = _("Retiro de órdenes de %(broker)s: %(size)s, según %(receipts)s")
+    return fill(message, broker=broker.name, size=size, receipts=receipts_in_words(numbers))
 
 
 def remove_orders(write: Write, proposal: Proposal) -> None:
     """Carry out an approved proposal, on those of its orders that are still in the book."""
-    offering, values = write.offering, proposal.values
+    offering, values, procedure = write.offering, proposal.values, Procedure.of(write.offering)
     since = all_versions(offering).filter(pk__gt=values["last_version"])
     if _within(since, values).filter(status__in=[Status.ENTERED, Status.AMENDED]).exists():
         message = _("El intermediario cambió sus órdenes después del pedido. Desestímelo y haga otro.")
@@ -116,18 +112,18 @@ def remove_orders(write: Write, proposal: Proposal) -> None:
     if not orders:
         message = _("Esas órdenes ya salieron del libro o fueron adjudicadas. Desestime el pedido.")
         raise Refusal(message, rule=RULE, field="number")
-    Procedure.of(offering).before_orders_removed(write, orders)
+    procedure.before_orders_removed(write, orders)
     reason = fill(_("Decisión de la bolsa (OPS-11). %(reason)s"), reason=proposal.reason)
     end_orders(write, orders, Status.REMOVED, reason=reason, proposal=proposal.number)
-    hidden_from_desk = Procedure.of(offering).sealed_segments(offering)
+    hidden_from_desk = procedure.sealed_segments(offering)
     if offering.closed_at and any(order.segment not in hidden_from_desk for order in orders):
         _warn_the_desk(write)
 
 
 def _warn_the_desk(write: Write) -> None:
     """Return an instruction that was made on the earlier book, if there is still time to send another."""
-    offering = write.offering
-    desk, deadline = Procedure.of(offering).desk(offering), Procedure.of(offering).decision_deadline(offering)
+    offering, procedure = write.offering, Procedure.of(write.offering)
+    desk, deadline = procedure.desk(offering), procedure.decision_deadline(offering)
     if desk is None:
         return
     sent = offering.instructions.filter(status=Instruction.Status.SENT, declares_void=False).first()
@@ -166,13 +162,11 @@ def follow_phase(write: Write, previous: Phase, **_details: object) -> None:
 
 
 def _prompt(offering: Offering, broker: Broker) -> None:
-    subject = fill(
-        _("%(code)s: hay órdenes de %(broker)s, que está bajo suspensión"),
-        code=offering.code,
-        broker=broker.name,
-    )
+    terms = Terms.of(offering)
+    title = _("%(code)s: hay órdenes de %(broker)s, que está bajo suspensión")
+    subject = fill(title, code=offering.code, broker=broker.name)
     body: Text = _("Siguen en el libro. Dos funcionarios pueden retirarlas hasta la adjudicación (OPS-11).")
-    if Terms.of(offering).adjudicates_at > offering.now():
-        when = formats.moment(Terms.of(offering).adjudicates_at, offering.market)
+    if terms.adjudicates_at > offering.now():
+        when = formats.moment(terms.adjudicates_at, offering.market)
         body = fill(_("%(advice)s Está prevista para el %(when)s."), advice=body, when=when)
     notify(users_with_role(offering, Role.EXCHANGE), subject, body, path=removal_path(offering, broker))

@@ -20,10 +20,10 @@ MOST_SCENARIOS = 8
 
 
 def save_scenario(offering: Offering, name: str, choice: Choice, *, actor: User) -> Scenario:
-    view = DeskReader(BookReader(offering, actor))
-    view.trial(choice)
+    reader = DeskReader(BookReader(offering, actor))
+    reader.trial(choice)
     with writing(offering, actor=actor) as write:
-        _require_a_seat(write, view)
+        _require_a_seat(write, reader)
         scenarios = write.offering.scenarios
         if scenarios.filter(name=name).exists():
             raise Conflict(_("Ya hay un escenario con ese nombre."), field="name")
@@ -32,18 +32,18 @@ def save_scenario(offering: Offering, name: str, choice: Choice, *, actor: User)
             raise Refusal(fill(message, most=MOST_SCENARIOS), field="name")
         write.record(SAVED, is_sealed=True)
         return scenarios.create(
-            name=name, author=actor, created_at=write.now, **view.completed(choice).as_fields()
+            name=name, author=actor, created_at=write.now, **reader.completed(choice).as_fields()
         )
 
 
 def delete_scenario(scenario: Scenario, *, actor: User) -> None:
-    view = DeskReader(BookReader(scenario.offering, actor))
+    reader = DeskReader(BookReader(scenario.offering, actor))
     with writing(scenario.offering, actor=actor) as write:
-        _require_a_seat(write, view)
+        _require_a_seat(write, reader)
         if write.offering.scenarios.filter(pk=scenario.pk).delete()[0]:
             write.record(DELETED, is_sealed=True)
 
 
-def _require_a_seat(write: Write, view: DeskReader) -> None:
-    write.require_role(*view.desk.roles, rule=view.desk.rule)
-    write.require_phase(*AWAITING_RESULT, rule=view.desk.rule)
+def _require_a_seat(write: Write, reader: DeskReader) -> None:
+    write.require_role(*reader.desk.roles, rule=reader.desk.rule)
+    write.require_phase(*AWAITING_RESULT, rule=reader.desk.rule)

@@ -1,6 +1,6 @@
 """An offering's awards as a spreadsheet."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
 from django.db.models import QuerySet
 from django.http import FileResponse
@@ -9,52 +9,36 @@ from django.utils.translation import gettext as _
 from auctions.contract import display
 from auctions.contract.terms.common import Terms
 from auctions.models import Award
-from auctions.selectors.awards import AwardsReader
+from auctions.selectors.awards import AwardsReader, SeenAward
+from brokers.lib.text import Text
 from brokers.spreadsheets.downloads import refuse_slow_workbook, table_download
 
 EXPORT_BATCH = 2000
 
 
-def awards_download(view: AwardsReader, awards: QuerySet[Award], file_format: str) -> FileResponse:
-    offering = view.offering
+def awards_download(reader: AwardsReader, awards: QuerySet[Award], file_format: str) -> FileResponse:
+    offering, lot_size = reader.offering, Terms.of(reader.offering).lot_size
     refuse_slow_workbook(file_format, awards.count())
-    headings = [
-        _("Orden"),
-        _("Fecha y hora"),
-        _("Intermediario"),
-        _("Referencia"),
-        _("Inversionista"),
-        _("Segmento"),
+    columns: list[tuple[Text, Callable[[SeenAward], object]]] = [
+        (_("Orden"), lambda award: str(award.order.id)),
+        (_("Fecha y hora"), lambda award: award.order.received_at.astimezone(offering.market.zone)),
+        (_("Intermediario"), lambda award: award.order.broker.code if award.order.broker else ""),
+        (_("Referencia"), lambda award: award.order.reference),
+        (_("Inversionista"), lambda award: award.order.investor.name if award.order.investor else ""),
+        (_("Segmento"), lambda award: award.order.segment),
+        (display.price_label(offering), lambda award: award.order.price),
+        (_("Cantidad"), lambda award: award.order.quantity),
+        (_("Ronda"), lambda award: award.round),
+        (_("Cantidad adjudicada"), lambda award: award.quantity),
+        (_("Precio o tasa de adjudicación"), lambda award: award.price),
+        (_("Acciones por lote"), lambda _award: lot_size),
+        (_("Moneda"), lambda _award: offering.security.currency),
+        (_("Intereses corridos"), lambda award: award.cost.accrued if award.cost else None),
+        (_("Importe"), lambda award: award.cost.total if award.cost else None),
+        (_("Resultado"), lambda award: award.why.label),
+        (_("Motivo"), lambda award: award.why.text),
     ]
-    headings += [str(display.price_label(offering)), _("Cantidad"), _("Ronda"), _("Cantidad adjudicada")]
-    headings += [
-        _("Precio o tasa de adjudicación"),
-        _("Acciones por lote"),
-        _("Moneda"),
-        _("Intereses corridos"),
-    ]
-    headings += [_("Importe"), _("Resultado"), _("Motivo")]
-    rows = _rows(view, awards)
-    return table_download(
-        f"{offering.code}-adjudicaciones", file_format, headings, rows, title=_("Adjudicaciones")
-    )
-
-
-def _rows(view: AwardsReader, awards: QuerySet[Award]) -> Iterator[list]:
-    offering = view.offering
-    for award in map(view.show, awards.iterator(EXPORT_BATCH)):
-        order, cost = award.order, award.cost
-        yield [
-            *(str(order.id), order.received_at.astimezone(offering.market.zone)),
-            *(order.broker.code if order.broker else "", order.reference),
-            *(order.investor.name if order.investor else "", order.segment, order.price, order.quantity),
-            *(
-                award.round,
-                award.quantity,
-                award.price,
-                Terms.of(offering).lot_size,
-                offering.security.currency,
-            ),
-            *((cost.accrued, cost.total) if cost else (None, None)),
-            *(award.why.label, award.why.text),
-        ]
+    name, headings = f"{offering.code}-adjudicaciones", [str(heading) for heading, _read in columns]
+    seen = map(reader.show, awards.iterator(EXPORT_BATCH))
+    rows = ([read(award) for _heading, read in columns] for award in seen)
+    return table_download(name, file_format, headings, rows, title=_("Adjudicaciones"))

@@ -40,7 +40,7 @@ READ_AS_RATE = gettext_noop("La columna «%(heading)s» se leyó como tasa, que 
 
 def columns_of(offering: Offering) -> list[Column]:
     """All that a file may have. Those that the offering has no use for must be empty, or agree with it."""
-    terms = Terms.of(offering)
+    terms, procedure = Terms.of(offering), Procedure.of(offering)
     price = order_columns.RATE if terms.quote == "rate" else order_columns.PRICE
     quantity = order_columns.QUANTITY
     if terms.lot_size > 1:
@@ -50,9 +50,9 @@ def columns_of(offering: Offering) -> list[Column]:
     elif terms.counted_in == "nominal":
         # Beside a Monto, a Cantidad may be a number of securities, so it does not win.
         quantity = replace(quantity, heading="Monto nominal", synonyms=("cantidad", *quantity.synonyms))
-    if Procedure.of(offering).quantity_from(offering, {}) is not None:
+    if procedure.quantity_from(offering, {}) is not None:
         quantity = replace(quantity, required=False)
-    details = Procedure.of(offering).detail_fields(offering)
+    details = procedure.detail_fields(offering)
     return [
         replace(order_columns.REFERENCE, longest=100, unique=False),
         order_columns.INVESTOR,
@@ -67,12 +67,10 @@ def columns_of(offering: Offering) -> list[Column]:
 
 
 def order_template(offering: Offering, file_format: str) -> FileResponse:
-    terms = Terms.of(offering)
+    terms, details = Terms.of(offering), Procedure.of(offering).detail_fields(offering)
     is_unused = {"segment": not terms.segment_names, "all_or_none": not terms.allows_all_or_none}
     is_unused |= {"price": terms.fixed_price is not None, "broker": True, "currency": True}
-    is_unused |= {
-        name: field.widget.is_hidden for name, field in Procedure.of(offering).detail_fields(offering).items()
-    }
+    is_unused |= {name: field.widget.is_hidden for name, field in details.items()}
     columns = [column for column in columns_of(offering) if not is_unused.get(column.name)]
     guidance = [
         fill(_("Una fila por orden para %(code)s. El documento es el del inversionista."), code=offering.code)
@@ -178,25 +176,21 @@ class OrderFile:
         if faults:
             self.problems += faults
             return
-        details = {name: row[name] for name in self._details}
+        details, segment = {name: row[name] for name in self._details}, row["segment"]
         is_offer_price = row["price"] is not None and row["price"] == Terms.of(self.offering).fixed_price
         self.row_numbers.append(number)
-        self.orders.append(
-            OrderInput(
-                quantity=row["quantity"]
-                or Procedure.of(self.offering).quantity_from(self.offering, details)
-                or 0,
-                price=None if is_offer_price else row["price"],
-                reference=row["reference"],
-                investor=self._investors.get(row["investor"]),
-                segment=self._segments.get(fold(row["segment"]), row["segment"])
-                if self._segments
-                else row["segment"],
-                all_or_none=row["all_or_none"],
-                side=details.pop("side", ""),
-                details=details,
-            )
+        quantity = row["quantity"] or Procedure.of(self.offering).quantity_from(self.offering, details)
+        order = OrderInput(
+            quantity=quantity or 0,
+            price=None if is_offer_price else row["price"],
+            reference=row["reference"],
+            investor=self._investors.get(row["investor"]),
+            segment=self._segments.get(fold(segment), segment) if self._segments else segment,
+            all_or_none=row["all_or_none"],
+            side=details.pop("side", ""),
+            details=details,
         )
+        self.orders.append(order)
 
     def _faults(self, row: dict[str, Any]) -> Iterator[tuple[str, Text]]:
         """Also turns the procedure's own columns into their values."""
@@ -217,25 +211,15 @@ class OrderFile:
 
 def book_export(book: BookReader, versions: OrderVersions, file_format: str) -> FileResponse:
     offering = book.offering
+    is_continuous = book.procedure.is_continuous
+    # Each line of headings matches a line of the row below.
     headings: list[Text] = [
-        _("Orden"),
-        _("Constancia"),
-        _("Fecha y hora"),
-        _("Estado"),
-        formats.broker_word(offering.market),
-        _("Referencia"),
+        *(_("Orden"), _("Constancia"), _("Fecha y hora")),
+        *(_("Estado"), formats.broker_word(offering.market), _("Referencia")),
+        *(_("Documento"), _("Inversionista")),
+        *(_("Segmento"), _("Sentido"), display.price_label(offering), _("Cantidad"), _("Todo o nada")),
+        *((_("Calzado"), _("Por calzar")) if is_continuous else ()),
     ]
-    headings += [
-        _("Documento"),
-        _("Inversionista"),
-        _("Segmento"),
-        _("Sentido"),
-        display.price_label(offering),
-    ]
-    headings += [_("Cantidad"), _("Todo o nada")]
-    is_continuous = Procedure.of(offering).is_continuous
-    if is_continuous:
-        headings += [_("Calzado"), _("Por calzar")]
     rows = (
         [
             *(str(order.id), order.receipt_number, order.received_at.astimezone(offering.market.zone)),

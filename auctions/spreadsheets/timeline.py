@@ -1,34 +1,28 @@
 """An offering's audit trail as a spreadsheet."""
 
+from collections.abc import Callable
+
 from django.http import FileResponse
 from django.utils.translation import gettext as _
 
-from auctions.selectors.timeline import Timeline
+from auctions.selectors.timeline import Happening, Timeline
 from brokers.lib.evidence.canonical import canonical
+from brokers.lib.text import Text
 from brokers.spreadsheets.downloads import table_download
 
 
 def timeline_export(timeline: Timeline, file_format: str) -> FileResponse:
     offering = timeline.book.offering
-    headings = [
-        _("Secuencia"),
-        _("Fecha y hora"),
-        _("Usuario"),
-        _("Hecho"),
-        _("Código"),
-        _("Detalle"),
-        "SHA-256",
+    columns: list[tuple[Text, Callable[[Happening], object]]] = [
+        (_("Secuencia"), lambda event: event.sequence),
+        (_("Fecha y hora"), lambda event: event.at.astimezone(offering.market.zone)),
+        (_("Usuario"), lambda event: event.actor),
+        (_("Hecho"), lambda event: event.title),
+        (_("Código"), lambda event: event.kind),
+        (_("Detalle"), lambda event: canonical(event.data).decode()),
+        ("SHA-256", lambda event: event.hash),
     ]
-    rows = (
-        [
-            each.sequence,
-            each.at.astimezone(offering.market.zone),
-            each.actor,
-            each.title,
-            each.kind,
-            canonical(each.data).decode(),
-            each.hash,
-        ]
-        for each in map(timeline.show, timeline.events().order_by("sequence").iterator())
-    )
+    events = map(timeline.show, timeline.events().order_by("sequence").iterator())
+    rows = ([read(event) for _heading, read in columns] for event in events)
+    headings = [heading for heading, _read in columns]
     return table_download(f"{offering.code}-auditoria", file_format, headings, rows, title=_("Auditoría"))

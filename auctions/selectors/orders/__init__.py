@@ -5,6 +5,6 @@
 exports away from it. `tests/test_order_queries.py` fails if a query for orders starts anywhere else.
 """
 
-from auctions.selectors.orders.reader import BookReader, SeenOrder, SideTotal
+from auctions.selectors.orders.reader import BookReader, SeenOrder
 
-__all__ = ["BookReader", "SeenOrder", "SideTotal"]
+__all__ = ["BookReader", "SeenOrder"]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -76,12 +77,10 @@ class BookReader:
     """An offering's book as one viewer may see it now."""
 
     def __init__(self, offering: Offering, viewer: Viewer) -> None:
-        self.offering = offering
+        self.offering, self.procedure = offering, Procedure.of(offering)
         self.role = role_on(offering, viewer)
         self.user = viewer if self.role and isinstance(viewer, User) else None
-        self.visibility = (
-            Procedure.of(offering).visibility(offering, self.role) if self.role else Visibility.NOTHING
-        )
+        self.visibility = self.procedure.visibility(offering, self.role) if self.role else Visibility.NOTHING
         self._matched: Counter[int] | None = None
 
     @property
@@ -92,11 +91,7 @@ class BookReader:
     def sealed_segments(self) -> Sequence[str]:
         """Those whose orders are hidden from this viewer, whatever its sight of the rest."""
         is_over = self.role == Role.REGULATOR and self.offering.phase in FINISHED
-        return (
-            ()
-            if self.role == Role.EXCHANGE or is_over
-            else Procedure.of(self.offering).sealed_segments(self.offering)
-        )
+        return () if self.role == Role.EXCHANGE or is_over else self.procedure.sealed_segments(self.offering)
 
     @property
     def is_whole(self) -> bool:
@@ -105,7 +100,7 @@ class BookReader:
     @property
     def shows_demand(self) -> bool:
         """The quantity at each price."""
-        desk = Procedure.of(self.offering).desk(self.offering) if self.offering.closed_at else None
+        desk = self.procedure.desk(self.offering) if self.offering.closed_at else None
         return self.shows_other_firms or (desk is not None and self.role in desk.readers)
 
     def own_versions(self) -> OrderVersions:
@@ -158,15 +153,9 @@ class BookReader:
         """Which of "amend" and "cancel" to offer. An amendment is checked again when it is known."""
         if self.user is None or version.broker_id != self.user.broker_id or not version.is_live:
             return []
-        offering, unchanged = self.offering, OrderInput(version.quantity, version.price)
-        return [
-            name
-            for name, amended in (("amend", unchanged), ("cancel", None))
-            if all(
-                each.field
-                for each in Procedure.of(offering).change_problems(offering, offering.now(), version, amended)
-            )
-        ]
+        problems = partial(self.procedure.change_problems, self.offering, self.offering.now(), version)
+        changes = {"amend": OrderInput(version.quantity, version.price), "cancel": None}
+        return [name for name, amended in changes.items() if all(each.field for each in problems(amended))]
 
     def show_all(self, versions: Iterable[OrderVersion]) -> list[SeenOrder]:
         return list(self.show_each(versions))
@@ -177,14 +166,14 @@ class BookReader:
         return map(self.show, versions)
 
     def _load_matched(self) -> None:
-        if self._matched is None and Procedure.of(self.offering).is_continuous:
+        if self._matched is None and self.procedure.is_continuous:
             self._matched = Counter()
             for side in Side.values:
                 sums = self.offering.matches.order_by().values_list(side).annotate(Sum("quantity"))
                 self._matched.update(dict(sums))
 
     def _matched_by(self, version: OrderVersion) -> int | None:
-        if not Procedure.of(self.offering).is_continuous:
+        if not self.procedure.is_continuous:
             return None
         # A match names the order's first version.
         first = version.ranks_as or version.pk

@@ -148,8 +148,5 @@ def _on_behalf(offering: Offering, versions: OrderVersions) -> Iterator[Suspicio
 
 
 def _by_broker(versions: OrderVersions) -> list[tuple[str, str, int]]:
-    return list(
-        versions.values_list("broker__code", "broker__name")
-        .annotate(count=Count("id"))
-        .order_by("broker__code")
-    )
+    counts = versions.values_list("broker__code", "broker__name").annotate(count=Count("id"))
+    return list(counts.order_by("broker__code"))
