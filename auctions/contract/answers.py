@@ -1,4 +1,4 @@
-"""The values in which a procedure answers the questions that the rest of the code asks it."""
+"""A procedure answers the contract's questions with these values."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ from brokers.models import Investor, Role
 
 @dataclass(frozen=True)
 class RuleIds:
-    """The rule that a refusal cites, for each thing that all procedures check."""
+    """These are the rules that a procedure's refusals cite, for the things that all procedures check."""
 
     security: str
     lead_time: str
@@ -27,29 +27,31 @@ class RuleIds:
     secrecy: str
     adjudication: str
     settlement: str
-    hours: str = ""  # For the daily hours, where that is not `entry`.
+    hours: str = ""  # The rule for the daily hours, where that is not `entry`.
 
 
 class Visibility(IntEnum):
-    """How much of a book someone sees. From PRICES on, their own firm's orders are still seen whole."""
+    """This says how much of a book someone sees. From PRICES up, they also see their firm's orders whole."""
 
     NOTHING = 0
-    OWN_ENTRIES = 1  # Only what they typed themselves.
+    OWN_ENTRIES = 1  # The viewer sees only the orders that they entered themselves.
     OWN_FIRM = 2
-    PRICES = 3  # Every live order's time, price and quantity.
-    BOOK = 4  # Also its broker, reference and segment, but not its investor.
+    PRICES = 3  # The viewer sees every live order's time, price and quantity.
+    BOOK = 4  # The viewer also sees its broker, reference and segment, but not its investor.
     EVERYTHING = 5
 
 
 class OnDefault(Enum):
+    """This says what follows when a broker fails to pay or to deliver."""
+
     CHOICE_AND_SUSPENSION = auto()  # The affected broker chooses, and the defaulter is suspended.
     CHOICE = auto()  # Suspending is left to the exchange.
-    EXCHANGE_DECIDES = auto()  # It sanctions, or annuls the trade.
+    EXCHANGE_DECIDES = auto()  # The exchange sanctions the defaulter, or annuls the trade.
 
 
 @dataclass(frozen=True)
 class Window:
-    """Both ends are inside it."""
+    """A book takes orders between these two moments, both included, while it is in one of these phases."""
 
     opens_at: datetime
     closes_at: datetime
@@ -58,18 +60,18 @@ class Window:
 
 @dataclass(frozen=True)
 class Step:
-    """Something that falls due. It runs once for each time it is given, under the offering's lock."""
+    """The scheduler runs a step when it falls due, under the offering's lock, once per `name` and `at`."""
 
     name: str
     at: datetime
     label: Text
     run: Callable[[Write], object]
-    waits_for_orders: bool = False  # Those that arrived on time go first.
+    waits_for_orders: bool = False  # Orders that arrived on time are entered before it runs.
 
 
 @dataclass(frozen=True)
 class Check:
-    """One line of an aviso's checklist. Advice is shown, but does not hold the aviso back."""
+    """A check is one line of an aviso's checklist. Advice is shown, but does not hold the aviso back."""
 
     rule: str
     label: Text
@@ -79,7 +81,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Desk:
-    """Who decides what, between the close and the adjudication."""
+    """A desk says who decides what, between the close and the adjudication."""
 
     roles: tuple[Role, ...]
     rule: str
@@ -98,7 +100,7 @@ class Desk:
 
 @dataclass(frozen=True)
 class Room:
-    """A live book, worked out once for all who watch it."""
+    """A room holds the contents of a live book's page, worked out once for all who watch it."""
 
     shared: Mapping[str, Any]
     own: Mapping[int, Mapping[str, Any]]  # What each firm alone sees, by its id.
@@ -106,7 +108,10 @@ class Room:
 
 @dataclass(frozen=True, slots=True)
 class OrderInput:
-    """What a broker asks for. No price is a market order; no side is the one opposite the offeror's."""
+    """This is the order that a broker asks for.
+
+    Where prices are taken, a blank one makes a market order. A blank side is opposite the offeror's.
+    """
 
     quantity: int
     price: Decimal | None = None
@@ -120,6 +125,8 @@ class OrderInput:
 
 @dataclass(frozen=True)
 class Cost:
+    """A cost is the cash that a quantity of a security comes to."""
+
     price: Decimal  # Clean: per 100 of nominal for debt, and otherwise per share, never per lot.
     principal: Decimal
     accrued: Decimal
@@ -130,11 +137,13 @@ class Cost:
 
 
 class Deal(NamedTuple):
+    """A deal is an award or a match in the form in which settlement turns it into a trade."""
+
     source: int  # The award's or the match's id. An offering has only one of the two kinds.
     leg: int  # Legs of one source settle together or not at all. 0 stands alone.
     buyer_id: int
     seller_id: int
-    order: OrderVersion  # The client's.
+    order: OrderVersion  # This is the order of the broker's client.
     client_buys: bool
     security_id: int
     quantity: Decimal  # Shares, never lots; or, for debt, nominal.
@@ -144,6 +153,8 @@ class Deal(NamedTuple):
 
 
 class ForcedSale(NamedTuple):
+    """A forced sale resells the securities that a buyer failed to pay for (LIM-10)."""
+
     security: Security
     quantity: Decimal  # Shares, or nominal for debt.
     base: Decimal  # Per share, or per 100 of nominal.
@@ -151,6 +162,7 @@ class ForcedSale(NamedTuple):
     closes_at: datetime
 
     def in_the_books_units(self) -> dict[str, Any]:
+        """Return the quantity and the base as an aviso states them: in bonds, lots or loose shares."""
         security, quantity = self.security, self.quantity
         if security.is_debt:
             # A trade stored by release 1.0 may hold part of a bond, which cannot be sold.

@@ -1,4 +1,4 @@
-"""An offering's prices and quantities, in its own units and its market's format."""
+"""These functions format an offering's prices and quantities, in its own units and its market's format."""
 
 from decimal import Decimal
 
@@ -15,21 +15,21 @@ FEWEST_PLACES = 2
 
 
 def places_of(value: Decimal) -> int:
+    """Return how many decimals the value has, without its trailing zeros."""
     return len(format(value, "f").partition(".")[2].rstrip("0"))
 
 
 def tidy(value: Decimal, places: int = FEWEST_PLACES) -> Decimal:
-    """The same number with at least `places` decimals, and no other trailing zeros."""
+    """Return the same number with at least `places` decimals, and no other trailing zeros."""
     return Decimal(f"{value:.{max(places, places_of(value))}f}")
 
 
 def figure(value: Decimal, offering: Offering) -> str:
-    """A price or rate with no sign of its unit, padded to the tick's places so that a column lines up."""
-    is_cash = TermSet.of(offering).get("quote") == "price" and not offering.security.is_debt
+    """Format a price or rate without its unit, padded to the tick's places so that a column lines up."""
+    terms = TermSet.of(offering)
+    is_cash = terms.get("quote") == "price" and not offering.security.is_debt
     fewest = CURRENCIES[offering.security.currency].decimals if is_cash else FEWEST_PLACES
-    tick_places = (
-        places_of(TermSet.of(offering).get("tick")) if TermSet.of(offering).get("fixed_price") is None else 0
-    )
+    tick_places = places_of(terms.get("tick")) if terms.get("fixed_price") is None else 0
     return formats.number(tidy(value, max(fewest, tick_places)), offering.market)
 
 
@@ -42,24 +42,24 @@ def price(value: Decimal | None, offering: Offering) -> str:
 
 
 def price_label(offering: Offering) -> Text:
-    if TermSet.of(offering).get("quote") == "rate":
+    terms = TermSet.of(offering)
+    if terms.get("quote") == "rate":
         return _("Tasa")
-    return _("Precio por lote") if TermSet.of(offering).get("lot_size") > 1 else _("Precio")
+    return _("Precio por lote") if terms.get("lot_size") > 1 else _("Precio")
 
 
 def quantity_with_unit(quantity: int, offering: Offering) -> str:
+    terms = TermSet.of(offering)
     count = {"count": formats.number(quantity, offering.market)}
-    if TermSet.of(offering).get("counted_in") == "nominal":
+    if terms.get("counted_in") == "nominal":
         symbol = CURRENCIES[offering.security.currency].symbol
         return f"{symbol}{formats.NO_BREAK_SPACE}{count['count']}"
-    if TermSet.of(offering).get("lot_size") > 1:
-        count["shares"] = formats.number(quantity * TermSet.of(offering).get("lot_size"), offering.market)
-        return (
-            ngettext(
-                "%(count)s lote (%(shares)s acciones)", "%(count)s lotes (%(shares)s acciones)", quantity
-            )
-            % count
+    if terms.get("lot_size") > 1:
+        count["shares"] = formats.number(quantity * terms.get("lot_size"), offering.market)
+        text = ngettext(
+            "%(count)s lote (%(shares)s acciones)", "%(count)s lotes (%(shares)s acciones)", quantity
         )
+        return text % count
     if offering.security.is_share:
         return ngettext("%(count)s acción", "%(count)s acciones", quantity) % count
     return ngettext("%(count)s valor", "%(count)s valores", quantity) % count
@@ -78,7 +78,7 @@ def published_places(lot_size: int) -> int:
 
 
 def published_price(value: Decimal | None, offering: Offering) -> str:
-    """Per share, where orders are priced by the lot (LOT-3)."""
+    """Format a price for the public, which is per share even where orders are priced by the lot (LOT-3)."""
     size = TermSet.of(offering).get("lot_size")
     if value is None or size == 1:
         return price(value, offering)
@@ -87,6 +87,7 @@ def published_price(value: Decimal | None, offering: Offering) -> str:
 
 
 def published_quantity(quantity: int, offering: Offering) -> str:
+    """Format a quantity for the public, which is in shares even where orders are in lots (LOT-3)."""
     size = TermSet.of(offering).get("lot_size")
     if size == 1:
         return quantity_with_unit(quantity, offering)

@@ -1,4 +1,4 @@
-"""What a document's snapshot holds: finished Spanish text, so that it prints the same for ever."""
+"""These are the parts of a document's snapshot. It holds finished Spanish text, so it always prints alike."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -19,7 +19,7 @@ def in_spanish() -> AbstractContextManager[None]:
 class Table:
     headings: Sequence[Text]
     rows: Sequence[Sequence[Text]]
-    text_columns: int = 1  # Those after them hold figures.
+    text_columns: int = 1  # The columns after these hold figures.
 
     @classmethod
     def of(cls, rows: Sequence[Mapping[Any, Text]], text_columns: int = 1) -> "Table":
@@ -29,10 +29,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Part:
+    """A part is one titled section of a document."""
+
     title: Text
     facts: Iterable[tuple[Text, Text]] = ()
     paragraphs: Iterable[Text] = ()
-    chart: str = ""  # An SVG of our own drawing.
+    chart: str = ""  # This is SVG that the portal drew itself, never a user's text.
     table: Table | None = None
 
     def as_json(self) -> dict[str, Any]:
@@ -53,7 +55,7 @@ class Part:
 def document_snapshot(
     title: Text, subtitle: Text, parts: Iterable[Part], *, lead: Text = "", signatures: Iterable[Text] = ()
 ) -> dict[str, Any]:
-    """Call it `in_spanish()`."""
+    """Return the JSON from which a PDF is rendered. Call this inside `in_spanish()`, for its texts."""
     return {
         "layout": 1,
         "title": str(title),

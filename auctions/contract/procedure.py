@@ -1,4 +1,4 @@
-"""The questions that the rest of the code asks a procedure, one class for each subject.
+"""These are the questions that the rest of the code asks a procedure, in one class for each subject.
 
 A question with a body here is optional. The abstract ones need the services or the common checks to answer,
 and `auctions.procedures.sealed_auction` answers them all as a plain sealed auction does.
@@ -40,18 +40,19 @@ OwnTerms = TypeVar("OwnTerms", bound=Terms)
 
 
 class AvisoQuestions(ABC):
-    """These say what the aviso must hold, and by when it must be published."""
+    """These questions ask what the aviso must hold, and by when it must be published."""
 
     @abstractmethod
     def checks(self, offering: Offering) -> Iterator[Check]:
         """Yield the aviso's checklist. On approval it runs under the market's lock."""
 
     @abstractmethod
-    def earliest_settlement(self, offering: Offering, traded_on: date) -> date: ...
+    def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
+        """Return the first day on which a trade made on `traded_on` may settle."""
 
     @abstractmethod
     def default_terms(self, offering: Offering) -> dict[str, Any]:
-        """Return the defaults of those asked terms whose default depends on the draft."""
+        """Return the defaults that depend on the draft, for terms that its author may leave blank."""
 
     @abstractmethod
     def last_publication_day(self, offering: Offering) -> date:
@@ -67,18 +68,19 @@ class AvisoQuestions(ABC):
 
 
 class ScheduleQuestions(ABC):
-    """These say what falls due, and when."""
+    """These questions ask what falls due, and when."""
 
     @abstractmethod
     def steps(self, offering: Offering) -> Iterator[Step]:
         """Yield what will fall due for a published offering, as it now stands."""
 
     @abstractmethod
-    def close(self, write: Write) -> None: ...
+    def close(self, write: Write) -> None:
+        """Close the book at its closing time."""
 
 
 class OrderQuestions(ABC):
-    """These say what an order may be, and what entering one brings about."""
+    """These questions ask what an order may be, and what entering one brings about."""
 
     # Orders to buy and to sell meet as they come, so one in the book may be partly filled.
     is_continuous: ClassVar[bool] = False
@@ -104,7 +106,9 @@ class OrderQuestions(ABC):
         """Yield the reasons why the order cannot be amended so or, if `amended` is None, cancelled."""
 
     def window(self, offering: Offering, segment: str = "") -> Window:
-        return Window(Terms.of(offering).opens_at, Terms.of(offering).closes_at)
+        """Return when this segment takes orders."""
+        terms = Terms.of(offering)
+        return Window(terms.opens_at, terms.closes_at)
 
     def needs_investor(self, offering: Offering) -> bool:
         return Terms.of(offering).investor_cap is not None
@@ -135,12 +139,13 @@ class OrderQuestions(ABC):
 
 
 class VisibilityQuestions(ABC):
-    """These say who sees the book."""
+    """These questions ask who sees the book."""
 
     own_orders_visibility: ClassVar[Visibility] = Visibility.OWN_FIRM
 
     @abstractmethod
-    def visibility(self, offering: Offering, role: Role) -> Visibility: ...
+    def visibility(self, offering: Offering, role: Role) -> Visibility:
+        """Return how much of the book this role sees now."""
 
     def sealed_segments(self, offering: Offering) -> Sequence[str]:
         """Return the segments that take orders after the close. Only the exchange sees the whole of them."""
@@ -148,14 +153,15 @@ class VisibilityQuestions(ABC):
 
 
 class ResultQuestions(ABC):
-    """These say how the result is reached."""
+    """These questions ask how the result is reached."""
 
     @abstractmethod
     def adjudicate(self, write: Write) -> None:
         """Adjudicate the book, following the executed instruction if there is one."""
 
     @abstractmethod
-    def engine_terms(self, offering: Offering, choice: Choice | None) -> engine.AllocationTerms: ...
+    def engine_terms(self, offering: Offering, choice: Choice | None) -> engine.AllocationTerms:
+        """Return the engine's terms: the aviso's, with the desk's choice if there is one."""
 
     @abstractmethod
     def choice_problems(self, offering: Offering, choice: Choice) -> Iterator[Problem]:
@@ -178,7 +184,7 @@ class ResultQuestions(ABC):
 
 
 class DisplayQuestions(ABC):
-    """These say what the procedure adds to pages and documents."""
+    """These questions ask what the procedure adds to pages and documents."""
 
     # A card on the offering's overview, drawn from `facts`.
     panel_template: ClassVar[str] = ""
@@ -194,6 +200,7 @@ class DisplayQuestions(ABC):
         return {}
 
     def room(self, offering: Offering) -> Room:
+        """Return the contents of the live room. Only a procedure with a `room_template` is asked."""
         raise NotImplementedError
 
     def order_facts(self, offering: Offering, order: OrderInput) -> Iterable[tuple[Text, Text]]:
@@ -210,7 +217,7 @@ class DisplayQuestions(ABC):
 
 
 class SettlementQuestions(ABC):
-    """These say what is settled, and what a default brings about."""
+    """These questions ask what is settled, and what a default brings about."""
 
     on_default: ClassVar[OnDefault] = OnDefault.EXCHANGE_DECIDES
     # The name of the procedure that resells what a buyer failed to pay for, if `on_default` allows that.
@@ -273,6 +280,7 @@ class Procedure(
         return _PROCEDURES[offering.procedure_name]
 
     def terms(self, offering: Offering) -> OwnTerms:
+        """Return the offering's terms, typed as this procedure's own class."""
         return self.terms_class.of(offering)
 
 

@@ -1,4 +1,4 @@
-"""Who is who in an offering."""
+"""These functions say which role each user has in one offering."""
 
 from django.db.models import Q, QuerySet
 

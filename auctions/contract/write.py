@@ -1,4 +1,4 @@
-"""A change to a locked offering: who makes it, when, and how it is recorded."""
+"""Every change to an offering goes through a `Write`, which `auctions.services.writing` opens."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -22,10 +22,12 @@ from brokers.services.notices import notify
 
 @dataclass
 class Write:
+    """A write holds a locked offering, the user who is changing it, and the time of the change."""
+
     offering: Offering
     actor: User | None  # None is the scheduler.
     now: datetime
-    # Order entry turns this off, to spare the rush an update. Whatever then changes the offering turns it on.
+    # Order entry turns this off, to save an UPDATE for each order. Any change to the offering turns it on.
     saves_offering: bool = True
 
     @property
@@ -34,6 +36,7 @@ class Write:
 
     @property
     def user(self) -> User:
+        """Return the acting user, and refuse if the scheduler is acting."""
         if self.actor is None:
             raise Forbidden(NOT_YOUR_ROLE)
         return self.actor
@@ -48,13 +51,14 @@ class Write:
             raise Refusal(fill(message, phase=Phase(self.offering.phase).label), rule=rule)
 
     def record(self, kind: str, *, is_sealed: bool = False, **data: Any) -> AuditEvent:
-        """`is_sealed` hides the event from whoever cannot see the whole book."""
+        """Add an event to the audit trail. A sealed one is hidden from whoever cannot see the whole book."""
         offering = self.offering
         return append_event(
             offering.market, offering.chain, kind, data, actor=self.actor, at=self.now, is_sealed=is_sealed
         )
 
     def move_to(self, phase: Phase, kind: str, **data: Any) -> AuditEvent:
+        """Change the phase, record an event of this kind, and send `phase_changed`."""
         previous, self.offering.phase, self.saves_offering = self.offering.phase, phase, True
         event = self.record(kind, phase=phase.value, **data)
         phase_changed.send(Offering, write=self, previous=previous)

@@ -1,3 +1,10 @@
+"""These models store offerings, and everything that happens to them.
+
+An `Offering` places a `Security`. Its book is a series of `OrderVersion` rows, which a `Seal` fixes at the
+close. An `Adjudication` gives each order an `Award`, while a remate makes `Match` rows as it goes. Models
+know nothing of procedures, and only the services and procedures change them.
+"""
+
 from auctions.models.alerts import Alert, AlertNote, Screening
 from auctions.models.decisions import Instruction, Scenario
 from auctions.models.documents import BulletinEntry, Document, Rendition

@@ -9,7 +9,7 @@ from brokers.models import AppendOnly, User
 
 
 class Screening(models.Model):
-    """The mark that an offering's book was searched for alerts, as it stood in a phase."""
+    """A screening records that an offering's book was searched for alerts, as it stood in one phase."""
 
     offering = models.ForeignKey(Offering, models.PROTECT, "screenings")
     phase = models.CharField(max_length=12)
@@ -22,7 +22,7 @@ class Screening(models.Model):
 
 
 class Alert(models.Model):
-    """A pattern worth a regulator's look. It is no finding of fault."""
+    """An alert points the regulator to a pattern in a book. It is not a finding of fault."""
 
     class Kind(models.TextChoices):
         SEVERAL_BROKERS = "several_brokers", _("Un inversionista en varios intermediarios")

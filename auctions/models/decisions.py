@@ -15,7 +15,7 @@ from brokers.models import User
 
 @dataclass(frozen=True)
 class Choice:
-    """What is decided after the close. It cannot add an order, raise one or change its price (BB-5)."""
+    """A choice is decided after the close. It cannot add an order, raise one or change its price (BB-5)."""
 
     quantity: int
     price: Decimal | None = None
@@ -51,7 +51,7 @@ class StoredChoice(models.Model):
 
 
 class Scenario(StoredChoice):
-    """A trial saved at the desk. It binds nobody."""
+    """A scenario is a choice saved at the desk for comparison. It binds nobody."""
 
     offering = models.ForeignKey(Offering, models.PROTECT, "scenarios")
     name = models.CharField(_("nombre"), max_length=60)
@@ -65,6 +65,8 @@ class Scenario(StoredChoice):
 
 
 class Instruction(StoredChoice):
+    """An instruction is the choice by which the desk asks for the book to be adjudicated."""
+
     class Status(models.TextChoices):
         SENT = "sent", _("Enviada")
         RETURNED = "returned", _("Devuelta")

@@ -7,7 +7,7 @@ from brokers.models import AppendOnly, Broker, Market
 
 
 class Document(AppendOnly):
-    """What a document says, fixed when it is issued. Its PDF is rendered afterwards, from this alone."""
+    """A document's text is fixed when it is issued. Its PDF is rendered afterwards, from this row alone."""
 
     class Kind(models.TextChoices):
         AVISO = "aviso", _("Aviso")
@@ -27,12 +27,12 @@ class Document(AppendOnly):
     offering = models.ForeignKey(Offering, models.PROTECT, "documents", null=True)
     kind = models.CharField(_("tipo"), max_length=16, choices=Kind)
     number = models.CharField(_("número"), max_length=40)
-    # Random, and printed on the page: the address of the PDF, and what the public checks it by.
+    # This random code is printed on the page. The PDF's address and the public check both use it.
     code = models.CharField(_("código de verificación"), max_length=20, unique=True)
     audience = models.CharField(max_length=12, choices=Audience, default=Audience.PUBLIC)
     broker = models.ForeignKey(Broker, models.PROTECT, "+", null=True)
     cites = models.ForeignKey("self", models.PROTECT, "cited_by", null=True)
-    # Names a document that is issued only when asked for, so that it is issued once.
+    # This names a document that is issued only when asked for, so that it is issued once.
     key = models.CharField(max_length=80, null=True, unique=True)
     snapshot = models.JSONField()
     issued_at = models.DateTimeField(_("fecha de emisión"))
@@ -50,6 +50,8 @@ class Document(AppendOnly):
 
 
 class Rendition(AppendOnly):
+    """A rendition is a document's PDF."""
+
     document = models.OneToOneField(Document, models.PROTECT, related_name="rendition")
     file = models.FileField(max_length=200)
     sha256 = models.CharField(max_length=64, db_index=True)
@@ -60,7 +62,7 @@ class Rendition(AppendOnly):
 
 
 class BulletinEntry(AppendOnly):
-    """One item of a day's Boletín Diario."""
+    """An entry is one item of a day's Boletín Diario."""
 
     class Section(models.TextChoices):
         AVISOS = "avisos", _("Avisos")

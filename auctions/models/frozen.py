@@ -1,4 +1,4 @@
-"""Read-only copies of the register's rows, which an offering keeps from its publication (COR-1).
+"""From its publication, an offering keeps read-only copies of the register's rows (COR-1).
 
 A copy is an ordinary model instance built from stored JSON, so the same code serves a draft and a published
 offering. Every column is copied, and one that is added later reads as its default in older copies.
@@ -14,6 +14,8 @@ from brokers.lib.evidence.canonical import plain
 
 
 class Freezable(models.Model):
+    """A freezable model can be stored as JSON, and rebuilt from it as a read-only instance."""
+
     is_frozen = False
 
     class Meta:
@@ -59,7 +61,7 @@ class _FrozenSecurityDescriptor(ForwardManyToOneDescriptor):
 
 
 class SecurityKey(models.ForeignKey):
-    """A foreign key that reads as the model's `frozen_security(security_id)`, where there is one.
+    """This foreign key reads as the model's `frozen_security(security_id)`, where there is one.
 
     Queries that cross it, such as `filter(security__isin=...)`, still read the register.
     """

@@ -10,7 +10,7 @@ from brokers.models import Broker, User
 
 
 class Guard(models.Model):
-    """A broker's own limits on what its people type into one offering."""
+    """A guard holds a broker's own limits on what its staff enter in one offering."""
 
     offering = models.ForeignKey(Offering, models.PROTECT, "+")
     broker = models.ForeignKey(Broker, models.PROTECT, "+")
@@ -26,7 +26,7 @@ class Guard(models.Model):
 
 
 class PendingEntry(models.Model):
-    """Orders, or an amendment, that wait for a colleague. They hold no place in the book."""
+    """An entry holds orders, or an amendment, until a colleague approves. They have no place in the book."""
 
     class Status(models.TextChoices):
         WAITING = "waiting", _("Por aprobar")

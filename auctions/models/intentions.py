@@ -6,7 +6,10 @@ from brokers.models import Investor, User
 
 
 class Intention(models.Model):
-    """What an investor told the colocador, off the exchange, that it would buy. It binds nobody yet."""
+    """An intention is what an investor told the colocador, off the exchange, that it would buy.
+
+    It binds nobody until it is entered as an order.
+    """
 
     offering = models.ForeignKey(Offering, models.PROTECT, "intentions")
     number = models.IntegerField()

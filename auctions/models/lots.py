@@ -7,7 +7,7 @@ from brokers.models import Market
 
 
 class Quote(models.Model):
-    """The last quote that a session set, per share."""
+    """A quote is the last price per share that a session set."""
 
     security = models.ForeignKey(Security, models.PROTECT, "quotes")
     day = models.DateField()
@@ -21,7 +21,7 @@ class Quote(models.Model):
 
 
 class Listing(models.Model):
-    """A share's line in the table of quotes. Its prices are per trading unit."""
+    """A listing is a share's line in the table of quotes. Its prices are per trading unit."""
 
     PRICES = ("previous_quote", "lower_limit", "upper_limit", "ex_rights_price")
 
@@ -38,7 +38,7 @@ class Listing(models.Model):
 
 
 class LotList(models.Model):
-    """One update of the list of shares that trade in lots."""
+    """A lot list is one update of the list of shares that trade in lots."""
 
     class Status(models.TextChoices):
         PROPOSED = "proposed", _("Propuesta")
@@ -68,7 +68,7 @@ class LotList(models.Model):
 
 
 class LotLine(models.Model):
-    """A share as an update found it, and what the update does with it."""
+    """A line records how an update found one share, and which trading unit it gives it."""
 
     lot_list = models.ForeignKey(LotList, models.PROTECT, "lines")
     security = models.ForeignKey(Security, models.PROTECT, "lot_lines")

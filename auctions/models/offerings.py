@@ -47,6 +47,8 @@ class Prospectus(AppendOnly):
 
 
 class Offering(models.Model):
+    """An offering is one placement or purchase of a security, from its draft aviso to its result."""
+
     code = models.SlugField(_("código"), max_length=40, unique=True)
     market = models.ForeignKey(Market, models.PROTECT, "offerings", verbose_name=_("mercado"))
     procedure_name = models.CharField(_("procedimiento"), max_length=40)
@@ -94,7 +96,7 @@ class Offering(models.Model):
         return self.code
 
     def save(self, *args: Any, **options: Any) -> None:
-        # Here, so that no way of publishing can leave an offering reading the register.
+        # This is done here so that no way of publishing can leave an offering reading the register.
         if self.is_public and str(self.security_id) not in self.frozen_securities:
             self.freeze_security(self.security)
         super().save(*args, **options)
@@ -104,11 +106,12 @@ class Offering(models.Model):
 
     @property
     def chain(self) -> str:
+        """Return the name of the offering's own hash chain in the audit trail."""
         return f"offering:{self.code}"
 
     @property
     def revision(self) -> str:
-        """Changes with whatever a draft says."""
+        """Return a digest that changes whenever the draft's terms, prospectus, security or issuer do."""
         register = self.security.snapshot(), self.security.issuer.snapshot()
         return digest([self.stated_terms, self.prospectus_id, *register])[:16]
 
@@ -152,10 +155,12 @@ class Offering(models.Model):
         return security
 
     def now(self) -> datetime:
+        """Return the time on the offering's own clock, which only the demo moves ahead."""
         return clock.now() + self.clock_offset
 
     def today(self) -> date:
         return self.market.day_of(self.now())
 
     def setting(self, setting: Setting[Value]) -> Value:
+        """Return the market's setting as it was at publication or, for a draft, as it is today."""
         return setting.among(self.settings if self.is_public else self.market.settings_on(self.today()))

@@ -17,12 +17,12 @@ class Side(models.TextChoices):
 
 class OrderVersions(models.QuerySet["OrderVersion"]):
     def current(self) -> Self:
-        """The latest version of each order."""
+        """Return the latest version of each order."""
         later = OrderVersion.objects.filter(replaces=models.OuterRef("pk"))
         return self.filter(~models.Exists(later))
 
     def live(self) -> Self:
-        """The orders that stand in the book."""
+        """Return the orders that stand in the book."""
         return self.current().filter(status__in=OrderVersion.LIVE)
 
     def in_time_priority(self) -> Self:
@@ -30,7 +30,7 @@ class OrderVersions(models.QuerySet["OrderVersion"]):
 
 
 def _unchecked(model: type[models.Model] | str, **options: Any) -> Any:
-    """No index or constraint of its own: checking each row of a large file would prolong the lock."""
+    """Return a foreign key with no index or constraint, which would slow a large file under the lock."""
     return models.ForeignKey(model, models.PROTECT, db_index=False, db_constraint=False, **options)
 
 
@@ -112,7 +112,7 @@ class OrderVersion(AppendOnly):
         return self.status in self.LIVE
 
     def record(self, offering_code: str, broker_code: str) -> dict[str, Any]:
-        """What `commitment` is the digest of. The salt keeps anyone from guessing the rest from it."""
+        """Return the values whose digest is `commitment`. The salt keeps anyone from guessing them."""
         return {
             "offering": offering_code,
             "order": self.order_id,
@@ -135,7 +135,7 @@ class OrderVersion(AppendOnly):
 
 
 class FloorNumber(AppendOnly):
-    """An order's number in the market's own series, where the book is public and it continues that (P1-4)."""
+    """In a P1 auction, each order takes the next number of the trading floor's own series (P1-4)."""
 
     version = models.OneToOneField(OrderVersion, models.PROTECT, related_name="floor_number")
     number = models.BigIntegerField()

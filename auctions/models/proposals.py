@@ -6,7 +6,7 @@ from brokers.models import User
 
 
 class Proposal(models.Model):
-    """What one of the exchange's officers wants done, waiting for a second. Only the exchange sees it."""
+    """A proposal by an officer of the exchange waits for a second's approval. Only the exchange sees it."""
 
     class Kind(models.TextChoices):
         ORDER = "order"

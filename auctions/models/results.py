@@ -9,10 +9,10 @@ from brokers.models import AppendOnly, Broker
 
 
 class Adjudication(AppendOnly):
-    """A result, void or not. Its totals are public; the awards are not."""
+    """An adjudication is one round's result, void or not. Its totals are public, but its awards are not."""
 
     offering = models.ForeignKey(Offering, models.PROTECT, "adjudications")
-    # 1, and then one more for each price-taker segment that closes later.
+    # The first round is 1, and each later close of price-taker segments adds one.
     round = models.IntegerField()
     at = models.DateTimeField(_("fecha y hora"))
     instruction = models.OneToOneField(Instruction, models.PROTECT, null=True)
@@ -48,7 +48,7 @@ class Adjudication(AppendOnly):
 
 
 class Award(AppendOnly):
-    """What an order in the book received, even if nothing, why, and what it costs."""
+    """An award records what an order in the book received, even if nothing, with the reason and the cost."""
 
     adjudication = models.ForeignKey(Adjudication, models.PROTECT, "awards", db_constraint=False)
     order = models.OneToOneField(OrderVersion, models.PROTECT, related_name="award", db_constraint=False)
@@ -60,7 +60,7 @@ class Award(AppendOnly):
     criterion = models.IntegerField(null=True)
     proration = models.IntegerField(null=True)
     leftover = models.BigIntegerField(default=0)
-    # The cash, fixed at the adjudication: see auctions.domain.cash.Cost. Null where nothing was awarded.
+    # The cash, fixed at the adjudication: see auctions.contract.answers.Cost. Null where nothing was awarded.
     clean_price = ExactDecimalField(null=True)
     principal = ExactDecimalField(null=True)
     accrued = ExactDecimalField(null=True)
@@ -70,7 +70,7 @@ class Award(AppendOnly):
 
 
 class Match(AppendOnly):
-    """A buy and a sell order that met in continuous trading."""
+    """A match records that a buy order and a sell order met in continuous trading."""
 
     offering = models.ForeignKey(Offering, models.PROTECT, "matches")
     number = models.BigIntegerField(_("número"))

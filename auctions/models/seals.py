@@ -5,7 +5,7 @@ from brokers.models import AppendOnly
 
 
 class Seal(AppendOnly):
-    """The Merkle root of every order version up to a moment. Only `statement` is public."""
+    """A seal holds the Merkle root of every order version up to a moment. Only `statement` is public."""
 
     offering = models.ForeignKey(Offering, models.PROTECT, "seals")
     last_version = models.BigIntegerField()

@@ -29,7 +29,7 @@ class Issuer(Freezable):
 
 
 class Security(Freezable):
-    """Keep every term in a column of this table: those are what an offering freezes at publication."""
+    """A security keeps every term in a column of this table, since an offering freezes only those."""
 
     class Kind(models.TextChoices):
         CAPITAL_SHARE = "capital_share", _("Acciones de capital")

@@ -1,4 +1,4 @@
-"""The answers of a plain sealed auction, from which every procedure starts."""
+"""Every procedure starts from the answers of a plain sealed auction."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -59,6 +59,7 @@ class SealedAuction(Procedure[OwnTerms]):
         book.close_book(write)
 
     def steps_after_close(self, offering: Offering) -> Iterator[Step]:
+        """Yield what falls due once the book has closed."""
         if offering.phase == Phase.CLOSED:
             yield Step("adjudicate", Terms.of(offering).adjudicates_at, _("Adjudicación"), self.adjudicate)
 

@@ -1,0 +1,5 @@
+"""This package builds the fictitious markets and offerings that `prorrata demo` loads.
+
+`cast` creates a market's firms and users, and `stage` drives the real services on a moved clock. Each other
+module has a `build(stage)` that adds a few offerings, some finished and some left open to try.
+"""

@@ -1,4 +1,4 @@
-"""The fictitious firms, accounts and investors of a sample market. Accounts are named by their post."""
+"""A sample market has these fictitious firms, accounts and investors. Accounts are named by their post."""
 
 from stdnum.cl import rut
 from stdnum.do import rnc
@@ -22,7 +22,7 @@ USUAL_INVESTORS = 3
 
 
 def tax_id(country: str, serial: int) -> str:
-    """Valid in form, from the bottom of each register's range."""
+    """Return a tax number that is valid in form, from the bottom of the country's range."""
     if country == "PE":
         return f"20{serial:08d}" + ruc.calc_check_digit(f"20{serial:08d}")
     if country == "DO":
@@ -33,7 +33,7 @@ def tax_id(country: str, serial: int) -> str:
 
 
 class Cast:
-    """`colocador` works at the first firm, and `brokers` at the other three."""
+    """A cast is one market's users. `colocador` works at the first firm, and `brokers` at the other three."""
 
     def __init__(self, code: str, password_hash: str) -> None:
         self.market = create_market(code, actor=None)
@@ -56,7 +56,7 @@ class Cast:
         return [*self.brokers, self.colocador]
 
     def investors_of(self, user: User) -> list[Investor]:
-        """All institutional. In turn a pension fund, an insurer and a mutual fund."""
+        """Return the firm's investors: in turn a pension fund, an insurer and a mutual fund."""
         return self._investors[user.broker_id]
 
     def _user(self, name: str, role: Role, post: str, **details: object) -> User:

@@ -1,4 +1,4 @@
-"""A Lima auction in each phase."""
+"""These samples show a Lima auction in each phase."""
 
 from decimal import Decimal
 
@@ -21,16 +21,9 @@ def _finished(stage: Stage) -> None:
     offering = stage.opened(
         "DEMO-ADJUDICADA", PROCEDURE, shares, **terms, **stage.dates(lima, opens=-2, closes=-1)
     )
-    book = [
-        (400, "4.35"),
-        (250, "4.30"),
-        (600, "4.25"),
-        (350, "4.20"),
-        (500, "4.15"),
-        (300, "4.15"),
-        (150, "4.15"),
-    ]
-    for index, (thousands, price) in enumerate([*book, (450, "4.10"), (700, "4.00")]):
+    sizes = (400, 250, 600, 350, 500, 300, 150, 450, 700)
+    prices = ("4.35", "4.30", "4.25", "4.20", "4.15", "4.15", "4.15", "4.10", "4.00")
+    for index, (thousands, price) in enumerate(zip(sizes, prices, strict=True)):
         stage.order(offering, lima.traders[index % 4], thousands * 1000, price, reference=f"PES-{index + 1}")
     stage.run_until(offering)
 

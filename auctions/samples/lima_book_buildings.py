@@ -1,4 +1,4 @@
-"""Book buildings: one finished, one with its instruction in review, one at the desk and one open."""
+"""These samples show a book building finished, in review, at the desk and open."""
 
 from decimal import Decimal
 

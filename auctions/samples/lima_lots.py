@@ -1,4 +1,4 @@
-"""A share in lots, with an auction of it finished and one open, and an update of the list to decide."""
+"""These samples put a share in lots, with two auctions of it and an update of the list to decide."""
 
 from decimal import Decimal
 

@@ -1,4 +1,4 @@
-"""International offers, P1 auctions, off-exchange books and price takers, finished and to try."""
+"""These samples show international offers, P1 auctions, off-exchange books and price takers."""
 
 from decimal import Decimal
 
@@ -13,12 +13,8 @@ BIDS = ((400_000, "3.60"), (350_000, "3.50"), (500_000, "3.45"), (300_000, "3.45
 
 
 def build(stage: Stage) -> None:
-    _decide(
-        stage,
-        _international(stage, "DEMO-GLOBAL", "Minera Ficticia Global S.A.", "MINGLO1", -2, -2),
-        1_000_000,
-        "3.40",
-    )
+    finished = _international(stage, "DEMO-GLOBAL", "Minera Ficticia Global S.A.", "MINGLO1", -2, -2)
+    _decide(stage, finished, 1_000_000, "3.40")
     _international(stage, "DEMO-INTERNACIONAL", "Retail Ficticio Andino S.A.", "RETAND1", -1, 8)
     _run_p1(stage, _p1(stage, "DEMO-P1-CERRADA", "Textil Ficticia del Sur S.A.", "TEXSUR1", -1))
     _p1(stage, "DEMO-P1", "Pesquera Ficticia del Norte S.A.", "PESNOR1", 1)
@@ -28,12 +24,6 @@ def build(stage: Stage) -> None:
     _external(stage, "DEMO-EXTERNA", "Agro Ficticio del Valle S.A.", "AGRVAL1", 8)
     _with_takers(stage, "DEMO-TOMADORES-CERRADA", "Seguros Ficticios S.A.", "SEGFIC1", -1)
     _with_takers(stage, "DEMO-TOMADORES", "Telecom Ficticia S.A.", "TELFIC1", 8)
-
-
-def _bid(stage: Stage, offering: Offering, **options: str) -> None:
-    traders = stage.casts["BVL"].traders
-    for index, (quantity, price) in enumerate(BIDS):
-        stage.order(offering, traders[index % len(traders)], quantity, price, **options)
 
 
 def _decide(stage: Stage, offering: Offering, quantity: int, price: str) -> None:
@@ -49,7 +39,7 @@ def _international(stage: Stage, code: str, issuer: str, symbol: str, opens: int
     lima = stage.casts["BVL"]
     terms = {"quantity": 1_200_000, "offer_type": "ipo", **stage.dates(lima, opens=opens, closes=closes)}
     offering = stage.opened(code, "bvl_international", stage.shares(lima, issuer, symbol), **terms)
-    _bid(stage, offering)
+    stage.fill_book(offering, BIDS)
     return offering
 
 
@@ -66,13 +56,13 @@ def _p1(stage: Stage, code: str, issuer: str, symbol: str, day: int) -> Offering
 
 
 def _run_p1(stage: Stage, offering: Offering) -> None:
-    stage.run_until(offering, Terms.of(offering).opens_at)
-    announced = {"seller": offering.colocador.code, "symbol": offering.security.symbol}
     terms = Terms.of(offering)
+    stage.run_until(offering, terms.opens_at)
+    announced = {"seller": offering.colocador.code, "symbol": offering.security.symbol}
     p1.open_room(
         offering, actor=stage.casts["BVL"].exchange, quantity=terms.quantity, base=terms.base, **announced
     )
-    _bid(stage, offering)
+    stage.fill_book(offering, BIDS)
     stage.run_until(offering)
 
 
@@ -102,7 +92,7 @@ def _with_takers(stage: Stage, code: str, issuer: str, symbol: str, takers_close
     dates = stage.dates(lima, opens=-2, closes=-2) | {"settles_on": stage.day(lima, takers_close + 3)}
     terms = {"quantity": 1_200_000, "segments": [{"name": "AFP"}, takers], **dates}
     offering = stage.opened(code, "bvl_book_building", stage.shares(lima, issuer, symbol), **terms)
-    _bid(stage, offering, segment="AFP")
+    stage.fill_book(offering, BIDS, segment="AFP")
     _decide(stage, offering, 1_200_000, "3.45")
     for broker in lima.brokers[1:]:
         stage.order(offering, broker, 150_000, segment="Fondos locales")

@@ -1,4 +1,4 @@
-"""An auction, a remate and an exchange offer: one finished and one to try of each."""
+"""These samples show Panama's auction, remate and exchange offer, each finished and open."""
 
 from decimal import Decimal
 from typing import Any
@@ -45,12 +45,11 @@ def _bonds(stage: Stage, issuer: str, symbol: str) -> Security:
 
 def _opened(stage: Stage, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
     offering = stage.published(code, procedure, security, quantity=6_000_000, multiple=1000, **terms)
-    deposit: dict[str, Any] = {
-        "quantity": Terms.of(offering).quantity,
-        "account": offering.colocador.custody_account,
-    }
-    confirm_immobilisation(offering, actor=stage.casts["BVP"].depository, **deposit)
-    stage.run_until(offering, Terms.of(offering).opens_at)
+    aviso, account = Terms.of(offering), offering.colocador.custody_account
+    confirm_immobilisation(
+        offering, actor=stage.casts["BVP"].depository, quantity=aviso.quantity, account=account
+    )
+    stage.run_until(offering, aviso.opens_at)
     return offering
 
 
@@ -60,8 +59,7 @@ def _auction(stage: Stage, code: str, issuer: str, symbol: str, closes: int) -> 
         "disclosure_ends_at": stage.moment(cast, closes, 14)
     }
     offering = _opened(stage, code, "bvp_auction", _bonds(stage, issuer, symbol), **dates)
-    for index, (quantity, price) in enumerate(BIDS):
-        stage.order(offering, cast.traders[index % len(cast.traders)], quantity, price)
+    stage.fill_book(offering, BIDS)
     return offering
 
 

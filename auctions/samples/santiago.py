@@ -1,4 +1,4 @@
-"""A finished tender offer, and two that compete for the same shares."""
+"""These samples show a finished tender offer, and two that compete for the same shares."""
 
 from datetime import date, time, timedelta
 from decimal import Decimal

@@ -1,3 +1,5 @@
+"""These samples show a subscription that was prorated, and one that is open."""
+
 from decimal import Decimal
 
 from auctions.models import Offering
@@ -11,8 +13,7 @@ def build(stage: Stage) -> None:
     finished = _subscription(
         stage, "DEMO-SUSCRITA", "Zona Franca Ficticia S.A.", "ZONFIC31", opens=-1, closes=-1
     )
-    for index, thousands in enumerate(BOOK):
-        stage.order(finished, cast.traders[index % len(cast.traders)], thousands * 1000)
+    stage.fill_book(finished, [(thousands * 1000, None) for thousands in BOOK])
     stage.run_until(finished)
     open_now = _subscription(
         stage, "DEMO-SUSCRIPCION", "Hotelera Ficticia S.A.", "HOTFIC31", opens=-1, closes=8

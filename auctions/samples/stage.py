@@ -1,10 +1,11 @@
-"""What the sample offerings are built with. Everything goes through the real services, on a moved clock."""
+"""The samples are built through the real services, on a clock that is moved into the past."""
 
 import random
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from itertools import cycle
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
@@ -25,7 +26,10 @@ A_MOMENT = timedelta(seconds=1)
 
 
 class Stage:
-    """Days are trading days from the day of loading, so at any hour -1 is past and 1 is not."""
+    """A stage builds sample offerings and owns the clock.
+
+    Its days are trading days from the day of loading, so at any hour day -1 is past and day 1 is not.
+    """
 
     def __init__(self, password: str) -> None:
         self.loaded_at = clock.now()
@@ -35,7 +39,7 @@ class Stage:
         self.casts = {code: Cast(code, password) for code in EXCHANGES}
 
     def at(self, moment: datetime) -> None:
-        """Holds the clock there until the next call."""
+        """Hold the clock at that moment until the next call."""
         self._clock.close()
         self._clock.enter_context(clock.fixed_at(moment))
 
@@ -52,7 +56,7 @@ class Stage:
         return cast.market.at(self.day(cast, trading_days), time(hour, minute))
 
     def dates(self, cast: Cast, *, opens: int, closes: int, adjudicates: int | None = None) -> dict[str, Any]:
-        """From 09:30 to 13:00, adjudicated at 15:00 and settled two days later."""
+        """Return a schedule from 09:30 to 13:00, adjudicated at 15:00 and settled two trading days later."""
         adjudicates = closes if adjudicates is None else adjudicates
         adjudication_day = self.day(cast, adjudicates)
         return {
@@ -99,7 +103,7 @@ class Stage:
         )
 
     def draft(self, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
-        """Drafted well ahead of its opening, and never later than the last trading day before loading."""
+        """Draft an offering well ahead of its opening, and no later than the trading day before loading."""
         cast = self.casts[security.issuer.market_id]
         calendar, opens_at = cast.market.calendar, terms.get("opens_at") or self.loaded_at
         day = min(calendar.shift(cast.market.day_of(opens_at), -6), self.day(cast, -1))
@@ -128,7 +132,7 @@ class Stage:
         return offering
 
     def run_until(self, offering: Offering, moment: datetime | None = None) -> None:
-        """Runs each of its steps at its own time, up to that moment or else to the present."""
+        """Run each of the offering's steps at its own time, up to that moment or else to the present."""
         moment = moment or self.loaded_at
         offering.refresh_from_db()
         while (step := schedule.next_step(offering)) and step.at <= moment:
@@ -148,10 +152,15 @@ class Stage:
         offering.next_due_at = schedule.due_time(offering, step) if step else None
         offering.save(update_fields=["clock_offset", "next_due_at"])
 
+    def fill_book(self, offering: Offering, bids: Iterable[tuple[int, str | None]], **options: Any) -> None:
+        """Enter an order for each quantity and price, from the market's traders in turn."""
+        for (quantity, price), trader in zip(bids, cycle(self.casts[offering.market_id].traders)):
+            self.order(offering, trader, quantity, price, **options)
+
     def order(
         self, offering: Offering, user: User, quantity: int, price: str | None = None, **options: Any
     ) -> OrderVersion:
-        """A little after the last thing that happened, and for one of the user's investors unless told."""
+        """Enter an order a little later, by default for one of the user's investors, taken at random."""
         self.wait(self.random.randint(20, 200))
         options.setdefault("investor", self.random.choice(self.casts[offering.market_id].investors_of(user)))
         order = OrderInput(quantity, None if price is None else Decimal(price), **options)

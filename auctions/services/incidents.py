@@ -1,4 +1,4 @@
-"""When things go wrong on the day: the exchange extends, suspends, resumes or cancels, and says why."""
+"""When something goes wrong, the exchange extends, suspends, resumes or cancels, and says why."""
 
 import copy
 from collections.abc import Mapping
@@ -33,6 +33,7 @@ RESCHEDULED = event_kind("offering.rescheduled", _("Se creó un nuevo borrador a
 
 
 def notify_market(write: Write, subject: Text, body: Text) -> None:
+    """Announce something in the boletín, and notify everyone who has a role in the offering."""
     announce(write, BulletinEntry.Section.ANNOUNCEMENTS, subject, body)
     write.notify(everyone(write.offering), subject, body)
 
@@ -95,7 +96,7 @@ def _moved_with_close(moment: datetime, old_close: datetime, new_close: datetime
 
 
 def refuse_new_problems(offering: Offering, changes: Mapping[str, Any], *, rule: str, field: str) -> None:
-    """A change may not break what the aviso's checklist now passes."""
+    """Refuse changes to the terms that would fail a check which the aviso now passes."""
     trial = copy.copy(offering)
     apply_terms(trial, changes)
     known = set(map(str, blocking_problems(offering)))
@@ -236,7 +237,7 @@ def cancel(write: Write, reason: Text) -> None:
 
 
 def has_no_successor(offering: Offering) -> bool:
-    """A discarded draft does not count."""
+    """Return whether a published offering has yet to be drafted again. A discarded draft does not count."""
     return (
         offering.is_public
         and not offering.successors.exclude(phase=Phase.CANCELLED, published_on=None).exists()
@@ -258,6 +259,7 @@ def reschedule(write: Write) -> Offering:
 
 
 def draft_successor(write: Write, **changes: Any) -> Offering:
+    """Draft a new offering with this one's terms and these changes, but without its dates."""
     offering = write.offering
     kept = {
         name: offering.stated_terms.get(name)

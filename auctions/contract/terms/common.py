@@ -1,4 +1,4 @@
-"""The terms that all code may read. A procedure subclasses them, to add its own and to fix or drop these."""
+"""Every procedure has these terms. It subclasses them to add its own, and to fix or drop some of these."""
 
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -217,7 +217,7 @@ class Terms(TermSet):
 
     @property
     def prefers_higher(self) -> bool:
-        """Whether a higher figure is better for the offeror."""
+        """Return whether a higher figure is better for the offeror."""
         return (self.quote == "price") != self.offeror_buys
 
     @property
@@ -225,6 +225,7 @@ class Terms(TermSet):
         return [row["name"] for row in self.segments]
 
     def is_worse(self, price: Decimal, than: Decimal) -> bool:
+        """Return whether `price` is worse for the offeror than the other."""
         return price < than if self.prefers_higher else price > than
 
 

@@ -1,4 +1,4 @@
-"""A term is declared once. The form, the API, the checklist and the printed aviso all follow from it."""
+"""These classes declare a term and read its value from an offering."""
 
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping
@@ -23,6 +23,8 @@ DEFAULTS = "_defaults"
 
 
 class Section(TextChoices):
+    """An aviso and its form are divided into these sections, in this order."""
+
     OFFER = "offer", _("La oferta")
     AGENT = "agent", _("Agente colocador")
     SCHEDULE = "schedule", _("Fechas y horas")
@@ -33,6 +35,8 @@ class Section(TextChoices):
 
 
 class Use(Enum):
+    """This says who sets a term's value, and whether the aviso shows it."""
+
     ASKED = auto()
     FIXED = auto()  # The procedure sets it, and the aviso shows it.
     RECORDED = auto()  # The portal sets it, and the aviso shows it.
@@ -47,6 +51,8 @@ class Missing(Exception):
 
 @dataclass(frozen=True)
 class Kind(Generic[Value_co]):
+    """A kind says how a type of value is asked for in a form, loaded from JSON, and shown."""
+
     field: Callable[..., forms.Field]
     load: Callable[[Any], Value_co]
     show: Callable[[Any, Offering], str]
@@ -54,14 +60,14 @@ class Kind(Generic[Value_co]):
 
 @dataclass(eq=False)
 class Term(Generic[Value]):
-    """On the class it is the declaration; on an instance, the offering's value."""
+    """A term is a descriptor: its class gives the declaration, and an instance gives the offering's value."""
 
     kind: Kind[Value]
     label: Text
     section: Section
     default: Value = REQUIRED
     help: Text = ""
-    rule: str = ""  # When it is not the procedure's rule for the aviso's content.
+    rule: str = ""  # A blank rule stands for the procedure's `rules.aviso`.
     use: Use = Use.ASKED
     when: Callable[[Offering], bool] | None = None
     name: str = ""
@@ -88,6 +94,7 @@ class Term(Generic[Value]):
         return self.default is REQUIRED
 
     def but(self, **changes: Any) -> Self:
+        """Return a copy with these changes, for a subclass to override the term with."""
         return dataclasses.replace(self, **changes)
 
     def asked(self, **changes: Any) -> Self:
@@ -100,7 +107,7 @@ class Term(Generic[Value]):
         return self.but(use=Use.FIXED, default=value, **changes)
 
     def unused(self, value: Any = None) -> Self:
-        """Neither asked nor shown. It reads as `value`, or else as its default."""
+        """Return a copy that is neither asked nor shown. It reads as `value`, or else as its default."""
         return self.but(
             use=Use.UNUSED, default=value if value is not None or self.is_required else self.default
         )
@@ -112,7 +119,7 @@ class Term(Generic[Value]):
             return False
 
     def form_field(self) -> forms.Field:
-        """Never required, so that a draft can be saved half done: the checklist says what is missing."""
+        """Return a field that is never required, so that a draft can be saved half done."""
         field = self.kind.field(label=self.label, help_text=self.help, required=False)
         if self.is_required and isinstance(field, forms.ChoiceField):
             field.choices = [("", "—"), *field.choices]  # type: ignore[misc]
@@ -122,6 +129,8 @@ class Term(Generic[Value]):
 
 
 class TermSet:
+    """A term set reads the values of the terms that its class declares from an offering's JSON."""
+
     def __init__(self, stated: Mapping[str, Any]) -> None:
         self.stated = stated
 
@@ -144,7 +153,7 @@ class TermSet:
 
     @classmethod
     def declared(cls) -> dict[str, Term[Any]]:
-        """By section. A term that a procedure overrides keeps its place."""
+        """Return the terms by name, in the order of their sections. An overridden term keeps its place."""
         terms = {
             name: term
             for owner in reversed(cls.__mro__)
@@ -156,12 +165,13 @@ class TermSet:
 
     @classmethod
     def asked_of(cls, offering: Offering) -> Iterator[Term[Any]]:
+        """Yield the terms that this offering's form asks for."""
         return (
             term for term in cls.declared().values() if term.use is Use.ASKED and term.applies_to(offering)
         )
 
     def get(self, name: str) -> Any:
-        """The value, or None while a draft lacks it."""
+        """Return the term's value, or None while a draft lacks it."""
         try:
             return getattr(self, name)
         except Missing:

@@ -1,4 +1,4 @@
-"""The kinds of value that an aviso states: how each is asked for, read back from storage, and shown."""
+"""An aviso states values of these kinds. Each says how it is asked for, loaded from JSON, and shown."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from brokers.web.forms.rows import RowsField
 Row = dict[str, Any]
 
 
-def _as_it_is(text: str, _offering: Offering) -> str:
+def _unchanged(text: str, _offering: Offering) -> str:
     return text
 
 
@@ -30,11 +30,11 @@ def _number(value: Decimal | int, offering: Offering) -> str:
 
 
 def text(max_length: int = 300) -> Kind[str]:
-    return Kind(partial(forms.CharField, max_length=max_length), str, _as_it_is)
+    return Kind(partial(forms.CharField, max_length=max_length), str, _unchanged)
 
 
 TEXT = text()
-LONG_TEXT: Kind[str] = Kind(fields.LongTextField, str, _as_it_is)
+LONG_TEXT: Kind[str] = Kind(fields.LongTextField, str, _unchanged)
 COUNT: Kind[int] = Kind(fields.QuantityField, int, _number)
 QUANTITY: Kind[int] = Kind(fields.QuantityField, int, display.quantity_with_unit)
 NUMBER: Kind[Decimal] = Kind(fields.NumberField, Decimal, _number)
@@ -55,7 +55,7 @@ FLAG: Kind[bool] = Kind(forms.BooleanField, bool, lambda value, _offering: _("SÃ
 
 
 def choice(labels: Mapping[str, Text], *only: str) -> Kind[str]:
-    """One of `labels`, or of those among them that `only` names."""
+    """Return the kind of a choice among `labels`, or among just those that `only` names."""
     offered = [(name, labels[name]) for name in only or labels]
     return Kind(partial(forms.ChoiceField, choices=offered), str, lambda value, _offering: str(labels[value]))
 
@@ -68,6 +68,8 @@ class Column:
 
 
 def rows(**columns: Column) -> Kind[list[Row]]:
+    """Return the kind of a small table with these columns."""
+
     def field(**options: Any) -> RowsField:
         cells = {
             name: each.kind.field(label=each.label, required=each.is_required)
@@ -75,7 +77,7 @@ def rows(**columns: Column) -> Kind[list[Row]]:
         }
         for cell in cells.values():
             if isinstance(cell, forms.ChoiceField):
-                # Or a spare row would arrive with a choice made.
+                # Without a blank choice, a spare row would be submitted with one made.
                 cell.choices = [("", "â€”"), *cell.choices]  # type: ignore[misc]
         return RowsField(columns=cells, **options)
 
@@ -86,9 +88,9 @@ def rows(**columns: Column) -> Kind[list[Row]]:
         }
 
     def show_row(row: Row, offering: Offering) -> str:
-        (_name, first), *rest = ((name, each) for name, each in columns.items() if row[name] is not None)
+        (first_name, first), *rest = ((name, each) for name, each in columns.items() if row[name] is not None)
         facts = "; ".join(f"{each.label}: {each.kind.show(row[name], offering)}" for name, each in rest)
-        return first.kind.show(row[_name], offering) + (f" ({facts})" if facts else "")
+        return first.kind.show(row[first_name], offering) + (f" ({facts})" if facts else "")
 
     return Kind(
         field,

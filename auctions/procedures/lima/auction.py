@@ -1,4 +1,4 @@
-"""Lima's sealed auction, adjudicated automatically (LIM-1 to 10)."""
+"""Lima's auction takes sealed orders, and the scheduler adjudicates it (LIM-1 to 10)."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -47,9 +47,10 @@ class LimaAuction(LimaProcedure[LimaAuctionTerms]):
         for check in super().checks(offering):
             is_waived = check.rule in ("LIM-2", "LIM-9") and is_exempt(offering)
             yield replace(check, rule="LIM-3") if is_waived else check
-        if self.terms(offering).ceiling:
+        terms = self.terms(offering)
+        if terms.ceiling:
             yield Check("LIM-7", _("La ampliación es posible"), self._ceiling_is_usable)
-        if Terms.of(offering).pricing == "mixed":
+        if terms.pricing == "mixed":
             yield Check("LIM-7", _("Una base protege el promedio"), _has_base, is_advice=True)
 
     def _ceiling_is_usable(self, offering: Offering) -> Iterator[Problem]:
@@ -65,10 +66,10 @@ class LimaAuction(LimaProcedure[LimaAuctionTerms]):
 
 
 def _has_base(offering: Offering) -> Iterator[Problem]:
-    if Terms.of(offering).base is None and Terms.of(offering).average_of == "demand":
-        yield Problem(
-            _("Sin una base, una sola orden muy alejada mueve el precio del tramo único."), field="base"
-        )
+    terms = Terms.of(offering)
+    if terms.base is None and terms.average_of == "demand":
+        message = _("Sin una base, una sola orden muy alejada mueve el precio del tramo único.")
+        yield Problem(message, field="base")
 
 
 PROCEDURE = LimaAuction()

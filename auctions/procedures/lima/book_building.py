@@ -1,4 +1,4 @@
-"""Lima's book building: the colocador shapes the book, and the exchange executes (BB-1 to 9)."""
+"""In Lima's book building the colocador shapes the result, and the exchange executes it (BB-1 to 9)."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,7 +7,8 @@ from datetime import date, datetime
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract import Check, Desk, OnDefault, OrderInput, Step, Visibility, Window, Write
+from auctions.contract import Check, Desk, OrderInput, Step, Visibility, Window, Write
+from auctions.contract.answers import OnDefault
 from auctions.contract.terms import Section, Term, Terms, kinds
 from auctions.contract.terms.common import OFFER_TYPES
 from auctions.domain import order_checks
@@ -100,6 +101,7 @@ class BookBuilding(LimaProcedure[BookBuildingTerms]):
         return rounds.first_round(whole, takers.still_open(offering)) if choice else whole
 
     def _whole_terms(self, offering: Offering, choice: Choice | None) -> engine.AllocationTerms:
+        """Return the engine's terms for all rounds together, with nothing held back for late price takers."""
         return takers.with_takers(offering, super().engine_terms(offering, choice))
 
     def adjudicate(self, write: Write) -> None:
@@ -110,11 +112,9 @@ class BookBuilding(LimaProcedure[BookBuildingTerms]):
         takers.adjudicate_first(write, self.engine_terms(write.offering, instruction.choice), instruction)
 
     def visibility(self, offering: Offering, role: Role) -> Visibility:
-        return (
-            Visibility.BOOK
-            if role == Role.COLOCADOR and offering.closed_at
-            else super().visibility(offering, role)
-        )
+        if role == Role.COLOCADOR and offering.closed_at:
+            return Visibility.BOOK
+        return super().visibility(offering, role)
 
     def desk(self, offering: Offering) -> Desk:
         return Desk(

@@ -1,4 +1,4 @@
-"""What Lima's procedures share."""
+"""Lima's five procedures share these terms and checks."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Check, OnDefault, OrderInput, RuleIds
+from auctions.contract import Check, OrderInput, RuleIds
+from auctions.contract.answers import OnDefault
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.domain import aviso_checks, lots
 from auctions.models import Offering, Security
@@ -36,15 +37,18 @@ def _has_fraction_code(offering: Offering) -> bool:
 
 
 def _unit_when_typed(offering: Offering) -> int:
+    """Return the trading unit that the security had when the draft's figures were saved."""
     return offering.stated_terms.get("fraction_of") or offering.stated_terms.get("lot_size", 1)
 
 
 def _figures(offering: Offering) -> list[str]:
+    """Return the names of the terms whose meaning depends on the trading unit."""
     declared = Terms.of(offering).declared().items()
     return ["segments", *(name for name, term in declared if term.kind in (kinds.QUANTITY, kinds.PRICE))]
 
 
 def is_fraction(offering: Offering) -> bool:
+    """Return whether the offering is of loose shares, in a security that otherwise trades in lots (LOT-4)."""
     return bool(offering.stated_terms.get("in_fractions"))
 
 
@@ -131,7 +135,7 @@ def _board_has_approved(offering: Offering) -> Iterator[Problem]:
 
 
 def is_exempt(offering: Offering) -> bool:
-    """LIM-3: from both the lead time and the spot minimum."""
+    """Return whether the offering is exempt from the lead time and from the days to settle (LIM-3)."""
     security = offering.security
     if Terms.of(offering).offer_type != "primary" or not security.is_debt:
         return False
@@ -145,7 +149,7 @@ def is_exempt(offering: Offering) -> bool:
 
 
 def institutional_only(found: Iterable[Problem], order: OrderInput, rule: str) -> Iterator[Problem]:
-    """What was `found`, with the investor judged by this rule instead."""
+    """Yield the problems found, replacing any about the investor with a check that it is institutional."""
     yield from (problem for problem in found if problem.field != "investor")
     if order.investor is None or not order.investor.is_institutional:
         yield Problem(_("Indique un inversionista registrado como institucional."), rule, "investor")

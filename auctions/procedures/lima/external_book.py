@@ -1,4 +1,4 @@
-"""A book building begun off the exchange, whose colocador alone enters the orders (EXT-1 to 4)."""
+"""This book building begins off the exchange, and its colocador alone enters the orders (EXT-1 to 4)."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -65,15 +65,15 @@ class ExternalTerms(LimaTerms):
 
 
 def _waiting(offering: Offering) -> QuerySet[Intention]:
+    """Return the intentions that were neither withdrawn nor turned into orders."""
     return offering.intentions.filter(is_withdrawn=False, order_id=None).select_related("investor")
 
 
 def _intention_fields(offering: Offering) -> dict[str, forms.Field]:
     form = OrderForm(offering=offering, broker=offering.colocador)
     received_at = MomentField(label=_("Recibida el"), required=False, help_text=_("En blanco: ahora."))
-    return {name: form.fields[name] for name in ("investor", "price", "quantity", "reference")} | {
-        "received_at": received_at
-    }
+    as_in_an_order = {name: form.fields[name] for name in ("investor", "price", "quantity", "reference")}
+    return as_in_an_order | {"received_at": received_at}
 
 
 @action(
@@ -96,10 +96,8 @@ def record_intention(
     offering, terms = write.offering, ExternalTerms.of(write.offering)
     received_at = received_at or write.now
     if not terms.intentions_open_at <= received_at <= min(terms.intentions_close_at, write.now):
-        start, end = (
-            formats.moment(each, offering.market)
-            for each in (terms.intentions_open_at, terms.intentions_close_at)
-        )
+        start = formats.moment(terms.intentions_open_at, offering.market)
+        end = formats.moment(terms.intentions_close_at, offering.market)
         message = _("Debe ser una hora ya pasada, entre el %(start)s y el %(end)s.")
         raise Refusal(fill(message, start=start, end=end), rule="EXT-2", field="received_at")
     refuse_if_any(
@@ -156,12 +154,10 @@ def withdraw_intention(write: Write, number: int) -> None:
 )
 def enter_intentions(write: Write) -> None:
     offering, waiting = write.offering, list(_waiting(write.offering))
-    if needs_approval(offering, offering.colocador) and any(
-        each.author_id == write.user.pk for each in waiting
-    ):
-        raise Refusal(
-            _("Su firma exige que las convierta un colega que no las haya registrado."), rule=GUARD_RULE
-        )
+    recorded_any = any(each.author_id == write.user.pk for each in waiting)
+    if needs_approval(offering, offering.colocador) and recorded_any:
+        message = _("Su firma exige que las convierta un colega que no las haya registrado.")
+        raise Refusal(message, rule=GUARD_RULE)
     inputs = [OrderInput(each.quantity, each.price, each.reference, each.investor) for each in waiting]
     versions = orders.enter_for(
         write, offering.colocador, inputs, intentions=[each.number for each in waiting]
@@ -181,9 +177,9 @@ class ExternalBook(LimaProcedure[ExternalTerms]):
     panel_template = "procedures/external_book.html"
 
     def last_publication_day(self, offering: Offering) -> date:
-        market = offering.market
+        terms, market = self.terms(offering), offering.market
         # Intentions that open after the book would otherwise do away with the lead time.
-        first_day = market.day_of(min(self.terms(offering).intentions_open_at, Terms.of(offering).opens_at))
+        first_day = market.day_of(min(terms.intentions_open_at, terms.opens_at))
         before_intentions = market.calendar.shift(first_day, -offering.setting(DAYS_BEFORE_INTENTIONS))
         return max(super().last_publication_day(offering), before_intentions)
 
@@ -202,19 +198,14 @@ class ExternalBook(LimaProcedure[ExternalTerms]):
     def _period_is_sound(self, offering: Offering) -> Iterator[Problem]:
         terms = self.terms(offering)
         if not terms.intentions_open_at < terms.intentions_close_at <= terms.closes_at:
-            yield Problem(
-                _("Debe terminar después de empezar, y no después del cierre del libro."),
-                field="intentions_close_at",
-            )
+            message = _("Debe terminar después de empezar, y no después del cierre del libro.")
+            yield Problem(message, field="intentions_close_at")
 
     def _precedes_intentions(self, offering: Offering) -> Iterator[Problem]:
-        if aviso_checks.publication_day(offering) >= offering.market.day_of(
-            self.terms(offering).intentions_open_at
-        ):
-            yield Problem(
-                _("Las intenciones empezarían a recibirse sin que el aviso las preceda."),
-                field="intentions_open_at",
-            )
+        first_day = offering.market.day_of(self.terms(offering).intentions_open_at)
+        if aviso_checks.publication_day(offering) >= first_day:
+            message = _("Las intenciones empezarían a recibirse sin que el aviso las preceda.")
+            yield Problem(message, field="intentions_open_at")
 
     def needs_investor(self, offering: Offering) -> bool:
         return True

@@ -1,4 +1,4 @@
-"""The Peruvian tranche of an international offer, at the global price (INT-1 to 8)."""
+"""The Peruvian tranche of an international offer is adjudicated at the global price (INT-1 to 8)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -107,11 +107,8 @@ def amend_aviso(
     write: Write, day: date, settles_on: date, quantity: int | None = None, base: Decimal | None = None
 ) -> None:
     offering, terms = write.offering, InternationalTerms.of(write.offering)
-    others = {
-        name: value
-        for name, value in {"quantity": quantity, "base": base}.items()
-        if value not in (None, terms.get(name))
-    }
+    stated = {"quantity": quantity, "base": base}
+    others = {name: value for name, value in stated.items() if value not in (None, terms.get(name))}
     changes = _moved_to(offering, day) | {"settles_on": settles_on, "settles_abroad_on": settles_on} | others
     if write.now >= min(terms.opens_at, changes["opens_at"]):
         raise Refusal(_("La hora de apertura ya pasó."), rule="INT-2", field="day")
@@ -137,6 +134,7 @@ def amend_aviso(
 
 def _moved_to(offering: Offering, day: date) -> dict[str, Any]:
     """Return the schedule from that day, with the same hours and the same trading days between them."""
+    terms = Terms.of(offering)
     market, calendar = offering.market, offering.market.calendar
     first_day = opening_day(offering)
 
@@ -145,7 +143,7 @@ def _moved_to(offering: Offering, day: date) -> dict[str, Any]:
         between = (first_day + ONE_DAY * (count + 1) for count in range((local.date() - first_day).days))
         return market.at(calendar.shift(day, sum(map(calendar.is_trading_day, between))), local.time())
 
-    return {name: moved(Terms.of(offering).get(name)) for name in MOMENTS}
+    return {name: moved(terms.get(name)) for name in MOMENTS}
 
 
 @action(
@@ -197,7 +195,7 @@ class International(LimaProcedure[InternationalTerms]):
         return super().last_publication_day(offering)
 
     def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
-        """The aviso's date holds even after a rollover."""
+        """Require no days to settle in a simultaneous offer or once closed: the aviso's date holds."""
         is_fixed = offering.closed_at or _is_simultaneous(offering)
         return traded_on if is_fixed else super().earliest_settlement(offering, traded_on)
 
@@ -280,6 +278,7 @@ def _winners(result: Adjudication) -> list[str]:
 
 
 def _roll_over(write: Write) -> None:
+    """Keep the orders firm until the next session ends, because the global price is late (INT-6)."""
     offering, market = write.offering, write.offering.market
     next_session = market.calendar.shift(market.day_of(Terms.of(offering).adjudicates_at), 1)
     until = max(market.at(next_session + ONE_DAY), instructions.end_of_adjudication_day(offering))

@@ -1,4 +1,4 @@
-"""Lima's discriminatory auction, model P1: a live book where each pays its own price (P1-1 to 8)."""
+"""Lima's P1 auction has a live, open book, in which each buyer pays its own price (P1-1 to 8)."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -8,18 +8,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import (
-    Check,
-    ForcedSale,
-    OrderInput,
-    Part,
-    Room,
-    RuleIds,
-    Step,
-    Visibility,
-    Write,
-    display,
-)
+from auctions.contract import Check, OrderInput, Part, Room, RuleIds, Step, Visibility, Write, display
+from auctions.contract.answers import ForcedSale
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.domain import aviso_checks, feasibility, lots
@@ -172,11 +162,12 @@ class P1Auction(LimaProcedure[P1Terms]):
         yield Check("P1-1", _("No coincide con otra subasta P1"), _is_alone)
 
     def steps(self, offering: Offering) -> Iterator[Step]:
+        terms = Terms.of(offering)
         if offering.phase != Phase.PUBLISHED:
             yield from super().steps(offering)
             return
-        yield Step("call_director", Terms.of(offering).opens_at, _("Inicio de la subasta"), _notify_director)
-        yield Step("not_opened", Terms.of(offering).closes_at, _("Término de la subasta"), _void_unopened)
+        yield Step("call_director", terms.opens_at, _("Inicio de la subasta"), _notify_director)
+        yield Step("not_opened", terms.closes_at, _("Término de la subasta"), _void_unopened)
 
     def timing_problems(self, offering: Offering, at: datetime, segment: str = "") -> Iterator[Problem]:
         problems = list(super().timing_problems(offering, at, segment))
@@ -213,6 +204,7 @@ class P1Auction(LimaProcedure[P1Terms]):
                 yield Problem(_("Al mejorar una orden solo cambia el precio."), "P1-6", name)
 
     def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
+        """Give the orders their floor numbers, and take those that they outbid out of the book."""
         offering = write.offering
         in_book = all_versions(offering)
         entered = (
@@ -239,15 +231,11 @@ class P1Auction(LimaProcedure[P1Terms]):
     def submit_forced_sale(
         self, sale: ForcedSale, seller: Broker, draw: Mapping[str, Any], *, actor: User
     ) -> Offering:
-        """Drafted by the exchange for the broker drawn (P1-3)."""
+        """Draft and submit the aviso for the seller that was drawn. The exchange is the actor (P1-3)."""
         market = sale.security.issuer.market
         # An aviso is a Spanish document.
         record = f"Entre {', '.join(draw['interested'])} resultó designada {draw['drawn']}."
-        terms = sale.in_the_books_units() | {
-            "opens_at": sale.opens_at,
-            "closes_at": sale.closes_at,
-            "draw": record,
-        }
+        terms = dict(sale.in_the_books_units(), opens_at=sale.opens_at, closes_at=sale.closes_at, draw=record)
         if not terms["quantity"]:
             raise Refusal(_("Lo que falta liquidar no llega a un valor entero."), rule="OPS-9")
         offering = drafts.draft_for(seller, self.name, sale.security, terms, actor=actor)

@@ -1,4 +1,4 @@
-"""What brokers see of a P1 auction as it runs: who would win what, and the price that would win it all."""
+"""A P1 auction's room shows who would win what, and the price at which an order would win in full."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -69,12 +69,13 @@ def _private(order: OrderVersion) -> dict[str, Any]:
 
 
 def _price_to_win(offering: Offering, order: OrderVersion, ranked: Sequence[OrderVersion]) -> Decimal:
-    """The least at which it would get its whole quantity, last in time."""
-    room = Terms.of(offering).quantity - order.quantity
+    """Return the lowest price at which the order would get its whole quantity, if it came last in time."""
+    terms = Terms.of(offering)
+    room = terms.quantity - order.quantity
     to_beat: Decimal = order.price
     for rival in ranked:
         room -= rival.quantity if rival.pk != order.pk else 0
         if room < 0:
             to_beat = max(to_beat, rival.price)
             break
-    return to_beat + Terms.of(offering).tick
+    return to_beat + terms.tick

@@ -1,4 +1,4 @@
-"""The exchange's handling of a bad day, for price-taker segments that outlast their book (OPS-1 to 3)."""
+"""The exchange can extend, suspend, resume or cancel price takers that close after the book (OPS-1 to 3)."""
 
 from dataclasses import replace
 from datetime import datetime

@@ -1,4 +1,8 @@
-"""Segments of a book building that take the price which the others form (BB-9)."""
+"""A price taker is a segment of a book building that pays the price which the others form (BB-9).
+
+Each has a minimum reserved for it. A late one closes after the book, and is adjudicated in a round of its
+own.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -46,19 +50,20 @@ class TakersState(State):
 
 
 def takers_of(offering: Offering) -> dict[str, kinds.Row]:
+    """Return the aviso's row for each price-taker segment, by name."""
     return {row["name"]: row for row in Terms.of(offering).segments if row["minimum"]}
 
 
-def _late(offering: Offering) -> dict[str, datetime]:
-    """Those that close after the price is known, with when."""
+def _late_closes(offering: Offering) -> dict[str, datetime]:
+    """Return the closing time of each segment that closes after the price is known."""
     return {name: row["closes_at"] for name, row in takers_of(offering).items() if row["closes_at"]}
 
 
 def still_open(offering: Offering) -> list[str]:
-    """After the book's close, those that have not had an adjudication of their own."""
+    """Return the late segments that await their adjudication. Before the book closes there are none."""
     if offering.closed_at is None:
         return []
-    return [name for name in _late(offering) if name not in TakersState.of(offering).takers_served]
+    return [name for name in _late_closes(offering) if name not in TakersState.of(offering).takers_served]
 
 
 def are_suspended(offering: Offering) -> bool:
@@ -66,6 +71,7 @@ def are_suspended(offering: Offering) -> bool:
 
 
 def window(offering: Offering, segment: str, book: Window) -> Window:
+    """Return when the segment takes orders, given the book's own window."""
     row = takers_of(offering).get(segment)
     if row is None:
         return book
@@ -84,7 +90,7 @@ def with_takers(offering: Offering, terms: engine.AllocationTerms) -> engine.All
 
 
 def aviso_problems(offering: Offering) -> Iterator[Problem]:
-    terms, takers, late = Terms.of(offering), takers_of(offering), _late(offering)
+    terms, takers, late = Terms.of(offering), takers_of(offering), _late_closes(offering)
     for row in terms.segments:
         for message in (*_row_faults(offering, row), *_settlement_faults(offering, row)):
             yield Problem(fill("%(name)s: %(fault)s", name=row["name"], fault=message), field="segments")
@@ -92,27 +98,24 @@ def aviso_problems(offering: Offering) -> Iterator[Problem]:
     if takers and len(takers) == len(terms.segments):
         yield Problem(_("Al menos un segmento debe formar el precio."), field="segments")
     if sum(row["minimum"] for row in takers.values()) >= terms.quantity:
-        yield Problem(
-            _("Los mínimos de los tomadores deben sumar menos que la cantidad ofrecida."), field="segments"
-        )
+        message = _("Los mínimos de los tomadores deben sumar menos que la cantidad ofrecida.")
+        yield Problem(message, field="segments")
     elif (terms.minimum_total or 0) > terms.quantity - sum(takers[name]["minimum"] for name in late):
-        yield Problem(
-            _("El mínimo a adjudicar debe caber en la primera adjudicación."), field="minimum_total"
-        )
+        message = _("El mínimo a adjudicar debe caber en la primera adjudicación.")
+        yield Problem(message, field="minimum_total")
     if late and terms.investor_cap:
-        yield Problem(
-            _("El tope se aplica al cierre: no admite segmentos que cierren después."), field="investor_cap"
-        )
+        message = _("El tope se aplica al cierre: no admite segmentos que cierren después.")
+        yield Problem(message, field="investor_cap")
 
 
 def _closing_together_settle_together(offering: Offering) -> Iterator[Problem]:
-    """Segments that close at one moment share an adjudication, which has one settlement day."""
+    """Require one settlement day of the segments that close together, since they share an adjudication."""
     rows = takers_of(offering)
     schedules = {
         (closes_at, settlement_after(offering, closes_at, rows[name]["settles_on"]))
-        for name, closes_at in _late(offering).items()
+        for name, closes_at in _late_closes(offering).items()
     }
-    if len(schedules) > len(set(_late(offering).values())):
+    if len(schedules) > len(set(_late_closes(offering).values())):
         yield Problem(_("Los segmentos que cierran a la vez deben liquidar el mismo día."), field="segments")
 
 
@@ -150,31 +153,31 @@ def _settlement_faults(offering: Offering, row: kinds.Row) -> Iterator[Text]:
 
 def state_settlement_days(offering: Offering) -> None:
     """Give each late segment that names no settlement day the first one allowed, for the aviso to state."""
-    if _late(offering):
+    if _late_closes(offering):
         rows = [incidents.with_settlement(offering, row) for row in Terms.of(offering).segments]
         apply_terms(offering, {"segments": rows})
 
 
 def choice_problems(offering: Offering, choice: Choice) -> Iterator[Problem]:
     if choice.quantity <= sum(row["minimum"] for row in takers_of(offering).values()):
-        yield Problem(
-            _("La cantidad debe superar los mínimos de los segmentos tomadores."), "BB-9", "quantity"
-        )
+        message = _("La cantidad debe superar los mínimos de los segmentos tomadores.")
+        yield Problem(message, "BB-9", "quantity")
 
 
 def steps(offering: Offering, whole: engine.AllocationTerms) -> Iterator[Step]:
-    """`whole` is the instruction's terms, with nothing held back."""
+    """Yield the next late segments' close. `whole` is the instruction's terms, with nothing held back."""
     if are_suspended(offering):
         return
-    late, waiting = _late(offering), still_open(offering)
+    late, waiting = _late_closes(offering), still_open(offering)
     at = min(late[name] for name in waiting)
-    serve = partial(_serve, whole=whole, closing=[name for name in waiting if late[name] == at])
+    serve = partial(_adjudicate_late, whole=whole, closing=[name for name in waiting if late[name] == at])
     yield Step(
         "takers", at, _("Cierre y adjudicación de los tomadores de precio"), serve, waits_for_orders=True
     )
 
 
 def adjudicate_first(write: Write, terms: engine.AllocationTerms, instruction: Instruction) -> None:
+    """Adjudicate the segments that closed with the book."""
     waiting = still_open(write.offering)
     orders = engine_orders(all_versions(write.offering).exclude(segment__in=waiting))
     phase = Phase.PRICED if waiting else Phase.ADJUDICATED
@@ -183,7 +186,7 @@ def adjudicate_first(write: Write, terms: engine.AllocationTerms, instruction: I
     )
 
 
-def _serve(write: Write, *, whole: engine.AllocationTerms, closing: list[str]) -> None:
+def _adjudicate_late(write: Write, *, whole: engine.AllocationTerms, closing: list[str]) -> None:
     offering = write.offering
     settles_on = _settlement_day(write, closing)
     # An older aviso was never checked for this, and any adjudication may come late.

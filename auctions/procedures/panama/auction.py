@@ -1,4 +1,4 @@
-"""Panama's auction in four phases: inscripción, difusión, adjudicación and resultados (PAN-S1 to 5)."""
+"""Panama's auction has four phases: inscripción, difusión, adjudicación and resultados (PAN-S1 to 5)."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -59,10 +59,8 @@ class PanamaAuction(PanamaProcedure[PanamaAuctionTerms]):
     def _discloses(self, offering: Offering) -> Iterator[Problem]:
         terms = self.terms(offering)
         if not terms.closes_at < terms.disclosure_ends_at <= terms.adjudicates_at:
-            yield Problem(
-                _("Debe ser posterior a la inscripción y no pasar de los resultados."),
-                field="disclosure_ends_at",
-            )
+            message = _("Debe ser posterior a la inscripción y no pasar de los resultados.")
+            yield Problem(message, field="disclosure_ends_at")
 
     def close(self, write: Write) -> None:
         book.close_book(write, Phase.DISCLOSURE)

@@ -1,4 +1,4 @@
-"""What Panama's primary offers share (PAN-1 to 5)."""
+"""Panama's three procedures share these terms and checks, and the series' immobilisation (PAN-1 to 5)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -94,16 +94,13 @@ def _deposit_fields(offering: Offering) -> dict[str, forms.Field]:
     is_awaited=True,
 )
 def confirm_immobilisation(write: Write, quantity: int, account: str) -> None:
-    offering = write.offering
+    offering, terms = write.offering, Terms.of(write.offering)
     if write.today > last_deposit_day(offering):
         raise Refusal(NOT_IMMOBILISED, rule="PAN-2")
-    if quantity < Terms.of(offering).quantity:
-        whole = display.quantity_with_unit(Terms.of(offering).quantity, offering)
-        raise Refusal(
-            fill(_("Debe inmovilizarse toda la serie: %(whole)s."), whole=whole),
-            rule="PAN-2",
-            field="quantity",
-        )
+    if quantity < terms.quantity:
+        whole = display.quantity_with_unit(terms.quantity, offering)
+        message = _("Debe inmovilizarse toda la serie: %(whole)s.")
+        raise Refusal(fill(message, whole=whole), rule="PAN-2", field="quantity")
     write.set_state(DepositState(immobilised_in=account))
     write.record(IMMOBILISED, quantity=quantity, account=account)
 
@@ -136,17 +133,14 @@ class PanamaProcedure(SealedAuction[OwnTerms]):
     def steps(self, offering: Offering) -> Iterator[Step]:
         if offering.phase == Phase.PUBLISHED and not is_immobilised(offering):
             market, day = offering.market, last_deposit_day(offering)
-            yield Step(
-                "ask_deposit",
-                market.at(market.calendar.on_or_before(day)),
-                _("Último día para inmovilizar la serie"),
-                _ask_for_deposit,
-            )
+            asks_at = market.at(market.calendar.on_or_before(day))
+            yield Step("ask_deposit", asks_at, _("Último día para inmovilizar la serie"), _ask_for_deposit)
             yield Step("no_deposit", market.at(day + ONE_DAY), _("Vence el plazo para inmovilizar"), _cancel)
         else:
             yield from self.steps_once_immobilised(offering)
 
     def steps_once_immobilised(self, offering: Offering) -> Iterator[Step]:
+        """Yield what falls due once the depository holds the series."""
         return super().steps(offering)
 
     def timing_problems(self, offering: Offering, at: datetime, segment: str = "") -> Iterator[Problem]:
@@ -163,10 +157,8 @@ def _is_described(offering: Offering) -> Iterator[Problem]:
         yield Problem(_("Indique en el valor la tasa de interés de la serie."))
     deadline = market.at(last_deposit_day(offering), offering.setting(DESCRIBED_BY))
     if not offering.is_public and offering.now() > deadline:
-        yield Problem(
-            fill(_("La serie debía describirse hasta el %(when)s."), when=formats.moment(deadline, market)),
-            field="opens_at",
-        )
+        message = _("La serie debía describirse hasta el %(when)s.")
+        yield Problem(fill(message, when=formats.moment(deadline, market)), field="opens_at")
 
 
 def _keeps_session_hours(offering: Offering) -> Iterator[Problem]:

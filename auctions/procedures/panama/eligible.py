@@ -1,4 +1,4 @@
-"""What a canje's aviso says of the securities that it takes in payment, and of their worth (PAN-C1)."""
+"""A canje's aviso names the securities that it takes in payment, and fixes their worth (PAN-C1)."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -8,7 +8,8 @@ from typing import cast
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Cost, State, display
+from auctions.contract import State, display
+from auctions.contract.answers import Cost
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.domain import cash
 from auctions.models import Offering, Security
@@ -76,7 +77,7 @@ class ExchangeState(State):
 
 @dataclass(frozen=True)
 class Eligible:
-    """One security that a published canje takes. Quantities are shares or, for debt, nominal."""
+    """A published canje takes one security on these terms. Quantities are shares or, for debt, nominal."""
 
     ratio: Decimal
     denomination: int

@@ -1,4 +1,4 @@
-"""Panama's canje: a remate in which existing securities pay for the new (PAN-C1 and C2)."""
+"""Panama's canje is a remate in which existing securities pay for the new (PAN-C1 and C2)."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,8 @@ from django import forms
 from django.db.models import Sum
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Check, Cost, Deal, OrderInput, Write, display
+from auctions.contract import Check, Deal, OrderInput, Write, display
+from auctions.contract.answers import Cost
 from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.domain.deals import deal_of_match
@@ -79,11 +80,9 @@ class ExchangeOffer(Remate[ExchangeTerms]):
     def order_problems(self, offering: Offering, order: OrderInput) -> Iterator[Problem]:
         faults = list(self._payment_faults(offering, order))
         yield from (Problem(message, "PAN-C1", field) for field, message in faults)
-        yield from (
-            each
-            for each in super().order_problems(offering, order)
-            if not (faults and each.field == "quantity")
-        )
+        for problem in super().order_problems(offering, order):
+            if not (faults and problem.field == "quantity"):
+                yield problem
 
     def _payment_faults(self, offering: Offering, order: OrderInput) -> Iterator[tuple[str, Text]]:
         isin, handed, market = order.details.get("hands_in", ""), order.details.get("handed"), offering.market

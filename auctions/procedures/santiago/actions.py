@@ -1,4 +1,4 @@
-"""What the offeror does through its corredor: extend, improve, and report the outcome."""
+"""The offeror extends its offer, improves it and reports the outcome, through its corredor."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -125,12 +125,10 @@ def _require_in_time(write: Write) -> None:
 
 
 def _outcome_fields(offering: Offering) -> dict[str, forms.Field]:
+    if not TenderTerms.of(offering).minimum_tendered:
+        return {}
     label = _("El oferente se conforma con las acciones recibidas, aunque no alcancen el mínimo")
-    return (
-        {"settles_for_less": forms.BooleanField(label=label, required=False)}
-        if TenderTerms.of(offering).minimum_tendered
-        else {}
-    )
+    return {"settles_for_less": forms.BooleanField(label=label, required=False)}
 
 
 @action(

@@ -31,7 +31,7 @@ def unbacked(offering: Offering) -> int:
 
 
 def warn_if_newly_unbacked(write: Write, versions: Sequence[OrderVersion]) -> None:
-    """Tell the exchange if these are the acceptances that take the book over the limit."""
+    """Notify the exchange if these are the acceptances that take the book over the limit."""
     excess = unbacked(write.offering)
     if not excess:
         return

@@ -1,4 +1,4 @@
-"""A tender offer's aviso against the law and the manual."""
+"""These functions check a tender offer's aviso against the law and the exchange's manual."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -23,23 +23,20 @@ IN_FORCE = (Phase.PUBLISHED, Phase.OPEN, Phase.SUSPENDED)
 
 
 def other_offers(offering: Offering) -> QuerySet[Offering]:
-    """Published offers for the same shares, oldest first."""
+    """Return the other published offers for the same shares, oldest first."""
     same = Offering.objects.filter(security=offering.security_id, procedure_name=offering.procedure_name)
     published = same.exclude(pk=offering.pk).exclude(published_on=None)
     return published.select_related("market", "security", "colocador").order_by("published_on", "pk")
 
 
 def first_offer(offering: Offering) -> Offering | None:
-    """The offer that this one competes with, which is fixed on publication."""
+    """Return the offer that this one competes with, or None. Publication fixes which it is."""
+    terms, others = TenderTerms.of(offering), other_offers(offering)
     if offering.is_public:
-        return other_offers(offering).filter(code=TenderTerms.of(offering).competes_with).first()
-    if TenderTerms.of(offering).is_small:
+        return others.filter(code=terms.competes_with).first()
+    if terms.is_small:
         return None
-    in_force = (
-        other
-        for other in other_offers(offering).filter(phase__in=IN_FORCE)
-        if not TenderTerms.of(other).is_small
-    )
+    in_force = (other for other in others.filter(phase__in=IN_FORCE) if not TenderTerms.of(other).is_small)
     return min(in_force, key=lambda other: bool(TenderTerms.of(other).competes_with), default=None)
 
 
@@ -61,6 +58,7 @@ def _offeror(offering: Offering) -> str:
 
 
 def seeks_what_it_may(offering: Offering) -> Iterator[Problem]:
+    """Yield what is wrong with the security, the quantities sought or the offeror's RUT."""
     terms, security = TenderTerms.of(offering), offering.security
     issued = terms.shares_issued if offering.is_public else security.outstanding
     if not security.is_share or not issued:
@@ -79,11 +77,8 @@ def seeks_what_it_may(offering: Offering) -> Iterator[Problem]:
 
 
 def _stays_small(offering: Offering, issued: int) -> Iterator[Problem]:
-    quantity, market, percent = (
-        Terms.of(offering).quantity,
-        offering.market,
-        offering.setting(law.SMALL_PERCENT),
-    )
+    quantity, market = Terms.of(offering).quantity, offering.market
+    percent = offering.setting(law.SMALL_PERCENT)
     if quantity * 100 > issued * percent:
         message = _("Una oferta menor no puede superar el %(percent)s de las acciones emitidas.")
         yield Problem(fill(message, percent=formats.percent(percent, market)), field="quantity")
@@ -102,7 +97,7 @@ def _stays_small(offering: Offering, issued: int) -> Iterator[Problem]:
 
 
 def runs_its_term(offering: Offering) -> Iterator[Problem]:
-    """Both the first day and the last count. Extensions have their own limits."""
+    """Yield what is wrong with the offer's length, counting both its first day and its last."""
     terms = TenderTerms.of(offering)
     yield from trading_day(offering, terms.opens_at, "opens_at")
     yield from trading_day(offering, terms.closes_at, "ends_on")
@@ -113,9 +108,8 @@ def runs_its_term(offering: Offering) -> Iterator[Problem]:
         # Not even an incident takes it past the longest term and extension together.
         most = offering.setting(law.LONGEST_TERM) + offering.setting(law.LONGEST_EXTENSION)
         if days > most and not terms.is_small:
-            yield Problem(
-                fill(_("No puede durar más de %(days)s días en total."), days=most), field="ends_on"
-            )
+            message = _("No puede durar más de %(days)s días en total.")
+            yield Problem(fill(message, days=most), field="ends_on")
     elif terms.is_small:
         yield from _small_term(offering, days)
     elif first := first_offer(offering):
@@ -176,13 +170,13 @@ def takes_acceptances_to_the_end(offering: Offering) -> Iterator[Problem]:
 
 
 def competes_fairly(offering: Offering) -> Iterator[Problem]:
+    """Yield how a draft conflicts with the other offers in force for the same shares (OPA-4)."""
     terms, first = TenderTerms.of(offering), first_offer(offering)
     if offering.is_public or terms.is_small:
         return
     if live_offers_of_offeror(offering):
-        yield Problem(
-            _("Este oferente ya tiene una oferta vigente por estas acciones."), field="offeror_tax_id"
-        )
+        message = _("Este oferente ya tiene una oferta vigente por estas acciones.")
+        yield Problem(message, field="offeror_tax_id")
     if first and terms.ends_on != last_day(first):
         message = _("Debe vencer el mismo día que %(code)s: el %(day)s.")
         yield Problem(fill(message, code=first.code, day=formats.day(last_day(first))), field="ends_on")

@@ -1,4 +1,4 @@
-"""What a tender offer's page adds: its rivals, its result, and each corredor's breakdown by client."""
+"""A tender offer's page adds its rivals, its result, and each corredor's breakdown by client."""
 
 from decimal import ROUND_DOWN, Decimal
 from typing import Any
@@ -17,7 +17,7 @@ MOST_CLIENTS = 500
 
 
 def side_by_side(offering: Offering) -> list[dict[str, Any]]:
-    """It and the offers that compete with it, if there are any. Only what their avisos state."""
+    """Return what the avisos of this offer and its rivals state, or nothing if it has no rival."""
     first = TenderTerms.of(offering).competes_with or offering.code
     rivals = [
         other
@@ -36,32 +36,29 @@ def outcome(result: Adjudication) -> dict[str, Any]:
     """Return the result notice's figures. Control is rounded down, so 49.996% never reads as half (OPA-8)."""
     terms = TenderTerms.of(result.offering)
     is_prorated = result.prorations and not result.is_void
+    proration = engine.Proration.from_json(result.prorations[0]) if is_prorated else None
     control = EXACT.divide((terms.shares_held + result.allocated) * 100, terms.shares_issued)
     return {
         "received": result.totals["demanded"],
         "bought": result.allocated,
-        "factor": engine.Proration.from_json(result.prorations[0]).factor
-        if is_prorated
-        else Decimal(not result.is_void),
+        "factor": proration.factor if proration else Decimal(not result.is_void),
         "control_percent": control.quantize(Decimal("0.01"), ROUND_DOWN, context=EXACT),
     }
 
 
 def breakdown(offering: Offering, viewer: Viewer) -> dict[str, Any]:
-    """The viewer's own firm's. `assigned` are the shares that truncating per client would have left over."""
+    """Return what each client of the viewer's firm tendered and sold.
+
+    `assigned` counts the shares that truncating for each client would have left over.
+    """
     book = BookReader(offering, viewer)
     awards = AwardsReader(book).awards().filter(order__in=book.own_versions())
     clients: dict[str, dict[str, Any]] = {}
-    columns = (
-        "order__investor__document_number",
-        "order__investor__name",
-        "order__quantity",
-        "quantity",
-        "leftover",
+    client = ("order__investor__document_number", "order__investor__name")
+    by_name = awards.order_by("order__investor__name").values_list(
+        *client, "order__quantity", "quantity", "leftover"
     )
-    for number, name, offered, bought, assigned in awards.order_by("order__investor__name").values_list(
-        *columns
-    ):
+    for number, name, offered, bought, assigned in by_name:
         row = clients.setdefault(
             number, {"investor": number, "name": name, "tendered": 0, "bought": 0, "assigned": 0}
         )

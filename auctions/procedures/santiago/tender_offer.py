@@ -1,4 +1,4 @@
-"""Santiago's tender offer, OPA (OPA-1 to 9). Its parts are in `tender`."""
+"""In Santiago's tender offer (OPA) the offeror buys shares at a fixed price (OPA-1 to 9)."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -70,13 +70,11 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
         for check in super().checks(offering):
             if check.find is aviso_checks.schedule_is_sound:
                 yield Check("OPA-2", _("La vigencia dura lo que exige la ley"), checks.runs_its_term)
+            elif competes and check.find is aviso_checks.is_on_time:
+                yield replace(check, rule="OPA-4")
             # The offer's own check of its hours, below, names the field that its author can change.
             elif check.find is not feasibility.closes_in_daily_hours:
-                yield (
-                    replace(check, rule="OPA-4")
-                    if competes and check.find is aviso_checks.is_on_time
-                    else check
-                )
+                yield check
         yield Check("OPA-2", _("Recibe aceptaciones hasta su término"), checks.takes_acceptances_to_the_end)
         yield Check("OPA-1", _("El oferente y la cantidad son admisibles"), checks.seeks_what_it_may)
         yield Check("OPA-4", _("Respeta las demás ofertas por estas acciones"), checks.competes_fairly)
@@ -95,7 +93,7 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
         backing.warn_if_newly_unbacked(write, versions)
 
     def _require_one_per_holder(self, write: Write, versions: Sequence[OrderVersion]) -> None:
-        """Truncating per holder needs each holder's shares in one acceptance."""
+        """Refuse a holder's second acceptance, since truncating per holder needs all its shares in one."""
         if Terms.of(write.offering).prorata != "truncate" or not versions[0].is_live:
             return
         own = live_orders(write.offering).filter(broker=versions[0].broker_id)
@@ -128,7 +126,10 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
     def steps_after_close(self, offering: Offering) -> Iterator[Step]:
         if offering.phase == Phase.CLOSED:
             yield Step(
-                "release", law.withdrawable_from(offering), _("Vence el plazo del resultado"), _release
+                "release",
+                law.withdrawable_from(offering),
+                _("Vence el plazo del resultado"),
+                _allow_withdrawals,
             )
             yield Step("lapse", law.outside_limit(offering), _("La oferta caduca"), _lapse)
 
@@ -158,7 +159,7 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
         return found
 
 
-def _release(write: Write) -> None:
+def _allow_withdrawals(write: Write) -> None:
     write.record(WITHDRAWABLE)
     body = _("No se publicó el resultado a tiempo. Las aceptaciones pueden retirarse hasta que se publique.")
     incidents.notify_market(write, _("las aceptaciones pueden retirarse"), body)

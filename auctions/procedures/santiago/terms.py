@@ -1,4 +1,4 @@
-"""What a tender offer's aviso states, and the law's figures for it."""
+"""A tender offer's aviso states these terms, within the periods that the law sets."""
 
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -86,11 +86,12 @@ class TenderTerms(Terms):
 
 
 def last_day(offering: Offering) -> date:
-    """By the close, which the exchange may have moved."""
+    """Return the offer's last day. It follows the close, which the exchange may have moved."""
     return offering.market.day_of(Terms.of(offering).closes_at)
 
 
 def schedule_ending(offering: Offering, ends_on: date) -> dict[str, object]:
+    """Return the dates of an offer that ends on that day."""
     market = offering.market
     result_day = ends_on + timedelta(days=offering.setting(RESULT_DAYS))
     return {
@@ -102,9 +103,10 @@ def schedule_ending(offering: Offering, ends_on: date) -> dict[str, object]:
 
 
 def withdrawable_from(offering: Offering) -> datetime:
-    """When the day for the result notice is over."""
+    """Return when the day for the result notice is over, so that acceptances may be withdrawn."""
     return offering.market.at(last_day(offering) + timedelta(days=offering.setting(RESULT_DAYS) + 1))
 
 
 def outside_limit(offering: Offering) -> datetime:
+    """Return when an offer that still has no result lapses."""
     return offering.market.at(last_day(offering) + timedelta(days=offering.setting(OUTSIDE_DAYS) + 1))

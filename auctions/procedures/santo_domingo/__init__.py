@@ -1,0 +1,1 @@
+"""Santo Domingo's exchange (BVRD) has one procedure, the subscription."""

@@ -1,4 +1,4 @@
-"""Santo Domingo's subscription at the issue price, prorated by one factor (RD-1 to 4)."""
+"""Santo Domingo's subscription takes orders at the issue price, and prorates by one factor (RD-1 to 4)."""
 
 import math
 from collections.abc import Iterator
@@ -60,7 +60,7 @@ class SubscriptionTerms(Terms):
 
 
 def unplaced(offering: Offering) -> int:
-    """What the issue has left once its other launches, placed or under way, are counted."""
+    """Return what the issue has left once its other launches, placed or under way, are counted."""
     return ISSUE.room(offering)
 
 
@@ -107,7 +107,7 @@ class Subscription(SealedAuction[SubscriptionTerms]):
     panel_template = "procedures/subscription.html"
 
     def derived_terms(self, offering: Offering) -> dict[str, Any]:
-        """The multiple is the least whole amount that both the unit and the denomination divide."""
+        """Set the multiple to the least whole amount that both the unit and the denomination divide."""
         terms, security = self.terms(offering), offering.security
         unit = Fraction(security.nominal_value).numerator if security.is_debt else 1
         return {

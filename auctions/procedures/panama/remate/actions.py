@@ -1,4 +1,4 @@
-"""What a remate's sellers do beside posting an order."""
+"""A remate's sellers can accept a bid, cross two orders of their own, or end the placement."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -34,14 +34,13 @@ AS_A_SELLER: dict[str, Any] = {
 
 def _enter(write: Write, broker: Broker, inputs: list[OrderInput]) -> None:
     if needs_approval(write.offering, broker):
-        raise Refusal(
-            _("Su firma exige que un colega apruebe cada orden: ingrésela como venta."), rule=GUARD_RULE
-        )
+        message = _("Su firma exige que un colega apruebe cada orden: ingrésela como venta.")
+        raise Refusal(message, rule=GUARD_RULE)
     orders.enter_for(write, broker, inputs)
 
 
 def _acceptance_fields(offering: Offering) -> dict[str, forms.Field]:
-    bids = matching.book_of(offering, matching.live_orders(offering)).bids[:MOST_BIDS_OFFERED]
+    bids = matching.live_book(offering).bids[:MOST_BIDS_OFFERED]
     renewal = f" · {matching.PURPOSES[matching.RENEWAL]}"
     choices = [
         (each.id, display.order(each.quantity, each.price, offering) + (renewal if each.renewal else ""))
@@ -72,25 +71,17 @@ def _acceptance_fields(offering: Offering) -> dict[str, forms.Field]:
     **AS_A_SELLER,
 )
 def accept_bid(write: Write, bid: str, quantity: int | None = None) -> None:
-    offering = write.offering
-    found = next(
-        (each for each in matching.book_of(offering, matching.live_orders(offering)).bids if each.id == bid),
-        None,
-    )
+    found = next((each for each in matching.live_book(write.offering).bids if each.id == bid), None)
     if found is None:
         raise Refusal(_("La oferta ya no está en el libro."), rule="PAN-R3", field="bid")
     details = {"accepts": bid, "purpose": matching.RENEWAL if found.renewal else ""}
-    _enter(
-        write,
-        broker_of(write.user),
-        [OrderInput(quantity or found.quantity, found.price, side=Side.SELL, details=details)],
-    )
+    sale = OrderInput(quantity or found.quantity, found.price, side=Side.SELL, details=details)
+    _enter(write, broker_of(write.user), [sale])
 
 
 def _cross_fields(offering: Offering) -> dict[str, forms.Field]:
-    return {
-        name: field for name, field in fields_for_any_firm(offering).items() if name != "side"
-    } | key_field()
+    fields = {name: field for name, field in fields_for_any_firm(offering).items() if name != "side"}
+    return fields | key_field()
 
 
 @action(
@@ -114,15 +105,14 @@ def cross(
     offering, broker = write.offering, broker_of(write.user)
     client = investors_by_number(broker, [investor]).get(investor) if investor else None
     if investor and client is None:
-        raise Refusal(
-            _("No tiene un inversionista activo con ese documento."), rule="PAN-R4", field="investor"
-        )
+        message = _("No tiene un inversionista activo con ese documento.")
+        raise Refusal(message, rule="PAN-R4", field="investor")
     quantity = quantity or Procedure.of(offering).quantity_from(offering, details) or 0
     sale = OrderInput(
         quantity, price, side=Side.SELL, details={"crosses": True, "purpose": details.get("purpose", "")}
     )
     purchase = OrderInput(quantity, price, reference, client, side=Side.BUY, details=details)
-    # Checked alone first, or each mistake would be told twice, as if in two rows of a file.
+    # Checked alone first, or each mistake would be reported twice, as if in two rows of a file.
     refuse_if_any(order_problems(offering, broker, [purchase]))
     _enter(write, broker, [sale, purchase])
 

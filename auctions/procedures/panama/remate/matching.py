@@ -1,4 +1,4 @@
-"""Runs the engine's commands on a locked offering, and stores what they bring about."""
+"""These functions run the engine's commands on a locked offering, and store the matches that result."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -48,6 +48,7 @@ def live_orders(offering: Offering) -> list[OrderVersion]:
 
 
 def book_of(offering: Offering, orders: Sequence[OrderVersion]) -> remate.Book:
+    """Return the engine's book of these orders, each reduced by what it has already matched."""
     matched: Counter[int] = Counter()
     keys = [order.pk for order in orders]
     matches = Match.objects.filter(Q(buy__in=keys) | Q(sell__in=keys))
@@ -62,13 +63,17 @@ def book_of(offering: Offering, orders: Sequence[OrderVersion]) -> remate.Book:
     return remate.Book.of(unplaced(offering), side(Side.BUY), side(Side.SELL))
 
 
+def live_book(offering: Offering) -> remate.Book:
+    return book_of(offering, live_orders(offering))
+
+
 def resting(order: OrderVersion) -> remate.Resting:
     is_renewal = order.details.get("purpose") == RENEWAL
     return remate.Resting(str(order.order_id), order.broker.code, order.price, order.quantity, is_renewal)
 
 
 def commands_for(versions: Sequence[OrderVersion]) -> Iterator[remate.Command]:
-    """A cross is stored as its sale and then its purchase."""
+    """Yield the engine's commands for newly stored orders. A cross is its sale and then its purchase."""
     first = versions[0]
     if first.status == Status.CANCELLED:
         yield remate.Cancel(str(first.order_id), first.broker.code)
@@ -123,11 +128,12 @@ def remove_suspended(write: Write, book: remate.Book, orders: Sequence[OrderVers
 
 
 def record_removal(write: Write, book: remate.Book, orders: Sequence[OrderVersion]) -> remate.Book:
-    """Tell the engine that these orders leave, so that a replay drops them too. The caller ends them."""
+    """Record in the engine that these orders leave, so that a replay drops them too. The caller ends them."""
     return run(write, book, [remate.Cancel(str(order.order_id), None) for order in orders], uses_limits=False)
 
 
 def lapse(write: Write, orders: Sequence[OrderVersion]) -> None:
+    """End these orders, because their session is over."""
     if orders:
         run(write, book_of(write.offering, orders), [remate.Lapse()], uses_limits=False)
         end_orders(write, orders, Status.LAPSED)
@@ -201,6 +207,7 @@ def _accrued(write: Write) -> Decimal:
 
 
 def _rooms(write: Write, buyers: Sequence[str]) -> dict[str, Decimal | None]:
+    """Return the room left in each buyer's limit, by the broker's code."""
     brokers = write.offering.market.brokers.filter(code__in=buyers)
     return {each.broker.code: each.room for each in standings(brokers, write.today)} if buyers else {}
 

@@ -1,4 +1,4 @@
-"""Panama's remate, "Rueda 99": continuous matching against the unplaced balance (PAN-R1 to 8)."""
+"""Panama's remate, "Rueda 99", matches orders continuously against the unplaced balance (PAN-R1 to 8)."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -115,8 +115,7 @@ class Remate(PanamaProcedure[OwnTerms]):
         matching.take_orders(write, versions, uses_limits=self.uses_limits)
 
     def before_orders_removed(self, write: Write, orders: Sequence[OrderVersion]) -> None:
-        book = matching.book_of(write.offering, matching.live_orders(write.offering))
-        matching.record_removal(write, book, orders)
+        matching.record_removal(write, matching.live_book(write.offering), orders)
 
     def visibility(self, offering: Offering, role: Role) -> Visibility:
         if role in (Role.EXCHANGE, Role.REGULATOR):
@@ -158,7 +157,7 @@ class Remate(PanamaProcedure[OwnTerms]):
         if offering.closed_at is None:
             state = terms.RemateState.of(offering)
             write.set_state(replace(state, annulled_matches=[*state.annulled_matches, source]))
-            book = matching.book_of(offering, matching.live_orders(offering))
+            book = matching.live_book(offering)
             matching.run(write, book, [remate.Restore(match.quantity)], uses_limits=False)
         _free_room(write, [match.number])
 

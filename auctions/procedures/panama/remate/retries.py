@@ -1,4 +1,4 @@
-"""Tries again the bids that were passed over, as soon as their brokers gain room (PAN-R6).
+"""A bid that was passed over is tried again as soon as its broker's limit has room (PAN-R6).
 
 Whatever frees room retries the crossed books in its own transaction. It may hold the limits already, so it
 must not wait for an offering's lock: a book that is busy is left to the periodic task, which also finds the
@@ -59,9 +59,8 @@ def _crossed() -> QuerySet[Offering]:
 
 
 def _retry_if_it_would_match(offering: Offering) -> None:
-    book = matching.book_of(offering, matching.live_orders(offering))
     unlocked = Write(offering, None, offering.now())
-    if matching.would_match(unlocked, book):
+    if matching.would_match(unlocked, matching.live_book(offering)):
         _retry(offering)
 
 

@@ -1,4 +1,4 @@
-"""What brokers see of a remate as it runs: the best prices, the depth, and their own orders and matches."""
+"""A remate's room shows brokers the best prices, the depth, and their own orders and matches."""
 
 from collections import defaultdict
 from typing import Any
@@ -19,13 +19,9 @@ def room_of(offering: Offering) -> Room:
     still_open = {each.id: each.quantity for each in (*book.bids, *book.offers)}
     own: dict[int, dict[str, list[Any]]] = defaultdict(lambda: {"orders": [], "matches": []})
     for order in reversed(orders):
-        figures = {
-            "side": order.side,
-            "price": order.price,
-            "quantity": order.quantity,
-            "open": still_open[str(order.order_id)],
-        }
-        own[order.broker_id]["orders"].append({"id": order.order_id, "reference": order.reference, **figures})
+        stated = {name: getattr(order, name) for name in ("reference", "side", "price", "quantity")}
+        row = {"id": order.order_id, **stated, "open": still_open[str(order.order_id)]}
+        own[order.broker_id]["orders"].append(row)
     latest = list(
         standing_matches(offering).select_related("buy", "sell").order_by("-pk")[:MOST_MATCHES_READ]
     )

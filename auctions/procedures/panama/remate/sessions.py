@@ -1,4 +1,4 @@
-"""A remate's days, and its result when the last is over."""
+"""A remate runs in daily sessions, and has one result when the last is over."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -51,9 +51,8 @@ def _end_session(write: Write) -> None:
     matching.lapse(write, matching.live_orders(offering))
     write.set_state(replace(RemateState.of(offering), session=offering.market.calendar.shift(day, 1)))
     write.record(SESSION_ENDED, day=day, unplaced=matching.unplaced(offering))
-    if placed := sum(
-        each.quantity for each in standing_matches(offering) if offering.market.day_of(each.at) == day
-    ):
+    of_the_day = (each for each in standing_matches(offering) if offering.market.day_of(each.at) == day)
+    if placed := sum(each.quantity for each in of_the_day):
         figures = {"placed": placed, "left": matching.unplaced(offering)}
         shown = {name: display.quantity_with_unit(figure, offering) for name, figure in figures.items()}
         body = fill(_("Colocado: %(placed)s. Saldo: %(left)s."), **shown)
@@ -61,6 +60,7 @@ def _end_session(write: Write) -> None:
 
 
 def finish(write: Write, note: str = "") -> None:
+    """End the placement, and publish a result that sums up its standing matches."""
     offering, terms = write.offering, RemateTerms.of(write.offering)
     matching.lapse(write, matching.live_orders(offering))
     book.close_book(write)

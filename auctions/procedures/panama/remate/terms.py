@@ -1,4 +1,4 @@
-"""What a remate's aviso states, and the hours and rules that follow from it."""
+"""A remate has these terms and this state, from which its hours and the engine's rules follow."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -80,6 +80,7 @@ def places_of(offering: Offering) -> int:
 
 
 def sellers_of(offering: Offering) -> frozenset[str]:
+    """Return the codes of the brokers that may sell."""
     others = (row["code"].upper() for row in RemateTerms.of(offering).other_sellers)
     return frozenset({offering.colocador.code, *others})
 
@@ -101,7 +102,7 @@ def settlement_after(offering: Offering, traded_on: date) -> date:
 
 
 def session_day(offering: Offering) -> date:
-    """The session that is running, or the next one."""
+    """Return the day of the session that is running, or else of the next one."""
     day = RemateState.of(offering).session or opening_day(offering)
     return offering.market.calendar.on_or_after(day)
 
