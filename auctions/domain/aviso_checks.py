@@ -1,4 +1,4 @@
-"""What every aviso must get right, whatever its procedure."""
+"""Every aviso must pass these checks, whatever its procedure."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -58,7 +58,7 @@ def as_they_apply(offering: Offering) -> Iterator[Check]:
 
 
 def publication_day(offering: Offering) -> date:
-    """The day of the boletín that carried the aviso, or that would carry it if approved now."""
+    """Return the day of the boletín that carried the aviso, or would carry it if approved now."""
     return offering.published_on or bulletin_day(offering.market, offering.now())
 
 

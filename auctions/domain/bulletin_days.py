@@ -1,4 +1,4 @@
-"""Which day's boletín carries what is published, and until when an aviso can be approved."""
+"""These functions say which day's boletín carries an entry, and until when an aviso can be approved."""
 
 from datetime import date, datetime, time
 

@@ -1,4 +1,4 @@
-"""From an order's quantity and its price or rate to cash, as the aviso says."""
+"""These functions turn an order's quantity and its price or rate into cash, as the aviso says."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -52,7 +52,7 @@ def nominal_of(offering: Offering, quantity: int) -> Decimal:
 
 
 def scale_of(offering: Offering) -> Decimal:
-    """What one unit of an order's quantity costs at a price of 1."""
+    """Return what one unit of an order's quantity costs at a price of 1."""
     if not offering.security.is_debt:
         return PER_SHARE
     is_nominal = Terms.of(offering).counted_in == "nominal"
@@ -67,7 +67,7 @@ def quote_of(offering: Offering, quoted: Decimal, settles_on: date | None = None
 
 
 def cost_of(offering: Offering, quantity: int, quoted: Decimal, settles_on: date | None = None) -> Cost:
-    """`quantity` and `quoted` are as an order states them."""
+    """Return the cost of a quantity at a price or rate, both given as an order states them."""
     return cost_calculator(offering, settles_on)(quantity, quoted)
 
 
@@ -99,7 +99,7 @@ def awarded_in(result: Adjudication) -> Decimal:
 
 
 def amount_asked(offering: Offering, orders: Iterable[OrderInput]) -> Decimal | None:
-    """At their own prices. None if one has none."""
+    """Return what the orders would cost at their own prices, or None if one of them has no price."""
     total = Decimal(0)
     for order in orders:
         price = Terms.of(offering).fixed_price if order.price is None else order.price
@@ -110,7 +110,7 @@ def amount_asked(offering: Offering, orders: Iterable[OrderInput]) -> Decimal | 
 
 
 def schedule_of(offering: Offering, cutoff: Decimal | None) -> list[Payment]:
-    """Per 100 of nominal, with the coupon that the auction set, if it did."""
+    """Return the payments per 100 of nominal, with the coupon that the auction set if it set one."""
     if not offering.security.is_debt or cutoff is None:
         return []
     debt = debt_of(offering.security)

@@ -1,4 +1,4 @@
-"""How much offerings have placed, or may still place, in the units of their own quantities."""
+"""These functions count what offerings have placed or may still place, in the units of their quantities."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""What an award or a match obliges two brokers to do: the one thing that settlement asks of a procedure."""
+"""A deal is what an award or a match obliges two brokers to do. Settlement makes its trades from deals."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -17,6 +17,7 @@ def traded_quantity(offering: Offering, quantity: int) -> Decimal:
 
 
 def deals_of_awards(offering: Offering, after: int, most: int) -> Iterator[Deal]:
+    """Yield the deals of at most `most` awards, starting after the award whose primary key is `after`."""
     results = offering.adjudications.in_bulk()
     awards = Award.objects.filter(adjudication__in=list(results), pk__gt=after, quantity__gt=0)
     for award in awards.select_related("order").order_by("pk")[:most]:

@@ -1,4 +1,4 @@
-"""An aviso in words: what its page shows and its PDF prints."""
+"""This module puts an aviso into the words that its page shows and its PDF prints."""
 
 from collections.abc import Iterator
 from decimal import Decimal

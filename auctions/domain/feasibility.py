@@ -1,7 +1,7 @@
-"""Checks that an aviso can be carried out, whatever orders come.
+"""These checks make sure that an aviso can be carried out, whatever orders come.
 
-They also run on published avisos, to judge a change. A message therefore never quotes a term that the
-change may move: an old fault would read as a new one, and stop an offering that must run on.
+They also run on published avisos, to judge a change. A message therefore never quotes a term that the change
+may move: an old fault would read as a new one, and stop an offering that must run on.
 """
 
 from collections.abc import Iterator

@@ -30,7 +30,7 @@ class IssueLimit:
 
     rule: str
     label: Text
-    # Where a series is issued whole before it is sold, the register also tells its size, and can raise it.
+    # Where a series is issued whole before it is sold, the register also gives its size, and can raise it.
     reads_register: bool = False
 
     def check(self) -> Check:

@@ -1,4 +1,4 @@
-"""The arithmetic and the dates of trading in lots (LOT-1, 5, 6 and 7)."""
+"""This module holds the arithmetic and the dates of trading in lots (LOT-1, 5, 6 and 7)."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, time
@@ -40,7 +40,7 @@ class Evidence(NamedTuple):
 
 
 def least_unit(security: Security) -> int:
-    """A share of a cent or less trades in lots worth at least a sol of nominal."""
+    """Return the smallest lot. A share of a cent or less trades in lots worth at least a sol of nominal."""
     if not security.is_share or security.currency != CURRENCY or security.nominal_value > CENT:
         return 1
     return next((unit for unit in UNITS if unit * security.nominal_value >= 1), UNITS[-1])
@@ -51,7 +51,7 @@ def fraction_code(security: Security) -> str | None:
 
 
 def last_evaluation_day(today: date, day_of_month: int) -> date:
-    """In March, June, September or December."""
+    """Return the latest evaluation day up to today. They fall in March, June, September and December."""
     latest = today + relativedelta(months=-today.month % 3, day=day_of_month)
     return latest if latest <= today else latest + relativedelta(months=-3, day=day_of_month)
 
@@ -61,7 +61,7 @@ def effective_day(evaluated_on: date, calendar: Calendar) -> date:
 
 
 def evidence_of(sessions: Sequence[date], closes: Mapping[date, Decimal]) -> Evidence:
-    """A session that sets no quote keeps the last one, even from before the first session."""
+    """Return a share's range of quotes. A session with no quote keeps the last one, however old it is."""
     earlier = [day for day in closes if day < sessions[0]]
     standing = [closes[day] for day in sessions if day in closes]
     count = len(standing)
@@ -86,6 +86,6 @@ def in_new_unit(price: Decimal, old_unit: int, new_unit: int) -> Decimal:
 
 
 def index_factor(before: Decimal | None, after: Decimal | None, old_unit: int, new_unit: int) -> Decimal:
-    """What multiplies the new quote to give the old, rounding included, so that no index moves."""
+    """Return the factor that turns the new quote into the old, rounding included, so that no index moves."""
     ratio = EXACT.divide(before, after) if before and after else EXACT.divide(Decimal(old_unit), new_unit)
     return ratio.quantize(FACTOR_PLACES, ROUND_HALF_UP)

@@ -1,4 +1,4 @@
-"""What every order, and every choice at the desk, must get right, whatever the procedure."""
+"""All procedures share these checks of an order. `selectors.order_problems` runs them in turn."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -46,12 +46,14 @@ def timing(offering: Offering, at: datetime, window: Window) -> Iterator[Problem
 
 
 def standing(offering: Offering, broker: Broker) -> Iterator[Problem]:
+    """Yield a problem if the broker is suspended."""
     if broker.is_suspended:
         message = _("%(broker)s está suspendido y no puede ingresar órdenes.")
         yield Problem(fill(message, broker=broker.name), Procedure.of(offering).rules.entry)
 
 
 def conditions(offering: Offering, order: OrderInput) -> Iterator[Problem]:
+    """Yield what the aviso forbids in the order's quantity, price, segment, condition and investor."""
     procedure, terms = Procedure.of(offering), Terms.of(offering)
     rule = procedure.rules.entry
     for message in _quantity_faults(offering, order.quantity):
@@ -112,7 +114,7 @@ def price_faults(offering: Offering, price: Decimal, *, follows_tick: bool = Tru
 
 
 def as_stored(order: OrderInput) -> dict[str, object]:
-    """Equal for equal orders, however their price was written."""
+    """Return the order as plain values, which are equal for equal orders however the price was written."""
     names = ("quantity", "reference", "segment", "all_or_none", "side")
     return {
         **{name: getattr(order, name) for name in names},

@@ -1,4 +1,4 @@
-"""What is published of a result, and why an offering can end with nothing placed."""
+"""This module says what is published of a result, and why an offering can end with nothing placed."""
 
 from decimal import Decimal
 

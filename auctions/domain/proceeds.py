@@ -1,4 +1,8 @@
-"""What an allocation raises or spends, worked out once for each price. Each trade is later rounded alone."""
+"""Proceeds are what an allocation raises or spends.
+
+They are worked out once for each price, so they can differ slightly from the trades, which are rounded one by
+one.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -18,7 +22,7 @@ COST_PLACES = 4
 class Proceeds:
     total: Decimal
     accrued: Decimal
-    # The issuer's, as an effective annual percentage. Only debt has one.
+    # The cost to the issuer, as an effective annual percentage. Only debt has one.
     annual_cost: Decimal | None
 
 
@@ -32,7 +36,7 @@ def proceeds_of(offering: Offering, quantity_by_price: Mapping[Decimal, int]) ->
 
 
 def _annual_cost(offering: Offering, quantity_by_price: Mapping[Decimal, int]) -> Decimal | None:
-    """The yield of the debt at the mean price paid. None where its terms give no yield."""
+    """Return the yield of the debt at the mean price paid, or None if its terms give no yield."""
     security, terms = offering.security, Terms.of(offering)
     if not security.is_debt or terms.offeror_buys or not quantity_by_price:
         return None

@@ -1,4 +1,4 @@
-"""Why each order received what it did, in plain words and with arithmetic that its broker can redo."""
+"""This module explains why each order received what it did, with arithmetic that its broker can redo."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -77,7 +77,10 @@ class Explanation(NamedTuple):
 
 
 class Explainer:
-    """For the awards of one allocation, stored or on trial. `terms` is None if none was run."""
+    """An explainer puts the awards of one allocation, stored or on trial, into words.
+
+    `terms` is None if the engine did not run. Pass `may_be_instructed` if an instruction may have set them.
+    """
 
     def __init__(
         self,
@@ -108,7 +111,7 @@ class Explainer:
     def explain(
         self, award: Award | engine.Award, *, asked: int, price: Decimal | None, is_capped: bool = False
     ) -> Explanation:
-        """`asked` and `price` are the order's, after the investor cap if `is_capped`."""
+        """Explain an award. `asked` and `price` are the order's, after the investor cap if `is_capped`."""
         reason = award.reason
         if reason == Reason.OUTSIDE_BASE and self.base_is_cutoff:
             reason = Reason.OUTSIDE_PRICE
@@ -129,7 +132,10 @@ class Explainer:
         return [criterion_in_words(each, self.offering) for each in self.terms.criteria]
 
     def prorations_in_words(self, *, in_lots: bool = False) -> list[str]:
-        """They name no order and count shares, so they can be published (LOT-3)."""
+        """Describe each proration.
+
+        The words name no order and count shares, so they can be published (LOT-3).
+        """
         size = 1 if in_lots else Terms.of(self.offering).lot_size
         return [" ".join(self._proration(_per_share(each, size))) for each in self.prorations]
 

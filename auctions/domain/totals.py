@@ -1,4 +1,4 @@
-"""A book's totals and its demand at each price, with no order and no name."""
+"""A book's totals and its demand at each price name no order and no broker, so they can be published."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -12,7 +12,10 @@ from brokers.lib.evidence.canonical import plain
 def totals_of(
     orders: Sequence[engine.Order], awarded: Sequence[int], *, prefers_higher: bool
 ) -> dict[str, Any]:
-    """`curve` runs from the best price to the worst, market orders first, as [price, demanded, awarded]."""
+    """Return the totals that a result stores.
+
+    `curve` lists [price, demanded, awarded] from the best price to the worst, with market orders first.
+    """
     demanded_at: Counter[Decimal | None] = Counter()
     awarded_at: Counter[Decimal | None] = Counter()
     segments: dict[str, Counter[str]] = {}

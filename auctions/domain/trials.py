@@ -1,4 +1,4 @@
-"""What a choice would do to a closed book. The book and the costly sums are remembered by each process."""
+"""A trial shows what a choice would do to a closed book. Each process caches the book and the costly sums."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
@@ -14,7 +14,7 @@ from cachetools import LRUCache, cached
 from auctions import engine
 from auctions.engine.demand import Curve, Demand, cover_ratio, demand_of
 
-# Each memory is bounded in orders, and an entry counts for at least this many.
+# Each cache is bounded in orders, and an entry counts for at least this many.
 SMALLEST_ENTRY = 5000
 ORDERS_REMEMBERED = 600_000
 
@@ -32,7 +32,7 @@ def weight(rows: Sequence[object]) -> int:
 
 
 class Rung(NamedTuple):
-    """One price of the ladder. Quantities are what the criteria leave."""
+    """A rung is one price of the demand ladder. Its quantities are what the criteria leave."""
 
     price: Decimal | None
     orders: int
@@ -44,7 +44,7 @@ class Rung(NamedTuple):
 
 @dataclass(frozen=True)
 class Tally:
-    """The whole book, or one segment of it."""
+    """A tally sums up the whole book, or one segment of it."""
 
     name: str
     orders: int
@@ -54,18 +54,18 @@ class Tally:
     within_price: int
     cover_within_price: Decimal
     awarded: int
-    # Of all that is awarded, in percent.
+    # Its percentage of all that is awarded.
     share: Decimal
 
 
 @dataclass(frozen=True)
 class Trial:
-    """Holds no order, so that remembering a trial does not keep its book alive."""
+    """A trial holds an allocation but no order, so that caching it does not keep its book in memory."""
 
     terms: engine.AllocationTerms
     result: engine.Result
     demand: Demand
-    # By the segment and the price of the order.
+    # The quantity awarded, by the segment and the price of the order.
     awarded: Counter[tuple[str, Decimal | None]]
 
     @cached_property
@@ -145,7 +145,10 @@ class Trial:
     lock=Lock(),
 )
 def demand_in(book: FrozenBook, terms: engine.AllocationTerms) -> Demand:
-    """Of all that a desk can change, only the criteria move it."""
+    """Return the book's demand.
+
+    It is cached by the criteria, since nothing else that a desk chooses moves it.
+    """
     return demand_of(terms, book.orders)
 
 

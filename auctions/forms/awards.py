@@ -6,7 +6,7 @@ from brokers.web.filters import YesOrNoFilter
 
 
 class AwardFilter(FilterSet):
-    """Only on what is seen of every award in sight."""
+    """This filter uses only fields that the viewer sees of every visible award, so it reveals nothing."""
 
     awarded = YesOrNoFilter(method="with_quantity", label="Whether the order received anything.")
     broker = CharFilter("broker__code", label="The broker's code.")

@@ -23,7 +23,7 @@ def _criterion_fields() -> dict[str, forms.Field]:
 
 
 class ChoiceForm(MarketForm):
-    """Only reads what was typed. The procedure says what may be chosen, and names its rule."""
+    """This form only reads what was typed. The procedure says what may be chosen, and names its rule."""
 
     price = NumberField(label=_("Precio o tasa"), required=False, places=6)
     quantity = QuantityField(label=_("Cantidad a adjudicar"))
@@ -53,7 +53,7 @@ class CriterionForm(OfferingForm):
 
 
 class BookFilterForm(OfferingForm):
-    """A value that makes no sense filters nothing."""
+    """This form filters a trial's book. A value that makes no sense filters nothing."""
 
     outcome = forms.ChoiceField(
         label=_("Resultado"), choices=[("", _("Todas")), *OUTCOMES.items()], required=False
@@ -71,7 +71,7 @@ class BookFilterForm(OfferingForm):
             ),
         )
         for field in self.fields.values():
-            # They stand beside the book, but travel with the trial.
+            # The filters stand beside the book on the page, but are submitted with the trial's form.
             field.widget.attrs["form"] = "trial"
 
     def filters(self) -> dict[str, str]:

@@ -17,7 +17,7 @@ class CheckForm(MarketForm):
     file = forms.FileField(label=_("O el archivo PDF"), required=False)
 
     def clean(self) -> dict[str, Any]:
-        """Gives the keywords of `document_matching`."""
+        """Return the keyword arguments for `document_matching`."""
         if upload := self.cleaned_data.get("file"):
             return {"sha256": hashlib.file_digest(upload, "sha256").hexdigest()}
         if not self.cleaned_data.get("code") and not self.errors:

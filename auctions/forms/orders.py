@@ -15,7 +15,7 @@ from brokers.web.forms.fields import NumberField, QuantityField
 
 
 class InvestorField(forms.CharField):
-    """One of a broker's investors, by identity number."""
+    """This field finds one of a broker's active investors by identity number."""
 
     def __init__(self, broker: Broker, **options: Any) -> None:
         widget = forms.TextInput(attrs={"list": "investors", "autocomplete": "off"})
@@ -35,7 +35,10 @@ class InvestorField(forms.CharField):
 
 
 class OrderForm(OfferingForm):
-    """Only reads what was typed. The service checks the offering's conditions, and names their rule."""
+    """This form only reads what was typed.
+
+    The service checks the offering's conditions, and names their rule.
+    """
 
     def __init__(self, *args: Any, broker: Broker, **options: Any) -> None:
         self.broker = broker
@@ -64,7 +67,7 @@ class OrderForm(OfferingForm):
             self.fields["quantity"].required = False
 
     def shown_names(self) -> list[str]:
-        """The fields that this offering has a use for. The API refuses the rest by their rule."""
+        """Return the names of the fields that this offering uses. The API refuses the rest by rule."""
         offering, terms, procedure = self.offering, Terms.of(self.offering), Procedure.of(self.offering)
         segments = procedure.sealed_segments(offering) or [""]
         is_unused = {
@@ -106,7 +109,7 @@ class OrderForm(OfferingForm):
 
 
 def fields_for_any_firm(offering: Offering) -> dict[str, forms.Field]:
-    """For an action whose firm is known only once it is sent, and which looks the investor up itself."""
+    """Return an order's fields for an action that learns the firm only when sent, and finds the investor."""
     form = OrderForm(offering=offering, broker=offering.colocador)
     form.fields["investor"] = forms.CharField(
         label=_("Documento del inversionista"), required=False, max_length=40

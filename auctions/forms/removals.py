@@ -1,4 +1,4 @@
-"""Naming the orders to remove. A book can be too large for a list of choices, so they go by receipt."""
+"""The orders to remove are named by receipt number, since a book can be too large for a list of choices."""
 
 import re
 

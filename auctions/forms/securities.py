@@ -45,7 +45,7 @@ class IssuerForm(MarketForm):
 
 
 class SecurityForm(MarketForm):
-    """What this user may set. Fields left blank take the model's defaults."""
+    """This form has the fields that the user may set. One left blank takes the model's default."""
 
     def __init__(self, *args: Any, user: User, security: Security | None = None, **options: Any) -> None:
         self.user, self.security = user, security

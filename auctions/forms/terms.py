@@ -13,7 +13,7 @@ from brokers.web.forms.fields import NumberField
 
 
 class TermsForm(OfferingForm):
-    """Every term that the procedure may ask for. The answers decide which apply: see `TermSet.asked_of`."""
+    """This form has every term that the procedure may ask for. `TermSet.asked_of` says which apply."""
 
     def add_fields(self) -> None:
         terms = Terms.of(self.offering)

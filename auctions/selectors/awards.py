@@ -1,4 +1,4 @@
-"""Who sees which awards. An adjudication's totals are public; an award is seen only with its order."""
+"""An adjudication's totals are public, but an award is seen only by those who see its order."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ def is_seen_by_whole_firm(offering: Offering) -> bool:
 
 
 def recent_awards(user: User) -> list[tuple[Adjudication, int]]:
-    """The latest results in which the user's firm had orders, with what it received."""
+    """Return the latest results in which the user's firm had orders, each with the quantity it received."""
     recent = Adjudication.objects.filter(offering__market=user.market_id, at__gt=clock.now() - RECENT)
     own = Award.objects.filter(adjudication__in=recent, broker=user.broker_id)
     received = dict(own.values_list("adjudication").annotate(Sum("quantity")))
@@ -65,18 +65,21 @@ def adjudications_of(offering: Offering) -> list[Adjudication]:
 
 
 class AwardsReader:
-    """Get one from `consult_awards`, so that a look at other firms' awards goes on the record."""
+    """This reader gives the awards that one viewer may see.
+
+    Get one from `consult_awards`, so that a look at other firms' awards is recorded.
+    """
 
     def __init__(self, book: BookReader) -> None:
         self.book, self.offering = book, book.offering
 
     @property
     def shows_other_firms(self) -> bool:
-        """Visibility of bare prices does not open what each order received."""
+        """Return whether other firms' awards are visible. Seeing only their prices is not enough."""
         return self.book.visibility >= Visibility.BOOK
 
     def awards(self) -> QuerySet[Award]:
-        """Of every round, in the order they were stored, which is time priority. Show them through `show`."""
+        """Return the visible awards of every round, in time priority. Display them through `show`."""
         user = self.book.user
         awards = Award.objects.filter(adjudication__offering=self.offering)
         if not self.shows_other_firms:
@@ -103,7 +106,7 @@ class AwardsReader:
         )
 
     def by_broker(self, round_number: int | None = None) -> dict[Broker, Totals]:
-        """Each award is rounded alone, as its trade is, so equal ones are read once and counted."""
+        """Return each broker's totals. Equal awards are read once and counted, as each is rounded alone."""
         awards = self.awards().filter(adjudication__round=round_number) if round_number else self.awards()
         alike = awards.order_by().values_list("broker", "quantity", "principal", "accrued")
         sums: defaultdict[int, Totals] = defaultdict(Totals)
@@ -118,7 +121,7 @@ class AwardsReader:
 
 
 def matches_in(book: BookReader) -> QuerySet[Match]:
-    """Those of a remate that were not annulled: all for whoever sees every order, and else the firm's own."""
+    """Return a remate's standing matches: all if the viewer sees every order, or else the firm's own."""
     offering, firm = book.offering, book.user and book.user.broker_id
     matches = standing_matches(offering).select_related("buy__broker", "sell__broker")
     if book.visibility == Visibility.EVERYTHING:

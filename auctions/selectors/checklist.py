@@ -1,4 +1,4 @@
-"""An aviso against its procedure's rules: what is still wrong, and how to mend it."""
+"""The checklist holds an aviso against its procedure's rules, and says what is wrong and how to mend it."""
 
 from dataclasses import dataclass, replace
 from datetime import date

@@ -1,4 +1,4 @@
-"""An offering against its rules, from the record: the aviso as it was approved, and then what was done."""
+"""The compliance report checks the record of an offering: its aviso as approved, and what was done after."""
 
 from collections.abc import Collection, Iterator
 from datetime import date, datetime
@@ -19,7 +19,7 @@ from brokers.models import AuditEvent
 class Line(NamedTuple):
     rule: str
     title: Text
-    status: str  # As a Finding's.
+    status: str  # It takes the same values as `Finding.status`.
 
 
 def compliance(timeline: Timeline) -> list[Line]:

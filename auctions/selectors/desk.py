@@ -1,4 +1,4 @@
-"""The desk as one viewer may see it: the closed book's demand, trials on it, and what was decided."""
+"""The desk shows a closed book's demand, trials on it and what was decided, as one viewer may see them."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -34,13 +34,16 @@ OVERSEERS = (Role.EXCHANGE, Role.REGULATOR)
 
 
 def has_desk(offering: Offering, viewer: Viewer) -> bool:
-    """Those who decide, and those who oversee them."""
+    """Return whether the offering has a desk, and the viewer may read it or oversees it."""
     desk = Procedure.of(offering).desk(offering) if offering.is_public else None
     return desk is not None and role_on(offering, viewer) in (*desk.readers, *OVERSEERS)
 
 
 class DeskReader:
-    """Refuses anyone who has no place at the desk. Nothing of the book is read before the close."""
+    """This reader gives the desk to one viewer, and refuses anyone who has no place at it.
+
+    It reads nothing of the book before the close.
+    """
 
     def __init__(self, book: BookReader) -> None:
         offering, self.procedure = book.offering, book.procedure
@@ -71,7 +74,7 @@ class DeskReader:
 
     @property
     def shows_names(self) -> bool:
-        """Each order's broker, reference and segment, and so the totals by segment."""
+        """Return whether each order's broker, reference and segment are visible, and segments' totals."""
         return self.book.visibility >= Visibility.BOOK
 
     @cached_property
@@ -80,7 +83,10 @@ class DeskReader:
 
     @cached_property
     def frozen(self) -> FrozenBook:
-        """The same for all who may see it: a segment that is still open is left out, for the exchange too."""
+        """Return the closed book.
+
+        A segment that is still open is left out for everyone, the exchange included.
+        """
         offering = self.offering
         if offering.closed_at is None or not self.book.shows_demand:
             raise Forbidden(_("La demanda se conoce al cierre del libro."), rule=self.procedure.rules.secrecy)
@@ -90,7 +96,7 @@ class DeskReader:
         return _load((offering.code, offering.closed_at, self.sealed_segments, last), versions)
 
     def scenarios(self) -> QuerySet[Scenario]:
-        """They are the deciders' own working papers."""
+        """Return the saved scenarios, which only those who decide may see."""
         return self.offering.scenarios.all() if self.decides else Scenario.objects.none()
 
     def instructions(self) -> QuerySet[Instruction]:
@@ -100,18 +106,18 @@ class DeskReader:
         return Choice(min(Terms.of(self.offering).quantity, self.desk.largest_quantity))
 
     def suggested_price(self, choice: Choice) -> Decimal | None:
-        """The best for the offeror that places the quantity, or else as much of it as can be placed."""
+        """Return the offeror's best price that places the quantity, or as much as can be placed."""
         terms = self._terms(replace(choice, price=None))
         return clearing_price(terms, demand_in(self.frozen, terms))
 
     def completed(self, choice: Choice) -> Choice:
-        """Where the desk names the price and none was given, with the suggested one."""
+        """Return the choice with the suggested price, if the desk names the price and none was given."""
         if choice.price is None and self.desk.sets_price:
             return replace(choice, price=self.suggested_price(choice))
         return choice
 
     def trial(self, choice: Choice) -> Trial:
-        """Refuses a choice that an instruction could not state."""
+        """Return what the choice would allocate. Refuse a choice that an instruction could not state."""
         book = self.frozen
         refuse_if_any(self.procedure.choice_problems(self.offering, choice))
         return run_trial(book, self._terms(self.completed(choice)))
@@ -134,7 +140,7 @@ class DeskReader:
     condition=Condition(),
 )
 def _load(key: Hashable, versions: OrderVersions) -> FrozenBook:
-    """Equal values share one object: the book takes half the memory, and each price is hashed once."""
+    """Load the book. Equal values share one object, which halves its memory and hashes each price once."""
     prices: dict[Decimal | None, Decimal | None] = {}
     orders = [
         engine.Order(id, intern(broker), prices.setdefault(price, price), quantity, intern(segment), is_whole)

@@ -1,3 +1,5 @@
+"""These selectors say who may open which document, and find the entries of the boletín."""
+
 from datetime import date
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
@@ -29,11 +31,12 @@ def visible_documents(viewer: Viewer) -> QuerySet[Document]:
 
 
 def documents_of(offering: Offering, viewer: Viewer) -> QuerySet[Document]:
-    """Those issued for everyone or for the supervisors. A firm's own copies are issued when it asks."""
+    """Return the offering's documents for the public or the supervisors, without any firm's own copies."""
     return visible_documents(viewer).filter(offering=offering, broker=None)
 
 
 def own_acta_audience(offering: Offering, viewer: Viewer) -> Document.Audience | None:
+    """Return which version of the acta the viewer's firm may ask for, or None if it has none."""
     reader = AwardsReader(BookReader(offering, viewer))
     if reader.book.user is None or reader.book.user.broker_id is None:
         return None
@@ -50,7 +53,7 @@ def public_acta_or_404(offering: Offering, code: str, user: User) -> Document:
 
 
 def with_document_codes(offerings: QuerySet[Offering]) -> QuerySet[Offering]:
-    """Adds `aviso_code` and `acta_code`: those of the latest public ones."""
+    """Annotate each offering with `aviso_code` and `acta_code`, the codes of its latest public ones."""
     public = Document.objects.filter(offering=OuterRef("pk"), audience=Audience.PUBLIC).order_by("-pk")
     kinds = {"aviso_code": Document.Kind.AVISO, "acta_code": Document.Kind.ACTA}
     codes = {name: Subquery(public.filter(kind=kind).values("code")[:1]) for name, kind in kinds.items()}
@@ -58,7 +61,7 @@ def with_document_codes(offerings: QuerySet[Offering]) -> QuerySet[Offering]:
 
 
 def document_matching(*, code: str = "", sha256: str = "") -> Document | None:
-    """For the public check, which shows that a document exists and nothing of what it says."""
+    """Return the document with this code or digest, for the public check, which shows only that it exists."""
     letters = "".join(filter(str.isalnum, code)).upper()
     wanted = (
         Q(rendition__sha256=sha256) if sha256 else Q(code="-".join((letters[:4], letters[4:8], letters[8:])))
@@ -75,6 +78,6 @@ def bulletin_entries(market: Market) -> QuerySet[BulletinEntry]:
 
 
 def neighbouring_days(market: Market, day: date) -> tuple[date | None, date | None]:
-    """The nearest with a boletín, before and after."""
+    """Return the nearest days with a boletín, before and after this one."""
     days = market.bulletin_entries.values_list("day", flat=True)
     return days.filter(day__lt=day).order_by("-day").first(), days.filter(day__gt=day).order_by("day").first()

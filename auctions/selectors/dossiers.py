@@ -1,3 +1,5 @@
+"""The supervisors may take an offering's dossier once its last adjudication is over."""
+
 from auctions.contract.roles import role_on
 from auctions.models import Offering
 from auctions.models.offerings import FINISHED

@@ -1,4 +1,4 @@
-"""A broker's own controls against typing slips."""
+"""Guards are the limits and the second approval that a broker sets for itself against typing slips."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -38,7 +38,7 @@ def guard_problems(offering: Offering, guard: Guard, order: OrderInput) -> Itera
 
 
 def needs_approval(offering: Offering, broker: Broker) -> bool:
-    """Never where only an order's author may see it (PAN-S2)."""
+    """Return whether a colleague must approve orders, which is never where only authors see them (PAN-S2)."""
     return (
         broker.orders_need_approval and Procedure.of(offering).own_orders_visibility != Visibility.OWN_ENTRIES
     )

@@ -16,7 +16,7 @@ from brokers.models import Role, Viewer
 
 @dataclass(frozen=True)
 class Share:
-    """With what the systems that run repos, lending and indices must know of it (LOT-8)."""
+    """A share carries what the systems that run repos, lending and indices must know of it (LOT-8)."""
 
     security: Security
     listing: Listing | None
@@ -41,7 +41,10 @@ class Share:
 
     @property
     def allows_lending(self) -> bool:
-        """Also forwards with premium, their collateral, and the holdings available to lend."""
+        """Return whether it may be lent.
+
+        This also governs forwards with premium, their collateral and holdings.
+        """
         return self.allows_repos and not self.is_in_lots
 
 
@@ -79,6 +82,6 @@ def changes_in(lot_list: LotList) -> QuerySet[LotLine]:
 
 
 def lines_for(lot_list: LotList, viewer: Viewer) -> list[LotLine]:
-    """Changes first. The shares that stay as they were, with their evidence, are for overseers."""
+    """Return the update's lines, changes first. Only overseers see the shares that stay as they were."""
     lines = lot_list.lines.select_related("security") if _oversees(viewer) else changes_in(lot_list)
     return sorted(lines, key=lambda line: not line.is_change)

@@ -1,4 +1,7 @@
-"""What keeps a trial from being sent as an instruction: it must be fair to those who name no price."""
+"""These checks say what keeps a choice at the desk from being tried, or a trial from being sent.
+
+An instruction must fit the aviso, and be fair to the orders that name no price.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -63,7 +66,7 @@ def _minimums_cut(trial: Trial, offering: Offering) -> Iterator[Problem]:
 
 
 def _minimums_at_risk(trial: Trial, offering: Offering, open_segments: Sequence[str]) -> Iterator[Problem]:
-    """An open segment's orders are sealed and more may come, so any criterion could cut its minimum."""
+    """Yield a problem for each open segment that a criterion reaches, as it could cut later orders."""
     terms = Terms.of(offering)
     smallest_order = terms.minimum_order or terms.multiple
     reached = {criterion.segment for criterion in trial.terms.criteria if criterion.below > smallest_order}
@@ -77,6 +80,7 @@ def _minimums_at_risk(trial: Trial, offering: Offering, open_segments: Sequence[
 
 
 def choice_problems(offering: Offering, chosen: Choice) -> Iterator[Problem]:
+    """Yield what the aviso forbids in the quantity, price and criteria chosen at the desk."""
     procedure, terms, market = Procedure.of(offering), Terms.of(offering), offering.market
     desk = procedure.desk(offering)
     if desk is None:

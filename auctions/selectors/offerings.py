@@ -1,3 +1,5 @@
+"""These selectors say which offerings a viewer may see or trade, and in what order to list them."""
+
 from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Concat
 from django.shortcuts import get_object_or_404
@@ -57,7 +59,7 @@ def require_tradable(offering: Offering, user: User) -> None:
 
 
 def most_pressing_first(offerings: QuerySet[Offering]) -> QuerySet[Offering]:
-    """Open books, then the rest under way, by what falls due first; then drafts; then the newest results."""
+    """Order the offerings: open books, then others under way, each by what is due first; drafts; results."""
     rank = Case(
         When(phase__in=[Phase.OPEN, Phase.PRICED], then=0),
         When(phase__in=LIVE, then=1),
@@ -71,7 +73,7 @@ def most_pressing_first(offerings: QuerySet[Offering]) -> QuerySet[Offering]:
 
 
 def supervised_offerings(user: User) -> QuerySet[Offering]:
-    """A market's offerings, each with the number of alerts on it that this user can still act on."""
+    """Return the market's offerings, each with the number of its alerts that this user can still act on."""
     waiting = alerts_for(user).exclude(status=Alert.Status.CLOSED).filter(offering=OuterRef("pk"))
     count = waiting.order_by().values("offering").annotate(count=Count("pk")).values("count")
     return visible_offerings(user).filter(market=user.market_id).annotate(open_alerts=Subquery(count))

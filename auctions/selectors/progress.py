@@ -1,4 +1,4 @@
-"""Where an offering stands on the way from aviso to settlement."""
+"""Milestones show where an offering stands on the way from its aviso to its settlement."""
 
 from datetime import date, datetime
 from typing import NamedTuple

@@ -14,7 +14,7 @@ def receipt_of(version: OrderVersion, offering: Offering) -> Signed:
 
 
 def proven_receipt_of(version: OrderVersion, offering: Offering) -> Signed:
-    """With its proof, once the book is sealed."""
+    """Return the receipt with the proof that it is in the sealed book, or alone if the book is not sealed."""
     receipt = receipt_of(version, offering)
     seal = offering.seals.filter(last_version__gte=version.pk).first()
     if seal is None:

@@ -1,4 +1,4 @@
-"""The orders that the exchange may still remove from a book (OPS-11)."""
+"""These selectors find the orders that the exchange may still remove from a book (OPS-11)."""
 
 from django.db.models import Exists, OuterRef, QuerySet
 

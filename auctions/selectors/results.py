@@ -1,4 +1,4 @@
-"""A result as it is published: totals only, in shares and per share even if orders were in lots (LOT-3)."""
+"""A result is published as totals only, in shares and per share even if the orders were in lots (LOT-3)."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,7 +17,7 @@ from brokers.models import AuditEvent
 
 
 def annulment_reason(offering: Offering) -> str:
-    """Public, as the boletín prints it."""
+    """Return the public reason for the annulment, as the boletín prints it, or "" if there was none."""
     if offering.phase != Phase.ANNULLED:
         return ""
     return AuditEvent.objects.get(chain=offering.chain, kind=ANNULLED).data["reason"]

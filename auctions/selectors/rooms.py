@@ -1,4 +1,4 @@
-"""A live book. It is read once for each change, however many watch it, and takes no lock."""
+"""A room shows a live book. It is read once for each change, however many watch it, and takes no lock."""
 
 from threading import Condition
 from typing import Any
@@ -41,6 +41,6 @@ class RoomReader:
 
 @cached(LRUCache(ROOMS_REMEMBERED), key=lambda state, _offering: state, condition=Condition())
 def _read(state: str, offering: Offering) -> Room:
-    """Afresh, so that it is no older than the state that names it."""
+    """Read the room from a reloaded offering, so that it is no older than the state that keys it."""
     offering.refresh_from_db(fields=["phase", "stated_terms", State.COLUMN])
     return Procedure.of(offering).room(offering)

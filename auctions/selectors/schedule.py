@@ -1,4 +1,4 @@
-"""What is due for an offering. The scheduler, the pages and the demo's control all ask here."""
+"""This module says what is due for an offering. The scheduler, the pages and the demo all ask here."""
 
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
@@ -8,10 +8,10 @@ from auctions.contract.procedure import Procedure
 from auctions.models import Offering
 from brokers.lib.evidence.canonical import plain
 
-# Time for a request that arrived at the last instant to announce itself, before the close looks.
+# The close waits this long, so that a request that arrived at the last instant can take the arrivals lock.
 GRACE = timedelta(milliseconds=500)
 
-# Steps that no procedure gives: lead times, settlement.
+# The wiring adds the steps that no procedure gives: those of lead times and of settlement.
 STEP_SOURCES: list[Callable[[Offering], Iterable[Step]]] = []
 
 
@@ -32,5 +32,5 @@ def next_step(offering: Offering) -> Step | None:
 
 
 def due_time(offering: Offering, step: Step) -> datetime:
-    """On the server's clock."""
+    """Return when the scheduler may run the step, on the server's clock and not the offering's."""
     return step.at + (GRACE if step.waits_for_orders else timedelta()) - offering.clock_offset

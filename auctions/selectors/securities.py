@@ -1,3 +1,5 @@
+"""These selectors list a market's issuers and securities, and say who may change which of their fields."""
+
 from django.db.models import Q, QuerySet
 
 from auctions.models import Issuer, Offering, Phase, Security
@@ -10,7 +12,7 @@ SECURITY_FACTS = (
     *("kind", "name", "symbol", "isin", "share_class", "series", "currency", "nominal_value", "issue_date"),
     *("maturity_date", "coupon_rate", "coupons_a_year", "day_count"),
 )
-# These move in a security's life. Each aviso keeps what they were.
+# These change during a security's life. Each aviso keeps what they were.
 SECURITY_STANDING = ("outstanding", "tax_benefits", "pending_rights", "is_registered", "is_listed")
 EXCHANGE_RULINGS = ("is_approved_by_board", "is_exempt_from_lead_time")
 
@@ -24,7 +26,11 @@ def securities_of(user: User) -> QuerySet[Security]:
 
 
 def changeable_fields(row: Issuer | Security, user: User) -> tuple[str, ...]:
-    """Whoever registered it may correct it until an aviso states it. Then the exchange may, in part."""
+    """Return the fields that the user may change.
+
+    Whoever registered the row may correct it until an aviso states it. After that only the exchange may, and
+    only in part.
+    """
     issuer = row if isinstance(row, Issuer) else row.issuer
     role = role_in(user, issuer.market_id)
     is_stated = row.pk is not None and _is_in_an_aviso(row, user)

@@ -1,4 +1,4 @@
-"""When an adjudication settles, and whether the security is still there to be delivered."""
+"""These functions say when an adjudication settles, and whether the security will have matured by then."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -14,7 +14,7 @@ from brokers.lib.text import fill
 
 
 def settlement_after(offering: Offering, adjudicated_at: datetime, stated: date | None = None) -> date:
-    """Return the stated day (by default the aviso's), or the first one allowed if that is later."""
+    """Return the latest of the aviso's settlement day, the stated one and the first that the rules allow."""
     market = offering.market
     earliest = Procedure.of(offering).earliest_settlement(offering, market.day_of(adjudicated_at))
     return market.calendar.on_or_after(max(Terms.of(offering).settles_on, stated or earliest, earliest))

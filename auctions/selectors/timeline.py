@@ -1,4 +1,4 @@
-"""Who did what in an offering, for the exchange and the regulator. No order shows before its book does."""
+"""The timeline shows the exchange and the regulator who did what. No order shows before its book does."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The book under a trial: each order beside what it would receive, filtered and sorted in memory."""
+"""A trial's book lists each order beside what it would receive, and is filtered and sorted in memory."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -36,7 +36,7 @@ class TrialRow(NamedTuple):
 
 @dataclass(frozen=True)
 class TrialBook:
-    """A sequence for a paginator: only the rows of a slice are read from the database."""
+    """This sequence is made for a paginator: only the rows of a slice are read from the database."""
 
     view: DeskReader
     trial: Trial
@@ -70,7 +70,7 @@ class TrialBook:
     def matching(
         self, *, outcome: str = "", segment: str = "", broker: str = "", reference: str = ""
     ) -> Self:
-        """A filter on what the viewer may not see is ignored: its count would give it away."""
+        """Return the rows that match. Ignore a filter on a hidden field, since its count would leak."""
         book = self._where(self._outcome_flags(outcome)) if outcome else self
         if not self.view.shows_names:
             return book
@@ -90,7 +90,7 @@ class TrialBook:
         return self._where([each.quantity < below and segment in ("", each.segment) for each in orders])
 
     def sorted_by(self, column: str, *, descending: bool) -> Self:
-        """Equal orders stay in time priority."""
+        """Return the rows sorted by that column. Equal ones stay in time priority."""
         return replace(self, places=sorted(self.places, key=self._key(column), reverse=descending))
 
     def sum_of(self, column: str) -> int:

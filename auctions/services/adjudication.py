@@ -1,4 +1,4 @@
-"""Running the engine on a closed book, and publishing what it gives."""
+"""Adjudication runs the engine on a closed book, stores the awards and publishes the result."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -40,7 +40,7 @@ def executed_instruction(offering: Offering) -> Instruction | None:
 
 
 def adjudicate(write: Write) -> Adjudication:
-    """The whole book, on the executed instruction if there is one."""
+    """Adjudicate the whole book, following the executed instruction if there is one."""
     offering = write.offering
     instruction = executed_instruction(offering)
     terms = Procedure.of(offering).engine_terms(offering, instruction.choice if instruction else None)
@@ -86,7 +86,10 @@ def allocate_and_publish(
 def declare_void(
     write: Write, reason: str, *, note: str = "", instruction: Instruction | None = None
 ) -> Adjudication:
-    """Void for a reason outside the engine: one of VOID_REASONS."""
+    """Declare the offering void for a reason that the engine does not give.
+
+    `reason` is a key of VOID_REASONS.
+    """
     terms, orders = Terms.of(write.offering), engine_orders(all_versions(write.offering))
     adjudication = store_result(
         write,
@@ -106,6 +109,7 @@ def declare_void(
 
 
 def store_result(write: Write, *, settles_on: date | None = None, **fields: Any) -> Adjudication:
+    """Store the next round's result. A late one settles on the first day that the rules allow."""
     offering = write.offering
     return offering.adjudications.create(
         round=offering.adjudications.count() + 1,
@@ -145,7 +149,7 @@ def _store_awards(
 def publish_result(
     write: Write, adjudication: Adjudication, *, phase: Phase = Phase.ADJUDICATED, **data: Any
 ) -> None:
-    """At once to the brokers that took part, the public and the depository (LIM-8)."""
+    """Seal the book and publish the result at once to its brokers, the public and the depository (LIM-8)."""
     offering = write.offering
     seal_book(write)
     if not adjudication.is_void:

@@ -1,4 +1,4 @@
-"""Raising alerts, once the regulator may see a book, and the regulator's work on them."""
+"""Alerts are raised once the regulator may see a book. The regulator then comments, asks and closes them."""
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef
@@ -28,7 +28,7 @@ LEADS_TO = {
 
 
 def screen_offerings() -> None:
-    """At the close, so that an alert can come before the adjudication, and again with the result."""
+    """Search each closed book for alerts: at the close, in time for the adjudication, and again after it."""
     screened = Screening.objects.filter(offering=OuterRef("pk"), phase=OuterRef("phase"))
     waiting = Offering.objects.filter(~Exists(screened), phase__in=[Phase.CLOSED, *FINISHED]).exclude(
         published_on=None
@@ -41,7 +41,7 @@ def _screen(offering: Offering) -> None:
     if not BookReader(offering, User(role=Role.REGULATOR, market=offering.market)).is_whole:
         return
     known = set(offering.alerts.values_list("kind", "subject"))
-    # Searched before the transaction, which on SQLite would hold up every order.
+    # The search runs before the transaction, which on SQLite would hold up every order.
     alerts = [
         Alert(
             offering=offering,
@@ -65,7 +65,7 @@ def _screen(offering: Offering) -> None:
 
 @transaction.atomic
 def add_note(alert: Alert, kind: str, text: str, *, actor: User) -> AlertNote:
-    """Not in the offering's chain, which the exchange reads: a comment is the regulator's own."""
+    """Add a note to the alert. It stays out of the offering's audit chain, which the exchange can read."""
     alert.refresh_from_db(fields=["status"], from_queryset=Alert.objects.select_for_update(no_key=True))
     if kind not in writable_notes(alert, actor):
         raise Forbidden(

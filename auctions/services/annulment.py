@@ -1,4 +1,4 @@
-"""Annulling a wrong adjudication. Its awards and its acta stay, and a new acta cites it."""
+"""The exchange annuls a wrong adjudication. Its awards and its acta stay, and a new acta cites the old."""
 
 from django.utils.translation import gettext_lazy as _
 
@@ -13,7 +13,7 @@ from brokers.models import User
 
 
 def annul(write: Write, reason: str, *, proposer: User) -> None:
-    """Settlement hears of the new phase, and refuses it if a trade has settled."""
+    """Annul the adjudication. Settlement refuses the change of phase if a trade has settled."""
     write.move_to(Phase.ANNULLED, ANNULLED, reason=reason, proposer=proposer.username)
     record_coupon(write.offering, None)
     acta = documents.issue_annulment(write, reason, [proposer, write.user])

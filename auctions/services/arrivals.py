@@ -1,7 +1,17 @@
-"""A request that arrived on time keeps the scheduler waiting until it has been carried out.
+"""A request is on time if all of it had arrived by the deadline, however long it then waits for a lock.
 
-It holds a shared lock that the scheduler must take alone before it runs the step. A late request holds none,
-or a stream of them could put the step off.
+Four things make that hold:
+
+1. Middleware stamps each request with the moment it had wholly arrived, and the write is judged by that
+   stamp. The scheduler plays no part, so a late close cannot let a late order in.
+2. A request that is on time holds the offering's arrivals lock, shared with the others, until it commits. A
+   late one holds none, or a stream of them could put the close off for ever.
+3. The close falls due a moment after the deadline (`schedule.GRACE`), so that the last request can take the
+   lock.
+4. The scheduler runs the step only when no web process has an older request queued, and it can take the
+   arrivals lock alone. Otherwise it tries again on its next sweep.
+
+Every other write that a person makes delays the offering's next step in the same way.
 """
 
 from contextlib import AbstractContextManager, nullcontext
@@ -25,14 +35,14 @@ def arrivals_lock(offering: Offering, step: Step | None = None) -> str:
 
 
 def delay_close(offering: Offering, arrived_at: datetime) -> AbstractContextManager[object]:
-    """Keep the close waiting for an order."""
+    """Return a context that keeps the close waiting for an order, unless the order arrived late."""
     if _is_too_late_to_lock() or _is_past_close(offering, pending_steps(offering), arrived_at):
         return nullcontext()
     return shared_lock(arrivals_lock(offering))
 
 
 def delay_next_step(offering: Offering) -> AbstractContextManager[object]:
-    """Keep waiting the first step that was not yet due when this request arrived."""
+    """Return a context that holds back the first step that was not yet due when this request arrived."""
     if _is_too_late_to_lock():
         return nullcontext()
     arrived_at, steps = current_arrival() or clock.now(), pending_steps(offering)

@@ -1,4 +1,4 @@
-"""Reading awards on the record, and telling each broker's systems of its own."""
+"""A look at other firms' awards is recorded, and each broker's systems are notified of its own."""
 
 from django.db.models import Count, Q, Sum
 from django.urls import reverse
@@ -16,6 +16,7 @@ AWARDED = webhook_topic("awards.published", _("Se publica lo adjudicado a sus ó
 
 
 def consult_awards(offering: Offering, viewer: Viewer) -> AwardsReader:
+    """Return the viewer's reader of awards, and record the look if it shows other firms'."""
     reader = AwardsReader(BookReader(offering, viewer))
     if reader.shows_other_firms:
         consult_book(offering, viewer)
@@ -23,7 +24,7 @@ def consult_awards(offering: Offering, viewer: Viewer) -> AwardsReader:
 
 
 def emit_awards(write: Write, adjudication: Adjudication, **_details: object) -> None:
-    """To each firm that had an order in this round, even one that received nothing."""
+    """Send a webhook to each firm that had an order in this round, even if it received nothing."""
     offering = write.offering
     sums = adjudication.awards.values("broker").annotate(
         orders=Count("pk"), winning_orders=Count("pk", filter=Q(quantity__gt=0)), allocated=Sum("quantity")

@@ -1,4 +1,4 @@
-"""Opening and closing a book, and recording who looks into a sealed one."""
+"""A book opens and closes here, and each look into a sealed one is recorded."""
 
 from datetime import timedelta
 

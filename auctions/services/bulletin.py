@@ -1,3 +1,5 @@
+"""Avisos, results and announcements are added to the market's daily boletín."""
+
 from datetime import date
 
 from auctions.contract.procedure import Procedure
@@ -42,6 +44,7 @@ def announce(
     document: Document | None = None,
     day: date | None = None,
 ) -> None:
+    """Add an entry about this write's offering to the boletín."""
     offering = write.offering
     title = fill(
         "%(procedure)s · %(issuer)s, %(symbol)s: %(subject)s",

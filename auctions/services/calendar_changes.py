@@ -21,7 +21,7 @@ REVIEWED = event_kind("calendar.reviewed", _("Se revisó el efecto del cambio de
 
 
 def flag_offerings(market: Market, day: date) -> None:
-    """Unpublished offerings are only rescheduled, since their last day may have moved."""
+    """Flag the published offerings that span that day. Drafts only have their next step worked out again."""
     candidates = Offering.objects.filter(market=market).exclude(
         phase__in=[phase for phase in FINISHED if phase != Phase.ADJUDICATED]
     )

@@ -1,4 +1,7 @@
-"""An aviso's cap on each investor, applied once, at the close. At entry it would reveal another's order."""
+"""An aviso's cap on each investor is applied once, at the close.
+
+Refusing an order at entry would reveal the investor's orders through other brokers.
+"""
 
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _

@@ -1,4 +1,4 @@
-"""The coupon that an auction sets, in the offering's own copy of the security and in the register."""
+"""The coupon that an auction sets is kept in the offering's own copy of the security and in the register."""
 
 from decimal import Decimal
 

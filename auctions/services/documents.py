@@ -23,7 +23,7 @@ from brokers.services.counters import lock_market, take_numbers
 
 Kind, Audience = Document.Kind, Document.Audience
 RENDER_TASK = "render_documents"
-# No letters that read as digits: people copy the code from paper.
+# The alphabet has no letters that read as digits, since people copy the code from a printed page.
 CODE_ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
 PREFIXES = {Kind.AVISO: "AV", Kind.ACTA: "AC", Kind.ANNULMENT: "AN", Kind.RESULT_NOTICE: "RE"}
 
@@ -47,6 +47,7 @@ def issue(
     number: str = "",
     **fields: Any,
 ) -> Document:
+    """Store a document with a snapshot of what it says, and queue its rendering."""
     run_after_commit(RENDER_TASK)
     return Document.objects.create(
         market=market,
@@ -60,7 +61,7 @@ def issue(
 
 
 def issue_once(market: Market, key: str, issue_it: Callable[[], dict[str, Any]]) -> Document:
-    """For what is issued only when someone asks. `issue_it` gives the arguments of `issue`."""
+    """Return the document with this key, or issue it with the arguments that `issue_it` gives."""
     found = Document.objects.filter(key=key).first()
     if found:
         return found
@@ -84,7 +85,7 @@ def issue_aviso(write: Write, *, reason: Text = "") -> Document:
 
 
 def issue_result(write: Write, result: Adjudication, summary: Text) -> Document:
-    """The result notice, which is returned, and the acta in its public and full versions."""
+    """Issue the acta, in its public and full versions, and the result notice. Return the notice."""
     with in_spanish():
         acta, notice = contents.acta(result, summary), contents.result_notice(result, summary)
     public = _issue_for(write, Kind.ACTA, acta)
@@ -101,7 +102,7 @@ def issue_annulment(write: Write, reason: str, officers: Sequence[User]) -> Docu
 
 
 def own_acta(public: Document, offering: Offering, user: User) -> Document:
-    """The acta with the orders and awards that this user's firm may see."""
+    """Return the version of the acta that lists the orders and awards which this user's firm may see."""
     audience = own_acta_audience(offering, user)
     fields = {"kind": Kind.ACTA, "number": public.number, "offering": offering, "at": public.issued_at}
     own = {"content": public.snapshot, "audience": audience, "broker": user.broker}
@@ -109,7 +110,7 @@ def own_acta(public: Document, offering: Offering, user: User) -> Document:
 
 
 def bulletin_edition(market: Market, day: date, entries: Sequence[BulletinEntry]) -> Document:
-    """With the day's entries so far. Each new edition cites the one before."""
+    """Return the edition of the boletín with the day's entries so far. Each edition cites the one before."""
 
     def edition() -> dict[str, Any]:
         stem = f"BD-{market.code}-{day:%Y%m%d}"

@@ -1,4 +1,4 @@
-"""The dossier: all that `prorrata verify` needs, in one zip under a signed manifest."""
+"""A dossier holds all that `prorrata verify` needs, in one zip under a signed manifest."""
 
 import hashlib
 import tempfile
@@ -63,6 +63,7 @@ def take_dossier(offering: Offering, *, actor: User) -> FileResponse:
 
 
 def _add(archive: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> str:
+    """Write a file into the archive, and return its SHA-256."""
     digest = hashlib.sha256()
     with archive.open(name, "w", force_zip64=True) as file:
         for chunk in chunks:

@@ -1,4 +1,4 @@
-"""Drafting an aviso."""
+"""A colocador drafts an aviso, edits its terms and attaches its prospectus."""
 
 import hashlib
 from collections.abc import Mapping
@@ -61,7 +61,7 @@ def draft_for(
     code: str = "",
     predecessor: Offering | None = None,
 ) -> Offering:
-    """The caller has checked that the actor may draft for that broker."""
+    """Create a draft for that colocador. The caller must have checked that the actor may draft for it."""
     market, now = market_of(actor), clock.now()
     if procedure_name not in {procedure.name for procedure in procedures_of(market.code)}:
         raise Refusal(_("Ese procedimiento no existe en este mercado."), field="procedure")
@@ -77,7 +77,7 @@ def draft_for(
         edited_at=now,
     )
     with writing(offering, actor=actor) as write:
-        # First what follows from the security alone, such as the unit that the terms are in.
+        # First derive what follows from the security alone, such as the unit that the terms are in.
         apply_terms(write.offering, {})
         _state(write, _usual_terms(offering) | dict(terms))
         write.record(DRAFTED, procedure=procedure_name, isin=security.isin)
@@ -161,7 +161,10 @@ def _state(write: Write, changes: Mapping[str, Any]) -> None:
 
 
 def apply_terms(offering: Offering, changes: Mapping[str, Any]) -> None:
-    """In memory only, so the live checklist can try what is being typed. Drops terms that no longer apply."""
+    """Apply the changes, and drop the terms that no longer apply.
+
+    Nothing is saved, so the live checklist can try what is being typed.
+    """
     _merge(offering, changes)
     if not offering.is_public:
         _merge(offering, Procedure.of(offering).derived_terms(offering))
@@ -182,7 +185,10 @@ def state_defaults(offering: Offering) -> None:
 
 
 def _storable(terms: Mapping[str, Any]) -> dict[str, Any]:
-    """What is typed has its limits, but a multiple worked out from it can pass 64 bits."""
+    """Return the terms as JSON values.
+
+    A multiple worked out from typed figures can pass 64 bits, and is refused.
+    """
     try:
         stored: dict[str, Any] = plain(dict(terms))
     except orjson.JSONEncodeError as error:

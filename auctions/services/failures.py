@@ -1,4 +1,4 @@
-"""Background jobs that are about one offering, described without giving away a draft."""
+"""A background job that fails on one offering is reported to the exchange without giving away a draft."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -25,7 +25,7 @@ def offering_job(key: object, offering: Offering, problem: Text, run: Callable[[
 
 
 def describe_failure(offering: Offering, problem: Text) -> Subject:
-    """Return what the exchange is told. It names the offering only if the exchange may see it."""
+    """Return the exchange's notice of a failure. It names the offering only if the exchange may see it."""
     officer = User(role=Role.EXCHANGE, market=offering.market)
     if not visible_offerings(officer).filter(pk=offering.pk).exists():
         return Subject(_("Falló una tarea automática de un aviso en borrador"), offering.market)

@@ -119,6 +119,7 @@ def _carry_out(
 
 
 def inputs_of(entry: PendingEntry, most: int | None = None) -> list[OrderInput]:
+    """Return the orders that a pending entry holds, or only the first `most` of them."""
     rows = entry.orders[:most]
     investors = entry.broker.investors.in_bulk({row["investor"] for row in rows} - {None})
     return [
@@ -131,7 +132,7 @@ def inputs_of(entry: PendingEntry, most: int | None = None) -> list[OrderInput]:
 
 
 def approve_entry(entry: PendingEntry, *, actor: User, request: Request) -> Sequence[OrderVersion]:
-    """The orders take their time now, and the deadline binds the approval."""
+    """Enter a colleague's held orders. They take the approval's time, so it must come before the deadline."""
     offering = entry.offering
     with orders.arriving(offering, actor, request) as arrived_at, transaction.atomic():
         lock_offering(offering)

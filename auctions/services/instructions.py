@@ -1,4 +1,4 @@
-"""What is decided at the desk, and the exchange's review of it."""
+"""The desk sends an instruction for the adjudication, and the exchange executes or returns it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -41,7 +41,7 @@ def _rule(offering: Offering) -> str:
 
 
 def take_desk(write: Write) -> Desk:
-    """Refuses unless the actor may decide now."""
+    """Return the offering's desk, or refuse if the actor may not decide now."""
     procedure = Procedure.of(write.offering)
     desk = procedure.desk(write.offering)
     if desk is None:
@@ -104,7 +104,7 @@ def _send(write: Write, desk: Desk, choice: Choice, *, note: str, declares_void:
 
 
 def instruction_field(offering: Offering) -> dict[str, forms.Field]:
-    """Names the instruction that the officer read, in case another has taken its place meanwhile."""
+    """Return a hidden field that names the instruction being read, in case another replaces it meanwhile."""
     number = offering.instructions.count()
     return {"number": forms.IntegerField(label=_("Instrucción"), initial=number, widget=forms.HiddenInput)}
 
@@ -171,14 +171,14 @@ def _deciders(offering: Offering) -> list[User]:
 
 
 def end_of_adjudication_day(offering: Offering) -> datetime:
-    """Or the later time that the exchange has granted."""
+    """Return the end of the adjudication day, or the later time that the exchange has granted."""
     if extended := CommonState.of(offering).decide_until:
         return extended
     return offering.market.at(offering.market.day_of(Terms.of(offering).adjudicates_at) + ONE_DAY)
 
 
 def steps_while_undecided(offering: Offering) -> Iterator[Step]:
-    """Both sides are alerted at the adjudication time, and with no instruction by the deadline it is void."""
+    """Yield the alert at the adjudication time, and the voiding if no instruction comes by the deadline."""
     yield Step("alert", Terms.of(offering).adjudicates_at, _("Hora de adjudicación"), _alert)
     if offering.phase == Phase.CLOSED:
         yield Step("lapse", end_of_adjudication_day(offering), _("Vence el plazo de la instrucción"), _lapse)

@@ -1,4 +1,4 @@
-"""Watching an unpublished aviso's last day."""
+"""An unpublished aviso gets a warning on the eve of its last day for publication, and is blocked after it."""
 
 from collections.abc import Iterator
 from datetime import time

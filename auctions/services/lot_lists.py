@@ -1,4 +1,4 @@
-"""Updates of the list of lots: proposed, edited, announced and put into effect (LOT-1 and 5 to 7)."""
+"""An update of the list of lots is proposed, edited, announced and put into effect (LOT-1 and 5 to 7)."""
 
 from collections import defaultdict
 from datetime import date, datetime
@@ -48,6 +48,7 @@ Status = LotList.Status
 
 
 def keep_lot_lists() -> None:
+    """Carry out what is due for the announced updates, and propose the quarterly one when its day comes."""
     market, now = Market.objects.filter(code=lots.MARKET).first(), clock.now()
     if market is None:
         return
@@ -65,7 +66,7 @@ def _has_pending_update(market: Market) -> bool:
 
 
 def _propose_if_due(market: Market, today: date) -> None:
-    """It waits for the exchange's first quotes, and for any earlier update to be over."""
+    """Propose the quarterly update, once the exchange has loaded quotes and no earlier update is pending."""
     day = lots.last_evaluation_day(today, lots.EVALUATION_DAY.among(market.settings_on(today)))
     is_done = market.lot_lists.filter(is_quarterly=True, evaluated_on__gte=day).exists()
     if is_done or _has_pending_update(market) or not Quote.objects.filter(day__lte=day).exists():
@@ -79,7 +80,7 @@ def _propose_if_due(market: Market, today: date) -> None:
 
 @transaction.atomic
 def start_update(*, actor: User, effective_on: date, reason: str) -> LotList:
-    """Outside the quarterly dates. It changes nothing until the director says what."""
+    """Start an update outside the quarterly dates. It proposes no change until an officer sets a lot."""
     require_role(actor, lots.MARKET, Role.EXCHANGE, rule="LOT-5")
     market = market_of(actor)
     lock_market(market)
@@ -113,7 +114,7 @@ def _evaluate(
 
 
 def _closes(sessions: list[date]) -> dict[int, dict[date, Decimal]]:
-    """Each share's quotes in those sessions, and its last one before them."""
+    """Return each share's closing quotes in those sessions, and its last one before them."""
     last_days = Quote.objects.filter(day__lt=sessions[0]).values("security").annotate(last=Max("day"))
     quotes = Quote.objects.filter(day__in={*sessions, *(row["last"] for row in last_days)})
     closes: dict[int, dict[date, Decimal]] = defaultdict(dict)
@@ -127,6 +128,7 @@ def _summary(lot_list: LotList) -> dict[str, int]:
 
 
 def _take(lot_list: LotList, actor: User, *statuses: str) -> None:
+    """Lock and reload the update. Refuse unless the actor is the exchange and its status is one of these."""
     require_role(actor, lot_list.market_id, Role.EXCHANGE, rule="LOT-5")
     lock_market(lot_list.market)
     lot_list.refresh_from_db()
@@ -149,7 +151,7 @@ def set_unit(lot_list: LotList, *, actor: User, security: Security, unit: int, r
 
 
 def _check_notice(market: Market, effective_on: date) -> date:
-    """Gives the day of the boletín that would announce it."""
+    """Refuse a date that gives too little notice. Return the day of the boletín that would announce it."""
     day = bulletin_day(market, clock.now())
     earliest = market.calendar.shift(day, lots.NOTICE_DAYS.among(market.settings_on(day)))
     if effective_on < earliest or not market.calendar.is_trading_day(effective_on):
@@ -201,7 +203,7 @@ def _evening_before(lot_list: LotList) -> datetime:
 
 
 def _remove_resting_orders(lot_list: LotList) -> None:
-    """Only those from before that evening, so that running late or twice takes no newer order."""
+    """Remove the orders from before that evening only, so that running late or twice takes no newer one."""
     shares = changes_in(lot_list).values("security")
     reason = _("El valor cambia de lote. Esta oferta conserva su unidad: vuelva a ingresarlas (LOT-7).")
     for offering in Offering.objects.filter(security__in=shares, phase__in=[Phase.OPEN, Phase.SUSPENDED]):

@@ -1,4 +1,4 @@
-"""Telling a broker that its orders were removed or cut by someone else (OPS-11)."""
+"""A broker is notified when someone else removes or cuts its orders (OPS-11)."""
 
 from collections import defaultdict
 from collections.abc import Sequence

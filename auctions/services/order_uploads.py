@@ -1,3 +1,5 @@
+"""A broker enters a spreadsheet of orders in one request."""
+
 import itertools
 from dataclasses import replace
 
@@ -17,7 +19,7 @@ WITHDRAWN = {Status.CANCELLED, Status.LAPSED, Status.REMOVED, Status.DISPLACED}
 def import_orders(
     offering: Offering, source: bytes | str, *, actor: User, request: Request
 ) -> tuple[OrderFile, Entered | PendingEntry]:
-    """All the rows or none. Without a key of the caller's, the same orders again change nothing."""
+    """Enter all the file's rows, or none. Without a key, sending the same orders again changes nothing."""
     with arriving(offering, actor, request) as arrived_at:
         file = OrderFile(offering, broker_of(actor), source)
         if file.problems:
@@ -33,13 +35,17 @@ def import_orders(
 
 
 def _key_of(file: OrderFile, actor: User) -> str:
-    """A file is a new one once its orders have all left the book, unless they all traded."""
+    """Return the file's retry key.
+
+    It changes once the file's orders have left the book, so they can re-enter.
+    """
     stem = file.key
     keys = (f"{stem} {count}" for count in itertools.count())
     return next(key for key in keys if not _is_spent(file.offering, entered_under(file.offering, actor, key)))
 
 
 def _is_spent(offering: Offering, first: OrderVersion | None) -> bool:
+    """Return whether all the orders entered with `first` have left the book, some without trading."""
     if first is None:
         return False
     now = all_versions(offering).filter(order_id__in=stored_with(first).values("order_id")).current()

@@ -1,4 +1,4 @@
-"""What takes two of the exchange's officers: entering a broker's order, removing orders, and annulling."""
+"""Two officers of the exchange must agree to enter a broker's order, remove orders or annul a result."""
 
 from decimal import Decimal
 from typing import Any
@@ -44,7 +44,7 @@ def _takes_orders(offering: Offering) -> bool:
 
 
 def waiting_proposals(offering: Offering) -> QuerySet[Proposal]:
-    """Those that could still be carried out."""
+    """Return the proposals that wait for a second officer and could still be carried out."""
     kinds = [Proposal.Kind.ORDER] if _takes_orders(offering) else []
     kinds += [Proposal.Kind.ANNULMENT] if offering.phase in ANNULLABLE else []
     kinds += [Proposal.Kind.REMOVAL] if may_remove_orders(offering) else []

@@ -1,4 +1,4 @@
-"""From a finished draft to the boletín, and new avisos that replace a published one."""
+"""A finished draft is reviewed and published in the boletín. After that, only a new aviso can change it."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -34,7 +34,7 @@ REPLACED = event_kind("aviso.replaced", _("Se publicó un nuevo aviso"))
 
 
 def _revision_field(offering: Offering) -> dict[str, forms.Field]:
-    """Names what the officer read, in case it was withdrawn and changed meanwhile."""
+    """Return a hidden field that names the revision being read, in case the aviso changes meanwhile."""
     field = forms.CharField(
         required=False, max_length=64, initial=offering.revision, widget=forms.HiddenInput
     )
@@ -140,7 +140,10 @@ def approve_aviso(write: Write, revision: str = "") -> None:
 
 
 def replace_aviso(write: Write, changes: Mapping[str, Any], *, subject: Text, reason: Text) -> Document:
-    """Published terms change only by a new aviso that cites the last. The caller has checked the change."""
+    """Change published terms through a new aviso that cites the last.
+
+    The caller must have checked the change.
+    """
     apply_terms(write.offering, changes)
     write.saves_offering = True
     aviso = documents.issue_aviso(write, reason=reason)
@@ -150,7 +153,7 @@ def replace_aviso(write: Write, changes: Mapping[str, Any], *, subject: Text, re
 
 
 def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
-    """With what the verifier needs of the procedure, whose code it does not load."""
+    """Return what the event records of the aviso. The verifier relies on it, since it loads no procedure."""
     procedure, segments = Procedure.of(offering), ("", *Terms.of(offering).segment_names)
     desk = procedure.desk(offering)
     powers = ("largest_quantity", "sets_price", "sets_criteria", "is_reviewed")

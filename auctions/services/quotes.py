@@ -1,3 +1,5 @@
+"""The exchange loads the shares' daily closing quotes, from which lots are decided."""
+
 import hashlib
 from typing import Any
 
@@ -21,7 +23,7 @@ BATCH = 2000
 
 
 def load_quotes(source: bytes | str, *, actor: User) -> QuoteFile:
-    """All rows or none. A session that was loaded before takes the new file's quote."""
+    """Load all the file's rows, or none. A quote replaces any that was loaded for that share and session."""
     require_role(actor, lots.MARKET, Role.EXCHANGE, rule="LOT-5")
     market = market_of(actor)
     file = QuoteFile(market, source)

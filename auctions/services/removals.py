@@ -1,7 +1,7 @@
 """The exchange removes orders before their adjudication, and is prompted to when a broker is suspended.
 
 `proposals` holds the two officers' actions. Nothing here delays a step of the aviso: a removal that is not
-approved by the adjudication lapses, and the officers are told (OPS-11).
+approved by the adjudication lapses, and the officers are notified (OPS-11).
 """
 
 from collections.abc import Sequence
@@ -87,6 +87,7 @@ def _orders_with_receipts(offering: Offering, broker: Broker, receipts: Sequence
 
 
 def _within(versions: OrderVersions, values: dict[str, Any]) -> OrderVersions:
+    """Return the versions that belong to the broker and the orders that a proposal names."""
     own = versions.filter(broker__code=values["broker"])
     return own if values["orders"] is None else own.filter(order_id__in=values["orders"])
 

@@ -27,6 +27,7 @@ DEMO_HORIZON = timedelta(minutes=10)
 
 
 def rendition_of(document: Document) -> Rendition:
+    """Return the document's signed PDF, rendering it first if nobody has."""
     found = Rendition.objects.filter(document=document).first()
     if found:
         return found

@@ -1,4 +1,4 @@
-"""Trials saved at the desk. The trail says that one was saved, and nothing of what it holds."""
+"""The desk saves trials as scenarios. The audit trail says that one was saved, but not what it holds."""
 
 from django.utils.translation import gettext_lazy as _
 

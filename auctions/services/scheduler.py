@@ -1,4 +1,4 @@
-"""Running what is due. The database says what that is; the queue only wakes a worker to ask."""
+"""The scheduler runs the steps that the database says are due. The task queue only wakes a worker."""
 
 from datetime import datetime, timedelta
 
@@ -41,7 +41,7 @@ def _due_by_job_key() -> dict[str, int]:
 
 
 def _job_key(offering_id: int, due_at: datetime | None) -> str:
-    """The time is part of the key, so that the wait after one step's failure never delays another step."""
+    """Return the key of a step's failure. It includes the time, so one failure never delays another step."""
     return f"{offering_id} {due_at.isoformat() if due_at else ''}"
 
 
@@ -83,7 +83,7 @@ def _problem_with(offering: Offering) -> Text:
 
 
 def _run_next_step(offering: Offering) -> bool:
-    """Whether to look again."""
+    """Run the next step if it is due and no request holds it back. Return whether to look for another."""
     step = schedule.next_step(offering)
     if not (step and schedule.due_time(offering, step) <= clock.now()):
         return _run_if_due(offering, waited_for=None)
@@ -95,6 +95,10 @@ def _run_next_step(offering: Offering) -> bool:
 
 
 def _run_if_due(offering: Offering, *, waited_for: str | None) -> bool:
+    """Run the due step if it is the one `waited_for`, and return whether any was due.
+
+    The steps are worked out again under the lock, since a write may have changed them meanwhile.
+    """
     with writing(offering, actor=None) as write:
         locked = write.offering
         step = schedule.next_step(locked)
@@ -107,7 +111,7 @@ def _run_if_due(offering: Offering, *, waited_for: str | None) -> bool:
 
 
 def skip_to_next_step(offering: Offering, *, actor: User) -> None:
-    """The demo's control. It only moves this offering's clock: the worker then does the step as always."""
+    """Move the offering's clock to its next step, in the demo only. The worker runs the step as usual."""
     if not settings.PRORRATA_DEMO:
         raise Forbidden(_("Solo la demostración permite adelantar el reloj."))
     with writing(offering, actor=actor) as write:

@@ -1,3 +1,5 @@
+"""A seal is the exchange's signature over a whole book, against which each receipt can be proved."""
+
 import secrets
 
 from django.db.models import Max
@@ -15,7 +17,7 @@ BATCH = 20_000
 
 
 def seal_book(write: Write) -> None:
-    """At the close, and again with a result if versions were added since."""
+    """Seal the book, at the close and with each result, unless the last seal covers every version."""
     offering = write.offering
     versions = all_versions(offering)
     last_version = versions.aggregate(last=Max("id"))["last"] or 0

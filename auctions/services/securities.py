@@ -1,4 +1,4 @@
-"""The register of issuers and securities. A colocador fills it, and the exchange has the last word."""
+"""Colocadores register issuers and securities, and the exchange has the last word on them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -82,7 +82,7 @@ def change_security(security: Security, *, actor: User, **details: Any) -> None:
 
 
 def _lock(row: Model, offerings: QuerySet[Offering]) -> None:
-    """So that no aviso is submitted or approved while what it describes is changing."""
+    """Lock these offerings and reload the row, so that no aviso is submitted or approved while it changes."""
     list(offerings.select_for_update(no_key=True, of=["self"]).order_by("pk").values_list("pk"))
     row.refresh_from_db()
 

@@ -1,4 +1,4 @@
-"""Adding order versions to a locked book. Whoever calls has made the checks."""
+"""This is the only module that writes order versions. The caller holds the lock and has made the checks."""
 
 import hashlib
 import secrets
@@ -42,6 +42,7 @@ CARRIED_OVER = (
 
 
 def first_version(offering: Offering, order: OrderInput, *, broker: Broker, author: User) -> OrderVersion:
+    """Return the unsaved first version of a new order."""
     return OrderVersion(
         offering_id=offering.pk,
         order_id=uuid4(),
@@ -63,7 +64,7 @@ def first_version(offering: Offering, order: OrderInput, *, broker: Broker, auth
 
 
 def next_version(current: OrderVersion, status: Status, *, quantity: int | None = None) -> OrderVersion:
-    """The order in a new status. If it stays live, it keeps its place in time."""
+    """Return an unsaved copy of the order in a new status. If it stays live, it keeps its time priority."""
     version = OrderVersion(
         **{name: getattr(current, name) for name in CARRIED_OVER}, salt=secrets.token_hex(16)
     )
@@ -74,17 +75,18 @@ def next_version(current: OrderVersion, status: Status, *, quantity: int | None 
 
 
 def follow(version: OrderVersion, current: OrderVersion, status: Status) -> None:
+    """Make `version` the one that replaces `current`."""
     version.order_id, version.version, version.status = current.order_id, current.version + 1, status
     version.replaces = current
 
 
 def append_versions(write: Write, versions: Sequence[OrderVersion], **data: object) -> AuditEvent:
-    """Numbers them, commits the chain to them and stores them, as one event. They share one status."""
+    """Give the versions their receipt numbers and store them under one audit event. They share one status."""
     return append_each([(write, versions)], **data)[0]
 
 
 def append_each(writes: Sequence[tuple[Write, Sequence[OrderVersion]]], **data: object) -> list[AuditEvent]:
-    """As `append_versions` for each in turn, on one book, with the queries of one."""
+    """Do what `append_versions` does for several writes to one book, with the queries of a single one."""
     every_version = [version for _write, versions in writes for version in versions]
     last_numbers = _last_receipt_numbers(writes[0][0].offering, {each.broker_id for each in every_version})
     events = [_event_of(write, versions, last_numbers, data) for write, versions in writes]
@@ -99,6 +101,7 @@ def append_each(writes: Sequence[tuple[Write, Sequence[OrderVersion]]], **data: 
 def _event_of(
     write: Write, versions: Sequence[OrderVersion], last_numbers: dict[int, int], data: dict[str, object]
 ) -> AuditEvent:
+    """Give each version its number, time and digest, and return the unsaved event that covers them."""
     offering, together = write.offering, hashlib.sha256()
     for version in versions:
         version.receipt_number = last_numbers[version.broker_id] = last_numbers[version.broker_id] + 1
@@ -115,7 +118,7 @@ def _event_of(
 def end_orders(
     write: Write, orders: Iterable[OrderVersion], status: Status, *, reason: Text = "", **data: object
 ) -> None:
-    """Take live orders out of the book. Their brokers are told the reason, unless they traded or lapsed."""
+    """Take live orders out of the book. Notify their brokers of why, unless they traded or lapsed."""
     versions = [next_version(order, status) for order in orders]
     if versions:
         append_versions(write, versions, **data)

@@ -1,4 +1,4 @@
-"""An offering's awards as a spreadsheet."""
+"""An offering's awards are exported as a spreadsheet."""
 
 from collections.abc import Callable
 

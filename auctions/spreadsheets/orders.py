@@ -1,4 +1,4 @@
-"""Orders in a spreadsheet: the columns, the template, the reading of an upload and the export."""
+"""This module has the columns of a file of orders, its template and reader, and the book's export."""
 
 import hashlib
 from collections.abc import Iterator
@@ -39,7 +39,7 @@ READ_AS_RATE = gettext_noop("La columna «%(heading)s» se leyó como tasa, que 
 
 
 def columns_of(offering: Offering) -> list[Column]:
-    """All that a file may have. Those that the offering has no use for must be empty, or agree with it."""
+    """Return every column that a file may have. One that the offering does not use must be empty or agree."""
     terms, procedure = Terms.of(offering), Procedure.of(offering)
     price = order_columns.RATE if terms.quote == "rate" else order_columns.PRICE
     quantity = order_columns.QUANTITY
@@ -83,7 +83,7 @@ def order_template(offering: Offering, file_format: str) -> FileResponse:
 
 
 class OrderFile:
-    """An upload as orders, with every problem at its row in the sheet. Nothing is written."""
+    """This class reads an upload as orders, with every problem at its row in the sheet. It stores nothing."""
 
     def __init__(self, offering: Offering, broker: Broker, source: bytes | str) -> None:
         self.offering, self.broker, self.columns = offering, broker, columns_of(offering)
@@ -99,12 +99,12 @@ class OrderFile:
 
     @property
     def key(self) -> str:
-        """The same orders are the same file, however it was saved or sorted."""
+        """Return a digest that is the same for the same orders, however the file was saved or sorted."""
         rows = sorted(canonical(as_stored(order)) for order in self.orders)
         return f"file {hashlib.sha256(b''.join(rows)).hexdigest()}"
 
     def _mistaken_headings(self) -> Iterator[Problem]:
-        """For debt, a rate is no price and an amount is no number of securities."""
+        """Yield a problem for debt if a heading suggests rates for prices, or amounts for counts."""
         terms, security, headings = Terms.of(self.offering), self.offering.security, self.table.headings
         price, quantity = (set(words_of(headings.get(name, ""))) for name in ("price", "quantity"))
         if not security.is_debt:
@@ -123,7 +123,7 @@ class OrderFile:
             yield Problem(fill(message, nominal=nominal, heading=headings["quantity"]), field="quantity")
 
     def at_their_rows(self, problems: list[Problem]) -> list[Problem]:
-        """A service numbers problems by place among the orders."""
+        """Return the problems with their rows in the sheet. A service gives each order's index instead."""
         if len(self.row_numbers) == 1:
             return [replace(each, row=self.row_numbers[0] if each.field else None) for each in problems]
         return [
@@ -193,7 +193,7 @@ class OrderFile:
         self.orders.append(order)
 
     def _faults(self, row: dict[str, Any]) -> Iterator[tuple[str, Text]]:
-        """Also turns the procedure's own columns into their values."""
+        """Yield each faulty column with its message. Also convert the procedure's own columns in place."""
         if row["investor"] and row["investor"] not in self._investors:
             yield "investor", _("No tiene un inversionista con ese documento. Regístrelo primero.")
         if row["broker"] and fold(row["broker"]) not in self._own_names:

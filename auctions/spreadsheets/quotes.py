@@ -1,4 +1,4 @@
-"""The exchange's daily closing quotes in a spreadsheet. Every price in it is per share."""
+"""The exchange uploads its daily closing quotes in a spreadsheet. Every price in it is per share."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -50,7 +50,7 @@ def quote_template(file_format: str) -> FileResponse:
 
 
 class QuoteFile:
-    """Nothing is written."""
+    """This class reads an upload as quotes, with every problem at its row in the sheet. It stores nothing."""
 
     def __init__(self, market: Market, source: bytes | str) -> None:
         self.market, self.table = market, read_table(source, COLUMNS, locale=market.locale)

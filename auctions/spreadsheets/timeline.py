@@ -1,4 +1,4 @@
-"""An offering's audit trail as a spreadsheet."""
+"""An offering's audit trail is exported as a spreadsheet."""
 
 from collections.abc import Callable
 

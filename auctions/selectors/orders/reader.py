@@ -1,4 +1,7 @@
-"""The one door to a book. Totals and counts leak it too, so they come from these querysets as well."""
+"""`BookReader` gives a book as one viewer may see it.
+
+Totals and counts leak a book too, so they come from it.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,7 +27,7 @@ from brokers.models import Broker, Investor, Role, User, Viewer
 
 @dataclass(frozen=True)
 class SeenOrder:
-    """An order version with what this viewer may not know left blank. Show orders only in this form."""
+    """A seen order is a version with what the viewer may not know left blank. Show no other form."""
 
     id: UUID
     version: int
@@ -66,7 +69,7 @@ class SeenOrder:
 
 
 class SideTotal(NamedTuple):
-    """The live orders on one side of a book, and the quantity that they still have open."""
+    """A side's total counts its live orders, and the quantity that they still have open."""
 
     side: str
     orders: int
@@ -74,7 +77,11 @@ class SideTotal(NamedTuple):
 
 
 class BookReader:
-    """An offering's book as one viewer may see it now."""
+    """This reader gives an offering's book as one viewer may see it now.
+
+    Its querysets hold only the rows that the viewer may see. Pass each row through `show`, which blanks the
+    fields that they may not.
+    """
 
     def __init__(self, offering: Offering, viewer: Viewer) -> None:
         self.offering, self.procedure = offering, Procedure.of(offering)
@@ -89,7 +96,7 @@ class BookReader:
 
     @property
     def sealed_segments(self) -> Sequence[str]:
-        """Those whose orders are hidden from this viewer, whatever its sight of the rest."""
+        """Return the segments whose orders are hidden from this viewer, whatever it sees of the rest."""
         is_over = self.role == Role.REGULATOR and self.offering.phase in FINISHED
         return () if self.role == Role.EXCHANGE or is_over else self.procedure.sealed_segments(self.offering)
 
@@ -99,7 +106,7 @@ class BookReader:
 
     @property
     def shows_demand(self) -> bool:
-        """The quantity at each price."""
+        """Return whether the viewer may see the quantity asked at each price."""
         desk = self.procedure.desk(self.offering) if self.offering.closed_at else None
         return self.shows_other_firms or (desk is not None and self.role in desk.readers)
 
@@ -111,24 +118,27 @@ class BookReader:
         return own.filter(author=self.user) if self.visibility == Visibility.OWN_ENTRIES else own
 
     def history(self) -> OrderVersions:
-        """Every version of the orders that the viewer sees whole."""
+        """Return every version of the orders that the viewer may see in full."""
         return self._unsealed() if self.visibility == Visibility.EVERYTHING else self.own_versions()
 
     def orders(self) -> OrderVersions:
-        """The latest version of each order in sight. Short of EVERYTHING, only others' live ones."""
+        """Return the latest version of each visible order.
+
+        A viewer who does not see everything gets other firms' orders only while they are live.
+        """
         if self.visibility in (Visibility.PRICES, Visibility.BOOK):
             return self._unsealed().current().filter(self._own() | Q(status__in=OrderVersion.LIVE))
         return self.history().current()
 
     def order_or_404(self, order_id: UUID) -> OrderVersion:
-        """The latest version of an order that the viewer sees whole."""
+        """Return the latest version of an order that the viewer may see in full."""
         found = self.history().filter(order_id=order_id).order_by("-version").first()
         if found is None:
             raise Http404
         return found
 
     def show(self, version: OrderVersion) -> SeenOrder:
-        """Fetch with `select_related("broker", "investor")`."""
+        """Return what the viewer may see of a version. Fetch it with its broker and investor."""
         is_own = self.user is not None and version.broker_id == self.user.broker_id
         is_whole = is_own or self.visibility == Visibility.EVERYTHING
         names = ["version", "status", "side", "price", "quantity", "all_or_none", "received_at"]
@@ -150,7 +160,7 @@ class BookReader:
         return [SideTotal(side, counts[side], quantities[side]) for side in Side.values if counts[side]]
 
     def allowed_changes(self, version: OrderVersion) -> list[str]:
-        """Which of "amend" and "cancel" to offer. An amendment is checked again when it is known."""
+        """Return which of "amend" and "cancel" to offer. An amendment is checked again when it is sent."""
         if self.user is None or version.broker_id != self.user.broker_id or not version.is_live:
             return []
         problems = partial(self.procedure.change_problems, self.offering, self.offering.now(), version)

@@ -1,0 +1,4 @@
+"""Surveillance searches a closed book for patterns that the regulator should look at.
+
+`patterns` finds them, `evidence` lists the orders behind each, and `services.alerts` stores them as alerts.
+"""

@@ -1,4 +1,4 @@
-"""The orders that an alert shows as its grounds."""
+"""An alert keeps the orders that raised it as its evidence."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,4 @@
-"""What raises an alert. Each threshold is a setting of the market."""
+"""These patterns in a book raise an alert. Each threshold is a setting of the market."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -49,7 +49,7 @@ def _persons(offering: Offering, versions: OrderVersions) -> dict[str, str]:
 
 
 def _standing(versions: OrderVersions) -> OrderVersions:
-    """Those that were not withdrawn: live, or used up in continuous trading."""
+    """Return the orders that were not withdrawn: the live ones, and those filled in continuous trading."""
     return versions.current().filter(status__in=[*OrderVersion.LIVE, OrderVersion.Status.FILLED])
 
 
@@ -77,7 +77,7 @@ def _several_brokers(offering: Offering, versions: OrderVersions) -> Iterator[Su
 
 
 def _concentration(offering: Offering, versions: OrderVersions) -> Iterator[Suspicion]:
-    """By investor, or by broker for the orders that name none."""
+    """Yield each holder of too large a share: an investor, or a broker for its orders that name none."""
     columns = ("order__investor_identity", "order__broker__code", "quantity")
     awards = Award.objects.filter(adjudication__offering=offering, quantity__gt=0).values_list(*columns)
     matches = offering.matches.values_list("buy__investor_identity", "buy__broker__code", "quantity")
@@ -105,7 +105,7 @@ def _concentration(offering: Offering, versions: OrderVersions) -> Iterator[Susp
 
 
 def _favoured_clients(offering: Offering, versions: OrderVersions) -> Iterator[Suspicion]:
-    """Compares what the criteria left of the colocador's clients' demand, and of the others'."""
+    """Yield a suspicion if the criteria cut the colocador's clients much less than the others."""
     cut = versions.filter(award__eligible__lt=F("quantity"), award__criterion__isnull=False)
     if not cut.exists():
         return
