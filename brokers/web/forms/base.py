@@ -43,6 +43,9 @@ class MarketForm(forms.Form):
         form.data = {name: _as_typed(data[name], name, form.fields[name]) for name in data}
         return form
 
+    def show(self, refusal: Refusal) -> None:
+        show_refusal(self, refusal)
+
     def problems(self) -> Iterator[Problem]:
         for name, errors in self.errors.as_data().items():
             for error in errors:
