@@ -10,8 +10,8 @@ from typing import Any
 from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract import Write
 from auctions.contract.procedure import register_procedure
-from auctions.contract.write import Write
 from auctions.procedures.lima import auction, book_building, external_book, international, p1
 from auctions.procedures.panama import auction as panama_auction
 from auctions.procedures.panama import exchange_offer

@@ -109,7 +109,7 @@ TEMPLATES = [
                 "auctions.templatetags.offerings",
             ],
         },
-    },
+    }
 ]
 
 DATABASES: dict[str, dict[str, Any]] = {

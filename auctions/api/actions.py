@@ -11,9 +11,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.offerings import ANY_OBJECT, OfferingDetailSerializer, OfferingEndpoint, PublicEndpoint
+from auctions.contract import Procedure
 from auctions.contract.actions import BaseAction, Subject
-from auctions.contract.procedure import Procedure, all_procedures
-from auctions.contract.terms.declaration import Use
+from auctions.contract.procedure import all_procedures
+from auctions.contract.terms import Use
 from auctions.forms.actions import ActionForm
 from auctions.models import Offering
 from auctions.services.actions import action_or_404, offered_actions

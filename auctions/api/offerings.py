@@ -8,9 +8,8 @@ from rest_framework.permissions import IsAuthenticatedOrReadOnly
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract import Procedure, Write
+from auctions.contract.terms import Terms
 from auctions.domain.bulletin_days import publication_deadline
 from auctions.forms.terms import NewAvisoForm, ProspectusForm, TermsForm
 from auctions.models import Offering

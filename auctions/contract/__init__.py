@@ -14,7 +14,6 @@ can call the services without the services importing it.
 The names that most code needs can be imported from here.
 """
 
-# ruff: noqa: F401
 from auctions.contract.answers import Check, Deal, Desk, OrderInput, Room, RuleIds, Step, Visibility, Window
 from auctions.contract.document_parts import Part
 from auctions.contract.procedure import Procedure

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from auctions.contract import display
-from auctions.contract.answers import Visibility
-from auctions.contract.document_parts import Part, Table
-from auctions.contract.terms.common import Terms
+from auctions.contract import Part, Visibility, display
+from auctions.contract.document_parts import Table
+from auctions.contract.terms import Terms
 from auctions.models import Document, Offering
 from auctions.selectors.awards import AwardsReader, SeenAward, matches_in
 from auctions.selectors.orders import BookReader

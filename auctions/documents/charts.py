@@ -11,7 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from auctions.contract import display
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.domain.outcomes import announced_quantity, public_curve
 from auctions.models import Adjudication, Offering
 from brokers.domain import formats

@@ -6,10 +6,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from auctions.contract import display
-from auctions.contract.document_parts import Part, Table, document_snapshot
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import Part, Procedure, display
+from auctions.contract.document_parts import Table, document_snapshot
+from auctions.contract.terms import Terms
 from auctions.documents.charts import result_chart
 from auctions.domain import cash
 from auctions.domain.description import describe

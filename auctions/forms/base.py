@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.models import Offering
 from brokers.web.forms.base import MarketForm
 

@@ -10,9 +10,7 @@ from datetime import datetime
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import OrderInput
-from auctions.contract.procedure import Procedure
-from auctions.contract.write import Write
+from auctions.contract import OrderInput, Procedure, Write
 from auctions.models import Offering
 from auctions.selectors.guards import RULE, guard_of, guard_problems, needs_approval
 from brokers.lib.refusals import Problem, Refusal, refuse_if_any

@@ -13,9 +13,7 @@ from functools import partial
 
 from django.db import InterfaceError, OperationalError, connection
 
-from auctions.contract.answers import OrderInput
-from auctions.contract.procedure import Procedure
-from auctions.contract.write import Write
+from auctions.contract import OrderInput, Procedure, Write
 from auctions.models import Offering, OrderVersion, Phase
 from auctions.selectors.order_problems import check_entry
 from auctions.selectors.orders.unrestricted import used_keys

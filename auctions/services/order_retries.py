@@ -1,7 +1,6 @@
 """A request that is sent again with the same key gets its first answer, and enters nothing twice."""
 
-from auctions.contract.answers import Visibility
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Visibility
 from auctions.models import Offering, OrderVersion
 from auctions.selectors.orders.unrestricted import stored_with, version_with_key
 from brokers.lib.evidence.canonical import digest

@@ -14,9 +14,7 @@ from uuid import UUID
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import OrderInput
-from auctions.contract.procedure import Procedure
-from auctions.contract.write import Write
+from auctions.contract import OrderInput, Procedure, Write
 from auctions.domain.order_checks import as_stored
 from auctions.models import Offering, OrderVersion, Phase
 from auctions.selectors.offerings import require_tradable

@@ -8,9 +8,8 @@ from typing import Any
 from django import template
 from django.utils.translation import gettext as _
 
-from auctions.contract import display
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import Procedure, display
+from auctions.contract.terms import Terms
 from auctions.models import Offering, Phase
 
 register = template.Library()

@@ -12,7 +12,7 @@ from auctions.verifier.history import Event, History
 NEED_NO_SESSION = ("lapse", "restore")
 
 
-class Remate:
+class RemateReplay:
     def __init__(self, history: History) -> None:
         self.history = history
         self._events: list[Event] = []

@@ -7,7 +7,7 @@ from auctions import engine
 from auctions.engine import rounds
 from auctions.verifier.archive import require
 from auctions.verifier.history import Event, History
-from auctions.verifier.remates import Remate
+from auctions.verifier.remates import RemateReplay
 from brokers.lib.evidence.canonical import digest, plain
 
 WHOLE = 100
@@ -20,7 +20,7 @@ class Results:
         self._sent: dict[int, Event] = {}
         self._instruction: dict[str, Any] | None = None
         self._single_price: Decimal | None = None
-        self._remate = Remate(history)
+        self._remate = RemateReplay(history)
 
     def hear(self, event: Event) -> None:
         """Take the history's next event, and check it if it is an instruction, a command or a result."""

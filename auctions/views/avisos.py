@@ -11,9 +11,8 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from auctions.contract.state import CommonState
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract import CommonState, Write
+from auctions.contract.terms import Terms
 from auctions.forms.terms import NewAvisoForm, TermsForm
 from auctions.models import Offering
 from auctions.selectors.checklist import checklist, last_day_in_words

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure
 from auctions.domain.bulletin_days import day_and_hour, publication_deadline
 from auctions.models import Offering, Phase, Proposal
 from auctions.models.offerings import EDITABLE, LIVE

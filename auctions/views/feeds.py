@@ -14,7 +14,7 @@ from django.utils.html import escape
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.models import Offering, Phase
 from auctions.selectors.documents import bulletin_entries
 from auctions.selectors.offerings import visible_offerings

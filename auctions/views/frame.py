@@ -10,7 +10,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from auctions.contract.answers import Step
+from auctions.contract import Step
 from auctions.contract.roles import role_on
 from auctions.models import Offering
 from auctions.selectors.schedule import next_step, step_key

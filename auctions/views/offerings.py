@@ -8,7 +8,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure
 from auctions.contract.roles import role_on
 from auctions.domain.description import describe
 from auctions.models.offerings import EDITABLE

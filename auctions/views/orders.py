@@ -12,9 +12,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_safe
 
-from auctions.contract.answers import Visibility
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import Procedure, Visibility
+from auctions.contract.terms import Terms
 from auctions.models import Offering, PendingEntry, Phase
 from auctions.selectors.guards import waiting_entries
 from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings

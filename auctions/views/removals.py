@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.models import Proposal
 from auctions.selectors.offerings import visible_offerings
 from auctions.selectors.removals import REMOVABLE_PHASES, suspended_brokers_in

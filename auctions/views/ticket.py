@@ -10,10 +10,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import trigger_client_event
 
-from auctions.contract import display
-from auctions.contract.answers import OrderInput
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import OrderInput, Procedure, display
+from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.forms.orders import OrderForm
 from auctions.models import Offering, PendingEntry

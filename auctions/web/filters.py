@@ -4,7 +4,7 @@ import django_filters
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Visibility
+from auctions.contract import Visibility
 from auctions.contract.procedure import all_procedures
 from auctions.models import Alert, BulletinEntry, Issuer, Offering, OrderVersion, Phase, Security
 from auctions.selectors.orders import BookReader

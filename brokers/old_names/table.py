@@ -167,6 +167,7 @@ MOVED_NAMES = {
     "auctions.services.versions": {"arrivals_lock": "auctions.services.arrivals:arrivals_lock"},
     "auctions.services.writing": {"Write": "auctions.contract.write:Write"},
     "auctions.terms.kinds": {"Kind": "auctions.contract.terms.declaration:Kind"},
+    "auctions.verifier.remates": {"Remate": "RemateReplay"},
     "brokers.chores": {
         "CHORES": "PERIODIC_TASKS",
         "Chore": "PeriodicTask",

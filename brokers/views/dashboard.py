@@ -31,7 +31,4 @@ def server_time(request: HttpRequest) -> HttpResponse:
     return JsonResponse({"now": clock.now()})
 
 
-urlpatterns = [
-    path("panel/", dashboard, name="dashboard"),
-    path("hora/", server_time, name="server_time"),
-]
+urlpatterns = [path("panel/", dashboard, name="dashboard"), path("hora/", server_time, name="server_time")]

@@ -6,9 +6,8 @@ from typing import Any
 from django.http import FileResponse
 from django.utils.translation import gettext as _
 
-from auctions.contract import display
-from auctions.contract.document_parts import Part, Table, document_snapshot
-from auctions.contract.procedure import Procedure
+from auctions.contract import Part, Procedure, display
+from auctions.contract.document_parts import Table, document_snapshot
 from auctions.domain import cash
 from auctions.engine.debt import accrual
 from auctions.models import Document

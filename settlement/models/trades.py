@@ -5,7 +5,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure
 from auctions.models import Offering, Security
 from auctions.models.frozen import SecurityKey
 from brokers.lib.currencies import EXACT

@@ -1,6 +1,6 @@
 """Annulled trades give their quantity back to the issue's balance."""
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.models import Offering
 from settlement.models import Trade
 

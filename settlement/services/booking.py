@@ -7,11 +7,9 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Deal
-from auctions.contract.procedure import Procedure
+from auctions.contract import Deal, Procedure, Write
 from auctions.contract.roles import users_with_role
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract.terms import Terms
 from auctions.models import Offering, Phase
 from auctions.services.failures import run_for_offerings
 from auctions.services.writing import writing

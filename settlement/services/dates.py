@@ -6,9 +6,8 @@ from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Step
+from auctions.contract import Step, Write
 from auctions.contract.roles import users_with_role
-from auctions.contract.write import Write
 from auctions.models import Offering, Phase
 from auctions.services.failures import offering_job
 from auctions.services.writing import writing

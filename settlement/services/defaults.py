@@ -9,9 +9,9 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract import Procedure, Write
 from auctions.contract.answers import ForcedSale, OnDefault
-from auctions.contract.procedure import Procedure, procedure_named
-from auctions.contract.write import Write
+from auctions.contract.procedure import procedure_named
 from auctions.domain import cash
 from auctions.domain.deals import traded_quantity
 from auctions.models import Adjudication, Phase, Security

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.write import Write
+from auctions.contract import Write
 from auctions.models import Offering
 from auctions.services.writing import writing
 from brokers.domain import formats

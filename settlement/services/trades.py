@@ -8,9 +8,8 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Write
 from auctions.contract.roles import users_with_role
-from auctions.contract.write import Write
 from auctions.models import Offering, Phase
 from auctions.services.writing import writing
 from brokers.domain import formats

@@ -12,7 +12,7 @@ from django.urls import path
 from django_htmx.http import HttpResponseLocation
 
 from auctions import engine
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.domain.reasons import criterion_in_words
 from auctions.forms.desk import ChoiceForm, CriterionForm
 from auctions.models.decisions import Choice

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
 
-from auctions.contract.write import Write
+from auctions.contract import Write
 from auctions.domain.reasons import criterion_in_words
 from auctions.forms.actions import ActionForm
 from auctions.forms.desk import BookFilterForm, ChoiceForm, InstructionForm

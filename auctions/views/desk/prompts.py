@@ -7,8 +7,8 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import Procedure
+from auctions.contract.terms import Terms
 from auctions.models import Instruction, Offering, Phase
 from auctions.models.offerings import AWAITING_RESULT, FINISHED
 from auctions.selectors.desk import DeskReader, has_desk

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.vary import vary_on_headers
 
 from auctions.contract import display
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.domain.trials import Trial
 from auctions.forms.desk import BookFilterForm, ChoiceForm, ScenarioForm
 from auctions.models import Instruction

@@ -35,12 +35,7 @@ PARTS = [
     (XLSX, "xl/workbook.xml"),
     (ODS, "content.xml"),
 ]
-WHOLE_FILES = [
-    TEXT.encode(),
-    TEXT.encode("utf-16"),
-    b'id,price,quantity\n"a",6.125,"1,000"\n',
-    XLSX,
-]
+WHOLE_FILES = [TEXT.encode(), TEXT.encode("utf-16"), b'id,price,quantity\n"a",6.125,"1,000"\n', XLSX]
 SEEDS = [
     *(bytes([way]) + zipfile.ZipFile(io.BytesIO(book)).read(name) for way, (book, name) in enumerate(PARTS)),
     *(b"\xff" + content for content in WHOLE_FILES),

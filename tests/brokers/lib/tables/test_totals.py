@@ -54,11 +54,7 @@ def test_an_order_is_not_taken_for_totals(row, order):
 
 @pytest.mark.parametrize(
     "text",
-    [
-        BOOK + "Subtotal;;;1000;\nc;Z;8;5;",
-        BOOK + "Total;;8;5;",
-        "precio;cantidad\n6;400\n7;600\n;1000",
-    ],
+    [BOOK + "Subtotal;;;1000;\nc;Z;8;5;", BOOK + "Total;;8;5;", "precio;cantidad\n6;400\n7;600\n;1000"],
 )
 def test_what_may_be_either_is_refused(text):
     assert places(read(text)) == [(4, "")]
