@@ -1,6 +1,7 @@
 """An offering's awards are exported as a spreadsheet."""
 
 from collections.abc import Callable
+from typing import Any
 
 from django.db.models import QuerySet
 from django.http import FileResponse
@@ -19,7 +20,7 @@ EXPORT_BATCH = 2000
 def awards_download(reader: AwardsReader, awards: QuerySet[Award], file_format: str) -> FileResponse:
     offering, lot_size = reader.offering, Terms.of(reader.offering).lot_size
     refuse_slow_workbook(file_format, awards.count())
-    columns: list[tuple[Text, Callable[[SeenAward], object]]] = [
+    columns: list[tuple[Text, Callable[[SeenAward], Any]]] = [
         (_("Orden"), lambda award: str(award.order.id)),
         (_("Fecha y hora"), lambda award: award.order.received_at.astimezone(offering.market.zone)),
         (_("Intermediario"), lambda award: award.order.broker.code if award.order.broker else ""),

@@ -1,6 +1,7 @@
 """An offering's audit trail is exported as a spreadsheet."""
 
 from collections.abc import Callable
+from typing import Any
 
 from django.http import FileResponse
 from django.utils.translation import gettext as _
@@ -13,7 +14,7 @@ from brokers.spreadsheets.downloads import table_download
 
 def timeline_export(timeline: Timeline, file_format: str) -> FileResponse:
     offering = timeline.book.offering
-    columns: list[tuple[Text, Callable[[Happening], object]]] = [
+    columns: list[tuple[Text, Callable[[Happening], Any]]] = [
         (_("Secuencia"), lambda event: event.sequence),
         (_("Fecha y hora"), lambda event: event.at.astimezone(offering.market.zone)),
         (_("Usuario"), lambda event: event.actor),
