@@ -1,6 +1,7 @@
 """This module performs the actions on an offering. `auctions.contract.actions` explains what one is."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -29,13 +30,14 @@ def key_field() -> dict[str, forms.Field]:
     return {"key": forms.CharField(required=False, max_length=64, widget=forms.HiddenInput)}
 
 
+@dataclass(frozen=True)
 class Action(BaseAction[Offering]):
     """An `Action` acts on an offering. Call it as any service: `action(offering, actor=user, **values)`."""
 
     def offering_of(self, offering: Offering) -> Offering:
         return offering
 
-    def perform(self, offering: Offering, *, actor: User, key: str = "", **values: Any) -> Any:
+    def perform(self, offering: Offering, *, actor: User, key: str = "", **values: Any) -> Any:  # type: ignore[override]
         """Perform the action. If the firm repeats it under the same `key`, do nothing and return None."""
         if not key:
             return self._perform(offering, actor, values)

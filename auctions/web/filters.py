@@ -96,7 +96,7 @@ class OrderFilter(django_filters.FilterSet):
     def known(self, versions: QuerySet[OrderVersion], name: str, text: str) -> QuerySet[OrderVersion]:
         lookups = {"broker": "broker__code__iexact", "segment": "segment__iexact"}
         if self.book.visibility < Visibility.BOOK:
-            versions = versions.filter(broker=self.book.user and self.book.user.broker_id)
+            versions = versions.filter(broker=self.book.user.broker_id if self.book.user else None)
         return versions.filter(**{lookups.get(name, "reference__icontains"): text})
 
     def standing(self, versions: QuerySet[OrderVersion], _name: str, is_live: bool) -> QuerySet[OrderVersion]:

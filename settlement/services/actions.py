@@ -56,7 +56,7 @@ class TradeAction(BaseAction[Trade]):
             rule = self.rule_on(trade.offering) or trades.rule_of(trade.offering)
             raise Forbidden(message, rule=rule) from refusal
 
-    def perform(self, trade: Trade, *, actor: User, **values: Any) -> None:
+    def perform(self, trade: Trade, *, actor: User, **values: Any) -> None:  # type: ignore[override]
         with trades.changing(trade, actor) as write:
             self.require(trade, actor)
             self.run(write, trade, **values)
