@@ -90,11 +90,6 @@ def _exchange_offer(stage: Stage, code: str, security: Security, old: Security, 
     stage.order(offering, cast.colocador, 3_000_000, "100", side="sell", investor=None)
     for broker, handed in zip(cast.brokers, (500_000, 1_250_000), strict=False):
         details = {"hands_in": old.isin, "handed": handed}
-        stage.order(
-            offering,
-            broker,
-            Procedure.of(offering).quantity_from(offering, details) or 0,
-            "100",
-            details=details,
-        )
+        quantity = Procedure.of(offering).quantity_from(offering, details) or 0
+        stage.order(offering, broker, quantity, "100", details=details)
     stage.run_until(offering)

@@ -52,10 +52,8 @@ def is_debt(offering: Offering) -> bool:
 def _may_be_the_issuers_own(offering: Offering) -> bool:
     """Return whether the aviso asks if the issuer is the offeror. An older aviso never said."""
     terms = Terms.of(offering)
-    is_open_question = type(terms).offer_type.use is Use.ASKED and terms.offer_type in (
-        "secondary",
-        "purchase",
-    )
+    is_asked = type(terms).offer_type.use is Use.ASKED
+    is_open_question = is_asked and terms.offer_type in ("secondary", "purchase")
     return is_open_question and (not offering.is_public or "issuer_is_offeror" in offering.stated_terms)
 
 

@@ -207,11 +207,8 @@ class P1Auction(LimaProcedure[P1Terms]):
         """Give the orders their floor numbers, and take those that they outbid out of the book."""
         offering = write.offering
         in_book = all_versions(offering)
-        entered = (
-            in_book.filter(event_sequence=versions[0].event_sequence)
-            .order_by("pk")
-            .values_list("pk", flat=True)
-        )
+        just_stored = in_book.filter(event_sequence=versions[0].event_sequence)
+        entered = just_stored.order_by("pk").values_list("pk", flat=True)
         numbers = take_numbers(offering.market, "order", len(versions))
         FloorNumber.objects.bulk_create(
             FloorNumber(version_id=key, number=number) for key, number in zip(entered, numbers, strict=True)

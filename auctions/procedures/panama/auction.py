@@ -67,12 +67,8 @@ class PanamaAuction(PanamaProcedure[PanamaAuctionTerms]):
 
     def steps_after_close(self, offering: Offering) -> Iterator[Step]:
         if offering.phase == Phase.DISCLOSURE:
-            yield Step(
-                "end_disclosure",
-                self.terms(offering).disclosure_ends_at,
-                _("Fin de la difusión"),
-                _end_disclosure,
-            )
+            ends_at = self.terms(offering).disclosure_ends_at
+            yield Step("end_disclosure", ends_at, _("Fin de la difusión"), _end_disclosure)
         elif offering.phase == Phase.CLOSED:
             yield from instructions.steps_while_undecided(offering)
 

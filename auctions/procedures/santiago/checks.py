@@ -139,10 +139,8 @@ def _competing_term(offering: Offering, days: int, first: Offering) -> Iterator[
 
 
 def _ordinary_term(offering: Offering, days: int) -> Iterator[Problem]:
-    longest = offering.setting(law.LONGEST_TERM)
-    shortest = (
-        longest if TenderTerms.of(offering).has_depositary_holders else offering.setting(law.SHORTEST_TERM)
-    )
+    terms, longest = TenderTerms.of(offering), offering.setting(law.LONGEST_TERM)
+    shortest = longest if terms.has_depositary_holders else offering.setting(law.SHORTEST_TERM)
     if not shortest <= days <= longest:
         exact = _("Dura %(days)s días y, por haber entidades depositarias, debe durar %(longest)s.")
         between = _("Dura %(days)s días y debe durar entre %(shortest)s y %(longest)s.")

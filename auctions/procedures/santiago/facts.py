@@ -19,11 +19,8 @@ MOST_CLIENTS = 500
 def side_by_side(offering: Offering) -> list[dict[str, Any]]:
     """Return what the avisos of this offer and its rivals state, or nothing if it has no rival."""
     first = TenderTerms.of(offering).competes_with or offering.code
-    rivals = [
-        other
-        for other in other_offers(offering)
-        if first in (other.code, TenderTerms.of(other).competes_with)
-    ]
+    others = other_offers(offering)
+    rivals = [other for other in others if first in (other.code, TenderTerms.of(other).competes_with)]
     contest = sorted([offering, *rivals], key=lambda each: (each.code != first, each.pk)) if rivals else []
     stated = ("offeror", "fixed_price", "quantity", "minimum_tendered", "conditions", "closes_at")
     return [

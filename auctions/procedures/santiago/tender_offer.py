@@ -125,12 +125,8 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
 
     def steps_after_close(self, offering: Offering) -> Iterator[Step]:
         if offering.phase == Phase.CLOSED:
-            yield Step(
-                "release",
-                law.withdrawable_from(offering),
-                _("Vence el plazo del resultado"),
-                _allow_withdrawals,
-            )
+            overdue_at = law.withdrawable_from(offering)
+            yield Step("release", overdue_at, _("Vence el plazo del resultado"), _allow_withdrawals)
             yield Step("lapse", law.outside_limit(offering), _("La oferta caduca"), _lapse)
 
     def result_parts(self, result: Adjudication) -> Iterator[Part]:
