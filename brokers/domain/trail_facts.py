@@ -61,7 +61,7 @@ def fields_are_facts(*models: type[Model]) -> None:
     for model in models:
         for field in (*model._meta.fields, *model._meta.many_to_many):
             LABELS.setdefault(field.name, field.verbose_name)
-            CHOICES.setdefault(field.name, dict(field.choices or ()))
+            CHOICES.setdefault(field.name, dict(field.choices or ()))  # type: ignore[arg-type]
 
 
 fields_are_facts(Market, Broker, Investor)

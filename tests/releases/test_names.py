@@ -47,6 +47,7 @@ def test_each_operation_and_field_of_the_api_remains(release, db):
         ("auctions.engine:allocate", "terms orders * dropped="),
     ],
 )
+@uses_old_names
 def test_a_lost_name_or_argument_is_noticed(name, parameters):
     assert (
         why_broken("auctions.engine:allocate", python_names(["auctions.engine"])["auctions.engine:allocate"])

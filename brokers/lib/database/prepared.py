@@ -15,14 +15,7 @@ from django.db import DEFAULT_DB_ALIAS, connections, models, transaction
 Row = TypeVar("Row", bound=models.Model)
 Key = str | int
 SEVERAL = 16
-
-
-class _ThreadState(threading.local):
-    def __init__(self) -> None:
-        self.cursors: dict[str, _StatementCursor] = {}
-
-
-_thread = _ThreadState()
+_cursors_of_thread = threading.local()
 
 
 class Given(models.Expression):
@@ -179,9 +172,10 @@ def _run(statement: str, values: Sequence[Any], keeps_plan: bool) -> list[tuple[
         with connection.cursor() as cursor:
             cursor.execute(statement, values)
             return cursor.fetchall()
-    session, kept = connection.connection or connection.cursor().connection, _thread.cursors.get(statement)
+    session, cursors = connection.connection or connection.cursor().connection, vars(_cursors_of_thread)
+    kept = cursors.get(statement)
     if kept is None or kept.connection is not session:
-        kept = _thread.cursors[statement] = _StatementCursor(session, statement, len(values), keeps_plan)
+        kept = cursors[statement] = _StatementCursor(session, statement, len(values), keeps_plan)
     # Django asks psycopg's factory for a cursor. Handed ours, it logs queries and translates errors as usual.
     usual_factory, session.cursor_factory = session.cursor_factory, lambda *_session, **_options: kept
     try:
