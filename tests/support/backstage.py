@@ -38,12 +38,14 @@ def serve():
     django.setup()
     from django.db import close_old_connections
 
+    from brokers.lib.database.liveness import close_dead_connection
     from tests.support.scenes import Scenes
 
     scenes = Scenes()
     for line in sys.stdin:
         name, arguments, options = json.loads(line)
         close_old_connections()
+        close_dead_connection()
         try:
             answer = [None, getattr(scenes, name)(*arguments, **options)]
         except Exception:
