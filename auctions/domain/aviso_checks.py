@@ -6,11 +6,8 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import Check, RuleIds
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms import kinds
-from auctions.contract.terms.common import Terms
+from auctions.contract import Check, Procedure, RuleIds, display
+from auctions.contract.terms import Terms, kinds
 from auctions.contract.terms.declaration import EMPTY
 from auctions.domain import cash, feasibility
 from auctions.domain.bulletin_days import bulletin_day, day_and_hour, needs_lead_time, publication_deadline

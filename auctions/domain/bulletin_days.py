@@ -4,8 +4,8 @@ from datetime import date, datetime, time
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import Procedure
+from auctions.contract.terms import Terms
 from auctions.models import Offering
 from brokers.domain import formats
 from brokers.lib.calendars import ONE_DAY

@@ -12,9 +12,9 @@ from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Cost, OrderInput
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import OrderInput, Procedure
+from auctions.contract.answers import Cost
+from auctions.contract.terms import Terms
 from auctions.engine import InvalidInput, pricing
 from auctions.engine.cash import PER_SHARE, PERCENT_OF_NOMINAL, cash_for, percent_of
 from auctions.engine.debt import Debt, Payment, payment_schedule

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from django.db.models import QuerySet, Sum
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.models import Offering, Phase, Security
 from auctions.models.offerings import LIVE
 

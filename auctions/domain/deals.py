@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from auctions.contract.answers import Deal
-from auctions.contract.terms.common import Terms
+from auctions.contract import Deal
+from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.models import Award, Match, Offering, Side
 

@@ -8,10 +8,9 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from auctions.contract import display
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import EMPTY, Section
+from auctions.contract import Procedure, display
+from auctions.contract.terms import Section, Terms
+from auctions.contract.terms.declaration import EMPTY
 from auctions.models import Offering, Security
 from brokers.domain import formats
 from brokers.lib.currencies import CURRENCIES, EXACT

@@ -9,10 +9,8 @@ from fractions import Fraction
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import Use
+from auctions.contract import Procedure, display
+from auctions.contract.terms import Terms, Use
 from auctions.domain import cash
 from auctions.domain.order_checks import HIGHEST_RATE
 from auctions.models import Offering

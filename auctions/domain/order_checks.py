@@ -6,10 +6,8 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import OrderInput, Window
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import OrderInput, Procedure, Window, display
+from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.models import Offering, Phase
 from brokers.domain import formats

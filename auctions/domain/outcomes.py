@@ -4,8 +4,8 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import Procedure
+from auctions.contract.terms import Terms
 from auctions.models import Adjudication
 from brokers.domain.events import event_kind
 from brokers.lib.text import Text

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.domain.cash import basis_of, cost_of, debt_of, quote_of
 from auctions.engine import InvalidInput
 from auctions.engine.pricing import rate_from_price

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
 from auctions.contract import display
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.domain.outcomes import has_public_demand
 from auctions.engine import Proration, Reason
 from auctions.engine.exact import round_down

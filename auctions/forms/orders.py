@@ -3,10 +3,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import OrderInput
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import OrderInput, Procedure, display
+from auctions.contract.terms import Terms
 from auctions.forms.base import OfferingForm
 from auctions.models import Offering, OrderVersion
 from brokers.models import Broker, Investor

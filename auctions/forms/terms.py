@@ -3,9 +3,9 @@ from typing import cast
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure, procedures_of
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import Use
+from auctions.contract import Procedure
+from auctions.contract.procedure import procedures_of
+from auctions.contract.terms import Terms, Use
 from auctions.forms.base import OfferingForm
 from auctions.models import Security
 from brokers.web.forms.base import MarketForm

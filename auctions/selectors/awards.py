@@ -9,8 +9,8 @@ from operator import add
 
 from django.db.models import Count, Q, QuerySet, Sum
 
-from auctions.contract.answers import Cost, Visibility
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Visibility
+from auctions.contract.answers import Cost
 from auctions.domain.cash import stored_cost
 from auctions.domain.reasons import Explainer, Explanation
 from auctions.models import Adjudication, Award, Match, Offering

@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
-from auctions.contract.answers import Check
-from auctions.contract.procedure import Procedure
+from auctions.contract import Check, Procedure
 from auctions.contract.terms.declaration import Missing
 from auctions.domain.bulletin_days import day_and_hour, publication_deadline
 from auctions.models import Offering

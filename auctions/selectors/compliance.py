@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.db.models import F, Max
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure
 from auctions.models import Award, BulletinEntry, Instruction, Offering, OrderVersion
 from auctions.selectors.checklist import checklist
 from auctions.selectors.orders.unrestricted import all_versions

@@ -14,10 +14,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract.answers import Visibility
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Visibility
 from auctions.contract.roles import role_on
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.domain.trials import ORDERS_REMEMBERED, FrozenBook, Trial, demand_in, run_trial, weight
 from auctions.engine.demand import clearing_price
 from auctions.models import Instruction, Offering, Phase, Scenario

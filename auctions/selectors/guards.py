@@ -6,9 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import OrderInput, Visibility
-from auctions.contract.procedure import Procedure
+from auctions.contract import OrderInput, Procedure, Visibility, display
 from auctions.models import Guard, Offering, PendingEntry, Phase
 from auctions.models.offerings import LIVE
 from brokers.domain import formats

@@ -7,9 +7,8 @@ from collections.abc import Iterator, Sequence
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import Procedure, display
+from auctions.contract.terms import Terms
 from auctions.domain.order_checks import off_multiple, price_faults
 from auctions.domain.trials import Trial
 from auctions.models import Offering

@@ -5,7 +5,7 @@ from django.db.models.functions import Concat
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure
 from auctions.contract.roles import issuer_is_client
 from auctions.models import Alert, Offering, Phase
 from auctions.models.offerings import FINISHED, LIVE, UNPUBLISHED

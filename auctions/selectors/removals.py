@@ -2,8 +2,7 @@
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from auctions.contract.answers import Visibility
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Visibility
 from auctions.models import Offering, Phase
 from auctions.models.offerings import AWAITING_RESULT
 from auctions.models.orders import OrderVersions

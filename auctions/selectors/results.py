@@ -7,8 +7,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import PRICINGS, Terms
+from auctions.contract import Procedure
+from auctions.contract.terms import Terms
+from auctions.contract.terms.common import PRICINGS
 from auctions.domain.outcomes import ANNULLED, VOID_REASONS, announced_quantity, public_curve
 from auctions.domain.reasons import Explainer, public_prorations
 from auctions.engine.demand import cover_ratio

@@ -6,9 +6,7 @@ from typing import Any
 from cachetools import LRUCache, cached
 from django.http import Http404
 
-from auctions.contract.answers import Room
-from auctions.contract.procedure import Procedure
-from auctions.contract.state import State
+from auctions.contract import Procedure, Room, State
 from auctions.models import Offering
 from auctions.selectors.orders import BookReader
 from brokers.domain.access import NOT_YOUR_ROLE

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 
-from auctions.contract.answers import Step
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Step
 from auctions.models import Offering
 from brokers.lib.evidence.canonical import plain
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure
 from auctions.domain.reasons import Explainer, Explanation
 from auctions.domain.trials import Trial
 from auctions.selectors.desk import DeskReader

@@ -8,10 +8,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
+from auctions.contract import Procedure, Write, display
 from auctions.contract.actions import NOT_APPLICABLE, BaseAction, named_or_404, offered_among
-from auctions.contract.procedure import Procedure
-from auctions.contract.write import Write
 from auctions.models import Offering
 from auctions.services.arrivals import delay_next_step
 from auctions.services.writing import writing

@@ -9,11 +9,9 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract import display
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Write, display
 from auctions.contract.roles import users_with_role
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.domain.outcomes import VOID_REASONS
 from auctions.domain.totals import totals_of

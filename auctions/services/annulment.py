@@ -2,8 +2,8 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract import Write
 from auctions.contract.roles import everyone
-from auctions.contract.write import Write
 from auctions.domain.outcomes import ANNULLED
 from auctions.models import BulletinEntry, Phase
 from auctions.services import documents

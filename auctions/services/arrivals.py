@@ -19,7 +19,7 @@ from datetime import datetime
 
 from django.db import connection
 
-from auctions.contract.answers import Step
+from auctions.contract import Step
 from auctions.models import Offering
 from auctions.selectors.schedule import pending_steps
 from brokers.lib import clock

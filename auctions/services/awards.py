@@ -4,7 +4,7 @@ from django.db.models import Count, Q, Sum
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.write import Write
+from auctions.contract import Write
 from auctions.models import Adjudication, Offering
 from auctions.selectors.awards import AwardsReader, is_seen_by_whole_firm
 from auctions.selectors.orders import BookReader

@@ -4,10 +4,9 @@ from datetime import timedelta
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Write
 from auctions.contract.roles import users_with_role
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract.terms import Terms
 from auctions.models import Offering, Phase
 from auctions.selectors.orders import BookReader
 from auctions.services.caps import apply_investor_cap

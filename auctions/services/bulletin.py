@@ -2,8 +2,7 @@
 
 from datetime import date
 
-from auctions.contract.procedure import Procedure
-from auctions.contract.write import Write
+from auctions.contract import Procedure, Write
 from auctions.domain.bulletin_days import bulletin_day
 from auctions.models import BulletinEntry, Document, Offering
 from brokers.lib import clock

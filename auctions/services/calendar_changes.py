@@ -4,9 +4,9 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract import Write
 from auctions.contract.roles import users_with_role
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract.terms import Terms
 from auctions.models import Offering, Phase
 from auctions.models.offerings import FINISHED
 from auctions.services.actions import action, reason_field

@@ -6,10 +6,8 @@ Refusing an order at entry would reveal the investor's orders through other brok
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract import Procedure, Write, display
+from auctions.contract.terms import Terms
 from auctions.engine.caps import investor_cuts
 from auctions.models import OrderVersion
 from auctions.selectors.orders.unrestricted import all_versions, engine_orders

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.write import Write
+from auctions.contract import Write
 from auctions.domain import cash
 from auctions.models import Adjudication, Offering, Phase, Security
 from brokers.domain.events import event_kind

@@ -9,8 +9,8 @@ from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from auctions.contract.document_parts import Part, document_snapshot, in_spanish
-from auctions.contract.write import Write
+from auctions.contract import Part, Write
+from auctions.contract.document_parts import document_snapshot, in_spanish
 from auctions.documents import contents
 from auctions.models import Adjudication, BulletinEntry, Document, Offering
 from auctions.selectors.documents import own_acta_audience

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure
 from auctions.models import Document, Offering
 from auctions.selectors.dossiers import is_dossier_ready
 from auctions.selectors.orders.unrestricted import all_versions

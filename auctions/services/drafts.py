@@ -11,11 +11,10 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure, procedures_of
-from auctions.contract.state import CommonState
-from auctions.contract.terms.common import Terms
-from auctions.contract.terms.declaration import DEFAULTS, EMPTY, Use
-from auctions.contract.write import Write
+from auctions.contract import CommonState, Procedure, Write
+from auctions.contract.procedure import procedures_of
+from auctions.contract.terms import Terms, Use
+from auctions.contract.terms.declaration import DEFAULTS, EMPTY
 from auctions.models import Offering, Phase, Prospectus, Security
 from auctions.models.offerings import EDITABLE
 from auctions.services.actions import action

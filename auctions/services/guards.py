@@ -10,7 +10,7 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import OrderInput
+from auctions.contract import OrderInput
 from auctions.domain.order_checks import as_stored
 from auctions.models import Guard, Offering, OrderVersion, PendingEntry
 from auctions.selectors.guards import RULE

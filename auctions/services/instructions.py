@@ -7,12 +7,9 @@ from datetime import datetime
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Desk, Step
-from auctions.contract.procedure import Procedure
+from auctions.contract import CommonState, Desk, Procedure, Step, Write
 from auctions.contract.roles import users_with_role
-from auctions.contract.state import CommonState
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract.terms import Terms
 from auctions.models import Instruction, Offering, Phase
 from auctions.models.decisions import Choice
 from auctions.selectors.desk import DeskReader

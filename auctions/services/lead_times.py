@@ -5,10 +5,8 @@ from datetime import time
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Step
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Step, Write
 from auctions.contract.roles import users_with_role
-from auctions.contract.write import Write
 from auctions.domain.bulletin_days import day_and_hour, publication_deadline
 from auctions.models import Offering, Phase
 from auctions.selectors.checklist import last_publication_day

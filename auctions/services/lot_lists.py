@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.domain import lots
 from auctions.domain.bulletin_days import bulletin_day
 from auctions.models import (

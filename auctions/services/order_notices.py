@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.answers import Visibility
-from auctions.contract.procedure import Procedure
-from auctions.contract.write import Write
+from auctions.contract import Procedure, Visibility, Write
 from auctions.models import OrderVersion
 from brokers.lib.text import Text, fill
 from brokers.models import Role, User

@@ -8,12 +8,9 @@ from django.db.models import QuerySet
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import OrderInput
-from auctions.contract.procedure import Procedure
+from auctions.contract import OrderInput, Procedure, Write, display
 from auctions.contract.roles import users_with_role
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract.terms import Terms
 from auctions.forms.orders import fields_for_any_firm
 from auctions.forms.removals import broker_field, removal_fields
 from auctions.models import Offering, Phase, Proposal

@@ -7,10 +7,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Write
 from auctions.contract.roles import everyone, users_with_role
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract.terms import Terms
 from auctions.domain.bulletin_days import bulletin_day, day_and_hour, publication_deadline
 from auctions.models import BulletinEntry, Document, Offering, Phase
 from auctions.models.offerings import EDITABLE

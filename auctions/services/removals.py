@@ -15,11 +15,9 @@ from django.urls import reverse
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.procedure import Procedure
+from auctions.contract import Procedure, Write, display
 from auctions.contract.roles import users_with_role
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract.terms import Terms
 from auctions.models import Instruction, Offering, OrderVersion, Phase, Proposal
 from auctions.models.orders import OrderVersions
 from auctions.selectors.orders.unrestricted import all_versions

@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.write import Write
+from auctions.contract import Write
 from auctions.models import Offering, Scenario
 from auctions.models.decisions import Choice
 from auctions.models.offerings import AWAITING_RESULT

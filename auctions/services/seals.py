@@ -5,7 +5,7 @@ import secrets
 from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.write import Write
+from auctions.contract import Write
 from auctions.selectors.orders.unrestricted import all_versions
 from auctions.verifier.formats import SEAL
 from brokers.domain.events import event_kind

@@ -9,10 +9,8 @@ from uuid import uuid4
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import OrderInput
-from auctions.contract.terms.common import Terms
-from auctions.contract.write import Write
+from auctions.contract import OrderInput, Write, display
+from auctions.contract.terms import Terms
 from auctions.models import Offering, OrderVersion, Side
 from auctions.services.order_notices import notify_owners
 from brokers.domain.events import event_kind

@@ -20,7 +20,7 @@ from datetime import datetime
 
 from django.db import transaction
 
-from auctions.contract.write import Write
+from auctions.contract import Write
 from auctions.models import Offering
 from auctions.selectors import schedule
 from auctions.services.arrivals import delay_next_step

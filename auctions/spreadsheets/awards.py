@@ -8,7 +8,7 @@ from django.http import FileResponse
 from django.utils.translation import gettext as _
 
 from auctions.contract import display
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.models import Award
 from auctions.selectors.awards import AwardsReader, SeenAward
 from brokers.lib.text import Text

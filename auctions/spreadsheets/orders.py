@@ -9,10 +9,8 @@ from django.core.exceptions import ValidationError
 from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import display
-from auctions.contract.answers import OrderInput
-from auctions.contract.procedure import Procedure
-from auctions.contract.terms.common import Terms
+from auctions.contract import OrderInput, Procedure, display
+from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.domain.order_checks import as_stored
 from auctions.models import Offering, Side

@@ -6,9 +6,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract import Procedure
 from auctions.contract.actions import BaseAction, Fields, offered_among
 from auctions.contract.answers import OnDefault
-from auctions.contract.procedure import Procedure
 from auctions.models import Offering, Phase
 from auctions.services.actions import reason_field
 from brokers.domain.access import role_in

@@ -15,8 +15,7 @@ from uuid import UUID
 from django.db.models import Q, Sum
 from django.http import Http404
 
-from auctions.contract.answers import OrderInput, Visibility
-from auctions.contract.procedure import Procedure
+from auctions.contract import OrderInput, Procedure, Visibility
 from auctions.contract.roles import role_on
 from auctions.models import Offering, OrderVersion, Side
 from auctions.models.offerings import FINISHED

@@ -8,7 +8,7 @@ from decimal import Decimal
 from django.db.models import Count, F
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms import Terms
 from auctions.models import Alert, Award, Offering, OrderVersion
 from auctions.models.orders import OrderVersions
 from auctions.selectors.orders.unrestricted import all_versions
