@@ -1,1 +1,1 @@
-"""These template filters show an offering's terms and figures. Use them with `{% load offerings %}`."""
+"""These template filters show an offering's terms and figures."""
