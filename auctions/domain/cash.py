@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, lru_cache, reduce
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 from django.utils.translation import gettext
@@ -27,6 +27,23 @@ from brokers.lib.text import Text, fill
 A_USUAL_FIGURE = {"price": Decimal(100), "rate": Decimal(5)}
 # A large book has few distinct prices, and QuantLib is slow beside a look-up.
 _quote = lru_cache(maxsize=20_000)(pricing.quote)
+YIELD_PLACES = 4
+YIELD_NAMES = {
+    "yield": _("Rendimiento nominal anual"),
+    "effective_yield": _("Rendimiento efectivo anual"),
+    "simple_yield": _("Rendimiento simple anual"),
+}
+
+
+class PriceAndYield(NamedTuple):
+    """A clean price per 100 comes with its yield, a percentage of the `kind` that YIELD_NAMES names.
+
+    `rate` and `kind` are None where there is no yield, as for a floating rate.
+    """
+
+    price: Decimal
+    rate: Decimal | None
+    kind: str | None
 
 
 @lru_cache(maxsize=256)
@@ -64,6 +81,32 @@ def quote_of(offering: Offering, quoted: Decimal, settles_on: date | None = None
         return pricing.PriceAndAccrued(quoted, Decimal(0))
     day = settles_on or Procedure.of(offering).settlement_day(offering)
     return _quote(debt_of(offering.security), basis_of(offering), quoted, day)
+
+
+def price_and_yield(
+    offering: Offering, quoted: Decimal, settles_on: date | None = None
+) -> PriceAndYield | None:
+    """Return both readings of an order's figure, or None if it is not debt or cannot be priced."""
+    if not offering.security.is_debt:
+        return None
+    day = settles_on or Procedure.of(offering).settlement_day(offering)
+    try:
+        return _price_and_yield(debt_of(offering.security), basis_of(offering), quoted, day)
+    except InvalidInput:
+        return None
+
+
+@lru_cache(maxsize=20_000)
+def _price_and_yield(debt: Debt, basis: str, quoted: Decimal, day: date) -> PriceAndYield:
+    price = _quote(debt, basis, quoted, day).price
+    if basis in YIELD_NAMES:
+        return PriceAndYield(price, quoted, basis)
+    kind = "yield" if debt.coupons_a_year else "effective_yield"
+    priced = replace(debt, coupon=quoted) if basis == "coupon" else debt
+    try:
+        return PriceAndYield(price, pricing.rate_from_price(priced, kind, price, day, YIELD_PLACES), kind)
+    except InvalidInput:
+        return PriceAndYield(price, None, None)
 
 
 def cost_of(offering: Offering, quantity: int, quoted: Decimal, settles_on: date | None = None) -> Cost:
