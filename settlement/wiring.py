@@ -2,20 +2,21 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.domain.commitments import ANNULLED_SOURCES
+from auctions.domain.commitments import ANNULLED_SOURCES, SETTLED_SOURCES
 from auctions.selectors.schedule import STEP_SOURCES
 from auctions.signals import matches_made, phase_changed, result_published
 from auctions.views.frame import Tab, register_tab
 from brokers.lib.periodic_tasks import PeriodicTask, register_periodic_task
 from brokers.web.dashboard import register_tasks
 from brokers.web.menu import MenuEntry, register_menu_entry
-from settlement.selectors.annulled import annulled_quantity
+from settlement.selectors.annulled import annulled_quantity, has_settled_trades
 from settlement.selectors.trades import READERS
 from settlement.services import booking, dates, defaults, replies, trades  # noqa: F401 (replies declares an event)
 from settlement.views.trades import has_trades, settlement_tasks
 
 # How trades follow their offering.
 ANNULLED_SOURCES.append(annulled_quantity)
+SETTLED_SOURCES.append(has_settled_trades)
 STEP_SOURCES.append(dates.settlement_steps)
 result_published.connect(booking.expect_trades)
 matches_made.connect(booking.expect_trades)

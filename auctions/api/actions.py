@@ -29,6 +29,16 @@ class DescribedSerializer(serializers.Serializer):
     input = serializers.JSONField(help_text="The JSON Schema of the body.")
 
 
+class FigureSerializer(serializers.Serializer):
+    label = serializers.CharField()
+    value = serializers.CharField(help_text="Written for people, with its unit.")
+
+
+class PreviewSerializer(DescribedSerializer):
+    figures = FigureSerializer(many=True, help_text="What the action would do now.")
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
 class ProcedureSerializer(DescribedSerializer):
     market = serializers.CharField()
 
@@ -42,6 +52,13 @@ def describe_actions(actions: Iterable[BaseAction[Subject]], subject: Subject) -
 
 
 class ActionEndpoint(OfferingEndpoint):
+    def preview(self, action: BaseAction[Subject], subject: Subject) -> Response:
+        """Describe the action, with the figures and warnings that its page shows."""
+        action.require(subject, self.actor)
+        found = action.consequences(subject, self.actor)
+        (described,) = describe_actions([action], subject)
+        return Response(PreviewSerializer(described | vars(found)).data)
+
     def perform(self, action: BaseAction[Subject], subject: Subject) -> object:
         """Perform the action with the values in the request's body, and return its outcome."""
         key = self.request.data.get("key") if isinstance(self.request.data, Mapping) else None
@@ -66,6 +83,15 @@ class Actions(OfferingEndpoint):
 class OneAction(ActionEndpoint):
     def delay_deadline(self, **values: Any) -> AbstractContextManager[object]:
         return delay_next_step(self.offering(values["code"]))
+
+    @extend_schema(
+        summary="See what an action would do",
+        operation_id="offerings_actions_preview",
+        responses=PreviewSerializer,
+    )
+    def get(self, request: Request, code: str, name: str) -> Response:
+        offering = self.offering(code)
+        return self.preview(action_or_404(offering, name), offering)
 
     @extend_schema(
         summary="Do an action", request={"application/json": ANY_OBJECT}, responses=OfferingDetailSerializer

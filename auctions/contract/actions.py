@@ -7,7 +7,7 @@ acts on is its subject: an offering for `Action`, or one of an offering's trades
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from django import forms
 from django.http import Http404
@@ -24,6 +24,27 @@ from brokers.models import Role, User
 Subject = TypeVar("Subject")
 Fields = dict[str, forms.Field]
 NOT_APPLICABLE = _("Esta acción no corresponde a esta oferta en este momento.")
+
+
+class Figure(NamedTuple):
+    label: Text
+    value: Text
+
+
+@dataclass(frozen=True)
+class Consequences:
+    """These say in figures what an action would do now, and what its user may have overlooked."""
+
+    figures: Sequence[Figure] = ()
+    warnings: Sequence[Text] = ()
+
+    def __str__(self) -> str:
+        """Return it all as one paragraph, for a dialog that asks for confirmation."""
+        return " ".join([*(f"{label}: {value}." for label, value in self.figures), *map(str, self.warnings)])
+
+
+def no_consequences(_subject: object, _user: User) -> Consequences:
+    return Consequences()
 
 
 def no_fields(_offering: object) -> Fields:
@@ -50,6 +71,9 @@ class BaseAction(ABC, Generic[Subject]):
     is_awaited: bool = False  # While the action is offered, it is a task on the dashboard.
     leads_to: str = "offering"  # The route to go to afterwards.
     prefilled: Sequence[str] = ()  # The fields that a link to its page may fill in.
+    # Whatever cannot be undone declares these. They are asked for only once `require` has passed.
+    consequences: Callable[[Subject, User], Consequences] = no_consequences
+    why_not: Text = NOT_APPLICABLE  # The refusal when `applies` is false.
 
     do_not_call_in_templates = True
 
@@ -83,7 +107,7 @@ class BaseAction(ABC, Generic[Subject]):
             raise Forbidden(NOT_YOUR_ROLE, rule=rule)
         write.require_phase(*self.phases, rule=rule)
         if not self.applies(subject):
-            raise Refusal(NOT_APPLICABLE, rule=rule)
+            raise Refusal(self.why_not, rule=rule)
 
 
 def offered_among(

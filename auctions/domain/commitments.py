@@ -12,6 +12,12 @@ UNDER_WAY = (*LIVE, Phase.PRICED)
 
 # Settlement adds the function that gives how much of an offering's placement the exchange has annulled.
 ANNULLED_SOURCES: list[Callable[[Offering], int]] = []
+# It also adds the one that says whether any of an offering's trades has settled.
+SETTLED_SOURCES: list[Callable[[Offering], bool]] = []
+
+
+def has_settled(offering: Offering) -> bool:
+    return any(source(offering) for source in SETTLED_SOURCES)
 
 
 def standing_offerings(security: Security) -> QuerySet[Offering]:

@@ -17,6 +17,7 @@ from auctions.contract.terms import Terms, Use
 from auctions.contract.terms.declaration import DEFAULTS, EMPTY
 from auctions.models import Offering, Phase, Prospectus, Security
 from auctions.models.offerings import EDITABLE
+from auctions.services import consequences
 from auctions.services.actions import action
 from auctions.services.writing import writing
 from brokers.domain.access import broker_of, market_of, require_role
@@ -136,6 +137,7 @@ def attach_prospectus(offering: Offering, upload: UploadedFile, *, actor: User) 
     done=_("Se descartó el borrador."),
     roles=[Role.COLOCADOR],
     phases=EDITABLE,
+    consequences=consequences.of_the_aviso,
     tone="danger",
 )
 def discard_draft(write: Write) -> None:

@@ -15,6 +15,7 @@ from auctions.models import BulletinEntry, Instruction, Offering, Phase
 from auctions.models.offerings import LIVE
 from auctions.selectors.checklist import blocking_problems
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
+from auctions.services import consequences
 from auctions.services.actions import action, reason_field
 from auctions.services.bulletin import announce
 from auctions.services.drafts import apply_terms, draft_offering
@@ -173,6 +174,7 @@ WHOLE_BOOK = Intake()
     roles=[Role.EXCHANGE],
     phases=[Phase.OPEN],
     fields=WHOLE_BOOK.extension_fields,
+    consequences=consequences.of_moving_the_close,
     rule="OPS-1",
 )
 def extend_window(write: Write, closes_at: datetime, reason: str) -> None:
@@ -221,6 +223,7 @@ def resume_offering(write: Write, reason: str, closes_at: datetime | None = None
     roles=[Role.EXCHANGE],
     phases=LIVE,
     fields=reason_field,
+    consequences=consequences.of_ending,
     rule="OPS-3",
     tone="danger",
 )

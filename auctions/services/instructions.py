@@ -15,7 +15,7 @@ from auctions.models.decisions import Choice
 from auctions.selectors.desk import DeskReader
 from auctions.selectors.orders import BookReader
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
-from auctions.services import adjudication
+from auctions.services import adjudication, consequences
 from auctions.services.actions import action, reason_field
 from auctions.services.writing import writing
 from brokers.domain import formats
@@ -79,6 +79,7 @@ def _may_declare_void(offering: Offering) -> bool:
     phases=[Phase.CLOSED],
     fields=reason_field,
     applies=_may_declare_void,
+    consequences=consequences.of_ending,
     rule=_rule,
     tone="danger",
     at_desk=True,
@@ -123,6 +124,7 @@ def _in_review(write: Write, number: int) -> Instruction:
     roles=[Role.EXCHANGE],
     phases=[Phase.INSTRUCTED],
     fields=instruction_field,
+    consequences=consequences.of_instruction,
     rule=_rule,
     tone="primary",
 )

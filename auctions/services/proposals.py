@@ -9,21 +9,23 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import OrderInput, Procedure, Write, display
+from auctions.contract.actions import Consequences
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Terms
+from auctions.domain.commitments import has_settled
 from auctions.forms.orders import fields_for_any_firm
 from auctions.forms.removals import broker_field, removal_fields
 from auctions.models import Offering, Phase, Proposal
 from auctions.selectors.order_problems import entry_problems
 from auctions.selectors.removals import REMOVABLE_PHASES, exchange_sees_book, may_remove_orders
 from auctions.selectors.removals import RULE as REMOVAL_RULE
-from auctions.services import annulment, orders, removals
+from auctions.services import annulment, consequences, orders, removals
 from auctions.services.actions import action, reason_field
 from brokers.domain.events import event_kind
 from brokers.lib.evidence.canonical import plain
 from brokers.lib.refusals import Forbidden, Refusal, refuse_if_any
 from brokers.lib.text import Text, fill, in_every_language
-from brokers.models import Broker, Role
+from brokers.models import Broker, Role, User
 from brokers.selectors.investors import investors_by_number
 
 PROPOSED = event_kind("proposal.made", _("Un funcionario de la bolsa pidió la aprobación de otro"))
@@ -132,6 +134,9 @@ def propose_order(write: Write, broker: Broker, reason: str, **values: Any) -> N
     roles=[Role.EXCHANGE],
     phases=ANNULLABLE,
     fields=reason_field,
+    applies=lambda offering: not has_settled(offering),
+    why_not=_("Ya se liquidó alguna operación: la adjudicación no puede anularse."),
+    consequences=consequences.of_annulment,
     rule="OPS-6",
     tone="danger",
 )
@@ -154,6 +159,7 @@ def propose_annulment(write: Write, reason: str) -> None:
     applies=may_remove_orders,
     rule=REMOVAL_RULE,
     tone="danger",
+    consequences=lambda offering, user: Consequences(list(consequences.book_figures(offering, user))),
     leads_to="orders",
     prefilled=("broker", "receipts", "all_orders"),
 )
@@ -199,9 +205,20 @@ def _decision_rule(offering: Offering) -> str:
 DECISION = {
     "roles": [Role.EXCHANGE],
     "phases": [*REMOVABLE_PHASES, *ANNULLABLE],
-    "applies": lambda offering: waiting_proposals(offering).exists(),
     "rule": _decision_rule,
 }
+
+
+def _may_be_approved(offering: Offering) -> bool:
+    """Return whether a proposal waits, other than an annulment that a settlement has overtaken."""
+    kinds = set(waiting_proposals(offering).values_list("kind", flat=True))
+    return bool(kinds) and (kinds != {Proposal.Kind.ANNULMENT} or not has_settled(offering))
+
+
+def _approval_consequences(offering: Offering, user: User) -> Consequences:
+    """Describe an annulment. Any other proposal gives its own figures, in its line of the form."""
+    annuls = waiting_proposals(offering).filter(kind=Proposal.Kind.ANNULMENT).exists()
+    return consequences.of_annulment(offering, user) if annuls else Consequences()
 
 
 @action(
@@ -209,6 +226,9 @@ DECISION = {
     explanation=_("Lo pedido se ejecuta de inmediato, a nombre de ambos."),
     done=_("Quedó aprobado y ejecutado."),
     fields=_proposal_field,
+    applies=_may_be_approved,
+    why_not=_("Ningún pedido puede aprobarse ahora: ya se resolvió, o ya se liquidó alguna operación."),
+    consequences=_approval_consequences,
     tone="primary",
     **DECISION,
 )
@@ -239,6 +259,7 @@ def _enter_order(write: Write, proposal: Proposal) -> None:
     explanation=_("Lo pedido no se ejecuta. También puede retirarlo quien lo pidió."),
     done=_("El pedido quedó desestimado."),
     fields=lambda offering: _proposal_field(offering) | reason_field(offering),
+    applies=lambda offering: waiting_proposals(offering).exists(),
     **DECISION,
 )
 def reject_proposal(write: Write, number: int, reason: str) -> None:

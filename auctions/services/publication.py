@@ -14,7 +14,7 @@ from auctions.domain.bulletin_days import bulletin_day, day_and_hour, publicatio
 from auctions.models import BulletinEntry, Document, Offering, Phase
 from auctions.models.offerings import EDITABLE
 from auctions.selectors.checklist import blocking_problems, checklist
-from auctions.services import documents
+from auctions.services import consequences, documents
 from auctions.services.actions import action, reason_field
 from auctions.services.bulletin import announce
 from auctions.services.drafts import apply_terms, state_defaults, work_out_defaults
@@ -99,6 +99,7 @@ def return_aviso(write: Write, reason: str) -> None:
     roles=[Role.EXCHANGE],
     phases=[Phase.SUBMITTED],
     fields=_revision_field,
+    consequences=consequences.of_the_aviso,
     rule=_aviso_rule,
     tone="primary",
 )

@@ -47,7 +47,8 @@ def action_page(
                 outcome = action.perform(subject, actor=user, **form.cleaned_data)
                 messages.success(request, str(action.done))
                 return go_to(request, next_url(outcome))
-        return show({"form": form, "action": action, "idempotency_key": new_form_key()})
+        context = {"form": form, "action": action, "consequences": action.consequences(subject, user)}
+        return show(context | {"idempotency_key": new_form_key()})
 
     with delay_next_step(action.offering_of(subject)) if request.method == "POST" else nullcontext():
         return submit_once(request, user, respond)

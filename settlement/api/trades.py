@@ -8,7 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.actions import ActionEndpoint, DescribedSerializer, describe_actions
+from auctions.api.actions import ActionEndpoint, DescribedSerializer, PreviewSerializer, describe_actions
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
 from auctions.contract.actions import named_or_404
 from auctions.services.arrivals import delay_next_step
@@ -142,6 +142,10 @@ class OneTradeAction(ActionEndpoint):
 
     def delay_deadline(self, **values: Any) -> AbstractContextManager[object]:
         return delay_next_step(selectors.trade_or_404(self.actor, values["reference"]).offering)
+
+    @extend_schema(summary="See what an action would do to a trade", responses=PreviewSerializer)
+    def get(self, request: Request, reference: str, name: str) -> Response:
+        return self.preview(named_or_404(ACTIONS, name), selectors.trade_or_404(self.actor, reference))
 
     @extend_schema(summary="Do an action on a trade", request={"application/json": ANY_OBJECT})
     def post(self, request: Request, reference: str, name: str) -> Response:

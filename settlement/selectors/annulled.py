@@ -1,4 +1,6 @@
-"""Annulled trades give their quantity back to the issue's balance."""
+"""Annulled trades give their quantity back to the issue's balance, and settled ones bar an annulment."""
+
+from django.db.models import Q
 
 from auctions.contract.terms import Terms
 from auctions.models import Offering
@@ -14,3 +16,9 @@ def annulled_quantity(offering: Offering) -> int:
     counts_bonds = security.is_debt and terms.counted_in != "nominal"
     unit = security.nominal_value if counts_bonds else terms.lot_size
     return int(sum(trades.values_list("quantity", flat=True)) // unit)
+
+
+def has_settled_trades(offering: Offering) -> bool:
+    """Return whether securities or cash have moved for any of its trades, even in part."""
+    has_moved = Q(status__in=[Trade.Status.SETTLED, Trade.Status.FORCED]) | Q(shares__is_settled=True)
+    return Trade.objects.filter(has_moved, offering=offering).exists()

@@ -7,10 +7,11 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure
-from auctions.contract.actions import BaseAction, Fields, offered_among
+from auctions.contract.actions import BaseAction, Consequences, Fields, Figure, offered_among
 from auctions.contract.answers import OnDefault
 from auctions.models import Offering, Phase
 from auctions.services.actions import reason_field
+from brokers.domain import formats
 from brokers.domain.access import role_in
 from brokers.lib.refusals import Forbidden, Refusal
 from brokers.lib.text import Text
@@ -22,6 +23,20 @@ from settlement.services import defaults, trades
 
 Status = Trade.Status
 SIDES = [("buyer", _("El comprador no pagó")), ("seller", _("El vendedor no entregó"))]
+
+
+def trade_figures(trade: Trade, _user: User) -> Consequences:
+    """Describe what is still owed on the trade, which is what an action on it settles or gives up."""
+    owed, market = trade.unsettled(), trade.market
+    return Consequences(
+        [
+            Figure(_("Comprador"), trade.buyer.name),
+            Figure(_("Vendedor"), trade.seller.name),
+            Figure(_("Cantidad"), formats.number(owed.quantity, market)),
+            Figure(_("Monto efectivo"), formats.money(owed.cash, trade.currency, market)),
+            Figure(_("Fecha de liquidación"), formats.day(trade.settles_on)),
+        ]
+    )
 
 
 class TradeAction(BaseAction[Trade]):
@@ -38,10 +53,21 @@ class TradeAction(BaseAction[Trade]):
         is_open_to: Callable[[Trade, User], bool],
         fields: Callable[[Trade], Fields] = fields,
         rule: str = "",
+        consequences: Callable[[Trade, User], Consequences] = trade_figures,
     ) -> None:
         done, roles, phases = _("Quedó registrado."), tuple(Role), tuple(Phase)
         super().__init__(
-            name, run, label, explanation, done, roles, phases, fields, is_for=is_open_to, rule=rule
+            name,
+            run,
+            label,
+            explanation,
+            done,
+            roles,
+            phases,
+            fields,
+            is_for=is_open_to,
+            rule=rule,
+            consequences=consequences,
         )
         self.is_open_to = is_open_to
 

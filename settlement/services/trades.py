@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure, Write
@@ -22,6 +22,7 @@ from brokers.selectors.investors import investors_by_number
 from brokers.services.notices import notify
 from brokers.services.webhook_delivery.outbox import emit, webhook_topic
 from settlement.models import ClientShare, Default, Trade
+from settlement.selectors.annulled import has_settled_trades
 from settlement.services.booking import book_trades
 
 Status = Trade.Status
@@ -170,8 +171,7 @@ def annul_with_offering(write: Write, **_details: object) -> None:
     if write.offering.phase != Phase.ANNULLED:
         return
     trades = Trade.objects.filter(offering=write.offering)
-    has_moved = Q(status__in=[Status.SETTLED, Status.FORCED]) | Q(shares__is_settled=True)
-    if trades.filter(has_moved).exists():
+    if has_settled_trades(write.offering):
         raise Refusal(_("Ya se liquidó alguna operación: la adjudicación no puede anularse."), rule="OPS-6")
     Default.objects.filter(trade__in=trades).update(status=Default.Status.CLOSED)
     set_status(write, trades.exclude(status=Status.ANNULLED), Status.ANNULLED)

@@ -114,8 +114,7 @@ def trade(request: HttpRequest, reference: str) -> HttpResponse:
 def act(request: HttpRequest, reference: str, name: str) -> HttpResponse:
     found = selectors.trade_or_404(signed_in(request), reference)
     action, url = named_or_404(ACTIONS, name), found.get_absolute_url()
-    quantity = formats.number(found.quantity, found.market)
-    lead = f"{found.reference} · {found.security.symbol} · {quantity}. {action.explanation}"
+    lead = f"{found.reference} · {found.security.symbol}. {action.explanation}"
 
     def show(context: dict[str, Any]) -> HttpResponse:
         return form_page(

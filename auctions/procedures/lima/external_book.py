@@ -11,6 +11,7 @@ from django.db.models import F, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, OrderInput, Write, display
+from auctions.contract.actions import Consequences, Figure
 from auctions.contract.roles import role_on
 from auctions.contract.terms import Section, Term, Terms, kinds
 from auctions.contract.terms.common import OFFER_TYPES
@@ -21,14 +22,14 @@ from auctions.procedures.lima.common import RULES, LimaProcedure, LimaTerms, ins
 from auctions.selectors.guards import RULE as GUARD_RULE
 from auctions.selectors.guards import needs_approval
 from auctions.selectors.order_problems import order_problems
-from auctions.services import orders
+from auctions.services import consequences, orders
 from auctions.services.actions import action
 from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.market_settings import Setting
 from brokers.lib.refusals import Problem, Refusal, refuse_if_any
 from brokers.lib.text import fill
-from brokers.models import Broker, Investor, Role, Viewer
+from brokers.models import Broker, Investor, Role, User, Viewer
 from brokers.web.forms.fields import MomentField
 
 DAYS_BEFORE_INTENTIONS = Setting(
@@ -140,6 +141,12 @@ def withdraw_intention(write: Write, number: int) -> None:
     write.record(WITHDRAWN, is_sealed=True, number=number)
 
 
+def _of_entering(offering: Offering, _user: User) -> Consequences:
+    quantities = [each.quantity for each in _waiting(offering)]
+    entering = consequences.count_and_quantity(len(quantities), sum(quantities), offering)
+    return Consequences([Figure(_("Órdenes que entran al libro"), entering)])
+
+
 @action(
     label=_("Convertir las intenciones en órdenes"),
     explanation=_("Todas las pendientes entran al libro, en el orden en que las recibió."),
@@ -147,6 +154,7 @@ def withdraw_intention(write: Write, number: int) -> None:
     roles=[Role.COLOCADOR],
     phases=[Phase.OPEN],
     applies=lambda offering: _waiting(offering).exists(),
+    consequences=_of_entering,
     rule="EXT-4",
     tone="primary",
     is_awaited=True,

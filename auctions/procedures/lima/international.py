@@ -11,6 +11,7 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, CommonState, Desk, Part, Step, Write, display
+from auctions.contract.actions import Consequences, Figure
 from auctions.contract.terms import Section, Term, Terms, kinds, opening_day
 from auctions.contract.terms.common import OFFER_TYPES
 from auctions.domain.aviso_checks import publication_day
@@ -19,7 +20,7 @@ from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.offerings import LIVE
 from auctions.procedures.lima.common import LEAD_DAYS, RULES, LimaProcedure, LimaTerms
 from auctions.selectors.orders.unrestricted import live_orders, users_with_live_orders
-from auctions.services import adjudication, incidents, instructions
+from auctions.services import adjudication, consequences, incidents, instructions
 from auctions.services.actions import action
 from auctions.services.publication import replace_aviso
 from auctions.services.versions import end_orders
@@ -28,7 +29,7 @@ from brokers.domain.events import event_kind
 from brokers.lib.calendars import ONE_DAY
 from brokers.lib.refusals import Problem, Refusal
 from brokers.lib.text import Text, fill
-from brokers.models import Broker, Role, Viewer
+from brokers.models import Broker, Role, User, Viewer
 from brokers.web.forms.fields import DayField, NumberField, QuantityField
 
 ROLLED_OVER = event_kind("book.rolled_over", _("Las órdenes pasan en firme a la siguiente sesión de rueda"))
@@ -152,11 +153,18 @@ def _moved_to(offering: Offering, day: date) -> dict[str, Any]:
     done=_("La oferta fue cancelada."),
     roles=SELLERS,
     phases=LIVE,
+    consequences=consequences.of_ending,
     rule="INT-4",
     tone="danger",
 )
 def withdraw_offer(write: Write) -> None:
     incidents.cancel(write, _("Por decisión de los vendedores o del agente colocador."))
+
+
+def _suspended_firms(offering: Offering, _user: User) -> Consequences:
+    """Name the firms whose orders would go. Whether they have any stays secret."""
+    names = offering.market.brokers.filter(is_suspended=True).order_by("name").values_list("name", flat=True)
+    return Consequences([Figure(_("SAB suspendidas"), f"{len(names)}: {', '.join(names)}")])
 
 
 @action(
@@ -168,6 +176,7 @@ def withdraw_offer(write: Write) -> None:
     roles=SELLERS,
     phases=[Phase.CLOSED],
     applies=lambda offering: offering.market.brokers.filter(is_suspended=True).exists(),
+    consequences=_suspended_firms,
     rule="INT-3",
 )
 def reject_unfit_orders(write: Write) -> None:

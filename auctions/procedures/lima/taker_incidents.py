@@ -11,7 +11,7 @@ from auctions.contract.terms import Terms
 from auctions.models import Offering, Phase
 from auctions.procedures.lima import takers
 from auctions.selectors.settlement_days import settlement_after
-from auctions.services import incidents
+from auctions.services import consequences, incidents
 from auctions.services.actions import action, reason_field
 from brokers.models import Role
 
@@ -54,6 +54,7 @@ extend_takers = replace(
         "Se publicará un nuevo aviso. Ningún segmento tomador pendiente cerrará antes de esa hora."
     ),
     fields=LATE_TAKERS.extension_fields,
+    consequences=lambda offering, _user: consequences.in_force(offering, "segments"),
     applies=LATE_TAKERS.are_taking_orders,
     **AFTER_THE_CLOSE,
 )
@@ -85,6 +86,7 @@ resume_takers = replace(
     roles=[Role.EXCHANGE],
     phases=[Phase.PRICED],
     fields=reason_field,
+    consequences=consequences.of_ending_early,
     rule="OPS-3",
     tone="danger",
 )

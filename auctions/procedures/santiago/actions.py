@@ -8,14 +8,16 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure, State, Write, display
+from auctions.contract.actions import Consequences, Figure
 from auctions.contract.terms import Terms
+from auctions.domain import cash
 from auctions.domain.order_checks import price_faults
 from auctions.models import Offering, Phase
 from auctions.procedures.santiago import terms as law
 from auctions.procedures.santiago.backing import require_backed, tendered
 from auctions.procedures.santiago.checks import first_offer
 from auctions.procedures.santiago.terms import TenderTerms, last_day
-from auctions.services import adjudication
+from auctions.services import adjudication, consequences
 from auctions.services.actions import action, reason_field
 from auctions.services.incidents import refuse_new_problems
 from auctions.services.publication import replace_aviso
@@ -23,7 +25,7 @@ from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.refusals import Problem, Refusal, refuse_if_any
 from brokers.lib.text import fill
-from brokers.models import Role
+from brokers.models import Role, User
 from brokers.services.counters import lock_market
 from brokers.web.forms.fields import DayField, NumberField, QuantityField
 
@@ -57,6 +59,7 @@ def _may_be_extended(offering: Offering) -> bool:
     done=_("La oferta fue prorrogada."),
     fields=lambda _offering: {"ends_on": DayField(label=_("Nuevo último día de vigencia"))},
     applies=_may_be_extended,
+    consequences=consequences.of_moving_the_close,
     rule="OPA-2",
     **WHILE_IN_FORCE,
 )
@@ -95,6 +98,7 @@ def _improvement_fields(offering: Offering) -> dict[str, forms.Field]:
     ),
     done=_("La mejora está publicada."),
     fields=_improvement_fields,
+    consequences=lambda offering, _user: consequences.in_force(offering, "fixed_price", "quantity"),
     rule="OPA-3",
     **WHILE_IN_FORCE,
 )
@@ -124,6 +128,31 @@ def _require_in_time(write: Write) -> None:
         raise Refusal(_("Venció el plazo para comunicar el resultado."), rule="OPA-5")
 
 
+def _received(offering: Offering) -> Figure:
+    return Figure(_("Acciones recibidas"), formats.number(tendered(offering), offering.market))
+
+
+def _bought(offering: Offering, shares: int) -> Figure:
+    return Figure(_("Acciones a adquirir, como máximo"), formats.number(shares, offering.market))
+
+
+def _of_acceptance(offering: Offering, _user: User) -> Consequences:
+    """Describe the purchase. A proration drops fractions of a share, so it may come to a little less."""
+    terms, received = TenderTerms.of(offering), tendered(offering)
+    shares = min(received, terms.quantity)
+    assert terms.fixed_price is not None
+    cost = display.money(cash.cost_of(offering, shares, terms.fixed_price).total, offering)
+    figures = [_received(offering), _bought(offering, shares), Figure(_("Monto a pagar, como máximo"), cost)]
+    if received >= terms.minimum_tendered:
+        return Consequences(figures)
+    warning = _(
+        "No se alcanzó el mínimo de %(minimum)s acciones: salvo que se conforme, no comprará ninguna."
+    )
+    return Consequences(
+        figures, [fill(warning, minimum=formats.number(terms.minimum_tendered, offering.market))]
+    )
+
+
 def _outcome_fields(offering: Offering) -> dict[str, forms.Field]:
     if not TenderTerms.of(offering).minimum_tendered:
         return {}
@@ -141,6 +170,7 @@ def _outcome_fields(offering: Offering) -> dict[str, forms.Field]:
     roles=[Role.COLOCADOR],
     phases=[Phase.CLOSED],
     fields=_outcome_fields,
+    consequences=_of_acceptance,
     rule="OPA-6",
     tone="primary",
 )
@@ -162,6 +192,7 @@ def report_acceptance(write: Write, settles_for_less: bool = False) -> None:
     phases=[Phase.CLOSED],
     fields=reason_field,
     applies=lambda offering: bool(TenderTerms.of(offering).conditions),
+    consequences=lambda offering, _user: Consequences([_received(offering), _bought(offering, 0)]),
     rule="OPA-6",
     tone="danger",
 )

@@ -17,6 +17,7 @@ from auctions.models.decisions import Choice
 from auctions.models.offerings import AWAITING_RESULT
 from auctions.selectors.desk import DeskReader
 from auctions.services.actions import offered_actions
+from auctions.services.consequences import early_execution
 from auctions.services.instructions import (
     execute_instruction,
     return_instruction,
@@ -57,6 +58,7 @@ def read_back(request: HttpRequest, code: str) -> HttpResponse:
             return go_to(request, reverse("instruction", args=[code, sent.number]))
     context = {"reader": reader, "form": form, "typed": typed, "choice": choice, **sheet}
     context["criteria_in_words"] = [criterion_in_words(each, offering) for each in choice.criteria]
+    context["warnings"] = [] if reader.desk.is_reviewed else early_execution(offering)
     context["desk_url"] = address_of(request, offering, chosen)
     return offering_page(request, offering, "desk/read_back.html", context)
 
@@ -83,6 +85,8 @@ def instruction(request: HttpRequest, code: str, number: int) -> HttpResponse:
     is_in_review = found.status == Instruction.Status.SENT
     context = {"reader": reader, "instruction": found, "choice": found.choice, "form": form}
     context["may_review"] = is_in_review and execute_instruction in offered_actions(offering, user)
+    if context["may_review"]:
+        context["consequences"] = execute_instruction.consequences(offering, user)
     # Once there is a result, that is the record: a trial would only be a second opinion on it.
     if not found.declares_void and offering.phase in AWAITING_RESULT:
         context |= _sheet(request, reader, found.choice)

@@ -182,9 +182,9 @@ def test_what_is_overdue_is_flagged_once(floor, lima, auction):
 @pytest.mark.rule("OPS-6")
 @pytest.mark.parametrize("has_settled", [False, True])
 def test_an_adjudication_is_annulled_only_before_any_trade_settles(floor, lima, auction, has_settled):
+    floor.act(auction, "propose_annulment", lima.exchange, reason="Error")
     if has_settled:
         Api(lima.depository).post("trades/BVL-00000001/actions/settle/")
-    floor.act(auction, "propose_annulment", lima.exchange, reason="Error")
     answer = floor.act(auction, "approve_proposal", lima.second_officer, number=1)
     statuses = list(Trade.objects.values_list("status", flat=True))
     assert (answer.status_code, statuses) == (

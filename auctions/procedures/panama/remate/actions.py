@@ -15,7 +15,7 @@ from auctions.procedures.panama.remate.terms import sellers_of
 from auctions.selectors.guards import RULE as GUARD_RULE
 from auctions.selectors.guards import needs_approval
 from auctions.selectors.order_problems import order_problems
-from auctions.services import incidents, orders
+from auctions.services import consequences, incidents, orders
 from auctions.services.actions import action, key_field, reason_field
 from brokers.domain.access import broker_of
 from brokers.lib.refusals import Refusal, refuse_if_any
@@ -124,6 +124,7 @@ def cross(
     roles=[Role.EXCHANGE, Role.COLOCADOR],
     phases=[Phase.OPEN, Phase.SUSPENDED],
     fields=reason_field,
+    consequences=consequences.of_ending_early,
     rule="PAN-R2",
     tone="danger",
 )
