@@ -1,17 +1,27 @@
-"""A grid holds the rows under the header as columns, and finds rows of the wrong shape."""
+"""A grid holds the rows under the header as columns. It knows which are hidden, struck or misshapen."""
 
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
-from operator import itemgetter
+from operator import attrgetter, itemgetter
+from typing import NamedTuple
 
 from brokers.lib.tables.limits import Limits
 from brokers.lib.tables.messages import Message, gettext_noop, listed
-from brokers.lib.tables.sheets import Cell, Merge, Sheet, is_blank
+from brokers.lib.tables.sheets import Cell, Merge, Sheet, StoredNumber, is_blank
 
 _TAIL_OF_NUMBER = re.compile(r"[0-9][0-9.]*%?")
+
+
+class NumberStyle(NamedTuple):
+    """This is what a cell's format says of its number. `StoredNumber` explains the fields."""
+
+    label: str
+    shown_in: int
+    currency: str
+    percent: bool
 
 
 @dataclass
@@ -22,6 +32,7 @@ class Grid:
     delimiter: str
     uneven: dict[int, Sequence[Cell]]
     """These rows of a text file, keyed by number, are longer or shorter than its header."""
+    sheet: Sheet = field(default_factory=Sheet)
 
     @classmethod
     def under(cls, header_index: int, sheet: Sheet, limits: Limits) -> "Grid":
@@ -32,10 +43,39 @@ class Grid:
         limits.check_cells(width * (len(rows) + 1))
         if lengths <= {len(header)}:
             columns = [list(map(itemgetter(position), rows)) for position in range(width)]
-            return cls(numbers, columns, header, sheet.delimiter, {})
+            return cls(numbers, columns, header, sheet.delimiter, {}, sheet)
         columns = [list(column[1:]) for column in zip_longest(header, *rows, fillvalue="")]
         uneven = {number: row for number, row in zip(numbers, rows, strict=True) if len(row) != len(header)}
-        return cls(numbers, columns, header, sheet.delimiter, uneven if sheet.delimiter else {})
+        return cls(numbers, columns, header, sheet.delimiter, uneven if sheet.delimiter else {}, sheet)
+
+    @property
+    def hidden_columns(self) -> set[int]:
+        return self.sheet.hidden_columns
+
+    @property
+    def merges(self) -> list[Merge]:
+        return self.sheet.merges
+
+    def hidden_rows(self) -> list[int]:
+        """Return the indexes of the rows that are hidden or filtered out."""
+        return self._indexes_of(set(self.sheet.hidden_rows))
+
+    def struck_rows(self, positions: Collection[int]) -> list[int]:
+        """Return the indexes of the rows with a cell struck through in any of these columns."""
+        struck = self.sheet.struck
+        return self._indexes_of({number for number in struck if not struck[number].isdisjoint(positions)})
+
+    def _indexes_of(self, numbers: set[int]) -> list[int]:
+        if not numbers:
+            return []
+        return [index for index, number in enumerate(self.row_numbers) if number in numbers]
+
+    def number_formats(self, position: int) -> set[NumberStyle]:
+        """Return the distinct formats of the numbers that a workbook stores in this column."""
+        if self.delimiter:
+            return set()
+        numbers = (cell for cell in self.columns[position] if isinstance(cell, StoredNumber))
+        return set(map(NumberStyle._make, set(map(attrgetter(*NumberStyle._fields), numbers))))
 
     def heading(self, position: int) -> str:
         return str(self.header[position]).strip() if position < len(self.header) else ""

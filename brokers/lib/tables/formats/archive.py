@@ -59,7 +59,7 @@ class Archive:
 
 
 def walk(
-    document: bytes,
+    document: bytes | str,
     on_start: Mapping[str, Callable[[Attributes], object]],
     on_end: Mapping[str, Callable[[], object]] | None = None,
     on_text: Callable[[str], object] | None = None,

@@ -4,7 +4,7 @@ from brokers.lib.tables.formats.archive import Archive
 from brokers.lib.tables.formats.decoding import NOT_A_TABLE
 from brokers.lib.tables.formats.ods import read_ods
 from brokers.lib.tables.formats.xls import read_xls
-from brokers.lib.tables.formats.xlsx import read_xlsx
+from brokers.lib.tables.formats.xlsx import USUAL_WORKBOOK, read_xlsx
 from brokers.lib.tables.limits import Limits
 from brokers.lib.tables.messages import Unreadable, gettext_noop
 from brokers.lib.tables.sheets import Sheet, WorkbookBuilder
@@ -25,7 +25,7 @@ def _read_archive(data: bytes, limits: Limits) -> list[Sheet]:
     archive, builder = Archive(data, limits), WorkbookBuilder(limits)
     if "content.xml" in archive:
         read_ods(archive, builder)
-    elif "_rels/.rels" in archive:
+    elif "_rels/.rels" in archive or USUAL_WORKBOOK in archive:
         read_xlsx(archive, builder)
     else:
         raise Unreadable(NOT_A_TABLE)

@@ -75,6 +75,14 @@ def _read_sheet(
     sheet: xlrd.sheet.Sheet, formats: list[CellFormat], builder: WorkbookBuilder, *, counts_from_1904: bool
 ) -> None:
     builder.start_sheet(sheet.name, is_hidden=bool(sheet.visibility))
+    fonts = {index for index, font in enumerate(sheet.book.font_list) if font.struck_out}
+    struck_styles = {index for index, style in enumerate(sheet.book.xf_list) if style.font_index in fonts}
+    partly_struck = {
+        place for place, runs in sheet.rich_text_runlist_map.items() if any(font in fonts for _, font in runs)
+    }
+    for position, column in sheet.colinfo_map.items():
+        if column.hidden or not column.width:
+            builder.hide_columns(position, position)
     for row in range(sheet.nrows):
         for position, kind in enumerate(sheet.row_types(row)):
             value = sheet.cell_value(row, position)
@@ -86,8 +94,12 @@ def _read_sheet(
                 cell = "TRUE" if value else "FALSE"
             elif kind == xlrd.XL_CELL_ERROR:
                 cell = xlrd.error_text_from_code.get(value, BROKEN)
-            builder.put(position, cell)
-        builder.end_row(row + 1, is_hidden=row in sheet.rowinfo_map and bool(sheet.rowinfo_map[row].hidden))
+            is_struck = bool(fonts) and (
+                sheet.cell_xf_index(row, position) in struck_styles or (row, position) in partly_struck
+            )
+            builder.put(position, cell, is_struck=is_struck)
+        layout = sheet.rowinfo_map.get(row)
+        builder.end_row(row + 1, is_hidden=layout is not None and bool(layout.hidden or not layout.height))
     for first_row, end_row, first_column, end_column in sheet.merged_cells:
         builder.merge(Merge(first_row + 1, end_row, first_column, end_column - 1))
 

@@ -4,69 +4,91 @@ import posixpath
 import re
 from collections.abc import Callable
 from functools import lru_cache
+from urllib.parse import unquote
 
 from brokers.lib.tables.formats.archive import Archive, Attributes, local_name, walk
-from brokers.lib.tables.formats.cell_formats import CellFormat, cell_format
+from brokers.lib.tables.formats.cell_formats import CellFormat
 from brokers.lib.tables.formats.decoding import NOT_A_TABLE
+from brokers.lib.tables.formats.xlsx_styles import Styles, is_on
 from brokers.lib.tables.limits import ROWS_AROUND_DATA
 from brokers.lib.tables.messages import Unreadable
-from brokers.lib.tables.sheets import BROKEN, UNCALCULATED, Cell, Merge, WorkbookBuilder
+from brokers.lib.tables.sheets import BROKEN, UNCALCULATED, Cell, Merge, StoredDate, WorkbookBuilder
 
-_NumberReader = Callable[[str, str], Cell]
+USUAL_WORKBOOK = "xl/workbook.xml"
 
 _TRUE = ("1", "true")
 _DIGITS = "0123456789"
-_ESCAPED_CHARACTER = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+_ESCAPED_CHARACTER = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
+_RANGE = re.compile(r"([A-Z]+)([0-9]+):([A-Z]+)([0-9]+)")
 
 
 def read_xlsx(archive: Archive, builder: WorkbookBuilder) -> None:
-    path = _related(archive, "")["officeDocument"]
+    path = _related(archive, "").get("officeDocument", USUAL_WORKBOOK)
     if not path.endswith(".xml") or not (sheets := archive.elements(path, "sheet")):
         raise Unreadable(NOT_A_TABLE)
     parts = _related(archive, path)
-    strings = _shared_strings(archive.read(parts["sharedStrings"])) if "sharedStrings" in parts else []
-    formats = _formats(archive.read(parts["styles"])) if "styles" in parts else {}
-    counts_from_1904 = any(found.get("date1904") in _TRUE for found in archive.elements(path, "workbookPr"))
-    is_stale = any(found.get("fullCalcOnLoad") in _TRUE for found in archive.elements(path, "calcPr"))
-
-    @lru_cache(maxsize=65536)
-    def read_number(text: str, style: str) -> Cell:
-        return formats.get(style, CellFormat()).cell(float(text), counts_from_1904=counts_from_1904)
-
+    workbook = _Workbook(archive, path, parts)
     for sheet in sheets:
-        identifier = next(value for name, value in sheet.items() if local_name(name) == "id")
-        builder.start_sheet(sheet["name"], is_hidden=sheet.get("state", "visible") != "visible")
-        _SheetReader(builder, strings, read_number, is_stale=is_stale).read(archive.read(parts[identifier]))
+        identifier = next((value for name, value in sheet.items() if local_name(name) == "id"), "")
+        is_hidden = sheet.get("state", "visible") != "visible"
+        # An old workbook lists its macro modules as sheets with no part. A lost sheet might hold orders.
+        if not identifier and is_hidden:
+            continue
+        builder.start_sheet(sheet.get("name", ""), is_hidden=is_hidden)
+        if not is_hidden or parts.get(identifier, "") in archive:
+            _SheetReader(builder, workbook).read(archive.read(parts[identifier]))
 
 
 def _related(archive: Archive, path: str) -> dict[str, str]:
     """Return the paths of the parts that this part points to, keyed both by id and by type."""
     folder, name = posixpath.split(path)
-    return {
-        key: posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/")
-        for link in archive.elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
-        for key in (link["Id"], posixpath.basename(link["Type"]))
-    }
+    links = posixpath.join(folder, "_rels", f"{name}.rels")
+    parts = {}
+    for link in archive.elements(links, "Relationship") if links in archive else ():
+        target = posixpath.normpath(posixpath.join(folder, link["Target"].replace("\\", "/"))).lstrip("/")
+        keys = link["Id"], posixpath.basename(link["Type"])
+        parts.update(dict.fromkeys(keys, target if target in archive else unquote(target)))
+    return parts
 
 
-def _formats(document: bytes) -> dict[str, CellFormat]:
-    """Return the cell formats, keyed by the style number that cells refer to."""
-    codes: dict[int, str] = {}
-    styles: list[Attributes] = []
-    formats: dict[str, CellFormat] = {}
+class _Workbook:
+    """This holds what the sheets share: strings, styles and settings."""
 
-    def end_cell_styles() -> None:
-        used = [int(style.get("numFmtId", 0)) for style in styles]
-        meanings = {identifier: cell_format(identifier, codes.get(identifier)) for identifier in set(used)}
-        formats.update((str(number), meanings[identifier]) for number, identifier in enumerate(used))
+    def __init__(self, archive: Archive, path: str, parts: dict[str, str]) -> None:
+        def read(kind: str) -> bytes | None:
+            part = parts.get(kind, f"xl/{kind}.xml")
+            return archive.read(part) if part in archive else None
 
-    on_start = {
-        "numFmt": lambda found: codes.setdefault(int(found["numFmtId"]), found.get("formatCode", "")),
-        "cellXfs": lambda _found: styles.clear(),
-        "xf": styles.append,
-    }
-    walk(document, on_start, {"cellXfs": end_cell_styles})
-    return formats
+        def says(tag: str, attribute: str) -> bool:
+            return any(found.get(attribute) in _TRUE for found in archive.elements(path, tag))
+
+        self.styles = Styles(read("styles"))
+        self.is_stale = says("calcPr", "fullCalcOnLoad")
+        self._counts_from_1904 = says("workbookPr", "date1904")
+        self.read_number = lru_cache(maxsize=65536)(self._read_number)
+        self.strings: list[str] = []
+        self.struck_strings: set[int] = set()
+        if strings := read("sharedStrings"):
+            self._read_strings(strings)
+
+    def _read_number(self, text: str, style: str) -> Cell:
+        try:
+            number = float(text)
+        except ValueError:
+            # Some programs leave out a text cell's type.
+            return text.strip() or BROKEN
+        meaning = self.styles.formats.get(style) or CellFormat()
+        return BROKEN if "_" in text else meaning.cell(number, counts_from_1904=self._counts_from_1904)
+
+    def _read_strings(self, document: bytes) -> None:
+        text = _Text()
+
+        def end_string() -> None:
+            if text.is_struck:
+                self.struck_strings.add(len(self.strings))
+            self.strings.append(text.take())
+
+        walk(document, text.on_start, text.on_end | {"si": end_string}, text.pending.append)
 
 
 class _Text:
@@ -75,8 +97,10 @@ class _Text:
     def __init__(self) -> None:
         self.pending: list[str] = []
         self.runs: list[str] = []
-        self.on_start = {"t": self.start_run}
-        self.on_end: dict[str, Callable[[], object]] = {"t": self.end_run, "rPh": self.runs.pop}
+        self.is_struck = False
+        self._runs_before_guide = 0
+        self.on_start = {"t": self.start_run, "strike": self._strike, "rPh": self._start_guide}
+        self.on_end: dict[str, Callable[[], object]] = {"t": self.end_run, "rPh": self._drop_guide}
 
     def start_run(self, _attributes: Attributes) -> None:
         self.pending.clear()
@@ -84,40 +108,49 @@ class _Text:
     def end_run(self) -> None:
         self.runs.append("".join(self.pending))
 
+    def _strike(self, attributes: Attributes) -> None:
+        self.is_struck |= is_on(attributes)
+
+    def _start_guide(self, _attributes: Attributes) -> None:
+        self._runs_before_guide = len(self.runs)
+
+    def _drop_guide(self) -> None:
+        del self.runs[self._runs_before_guide :]
+
     def take(self) -> str:
         text = "".join(self.runs)
         self.runs.clear()
-        return _ESCAPED_CHARACTER.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
+        self.is_struck = False
+        return _unescaped(text)
 
 
-def _shared_strings(document: bytes) -> list[str]:
-    strings: list[str] = []
-    text = _Text()
-    on_end = text.on_end | {"si": lambda: strings.append(text.take())}
-    walk(document, text.on_start, on_end, text.pending.append)
-    return strings
+def _unescaped(text: str) -> str:
+    return _ESCAPED_CHARACTER.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
 
 
 @lru_cache(maxsize=1024)
-def _position(letters: str) -> int:
+def _position(column: str) -> int:
+    letters = column.strip("$").upper()
     if not re.fullmatch("[A-Z]{1,3}", letters):
         raise ValueError("not a column")
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1])) - 1
 
 
+def _is_hidden(attributes: Attributes, size: str) -> bool:
+    """Tell whether a row or a column is hidden, or shrunk to nothing."""
+    return attributes.get("hidden") in _TRUE or attributes.get(size) in ("0", "0.0")
+
+
 class _SheetReader:
-    def __init__(
-        self, builder: WorkbookBuilder, strings: list[str], read_number: _NumberReader, *, is_stale: bool
-    ) -> None:
+    def __init__(self, builder: WorkbookBuilder, workbook: _Workbook) -> None:
         self._builder = builder
-        self._strings = strings
-        self._is_stale = is_stale
-        self._read_number = read_number
+        self._workbook = workbook
         self._text = _Text()
+        self._row: Attributes = {}
         self._row_number = 0
-        self._is_hidden = False
         self._position = -1
         self._cell: Attributes = {}
+        self._value: str | None = None
         self._has_formula = False
 
     def read(self, document: bytes) -> None:
@@ -126,51 +159,86 @@ class _SheetReader:
         self._builder.limits.check_rows(filled - ROWS_AROUND_DATA)
         text = self._text
         on_start = {
+            "col": self._note_if_hidden,
             "row": self._start_row,
             "c": self._start_cell,
             "v": text.start_run,
             "mergeCell": self._merge,
             **text.on_start,
         }
-        on_end = {"row": self._end_row, "c": self._end_cell, "v": text.end_run, "f": self._end_formula}
+        on_end = {"row": self._end_row, "c": self._end_cell, "v": self._end_value, "f": self._end_formula}
         walk(document, on_start, text.on_end | on_end, text.pending.append)
 
+    def _note_if_hidden(self, attributes: Attributes) -> None:
+        if _is_hidden(attributes, "width"):
+            first = int(attributes["min"])
+            self._builder.hide_columns(first - 1, int(attributes.get("max", first)) - 1)
+
     def _start_row(self, attributes: Attributes) -> None:
-        self._row_number = int(attributes.get("r", self._row_number + 1))
-        self._is_hidden = attributes.get("hidden") in _TRUE
-        self._position = -1
+        self._row, self._cell, self._position = attributes, {}, -1
 
     def _end_row(self) -> None:
-        self._builder.end_row(self._row_number, is_hidden=self._is_hidden)
+        if stated := self._row.get("r"):
+            self._row_number = int(stated)
+        else:
+            in_cell = re.sub("[^0-9]", "", self._cell.get("r", ""))
+            self._row_number = max(self._row_number + 1, int(in_cell or 0))
+        self._builder.end_row(self._row_number, is_hidden=_is_hidden(self._row, "ht"))
 
     def _start_cell(self, attributes: Attributes) -> None:
-        self._cell, self._has_formula = attributes, False
+        self._cell, self._value, self._has_formula = attributes, None, False
         reference = attributes.get("r")
         self._position = _position(reference.rstrip(_DIGITS)) if reference else self._position + 1
+
+    def _end_value(self) -> None:
+        value = "".join(self._text.pending)
+        if self._value not in (None, value):
+            raise ValueError("two values in one cell")
+        self._value = value
 
     def _end_formula(self) -> None:
         self._has_formula = True
 
     def _end_cell(self) -> None:
-        has_value = bool(self._text.runs)
-        text, kind = self._text.take(), self._cell.get("t", "n")
-        cell: Cell = text
-        if not text:
-            cell = UNCALCULATED if self._has_formula and not (has_value and kind == "str") else ""
-        elif self._has_formula and self._is_stale and text == "0":
+        """A cell can have both a value and inline text. Its type says which counts, and they never join."""
+        workbook, value = self._workbook, self._value
+        kind, style = self._cell.get("t", "n"), self._cell.get("s", "0")
+        is_struck = style in workbook.styles.struck
+        inline = ""
+        if self._text.runs:
+            is_struck |= self._text.is_struck
+            inline = self._text.take()
+        cell: Cell
+        if inline and (kind == "inlineStr" or not value):
+            cell = inline
+        elif not value:
+            is_empty_text = value is not None and kind == "str"
+            cell = UNCALCULATED if self._has_formula and not is_empty_text else ""
+        elif self._has_formula and workbook.is_stale and value == "0":
             # Programs that cannot calculate store a zero, and ask Excel to recalculate on opening.
             cell = UNCALCULATED
         elif kind == "n":
-            cell = self._read_number(text, self._cell.get("s", "0"))
+            cell = workbook.read_number(value, style)
         elif kind == "s":
-            cell = self._strings[int(text)]
-        elif kind == "b":
-            cell = "TRUE" if text in _TRUE else "FALSE"
-        elif kind == "e" and not text.startswith("#"):
-            cell = BROKEN
-        self._builder.put(self._position, cell)
+            index = int(value)
+            cell = workbook.strings[index] if index >= 0 else BROKEN
+            is_struck = is_struck or index in workbook.struck_strings
+        else:
+            cell = _other_value(kind, value)
+        self._builder.put(self._position, cell, is_struck=is_struck)
 
     def _merge(self, attributes: Attributes) -> None:
-        if corners := re.fullmatch(r"([A-Z]+)([0-9]+):([A-Z]+)([0-9]+)", attributes["ref"]):
-            columns = _position(corners[1]), _position(corners[3])
-            self._builder.merge(Merge(int(corners[2]), int(corners[4]), *columns))
+        if corners := _RANGE.fullmatch(attributes["ref"].replace("$", "").upper()):
+            first_row, last_row = sorted((int(corners[2]), int(corners[4])))
+            first_column, last_column = sorted((_position(corners[1]), _position(corners[3])))
+            self._builder.merge(Merge(first_row, last_row, first_column, last_column))
+
+
+def _other_value(kind: str, value: str) -> Cell:
+    if kind == "b":
+        return "TRUE" if value.strip().lower() in _TRUE else "FALSE"
+    if kind == "d":
+        return StoredDate(value.strip().partition("T")[0])
+    if kind == "e" and not value.startswith("#"):
+        return BROKEN
+    return _unescaped(value)
