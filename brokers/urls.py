@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("brokers.views.limits")),
     path("", include("brokers.views.calendar")),
     path("", include("brokers.views.market_settings")),
+    path("", include("brokers.views.rules")),
     path("", include("brokers.views.trail")),
     path("", include("brokers.views.tokens")),
     path("", include("brokers.views.webhooks")),

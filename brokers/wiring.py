@@ -30,6 +30,7 @@ from brokers.web.uploads.keeping import discard_old_uploads
 SUPERVISORS = (Role.EXCHANGE, Role.REGULATOR)
 
 register_menu_entry(MenuEntry(_("Panel"), "dashboard", order=0))
+register_menu_entry(MenuEntry(_("Reglas"), "rules", 20, place=Place.FOOTER, is_public=True))
 register_menu_entry(MenuEntry(_("API"), "api:docs", place=Place.FOOTER, is_public=True))
 register_menu_entry(MenuEntry(_("Inversionistas"), "investors", 60, TRADING_ROLES))
 register_menu_entry(MenuEntry(_("Intermediarios"), "brokers", 10, SUPERVISORS, Place.MANAGEMENT))

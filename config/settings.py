@@ -106,6 +106,7 @@ TEMPLATES = [
                 "django.templatetags.static",
                 "brokers.templatetags.figures",
                 "brokers.templatetags.interface",
+                "brokers.templatetags.rules",
                 "auctions.templatetags.offerings",
             ],
         },

@@ -18,7 +18,9 @@ from brokers.lib.refusals import Problem
 from brokers.lib.text import fill
 
 TWO_PLACES = Decimal("0.01")
-SPOT_DAYS = Setting("spot_days", 2, _("Días de rueda de la liquidación al contado"), "LIM-9")
+SPOT_DAYS = Setting(
+    "spot_days", 2, _("Días de rueda de la liquidación al contado"), "LIM-9", unused_in=("BVRD",)
+)
 NO_TRADING = _("El %(day)s no hay rueda.")
 
 

@@ -38,7 +38,7 @@ class SettingChangeSerializer(RowSerializer):
 class MarketSettingSerializer(serializers.Serializer):
     name = serializers.CharField(source="setting.name")
     description = serializers.CharField(source="setting.label")
-    rule = serializers.CharField(source="setting.rule")
+    rule = serializers.CharField()
     default = serializers.CharField(source="setting.default")
     value = serializers.CharField(help_text="The value in force today.")
     changes = SettingChangeSerializer(many=True)

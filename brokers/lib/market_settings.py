@@ -9,6 +9,7 @@ from datetime import time
 from decimal import Decimal
 from typing import Generic, TypeVar
 
+from brokers.lib.rulebook import all_rules
 from brokers.lib.text import Text
 
 Value = TypeVar("Value", int, Decimal, time)
@@ -22,9 +23,15 @@ class Setting(Generic[Value]):
     label: Text
     rule: str = ""
     markets: tuple[str, ...] = ()  # Empty for every market.
+    unused_in: tuple[str, ...] = ()  # No procedure of these markets reads it, so their page leaves it out.
 
     def __post_init__(self) -> None:
         DECLARED[self.name] = self
+
+    def rule_in(self, market_code: str) -> str:
+        """Return the setting's rule, or nothing if that rule is another market's."""
+        rule = all_rules().get(self.rule)
+        return self.rule if rule and rule.market in ("", market_code) else ""
 
     def parse(self, text: str) -> Value:
         """Return the value that the text spells, or raise ValueError if it is not of this setting's type."""

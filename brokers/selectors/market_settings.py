@@ -13,6 +13,7 @@ class SettingState:
     value: str
     changes: list[MarketSetting]
     upcoming: list[MarketSetting]
+    rule: str = ""
 
 
 def setting_states(market: Market) -> list[SettingState]:
@@ -20,10 +21,12 @@ def setting_states(market: Market) -> list[SettingState]:
     today = market.day_of(clock.now())
     values, every_change = market.settings_on(today), list(market.settings.order_by("effective_from"))
     states = []
-    for setting in sorted(declared_for(market.code), key=lambda setting: (setting.rule, setting.name)):
+    for setting in sorted(declared_for(market.code), key=lambda each: (each.rule_in(market.code), each.name)):
         changes = [change for change in every_change if change.name == setting.name]
         upcoming = [change for change in changes if change.effective_from > today]
-        states.append(SettingState(setting, values[setting.name], changes, upcoming))
+        states.append(
+            SettingState(setting, values[setting.name], changes, upcoming, setting.rule_in(market.code))
+        )
     return states
 
 

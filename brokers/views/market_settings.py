@@ -19,7 +19,7 @@ from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import form_page, posted, shown_in
 
 
-def _written(setting: Setting, text: str, market: Market) -> str:
+def written(setting: Setting, text: str, market: Market) -> str:
     value = setting.parse(text)
     return f"{value:%H:%M}" if isinstance(value, time) else formats.number(value, market)
 
@@ -28,16 +28,18 @@ def _row(state: SettingState, market: Market) -> dict[str, object]:
     setting = state.setting
     return {
         "setting": setting,
-        "value": _written(setting, state.value, market),
-        "default": _written(setting, str(setting.default), market),
-        "changes": [(change, _written(setting, change.value, market)) for change in state.changes],
+        "rule": state.rule,
+        "value": written(setting, state.value, market),
+        "default": written(setting, str(setting.default), market),
+        "changes": [(change, written(setting, change.value, market)) for change in state.changes],
     }
 
 
 @require_safe
 def market_settings(request: HttpRequest) -> HttpResponse:
     market = supervised_market(signed_in(request))
-    rows = [_row(state, market) for state in setting_states(market)]
+    used = (state for state in setting_states(market) if market.code not in state.setting.unused_in)
+    rows = [_row(state, market) for state in used]
     return render(request, "market/settings.html", {"rows": rows, "today": market.day_of(clock.now())})
 
 

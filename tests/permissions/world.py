@@ -109,6 +109,7 @@ class World:
             name="Uno", quantity=100, author=self.people["c"], created_at=clock.now()
         )
         return {
+            "rule_id": "BB-4",
             "code": offering.code,
             "id": self.order_id,
             "scenario id": scenario.pk,

@@ -74,7 +74,9 @@ def test_a_bad_aviso_keeps_what_was_typed_and_names_the_rule_beside_the_field(fl
     page = client.post(
         editor, TYPED | {"settles_on": "2026-08-21", "prospectus": pdf(), "then": "submit"}
     ).text
-    assert re.search(r'id="id_settles_on_error".{0,80}24/08/2026\. \(LIM-9\)', page, re.DOTALL)
+    assert re.search(
+        r'id="id_settles_on_error".{0,80}24/08/2026\. <a class="rule" href="/reglas/LIM-9/"', page, re.DOTALL
+    )
 
 
 def test_the_checklist_follows_what_is_typed_and_saves_nothing(floor, lima):

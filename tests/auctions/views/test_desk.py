@@ -91,7 +91,7 @@ def test_a_trial_follows_the_clearing_price_until_one_is_typed(offering, lima):
     [
         ({"price": "6,2"}, "price-notes", "No es un número"),
         ({"price": "6.205"}, "price-notes", "BB-6"),
-        ({"quantity": "1,010"}, "quantity-notes", "entre 300 y 1,000. (BB-6)"),
+        ({"quantity": "1,010"}, "quantity-notes", "entre 300 y 1,000. BB-6"),
         ({"criteria-0-below": "x", "criteria-0-keep_percent": "0"}, "summary", "Fila 1"),
     ],
 )
@@ -146,7 +146,7 @@ def test_a_criterion_that_would_raise_orders_is_not_applied(offering, lima):
     typed = {"quantity": "1000", "new-below": "210", "new-keep_percent": "150", "apply": 1}
     response = client_for(lima.colocador).get(at(offering, "criterio/"), typed)
     assert "HX-Location" not in response
-    assert "solo puede excluir o reducir órdenes. (BB-5)" in text_of(response, "effect")
+    assert "solo puede excluir o reducir órdenes. BB-5" in text_of(response, "effect")
 
 
 def test_scenarios_are_saved_compared_and_deleted_by_the_colocador_alone(offering, lima):

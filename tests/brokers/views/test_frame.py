@@ -37,7 +37,7 @@ def test_an_uncaught_refusal_is_a_page_or_a_message(db, client, kind, status):
     page, message = client.get(f"/fail/{kind}/"), client.get(f"/fail/{kind}/", headers=HTMX)
     for response in (page, message):
         assert response.status_code == status
-        assert '&lt;i&gt;Muy tarde&lt;/i&gt; <span class="rule">LIM-5' in response.text
+        assert '&lt;i&gt;Muy tarde&lt;/i&gt; <a class="rule" href="/reglas/LIM-5/"' in response.text
     assert ("<html" in page.text, "<html" in message.text) == (True, False)
 
 
