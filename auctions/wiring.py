@@ -48,6 +48,8 @@ from auctions.views.frame import Tab, register_panel, register_tab
 from auctions.views.removals import orders_of_suspended_brokers
 from brokers.lib.periodic_tasks import PeriodicTask, Queue, register_periodic_task
 from brokers.models import Market, Role
+from brokers.models.users import TRADING_ROLES
+from brokers.selectors.users import is_manager
 from brokers.services.webhook_delivery.outbox import emit, webhook_topic
 from brokers.signals import broker_suspended, calendar_changed, limit_changed
 from brokers.web.dashboard import register_section, register_tasks
@@ -110,6 +112,11 @@ register_section(dashboard.offerings_under_way, order=40, roles=tuple(set(Role) 
 # Orders.
 register_tab(Tab(_("Órdenes"), "orders", 20, orders.has_orders_tab))
 register_panel(orders.entry_prompt, order=4)
+register_menu_entry(
+    MenuEntry(
+        _("Límites de las órdenes"), "firm_controls", 25, TRADING_ROLES, Place.MANAGEMENT, only_if=is_manager
+    )
+)
 register_tasks(orders.books_taking_orders, roles=(Role.BROKER, Role.COLOCADOR))
 
 # Live books: the room, and a remate's crosses that wait for a limit.

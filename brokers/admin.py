@@ -35,7 +35,7 @@ class MarketAdmin(CorrectableAdmin):
 class BrokerAdmin(CorrectableAdmin):
     list_display = ["code", "name", "market", "is_suspended"]
     list_filter = ["market", "is_suspended"]
-    search_fields = ["code", "name"]
+    search_fields = ["code", "name__unaccented"]
     readonly_fields = [
         "market",
         "code",
@@ -63,13 +63,13 @@ class UserAdmin(ReviewAdmin):
     ]
     list_filter = ["market", "role", "is_active"]
     list_select_related = ["market", "broker"]
-    search_fields = ["username", "email"]
+    search_fields = ["username__unaccented", "email__unaccented"]
 
 
 @admin.register(Token)
 class TokenAdmin(ReviewAdmin):
     list_display = ["name", "user", "ending", "created_at", "expires_at", "revoked_at"]
-    search_fields = ["name", "user__username"]
+    search_fields = ["name__unaccented", "user__username__unaccented"]
     ordering = ["-created_at"]
     actions = ["revoke"]
 
@@ -100,7 +100,7 @@ class AuditEventAdmin(ReviewAdmin):
     list_display = ["at", "chain", "sequence", "actor_name", "description", "data"]
     list_display_links = None
     list_filter = ["market"]
-    search_fields = ["actor_name", "kind"]
+    search_fields = ["actor_name__unaccented", "kind"]
     ordering = ["-at"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[AuditEvent]:

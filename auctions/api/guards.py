@@ -10,14 +10,24 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.orders import OrdersEndpoint
-from auctions.forms.guards import GuardForm
+from auctions.forms.guards import FirmControlsForm, GuardForm
 from auctions.models import Offering, PendingEntry
-from auctions.selectors.guards import entries_of, guard_settings, waiting_entries
+from auctions.selectors.guards import entries_of, guard_settings, order_limits, waiting_entries
 from auctions.services import guards
 from auctions.services.arrivals import delay_next_step
 from brokers.domain.access import broker_of
+from brokers.lib.currencies import CURRENCIES
+from brokers.web.api.base import Endpoint
 from brokers.web.api.schema import form_request
-from brokers.web.api.serializers import ExactDecimal, RowSerializer
+from brokers.web.api.serializers import DECIMAL_TEXT, ExactDecimal, RowSerializer
+
+CONTROLS = {
+    "type": "object",
+    "properties": {
+        **{code: DECIMAL_TEXT | {"nullable": True} for code in CURRENCIES},
+        "needs_approval": {"type": "boolean"},
+    },
+}
 
 
 class GuardSerializer(serializers.Serializer):
@@ -64,6 +74,31 @@ class Guards(OrdersEndpoint):
         return self.get(request, offering.code)
 
 
+class FirmControls(Endpoint):
+    @extend_schema(summary="Read your firm's controls for every offering", responses={200: CONTROLS})
+    def get(self, request: Request) -> Response:
+        """Each of the market's currencies gives the largest order: nominal for debt, and cash for shares."""
+        broker = broker_of(self.actor)
+        limits = dict.fromkeys(broker.market.currencies) | order_limits(broker)
+        return Response({**limits, "needs_approval": broker.orders_need_approval})
+
+    @extend_schema(
+        summary="Change your firm's controls for every offering",
+        request={"application/json": CONTROLS},
+        responses={200: CONTROLS},
+    )
+    def patch(self, request: Request) -> Response:
+        """A control that is left out stays as it is. Null clears a limit; only `false` ends the approvals."""
+        guards.managed_firm(self.actor)
+        limits = self.changes(FirmControlsForm)
+        needs_approval = limits.pop("needs_approval", None)
+        is_stated = request.data.get("needs_approval") not in (None, "")
+        guards.set_firm_controls(
+            limits, actor=self.actor, needs_approval=needs_approval if is_stated else None
+        )
+        return self.get(request)
+
+
 class PendingEntries(OrdersEndpoint):
     ordering = ("created_at", "pk")
 
@@ -95,6 +130,7 @@ class Reject(OrdersEndpoint):
 
 
 urlpatterns = [
+    path("order-limits/", FirmControls.as_view(), name="firm-controls"),
     path("offerings/<slug:code>/guards/", Guards.as_view(), name="guards"),
     path("pending-orders/", PendingEntries.as_view(), name="pending-orders"),
     path("pending-orders/<uuid:id>/approve/", Approve.as_view(), name="approve-orders"),

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.roles import role_on
 from auctions.contract.state import State
-from auctions.models import Offering, Phase
+from auctions.models import Offering, Phase, Security
 from auctions.signals import phase_changed
 from brokers.domain.access import NOT_YOUR_ROLE
 from brokers.lib.evidence.canonical import plain
@@ -18,6 +18,11 @@ from brokers.lib.text import Text, fill
 from brokers.models import AuditEvent, Role, User
 from brokers.services.audit import append_event
 from brokers.services.notices import notify
+
+
+def about(security: Security) -> str:
+    """Return the issuer and the security, as every notice about them names them."""
+    return f"{security.issuer.name}, {security.name} ({security.symbol})"
 
 
 @dataclass
@@ -77,4 +82,6 @@ class Write:
 
     def notify(self, users: Iterable[User], subject: Text, body: Text = "") -> None:
         subject = fill("%(code)s: %(subject)s", code=self.offering.code, subject=subject)
-        notify(users, subject, body, path=self.offering.get_absolute_url())
+        notify(
+            users, subject, body, path=self.offering.get_absolute_url(), about=about(self.offering.security)
+        )

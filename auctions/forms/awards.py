@@ -10,7 +10,7 @@ class AwardFilter(FilterSet):
 
     awarded = YesOrNoFilter(method="with_quantity", label="Whether the order received anything.")
     broker = CharFilter("broker__code", label="The broker's code.")
-    reference = CharFilter("order__reference", "icontains", label="Part of the order's reference.")
+    reference = CharFilter("order__reference", "unaccented__contains", label="Part of the order's reference.")
     round = NumberFilter("adjudication__round", max_value=1000, label="The adjudication's round.")
 
     class Meta:

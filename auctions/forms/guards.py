@@ -1,8 +1,11 @@
+from copy import deepcopy
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from brokers.lib.currencies import CURRENCIES
+from brokers.lib.text import fill
 from brokers.web.forms.base import MarketForm
 from brokers.web.forms.fields import NumberField, QuantityField
 
@@ -24,3 +27,21 @@ class GuardForm(MarketForm):
         return {
             name: value for name, value in self.cleaned_data.items() if name != "needs_approval" or is_touched
         }
+
+
+class FirmControlsForm(MarketForm):
+    """This form has the firm's largest order in each of its market's currencies, named by their codes."""
+
+    def add_fields(self) -> None:
+        for code in self.market.currencies:
+            currency = CURRENCIES[code]
+            self.fields[code] = NumberField(
+                label=fill(_("Mayor orden en %(code)s (%(symbol)s)"), code=code, symbol=currency.symbol),
+                required=False,
+                minimum=1,
+                places=currency.decimals,
+                help_text=_(
+                    "En deuda, el nominal; en acciones, la cantidad por el precio. En blanco, sin límite."
+                ),
+            )
+        self.fields["needs_approval"] = deepcopy(GuardForm.base_fields["needs_approval"])

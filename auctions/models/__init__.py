@@ -8,7 +8,7 @@ know nothing of procedures, and only the services and procedures change them.
 from auctions.models.alerts import Alert, AlertNote, Screening
 from auctions.models.decisions import Instruction, Scenario
 from auctions.models.documents import BulletinEntry, Document, Rendition
-from auctions.models.guards import Guard, PendingEntry
+from auctions.models.guards import Guard, OrderLimit, PendingEntry
 from auctions.models.intentions import Intention
 from auctions.models.lots import Listing, LotLine, LotList, Quote
 from auctions.models.offerings import Offering, Phase, Prospectus

@@ -25,6 +25,22 @@ class Guard(models.Model):
         return f"{self.offering} {self.broker}"
 
 
+class OrderLimit(models.Model):
+    """A limit is the largest order, in money, that a broker's staff enter in any offering of one currency."""
+
+    broker = models.ForeignKey(Broker, models.PROTECT, "+")
+    currency = models.CharField(max_length=3)
+    largest_amount = ExactDecimalField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["broker", "currency"], name="one_order_limit_a_currency")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.broker} {self.currency}"
+
+
 class PendingEntry(models.Model):
     """An entry holds orders, or an amendment, until a colleague approves. They have no place in the book."""
 

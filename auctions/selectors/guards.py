@@ -1,15 +1,19 @@
 """Guards are the limits and the second approval that a broker sets for itself against typing slips."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import OrderInput, Procedure, Visibility, display
-from auctions.models import Guard, Offering, PendingEntry, Phase
+from auctions.contract.terms import Terms
+from auctions.domain import cash
+from auctions.models import Guard, Offering, OrderLimit, PendingEntry, Phase
 from auctions.models.offerings import LIVE
 from brokers.domain import formats
+from brokers.lib.currencies import EXACT
 from brokers.lib.refusals import Problem
 from brokers.lib.text import fill
 from brokers.models import Broker, User
@@ -33,6 +37,38 @@ def guard_problems(offering: Offering, guard: Guard, order: OrderInput) -> Itera
     if guard.highest_price is not None and order.price > guard.highest_price:
         limit = display.price(guard.highest_price, offering)
         yield Problem(fill(_("Su firma no permite más de %(limit)s."), limit=limit), RULE, "price")
+
+
+def order_limits(broker: Broker) -> dict[str, Decimal]:
+    """Return the firm's largest order in each currency for which it has set one."""
+    if not broker.has_guards:
+        return {}
+    return dict(OrderLimit.objects.filter(broker=broker).values_list("currency", "largest_amount"))
+
+
+def size_problems(
+    offering: Offering, largest: Decimal, guard: Guard | None, order: OrderInput
+) -> Iterator[Problem]:
+    """Yield a problem if the order is over the firm's limit, or cannot be measured and has no other."""
+    size, limit = _size_of(offering, order), display.money(largest, offering)
+    if size is not None and size > largest:
+        message = _("Su firma limita cada orden a %(limit)s, y esta es de %(size)s.")
+        yield Problem(fill(message, limit=limit, size=display.money(size, offering)), RULE, "quantity")
+    elif size is None and (guard is None or guard.largest_quantity is None):
+        message = _(
+            "Su firma limita cada orden a %(limit)s, y sin precio no se sabe el monto. Indique un precio, "
+            "o pida que su firma fije una cantidad máxima para esta oferta."
+        )
+        yield Problem(fill(message, limit=limit), RULE, "price")
+
+
+def _size_of(offering: Offering, order: OrderInput) -> Decimal | None:
+    """Return the nominal of debt, or what shares cost at the order's price or else at the aviso's."""
+    if offering.security.is_debt:
+        return cash.nominal_of(offering, order.quantity)
+    terms = Terms.of(offering)
+    price = order.price or terms.fixed_price or terms.base
+    return EXACT.multiply(order.quantity, price) if price else None
 
 
 def needs_approval(offering: Offering, broker: Broker) -> bool:

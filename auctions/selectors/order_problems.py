@@ -12,7 +12,14 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import OrderInput, Procedure, Write
 from auctions.models import Offering
-from auctions.selectors.guards import RULE, guard_of, guard_problems, needs_approval
+from auctions.selectors.guards import (
+    RULE,
+    guard_of,
+    guard_problems,
+    needs_approval,
+    order_limits,
+    size_problems,
+)
 from brokers.lib.refusals import Problem, Refusal, refuse_if_any
 from brokers.models import Broker
 
@@ -64,10 +71,14 @@ def _checks(
 def order_problems(offering: Offering, broker: Broker, orders: Sequence[OrderInput]) -> list[Problem]:
     """Return what is wrong with each order in itself. If there are several, `row` is the order's index."""
     procedure, problems, guard = Procedure.of(offering), [], guard_of(offering, broker)
+    limits = order_limits(broker)
+    largest = limits.get(offering.security.currency) if limits else None
     for index, order in enumerate(orders):
         found = list(procedure.order_problems(offering, order))
         if guard:
             found += guard_problems(offering, guard, order)
+        if largest is not None:
+            found += size_problems(offering, largest, guard, order)
         if order.investor and (order.investor.broker_id != broker.pk or not order.investor.is_active):
             found.append(
                 Problem(_("No es uno de sus inversionistas activos."), procedure.rules.entry, "investor")

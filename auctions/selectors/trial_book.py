@@ -80,7 +80,7 @@ class TrialBook:
         if broker:
             book = book._where([order.broker == broker for order in orders])
         if reference:
-            found = self.view.book.orders().filter(reference__icontains=reference)
+            found = self.view.book.orders().filter(reference__unaccented__contains=reference)
             keys = set(map(str, found.values_list("pk", flat=True)))
             book = book._where([order.id in keys for order in orders])
         return book

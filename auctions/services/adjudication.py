@@ -10,24 +10,24 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
 from auctions.contract import Procedure, Write, display
-from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.domain.outcomes import VOID_REASONS
 from auctions.domain.totals import totals_of
 from auctions.models import Adjudication, Award, BulletinEntry, Instruction, Offering, Phase
-from auctions.selectors.orders.unrestricted import all_versions, engine_orders, users_who_took_part
+from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from auctions.selectors.settlement_days import settlement_after
 from auctions.services import documents
 from auctions.services.bulletin import announce
 from auctions.services.coupons import record_coupon
+from auctions.services.result_notices import notify_result
 from auctions.services.seals import seal_book
 from auctions.signals import result_published
 from brokers.domain.events import event_kind
 from brokers.lib.database.bulk import insert_many
 from brokers.lib.evidence.canonical import digest
 from brokers.lib.text import Text, fill
-from brokers.models import Broker, Role
+from brokers.models import Broker
 
 ADJUDICATED = event_kind("offering.adjudicated", _("Se adjudicó la oferta"))
 VOIDED = event_kind("offering.voided", _("La oferta quedó desierta"))
@@ -161,8 +161,7 @@ def publish_result(
     body = Procedure.of(offering).result_in_words(adjudication)
     notice = documents.issue_result(write, adjudication, body)
     announce(write, BulletinEntry.Section.RESULTS, subject, body, document=notice)
-    officials = users_with_role(offering, *(role for role in Role if role != Role.BROKER))
-    write.notify([*users_who_took_part(offering), *officials], subject, body)
+    notify_result(write, adjudication, subject, body)
 
 
 def result_in_words(adjudication: Adjudication) -> Text:

@@ -5,6 +5,7 @@ from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.roles import users_with_role
+from auctions.contract.write import about
 from auctions.models import Alert, AlertNote, Offering, Phase, Screening
 from auctions.models.offerings import FINISHED
 from auctions.selectors.alerts import writable_notes
@@ -83,4 +84,4 @@ def add_note(alert: Alert, kind: str, text: str, *, actor: User) -> AlertNote:
 
 def _notify(offering: Offering, role: Role, subject: Text, path: str) -> None:
     title = fill("%(code)s: %(subject)s", code=offering.code, subject=subject)
-    notify(users_with_role(offering, role), title, path=path)
+    notify(users_with_role(offering, role), title, path=path, about=about(offering.security))

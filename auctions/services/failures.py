@@ -5,6 +5,7 @@ from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.write import about
 from auctions.models import Offering
 from auctions.selectors.offerings import visible_offerings
 from brokers.lib.text import Text, fill
@@ -30,4 +31,5 @@ def describe_failure(offering: Offering, problem: Text) -> Subject:
     if not visible_offerings(officer).filter(pk=offering.pk).exists():
         return Subject(_("Falló una tarea automática de un aviso en borrador"), offering.market)
     title = fill("%(code)s: %(problem)s", code=offering.code, problem=problem)
-    return Subject(title, offering.market, offering.code, offering.is_public, offering.get_absolute_url())
+    path = offering.get_absolute_url()
+    return Subject(title, offering.market, offering.code, offering.is_public, path, about(offering.security))

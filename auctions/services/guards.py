@@ -1,6 +1,6 @@
 """A broker's manager sets its controls, and a colleague approves what they hold back."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -11,8 +11,9 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import OrderInput
+from auctions.contract.write import about
 from auctions.domain.order_checks import as_stored
-from auctions.models import Guard, Offering, OrderVersion, PendingEntry
+from auctions.models import Guard, Offering, OrderLimit, OrderVersion, PendingEntry
 from auctions.selectors.guards import RULE
 from auctions.selectors.order_problems import NeedsApproval
 from auctions.services import orders
@@ -35,10 +36,17 @@ Status = PendingEntry.Status
 
 def require_manager(offering: Offering, actor: User) -> None:
     require_role(actor, offering.market_id, *TRADING_ROLES)
+    managed_firm(actor)
+
+
+def managed_firm(actor: User) -> Broker:
+    """Return the broker whose controls the actor may change, or refuse."""
+    broker = broker_of(actor)
     if not actor.manages_users:
         raise Forbidden(
             _("Solo quien administra a los usuarios de su firma cambia sus controles."), rule=RULE
         )
+    return broker
 
 
 @transaction.atomic
@@ -49,20 +57,38 @@ def set_guards(offering: Offering, *, actor: User, needs_approval: bool | None =
     `needs_approval` is the firm's, in every offering.
     """
     require_manager(offering, actor)
-    broker, controls = broker_of(actor), ["has_guards", "orders_need_approval"]
-    broker.refresh_from_db(fields=controls, from_queryset=Broker.objects.select_for_update(no_key=True))
+    broker = _change_controls(actor, needs_approval)
     guard, _is_new = Guard.objects.update_or_create(offering=offering, broker=broker, defaults=limits)
     lowest, highest = guard.lowest_price, guard.highest_price
     if lowest is not None and highest is not None and lowest > highest:
         field = "lowest_price" if "lowest_price" in limits else "highest_price"
         raise Refusal(_("El mínimo supera al máximo."), rule=RULE, field=field)
+
+
+@transaction.atomic
+def set_firm_controls(
+    limits: Mapping[str, Decimal | None], *, actor: User, needs_approval: bool | None = None
+) -> None:
+    """Set the firm's largest order in each given currency, for every offering. None clears a limit."""
+    broker = _change_controls(actor, needs_approval)
+    for currency, amount in limits.items():
+        OrderLimit.objects.filter(broker=broker, currency=currency).delete()
+        if amount is not None:
+            OrderLimit.objects.create(broker=broker, currency=currency, largest_amount=amount)
+
+
+def _change_controls(actor: User, needs_approval: bool | None) -> Broker:
+    """Lock the actor's firm, note that it has controls, and return it."""
+    broker, controls = managed_firm(actor), ["has_guards", "orders_need_approval"]
+    broker.refresh_from_db(fields=controls, from_queryset=Broker.objects.select_for_update(no_key=True))
     broker.has_guards = True
     if needs_approval is not None and needs_approval != broker.orders_need_approval:
         broker.orders_need_approval = needs_approval
         record_in_market(
-            offering.market, APPROVAL_SET, actor=actor, broker=broker.code, required=needs_approval
+            broker.market, APPROVAL_SET, actor=actor, broker=broker.code, required=needs_approval
         )
     broker.save(update_fields=controls)
+    return broker
 
 
 def send_orders(
@@ -106,7 +132,12 @@ def _hold(offering: Offering, actor: User, key: str, **content: object) -> Pendi
     )
     if is_new:
         subject = fill(_("%(code)s: una orden espera su aprobación"), code=offering.code)
-        notify(entry.broker.users.exclude(pk=actor.pk), subject, path=reverse("orders", args=[offering.code]))
+        notify(
+            entry.broker.users.exclude(pk=actor.pk),
+            subject,
+            path=reverse("orders", args=[offering.code]),
+            about=about(offering.security),
+        )
     return entry
 
 
@@ -148,7 +179,12 @@ def reject_entry(entry: PendingEntry, *, actor: User) -> None:
     _decide(entry, actor, Status.REJECTED)
     if actor != entry.author:
         subject = fill(_("%(code)s: un colega rechazó su orden"), code=entry.offering.code)
-        notify([entry.author], subject, path=reverse("orders", args=[entry.offering.code]))
+        notify(
+            [entry.author],
+            subject,
+            path=reverse("orders", args=[entry.offering.code]),
+            about=about(entry.offering.security),
+        )
 
 
 def _decide(entry: PendingEntry, actor: User, status: PendingEntry.Status) -> None:

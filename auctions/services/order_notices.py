@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure, Visibility, Write
+from auctions.contract.write import about
 from auctions.models import OrderVersion
 from brokers.lib.text import Text, fill
 from brokers.models import Role, User
@@ -42,7 +43,13 @@ def notify_owners(write: Write, versions: Sequence[OrderVersion], reason: Text) 
         if reason:
             body = fill(_("%(receipts)s Motivo: %(reason)s"), receipts=body, reason=reason)
         recipients = (user for user in users if getattr(user, owner) == key)
-        notify(recipients, title, body, path=reverse("orders", args=[offering.code]))
+        notify(
+            recipients,
+            title,
+            body,
+            path=reverse("orders", args=[offering.code]),
+            about=about(offering.security),
+        )
 
 
 def receipts_in_words(numbers: Sequence[int]) -> Text:

@@ -18,6 +18,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import Procedure, Write, display
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Terms
+from auctions.contract.write import about
 from auctions.models import Instruction, Offering, OrderVersion, Phase, Proposal
 from auctions.models.orders import OrderVersions
 from auctions.selectors.orders.unrestricted import all_versions
@@ -168,4 +169,10 @@ def _prompt(offering: Offering, broker: Broker) -> None:
     if terms.adjudicates_at > offering.now():
         when = formats.moment(terms.adjudicates_at, offering.market)
         body = fill(_("%(advice)s Está prevista para el %(when)s."), advice=body, when=when)
-    notify(users_with_role(offering, Role.EXCHANGE), subject, body, path=removal_path(offering, broker))
+    notify(
+        users_with_role(offering, Role.EXCHANGE),
+        subject,
+        body,
+        path=removal_path(offering, broker),
+        about=about(offering.security),
+    )

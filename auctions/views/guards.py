@@ -7,8 +7,8 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from auctions.forms.guards import GuardForm
-from auctions.selectors.guards import entries_of, guard_settings
+from auctions.forms.guards import FirmControlsForm, GuardForm
+from auctions.selectors.guards import entries_of, guard_settings, order_limits
 from auctions.services import guards
 from auctions.services.orders import Request
 from auctions.views.ticket import trader_and_offering
@@ -39,6 +39,25 @@ def edit_guards(request: HttpRequest, code: str) -> HttpResponse:
     )
 
 
+def firm_controls(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    broker = guards.managed_firm(user)
+    initial = {**order_limits(broker), "needs_approval": broker.orders_need_approval}
+    form = FirmControlsForm(posted(request), market=broker.market, initial=initial)
+    if form.is_valid():
+        limits = dict(form.cleaned_data)
+        needs_approval = limits.pop("needs_approval")
+        # An untouched box is left out: a colleague may have changed it since.
+        is_touched = "needs_approval" in form.changed_data
+        guards.set_firm_controls(limits, actor=user, needs_approval=needs_approval if is_touched else None)
+        messages.success(request, _("Se guardaron los controles de su firma."))
+        return redirect("firm_controls")
+    lead = _(
+        "Rigen en todas las ofertas, además de los que fije en cada una. Nadie fuera de su firma los ve."
+    )
+    return form_page(request, form, title=_("Límites de las órdenes"), lead=lead)
+
+
 @require_POST
 def decide_entry(request: HttpRequest, id: UUID) -> HttpResponse:
     user = signed_in(request)
@@ -53,6 +72,7 @@ def decide_entry(request: HttpRequest, id: UUID) -> HttpResponse:
 
 
 urlpatterns = [
+    path("limites-de-ordenes/", firm_controls, name="firm_controls"),
     path("ofertas/<slug:code>/ordenes/controles/", edit_guards, name="edit_guards"),
     path("ordenes-por-aprobar/<uuid:id>/", decide_entry, name="decide_entry"),
 ]

@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 
 import django_filters
@@ -6,10 +7,15 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Visibility
 from auctions.contract.procedure import all_procedures
-from auctions.models import Alert, BulletinEntry, Issuer, Offering, OrderVersion, Phase, Security
+from auctions.models import Alert, BulletinEntry, Issuer, Offering, OrderVersion, Phase, Security, Side
 from auctions.selectors.orders import BookReader
+from brokers.lib.database.fields import by_size, size_of
+from brokers.lib.database.search import containing
 from brokers.lib.exchanges import EXCHANGES
-from brokers.web.filters import DayFilter, YesOrNoFilter
+from brokers.lib.numbers import PLAIN
+from brokers.models import Investor
+from brokers.selectors.investors import matching
+from brokers.web.filters import DayFilter, FigureFilter, YesOrNoFilter
 
 
 def _procedure_choices() -> list[tuple[str, str]]:
@@ -34,7 +40,7 @@ class OfferingFilter(django_filters.FilterSet):
 
     def matching(self, offerings: QuerySet[Offering], _name: str, text: str) -> QuerySet[Offering]:
         columns = ("code", "security__issuer__name", "security__name", "security__symbol", "security__isin")
-        return offerings.filter(_any_contains(columns, text))
+        return offerings.filter(containing(columns, text))
 
 
 class SecurityFilter(django_filters.FilterSet):
@@ -45,20 +51,18 @@ class SecurityFilter(django_filters.FilterSet):
         fields: list[str] = []
 
     def matching(self, securities: QuerySet[Security], _name: str, text: str) -> QuerySet[Security]:
-        return securities.filter(_any_contains(("issuer__name", "name", "symbol", "isin"), text))
+        return securities.filter(containing(("issuer__name", "name", "symbol", "isin"), text))
 
 
 class IssuerFilter(django_filters.FilterSet):
-    search = django_filters.CharFilter("name", "icontains", label=_("Razón social"))
+    search = django_filters.CharFilter(method="matching", label=_("Razón social"))
 
     class Meta:
         model = Issuer
         fields: list[str] = []
 
-
-def _any_contains(columns: tuple[str, ...], text: str) -> Q:
-    lookups: dict[str, Any] = {f"{column}__icontains": text for column in columns}
-    return Q(**lookups, _connector=Q.OR)
+    def matching(self, issuers: QuerySet[Issuer], _name: str, text: str) -> QuerySet[Issuer]:
+        return issuers.filter(containing(["name"], text))
 
 
 class AlertFilter(django_filters.FilterSet):
@@ -76,9 +80,13 @@ class AlertFilter(django_filters.FilterSet):
 class OrderFilter(django_filters.FilterSet):
     """A filter on a hidden field would reveal it, so it searches only the viewer's own orders."""
 
+    investor = django_filters.CharFilter(method="of_investor", label=_("Inversionista"), max_length=160)
     reference = django_filters.CharFilter(method="known", label=_("Referencia"))
     broker = django_filters.CharFilter(method="known", label=_("Intermediario"))
     segment = django_filters.CharFilter(method="known", label=_("Segmento"))
+    side = django_filters.ChoiceFilter(choices=Side.choices, label=_("Sentido"), empty_label=_("Todos"))
+    price_from = FigureFilter(method="priced", label=_("Precio desde"))
+    price_to = FigureFilter(method="priced", label=_("Precio hasta"))
     live = YesOrNoFilter(method="standing", label=_("En el libro"))
 
     class Meta:
@@ -88,16 +96,29 @@ class OrderFilter(django_filters.FilterSet):
     book: BookReader
 
     @classmethod
-    def of(cls, book: BookReader, query: Any) -> "OrderFilter":
+    def of(cls, book: BookReader, query: Any, number_format: str = PLAIN) -> "OrderFilter":
         filters = cls(query, book.orders())
         filters.book = book
+        for name in ("price_from", "price_to"):
+            filters.form.fields[name].localise(book.offering.market, number_format)
         return filters
 
+    def of_investor(self, versions: QuerySet[OrderVersion], _name: str, text: str) -> QuerySet[OrderVersion]:
+        book, market = self.book, self.book.offering.market
+        investors = Investor.objects.filter(broker__market=market)
+        if book.visibility < Visibility.EVERYTHING:
+            investors = investors.filter(broker=book.user.broker_id if book.user else None)
+        return versions.filter(investor__in=matching(investors, text, market.country))
+
+    def priced(self, versions: QuerySet[OrderVersion], name: str, limit: Decimal) -> QuerySet[OrderVersion]:
+        lookup = "size__gte" if name == "price_from" else "size__lte"
+        return versions.alias(size=by_size("price")).filter(**{lookup: size_of(limit)})
+
     def known(self, versions: QuerySet[OrderVersion], name: str, text: str) -> QuerySet[OrderVersion]:
-        lookups = {"broker": "broker__code__iexact", "segment": "segment__iexact"}
+        lookups = {"broker": "broker__code__iexact", "segment": "segment__unaccented"}
         if self.book.visibility < Visibility.BOOK:
             versions = versions.filter(broker=self.book.user.broker_id if self.book.user else None)
-        return versions.filter(**{lookups.get(name, "reference__icontains"): text})
+        return versions.filter(**{lookups.get(name, "reference__unaccented__contains"): text})
 
     def standing(self, versions: QuerySet[OrderVersion], _name: str, is_live: bool) -> QuerySet[OrderVersion]:
         live = Q(status__in=OrderVersion.LIVE)

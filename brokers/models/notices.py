@@ -11,6 +11,8 @@ class Notice(models.Model):
     user = models.ForeignKey(User, models.CASCADE, "notices")
     subjects = models.JSONField()
     bodies = models.JSONField()
+    # The issuer and the security that it concerns, if any. An e-mail adds them to its subject.
+    about = models.TextField(blank=True, default="")
     path = models.CharField(max_length=300, blank=True)
     created_at = models.DateTimeField()
     read_at = models.DateTimeField(null=True)

@@ -45,6 +45,7 @@ class Subject:
     offering: str = ""
     is_public: bool = False
     path: str = ""
+    about: str = ""  # This is only for the notice.
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ def record_failure(work: str, key: str, subject: Subject, error: Exception, *, n
     failure.save()
     if is_news and notifies:
         body = _("%(reason)s El portal lo reintenta por sí solo. Si persiste, avise a quien lo administra.")
-        _notify_exchange(failure, subject.title, fill(body, reason=reason_for(failure)))
+        _notify_exchange(failure, subject.title, fill(body, reason=reason_for(failure)), subject.about)
 
 
 def clear_failures(failures: Iterable[Failure], *, notifies: bool = True) -> None:
@@ -124,8 +125,8 @@ def _failures_like(failure: Failure) -> QuerySet[Failure]:
     return alike if failure.market_id else alike.filter(key=failure.key)
 
 
-def _notify_exchange(failure: Failure, subject: Text, body: Text) -> None:
+def _notify_exchange(failure: Failure, subject: Text, body: Text, about: str = "") -> None:
     officers = User.objects.filter(role=Role.EXCHANGE)
     if failure.market_id:
         officers = officers.filter(market=failure.market_id)
-    notify(officers, subject, body, path=failure.path or reverse("dashboard"))
+    notify(officers, subject, body, path=failure.path or reverse("dashboard"), about=about)

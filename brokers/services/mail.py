@@ -29,12 +29,15 @@ MOST_ATTEMPTS = 10
 LONGEST_SUBJECT = 200
 
 
-def queue_mail(address: str, language: str, subject: Text, body: Text, *, path: str = "") -> None:
+def queue_mail(
+    address: str, language: str, subject: Text, body: Text, *, path: str = "", about: str = ""
+) -> None:
     with translation.override(language):
         link = settings.PRORRATA_URL + path if path else ""
-        text = render_to_string("mail/message.txt", {"subject": subject, "body": body, "link": link})
+        context = {"subject": subject, "about": about, "body": body, "link": link}
+        text = render_to_string("mail/message.txt", context)
         # A line break in a user's text would start a header of their choosing.
-        one_line = " ".join(str(subject).split())[:LONGEST_SUBJECT]
+        one_line = " ".join((f"{subject} · {about}" if about else str(subject)).split())[:LONGEST_SUBJECT]
     OutgoingMail.objects.create(address=address, subject=one_line, body=text, due_at=clock.now())
 
 
@@ -69,7 +72,14 @@ def _queue_notices() -> None:
             user = notice.user
             if user.email and user.is_active:
                 with translation.override(user.language):
-                    queue_mail(user.email, user.language, notice.subject, notice.body, path=notice.path)
+                    queue_mail(
+                        user.email,
+                        user.language,
+                        notice.subject,
+                        notice.body,
+                        path=notice.path,
+                        about=notice.about,
+                    )
         Notice.objects.filter(pk__in=[notice.pk for notice in notices]).update(emailed_at=clock.now())
 
 

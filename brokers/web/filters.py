@@ -11,11 +11,15 @@ from django.utils.translation import gettext_lazy as _
 from brokers.models import AuditEvent, Broker, Investor
 from brokers.selectors.investors import matching
 from brokers.selectors.market import market_event_kinds
-from brokers.web.forms.fields import DayField
+from brokers.web.forms.fields import DayField, NumberField
 
 
 class DayFilter(django_filters.DateFilter):
     field_class = DayField
+
+
+class FigureFilter(django_filters.Filter):
+    field_class = NumberField
 
 
 class YesOrNoField(forms.TypedChoiceField):
@@ -55,7 +59,9 @@ class BrokerFilter(django_filters.FilterSet):
 
 class TrailFilter(django_filters.FilterSet):
     kind = django_filters.CharFilter(label=_("Hecho"), max_length=60, widget=forms.Select)
-    actor = django_filters.CharFilter("actor_name", "icontains", label=_("Usuario"), max_length=150)
+    actor = django_filters.CharFilter(
+        "actor_name", "unaccented__contains", label=_("Usuario"), max_length=150
+    )
     since = DayFilter(label=_("Desde"), method="from_day")
     until = DayFilter(label=_("Hasta"), method="through_day")
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure, Write
 from auctions.contract.roles import users_with_role
+from auctions.contract.write import about
 from auctions.models import Offering, Phase
 from auctions.services.writing import writing
 from brokers.domain import formats
@@ -80,7 +81,7 @@ def notify_sides(trade: Trade, subject: Text, body: Text = "") -> None:
     staff = User.objects.filter(broker__in=[trade.buyer_id, trade.seller_id])
     users = [*staff, *users_with_role(trade.offering, Role.EXCHANGE)]
     subject = fill("%(trade)s: %(subject)s", trade=trade.reference, subject=subject)
-    notify(users, subject, body, path=trade.get_absolute_url())
+    notify(users, subject, body, path=trade.get_absolute_url(), about=about(trade.security))
 
 
 def _require_role(offering: Offering, actor: User, *roles: Role) -> None:

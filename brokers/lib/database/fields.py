@@ -39,3 +39,8 @@ class ExactDecimalField(models.Field):
 def by_size(field_name: str) -> Cast:
     """Return an expression that sorts an ExactDecimalField by its value."""
     return Cast(field_name, models.FloatField())
+
+
+def size_of(value: Decimal) -> Cast:
+    """Return a figure to compare with `by_size`. The database converts both, so equal ones stay equal."""
+    return Cast(models.Value(value, ExactDecimalField()), models.FloatField())
