@@ -1,23 +1,56 @@
 from django.db import models
 
 from brokers.lib.text import in_active_language
-from brokers.models import Market, User
+from brokers.models import Broker, Market, User
+from settlement.models.trades import Trade
+
+
+class ReplyQuerySet(models.QuerySet["Reply"]):
+    def open_breaks(self) -> "ReplyQuerySet":
+        return self.filter(is_break=True, resolver=None, is_superseded=False)
+
+    def obstacles(self) -> "ReplyQuerySet":
+        """Return the open breaks in which the depository says that a trade will not settle as it stands."""
+        return self.open_breaks().filter(is_obstacle=True)
 
 
 class Reply(models.Model):
-    """A depository's reply is stored so that it counts once. A break is a reply that did not match."""
+    """A reply is one message or row from the depository. A break is a reply that someone must look into."""
 
     market = models.ForeignKey(Market, models.PROTECT, "+")
     fingerprint = models.CharField(max_length=64)
     reference = models.CharField(max_length=100)
     received_at = models.DateTimeField()
+    trade = models.ForeignKey(Trade, models.PROTECT, "replies", null=True)
+    # The number of the client's share that it names, or zero.
+    part = models.IntegerField(default=0)
+    # One of `settlement.messages.said`'s outcomes. Release 1.0 kept neither this nor the next three.
+    outcome = models.CharField(max_length=12, blank=True)
+    is_message = models.BooleanField(default=False)
+    # Both brokers may read the summary. The details and the cause may give away the client.
+    summaries = models.JSONField(default=dict)
+    details = models.JSONField(default=dict)
+    is_applied = models.BooleanField(default=False)
+    # A reopening took back what it had settled (COR-4).
+    is_undone = models.BooleanField(default=False)
+
     is_break = models.BooleanField()
     causes = models.JSONField(default=dict)
+    is_obstacle = models.BooleanField(default=False)
+    buyer_must_act = models.BooleanField(default=False)
+    seller_must_act = models.BooleanField(default=False)
+    # A later reply, or the end of the trade, closed the break.
+    is_superseded = models.BooleanField(default=False)
     resolution = models.TextField(blank=True)
     resolver = models.ForeignKey(User, models.PROTECT, "+", null=True)
 
+    objects = ReplyQuerySet.as_manager()
+
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["market", "fingerprint"], name="a_reply_counts_once")]
+        indexes = [
+            models.Index(fields=["market", "fingerprint"], name="replies_by_fingerprint"),
+            models.Index(fields=["market"], condition=models.Q(is_break=True), name="breaks_by_market"),
+        ]
 
     def __str__(self) -> str:
         return self.reference
@@ -25,3 +58,18 @@ class Reply(models.Model):
     @property
     def cause(self) -> str:
         return in_active_language(self.causes)
+
+    @property
+    def summary(self) -> str:
+        return in_active_language(self.summaries)
+
+    @property
+    def is_open(self) -> bool:
+        return self.is_break and self.resolver_id is None and not self.is_superseded
+
+    @property
+    def must_act(self) -> list[Broker]:
+        if self.trade is None:
+            return []
+        sides = ((self.trade.buyer, self.buyer_must_act), (self.trade.seller, self.seller_must_act))
+        return list(dict.fromkeys(broker for broker, acts in sides if acts))

@@ -46,7 +46,14 @@ class Trade(models.Model):
         FORCED = "forced", _("En ejecución forzosa")
         ANNULLED = "annulled", _("Anulada")
 
+    class Cancellation(models.TextChoices):
+        REQUESTED = "requested", _("El depositario debe cancelar la instrucción")
+        CONFIRMED = "confirmed", _("El depositario canceló la instrucción")
+
     DUE = (Status.PENDING, Status.INSTRUCTED)
+    OWED = (*DUE, Status.FAILED)
+    # What these trades still owed will never settle under their instruction.
+    ENDED = (Status.ABANDONED, Status.FORCED, Status.ANNULLED)
     # These trades are still owed or have been paid.
     STANDING = (*DUE, Status.SETTLED, Status.FAILED)
 
@@ -82,6 +89,11 @@ class Trade(models.Model):
     status = models.CharField(_("estado"), max_length=12, choices=Status, default=Status.PENDING)
     is_overdue = models.BooleanField(default=False)
     remark = models.TextField(blank=True)
+    # These are the totals of its deliveries, or null if it has none. Read them through `settled_parts`.
+    delivered_quantity = ExactDecimalField(null=True)
+    delivered_cash = ExactDecimalField(null=True)
+    was_instructed = models.BooleanField(default=False)
+    cancellation = models.CharField(max_length=12, choices=Cancellation, blank=True)
 
     class Meta:
         verbose_name = _("operación")
@@ -117,20 +129,32 @@ class Trade(models.Model):
         return self.offering.frozen_security(security_id)
 
     def settled_parts(self) -> Amounts:
-        """Return the totals of the clients' shares that have settled. They are zero if it was not split."""
-        parts = [share for share in self.shares.all() if share.is_settled]
-        return Amounts(
-            sum((each.quantity for each in parts), Decimal(0)), sum((each.cash for each in parts), Decimal(0))
-        )
+        """Return the securities and the cash that have changed hands."""
+        if self.status == self.Status.SETTLED:
+            return Amounts(self.quantity, self.cash)
+        return Amounts(self.delivered_quantity or Decimal(0), self.delivered_cash or Decimal(0))
 
     def unsettled(self) -> Amounts:
-        """Return the quantity and cash that a default concerns: all but the shares that have settled."""
+        """Return the securities and the cash that have not changed hands. A default concerns only these."""
         settled = self.settled_parts()
         return Amounts(self.quantity - settled.quantity, self.cash - settled.cash)
 
     def standing(self) -> Amounts:
-        """Return what a statement counts: the whole trade if it stands, or else its settled shares."""
+        """Return what a statement counts: the whole trade if it stands, or else the part that settled."""
         return Amounts(self.quantity, self.cash) if self.status in self.STANDING else self.settled_parts()
+
+    def delivered(self, share: "ClientShare | None" = None) -> Amounts:
+        """Return the totals of the deliveries, or of those for one client's share."""
+        if share is None or self.delivered_quantity is None:
+            return Amounts(self.delivered_quantity or Decimal(0), self.delivered_cash or Decimal(0))
+        parts = [each for each in self.deliveries.all() if each.part == share.number]
+        return Amounts(
+            sum((each.quantity for each in parts), Decimal(0)), sum((each.cash for each in parts), Decimal(0))
+        )
+
+    @property
+    def is_partly_settled(self) -> bool:
+        return self.delivered_quantity is not None and self.status != self.Status.SETTLED
 
     @property
     def is_off_quote(self) -> bool:

@@ -108,6 +108,12 @@ def _apply(write: Write, said: Said) -> str:
         trade.shares.filter(number=part).update(is_settled=True)
         if not part or not trade.shares.filter(is_settled=False).exists():
             trades.settle(write, trades.with_its_legs(trade))
+        elif share and not share.is_settled:
+            trade.deliveries.create(part=part, quantity=share.quantity, cash=share.cash)
+            before = trade.delivered()
+            trade.delivered_quantity = before.quantity + share.quantity
+            trade.delivered_cash = before.cash + share.cash
+            trade.save(update_fields=["delivered_quantity", "delivered_cash"])
     elif counted == FAILED:
         defaults.fail(write, trade, said.reason, said.at_fault)
     return counted
