@@ -5,12 +5,13 @@ import os
 import sys
 
 # Each is a module of config.commands, imported only when named, so that those on files load no Django.
-OWN_COMMANDS = ("adjudicate", "verify", "demo", "serve")
+OWN_COMMANDS = ("adjudicate", "price", "verify", "demo", "serve")
 USAGE = """usage: prorrata COMMAND [--help]
 
   demo            run the portal with a fictitious market to try it on
   serve           run the portal with your own data
   adjudicate      allocate a book of orders, from files alone
+  price           turn a bond's rate into its price or back, from a file alone
   verify          check a dossier or a receipt, from files alone
   create_market   create a market and the first administrator
   invite          invite the first manager of an exchange's users

@@ -116,10 +116,11 @@ def _content(path: Path, limit: int) -> bytes:
     raise BadInput(path, [f"The file is over the limit of {limit // MEGABYTE} MB."])
 
 
-def _read_terms(path: Path) -> AllocationTerms:
+def read_json(path: Path) -> Any:
+    """Return a small JSON file's content, with exact decimals."""
     try:
         text, _notes = decode(_content(path, LARGEST_TERMS))
-        document = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
     except Unreadable:
         raise BadInput(path, ["This is not JSON text. Save it as UTF-8."]) from None
     except json.JSONDecodeError as error:
@@ -129,8 +130,11 @@ def _read_terms(path: Path) -> AllocationTerms:
         raise BadInput(path, [f"{excerpt(error.args[0])}: This key is given twice."]) from None
     except (ValueError, ArithmeticError, RecursionError):
         raise BadInput(path, ["It holds a number too long, or lists nested too deeply, to read."]) from None
+
+
+def _read_terms(path: Path) -> AllocationTerms:
     try:
-        return AllocationTerms.from_json(document)
+        return AllocationTerms.from_json(read_json(path))
     except InvalidInput as invalid:
         causes = (problem.render(english) for problem in invalid.problems)
         raise BadInput(path, causes, len(invalid.problems)) from None

@@ -25,6 +25,8 @@ class Conditions:
     # The interest that a buyer pays on top of the price, in the price's own unit.
     accrued: Decimal = Decimal(0)
     version: int = CURRENT_VERSION
+    # What the day's cash is multiplied by, for debt that is indexed or partly repaid.
+    factor: Decimal = Decimal(1)
 
 
 @dataclass(frozen=True)

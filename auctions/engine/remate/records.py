@@ -43,6 +43,7 @@ def record(command: Command, conditions: Conditions, outcome: Outcome) -> dict[s
         "accrued": as_text(conditions.accrued),
         "rooms": {broker: as_text(room) for broker, room in outcome.rooms_seen.items()},
         "version": conditions.version,
+        **({} if conditions.factor == 1 else {"factor": as_text(conditions.factor)}),
     }
 
 
@@ -77,7 +78,11 @@ def _read(entry: Any) -> tuple[Command, Conditions]:
     values = {key: from_text(value) if key == "price" else value for key, value in entry["values"].items()}
     rooms = {broker: None if room is None else _figure(room) for broker, room in entry["rooms"].items()}
     conditions = Conditions(
-        entry["period"], rooms, _figure(entry["accrued"]), entry.get("version", FIRST_VERSION)
+        entry["period"],
+        rooms,
+        _figure(entry["accrued"]),
+        entry.get("version", FIRST_VERSION),
+        _figure(entry.get("factor", "1")),
     )
     return COMMANDS[entry["command"]](**values), conditions
 

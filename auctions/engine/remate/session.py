@@ -129,7 +129,8 @@ class Session:
 
     def _cash(self, quantity: int, price: Decimal) -> Decimal:
         rules, accrued = self.rules, self.conditions.accrued
-        return cash_for(quantity, price, accrued, scale=rules.scale, decimals=rules.currency_decimals).total
+        scale = NEVER_ROUNDS.multiply(rules.scale, self.conditions.factor)
+        return cash_for(quantity, price, accrued, scale=scale, decimals=rules.currency_decimals).total
 
     def _spent_after(self, broker: str, cash: Decimal) -> Decimal:
         return NEVER_ROUNDS.add(self.spent.get(broker, 0), cash)
