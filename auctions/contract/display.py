@@ -1,4 +1,7 @@
-"""These functions format an offering's prices and quantities, in its own units and its market's format."""
+"""These functions format an offering's prices and quantities, in its own units and its market's format.
+
+A quantity of debt shows as nominal money first. To show a price with its yield, use `auctions.domain.yields`.
+"""
 
 from decimal import Decimal
 
@@ -12,6 +15,7 @@ from brokers.lib.currencies import CURRENCIES, EXACT
 from brokers.lib.text import Text
 
 FEWEST_PLACES = 2
+MILLION = 10**6
 
 
 def places_of(value: Decimal) -> int:
@@ -48,7 +52,70 @@ def price_label(offering: Offering) -> Text:
     return _("Precio por lote") if terms.get("lot_size") > 1 else _("Precio")
 
 
+def beside(first: str, second: str) -> str:
+    return f"{first} ({second})" if second else first
+
+
+def counts_bonds(offering: Offering) -> bool:
+    """Return whether the offering is of debt, and its quantities are numbers of securities."""
+    return offering.security.is_debt and TermSet.of(offering).get("counted_in") != "nominal"
+
+
+def unit_nominal(offering: Offering) -> Decimal:
+    """Return the nominal money in one unit of a debt offering's quantities."""
+    return offering.security.nominal_value if counts_bonds(offering) else Decimal(1)
+
+
+def nominal_amount(quantity: int | Decimal, offering: Offering) -> Decimal:
+    """Return a quantity of debt as nominal money, with decimals only if it is not whole."""
+    amount = EXACT.multiply(quantity, unit_nominal(offering))
+    return tidy(amount, CURRENCIES[offering.security.currency].decimals if places_of(amount) else 0)
+
+
+def nominal(quantity: int | Decimal, offering: Offering) -> str:
+    return formats.unit_price(nominal_amount(quantity, offering), offering.security.currency, offering.market)
+
+
+def bond_count(quantity: int, offering: Offering) -> str:
+    """Return the count that goes beside the money, or "" unless the aviso counts bonds."""
+    if not counts_bonds(offering):
+        return ""
+    count = formats.number(quantity, offering.market)
+    return ngettext("%(count)s valor", "%(count)s valores", quantity) % {"count": count}
+
+
+def nominal_in_words(quantity: int, offering: Offering) -> str:
+    """Return a large nominal as people say it, such as "S/ 50 mil millones", or "" under a million."""
+    amount = nominal_amount(quantity, offering)
+    scales = (
+        (MILLION * MILLION, gettext("%s billón"), gettext("%s billones")),
+        (1000 * MILLION, gettext("%s mil millones"), gettext("%s mil millones")),
+        (MILLION, gettext("%s millón"), gettext("%s millones")),
+    )
+    for scale, one, many in scales:
+        if amount >= scale:
+            exact = EXACT.divide(amount, scale)
+            rounded = tidy(exact.quantize(Decimal("0.01"), context=EXACT), 0)
+            shown = formats.unit_price(rounded, offering.security.currency, offering.market)
+            return ("" if rounded == exact else "≈ ") + (one if rounded == 1 else many) % shown
+    return ""
+
+
+def quantity_text(quantity: int, offering: Offering) -> str:
+    """Format a quantity whose unit is understood: debt as money and its count, and the rest as a number."""
+    return beside(*quantity_lines(quantity, offering))
+
+
+def quantity_lines(quantity: int, offering: Offering) -> tuple[str, str]:
+    """Return the two parts of `quantity_text`, for a table's cell. The second may be empty."""
+    if offering.security.is_debt:
+        return nominal(quantity, offering), bond_count(quantity, offering)
+    return formats.number(quantity, offering.market), ""
+
+
 def quantity_with_unit(quantity: int, offering: Offering) -> str:
+    if offering.security.is_debt:
+        return quantity_text(quantity, offering)
     terms = TermSet.of(offering)
     count = {"count": formats.number(quantity, offering.market)}
     if terms.get("counted_in") == "nominal":

@@ -1,15 +1,17 @@
 """These filters format an offering's figures. None shows as a dash, or as a market order for a price."""
 
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
 from django import template
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from auctions.contract import Procedure, display
 from auctions.contract.terms import Terms
+from auctions.domain import yields
 from auctions.models import Offering, Phase
 
 register = template.Library()
@@ -48,14 +50,65 @@ def least_to_adjudicate(offering: Offering) -> int:
     return terms.minimum_total or terms.multiple
 
 
+def _decimal(value: Decimal | str | None) -> Decimal | None:
+    return None if value in (None, "") else Decimal(value or 0)
+
+
+def two_lines(first: str, second: str) -> str:
+    return format_html('{} <small class="beside">{}</small>', first, second) if second else first
+
+
+def _settlement(offering: Offering, settles_on: date | None, at: datetime | None) -> date | None:
+    return yields.settlement_of(offering, at) if at else settles_on or None
+
+
+@register.filter
+def or_fixed(value: Decimal | None, offering: Offering) -> Decimal | None:
+    return Terms.of(offering).fixed_price if value is None else value
+
+
 @register.filter
 def price_or_fixed(value: Decimal | None, offering: Offering) -> str:
-    return display.price(Terms.of(offering).fixed_price if value is None else value, offering)
+    return price(or_fixed(value, offering), offering)
+
+
+@register.simple_tag
+@register.filter
+def price(
+    value: Decimal | str | None, offering: Offering, settles_on: date | None = None, at: datetime | None = None
+) -> str:
+    """Format a price or rate for a sentence, with the yield or the price that goes with it in debt.
+
+    As tags, this and the cells take the day of settlement, or the moment `at` which a remate's order entered.
+    """
+    return yields.price(_decimal(value), offering, _settlement(offering, settles_on, at))
+
+
+@register.simple_tag
+@register.filter
+def price_cell(
+    value: Decimal | str | None, offering: Offering, settles_on: date | None = None, at: datetime | None = None
+) -> str:
+    """Format a price or rate for a cell or a tile, with its counterpart on a second line."""
+    day = _settlement(offering, settles_on, at)
+    other = yields.counterpart(_decimal(value), offering, day, is_short=True)
+    return two_lines(display.price(_decimal(value), offering), other)
+
+
+@register.simple_tag
+@register.filter
+def figure_cell(
+    value: Decimal | str | None, offering: Offering, settles_on: date | None = None, at: datetime | None = None
+) -> str:
+    """Format a price or rate as `price_cell` does, for a column whose heading gives the unit."""
+    day = _settlement(offering, settles_on, at)
+    other = yields.counterpart(_decimal(value), offering, day, is_short=True)
+    return two_lines(figure(value, offering), other)
 
 
 @register.filter
-def price(value: Decimal | str | None, offering: Offering) -> str:
-    return display.price(None if value in (None, "") else Decimal(value or 0), offering)
+def yield_convention(offering: Offering, settles_on: date | None) -> str:
+    return yields.convention(offering, settles_on)
 
 
 @register.filter
@@ -66,6 +119,22 @@ def figure(value: Decimal | str | None, offering: Offering) -> str:
 @register.filter
 def units(quantity: int | str | None, offering: Offering) -> str:
     return DASH if quantity in (None, "") else display.quantity_with_unit(int(quantity or 0), offering)
+
+
+@register.filter
+def units_cell(quantity: int | str | None, offering: Offering) -> str:
+    """Format a quantity as `units` does, but with a count of bonds on a second line."""
+    return quantity_cell(quantity, offering) if offering.security.is_debt else units(quantity, offering)
+
+
+@register.filter
+def quantity_text(quantity: int | str | None, offering: Offering) -> str:
+    return DASH if quantity in (None, "") else display.quantity_text(int(quantity or 0), offering)
+
+
+@register.filter
+def quantity_cell(quantity: int | str | None, offering: Offering) -> str:
+    return DASH if quantity in (None, "") else two_lines(*display.quantity_lines(int(quantity or 0), offering))
 
 
 @register.filter

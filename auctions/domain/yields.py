@@ -1,0 +1,119 @@
+"""Debt shows its price and its yield together, whichever of the two its orders name.
+
+A figure's counterpart is what it leaves unsaid: the yield of a price, or the price of a rate. `cash` works
+each one out once, so ask only for the figures that are drawn.
+"""
+
+from datetime import date, datetime
+from decimal import Decimal
+from functools import lru_cache
+
+from django.utils.translation import gettext as _
+
+from auctions.contract import Procedure, display
+from auctions.contract.terms import Terms
+from auctions.contract.terms.declaration import Missing
+from auctions.domain import cash
+from auctions.engine import InvalidInput, pricing
+from auctions.models import Offering
+from brokers.domain import formats
+
+# These terms state a price or a rate at which the security could trade. The tick is only a step.
+PRICED_TERMS = ("base", "fixed_price", "reference_price")
+_rate_from_price = lru_cache(maxsize=20_000)(pricing.rate_from_price)
+
+
+def readings(
+    figure: Decimal | None, offering: Offering, settles_on: date | None = None
+) -> tuple[Decimal | None, Decimal | None]:
+    """Return the figure's clean price and its yield. Either is None if the figure has none."""
+    both = _both(figure, offering, settles_on)
+    if both is None:
+        return None, None
+    return display.tidy(both.price), None if both.rate is None else display.tidy(both.rate, cash.YIELD_PLACES)
+
+
+def _both(figure: Decimal | None, offering: Offering, settles_on: date | None) -> cash.PriceAndYield | None:
+    try:
+        return None if figure is None else cash.price_and_yield(offering, figure, settles_on)
+    except Missing:
+        # A draft has no yield until it says when it settles.
+        return None
+
+
+def kind_of(offering: Offering, settles_on: date | None = None) -> str | None:
+    """Return the key in `cash.YIELD_NAMES` of the yields that this offering shows, if it shows any."""
+    both = _both(cash.A_USUAL_FIGURE[Terms.of(offering).quote], offering, settles_on)
+    return both.kind if both else None
+
+
+def convention(offering: Offering, settles_on: date | None) -> str:
+    """Return the sentence that says how the yields are worked out, or "" if there are none."""
+    kind = kind_of(offering, settles_on)
+    if kind is None or settles_on is None:
+        return ""
+    return _("%(kind)s, base %(basis)s, con liquidación el %(day)s.") % {
+        "kind": cash.YIELD_NAMES[kind],
+        "basis": offering.security.get_day_count_display().lower(),
+        "day": formats.day(settles_on),
+    }
+
+
+def yield_of_clean_price(price: Decimal, offering: Offering, settles_on: date) -> Decimal | None:
+    """Return the yield of a trade, which stores a clean price whatever its order named."""
+    kind = kind_of(offering, settles_on)
+    try:
+        debt = cash.debt_of(offering.security) if kind else None
+        return _rate_from_price(debt, kind, price, settles_on, cash.YIELD_PLACES) if debt else None
+    except InvalidInput:
+        return None
+
+
+def settlement_of(offering: Offering, entered_at: datetime) -> date | None:
+    """Return the day on which an order entered then settles, or None if all settle on the aviso's day."""
+    procedure = Procedure.of(offering)
+    if not procedure.is_continuous or not offering.security.is_debt:
+        return None
+    return procedure.earliest_settlement(offering, offering.market.day_of(entered_at))
+
+
+def counterparts(
+    figure: Decimal | None, offering: Offering, settles_on: date | None = None
+) -> tuple[Decimal | None, Decimal | None]:
+    """Return the `readings`, with None for the one that would only repeat the figure."""
+    price, rate = readings(figure, offering, settles_on)
+    basis = cash.basis_of(offering)
+    # A bond placed at par yields its coupon.
+    names_its_yield = basis in cash.YIELD_NAMES or basis == "coupon"
+    return None if basis == "price" else price, None if names_its_yield else rate
+
+
+def counterpart(
+    figure: Decimal | None, offering: Offering, settles_on: date | None = None, *, is_short: bool = False
+) -> str:
+    """Return words such as "rendimiento 6.3092 %", or "" if the figure has no counterpart."""
+    price, rate = counterparts(figure, offering, settles_on)
+    words = [] if price is None else [_("precio %s") % formats.percent(price, offering.market)]
+    if rate is not None:
+        words.append(yield_in_words(rate, offering, is_short=is_short))
+    return ", ".join(words)
+
+
+def yield_in_words(rate: Decimal, offering: Offering, *, is_short: bool = False) -> str:
+    words = _("rend. %s") if is_short else _("rendimiento %s")
+    return words % formats.percent(rate, offering.market)
+
+
+def price(figure: Decimal | None, offering: Offering, settles_on: date | None = None) -> str:
+    """Format a price or rate for a sentence, as in "99.75 % (rendimiento 6.3092 %)"."""
+    return display.beside(display.price(figure, offering), counterpart(figure, offering, settles_on))
+
+
+def published_price(figure: Decimal | None, offering: Offering, settles_on: date | None = None) -> str:
+    """Format a price or rate as `price` does, but per share where orders are priced by the lot (LOT-3)."""
+    shown = display.published_price(figure, offering)
+    return display.beside(shown, counterpart(figure, offering, settles_on))
+
+
+def order(quantity: int, value: Decimal | None, offering: Offering, settles_on: date | None = None) -> str:
+    return f"{display.quantity_with_unit(quantity, offering)}, {price(value, offering, settles_on)}"
