@@ -132,10 +132,6 @@ def quantity_with_unit(quantity: int, offering: Offering) -> str:
     return ngettext("%(count)s valor", "%(count)s valores", quantity) % count
 
 
-def order(quantity: int, value: Decimal | None, offering: Offering) -> str:
-    return f"{quantity_with_unit(quantity, offering)}, {price(value, offering)}"
-
-
 def money(amount: Decimal, offering: Offering) -> str:
     return formats.money(amount, offering.security.currency, offering.market)
 

@@ -1,14 +1,17 @@
 """A full acta has an annex with the orders and awards that its audience may see. Those rows never change."""
 
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from auctions.contract import Part, Visibility, display
 from auctions.contract.document_parts import Table
 from auctions.contract.terms import Terms
+from auctions.documents import cells
+from auctions.domain.debt_columns import DebtColumns
 from auctions.models import Document, Offering
 from auctions.selectors.awards import AwardsReader, SeenAward, matches_in
 from auctions.selectors.orders import BookReader
@@ -31,6 +34,29 @@ class Annex(NamedTuple):
     spreadsheet: bytes = b""
 
 
+class _Figures:
+    """This formats an annex's figures as they were when its acta was issued.
+
+    An annex is written when someone first opens it, which may be after an upgrade. One from release 1.0 has
+    bare counts, and prices without their yields.
+    """
+
+    def __init__(self, offering: Offering, *, shows_money: bool) -> None:
+        self.offering, self.shows_money = offering, shows_money and offering.security.is_debt
+
+    def quantity(self, quantity: int) -> str:
+        if self.shows_money:
+            return cells.quantity(quantity, self.offering)
+        return formats.number(quantity * Terms.of(self.offering).lot_size, self.offering.market)
+
+    def price(self, figure: Decimal | None, settles_on: date | None) -> str:
+        if figure is None:
+            return "—"
+        if self.shows_money:
+            return cells.price(figure, self.offering, settles_on)
+        return display.published_price(figure, self.offering)
+
+
 def annex_of(document: Document) -> Annex:
     offering, round_number = document.offering, document.snapshot.get("round")
     if offering is None or round_number is None or document.audience not in READERS:
@@ -42,26 +68,27 @@ def annex_of(document: Document) -> Annex:
     if reader.book.visibility == Visibility.OWN_ENTRIES:
         return Annex([])
     awards = reader.awards().filter(adjudication__round=round_number)
+    figures = _Figures(offering, shows_money=document.snapshot.get("annex_shows_money", False))
     count = awards.count()
     if not count:
-        return _matches(reader.book)
-    table = _printed(offering, [reader.show(award) for award in awards]) if count <= MOST_PRINTED else None
+        return _matches(reader.book, figures)
+    table = _printed(figures, [reader.show(award) for award in awards]) if count <= MOST_PRINTED else None
     note = _("El archivo adjunto adjudicacion.csv lista cada orden (%(count)s).") % {
         "count": formats.number(count, offering.market)
     }
     parts = [
-        *_by_broker(reader, round_number),
+        *_by_broker(reader, round_number, figures),
         Part(_("Órdenes y adjudicaciones"), paragraphs=[note], table=table),
     ]
-    return Annex(parts, b"".join(_spreadsheet(reader, round_number)))
+    return Annex(parts, b"".join(_spreadsheet(reader, round_number, figures)))
 
 
-def _matches(book: BookReader) -> Annex:
+def _matches(book: BookReader, figures: _Figures) -> Annex:
     offering, market, matches = book.offering, book.offering.market, list(matches_in(book))
     if not matches:
         return Annex([])
     headings = [_("Calce N.º"), _("Fecha y hora"), _("Comprador"), _("Vendedor"), _("Cantidad"), _("Precio")]
-    rows = [
+    rows: list[tuple[object, ...]] = [
         (
             each.number,
             each.at.astimezone(market.zone),
@@ -74,29 +101,36 @@ def _matches(book: BookReader) -> Annex:
     ]
     printed = [
         [
-            str(number),
-            formats.moment(at, market, seconds=True),
-            buyer,
-            seller,
-            formats.number(quantity, market),
-            display.price(price, offering),
+            str(each.number),
+            formats.moment(each.at, market, seconds=True),
+            each.buy.broker.code,
+            each.sell.broker.code,
+            figures.quantity(each.quantity),
+            figures.price(each.price, each.settles_on),
         ]
-        for number, at, buyer, seller, quantity, price in rows
+        for each in (matches if len(matches) <= MOST_PRINTED else ())
     ]
     note = _("El archivo adjunto adjudicacion.csv lista cada calce (%(count)s).") % {
         "count": formats.number(len(rows), market)
     }
-    table = Table(headings, printed, text_columns=4) if len(rows) <= MOST_PRINTED else None
+    table = Table(headings, printed, text_columns=4) if printed else None
+    if figures.shows_money:
+        added = DebtColumns(offering)
+        headings = [*headings, *added.headings]
+        rows = [
+            (*row, *added.cells(each.quantity, each.price, each.settles_on))
+            for row, each in zip(rows, matches, strict=True)
+        ]
     return Annex([Part(_("Calces"), paragraphs=[note], table=table)], b"".join(csv_chunks(headings, rows)))
 
 
-def _by_broker(reader: AwardsReader, round_number: int) -> Iterator[Part]:
+def _by_broker(reader: AwardsReader, round_number: int, figures: _Figures) -> Iterator[Part]:
     offering, market = reader.offering, reader.offering.market
     rows = [
         [
             broker.name,
             formats.number(each.orders, market),
-            formats.number(each.quantity * Terms.of(offering).lot_size, market),
+            figures.quantity(each.quantity),
             display.money(each.cash, offering),
         ]
         for broker, each in reader.by_broker(round_number).items()
@@ -105,39 +139,43 @@ def _by_broker(reader: AwardsReader, round_number: int) -> Iterator[Part]:
     yield Part(_("Total adjudicado por intermediario"), table=Table(headings, rows))
 
 
-def _printed(offering: Offering, awards: list[SeenAward]) -> Table:
-    def count(quantity: int) -> str:
-        return formats.number(quantity * Terms.of(offering).lot_size, offering.market)
-
-    def price(value: Decimal | None) -> str:
-        return "—" if value is None else display.published_price(value, offering)
-
+def _printed(figures: _Figures, awards: list[SeenAward]) -> Table:
+    offering, count, price = figures.offering, figures.quantity, figures.price
     rows = [
         {
             formats.broker_word(offering.market): each.order.broker.code if each.order.broker else "",
             _("Inversionista o referencia"): getattr(each.order.investor, "name", each.order.reference),
             _("Resultado"): each.why.label,
-            _("Propuesta"): price(each.order.price),
+            _("Propuesta"): price(each.order.price, each.settles_on),
             _("Pedido"): count(each.order.quantity),
             _("Adjudicado"): count(each.quantity),
-            _("Paga"): price(each.price),
+            _("Paga"): price(each.price, each.settles_on),
         }
         for each in awards
     ]
     return Table.of(rows, text_columns=3)
 
 
-def _spreadsheet(reader: AwardsReader, round_number: int) -> Iterator[bytes]:
+def _spreadsheet(reader: AwardsReader, round_number: int, figures: _Figures) -> Iterator[bytes]:
     """Return the awards as CSV, in the orders' own units. It builds no models: a book may have 250,000."""
     user, sees_all = reader.book.user, reader.book.visibility == Visibility.EVERYTHING
     of_order = ("investor__name", "order_id", "broker__code", "reference", "segment", "price", "quantity")
     columns = ("broker", *(f"order__{name}" for name in of_order), "quantity", "price", "reason")
     awards = reader.awards().filter(adjudication__round=round_number).values_list(*columns)
-    rows = (
+    rows: Iterator[list[Any]] = (
         [str(order), code, investor if sees_all or (user and broker == user.broker_id) else None, *rest]
         for broker, investor, order, code, *rest in awards.iterator(BATCH)
     )
     headings = [_("Orden"), _("Intermediario"), _("Inversionista"), _("Referencia"), _("Segmento")]
     headings.append(str(display.price_label(reader.offering)))
     headings += [_("Cantidad"), _("Adjudicado"), _("Paga"), _("Motivo")]
+    if figures.shows_money:
+        added = DebtColumns(reader.offering, has_awards=True)
+        day = reader.offering.adjudications.get(round=round_number).settles_on
+
+        def extended(row: list[Any]) -> list[Any]:
+            *_who, named, asked, awarded, paid, _reason = row
+            return [*row, *added.cells(asked, named, day), *added.cells(awarded, paid, day)]
+
+        headings, rows = [*headings, *added.headings], map(extended, rows)
     return iter(csv_chunks(headings, rows))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from itertools import accumulate, count
 from math import ceil
@@ -12,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from auctions.contract import display
 from auctions.contract.terms import Terms
+from auctions.domain import yields
 from auctions.domain.outcomes import announced_quantity, public_curve
 from auctions.models import Adjudication, Offering
 from brokers.domain import formats
@@ -24,6 +26,10 @@ MOST_GRID_LINES = 5
 LETTER_WIDTH = 6.4
 LINE_HEIGHT = 18
 LONGEST_NAME = 32
+# A yield or a price under the axis has about this many characters.
+COUNTERPART_LENGTH = 8
+COUNTERPART_PLACES = 4
+COUNTERPART_HEIGHT = 13
 
 Price = Decimal | None
 AtEachPrice = Mapping[Price, int]
@@ -41,6 +47,8 @@ class Curve:
     before_criteria: AtEachPrice | None = None
     # What is published counts shares, not lots (LOT-3).
     is_per_share: bool = False
+    # Yields are worked out to this day, or else to the aviso's.
+    settles_on: date | None = None
 
 
 def result_chart(adjudication: Adjudication, *, width: int = WIDE) -> SafeString:
@@ -53,7 +61,13 @@ def result_chart(adjudication: Adjudication, *, width: int = WIDE) -> SafeString
         _("Adjudicado"): {price: awarded for price, _demanded, awarded in rows},
         _("Demanda no atendida"): {price: demanded - awarded for price, demanded, awarded in rows},
     }
-    curve = Curve(layers, announced_quantity(adjudication), adjudication.cutoff, is_per_share=True)
+    curve = Curve(
+        layers,
+        announced_quantity(adjudication),
+        adjudication.cutoff,
+        is_per_share=True,
+        settles_on=adjudication.settles_on,
+    )
     return demand_chart(offering, curve, width=width)
 
 
@@ -83,7 +97,8 @@ class _Drawing:
         self.legend = list(self._legend())
         self.top = self.legend[-1]["y"] + 38
         self.bottom = self.top + PLOT_HEIGHT
-        self.height = self.bottom + 40
+        self.second_axis = self._second_axis()
+        self.height = self.bottom + 40 + (COUNTERPART_HEIGHT if self.second_axis else 0)
 
     def _ranked_prices(self) -> list[Price]:
         named = {price for layer in self.curve.layers.values() for price in layer}
@@ -126,10 +141,30 @@ class _Drawing:
             x += length
 
     def _quantity(self, quantity: int) -> str:
-        return formats.number(quantity * self.lot_size, self.offering.market)
+        return display.quantity_lines(quantity * self.lot_size, self.offering)[0]
+
+    def _quantity_and_count(self, quantity: int) -> str:
+        return display.quantity_text(quantity * self.lot_size, self.offering)
 
     def _price(self, price: Decimal) -> str:
-        return display.price(price / self.lot_size, self.offering)
+        other = yields.counterpart(price, self.offering, self.curve.settles_on, is_short=True)
+        return display.beside(display.price(price / self.lot_size, self.offering), other)
+
+    def _second_axis(self) -> str:
+        """Return what is written under each price or rate: "yield", "price", or "" where nothing varies."""
+        offering = self.offering
+        if not offering.security.is_debt or yields.is_placed_at_par(offering):
+            return ""
+        if Terms.of(offering).quote == "rate":
+            return "price"
+        return "yield" if yields.kind_of(offering, self.curve.settles_on) else ""
+
+    def _counterpart(self, figure: Price) -> str:
+        if not self.second_axis:
+            return ""
+        price, rate = yields.readings(figure, self.offering, self.curve.settles_on)
+        shown = price if self.second_axis == "price" else rate
+        return "" if shown is None else formats.number(shown, self.offering.market, COUNTERPART_PLACES)
 
     def _x(self, column: float) -> str:
         return f"{self.left + column * self.column_width:.1f}"
@@ -152,20 +187,24 @@ class _Drawing:
     def grid(self) -> list[tuple[str, str]]:
         return [(self._y(at), self._quantity(at)) for at in range(0, self.ceiling + 1, self.grid_step)]
 
-    def price_labels(self) -> list[tuple[str, str]]:
+    def price_labels(self) -> list[tuple[str, str, str]]:
         prices = [self.prices[place] for place in self.columns]
         texts = [
             _("Sin precio") if price is None else display.figure(price / self.lot_size, self.offering)
             for price in prices
         ]
-        room = max(map(len, texts)) * LETTER_WIDTH + 10
+        room = max(COUNTERPART_LENGTH if self.second_axis else 0, *map(len, texts)) * LETTER_WIDTH + 10
         return [
-            (self._x(column + 0.5), texts[column])
+            (self._x(column + 0.5), texts[column], self._counterpart(prices[column]))
             for column in range(0, len(texts), ceil(room / self.column_width))
             if not column or self.left + (column + 0.5) * self.column_width + room / 2 < self.width + 5
         ]
 
     def axis_title(self) -> str:
+        if self.second_axis == "yield":
+            return _("Demanda acumulada a cada precio; debajo, su rendimiento (%)")
+        if self.second_axis == "price":
+            return _("Demanda acumulada a cada tasa (%); debajo, su precio")
         if Terms.of(self.offering).quote == "rate":
             return _("Demanda acumulada a cada tasa (%), de la mejor a la peor")
         if self.lot_size > 1:
@@ -176,21 +215,31 @@ class _Drawing:
         # A desk draws the quantity on trial, which need not be the aviso's.
         is_announced = self.curve.offered == Terms.of(self.offering).get("quantity")
         label = _("Oferta: %(quantity)s") if is_announced else _("A adjudicar: %(quantity)s")
-        text = label % {"quantity": self._quantity(self.curve.offered)}
+        text = label % {"quantity": self._quantity_and_count(self.curve.offered)}
+        if len(text) * LETTER_WIDTH > self.right - self.left:
+            text = label % {"quantity": self._quantity(self.curve.offered)}
         return {"y": self._y(self.curve.offered), "text": text, "width": round(len(text) * LETTER_WIDTH) + 4}
 
     def cutoff(self) -> dict[str, str] | None:
         if self.curve.cutoff is None:
             return None
         edge = self.columns.index(self.prices.index(self.curve.cutoff)) + 1
+        text = _("Corte: %(price)s") % {"price": self._price(self.curve.cutoff)}
+        x, length = float(self._x(edge)), min(len(text) * LETTER_WIDTH, self.right)
+        is_on_right = edge > len(self.columns) / 2
+        # The label hangs from its line, unless that would take it out of the picture.
+        text_x = max(x, length) if is_on_right else min(x, self.right - length)
         return {
             "x": self._x(edge),
-            "anchor": "end" if edge > len(self.columns) / 2 else "start",
-            "text": _("Corte: %(price)s") % {"price": self._price(self.curve.cutoff)},
+            "text_x": f"{text_x:.1f}",
+            "anchor": "end" if is_on_right else "start",
+            "text": text,
         }
 
     def description(self) -> str:
-        demand = _("Curva de demanda. Demanda total: %(quantity)s") % {"quantity": self._quantity(self.total)}
+        demand = _("Curva de demanda. Demanda total: %(quantity)s") % {
+            "quantity": self._quantity_and_count(self.total)
+        }
         cutoff = self.cutoff()
         return ". ".join([demand, str(self.offer()["text"]), *([cutoff["text"]] if cutoff else [])]) + "."
 

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -9,8 +10,9 @@ from django.utils.translation import gettext as _
 from auctions.contract import Part, Procedure, display
 from auctions.contract.document_parts import Table, document_snapshot
 from auctions.contract.terms import Terms
+from auctions.documents import cells
 from auctions.documents.charts import result_chart
-from auctions.domain import cash
+from auctions.domain import cash, yields
 from auctions.domain.description import describe
 from auctions.domain.outcomes import announced_quantity, public_curve
 from auctions.domain.reasons import Explainer, public_prorations
@@ -68,7 +70,8 @@ def acta(result: Adjudication, summary: Text) -> dict[str, Any]:
     for section, facts in describe(offering):
         title = _("Condiciones del aviso: %(section)s") % {"section": section[0].lower() + str(section)[1:]}
         parts.append(Part(title, facts))
-    return _signed(offering, _("Acta de adjudicación"), parts, summary) | {"round": result.round}
+    annex = {"round": result.round, "annex_shows_money": True}
+    return _signed(offering, _("Acta de adjudicación"), parts, summary) | annex
 
 
 def annulment(
@@ -122,14 +125,17 @@ def _prices(result: Adjudication) -> Iterator[tuple[str, str]]:
     offering, terms = result.offering, Terms.of(result.offering)
     if result.cutoff is None or not Procedure.of(offering).publishes_prices(offering):
         return
+    price = partial(yields.published_price, offering=offering, settles_on=result.settles_on)
     label = _("Tasa de corte") if terms.quote == "rate" else _("Precio de corte")
     if terms.fixed_price is not None:
         label = str(display.price_label(offering))
-    yield label, display.published_price(result.cutoff, offering)
+    yield label, price(result.cutoff)
     if result.book_cutoff not in (None, result.cutoff):
-        yield _("Corte del propio libro"), display.published_price(result.book_cutoff, offering)
+        yield _("Corte del propio libro"), price(result.book_cutoff)
     if result.average is not None and terms.pricing != "uniform":
-        yield _("Promedio ponderado"), display.published_price(result.average, offering)
+        yield _("Promedio ponderado"), price(result.average)
+    if convention := yields.convention(offering, result.settles_on):
+        yield _("Cálculo del rendimiento"), convention
 
 
 def _criteria(result: Adjudication) -> Iterator[Part]:
@@ -149,15 +155,14 @@ def _demand(result: Adjudication, *, with_table: bool) -> Iterator[Part]:
     if all(price is None for price, _demanded, _awarded in curve):
         return
 
-    def count(quantity: int) -> str:
-        return formats.number(quantity * Terms.of(offering).lot_size, offering.market)
-
+    count = partial(cells.quantity, offering=offering)
+    printed = curve if with_table and len(curve) <= MOST_LEVELS else []
     rows = [
-        [display.published_price(price, offering), count(asked), count(got)] for price, asked, got in curve
+        [cells.price(price, offering, result.settles_on), count(asked), count(got)]
+        for price, asked, got in printed
     ]
     heading = _("Tasa") if Terms.of(offering).quote == "rate" else _("Precio")
-    is_printed = with_table and len(rows) <= MOST_LEVELS
-    table = Table([heading, _("Demanda"), _("Adjudicado")], rows) if is_printed else None
+    table = Table([heading, _("Demanda"), _("Adjudicado")], rows) if rows else None
     yield Part(_("Curva de demanda"), chart=result_chart(result, width=CHART_WIDTH), table=table)
     if with_table and (segments := result.totals["segments"]):
         by_segment = [

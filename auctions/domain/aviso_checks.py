@@ -138,7 +138,7 @@ def _multiples(offering: Offering) -> Iterator[Problem]:
     for term in terms.asked_of(offering):
         if term.kind is kinds.QUANTITY and (terms.get(term.name) or 0) % terms.multiple:
             message = _("%(label)s debe ser múltiplo de %(multiple)s.")
-            multiple = formats.number(terms.multiple, offering.market)
+            multiple = display.quantity_text(terms.multiple, offering)
             yield Problem(fill(message, label=term.label, multiple=multiple), field=term.name)
 
 

@@ -11,6 +11,7 @@ from django.utils.translation import pgettext
 from auctions.contract import Procedure, display
 from auctions.contract.terms import Section, Terms
 from auctions.contract.terms.declaration import EMPTY
+from auctions.domain import yields
 from auctions.models import Offering, Security
 from brokers.domain import formats
 from brokers.lib.currencies import CURRENCIES, EXACT
@@ -40,7 +41,10 @@ def _stated(offering: Offering) -> Iterator[tuple[Section, Fact]]:
     for name, term in terms.declared().items():
         value = terms.get(name)
         if term.applies_to(offering) and value not in EMPTY:
-            yield term.section, Fact(str(term.label), term.kind.show(value, offering))
+            shown = term.kind.show(value, offering)
+            if name in yields.PRICED_TERMS:
+                shown = display.beside(shown, yields.counterpart(value, offering, terms.get("settles_on")))
+            yield term.section, Fact(str(term.label), shown)
             if name == "quantity":
                 yield Section.OFFER, Fact(_("Porcentaje de los valores en circulación"), _share(offering))
     if offering.prospectus:

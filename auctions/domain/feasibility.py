@@ -30,7 +30,7 @@ def securities_are_whole(offering: Offering) -> Iterator[Problem]:
     least = least_whole_quantity(offering)
     if Terms.of(offering).multiple % least:
         message = _("Para que cada orden sea de valores enteros, debe ser %(least)s o un múltiplo suyo.")
-        yield Problem(fill(message, least=formats.number(least, offering.market)), field="multiple")
+        yield Problem(fill(message, least=display.quantity_text(least, offering)), field="multiple")
 
 
 def fits_the_outstanding(offering: Offering) -> Iterator[Problem]:
@@ -43,7 +43,16 @@ def fits_the_outstanding(offering: Offering) -> Iterator[Problem]:
     elif cash.nominal_of(offering, terms.most_offered) > security.outstanding * security.nominal_value:
         message = _("La oferta supera los valores en circulación, que son %(count)s.")
         field = "quantity" if terms.most_offered == terms.quantity else "ceiling"
-        yield Problem(fill(message, count=formats.number(security.outstanding, offering.market)), field=field)
+        yield Problem(fill(message, count=_outstanding(offering)), field=field)
+
+
+def _outstanding(offering: Offering) -> str:
+    security, market = offering.security, offering.market
+    count = formats.number(security.outstanding, market)
+    if not security.is_debt:
+        return count
+    nominal = formats.money(security.outstanding * security.nominal_value, security.currency, market)
+    return display.beside(nominal, count)
 
 
 def debt_can_be_priced(offering: Offering) -> Iterator[Problem]:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import OrderInput, Procedure, Window, display
 from auctions.contract.terms import Terms
-from auctions.domain import cash
+from auctions.domain import cash, yields
 from auctions.models import Offering, Phase
 from brokers.domain import formats
 from brokers.lib.currencies import EXACT
@@ -69,18 +69,18 @@ def conditions(offering: Offering, order: OrderInput) -> Iterator[Problem]:
 
 
 def _quantity_faults(offering: Offering, quantity: int) -> Iterator[Text]:
-    terms, market = Terms.of(offering), offering.market
+    terms = Terms.of(offering)
     smallest = terms.minimum_order or terms.multiple
     if quantity < smallest:
-        yield fill(_("La orden mínima es de %(limit)s."), limit=formats.number(smallest, market))
+        yield fill(_("La orden mínima es de %(limit)s."), limit=display.quantity_text(smallest, offering))
     elif quantity > (largest := terms.maximum_order or max(terms.quantity, LARGEST_ORDER)):
-        yield fill(_("La orden máxima es de %(limit)s."), limit=formats.number(largest, market))
+        yield fill(_("La orden máxima es de %(limit)s."), limit=display.quantity_text(largest, offering))
     elif quantity % terms.multiple:
         yield off_multiple(offering)
 
 
 def off_multiple(offering: Offering) -> Text:
-    multiple = formats.number(Terms.of(offering).multiple, offering.market)
+    multiple = display.quantity_text(Terms.of(offering).multiple, offering)
     return fill(_("La cantidad debe ser múltiplo de %(multiple)s."), multiple=multiple)
 
 
@@ -103,7 +103,7 @@ def price_faults(offering: Offering, price: Decimal, *, follows_tick: bool = Tru
     elif terms.base is not None and terms.is_worse(price, than=terms.base):
         below = _("No puede ser menor que la base, %(base)s.")
         above = _("No puede ser mayor que la base, %(base)s.")
-        yield fill(below if terms.prefers_higher else above, base=display.price(terms.base, offering))
+        yield fill(below if terms.prefers_higher else above, base=yields.price(terms.base, offering))
     elif follows_tick and EXACT.remainder(price, terms.tick):
         message = _("Debe ser múltiplo de la variación mínima, %(tick)s.")
         yield fill(message, tick=display.figure(terms.tick, offering))

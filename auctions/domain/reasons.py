@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache, partial
 from typing import NamedTuple, Self
 
 from django.utils.translation import gettext, ngettext
@@ -12,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions import engine
 from auctions.contract import display
 from auctions.contract.terms import Terms
+from auctions.domain import yields
 from auctions.domain.outcomes import has_public_demand
 from auctions.engine import Proration, Reason
 from auctions.engine.exact import round_down
@@ -90,8 +93,11 @@ class Explainer:
         book_cutoff: Decimal | None,
         *,
         may_be_instructed: bool = False,
+        settles_on: date | None = None,
     ) -> None:
         self.offering, self.prorations, self.book_cutoff = offering, prorations, book_cutoff
+        # An export explains every order, and many share a price.
+        self._price = cache(partial(yields.price, offering=offering, settles_on=settles_on))
         self.terms = terms or engine.AllocationTerms(quantity=1)
         # Where winners pay their own price, the engine gets an instruction's cut-off as its base.
         self.base_is_cutoff = may_be_instructed and self.terms.base != Terms.of(offering).base
@@ -106,7 +112,14 @@ class Explainer:
         stored, offering = adjudication.engine_terms, adjudication.offering
         terms = engine.AllocationTerms.from_json(stored) if stored else None
         prorations = [Proration.from_json(each) for each in adjudication.prorations]
-        return cls(offering, terms, prorations, adjudication.book_cutoff, may_be_instructed=bool(stored))
+        return cls(
+            offering,
+            terms,
+            prorations,
+            adjudication.book_cutoff,
+            may_be_instructed=bool(stored),
+            settles_on=adjudication.settles_on,
+        )
 
     def explain(
         self, award: Award | engine.Award, *, asked: int, price: Decimal | None, is_capped: bool = False
@@ -120,7 +133,7 @@ class Explainer:
         sentences = list(self._sentences(award, reason, asked, price))
         if is_capped:
             cap = gettext("El tope por inversionista recortó la orden a %(kept)s.")
-            sentences.insert(0, cap % self._numbers(kept=asked))
+            sentences.insert(0, cap % self._quantities(kept=asked))
         label, tone = OUTCOMES[reason]
         return Explanation(str(label), tone, " ".join(sentences))
 
@@ -153,7 +166,7 @@ class Explainer:
             }
             sentence = str(self._wording[reason])
             named = {name: value for name, value in prices.items() if f"({name})" in sentence}
-            yield sentence % {name: display.price(value, self.offering) for name, value in named.items()}
+            yield sentence % {name: self._price(value) for name, value in named.items()}
         if award.proration is not None:
             yield from self._share(award, self.prorations[award.proration], is_unpriced=price is None)
 
@@ -162,7 +175,7 @@ class Explainer:
         words = criterion_in_words(criterion, self.offering)
         yield gettext("Criterio %(number)s: %(words)s") % {"number": place + 1, "words": words}
         if eligible:
-            yield gettext("De %(asked)s conserva %(kept)s.") % self._numbers(asked=asked, kept=eligible)
+            yield gettext("De %(asked)s conserva %(kept)s.") % self._quantities(asked=asked, kept=eligible)
         elif Fraction(criterion.keep_percent) * asked >= 100 * self.terms.multiple:
             yield gettext("Por ser todo o nada no puede reducirse, y sale del libro.")
         elif criterion.keep_percent:
@@ -172,7 +185,7 @@ class Explainer:
         if proration.method == "time":
             if 0 < award.quantity < award.eligible:
                 sentence = gettext("Se atiende por orden de ingreso, y a su turno quedaban %(left)s.")
-                yield sentence % self._numbers(left=award.quantity)
+                yield sentence % self._quantities(left=award.quantity)
             return
         if award.reason == Reason.DROPPED:
             yield self._drop(award.eligible, proration)
@@ -187,36 +200,39 @@ class Explainer:
                 "%(factor)s y le tocan %(share)s."
             )
             share = award.quantity - award.leftover
-            yield sentence % self._numbers(factor=proration.final_factor or 0, share=share)
+            yield sentence % (
+                self._numbers(factor=proration.final_factor or 0) | self._quantities(share=share)
+            )
         else:
             yield self._arithmetic(award, proration)
         if award.leftover:
-            yield str(_LEFTOVERS[proration.method]) % self._numbers(leftover=award.leftover)
+            yield str(_LEFTOVERS[proration.method]) % self._quantities(leftover=award.leftover)
 
     def _arithmetic(self, award: Award | engine.Award, proration: Proration) -> str:
         share = Fraction(award.eligible * proration.available, proration.demanded_after_drops)
         rounded = award.quantity - award.leftover
-        figures = self._numbers(
+        figures = self._operands(
             own=award.eligible,
             available=proration.available,
             demanded=proration.demanded_after_drops,
-            rounded=rounded,
             multiple=self.terms.multiple,
         )
-        figures["share"] = self._fraction(share)
+        figures |= self._quantities(rounded=rounded)
+        figures["share"] = figures["rounded"] if share == rounded else self._fraction(share)
         sentence = gettext(
             "Prorrateo: %(own)s × %(available)s disponibles ÷ %(demanded)s pedidos = %(share)s"
         )
         if share == rounded:
             ending = ""
-        elif self.terms.multiple > 1:
+        elif self.terms.multiple > 1 or display.counts_bonds(self.offering):
             ending = gettext(", que baja a %(rounded)s por el múltiplo de %(multiple)s")
         else:
             ending = gettext(", que sin decimales es %(rounded)s")
         return f"{sentence}{ending}." % figures
 
     def _drop(self, eligible: int, proration: Proration) -> str:
-        figures = self._numbers(own=eligible, factor=proration.factor, minimum=self.terms.minimum_award)
+        figures = self._operands(own=eligible) | self._numbers(factor=proration.factor)
+        figures |= self._quantities(minimum=self.terms.minimum_award)
         figures["share"] = self._fraction(Fraction(eligible * proration.available, proration.demanded))
         sentence = gettext(
             "Con el factor inicial le tocaba %(own)s × %(factor)s = %(share)s, menos que la inversión "
@@ -239,7 +255,7 @@ class Explainer:
         return sentence % self._numbers(first=proration.factor, dropped=proration.dropped, final=final)
 
     def _proration(self, proration: Proration) -> Iterator[str]:
-        figures = self._numbers(available=proration.available, demanded=proration.demanded)
+        figures = self._quantities(available=proration.available, demanded=proration.demanded)
         sentence = gettext("%(orders)s: %(available)s disponibles para %(demanded)s pedidos.")
         yield sentence % (figures | {"orders": self._who_shared(proration)})
         if proration.method == "time":
@@ -249,10 +265,12 @@ class Explainer:
         else:
             yield gettext("Factor: %(factor)s.") % self._numbers(factor=proration.factor)
         if proration.leftover:
-            yield gettext("Saldo del redondeo repartido: %(left)s.") % self._numbers(left=proration.leftover)
+            yield gettext("Saldo del redondeo repartido: %(left)s.") % self._quantities(
+                left=proration.leftover
+            )
         if proration.method.startswith("truncate") and (left := proration.available - proration.allocated):
             sentence = gettext("Saldo que no se adjudica, al descartar fracciones: %(left)s.")
-            yield sentence % self._numbers(left=left)
+            yield sentence % self._quantities(left=left)
 
     def _who_shared(self, proration: Proration) -> str:
         if proration.stage == "takers":
@@ -262,13 +280,26 @@ class Explainer:
             return gettext("Todas las órdenes") if is_fixed else gettext("Órdenes sin precio")
         is_pooled = proration.stage == "pooled"
         who = gettext("Órdenes a %(price)s o mejor") if is_pooled else gettext("Órdenes a %(price)s")
-        return who % {"price": display.price(proration.price, self.offering)}
+        return who % {"price": self._price(proration.price)}
 
     def _fraction(self, value: Fraction) -> str:
-        if value.denominator == 1:
-            return formats.number(value.numerator, self.offering.market)
-        shown = round_down(value, SHARE_PLACES)
-        return formats.number(shown, self.offering.market) + ("" if Fraction(shown) == value else "…")
+        security, market = self.offering.security, self.offering.market
+        if security.is_debt:
+            value *= Fraction(display.unit_nominal(self.offering))
+        shown = Decimal(value.numerator) if value.denominator == 1 else round_down(value, SHARE_PLACES)
+        text = (
+            formats.unit_price(shown, security.currency, market)
+            if security.is_debt
+            else formats.number(shown, market)
+        )
+        return text + ("" if Fraction(shown) == value else "…")
+
+    def _quantities(self, **quantities: int) -> dict[str, str]:
+        return {name: display.quantity_text(value, self.offering) for name, value in quantities.items()}
+
+    def _operands(self, **quantities: int) -> dict[str, str]:
+        """Format quantities for a formula, where a count beside each amount would hide the arithmetic."""
+        return {name: display.quantity_lines(value, self.offering)[0] for name, value in quantities.items()}
 
     def _numbers(self, **values: int | Decimal) -> dict[str, str]:
         return {name: formats.number(value, self.offering.market) for name, value in values.items()}

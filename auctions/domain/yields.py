@@ -77,6 +77,11 @@ def settlement_of(offering: Offering, entered_at: datetime) -> date | None:
     return procedure.earliest_settlement(offering, offering.market.day_of(entered_at))
 
 
+def is_placed_at_par(offering: Offering) -> bool:
+    """Return whether the orders set the bond's own coupon or spread, so that every one pays 100."""
+    return cash.basis_of(offering) in ("coupon", "spread")
+
+
 def counterparts(
     figure: Decimal | None, offering: Offering, settles_on: date | None = None
 ) -> tuple[Decimal | None, Decimal | None]:
@@ -84,7 +89,7 @@ def counterparts(
     price, rate = readings(figure, offering, settles_on)
     basis = cash.basis_of(offering)
     # A bond placed at par yields its coupon.
-    names_its_yield = basis in cash.YIELD_NAMES or basis == "coupon"
+    names_its_yield = basis in cash.YIELD_NAMES or is_placed_at_par(offering)
     return None if basis == "price" else price, None if names_its_yield else rate
 
 

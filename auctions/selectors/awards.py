@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 from operator import add
@@ -33,6 +33,7 @@ class SeenAward:
     leftover: int
     why: Explanation
     cost: Cost | None
+    settles_on: date | None = None
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,7 @@ class AwardsReader:
             leftover=award.leftover,
             why=explainer.explain_order(award, award.order),
             cost=stored_cost(award),
+            settles_on=adjudication.settles_on,
         )
 
     def by_broker(self, round_number: int | None = None) -> dict[Broker, Totals]:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import OrderInput, Procedure, Visibility, display
 from auctions.contract.terms import Terms
-from auctions.domain import cash
+from auctions.domain import cash, yields
 from auctions.models import Guard, Offering, OrderLimit, PendingEntry, Phase
 from auctions.models.offerings import LIVE
 from brokers.domain import formats
@@ -27,15 +27,15 @@ def guard_of(offering: Offering, broker: Broker) -> Guard | None:
 
 def guard_problems(offering: Offering, guard: Guard, order: OrderInput) -> Iterator[Problem]:
     if guard.largest_quantity is not None and order.quantity > guard.largest_quantity:
-        limit = formats.number(guard.largest_quantity, offering.market)
+        limit = display.quantity_text(guard.largest_quantity, offering)
         yield Problem(fill(_("Su firma limita cada orden a %(limit)s."), limit=limit), RULE, "quantity")
     if order.price is None:
         return
     if guard.lowest_price is not None and order.price < guard.lowest_price:
-        limit = display.price(guard.lowest_price, offering)
+        limit = yields.price(guard.lowest_price, offering)
         yield Problem(fill(_("Su firma no permite menos de %(limit)s."), limit=limit), RULE, "price")
     if guard.highest_price is not None and order.price > guard.highest_price:
-        limit = display.price(guard.highest_price, offering)
+        limit = yields.price(guard.highest_price, offering)
         yield Problem(fill(_("Su firma no permite más de %(limit)s."), limit=limit), RULE, "price")
 
 

@@ -9,12 +9,12 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure, display
 from auctions.contract.terms import Terms
+from auctions.domain import yields
 from auctions.domain.order_checks import off_multiple, price_faults
 from auctions.domain.trials import Trial
 from auctions.models import Offering
 from auctions.models.decisions import Choice
 from auctions.selectors.orders.unrestricted import live_orders
-from brokers.domain import formats
 from brokers.lib.refusals import Problem
 from brokers.lib.text import fill
 
@@ -47,7 +47,7 @@ def _price_not_formed_by_the_book(
             if best is None
             else _("El corte no puede ir más allá de la mejor orden con precio: %(limit)s.")
         )
-        yield Problem(fill(message, limit=display.price(limit, offering)), RULE, "price")
+        yield Problem(fill(message, limit=yields.price(limit, offering)), RULE, "price")
 
 
 def _minimums_cut(trial: Trial, offering: Offering) -> Iterator[Problem]:
@@ -80,21 +80,24 @@ def _minimums_at_risk(trial: Trial, offering: Offering, open_segments: Sequence[
 
 def choice_problems(offering: Offering, chosen: Choice) -> Iterator[Problem]:
     """Yield what the aviso forbids in the quantity, price and criteria chosen at the desk."""
-    procedure, terms, market = Procedure.of(offering), Terms.of(offering), offering.market
+    procedure, terms = Procedure.of(offering), Terms.of(offering)
     desk = procedure.desk(offering)
     if desk is None:
         yield Problem(_("Esta oferta se adjudica automáticamente."), procedure.rules.adjudication)
         return
     smallest = terms.minimum_total or terms.multiple
     if not smallest <= chosen.quantity <= desk.largest_quantity:
-        least, most = formats.number(smallest, market), formats.number(desk.largest_quantity, market)
+        least, most = (
+            display.quantity_text(smallest, offering),
+            display.quantity_text(desk.largest_quantity, offering),
+        )
         message = _("La cantidad debe estar entre %(least)s y %(most)s.")
         yield Problem(fill(message, least=least, most=most), desk.rule, "quantity")
     elif chosen.quantity % terms.multiple:
         yield Problem(off_multiple(offering), desk.rule, "quantity")
     elif not desk.sets_price and chosen.quantity <= (taken := _taken_before_any_price(offering)):
         message = _("Las órdenes a mercado se llevarían todo sin formar precio. Adjudique más de %(taken)s.")
-        yield Problem(fill(message, taken=formats.number(taken, market)), desk.rule, "quantity")
+        yield Problem(fill(message, taken=display.quantity_text(taken, offering)), desk.rule, "quantity")
     if chosen.price is not None and not desk.sets_price:
         yield Problem(_("El corte lo fija el libro."), desk.rule, "price")
     elif chosen.price is not None:

@@ -1,6 +1,7 @@
 """A result is published as totals only, in shares and per share even if the orders were in lots (LOT-3)."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ from django.utils.translation import gettext as _
 from auctions.contract import Procedure
 from auctions.contract.terms import Terms
 from auctions.contract.terms.common import PRICINGS
+from auctions.domain import yields
 from auctions.domain.outcomes import ANNULLED, VOID_REASONS, announced_quantity, public_curve
 from auctions.domain.reasons import Explainer, public_prorations
 from auctions.engine.demand import cover_ratio
@@ -31,6 +33,14 @@ class PublishedResult:
     @property
     def lot_size(self) -> int:
         return Terms.of(self.adjudication.offering).lot_size
+
+    @property
+    def settles_on(self) -> date | None:
+        return self.adjudication.settles_on
+
+    @property
+    def yield_convention(self) -> str:
+        return "" if self.cutoff is None else yields.convention(self.adjudication.offering, self.settles_on)
 
     @property
     def void_explanation(self) -> str:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions import engine
 from auctions.contract import Procedure, Write, display
 from auctions.contract.terms import Terms
-from auctions.domain import cash
+from auctions.domain import cash, yields
 from auctions.domain.outcomes import VOID_REASONS
 from auctions.domain.totals import totals_of
 from auctions.models import Adjudication, Award, BulletinEntry, Instruction, Offering, Phase
@@ -178,10 +178,16 @@ def result_in_words(adjudication: Adjudication) -> Text:
         traded = cash.awarded_in(adjudication)
         words = _("Cantidad adjudicada: %(quantity)s. Monto negociado: %(amount)s.")
         return fill(words, quantity=quantity, amount=display.money(traded, offering))
-    return fill(
+    terms, price = Terms.of(offering), lazy(yields.published_price, str)
+    words = fill(
         _("Cantidad adjudicada: %(quantity)s. Corte: %(cutoff)s.")
-        if Terms.of(offering).fixed_price is None
+        if terms.fixed_price is None
         else _("Cantidad adjudicada: %(quantity)s, a %(cutoff)s."),
         quantity=quantity,
-        cutoff=display.published_price(adjudication.cutoff, offering),
+        cutoff=price(adjudication.cutoff, offering, adjudication.settles_on),
     )
+    # Where winners pay their own price, a Treasury publishes the average beside the cut-off.
+    if not offering.security.is_debt or terms.pricing == "uniform" or adjudication.average is None:
+        return words
+    average = price(adjudication.average, offering, adjudication.settles_on)
+    return fill(_("%(result)s Promedio: %(average)s."), result=words, average=average)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import Procedure, display
 from auctions.contract.actions import Consequences, Figure
 from auctions.contract.terms import Terms
-from auctions.domain import cash
+from auctions.domain import cash, yields
 from auctions.domain.commitments import placed_by
 from auctions.domain.proceeds import proceeds_of
 from auctions.models import Instruction, Offering, Phase, Side
@@ -111,7 +111,7 @@ def of_instruction(offering: Offering, user: User) -> Consequences:
     trial = DeskReader(consult_book(offering, user)).trial(instruction.choice)
     proceeds = proceeds_of(offering, trial.quantity_by_price_paid)
     figures = [
-        Figure(display.price_label(offering), display.price(trial.price, offering)),
+        Figure(display.price_label(offering), yields.price(trial.price, offering)),
         Figure(_("Órdenes adjudicadas"), count_and_quantity(trial.winners, trial.result.allocated, offering)),
         Figure(_("Monto efectivo"), display.money(proceeds.total, offering)),
         Figure(_("Fecha de liquidación"), formats.day(settlement_after(offering, offering.now()))),

@@ -12,6 +12,7 @@ from auctions.contract import OrderInput, Procedure, Write, display
 from auctions.contract.actions import Consequences
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Terms
+from auctions.domain import yields
 from auctions.domain.commitments import has_settled
 from auctions.forms.orders import fields_for_any_firm
 from auctions.forms.removals import broker_field, removal_fields
@@ -119,7 +120,7 @@ def propose_order(write: Write, broker: Broker, reason: str, **values: Any) -> N
         _("Orden de %(broker)s: %(quantity)s, %(price)s%(extras)s"),
         broker=broker.name,
         quantity=lazy(display.quantity_with_unit, str)(order.quantity, offering),
-        price=lazy(display.price, str)(price, offering),
+        price=lazy(yields.price, str)(price, offering),
         extras="".join(f" · {extra}" for extra in extras if extra),
     )
     _propose(write, Proposal.Kind.ORDER, {"broker": broker.code, **values}, summary, reason)

@@ -19,6 +19,7 @@ from auctions.contract import Procedure, Write, display
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Terms
 from auctions.contract.write import about
+from auctions.domain import yields
 from auctions.models import Instruction, Offering, OrderVersion, Phase, Proposal
 from auctions.models.orders import OrderVersions
 from auctions.selectors.orders.unrestricted import all_versions
@@ -96,7 +97,7 @@ def _summary(offering: Offering, broker: Broker, chosen: OrderVersions) -> Text:
     numbers, quantities, prices = zip(*rows, strict=True)
     size = lazy(display.quantity_with_unit, str)(sum(quantities), offering)
     if len(rows) == 1 and prices[0] is not None:
-        size = lazy(display.order, str)(quantities[0], prices[0], offering)
+        size = lazy(yields.order, str)(quantities[0], prices[0], offering)
     message = _("Retiro de órdenes de %(broker)s: %(size)s, según %(receipts)s")
     return fill(message, broker=broker.name, size=size, receipts=receipts_in_words(numbers))
 

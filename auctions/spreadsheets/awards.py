@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from auctions.contract import display
 from auctions.contract.terms import Terms
+from auctions.domain.debt_columns import DebtColumns
 from auctions.models import Award
 from auctions.selectors.awards import AwardsReader, SeenAward
 from brokers.lib.text import Text
@@ -41,5 +42,13 @@ def awards_download(reader: AwardsReader, awards: QuerySet[Award], file_format: 
     ]
     name, headings = f"{offering.code}-adjudicaciones", [str(heading) for heading, _read in columns]
     seen = map(reader.show, awards.iterator(EXPORT_BATCH))
-    rows = ([read(award) for _heading, read in columns] for award in seen)
-    return table_download(name, file_format, headings, rows, title=_("Adjudicaciones"))
+    added = DebtColumns(offering, has_awards=True)
+    rows = (
+        [
+            *(read(award) for _heading, read in columns),
+            *added.cells(award.order.quantity, award.order.price, award.settles_on),
+            *added.cells(award.quantity, award.price, award.settles_on),
+        ]
+        for award in seen
+    )
+    return table_download(name, file_format, [*headings, *added.headings], rows, title=_("Adjudicaciones"))

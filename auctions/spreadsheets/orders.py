@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import OrderInput, Procedure, display
 from auctions.contract.terms import Terms
-from auctions.domain import cash
+from auctions.domain import cash, yields
+from auctions.domain.debt_columns import DebtColumns
 from auctions.domain.order_checks import as_stored
 from auctions.models import Offering, Side
 from auctions.models.orders import OrderVersions
@@ -209,7 +210,7 @@ class OrderFile:
 
 def book_export(book: BookReader, versions: OrderVersions, file_format: str) -> FileResponse:
     offering = book.offering
-    is_continuous = book.procedure.is_continuous
+    is_continuous, added = book.procedure.is_continuous, DebtColumns(offering)
     # Each line of headings matches a line of the row below.
     headings: list[Text] = [
         *(_("Orden"), _("Constancia"), _("Fecha y hora")),
@@ -217,6 +218,7 @@ def book_export(book: BookReader, versions: OrderVersions, file_format: str) -> 
         *(_("Documento"), _("Inversionista")),
         *(_("Segmento"), _("Sentido"), display.price_label(offering), _("Cantidad"), _("Todo o nada")),
         *((_("Calzado"), _("Por calzar")) if is_continuous else ()),
+        *added.headings,
     ]
     rows = (
         [
@@ -225,6 +227,7 @@ def book_export(book: BookReader, versions: OrderVersions, file_format: str) -> 
             *((order.investor.document_number, order.investor.name) if order.investor else (None, None)),
             *(order.segment, order.side_label, order.price, order.quantity, order.all_or_none),
             *((order.matched, order.open) if is_continuous else ()),
+            *added.cells(order.quantity, order.price, yields.settlement_of(offering, order.received_at)),
         ]
         for order in book.show_each(versions.in_time_priority().iterator(2000))
     )

@@ -67,15 +67,13 @@ def or_fixed(value: Decimal | None, offering: Offering) -> Decimal | None:
     return Terms.of(offering).fixed_price if value is None else value
 
 
-@register.filter
-def price_or_fixed(value: Decimal | None, offering: Offering) -> str:
-    return price(or_fixed(value, offering), offering)
-
-
 @register.simple_tag
 @register.filter
 def price(
-    value: Decimal | str | None, offering: Offering, settles_on: date | None = None, at: datetime | None = None
+    value: Decimal | str | None,
+    offering: Offering,
+    settles_on: date | None = None,
+    at: datetime | None = None,
 ) -> str:
     """Format a price or rate for a sentence, with the yield or the price that goes with it in debt.
 
@@ -87,7 +85,10 @@ def price(
 @register.simple_tag
 @register.filter
 def price_cell(
-    value: Decimal | str | None, offering: Offering, settles_on: date | None = None, at: datetime | None = None
+    value: Decimal | str | None,
+    offering: Offering,
+    settles_on: date | None = None,
+    at: datetime | None = None,
 ) -> str:
     """Format a price or rate for a cell or a tile, with its counterpart on a second line."""
     day = _settlement(offering, settles_on, at)
@@ -98,17 +99,15 @@ def price_cell(
 @register.simple_tag
 @register.filter
 def figure_cell(
-    value: Decimal | str | None, offering: Offering, settles_on: date | None = None, at: datetime | None = None
+    value: Decimal | str | None,
+    offering: Offering,
+    settles_on: date | None = None,
+    at: datetime | None = None,
 ) -> str:
     """Format a price or rate as `price_cell` does, for a column whose heading gives the unit."""
     day = _settlement(offering, settles_on, at)
     other = yields.counterpart(_decimal(value), offering, day, is_short=True)
     return two_lines(figure(value, offering), other)
-
-
-@register.filter
-def yield_convention(offering: Offering, settles_on: date | None) -> str:
-    return yields.convention(offering, settles_on)
 
 
 @register.filter
@@ -133,8 +132,16 @@ def quantity_text(quantity: int | str | None, offering: Offering) -> str:
 
 
 @register.filter
+def nominal_or_number(quantity: int, offering: Offering) -> str:
+    """Format a quantity as `quantity_cell` does, without its second line."""
+    return display.quantity_lines(quantity, offering)[0]
+
+
+@register.filter
 def quantity_cell(quantity: int | str | None, offering: Offering) -> str:
-    return DASH if quantity in (None, "") else two_lines(*display.quantity_lines(int(quantity or 0), offering))
+    return (
+        DASH if quantity in (None, "") else two_lines(*display.quantity_lines(int(quantity or 0), offering))
+    )
 
 
 @register.filter

@@ -12,7 +12,7 @@ from django_htmx.http import trigger_client_event
 
 from auctions.contract import OrderInput, Procedure, display
 from auctions.contract.terms import Terms
-from auctions.domain import cash
+from auctions.domain import cash, yields
 from auctions.forms.orders import OrderForm
 from auctions.models import Offering, PendingEntry
 from auctions.selectors.offerings import offering_or_404, require_tradable
@@ -22,7 +22,6 @@ from auctions.selectors.schedule import pending_steps
 from auctions.services import orders
 from auctions.services.guards import send_orders
 from auctions.views.frame import offering_page
-from brokers.domain import formats
 from brokers.domain.access import broker_of, market_of
 from brokers.lib.refusals import refuse_if_any
 from brokers.models import User
@@ -70,14 +69,14 @@ def blank_ticket(offering: Offering, user: User, form: OrderForm | None = None) 
 
 
 def _add_hints(form: OrderForm, offering: Offering) -> None:
-    terms, market = Terms.of(offering), offering.market
+    terms = Terms.of(offering)
     limits = [(_("Mínimo %s"), terms.minimum_order), (_("Máximo %s"), terms.maximum_order)]
     limits.append((_("Múltiplos de %s"), terms.multiple if terms.multiple > 1 else None))
     limits.append((_("%s acciones por lote"), terms.lot_size if terms.lot_size > 1 else None))
     form.fields["quantity"].help_text = " · ".join(
-        text % formats.number(value, market) for text, value in limits if value
+        text % display.quantity_text(value, offering) for text, value in limits if value
     )
-    hints = [_("Base %s") % display.price(terms.base, offering)] if terms.base is not None else []
+    hints = [_("Base %s") % yields.price(terms.base, offering)] if terms.base is not None else []
     hints.append(_("En pasos de %s") % display.figure(terms.tick, offering))
     hints += [_("En blanco: a mercado")] if terms.allows_market_orders else []
     form.fields["price"].help_text = " · ".join(hints)

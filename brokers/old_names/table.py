@@ -109,6 +109,7 @@ MOVED_MODULES = {
 MOVED_NAMES = {
     "auctions.cash": {"Cost": "auctions.contract.answers:Cost"},
     "auctions.deals": {"Deal": "auctions.contract.answers:Deal"},
+    "auctions.display": {"order": "auctions.domain.yields:order"},
     "auctions.engine": {"Problem": "InputProblem", "Terms": "AllocationTerms"},
     "auctions.engine.demand": {"Step": "PriceLevel"},
     "auctions.engine.ledger": {"Ledger": "Worksheet"},

@@ -10,12 +10,12 @@ from django import forms
 from django.db.models import F, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Check, OrderInput, Write, display
+from auctions.contract import Check, OrderInput, Write
 from auctions.contract.actions import Consequences, Figure
 from auctions.contract.roles import role_on
 from auctions.contract.terms import Section, Term, Terms, kinds
 from auctions.contract.terms.common import OFFER_TYPES
-from auctions.domain import aviso_checks
+from auctions.domain import aviso_checks, yields
 from auctions.forms.orders import OrderForm
 from auctions.models import Intention, Offering, Phase
 from auctions.procedures.lima.common import RULES, LimaProcedure, LimaTerms, institutional_only
@@ -119,7 +119,7 @@ def record_intention(
 
 def _number_field(offering: Offering) -> dict[str, forms.Field]:
     choices = [
-        (each.number, f"{each.number}. {each.investor}: {display.order(each.quantity, each.price, offering)}")
+        (each.number, f"{each.number}. {each.investor}: {yields.order(each.quantity, each.price, offering)}")
         for each in _waiting(offering)
     ]
     return {"number": forms.TypedChoiceField(label=_("Intención"), choices=choices, coerce=int)}

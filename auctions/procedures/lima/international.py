@@ -14,6 +14,7 @@ from auctions.contract import Check, CommonState, Desk, Part, Step, Write, displ
 from auctions.contract.actions import Consequences, Figure
 from auctions.contract.terms import Section, Term, Terms, kinds, opening_day
 from auctions.contract.terms.common import OFFER_TYPES
+from auctions.domain import yields
 from auctions.domain.aviso_checks import publication_day
 from auctions.domain.bulletin_days import bulletin_day
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
@@ -249,7 +250,7 @@ class International(LimaProcedure[InternationalTerms]):
         assert instruction is not None
         body = fill(
             _("Precio de la oferta global: %(price)s. Asignación a la oferta peruana: %(quantity)s."),
-            price=display.published_price(instruction.price, offering),
+            price=lazy(yields.published_price, str)(instruction.price, offering),
             quantity=lazy(display.published_quantity, str)(instruction.quantity, offering),
         )
         incidents.notify_market(write, _("precio global"), body)

@@ -12,7 +12,7 @@ from auctions.contract import Check, OrderInput, Part, Room, RuleIds, Step, Visi
 from auctions.contract.answers import ForcedSale
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
-from auctions.domain import aviso_checks, feasibility, lots
+from auctions.domain import aviso_checks, feasibility, lots, yields
 from auctions.engine.caps import displaced
 from auctions.models import Adjudication, FloorNumber, Offering, OrderVersion, Phase
 from auctions.models.offerings import LIVE
@@ -198,7 +198,7 @@ class P1Auction(LimaProcedure[P1Terms]):
             return
         if amended.price is None or amended.price <= order.price:
             message = _("Debe superar su precio actual, %(price)s.")
-            yield Problem(fill(message, price=display.price(order.price, offering)), "P1-6", "price")
+            yield Problem(fill(message, price=yields.price(order.price, offering)), "P1-6", "price")
         for name in ("quantity", "investor", "all_or_none"):
             if getattr(amended, name) != getattr(order, name):
                 yield Problem(_("Al mejorar una orden solo cambia el precio."), "P1-6", name)

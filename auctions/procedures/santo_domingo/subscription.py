@@ -11,7 +11,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract import Check, Part, RuleIds, Write
+from auctions.contract import Check, Part, RuleIds, Write, display
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.contract.terms.common import PRORATAS
 from auctions.domain.commitments import placed_by
@@ -145,17 +145,20 @@ class Subscription(SealedAuction[SubscriptionTerms]):
             return
         proration, market = engine.Proration.from_json(result.prorations[0]), result.offering.market
 
+        def amount(quantity: int) -> str:
+            return display.quantity_text(quantity, result.offering)
+
         def quotient(demanded: int, factor: Decimal | None) -> Text:
             if factor is None:
                 return _("Ninguna orden alcanzaba la inversión mínima")
-            figures = (min(proration.available, demanded), demanded, factor)
-            return "{} ÷ {} = {}".format(*(formats.number(figure, market) for figure in figures))
+            available = min(proration.available, demanded)
+            return f"{amount(available)} ÷ {amount(demanded)} = {formats.number(factor, market)}"
 
         facts = [
             (_("Factor inicial"), quotient(proration.demanded, proration.factor)),
             (_("Órdenes excluidas"), formats.number(proration.dropped, market)),
             (_("Factor final"), quotient(proration.demanded_after_drops, proration.final_factor)),
-            (_("Saldo asignado a la mayor orden"), formats.number(proration.leftover, market)),
+            (_("Saldo asignado a la mayor orden"), amount(proration.leftover)),
         ]
         yield Part(_("Factor de prorrateo"), facts)
 

@@ -6,8 +6,10 @@ from datetime import timedelta
 from decimal import Decimal
 
 from django.db.models import Count, F
+from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract import display
 from auctions.contract.terms import Terms
 from auctions.models import Alert, Award, Offering, OrderVersion
 from auctions.models.orders import OrderVersions
@@ -70,7 +72,7 @@ def _several_brokers(offering: Offering, versions: OrderVersions) -> Iterator[Su
         summary = fill(
             _("%(investor)s pidió %(quantity)s a través de %(count)s intermediarios."),
             investor=orders.values_list("investor__name", flat=True)[0],
-            quantity=formats.number(quantity, offering.market),
+            quantity=lazy(display.quantity_text, str)(quantity, offering),
             count=len(brokers[person]),
         )
         yield Suspicion(Alert.Kind.SEVERAL_BROKERS, person, summary, orders)

@@ -14,6 +14,7 @@ from django.views.decorators.vary import vary_on_headers
 
 from auctions.contract import display
 from auctions.contract.terms import Terms
+from auctions.domain.debt_columns import DebtColumns
 from auctions.domain.trials import Trial
 from auctions.forms.desk import BookFilterForm, ChoiceForm, ScenarioForm
 from auctions.models import Instruction
@@ -140,12 +141,16 @@ def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     headings: list[Text] = [_("Fecha y hora"), _("Intermediario"), _("Referencia"), _("Segmento")]
     headings.append(display.price_label(offering))
     headings += [_("Cantidad"), _("Tras los criterios"), _("Recibiría"), _("Resultado"), _("Motivo")]
+    added = DebtColumns(offering, has_awards=True)
+    headings += added.headings
     rows = (
         (
             order.received_at.astimezone(offering.market.zone),
             order.broker.code if order.broker else "",
             *(order.reference, order.segment, order.price, order.quantity),
             *(award.eligible, award.quantity, why.label, why.text),
+            *added.cells(order.quantity, order.price),
+            *added.cells(award.quantity, award.price),
         )
         for order, award, why in book
     )

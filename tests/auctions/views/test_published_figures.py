@@ -129,12 +129,18 @@ def test_each_round_is_measured_against_the_whole_offer(floor, late_demand):
     assert ("lo ya adjudicado no cambia" in offering.bulletin_entries.last().body) == (not late_demand)
 
 
+MISSED_PRICE = (
+    "99.00 % (rendimiento 6.2359 %), no alcanza lo fijado para adjudicar, 101.00 % (rendimiento 5.7669 %)."
+)
+MISSED_RATE = "7.00 % (precio 95.841697 %), supera lo fijado para adjudicar, 5.00 % (precio 104.376032 %)."
+
+
 @pytest.mark.parametrize(
     ("quote", "base", "bids", "sentence"),
     [
-        ("price", "90", ("101", "99"), "99.00 %, no alcanza lo fijado para adjudicar, 101.00 %."),
-        ("price", None, ("101", "99"), "99.00 %, no alcanza lo fijado para adjudicar, 101.00 %."),
-        ("rate", "9", ("5", "7"), "7.00 %, supera lo fijado para adjudicar, 5.00 %."),
+        ("price", "90", ("101", "99"), MISSED_PRICE),
+        ("price", None, ("101", "99"), MISSED_PRICE),
+        ("rate", "9", ("5", "7"), MISSED_RATE),
     ],
 )
 def test_a_loser_under_the_issuers_cutoff_is_not_told_of_the_base(

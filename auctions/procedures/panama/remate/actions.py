@@ -7,7 +7,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import OrderInput, Procedure, Write, display
+from auctions.contract import OrderInput, Procedure, Write
+from auctions.domain import yields
 from auctions.forms.orders import fields_for_any_firm
 from auctions.models import Offering, Phase, Side
 from auctions.procedures.panama.remate import matching, sessions
@@ -43,7 +44,7 @@ def _acceptance_fields(offering: Offering) -> dict[str, forms.Field]:
     bids = matching.live_book(offering).bids[:MOST_BIDS_OFFERED]
     renewal = f" · {matching.PURPOSES[matching.RENEWAL]}"
     choices = [
-        (each.id, display.order(each.quantity, each.price, offering) + (renewal if each.renewal else ""))
+        (each.id, yields.order(each.quantity, each.price, offering) + (renewal if each.renewal else ""))
         for each in bids
     ]
     widget = forms.RadioSelect(choices=choices)

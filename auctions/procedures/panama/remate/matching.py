@@ -11,9 +11,9 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Procedure, Write, display
+from auctions.contract import Procedure, Write
 from auctions.contract.terms import Terms
-from auctions.domain import cash
+from auctions.domain import cash, yields
 from auctions.engine import InvalidInput, remate
 from auctions.models import Match, Offering, OrderVersion, Phase, Side
 from auctions.procedures.panama.remate.terms import (
@@ -241,7 +241,7 @@ def _store(write: Write, outcome: remate.Outcome, *, uses_limits: bool) -> None:
                 cash=match.cash,
                 settles_on=settles_on,
             )
-        body = lazy(display.order, str)(match.quantity, match.price, offering)
+        body = lazy(yields.order, str)(match.quantity, match.price, offering, settles_on)
         parties = User.objects.filter(broker__in=[buy.broker_id, sell.broker_id], is_active=True)
         write.notify(parties, fill(_("calce N.º %(number)s"), number=number), body)
     still_open = {order.id for order in (*outcome.book.bids, *outcome.book.offers)}

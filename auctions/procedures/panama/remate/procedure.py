@@ -7,12 +7,13 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from django import forms
+from django.utils.functional import lazy
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, Deal, OrderInput, Room, RuleIds, Step, Visibility, Write, display
 from auctions.contract.terms import Terms, opening_day
-from auctions.domain import cash
+from auctions.domain import cash, yields
 from auctions.domain.deals import deal_of_match
 from auctions.engine import InvalidInput, remate
 from auctions.models import Adjudication, Offering, OrderVersion, Phase, Side
@@ -133,8 +134,8 @@ class Remate(PanamaProcedure[OwnTerms]):
     def result_in_words(self, result: Adjudication) -> Text:
         if result.is_void:
             return _("No hubo ningún calce.")
-        placed = display.quantity_with_unit(result.allocated, result.offering)
-        average = display.price(result.average, result.offering)
+        placed = lazy(display.quantity_with_unit, str)(result.allocated, result.offering)
+        average = lazy(yields.price, str)(result.average, result.offering, result.settles_on)
         return fill(_("Colocado: %(placed)s. Precio promedio: %(average)s."), placed=placed, average=average)
 
     def deals(self, offering: Offering, after: int, most: int) -> Iterable[Deal]:
