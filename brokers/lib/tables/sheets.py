@@ -141,9 +141,13 @@ class WorkbookBuilder:
 
     def hide_columns(self, first: int, last: int) -> None:
         positions = range(max(first, 0), min(last + 1, MOST_COLUMNS))
-        self._cells += len(positions)
-        self.limits.check_cells(self._cells)
+        self.count_empty_cells(len(positions))
         self.sheets[-1].hidden_columns.update(positions)
+
+    def count_empty_cells(self, count: int) -> None:
+        """Count against the limit the cells that a file describes without filling them."""
+        self._cells += count
+        self.limits.check_cells(self._cells)
 
     def merge(self, merge: Merge) -> None:
         if merge.last_row > merge.first_row or merge.last_column > merge.first_column:

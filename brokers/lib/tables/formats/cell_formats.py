@@ -5,6 +5,7 @@ import operator
 import re
 from collections.abc import Callable
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from brokers.lib.tables.currency_marks import MARK_AMONG_WORDS
@@ -25,6 +26,14 @@ _SCALING_COMMAS = re.compile(r"[0#?](,+)(?![,0#?])")
 _LONGEST_CODE = 255
 _BUILT_IN_PERCENTAGES = (9, 10)
 _BUILT_IN_DATES = (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))
+_NAMED_FORMATS = {
+    **dict.fromkeys(("general number", "fixed", "standard", "scientific", "currency"), ""),
+    **dict.fromkeys(("yes/no", "true/false", "on/off", "boolean"), ""),
+    **dict.fromkeys(("general date", "short date", "medium date", "long date"), "d"),
+    **dict.fromkeys(("short time", "medium time", "long time"), "h"),
+    "percent": "0%",
+    "euro currency": "0 €",
+}
 
 
 class _Case(NamedTuple):
@@ -58,6 +67,14 @@ class CellFormat(NamedTuple):
             value = value.scaleb(2) + 0
         return StoredNumber(value, self.percent, self.currency, self.width, self.label, self.shown_in)
 
+    def cell_from_text(self, text: str, *, counts_from_1904: bool = False) -> Cell:
+        """Read a number as XML writes it. Some programs mark text as a number, and it stays text."""
+        try:
+            number = float(text)
+        except ValueError:
+            return text.strip() or BROKEN
+        return BROKEN if "_" in text else self.cell(number, counts_from_1904=counts_from_1904)
+
 
 def _date_text(days: float, epoch: date) -> str:
     try:
@@ -76,6 +93,12 @@ def cell_format(identifier: int, code: str | None) -> CellFormat:
             return _section_format(tokens)._replace(cases=tuple(cases))
         cases.append(_Case(_COMPARISONS[condition[1]], float(condition[2]), _section_format(tokens)))
     return CellFormat(cases=tuple(cases))
+
+
+@lru_cache(maxsize=256)
+def named_format(code: str) -> CellFormat:
+    """Read a format as HTML and Excel 2003 XML state it: by its code, or by a name such as `Percent`."""
+    return cell_format(0, _NAMED_FORMATS.get(code.lower(), code))
 
 
 def _sections(code: str) -> list[list[str]]:

@@ -16,7 +16,7 @@ from brokers.lib.tables.sheets import Sheet
 
 _DELIMITERS = "\t;,|"
 _DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[\t;,| ]*(?=[\r\n])', re.IGNORECASE)
-_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|meta|head)", re.IGNORECASE)
+_MARKUP = re.compile(r"MIME-Version:|\s*<(?:\?xml|!doctype|html|table|meta|head|div|body)", re.IGNORECASE)
 _SAMPLE_SIZE = 200_000
 _LINES_IN_A_SPREADSHEET = 1_048_576
 _ROWS_A_BATCH = 10_000

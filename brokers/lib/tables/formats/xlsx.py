@@ -72,13 +72,8 @@ class _Workbook:
             self._read_strings(strings)
 
     def _read_number(self, text: str, style: str) -> Cell:
-        try:
-            number = float(text)
-        except ValueError:
-            # Some programs leave out a text cell's type.
-            return text.strip() or BROKEN
         meaning = self.styles.formats.get(style) or CellFormat()
-        return BROKEN if "_" in text else meaning.cell(number, counts_from_1904=self._counts_from_1904)
+        return meaning.cell_from_text(text, counts_from_1904=self._counts_from_1904)
 
     def _read_strings(self, document: bytes) -> None:
         text = _Text()

@@ -86,7 +86,33 @@ def dressed_ods():
     return with_part(files.ods([]), "content.xml", f"{content}</table:table></document>")
 
 
-@pytest.mark.parametrize("write", [dressed_xlsx, dressed_xls, dressed_ods])
+def dressed_html():
+    return rb"""<style><!-- .xl1 {mso-number-format:"\0022US$\0022\\ 0\0022 MM\0022";}
+        td.oculta, .otra {display: none} .anulada td {text-decoration: line-through} --></style>
+        <table><tr><th colspan=2>Oferta<th class=oculta>Nota
+        <tr><th>Tasa<th>Monto<th>Otra
+        <tr><td>6<td class=xl1>5<td class=oculta>a
+        <tr><td style="text-decoration:line-through">7<td>8<td>b
+        <tr style="display:none"><td>9<td>1<td>c<s>d</s></table>"""
+
+
+def dressed_xml():
+    def cell(value, attributes=""):
+        kind = "Number" if isinstance(value, int) else "String"
+        return f'<Cell {attributes}><Data ss:Type="{kind}">{value}</Data></Cell>'
+
+    title, struck, millions = 'ss:MergeAcross="1"', 'ss:StyleID="heir"', 'ss:StyleID="millions"'
+    return f"""<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"><Styles>
+        <Style ss:ID="struck"><Font ss:StrikeThrough="1"/></Style><Style ss:ID="heir" ss:Parent="struck"/>
+        <Style ss:ID="millions"><NumberFormat ss:Format='"US$" 0" MM"'/></Style></Styles>
+        <Worksheet ss:Name="Hoja"><Table><Column ss:Index="3" ss:Hidden="1"/>
+        <Row>{cell("Oferta", title)}{cell("Nota")}</Row><Row>{"".join(map(cell, ROWS[1]))}</Row>
+        <Row>{cell(6)}{cell(5, millions)}{cell("a")}</Row><Row>{cell(7, struck)}{cell(8)}{cell("b")}</Row>
+        <Row ss:Hidden="1">{cell(9)}{cell(1)}{cell("c<S>d</S>")}</Row>
+        </Table></Worksheet></Workbook>""".encode()
+
+
+@pytest.mark.parametrize("write", [dressed_xlsx, dressed_xls, dressed_ods, dressed_html, dressed_xml])
 def test_every_format_tells_what_is_hidden_struck_merged_and_scaled(write):
     sheet = sheet_of(write())
     grid = Grid.under(1, sheet, UPLOAD_LIMITS)

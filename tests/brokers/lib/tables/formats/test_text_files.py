@@ -101,7 +101,7 @@ def test_of_rival_columns_only_an_evident_one_is_taken():
         (b"SAB,precio,cantidad\n\xc3\xb1,6,1\n\xf1,6,1\n", "La línea 3"),
         (CLEAN.encode("utf-16")[:-1], "La línea 3"),
         (b"%PDF-1.7\n", "no es una tabla"),
-        (b"<html><table><tr><td>precio", "no es una tabla"),
+        (b"<html><p>precio, cantidad", "no es una tabla"),
         (bytes(range(256)), "no es una tabla"),
     ],
 )
