@@ -42,7 +42,7 @@ from auctions.services.lot_lists import keep_lot_lists
 from auctions.services.rendering import render_documents
 from auctions.signals import phase_changed, result_published
 from auctions.tasks import sweep_offerings
-from auctions.views import dashboard, lots, orders, results, supervision
+from auctions.views import dashboard, issuers, lots, orders, results, supervision
 from auctions.views.desk import prompts
 from auctions.views.frame import Tab, register_panel, register_tab
 from auctions.views.removals import orders_of_suspended_brokers
@@ -102,6 +102,11 @@ register_menu_entry(MenuEntry(_("Ofertas"), "home", 10, is_public=True, also_und
 register_menu_entry(
     MenuEntry(_("Valores"), "securities", 55, (Role.COLOCADOR, Role.EXCHANGE, Role.REGULATOR))
 )
+register_menu_entry(
+    MenuEntry(_("Emisores y sus usuarios"), "issuers", 15, (Role.EXCHANGE,), Place.MANAGEMENT)
+)
+register_tasks(issuers.users_to_assign, roles=(Role.EXCHANGE,))
+register_tasks(issuers.lack_of_issuer, roles=(Role.ISSUER,))
 register_tab(Tab(_("Aviso"), "offering", 0))
 register_tasks(dashboard.drafts_to_finish, roles=(Role.COLOCADOR,))
 register_tasks(dashboard.avisos_to_review, roles=(Role.EXCHANGE,))

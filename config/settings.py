@@ -107,6 +107,7 @@ TEMPLATES = [
                 "brokers.templatetags.figures",
                 "brokers.templatetags.interface",
                 "brokers.templatetags.rules",
+                "auctions.templatetags.avisos",
                 "auctions.templatetags.offerings",
             ],
         },

@@ -20,7 +20,7 @@ from tests.support.offerings import START
 PINNED = {
     "exchange": {
         "/": 7,
-        "/panel/": 22,
+        "/panel/": 23,
         "/valores/": 8,
         "/usuarios/": 8,
         "/mercado/intermediarios/": 7,

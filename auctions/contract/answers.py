@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from enum import Enum, IntEnum, auto
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from auctions.contract.write import Write
 from auctions.models import Offering, OrderVersion, Phase, Security
@@ -77,6 +77,8 @@ class Check:
     label: Text
     find: Callable[[Offering], Iterable[Problem]]
     is_advice: bool = False
+    # Where its problems are mended. Blank: in the field that each names or, with none, in the security.
+    mended_in: Literal["", "aviso", "security", "issuer_users", "standing", "lots"] = ""
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,9 @@ NO_TRADING = _("El %(day)s no hay rueda.")
 
 def common(rules: RuleIds) -> Iterator[Check]:
     yield Check(rules.security, _("El valor está inscrito y listado"), security_is_admitted)
-    yield Check(rules.entry, _("El colocador está hábil"), colocador_is_in_good_standing)
+    yield Check(
+        rules.entry, _("El colocador está hábil"), colocador_is_in_good_standing, mended_in="standing"
+    )
     yield Check(rules.aviso, _("El aviso tiene todos los datos exigidos"), is_complete)
     yield Check(rules.aviso, _("Se adjunta el prospecto, si corresponde"), has_prospectus)
     yield Check(rules.lead_time, _("Se publica con la anticipación exigida"), is_on_time)
@@ -46,7 +48,10 @@ def as_they_apply(offering: Offering) -> Iterator[Check]:
         yield Check("OPS-9", _("Solo se colocan valores enteros"), feasibility.securities_are_whole)
     if terms.offer_type == "secondary" or (terms.offeror_buys and offering.security.outstanding):
         yield Check(
-            "OPS-9", _("La oferta cabe en los valores en circulación"), feasibility.fits_the_outstanding
+            "OPS-9",
+            _("La oferta cabe en los valores en circulación"),
+            feasibility.fits_the_outstanding,
+            mended_in="security",
         )
     if feasibility.has_daily_hours(offering):
         label = _("El horario diario llega hasta el cierre")

@@ -20,6 +20,8 @@ class TermsForm(OfferingForm):
         for name, term in terms.declared().items():
             if term.use is Use.ASKED:
                 self.fields[name] = term.form_field()
+                if term.is_required and not self.fields[name].widget.use_fieldset:
+                    self.fields[name].widget.attrs["aria-required"] = "true"
                 self.initial.setdefault(name, None if terms.is_defaulted(name) else terms.get(name))
 
     def placeholders(self) -> dict[str, str]:

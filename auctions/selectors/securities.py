@@ -25,6 +25,11 @@ def securities_of(user: User) -> QuerySet[Security]:
     return Security.objects.filter(issuer__market=market_of(user)).select_related("issuer__market")
 
 
+def unassigned_users(user: User) -> QuerySet[User]:
+    """Return the market's users who have the issuer's role and no issuer yet."""
+    return User.objects.filter(market=user.market_id, role=Role.ISSUER, is_active=True, issuers=None)
+
+
 def changeable_fields(row: Issuer | Security, user: User) -> tuple[str, ...]:
     """Return the fields that the user may change.
 

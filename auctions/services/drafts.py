@@ -79,12 +79,13 @@ def draft_for(
     with writing(offering, actor=actor) as write:
         # First derive what follows from the security alone, such as the unit that the terms are in.
         apply_terms(write.offering, {})
-        _state(write, _usual_terms(offering) | dict(terms))
+        _state(write, usual_terms(offering) | dict(terms))
         write.record(DRAFTED, procedure=procedure_name, isin=security.isin)
     return offering
 
 
-def _usual_terms(offering: Offering) -> dict[str, Any]:
+def usual_terms(offering: Offering) -> dict[str, Any]:
+    """Return the terms that a new draft starts with."""
     colocador, depository = offering.colocador, offering.market.depository
     # An aviso is a Spanish document, whatever language it was drafted in.
     return {

@@ -1,7 +1,6 @@
 """The colocador drafts an aviso, beside a checklist that follows what is typed."""
 
 import json
-from itertools import groupby
 from typing import Any
 
 from django.contrib import messages
@@ -15,11 +14,12 @@ from auctions.contract import CommonState, Write
 from auctions.contract.terms import Terms
 from auctions.forms.terms import NewAvisoForm, TermsForm
 from auctions.models import Offering
-from auctions.selectors.checklist import checklist, last_day_in_words
+from auctions.selectors.checklist import Finding, checklist, last_day_in_words
 from auctions.selectors.offerings import offering_or_404
 from auctions.services import drafts
 from auctions.services.publication import submit_aviso
 from auctions.views.frame import offering_page
+from auctions.web import aviso_layout
 from brokers.domain.access import market_of
 from brokers.models import Role, User
 from brokers.web.pages.access import signed_in
@@ -95,14 +95,17 @@ def _after_saving(request: HttpRequest, form: TermsForm, user: User) -> HttpResp
 
 
 def _editor(request: HttpRequest, form: TermsForm) -> HttpResponse:
-    declared = Terms.of(form.offering).declared()
     for name, placeholder in form.placeholders().items():
         form.fields[name].widget.attrs["placeholder"] = placeholder
-    sections = [
-        (section, [form[name] for name in names])
-        for section, names in groupby(form.fields, key=lambda name: declared[name].section)
-    ]
-    context = {"form": form, "sections": sections, **_checklist(form)}
+    first = aviso_layout.first_entries(form)
+    context = {
+        "form": form,
+        "first": [entry for entry in first if entry.term.name != "prospectus_exemption"],
+        # It stands beside the prospectus. A procedure that does not ask for it needs no prospectus.
+        "exemption": next((entry for entry in first if entry.term.name == "prospectus_exemption"), None),
+        "folds": aviso_layout.folds(form),
+        **_checklist(form),
+    }
     return offering_page(request, form.offering, "avisos/edit.html", context)
 
 
@@ -117,8 +120,16 @@ def check_aviso(request: HttpRequest, code: str) -> HttpResponse:
         {"field": problem.field, "label": form.fields[problem.field].label, "message": problem.message}
         for problem in form.problems()
     ]
-    context = {"offering": offering, "unreadable": unreadable, **_checklist(form)}
+    context: dict[str, Any] = {"offering": offering, "unreadable": unreadable, **_checklist(form)}
+    if request.POST.get("prospectus_chosen"):
+        context["findings"] = [_once_attached(found) for found in context["findings"]]
     return render(request, "avisos/checklist.html", context)
+
+
+def _once_attached(found: Finding) -> Finding:
+    """Return the finding as it will be once the prospectus that was chosen is saved."""
+    fields = {problem.field for problem in found.problems}
+    return Finding(found.check, "met", []) if fields == {"prospectus"} else found
 
 
 def _checklist(form: TermsForm) -> dict[str, Any]:
@@ -126,6 +137,7 @@ def _checklist(form: TermsForm) -> dict[str, Any]:
     return {
         "placeholders": json.dumps(form.placeholders()),
         "largest_order": form.fields["maximum_order"].prepare_value(largest) if largest else "",
+        "summaries": json.dumps(aviso_layout.fold_summaries(offering)),
         "findings": checklist(offering),
         "last_day": last_day_in_words(offering),
         "applicable": [term.name for term in Terms.of(offering).asked_of(offering)],

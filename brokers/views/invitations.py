@@ -27,7 +27,8 @@ from brokers.web.pages.forms import form_page, posted, shown_in
 def invite(request: HttpRequest) -> HttpResponse:
     manager = signed_in(request)
     require_manager(manager)
-    form = InvitationForm(posted(request), market=market_of(manager), actor=manager)
+    initial = {name: request.GET[name] for name in ("role", "broker") if name in request.GET}
+    form = InvitationForm(posted(request), market=market_of(manager), actor=manager, initial=initial)
     if form.is_valid():
         with shown_in(form):
             sent = services.invite(actor=manager, **form.cleaned_data)

@@ -16,6 +16,8 @@ def test_the_largest_order_follows_the_quantity_until_it_is_erased(visit):
     page.locator("main form button.primary").click()
     largest, checklist = page.locator("[name=maximum_order]"), page.locator("#checklist")
 
+    for section in ("La oferta", "Recepción de órdenes"):
+        page.locator(".fold > summary > strong", has_text=section).click()
     page.locator("[name=counted_in]").select_option("nominal")
     expect(page.locator("[name=multiple]")).to_have_attribute("placeholder", "1,000")
     page.locator("[name=quantity]").fill("50000")

@@ -68,7 +68,12 @@ class Terms(TermSet):
         when=_may_be_the_issuers_own,
     )
     counted_in = Term(
-        kinds.choice(COUNTED_IN), _("Las cantidades expresan"), Section.OFFER, "units", when=is_debt
+        kinds.choice(COUNTED_IN),
+        _("Las cantidades expresan"),
+        Section.OFFER,
+        "units",
+        when=is_debt,
+        is_shown_first=True,
     )
     quantity = Term(kinds.QUANTITY, _("Cantidad ofrecida"), Section.OFFER)
     lot_size: Term[int] = Term(
@@ -79,13 +84,21 @@ class Terms(TermSet):
         use=Use.RECORDED,
         when=lambda offering: Terms.of(offering).lot_size > 1,
     )
-    quote = Term(kinds.choice(QUOTES), _("Las órdenes indican"), Section.OFFER, "price", when=is_debt)
+    quote = Term(
+        kinds.choice(QUOTES),
+        _("Las órdenes indican"),
+        Section.OFFER,
+        "price",
+        when=is_debt,
+        is_shown_first=True,
+    )
     rate_basis = Term(
         kinds.choice(RATE_BASES),
         _("Significado de la tasa"),
         Section.OFFER,
         "coupon",
         when=lambda offering: Terms.of(offering).quote == "rate",
+        is_shown_first=True,
     )
     base: Term[Decimal | None] = Term(
         kinds.PRICE,
@@ -93,6 +106,7 @@ class Terms(TermSet):
         Section.OFFER,
         None,
         _("No se aceptan órdenes peores para el oferente. En deuda, el precio es un porcentaje del nominal."),
+        is_shown_first=True,
     )
     fixed_price: Term[Decimal | None] = Term(kinds.PRICE, _("Precio"), Section.OFFER, None, use=Use.UNUSED)
     rating = Term(kinds.TEXT, _("Clasificación de riesgo"), Section.OFFER, "")
@@ -201,6 +215,7 @@ class Terms(TermSet):
         Section.OTHER,
         "",
         _("Solo si no adjunta un prospecto."),
+        is_shown_first=True,
     )
     other_terms = Term(kinds.LONG_TEXT, _("Otros términos"), Section.OTHER, "")
 

@@ -71,6 +71,11 @@ class Term(Generic[Value]):
     use: Use = Use.ASKED
     when: Callable[[Offering], bool] | None = None
     name: str = ""
+    # The form folds a term that has a default, unless it has one of these two.
+    is_shown_first: bool = False
+    must_be_ticked: bool = False  # The checklist refuses the aviso while this flag is off.
+    more_columns: Text = ""  # The label behind which a table folds all its columns but the first.
+    follows: str = ""  # The term that a recorded one is worked out from, and so where it is mended.
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name

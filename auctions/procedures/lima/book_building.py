@@ -39,6 +39,7 @@ class BookBuildingTerms(LimaTerms):
     pricing = Terms.pricing.fixed("uniform")
     segments = Terms.segments.required(
         kind=takers.SEGMENTS,
+        more_columns=_("Algún segmento toma el precio que formen los demás"),
         help=_(
             "Los criterios se fijan por segmento. Basta el nombre; con un mínimo, el segmento toma el precio "
             "que formen los demás. Si cierra después del libro y no indica su liquidación, el aviso llevará "

@@ -107,9 +107,13 @@ class LimaProcedure(SealedAuction[OwnTerms]):
         if offering.security.kind == Security.Kind.OTHER:
             yield Check("LIM-1", _("El Directorio aprobó este tipo de valor"), _board_has_approved)
         if not offering.is_public and _unit_when_typed(offering) != offering.security.trading_unit:
-            yield Check("LOT-7", _("Las cifras están en la unidad vigente"), _unit_has_changed)
+            yield Check(
+                "LOT-7", _("Las cifras están en la unidad vigente"), _unit_has_changed, mended_in="aviso"
+            )
         if lots.least_unit(offering.security) > 1:
-            yield Check("LOT-1", _("El lote alcanza el valor nominal mínimo"), _lot_is_large_enough)
+            yield Check(
+                "LOT-1", _("El lote alcanza el valor nominal mínimo"), _lot_is_large_enough, mended_in="lots"
+            )
         if offering.stated_terms.get("lot_size", 1) > 1:
             yield Check(
                 "LOT-2", _("El precio por lote lleva dos decimales"), aviso_checks.tick_has_two_places

@@ -53,6 +53,7 @@ class ExternalTerms(LimaTerms):
         Section.OFFER,
         False,
         rule="EXT-1",
+        must_be_ticked=True,
     )
     intentions_open_at: Term[datetime] = Term(
         kinds.MOMENT, _("Intenciones de compra: desde"), Section.SCHEDULE, rule="EXT-2"

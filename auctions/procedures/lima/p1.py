@@ -50,7 +50,7 @@ class P1Terms(LimaTerms):
     agent_officers = Terms.agent_officers.unused("")
     opens_at = Terms.opens_at.but(label=_("Inicio de la subasta"))
     closes_at = Terms.closes_at.but(label=_("Término de la subasta"))
-    adjudicates_at = Terms.adjudicates_at.but(use=Use.RECORDED)
+    adjudicates_at = Terms.adjudicates_at.but(use=Use.RECORDED, follows="closes_at")
     daily_from = Terms.daily_from.unused()
     daily_until = Terms.daily_until.unused()
     maximum_order = Terms.maximum_order.unused()

@@ -54,7 +54,9 @@ class PanamaAuction(PanamaProcedure[PanamaAuctionTerms]):
         yield from super().checks(offering)
         yield Check("PAN-S2", _("Las ofertas llevan hasta dos decimales"), aviso_checks.tick_has_two_places)
         yield Check("PAN-S3", _("Hay un periodo de difusión"), self._discloses)
-        yield Check("PAN-S4", _("El emisor tiene quien adjudique"), _issuer_can_decide)
+        yield Check(
+            "PAN-S4", _("El emisor tiene quien adjudique"), _issuer_can_decide, mended_in="issuer_users"
+        )
 
     def _discloses(self, offering: Offering) -> Iterator[Problem]:
         terms = self.terms(offering)

@@ -48,6 +48,7 @@ class ExchangeTerms(RemateTerms):
         None,
         _("Lo entregado vale su relación por este precio del valor nuevo. En blanco: la base, o la par."),
         rule="PAN-C1",
+        is_shown_first=True,
     )
     # Empty in an aviso published before avisos fixed the worth, which then follows each match's price.
     valuations: Term[list[kinds.Row]] = Term(

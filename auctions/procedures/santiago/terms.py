@@ -40,7 +40,9 @@ class TenderTerms(Terms):
     rating = Terms.rating.unused()
     offeror = Term(kinds.TEXT, _("Oferente"), Section.OFFER)
     offeror_tax_id = Term(kinds.text(max_length=20), _("RUT del oferente"), Section.OFFER)
-    shares_held = Term(kinds.QUANTITY, _("Acciones que ya controla el oferente"), Section.OFFER, 0)
+    shares_held = Term(
+        kinds.QUANTITY, _("Acciones que ya controla el oferente"), Section.OFFER, 0, is_shown_first=True
+    )
     shares_issued = Term(kinds.QUANTITY, _("Acciones emitidas"), Section.OFFER, use=Use.RECORDED)
     is_small = Term(kinds.FLAG, _("Oferta menor (artículos 198, inciso 5.º, y 200)"), Section.OFFER, False)
     has_depositary_holders = Term(
@@ -49,8 +51,10 @@ class TenderTerms(Terms):
     competes_with = Term(kinds.TEXT, _("Compite con la oferta"), Section.OFFER, "", use=Use.RECORDED)
 
     opens_at = Terms.opens_at.but(label=_("Inicio de la vigencia"))
-    closes_at = Terms.closes_at.but(label=_("Término de la vigencia"), use=Use.RECORDED)
-    adjudicates_at = Terms.adjudicates_at.but(label=_("Aviso de resultado, a más tardar"), use=Use.RECORDED)
+    closes_at = Terms.closes_at.but(label=_("Término de la vigencia"), use=Use.RECORDED, follows="ends_on")
+    adjudicates_at = Terms.adjudicates_at.but(
+        label=_("Aviso de resultado, a más tardar"), use=Use.RECORDED, follows="ends_on"
+    )
     ends_on: Term[date] = Term(kinds.DAY, _("Último día de vigencia"), Section.SCHEDULE)
 
     multiple = Terms.multiple.unused()
@@ -77,7 +81,7 @@ class TenderTerms(Terms):
     )
     void_conditions = Terms.void_conditions.unused("")
     conditions = Term(kinds.LONG_TEXT, _("Condiciones de la oferta"), Section.ADJUDICATION, "", rule="OPA-6")
-    settles_on = Terms.settles_on.but(use=Use.RECORDED)
+    settles_on = Terms.settles_on.but(use=Use.RECORDED, follows="ends_on")
 
     @property
     def shares_of_others(self) -> int:

@@ -45,7 +45,9 @@ class RemateTerms(PanamaTerms):
     )
     opens_at = Terms.opens_at.but(label=_("Inicio de la colocación"))
     closes_at = Terms.closes_at.but(label=_("Fin de la colocación"))
-    adjudicates_at = Terms.adjudicates_at.but(label=_("Resultado final"), use=Use.RECORDED)
+    adjudicates_at = Terms.adjudicates_at.but(
+        label=_("Resultado final"), use=Use.RECORDED, follows="closes_at"
+    )
     daily_from = Terms.daily_from.but(label=_("Posturas, desde"), use=Use.RECORDED)
     trading_from: Term[time] = Term(
         kinds.HOUR, _("Ventas y calce, desde"), Section.SCHEDULE, use=Use.RECORDED
@@ -61,7 +63,9 @@ class RemateTerms(PanamaTerms):
     prorata = Terms.prorata.unused("time")
     minimum_total = Terms.minimum_total.unused()
     void_conditions = Terms.void_conditions.fixed("Que no haya ningún calce.")
-    settles_on = Terms.settles_on.but(label=_("Liquidación de la última sesión"), use=Use.RECORDED)
+    settles_on = Terms.settles_on.but(
+        label=_("Liquidación de la última sesión"), use=Use.RECORDED, follows="closes_at"
+    )
     payment = Terms.payment.fixed("Entrega contra pago, forma de pago P.")
 
 
