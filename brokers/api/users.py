@@ -22,12 +22,17 @@ from brokers.web.api.serializers import RowSerializer
 class UserSerializer(RowSerializer):
     broker = serializers.CharField(source="broker.code", allow_null=True)
     has_second_factor = serializers.BooleanField()
+    pending_email = serializers.EmailField(
+        source="unconfirmed_email",
+        allow_null=True,
+        help_text="A new address that the user has yet to confirm.",
+    )
 
     class Meta:
         model = User
         fields = [
             *("id", "username", "first_name", "last_name", "email", "role", "broker"),
-            *("manages_users", "is_active", "has_second_factor", "last_login"),
+            *("manages_users", "is_active", "has_second_factor", "last_login", "pending_email"),
         ]
 
 
@@ -58,11 +63,12 @@ class OneUser(UserEndpoint):
         return self.one(self.managed(id))
 
     @extend_schema(
-        summary="Change a user's role, or whether they manage users",
+        summary="Change a user's name, e-mail or role, or whether they manage users",
         request=form_request(UserForm, partial=True),
         responses=UserSerializer,
     )
     def patch(self, request: Request, id: int) -> Response:
+        """A new `email` shows as `pending_email` until the user, signed in, opens the link mailed to it."""
         user = self.managed(id)
         body: Any = request.data
         if isinstance(body, Mapping):

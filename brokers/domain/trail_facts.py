@@ -27,9 +27,11 @@ LABELS: dict[str, Text] = {
     "effective_on": _("Vigente desde"),
     "email": _("Correo electrónico"),
     "expires_at": _("Vence"),
+    "first_name": _("Nombres"),
     "host": _("Servidor"),
     "investor": _("Inversionista"),
     "language": _("Idioma"),
+    "last_name": _("Apellidos"),
     "manages_users": _("Administra a los usuarios de su entidad"),
     "name": _("Nombre"),
     "new": _("Nuevos"),
@@ -69,8 +71,12 @@ fields_are_facts(Market, Broker, Investor)
 
 def facts_of(event: AuditEvent, market: Market) -> list[tuple[str, str]]:
     facts = dict(event.data)
+    before = facts.pop("before", {})
     facts |= facts.pop("changes", {})
-    return sorted((_label(name), _shown(name, value, market)) for name, value in facts.items())
+    shown = {name: _shown(name, value, market) for name, value in facts.items()}
+    for name, value in before.items():
+        shown[name] = f"{_shown(name, value, market) or '—'} → {shown[name] or '—'}"
+    return sorted((_label(name), text) for name, text in shown.items())
 
 
 def _label(name: str) -> str:

@@ -23,9 +23,25 @@ class PermissionsForm(MarketForm):
 
 
 class UserForm(PermissionsForm):
+    """A name or an address that is left blank stays as it is."""
+
+    first_name = forms.CharField(label=_("Nombres"), max_length=150, required=False)
+    last_name = forms.CharField(label=_("Apellidos"), max_length=150, required=False)
+    email = forms.EmailField(
+        label=_("Correo electrónico"),
+        max_length=254,
+        required=False,
+        help_text=_(
+            "Uno nuevo rige cuando su titular lo confirma, y se avisa al anterior. "
+            "Para desistir, escriba de nuevo el vigente."
+        ),
+    )
+    field_order = ["first_name", "last_name", "email"]
+
     def __init__(self, *arguments: Any, user: User, **options: Any) -> None:
+        initial = {name: getattr(user, name) for name in ("first_name", "last_name", "role", "manages_users")}
         super().__init__(
-            *arguments, initial={"role": user.role, "manages_users": user.manages_users}, **options
+            *arguments, initial=initial | {"email": user.unconfirmed_email or user.email}, **options
         )
         self.offer_roles(roles_open_to(user))
 

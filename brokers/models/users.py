@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from brokers.lib import clock
 from brokers.models.markets import Market
 from brokers.models.participants import Broker
 
@@ -43,6 +44,9 @@ class User(AbstractUser):
     language = models.CharField(_("idioma"), max_length=2, choices=settings.LANGUAGES, default="es")
     lot_colour = models.CharField(max_length=10, choices=LotColour, default=LotColour.VIOLET, editable=False)
     reset_requested_at = models.DateTimeField(null=True, editable=False)
+    # A new address waits here for the user to confirm it.
+    pending_email = models.EmailField(blank=True, default="", db_default="", editable=False)
+    pending_email_until = models.DateTimeField(null=True, editable=False)
 
     class Meta:
         verbose_name = _("usuario")
@@ -65,6 +69,12 @@ class User(AbstractUser):
 
     def __str__(self) -> str:
         return self.get_full_name() or self.username
+
+    @property
+    def unconfirmed_email(self) -> str | None:
+        """Return the new address that the user can still confirm, if there is one."""
+        is_in_time = self.pending_email_until is not None and clock.now() < self.pending_email_until
+        return self.pending_email if is_in_time else None
 
 
 Viewer: TypeAlias = User | AnonymousUser

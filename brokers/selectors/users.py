@@ -11,7 +11,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from brokers.lib import clock
 from brokers.lib.refusals import Forbidden
-from brokers.models import Broker, Invitation, Role, User
+from brokers.models import Broker, Invitation, Market, Role, User
 from brokers.models.invitations import link_signer
 from brokers.models.users import TRADING_ROLES
 
@@ -50,6 +50,12 @@ def users_managed_by(manager: User) -> QuerySet[User]:
     device = TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)
     users = User.objects.filter(_reach_of(manager)).select_related("broker", "market")
     return users.annotate(has_second_factor=Exists(device))
+
+
+def colleagues_with_email(email: str, market: Market, broker: Broker | None, role: str) -> QuerySet[User]:
+    """Return the institution's active accounts with that address. With two, one could approve oneself."""
+    same = User.objects.filter(email__iexact=email, market=market, is_active=True)
+    return same.filter(broker=broker) if broker else same.filter(role=role)
 
 
 def brokers_without_manager(market_code: str) -> QuerySet[Broker]:

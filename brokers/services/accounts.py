@@ -31,6 +31,9 @@ PASSWORD_CHANGED = event_kind("account.password_changed", _("Contraseña cambiad
 RESET_REQUESTED = event_kind("account.reset_requested", _("Enlace solicitado para cambiar la contraseña"))
 LANGUAGE_CHOSEN = event_kind("account.language_chosen", _("Idioma cambiado"))
 BETWEEN_RESETS = timedelta(minutes=5)
+UNEXPECTED_CHANGE = _(
+    "Si no esperaba este cambio, avise de inmediato a quien administra los usuarios de su entidad."
+)
 
 
 def record_about(user: User, kind: str, *, actor: User | None, **data: Any) -> None:
@@ -40,10 +43,7 @@ def record_about(user: User, kind: str, *, actor: User | None, **data: Any) -> N
 
 
 def warn(user: User, subject: Text) -> None:
-    advice = _(
-        "Si no esperaba este cambio, avise de inmediato a quien administra los usuarios de su entidad."
-    )
-    notify([user], subject, advice, path=reverse("account"))
+    notify([user], subject, UNEXPECTED_CHANGE, path=reverse("account"))
 
 
 @transaction.atomic

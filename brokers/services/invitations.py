@@ -16,6 +16,7 @@ from brokers.models import Broker, Invitation, Market, Role, User
 from brokers.models.users import TRADING_ROLES
 from brokers.selectors.users import (
     brokers_without_manager,
+    colleagues_with_email,
     invitations_managed_by,
     open_invitations,
     roles_granted_by,
@@ -88,10 +89,8 @@ def _problems(invitation: Invitation, actor: User) -> Iterator[Problem]:
 
 
 def _has_account(invitation: Invitation) -> bool:
-    """Return whether the address has an account in that institution. With two, one could approve oneself."""
-    same = User.objects.filter(email__iexact=invitation.email, market=invitation.market, is_active=True)
-    return (
-        same.filter(broker=invitation.broker) if invitation.broker else same.filter(role=invitation.role)
+    return colleagues_with_email(
+        invitation.email, invitation.market, invitation.broker, invitation.role
     ).exists()
 
 

@@ -12,9 +12,11 @@ from brokers.models import Role, User
 from brokers.selectors.users import require_manager, roles_open_to, users_managed_by
 from brokers.services.accounts import end_sessions, record_about, warn
 from brokers.services.counters import lock_market
+from brokers.services.email_changes import request_email
 from brokers.services.second_factor import remove_devices
 
 CHANGED = event_kind("user.changed", _("Permisos de un usuario cambiados"))
+RENAMED = event_kind("user.renamed", _("Nombre de un usuario corregido"))
 DEACTIVATED = event_kind("user.deactivated", _("Usuario desactivado"))
 REACTIVATED = event_kind("user.reactivated", _("Usuario reactivado"))
 UNLOCKED = event_kind("user.unlocked", _("Usuario desbloqueado"))
@@ -37,8 +39,19 @@ def _lock_for(user: User, actor: User) -> None:
 
 
 @transaction.atomic
-def change_user(user: User, *, role: str, manages_users: bool, actor: User) -> None:
+def change_user(
+    user: User,
+    *,
+    role: str,
+    manages_users: bool,
+    actor: User,
+    first_name: str = "",
+    last_name: str = "",
+    email: str = "",
+) -> None:
+    """Set the user's permissions and any particular that is given. A new address waits for its owner."""
     _lock_for(user, actor)
+    user.refresh_from_db()
     if role not in roles_open_to(user):
         raise Refusal(_("Para ese rol hace falta una cuenta nueva."), field="role")
     if manages_users and role == Role.ISSUER:
@@ -48,6 +61,21 @@ def change_user(user: User, *, role: str, manages_users: bool, actor: User) -> N
         user.save(update_fields=["role", "manages_users"])
         record_about(user, CHANGED, actor=actor, role=role, manages_users=manages_users)
         warn(user, _("Cambiaron los permisos de su cuenta"))
+    _rename(user, actor, first_name=first_name, last_name=last_name)
+    if email and email != user.unconfirmed_email:
+        request_email(user, email, actor=actor)
+
+
+def _rename(user: User, actor: User, **names: str) -> None:
+    changes = {field: name for field, name in names.items() if name and name != getattr(user, field)}
+    if not changes:
+        return
+    before = {field: getattr(user, field) for field in changes}
+    for field, name in changes.items():
+        setattr(user, field, name)
+    user.save(update_fields=list(changes))
+    record_about(user, RENAMED, actor=actor, changes=changes, before=before)
+    warn(user, _("Se corrigió el nombre de su cuenta"))
 
 
 @transaction.atomic

@@ -1,5 +1,7 @@
+from http import HTTPStatus
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.views import PasswordResetConfirmView
@@ -11,10 +13,13 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_safe
 
 from brokers.forms.accounts import NewPasswordForm, PasswordChangeForm, ResetRequestForm
+from brokers.lib.refusals import Problem
 from brokers.selectors.second_factor import authenticator_of, must_have_second_factor, recovery_codes_left
+from brokers.services import email_changes
 from brokers.services.accounts import change_password, request_password_reset
 from brokers.web.pages.access import signed_in
-from brokers.web.pages.forms import form_page, posted
+from brokers.web.pages.errors import failure
+from brokers.web.pages.forms import form_page, posted, shown_in
 
 
 @require_safe
@@ -39,6 +44,29 @@ def password_change(request: HttpRequest) -> HttpResponse:
         return redirect("account")
     title = _("Cambiar la contraseña")
     return form_page(request, form, title=title, submit=title, cancel_url=reverse("account"))
+
+
+def confirm_email(request: HttpRequest, secret: str) -> HttpResponse:
+    """Ask before confirming, since a mail scanner may open the link."""
+    user = signed_in(request)
+    if not email_changes.is_link_for(user, secret):
+        problems = [Problem(email_changes.NO_LONGER_VALID)]
+        return failure(request, HTTPStatus.NOT_FOUND, _("El enlace ya no sirve"), problems)
+    form = forms.Form(posted(request))
+    if form.is_valid():
+        with shown_in(form):
+            email_changes.confirm_email(secret, actor=user)
+            messages.success(request, _("Confirmó su nuevo correo."))
+            return redirect("account")
+    lead = _("Sus avisos y los enlaces para restablecer su contraseña irán a %(email)s.")
+    return form_page(
+        request,
+        form,
+        title=_("Confirmar el nuevo correo"),
+        lead=lead % {"email": user.pending_email},
+        submit=_("Confirmar"),
+        cancel_url=reverse("account"),
+    )
 
 
 def password_reset(request: HttpRequest) -> HttpResponse:
@@ -74,6 +102,7 @@ class PasswordResetConfirm(PasswordResetConfirmView):
 urlpatterns = [
     path("cuenta/", account, name="account"),
     path("cuenta/clave/", password_change, name="password_change"),
+    path("cuenta/correo/<str:secret>/", confirm_email, name="confirm_email"),
     path("ingresar/restablecer/", password_reset, name="password_reset"),
     path(
         "ingresar/restablecer/<uidb64>/<token>/",

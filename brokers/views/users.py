@@ -39,7 +39,11 @@ def one_user(request: HttpRequest, id: int) -> HttpResponse:
     if form.is_valid():
         with shown_in(form):
             services.change_user(user, actor=manager, **form.cleaned_data)
-            messages.success(request, fill(_("Guardó los permisos de %(user)s."), user=user))
+            messages.success(request, fill(_("Se guardaron los datos de %(name)s."), name=user))
+            if email := user.unconfirmed_email:
+                messages.info(
+                    request, fill(_("%(email)s regirá cuando su titular lo confirme."), email=email)
+                )
             return redirect("users")
     return render(request, "users/detail.html", {"member": user, "form": form})
 
