@@ -1,11 +1,15 @@
+from typing import Any
+
 from django import forms
 from django.shortcuts import get_object_or_404
 from django.urls import path
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.forms.securities import IssuerForm, SecurityForm
+from auctions.domain.cash import payments_of
+from auctions.forms.securities import IssuerForm, SecurityForm, repayments_field
 from auctions.models import Issuer, Security
 from auctions.selectors import securities as selectors
 from auctions.services import securities as services
@@ -14,7 +18,7 @@ from brokers.domain.access import require_role
 from brokers.models import Role, User
 from brokers.web.api.base import Endpoint
 from brokers.web.api.schema import form_request
-from brokers.web.api.serializers import RowSerializer
+from brokers.web.api.serializers import ExactDecimal, RowSerializer
 
 ISSUER_FIELDS = ["tax_id", *selectors.ISSUER_FACTS]
 SECURITY_FIELDS = [
@@ -25,6 +29,7 @@ SECURITY_FIELDS = [
 ]
 ISSUER_INPUT = forms.modelform_factory(Issuer, fields=ISSUER_FIELDS)
 SECURITY_INPUT = forms.modelform_factory(Security, fields=SECURITY_FIELDS)
+SECURITY_INPUT.base_fields["repayments"] = repayments_field()
 
 
 class IssuerSerializer(RowSerializer):
@@ -33,10 +38,37 @@ class IssuerSerializer(RowSerializer):
         fields = ["id", *ISSUER_FIELDS]
 
 
+class RepaymentSerializer(serializers.Serializer):
+    on = serializers.DateField()
+    percent = ExactDecimal(help_text="Of the original nominal.")
+
+
+class PaymentSerializer(serializers.Serializer):
+    due = serializers.DateField()
+    days = serializers.IntegerField()
+    interest = ExactDecimal(
+        allow_null=True, help_text="Per 100 of original nominal. Null until its rate is set."
+    )
+    principal = ExactDecimal(help_text="Per 100 of original nominal.")
+
+
 class SecuritySerializer(RowSerializer):
+    repayments = RepaymentSerializer(many=True)
+
     class Meta:
         model = Security
         fields = [*SECURITY_FIELDS, "trading_unit"]
+
+
+class SecurityDetailSerializer(SecuritySerializer):
+    schedule = serializers.SerializerMethodField(help_text="Empty unless it is debt.")
+
+    class Meta(SecuritySerializer.Meta):
+        fields = [*SecuritySerializer.Meta.fields, "schedule"]
+
+    @extend_schema_field(PaymentSerializer(many=True))
+    def get_schedule(self, security: Security) -> Any:
+        return PaymentSerializer(payments_of(security) if security.is_debt else [], many=True).data
 
 
 class RegisterEndpoint(Endpoint):
@@ -91,15 +123,16 @@ class Securities(RegisterEndpoint):
     @extend_schema(
         summary="Register a security",
         request=form_request(SECURITY_INPUT),
-        responses={201: SecuritySerializer},
+        responses={201: SecurityDetailSerializer},
     )
     def post(self, request: Request) -> Response:
         details = self.cleaned(SecurityForm, user=self.registrar)
-        return self.one(services.register_security(actor=self.actor, **details), 201)
+        security = services.register_security(actor=self.actor, **details)
+        return Response(SecurityDetailSerializer(security).data, 201)
 
 
 class OneSecurity(RegisterEndpoint):
-    serializer_class = SecuritySerializer
+    serializer_class = SecurityDetailSerializer
 
     @extend_schema(summary="Read a security")
     def get(self, request: Request, isin: str) -> Response:

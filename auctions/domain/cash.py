@@ -17,7 +17,7 @@ from auctions.contract.answers import Cost
 from auctions.contract.terms import Terms
 from auctions.engine import InvalidInput, pricing
 from auctions.engine.cash import PER_SHARE, PERCENT_OF_NOMINAL, cash_for, percent_of
-from auctions.engine.debt import Debt, Payment, payment_schedule
+from auctions.engine.debt import Debt, Payment, Repayment, payment_at, payment_schedule, periods_of
 from auctions.models import Adjudication, Award, Offering, Phase, Security
 from auctions.models.offerings import LIVE
 from brokers.lib.currencies import CURRENCIES, EXACT
@@ -27,6 +27,7 @@ from brokers.lib.text import Text, fill
 A_USUAL_FIGURE = {"price": Decimal(100), "rate": Decimal(5)}
 # A large book has few distinct prices, and QuantLib is slow beside a look-up.
 _quote = lru_cache(maxsize=20_000)(pricing.quote)
+_debt = lru_cache(maxsize=256)(Debt)
 YIELD_PLACES = 4
 YIELD_NAMES = {
     "yield": _("Rendimiento nominal anual"),
@@ -46,14 +47,27 @@ class PriceAndYield(NamedTuple):
     kind: str | None
 
 
-@lru_cache(maxsize=256)
-def _debt(issue: date, maturity: date, coupons: int, day_count: str, coupon: Decimal | None) -> Debt:
-    return Debt(issue, maturity, coupons, day_count, coupon if coupons else None)
-
-
 def debt_of(security: Security) -> Debt:
-    dates = (security.issue_date, security.maturity_date)
-    return _debt(*dates, int(security.coupons_a_year), str(security.day_count), security.coupon_rate)
+    coupons = int(security.coupons_a_year)
+    return _debt(
+        security.issue_date,
+        security.maturity_date,
+        coupons,
+        str(security.day_count),
+        security.coupon_rate if coupons else None,
+        security.first_coupon_date,
+        tuple(map(Repayment.from_json, security.repayments)),
+        security.equal_repayments_from,
+        security.is_floating,
+    )
+
+
+def payments_of(security: Security) -> list[Payment]:
+    """Return the payments per 100 of original nominal, with no interest where the rate is still to be set."""
+    debt = debt_of(security)
+    return [
+        payment_at(period, debt.coupon if debt.coupons_a_year else Decimal(0)) for period in periods_of(debt)
+    ]
 
 
 def basis_of(offering: Offering) -> str:
@@ -101,7 +115,8 @@ def _price_and_yield(debt: Debt, basis: str, quoted: Decimal, day: date) -> Pric
     price = _quote(debt, basis, quoted, day).price
     if basis in YIELD_NAMES:
         return PriceAndYield(price, quoted, basis)
-    kind = "yield" if debt.coupons_a_year else "effective_yield"
+    if (kind := pricing.usual_yield(debt)) is None:
+        return PriceAndYield(price, None, None)
     priced = replace(debt, coupon=quoted) if basis == "coupon" else debt
     try:
         return PriceAndYield(price, pricing.rate_from_price(priced, kind, price, day, YIELD_PLACES), kind)

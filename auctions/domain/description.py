@@ -11,10 +11,13 @@ from django.utils.translation import pgettext
 from auctions.contract import Procedure, display
 from auctions.contract.terms import Section, Terms
 from auctions.contract.terms.declaration import EMPTY
-from auctions.domain import yields
+from auctions.domain import cash, yields
+from auctions.engine.debt import repayments_of
 from auctions.models import Offering, Security
 from brokers.domain import formats
 from brokers.lib.currencies import CURRENCIES, EXACT
+
+MINUS = "\N{MINUS SIGN}"
 
 
 class Fact(NamedTuple):
@@ -82,12 +85,51 @@ def describe_security(security: Security) -> list[Fact]:
 
 
 def _debt_facts(security: Security) -> Iterator[Fact]:
-    if security.coupon_rate is not None:
-        yield Fact(_("Tasa de interés anual"), formats.percent(security.coupon_rate, security.issuer.market))
+    market = security.issuer.market
+    if security.is_floating:
+        yield Fact(_("Tasa de interés anual"), floating_rate_in_words(security, security.spread))
+        for label, limit in (
+            (_("Piso de la tasa"), security.rate_floor),
+            (_("Techo de la tasa"), security.rate_cap),
+        ):
+            if limit is not None:
+                yield Fact(label, formats.percent(limit, market))
+    elif security.coupon_rate is not None:
+        yield Fact(_("Tasa de interés anual"), formats.percent(security.coupon_rate, market))
     elif security.coupons_a_year:
         yield Fact(_("Tasa de interés anual"), _("La que resulte de la colocación"))
     yield Fact(_("Pago de intereses"), security.get_coupons_a_year_display())
     yield Fact(_("Base de cálculo"), security.get_day_count_display())
     if security.issue_date and security.maturity_date:
         yield Fact(_("Fecha de emisión"), formats.day(security.issue_date))
+        if security.first_coupon_date:
+            yield Fact(_("Fecha del primer cupón"), formats.day(security.first_coupon_date))
         yield Fact(_("Fecha de vencimiento"), formats.day(security.maturity_date))
+    if security.is_repaid_in_parts:
+        yield Fact(_("Amortización"), _repayments_in_words(security))
+    if security.is_indexed:
+        words = _("Por %(index)s. Los precios y las tasas son reales.")
+        yield Fact(_("Reajuste del principal"), words % {"index": security.index_name})
+    if security.issue_index is not None:
+        yield Fact(_("Índice en la fecha de emisión"), formats.number(security.issue_index, market))
+
+
+def floating_rate_in_words(security: Security, spread: Decimal | None) -> str:
+    if spread is None:
+        return _("%(reference)s más el margen que resulte de la colocación") % {
+            "reference": security.reference_rate
+        }
+    margin = formats.percent(display.tidy(abs(spread)), security.issuer.market)
+    return f"{security.reference_rate} {MINUS if spread < 0 else '+'} {margin}"
+
+
+def _repayments_in_words(security: Security) -> str:
+    first, *others = repayments_of(cash.debt_of(security))
+    if not others:
+        return _("Entera, al vencimiento")
+    words = (
+        _("En %(count)s cuotas iguales, desde el %(day)s")
+        if security.equal_repayments_from
+        else _("En %(count)s cuotas, desde el %(day)s, según el cronograma")
+    )
+    return words % {"count": len(others) + 1, "day": formats.day(first.on)}

@@ -6,13 +6,48 @@ from django.db.models import Model
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from auctions.domain.debt_terms import DEBT_TERMS
+from auctions.engine.debt import Repayment
 from auctions.models import Issuer, Security
 from auctions.selectors.securities import ISSUER_FACTS, changeable_fields, issuers_of
 from brokers.domain.access import market_of
 from brokers.domain.identity import document_name
+from brokers.lib.evidence.canonical import plain
 from brokers.models import Investor, Role, User
 from brokers.web.forms.base import MarketForm
 from brokers.web.forms.fields import DayField, NumberField, QuantityField
+from brokers.web.forms.rows import RowsField
+
+# Thirty years of monthly repayments.
+MOST_REPAYMENTS = 360
+LOWEST_PERCENTS = {"coupon_rate": 0, "spread": -100, "rate_floor": 0, "rate_cap": 0}
+FOLDED = {
+    "schedule": ("first_coupon_date", "equal_repayments_from", "repayments"),
+    "floating": ("reference_rate", "spread", "rate_floor", "rate_cap"),
+    "indexed": ("index_name", "issue_index"),
+}
+HELP = {
+    "coupon_rate": _("En blanco si la fija la colocación."),
+    "first_coupon_date": _("Solo si el primer periodo es largo, o los cupones caen a fin de mes."),
+    "equal_repayments_from": _("Una en cada cupón, desde esta fecha. Hasta entonces hay gracia."),
+    "reference_rate": _("Por ejemplo, SOFR a 3 meses."),
+    "spread": _("Se suma a la referencia. En blanco si lo fija la colocación."),
+    "index_name": _("Por ejemplo, VAC."),
+    "issue_index": _("En blanco si aún no se conoce."),
+}
+
+
+def repayments_field() -> RowsField:
+    return RowsField(
+        label=_("Amortizaciones"),
+        help_text=_("Si no son iguales: en fechas de cupón, y deben sumar 100."),
+        required=False,
+        most_rows=MOST_REPAYMENTS,
+        columns={
+            "on": DayField(label=_("Fecha")),
+            "percent": NumberField(label=_("Porcentaje del nominal"), maximum=100),
+        },
+    )
 
 
 def _model_fields(row: Model, names: Sequence[str]) -> dict[str, forms.Field]:
@@ -60,7 +95,9 @@ class SecurityForm(MarketForm):
             )
         for name, field in _model_fields(row, names).items():
             self.fields[name] = self._exact(name, field)
-        self.initial = {**forms.model_to_dict(row, names), **self.initial}
+            self.fields[name].help_text = HELP.get(name, self.fields[name].help_text)
+        repayments = [Repayment.from_json(each)._asdict() for each in row.repayments]
+        self.initial = {**forms.model_to_dict(row, names), "repayments": repayments, **self.initial}
 
     def _exact(self, name: str, field: forms.Field) -> forms.Field:
         label = capfirst(field.label)
@@ -68,10 +105,12 @@ class SecurityForm(MarketForm):
             return forms.ChoiceField(label=label, choices=[(code, code) for code in self.market.currencies])
         if name == "nominal_value":
             return NumberField(label=label)
-        if name == "coupon_rate":
-            return NumberField(
-                label=label, required=False, maximum=100, help_text=_("En blanco si la fija la colocación.")
-            )
+        if name in LOWEST_PERCENTS:
+            return NumberField(label=label, required=False, minimum=LOWEST_PERCENTS[name], maximum=100)
+        if name == "issue_index":
+            return NumberField(label=label, required=False)
+        if name == "repayments":
+            return repayments_field()
         if name == "outstanding":
             return QuantityField(label=label, required=False, minimum=0)
         if isinstance(field, forms.DateField):
@@ -81,7 +120,28 @@ class SecurityForm(MarketForm):
 
     def clean(self) -> dict[str, Any]:
         blank = Security()
+        if rows := self.cleaned_data.get("repayments"):
+            self.cleaned_data["repayments"] = plain(sorted(rows, key=lambda row: row["on"]))
         return {
             name: getattr(blank, name) if value in (None, "") else value
             for name, value in self.cleaned_data.items()
+        }
+
+    def as_typed(self) -> Security:
+        """Return an unsaved security with the kind and the debt terms that could be read so far."""
+        self.is_valid()
+        values = self.cleaned_data if self.is_bound else self.initial
+        typed = {name: values[name] for name in ("kind", *DEBT_TERMS) if name in values}
+        typed["repayments"] = plain(typed.get("repayments", []))
+        return Security(issuer=Issuer(market=self.market), **typed)
+
+    def open_sections(self) -> dict[str, bool]:
+        """Return whether each folded group of fields has something in it to see."""
+        return {
+            section: any(
+                self[name].value() not in (None, "", []) or self[name].errors
+                for name in names
+                if name in self.fields
+            )
+            for section, names in FOLDED.items()
         }

@@ -73,6 +73,16 @@ class Security(Freezable):
     coupon_rate = ExactDecimalField(_("tasa de interés anual (%)"), null=True, blank=True)
     coupons_a_year = models.SmallIntegerField(_("pago de intereses"), choices=Coupons, default=Coupons.NONE)
     day_count = models.CharField(_("base de cálculo"), max_length=14, choices=DayCount, default="30/360")
+    first_coupon_date = models.DateField(_("fecha del primer cupón"), null=True, blank=True)
+    equal_repayments_from = models.DateField(_("amortizaciones iguales desde"), null=True, blank=True)
+    # A list of {"on": ISO date, "percent": decimal string}, in order.
+    repayments = models.JSONField(_("amortizaciones"), default=list, blank=True)
+    reference_rate = models.CharField(_("tasa de referencia"), max_length=60, blank=True)
+    spread = ExactDecimalField(_("margen (%)"), null=True, blank=True)
+    rate_floor = ExactDecimalField(_("piso de la tasa (%)"), null=True, blank=True)
+    rate_cap = ExactDecimalField(_("techo de la tasa (%)"), null=True, blank=True)
+    index_name = models.CharField(_("índice de reajuste"), max_length=60, blank=True)
+    issue_index = ExactDecimalField(_("índice en la fecha de emisión"), null=True, blank=True)
     tax_benefits = models.CharField(_("beneficios tributarios"), max_length=300, blank=True)
     pending_rights = models.CharField(_("derechos pendientes o por entregar"), max_length=300, blank=True)
     is_registered = models.BooleanField(_("inscrito ante el regulador"), default=False)
@@ -98,3 +108,15 @@ class Security(Freezable):
     @property
     def is_debt(self) -> bool:
         return self.kind not in (*self.SHARES, self.Kind.FUND_CERTIFICATE, self.Kind.OTHER)
+
+    @property
+    def is_repaid_in_parts(self) -> bool:
+        return bool(self.repayments or self.equal_repayments_from)
+
+    @property
+    def is_floating(self) -> bool:
+        return bool(self.reference_rate)
+
+    @property
+    def is_indexed(self) -> bool:
+        return bool(self.index_name)

@@ -2,6 +2,7 @@
 
 from django.db.models import Q, QuerySet
 
+from auctions.domain.debt_terms import DEBT_TERMS
 from auctions.models import Issuer, Offering, Phase, Security
 from auctions.models.offerings import EDITABLE
 from brokers.domain.access import market_of, role_in
@@ -9,8 +10,8 @@ from brokers.models import Role, User
 
 ISSUER_FACTS = ("name", "address", "is_qualified_deposit_taker")
 SECURITY_FACTS = (
-    *("kind", "name", "symbol", "isin", "share_class", "series", "currency", "nominal_value", "issue_date"),
-    *("maturity_date", "coupon_rate", "coupons_a_year", "day_count"),
+    *("kind", "name", "symbol", "isin", "share_class", "series", "currency", "nominal_value"),
+    *DEBT_TERMS,
 )
 # These change during a security's life. Each aviso keeps what they were.
 SECURITY_STANDING = ("outstanding", "tax_benefits", "pending_rights", "is_registered", "is_listed")

@@ -8,6 +8,7 @@ from django.db.models import Model, QuerySet
 from django.utils.translation import gettext_lazy as _
 from stdnum import isin
 
+from auctions.domain.debt_terms import debt_problems
 from auctions.models import Issuer, Offering, Security
 from auctions.selectors.securities import changeable_fields
 from brokers.domain.access import market_of, require_role
@@ -119,12 +120,4 @@ def _financial_problems(security: Security) -> Iterator[Problem]:
         yield Problem(_("Este mercado no negocia en esa moneda."), field="currency")
     if security.nominal_value <= 0:
         yield Problem(_("El valor nominal debe ser mayor que cero."), field="nominal_value")
-    if not security.is_debt:
-        return
-    for name in ("issue_date", "maturity_date"):
-        if getattr(security, name) is None:
-            yield Problem(_("Un valor de deuda necesita esta fecha."), field=name)
-    if security.issue_date and security.maturity_date and security.maturity_date <= security.issue_date:
-        yield Problem(_("El vencimiento debe ser posterior a la emisión."), field="maturity_date")
-    if security.coupon_rate and not security.coupons_a_year:
-        yield Problem(_("Indique cada cuánto se pagan los intereses."), field="coupons_a_year")
+    yield from debt_problems(security)

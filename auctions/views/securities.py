@@ -1,11 +1,16 @@
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
+from auctions.domain.cash import payments_of
+from auctions.domain.debt_terms import DEBT_TERMS, debt_problems
 from auctions.domain.description import describe_security
+from auctions.domain.payments import payments_part
 from auctions.forms.securities import IssuerForm, SecurityForm
 from auctions.selectors.securities import changeable_fields, issuers_of, securities_of
 from auctions.services import securities as services
@@ -69,7 +74,7 @@ def new_security(request: HttpRequest) -> HttpResponse:
                 return redirect(reverse("new_aviso", query={"security": security.isin}))
             return redirect("securities")
     context = {"form": form, "title": _("Registrar valor"), "submit": _("Registrar")}
-    return render(request, "securities/form.html", context)
+    return render(request, "securities/form.html", context | _schedule(form))
 
 
 def security(request: HttpRequest, isin: str) -> HttpResponse:
@@ -89,12 +94,35 @@ def security(request: HttpRequest, isin: str) -> HttpResponse:
             services.change_security(found, actor=user, **form.cleaned_data)
             messages.success(request, _("Se guardaron los datos de %(name)s.") % {"name": found.symbol})
             return redirect("securities")
-    return render(request, "securities/form.html", context)
+    return render(request, "securities/form.html", context | _schedule(form))
+
+
+@require_POST
+def security_schedule(request: HttpRequest) -> HttpResponse:
+    """Return the schedule of what has been typed, without saving it."""
+    form = SecurityForm(request.POST, user=signed_in(request, *services.REGISTRARS))
+    return render(request, "securities/schedule.html", _schedule(form))
+
+
+def _schedule(form: SecurityForm) -> dict[str, Any]:
+    """Return the schedule that the form's terms give, or else what stands in its way."""
+    typed = form.security if form.security and "issue_date" not in form.fields else form.as_typed()
+    if not (typed.is_debt and typed.issue_date and typed.maturity_date):
+        return {}
+    problems = [each for each in form.problems() if each.field in DEBT_TERMS] or list(debt_problems(typed))
+    if problems:
+        return {
+            "schedule_problems": [
+                (form[each.field].label, each) for each in problems if each.field in form.fields
+            ]
+        }
+    return {"payments": payments_part(typed, payments_of(typed))}
 
 
 urlpatterns = [
     path("valores/", securities, name="securities"),
     path("valores/nuevo/", new_security, name="new_security"),
+    path("valores/nuevo/cronograma/", security_schedule, name="security_schedule"),
     path("valores/emisores/nuevo/", new_issuer, name="new_issuer"),
     path("valores/emisores/<int:id>/", edit_issuer, name="edit_issuer"),
     path("valores/<slug:isin>/", security, name="security"),

@@ -53,9 +53,31 @@ LABELS: dict[str, Text] = {
     "webhook": "Webhook",
 }
 CHOICES: dict[str, dict[Any, Text]] = {"role": dict(Role.choices), "language": dict(settings.LANGUAGES)}
-DAYS = ("day", "effective_from", "effective_on", "until", "issue_date", "maturity_date")
-FIGURES = ("amount", "coupon_rate", "new", "nominal_value", "outstanding", "rows", "unit", "value")
-FIGURE = re.compile(r"\d+(\.\d+)?")
+DAYS = (
+    "day",
+    "effective_from",
+    "effective_on",
+    "until",
+    "issue_date",
+    "maturity_date",
+    "first_coupon_date",
+    "equal_repayments_from",
+)
+FIGURES = (
+    "amount",
+    "coupon_rate",
+    "new",
+    "nominal_value",
+    "outstanding",
+    "rows",
+    "unit",
+    "value",
+    "spread",
+    "rate_floor",
+    "rate_cap",
+    "issue_index",
+)
+FIGURE = re.compile(r"-?\d+(\.\d+)?")
 
 
 def fields_are_facts(*models: type[Model]) -> None:
@@ -84,6 +106,11 @@ def _label(name: str) -> str:
 
 
 def _shown(name: str, value: Any, market: Market) -> str:
+    if name == "repayments":
+        return "; ".join(
+            f"{_shown('day', row['on'], market)}: {formats.percent(Decimal(row['percent']), market)}"
+            for row in value
+        )
     if isinstance(value, list):
         return ", ".join(map(_label if name == "changed" else str, value))
     if isinstance(value, bool):

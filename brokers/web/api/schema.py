@@ -10,7 +10,7 @@ from drf_spectacular.utils import OpenApiParameter
 from brokers.lib.tables.writer import CONTENT_TYPES
 from brokers.web.forms.base import MarketForm
 from brokers.web.forms.fields import NumberField, QuantityField
-from brokers.web.forms.rows import MOST_ROWS, RowsField
+from brokers.web.forms.rows import RowsField
 
 Schema = dict[str, Any]
 # The first match counts, so a subclass comes before its parent.
@@ -80,7 +80,7 @@ def _field_schema(field: forms.Field) -> Schema:
 def _kind_schema(field: forms.Field) -> Schema:
     if isinstance(field, RowsField):
         row = fields_schema(field.columns) | {"additionalProperties": False}
-        return {"type": "array", "maxItems": MOST_ROWS, "items": row}
+        return {"type": "array", "maxItems": field.most_rows, "items": row}
     if isinstance(field, QuantityField):
         return {"type": "integer", "format": "int64", "minimum": field.minimum, "maximum": field.maximum}
     if isinstance(field, forms.ChoiceField):

@@ -20,13 +20,14 @@ class RowsWidget(forms.Widget):
     allow_multiple_selected = True
     use_fieldset = True
     columns: dict[str, forms.Field]
+    most_rows = MOST_ROWS
 
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> Any:
         if name in data:
             return data[name]
         rows = (
             {column: data.get(f"{name}-{index}-{column}", "") for column in self.columns}
-            for index in range(MOST_ROWS + SPARE_ROWS)
+            for index in range(self.most_rows + SPARE_ROWS)
         )
         return [row for row in rows if any(cell.strip() for cell in row.values())]
 
@@ -37,7 +38,7 @@ class RowsWidget(forms.Widget):
         rows = [*(value if isinstance(value, list) else []), *[{}] * SPARE_ROWS]
         return {
             "id": (attrs or {}).get("id", name),
-            "most_rows": MOST_ROWS,
+            "most_rows": self.most_rows,
             "headings": [field.label for field in self.columns.values()],
             "rows": [self._cells(f"{name}-{index}", index + 1, row) for index, row in enumerate(rows)],
         }
@@ -56,9 +57,12 @@ class RowsWidget(forms.Widget):
 class RowsField(MarketField):
     widget = RowsWidget
 
-    def __init__(self, *, columns: Mapping[str, forms.Field], **options: Any) -> None:
+    def __init__(
+        self, *, columns: Mapping[str, forms.Field], most_rows: int = MOST_ROWS, **options: Any
+    ) -> None:
         super().__init__(**options)
         self.columns = self.widget.columns = dict(columns)
+        self.most_rows = self.widget.most_rows = most_rows
 
     def localise(self, market: Market, number_format: str) -> None:
         self.columns = self.widget.columns = copy.deepcopy(self.columns)
@@ -71,8 +75,8 @@ class RowsField(MarketField):
         if not isinstance(rows, list) or not all(self._is_row(row) for row in rows):
             message = _("Indique una lista de objetos con los campos %(names)s.")
             raise ValidationError(message, "invalid", {"names": ", ".join(self.columns)})
-        if len(rows) > MOST_ROWS:
-            raise ValidationError(_("Admite hasta %(most)s filas."), "max_length", {"most": MOST_ROWS})
+        if len(rows) > self.most_rows:
+            raise ValidationError(_("Admite hasta %(most)s filas."), "max_length", {"most": self.most_rows})
         errors: list[ValidationError] = []
         cleaned = [self._clean_row(number, row, errors) for number, row in enumerate(rows, 1)]
         if errors:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from stdnum import isin
 
 from auctions.domain import lots
+from auctions.domain.debt_terms import SPECIAL_TERMS
 from auctions.forms.securities import SecurityForm
 from auctions.models import Issuer, Security
 from tests.faults.drawn.values import any_value
@@ -30,7 +31,7 @@ def register_security(callers, chance, **fixed):
         usual = _usual_values(chance, floor.now().date())
         body = {
             name: usual[name]
-            if name in usual and chance.random() > SHARE_OF_WILD_FIELDS
+            if name in SPECIAL_TERMS or (name in usual and chance.random() > SHARE_OF_WILD_FIELDS)
             else any_value(field, chance, floor.now())
             for name, field in fields.items()
         }
@@ -51,6 +52,7 @@ def _usual_values(chance, today):
     maturity = today + timedelta(chance.choice(DAYS_TO_MATURITY))
     issue = today + timedelta(chance.choice([-4000, -400, -45, 0, 14, 30, 30, 45]))
     return {
+        **dict.fromkeys(SPECIAL_TERMS),
         "kind": chance.choice([*Security.Kind.values, *Security.SHARES]),
         "nominal_value": Decimal(chance.choice(NOMINAL_VALUES)),
         "outstanding": chance.choice([0, 1000, 10**6, 10**9, *[10**12] * 3, 10**15]),
