@@ -40,10 +40,11 @@ from auctions.services.documents import RENDER_TASK
 from auctions.services.lead_times import lead_time_steps
 from auctions.services.lot_lists import keep_lot_lists
 from auctions.services.rendering import render_documents
+from auctions.services.shared_demand import share_demand, stop_sharing_demand
 from auctions.signals import phase_changed, result_published
 from auctions.tasks import sweep_offerings
-from auctions.views import dashboard, issuers, lots, orders, results, supervision
-from auctions.views.desk import prompts
+from auctions.views import dashboard, first_steps, issuers, lots, orders, own_deals, results, supervision
+from auctions.views.desk import prompts, shared_demand
 from auctions.views.frame import Tab, register_panel, register_tab
 from auctions.views.removals import orders_of_suspended_brokers
 from brokers.lib.periodic_tasks import PeriodicTask, Queue, register_periodic_task
@@ -78,6 +79,8 @@ COMMON_ACTIONS += [
     instructions.return_instruction,
     instructions.declare_void,
     instructions.extend_decision,
+    share_demand,
+    stop_sharing_demand,
     calendar_changes.review_calendar_change,
     proposals.approve_proposal,
     proposals.reject_proposal,
@@ -108,11 +111,14 @@ register_menu_entry(
 register_tasks(issuers.users_to_assign, roles=(Role.EXCHANGE,))
 register_tasks(issuers.lack_of_issuer, roles=(Role.ISSUER,))
 register_tab(Tab(_("Aviso"), "offering", 0))
-register_tasks(dashboard.drafts_to_finish, roles=(Role.COLOCADOR,))
+register_section(own_deals.own_deals, order=10, roles=(Role.COLOCADOR,), is_above_tasks=True)
+register_section(first_steps.first_steps, order=10, roles=(Role.EXCHANGE,), is_above_tasks=True)
 register_tasks(dashboard.avisos_to_review, roles=(Role.EXCHANGE,))
 register_tasks(dashboard.incidents_to_resolve, roles=(Role.EXCHANGE,))
 register_tasks(dashboard.awaited_actions)
-register_section(dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER}))
+register_section(
+    dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER, Role.COLOCADOR})
+)
 
 # Orders.
 register_tab(Tab(_("Órdenes"), "orders", 20, orders.has_orders_tab))
@@ -139,7 +145,9 @@ phase_changed.connect(removals.follow_phase)
 # The desk.
 register_tab(Tab(_("Mesa"), "desk", 30, prompts.shows_desk_tab))
 register_panel(prompts.desk_panel, order=5)
-register_tasks(prompts.decisions_to_make, roles=(Role.COLOCADOR, Role.ISSUER))
+register_tasks(prompts.decisions_to_make, roles=(Role.ISSUER,))
+register_tab(Tab(_("Demanda"), "shared_demand", 30, shared_demand.shows_demand_tab))
+register_tasks(shared_demand.demand_to_read, roles=(Role.ISSUER,))
 register_tasks(prompts.instructions_to_review, roles=(Role.EXCHANGE,))
 
 # Results.

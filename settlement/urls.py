@@ -1,3 +1,3 @@
-from settlement.views import replies, statements, trades
+from settlement.views import proceeds, replies, statements, trades
 
-urlpatterns = [*trades.urlpatterns, *statements.urlpatterns, *replies.urlpatterns]
+urlpatterns = [*proceeds.urlpatterns, *trades.urlpatterns, *statements.urlpatterns, *replies.urlpatterns]

@@ -19,8 +19,8 @@ from tests.support.offerings import START
 # By who asks, the address and its number of queries. CODE is the newest offering.
 PINNED = {
     "exchange": {
-        "/": 7,
-        "/panel/": 23,
+        "/": 9,
+        "/panel/": 24,
         "/valores/": 8,
         "/usuarios/": 8,
         "/mercado/intermediarios/": 7,

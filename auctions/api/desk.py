@@ -118,7 +118,8 @@ class Demand(DeskEndpoint):
 
     @extend_schema(summary="Read a closed book's demand", responses=DemandSerializer)
     def get(self, request: Request, code: str) -> Response:
-        reader = self.desk(code)
+        """Those at the desk may read it, and so may the issuer after the colocador's `share_demand`."""
+        reader = consult_desk(self.actor, code, only_demand=True)
         choice = reader.usual_choice()
         trial = reader.trial(choice)
         segments = trial.demand.segments if reader.shows_names else {}

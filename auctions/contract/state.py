@@ -53,4 +53,5 @@ class CommonState(State):
     """An offering of any procedure may have this state, so services and views may read it."""
 
     declines_largest_order: bool = False  # The draft's author erased the largest order that was proposed.
+    shares_demand: bool = False  # The colocador lets the issuer see the demand from the close.
     decide_until: datetime | None = None  # The desk's deadline, once it has been extended.

@@ -71,17 +71,20 @@ def result_chart(adjudication: Adjudication, *, width: int = WIDE) -> SafeString
     return demand_chart(offering, curve, width=width)
 
 
-def demand_chart(offering: Offering, curve: Curve, *, width: int = WIDE) -> SafeString:
+def demand_chart(
+    offering: Offering, curve: Curve, *, width: int = WIDE, plot_height: int = PLOT_HEIGHT
+) -> SafeString:
     """Draw a column for each price, best first, as high as the demand at that price or better."""
     if not any(curve.layers.values()):
         return SafeString("")
-    return mark_safe(render_to_string("charts/demand.svg", {"chart": _Drawing(offering, curve, width)}))
+    drawing = _Drawing(offering, curve, width, plot_height)
+    return mark_safe(render_to_string("charts/demand.svg", {"chart": drawing}))
 
 
 class _Drawing:
     """A drawing gives the template its coordinates as text, since a float would be localised with a comma."""
 
-    def __init__(self, offering: Offering, curve: Curve, width: int) -> None:
+    def __init__(self, offering: Offering, curve: Curve, width: int, plot_height: int) -> None:
         self.offering, self.curve, self.width = offering, curve, width
         self.lot_size = Terms.of(offering).lot_size if curve.is_per_share else 1
         self.prices = self._ranked_prices()
@@ -96,7 +99,7 @@ class _Drawing:
         self.column_width = (self.right - self.left) / len(self.columns)
         self.legend = list(self._legend())
         self.top = self.legend[-1]["y"] + 38
-        self.bottom = self.top + PLOT_HEIGHT
+        self.bottom = self.top + plot_height
         self.second_axis = self._second_axis()
         self.height = self.bottom + 40 + (COUNTERPART_HEIGHT if self.second_axis else 0)
 
@@ -170,7 +173,7 @@ class _Drawing:
         return f"{self.left + column * self.column_width:.1f}"
 
     def _y(self, quantity: int) -> str:
-        return f"{self.bottom - PLOT_HEIGHT * quantity / self.ceiling:.1f}"
+        return f"{self.bottom - (self.bottom - self.top) * quantity / self.ceiling:.1f}"
 
     def _steps(self, edge: Sequence[int]) -> str:
         steps = (f"V{self._y(quantity)}H{self._x(column + 1)}" for column, quantity in enumerate(edge))

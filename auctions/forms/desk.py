@@ -58,7 +58,7 @@ class BookFilterForm(OfferingForm):
     outcome = forms.ChoiceField(
         label=_("Resultado"), choices=[("", _("Todas")), *OUTCOMES.items()], required=False
     )
-    reference = forms.CharField(label=_("Referencia"), required=False, max_length=100)
+    reference = forms.CharField(label=_("Referencia o cliente"), required=False, max_length=100)
 
     def add_fields(self) -> None:
         firms = self.market.brokers.order_by("code").values_list("code", "name")

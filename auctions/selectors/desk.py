@@ -25,6 +25,7 @@ from auctions.models.orders import OrderVersions
 from auctions.selectors.objections import objections_to
 from auctions.selectors.orders import BookReader
 from auctions.selectors.orders.unrestricted import all_versions, engine_orders
+from auctions.selectors.shared_demand import is_shared_with
 from brokers.domain.access import NOT_YOUR_ROLE
 from brokers.lib.refusals import Forbidden, Problem, Refusal, refuse_if_any
 from brokers.models import Role, Viewer
@@ -41,16 +42,18 @@ def has_desk(offering: Offering, viewer: Viewer) -> bool:
 class DeskReader:
     """This reader gives the desk to one viewer, and refuses anyone who has no place at it.
 
-    It reads nothing of the book before the close.
+    It reads nothing of the book before the close. A caller that will show `only_demand`, with no trial of the
+    viewer's own, also admits the issuer with whom the colocador shares it.
     """
 
-    def __init__(self, book: BookReader) -> None:
+    def __init__(self, book: BookReader, *, only_demand: bool = False) -> None:
         offering, self.procedure = book.offering, book.procedure
         desk = self.procedure.desk(offering) if offering.is_public else None
         if desk is None:
             message = _("Esta oferta no tiene mesa de adjudicación.")
             raise Refusal(message, rule=self.procedure.rules.adjudication)
-        if book.role not in (*desk.readers, *OVERSEERS):
+        is_guest = only_demand and is_shared_with(offering, book.role)
+        if book.role not in (*desk.readers, *OVERSEERS) and not is_guest:
             raise Forbidden(NOT_YOUR_ROLE, rule=self.procedure.rules.secrecy)
         self.book, self.offering, self.desk = book, offering, desk
 

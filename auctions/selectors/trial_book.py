@@ -7,15 +7,17 @@ from itertools import compress
 from operator import attrgetter, not_
 from typing import Any, NamedTuple, Self
 
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract import Procedure
+from auctions.contract import Procedure, Visibility
 from auctions.domain.reasons import Explainer, Explanation
 from auctions.domain.trials import Trial
 from auctions.selectors.desk import DeskReader
 from auctions.selectors.orders import SeenOrder
 from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.lib.database.search import containing
 from brokers.lib.refusals import Forbidden
 
 BATCH = 500
@@ -80,10 +82,19 @@ class TrialBook:
         if broker:
             book = book._where([order.broker == broker for order in orders])
         if reference:
-            found = self.view.book.orders().filter(reference__unaccented__contains=reference)
+            found = self.view.book.orders().filter(
+                Q(reference__unaccented__contains=reference) | self._client_named(reference)
+            )
             keys = set(map(str, found.values_list("pk", flat=True)))
             book = book._where([order.id in keys for order in orders])
         return book
+
+    def _client_named(self, text: str) -> Q:
+        """Match the orders of a client with that name, among those whose client the viewer may know."""
+        book, is_named = self.view.book, containing(["investor__name"], text)
+        if book.visibility == Visibility.EVERYTHING:
+            return is_named
+        return is_named & Q(broker=book.user.broker_id if book.user else None)
 
     def caught_by(self, criterion: engine.Criterion) -> Self:
         orders, below, segment = self.view.frozen.orders, criterion.below, criterion.segment

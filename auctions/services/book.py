@@ -9,6 +9,7 @@ from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Terms
 from auctions.models import Offering, Phase
 from auctions.selectors.orders import BookReader
+from auctions.selectors.shared_demand import is_shared
 from auctions.services.caps import apply_investor_cap
 from auctions.services.seals import seal_book
 from auctions.services.writing import writing
@@ -41,7 +42,8 @@ def close_book(write: Write, phase: Phase = Phase.CLOSED) -> None:
     if desk:
         when = formats.moment(Terms.of(offering).adjudicates_at, offering.market)
         body = fill(_("Ya puede ver la demanda. La adjudicación es el %(when)s."), when=when)
-        write.notify(users_with_role(offering, *desk.readers), _("libro cerrado"), body)
+        readers = (*desk.readers, Role.ISSUER) if is_shared(offering) else desk.readers
+        write.notify(users_with_role(offering, *readers), _("libro cerrado"), body)
 
 
 def consult_book(offering: Offering, viewer: Viewer) -> BookReader:

@@ -1,6 +1,7 @@
 """These functions give the dashboard its tasks for avisos and incidents, and the offerings under way."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 
 from django.db.models import QuerySet
@@ -10,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import Procedure
 from auctions.domain.bulletin_days import day_and_hour, publication_deadline
 from auctions.models import Offering, Phase, Proposal
-from auctions.models.offerings import EDITABLE, LIVE
+from auctions.models.offerings import LIVE
 from auctions.selectors.checklist import last_publication_day
 from auctions.selectors.offerings import most_pressing_first, visible_offerings
 from auctions.services.actions import offered_actions
@@ -26,9 +27,9 @@ MOST_LISTED = 8
 # With the panel's own refresh, a late step shows within a minute.
 STEP_PATIENCE = timedelta(seconds=30)
 DRAFT_TITLES = {
-    Phase.DRAFT: _("Complete el aviso de %(issuer)s"),
-    Phase.RETURNED: _("Atienda las observaciones al aviso de %(issuer)s"),
-    Phase.BLOCKED: _("Cambie las fechas del aviso de %(issuer)s"),
+    Phase.DRAFT: _("Complete el aviso"),
+    Phase.RETURNED: _("Atienda las observaciones"),
+    Phase.BLOCKED: _("Cambie las fechas"),
 }
 
 
@@ -59,10 +60,10 @@ def _aviso_task(offering: Offering, title: Text, path: str, action: Text) -> Tas
     )
 
 
-def drafts_to_finish(user: User) -> Iterator[Task]:
-    for offering in _offerings_of(user).filter(phase__in=EDITABLE):
-        path = reverse("edit_aviso", args=[offering.code])
-        yield _aviso_task(offering, DRAFT_TITLES[Phase(offering.phase)], path, _("Editar"))
+def draft_task(offering: Offering) -> Task:
+    path = reverse("edit_aviso", args=[offering.code])
+    task = _aviso_task(offering, DRAFT_TITLES[Phase(offering.phase)], path, _("Editar"))
+    return replace(task, detail=_("Plazo para publicarlo:") if task.deadline else "")
 
 
 def avisos_to_review(user: User) -> Iterator[Task]:
@@ -101,20 +102,25 @@ def incidents_to_resolve(user: User) -> Iterator[Task]:
             yield Task(title, path, _("Revisar"), proposal.reason, is_urgent=True)
 
 
+def actions_awaited_in(offering: Offering, user: User) -> Iterator[Task]:
+    if any(action.is_awaited for action in Procedure.of(offering).actions):
+        for action in offered_actions(offering, user):
+            if action.is_awaited:
+                path = reverse("offering_action", args=[offering.code, action.name])
+                yield Task(action.label, path, _("Revisar"), deadline=offering.next_due_at)
+
+
 def awaited_actions(user: User) -> Iterator[Task]:
-    for offering in _offerings_of(user).filter(phase__in=[*LIVE, Phase.PRICED]):
-        if any(action.is_awaited for action in Procedure.of(offering).actions):
-            detail = f"{offering.security.issuer.name} · {offering.code}"
-            for action in offered_actions(offering, user):
-                if action.is_awaited:
-                    path = reverse("offering_action", args=[offering.code, action.name])
-                    yield Task(action.label, path, _("Revisar"), detail, offering.next_due_at)
+    offerings = _offerings_of(user).filter(phase__in=[*LIVE, Phase.PRICED])
+    if user.role == Role.COLOCADOR:
+        offerings = offerings.exclude(colocador=user.broker_id)  # Its own are in a panel of their own.
+    for offering in offerings:
+        detail = f"{offering.security.issuer.name} · {offering.code}"
+        yield from (replace(task, detail=detail) for task in actions_awaited_in(offering, user))
 
 
 def offerings_under_way(user: User) -> Panel:
     offerings = _offerings_of(user).filter(phase__in=[*LIVE, Phase.PRICED])
-    if user.role == Role.COLOCADOR:
-        offerings = offerings.filter(colocador=user.broker_id)
-    elif user.role == Role.ISSUER:
+    if user.role == Role.ISSUER:
         offerings = offerings.filter(security__issuer__in=user.issuers.all())
     return Panel("offerings/under_way.html", {"offerings": most_pressing_first(offerings)[:MOST_LISTED]})

@@ -22,14 +22,16 @@ from brokers.web.pages.listing import chosen_sort, page_of
 
 PAGE_SIZE = 25
 CHART_WIDTH = 540
+# The desk's curve is low, so that the book shows beneath it on a laptop's screen.
+LOW_CHART_WIDTH, LOW_PLOT_HEIGHT = 560, 115
 SORTS = {"hora": "time", "precio": "price", "cantidad": "quantity", "adjudicado": "awarded"}
 SORTS_BY_NAME = {"segmento": "segment", "intermediario": "broker"}
 
 
-def consult_desk(user: User, code: str) -> DeskReader:
+def consult_desk(user: User, code: str, *, only_demand: bool = False) -> DeskReader:
     """Return the user's reader of the desk. Once access is allowed, record any look at a closed book."""
     offering = offering_or_404(user, code)
-    reader = DeskReader(BookReader(offering, user))
+    reader = DeskReader(BookReader(offering, user), only_demand=only_demand)
     if offering.closed_at:
         consult_book(offering, user)
     return reader
@@ -52,7 +54,7 @@ def figures_of(reader: DeskReader, trial: Trial) -> dict[str, Any]:
     }
 
 
-def chart_of(reader: DeskReader, trial: Trial, width: int) -> str:
+def chart_of(reader: DeskReader, trial: Trial, width: int, plot_height: int = charts.PLOT_HEIGHT) -> str:
     demand = trial.demand
     curves = demand.segments if reader.shows_names else {"": demand.overall}
     layers = {
@@ -61,12 +63,13 @@ def chart_of(reader: DeskReader, trial: Trial, width: int) -> str:
     }
     asked = {step.price: step.asked for step in demand.overall.steps} if trial.cut_by_criterion else None
     curve = charts.Curve(layers, trial.terms.quantity, trial.price, asked)
-    return charts.demand_chart(reader.offering, curve, width=width)
+    return charts.demand_chart(reader.offering, curve, width=width, plot_height=plot_height)
 
 
-def charts_of(reader: DeskReader, trial: Trial) -> dict[str, str]:
+def charts_of(reader: DeskReader, trial: Trial, *, is_low: bool = False) -> dict[str, str]:
+    size = (LOW_CHART_WIDTH, LOW_PLOT_HEIGHT) if is_low else (CHART_WIDTH, charts.PLOT_HEIGHT)
     return {
-        "chart": chart_of(reader, trial, CHART_WIDTH),
+        "chart": chart_of(reader, trial, *size),
         "narrow_chart": chart_of(reader, trial, charts.NARROW),
     }
 

@@ -14,13 +14,20 @@ from brokers.web.pages.access import signed_in
 def dashboard(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
 
-    def drawn(*, aside: bool) -> list[str]:
+    def drawn(*, aside: bool = False, above_tasks: bool = False) -> list[str]:
         return [
             render_to_string(panel.template, {"market": user.market, **panel.context}, request)
-            for panel in panels_for(user, aside=aside)
+            for panel in panels_for(user, aside=aside, above_tasks=above_tasks)
         ]
 
-    context = {"tasks": tasks_for(user), "sections": drawn(aside=False), "asides": drawn(aside=True)}
+    tasks = tasks_for(user)
+    context = {
+        "tasks": tasks,
+        "has_urgent_task": any(task.is_urgent for task in tasks),
+        "leading": drawn(above_tasks=True),
+        "sections": drawn(),
+        "asides": drawn(aside=True),
+    }
     return render(request, "dashboard.html", context)
 
 

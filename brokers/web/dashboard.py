@@ -36,6 +36,7 @@ class Section:
     order: int
     roles: tuple[Role, ...]
     is_aside: bool
+    is_above_tasks: bool = False
 
 
 TaskFinder = Callable[[User], Iterable[Task]]
@@ -53,16 +54,25 @@ def register_section(
     order: int,
     roles: tuple[Role, ...] = EVERY_ROLE,
     is_aside: bool = False,
+    is_above_tasks: bool = False,
 ) -> None:
-    SECTIONS.append(Section(build, order, roles, is_aside))
+    SECTIONS.append(Section(build, order, roles, is_aside, is_above_tasks))
     SECTIONS.sort(key=lambda section: section.order)
+
+
+def most_pressing(task: Task) -> tuple[bool, datetime]:
+    """Return the sort key that puts urgent tasks first, and then the soonest deadline."""
+    return not task.is_urgent, task.deadline or NEVER
 
 
 def tasks_for(user: User) -> list[Task]:
     tasks = (task for find, roles in TASK_FINDERS if user.role in roles for task in find(user))
-    return sorted(tasks, key=lambda task: (not task.is_urgent, task.deadline or NEVER))
+    return sorted(tasks, key=most_pressing)
 
 
-def panels_for(user: User, *, aside: bool) -> list[Panel]:
-    sections = (section for section in SECTIONS if user.role in section.roles and section.is_aside == aside)
+def panels_for(user: User, *, aside: bool, above_tasks: bool = False) -> list[Panel]:
+    place = (aside, above_tasks)
+    sections = (
+        each for each in SECTIONS if user.role in each.roles and (each.is_aside, each.is_above_tasks) == place
+    )
     return [panel for section in sections if (panel := section.build(user))]

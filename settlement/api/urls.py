@@ -1,3 +1,3 @@
-from settlement.api import accounts, trades
+from settlement.api import accounts, proceeds, trades
 
-urlpatterns = [*trades.urlpatterns, *accounts.urlpatterns]
+urlpatterns = [*proceeds.urlpatterns, *trades.urlpatterns, *accounts.urlpatterns]

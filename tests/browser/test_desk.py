@@ -9,6 +9,9 @@ from tests.support.accessibility import assert_usable
 from tests.support.browsing import PHONE, screenshot
 
 pytestmark = pytest.mark.chromium
+CUT_FIGURES = """[...document.querySelectorAll("td.number")]
+  .filter((cell) => cell.scrollWidth > cell.clientWidth || cell.getBoundingClientRect().right > innerWidth)
+  .map((cell) => cell.innerText)"""
 
 
 def test_the_desk_redraws_as_it_is_worked_without_a_page_load(visit):
@@ -59,6 +62,37 @@ def test_the_desk_redraws_as_it_is_worked_without_a_page_load(visit):
         re.compile(r"6\.7500.*90,000 valores.*conservan el 40", re.S)
     )
     assert_usable(page)
+
+
+def test_a_laptop_shows_the_curve_the_book_and_its_buttons_without_scrolling(visit):
+    page = visit("colocador", viewport={"width": 1366, "height": 768})
+    page.goto("/ofertas/DEMO-MESA/mesa/")
+    rows = page.locator("#book tbody tr:not(.explanation)")
+    wholly_in_view = [
+        page.get_by_role("img", name="Curva de demanda"),
+        page.get_by_label("Cantidad a adjudicar"),
+        page.get_by_role("button", name="Revisar y enviar a la bolsa"),
+        *(
+            rows.nth(row).get_by_role("button", name=name)
+            for row in (0, 4)
+            for name in ("Excluir", "Reducir")
+        ),
+    ]
+    for element in wholly_in_view:
+        expect(element).to_be_in_viewport(ratio=1)
+    assert page.locator("#book .table-scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+    assert_usable(page)
+    screenshot(page, "desk-laptop")
+
+    page.get_by_label("Cantidad a adjudicar").fill("90,000")
+    page.locator("#criteria").get_by_role("link", name="BB-4").click()
+    expect(page.get_by_role("dialog")).to_contain_text("artículo 14")
+    page.keyboard.press("Escape")
+    expect(page.get_by_label("Cantidad a adjudicar")).to_have_value("90,000")
+
+    page.set_viewport_size(PHONE)
+    page.wait_for_selector("#book table.stacked")
+    assert page.evaluate(CUT_FIGURES) == []
 
 
 @pytest.mark.parametrize("button", ["Guardar", "Agregar criterio"])

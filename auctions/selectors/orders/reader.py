@@ -21,6 +21,7 @@ from auctions.models import Offering, OrderVersion, Side
 from auctions.models.offerings import FINISHED
 from auctions.models.orders import OrderVersions
 from auctions.selectors.orders.unrestricted import all_versions
+from auctions.selectors.shared_demand import is_shared_with
 from brokers.models import Broker, Investor, Role, User, Viewer
 
 
@@ -107,7 +108,10 @@ class BookReader:
     def shows_demand(self) -> bool:
         """Return whether the viewer may see the quantity asked at each price."""
         desk = self.procedure.desk(self.offering) if self.offering.closed_at else None
-        return self.shows_other_firms or (desk is not None and self.role in desk.readers)
+        is_at_desk = desk is not None and (
+            self.role in desk.readers or is_shared_with(self.offering, self.role)
+        )
+        return self.shows_other_firms or is_at_desk
 
     def own_versions(self) -> OrderVersions:
         versions = self._all()

@@ -4,6 +4,12 @@ It tries a price, a quantity and criteria (a trial), may save them (a scenario),
 instruction), which the exchange may have to review.
 """
 
-from auctions.views.desk import criteria, instructions, scenarios, trial
+from auctions.views.desk import criteria, instructions, scenarios, shared_demand, trial
 
-urlpatterns = [*trial.urlpatterns, *criteria.urlpatterns, *scenarios.urlpatterns, *instructions.urlpatterns]
+urlpatterns = [
+    *trial.urlpatterns,
+    *criteria.urlpatterns,
+    *scenarios.urlpatterns,
+    *instructions.urlpatterns,
+    *shared_demand.urlpatterns,
+]

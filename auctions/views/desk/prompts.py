@@ -1,6 +1,7 @@
 """These tasks and panels lead people to the desk from their dashboard and the offering's overview."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
 from django.http import HttpRequest
@@ -30,24 +31,28 @@ def desk_panel(request: HttpRequest, offering: Offering) -> Panel | None:
     return Panel("desk/panel.html", {"reader": reader, "instruction": reader.instructions().last()})
 
 
+def decision_task(offering: Offering, user: User) -> Task | None:
+    """Return the task of deciding at the desk, if it waits for this user."""
+    if offering.phase != Phase.CLOSED or not has_desk(offering, user):
+        return None
+    if not DeskReader(BookReader(offering, user)).may_send:
+        return None
+    returned = offering.instructions.filter(status=Instruction.Status.RETURNED).last()
+    return Task(
+        _("Corrija la instrucción") if returned else _("Decida la adjudicación"),
+        reverse("desk", args=[offering.code]),
+        _("Ir a la mesa"),
+        returned.return_reason if returned else "",
+        deadline=_next_deadline(offering),
+        is_urgent=returned is not None or offering.now() >= Terms.of(offering).adjudicates_at,
+    )
+
+
 def decisions_to_make(user: User) -> Iterator[Task]:
     for offering in visible_offerings(user).filter(market=user.market_id, phase=Phase.CLOSED):
-        if not has_desk(offering, user) or not DeskReader(BookReader(offering, user)).may_send:
-            continue
-        returned = offering.instructions.filter(status=Instruction.Status.RETURNED).last()
-        title = (
-            _("Corrija la instrucción de %(issuer)s")
-            if returned
-            else _("Decida la adjudicación de %(issuer)s")
-        )
-        yield Task(
-            fill(title, issuer=offering.security.issuer.name),
-            reverse("desk", args=[offering.code]),
-            _("Ir a la mesa"),
-            f"{offering.code} · {returned.return_reason}" if returned else offering.code,
-            deadline=_next_deadline(offering),
-            is_urgent=returned is not None or offering.now() >= Terms.of(offering).adjudicates_at,
-        )
+        if task := decision_task(offering, user):
+            title = fill(_("%(task)s de %(issuer)s"), task=task.title, issuer=offering.security.issuer.name)
+            yield replace(task, title=title, detail=f"{offering.code} · {task.detail}".removesuffix(" · "))
 
 
 def instructions_to_review(user: User) -> Iterator[Task]:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.vary import vary_on_headers
 
 from auctions.contract import display
+from auctions.contract.actions import offered_among
 from auctions.contract.terms import Terms
 from auctions.domain.debt_columns import DebtColumns
 from auctions.domain.trials import Trial
@@ -21,7 +22,9 @@ from auctions.models import Instruction
 from auctions.models.decisions import Choice
 from auctions.models.offerings import AWAITING_RESULT
 from auctions.selectors.desk import DeskReader
+from auctions.selectors.shared_demand import is_shared
 from auctions.services.scenarios import save_scenario
+from auctions.services.shared_demand import share_demand, stop_sharing_demand
 from auctions.views.desk.address import address_of, as_typed, query_of
 from auctions.views.frame import offering_page
 from auctions.web.desk import book_of, charts_of, consult_desk, figures_of, listed_book
@@ -42,6 +45,8 @@ def desk(request: HttpRequest, code: str) -> HttpResponse:
     offering, instructions = reader.offering, list(reader.instructions())
     context: dict[str, Any] = {"reader": reader, "market": offering.market, "offering": offering}
     context["instructions"] = instructions
+    context["is_demand_shared"] = is_shared(offering)
+    context["sharing_actions"] = offered_among([share_demand, stop_sharing_demand], offering, offering, user)
     is_redraw = request.headers.get("HX-Target", "") == "desk"
     if offering.closed_at is None or offering.phase not in AWAITING_RESULT:
         response = offering_page(request, offering, "desk/shut.html", context)
@@ -98,7 +103,7 @@ def _trial_context(
         criterion["remove_url"] = address_of(request, offering, replace(choice, criteria=others))
     return {
         **figures,
-        **charts_of(reader, trial),
+        **charts_of(reader, trial, is_low=reader.shows_orders),
         **book_of(request, reader, trial, filters),
         "state": query_of(request, offering, choice),
         **_ladder(request, reader, choice, trial),
@@ -142,7 +147,7 @@ def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     headings.append(display.price_label(offering))
     headings += [_("Cantidad"), _("Tras los criterios"), _("Recibiría"), _("Resultado"), _("Motivo")]
     added = DebtColumns(offering, has_awards=True)
-    headings += added.headings
+    headings += [*added.headings, _("Inversionista")]
     rows = (
         (
             order.received_at.astimezone(offering.market.zone),
@@ -151,6 +156,7 @@ def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
             *(award.eligible, award.quantity, why.label, why.text),
             *added.cells(order.quantity, order.price),
             *added.cells(award.quantity, award.price),
+            order.investor.name if order.investor else "",
         )
         for order, award, why in book
     )

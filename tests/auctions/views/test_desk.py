@@ -55,7 +55,7 @@ def test_the_colocador_gets_the_book_at_the_close_and_not_before(floor, lima):
     response = client.get(at(offering))
     assert listed(response) == "ABCDE"
     assert "Demanda total 1,800 1.80 veces" in text_of(response)
-    assert "Inversionista Ficticio" not in text_of(response)
+    assert text_of(response).count("Inversionista Ficticio") == 1  # Its own client.
     assert AuditEvent.objects.filter(kind="book.consulted", actor=lima.colocador).count() == 1
     assert at(offering) in task_paths(lima.colocador)
 

@@ -1,0 +1,82 @@
+"""The colocador's dashboard opens with its own offerings, each with its next step."""
+
+from datetime import timedelta
+from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from auctions.models import Adjudication, Offering, Phase
+from auctions.models.offerings import EDITABLE, FINISHED
+from auctions.selectors.offerings import visible_offerings
+from auctions.selectors.schedule import next_step
+from auctions.views.dashboard import actions_awaited_in, draft_task
+from auctions.views.desk.prompts import decision_task
+from brokers.domain import formats
+from brokers.domain.access import market_of
+from brokers.lib import clock
+from brokers.lib.text import fill
+from brokers.models import User
+from brokers.web.dashboard import Panel, Task, most_pressing
+
+# An offering that ended with nothing placed stays listed this long after it was to settle.
+TIME_TO_RESCHEDULE = timedelta(days=7)
+WITH_THE_EXCHANGE = {
+    Phase.SUBMITTED: _("La bolsa revisa el aviso"),
+    Phase.SUSPENDED: _("La bolsa debe reanudar el libro"),
+    Phase.INSTRUCTED: _("La bolsa revisa la instrucción"),
+}
+
+
+class OwnDeal(NamedTuple):
+    offering: Offering
+    step: Task
+    is_own_turn: bool
+
+
+def own_deals(user: User) -> Panel:
+    deals = [_with_next_step(offering, user) for offering in _current_offerings(user)]
+    deals.sort(key=lambda deal: (not deal.is_own_turn, most_pressing(deal.step)))
+    return Panel("offerings/own_deals.html", {"deals": deals})
+
+
+def _current_offerings(user: User) -> QuerySet[Offering]:
+    """Return the firm's offerings that are unfinished, yet to settle, or lately ended with no result."""
+    today = market_of(user).day_of(clock.now())
+    settling = Adjudication.objects.filter(offering=OuterRef("pk"), settles_on__gte=today)
+    may_be_rescheduled = Q(
+        ~Exists(Offering.objects.filter(predecessor=OuterRef("pk"))),
+        phase__in=[Phase.VOID, Phase.CANCELLED, Phase.ANNULLED],
+        published_on__isnull=False,
+        stated_terms__settles_on__gte=(today - TIME_TO_RESCHEDULE).isoformat(),
+    )
+    is_current = ~Q(phase__in=FINISHED) | Q(Exists(settling), phase=Phase.ADJUDICATED) | may_be_rescheduled
+    own = visible_offerings(user).filter(is_current, colocador=user.broker_id)
+    # Sharing one `Market` reads its calendar once.
+    return own.select_related(None).select_related("colocador", "security__issuer").prefetch_related("market")
+
+
+def _with_next_step(offering: Offering, user: User) -> OwnDeal:
+    if offering.phase in EDITABLE:
+        return OwnDeal(offering, draft_task(offering), True)
+    task = decision_task(offering, user) or next(actions_awaited_in(offering, user), None)
+    return OwnDeal(offering, task or _awaited_step(offering), task is not None)
+
+
+def _awaited_step(offering: Offering) -> Task:
+    """Return what comes next when it is up to the exchange or the clock."""
+    address = offering.get_absolute_url()
+    if offering.phase in WITH_THE_EXCHANGE:
+        return Task(WITH_THE_EXCHANGE[Phase(offering.phase)], address, _("Ver"))
+    if offering.phase == Phase.ADJUDICATED:
+        day = offering.adjudications.filter(settles_on__isnull=False).latest("settles_on").settles_on
+        assert day
+        title = fill(_("Se liquida el %(day)s"), day=formats.day(day))
+        return Task(title, reverse("offering_trades", args=[offering.code]), _("Ver la liquidación"))
+    if offering.phase in FINISHED:
+        return Task(_("Puede reprogramarla"), address, _("Ver"))
+    step = next_step(offering)
+    if step is None:
+        return Task(_("Espera el resultado"), address, _("Ver"))
+    return Task(step.label, address, _("Ver"), deadline=step.at - offering.clock_offset)

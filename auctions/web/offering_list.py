@@ -1,0 +1,36 @@
+"""The list of offerings offers only the filters that mean something here. The API accepts every value."""
+
+from collections.abc import Collection
+
+from django import forms
+from django.db.models import QuerySet
+
+from auctions.contract.procedure import all_procedures
+from auctions.models import Offering, Phase
+from brokers.models import Market
+
+
+def narrow_choices(form: forms.BaseForm, offerings: QuerySet[Offering]) -> None:
+    """Offer the markets that exist, and the procedures and phases of the one chosen."""
+    cities = dict(Market.objects.values_list("code", "city"))
+    chosen = form["market"].value()
+    markets = [chosen] if chosen in cities else list(cities)
+    procedures = {
+        name: f"{each.title} ({cities[each.market]})" if len(markets) > 1 else each.title
+        for name, each in all_procedures().items()
+        if each.market in markets
+    }
+    phases = set(offerings.filter(market__in=markets).order_by().values_list("phase", flat=True).distinct())
+    phases.add(form["phase"].value())
+    _offer(form["market"], cities.items())
+    _offer(form["procedure"], procedures.items())
+    _offer(form["phase"], [(value, label) for value, label in Phase.choices if value in phases])
+    form.fields["market"].widget.attrs["data-submits"] = True
+    if len(cities) < 2:
+        form.fields["market"].widget = forms.HiddenInput()
+
+
+def _offer(field: forms.BoundField, choices: Collection[tuple[str, object]]) -> None:
+    widget = field.field.widget
+    everything = next(iter(widget.choices))  # type: ignore[attr-defined]
+    widget.choices = [everything, *choices]  # type: ignore[attr-defined]
