@@ -43,7 +43,17 @@ from auctions.services.rendering import render_documents
 from auctions.services.shared_demand import share_demand, stop_sharing_demand
 from auctions.signals import phase_changed, result_published
 from auctions.tasks import sweep_offerings
-from auctions.views import dashboard, first_steps, issuers, lots, orders, own_deals, results, supervision
+from auctions.views import (
+    clients,
+    dashboard,
+    first_steps,
+    issuers,
+    lots,
+    orders,
+    own_deals,
+    results,
+    supervision,
+)
 from auctions.views.desk import prompts, shared_demand
 from auctions.views.frame import Tab, register_panel, register_tab
 from auctions.views.removals import orders_of_suspended_brokers
@@ -53,6 +63,7 @@ from brokers.models.users import TRADING_ROLES
 from brokers.selectors.users import is_manager
 from brokers.services.webhook_delivery.outbox import emit, webhook_topic
 from brokers.signals import broker_suspended, calendar_changed, limit_changed
+from brokers.web.client_page import register_client_panel
 from brokers.web.dashboard import register_section, register_tasks
 from brokers.web.menu import MenuEntry, Place, register_menu_entry
 
@@ -128,6 +139,7 @@ register_menu_entry(
         _("Límites de las órdenes"), "firm_controls", 25, TRADING_ROLES, Place.MANAGEMENT, only_if=is_manager
     )
 )
+register_client_panel(clients.orders_panel, order=10)
 register_tasks(orders.books_taking_orders, roles=(Role.BROKER, Role.COLOCADOR))
 
 # Live books: the room, and a remate's crosses that wait for a limit.

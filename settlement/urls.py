@@ -1,3 +1,9 @@
-from settlement.views import proceeds, replies, statements, trades
+from settlement.views import confirmations, proceeds, replies, statements, trades
 
-urlpatterns = [*proceeds.urlpatterns, *trades.urlpatterns, *statements.urlpatterns, *replies.urlpatterns]
+urlpatterns = [
+    *proceeds.urlpatterns,
+    *confirmations.urlpatterns,
+    *trades.urlpatterns,
+    *statements.urlpatterns,
+    *replies.urlpatterns,
+]

@@ -8,12 +8,14 @@ from auctions.signals import matches_made, phase_changed, result_published
 from auctions.views.frame import Tab, register_tab
 from brokers.lib.periodic_tasks import PeriodicTask, register_periodic_task
 from brokers.models import Role
+from brokers.web.client_page import register_client_panel
 from brokers.web.dashboard import register_section, register_tasks
 from brokers.web.menu import MenuEntry, register_menu_entry
 from settlement.selectors.annulled import annulled_quantity, has_settled_trades
 from settlement.selectors.proceeds import has_proceeds
 from settlement.selectors.trades import READERS
 from settlement.services import booking, dates, defaults, replies, trades  # noqa: F401 (replies declares an event)
+from settlement.views.clients import trades_panel
 from settlement.views.proceeds import placed_offerings
 from settlement.views.trades import has_trades, settlement_tasks
 
@@ -38,4 +40,5 @@ register_menu_entry(MenuEntry(_("Liquidación"), "settlement", 40, READERS))
 register_tab(Tab(_("Liquidación"), "offering_trades", 60, has_trades))
 register_tab(Tab(_("Fondos"), "proceeds", 62, has_proceeds))
 register_section(placed_offerings, order=45, roles=(Role.ISSUER,))
+register_client_panel(trades_panel, order=20)
 register_tasks(settlement_tasks, roles=READERS)

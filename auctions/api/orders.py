@@ -5,6 +5,7 @@ from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from django_filters.utils import translate_validation
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -22,6 +23,7 @@ from auctions.services.book import consult_book
 from auctions.services.guards import send_orders
 from auctions.services.order_uploads import import_orders
 from auctions.spreadsheets.orders import book_export, order_template
+from auctions.web.downloads import receipt_response
 from auctions.web.filters import OrderFilter
 from brokers.domain.access import broker_of
 from brokers.lib.database.prepared import PreparedLookup
@@ -43,7 +45,7 @@ ORDER_INPUT = {
             | {"nullable": True, "description": "Price or rate. None for a market order."},
             "quantity": {"type": "integer", "format": "int64", "minimum": 1},
             "reference": {"type": "string", "maxLength": 100},
-            "investor": {"type": "string", "description": "The document number of one of your investors."},
+            "investor": {"type": "string", "description": "Your investor's document number or exact name."},
             "segment": {"type": "string"},
             "all_or_none": {"type": "boolean"},
         },
@@ -203,6 +205,18 @@ class Receipt(OrdersEndpoint):
         )
 
 
+class ReadableReceipt(OrdersEndpoint):
+    @extend_schema(
+        summary="Download a version's receipt as a PDF, with the signed JSON attached",
+        responses={(200, "application/pdf"): OpenApiTypes.BINARY},
+    )
+    def get(self, request: Request, code: str, id: UUID, version: int) -> FileResponse:
+        book = self.book(code)
+        return receipt_response(
+            get_object_or_404(book.history(), order_id=id, version=version), book.offering
+        )
+
+
 class Import(OrdersEndpoint):
     stores_its_key = True
 
@@ -245,4 +259,7 @@ urlpatterns = [
     path(f"{ORDERS}<uuid:id>/", OneOrder.as_view(), name="order"),
     path(f"{ORDERS}<uuid:id>/versions/", Versions.as_view(), name="order-versions"),
     path(f"{ORDERS}<uuid:id>/versions/<int:version>/receipt/", Receipt.as_view(), name="receipt"),
+    path(
+        f"{ORDERS}<uuid:id>/versions/<int:version>/receipt.pdf", ReadableReceipt.as_view(), name="receipt-pdf"
+    ),
 ]

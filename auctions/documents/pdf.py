@@ -6,6 +6,7 @@ WeasyPrint is slow to load and not thread-safe, so it is imported on first use a
 import atexit
 import io
 import threading
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -50,13 +51,21 @@ def _tools() -> tuple[Any, Any, list[Any]]:
     return fetcher, fonts, styles
 
 
-def print_pdf(context: dict[str, Any], *, spreadsheet: bytes = b"") -> bytes:
+def print_pdf(
+    context: dict[str, Any], *, spreadsheet: bytes = b"", attachments: Mapping[str, bytes] | None = None
+) -> bytes:
+    """Print the snapshot, with the spreadsheet of awards and any other files attached, by name."""
     from weasyprint import HTML, Attachment
 
     with in_spanish():
         page = render_to_string("pdf/paper.html", context)
-    attached = Attachment(file_obj=io.BytesIO(spreadsheet), name="adjudicacion.csv", relationship="Data")
-    options = {"pdf_variant": "pdf/a-3b", "attachments": [attached] if spreadsheet else []}
+    files = {"adjudicacion.csv": spreadsheet, **(attachments or {})}
+    attached = [
+        Attachment(file_obj=io.BytesIO(content), name=name, relationship="Data")
+        for name, content in files.items()
+        if content
+    ]
+    options = {"pdf_variant": "pdf/a-3b", "attachments": attached}
     with _one_at_a_time:
         fetcher, fonts, styles = _tools()
         html = HTML(string=page, url_fetcher=fetcher)

@@ -1,3 +1,4 @@
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -8,28 +9,49 @@ from auctions.contract.terms import Terms
 from auctions.forms.base import OfferingForm
 from auctions.models import Offering, OrderVersion
 from brokers.models import Broker, Investor
-from brokers.selectors.investors import investors_by_number
+from brokers.selectors.investors import investors_called, label_of
 from brokers.web.forms.fields import NumberField, QuantityField
+
+Called = Mapping[str, Sequence[Investor]]
+CLIENT_SEARCH = {
+    "data-clients": True,
+    "role": "combobox",
+    "aria-autocomplete": "list",
+    "aria-controls": "client-list",
+    "aria-expanded": "false",
+    "autocomplete": "off",
+    "spellcheck": "false",
+}
 
 
 class InvestorField(forms.CharField):
-    """This field finds one of a broker's active investors by identity number."""
+    """This field finds one of a broker's active investors by its document or its exact name.
 
-    def __init__(self, broker: Broker, **options: Any) -> None:
-        widget = forms.TextInput(attrs={"list": "investors", "autocomplete": "off"})
+    Many forms can share one look-up, by passing the answer of `investors_called` as `called`.
+    """
+
+    def __init__(self, broker: Broker, called: Called | None = None, **options: Any) -> None:
+        help_text = _("Escriba parte del nombre o del documento.")
         super().__init__(
-            max_length=200, widget=widget, help_text=_("Busque por nombre o documento."), **options
+            max_length=200, widget=forms.TextInput(CLIENT_SEARCH), help_text=help_text, **options
         )
-        self.broker = broker
+        self.broker, self.called = broker, called
 
     def clean(self, value: Any) -> Investor | None:
         typed = super().clean(value)
         if not typed:
             return None
-        investor = investors_by_number(self.broker, [typed]).get(typed)
-        if investor is None or not investor.is_active:
-            raise forms.ValidationError(_("No tiene un inversionista activo con ese documento."), "unknown")
-        return investor
+        called = investors_called(self.broker, [typed]) if self.called is None else self.called
+        if typed not in called:
+            message = _("Ninguno de sus inversionistas tiene exactamente ese nombre o documento.")
+            raise forms.ValidationError(message, "unknown")
+        active = [investor for investor in called[typed] if investor.is_active]
+        if not active:
+            raise forms.ValidationError(_("Ese inversionista está inactivo."), "inactive")
+        if len(active) > 1:
+            message = _("Varios inversionistas suyos se llaman así. Indique el documento.")
+            raise forms.ValidationError(message, "ambiguous")
+        return active[0]
 
 
 class OrderForm(OfferingForm):
@@ -38,18 +60,18 @@ class OrderForm(OfferingForm):
     The service checks the offering's conditions, and names their rule.
     """
 
-    def __init__(self, *args: Any, broker: Broker, **options: Any) -> None:
-        self.broker = broker
+    def __init__(self, *args: Any, broker: Broker, investors: Called | None = None, **options: Any) -> None:
+        self.broker, self._investors = broker, investors
         super().__init__(*args, **options)
 
     def add_fields(self) -> None:
         offering, terms, procedure = self.offering, Terms.of(self.offering), Procedure.of(self.offering)
-        segments = procedure.sealed_segments(offering) or terms.segment_names
+        self.segment_names = segments = procedure.sealed_segments(offering) or terms.segment_names
         blank = [("", "—")] if len(segments) > 1 else []
         self.fields.update(
             price=NumberField(label=display.price_label(offering), required=False),
             quantity=QuantityField(label=_("Lotes") if terms.lot_size > 1 else _("Cantidad")),
-            investor=InvestorField(self.broker, label=_("Inversionista"), required=False),
+            investor=InvestorField(self.broker, self._investors, label=_("Inversionista"), required=False),
             segment=forms.CharField(
                 label=_("Segmento"),
                 required=False,
@@ -64,7 +86,7 @@ class OrderForm(OfferingForm):
         if procedure.quantity_from(offering, {}) is not None:
             self.fields["quantity"].required = False
 
-    def shown_names(self) -> list[str]:
+    def used_names(self) -> list[str]:
         """Return the names of the fields that this offering uses. The API refuses the rest by rule."""
         offering, terms, procedure = self.offering, Terms.of(self.offering), Procedure.of(self.offering)
         segments = procedure.sealed_segments(offering) or [""]
@@ -73,11 +95,25 @@ class OrderForm(OfferingForm):
             "segment": len(terms.segment_names) < 2,
             "all_or_none": not terms.allows_all_or_none,
         }
-        names = [name for name in self.fields if not is_unused.get(name) and not self[name].is_hidden]
-        names.sort(key=lambda name: name != "side")
+        return [
+            name
+            for name, field in self.fields.items()
+            if not is_unused.get(name) and not field.widget.is_hidden
+        ]
+
+    def shown_names(self) -> list[str]:
+        """Return the used fields in the order in which a page shows them, and give the first the focus."""
+        names = sorted(self.used_names(), key=lambda name: name != "side")
         first = self.fields[names[names[0] == "side"]]
         first.widget.attrs["autofocus"] = not self.errors
         return names
+
+    def assume_segment(self, remembered: Mapping[int, str]) -> None:
+        """Fill a cleaned form's blank segment with the one remembered for its investor, by id."""
+        investor = self.cleaned_data.get("investor")
+        if investor and investor.pk in remembered and self.cleaned_data.get("segment") == "":
+            self.data = dict(self.data.items()) | {"segment": remembered[investor.pk]}
+            self.cleaned_data["segment"] = remembered[investor.pk]
 
     def details_in_words(self) -> list[tuple[object, object]]:
         """Return the label and the readable value of each of the procedure's own fields that is filled in."""
@@ -92,17 +128,22 @@ class OrderForm(OfferingForm):
     @staticmethod
     def initial_from(order: OrderVersion) -> dict[str, Any]:
         names = ("price", "quantity", "segment", "all_or_none", "reference", "side")
-        investor = order.investor.document_number if order.investor else ""
+        investor = label_of(order.investor) if order.investor else ""
         return {name: getattr(order, name) for name in names} | order.details | {"investor": investor}
 
     def order(self) -> OrderInput:
-        values = dict(self.cleaned_or_refused())
-        details = {name: values.pop(name) for name in self.detail_names if name != "side"}
+        self.cleaned_or_refused()
+        return self.order_so_far()
+
+    def order_so_far(self) -> OrderInput:
+        """Return a cleaned form's order without the fields in error, so that the others can be checked."""
+        values = dict(self.cleaned_data)
+        details = {name: values.pop(name, None) for name in self.detail_names if name != "side"}
         segments = Terms.of(self.offering).segment_names
         if len(segments) == 1:
-            values["segment"] = values["segment"] or segments[0]
-        if values["quantity"] is None:
-            values["quantity"] = Procedure.of(self.offering).quantity_from(self.offering, details)
+            values["segment"] = values.get("segment") or segments[0]
+        if values.get("quantity") is None:
+            values["quantity"] = Procedure.of(self.offering).quantity_from(self.offering, details) or 0
         return OrderInput(**values, details=details)
 
 

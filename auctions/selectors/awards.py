@@ -1,11 +1,13 @@
 """An adjudication's totals are public, but an award is seen only by those who see its order."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 from operator import add
+from uuid import UUID
 
 from django.db.models import Count, Q, QuerySet, Sum
 
@@ -13,7 +15,7 @@ from auctions.contract import Procedure, Visibility
 from auctions.contract.answers import Cost
 from auctions.domain.cash import stored_cost
 from auctions.domain.reasons import Explainer, Explanation
-from auctions.models import Adjudication, Award, Match, Offering
+from auctions.models import Adjudication, Award, Match, Offering, OrderVersion
 from auctions.selectors.orders import BookReader, SeenOrder
 from brokers.lib import clock
 from brokers.models import Broker, Role, User
@@ -59,6 +61,12 @@ def recent_awards(user: User) -> list[tuple[Adjudication, int]]:
     found = recent.filter(pk__in=received).select_related("offering__market", "offering__security__issuer")
     latest = found.order_by("-at")[:MOST_RECENT]
     return [(each, received[each.pk]) for each in latest if is_seen_by_whole_firm(each.offering)]
+
+
+def awards_by_order(versions: Sequence[OrderVersion]) -> dict[UUID, Award]:
+    """Map each order's id to its award, if it has one. Pass only orders that the viewer sees whole."""
+    awards = Award.objects.filter(order__order_id__in=[version.order_id for version in versions])
+    return {award.order.order_id: award for award in awards.select_related("order", "adjudication")}
 
 
 def adjudications_of(offering: Offering) -> list[Adjudication]:

@@ -51,6 +51,12 @@ def entry_problems(offering: Offering, broker: Broker, order: OrderInput) -> lis
     return [each for problems in _checks(offering, offering.now(), broker, [order]) for each in problems]
 
 
+def batch_problems(offering: Offering, broker: Broker, orders: Sequence[OrderInput]) -> list[Problem]:
+    """Return what would refuse the orders now whatever their figures: the time, or the broker's standing."""
+    checks = _checks(offering, offering.now(), broker, orders, found=[])
+    return list({str(each): each for problems in checks for each in problems}.values())
+
+
 def _checks(
     offering: Offering,
     at: datetime,

@@ -3,6 +3,7 @@
 import hashlib
 from datetime import timedelta
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from django.conf import settings
@@ -66,7 +67,11 @@ def render_documents() -> None:
     if settings.PRORRATA_DEMO:
         waiting = waiting.filter(issued_at__gt=clock.now() - DEMO_HORIZON)
     keys = waiting.order_by("audience", "kind", "-pk").values_list("pk", flat=True)
-    jobs = (Job(str(key), partial(_render, key), partial(_describe, key)) for key in keys)
+    # A confirmation is issued only when someone asks for it, so that person is waiting.
+    asked = Document.objects.filter(rendition=None, kind=Document.Kind.CONFIRMATION).values_list(
+        "pk", flat=True
+    )
+    jobs = (Job(str(key), partial(_render, key), partial(_describe, key)) for key in chain(keys, asked))
     run_jobs(RENDER_TASK, jobs, seconds=TURN_SECONDS)
 
 

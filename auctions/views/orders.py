@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 from uuid import UUID
 
+from django import forms
 from django.contrib import messages
 from django.http import FileResponse, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,6 +15,7 @@ from django.views.decorators.http import require_safe
 
 from auctions.contract import Procedure, Visibility
 from auctions.contract.terms import Terms
+from auctions.forms.order_grid import MOST_ROWS
 from auctions.models import Offering, PendingEntry, Phase
 from auctions.selectors.guards import waiting_entries
 from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings
@@ -25,9 +27,11 @@ from auctions.services.book import consult_book
 from auctions.services.order_uploads import import_orders
 from auctions.services.orders import Request
 from auctions.services.proposals import propose_removal
+from auctions.services.receipts import receipt_name
 from auctions.spreadsheets.orders import OrderFile, book_export, order_template
 from auctions.views.frame import offering_page
 from auctions.views.ticket import blank_ticket, trader_and_offering
+from auctions.web.downloads import receipt_response
 from auctions.web.filters import OrderFilter
 from brokers.domain import formats
 from brokers.domain.access import NOT_YOUR_ROLE, broker_of
@@ -42,7 +46,8 @@ from brokers.web.pages.listing import page_of, sorted_by
 from brokers.web.uploads.page import Cleaned, upload_page
 
 SORTS = {"hora": "id", "precio": "price_size", "cantidad": "quantity"}
-MOST_PENDING_SHOWN = 20
+# A colleague who approves a grid sees all of it.
+MOST_PENDING_SHOWN = MOST_ROWS
 
 
 def has_orders_tab(offering: Offering, viewer: Viewer) -> bool:
@@ -60,13 +65,28 @@ def _book(request: HttpRequest, code: str) -> BookReader:
     return consult_book(offering, user)
 
 
+def _filters(request: HttpRequest, book: BookReader) -> OrderFilter:
+    """Return the list's filters, without those that this book or this viewer has no use for."""
+    offering, terms = book.offering, Terms.of(book.offering)
+    filters = OrderFilter.of(book, request.GET, offering.market.locale)
+    fields = filters.form.fields
+    segments = [("", _("Todos")), *((name, name) for name in terms.segment_names)]
+    fields["segment"].widget = forms.Select(choices=segments)
+    if terms.quote == "rate":
+        fields["price_from"].label, fields["price_to"].label = _("Tasa desde"), _("Tasa hasta")
+    is_unused = {
+        "broker": book.visibility < Visibility.BOOK,
+        "segment": not terms.segment_names,
+        "side": not book.procedure.is_continuous,
+        **dict.fromkeys(("price_from", "price_to"), terms.fixed_price is not None),
+    }
+    for name in filter(is_unused.get, is_unused):
+        del fields[name]
+    return filters
+
+
 def _table(request: HttpRequest, book: BookReader) -> dict[str, Any]:
-    offering, filters = book.offering, OrderFilter.of(book, request.GET)
-    terms = Terms.of(offering)
-    if book.visibility < Visibility.BOOK:
-        del filters.form.fields["broker"]
-    if not terms.segment_names:
-        del filters.form.fields["segment"]
+    offering, terms, filters = book.offering, Terms.of(book.offering), _filters(request, book)
     best_first = "-precio" if terms.prefers_higher else "precio"
     usual = best_first if book.visibility == Visibility.PRICES else "-hora"
     page = page_of(
@@ -110,17 +130,22 @@ def order(request: HttpRequest, code: str, id: UUID) -> HttpResponse:
 def receipt(request: HttpRequest, code: str, id: UUID, version: int) -> HttpResponse:
     book = _book(request, code)
     found = get_object_or_404(book.history(), order_id=id, version=version)
-    name = f"constancia-{code}-{found.broker.code}-{found.receipt_number}.json"
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    headers = {"Content-Disposition": f'attachment; filename="{receipt_name(found, book.offering)}.json"'}
     return JsonResponse(
         proven_receipt_of(found, book.offering), headers=headers, json_dumps_params={"indent": 1}
     )
 
 
 @require_safe
+def readable_receipt(request: HttpRequest, code: str, id: UUID, version: int) -> FileResponse:
+    book = _book(request, code)
+    return receipt_response(get_object_or_404(book.history(), order_id=id, version=version), book.offering)
+
+
+@require_safe
 def export_orders(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     book = _book(request, code)
-    return book_export(book, OrderFilter.of(book, request.GET).qs, file_format)
+    return book_export(book, _filters(request, book).qs, file_format)
 
 
 @require_safe
@@ -195,4 +220,5 @@ urlpatterns = [
     path(f"{ORDERS}libro.<slug:file_format>", export_orders, name="export_orders"),
     path(f"{ORDERS}<uuid:id>/", order, name="order"),
     path(f"{ORDERS}<uuid:id>/constancia/<int:version>/", receipt, name="receipt"),
+    path(f"{ORDERS}<uuid:id>/constancia/<int:version>.pdf", readable_receipt, name="receipt_pdf"),
 ]

@@ -6,18 +6,20 @@ from uuid import UUID, uuid4
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
-from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import trigger_client_event
 
-from auctions.contract import OrderInput, Procedure, display
+from auctions.contract import OrderInput, Procedure
 from auctions.contract.terms import Terms
-from auctions.domain import cash, yields
+from auctions.domain import cash
+from auctions.domain.order_warnings import order_warnings
+from auctions.forms.order_hints import binding_terms, required_names, units_of
 from auctions.forms.orders import OrderForm
 from auctions.models import Offering, PendingEntry
 from auctions.selectors.offerings import offering_or_404, require_tradable
 from auctions.selectors.order_problems import entry_problems
 from auctions.selectors.orders import BookReader
+from auctions.selectors.orders.clients import remembered_segments
 from auctions.selectors.schedule import pending_steps
 from auctions.services import orders
 from auctions.services.guards import send_orders
@@ -26,12 +28,13 @@ from brokers.domain.access import broker_of, market_of
 from brokers.lib.refusals import refuse_if_any
 from brokers.models import User
 from brokers.models.users import TRADING_ROLES
-from brokers.selectors.investors import investors_of, matching
+from brokers.selectors.investors import best_matches, investors_of, label_of
 from brokers.web.arrival import arrived_at
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import posted, shown_in
 
-MOST_SUGGESTED = 20
+MOST_SUGGESTED = 8
+LONGEST_SEARCH = 200
 BOOK_CHANGED = "book-changed"
 
 
@@ -64,22 +67,16 @@ def blank_ticket(offering: Offering, user: User, form: OrderForm | None = None) 
         if open_windows
         else None,
         "obstacles": [*closed, *procedure.entrant_problems(offering, broker_of(user))],
-        "suggestions": investors_of(user).filter(is_active=True)[:MOST_SUGGESTED],
+        "binding_terms": binding_terms(offering, broker_of(user)),
     }
 
 
 def _add_hints(form: OrderForm, offering: Offering) -> None:
-    terms = Terms.of(offering)
-    limits = [(_("Mínimo %s"), terms.minimum_order), (_("Máximo %s"), terms.maximum_order)]
-    limits.append((_("Múltiplos de %s"), terms.multiple if terms.multiple > 1 else None))
-    limits.append((_("%s acciones por lote"), terms.lot_size if terms.lot_size > 1 else None))
-    form.fields["quantity"].help_text = " · ".join(
-        text % display.quantity_text(value, offering) for text, value in limits if value
-    )
-    hints = [_("Base %s") % yields.price(terms.base, offering)] if terms.base is not None else []
-    hints.append(_("En pasos de %s") % display.figure(terms.tick, offering))
-    hints += [_("En blanco: a mercado")] if terms.allows_market_orders else []
-    form.fields["price"].help_text = " · ".join(hints)
+    for name, unit in units_of(offering).items():
+        form[name].help_text = unit
+    # Only the page marks them. The service refuses a blank one, and names its rule.
+    for name in required_names(offering):
+        form.fields[name].widget.attrs["required"] = True
 
 
 def ticket(request: HttpRequest, code: str, id: UUID | None = None) -> HttpResponse:
@@ -89,6 +86,8 @@ def ticket(request: HttpRequest, code: str, id: UUID | None = None) -> HttpRespo
     form = OrderForm(posted(request), offering=offering, broker=broker_of(user), initial=initial)
     step = request.POST.get("step")
     if step != "edit" and form.is_valid():
+        if step != "confirm" and (investor := form.cleaned_data["investor"]):
+            form.assume_segment(remembered_segments(user, [investor], form.segment_names))
         with shown_in(form):
             order = form.order()
             if step == "confirm":
@@ -105,6 +104,7 @@ def _read_back(offering: Offering, order: OrderInput) -> dict[str, Any]:
     return {
         "order": order,
         "order_price": price,
+        "warnings": order_warnings(offering, order),
         "order_facts": list(Procedure.of(offering).order_facts(offering, order)),
         "cost": None if price is None else cash.cost_of(offering, order.quantity, price),
         "is_sale": order.side == "sell" or (not order.side and terms.offeror_buys),
@@ -143,10 +143,15 @@ def cancel(request: HttpRequest, code: str, id: UUID) -> HttpResponse:
 @require_safe
 def suggest_investors(request: HttpRequest) -> HttpResponse:
     user = signed_in(request, *TRADING_ROLES)
-    found = matching(
-        investors_of(user).filter(is_active=True), request.GET.get("investor", ""), market_of(user).country
-    )
-    return render(request, "orders/suggestions.html", {"suggestions": found[:MOST_SUGGESTED]})
+    text = request.GET.get("investor", "").replace("\0", "").strip()[:LONGEST_SEARCH]
+    active = investors_of(user).filter(is_active=True)
+    found, is_sure = best_matches(active, text, market_of(user).country, MOST_SUGGESTED)
+    segments = {}
+    if code := request.GET.get("offering"):
+        form = OrderForm(offering=trader_and_offering(request, code)[1], broker=broker_of(user))
+        segments = remembered_segments(user, found, form.segment_names)
+    suggestions = [(each, label_of(each), segments.get(each.pk, "")) for each in found]
+    return render(request, "orders/suggestions.html", {"suggestions": suggestions, "is_sure": is_sure})
 
 
 urlpatterns = [

@@ -1,10 +1,13 @@
-"""These functions turn stored PDFs into responses. The caller must have checked who is asking."""
+"""These functions turn PDFs into responses. The caller must have checked who is asking."""
+
+import io
 
 from django.db.models.fields.files import FieldFile
 from django.http import FileResponse, Http404
 
-from auctions.models import Document, Offering
+from auctions.models import Document, Offering, OrderVersion
 from auctions.services.book import consult_book
+from auctions.services.receipts import receipt_name, receipt_pdf
 from auctions.services.rendering import rendition_of
 from brokers.models import Viewer
 
@@ -22,6 +25,11 @@ def document_response(document: Document, viewer: Viewer) -> FileResponse:
         consult_book(document.offering, viewer)
     suffix = "" if document.audience == Document.Audience.PUBLIC else f"-{document.code}"
     return _pdf(rendition_of(document).file, f"{document.number}{suffix}.pdf")
+
+
+def receipt_response(version: OrderVersion, offering: Offering) -> FileResponse:
+    pdf, name = io.BytesIO(receipt_pdf(version, offering)), f"{receipt_name(version, offering)}.pdf"
+    return FileResponse(pdf, filename=name, headers={"Cache-Control": "private"})
 
 
 def prospectus_response(offering: Offering) -> FileResponse:

@@ -1,7 +1,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from brokers.domain.identity import schemes_of
+from brokers.domain.identity import readings_of, schemes_of
 from brokers.models import Investor
 from brokers.web.forms.base import MarketForm
 from brokers.web.uploads.forms import UploadForm
@@ -38,6 +38,19 @@ class NewInvestorForm(InvestorDetailsForm):
     def add_fields(self) -> None:
         choices = [(kind, scheme.name) for kind, scheme in schemes_of(self.market.country).items()]
         self.fields["document_type"] = forms.ChoiceField(label=_("Tipo de documento"), choices=choices)
+
+    def start_from(self, typed: str) -> None:
+        """Begin with what was typed in an order's client field, as a document if it has more digits."""
+        is_document = sum(map(str.isdigit, typed)) > sum(map(str.isalpha, typed))
+        if is_document:
+            kind = next(iter(readings_of(self.market.country, typed[:30])), None)
+            self.initial = {"document_number": typed, "document_type": kind}
+        else:
+            self.initial = {"name": typed}
+        first = "document_number" if typed and not is_document else "name"
+        self.fields[first].widget.attrs["autofocus"] = not self.is_bound
+        # Two forms share the page, and their fields may not share ids.
+        self.auto_id = "client_%s"
 
 
 class InvestorChangeForm(InvestorDetailsForm):

@@ -72,10 +72,12 @@ def sort_head(
 
 
 @register.simple_tag
-def page_links(request: HttpRequest, page: Page[Any]) -> list[tuple[int | str, str]]:
+def page_links(request: HttpRequest, page: Page[Any], parameter: str = "") -> list[tuple[int | str, str]]:
     """Return each page number worth offering, with its address. A gap has no address."""
     numbers = page.paginator.get_elided_page_range(page.number, on_each_side=2, on_ends=1)
     return [
-        (number, _address_with(request, {PAGE: str(number)})) if isinstance(number, int) else ("…", "")
+        (number, _address_with(request, {parameter or PAGE: str(number)}))
+        if isinstance(number, int)
+        else ("…", "")
         for number in numbers
     ]

@@ -5,22 +5,25 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
+from django_htmx.http import trigger_client_event
 
 from brokers.domain import formats
 from brokers.domain.access import broker_of, market_of
 from brokers.domain.identity import document_name, fails_check_digit, number_failing_check
 from brokers.forms.investors import InvestorChangeForm, InvestorUploadForm, NewInvestorForm
 from brokers.models import Investor
-from brokers.selectors.investors import investors_of
+from brokers.selectors.investors import investors_of, label_of
 from brokers.selectors.users import is_manager
 from brokers.services.investors import change_investor, import_investors, register_investor
 from brokers.spreadsheets.downloads import urls_by_format
 from brokers.spreadsheets.investors import COLUMNS, InvestorFile, investor_export, investor_template
 from brokers.spreadsheets.preview import Preview
+from brokers.web.client_page import panels_of
 from brokers.web.filters import InvestorFilter
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import form_page, posted, shown_in
 from brokers.web.pages.listing import page_of
+from brokers.web.pages.redirects import is_htmx
 from brokers.web.uploads.page import Cleaned, upload_page
 
 
@@ -44,6 +47,8 @@ def investors(request: HttpRequest) -> HttpResponse:
 def new_investor(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
     form = NewInvestorForm(posted(request), market=broker_of(user).market)
+    if is_htmx(request):
+        form.start_from(request.GET.get("typed", ""))
     typed = (request.POST.get(name, "")[:100] for name in ("document_type", "document_number"))
     # The reason is asked for only once the number has failed, so that a slip is corrected and not accepted.
     if not (is_manager(user) and number_failing_check(form.market.country, *typed)):
@@ -52,9 +57,27 @@ def new_investor(request: HttpRequest) -> HttpResponse:
         with shown_in(form):
             investor = register_investor(actor=user, **form.cleaned_data)
             messages.success(request, _("Se registró a %(name)s.") % {"name": investor.name})
+            if is_htmx(request):
+                return trigger_client_event(
+                    HttpResponse(), "client-registered", {"label": label_of(investor)}
+                )
             return redirect("investors")
+    if is_htmx(request):
+        return render(request, "investors/dialog.html", {"form": form})
     title = _("Registrar inversionista")
     return form_page(request, form, title=title, submit=_("Registrar"), cancel_url=reverse("investors"))
+
+
+@require_safe
+def investor_page(request: HttpRequest, id: int) -> HttpResponse:
+    user = signed_in(request)
+    investor, market = get_object_or_404(investors_of(user), pk=id), market_of(user)
+    context = {
+        "investor": investor,
+        "document": document_name(market.country, investor.document_type),
+        "panels": panels_of(request, investor),
+    }
+    return render(request, "investors/page.html", context)
 
 
 def edit_investor(request: HttpRequest, id: int) -> HttpResponse:
@@ -124,6 +147,7 @@ urlpatterns = [
     path("inversionistas/", investors, name="investors"),
     path("inversionistas/nuevo/", new_investor, name="new_investor"),
     path("inversionistas/<int:id>/", edit_investor, name="edit_investor"),
+    path("inversionistas/<int:id>/actividad/", investor_page, name="investor_page"),
     path("inversionistas/cargar/", upload_investors, name="upload_investors"),
     path("inversionistas/plantilla.<slug:file_format>", download_template, name="investor_template"),
     path("inversionistas/lista.<slug:file_format>", export_investors, name="export_investors"),

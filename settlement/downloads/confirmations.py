@@ -20,6 +20,17 @@ from settlement.selectors.trades import sees_client
 
 
 def confirmation(trade: Trade, user: User) -> FileResponse:
+    return document_response(issue_confirmation(trade, user), user)
+
+
+def confirmation_key(trade: Trade, user: User) -> str:
+    """Return the name of the user's version of the confirmation, which changes when its contents do."""
+    is_clients = sees_client(trade, user)
+    last_share = max((share.pk for share in trade.shares.all()), default=0) if is_clients else 0
+    return f"confirmation {trade.pk} {trade.settles_on} {is_clients} {last_share}"
+
+
+def issue_confirmation(trade: Trade, user: User) -> Document:
     """Return the confirmation for the user's side of the trade.
 
     Only the version for the client's broker names the client. The exchange, the regulator and the depository
@@ -27,13 +38,11 @@ def confirmation(trade: Trade, user: User) -> FileResponse:
     """
     is_clients = sees_client(trade, user)
     broker = trade.buyer if trade.client_buys == is_clients else trade.seller
-    last_share = trade.shares.order_by("pk").last() if is_clients else None
-    key = f"confirmation {trade.pk} {trade.settles_on} {is_clients} {last_share.pk if last_share else 0}"
+    key = confirmation_key(trade, user)
     kind, audience = Document.Kind.CONFIRMATION, Document.Audience.BROKER
     fields: dict[str, Any] = {"kind": kind, "audience": audience, "number": trade.reference}
     fields |= {"broker": broker, "offering": trade.offering}
-    document = issue_once(trade.market, key, lambda: fields | {"content": _content(trade, is_clients)})
-    return document_response(document, user)
+    return issue_once(trade.market, key, lambda: fields | {"content": _content(trade, is_clients)})
 
 
 def _content(trade: Trade, is_clients: bool) -> dict[str, Any]:

@@ -49,6 +49,11 @@ def advance(page, code, *steps):
         page.wait_for_load_state()
 
 
+def first_client(page):
+    """Return the document of the first client that the order form suggests."""
+    return re.search(r'value="([^"]+)"', page.request.get("/inversionistas/sugerencias/").text())[1]
+
+
 def order(page, values, read_back=""):
     """Enter and confirm an order, checking that the review step shows `read_back`."""
     ticket = page.locator("#ticket")

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.browser.doing import act, advance, execute, fill, go, look, order
+from tests.browser.doing import act, advance, execute, fill, first_client, go, look, order
 
 pytestmark = pytest.mark.chromium
 
@@ -89,7 +89,7 @@ def test_a_book_building_from_aviso_to_acta(visit, demo):
             {
                 "Precio": price,
                 "Cantidad": quantity,
-                "Inversionista": page.locator("#investors option").first.get_attribute("value"),
+                "Inversionista": first_client(page),
             },
         )
     expect(first.locator("#book")).to_contain_text("2 vigentes")

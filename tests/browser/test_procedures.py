@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.doing import act, advance, execute, go, instruct, look, order, see_result
+from tests.browser.doing import act, advance, execute, first_client, go, instruct, look, order, see_result
 
 pytestmark = pytest.mark.chromium
 CLOSE = "Cierre del libro"
@@ -15,10 +15,6 @@ def trader(visit, demo):
     return lambda name, market="BVL": visit(
         account=demo.account("broker", market, username=f"{market.lower()}-{name}")
     )
-
-
-def investor_of(page):
-    return page.locator("#investors option").first.get_attribute("value")
 
 
 def test_an_international_offer(visit, trader):
@@ -56,7 +52,7 @@ def test_a_p1_auction(visit, trader):
 def test_an_external_book(visit):
     code, page = "DEMO-EXTERNA", visit("colocador")
     go(page, code, "Órdenes")
-    investor = investor_of(page)
+    investor = first_client(page)
     go(page, code)
     act(
         page,
@@ -73,7 +69,7 @@ def test_an_external_book(visit):
 def test_price_takers(trader):
     code, page = "DEMO-TOMADORES", trader("beta")
     go(page, code, "Órdenes")
-    order(page, {"Cantidad": "100,000", "Inversionista": investor_of(page), "Segmento": "Fondos locales"})
+    order(page, {"Cantidad": "100,000", "Inversionista": first_client(page), "Segmento": "Fondos locales"})
     advance(page, code, "tomadores de precio")
     see_result(page, code, "Adjudicación 2", "172,500.00")
 
@@ -159,7 +155,7 @@ def test_a_subscription(trader):
 def test_a_tender_offer(visit, trader):
     code, broker, offeror = "DEMO-OPA", trader("beta", "BCS"), visit("colocador", "BCS")
     go(broker, code, "Órdenes")
-    order(broker, {"Cantidad": "8.500.000", "Inversionista": investor_of(broker)}, "Vende")
+    order(broker, {"Cantidad": "8.500.000", "Inversionista": first_client(broker)}, "Vende")
     go(offeror, code)
     act(offeror, "Mejorar la oferta", {"Precio por acción": "900"})
     look(offeror, "tender-offer")

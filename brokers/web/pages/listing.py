@@ -15,8 +15,15 @@ _SORT_IN_USE = "prorrata.sort"
 Row = TypeVar("Row", bound=Model)
 
 
-def page_of(request: HttpRequest, items: QuerySet[Any] | Sequence[Any], size: int = PAGE_SIZE) -> Page[Any]:
-    return Paginator(items, size).get_page(request.GET.get(PAGE))
+def page_of(
+    request: HttpRequest,
+    items: QuerySet[Any] | Sequence[Any],
+    size: int = PAGE_SIZE,
+    *,
+    parameter: str = PAGE,
+) -> Page[Any]:
+    """Return the page that is asked for. A page's second list names a `parameter` of its own."""
+    return Paginator(items, size).get_page(request.GET.get(parameter))
 
 
 def chosen_sort(request: HttpRequest, columns: Mapping[str, Any], *, default: str) -> tuple[Any, bool]:
