@@ -24,6 +24,8 @@ from auctions.selectors.schedule import STEP_SOURCES
 from auctions.selectors.timeline import SUPERVISORS
 from auctions.services import (
     calendar_changes,
+    copies,
+    corrections,
     dossiers,  # noqa: F401 (it declares a kind of event)
     drafts,
     incidents,
@@ -32,7 +34,7 @@ from auctions.services import (
     publication,
     removals,
 )
-from auctions.services.actions import COMMON_ACTIONS
+from auctions.services.actions import COMMON_ACTIONS, CORRECTION_ACTIONS
 from auctions.services.alerts import screen_offerings
 from auctions.services.awards import emit_awards
 from auctions.services.coupons import release_coupon
@@ -54,6 +56,7 @@ from auctions.views import (
     results,
     supervision,
 )
+from auctions.views.corrections import correction_panel, corrections_waiting, resubmission_panel
 from auctions.views.desk import prompts, shared_demand
 from auctions.views.frame import Tab, register_panel, register_tab
 from auctions.views.removals import orders_of_suspended_brokers
@@ -86,6 +89,7 @@ COMMON_ACTIONS += [
     publication.return_aviso,
     publication.withdraw_aviso,
     drafts.discard_draft,
+    corrections.correct_aviso,
     instructions.execute_instruction,
     instructions.return_instruction,
     instructions.declare_void,
@@ -101,6 +105,7 @@ COMMON_ACTIONS += [
     proposals.propose_order,
     proposals.propose_removal,
     incidents.reschedule,
+    copies.copy_aviso,
     incidents.cancel_offering,
     proposals.propose_annulment,
 ]
@@ -130,6 +135,13 @@ register_tasks(dashboard.awaited_actions)
 register_section(
     dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER, Role.COLOCADOR})
 )
+
+# Corrections of a published aviso, and what changed in a resubmitted one.
+CORRECTION_ACTIONS += corrections.ACTIONS
+phase_changed.connect(corrections.lapse_on_leaving)
+register_panel(resubmission_panel, order=1)
+register_panel(correction_panel, order=1)
+register_tasks(corrections_waiting, roles=(Role.COLOCADOR, Role.EXCHANGE))
 
 # Orders.
 register_tab(Tab(_("Órdenes"), "orders", 20, orders.has_orders_tab))

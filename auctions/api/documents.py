@@ -3,7 +3,7 @@ import io
 from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
 from django.urls import path, reverse
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
@@ -15,6 +15,7 @@ from auctions.models import BulletinEntry, Document
 from auctions.selectors import documents as selectors
 from auctions.services.documents import own_acta
 from auctions.services.dossiers import take_dossier
+from auctions.services.drafts import newest_aviso
 from auctions.services.rendering import preview_aviso
 from auctions.web.downloads import document_response, prospectus_response
 from auctions.web.filters import BulletinFilter
@@ -99,16 +100,21 @@ class OwnActa(OfferingEndpoint):
 class Preview(OfferingEndpoint):
     @extend_schema(summary="Preview a draft's aviso", responses=PDF)
     def get(self, request: Request, code: str) -> FileResponse:
-        offering = self.offering(code)
+        offering = newest_aviso(self.offering(code), self.actor)
         if offering.is_public:
             raise Http404
         return FileResponse(io.BytesIO(preview_aviso(offering)), filename=f"borrador-{code}.pdf")
 
 
 class Prospectus(PublicEndpoint):
-    @extend_schema(summary="Download the prospectus", responses=PDF)
+    @extend_schema(
+        summary="Download the prospectus",
+        parameters=[OpenApiParameter("correction", bool, description="That of the pending correction.")],
+        responses=PDF,
+    )
     def get(self, request: Request, code: str) -> FileResponse:
-        return prospectus_response(self.offering(code))
+        offering, is_of_correction = self.offering(code), request.GET.get("correction") in ("1", "true")
+        return prospectus_response(newest_aviso(offering, request.user) if is_of_correction else offering)
 
 
 class Dossier(OfferingEndpoint):

@@ -11,9 +11,12 @@ from rest_framework.response import Response
 from auctions.contract import Procedure, Write
 from auctions.contract.terms import Terms
 from auctions.domain.bulletin_days import publication_deadline
+from auctions.domain.correction_checks import keeps_lead_time
+from auctions.domain.differences import differences, since_last_review
 from auctions.forms.terms import NewAvisoForm, ProspectusForm, TermsForm
 from auctions.models import Offering
 from auctions.selectors.checklist import checklist, last_publication_day
+from auctions.selectors.corrections import visible_correction
 from auctions.selectors.documents import with_document_codes
 from auctions.selectors.offerings import offering_or_404, visible_offerings
 from auctions.selectors.schedule import next_step
@@ -58,10 +61,30 @@ class OfferingSerializer(RowSerializer):
 
     @extend_schema_field(ANY_OBJECT)
     def get_terms(self, offering: Offering) -> dict[str, Any]:
-        terms = Terms.of(offering)
-        return plain(
-            {name: terms.get(name) for name, term in terms.declared().items() if term.applies_to(offering)}
-        )
+        return _terms_of(offering)
+
+
+def _terms_of(offering: Offering) -> dict[str, Any]:
+    terms = Terms.of(offering)
+    return plain(
+        {name: terms.get(name) for name, term in terms.declared().items() if term.applies_to(offering)}
+    )
+
+
+class DifferenceSerializer(serializers.Serializer):
+    label = serializers.CharField()
+    old = serializers.CharField(help_text="As the aviso prints it. Blank if it lacks the line.")
+    new = serializers.CharField()
+
+
+class CorrectionSerializer(serializers.Serializer):
+    number = serializers.IntegerField()
+    status = serializers.CharField(help_text="`draft`, `submitted` or `returned`.")
+    reason = serializers.CharField()
+    review_comments = serializers.CharField()
+    terms = serializers.JSONField(help_text="All the terms, as the correction states them.")
+    changes = DifferenceSerializer(many=True, help_text="How it differs from the aviso in force.")
+    keeps_lead_time = serializers.BooleanField()
 
 
 class StepSerializer(serializers.Serializer):
@@ -71,12 +94,53 @@ class StepSerializer(serializers.Serializer):
 
 class OfferingDetailSerializer(OfferingSerializer):
     now = serializers.DateTimeField(help_text="The server's clock, against which deadlines are checked.")
-    revision = serializers.CharField(help_text="Send it with `approve_aviso`, to approve only what you read.")
+    revision = serializers.SerializerMethodField(
+        help_text="Send it with `approve_aviso`, to approve only what you read."
+    )
     next_step = serializers.SerializerMethodField()
     facts = serializers.SerializerMethodField(help_text="What this procedure adds, as far as you may know.")
+    correction = serializers.SerializerMethodField(help_text="The one under way, if you may know of it.")
+    changes_since_review = serializers.SerializerMethodField(
+        help_text="What changed since the exchange last had this draft or correction, if it ever did."
+    )
 
     class Meta(OfferingSerializer.Meta):
-        fields = [*OfferingSerializer.Meta.fields, "review_comments", "revision", "now", "next_step", "facts"]
+        fields = [
+            *OfferingSerializer.Meta.fields,
+            *(
+                "review_comments",
+                "revision",
+                "now",
+                "next_step",
+                "facts",
+                "correction",
+                "changes_since_review",
+            ),
+        ]
+
+    def to_representation(self, offering: Offering) -> dict[str, Any]:
+        self.pending = visible_correction(offering, self.context["request"].user)
+        self.newest = drafts.draft_of(offering, self.pending) if self.pending else offering
+        return super().to_representation(offering)
+
+    def get_revision(self, _offering: Offering) -> str:
+        return self.newest.revision
+
+    @extend_schema_field(CorrectionSerializer(allow_null=True))
+    def get_correction(self, offering: Offering) -> Any:
+        if self.pending is None:
+            return None
+        worked_out = {
+            "terms": _terms_of(self.newest),
+            "changes": differences(offering, self.newest),
+            "keeps_lead_time": keeps_lead_time(self.newest),
+        }
+        return CorrectionSerializer(vars(self.pending) | worked_out).data
+
+    @extend_schema_field(DifferenceSerializer(many=True, allow_null=True))
+    def get_changes_since_review(self, _offering: Offering) -> Any:
+        changes = None if self.newest.is_public else since_last_review(self.newest)
+        return None if changes is None else DifferenceSerializer(changes, many=True).data
 
     @extend_schema_field(StepSerializer(allow_null=True))
     def get_next_step(self, offering: Offering) -> dict[str, Any] | None:
@@ -136,7 +200,10 @@ class OneOffering(PublicEndpoint):
         responses=OfferingDetailSerializer,
     )
     def patch(self, request: Request, code: str) -> Response:
-        """The keys are the procedure's terms: see `procedures/`. Null clears one."""
+        """The keys are the procedure's terms: see `procedures/`. Null clears one.
+
+        After `correct_aviso`, this sets the terms of the correction, and those in force stay as they are.
+        """
         offering = self.offering(code)
         drafts.check_editable(Write(offering, self.actor, offering.now()))
         drafts.edit_draft(offering, self.changes(TermsForm, offering=offering), actor=self.actor)
@@ -183,7 +250,8 @@ class Checklist(OfferingEndpoint):
 
     @extend_schema(summary="Check an aviso against its rules")
     def get(self, request: Request, code: str) -> Response:
-        offering = self.offering(code)
+        """While a correction that you may read is under way, this checks the correction."""
+        offering = drafts.newest_aviso(self.offering(code), self.actor)
         last_day = last_publication_day(offering)
         deadline = publication_deadline(offering) if last_day else None
         dates = {"last_publication_day": last_day, "publication_deadline": deadline}

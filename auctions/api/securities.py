@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.domain.cash import payments_of
-from auctions.forms.securities import IssuerForm, SecurityForm, repayments_field
+from auctions.forms.securities import IssuerForm, SecurityForm, reason_field, repayments_field
 from auctions.models import Issuer, Security
 from auctions.selectors import securities as selectors
 from auctions.services import securities as services
@@ -30,6 +30,10 @@ SECURITY_FIELDS = [
 ISSUER_INPUT = forms.modelform_factory(Issuer, fields=ISSUER_FIELDS)
 SECURITY_INPUT = forms.modelform_factory(Security, fields=SECURITY_FIELDS)
 SECURITY_INPUT.base_fields["repayments"] = repayments_field()
+ISSUER_CORRECTION = type("IssuerCorrection", (ISSUER_INPUT,), {"reason": reason_field()})
+SECURITY_CORRECTION = type(
+    "SecurityCorrection", (SECURITY_INPUT,), {"repayments": repayments_field(), "reason": reason_field()}
+)
 
 
 class IssuerSerializer(RowSerializer):
@@ -102,7 +106,7 @@ class Issuers(RegisterEndpoint):
 class OneIssuer(RegisterEndpoint):
     serializer_class = IssuerSerializer
 
-    @extend_schema(summary="Change an issuer", request=form_request(ISSUER_INPUT, partial=True))
+    @extend_schema(summary="Change an issuer", request=form_request(ISSUER_CORRECTION, partial=True))
     def patch(self, request: Request, id: int) -> Response:
         """The exchange can also send `officers`: the usernames that act for this issuer."""
         issuer = get_object_or_404(selectors.issuers_of(self.registrar), pk=id)
@@ -138,8 +142,9 @@ class OneSecurity(RegisterEndpoint):
     def get(self, request: Request, isin: str) -> Response:
         return self.one(get_object_or_404(selectors.securities_of(self.viewer), isin=isin))
 
-    @extend_schema(summary="Change a security", request=form_request(SECURITY_INPUT, partial=True))
+    @extend_schema(summary="Change a security", request=form_request(SECURITY_CORRECTION, partial=True))
     def patch(self, request: Request, isin: str) -> Response:
+        """Once an aviso states the security, only the exchange corrects it, with a `reason`."""
         security = get_object_or_404(selectors.securities_of(self.registrar), isin=isin)
         changes = self.changes(SecurityForm, user=self.actor, security=security)
         services.change_security(security, actor=self.actor, **changes)

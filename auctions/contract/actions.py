@@ -73,6 +73,7 @@ class BaseAction(ABC, Generic[Subject]):
     prefilled: Sequence[str] = ()  # The fields that a link to its page may fill in.
     # Whatever cannot be undone declares these. They are asked for only once `require` has passed.
     consequences: Callable[[Subject, User], Consequences] = no_consequences
+    has_button: bool = True  # Without one, only the API offers it.
     why_not: Text = NOT_APPLICABLE  # The refusal when `applies` is false.
 
     do_not_call_in_templates = True

@@ -63,8 +63,31 @@ class AvisoQuestions(ABC):
         return {}
 
     def on_publication(self, write: Write) -> None:
-        """Act as the exchange approves the aviso, before its terms are frozen. This may still refuse."""
+        """Act as the exchange approves the aviso, before its terms are frozen. This may still refuse.
+
+        A correction's approval asks again, and `write.offering` is then its draft.
+        """
         return None
+
+
+class CorrectionQuestions(ABC):
+    """These questions ask how a published aviso is corrected or postponed (COR-2)."""
+
+    @abstractmethod
+    def lead_time_restarted_by(self, draft: Offering) -> list[Text]:
+        """Return the label of each change in a correction's draft that starts the lead time again."""
+
+    @abstractmethod
+    def lead_time_began(self, offering: Offering) -> date:
+        """Return the day of the boletín from which a published offering's lead time counts."""
+
+    @abstractmethod
+    def moved_schedule(self, offering: Offering, day: date) -> dict[str, Any]:
+        """Return the aviso's dates as they would be if its book opened on that day."""
+
+    def corrections_until(self, offering: Offering) -> datetime:
+        """Return the moment from which it is too late to correct a published aviso."""
+        return Terms.of(offering).opens_at
 
 
 class ScheduleQuestions(ABC):
@@ -256,6 +279,7 @@ class SettlementQuestions(ABC):
 
 class Procedure(
     AvisoQuestions,
+    CorrectionQuestions,
     ScheduleQuestions,
     OrderQuestions,
     VisibilityQuestions,

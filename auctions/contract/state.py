@@ -55,3 +55,4 @@ class CommonState(State):
     declines_largest_order: bool = False  # The draft's author erased the largest order that was proposed.
     shares_demand: bool = False  # The colocador lets the issuer see the demand from the close.
     decide_until: datetime | None = None  # The desk's deadline, once it has been extended.
+    lead_time_from: date | None = None  # The boletín that the lead time counts from, once corrected.

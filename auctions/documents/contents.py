@@ -14,6 +14,7 @@ from auctions.documents import cells
 from auctions.documents.charts import result_chart
 from auctions.domain import cash, yields
 from auctions.domain.description import describe
+from auctions.domain.differences import differences
 from auctions.domain.outcomes import announced_quantity, public_curve
 from auctions.domain.reasons import Explainer, public_prorations
 from auctions.engine.demand import cover_ratio
@@ -42,9 +43,15 @@ def _signed(offering: Offering, title: Text, parts: list[Part], lead: Text) -> d
     return document_snapshot(title, _subtitle(offering), parts, lead=lead, signatures=signatures)
 
 
-def aviso(offering: Offering, reason: Text = "") -> dict[str, Any]:
+def aviso(offering: Offering, reason: Text = "", earlier: Offering | None = None) -> dict[str, Any]:
+    """Return the aviso's snapshot. One that replaces an `earlier` begins with what it changes."""
     title = _("Aviso: %(procedure)s") % {"procedure": Procedure.of(offering).title}
-    return _signed(offering, title, [Part(section, facts) for section, facts in describe(offering)], reason)
+    parts = [Part(section, facts) for section, facts in describe(offering)]
+    if earlier and (changes := differences(earlier, offering)):
+        rows = [[label, old or "—", new or "—"] for label, old, new in changes]
+        table = Table([_("Dato"), _("Antes"), _("Ahora")], rows, text_columns=3)
+        parts.insert(0, Part(_("Qué cambia respecto del aviso anterior"), table=table))
+    return _signed(offering, title, parts, reason)
 
 
 def result_notice(result: Adjudication, summary: Text) -> dict[str, Any]:

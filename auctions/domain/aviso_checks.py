@@ -1,5 +1,6 @@
 """Every aviso must pass these checks, whatever its procedure."""
 
+import copy
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
@@ -9,18 +10,21 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import Check, Procedure, RuleIds, display
 from auctions.contract.terms import Terms, kinds
 from auctions.contract.terms.declaration import EMPTY
-from auctions.domain import cash, feasibility
+from auctions.domain import cash, correction_checks, feasibility, security_dates
 from auctions.domain.bulletin_days import bulletin_day, day_and_hour, needs_lead_time, publication_deadline
 from auctions.models import Offering
 from brokers.domain import formats
+from brokers.lib.evidence.canonical import plain
 from brokers.lib.market_settings import Setting
 from brokers.lib.refusals import Problem
-from brokers.lib.text import fill
+from brokers.lib.text import Text, fill
 
 TWO_PLACES = Decimal("0.01")
 SPOT_DAYS = Setting(
     "spot_days", 2, _("Días de rueda de la liquidación al contado"), "LIM-9", unused_in=("BVRD",)
 )
+# How far ahead, in trading days, to look for an opening that a lead time allows.
+LONGEST_LEAD = 60
 NO_TRADING = _("El %(day)s no hay rueda.")
 
 
@@ -59,10 +63,18 @@ def as_they_apply(offering: Offering) -> Iterator[Check]:
     if feasibility.asks_largest_order(offering):
         label = _("Ninguna orden puede superar lo ofrecido")
         yield Check("OPS-10", label, feasibility.orders_cannot_be_inflated, is_advice=True)
+    yield from security_dates.checks(offering)
+    if offering.corrects:
+        yield from correction_checks.checks()
 
 
 def publication_day(offering: Offering) -> date:
-    """Return the day of the boletín that carried the aviso, or would carry it if approved now."""
+    """Return the day of the boletín that carried the aviso, or would carry it if approved now.
+
+    For a correction that keeps the lead time served, it is the day from which that counts.
+    """
+    if offering.corrects and correction_checks.keeps_lead_time(offering):
+        return Procedure.of(offering).lead_time_began(offering.corrects)
     return offering.published_on or bulletin_day(offering.market, offering.now())
 
 
@@ -94,9 +106,28 @@ def is_on_time(offering: Offering) -> Iterator[Problem]:
     if needs_lead_time(offering) and publication_day(offering) > last_day:
         message = _("Para esa apertura, el último día para publicar era el %(day)s. Postergue la apertura.")
         day = day_and_hour(publication_deadline(offering), offering.market)
-        yield Problem(fill(message, day=day), field="opens_at")
+        yield Problem(_correction_is_late(offering) or fill(message, day=day), field="opens_at")
     elif not offering.is_public and Terms.of(offering).opens_at < offering.now():
         yield Problem(_("La hora de apertura ya pasó."), field="opens_at")
+
+
+def _correction_is_late(draft: Offering) -> Text | None:
+    """Tell the author of a correction the first day on which its book may open."""
+    if draft.corrects is None:
+        return None
+    procedure, counts_from, trial = Procedure.of(draft), publication_day(draft), copy.copy(draft)
+    if correction_checks.keeps_lead_time(draft):
+        message = _("Por la anticipación del aviso ya publicado, el libro puede abrir desde el %(day)s.")
+    else:
+        message = _(
+            "Con ese cambio la anticipación se cuenta de nuevo: el libro puede abrir desde el %(day)s."
+        )
+    for days in range(1, LONGEST_LEAD):
+        day = draft.market.calendar.shift(counts_from, days)
+        trial.stated_terms = draft.stated_terms | plain(procedure.moved_schedule(draft, day))
+        if counts_from <= procedure.last_publication_day(trial):
+            return fill(message, day=formats.day(day))
+    return None
 
 
 def schedule_is_sound(offering: Offering) -> Iterator[Problem]:

@@ -44,7 +44,17 @@ def publication_deadline(offering: Offering) -> datetime:
     """Return the moment from which it is too late to approve the aviso.
 
     With no lead time there are no days to count, so the boletín's close does not hold the aviso back.
+    A correction must also come before the opening that it would change.
     """
+    if offering.corrects is None:
+        return _lead_time_deadline(offering)
+    procedure = Procedure.of(offering)
+    restarts = procedure.lead_time_restarted_by(offering)
+    own = _lead_time_deadline(offering) if restarts else Terms.of(offering).opens_at
+    return min(own, procedure.corrections_until(offering.corrects))
+
+
+def _lead_time_deadline(offering: Offering) -> datetime:
     if not needs_lead_time(offering):
         return Terms.of(offering).opens_at
     market = offering.market

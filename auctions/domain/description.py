@@ -14,6 +14,7 @@ from auctions.contract.terms.declaration import EMPTY
 from auctions.domain import cash, yields
 from auctions.engine.debt import repayments_of
 from auctions.models import Offering, Security
+from auctions.models.offerings import SECURITY_DATES
 from brokers.domain import formats
 from brokers.lib.currencies import CURRENCIES, EXACT
 
@@ -43,7 +44,8 @@ def _stated(offering: Offering) -> Iterator[tuple[Section, Fact]]:
     yield Section.OFFER, Fact(_("Colocador"), offering.colocador.name)
     for name, term in terms.declared().items():
         value = terms.get(name)
-        if term.applies_to(offering) and value not in EMPTY:
+        # The security's own chapter gives the dates that a draft moves.
+        if term.applies_to(offering) and value not in EMPTY and name not in SECURITY_DATES:
             shown = term.kind.show(value, offering)
             if name in yields.PRICED_TERMS:
                 shown = display.beside(shown, yields.counterpart(value, offering, terms.get("settles_on")))

@@ -15,7 +15,7 @@ from brokers.domain.identity import document_name
 from brokers.lib.evidence.canonical import plain
 from brokers.models import Investor, Role, User
 from brokers.web.forms.base import MarketForm
-from brokers.web.forms.fields import DayField, NumberField, QuantityField
+from brokers.web.forms.fields import DayField, LongTextField, NumberField, QuantityField
 from brokers.web.forms.rows import RowsField
 
 # Thirty years of monthly repayments.
@@ -50,6 +50,13 @@ def repayments_field() -> RowsField:
     )
 
 
+def reason_field() -> LongTextField:
+    help_text = _("Necesario para corregir lo que ya figura en un aviso. Queda en el registro de auditoría.")
+    return LongTextField(
+        label=_("Motivo de la corrección"), required=False, max_length=1000, help_text=help_text
+    )
+
+
 def _model_fields(row: Model, names: Sequence[str]) -> dict[str, forms.Field]:
     return {name: field for name, field in forms.fields_for_model(type(row), names).items() if field}
 
@@ -63,12 +70,12 @@ class IssuerForm(MarketForm):
         self.fields.update(_model_fields(Issuer(), ISSUER_FACTS))
         if self.market.country != "PE":
             del self.fields["is_qualified_deposit_taker"]
+        label = document_name(self.market.country, Investor.Document.TAX_ID)
+        self.fields["tax_id"] = forms.CharField(label=label, max_length=30, required=self.issuer is None)
+        self.order_fields(["name", "tax_id"])
         if self.issuer is None:
-            label = document_name(self.market.country, Investor.Document.TAX_ID)
-            self.fields["tax_id"] = forms.CharField(label=label, max_length=30)
-            self.order_fields(["name", "tax_id"])
             return
-        self.initial = forms.model_to_dict(self.issuer, [*ISSUER_FACTS, "officers"])
+        self.initial = forms.model_to_dict(self.issuer, ["tax_id", *ISSUER_FACTS, "officers"])
         if self.user.role == Role.EXCHANGE:
             self.fields["officers"] = forms.ModelMultipleChoiceField(
                 self.market.users.filter(role=Role.ISSUER),
@@ -77,6 +84,7 @@ class IssuerForm(MarketForm):
                 required=False,
                 widget=forms.CheckboxSelectMultiple,
             )
+            self.fields["reason"] = reason_field()
 
 
 class SecurityForm(MarketForm):
@@ -96,6 +104,8 @@ class SecurityForm(MarketForm):
         for name, field in _model_fields(row, names).items():
             self.fields[name] = self._exact(name, field)
             self.fields[name].help_text = HELP.get(name, self.fields[name].help_text)
+        if self.security and self.user.role == Role.EXCHANGE:
+            self.fields["reason"] = reason_field()
         repayments = [Repayment.from_json(each)._asdict() for each in row.repayments]
         self.initial = {**forms.model_to_dict(row, names), "repayments": repayments, **self.initial}
 
@@ -123,7 +133,7 @@ class SecurityForm(MarketForm):
         if rows := self.cleaned_data.get("repayments"):
             self.cleaned_data["repayments"] = plain(sorted(rows, key=lambda row: row["on"]))
         return {
-            name: getattr(blank, name) if value in (None, "") else value
+            name: getattr(blank, name, "") if value in (None, "") else value
             for name, value in self.cleaned_data.items()
         }
 

@@ -6,6 +6,7 @@ know nothing of procedures, and only the services and procedures change them.
 """
 
 from auctions.models.alerts import Alert, AlertNote, Screening
+from auctions.models.corrections import Correction
 from auctions.models.decisions import Instruction, Scenario
 from auctions.models.documents import BulletinEntry, Document, Rendition
 from auctions.models.guards import Guard, OrderLimit, PendingEntry

@@ -50,8 +50,12 @@ class Freezable(models.Model):
 
 class _FrozenSecurityDescriptor(ForwardManyToOneDescriptor):
     def __get__(self, instance: Any, cls: Any = None) -> Any:
-        frozen = None if instance is None else instance.frozen_security(instance.security_id)
-        return frozen or super().__get__(instance, cls)
+        if instance is None:
+            return self
+        if frozen := instance.frozen_security(instance.security_id):
+            return frozen
+        registered = super().__get__(instance, cls)
+        return instance.drafted_security(registered) if hasattr(instance, "drafted_security") else registered
 
     def __set__(self, instance: Any, value: Any) -> None:
         super().__set__(instance, value)
@@ -63,6 +67,7 @@ class _FrozenSecurityDescriptor(ForwardManyToOneDescriptor):
 class SecurityKey(models.ForeignKey):
     """This foreign key reads as the model's `frozen_security(security_id)`, where there is one.
 
+    Otherwise it reads as the register's row, passed through the model's `drafted_security` if it has that.
     Queries that cross it, such as `filter(security__isin=...)`, still read the register.
     """
 

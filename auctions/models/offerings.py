@@ -35,6 +35,8 @@ UNPUBLISHED = (*EDITABLE, Phase.SUBMITTED)
 AWAITING_RESULT = (Phase.DISCLOSURE, Phase.CLOSED, Phase.INSTRUCTED)
 LIVE = (Phase.PUBLISHED, Phase.OPEN, Phase.SUSPENDED, *AWAITING_RESULT)
 FINISHED = (Phase.ADJUDICATED, Phase.VOID, Phase.CANCELLED, Phase.ANNULLED)
+# A draft may state these columns of its security among its own terms, to move them (COR-3).
+SECURITY_DATES = ("issue_date", "maturity_date")
 
 
 class Prospectus(AppendOnly):
@@ -85,6 +87,8 @@ class Offering(models.Model):
 
     # `Terms.of(offering)` keeps its last answer here.
     parsed_terms: Any = None
+    # Set only on the unsaved draft that stands for a correction: the published offering that it corrects.
+    corrects: "Offering | None" = None
     # The last copy built, with the snapshot that it was built from.
     _frozen: tuple[dict[str, Any], Security] | None = None
 
@@ -96,6 +100,8 @@ class Offering(models.Model):
         return self.code
 
     def save(self, *args: Any, **options: Any) -> None:
+        if self.corrects:
+            raise TypeError(f"This draft stands for a correction of {self}. Save the correction instead.")
         # This is done here so that no way of publishing can leave an offering reading the register.
         if self.is_public and str(self.security_id) not in self.frozen_securities:
             self.freeze_security(self.security)
@@ -127,6 +133,16 @@ class Offering(models.Model):
     def registered_security(self) -> Security:
         """Return the register's row as it is now. No figure of a published offering may come from it."""
         return Security.objects.get(pk=self.security_id)
+
+    @property
+    def stated_security_dates(self) -> dict[str, date]:
+        stated = self.stated_terms
+        return {name: date.fromisoformat(stated[name]) for name in SECURITY_DATES if name in stated}
+
+    def drafted_security(self, registered: Security) -> Security:
+        """Return the security with the dates that this draft gives it. The checklist reports unsound ones."""
+        moved = registered.with_dates(**self.stated_security_dates)
+        return moved if moved is registered or moved.has_sound_dates else registered
 
     def freeze_security(self, security: Security) -> None:
         """Keep a copy of the security and its issuer as they are now. The caller saves the offering."""
@@ -162,5 +178,6 @@ class Offering(models.Model):
         return self.market.day_of(self.now())
 
     def setting(self, setting: Setting[Value]) -> Value:
-        """Return the market's setting as it was at publication or, for a draft, as it is today."""
-        return setting.among(self.settings if self.is_public else self.market.settings_on(self.today()))
+        """Return the market's setting as it was at publication or, for a first draft, as it is today."""
+        is_fixed = self.is_public or self.corrects is not None
+        return setting.among(self.settings if is_fixed else self.market.settings_on(self.today()))

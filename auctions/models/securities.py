@@ -1,10 +1,19 @@
+import copy
+from datetime import date
+from typing import Self
+
+from dateutil.relativedelta import relativedelta
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from auctions.engine import InvalidInput
+from auctions.engine.debt import Debt, Repayment
 from auctions.models.frozen import Freezable
 from brokers.lib.currencies import CURRENCIES
 from brokers.lib.database.fields import ExactDecimalField
 from brokers.models import Broker, Market, User
+
+MONTH_END = relativedelta(day=31)
 
 
 class Issuer(Freezable):
@@ -120,3 +129,68 @@ class Security(Freezable):
     @property
     def is_indexed(self) -> bool:
         return bool(self.index_name)
+
+    @property
+    def has_sound_dates(self) -> bool:
+        """Return whether the dates give a schedule of payments."""
+        if self.issue_date is None or self.maturity_date is None:
+            return False
+        repayments = tuple(map(Repayment.from_json, self.repayments))
+        try:
+            Debt(
+                self.issue_date,
+                self.maturity_date,
+                int(self.coupons_a_year),
+                first_coupon=self.first_coupon_date,
+                repayments=repayments,
+                equal_repayments_from=self.equal_repayments_from,
+            )
+        except InvalidInput:
+            return False
+        return True
+
+    def maturity_if_issued(self, day: date) -> date:
+        """Return the maturity that keeps the term: in whole months if it has coupons, or else in days."""
+        assert self.issue_date and self.maturity_date
+        if self.coupons_a_year:
+            return day + relativedelta(self.maturity_date, self.issue_date)
+        return day + (self.maturity_date - self.issue_date)
+
+    def with_dates(self, issue_date: date | None = None, maturity_date: date | None = None) -> Self:
+        """Return a read-only copy with these dates, or the security itself if it has them already.
+
+        The first coupon and the repayments stay as many months before maturity as they were (DEBT-1).
+        """
+        issue, maturity = issue_date or self.issue_date, maturity_date or self.maturity_date
+        if (issue, maturity) == (self.issue_date, self.maturity_date) or not (issue and maturity):
+            return self
+        moved = copy.copy(self)
+        moved.is_frozen, moved.issue_date, moved.maturity_date = True, issue, maturity
+        if issue != self.issue_date:
+            moved.issue_index = None
+        if self.maturity_date:
+            moved._follow_maturity(self.maturity_date)
+        return moved
+
+    def _follow_maturity(self, earlier: date) -> None:
+        maturity = self.maturity_date
+        assert maturity and self.issue_date
+
+        def following(day: date, at_month_end: bool) -> date:
+            months = (earlier.year - day.year) * 12 + earlier.month - day.month
+            moved = maturity - relativedelta(months=months)
+            return moved + MONTH_END if at_month_end and _is_month_end(maturity) else moved
+
+        if first := self.first_coupon_date:
+            self.first_coupon_date = following(first, _is_month_end(first))
+        at_month_end = _is_month_end(self.first_coupon_date or self.issue_date)
+        if self.equal_repayments_from:
+            self.equal_repayments_from = following(self.equal_repayments_from, at_month_end)
+        self.repayments = [
+            row | {"on": following(date.fromisoformat(row["on"]), at_month_end).isoformat()}
+            for row in self.repayments
+        ]
+
+
+def _is_month_end(day: date) -> bool:
+    return day == day + MONTH_END

@@ -8,11 +8,12 @@ from typing import Any, ClassVar
 from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
-from auctions.contract import Check, Deal, OrderInput, Procedure, Step, Visibility, Write
+from auctions.contract import Check, CommonState, Deal, OrderInput, Procedure, Step, Visibility, Write
 from auctions.contract.procedure import OwnTerms
 from auctions.contract.terms import Terms, opening_day
-from auctions.domain import aviso_checks, feasibility, order_checks
+from auctions.domain import aviso_checks, dates, feasibility, order_checks
 from auctions.domain.deals import deals_of_awards
+from auctions.domain.differences import beyond_postponing
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
 from auctions.selectors.objections import choice_problems
@@ -45,6 +46,16 @@ class SealedAuction(Procedure[OwnTerms]):
     def checks(self, offering: Offering) -> Iterator[Check]:
         yield from aviso_checks.common(self.rules)
         yield from aviso_checks.as_they_apply(offering)
+
+    def lead_time_restarted_by(self, draft: Offering) -> list[Text]:
+        return list(beyond_postponing(draft))
+
+    def lead_time_began(self, offering: Offering) -> date:
+        assert offering.published_on is not None
+        return CommonState.of(offering).lead_time_from or offering.published_on
+
+    def moved_schedule(self, offering: Offering, day: date) -> dict[str, Any]:
+        return dates.moved_to(offering, day)
 
     def steps(self, offering: Offering) -> Iterator[Step]:
         terms = Terms.of(offering)

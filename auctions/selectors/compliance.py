@@ -27,13 +27,17 @@ def compliance(timeline: Timeline) -> list[Line]:
     if not offering.is_public:
         return [Line(found.check.rule, found.check.label, found.status) for found in checklist(offering)]
     approval = AuditEvent.objects.get(chain=offering.chain, is_sealed=False, kind="aviso.published")
+    replacements = AuditEvent.objects.filter(chain=offering.chain, is_sealed=False, kind="aviso.replaced")
+    # A correction is checked like a first aviso, and the last one holds the terms that were carried out.
+    checked = [approval, *(each for each in replacements.order_by("sequence") if "checklist" in each.data)]
+    approvers = [each.actor_id or 0 for each in checked if each is approval or "correction" in each.data]
     rules = Procedure.of(offering).rules
-    is_second_person = not offering.authors.filter(pk=approval.actor_id or 0).exists()
+    is_second_person = not offering.authors.filter(pk__in=approvers).exists()
     on_time = _orders_were_on_time(offering) if timeline.is_whole and offering.is_past_entry else None
     return [
         *(
             Line(row["rule"], in_active_language(row["titles"]), row["status"])
-            for row in approval.data["checklist"]
+            for row in checked[-1].data["checklist"]
         ),
         _line(rules.aviso, _("Aprobó el aviso alguien que no lo redactó"), is_second_person),
         _line(rules.entry, _("Ninguna orden ingresó fuera de plazo"), on_time),

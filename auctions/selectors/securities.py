@@ -4,7 +4,7 @@ from django.db.models import Q, QuerySet
 
 from auctions.domain.debt_terms import DEBT_TERMS
 from auctions.models import Issuer, Offering, Phase, Security
-from auctions.models.offerings import EDITABLE
+from auctions.models.offerings import EDITABLE, SECURITY_DATES
 from brokers.domain.access import market_of, role_in
 from brokers.models import Role, User
 
@@ -15,6 +15,8 @@ SECURITY_FACTS = (
 )
 # These change during a security's life. Each aviso keeps what they were.
 SECURITY_STANDING = ("outstanding", "tax_benefits", "pending_rights", "is_registered", "is_listed")
+# These are fixed while the security is on offer, and for good once it is placed (COR-3).
+DATES_AND_ISIN = ("isin", *SECURITY_DATES, "first_coupon_date", "equal_repayments_from", "repayments")
 EXCHANGE_RULINGS = ("is_approved_by_board", "is_exempt_from_lead_time")
 
 
@@ -34,23 +36,24 @@ def unassigned_users(user: User) -> QuerySet[User]:
 def changeable_fields(row: Issuer | Security, user: User) -> tuple[str, ...]:
     """Return the fields that the user may change.
 
-    Whoever registered the row may correct it until an aviso states it. After that only the exchange may, and
-    only in part.
+    Whoever registered the row may correct it until an aviso states it. After that only the exchange may, with
+    a reason (COR-3).
     """
     issuer = row if isinstance(row, Issuer) else row.issuer
     role = role_in(user, issuer.market_id)
-    is_stated = row.pk is not None and _is_in_an_aviso(row, user)
-    is_owner = role == Role.COLOCADOR and row.registered_by_id == user.broker_id and not is_stated
-    if role != Role.EXCHANGE and not is_owner:
+    is_owner = role == Role.COLOCADOR and row.registered_by_id == user.broker_id
+    if role != Role.EXCHANGE and not (is_owner and not is_in_an_aviso(row, user)):
         return ()
     if isinstance(row, Issuer):
-        return ISSUER_FACTS
+        return ("tax_id", *ISSUER_FACTS)
     rulings = EXCHANGE_RULINGS if role == Role.EXCHANGE else ()
-    return (*(() if is_stated else SECURITY_FACTS), *SECURITY_STANDING, *rulings)
+    return (*SECURITY_FACTS, *SECURITY_STANDING, *rulings)
 
 
-def _is_in_an_aviso(row: Issuer | Security, user: User) -> bool:
+def is_in_an_aviso(row: Issuer | Security, user: User) -> bool:
     """Return whether an aviso that the user may know of states it. Other firms' drafts are secret."""
+    if row.pk is None:
+        return False
     offerings = Offering.objects.filter(
         **{"security__issuer" if isinstance(row, Issuer) else "security": row}
     )

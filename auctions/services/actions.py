@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure, Write, display
 from auctions.contract.actions import NOT_APPLICABLE, BaseAction, named_or_404, offered_among
-from auctions.models import Offering
+from auctions.models import Offering, Phase
 from auctions.services.arrivals import delay_next_step
 from auctions.services.writing import writing
 from brokers.lib.refusals import Refusal
@@ -82,16 +82,20 @@ def _comparable(value: object) -> object:
 
 # Every procedure has these actions. `auctions.wiring` fills the list.
 COMMON_ACTIONS: list[Action] = []
+# While an offering is published, these act on its correction, in place of the common ones of the same names.
+CORRECTION_ACTIONS: list[Action] = []
 
 
 def action(**declaration: Any) -> Callable[[Callable[..., Any]], Action]:
     """Turn `def name(write, **values)` into `name(offering, actor=user, **values)`."""
-    return lambda run: Action(name=run.__name__, run=run, **declaration)
+    return lambda run: Action(**{"name": run.__name__, "run": run} | declaration)
 
 
 def actions_of(offering: Offering) -> list[BaseAction[Offering]]:
     """Return the common actions and the procedure's own, which replace common ones of the same name."""
-    return list({each.name: each for each in (*COMMON_ACTIONS, *Procedure.of(offering).actions)}.values())
+    correcting = CORRECTION_ACTIONS if offering.phase == Phase.PUBLISHED else []
+    every = (*COMMON_ACTIONS, *correcting, *Procedure.of(offering).actions)
+    return list({each.name: each for each in every}.values())
 
 
 def offered_actions(offering: Offering, viewer: Viewer) -> list[BaseAction[Offering]]:

@@ -78,10 +78,10 @@ def _issue_for(write: Write, kind: Document.Kind, content: dict[str, Any], **fie
     return issue(write.offering.market, kind, content, at=write.now, offering=write.offering, **fields)
 
 
-def issue_aviso(write: Write, *, reason: Text = "") -> Document:
+def issue_aviso(write: Write, *, reason: Text = "", earlier: Offering | None = None) -> Document:
     previous = write.offering.documents.filter(kind=Kind.AVISO).last()
     with in_spanish():
-        return _issue_for(write, Kind.AVISO, contents.aviso(write.offering, reason), cites=previous)
+        return _issue_for(write, Kind.AVISO, contents.aviso(write.offering, reason, earlier), cites=previous)
 
 
 def issue_result(write: Write, result: Adjudication, summary: Text) -> Document:

@@ -11,7 +11,7 @@ from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure
-from auctions.models import Document, Offering
+from auctions.models import Correction, Document, Offering
 from auctions.selectors.dossiers import is_dossier_ready
 from auctions.selectors.orders.unrestricted import all_versions
 from auctions.selectors.timeline import SUPERVISORS
@@ -113,3 +113,7 @@ def _files(offering: Offering, last_event: int) -> Iterator[tuple[str, Iterable[
     if offering.prospectus:
         with offering.prospectus.file.open("rb") as file:
             yield "documents/prospecto.pdf", file.chunks()
+    for correction in offering.corrections.filter(status=Correction.Status.PUBLISHED):
+        if (earlier := correction.earlier_prospectus) and earlier != correction.prospectus:
+            with earlier.file.open("rb") as file:
+                yield f"documents/prospecto-anterior-{correction.number}.pdf", file.chunks()

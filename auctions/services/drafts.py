@@ -1,7 +1,12 @@
-"""A colocador drafts an aviso, edits its terms and attaches its prospectus."""
+"""A colocador drafts an aviso, edits its terms and attaches its prospectus.
 
+A published offering's correction is edited by the same functions, through the draft that `draft_of` gives.
+"""
+
+import copy
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -15,8 +20,9 @@ from auctions.contract import CommonState, Procedure, Write
 from auctions.contract.procedure import procedures_of
 from auctions.contract.terms import Terms, Use
 from auctions.contract.terms.declaration import DEFAULTS, EMPTY
-from auctions.models import Offering, Phase, Prospectus, Security
+from auctions.models import Correction, Offering, Phase, Prospectus, Security
 from auctions.models.offerings import EDITABLE
+from auctions.selectors.corrections import pending_correction, visible_correction
 from auctions.services import consequences
 from auctions.services.actions import action
 from auctions.services.writing import writing
@@ -25,7 +31,7 @@ from brokers.domain.events import event_kind
 from brokers.lib import clock
 from brokers.lib.evidence.canonical import plain
 from brokers.lib.refusals import Refusal
-from brokers.models import Broker, Role, User
+from brokers.models import Broker, Role, User, Viewer
 from brokers.services.counters import take_numbers
 
 DRAFTED = event_kind("aviso.drafted", _("Se creó el borrador del aviso"))
@@ -106,10 +112,9 @@ def edit_draft(
 
     The form says whether its author erased the largest order that it proposed, so as not to propose it again.
     """
-    with writing(offering, actor=actor) as write:
-        _begin_editing(write)
+    with _editing(offering, actor) as write:
         _state(write, changes)
-        if declines_largest_order is not None:
+        if declines_largest_order is not None and not write.offering.corrects:
             state = CommonState.of(write.offering)
             write.set_state(replace(state, declines_largest_order=declines_largest_order))
         write.record(EDITED)
@@ -121,8 +126,7 @@ def attach_prospectus(offering: Offering, upload: UploadedFile, *, actor: User) 
     digest = hashlib.sha256()
     for chunk in upload.chunks():
         digest.update(chunk)
-    with writing(offering, actor=actor) as write:
-        _begin_editing(write)
+    with _editing(offering, actor) as write:
         stored = default_storage.save(f"prospectuses/{digest.hexdigest()}.pdf", upload)
         name = (upload.name or "prospecto.pdf")[-200:]
         write.offering.prospectus = Prospectus.objects.create(
@@ -145,15 +149,55 @@ def discard_draft(write: Write) -> None:
     write.move_to(Phase.CANCELLED, DISCARDED)
 
 
+def draft_of(offering: Offering, correction: Correction) -> Offering:
+    """Return an unsaved draft that stands for the correction. Like any draft, it reads the register."""
+    draft = unsaved_draft_of(offering)
+    draft.stated_terms, draft.prospectus_id = correction.stated_terms, correction.prospectus_id
+    draft.review_comments, draft.frozen_securities = correction.review_comments, {}
+    draft.security = offering.registered_security
+    apply_terms(draft, {})
+    return draft
+
+
+def unsaved_draft_of(offering: Offering) -> Offering:
+    """Return a correction of the published offering that changes nothing yet, not even its security."""
+    draft = copy.copy(offering)
+    draft.corrects, draft.published_on = offering, None
+    return draft
+
+
+def newest_aviso(offering: Offering, viewer: Viewer) -> Offering:
+    """Return the draft of the offering's correction if the viewer may read one, or else the offering."""
+    correction = visible_correction(offering, viewer)
+    return draft_of(offering, correction) if correction else offering
+
+
 def check_editable(write: Write) -> None:
     write.require_role(Role.COLOCADOR)
-    write.require_phase(*EDITABLE, rule=Procedure.of(write.offering).rules.aviso)
+    correction = pending_correction(write.offering)
+    if correction is None:
+        write.require_phase(*EDITABLE, rule=Procedure.of(write.offering).rules.aviso)
+    elif correction.status not in Correction.EDITABLE:
+        raise Refusal(_("La corrección está en revisión. Retírela para editarla."), rule="COR-2")
 
 
-def _begin_editing(write: Write) -> None:
-    check_editable(write)
-    if write.offering.phase == Phase.BLOCKED:
-        write.offering.phase = Phase.RETURNED if write.offering.review_comments else Phase.DRAFT
+@contextmanager
+def _editing(offering: Offering, actor: User) -> Iterator[Write]:
+    """Lock the offering, and yield a write on whichever is being drafted: itself, or its correction."""
+    with writing(offering.corrects or offering, actor=actor) as write:
+        check_editable(write)
+        locked, correction = write.offering, pending_correction(write.offering)
+        if correction is None:
+            if locked.phase == Phase.BLOCKED:
+                locked.phase = Phase.RETURNED if locked.review_comments else Phase.DRAFT
+            yield write
+            return
+        draft = draft_of(locked, correction)
+        yield Write(draft, actor, write.now)
+        correction.stated_terms, correction.prospectus = draft.stated_terms, draft.prospectus
+        correction.save()
+    if offering.corrects:
+        offering.stated_terms, offering.prospectus = draft.stated_terms, draft.prospectus
 
 
 def _state(write: Write, changes: Mapping[str, Any]) -> None:

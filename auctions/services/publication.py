@@ -1,5 +1,6 @@
 """A finished draft is reviewed and published in the boletín. After that, only a new aviso can change it."""
 
+import copy
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -11,13 +12,16 @@ from auctions.contract import Procedure, Write
 from auctions.contract.roles import everyone, users_with_role
 from auctions.contract.terms import Terms
 from auctions.domain.bulletin_days import bulletin_day, day_and_hour, publication_deadline
-from auctions.models import BulletinEntry, Document, Offering, Phase
+from auctions.domain.differences import ReviewState, version_of
+from auctions.models import BulletinEntry, Correction, Document, Offering, Phase
 from auctions.models.offerings import EDITABLE
 from auctions.selectors.checklist import blocking_problems, checklist
+from auctions.selectors.corrections import pending_correction
 from auctions.services import consequences, documents
 from auctions.services.actions import action, reason_field
 from auctions.services.bulletin import announce
 from auctions.services.drafts import apply_terms, state_defaults, work_out_defaults
+from auctions.services.securities import take_dates_from
 from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.refusals import Forbidden, Refusal, refuse_if_any
@@ -30,9 +34,10 @@ WITHDRAWN = event_kind("aviso.withdrawn", _("Se retiró el aviso de la revisión
 RETURNED = event_kind("aviso.returned", _("Se devolvió el aviso con observaciones"))
 PUBLISHED = event_kind("aviso.published", _("Se aprobó y publicó el aviso"))
 REPLACED = event_kind("aviso.replaced", _("Se publicó un nuevo aviso"))
+LAPSED = event_kind("correction.lapsed", _("La corrección quedó sin efecto"))
 
 
-def _revision_field(offering: Offering) -> dict[str, forms.Field]:
+def revision_field(offering: Offering) -> dict[str, forms.Field]:
     """Return a hidden field that names the revision being read, in case the aviso changes meanwhile."""
     field = forms.CharField(
         required=False, max_length=64, initial=offering.revision, widget=forms.HiddenInput
@@ -42,6 +47,12 @@ def _revision_field(offering: Offering) -> dict[str, forms.Field]:
 
 def _aviso_rule(offering: Offering) -> str:
     return Procedure.of(offering).rules.aviso
+
+
+def remember_version(write: Write, draft: Offering, *, unless_known: bool = False) -> None:
+    """Keep the version that the reviewer has, to show beside any that is submitted later."""
+    if not (unless_known and ReviewState.of(write.offering).reviewed_version):
+        write.set_state(ReviewState(version_of(draft)))
 
 
 @action(
@@ -59,6 +70,7 @@ def submit_aviso(write: Write) -> None:
     work_out_defaults(offering)
     refuse_if_any(blocking_problems(offering))
     offering.authors.add(write.user)
+    remember_version(write, offering, unless_known=True)
     write.move_to(Phase.SUBMITTED, SUBMITTED)
     last_day = day_and_hour(publication_deadline(offering), offering.market)
     body = fill(_("Puede publicarse hasta el %(day)s."), day=last_day)
@@ -88,6 +100,7 @@ def withdraw_aviso(write: Write) -> None:
 )
 def return_aviso(write: Write, reason: str) -> None:
     write.offering.review_comments = reason
+    remember_version(write, write.offering)
     write.move_to(Phase.RETURNED, RETURNED, reason=reason)
     write.notify(users_with_role(write.offering, Role.COLOCADOR), _("la bolsa observó el aviso"), reason)
 
@@ -98,27 +111,20 @@ def return_aviso(write: Write, reason: str) -> None:
     done=_("El aviso está publicado."),
     roles=[Role.EXCHANGE],
     phases=[Phase.SUBMITTED],
-    fields=_revision_field,
+    fields=revision_field,
     consequences=consequences.of_the_aviso,
     rule=_aviso_rule,
     tone="primary",
 )
 def approve_aviso(write: Write, revision: str = "") -> None:
     offering = write.offering
-    if revision not in ("", offering.revision):
-        raise Refusal(
-            _("El aviso cambió desde que usted lo abrió. Revíselo de nuevo."), rule=_aviso_rule(offering)
-        )
-    if offering.authors.filter(pk=write.user.pk).exists():
-        raise Forbidden(_("Nadie puede aprobar su propio aviso."), rule=_aviso_rule(offering))
-    # Some checks count other offerings, and two of those may be approved at once.
-    lock_market(offering.market)
+    begin_approval(write)
+    require_revision(offering, revision)
     refuse_if_any(blocking_problems(offering))
     # What the terms derive from may have changed since the draft was saved.
     apply_terms(offering, {})
-    state_defaults(offering)
     refuse_if_any(blocking_problems(offering))
-    Procedure.of(offering).on_publication(write)
+    fix_terms(write)
     offering.settings = offering.market.settings_on(write.today)
     offering.published_on = bulletin_day(offering.market, write.now)
     offering.review_comments = ""
@@ -128,10 +134,7 @@ def approve_aviso(write: Write, revision: str = "") -> None:
         PUBLISHED,
         **_frozen(offering, aviso),
         settings=offering.settings,
-        checklist=[
-            {"rule": found.check.rule, "titles": in_every_language(found.check.label), "status": found.status}
-            for found in checklist(offering)
-        ],
+        checklist=recorded_checklist(offering),
     )
     terms = Terms.of(offering)
     opens, closes = (formats.moment(at, offering.market) for at in (terms.opens_at, terms.closes_at))
@@ -139,17 +142,74 @@ def approve_aviso(write: Write, revision: str = "") -> None:
     _spread(write, aviso, _("aviso publicado"), body, day=offering.published_on)
 
 
+def begin_approval(write: Write) -> None:
+    offering = write.offering
+    if offering.authors.filter(pk=write.user.pk).exists():
+        raise Forbidden(_("Nadie puede aprobar su propio aviso."), rule=_aviso_rule(offering))
+    # Some checks count other offerings, and two of those may be approved at once.
+    lock_market(offering.market)
+    # Another's approval may just have moved the security's dates.
+    offering.security = offering.registered_security
+
+
+def require_revision(draft: Offering, revision: str) -> None:
+    if revision not in ("", draft.revision):
+        raise Refusal(
+            _("El aviso cambió desde que usted lo abrió. Revíselo de nuevo."), rule=_aviso_rule(draft)
+        )
+
+
+def fix_terms(write: Write) -> None:
+    """Turn a draft that has passed its checklist into the terms that will be published."""
+    draft = write.offering
+    state_defaults(draft)
+    take_dates_from(write)
+    Procedure.of(draft).on_publication(write)
+    write.set_state(ReviewState())
+
+
+def recorded_checklist(offering: Offering) -> list[dict[str, Any]]:
+    return [
+        {"rule": found.check.rule, "titles": in_every_language(found.check.label), "status": found.status}
+        for found in checklist(offering)
+    ]
+
+
 def replace_aviso(write: Write, changes: Mapping[str, Any], *, subject: Text, reason: Text) -> Document:
     """Change published terms through a new aviso that cites the last.
 
     The caller must have checked the change.
     """
+    earlier = copy.copy(write.offering)
     apply_terms(write.offering, changes)
+    return announce_replacement(write, earlier, subject=subject, reason=reason, changed=sorted(changes))
+
+
+def announce_replacement(
+    write: Write, earlier: Offering, *, subject: Text, reason: Text, **recorded: Any
+) -> Document:
+    """Publish the aviso of an offering whose terms have just changed from those of its `earlier` copy."""
     write.saves_offering = True
-    aviso = documents.issue_aviso(write, reason=reason)
-    write.record(REPLACED, **_frozen(write.offering, aviso), changed=sorted(changes), reason=str(reason))
+    aviso = documents.issue_aviso(write, reason=reason, earlier=earlier)
+    write.record(REPLACED, **_frozen(write.offering, aviso), reason=str(reason), **recorded)
     _spread(write, aviso, subject, reason)
+    # A correction of the earlier aviso would undo this change.
+    if pending_correction(write.offering):
+        lapse_correction(write, _("Se publicó otro aviso. Empiece la corrección de nuevo, a partir de él."))
     return aviso
+
+
+def lapse_correction(write: Write, cause: Text) -> None:
+    """End the offering's pending correction, if it has one, and tell those who were working on it."""
+    correction = write.offering.corrections.filter(status__in=Correction.PENDING).first()
+    if correction is None:
+        return
+    roles = [Role.COLOCADOR, *([Role.EXCHANGE] if correction.status == Correction.Status.SUBMITTED else [])]
+    correction.status = Correction.Status.LAPSED
+    correction.save()
+    write.set_state(ReviewState())
+    write.record(LAPSED, correction=correction.number, reason=str(cause))
+    write.notify(users_with_role(write.offering, *roles), _("la corrección quedó sin efecto"), cause)
 
 
 def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:

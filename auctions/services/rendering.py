@@ -55,7 +55,7 @@ def _print(document: Document) -> bytes:
 
 def preview_aviso(offering: Offering) -> bytes:
     with in_spanish():
-        content = contents.aviso(offering)
+        content = contents.aviso(offering, earlier=offering.corrects)
     return print_pdf(content | letterhead(offering.market, offering.now()))
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from auctions import engine
 from auctions.engine.caps import after_cuts, investor_cuts
 from auctions.verifier.archive import Archive, require
+from auctions.verifier.corrections import Corrections
 from auctions.verifier.receipts import check_seal
 from auctions.verifier.removals import Removals
 from brokers.lib.evidence import merkle
@@ -35,6 +36,7 @@ class History:
         self._last_numbers: Counter[str] = Counter()
         self._after_cap: list[engine.Order] | None = None
         self._removals = Removals()
+        self._corrections = Corrections()
         self._versions = archive.lines("orders.jsonl")
         self._seals = iter(archive.json("seals.json"))
 
@@ -49,6 +51,7 @@ class History:
             require(follows and digest(event) == stated, f"The chain breaks at event {self.event_count}.")
             previous = stated
             self._removals.read_event(event)
+            self._corrections.read_event(event)
             self._apply(event["kind"], event["data"])
             yield event
         require(next(self._versions, None) is None, "orders.jsonl has a version that no event records.")

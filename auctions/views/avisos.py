@@ -17,7 +17,7 @@ from auctions.models import Offering
 from auctions.selectors.checklist import Finding, checklist, last_day_in_words
 from auctions.selectors.offerings import offering_or_404
 from auctions.services import drafts
-from auctions.services.publication import submit_aviso
+from auctions.services.actions import action_or_404
 from auctions.views.frame import offering_page
 from auctions.web import aviso_layout
 from brokers.domain.access import market_of
@@ -43,7 +43,7 @@ def _editable(request: HttpRequest, code: str) -> tuple[User, Offering]:
     user = signed_in(request)
     offering = offering_or_404(user, code)
     drafts.check_editable(Write(offering, user, offering.now()))
-    return user, offering
+    return user, drafts.newest_aviso(offering, user)
 
 
 def edit_aviso(request: HttpRequest, code: str) -> HttpResponse:
@@ -63,6 +63,7 @@ def _propose_largest_order(form: TermsForm) -> None:
     offering, proposed = form.offering, form.largest_order()
     if (
         proposed
+        and not offering.corrects
         and Terms.of(offering).maximum_order is None
         and not CommonState.of(offering).declines_largest_order
     ):
@@ -81,15 +82,16 @@ def _save(request: HttpRequest, form: TermsForm, user: User) -> None:
 
 
 def _after_saving(request: HttpRequest, form: TermsForm, user: User) -> HttpResponse | None:
-    offering = form.offering
+    offering = form.offering.corrects or form.offering
     if request.POST.get("then") == "preview":
         return redirect("aviso_preview", offering.code)
     if request.POST.get("then") != "submit":
         messages.success(request, _("Se guardó el borrador."))
         return redirect("edit_aviso", offering.code)
     with shown_in(form):
-        submit_aviso(offering, actor=user)
-        messages.success(request, str(submit_aviso.done))
+        submit = action_or_404(offering, "submit_aviso")
+        submit.perform(offering, actor=user)
+        messages.success(request, str(submit.done))
         return redirect(offering)
     return None
 
@@ -134,9 +136,11 @@ def _once_attached(found: Finding) -> Finding:
 
 def _checklist(form: TermsForm) -> dict[str, Any]:
     offering, largest = form.offering, form.largest_order()
+    # A correction changes only what its author types.
+    is_proposed = largest and not offering.corrects
     return {
         "placeholders": json.dumps(form.placeholders()),
-        "largest_order": form.fields["maximum_order"].prepare_value(largest) if largest else "",
+        "largest_order": form.fields["maximum_order"].prepare_value(largest) if is_proposed else "",
         "summaries": json.dumps(aviso_layout.fold_summaries(offering)),
         "findings": checklist(offering),
         "last_day": last_day_in_words(offering),

@@ -10,6 +10,7 @@ from auctions.selectors.dossiers import may_take_dossier
 from auctions.selectors.offerings import offering_or_404
 from auctions.services.documents import own_acta
 from auctions.services.dossiers import take_dossier
+from auctions.services.drafts import newest_aviso
 from auctions.services.rendering import preview_aviso
 from auctions.views.frame import offering_page
 from auctions.web.downloads import document_response, prospectus_response
@@ -47,9 +48,9 @@ def firms_acta(request: HttpRequest, code: str, acta: str) -> HttpResponse:
 
 @require_safe
 def aviso_preview(request: HttpRequest, code: str) -> HttpResponse:
-    offering = offering_or_404(signed_in(request), code)
-    if published := offering.documents.filter(kind=Document.Kind.AVISO).last():
-        return redirect(published)
+    offering = newest_aviso(offering_or_404(signed_in(request), code), request.user)
+    if offering.is_public:
+        return redirect(offering.documents.filter(kind=Document.Kind.AVISO).latest("pk"))
     headers = {
         "Content-Disposition": f'inline; filename="borrador-{offering.code}.pdf"',
         "Cache-Control": "no-store",
@@ -59,7 +60,10 @@ def aviso_preview(request: HttpRequest, code: str) -> HttpResponse:
 
 @require_safe
 def prospectus(request: HttpRequest, code: str) -> FileResponse:
-    return prospectus_response(offering_or_404(request.user, code))
+    offering = offering_or_404(request.user, code)
+    return prospectus_response(
+        newest_aviso(offering, request.user) if "correction" in request.GET else offering
+    )
 
 
 @require_safe

@@ -63,6 +63,8 @@ def offering_page(
     *,
     status: int = 200,
 ) -> HttpResponse:
+    """Render a page of the offering. A correction's draft is framed as the offering that it corrects."""
+    drawn, offering = offering, offering.corrects or offering
     shown = [
         (tab.label, reverse(tab.url_name, args=[offering.code]))
         for tab in TABS
@@ -70,7 +72,7 @@ def offering_page(
     ]
     step = next_step(offering)
     frame = {
-        "offering": offering,
+        "offering": drawn,
         "market": offering.market,
         "role": role_on(offering, request.user),
         "is_demo": settings.PRORRATA_DEMO,

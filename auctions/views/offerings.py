@@ -48,7 +48,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponse:
         "current_milestone": next((step for step in steps if not step.is_reached), None),
         "panels": panels_of(request, offering),
         "facts": Procedure.of(offering).facts(offering, request.user) if offering.is_public else {},
-        "actions": offered_actions(offering, request.user),
+        "actions": [each for each in offered_actions(offering, request.user) if each.has_button],
         "may_edit": offering.phase in EDITABLE and role_on(offering, request.user) == Role.COLOCADOR,
     }
     if not offering.is_public:

@@ -11,6 +11,7 @@ from auctions.domain.cash import payments_of
 from auctions.domain.debt_terms import DEBT_TERMS, debt_problems
 from auctions.domain.description import describe_security
 from auctions.domain.payments import payments_part
+from auctions.domain.security_dates import why_fixed
 from auctions.forms.securities import IssuerForm, SecurityForm
 from auctions.selectors.securities import changeable_fields, issuers_of, securities_of
 from auctions.services import securities as services
@@ -87,6 +88,7 @@ def security(request: HttpRequest, isin: str) -> HttpResponse:
         "submit": _("Guardar"),
         "security": found,
         "facts": describe_security(found),
+        "why_fixed": why_fixed(found),
         "may_edit_issuer": changeable_fields(found.issuer, user),
     }
     if form.is_valid():

@@ -57,6 +57,11 @@ def _may_be_the_issuers_own(offering: Offering) -> bool:
     return is_open_question and (not offering.is_public or "issuer_is_offeror" in offering.stated_terms)
 
 
+def _may_move_the_security(offering: Offering) -> bool:
+    """Return whether the draft asks for the bond's dates. Publication takes them to the security itself."""
+    return is_debt(offering) and not offering.is_public and Terms.of(offering).offer_type == "primary"
+
+
 class Terms(TermSet):
     offer_type = Term(kinds.choice(OFFER_TYPES), _("Tipo de oferta"), Section.OFFER, "primary")
     issuer_is_offeror = Term(
@@ -198,6 +203,24 @@ class Terms(TermSet):
     void_conditions = Term(kinds.LONG_TEXT, _("Condiciones para declararla desierta"), Section.ADJUDICATION)
 
     settles_on: Term[date] = Term(kinds.DAY, _("Fecha de liquidación"), Section.SETTLEMENT)
+    issue_date: Term[date | None] = Term(
+        kinds.DAY,
+        _("Nueva fecha de emisión del valor"),
+        Section.SETTLEMENT,
+        None,
+        _("Solo para moverla, si el valor aún no se ha colocado. En blanco, la del registro."),
+        rule="COR-3",
+        when=_may_move_the_security,
+    )
+    maturity_date: Term[date | None] = Term(
+        kinds.DAY,
+        _("Nueva fecha de vencimiento del valor"),
+        Section.SETTLEMENT,
+        None,
+        _("Los cupones y las amortizaciones se mueven con ella. En blanco, la del registro."),
+        rule="COR-3",
+        when=_may_move_the_security,
+    )
     delivery = Term(kinds.TEXT, _("Entrega de los valores"), Section.SETTLEMENT)
     payment = Term(kinds.TEXT, _("Modalidad de pago"), Section.SETTLEMENT)
 

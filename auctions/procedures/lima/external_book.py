@@ -16,6 +16,7 @@ from auctions.contract.roles import role_on
 from auctions.contract.terms import Section, Term, Terms, kinds
 from auctions.contract.terms.common import OFFER_TYPES
 from auctions.domain import aviso_checks, yields
+from auctions.domain.differences import changed_terms
 from auctions.forms.orders import OrderForm
 from auctions.models import Intention, Offering, Phase
 from auctions.procedures.lima.common import RULES, LimaProcedure, LimaTerms, institutional_only
@@ -41,6 +42,8 @@ DAYS_BEFORE_INTENTIONS = Setting(
 )
 RECORDED = event_kind("intention.recorded", _("El colocador registró una intención de compra"))
 WITHDRAWN = event_kind("intention.withdrawn", _("El colocador retiró una intención de compra"))
+# These terms say what an intention's figures mean.
+UNITS = ("counted_in", "lot_size", "quote", "rate_basis")
 GATHERING = (Phase.PUBLISHED, Phase.OPEN)
 
 
@@ -199,6 +202,17 @@ class ExternalBook(LimaProcedure[ExternalTerms]):
         yield Check(
             "EXT-3", _("El aviso precede a las intenciones"), self._precedes_intentions, is_advice=True
         )
+        if offering.corrects:
+            yield Check(
+                "EXT-2", _("Las intenciones registradas siguen valiendo"), self._admits_the_intentions
+            )
+
+    def _admits_the_intentions(self, draft: Offering) -> Iterator[Problem]:
+        assert draft.corrects is not None
+        waiting = [OrderInput(each.quantity, each.price, investor=each.investor) for each in _waiting(draft)]
+        changes_units = any(term.name in UNITS for term in changed_terms(draft.corrects, draft))
+        if any(changes_units or list(self.order_problems(draft, order)) for order in waiting):
+            yield Problem(_("Alguna intención ya registrada no vale con estas condiciones. Retírela antes."))
 
     def _prospectus_allows_it(self, offering: Offering) -> Iterator[Problem]:
         if not self.terms(offering).ends_on_exchange:

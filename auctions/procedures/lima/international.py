@@ -10,27 +10,27 @@ from django import forms
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Check, CommonState, Desk, Part, Step, Write, display
+from auctions.contract import Check, CommonState, Desk, Part, Procedure, Step, Write, display
 from auctions.contract.actions import Consequences, Figure
 from auctions.contract.terms import Section, Term, Terms, kinds, opening_day
 from auctions.contract.terms.common import OFFER_TYPES
 from auctions.domain import yields
-from auctions.domain.aviso_checks import publication_day
-from auctions.domain.bulletin_days import bulletin_day
+from auctions.domain.differences import beyond_postponing
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.offerings import LIVE
 from auctions.procedures.lima.common import LEAD_DAYS, RULES, LimaProcedure, LimaTerms
+from auctions.selectors.checklist import blocking_problems
 from auctions.selectors.orders.unrestricted import live_orders, users_with_live_orders
-from auctions.services import adjudication, consequences, incidents, instructions
+from auctions.services import adjudication, consequences, corrections, drafts, incidents, instructions
 from auctions.services.actions import action
-from auctions.services.publication import replace_aviso
 from auctions.services.versions import end_orders
 from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.calendars import ONE_DAY
-from brokers.lib.refusals import Problem, Refusal
+from brokers.lib.refusals import Problem, refuse_if_any
 from brokers.lib.text import Text, fill
 from brokers.models import Broker, Role, User, Viewer
+from brokers.services.counters import lock_market
 from brokers.web.forms.fields import DayField, NumberField, QuantityField
 
 ROLLED_OVER = event_kind("book.rolled_over", _("Las órdenes pasan en firme a la siguiente sesión de rueda"))
@@ -46,7 +46,7 @@ def _is_simultaneous(offering: Offering) -> bool:
 class InternationalState(CommonState):
     """An international offer remembers its amendments and its rollover."""
 
-    not_before: date | None = None  # The earliest day for the auction, once the aviso has been amended.
+    not_before: date | None = None  # The earliest day for the auction, as release 1.0's amendments kept it.
     rolled_over: bool = False
 
 
@@ -103,49 +103,21 @@ def _amendment_fields(offering: Offering) -> dict[str, forms.Field]:
     roles=[Role.COLOCADOR],
     phases=[Phase.PUBLISHED],
     fields=_amendment_fields,
+    consequences=lambda offering, _user: consequences.in_force(offering, *MOMENTS, "settles_on"),
     rule="INT-2",
+    has_button=False,
 )
 def amend_aviso(
     write: Write, day: date, settles_on: date, quantity: int | None = None, base: Decimal | None = None
 ) -> None:
-    offering, terms = write.offering, InternationalTerms.of(write.offering)
-    stated = {"quantity": quantity, "base": base}
-    others = {name: value for name, value in stated.items() if value not in (None, terms.get(name))}
-    changes = _moved_to(offering, day) | {"settles_on": settles_on, "settles_abroad_on": settles_on} | others
-    if write.now >= min(terms.opens_at, changes["opens_at"]):
-        raise Refusal(_("La hora de apertura ya pasó."), rule="INT-2", field="day")
-    needs_lead_time = others or (terms.is_simultaneous and not terms.recognised_market)
-    calendar, state = offering.market.calendar, InternationalState.of(offering)
-    lead_days = offering.setting(LEAD_DAYS)
-    if needs_lead_time:
-        earliest = calendar.shift(bulletin_day(offering.market, write.now), lead_days)
-        message = _(
-            "Con ese cambio la anticipación se cuenta de nuevo: la subasta puede ser desde el %(day)s."
-        )
-    else:
-        # A new date alone may not undo the lead time of the first aviso, nor that of a later change.
-        earliest = max(calendar.shift(publication_day(offering), lead_days), state.not_before or date.min)
-        message = _("Por la anticipación del aviso ya publicado, la subasta puede ser desde el %(day)s.")
-    if day < earliest:
-        raise Refusal(fill(message, day=formats.day(earliest)), rule="INT-2", field="day")
-    write.set_state(replace(state, not_before=earliest))
-    incidents.refuse_new_problems(offering, changes, rule="INT-2", field="day")
-    reason = fill(_("La subasta será el %(day)s."), day=formats.day(day))
-    replace_aviso(write, changes, subject=_("nuevo aviso") if others else _("cambio de fecha"), reason=reason)
-
-
-def _moved_to(offering: Offering, day: date) -> dict[str, Any]:
-    """Return the schedule from that day, with the same hours and the same trading days between them."""
-    terms = Terms.of(offering)
-    market, calendar = offering.market, offering.market.calendar
-    first_day = opening_day(offering)
-
-    def moved(moment: datetime) -> datetime:
-        local = moment.astimezone(market.zone)
-        between = (first_day + ONE_DAY * (count + 1) for count in range((local.date() - first_day).days))
-        return market.at(calendar.shift(day, sum(map(calendar.is_trading_day, between))), local.time())
-
-    return {name: moved(terms.get(name)) for name in MOMENTS}
+    """Publish a correction at once, with no review, for the programs written against release 1.0."""
+    draft = drafts.unsaved_draft_of(write.offering)
+    figures = {name: value for name, value in (("quantity", quantity), ("base", base)) if value is not None}
+    settlement = {"settles_on": settles_on, "settles_abroad_on": settles_on}
+    drafts.apply_terms(draft, Procedure.of(draft).moved_schedule(write.offering, day) | settlement | figures)
+    lock_market(draft.market)
+    refuse_if_any(Problem(problem.message, "INT-2", "day") for problem in blocking_problems(draft))
+    corrections.publish_correction(write, draft, fill(_("La subasta será el %(day)s."), day=formats.day(day)))
 
 
 @action(
@@ -198,11 +170,24 @@ class International(LimaProcedure[InternationalTerms]):
     actions = [amend_aviso, reject_unfit_orders, withdraw_offer]
     panel_template = "procedures/international.html"
 
-    def last_publication_day(self, offering: Offering) -> date:
-        # An amendment has checked the lead time that it needed.
-        if InternationalState.of(offering).not_before:
-            return opening_day(offering)
-        return super().last_publication_day(offering)
+    def lead_time_restarted_by(self, draft: Offering) -> list[Text]:
+        """Let the date move either way, unless a simultaneous offer is on no recognised market (INT-2)."""
+        assert draft.corrects is not None
+        terms, opens_at = self.terms(draft.corrects), InternationalTerms.opens_at
+        is_bound = terms.is_simultaneous and not terms.recognised_market
+        is_moved = (
+            opening_day(draft) != opening_day(draft.corrects) if Terms.of(draft).get("opens_at") else True
+        )
+        return [
+            *([opens_at.label] if is_bound and is_moved else []),
+            *beyond_postponing(draft, may_advance=True),
+        ]
+
+    def lead_time_began(self, offering: Offering) -> date:
+        began, not_before = super().lead_time_began(offering), InternationalState.of(offering).not_before
+        if not_before is None:
+            return began
+        return max(began, offering.market.calendar.shift(not_before, -offering.setting(LEAD_DAYS)))
 
     def earliest_settlement(self, offering: Offering, traded_on: date) -> date:
         """Require no days to settle in a simultaneous offer or once closed: the aviso's date holds."""

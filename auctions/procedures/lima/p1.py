@@ -13,6 +13,7 @@ from auctions.contract.answers import ForcedSale
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.domain import aviso_checks, feasibility, lots, yields
+from auctions.domain.differences import changed_terms
 from auctions.engine.caps import displaced
 from auctions.models import Adjudication, FloorNumber, Offering, OrderVersion, Phase
 from auctions.models.offerings import LIVE
@@ -160,6 +161,12 @@ class P1Auction(LimaProcedure[P1Terms]):
         yield from (check for check in super().checks(offering) if check.find not in waived)
         yield Check("P1-1", _("Es posterior a la fase de precio de cierre"), _follows_the_session)
         yield Check("P1-1", _("No coincide con otra subasta P1"), _is_alone)
+        if offering.corrects and "draw" in offering.stated_terms:
+            yield Check("P1-3", _("La ejecución forzosa solo cambia de fecha"), _is_only_moved)
+
+    def corrections_until(self, offering: Offering) -> datetime:
+        """Allow a correction for as long as the director has yet to open the auction."""
+        return Terms.of(offering).closes_at
 
     def steps(self, offering: Offering) -> Iterator[Step]:
         terms = Terms.of(offering)
@@ -258,6 +265,14 @@ def _follows_the_session(offering: Offering) -> Iterator[Problem]:
         yield Problem(fill(_("Puede empezar desde las %(hour)s."), hour=f"{ends:%H:%M}"), field="opens_at")
     if market.day_of(terms.closes_at) != market.day_of(terms.opens_at):
         yield Problem(_("Debe terminar el mismo día."), field="closes_at")
+
+
+def _is_only_moved(draft: Offering) -> Iterator[Problem]:
+    """Keep the drawn seller from changing the figures, which the default and the exchange fixed."""
+    assert draft.corrects is not None
+    for term in changed_terms(draft.corrects, draft):
+        if term.kind not in (kinds.DAY, kinds.MOMENT):
+            yield Problem(fill(_("No puede cambiar: %(label)s."), label=term.label), field=term.name)
 
 
 def _is_alone(offering: Offering) -> Iterator[Problem]:

@@ -12,6 +12,7 @@ from auctions.contract import Check, State, Step, Write, display
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Terms, Use, opening_day
 from auctions.domain import cash, feasibility
+from auctions.domain.correction_checks import keeps_lead_time
 from auctions.domain.issue_limit import ISSUE_TOTAL, IssueLimit
 from auctions.models import Offering, Phase
 from auctions.procedures.sealed_auction import OwnTerms, SealedAuction
@@ -72,6 +73,14 @@ def is_immobilised(offering: Offering) -> bool:
     return DepositState.of(offering).immobilised_in is not None
 
 
+def _outgrows_its_deposit(draft: Offering) -> bool:
+    """Return whether a correction offers more than was immobilised, or under another ISIN."""
+    if draft.corrects is None:
+        return False
+    is_larger = Terms.of(draft).quantity > Terms.of(draft.corrects).quantity
+    return is_larger or draft.security.isin != draft.corrects.security.isin
+
+
 def _deposit_fields(offering: Offering) -> dict[str, forms.Field]:
     return {
         "quantity": QuantityField(label=_("Cantidad inmovilizada"), initial=Terms.of(offering).quantity),
@@ -129,6 +138,8 @@ class PanamaProcedure(SealedAuction[OwnTerms]):
 
     def on_publication(self, write: Write) -> None:
         ISSUE.remember_total(write)
+        if _outgrows_its_deposit(write.offering):
+            write.set_state(DepositState())
 
     def steps(self, offering: Offering) -> Iterator[Step]:
         if offering.phase == Phase.PUBLISHED and not is_immobilised(offering):
@@ -156,7 +167,7 @@ def _is_described(offering: Offering) -> Iterator[Problem]:
     if lacks_rate and cash.basis_of(offering) != "coupon":
         yield Problem(_("Indique en el valor la tasa de interés de la serie."))
     deadline = market.at(last_deposit_day(offering), offering.setting(DESCRIBED_BY))
-    if not offering.is_public and offering.now() > deadline:
+    if not offering.is_public and offering.now() > deadline and not keeps_lead_time(offering):
         message = _("La serie debía describirse hasta el %(when)s.")
         yield Problem(fill(message, when=formats.moment(deadline, market)), field="opens_at")
 

@@ -9,6 +9,7 @@ from stdnum.cl import rut
 
 from auctions.contract.terms import Terms, opening_day
 from auctions.domain.aviso_checks import trading_day
+from auctions.domain.differences import changed_terms
 from auctions.models import Offering, Phase
 from auctions.models.offerings import LIVE
 from auctions.procedures.santiago import terms as law
@@ -36,6 +37,8 @@ def first_offer(offering: Offering) -> Offering | None:
         return others.filter(code=terms.competes_with).first()
     if terms.is_small:
         return None
+    if offering.corrects and not TenderTerms.of(offering.corrects).is_small:
+        return first_offer(offering.corrects)
     in_force = (other for other in others.filter(phase__in=IN_FORCE) if not TenderTerms.of(other).is_small)
     return min(in_force, key=lambda other: bool(TenderTerms.of(other).competes_with), default=None)
 
@@ -96,15 +99,27 @@ def _stays_small(offering: Offering, issued: int) -> Iterator[Problem]:
         )
 
 
+def days_in_force(offering: Offering) -> int:
+    return (last_day(offering) - opening_day(offering)).days + 1
+
+
+def _keeps_its_term(draft: Offering) -> bool:
+    """Return whether a correction leaves alone a term that was lawful, and may have been extended since."""
+    if draft.corrects is None:
+        return False
+    bearing = {"opens_at", "ends_on", "is_small", "has_depositary_holders"}
+    return not any(term.name in bearing for term in changed_terms(draft.corrects, draft))
+
+
 def runs_its_term(offering: Offering) -> Iterator[Problem]:
     """Yield what is wrong with the offer's length, counting both its first day and its last."""
     terms = TenderTerms.of(offering)
     yield from trading_day(offering, terms.opens_at, "opens_at")
     yield from trading_day(offering, terms.closes_at, "ends_on")
-    days = (last_day(offering) - offering.market.day_of(terms.opens_at)).days + 1
+    days = days_in_force(offering)
     if terms.closes_at <= terms.opens_at:
         yield Problem(_("El término debe ser posterior al inicio."), field="ends_on")
-    elif offering.is_public:
+    elif offering.is_public or _keeps_its_term(offering):
         # Not even an incident takes it past the longest term and extension together.
         most = offering.setting(law.LONGEST_TERM) + offering.setting(law.LONGEST_EXTENSION)
         if days > most and not terms.is_small:
@@ -175,6 +190,12 @@ def competes_fairly(offering: Offering) -> Iterator[Problem]:
     if live_offers_of_offeror(offering):
         message = _("Este oferente ya tiene una oferta vigente por estas acciones.")
         yield Problem(message, field="offeror_tax_id")
+    if offering.corrects and terms.ends_on < last_day(offering.corrects):
+        for other in other_offers(offering).filter(
+            phase__in=IN_FORCE, stated_terms__competes_with=offering.code
+        ):
+            message = _("No puede vencer antes que %(code)s, que compite con ella.")
+            yield Problem(fill(message, code=other.code), field="ends_on")
     if first and terms.ends_on != last_day(first):
         message = _("Debe vencer el mismo día que %(code)s: el %(day)s.")
         yield Problem(fill(message, code=first.code, day=formats.day(last_day(first))), field="ends_on")

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, OrderInput, Part, RuleIds, Step, Write
 from auctions.contract.roles import role_on, users_with_role
-from auctions.contract.terms import Terms
+from auctions.contract.terms import Terms, opening_day
 from auctions.domain import aviso_checks, feasibility
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.procedures.santiago import actions, backing, checks, facts
@@ -64,6 +64,16 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
 
     def last_publication_day(self, offering: Offering) -> date:
         return checks.last_publication_day(offering)
+
+    def moved_schedule(self, offering: Offering, day: date) -> dict[str, Any]:
+        """Keep the term in calendar days, as the law counts it, and end on the nearest lawful trading day."""
+        moved, calendar = super().moved_schedule(offering, day), offering.market.calendar
+        if ends_on := Terms.of(offering).get("ends_on"):
+            same_term = day + (ends_on - opening_day(offering))
+            later = calendar.on_or_after(same_term)
+            fits = (later - day).days < offering.setting(law.LONGEST_TERM)
+            moved["ends_on"] = later if fits else calendar.on_or_before(same_term)
+        return moved
 
     def checks(self, offering: Offering) -> Iterator[Check]:
         competes = checks.first_offer(offering) is not None

@@ -1,0 +1,49 @@
+"""A correction passes the checklist of a first aviso, and these checks besides (COR-2)."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract import Check, Procedure
+from auctions.domain.differences import differences
+from auctions.models import Offering
+from brokers.domain import formats
+from brokers.lib.refusals import Problem
+from brokers.lib.text import fill
+
+RULE = "COR-2"
+
+
+def checks() -> Iterator[Check]:
+    yield Check(RULE, _("La corrección cambia algo"), _changes_something)
+    yield Check(RULE, _("El aviso vigente aún no abre el libro"), _precedes_the_opening)
+    yield Check(RULE, _("Se conserva la anticipación ya cumplida"), _keeps_the_lead_time, is_advice=True)
+
+
+def keeps_lead_time(offering: Offering) -> bool:
+    """Return whether this is a correction that counts the lead time which its offering has served."""
+    return offering.corrects is not None and not Procedure.of(offering).lead_time_restarted_by(offering)
+
+
+def is_correctable(offering: Offering) -> bool:
+    """Return whether it is still in time. The clock decides, since the scheduler may open the book late."""
+    return offering.now() < Procedure.of(offering).corrections_until(offering)
+
+
+def _changes_something(draft: Offering) -> Iterator[Problem]:
+    assert draft.corrects is not None
+    if not differences(draft.corrects, draft):
+        yield Problem(_("Dice lo mismo que el aviso vigente."))
+
+
+def _precedes_the_opening(draft: Offering) -> Iterator[Problem]:
+    assert draft.corrects is not None
+    if not is_correctable(draft.corrects):
+        until = formats.moment(Procedure.of(draft).corrections_until(draft.corrects), draft.market)
+        yield Problem(fill(_("El aviso vigente solo podía corregirse hasta el %(when)s."), when=until))
+
+
+def _keeps_the_lead_time(draft: Offering) -> Iterator[Problem]:
+    if labels := Procedure.of(draft).lead_time_restarted_by(draft):
+        message = _("La anticipación se cuenta de nuevo, porque cambia: %(labels)s.")
+        yield Problem(fill(message, labels="; ".join(map(str, labels))))
