@@ -75,6 +75,10 @@ class Write:
         if changed := {name: value for name, value in vars(state).items() if value != present[name]}:
             self.remember(**plain(changed))
 
+    def take_state_from(self, draft: Offering) -> None:
+        """Take over all the state of a correction's draft, which began as a copy of this offering's."""
+        self.remember(**draft.memo)
+
     def remember(self, **values: Any) -> None:
         """Store JSON values with no check of their names or types. New code calls `set_state` instead."""
         self.offering.memo = self.offering.memo | values

@@ -15,6 +15,8 @@ from auctions.selectors.timeline import Timeline
 from brokers.lib.text import Text, in_active_language
 from brokers.models import AuditEvent
 
+AVISO_EVENTS = ("aviso.published", "aviso.replaced")
+
 
 class Line(NamedTuple):
     rule: str
@@ -26,10 +28,10 @@ def compliance(timeline: Timeline) -> list[Line]:
     offering = timeline.book.offering
     if not offering.is_public:
         return [Line(found.check.rule, found.check.label, found.status) for found in checklist(offering)]
-    approval = AuditEvent.objects.get(chain=offering.chain, is_sealed=False, kind="aviso.published")
-    replacements = AuditEvent.objects.filter(chain=offering.chain, is_sealed=False, kind="aviso.replaced")
+    avisos = AuditEvent.objects.filter(chain=offering.chain, is_sealed=False, kind__in=AVISO_EVENTS)
+    approval, *replacements = avisos.order_by("sequence")
     # A correction is checked like a first aviso, and the last one holds the terms that were carried out.
-    checked = [approval, *(each for each in replacements.order_by("sequence") if "checklist" in each.data)]
+    checked = [approval, *(each for each in replacements if "checklist" in each.data)]
     approvers = [each.actor_id or 0 for each in checked if each is approval or "correction" in each.data]
     rules = Procedure.of(offering).rules
     is_second_person = not offering.authors.filter(pk__in=approvers).exists()

@@ -284,7 +284,8 @@ def publish_correction(write: Write, draft: Offering, reason: Text = "", **recor
     draft.freeze_security(draft.security)
     earlier, text = copy.copy(offering), _announcement(offering, draft, reason)
     offering.stated_terms, offering.prospectus = draft.stated_terms, draft.prospectus
-    offering.frozen_securities, offering.memo = draft.frozen_securities, draft.memo
+    offering.frozen_securities = draft.frozen_securities
+    write.take_state_from(draft)
     return publication.announce_replacement(write, earlier, subject=subject, reason=text, **recorded)
 
 

@@ -128,9 +128,9 @@ def test_nobody_approves_their_own_aviso_even_after_changing_sides(floor, lima):
     ]
 
 
-def test_what_an_aviso_states_of_a_security_cannot_be_changed(floor, lima):
+def test_what_an_aviso_states_of_a_security_is_not_changed_lightly(floor, lima):
     path = f"securities/{floor.published().security.isin}/"
-    assert problems(Api(lima.exchange).patch(path, {"nominal_value": "2"}), 400) == [("nominal_value", None)]
+    assert problems(Api(lima.exchange).patch(path, {"nominal_value": "2"}), 400) == [("reason", "COR-3")]
     assert Api(lima.colocador).patch(path, {"outstanding": 5}).status_code == 400
     assert Api(lima.exchange).patch(path, {"outstanding": 5}).json()["outstanding"] == 5
 

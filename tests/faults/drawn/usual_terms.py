@@ -176,6 +176,16 @@ def settles_on(aviso, chance):
 
 
 @usual()
+def issue_date(aviso, chance):
+    return aviso["settles_on"] if chance.random() < 0.2 else None
+
+
+@usual()
+def maturity_date(aviso, chance):
+    return None
+
+
+@usual()
 def settles_abroad_on(aviso, chance):
     return aviso["settles_on"]
 
