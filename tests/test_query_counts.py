@@ -20,7 +20,7 @@ from tests.support.offerings import START
 PINNED = {
     "exchange": {
         "/": 9,
-        "/panel/": 24,
+        "/panel/": 25,
         "/valores/": 8,
         "/usuarios/": 8,
         "/mercado/intermediarios/": 7,

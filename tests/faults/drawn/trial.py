@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 
 from django.db import transaction
 
+from auctions.selectors.securities import DATES_AND_ISIN
 from brokers.lib import clock
 from brokers.models import Failure
 from tests.faults.drawn import checker
@@ -83,7 +84,10 @@ class Trial:
         self.run.carry_out()
         self.run.settle()
         aviso = self.drafter.aviso
-        securities = {each["isin"]: each for each in (aviso.security, *aviso.other_securities.values())}
+        # The aviso or a correction may have moved the security's dates.
+        registered = self.run.offering.registered_security.snapshot()
+        placed = aviso.security | {name: registered[name] for name in DATES_AND_ISIN}
+        securities = {each["isin"]: each for each in (placed, *aviso.other_securities.values())}
         self.outcome = read_outcome(self.run) | {"securities": securities, "charges": charges}
         assert not Failure.objects.exists()
         checker.check(self.outcome)
