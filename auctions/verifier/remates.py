@@ -2,6 +2,7 @@
 
 from datetime import datetime, time
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -51,7 +52,7 @@ class RemateReplay:
         again = [(match.buy, match.sell, match.quantity, match.price) for match in replay.matches]
         recorded = [
             (each["buy"], each["sell"], each["quantity"], Decimal(each["price"]))
-            for each in self.history.archive.lines("matches.jsonl")
+            for each in islice(self.history.archive.lines("matches.jsonl"), len(again) + 1)
         ]
         require(again == recorded, "Replaying the remate does not give its matches.")
         placed = quantity - replay.book.unplaced

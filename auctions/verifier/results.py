@@ -1,6 +1,7 @@
 """This module adjudicates again from the recorded aviso and instruction, and compares the results."""
 
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from auctions import engine
@@ -69,7 +70,9 @@ class Results:
         stated = self.stated[self.round_count - 1]
         for name in ("round", "void_reason", "cutoff", "average", "allocated"):
             require(stated[name] == data[name], f"result.json differs from the events in its {name}.")
-        awards = list(self.history.archive.lines(f"awards-{self.round_count}.jsonl"))
+        most = len(self.history.statuses)
+        awards = list(islice(self.history.archive.lines(f"awards-{self.round_count}.jsonl"), most + 1))
+        require(len(awards) <= most, f"There were {most} orders, and the result lists more.")
         if "engine_terms" in data:
             self._adjudicate(data, awards)
         elif "remate" in data:

@@ -12,16 +12,19 @@ from typing import Any
 import orjson
 
 from auctions.engine import InvalidInput
-from auctions.verifier.archive import Archive, Differs, require
+from auctions.verifier.archive import Archive, Differs, DossierFile, require, require_small
 from auctions.verifier.history import History
+from auctions.verifier.limits import LARGEST_JSON
 from auctions.verifier.receipts import check_receipt
 from auctions.verifier.results import Results
+from brokers.lib.characters import harmless_line
 from brokers.lib.evidence.canonical import digest
 from brokers.lib.evidence.signing import Signed, fingerprint
 from brokers.lib.tables.formats.decoding import decode
 from brokers.lib.tables.messages import Unreadable
 
 DIFFERS, UNUSABLE = 1, 2
+LONGEST_FINDING = 1000
 WRONG_SHAPE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, StopIteration)
 MALFORMED = (*WRONG_SHAPE, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error, InvalidInput, Unreadable)
 
@@ -34,18 +37,27 @@ def main(arguments: Sequence[str]) -> int:
     options = parser.parse_args(arguments)
     try:
         for line in _findings(options.file, options.receipt, options.key):
-            print(line)
+            _say(line)
     except OSError as error:
-        print(f"prorrata verify: {error.filename or options.file}: {error.strerror}", file=sys.stderr)
+        cause = f"{error.filename or options.file}: {error.strerror}"
+        print(f"prorrata verify: {harmless_line(cause)}", file=sys.stderr)
+        return UNUSABLE
+    except MemoryError:
+        print("prorrata verify: this machine has too little memory for the dossier.", file=sys.stderr)
         return UNUSABLE
     except Differs as difference:
-        print(f"NOT VERIFIED. {difference}")
+        _say(f"NOT VERIFIED. {difference}")
         return DIFFERS
     except MALFORMED as error:
-        print(f"NOT VERIFIED. It is damaged, or is no dossier or receipt ({type(error).__name__}: {error}).")
+        _say(f"NOT VERIFIED. It is damaged, or is no dossier or receipt ({type(error).__name__}: {error}).")
         return DIFFERS
     print("VERIFIED.")
     return 0
+
+
+def _say(finding: str) -> None:
+    """Print one line. It may quote the file, which must not be able to forge a verdict on the terminal."""
+    print(harmless_line(finding[:LONGEST_FINDING]))
 
 
 def _findings(path: Path, receipt_path: Path | None, key_path: Path | None) -> Iterator[str]:
@@ -61,7 +73,10 @@ def _findings(path: Path, receipt_path: Path | None, key_path: Path | None) -> I
 
 
 def _text(path: Path) -> str:
-    return decode(path.read_bytes())[0]
+    with path.open("rb") as file:
+        content = file.read(LARGEST_JSON + 1)
+    require_small(path.name, len(content))
+    return decode(content)[0]
 
 
 def _receipt_in(path: Path) -> dict[str, Any]:
@@ -95,7 +110,7 @@ def _receipt(receipt: dict[str, Any], trusted: set[str] | None) -> Iterator[str]
 
 
 def _dossier(path: Path, receipt: dict[str, Any] | None, trusted: set[str] | None) -> Iterator[str]:
-    with zipfile.ZipFile(path) as file:
+    with DossierFile(path) as stream, zipfile.ZipFile(stream) as file:
         archive = Archive(file)
         yield _signer("The dossier", archive.manifest, trusted)
         archive.check_files()
