@@ -29,7 +29,9 @@ from auctions.services.writing import writing
 from brokers.domain.access import broker_of, market_of, require_role
 from brokers.domain.events import event_kind
 from brokers.lib import clock
+from brokers.lib.characters import harmless_line
 from brokers.lib.evidence.canonical import plain
+from brokers.lib.pdf_files import PdfFault, pdf_fault
 from brokers.lib.refusals import Refusal
 from brokers.models import Broker, Role, User, Viewer
 from brokers.services.counters import take_numbers
@@ -38,7 +40,12 @@ DRAFTED = event_kind("aviso.drafted", _("Se creó el borrador del aviso"))
 EDITED = event_kind("aviso.edited", _("Se editó el borrador del aviso"))
 PROSPECTUS_ATTACHED = event_kind("aviso.prospectus_attached", _("Se adjuntó el prospecto"))
 DISCARDED = event_kind("aviso.discarded", _("Se descartó el borrador del aviso"))
-PDF_HEADER_WITHIN = 1024
+LARGEST_PROSPECTUS = 50 * 2**20
+PDF_FAULTS = {
+    PdfFault.NOT_A_PDF: _("El prospecto debe ser un archivo PDF."),
+    PdfFault.DAMAGED: _("El prospecto está dañado o incompleto. Ábralo y guárdelo de nuevo como PDF."),
+    PdfFault.PASSWORD: _("El prospecto pide una contraseña para abrirse. Guárdelo sin ella."),
+}
 
 
 def draft_offering(
@@ -121,14 +128,18 @@ def edit_draft(
 
 
 def attach_prospectus(offering: Offering, upload: UploadedFile, *, actor: User) -> None:
-    if b"%PDF-" not in upload.read(PDF_HEADER_WITHIN):
-        raise Refusal(_("El prospecto debe ser un archivo PDF."), field="prospectus")
-    digest = hashlib.sha256()
-    for chunk in upload.chunks():
-        digest.update(chunk)
+    # Opening the file is slow, so it is done outside the lock, and only for someone who may attach it.
+    with writing(offering.corrects or offering, actor=actor) as write:
+        check_editable(write)
+    content = upload.read(LARGEST_PROSPECTUS + 1)
+    if len(content) > LARGEST_PROSPECTUS:
+        raise Refusal(_("El prospecto supera el máximo de 50 MB."), field="prospectus")
+    if fault := pdf_fault(content):
+        raise Refusal(PDF_FAULTS[fault], field="prospectus")
+    digest = hashlib.sha256(content)
     with _editing(offering, actor) as write:
         stored = default_storage.save(f"prospectuses/{digest.hexdigest()}.pdf", upload)
-        name = (upload.name or "prospecto.pdf")[-200:]
+        name = harmless_line(upload.name or "")[-200:] or "prospecto.pdf"
         write.offering.prospectus = Prospectus.objects.create(
             name=name, file=stored, sha256=digest.hexdigest()
         )

@@ -157,6 +157,7 @@ MOVED_NAMES = {
     "auctions.services.adjudication": {"VOID_REASONS": "auctions.domain.outcomes:VOID_REASONS"},
     "auctions.services.annulment": {"ANNULLED": "auctions.domain.outcomes:ANNULLED"},
     "auctions.services.documents": {"RENDER_CHORE": "RENDER_TASK"},
+    "auctions.services.drafts": {"PDF_HEADER_WITHIN": "brokers.lib.pdf_files:HEADER_WITHIN"},
     "auctions.services.incidents": {"tell_the_market": "notify_market"},
     "auctions.services.orders": {
         "KEY_REUSED": "brokers.services.idempotency:KEY_REUSED",

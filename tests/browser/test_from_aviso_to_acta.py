@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.browser.doing import act, advance, execute, fill, first_client, go, look, order
+from tests.support.pdfs import small_pdf
 
 pytestmark = pytest.mark.chromium
 
@@ -48,7 +49,7 @@ def draft_the_aviso(page):
         page.locator(f"[name={name}]").fill(value)
     expect(checklist).not_to_contain_text("Falta:")
     page.locator("[name=prospectus]").set_input_files(
-        {"name": "p.pdf", "mimeType": "application/pdf", "buffer": b"%PDF-1.7"}
+        {"name": "p.pdf", "mimeType": "application/pdf", "buffer": small_pdf()}
     )
     look(page, "aviso-editor")
     page.get_by_role("button", name="Guardar el borrador").click()

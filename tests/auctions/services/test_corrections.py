@@ -20,6 +20,7 @@ from tests.support.api import Api, problems
 from tests.support.clients import client_for
 from tests.support.desks import document, text_of
 from tests.support.dossiers import assert_verifies, dossier_of, run_verify
+from tests.support.pdfs import small_pdf
 from tests.support.people import Cast
 from tests.support.procedures import usual_terms
 
@@ -50,7 +51,10 @@ def read(offering, user):
     return Api(user).get(f"offerings/{offering.code}/").json()
 
 
-def pdf(content=b"%PDF-1"):
+FIRST_PDF, SECOND_PDF = small_pdf(), small_pdf(pages=2)
+
+
+def pdf(content=FIRST_PDF):
     return SimpleUploadedFile("prospecto.pdf", content)
 
 
@@ -197,7 +201,7 @@ def test_a_resubmitted_aviso_shows_all_that_changed_since_it_was_returned(floor,
     assert "Nada" in text_of(page.get(offering.get_absolute_url()), "resubmission")
     for edit in (
         lambda: drafts.edit_draft(offering, {"base": "6.50"}, actor=lima.colocador),
-        lambda: drafts.attach_prospectus(offering, pdf(b"%PDF-2"), actor=lima.colocador),
+        lambda: drafts.attach_prospectus(offering, pdf(SECOND_PDF), actor=lima.colocador),
     ):
         publication.withdraw_aviso(offering, actor=lima.colocador)
         edit()
@@ -213,10 +217,13 @@ def test_the_dossier_of_a_corrected_offering_verifies_and_keeps_both_prospectuse
     drafts.attach_prospectus(offering, pdf(), actor=lima.colocador)
     publish(floor, offering)
     begin(floor, offering, FRIDAY, quantity=500)
-    drafts.attach_prospectus(offering, pdf(b"%PDF-2"), actor=lima.colocador)
+    drafts.attach_prospectus(offering, pdf(SECOND_PDF), actor=lima.colocador)
     submit(floor, offering)
     path = f"offerings/{offering.code}/prospectus/?correction=true"
-    assert [Api(user).get(path).getvalue() for user in (lima.broker, lima.exchange)] == [b"%PDF-1", b"%PDF-2"]
+    assert [Api(user).get(path).getvalue() for user in (lima.broker, lima.exchange)] == [
+        FIRST_PDF,
+        SECOND_PDF,
+    ]
     floor.act(offering, "approve_aviso", lima.exchange)
     floor.order(floor.next_step(offering), 800, "10")
     floor.run_until(floor.at(15, day=FRIDAY), offering)
@@ -224,8 +231,8 @@ def test_the_dossier_of_a_corrected_offering_verifies_and_keeps_both_prospectuse
     assert_verifies(offering, lima)
     archive = zipfile.ZipFile(io.BytesIO(dossier_of(offering, lima.regulator)))
     assert [archive.read(f"documents/prospecto{name}.pdf") for name in ("-anterior-1", "")] == [
-        b"%PDF-1",
-        b"%PDF-2",
+        FIRST_PDF,
+        SECOND_PDF,
     ]
 
 

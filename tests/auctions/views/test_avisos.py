@@ -8,6 +8,7 @@ from auctions.models import Issuer, Offering
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
 from tests.support.offerings import START
+from tests.support.pdfs import small_pdf
 
 TYPED = {
     "quantity": "1,000",
@@ -33,7 +34,10 @@ SHARES = {
 }
 
 
-def pdf(content=b"%PDF-1.7 prospecto"):
+PROSPECTUS = small_pdf()
+
+
+def pdf(content=PROSPECTUS):
     return SimpleUploadedFile("prospecto.pdf", content)
 
 
@@ -57,7 +61,7 @@ def test_a_colocador_goes_from_a_new_issuer_to_a_submitted_aviso(floor, lima):
         1000,
         floor.at(13),
     )
-    assert offering.prospectus.file.read() == b"%PDF-1.7 prospecto"
+    assert offering.prospectus.file.read() == PROSPECTUS
     assert offering.code in client_for(lima.exchange).get("/panel/").text
 
 

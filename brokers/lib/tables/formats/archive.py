@@ -9,6 +9,7 @@ import io
 import zipfile
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from typing import Any
 from xml.parsers import expat
 
 from brokers.lib.tables.limits import Limits
@@ -18,6 +19,7 @@ PROTECTED = gettext_noop("El libro está protegido con contraseña. Guárdelo si
 Attributes = dict[str, str]
 _MOST_PARTS = 5000
 _DEEPEST = 100
+_MOST_KINDS_OF_TAG = 5000
 
 
 @lru_cache(maxsize=1024)
@@ -58,6 +60,19 @@ class Archive:
         return found
 
 
+class _ByTag(dict[str, Any]):
+    """This remembers the handler for each tag as the file spells it, since a sheet has millions of them."""
+
+    def __init__(self, handlers: Mapping[str, object]) -> None:
+        self._handlers = handlers
+
+    def __missing__(self, name: str) -> Any:
+        handler = self[name] = self._handlers.get(local_name(name))
+        if len(self) > _MOST_KINDS_OF_TAG:
+            raise ValueError("too many kinds of element")
+        return handler
+
+
 def walk(
     document: bytes | str,
     on_start: Mapping[str, Callable[[Attributes], object]],
@@ -65,7 +80,7 @@ def walk(
     on_text: Callable[[str], object] | None = None,
 ) -> None:
     """Parse XML without building a tree, calling the handlers by each element's name without its prefix."""
-    start_handler, end_handler = on_start.get, (on_end or {}).get
+    starts, ends = _ByTag(on_start), _ByTag(on_end or {})
     depth = 0
 
     def start(name: str, attributes: Attributes) -> None:
@@ -73,13 +88,13 @@ def walk(
         depth += 1
         if depth > _DEEPEST:
             raise ValueError("nested too deeply")
-        if handler := start_handler(local_name(name) if ":" in name else name):
+        if handler := starts[name]:
             handler(attributes)
 
     def end(name: str) -> None:
         nonlocal depth
         depth -= 1
-        if handler := end_handler(local_name(name) if ":" in name else name):
+        if handler := ends[name]:
             handler()
 
     parser = expat.ParserCreate()

@@ -5,15 +5,10 @@ limits on processor time and memory.
 """
 
 import io
-import os
-import pickle
-import resource
-import subprocess
-import sys
-from contextlib import suppress
 
 import xlrd
 
+from brokers.lib.confined import run_confined
 from brokers.lib.tables.formats.archive import PROTECTED
 from brokers.lib.tables.formats.cell_formats import CellFormat, cell_format
 from brokers.lib.tables.formats.decoding import NOT_A_TABLE
@@ -23,36 +18,24 @@ from brokers.lib.tables.sheets import BROKEN, Cell, Merge, Sheet, WorkbookBuilde
 
 _SECONDS_TO_START = 2
 _SECONDS_A_MEGABYTE = 2
-_MEMORY = 1024 * MEGABYTE
 _ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")
 
 
 def read_xls(data: bytes, limits: Limits) -> list[Sheet]:
     if _ENCRYPTED_XLSX in data:
         raise Unreadable(PROTECTED)
-    answer = subprocess.run(
-        [sys.executable, "-P", "-m", __name__],
-        input=pickle.dumps((data, limits)),
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-        capture_output=True,
-        check=True,
-    )
-    result: list[Sheet] | Message = pickle.loads(answer.stdout)
+    seconds = _SECONDS_TO_START + _SECONDS_A_MEGABYTE * len(data) // MEGABYTE
+    result = run_confined(_sheets_or_refusal, data, limits, seconds=seconds)
     if isinstance(result, Message):
         raise Unreadable(result.template, **result.values)
     return result
 
 
-def _answer_parent() -> None:
-    data, limits = pickle.load(sys.stdin.buffer)
-    seconds = _SECONDS_TO_START + _SECONDS_A_MEGABYTE * len(data) // MEGABYTE
-    resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
-    with suppress(ValueError):  # macOS cannot limit memory.
-        resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
+def _sheets_or_refusal(data: bytes, limits: Limits) -> list[Sheet] | Message:
     try:
-        pickle.dump(_read_book(data, limits), sys.stdout.buffer)
+        return _read_book(data, limits)
     except Unreadable as error:
-        pickle.dump(error.message, sys.stdout.buffer)
+        return error.message
 
 
 def _read_book(data: bytes, limits: Limits) -> list[Sheet]:
@@ -102,7 +85,3 @@ def _read_sheet(
         builder.end_row(row + 1, is_hidden=layout is not None and bool(layout.hidden or not layout.height))
     for first_row, end_row, first_column, end_column in sheet.merged_cells:
         builder.merge(Merge(first_row + 1, end_row, first_column, end_column - 1))
-
-
-if __name__ == "__main__":
-    _answer_parent()

@@ -116,11 +116,11 @@ class _Text:
         text = "".join(self.runs)
         self.runs.clear()
         self.is_struck = False
-        return _unescaped(text)
+        return _unescaped(text) if "_x" in text else text
 
 
 def _unescaped(text: str) -> str:
-    return _ESCAPED_CHARACTER.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
+    return _ESCAPED_CHARACTER.sub(lambda code: chr(int(code[1], 16)), text)
 
 
 @lru_cache(maxsize=1024)
@@ -178,7 +178,8 @@ class _SheetReader:
         else:
             in_cell = re.sub("[^0-9]", "", self._cell.get("r", ""))
             self._row_number = max(self._row_number + 1, int(in_cell or 0))
-        self._builder.end_row(self._row_number, is_hidden=_is_hidden(self._row, "ht"))
+        is_hidden = ("hidden" in self._row or "ht" in self._row) and _is_hidden(self._row, "ht")
+        self._builder.end_row(self._row_number, is_hidden=is_hidden)
 
     def _start_cell(self, attributes: Attributes) -> None:
         self._cell, self._value, self._has_formula = attributes, None, False
@@ -187,7 +188,7 @@ class _SheetReader:
 
     def _end_value(self) -> None:
         value = "".join(self._text.pending)
-        if self._value not in (None, value):
+        if self._value is not None and self._value != value:
             raise ValueError("two values in one cell")
         self._value = value
 
