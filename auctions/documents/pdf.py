@@ -16,6 +16,7 @@ from django.conf import settings
 from django.template.loader import render_to_string
 
 from auctions.contract.document_parts import in_spanish
+from brokers.lib.characters import in_reading_order
 
 STYLES = ("css/fonts.css", "css/paper.css")
 _one_at_a_time = threading.Lock()
@@ -58,7 +59,7 @@ def print_pdf(
     from weasyprint import HTML, Attachment
 
     with in_spanish():
-        page = render_to_string("pdf/paper.html", context)
+        page = in_reading_order(render_to_string("pdf/paper.html", context))
     files = {"adjudicacion.csv": spreadsheet, **(attachments or {})}
     attached = [
         Attachment(file_obj=io.BytesIO(content), name=name, relationship="Data")

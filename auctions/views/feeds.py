@@ -1,6 +1,5 @@
 """These views publish the boletín for feed readers and calendars."""
 
-import re
 from collections.abc import Iterator
 from datetime import timedelta
 
@@ -19,10 +18,10 @@ from auctions.models import Offering, Phase
 from auctions.selectors.documents import bulletin_entries
 from auctions.selectors.offerings import visible_offerings
 from brokers.lib import clock
+from brokers.lib.characters import in_reading_order
 from brokers.models import Market
 
 MOST_ITEMS = 200
-NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def atom(request: HttpRequest, market: str) -> HttpResponse:
@@ -39,7 +38,7 @@ def atom(request: HttpRequest, market: str) -> HttpResponse:
     for entry in bulletin_entries(found).order_by("-created_at", "-pk")[:MOST_ITEMS]:
         day = request.build_absolute_uri(reverse("bulletin", args=[market, entry.day]))
         # Atom1Feed declares a summary to be HTML, so the text is escaped once more.
-        title, body = NOT_IN_XML.sub(" ", entry.title), escape(NOT_IN_XML.sub(" ", entry.body))
+        title, body = in_reading_order(entry.title), escape(in_reading_order(entry.body))
         at = entry.created_at
         feed.add_item(title, day, body, unique_id=f"{day}#{entry.pk}", pubdate=at, updateddate=at)
     return HttpResponse(feed.writeString("utf-8"), content_type=feed.content_type)
@@ -66,7 +65,7 @@ def _events(offering: Offering, url: str) -> Iterator[icalendar.Event]:
         "adjudicates_at": _("Adjudicación"),
         "settles_on": _("Liquidación"),
     }
-    subject = NOT_IN_XML.sub(" ", f"{offering.security.issuer.name} ({offering.code})")
+    subject = in_reading_order(f"{offering.security.issuer.name} ({offering.code})")
     status = "CANCELLED" if offering.phase in (Phase.CANCELLED, Phase.ANNULLED) else "CONFIRMED"
     for name, label in labels.items():
         event = icalendar.Event()

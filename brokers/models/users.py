@@ -1,4 +1,4 @@
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from django.conf import settings
 from django.contrib.auth.models import AbstractUser, AnonymousUser
@@ -7,6 +7,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from brokers.lib import clock
+from brokers.lib.characters import harmless_line
 from brokers.models.markets import Market
 from brokers.models.participants import Broker
 
@@ -69,6 +70,12 @@ class User(AbstractUser):
 
     def __str__(self) -> str:
         return self.get_full_name() or self.username
+
+    def save(self, *arguments: Any, **options: Any) -> None:
+        if self._state.adding:
+            # `createsuperuser` goes through no form, and Django's validators pass some invisible characters.
+            self.username, self.email = harmless_line(self.username), harmless_line(self.email)
+        super().save(*arguments, **options)
 
     @property
     def unconfirmed_email(self) -> str | None:

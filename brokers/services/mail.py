@@ -15,6 +15,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from brokers.lib import clock
+from brokers.lib.characters import in_reading_order
 from brokers.lib.text import Text
 from brokers.models import Notice, OutgoingMail
 from brokers.services.failures import Subject, clear_failures, failures_of, is_waiting, record_failure
@@ -35,9 +36,10 @@ def queue_mail(
     with translation.override(language):
         link = settings.PRORRATA_URL + path if path else ""
         context = {"subject": subject, "about": about, "body": body, "link": link}
-        text = render_to_string("mail/message.txt", context)
+        text = in_reading_order(render_to_string("mail/message.txt", context))
+        title = in_reading_order(f"{subject} · {about}" if about else str(subject))
         # A line break in a user's text would start a header of their choosing.
-        one_line = " ".join((f"{subject} · {about}" if about else str(subject)).split())[:LONGEST_SUBJECT]
+        one_line = " ".join(title.split())[:LONGEST_SUBJECT]
     OutgoingMail.objects.create(address=address, subject=one_line, body=text, due_at=clock.now())
 
 

@@ -18,6 +18,7 @@ from contextvars import ContextVar
 from datetime import UTC, datetime, timedelta
 
 from django.conf import settings
+from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
@@ -43,6 +44,10 @@ TCPI_LAST_DATA_RECV = struct.Struct("=52xI")  # In Linux's `struct tcp_info`: mi
 KERNEL_TICK_MILLISECONDS = 10
 
 TOO_LARGE = _("El envío supera el máximo de %(megabytes)s MB. No se registró nada.")
+TOO_MUCH_TEXT = _(
+    "El texto escrito o pegado supera el máximo de %(megabytes)s MB. Envíelo como archivo. "
+    "No se registró nada."
+)
 NO_LENGTH = _("El envío debe indicar su tamaño en la cabecera Content-Length. No se registró nada.")
 CUT_SHORT = _("El envío llegó incompleto. No se registró nada.")
 
@@ -82,10 +87,20 @@ def _receive_body(request: HttpRequest) -> HttpResponse | None:
     is_upload = request.method == "POST" and request.content_type == "multipart/form-data"
     limit = LARGEST_UPLOAD if is_upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
     if length > limit + (UPLOAD_ENVELOPE if is_upload else 0):
-        return _refuse(request, 413, fill(TOO_LARGE, megabytes=limit // MEGABYTE))
-    if _read_body(request, is_upload) < length:
+        return _refuse(request, 413, fill(TOO_LARGE, megabytes=_in_megabytes(limit)))
+    try:
+        received = _read_body(request, is_upload)
+    except RequestDataTooBig:
+        # The fields beside an upload's file have the limit of a body that has no file.
+        megabytes = _in_megabytes(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
+        return _refuse(request, 413, fill(TOO_MUCH_TEXT, megabytes=megabytes))
+    if received < length:
         return _refuse(request, 400, CUT_SHORT)  # `quantity=1000` cut short is still a quantity.
     return None
+
+
+def _in_megabytes(size: int) -> str:
+    return f"{round(size / MEGABYTE, 2):g}"
 
 
 def _read_body(request: HttpRequest, is_upload: bool) -> int:

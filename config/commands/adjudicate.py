@@ -19,6 +19,7 @@ import orjson
 
 from auctions.engine import AllocationTerms, InvalidInput, Order, Result, allocate, order_problems
 from auctions.engine.exact import as_text
+from brokers.lib.characters import harmless_line
 from brokers.lib.numbers import MARKET_LOCALES, PLAIN, format_number
 from brokers.lib.tables import COMMAND_LINE_LIMITS, Column, Table, TableProblem, order_columns, read_table
 from brokers.lib.tables.formats.decoding import decode
@@ -38,7 +39,7 @@ class BadInput(Exception):
         lines = [f"{path}: {cause}" for cause in islice(causes, MOST_PROBLEMS_SHOWN)]
         if count > len(lines):
             lines.append(f"{path}: {count - len(lines)} more problems are not shown.")
-        super().__init__("\n".join(lines))
+        super().__init__("\n".join(map(harmless_line, lines)))
 
 
 def main(argv: Sequence[str]) -> int:
@@ -91,7 +92,7 @@ def _adjudicate(options: argparse.Namespace) -> None:
         sheet=options.sheet,
     )
     for note in table.notes:
-        print(f"{options.orders}: note: {note.render(english)}", file=sys.stderr)
+        print(harmless_line(f"{options.orders}: note: {note.render(english)}"), file=sys.stderr)
     rows = zip(*(table.values[name] for name in Order._fields), strict=True)
     orders = list(map(partial(tuple.__new__, Order), rows))
     result = _allocate(terms, orders, table, options.orders)

@@ -4,15 +4,16 @@ import re
 import unicodedata
 from datetime import date
 
+from brokers.lib.characters import refused_character, without_invisible
 from brokers.lib.tables.columns import Column, fold, words_of
 from brokers.lib.tables.float_noise import SPREADSHEET_DIGITS
 from brokers.lib.tables.messages import Unreadable, excerpt, gettext_noop, listed
 from brokers.lib.tables.sheets import UNCALCULATED, Cell, StoredNumber
 from brokers.lib.tables.spellings import refuse_scientific
 
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _FORMULA_ERROR = re.compile(r"#[¡¿]?[A-ZÑÓ/_0]{3,16}[!?]|#N/[AD]|#{3,}|Err:[0-9]{3}")
 _MARKED_AS_TEXT = re.compile(r"""="([^"]*)"|'([=+\-@].*|[0-9][^']*)""")
+_CONTROL_CHARACTER = gettext_noop("«%(text)s» contiene un salto de línea o un carácter de control.")
 _TRUE_WORDS = frozenset({"si", "s", "true", "t", "verdadero", "v", "yes", "y", "x", "1"})
 _FALSE_WORDS = frozenset({"no", "n", "false", "f", "falso", "0", "-"})
 _MONTH_NAMES = (
@@ -41,7 +42,9 @@ def text_of(cell: Cell) -> str:
         return str(cell)
     text = cell.strip()
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
+        text = unicodedata.normalize("NFC", without_invisible(text)).strip()
+        if refused_character(text, is_one_line=False):
+            raise Unreadable(_CONTROL_CHARACTER, text=excerpt(text))
     if text == UNCALCULATED:
         raise Unreadable(
             gettext_noop("La fórmula se guardó sin su resultado. Abra el libro y guárdelo de nuevo.")
@@ -69,10 +72,7 @@ def read_text(text: str, column: Column) -> str:
     if not text.isprintable():
         text = re.sub(r"[^\S\r\n]", " ", text)
     if not text.isprintable():
-        raise Unreadable(
-            gettext_noop("«%(text)s» contiene un salto de línea o un carácter de control."),
-            text=excerpt(text),
-        )
+        raise Unreadable(_CONTROL_CHARACTER, text=excerpt(text))
     if not column.choices or text in column.choices:
         return text
     if fold(text) not in column.choice_by_spelling:

@@ -5,10 +5,12 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.core.validators import validate_email
 
+from brokers.lib.characters import without_invisible
 from brokers.lib.exchanges import EXCHANGES
 from brokers.models import Market
 from brokers.services.invitations import invite_exchange_manager
 from brokers.services.markets import create_market
+from brokers.web.forms.typed_text import validate_line
 
 
 class Command(BaseCommand):
@@ -19,8 +21,10 @@ class Command(BaseCommand):
         parser.add_argument("email")
 
     def handle(self, *, market: str, email: str, **options: Any) -> None:
+        email = without_invisible(email)
         try:
             validate_email(email)
+            validate_line(email)
         except ValidationError as error:
             raise CommandError(f"{email!r} is not an e-mail address") from error
         opened = Market.objects.filter(code=market).first() or create_market(market, actor=None)

@@ -2,7 +2,6 @@
 
 from http import HTTPStatus
 
-from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.csrf import csrf_exempt
@@ -28,9 +27,6 @@ def unknown_address(request: HttpRequest) -> HttpResponse:
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if not is_api_call(request):
         return errors.bad_request(request, exception)
-    if isinstance(exception, RequestDataTooBig):
-        message = _("El cuerpo de la solicitud es demasiado grande.")
-        return error_response(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, [Problem(message)])
     return error_response(HTTPStatus.BAD_REQUEST, [Problem(_("No se pudo leer la solicitud."))])
 
 

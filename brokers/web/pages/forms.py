@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from brokers.lib.refusals import Forbidden, Refusal
 from brokers.lib.text import Text
 from brokers.web.forms.base import show_refusal
+from brokers.web.forms.typed_text import TidyBoundField
 
 SAVE = _("Guardar")
 
@@ -18,6 +19,7 @@ SAVE = _("Guardar")
 class FormRenderer(TemplatesSetting):
     form_template_name = "forms/form.html"
     field_template_name = "forms/field.html"
+    bound_field_class = TidyBoundField
 
 
 def posted(request: HttpRequest) -> QueryDict | None:

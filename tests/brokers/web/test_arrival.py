@@ -106,7 +106,7 @@ def test_a_body_cut_short_is_refused(portal, kind, body):
     ("headers", "status", "words"),
     [
         ([UPLOAD, f"Content-Length: {LARGEST_UPLOAD + 2 * MEGABYTE}"], 413, "50 MB"),
-        ([FORM, f"Content-Length: {20 * MEGABYTE}"], 413, "supera el máximo"),
+        ([FORM, f"Content-Length: {20 * MEGABYTE}"], 413, "máximo de 2.5 MB"),
         ([FORM, "Transfer-Encoding: chunked"], 411, "Content-Length"),
     ],
 )
