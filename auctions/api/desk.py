@@ -11,6 +11,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from auctions.api.debt import WithDebtFigures
 from auctions.api.offerings import OfferingEndpoint
 from auctions.api.results import ExplainedSerializer
 from auctions.domain.trials import Trial
@@ -30,13 +31,18 @@ from brokers.web.api.serializers import ExactDecimal, RowSerializer
 CHOICE_FIELDS = ["price", "quantity", "criteria", "created_at"]
 
 
-class DemandLevelSerializer(serializers.Serializer):
+class DemandLevelSerializer(WithDebtFigures):
+    quantities = ("demanded", "cumulative")
+
     price = ExactDecimal(allow_null=True, help_text="Null for orders with no price.")
     demanded = serializers.IntegerField(source="asked")
     cumulative = serializers.IntegerField(source="cumulative_asked")
 
 
-class DemandSerializer(serializers.Serializer):
+class DemandSerializer(WithDebtFigures):
+    figures = ("clearing_price",)
+    quantities = ("offered", "demanded")
+
     offered = serializers.IntegerField()
     largest_quantity = serializers.IntegerField(help_text="The most that an instruction may name.")
     demanded = serializers.IntegerField()
@@ -48,7 +54,10 @@ class DemandSerializer(serializers.Serializer):
     )
 
 
-class TrialSegmentSerializer(serializers.Serializer):
+class TrialSegmentSerializer(WithDebtFigures):
+    figures = ()
+    quantities = ("demanded", "allocated")
+
     name = serializers.CharField()
     orders = serializers.IntegerField()
     demanded = serializers.IntegerField(source="asked")
@@ -57,14 +66,19 @@ class TrialSegmentSerializer(serializers.Serializer):
     allocated = serializers.IntegerField(source="awarded")
 
 
-class TrialLevelSerializer(serializers.Serializer):
+class TrialLevelSerializer(WithDebtFigures):
+    quantities = ("demanded", "allocated")
+
     price = ExactDecimal(allow_null=True)
     demanded = serializers.IntegerField(help_text="After the criteria.")
     cumulative = serializers.IntegerField()
     allocated = serializers.IntegerField(source="awarded")
 
 
-class TrialSerializer(serializers.Serializer):
+class TrialSerializer(WithDebtFigures):
+    figures = ("cutoff", "average")
+    quantities = ("allocated",)
+
     void_reason = serializers.CharField(source="trial.result.reason", allow_null=True)
     cutoff = ExactDecimal(source="trial.result.cutoff", allow_null=True)
     average = ExactDecimal(source="trial.result.average", allow_null=True)
@@ -84,20 +98,20 @@ class TrialSerializer(serializers.Serializer):
     segments = TrialSegmentSerializer(many=True)
 
 
-class TrialAwardSerializer(ExplainedSerializer):
+class TrialAwardSerializer(WithDebtFigures, ExplainedSerializer):
     quantity = serializers.IntegerField(source="award.quantity")
     price = ExactDecimal(source="award.price", allow_null=True)
     reason = serializers.CharField(source="award.reason")
     eligible = serializers.IntegerField(source="award.eligible")
 
 
-class ScenarioSerializer(RowSerializer):
+class ScenarioSerializer(WithDebtFigures, RowSerializer):
     class Meta:
         model = Scenario
         fields = ["id", "name", *CHOICE_FIELDS]
 
 
-class InstructionSerializer(RowSerializer):
+class InstructionSerializer(WithDebtFigures, RowSerializer):
     status = serializers.CharField(help_text=f"One of {', '.join(Instruction.Status.values)}.")
 
     class Meta:
@@ -106,8 +120,10 @@ class InstructionSerializer(RowSerializer):
 
 
 class DeskEndpoint(OfferingEndpoint):
-    def desk(self, code: str) -> DeskReader:
-        return consult_desk(self.actor, code)
+    def desk(self, code: str, *, only_demand: bool = False) -> DeskReader:
+        reader = consult_desk(self.actor, code, only_demand=only_demand)
+        self.subject = reader.offering
+        return reader
 
     def trial(self, reader: DeskReader) -> Trial:
         return reader.trial(self.form(ChoiceForm).choice())
@@ -119,7 +135,7 @@ class Demand(DeskEndpoint):
     @extend_schema(summary="Read a closed book's demand", responses=DemandSerializer)
     def get(self, request: Request, code: str) -> Response:
         """Those at the desk may read it, and so may the issuer after the colocador's `share_demand`."""
-        reader = consult_desk(self.actor, code, only_demand=True)
+        reader = self.desk(code, only_demand=True)
         choice = reader.usual_choice()
         trial = reader.trial(choice)
         segments = trial.demand.segments if reader.shows_names else {}

@@ -8,8 +8,10 @@ from rest_framework.permissions import IsAuthenticatedOrReadOnly
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from auctions.api.debt import nominal_json, readings_json, with_readings
 from auctions.contract import Procedure, Write
 from auctions.contract.terms import Terms
+from auctions.domain import yields
 from auctions.domain.bulletin_days import publication_deadline
 from auctions.domain.correction_checks import keeps_lead_time
 from auctions.domain.differences import differences, since_last_review
@@ -27,7 +29,7 @@ from brokers.lib.evidence.canonical import plain
 from brokers.models import Role
 from brokers.web.api.base import Endpoint
 from brokers.web.api.schema import form_request
-from brokers.web.api.serializers import RowSerializer
+from brokers.web.api.serializers import ExactDecimal, RowSerializer
 
 ANY_OBJECT = {"type": "object", "additionalProperties": True}
 
@@ -39,6 +41,7 @@ class OfferingSerializer(RowSerializer):
     isin = serializers.CharField(source="security.isin")
     symbol = serializers.CharField(source="security.symbol")
     currency = serializers.CharField(source="security.currency")
+    offered_nominal = serializers.SerializerMethodField(help_text="In debt, `quantity` as nominal money.")
     terms = serializers.SerializerMethodField()
     aviso_url = serializers.SerializerMethodField()
     acta_url = serializers.SerializerMethodField()
@@ -47,8 +50,12 @@ class OfferingSerializer(RowSerializer):
         model = Offering
         fields = [
             *("code", "market", "procedure", "phase", "colocador", "issuer", "isin", "symbol", "currency"),
-            *("published_on", "aviso_url", "acta_url", "terms"),
+            *("published_on", "aviso_url", "acta_url", "offered_nominal", "terms"),
         ]
+
+    @extend_schema_field(ExactDecimal(allow_null=True))
+    def get_offered_nominal(self, offering: Offering) -> str | None:
+        return nominal_json(Terms.of(offering).get("quantity"), offering)
 
     def get_aviso_url(self, offering: Any) -> str | None:
         return self._url(offering.aviso_code)
@@ -99,6 +106,12 @@ class OfferingDetailSerializer(OfferingSerializer):
     )
     next_step = serializers.SerializerMethodField()
     facts = serializers.SerializerMethodField(help_text="What this procedure adds, as far as you may know.")
+    yield_kind = serializers.SerializerMethodField(
+        help_text="How this offering's yields compound: `yield`, `effective_yield` or `simple_yield`."
+    )
+    term_yields = serializers.SerializerMethodField(
+        help_text="In debt, the clean price and the yield of each price or rate in `terms`."
+    )
     correction = serializers.SerializerMethodField(help_text="The one under way, if you may know of it.")
     changes_since_review = serializers.SerializerMethodField(
         help_text="What changed since the exchange last had this draft or correction, if it ever did."
@@ -115,6 +128,8 @@ class OfferingDetailSerializer(OfferingSerializer):
                 "facts",
                 "correction",
                 "changes_since_review",
+                "yield_kind",
+                "term_yields",
             ),
         ]
 
@@ -142,6 +157,19 @@ class OfferingDetailSerializer(OfferingSerializer):
         changes = None if self.newest.is_public else since_last_review(self.newest)
         return None if changes is None else DifferenceSerializer(changes, many=True).data
 
+    def get_yield_kind(self, offering: Offering) -> str | None:
+        return yields.kind_of(offering)
+
+    @extend_schema_field(ANY_OBJECT)
+    def get_term_yields(self, offering: Offering) -> dict[str, Any]:
+        terms = Terms.of(offering)
+        stated = {name: terms.get(name) for name in yields.PRICED_TERMS if name in terms.declared()}
+        return {
+            name: readings_json("price", figure, offering, terms.get("settles_on"))
+            for name, figure in stated.items()
+            if figure is not None and offering.security.is_debt
+        }
+
     @extend_schema_field(StepSerializer(allow_null=True))
     def get_next_step(self, offering: Offering) -> dict[str, Any] | None:
         step = next_step(offering)
@@ -150,12 +178,20 @@ class OfferingDetailSerializer(OfferingSerializer):
     @extend_schema_field(ANY_OBJECT)
     def get_facts(self, offering: Offering) -> dict[str, Any]:
         user = self.context["request"].user
-        return Procedure.of(offering).facts(offering, user) if offering.is_public else {}
+        facts = Procedure.of(offering).facts(offering, user) if offering.is_public else {}
+        return with_readings(facts, offering)
 
 
 class OfferingEndpoint(Endpoint):
+    # The offering that the request names, once it is found. Serializers need it to price debt.
+    subject: Offering | None = None
+
     def offering(self, code: str) -> Offering:
-        return offering_or_404(self.request.user, code)
+        self.subject = offering_or_404(self.request.user, code)
+        return self.subject
+
+    def get_serializer_context(self) -> dict[str, Any]:
+        return {**super().get_serializer_context(), "offering": self.subject}
 
     def detail(self, code: str, status: int = 200) -> Response:
         offering = get_object_or_404(with_document_codes(visible_offerings(self.request.user)), code=code)

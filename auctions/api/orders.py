@@ -11,7 +11,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from auctions.api.debt import WithDebtFigures, nominal_json, readings_json
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
+from auctions.domain import yields
 from auctions.forms.orders import OrderForm
 from auctions.models import Offering, OrderVersion, PendingEntry
 from auctions.models.orders import OrderVersions
@@ -53,7 +55,7 @@ ORDER_INPUT = {
 }
 
 
-class OrderSerializer(serializers.Serializer):
+class OrderSerializer(WithDebtFigures):
     id = serializers.UUIDField()
     version = serializers.IntegerField()
     status = serializers.CharField()
@@ -72,18 +74,24 @@ class OrderSerializer(serializers.Serializer):
     open = serializers.IntegerField(allow_null=True, help_text="In a remate, what can still trade.")
 
     def to_representation(self, order: SeenOrder) -> dict[str, Any]:
-        return order_json(order)
+        return order_json(order, self.context["offering"])
 
 
-_ORDER_FIELDS = tuple(OrderSerializer().fields)
+_ORDER_FIELDS = tuple(OrderSerializer._declared_fields)
 
 
-def order_json(order: SeenOrder) -> dict[str, Any]:
+def order_json(order: SeenOrder, offering: Offering) -> dict[str, Any]:
     """Serialize an order by hand, because building a serializer costs a tenth of entering an order."""
-    return {name: getattr(order, name) for name in _ORDER_FIELDS} | {
+    shown = {name: getattr(order, name) for name in _ORDER_FIELDS} | {
         "broker": order.broker and order.broker.code,
         "investor": order.investor and order.investor.document_number,
     }
+    if offering.security.is_debt:
+        shown |= readings_json(
+            "price", order.price, offering, yields.settlement_of(offering, order.received_at)
+        )
+        shown["nominal"] = nominal_json(order.quantity, offering)
+    return shown
 
 
 class ReceiptedOrderSerializer(OrderSerializer):
@@ -135,12 +143,12 @@ class OrdersEndpoint(OfferingEndpoint):
         return self.receipted(offering, outcome.versions[0], status)
 
     def receipted(self, offering: Offering, version: OrderVersion, status: int = 200) -> Response:
-        shown = order_json(BookReader(offering, self.actor).show(version))
+        shown = order_json(BookReader(offering, self.actor).show(version), offering)
         return Response(shown | {"receipt": receipt_of(version, offering)}, status)
 
     def page_of(self, book: BookReader, versions: OrderVersions) -> Response:
         page = book.show_all(self.paginate_queryset(versions) or [])
-        return self.get_paginated_response([order_json(order) for order in page])
+        return self.get_paginated_response([order_json(order, book.offering) for order in page])
 
 
 class Orders(OrdersEndpoint):

@@ -7,6 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from auctions.api.debt import WithDebtFigures
 from auctions.api.offerings import OfferingEndpoint, PublicEndpoint
 from auctions.domain.reasons import OUTCOMES
 from auctions.forms.awards import AwardFilter
@@ -18,20 +19,28 @@ from brokers.web.api.schema import TABLE_DOWNLOAD
 from brokers.web.api.serializers import ExactDecimal
 
 
-class ResultLevelSerializer(serializers.Serializer):
+class ResultLevelSerializer(WithDebtFigures):
+    quantities = ("demanded", "allocated")
+
     price = ExactDecimal(allow_null=True, help_text="Null for orders with no price.")
     demanded = serializers.IntegerField()
     allocated = serializers.IntegerField()
 
 
-class ResultSegmentSerializer(serializers.Serializer):
+class ResultSegmentSerializer(WithDebtFigures):
+    figures = ()
+    quantities = ("demanded", "allocated")
+
     name = serializers.CharField()
     orders = serializers.IntegerField()
     demanded = serializers.IntegerField()
     allocated = serializers.IntegerField()
 
 
-class RoundSerializer(serializers.Serializer):
+class RoundSerializer(WithDebtFigures):
+    figures = ("cutoff", "book_cutoff", "average", "single_price")
+    quantities = ("announced", "offered", "demanded", "allocated")
+
     round = serializers.IntegerField(source="adjudication.round")
     at = serializers.DateTimeField(source="adjudication.at")
     void_reason = serializers.CharField(source="adjudication.void_reason", help_text="Empty unless void.")
@@ -40,6 +49,7 @@ class RoundSerializer(serializers.Serializer):
     book_cutoff = ExactDecimal(allow_null=True, help_text="The worst price that the fill by price reached.")
     average = ExactDecimal(allow_null=True)
     single_price = ExactDecimal(allow_null=True, help_text="What orders with no price pay.")
+    yield_kind = serializers.CharField(allow_null=True, help_text="As in the offering.")
     announced = serializers.IntegerField(help_text="The aviso's quantity.")
     offered = serializers.IntegerField(help_text="What this round could award, after any instruction.")
     demanded = serializers.IntegerField(allow_null=True)
@@ -59,7 +69,7 @@ class ResultSerializer(serializers.Serializer):
     rounds = RoundSerializer(many=True, help_text="Empty until there is a result.")
 
 
-class AwardedOrderSerializer(serializers.Serializer):
+class AwardedOrderSerializer(WithDebtFigures):
     id = serializers.UUIDField()
     received_at = serializers.DateTimeField()
     broker = serializers.CharField(source="broker.code", allow_null=True)
@@ -76,7 +86,7 @@ class ExplainedSerializer(serializers.Serializer):
     )
 
 
-class AwardSerializer(ExplainedSerializer):
+class AwardSerializer(WithDebtFigures, ExplainedSerializer):
     round = serializers.IntegerField()
     investor = serializers.CharField(source="order.investor.document_number", allow_null=True)
     quantity = serializers.IntegerField(help_text="In the order's own units: lots, if it was in lots.")
@@ -112,7 +122,7 @@ class Awards(OfferingEndpoint):
         """Each order in the book has an award, even if it received nothing."""
         reader = consult_awards(self.offering(code), self.actor)
         page: Any = self.paginate_queryset(self.filter_queryset(reader.awards()))
-        return self.get_paginated_response(AwardSerializer([*map(reader.show, page)], many=True).data)
+        return self.get_paginated_response(self.get_serializer([*map(reader.show, page)], many=True).data)
 
 
 class AwardsFile(OfferingEndpoint):

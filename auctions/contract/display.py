@@ -9,10 +9,11 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.terms.declaration import TermSet
-from auctions.models import Offering
+from auctions.models import Offering, Security
 from brokers.domain import formats
 from brokers.lib.currencies import CURRENCIES, EXACT
 from brokers.lib.text import Text
+from brokers.models import Market
 
 FEWEST_PLACES = 2
 MILLION = 10**6
@@ -67,9 +68,12 @@ def unit_nominal(offering: Offering) -> Decimal:
 
 
 def nominal_amount(quantity: int | Decimal, offering: Offering) -> Decimal:
-    """Return a quantity of debt as nominal money, with decimals only if it is not whole."""
-    amount = EXACT.multiply(quantity, unit_nominal(offering))
-    return tidy(amount, CURRENCIES[offering.security.currency].decimals if places_of(amount) else 0)
+    return _as_money(EXACT.multiply(quantity, unit_nominal(offering)), offering.security)
+
+
+def _as_money(amount: Decimal, security: Security) -> Decimal:
+    """Return the amount with its currency's decimals, or with none if it is whole."""
+    return tidy(amount, CURRENCIES[security.currency].decimals if places_of(amount) else 0)
 
 
 def nominal(quantity: int | Decimal, offering: Offering) -> str:
@@ -84,7 +88,11 @@ def bond_count(quantity: int, offering: Offering) -> str:
     return ngettext("%(count)s valor", "%(count)s valores", quantity) % {"count": count}
 
 
-def nominal_in_words(quantity: int, offering: Offering) -> str:
+def nominal_and_words(quantity: int, offering: Offering) -> str:
+    return beside(nominal(quantity, offering), _nominal_in_words(quantity, offering))
+
+
+def _nominal_in_words(quantity: int, offering: Offering) -> str:
     """Return a large nominal as people say it, such as "S/ 50 mil millones", or "" under a million."""
     amount = nominal_amount(quantity, offering)
     scales = (
@@ -111,6 +119,26 @@ def quantity_lines(quantity: int, offering: Offering) -> tuple[str, str]:
     if offering.security.is_debt:
         return nominal(quantity, offering), bond_count(quantity, offering)
     return formats.number(quantity, offering.market), ""
+
+
+def held(quantity: Decimal, security: Security, market: Market) -> str:
+    """Format a quantity as the depository holds it: a number of shares, or the nominal money of debt."""
+    if not security.is_debt:
+        return formats.number(quantity, market)
+    return formats.unit_price(_as_money(quantity, security), security.currency, market)
+
+
+def traded_lines(quantity: Decimal, security: Security, offering: Offering) -> tuple[str, str]:
+    """Return `quantity_lines` for a trade, whose quantity is shares or else is already nominal."""
+    amount = held(quantity, security, offering.market)
+    # The aviso does not count what a canje takes in, and release 1.0 could trade part of a bond.
+    if not security.is_debt or security.pk != offering.security_id or quantity % security.nominal_value:
+        return amount, ""
+    return amount, bond_count(int(quantity // security.nominal_value), offering)
+
+
+def traded_text(quantity: Decimal, security: Security, offering: Offering) -> str:
+    return beside(*traded_lines(quantity, security, offering))
 
 
 def quantity_with_unit(quantity: int, offering: Offering) -> str:

@@ -46,10 +46,7 @@ def _stated(offering: Offering) -> Iterator[tuple[Section, Fact]]:
         value = terms.get(name)
         # The security's own chapter gives the dates that a draft moves.
         if term.applies_to(offering) and value not in EMPTY and name not in SECURITY_DATES:
-            shown = term.kind.show(value, offering)
-            if name in yields.PRICED_TERMS:
-                shown = display.beside(shown, yields.counterpart(value, offering, terms.get("settles_on")))
-            yield term.section, Fact(str(term.label), shown)
+            yield term.section, Fact(str(term.label), yields.term_in_words(term, value, offering))
             if name == "quantity":
                 yield Section.OFFER, Fact(_("Porcentaje de los valores en circulación"), _share(offering))
     if offering.prospectus:

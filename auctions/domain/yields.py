@@ -7,16 +7,19 @@ each one out once, so ask only for the figures that are drawn.
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
+from typing import Any
 
 from django.utils.translation import gettext as _
 
 from auctions.contract import Procedure, display
 from auctions.contract.terms import Terms
-from auctions.contract.terms.declaration import Missing
+from auctions.contract.terms.declaration import Missing, Term
 from auctions.domain import cash
 from auctions.engine import InvalidInput, pricing
-from auctions.models import Offering
+from auctions.engine.debt import accrual
+from auctions.models import Offering, Security
 from brokers.domain import formats
+from brokers.models import Market
 
 # These terms state a price or a rate at which the security could trade. The tick is only a step.
 PRICED_TERMS = ("base", "fixed_price", "reference_price")
@@ -59,12 +62,30 @@ def convention(offering: Offering, settles_on: date | None) -> str:
     }
 
 
-def yield_of_clean_price(price: Decimal, offering: Offering, settles_on: date) -> Decimal | None:
-    """Return the yield of a trade, which stores a clean price whatever its order named."""
-    kind = kind_of(offering, settles_on)
+def traded_kind(security: Security, offering: Offering, settles_on: date) -> str | None:
+    """Return `kind_of` for a trade, whose security may be one that a canje takes in."""
+    if security.pk == offering.security_id:
+        return kind_of(offering, settles_on)
+    # A canje values the original nominal in cash, which is no price for debt that shrinks or is indexed.
+    if not security.is_debt or security.is_repaid_in_parts or security.is_indexed:
+        return None
     try:
-        debt = cash.debt_of(offering.security) if kind else None
-        return _rate_from_price(debt, kind, price, settles_on, cash.YIELD_PLACES) if debt else None
+        return pricing.usual_yield(cash.debt_of(security))
+    except InvalidInput:
+        return None
+
+
+def traded_yield(price: Decimal, security: Security, offering: Offering, settles_on: date) -> Decimal | None:
+    """Return the yield of a trade, which stores a price whatever its order named."""
+    kind = traded_kind(security, offering, settles_on)
+    if kind is None:
+        return None
+    try:
+        debt = cash.debt_of(security)
+        if security.pk != offering.security_id:
+            # What a canje takes in is valued with its interest.
+            price -= accrual(debt, settles_on).interest
+        return _rate_from_price(debt, kind, price, settles_on, cash.YIELD_PLACES)
     except InvalidInput:
         return None
 
@@ -100,13 +121,16 @@ def counterpart(
     price, rate = counterparts(figure, offering, settles_on)
     words = [] if price is None else [_("precio %s") % formats.percent(price, offering.market)]
     if rate is not None:
-        words.append(yield_in_words(rate, offering, is_short=is_short))
+        words.append(yield_in_words(rate, offering.security, offering.market, is_short=is_short))
     return ", ".join(words)
 
 
-def yield_in_words(rate: Decimal, offering: Offering, *, is_short: bool = False) -> str:
-    words = _("rend. %s") if is_short else _("rendimiento %s")
-    return words % formats.percent(rate, offering.market)
+def yield_in_words(rate: Decimal, security: Security, market: Market, *, is_short: bool = False) -> str:
+    if security.is_indexed:
+        words = _("rend. real %s") if is_short else _("rendimiento real %s")
+    else:
+        words = _("rend. %s") if is_short else _("rendimiento %s")
+    return words % formats.percent(rate, market)
 
 
 def price(figure: Decimal | None, offering: Offering, settles_on: date | None = None) -> str:
@@ -118,6 +142,14 @@ def published_price(figure: Decimal | None, offering: Offering, settles_on: date
     """Format a price or rate as `price` does, but per share where orders are priced by the lot (LOT-3)."""
     shown = display.published_price(figure, offering)
     return display.beside(shown, counterpart(figure, offering, settles_on))
+
+
+def term_in_words(term: Term[Any], value: Any, offering: Offering) -> str:
+    """Format a term of the aviso. A price of debt comes with its yield on the aviso's settlement day."""
+    shown = term.kind.show(value, offering)
+    if term.name not in PRICED_TERMS:
+        return shown
+    return display.beside(shown, counterpart(value, offering, Terms.of(offering).get("settles_on")))
 
 
 def order(quantity: int, value: Decimal | None, offering: Offering, settles_on: date | None = None) -> str:

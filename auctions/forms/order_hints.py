@@ -88,8 +88,8 @@ def _firms_terms(offering: Offering, broker: Broker) -> Iterator[tuple[Text, Tex
         if guard.largest_quantity is not None:
             yield _("Su firma: mayor cantidad"), display.quantity_with_unit(guard.largest_quantity, offering)
         if guard.lowest_price is not None:
-            yield _("Su firma: no menos de"), display.price(guard.lowest_price, offering)
+            yield _("Su firma: no menos de"), yields.price(guard.lowest_price, offering)
         if guard.highest_price is not None:
-            yield _("Su firma: no más de"), display.price(guard.highest_price, offering)
+            yield _("Su firma: no más de"), yields.price(guard.highest_price, offering)
     if needs_approval(offering, broker):
         yield _("Su firma: aprobación"), _("Un colega aprueba cada envío")

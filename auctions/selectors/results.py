@@ -39,6 +39,10 @@ class PublishedResult:
         return self.adjudication.settles_on
 
     @property
+    def yield_kind(self) -> str | None:
+        return yields.kind_of(self.adjudication.offering, self.settles_on)
+
+    @property
     def yield_convention(self) -> str:
         return "" if self.cutoff is None else yields.convention(self.adjudication.offering, self.settles_on)
 

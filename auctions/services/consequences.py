@@ -12,6 +12,7 @@ from auctions.contract.actions import Consequences, Figure
 from auctions.contract.terms import Terms
 from auctions.domain import cash, yields
 from auctions.domain.commitments import placed_by
+from auctions.domain.offered_total import offered_total
 from auctions.domain.proceeds import proceeds_of
 from auctions.models import Instruction, Offering, Phase, Side
 from auctions.selectors.desk import DeskReader
@@ -30,7 +31,7 @@ def term_figures(offering: Offering, *names: str) -> Iterator[Figure]:
     for name in names:
         term, value = terms.declared().get(name), terms.get(name)
         if term and term.applies_to(offering) and value is not None:
-            yield Figure(term.label, term.kind.show(value, offering))
+            yield Figure(term.label, yields.term_in_words(term, value, offering))
 
 
 def count_and_quantity(count: int, quantity: int, offering: Offering) -> Text:
@@ -133,4 +134,6 @@ def early_execution(offering: Offering) -> list[Text]:
 def of_the_aviso(offering: Offering, _user: User) -> Consequences:
     """Describe the aviso that is about to be published or discarded, by its main terms."""
     names = ("quantity", "fixed_price", "base", "opens_at", "closes_at", "adjudicates_at", "settles_on")
-    return Consequences([Figure(_("Valor"), str(offering.security)), *term_figures(offering, *names)])
+    figures = [Figure(_("Valor"), str(offering.security)), *term_figures(offering, *names)]
+    total = offered_total(offering)
+    return Consequences(figures, [f"{total.headline}. {total.doubt}"] if total and total.doubt else [])

@@ -6,9 +6,10 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Procedure, Write
+from auctions.contract import Procedure, Write, display
 from auctions.contract.roles import everyone, users_with_role
 from auctions.contract.terms import Terms
 from auctions.domain.bulletin_days import bulletin_day, day_and_hour, publication_deadline
@@ -73,7 +74,7 @@ def submit_aviso(write: Write) -> None:
     remember_version(write, offering, unless_known=True)
     write.move_to(Phase.SUBMITTED, SUBMITTED)
     last_day = day_and_hour(publication_deadline(offering), offering.market)
-    body = fill(_("Puede publicarse hasta el %(day)s."), day=last_day)
+    body = _with_total(fill(_("Puede publicarse hasta el %(day)s."), day=last_day), offering)
     write.notify(users_with_role(offering, Role.EXCHANGE), _("aviso por revisar"), body)
 
 
@@ -139,7 +140,15 @@ def approve_aviso(write: Write, revision: str = "") -> None:
     terms = Terms.of(offering)
     opens, closes = (formats.moment(at, offering.market) for at in (terms.opens_at, terms.closes_at))
     body = fill(_("Se reciben órdenes del %(opens)s al %(closes)s."), opens=opens, closes=closes)
-    _spread(write, aviso, _("aviso publicado"), body, day=offering.published_on)
+    _spread(write, aviso, _("aviso publicado"), _with_total(body, offering), day=offering.published_on)
+
+
+def _with_total(body: Text, offering: Offering) -> Text:
+    """Return the notice's text, which for debt starts with the amount offered."""
+    if not offering.security.is_debt:
+        return body
+    amount = lazy(display.quantity_with_unit, str)(Terms.of(offering).quantity, offering)
+    return fill(_("Se ofrecen %(amount)s. %(rest)s"), amount=amount, rest=body)
 
 
 def begin_approval(write: Write) -> None:

@@ -5,16 +5,23 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
-from django import template
+from django import forms, template
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from auctions.contract import Procedure, display
 from auctions.contract.terms import Terms
 from auctions.domain import yields
-from auctions.models import Offering, Phase
+from auctions.domain.offered_total import offered_total
+from auctions.forms import equivalents
+from auctions.models import Offering, Phase, Security
+from brokers.web.forms.fields import NumberField
 
 register = template.Library()
+register.filter(offered_total)
+register.simple_tag(display.traded_text)
+register.simple_tag(display.held)
 DASH = "—"
 TONES = {
     Phase.SUBMITTED: "info",
@@ -142,6 +149,35 @@ def quantity_cell(quantity: int | str | None, offering: Offering) -> str:
     return (
         DASH if quantity in (None, "") else two_lines(*display.quantity_lines(int(quantity or 0), offering))
     )
+
+
+@register.simple_tag
+def traded_cell(quantity: Decimal, security: Security, offering: Offering) -> str:
+    return two_lines(*display.traded_lines(quantity, security, offering))
+
+
+@register.simple_tag
+def traded_yield(price: Decimal, security: Security, offering: Offering, settles_on: date) -> str:
+    """Return the line that goes under a trade's price, which is empty unless it has a yield."""
+    rate = yields.traded_yield(price, security, offering, settles_on)
+    if rate is None:
+        return ""
+    return two_lines("", yields.yield_in_words(rate, security, offering.market, is_short=True))
+
+
+@register.inclusion_tag("forms/equivalent.html")
+def equivalent(field: forms.BoundField) -> dict[str, Any]:
+    """Draw the line that follows a quantity or a price of debt as it is typed. Other fields have none."""
+    offering = equivalents.offering_of(field.form) if isinstance(field.field, NumberField) else None
+    kind = equivalents.kind_of(field.name, offering) if offering else ""
+    if offering is None or not kind:
+        return {}
+    return {
+        "field": field,
+        "others": [field.form[name] for name in equivalents.MEANINGS[kind] if name in field.form.fields],
+        "url": reverse("equivalent", args=[offering.code], query={"kind": kind, "field": field.html_name}),
+        "text": equivalents.equivalent(kind, field.value(), offering),
+    }
 
 
 @register.filter

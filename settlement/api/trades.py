@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from auctions.api.actions import ActionEndpoint, DescribedSerializer, PreviewSerializer, describe_actions
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
 from auctions.contract.actions import named_or_404
+from auctions.domain import yields
 from auctions.services.arrivals import delay_next_step
 from brokers.web.api.schema import TABLE_DOWNLOAD, file_responses
 from brokers.web.api.serializers import ExactDecimal, RowSerializer
@@ -75,6 +76,16 @@ class TradeSerializer(RowSerializer):
             "is_off_quote",
             "remark",
         ]
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        # `yield` is a keyword, so it cannot be declared like the others.
+        in_percent = serializers.SerializerMethodField(help_text="In debt, the yearly yield in percent.")
+        return {**super().get_fields(), "yield": in_percent}
+
+    @extend_schema_field(ExactDecimal(allow_null=True))
+    def get_yield(self, trade: Trade) -> str | None:
+        rate = yields.traded_yield(trade.price, trade.security, trade.offering, trade.settles_on)
+        return None if rate is None else format(rate, "f")
 
     def get_investor(self, trade: Trade) -> str | None:
         is_known = selectors.sees_client(trade, self.context["request"].user)

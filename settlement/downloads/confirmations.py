@@ -8,12 +8,13 @@ from django.utils.translation import gettext as _
 
 from auctions.contract import Part, Procedure, display
 from auctions.contract.document_parts import Table, document_snapshot
-from auctions.domain import cash
+from auctions.domain import cash, yields
 from auctions.engine.debt import accrual
 from auctions.models import Document
 from auctions.services.documents import issue_once
 from auctions.web.downloads import document_response
 from brokers.domain import formats
+from brokers.lib.text import Text
 from brokers.models import User
 from settlement.models import Trade
 from settlement.selectors.trades import sees_client
@@ -65,8 +66,12 @@ def _content(trade: Trade, is_clients: bool) -> dict[str, Any]:
         (_("Vendedor"), trade.seller.name),
         *([(_("Inversionista"), trade.investor.name)] if is_clients and trade.investor else []),
         (_("Valor"), f"{security.name} ({security.symbol}), {security.isin}"),
-        (_("Monto nominal") if security.is_debt else _("Cantidad"), formats.number(trade.quantity, market)),
+        (
+            _("Monto nominal") if security.is_debt else _("Cantidad"),
+            display.traded_text(trade.quantity, security, trade.offering),
+        ),
         (_("Precio"), price),
+        *_yield(trade),
         (_("Principal"), money(trade.principal)),
         *_interest(trade),
         (_("Monto a liquidar"), money(trade.cash)),
@@ -83,13 +88,20 @@ def _content(trade: Trade, is_clients: bool) -> dict[str, Any]:
             {
                 _("Inversionista"): each.investor.name,
                 _("Cuenta"): each.investor.custody_account,
-                _("Cantidad"): formats.number(each.quantity, market),
+                _("Cantidad"): display.traded_text(each.quantity, security, trade.offering),
                 _("Monto"): money(each.cash),
             }
             for each in shares
         ]
         parts.append(Part(_("Clientes"), table=Table.of(rows, text_columns=2)))
     return document_snapshot(_("Confirmación de operación"), security.issuer.name, parts)
+
+
+def _yield(trade: Trade) -> Iterator[tuple[Text, str]]:
+    rate = yields.traded_yield(trade.price, trade.security, trade.offering, trade.settles_on)
+    kind = yields.traded_kind(trade.security, trade.offering, trade.settles_on)
+    if rate is not None and kind:
+        yield cash.YIELD_NAMES[kind], formats.percent(rate, trade.market)
 
 
 def _interest(trade: Trade) -> Iterator[tuple[str, str]]:

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.http import FileResponse
 from django.utils.translation import gettext as _
 
+from auctions.domain import yields
 from brokers.models import User
 from brokers.spreadsheets.downloads import table_download
 from settlement.models import Trade
@@ -32,6 +33,7 @@ def _headings() -> list[str]:
         _("Cantidad"),
         _("Precio"),
         _("Intereses corridos"),
+        _("Rendimiento"),
     ]
 
 
@@ -59,6 +61,7 @@ def _trade_rows(trades: QuerySet[Trade], user: User, own_id: int | None = None) 
                 quantity,
                 trade.price,
                 trade.accrued,
+                yields.traded_yield(trade.price, trade.security, trade.offering, trade.settles_on),
             ]
 
 

@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
+from auctions.models import Security
 from brokers.lib.text import Text
 from brokers.models import Broker, User
 from settlement.models import ClientShare, Trade
@@ -43,6 +44,7 @@ class Position:
     isin: str
     receives: Decimal = Decimal(0)
     delivers: Decimal = Decimal(0)
+    security: Security | None = None
 
     @property
     def net(self) -> Decimal:
@@ -77,7 +79,7 @@ def statement(broker: Broker, day: date, user: User) -> Statement:
     for trade in trades.prefetch_related("offering").iterator(5000):
         amounts = cash.setdefault(trade.currency, CashLines(trade.currency)).amounts
         position = positions.setdefault(
-            trade.security_id, Position(trade.security.symbol, trade.security.isin)
+            trade.security_id, Position(trade.security.symbol, trade.security.isin, security=trade.security)
         )
         quantity, amount = trade.standing()
         if trade.buyer_id == broker.pk:

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Procedure
+from auctions.contract import Procedure, display
 from auctions.contract.actions import BaseAction, Consequences, Fields, Figure, offered_among
 from auctions.contract.answers import OnDefault
 from auctions.models import Offering, Phase
@@ -32,7 +32,7 @@ def trade_figures(trade: Trade, _user: User) -> Consequences:
         [
             Figure(_("Comprador"), trade.buyer.name),
             Figure(_("Vendedor"), trade.seller.name),
-            Figure(_("Cantidad"), formats.number(owed.quantity, market)),
+            Figure(_("Cantidad"), display.traded_text(owed.quantity, trade.security, trade.offering)),
             Figure(_("Monto efectivo"), formats.money(owed.cash, trade.currency, market)),
             Figure(_("Fecha de liquidación"), formats.day(trade.settles_on)),
         ]

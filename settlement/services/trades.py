@@ -8,12 +8,11 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Procedure, Write
+from auctions.contract import Procedure, Write, display
 from auctions.contract.roles import users_with_role
 from auctions.contract.write import about
 from auctions.models import Offering, Phase
 from auctions.services.writing import writing
-from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.currencies import CURRENCIES, EXACT
 from brokers.lib.refusals import Problem, Refusal, refuse_if_any
@@ -163,9 +162,11 @@ def _split_problems(
             yield fill(_("%(name)s no tiene cuenta en el depositario."), name=investor.name)
         if not row["quantity"] or row["quantity"] % unit:
             message = _("La cantidad de %(number)s debe ser múltiplo de %(unit)s.")
-            yield fill(message, number=number, unit=formats.number(unit, market))
+            yield fill(message, number=number, unit=display.held(Decimal(unit), security, market))
     if clients and sum(row["quantity"] for row in clients) != trade.quantity:
-        yield fill(_("Las cantidades deben sumar %(total)s."), total=formats.number(trade.quantity, market))
+        yield fill(
+            _("Las cantidades deben sumar %(total)s."), total=display.held(trade.quantity, security, market)
+        )
 
 
 def annul_with_offering(write: Write, **_details: object) -> None:

@@ -1,6 +1,6 @@
 """An aviso states values of these kinds. Each says how it is asked for, loaded from JSON, and shown."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -37,6 +37,8 @@ TEXT = text()
 LONG_TEXT: Kind[str] = Kind(fields.LongTextField, str, _unchanged)
 COUNT: Kind[int] = Kind(fields.QuantityField, int, _number)
 QUANTITY: Kind[int] = Kind(fields.QuantityField, int, display.quantity_with_unit)
+# Unlike a quantity, this need not be a multiple of the aviso's multiple.
+DENOMINATION: Kind[int] = Kind(fields.QuantityField, int, display.quantity_text)
 NUMBER: Kind[Decimal] = Kind(fields.NumberField, Decimal, _number)
 PRICE: Kind[Decimal] = Kind(partial(fields.NumberField, places=6), Decimal, display.price)
 PERCENT: Kind[Decimal] = Kind(
@@ -65,6 +67,11 @@ class Column:
     kind: Kind[Any]
     label: Text
     is_required: bool = True
+    # Where a cell's words depend on its row, this takes the value, the row and the offering.
+    show_in_row: Callable[[Any, Row, Offering], str] | None = None
+
+    def show(self, value: Any, row: Row, offering: Offering) -> str:
+        return self.show_in_row(value, row, offering) if self.show_in_row else self.kind.show(value, offering)
 
 
 def rows(**columns: Column) -> Kind[list[Row]]:
@@ -89,7 +96,7 @@ def rows(**columns: Column) -> Kind[list[Row]]:
 
     def show_row(row: Row, offering: Offering) -> str:
         (first_name, first), *rest = ((name, each) for name, each in columns.items() if row[name] is not None)
-        facts = "; ".join(f"{each.label}: {each.kind.show(row[name], offering)}" for name, each in rest)
+        facts = "; ".join(f"{each.label}: {each.show(row[name], row, offering)}" for name, each in rest)
         return first.kind.show(row[first_name], offering) + (f" ({facts})" if facts else "")
 
     return Kind(

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import State, display
 from auctions.contract.answers import Cost
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
-from auctions.domain import cash
+from auctions.domain import cash, yields
 from auctions.models import Offering, Security
 from auctions.procedures.panama.remate.terms import RemateTerms, settlement_after
 from brokers.domain import formats
@@ -25,13 +25,34 @@ PRICE_PLACES = Decimal("1E-8")
 ISIN = kinds.Column(kinds.text(12), _("Código ISIN"))
 
 
+def handed_in_words(quantity: int, isin: str, offering: Offering) -> str:
+    """Format a quantity of a security that is handed in. Debt is always handed in by its nominal."""
+    if old := securities_of(offering).get(isin.upper()):
+        return display.held(Decimal(quantity), old, offering.market)
+    return formats.number(quantity, offering.market)
+
+
+def _held(quantity: int, row: kinds.Row, offering: Offering) -> str:
+    return handed_in_words(quantity, row["isin"], offering)
+
+
+def _valuation(price: Decimal, row: kinds.Row, offering: Offering) -> str:
+    old, day = securities_of(offering).get(row["isin"]), Terms.of(offering).get("settles_on")
+    rate = yields.traded_yield(price, old, offering, day) if old and day else None
+    if old is None or rate is None:
+        return formats.number(price, offering.market)
+    return display.beside(
+        formats.percent(price, offering.market), yields.yield_in_words(rate, old, offering.market)
+    )
+
+
 class ExchangeTerms(RemateTerms):
     base = Terms.base.but(label=_("Precio base"))
     eligible: Term[list[kinds.Row]] = Term(
         kinds.rows(
             isin=ISIN,
             ratio=kinds.Column(kinds.NUMBER, _("Relación de canje")),
-            denomination=kinds.Column(kinds.COUNT, _("Denominación"), is_required=False),
+            denomination=kinds.Column(kinds.COUNT, _("Denominación"), is_required=False, show_in_row=_held),
         ),
         _("Valores que se reciben en canje"),
         Section.OFFER,
@@ -55,9 +76,9 @@ class ExchangeTerms(RemateTerms):
         kinds.rows(
             isin=ISIN,
             name=kinds.Column(kinds.TEXT, _("Valor")),
-            price=kinds.Column(kinds.NUMBER, _("Precio reconocido")),
-            multiple=kinds.Column(kinds.COUNT, _("Múltiplo")),
-            outstanding=kinds.Column(kinds.COUNT, _("En circulación"), is_required=False),
+            price=kinds.Column(kinds.NUMBER, _("Precio reconocido"), show_in_row=_valuation),
+            multiple=kinds.Column(kinds.COUNT, _("Múltiplo"), show_in_row=_held),
+            outstanding=kinds.Column(kinds.COUNT, _("En circulación"), is_required=False, show_in_row=_held),
         ),
         _("Lo que vale cada uno (en deuda, por cada 100 de nominal y con sus intereses)"),
         Section.OFFER,
@@ -183,7 +204,9 @@ def can_be_delivered(offering: Offering) -> Iterator[Problem]:
             message = _(
                 "La denominación de %(isin)s debe ser múltiplo de %(unit)s: se entregan valores enteros."
             )
-            yield replace(problem(message, isin=isin, unit=formats.number(least, market)), rule="OPS-9")
+            yield replace(
+                problem(message, isin=isin, unit=display.held(Decimal(least), old, market)), rule="OPS-9"
+            )
     first_day, last_day = settlement_after(offering, market.day_of(terms.opens_at)), terms.settles_on
     for isin, old in securities:
         if old.maturity_date and old.maturity_date <= last_day:

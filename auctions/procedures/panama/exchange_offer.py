@@ -95,10 +95,10 @@ class ExchangeOffer(Remate[ExchangeTerms]):
         elif not handed:
             yield "handed", _("Indique la cantidad que entrega.")
         elif handed % old.denomination:
-            multiple = _handed_in_words(offering, isin, old.denomination)
+            multiple = eligible.handed_in_words(old.denomination, isin, offering)
             yield "handed", fill(_("La cantidad debe ser múltiplo de %(multiple)s."), multiple=multiple)
         elif old.outstanding and handed > old.outstanding:
-            most = _handed_in_words(offering, isin, old.outstanding)
+            most = eligible.handed_in_words(old.outstanding, isin, offering)
             yield "handed", fill(_("De ese valor solo hay %(most)s en circulación."), most=most)
         elif not (due := self.quantity_from(offering, order.details)):
             yield "handed", _("No alcanza para una denominación del valor nuevo.")
@@ -120,14 +120,6 @@ class ExchangeOffer(Remate[ExchangeTerms]):
     def deals(self, offering: Offering, after: int, most: int) -> Iterator[Deal]:
         for match in offering.matches.filter(pk__gt=after).select_related("buy", "sell")[:most]:
             yield from _deals_of(offering, match)
-
-
-def _handed_in_words(offering: Offering, isin: str, quantity: int) -> str:
-    """Format a quantity of a security that is handed in. Debt is always handed in by its nominal."""
-    old = eligible.securities_of(offering).get(isin)
-    if old and old.is_debt:
-        return formats.unit_price(Decimal(quantity), old.currency, offering.market)
-    return formats.number(quantity, offering.market)
 
 
 def _deals_of(offering: Offering, match: Match) -> list[Deal]:

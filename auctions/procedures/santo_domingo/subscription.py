@@ -42,7 +42,7 @@ class SubscriptionTerms(Terms):
     fixed_price = Terms.fixed_price.required(
         label=_("Precio de colocación"), help=_("En deuda, como porcentaje del nominal.")
     )
-    denomination = Term(kinds.COUNT, _("Corte mínimo"), Section.ORDERS, rule="RD-2")
+    denomination = Term(kinds.DENOMINATION, _("Corte mínimo"), Section.ORDERS, rule="RD-2")
     multiple = Terms.multiple.but(use=Use.RECORDED, follows="denomination")
     minimum_award = Term(kinds.QUANTITY, _("Inversión mínima"), Section.ORDERS, rule="RD-3")
     minimum_order = Terms.minimum_order.but(use=Use.RECORDED, follows="minimum_award")
