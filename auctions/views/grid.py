@@ -178,6 +178,11 @@ def check_rows(request: HttpRequest, code: str) -> JsonResponse:
     return JsonResponse({"rows": {row.number: _verdict(row) for row in grid.rows}, "totals": totals})
 
 
+def _in_words(problem: Problem, row: Row) -> str:
+    field = row.form.fields.get(problem.field)
+    return render_to_string("orders/grid_problem.html", {"problem": problem, "label": field and field.label})
+
+
 def _verdict(row: Row) -> dict[str, Any]:
     offering, order, cost = row.offering, row.order, row.cost
     beside = []
@@ -187,7 +192,7 @@ def _verdict(row: Row) -> dict[str, Any]:
         if not yields.is_placed_at_par(offering):
             beside.append(yields.counterpart(row.price, offering, is_short=True))
     return {
-        "problems": [{"column": each.field, "message": str(each)} for each in row.problems],
+        "problems": [{"column": each.field, "html": _in_words(each, row)} for each in row.problems],
         "warnings": list(map(str, row.warnings)),
         "amount": display.money(cost.total, offering)
         if cost

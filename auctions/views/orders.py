@@ -69,7 +69,8 @@ def _filters(request: HttpRequest, book: BookReader) -> OrderFilter:
     """Return the list's filters, without those that this book or this viewer has no use for."""
     offering, terms = book.offering, Terms.of(book.offering)
     filters = OrderFilter.of(book, request.GET, offering.market.locale)
-    fields = filters.form.fields
+    # The order form shares the page, and has fields of the same names.
+    fields, filters.form.auto_id = filters.form.fields, "filter_%s"
     segments = [("", _("Todos")), *((name, name) for name in terms.segment_names)]
     fields["segment"].widget = forms.Select(choices=segments)
     if terms.quote == "rate":

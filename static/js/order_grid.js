@@ -152,12 +152,13 @@ function show(row) {
   const { problems = [], warnings = [], amount = "", beside = [], is_unknown_client } = verdicts.get(row) ?? {};
   const due = problems.filter((problem) => isDue(row, problem));
   const isWrong = (column) => due.some((problem) => problem.column === column);
-  const words = ({ column, message }) => [cellIn(row, column)?.dataset.label, message].filter(Boolean).join(": ");
   for (const cell of cellsOf(row)) cell.ariaInvalid = isWrong(cell.dataset.column) ? "true" : null;
   const lines = beside.map((textContent) => Object.assign(document.createElement("small"), { textContent }));
   row.querySelector(".amount").replaceChildren(amount, ...lines);
   const notes = row.querySelector(".row-notes");
-  notes.querySelector(".text-danger").textContent = due.map(words).join(" ");
+  const [faults, html] = [notes.querySelector(".text-danger"), due.map((problem) => problem.html).join(" ")];
+  // Redrawing the same words would take a rule's link from under the pointer.
+  if (faults.dataset.shown !== html) faults.innerHTML = faults.dataset.shown = html;
   notes.querySelector(".text-warning").textContent = warnings.join(" ");
   notes.querySelector("button").hidden = !(is_unknown_client && isWrong("investor"));
   notes.hidden = !due.length && !warnings.length;
@@ -300,8 +301,11 @@ document.addEventListener("grid-answered", async ({ detail }) => {
   status.scrollIntoView({ block: "nearest" });
   if (!detail.is_refused) return;
   for (const row of rows().filter((each) => !isBlank(each))) row.dataset.refused = "";
+  rows().forEach(show);
+  const [known, asked] = [table.querySelector("[aria-invalid]"), edits];
+  goTo(known);
   await check();
-  goTo(table.querySelector("[aria-invalid]"));
+  if (!known && asked === edits) goTo(table.querySelector("[aria-invalid]"));
 });
 
 const draft = savedDraft();
