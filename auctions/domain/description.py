@@ -12,6 +12,7 @@ from auctions.contract import Procedure, display
 from auctions.contract.terms import Section, Terms
 from auctions.contract.terms.declaration import EMPTY
 from auctions.domain import cash, yields
+from auctions.domain.market_words import kind_word, symbol_word
 from auctions.engine.debt import repayments_of
 from auctions.models import Offering, Security
 from auctions.models.offerings import SECURITY_DATES
@@ -69,8 +70,8 @@ def describe_security(security: Security) -> list[Fact]:
         Fact(_("Emisor"), issuer.name),
         Fact(_("Registro tributario"), issuer.tax_id),
         Fact(pgettext("of a security", "Denominación"), security.name),
-        Fact(_("Tipo de valor"), security.get_kind_display()),
-        Fact(_("Nemónico"), security.symbol),
+        Fact(_("Tipo de valor"), str(kind_word(security))),
+        Fact(str(symbol_word(issuer.market_id)), security.symbol),
         Fact(_("Código ISIN"), security.isin),
         Fact(_("Clase"), security.share_class),
         Fact(_("Serie"), security.series),

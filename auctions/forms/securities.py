@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.db.models import Model
@@ -7,9 +7,10 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from auctions.domain.debt_terms import DEBT_TERMS
+from auctions.domain.market_words import LIMA, kind_choices, symbol_word
 from auctions.engine.debt import Repayment
 from auctions.models import Issuer, Security
-from auctions.selectors.securities import ISSUER_FACTS, changeable_fields, issuers_of
+from auctions.selectors.securities import EXCHANGE_RULINGS, ISSUER_FACTS, changeable_fields, issuers_of
 from brokers.domain.access import market_of
 from brokers.domain.identity import document_name
 from brokers.lib.evidence.canonical import plain
@@ -104,10 +105,25 @@ class SecurityForm(MarketForm):
         for name, field in _model_fields(row, names).items():
             self.fields[name] = self._exact(name, field)
             self.fields[name].help_text = HELP.get(name, self.fields[name].help_text)
+        self._use_markets_words(row)
         if self.security and self.user.role == Role.EXCHANGE:
             self.fields["reason"] = reason_field()
         repayments = [Repayment.from_json(each)._asdict() for each in row.repayments]
         self.initial = {**forms.model_to_dict(row, names), "repayments": repayments, **self.initial}
+
+    def _use_markets_words(self, row: Security) -> None:
+        """Change only what the page shows, since the API accepts every kind in every market."""
+        if "kind" in self.fields:
+            widget = cast(forms.Select, self.fields["kind"].widget)
+            widget.choices = [("", "—"), *kind_choices(self.market.code, row.kind)]
+        if "symbol" in self.fields:
+            self.fields["symbol"].label = symbol_word(self.market.code)
+        if "index_name" in self.fields and self.market.code != LIMA:
+            self.fields["index_name"].help_text = ""
+
+    def rulings(self) -> Sequence[str]:
+        """Return the exchange's rulings that the page asks for. Only Lima's rules have any."""
+        return EXCHANGE_RULINGS if self.market.code == LIMA else ()
 
     def _exact(self, name: str, field: forms.Field) -> forms.Field:
         label = capfirst(field.label)

@@ -181,7 +181,7 @@ def _identity_problems(security: Security) -> Iterator[Problem]:
     elif others.filter(isin=security.isin).exists():
         yield Problem(_("Ya hay un valor con ese ISIN."), field="isin")
     if others.filter(issuer__market=security.issuer.market_id, symbol=security.symbol).exists():
-        yield Problem(_("Ya hay un valor con ese nemónico."), field="symbol")
+        yield Problem(_("Otro valor ya se negocia con ese código."), field="symbol")
 
 
 def _financial_problems(security: Security) -> Iterator[Problem]:

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext as _
 
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.contract.terms.declaration import EMPTY
@@ -83,11 +84,15 @@ def _first_names(offering: Offering) -> set[str]:
 
 
 def _in_words(terms: list[Term[Any]], offering: Offering) -> Iterator[str]:
+    """Yield each term that has a value, and then the names of the rest, so that they can be found."""
+    unset = []
     for term in terms:
         value = Terms.of(offering).get(term.name)
         if value in EMPTY or value is False:
-            continue
-        if term.kind is kinds.FLAG:
+            unset.append(str(term.label))
+        elif term.kind is kinds.FLAG:
             yield str(term.label)
         else:
             yield f"{term.label}: {term.kind.show(value, offering).rstrip('.')}"
+    if unset:
+        yield _("Sin indicar: %(names)s") % {"names": "; ".join(unset)}

@@ -44,7 +44,7 @@ class OfferingFilter(django_filters.FilterSet):
 
 
 class SecurityFilter(django_filters.FilterSet):
-    search = django_filters.CharFilter(method="matching", label=_("Emisor, nemónico o ISIN"))
+    search = django_filters.CharFilter(method="matching", label=_("Emisor, valor o ISIN"))
 
     class Meta:
         model = Security

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
@@ -15,6 +17,11 @@ class InvestorDetailsForm(MarketForm):
         required=False,
         help_text=_("Solo los institucionales pueden participar en un book building."),
     )
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if self.market.country != "PE" and "is_institutional" in self.fields:
+            self.fields["is_institutional"].help_text = ""  # Only Lima has book building.
 
 
 class NewInvestorForm(InvestorDetailsForm):

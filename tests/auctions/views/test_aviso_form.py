@@ -95,4 +95,5 @@ def test_the_live_checklist_counts_a_chosen_prospectus_and_sums_up_each_fold(flo
     assert "Adjunte el prospecto" not in answer.text
     summary = json.loads(document(answer).get("data-summaries"))["orders"]
     assert "Orden mínima: 50 acciones" in summary
-    assert "Órdenes en firme" in summary
+    assert "Órdenes en firme" in summary.partition("Sin indicar")[0]
+    assert "Tope por inversionista" in summary.partition("Sin indicar")[2]
