@@ -1,11 +1,14 @@
 import django_filters
+from django import forms
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from brokers.web.filters import DayFilter, YesOrNoFilter
 from brokers.web.forms.base import MarketForm
-from brokers.web.forms.fields import LongTextField
+from brokers.web.forms.fields import DayField, LongTextField
 from brokers.web.uploads.forms import UploadForm
 from settlement.models import Trade
+from settlement.selectors.groups import Group, in_groups
 
 
 class RepliesForm(UploadForm):
@@ -13,12 +16,24 @@ class RepliesForm(UploadForm):
         super().add_fields()
         self.fields["file"].widget.attrs["accept"] += ",.xml,.zip"
         self.fields["file"].help_text = _(
-            "Una hoja con operación, estado y monto; un sese.024 o sese.025; o un zip de ellos."
+            "Una hoja con operación, estado y monto; un XML con mensajes sese.024 y sese.025; o un zip."
         )
 
 
 class ResolutionForm(MarketForm):
     reason = LongTextField(label=_("Cómo se resolvió"), max_length=1000)
+
+
+class SettleAllForm(MarketForm):
+    """The figures that the user saw come back with the request, so that nothing else gets settled."""
+
+    count = forms.IntegerField(required=False, min_value=0, widget=forms.HiddenInput)
+    cash = forms.DecimalField(required=False, min_value=0, max_digits=30, widget=forms.HiddenInput)
+
+
+class DayForm(MarketForm):
+    day = DayField(label=_("Fecha de liquidación"), required=False)
+    group = forms.ChoiceField(choices=Group.choices, required=False, widget=forms.HiddenInput)
 
 
 class TradeFilter(django_filters.FilterSet):
@@ -28,7 +43,16 @@ class TradeFilter(django_filters.FilterSet):
     )
     settles_on = DayFilter(label=_("Fecha de liquidación"))
     is_overdue = YesOrNoFilter(label=_("Vencida"))
+    group = django_filters.ChoiceFilter(
+        choices=Group.choices, label=_("Situación"), empty_label=_("Todas"), method="in_group"
+    )
+    cancellation = django_filters.ChoiceFilter(
+        choices=Trade.Cancellation.choices, label=_("Cancelación"), empty_label=_("Todas")
+    )
 
     class Meta:
         model = Trade
         fields: list[str] = []
+
+    def in_group(self, trades: QuerySet[Trade], name: str, group: str) -> QuerySet[Trade]:
+        return in_groups(trades, group)

@@ -1,4 +1,4 @@
-from settlement.views import confirmations, proceeds, replies, statements, trades
+from settlement.views import confirmations, days, proceeds, replies, statements, trades
 
 urlpatterns = [
     *proceeds.urlpatterns,
@@ -6,4 +6,5 @@ urlpatterns = [
     *trades.urlpatterns,
     *statements.urlpatterns,
     *replies.urlpatterns,
+    *days.urlpatterns,
 ]

@@ -3,6 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from auctions.domain.commitments import ANNULLED_SOURCES, SETTLED_SOURCES
+from auctions.domain.order_warnings import ORDER_WARNINGS
 from auctions.selectors.schedule import STEP_SOURCES
 from auctions.signals import matches_made, phase_changed, result_published
 from auctions.views.frame import Tab, register_tab
@@ -12,16 +13,19 @@ from brokers.web.client_page import register_client_panel
 from brokers.web.dashboard import register_section, register_tasks
 from brokers.web.menu import MenuEntry, register_menu_entry
 from settlement.selectors.annulled import annulled_quantity, has_settled_trades
+from settlement.selectors.custody import account_warnings
 from settlement.selectors.proceeds import has_proceeds
 from settlement.selectors.trades import READERS
 from settlement.services import booking, dates, defaults, replies, trades  # noqa: F401 (replies declares an event)
 from settlement.views.clients import trades_panel
 from settlement.views.proceeds import placed_offerings
-from settlement.views.trades import has_trades, settlement_tasks
+from settlement.views.tasks import settlement_tasks
+from settlement.views.trades import has_trades
 
 # How trades follow their offering.
 ANNULLED_SOURCES.append(annulled_quantity)
 SETTLED_SOURCES.append(has_settled_trades)
+ORDER_WARNINGS.append(account_warnings)
 STEP_SOURCES.append(dates.settlement_steps)
 result_published.connect(booking.expect_trades)
 matches_made.connect(booking.expect_trades)

@@ -20,7 +20,7 @@ from tests.support.offerings import START
 PINNED = {
     "exchange": {
         "/": 9,
-        "/panel/": 25,
+        "/panel/": 27,
         "/valores/": 8,
         "/usuarios/": 8,
         "/mercado/intermediarios/": 7,
@@ -28,11 +28,12 @@ PINNED = {
         "/boletin/BVL/2026-08-20/": 10,
         "/lotes/": 9,
         "/liquidacion/": 8,
+        "/liquidacion/dia/?day=2026-08-24": 13,
         "/liquidacion/respuestas/": 7,
         "/ofertas/CODE/ordenes/": 17,
         "/ofertas/CODE/mesa/": 12,
         "/ofertas/CODE/resultado/": 17,
-        "/ofertas/CODE/liquidacion/": 14,
+        "/ofertas/CODE/liquidacion/": 15,
         "/ofertas/CODE/documentos/": 13,
         "offerings/": 2,
         "offerings/CODE/orders/": 4,
@@ -42,7 +43,7 @@ PINNED = {
         "settlement/board/": 3,
     },
     "broker": {
-        "/panel/": 13,
+        "/panel/": 15,
         "/inversionistas/": 8,
         "/notificaciones/": 9,
         "/liquidacion/estados/": 12,

@@ -14,6 +14,7 @@ from rest_framework.response import Response
 from auctions.api.debt import WithDebtFigures, nominal_json, readings_json
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
 from auctions.domain import yields
+from auctions.domain.order_warnings import order_warnings
 from auctions.forms.orders import OrderForm
 from auctions.models import Offering, OrderVersion, PendingEntry
 from auctions.models.orders import OrderVersions
@@ -98,10 +99,15 @@ class ReceiptedOrderSerializer(OrderSerializer):
     receipt = serializers.JSONField(help_text="Signed. Keep it: `prorrata verify` reads it.")
 
 
+class EnteredOrderSerializer(ReceiptedOrderSerializer):
+    warnings = serializers.ListField(child=serializers.CharField(), help_text="It entered all the same.")
+
+
 class HeldSerializer(serializers.Serializer):
     pending = serializers.UUIDField(
         help_text="Your firm requires a colleague's approval: see `pending-orders/`."
     )
+    warnings = serializers.ListField(child=serializers.CharField())
 
 
 class ImportedSerializer(serializers.Serializer):
@@ -138,13 +144,16 @@ class OrdersEndpoint(OfferingEndpoint):
     def send(self, offering: Offering, status: int, amends: UUID | None = None) -> Response:
         order = self.form(OrderForm, offering=offering, broker=broker_of(self.actor)).order()
         outcome = send_orders(offering, [order], actor=self.actor, request=self.arrival, amends=amends)
+        warnings = [str(each) for each in order_warnings(offering, order)]
         if isinstance(outcome, PendingEntry):
-            return Response({"pending": outcome.pk}, 202)
-        return self.receipted(offering, outcome.versions[0], status)
+            return Response({"pending": outcome.pk, "warnings": warnings}, 202)
+        return self.receipted(offering, outcome.versions[0], status, warnings=warnings)
 
-    def receipted(self, offering: Offering, version: OrderVersion, status: int = 200) -> Response:
+    def receipted(
+        self, offering: Offering, version: OrderVersion, status: int = 200, **more: Any
+    ) -> Response:
         shown = order_json(BookReader(offering, self.actor).show(version), offering)
-        return Response(shown | {"receipt": receipt_of(version, offering)}, status)
+        return Response(shown | {"receipt": receipt_of(version, offering)} | more, status)
 
     def page_of(self, book: BookReader, versions: OrderVersions) -> Response:
         page = book.show_all(self.paginate_queryset(versions) or [])
@@ -164,7 +173,7 @@ class Orders(OrdersEndpoint):
     @extend_schema(
         summary="Enter an order",
         request=ORDER_INPUT,
-        responses={201: ReceiptedOrderSerializer, 202: HeldSerializer},
+        responses={201: EnteredOrderSerializer, 202: HeldSerializer},
     )
     def post(self, request: Request, code: str) -> Response:
         return self.send(self.traded(code), 201)
@@ -181,7 +190,7 @@ class OneOrder(OrdersEndpoint):
     @extend_schema(
         summary="Amend an order",
         request=ORDER_INPUT,
-        responses={200: ReceiptedOrderSerializer, 202: HeldSerializer},
+        responses={200: EnteredOrderSerializer, 202: HeldSerializer},
     )
     def put(self, request: Request, code: str, id: UUID) -> Response:
         """Send the whole order. It takes a new place in time."""
@@ -239,9 +248,10 @@ class Import(OrdersEndpoint):
             offering, self.cleaned(UploadForm)["source"], actor=self.actor, request=self.arrival
         )
         if isinstance(outcome, PendingEntry):
-            return Response({"pending": outcome.pk}, 202)
+            return Response({"pending": outcome.pk, "warnings": file.warnings()}, 202)
         first, last = outcome.versions[0].receipt_number, outcome.versions[-1].receipt_number
-        body = {"count": len(outcome.versions), "is_repeat": outcome.is_repeat, "notes": notes_of(file.table)}
+        notes = [*notes_of(file.table), *file.warnings()]
+        body = {"count": len(outcome.versions), "is_repeat": outcome.is_repeat, "notes": notes}
         return Response(body | {"first_receipt_number": first, "last_receipt_number": last}, 201)
 
 

@@ -7,6 +7,7 @@ and `auctions.procedures.sealed_auction` answers them all as a plain sealed auct
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any, ClassVar, Generic, TypeVar
 
 from django import forms
@@ -274,6 +275,10 @@ class SettlementQuestions(ABC):
 
     def on_deals_settled(self, write: Write, sources: Iterable[int]) -> None:
         """Act under the offering's lock when these deals' trades have settled."""
+        return None
+
+    def on_deal_reopened(self, write: Write, source: int, cash: Decimal, settles_on: date) -> None:
+        """Act under the offering's lock when this deal's trade, settled by mistake, is owed again (COR-4)."""
         return None
 
 

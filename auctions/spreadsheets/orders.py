@@ -14,6 +14,7 @@ from auctions.contract.terms import Terms
 from auctions.domain import cash, yields
 from auctions.domain.debt_columns import DebtColumns
 from auctions.domain.order_checks import as_stored
+from auctions.domain.order_warnings import order_warnings
 from auctions.models import Offering, Side
 from auctions.models.orders import OrderVersions
 from auctions.selectors.order_problems import order_problems
@@ -31,6 +32,7 @@ from brokers.spreadsheets.downloads import table_download, template_download
 from brokers.spreadsheets.preview import Preview, problems_of
 from brokers.web.forms.fields import LARGEST_DECIMAL, LARGEST_QUANTITY
 
+MOST_WARNINGS = 20
 PRICE_WORDS = {"precio", "price"}
 RATE_WORDS = {"tasa", "rate", "rendimiento", "yield", "tir"}
 AMOUNT_WORDS = {"monto", "nominal", "importe", "amount", "face"}
@@ -133,6 +135,16 @@ class OrderFile:
         found = self.at_their_rows(order_problems(self.offering, self.broker, self.orders))
         return sorted([*self.problems, *found], key=lambda problem: problem.row or 0)
 
+    def warnings(self) -> list[str]:
+        """Return each different warning on the file's orders, up to a number that can be read."""
+        found = list(
+            dict.fromkeys(str(each) for order in self.orders for each in order_warnings(self.offering, order))
+        )
+        more = _("Y %(count)s más.") % {
+            "count": formats.number(len(found) - MOST_WARNINGS, self.offering.market)
+        }
+        return [*found[:MOST_WARNINGS], more] if len(found) > MOST_WARNINGS else found
+
     def preview(self) -> Preview:
         offering, problems = self.offering, self.all_problems()
         totals: list[tuple[Text, str]] = [
@@ -144,7 +156,7 @@ class OrderFile:
             amount = None if problems else cash.amount_asked(offering, group)
             if amount is not None:
                 totals.append((amount_label, display.money(amount, offering)))
-        return Preview(offering.market, self.table, self.columns, problems, totals)
+        return Preview(offering.market, self.table, self.columns, problems, totals, notes=self.warnings())
 
     def _groups_to_total(self) -> Iterator[tuple[Text, Text, list[OrderInput]]]:
         """Yield the labels of a quantity and an amount, with their orders. Buys and sells never add up."""

@@ -189,6 +189,13 @@ MOVED_NAMES = {
     },
     "brokers.tasks": {"run_chore": "run_periodic_task"},
     "settlement.files": {"confirmation": "settlement.downloads.confirmations:confirmation"},
+    "settlement.messages.replies": {
+        "BOMS": "settlement.messages.envelopes:BOMS",
+        "XML_NUMBER": "settlement.messages.envelopes:XML_NUMBER",
+        "REJECTED": "settlement.messages.said:REJECTED",
+        "LACKS_CASH": "settlement.messages.reasons:LACKS_CASH",
+        "LACKS_SECURITIES": "settlement.messages.reasons:LACKS_SECURITIES",
+    },
     "settlement.services.booking": {"BOOKING_CHORE": "BOOKING_TASK"},
     "config.celery": {"ChoreScheduler": "PeriodicTaskScheduler"},
     "config.processes.web_worker": {"BacklogReportingWorker": "QueueReportingWorker"},

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from brokers.domain.access import require_role
+from brokers.lib import clock
 from brokers.models import Role
 from brokers.web.api.base import Endpoint
 from brokers.web.api.schema import TABLE_DOWNLOAD, form_request
@@ -18,8 +19,9 @@ from brokers.web.api.serializers import ExactDecimal, RowSerializer
 from settlement.downloads.spreadsheets import statement_export
 from settlement.forms import RepliesForm, ResolutionForm
 from settlement.models import Reply
+from settlement.selectors.days import totals_of, trades_of_day
 from settlement.selectors.statements import statement_or_404
-from settlement.selectors.trades import breaks_for
+from settlement.selectors.trades import OVERSEERS, breaks_for
 from settlement.services.replies import resolve_break, take_replies
 
 DAY = OpenApiParameter("day", date, "path")
@@ -29,6 +31,7 @@ class CashLinesSerializer(serializers.Serializer):
     currency = serializers.CharField()
     amounts = serializers.DictField(child=ExactDecimal(), help_text="What the broker receives is positive.")
     net = ExactDecimal()
+    unsettled = ExactDecimal(help_text="Of the purchases and sales, what has yet to change hands.")
 
 
 class PositionSerializer(serializers.Serializer):
@@ -36,6 +39,7 @@ class PositionSerializer(serializers.Serializer):
     receives = ExactDecimal()
     delivers = ExactDecimal()
     net = ExactDecimal()
+    unsettled = ExactDecimal(help_text="Of the net, what has yet to change hands.")
 
 
 class StatementSerializer(serializers.Serializer):
@@ -47,17 +51,44 @@ class StatementSerializer(serializers.Serializer):
 
 class RepliesSummarySerializer(serializers.Serializer):
     counts = serializers.DictField(
-        child=serializers.IntegerField(), help_text="Settled, failed, pending, repeated, breaks."
+        child=serializers.IntegerField(),
+        help_text="Settled, partial, failed, pending, cancelled, repeated, breaks.",
     )
     notes = serializers.ListField(child=serializers.CharField())
 
 
 class BreakSerializer(RowSerializer):
     cause = serializers.CharField()
+    is_open = serializers.BooleanField()
+    must_act = serializers.ListField(source="must_act_codes", child=serializers.CharField())
 
     class Meta:
         model = Reply
-        fields = ["id", "reference", "received_at", "cause", "resolution"]
+        fields = ["id", "reference", "received_at", "cause", "resolution", "is_open", "must_act"]
+
+
+class DayTotalSerializer(serializers.Serializer):
+    group = serializers.CharField(help_text="Due, unmatched, partial, failed, held, settled or ended.")
+    currency = serializers.CharField()
+    count = serializers.IntegerField()
+    unsettled = ExactDecimal()
+    settled = ExactDecimal()
+
+
+class DaySerializer(serializers.Serializer):
+    day = serializers.DateField()
+    totals = DayTotalSerializer(many=True)
+
+
+class OneDay(Endpoint):
+    serializer_class = DaySerializer
+
+    @extend_schema(summary="Add up a day's trades by what stands in their way", parameters=[DAY])
+    def get(self, request: Request, day: date) -> Response:
+        """Today's totals include what is still owed from earlier days. `trades/?group=` lists the trades."""
+        require_role(self.actor, self.own_market.code, *OVERSEERS)
+        trades = trades_of_day(self.actor, day, self.own_market.day_of(clock.now()))
+        return self.one({"day": day, "totals": totals_of(trades)})
 
 
 class OneStatement(Endpoint):
@@ -84,7 +115,7 @@ class Replies(Endpoint):
 
     @extend_schema(summary="Upload the depository's replies", request=form_request(RepliesForm))
     def post(self, request: Request) -> Response:
-        """Send a table, a sese.024 or sese.025, or a zip of messages. Sending it again changes nothing."""
+        """Send a table, a file of sese.024 and sese.025 messages, or a zip. What was applied counts once."""
         require_role(self.actor, self.own_market.code, Role.DEPOSITORY)
         return self.one(take_replies(self.cleaned(RepliesForm)["source"], actor=self.actor))
 
@@ -116,6 +147,7 @@ urlpatterns = [
         StatementExport.as_view(),
         name="export-statement",
     ),
+    path("settlement/days/<day:day>/", OneDay.as_view(), name="settlement-day"),
     path("settlement/replies/", Replies.as_view(), name="replies"),
     path("settlement/breaks/", Breaks.as_view(), name="breaks"),
     path("settlement/breaks/<int:id>/resolve/", Resolve.as_view(), name="resolve-break"),

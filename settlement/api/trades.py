@@ -13,13 +13,15 @@ from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
 from auctions.contract.actions import named_or_404
 from auctions.domain import yields
 from auctions.services.arrivals import delay_next_step
-from brokers.web.api.schema import TABLE_DOWNLOAD, file_responses
+from brokers.web.api.schema import TABLE_DOWNLOAD, file_responses, form_request
 from brokers.web.api.serializers import ExactDecimal, RowSerializer
 from settlement.downloads import confirmations, spreadsheets
-from settlement.forms import TradeFilter
+from settlement.forms import SettleAllForm, TradeFilter
+from settlement.messages.cancellations import as_sese020, cancellations_table
 from settlement.messages.instructions import as_sese023, as_table
 from settlement.models import ClientShare, Default, Trade
 from settlement.selectors import trades as selectors
+from settlement.selectors.replies import replies_about
 from settlement.services import trades as services
 from settlement.services.actions import ACTIONS, offered_on
 
@@ -52,6 +54,10 @@ class TradeSerializer(RowSerializer):
     status = serializers.CharField()
     is_off_quote = serializers.BooleanField(help_text="It sets no quote, index or reference price.")
     investor = serializers.SerializerMethodField()
+    settled_quantity = ExactDecimal(source="settled_parts.quantity")
+    settled_cash = ExactDecimal(source="settled_parts.cash")
+    group = serializers.CharField(help_text="Due, unmatched, partial, failed, held, settled or ended.")
+    cancellation = serializers.CharField(help_text="Of its instruction: requested, confirmed, or empty.")
 
     class Meta:
         model = Trade
@@ -75,6 +81,10 @@ class TradeSerializer(RowSerializer):
             "is_overdue",
             "is_off_quote",
             "remark",
+            "settled_quantity",
+            "settled_cash",
+            "group",
+            "cancellation",
         ]
 
     def get_fields(self) -> dict[str, serializers.Field]:
@@ -92,13 +102,27 @@ class TradeSerializer(RowSerializer):
         return trade.investor.document_number if trade.investor and is_known else None
 
 
+class SeenReplySerializer(serializers.Serializer):
+    received_at = serializers.DateTimeField(source="reply.received_at")
+    outcome = serializers.CharField(source="reply.outcome")
+    text = serializers.CharField()
+    is_applied = serializers.BooleanField(source="reply.is_applied")
+    is_open_break = serializers.BooleanField(source="reply.is_open")
+    must_act = serializers.ListField(source="reply.must_act_codes", child=serializers.CharField())
+
+
 class TradeDetailSerializer(TradeSerializer):
     default = DefaultSerializer(allow_null=True)
     clients = serializers.SerializerMethodField()
+    replies = serializers.SerializerMethodField(help_text="What the depository said of it, latest first.")
     actions = serializers.SerializerMethodField(help_text="What you can do to it now.")
 
     class Meta(TradeSerializer.Meta):
-        fields = [*TradeSerializer.Meta.fields, "clients", "default", "actions"]
+        fields = [*TradeSerializer.Meta.fields, "clients", "default", "replies", "actions"]
+
+    @extend_schema_field(SeenReplySerializer(many=True))
+    def get_replies(self, trade: Trade) -> Any:
+        return SeenReplySerializer(replies_about(trade, self.context["request"].user), many=True).data
 
     @extend_schema_field(ShareSerializer(many=True))
     def get_clients(self, trade: Trade) -> Any:
@@ -120,6 +144,14 @@ class BoardRowSerializer(serializers.Serializer):
 
 class SettledSerializer(serializers.Serializer):
     settled = serializers.IntegerField()
+
+
+class BulkSettlementSerializer(serializers.Serializer):
+    count = serializers.IntegerField()
+    cash = ExactDecimal()
+    currency = serializers.CharField()
+    held = serializers.IntegerField(help_text="Left out: they lack a custody account.")
+    unmatched = serializers.IntegerField(help_text="Left out: the depository said that they will not settle.")
 
 
 class Board(OfferingEndpoint):
@@ -187,6 +219,21 @@ class InstructionTable(OfferingEndpoint):
         return as_table(code, services.send_instructions(self.offering(code), actor=self.actor), file_format)
 
 
+class Sese020(OfferingEndpoint):
+    @extend_schema(
+        summary="Download the cancellations as sese.020 messages", responses=file_responses("application/zip")
+    )
+    def get(self, request: Request, code: str) -> FileResponse:
+        return as_sese020(code, services.trades_to_cancel(self.offering(code), actor=self.actor))
+
+
+class CancellationTable(OfferingEndpoint):
+    @extend_schema(summary="Download the cancellations as a table", **TABLE_DOWNLOAD)
+    def get(self, request: Request, code: str, file_format: str) -> FileResponse:
+        trades = services.trades_to_cancel(self.offering(code), actor=self.actor)
+        return cancellations_table(code, trades, file_format)
+
+
 class TradesExport(OfferingEndpoint):
     @extend_schema(summary="Export an offering's trades", **TABLE_DOWNLOAD)
     def get(self, request: Request, code: str, file_format: str) -> FileResponse:
@@ -195,11 +242,22 @@ class TradesExport(OfferingEndpoint):
 
 
 class SettleAll(OfferingEndpoint):
+    serializer_class = BulkSettlementSerializer
+
+    @extend_schema(summary="See what settling all of an offering's due trades would do")
+    def get(self, request: Request, code: str) -> Response:
+        return self.one(services.preview_settle_all(self.offering(code), actor=self.actor))
+
     @extend_schema(
-        summary="Mark all of an offering's due trades as settled", request=None, responses=SettledSerializer
+        summary="Mark all of an offering's due trades as settled",
+        request=form_request(SettleAllForm),
+        responses=SettledSerializer,
     )
     def post(self, request: Request, code: str) -> Response:
-        return Response({"settled": services.settle_all(self.offering(code), actor=self.actor)})
+        """Send the `count` and `cash` that you saw, and nothing is settled if they have changed."""
+        offering = self.offering(code)
+        seen = self.cleaned(SettleAllForm, market=offering.market)
+        return Response({"settled": services.settle_all(offering, actor=self.actor, **seen)})
 
 
 OFFERING = "offerings/<slug:code>/settlement/"
@@ -214,6 +272,12 @@ urlpatterns = [
         f"{OFFERING}instructions.<slug:file_format>",
         InstructionTable.as_view(),
         name="settlement-instructions",
+    ),
+    path(f"{OFFERING}sese020/", Sese020.as_view(), name="sese020"),
+    path(
+        f"{OFFERING}cancellations.<slug:file_format>",
+        CancellationTable.as_view(),
+        name="settlement-cancellations",
     ),
     path(f"{OFFERING}trades.<slug:file_format>", TradesExport.as_view(), name="export-trades"),
     path(f"{OFFERING}settle/", SettleAll.as_view(), name="settle-all"),

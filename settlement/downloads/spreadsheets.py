@@ -34,6 +34,8 @@ def _headings() -> list[str]:
         _("Precio"),
         _("Intereses corridos"),
         _("Rendimiento"),
+        _("Cantidad liquidada"),
+        _("Monto liquidado"),
     ]
 
 
@@ -62,6 +64,8 @@ def _trade_rows(trades: QuerySet[Trade], user: User, own_id: int | None = None) 
                 trade.price,
                 trade.accrued,
                 yields.traded_yield(trade.price, trade.security, trade.offering, trade.settles_on),
+                trade.settled_parts().quantity,
+                sign * trade.settled_parts().cash or 0,
             ]
 
 
@@ -76,7 +80,11 @@ def statement_export(statement: Statement, user: User, file_format: str) -> File
     def rows() -> Iterator[list[Any]]:
         yield from _trade_rows(statement.trades, user, statement.broker.pk)
         for each in statement.cash:
-            for label, amount in [*each.lines, (_("Neto"), each.net)]:
+            for label, amount in [
+                *each.lines,
+                (_("Compras y ventas por liquidar"), each.unsettled),
+                (_("Neto"), each.net),
+            ]:
                 yield [_("Total: %(line)s") % {"line": label}, each.currency, amount, *blanks]
 
     name = f"estado-{statement.broker.code}-{statement.day}"

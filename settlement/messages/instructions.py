@@ -3,7 +3,7 @@
 import re
 import tempfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -12,9 +12,11 @@ from django.http import FileResponse
 from lxml import etree
 from lxml.builder import ElementMaker
 
+from brokers.lib.characters import harmless_line
 from brokers.models import Broker, Investor
 from brokers.spreadsheets.downloads import table_download
-from settlement.models import Trade
+from settlement.models import ClientShare, Trade
+from settlement.models.trades import Amounts
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:sese.023.001.11"
 E = ElementMaker(namespace=NAMESPACE, nsmap={None: NAMESPACE})
@@ -32,9 +34,18 @@ class Instruction(NamedTuple):
     cash: Decimal
 
     def account_of(self, *, buyer: bool) -> str:
-        broker = self.trade.buyer if buyer else self.trade.seller
-        clients = self.investor.custody_account if self.investor and buyer == self.trade.client_buys else ""
-        return clients or broker.custody_account or broker.code
+        """Return a side's custody account, or "" if it has none. A client's is never the broker's."""
+        if self.investor and buyer == self.trade.client_buys:
+            return self.investor.custody_account
+        return (self.trade.buyer if buyer else self.trade.seller).custody_account
+
+    @property
+    def movement(self) -> str:
+        return "RECE" if self.trade.client_buys else "DELI"
+
+    @property
+    def cash_direction(self) -> str:
+        return "DBIT" if self.trade.client_buys else "CRDT"
 
     @property
     def linked(self) -> str:
@@ -59,22 +70,31 @@ COLUMNS: dict[str, Callable[[Instruction], Any]] = {
     "precio": lambda each: each.trade.price,
     "moneda": lambda each: each.trade.currency,
     "monto": lambda each: each.cash,
+    "casada": lambda _each: "sí",
 }
 HEADINGS = tuple(COLUMNS)
 
 
 def instructions_of(trades: QuerySet[Trade]) -> Iterator[Instruction]:
     related = trades.select_related("investor").prefetch_related(
-        "market", "buyer", "seller", "offering", "shares__investor"
+        "market", "buyer", "seller", "offering", "shares__investor", "deliveries"
     )
     for trade in related.iterator(BATCH):
         shares = trade.shares.all()
-        # A part that has settled is not instructed again while the rest waits.
         for share in [each for each in shares if not each.is_settled] or shares:
             reference = f"{trade.reference}-{share.number}"
-            yield Instruction(trade, reference, share.investor, share.quantity, share.cash)
+            yield Instruction(trade, reference, share.investor, *_to_instruct(trade, share))
         if not shares:
-            yield Instruction(trade, trade.reference, trade.investor, trade.quantity, trade.cash)
+            yield Instruction(trade, trade.reference, trade.investor, *_to_instruct(trade, None))
+
+
+def _to_instruct(trade: Trade, share: ClientShare | None) -> Amounts:
+    """Return what is still owed. Of a settled trade, return the whole, as a record of what was instructed."""
+    whole = share or trade
+    if not trade.is_partly_settled:
+        return Amounts(whole.quantity, whole.cash)
+    done = trade.delivered(share)
+    return Amounts(whole.quantity - done.quantity, whole.cash - done.cash)
 
 
 def as_table(code: str, trades: QuerySet[Trade], file_format: str) -> FileResponse:
@@ -83,56 +103,64 @@ def as_table(code: str, trades: QuerySet[Trade], file_format: str) -> FileRespon
 
 
 def as_sese023(code: str, trades: QuerySet[Trade]) -> FileResponse:
+    messages = ((f"{each.reference}.xml", _message(each)) for each in instructions_of(trades))
+    return zip_download(f"{code}-sese023.zip", messages)
+
+
+def zip_download(file_name: str, messages: Iterable[tuple[str, etree._Element]]) -> FileResponse:
     stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for each in instructions_of(trades):
-            xml = etree.tostring(_message(each), xml_declaration=True, encoding="UTF-8")
-            archive.writestr(f"{each.reference}.xml", xml)
+        for name, message in messages:
+            archive.writestr(name, etree.tostring(message, xml_declaration=True, encoding="UTF-8"))
     stream.seek(0)
-    return FileResponse(stream, as_attachment=True, filename=f"{code}-sese023.zip")
+    return FileResponse(stream, as_attachment=True, filename=file_name)
 
 
-def _text(value: object) -> str:
-    return format(value, "f") if isinstance(value, Decimal) else NOT_IN_XML.sub(" ", str(value))
+def xml_text(value: object) -> str:
+    return (
+        format(value, "f") if isinstance(value, Decimal) else harmless_line(NOT_IN_XML.sub(" ", str(value)))
+    )
 
 
 def _message(each: Instruction) -> etree._Element:
     """Build the sese.023 message from the side of the client, whose account it names."""
     trade, is_debt = each.trade, each.trade.security.is_debt
     links = [E.Lnkgs(E.PrcgPos(E.Cd("WITH")), E.Ref(E.SctiesSttlmTxId(each.linked)))] if each.linked else []
-    price = _text(round(trade.price, 10).normalize())
+    price = xml_text(round(trade.price, 10).normalize())
     instruction = E.SctiesSttlmTxInstr(
         E.TxId(each.reference),
-        E.SttlmTpAndAddtlParams(E.SctiesMvmntTp("RECE" if trade.client_buys else "DELI"), E.Pmt("APMT")),
+        E.SttlmTpAndAddtlParams(E.SctiesMvmntTp(each.movement), E.Pmt("APMT")),
         *links,
         E.TradDtls(
             E.TradId(trade.reference),
-            E.TradDt(E.Dt(E.Dt(_text(trade.market.day_of(trade.traded_at))))),
-            E.SttlmDt(E.Dt(E.Dt(_text(trade.settles_on)))),
+            E.TradDt(E.Dt(E.Dt(xml_text(trade.market.day_of(trade.traded_at))))),
+            E.SttlmDt(E.Dt(E.Dt(xml_text(trade.settles_on)))),
             E.DealPric(
                 E.Tp(E.Yldd("false")),
-                E.Val(E.Rate(_text(round(trade.price, 8))) if is_debt else E.Amt(price, Ccy=trade.currency)),
+                E.Val(
+                    E.Rate(xml_text(round(trade.price, 8))) if is_debt else E.Amt(price, Ccy=trade.currency)
+                ),
             ),
+            # The exchange made the trade, so the depository must not wait for the other side's instruction.
+            E.MtchgSts(E.Cd("MACH")),
         ),
         E.FinInstrmId(E.ISIN(trade.security.isin)),
         E.QtyAndAcctDtls(
-            E.SttlmQty(E.Qty((E.FaceAmt if is_debt else E.Unit)(_text(each.quantity)))),
-            E.SfkpgAcct(E.Id(_text(each.account_of(buyer=trade.client_buys)))),
+            E.SttlmQty(E.Qty((E.FaceAmt if is_debt else E.Unit)(xml_text(each.quantity)))),
+            E.SfkpgAcct(E.Id(xml_text(each.account_of(buyer=trade.client_buys)))),
         ),
         E.SttlmParams(E.SctiesTxTp(E.Cd("TRAD"))),
         E.DlvrgSttlmPties(*_party(trade, trade.seller, each.account_of(buyer=False))),
         E.RcvgSttlmPties(*_party(trade, trade.buyer, each.account_of(buyer=True))),
-        E.SttlmAmt(
-            E.Amt(_text(each.cash), Ccy=trade.currency), E.CdtDbtInd("DBIT" if trade.client_buys else "CRDT")
-        ),
+        E.SttlmAmt(E.Amt(xml_text(each.cash), Ccy=trade.currency), E.CdtDbtInd(each.cash_direction)),
     )
     return E.Document(instruction)
 
 
 def _party(trade: Trade, broker: Broker, account: str) -> list[etree._Element]:
     return [
-        E.Dpstry(E.Id(E.NmAndAdr(E.Nm(_text(trade.market.depository))))),
+        E.Dpstry(E.Id(E.NmAndAdr(E.Nm(xml_text(trade.market.depository))))),
         E.Pty1(
-            E.Id(E.PrtryId(E.Id(broker.code), E.Issr(trade.market_id))), E.SfkpgAcct(E.Id(_text(account)))
+            E.Id(E.PrtryId(E.Id(broker.code), E.Issr(trade.market_id))), E.SfkpgAcct(E.Id(xml_text(account)))
         ),
     ]

@@ -68,8 +68,17 @@ class Reply(models.Model):
         return self.is_break and self.resolver_id is None and not self.is_superseded
 
     @property
-    def must_act(self) -> list[Broker]:
+    def must_act_ids(self) -> set[int]:
         if self.trade is None:
-            return []
-        sides = ((self.trade.buyer, self.buyer_must_act), (self.trade.seller, self.seller_must_act))
-        return list(dict.fromkeys(broker for broker, acts in sides if acts))
+            return set()
+        sides = ((self.trade.buyer_id, self.buyer_must_act), (self.trade.seller_id, self.seller_must_act))
+        return {broker_id for broker_id, must_act in sides if must_act}
+
+    @property
+    def must_act(self) -> list[Broker]:
+        sides = dict.fromkeys((self.trade.buyer, self.trade.seller) if self.trade else ())
+        return [broker for broker in sides if broker.pk in self.must_act_ids]
+
+    @property
+    def must_act_codes(self) -> list[str]:
+        return [broker.code for broker in self.must_act]

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import Procedure
 from auctions.models import Offering, Security
 from auctions.models.frozen import SecurityKey
-from brokers.lib.currencies import EXACT
+from brokers.lib.currencies import CURRENCIES, EXACT
 from brokers.lib.database.fields import ExactDecimalField
 from brokers.models import Broker, Investor, Market
 
@@ -142,6 +142,13 @@ class Trade(models.Model):
     def standing(self) -> Amounts:
         """Return what a statement counts: the whole trade if it stands, or else the part that settled."""
         return Amounts(self.quantity, self.cash) if self.status in self.STANDING else self.settled_parts()
+
+    def standing_charge(self, charge: Decimal) -> Decimal:
+        """Return the part of a commission, fee or tax that falls on what stands of the trade."""
+        if self.status in self.STANDING:
+            return charge
+        part = EXACT.divide(EXACT.multiply(charge, self.settled_parts().quantity), self.quantity)
+        return CURRENCIES[self.currency].round(part)
 
     def delivered(self, share: "ClientShare | None" = None) -> Amounts:
         """Return the totals of the deliveries, or of those for one client's share."""

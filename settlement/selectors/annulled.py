@@ -15,10 +15,13 @@ def annulled_quantity(offering: Offering) -> int:
     terms, security = Terms.of(offering), offering.security
     counts_bonds = security.is_debt and terms.counted_in != "nominal"
     unit = security.nominal_value if counts_bonds else terms.lot_size
-    return int(sum(trades.values_list("quantity", flat=True)) // unit)
+    rows = trades.values_list("quantity", "delivered_quantity")
+    return int(sum(quantity - (delivered or 0) for quantity, delivered in rows) // unit)
 
 
 def has_settled_trades(offering: Offering) -> bool:
     """Return whether securities or cash have moved for any of its trades, even in part."""
-    has_moved = Q(status__in=[Trade.Status.SETTLED, Trade.Status.FORCED]) | Q(shares__is_settled=True)
+    has_moved = Q(status__in=[Trade.Status.SETTLED, Trade.Status.FORCED]) | Q(
+        delivered_quantity__isnull=False
+    )
     return Trade.objects.filter(has_moved, offering=offering).exists()

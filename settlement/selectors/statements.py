@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.models import Security
 from brokers.lib.text import Text
 from brokers.models import Broker, User
-from settlement.models import ClientShare, Trade
+from settlement.models import Trade
 from settlement.selectors.trades import OVERSEERS, trades_for
 
 LINES = {
@@ -28,6 +28,12 @@ LINES = {
 class CashLines:
     currency: str
     amounts: dict[str, Decimal] = field(default_factory=lambda: dict.fromkeys(LINES, Decimal(0)))
+    # Of the purchases and sales, this is what has yet to change hands.
+    unsettled: Decimal = Decimal(0)
+
+    @property
+    def settled(self) -> Decimal:
+        return self.amounts["purchases"] + self.amounts["sales"] - self.unsettled
 
     @property
     def lines(self) -> list[tuple[Text, Decimal]]:
@@ -45,6 +51,7 @@ class Position:
     receives: Decimal = Decimal(0)
     delivers: Decimal = Decimal(0)
     security: Security | None = None
+    unsettled: Decimal = Decimal(0)  # Of the net.
 
     @property
     def net(self) -> Decimal:
@@ -61,8 +68,7 @@ class Statement:
 
 
 def trades_of(broker: Broker, user: User) -> QuerySet[Trade]:
-    paid_in_part = ClientShare.objects.filter(is_settled=True).values("trade")
-    stands = Q(status__in=Trade.STANDING) | Q(pk__in=paid_in_part)
+    stands = Q(status__in=Trade.STANDING) | Q(delivered_quantity__isnull=False)
     return trades_for(user).filter(Q(buyer=broker) | Q(seller=broker), stands)
 
 
@@ -77,11 +83,16 @@ def statement(broker: Broker, day: date, user: User) -> Statement:
     cash: dict[str, CashLines] = {}
     positions: dict[int, Position] = {}
     for trade in trades.prefetch_related("offering").iterator(5000):
-        amounts = cash.setdefault(trade.currency, CashLines(trade.currency)).amounts
+        lines = cash.setdefault(trade.currency, CashLines(trade.currency))
+        amounts = lines.amounts
         position = positions.setdefault(
             trade.security_id, Position(trade.security.symbol, trade.security.isin, security=trade.security)
         )
         quantity, amount = trade.standing()
+        if trade.status in Trade.OWED:
+            owed, sign = trade.unsettled(), (trade.buyer_id == broker.pk) - (trade.seller_id == broker.pk)
+            position.unsettled += sign * owed.quantity
+            lines.unsettled -= sign * owed.cash
         if trade.buyer_id == broker.pk:
             amounts["purchases"] -= amount
             position.receives += quantity
@@ -98,12 +109,12 @@ def statement_or_404(broker_code: str, day: date, user: User) -> Statement:
 
 
 def _charge(amounts: dict[str, Decimal], trade: Trade, *, is_client: bool) -> None:
-    amounts["exchange_fee"] -= trade.fee
-    amounts["tax"] -= trade.client_tax if is_client else trade.offeror_tax
+    amounts["exchange_fee"] -= trade.standing_charge(trade.fee)
+    amounts["tax"] -= trade.standing_charge(trade.client_tax if is_client else trade.offeror_tax)
     if is_client:
-        amounts["commission_paid"] -= trade.commission
+        amounts["commission_paid"] -= trade.standing_charge(trade.commission)
     else:
-        amounts["commission_earned"] += trade.commission
+        amounts["commission_earned"] += trade.standing_charge(trade.commission)
 
 
 def brokers_for(user: User) -> QuerySet[Broker]:

@@ -12,7 +12,9 @@ from django.shortcuts import get_object_or_404
 
 from auctions.models import Offering
 from brokers.models import Role, User, Viewer
-from settlement.models import Default, Reply, Trade
+from settlement.models import Default, Reopening, Reply, Trade
+from settlement.models.replies import ReplyQuerySet
+from settlement.selectors.groups import with_groups
 
 OVERSEERS = (Role.EXCHANGE, Role.REGULATOR, Role.DEPOSITORY)
 READERS = (*OVERSEERS, Role.COLOCADOR, Role.BROKER)
@@ -34,7 +36,8 @@ def trades_for(viewer: Viewer) -> QuerySet[Trade]:
 
 def in_full(trades: QuerySet[Trade]) -> QuerySet[Trade]:
     """Fetch with each trade the related rows that pages and the API show."""
-    return trades.select_related("market", "buyer", "seller", "investor", "offering__market", "default")
+    related = ("market", "buyer", "seller", "investor", "offering__market", "default")
+    return with_groups(trades).select_related(*related)
 
 
 def trade_or_404(user: User, reference: str) -> Trade:
@@ -79,9 +82,10 @@ def board(user: User) -> list[BoardRow]:
 
 def cash_by_status(trades: QuerySet[Trade]) -> dict[str, Decimal]:
     totals = dict.fromkeys(("due", "settled", "failed", "annulled"), Decimal(0))
-    rows = trades.order_by().values_list("status", "principal", "accrued")
-    for status, principal, accrued in rows.iterator(10_000):
-        totals[GROUPS.get(status, "failed")] += principal + accrued
+    rows = trades.order_by().values_list("status", "principal", "accrued", "delivered_cash")
+    for status, principal, accrued, delivered in rows.iterator(10_000):
+        totals["settled"] += delivered or 0
+        totals[GROUPS.get(status, "failed")] += principal + accrued - (delivered or 0)
     return totals
 
 
@@ -90,6 +94,19 @@ def open_defaults(user: User) -> QuerySet[Default]:
     return defaults.select_related("trade__market", "trade__offering", "defaulter", "affected").order_by("pk")
 
 
-def breaks_for(user: User) -> QuerySet[Reply]:
-    breaks = Reply.objects.filter(market=user.market_id, is_break=True).select_related("market")
-    return breaks.order_by("-pk") if user.role in OVERSEERS else breaks.none()
+def breaks_for(user: User) -> ReplyQuerySet:
+    breaks = Reply.objects.filter(market=user.market_id, is_break=True)
+    related = breaks.select_related("market", "trade__buyer", "trade__seller")
+    return related.order_by("-pk") if user.role in OVERSEERS else related.none()
+
+
+def reopenings_for(user: User) -> QuerySet[Reopening]:
+    """Return the proposals to reopen a trade that wait for this user's institution (COR-4)."""
+    waiting = Reopening.objects.filter(trade__market=user.market_id, status=Reopening.Status.WAITING)
+    if user.role not in (Role.DEPOSITORY, Role.EXCHANGE):
+        return waiting.none()
+    return waiting.exclude(proposer__role=user.role).select_related("trade")
+
+
+def cancellations_for(user: User) -> QuerySet[Trade]:
+    return trades_for(user).filter(cancellation=Trade.Cancellation.REQUESTED)

@@ -1,13 +1,15 @@
 """These are the actions that people can perform on one trade, from its page or through the API."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure, display
-from auctions.contract.actions import BaseAction, Consequences, Fields, Figure, offered_among
+from auctions.contract.actions import BaseAction, Consequences, Fields, Figure, no_consequences, offered_among
 from auctions.contract.answers import OnDefault
 from auctions.models import Offering, Phase
 from auctions.services.actions import reason_field
@@ -18,8 +20,8 @@ from brokers.lib.text import Text
 from brokers.models import Role, User
 from brokers.web.forms.fields import MomentField, NumberField
 from brokers.web.forms.rows import RowsField
-from settlement.models import Default, Trade
-from settlement.services import defaults, trades
+from settlement.models import Default, Delivery, Trade
+from settlement.services import cancellations, defaults, reopening, trades
 
 Status = Trade.Status
 SIDES = [("buyer", _("El comprador no pagó")), ("seller", _("El vendedor no entregó"))]
@@ -39,10 +41,12 @@ def trade_figures(trade: Trade, _user: User) -> Consequences:
     )
 
 
+@dataclass(frozen=True, init=False)
 class TradeAction(BaseAction[Trade]):
     """A `TradeAction` acts on one trade. Only `is_open_to` limits it, whatever the offering's phase."""
 
     fields: Callable[[Trade], Fields] = lambda _trade: {}
+    is_open_to: Callable[[Trade, User], bool] = field(kw_only=True)
 
     def __init__(
         self,
@@ -54,22 +58,13 @@ class TradeAction(BaseAction[Trade]):
         fields: Callable[[Trade], Fields] = fields,
         rule: str = "",
         consequences: Callable[[Trade, User], Consequences] = trade_figures,
+        **options: Any,
     ) -> None:
-        done, roles, phases = _("Quedó registrado."), tuple(Role), tuple(Phase)
-        super().__init__(
-            name,
-            run,
-            label,
-            explanation,
-            done,
-            roles,
-            phases,
-            fields,
-            is_for=is_open_to,
-            rule=rule,
-            consequences=consequences,
-        )
-        self.is_open_to = is_open_to
+        """`options` are the base class's other fields, all of which `dataclasses.replace` passes."""
+        usual = {"done": _("Quedó registrado."), "roles": tuple(Role), "phases": tuple(Phase)}
+        own = {"fields": fields, "is_for": is_open_to, "rule": rule, "consequences": consequences}
+        super().__init__(name, run, label, explanation, **usual | options | own)
+        object.__setattr__(self, "is_open_to", is_open_to)
 
     def offering_of(self, trade: Trade) -> Offering:
         return trade.offering
@@ -109,7 +104,8 @@ def _may_fail(trade: Trade, user: User) -> bool:
 
 def _may_split(trade: Trade, user: User) -> bool:
     is_unnamed = trade.investor_id is None and not trade.leg
-    return trade.status == Status.PENDING and is_unnamed and user.broker_id == trade.client_broker_id
+    is_untouched = trade.status == Status.PENDING and not trade.is_partly_settled
+    return is_untouched and is_unnamed and user.broker_id == trade.client_broker_id
 
 
 def _may_choose(trade: Trade, user: User) -> bool:
@@ -118,10 +114,75 @@ def _may_choose(trade: Trade, user: User) -> bool:
 
 def _may_annul(trade: Trade, user: User) -> bool:
     is_exchanges_call = Procedure.of(trade.offering).on_default == OnDefault.EXCHANGE_DECIDES
-    is_unsettled = (
-        trade.status in (*Trade.DUE, Status.FAILED) and not trade.shares.filter(is_settled=True).exists()
+    # An open remate takes an annulled match back whole, which it cannot once some of it has settled.
+    can_be_undone = not trade.is_partly_settled or trade.offering.closed_at is not None
+    return (
+        is_exchanges_call and trade.status in Trade.OWED and can_be_undone and _is(trade, user, Role.EXCHANGE)
     )
-    return is_exchanges_call and is_unsettled and _is(trade, user, Role.EXCHANGE)
+
+
+def _may_confirm_cancellation(trade: Trade, user: User) -> bool:
+    return _is(trade, user, Role.DEPOSITORY) and trade.cancellation == Trade.Cancellation.REQUESTED
+
+
+def _may_correct(trade: Trade, user: User) -> bool:
+    has_moved = trade.status == Status.SETTLED or (trade.is_partly_settled and trade.status in Trade.OWED)
+    return has_moved and _is(trade, user, Role.DEPOSITORY, Role.EXCHANGE)
+
+
+def _may_propose_reopening(trade: Trade, user: User) -> bool:
+    return _may_correct(trade, user) and reopening.waiting_reopening(trade) is None
+
+
+def _may_approve_reopening(trade: Trade, user: User) -> bool:
+    waiting = reopening.waiting_reopening(trade) if _may_correct(trade, user) else None
+    return waiting is not None and waiting.proposer.role != user.role and waiting.proposer != user
+
+
+def _may_decline_reopening(trade: Trade, user: User) -> bool:
+    return _may_correct(trade, user) and reopening.waiting_reopening(trade) is not None
+
+
+def _amounts_text(trade: Trade, quantity: Decimal, cash: Decimal) -> str:
+    securities = display.traded_text(quantity, trade.security, trade.offering)
+    return f"{securities} · {formats.money(cash, trade.currency, trade.market)}"
+
+
+class DeliveriesField(forms.ModelMultipleChoiceField):
+    widget = forms.CheckboxSelectMultiple
+
+    def label_from_instance(self, delivery: Delivery) -> str:  # type: ignore[override]
+        return f"{delivery}: {_amounts_text(delivery.trade, delivery.quantity, delivery.cash)}"
+
+
+def _reopening_fields(trade: Trade) -> Fields:
+    if trade.delivered_quantity is None:
+        return reason_field(trade.offering)
+    deliveries = DeliveriesField(
+        trade.deliveries.all(),
+        label=_("Entregas parciales que no ocurrieron"),
+        help_text=_("Las que no marque se mantienen."),
+        required=False,
+    )
+    return {**reason_field(trade.offering), "deliveries": deliveries}
+
+
+def _reopening_figures(trade: Trade, _user: User) -> Consequences:
+    waiting = reopening.waiting_reopening(trade)
+    undone = list(waiting.deliveries.all()) if waiting else []
+    kept = trade.delivered()
+    quantity = trade.quantity - kept.quantity + sum(each.quantity for each in undone)
+    cash = trade.cash - kept.cash + sum(each.cash for each in undone)
+    figures = [
+        Figure(_("Comprador"), trade.buyer.name),
+        Figure(_("Vendedor"), trade.seller.name),
+        Figure(_("Figura como liquidado"), _amounts_text(trade, *trade.settled_parts())),
+    ]
+    if waiting or trade.delivered_quantity is None:
+        figures.append(Figure(_("Quedará por liquidar"), _amounts_text(trade, quantity, cash)))
+    if waiting:
+        figures.append(Figure(_("Motivo"), waiting.reason))
+    return Consequences(figures, [_("Se reabre también la otra operación del canje.")] if trade.leg else [])
 
 
 def _exchange_when(*statuses: str) -> Callable[[Trade, User], bool]:
@@ -238,6 +299,42 @@ ACTIONS = (
         defaults.annul,
         _may_annul,
         lambda trade: reason_field(trade.offering),
+    ),
+    TradeAction(
+        "confirm_cancellation",
+        _("Confirmar la cancelación"),
+        _("La instrucción ya no está vigente en el depositario."),
+        cancellations.confirm,
+        _may_confirm_cancellation,
+    ),
+    TradeAction(
+        "propose_reopening",
+        _("Proponer reabrirla"),
+        _("Si se dio por liquidada por error. Se reabre cuando el depositario y la bolsa están de acuerdo."),
+        reopening.propose,
+        _may_propose_reopening,
+        _reopening_fields,
+        reopening.RULE,
+        _reopening_figures,
+    ),
+    TradeAction(
+        "approve_reopening",
+        _("Aprobar la reapertura"),
+        _("Lo que se dio por liquidado vuelve a deberse, y se avisa a las dos partes."),
+        reopening.approve,
+        _may_approve_reopening,
+        rule=reopening.RULE,
+        consequences=_reopening_figures,
+    ),
+    TradeAction(
+        "decline_reopening",
+        _("Descartar la reapertura"),
+        _("La operación queda como está."),
+        reopening.decline,
+        _may_decline_reopening,
+        lambda trade: reason_field(trade.offering),
+        reopening.RULE,
+        no_consequences,
     ),
 )
 BY_NAME = {action.name: action for action in ACTIONS}

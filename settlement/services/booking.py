@@ -5,6 +5,7 @@ Each batch is committed together with the ledger's record of how far it got, so 
 
 from decimal import Decimal
 
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Deal, Procedure, Write
@@ -18,9 +19,10 @@ from brokers.lib.currencies import CURRENCIES, EXACT
 from brokers.lib.database.bulk import insert_many
 from brokers.lib.market_settings import Setting
 from brokers.lib.periodic_tasks import run_after_commit
-from brokers.models import Role
+from brokers.models import Role, User
 from brokers.services.counters import take_numbers
 from settlement.models import Ledger, Trade
+from settlement.selectors.custody import LACKS_AN_ACCOUNT, brokers_without_account
 
 FEE = Setting("exchange_fee_percent", Decimal(0), _("Derecho de bolsa, en porcentaje del monto de cada lado"))
 TAX = Setting("tax_percent", Decimal(0), _("Impuesto, en porcentaje de la comisión y el derecho de bolsa"))
@@ -66,9 +68,25 @@ def _book_batch(write: Write, ledger: Ledger) -> None:
         write.record(BOOKED, first=numbers[0], last=numbers[-1])
         if not ledger.last_source:
             write.notify(users_with_role(offering, Role.DEPOSITORY), _("hay operaciones por liquidar"))
+        _warn_of_missing_accounts(write, numbers)
         ledger.last_source = deals[-1].source
     ledger.is_behind = len({deal.source for deal in deals}) >= BATCH
     ledger.save()
+
+
+def _warn_of_missing_accounts(write: Write, numbers: range) -> None:
+    market = write.offering.market
+    booked = Trade.objects.filter(market=market, number__range=(numbers[0], numbers[-1]))
+    held = booked.filter(LACKS_AN_ACCOUNT)
+    if not held.exists():
+        return
+    lack_their_own = list(brokers_without_account(market.brokers.all(), held))
+    of_clients = held.filter(investor__custody_account="").values("investor__broker")
+    users = [*User.objects.filter(Q(broker__in=of_clients) | Q(broker__in=lack_their_own))]
+    # Only the exchange can record a broker's own account.
+    users += users_with_role(write.offering, Role.EXCHANGE) if lack_their_own else []
+    body = _("No se enviarán al depositario hasta que se registre la cuenta. Su panel dice cuáles faltan.")
+    write.notify(users, _("hay instrucciones retenidas por falta de una cuenta de custodia"), body)
 
 
 def _trade(

@@ -71,6 +71,23 @@ def _open_default(write: Write, trade: Trade, *, buyer_failed: bool) -> None:
         until = calendar.shift(write.today, offering.setting(SUSPENSION_DAYS) + 1)
         reason = fill(_("Incumplimiento de la operación %(trade)s (LIM-10)."), trade=trade.reference)
         suspend_broker(defaulter, actor=None, reason=reason, until=until)
+    _ask_to_choose(default)
+
+
+def resume(write: Write, default: Default) -> None:
+    """Take up again a default that a mistaken settlement had closed. The time to choose starts anew."""
+    offering = write.offering
+    if default.choose_by:
+        default.status = Status.CHOOSING
+        default.choose_by = offering.market.calendar.shift(write.today, offering.setting(DAYS_TO_CHOOSE))
+    elif not default.sanction:
+        default.status = Status.JUDGING
+    default.save(update_fields=["status", "choose_by"])
+    _ask_to_choose(default)
+
+
+def _ask_to_choose(default: Default) -> None:
+    trade, affected = default.trade, default.affected
     if default.choose_by:
         body = _("%(broker)s debe elegir entre el abandono y la ejecución forzosa hasta el %(day)s.")
         notify_sides(

@@ -1,41 +1,47 @@
-"""These services apply a depository's replies to the trades. One that does not match becomes a break."""
+"""These services take a file of the depository's replies, and resolve the breaks that they leave."""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from decimal import Decimal
+from dataclasses import dataclass
 
 from django.db import transaction
 from django.urls import reverse
+from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Write
+from auctions.contract.write import about
 from auctions.models import Offering
 from auctions.services.writing import writing
 from brokers.domain import formats
 from brokers.domain.access import market_of, require_role
 from brokers.domain.events import event_kind
-from brokers.lib import clock
-from brokers.lib.evidence.canonical import digest
 from brokers.lib.refusals import Conflict
-from brokers.lib.text import Text, fill, in_every_language
-from brokers.models import Market, Role, User
+from brokers.lib.text import Text, fill
+from brokers.models import Broker, Market, Role, User
 from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
+from brokers.services.limits import lock_limits
 from brokers.services.notices import notify
-from settlement.messages.replies import FAILED, PENDING, REJECTED, SETTLED, Said, read_replies
-from settlement.models import ClientShare, Reply, Trade
-from settlement.services import defaults, trades
+from settlement.messages.replies import read_replies
+from settlement.messages.said import CANCELLED, FAILED, PARTIAL, PENDING, SETTLED, Said
+from settlement.messages.statuses import joined
+from settlement.models import Reply, Trade
+from settlement.selectors.custody import IS_HELD, known_accounts
+from settlement.services.applying import BREAKS, REPEATED, Batch, apply_reply, store_break
+from settlement.services.comparisons import Target
 
 RESOLVED = event_kind("break.resolved", _("Se dio por resuelta una diferencia con el depositario"))
 REFERENCE = re.compile(r"(?P<market>[A-Z]+)-(?P<number>\d{1,15})(?:-(?P<share>\d{1,6}))?")
 BATCH = 500
+MOST_NOTES = MOST_IN_A_NOTICE = 10
+COUNTED = (SETTLED, PARTIAL, FAILED, PENDING, CANCELLED, REPEATED, BREAKS)
 
 
 @dataclass
 class Summary:
-    counts: Counter[str]  # The keys are settled, failed, pending, repeated and breaks.
+    counts: Counter[str]  # By the keys in COUNTED. A delivery that also leaves a break is in both.
     notes: list[str]
 
 
@@ -43,13 +49,19 @@ def take_replies(source: bytes | str, *, actor: User) -> Summary:
     market = market_of(actor)
     require_role(actor, market.code, Role.DEPOSITORY)
     replies, notes = read_replies(source, market)
-    counts = Counter(dict.fromkeys((SETTLED, FAILED, PENDING, "repeated", "breaks"), 0))
+    counts = Counter(dict.fromkeys(COUNTED, 0))
+    remarks: list[Text] = []
     for start in range(0, len(replies), BATCH):
-        _take_batch(market, replies[start : start + BATCH], actor, counts)
-    if counts["breaks"]:
+        remarks += _take_batch(market, replies[start : start + BATCH], actor, counts)
+    if counts[BREAKS]:
         officers = market.users.filter(role=Role.EXCHANGE)
         notify(officers, _("Hay respuestas del depositario que no cuadran"), path=reverse("replies"))
-    return Summary(counts, notes)
+    return Summary(counts, [*notes, *map(str, _first_of(remarks, MOST_NOTES, market))])
+
+
+def _first_of(lines: Sequence[Text], most: int, market: Market) -> list[Text]:
+    more = fill(_("Y %(count)s más."), count=formats.number(len(lines) - most, market))
+    return [*lines[:most], more] if len(lines) > most else list(lines)
 
 
 def _trade_and_share(said: Said, market: Market) -> tuple[int, int]:
@@ -60,7 +72,8 @@ def _trade_and_share(said: Said, market: Market) -> tuple[int, int]:
     return int(found["number"]), int(found["share"] or 0)
 
 
-def _take_batch(market: Market, replies: Sequence[Said], actor: User, counts: Counter[str]) -> None:
+def _take_batch(market: Market, replies: Sequence[Said], actor: User, counts: Counter[str]) -> list[Text]:
+    """Apply the replies, offering by offering, and return the notes on those that were applied."""
     numbered = Trade.objects.filter(
         market=market, number__in=[_trade_and_share(said, market)[0] for said in replies]
     )
@@ -68,87 +81,90 @@ def _take_batch(market: Market, replies: Sequence[Said], actor: User, counts: Co
     grouped: dict[int, list[Said]] = defaultdict(list)
     for said in replies:
         grouped[offering_of.get(_trade_and_share(said, market)[0], 0)].append(said)
-    with transaction.atomic():
-        lock_market(market)
-        for said in grouped.pop(0, []):
-            counts[_store_reply(market, said, _("No existe una operación con esa referencia."))] += 1
+    if unknown := grouped.pop(0, []):
+        with transaction.atomic():
+            lock_market(market)
+            for said in unknown:
+                store_break(market, said, [_("No existe una operación con esa referencia.")])
+        counts[BREAKS] += len(unknown)
+    accounts = known_accounts(market.code, {account for said in replies for account in said.accounts})
+    notes: list[Text] = []
     for offering in Offering.objects.filter(pk__in=grouped).select_related("market"):
         with writing(offering, actor=actor) as write:
             if any(said.at_fault for said in grouped[offering.pk]):
-                # Defaulters are suspended one by one, and every broker's lock comes before the market's.
-                list(market.brokers.select_for_update(no_key=True).order_by("pk").values_list("pk"))
-            counts.update(_apply(write, said) for said in grouped[offering.pk])
+                _lock_before_the_market(market)
+            held = set(numbered.filter(IS_HELD, offering=offering).values_list("pk", flat=True))
+            batch = Batch(write, held, accounts)
+            for said in grouped[offering.pk]:
+                counts.update(_apply(batch, said))
+            _notify_brokers(write, batch.for_brokers)
+        notes += batch.notes
+    return notes
 
 
-def _store_reply(market: Market, said: Said, cause: Text | None) -> str:
-    """Store the reply unless it is a repeat, and return the key of `Summary.counts` that it adds to."""
-    facts = {
-        name: value.normalize() if isinstance(value, Decimal) else value
-        for name, value in asdict(said).items()
-    }
-    details = {"reference": said.reference, "received_at": clock.now(), "is_break": cause is not None}
-    causes = {} if cause is None else {"causes": in_every_language(cause)}
-    _reply, is_new = Reply.objects.get_or_create(
-        market=market, fingerprint=digest(facts), defaults=details | causes
-    )
-    return "repeated" if not is_new else said.outcome if cause is None else "breaks"
+def _lock_before_the_market(market: Market) -> None:
+    """Take every lock that comes before the market's, which suspending a defaulter takes.
+
+    A later reply of the batch may need another broker's, to suspend it, or the limits', to free a purchase.
+    """
+    list(market.brokers.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+    lock_limits(market.code)
 
 
-def _apply(write: Write, said: Said) -> str:
-    market = write.offering.market
-    number, part = _trade_and_share(said, market)
-    trade = Trade.objects.select_related("offering").get(market=market, number=number)
-    trade.offering, share = write.offering, trade.shares.filter(number=part).first() if part else None
-    if said.outcome == FAILED and write.today < trade.settles_on:
-        # Before the settlement day, this is only a forecast of failure.
-        said = replace(said, outcome=PENDING)
-    cause = _("La operación no tiene esa parte.") if part and share is None else _mismatch(said, trade, share)
-    counted = _store_reply(market, said, cause)
-    if counted == SETTLED and trade.status != Trade.Status.SETTLED:
-        trade.shares.filter(number=part).update(is_settled=True)
-        if not part or not trade.shares.filter(is_settled=False).exists():
-            trades.settle(write, trades.with_its_legs(trade))
-        elif share and not share.is_settled:
-            trade.deliveries.create(part=part, quantity=share.quantity, cash=share.cash)
-            before = trade.delivered()
-            trade.delivered_quantity = before.quantity + share.quantity
-            trade.delivered_cash = before.cash + share.cash
-            trade.save(update_fields=["delivered_quantity", "delivered_cash"])
-    elif counted == FAILED:
-        defaults.fail(write, trade, said.reason, said.at_fault)
-    return counted
+def _apply(batch: Batch, said: Said) -> list[str]:
+    offering = batch.write.offering
+    number, part = _trade_and_share(said, offering.market)
+    trade = Trade.objects.get(market=offering.market, number=number)
+    trade.offering, trade.market = offering, offering.market
+    share = trade.shares.filter(number=part).first() if part else None
+    if part and share is None:
+        store_break(offering.market, said, [_("La operación no tiene esa parte.")], Target(trade, None))
+        return [BREAKS]
+    return apply_reply(batch, said, Target(trade, share))
 
 
-def _mismatch(said: Said, trade: Trade, share: ClientShare | None) -> Text | None:
-    """Return why the reply does not match the trade, or None if it does."""
-    ours, market = share or trade, trade.offering.market
-    figures = ((_("El monto"), said.cash, ours.cash), (_("La cantidad"), said.quantity, ours.quantity))
-    message = _("%(what)s de la respuesta es %(theirs)s y en la operación figura %(ours)s.")
-    for what, theirs, own in figures:
-        if theirs is not None and theirs != own:
-            return fill(
-                message, what=what, theirs=formats.number(theirs, market), ours=formats.number(own, market)
-            )
-    for what, text, code in (
-        (_("La moneda"), said.currency, trade.currency),
-        (_("El ISIN"), said.isin, trade.security.isin),
-    ):
-        if text and text.upper() != code:
-            return fill(message, what=what, theirs=text, ours=code)
-    if said.outcome == REJECTED:
-        return _("El depositario rechazó o canceló la instrucción.")
-    is_contradicted = said.outcome == FAILED and trade.status == Trade.Status.SETTLED
-    if is_contradicted or trade.status not in Trade.STANDING:
-        return fill(
-            _("La operación ya tiene otro estado: %(status)s."), status=Trade.Status(trade.status).label
+def _notify_brokers(write: Write, replies: Sequence[Reply]) -> None:
+    """Give each broker one notice, which says what the depository said of its trades and who must act."""
+    offering = write.offering
+    by_broker: dict[int, list[tuple[Trade, Reply]]] = defaultdict(list)
+    for reply in replies:
+        if trade := reply.trade:
+            for side in {trade.buyer_id, trade.seller_id}:
+                by_broker[side].append((trade, reply))
+    for broker in offering.market.brokers.filter(pk__in=by_broker) if replies else ():
+        own = by_broker[broker.pk]
+        subject = (
+            _("%(code)s: debe actuar para que se liquiden sus operaciones")
+            if any(broker.pk in reply.must_act_ids for _trade, reply in own)
+            else _("%(code)s: el depositario informa sobre sus operaciones")
         )
-    return None
+        lines = [_line(broker, trade, reply) for trade, reply in own]
+        is_one_trade = len({trade.pk for trade, _reply in own}) == 1
+        notify(
+            broker.users.all(),
+            fill(subject, code=offering.code),
+            joined(_first_of(lines, MOST_IN_A_NOTICE, offering.market), "\n"),
+            path=own[0][0].get_absolute_url()
+            if is_one_trade
+            else reverse("offering_trades", args=[offering.code]),
+            about=about(offering.security),
+        )
+
+
+def _line(broker: Broker, trade: Trade, reply: Reply) -> Text:
+    parts: list[Text] = [f"{trade.reference}:", lazy(lambda: reply.summary, str)()]
+    if broker.pk == trade.client_broker_id and (remark := reply.details.get("remark")):
+        parts.append(f"«{remark}»")
+    if reply.must_act_ids:
+        names = lazy(lambda: ", ".join(each.name for each in reply.must_act), str)()
+        parts.append(fill(_("Debe actuar: %(brokers)s."), brokers=names))
+    return joined(parts)
 
 
 @transaction.atomic
 def resolve_break(reply: Reply, reason: str, *, actor: User) -> None:
     """Mark a break as resolved. This changes no trade: that takes an action on the trade itself."""
     require_role(actor, reply.market_id, Role.DEPOSITORY, Role.EXCHANGE)
-    if not Reply.objects.filter(pk=reply.pk, resolver=None).update(resolution=reason, resolver=actor):
+    if not Reply.objects.open_breaks().filter(pk=reply.pk).update(resolution=reason, resolver=actor):
         raise Conflict(_("Esa diferencia ya fue resuelta."))
     record_in_market(reply.market, RESOLVED, actor=actor, reference=reply.reference, reason=reason)

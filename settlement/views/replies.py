@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.db.models import Case, Q, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
@@ -21,7 +22,9 @@ def replies(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         with shown_in(form):
             summary, form = take_replies(form.cleaned_data["source"], actor=user), RepliesForm(market=market)
-    context = {"form": form, "summary": summary, "market": market, "page": page_of(request, breaks_for(user))}
+    is_closed = Q(resolver__isnull=False) | Q(is_superseded=True)
+    breaks = breaks_for(user).order_by(Case(When(is_closed, then=1), default=0), "-pk")
+    context = {"form": form, "summary": summary, "market": market, "page": page_of(request, breaks)}
     return render(request, "settlement/replies.html", context)
 
 

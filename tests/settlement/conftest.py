@@ -1,6 +1,7 @@
 import pytest
 
 from settlement.services.booking import book_trades
+from tests.support.replies import counted, upload
 
 
 @pytest.fixture
@@ -16,3 +17,10 @@ def auction(floor, lima):
     floor.run_until(floor.at(15), offering)
     book_trades(offering)
     return offering
+
+
+@pytest.fixture
+def send(floor, lima, auction):
+    """Go to the auction's settlement day, and return a function that uploads a reply and gives its counts."""
+    floor.next_step(auction)
+    return lambda content: counted(upload(lima.depository, content))

@@ -3,7 +3,6 @@ import zipfile
 from decimal import Decimal
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from lxml import etree
 
 from brokers.models import AuditEvent
@@ -12,6 +11,7 @@ from settlement.services.booking import book_trades
 from tests.support.api import Api, problems
 from tests.support.offerings import BOND
 from tests.support.remates import open_remate, sell
+from tests.support.replies import counted, upload
 from tests.support.servers import REFERENCE
 
 CONFIRMATION = """<?xml version="1.0" encoding="UTF-8"?>
@@ -35,20 +35,11 @@ def sese023(offering, user):
     return [etree.fromstring(archive.read(name)) for name in archive.namelist()]
 
 
-def upload(user, content):
-    file = SimpleUploadedFile("respuesta", content.encode() if isinstance(content, str) else content)
-    return Api(user).post("settlement/replies/", {"file": file}, format="multipart")
-
-
-def counted(answer):
-    return {name: count for name, count in answer.json()["counts"].items() if count}
-
-
 def statuses():
     return list(Trade.objects.values_list("status", flat=True))
 
 
-def test_an_instruction_names_the_clients_account_or_else_the_brokers(lima, auction):
+def test_an_instruction_names_the_clients_account_or_with_no_client_the_brokers(lima, auction):
     assert Api(lima.broker).get(f"offerings/{auction.code}/settlement/sese023/").status_code == 403
     paths = ("{*}TxId", "{*}QtyAndAcctDtls/{*}SfkpgAcct/{*}Id", ".//{*}Unit", "{*}SttlmAmt/{*}Amt")
     assert [[each[0].findtext(path) for path in paths] for each in sese023(auction, lima.depository)] == [

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -35,3 +36,11 @@ def test_an_action_is_checked_against_the_trade_as_it_stands_under_the_lock(floo
     assert is_allowed(BY_NAME["force"], stale, lima.colocador)
     with pytest.raises(Forbidden):
         BY_NAME["force"].perform(stale, actor=lima.colocador)
+
+
+def test_an_action_can_be_copied_with_changes(lima, auction):
+    trade, original = Trade.objects.first(), BY_NAME["settle"]
+    copy = replace(original, name="copy", is_open_to=lambda _trade, user: user == lima.exchange)
+    assert (copy.name, copy.label, copy.run) == ("copy", original.label, original.run)
+    assert [is_allowed(copy, trade, user) for user in (lima.exchange, lima.depository)] == [True, False]
+    assert replace(original, rule="X").is_open_to is original.is_open_to

@@ -27,6 +27,7 @@ from auctions.procedures.panama.remate import actions, matching, retries, room, 
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text, fill
 from brokers.models import LimitUse, Role, Viewer
+from brokers.services.limits import lock_limits
 
 OwnTerms = TypeVar("OwnTerms", bound=terms.RemateTerms)
 
@@ -164,6 +165,16 @@ class Remate(PanamaProcedure[OwnTerms]):
 
     def on_deals_settled(self, write: Write, sources: Iterable[int]) -> None:
         _free_room(write, write.offering.matches.filter(pk__in=sources).values_list("number", flat=True))
+
+    def on_deal_reopened(self, write: Write, source: int, cash: Decimal, settles_on: date) -> None:
+        """Take the purchase's room again, even if the buyer has since used it."""
+        if self.uses_limits:
+            match = write.offering.matches.select_related("buy").get(pk=source)
+            lock_limits(write.offering.market_id)
+            use = {"broker_id": match.buy.broker_id, "cash": cash, "settles_on": settles_on}
+            LimitUse.objects.get_or_create(
+                purchase=matching.purchase_key(write.offering, match.number), defaults=use
+            )
 
 
 def _free_room(write: Write, match_numbers: Iterable[int]) -> None:

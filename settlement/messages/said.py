@@ -1,0 +1,94 @@
+"""A `Said` is what one reply says, whether it came as a table's row or as a message."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from brokers.lib.evidence.canonical import digest
+from brokers.lib.text import Text
+from settlement.messages.reasons import Party
+
+SETTLED, PARTIAL, FAILED, PENDING, ACCEPTED = "settled", "partial", "failed", "pending", "accepted"
+REJECTED, CANCELLED, CANCELLING, REPAIR = "rejected", "cancelled", "cancelling", "repair"
+UNMATCHED, BLOCKED, UNKNOWN = "unmatched", "blocked", "unknown"
+# After one of these, the trade will not settle until someone acts.
+OBSTACLES = (REJECTED, CANCELLED, CANCELLING, REPAIR, UNMATCHED, BLOCKED)
+# When a message has several statuses, the first of them in this order is its outcome.
+GRAVEST_FIRST = (*OBSTACLES, UNKNOWN, FAILED, PENDING, ACCEPTED)
+ROW_SUMMARIES = {
+    SETTLED: _("Liquidada."),
+    PARTIAL: _("Liquidada en parte."),
+    FAILED: _("Fallida."),
+    PENDING: _("Pendiente."),
+    CANCELLED: _("El depositario canceló la instrucción."),
+}
+# Release 1.0 took a row's fingerprint from these, and the rows that it applied must stay repeats.
+ROW_FACTS = ("reference", "outcome", "cash", "quantity", "currency", "isin", "at_fault", "reason")
+
+
+@dataclass(frozen=True)
+class Said:
+    """This is what one reply says about a trade. What it leaves out is not compared."""
+
+    reference: str
+    outcome: str
+    cash: Decimal | None = None
+    quantity: Decimal | None = None
+    currency: str = ""
+    isin: str = ""
+    at_fault: str = ""
+    reason: str = ""  # These are the depository's own words.
+    remaining_quantity: Decimal | None = None
+
+    # Only a message has the rest.
+    content_hash: str = ""
+    header_id: str = ""
+    depository_id: str = ""
+    statement: Text = ""  # Its statuses and coded reasons, in words.
+    doubts: tuple[Text, ...] = ()  # Each of these keeps it out of the books.
+    must_act: frozenset[Party] = frozenset()
+    lifts: frozenset[str] = frozenset()  # It shows that these obstacles are over.
+    previous_quantity: Decimal | None = None
+    previous_cash: Decimal | None = None
+    remaining_cash: Decimal | None = None
+    more_will_settle: bool | None = None
+    counted_in: frozenset[str] = frozenset()  # Unit, FaceAmt.
+    movement: str = ""  # RECE or DELI.
+    cash_directions: frozenset[str] = frozenset()  # DBIT, CRDT.
+    account: str = ""
+    buyer_account: str = ""
+    seller_account: str = ""
+    buyer_code: str = ""
+    seller_code: str = ""
+    traded_on: date | None = None
+    settles_on: date | None = None
+    effective_on: date | None = None
+    expected_on: date | None = None
+
+    @property
+    def is_message(self) -> bool:
+        return bool(self.content_hash)
+
+    @property
+    def summary(self) -> Text:
+        return self.statement or ROW_SUMMARIES.get(self.outcome, "")
+
+    @property
+    def accounts(self) -> set[str]:
+        return {self.account, self.buyer_account, self.seller_account} - {""}
+
+    @property
+    def fingerprint(self) -> str:
+        """Return a digest that two replies share only if they say the very same."""
+        if self.is_message:
+            return digest([self.content_hash, self.outcome])
+        names = (*ROW_FACTS, "remaining_quantity") if self.outcome == PARTIAL else ROW_FACTS
+        facts = {name: getattr(self, name) for name in names}
+        return digest(
+            {
+                name: value.normalize() if isinstance(value, Decimal) else value
+                for name, value in facts.items()
+            }
+        )

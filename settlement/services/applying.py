@@ -1,0 +1,256 @@
+"""This module applies one reply to its trade. The reply enters the books, makes a break, or is a repeat."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract import Write
+from brokers.domain import formats
+from brokers.domain.events import event_kind
+from brokers.lib import clock
+from brokers.lib.text import Text, fill, in_every_language
+from brokers.models import Market
+from settlement.messages import said as outcomes
+from settlement.messages.reasons import BOTH, Party
+from settlement.messages.said import FAILED, OBSTACLES, PARTIAL, PENDING, SETTLED, Said
+from settlement.messages.statuses import joined
+from settlement.models import Reply, Trade
+from settlement.models.trades import Amounts
+from settlement.services import cancellations, comparisons, defaults, trades
+from settlement.services.comparisons import Target
+
+STOPPED = event_kind("trades.stopped", _("El depositario avisó que una operación no se liquidará así"))
+REPEATED, BREAKS = "repeated", "breaks"
+# Securities that moved prove that the instruction was accepted and matched.
+LIFTED_BY_A_DELIVERY = frozenset({outcomes.REJECTED, outcomes.REPAIR, outcomes.UNMATCHED})
+
+
+@dataclass
+class Batch:
+    """A batch is the replies about one offering that are applied under one lock."""
+
+    write: Write
+    held: set[int]  # The keys of the trades that lack a custody account.
+    known_accounts: set[str]
+    for_brokers: list[Reply] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
+
+
+def apply_reply(batch: Batch, said: Said, target: Target) -> list[str]:
+    """Apply the reply, and return the keys of `Summary.counts` that it adds to."""
+    trade, market = target.trade, batch.write.offering.market
+    if said.outcome == FAILED and batch.write.today < trade.settles_on:
+        # Before the settlement day, this is only a forecast of failure.
+        said = replace(said, outcome=PENDING, statement=said.summary, must_act=said.must_act or BOTH)
+    earlier = list(Reply.objects.filter(market=market, fingerprint=said.fingerprint))
+    if any(_repeats(said, target, each) for each in earlier):
+        return [REPEATED]
+    problems = list(_problems(batch, said, target, earlier))
+    if said.outcome in OBSTACLES and trade.status in Trade.OWED and not target.is_settled:
+        _stop(batch, said, target, problems)
+        return [BREAKS]
+    if problems:
+        store_break(market, said, problems, target)
+        return [BREAKS]
+    Reply.objects.filter(pk__in=[each.pk for each in earlier], is_applied=False).open_breaks().update(
+        is_superseded=True
+    )
+    batch.notes += _notes(said, target)
+    if said.outcome in (SETTLED, PARTIAL):
+        return _confirm(batch, said, target)
+    return [_take_status(batch, said, target)]
+
+
+def _repeats(said: Said, target: Target, earlier: Reply) -> bool:
+    """Return whether the reply is only this earlier one again, which says the very same."""
+    if not earlier.is_applied:
+        return False
+    earlier_header = earlier.details.get("header_id")
+    has_own_header = bool(said.header_id and earlier_header and said.header_id != earlier_header)
+    is_owed = target.trade.status in Trade.OWED and not target.is_settled
+    if said.outcome in (SETTLED, PARTIAL):
+        return not (has_own_header and is_owed and target.previous_quantity(said) is None)
+    # Someone said that the cause was removed, so hearing it again is news.
+    has_come_back = earlier.is_obstacle and earlier.resolver_id is not None and is_owed
+    return not (has_own_header or has_come_back)
+
+
+def _problems(batch: Batch, said: Said, target: Target, earlier: Sequence[Reply]) -> Iterator[Text]:
+    trade, is_confirmation = target.trade, said.outcome in (SETTLED, PARTIAL)
+    yield from comparisons.term_problems(said, target, batch.known_accounts)
+    if is_confirmation:
+        yield from comparisons.confirmation_problems(said, target)
+    else:
+        yield from comparisons.figure_problems(said, target.whole, target.rest, target=target)
+    if said.outcome == outcomes.UNKNOWN:
+        yield _("No se aplicó.")
+    if _contradicts_status(said, target):
+        status = Trade.Status.SETTLED if target.is_settled else Trade.Status(trade.status)
+        yield fill(_("La operación ya tiene otro estado: %(status)s."), status=status.label)
+    if is_confirmation and trade.pk in batch.held and trade.status in Trade.OWED and not trade.was_instructed:
+        yield _("La instrucción está retenida por falta de una cuenta de custodia, y nunca se envió.")
+    if is_confirmation and any(each.is_applied for each in earlier):
+        yield _(
+            "Es igual a una entrega ya registrada, con otra cabecera: puede ser una copia u otra entrega."
+        )
+    if is_confirmation and said.is_message and any(each.is_undone for each in earlier):
+        yield _("Esta misma confirmación quedó sin efecto al reabrirse la operación (COR-4).")
+
+
+def _contradicts_status(said: Said, target: Target) -> bool:
+    if target.is_settled:
+        return said.outcome not in (SETTLED, PARTIAL, outcomes.ACCEPTED)
+    is_of_cancelling = said.outcome in (outcomes.CANCELLED, outcomes.CANCELLING, outcomes.REJECTED)
+    return target.trade.status in Trade.ENDED and not is_of_cancelling
+
+
+def _notes(said: Said, target: Target) -> Iterator[Text]:
+    """Yield what the depository's user should know of a reply that was applied."""
+    for theirs, ours in dict.fromkeys(comparisons.stated_accounts(said, target)):
+        note = _("%(reference)s: se aplicó, aunque nombra la cuenta «%(theirs)s» y se instruyó «%(ours)s».")
+        yield fill(note, reference=said.reference, theirs=theirs, ours=ours)
+    if said.effective_on and said.effective_on != target.trade.settles_on:
+        note = _("%(reference)s: la fecha efectiva es el %(theirs)s, y la pactada, el %(ours)s.")
+        days = {"theirs": formats.day(said.effective_on), "ours": formats.day(target.trade.settles_on)}
+        yield fill(note, reference=said.reference, **days)
+
+
+def _store(
+    market: Market, said: Said, target: Target | None, causes: Sequence[Text] = (), **fields: Any
+) -> Reply:
+    details = {
+        "header_id": said.header_id,
+        "depository_id": said.depository_id,
+        "account": said.account,
+        "remark": said.reason,
+        "quantity": said.quantity,
+        "cash": said.cash,
+        "effective_on": said.effective_on,
+        "expected_on": said.expected_on,
+    }
+    return Reply.objects.create(
+        market=market,
+        fingerprint=said.fingerprint,
+        reference=said.reference,
+        received_at=clock.now(),
+        trade=target.trade if target else None,
+        part=target.part if target else 0,
+        is_message=said.is_message,
+        summaries=in_every_language(said.summary),
+        details={name: _as_text(value) for name, value in details.items() if value},
+        is_break=bool(causes),
+        causes=in_every_language(joined(causes)) if causes else {},
+        **{"outcome": said.outcome} | fields,
+    )
+
+
+def _as_text(value: object) -> str:
+    return format(value, "f") if isinstance(value, Decimal) else str(value)
+
+
+def _in_its_words(said: Said) -> list[Text]:
+    return [*([said.statement] if said.statement else []), *([f"«{said.reason}»"] if said.reason else [])]
+
+
+def store_break(market: Market, said: Said, problems: Sequence[Text], target: Target | None = None) -> None:
+    """Store a reply that was not applied, unless the very same break is still open."""
+    causes = (
+        [*problems, *_in_its_words(said)]
+        if said.outcome != outcomes.UNKNOWN
+        else [*_in_its_words(said), *problems]
+    )
+    same = Reply.objects.filter(market=market, fingerprint=said.fingerprint).open_breaks()
+    if in_every_language(joined(causes)) not in [each.causes for each in same]:
+        _store(market, said, target, causes)
+
+
+def _sides(parties: frozenset[Party], trade: Trade) -> dict[str, bool]:
+    buyer, seller = (
+        (Party.OWNER, Party.COUNTERPARTY) if trade.client_buys else (Party.COUNTERPARTY, Party.OWNER)
+    )
+    return {
+        "buyer_must_act": bool(parties & {Party.BUYER, buyer}),
+        "seller_must_act": bool(parties & {Party.SELLER, seller}),
+    }
+
+
+def _lift(target: Target, lifted: frozenset[str]) -> None:
+    if lifted:
+        over = Reply.objects.obstacles().filter(trade=target.trade, part=target.part, outcome__in=lifted)
+        over.update(is_obstacle=False, is_superseded=True)
+
+
+def _stop(batch: Batch, said: Said, target: Target, problems: Sequence[Text]) -> None:
+    """Record that the trade will not settle as it stands. A difference in its terms often explains why."""
+    if not problems:
+        _lift(target, said.lifts)
+    causes = [*_in_its_words(replace(said, statement=said.summary)), *problems]
+    sides = _sides(said.must_act or frozenset({Party.OWNER}), target.trade)
+    market = batch.write.offering.market
+    batch.for_brokers.append(_store(market, said, target, causes, is_applied=True, is_obstacle=True, **sides))
+    batch.write.record(STOPPED, trade=target.trade.reference, part=target.part, status=said.outcome)
+
+
+def _take_status(batch: Batch, said: Said, target: Target) -> str:
+    write, trade = batch.write, target.trade
+    must_act = said.must_act if said.outcome == PENDING else frozenset()
+    reply = _store(write.offering.market, said, target, is_applied=True, **_sides(must_act, trade))
+    _lift(target, said.lifts)
+    if must_act:
+        batch.for_brokers.append(reply)
+    if said.outcome == FAILED:
+        # The other side reads the trade's remark too, as it does when a failure is recorded on screen.
+        remark = in_every_language(joined(_in_its_words(said)))["es"] if said.is_message else said.reason
+        defaults.fail(write, trade, remark, said.at_fault)
+        return FAILED
+    if said.outcome in (outcomes.CANCELLED, outcomes.REJECTED):
+        cancellations.confirm_if_all_answered(write, trade)
+        return outcomes.CANCELLED
+    return PENDING
+
+
+def _confirm(batch: Batch, said: Said, target: Target) -> list[str]:
+    write, trade, market = batch.write, target.trade, batch.write.offering.market
+    moved = target.rest
+    if said.outcome == PARTIAL and said.quantity is not None and said.cash is not None:
+        moved = Amounts(said.quantity, said.cash)
+    previous = target.previous_quantity(said)
+    if target.is_settled or moved == target.rest:
+        reply = _store(market, said, target, is_applied=True, outcome=SETTLED)
+        if not target.is_settled:
+            trades.deliver(write, trade, target.share, moved, previous=previous, reply=reply)
+        if target.share:
+            _lift(target, frozenset({*OBSTACLES, PARTIAL}))
+            _close_filled_gaps(target)
+        return [SETTLED]
+
+    _lift(target, LIFTED_BY_A_DELIVERY)
+    causes, missing = [], comparisons.missing_before(previous, target.deliveries)
+    if missing:
+        cause = _("Se aplicó, pero falta una confirmación anterior por una cantidad de %(quantity)s.")
+        causes.append(fill(cause, quantity=target.number(missing)))
+    left = target.rest.quantity - moved.quantity - missing
+    is_obstacle = said.more_will_settle is False and left > 0
+    if is_obstacle:
+        cause = _("Se aplicó, pero el depositario no liquidará más y queda una cantidad de %(quantity)s.")
+        causes.append(fill(cause, quantity=target.number(left)))
+        said = replace(said, statement=causes[-1])
+    sides = _sides(BOTH if is_obstacle else frozenset(), trade)
+    reply = _store(market, said, target, causes, is_applied=True, is_obstacle=is_obstacle, **sides)
+    batch.for_brokers.append(reply)
+    trades.deliver(write, trade, target.share, moved, previous=previous, reply=reply)
+    _close_filled_gaps(target)
+    return [PARTIAL, BREAKS] if causes else [PARTIAL]
+
+
+def _close_filled_gaps(target: Target) -> None:
+    deliveries = list(target.trade.deliveries.filter(part=target.part))
+    whole = [
+        each.reply_id
+        for each in deliveries
+        if not comparisons.missing_before(each.previous_quantity, deliveries)
+    ]
+    Reply.objects.open_breaks().filter(pk__in=whole, is_obstacle=False).update(is_superseded=True)

@@ -1,0 +1,206 @@
+"""These tests send replies about BVL-00000001, which is 600 shares at 10, on its settlement day."""
+
+from decimal import Decimal
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from auctions.contract.terms import Terms
+from brokers.models import Notice
+from settlement.models import Default, Reply, Trade
+from settlement.services.booking import book_trades
+from settlement.services.replies import take_replies
+from tests.settlement.services.test_defaults import draw
+from tests.support.api import Api
+from tests.support.clients import client_for
+from tests.support.offerings import START
+from tests.support.replies import (
+    FIRST,
+    SECOND,
+    act,
+    books,
+    confirmation,
+    counted,
+    header,
+    open_causes,
+    panel,
+    row,
+    status,
+    upload,
+)
+from tests.support.servers import REFERENCE
+
+FIRST_HALF = confirmation(300, partial="PAIN", remaining=300)
+SECOND_HALF = confirmation(300, own_id="CSD2", partial="PARC", previous=300)
+MOST = confirmation(500, partial="PAIN", remaining=100)
+UNTOUCHED, SETTLED = ("pending", 0, 0), ("settled", 600, 6000)
+LOCKS = (("broker", "id"), ("settlementlimit", "id"), ("market", "code"))
+
+
+def test_only_a_delivery_against_the_trades_cash_settles_it(lima, send):
+    assert send(confirmation(pre_confirmation="PRSE")) == {"pending": 1}
+    lima.investor(lima.rival)
+    for terms, cause in (
+        ({"payment": "FREE"}, "libre de pago"),
+        ({"movement": "DELI"}, "sentido de la entrega"),
+        ({"direction": "CRDT"}, "sentido del pago"),
+        ({"currency": "USD"}, "La moneda"),
+        ({"account": "INV-1"}, "La cuenta"),
+        ({"quantity": 300}, "La cantidad"),
+        ({"quantity": 300, "cash": 2000, "partial": "PAIN"}, "le corresponde un monto de 3,000.00"),
+        ({"quantity": 300, "previous": 100, "remaining": 100}, "no cuadran"),
+        ({"partial": "PAIN"}, "no cuadran"),
+        ({"quantity": 0, "partial": "PAIN"}, "cantidad de 0"),
+    ):
+        assert send(confirmation(**terms)) == {"breaks": 1}
+        assert cause in open_causes(lima.exchange)[0]
+    assert books() == UNTOUCHED
+    answer = upload(lima.depository, confirmation())
+    assert (counted(answer), books()) == ({"settled": 1}, SETTLED)
+    assert "«CTA-BVL2»" in answer.json()["notes"][0]
+    assert send(confirmation(own_id="CSD2")) == {"breaks": 1}
+
+
+def test_two_halves_settle_the_trade_and_each_counts_once(lima, send):
+    assert (send(FIRST_HALF), send(FIRST_HALF), books()) == (
+        {"partial": 1},
+        {"repeated": 1},
+        ("pending", 300, 3000),
+    )
+    statement = Api(lima.broker).get("statements/BVL2/2026-08-24/").json()
+    assert (statement["cash"][0]["unsettled"], statement["securities"][0]["unsettled"]) == ("-3000.00", "300")
+    assert send(confirmation(200, own_id="CSD3", previous=100, remaining=300)) == {"breaks": 1}
+    assert send(confirmation()) == {"breaks": 1}
+    assert (send(SECOND_HALF), books()) == ({"settled": 1}, SETTLED)
+
+
+def test_a_half_that_comes_before_its_turn_is_kept_and_the_missing_one_is_asked_for(lima, send):
+    assert (send(SECOND_HALF), books()) == ({"partial": 1, "breaks": 1}, ("pending", 300, 3000))
+    assert "falta una confirmación anterior por una cantidad de 300" in open_causes(lima.exchange)[0]
+    assert (send(FIRST_HALF), books(), open_causes(lima.exchange)) == ({"settled": 1}, SETTLED, [])
+
+
+def test_a_last_delivery_that_leaves_a_rest_stops_the_trade(lima, send):
+    assert send(confirmation(500, partial="PARC", remaining=100)) == {"partial": 1, "breaks": 1}
+    assert Api(lima.broker).get(f"trades/{FIRST}/").json()["group"] == "unmatched"
+
+
+def test_an_equal_delivery_under_another_header_is_put_to_a_person(send):
+    third = confirmation(200, partial="PAIN")
+    assert [send(header(name) + third) for name in "AAB"] == [{"partial": 1}, {"repeated": 1}, {"breaks": 1}]
+    assert books() == ("pending", 200, 2000)
+
+
+def test_a_table_settles_in_parts_too(send):
+    table = "operación,estado,cantidad,monto,saldo\n" + "".join(
+        f"{FIRST},parcial,200,2000,{left}\n" for left in (400, 400, 200)
+    )
+    assert (send(table), books()) == ({"partial": 2, "repeated": 1}, ("pending", 400, 4000))
+    assert (send(row("liquidada")), books()) == ({"settled": 1}, SETTLED)
+
+
+@pytest.mark.rule("LIM-10")
+def test_a_default_after_a_delivery_sells_and_charges_only_the_rest(floor, lima, auction, send):
+    Trade.objects.update(commission=Decimal("15.00"), fee=Decimal("1.00"))
+    send(MOST), send(status("SttlmSts/Flng", "MONY"))
+    act(lima.colocador, "force")
+    assert Terms.of(draw(floor)).quantity == 100
+    statement = Api(lima.broker).get("statements/BVL2/2026-08-24/").json()
+    amounts = statement["cash"][0]["amounts"]
+    assert [amounts[line] for line in ("purchases", "commission_paid", "exchange_fee")] == [
+        "-5000",
+        "-12.50",
+        "-0.83",
+    ]
+    assert (statement["securities"][0]["net"], statement["securities"][0]["unsettled"]) == ("500", "0")
+    assert send(confirmation(100, own_id="CSD2", partial="PARC", previous=500)) == {"breaks": 1}
+
+
+@pytest.mark.rule("LIM-10")
+def test_a_buy_in_after_a_delivery_is_measured_against_the_rest(lima, send):
+    send(MOST), send(status("SttlmSts/Flng", "CLAC"))
+    act(lima.broker, "force")
+    assert act(lima.exchange, "record_buy_in", cost="1025").json()["default"]["charge"] == "25.00"
+
+
+def test_each_different_rejection_is_its_own_break(lima, send):
+    first = status("PrcgSts/Rjctd", "SAFE", remark="cuenta inexistente")
+    messages = (first, status("PrcgSts/Rjctd", "DDAT"), status("PrcgSts/Canc"), first)
+    assert [send(each) for each in messages] == [{"breaks": 1}] * 3 + [{"repeated": 1}]
+    assert open_causes(lima.exchange)[2] == (
+        "El depositario rechazó la instrucción: la cuenta de valores no es válida o no coincide (SAFE). "
+        "«cuenta inexistente»"
+    )
+    Api(lima.exchange).post(
+        f"settlement/breaks/{Reply.objects.earliest('pk').pk}/resolve/", {"reason": "Corregida"}
+    )
+    assert send(first) == {"breaks": 1}
+
+
+def test_a_line_once_mistyped_applies_when_its_trade_exists(floor, lima, send):
+    line = row("liquidada", "BVL-00000003")
+    assert ([send(line), send(line)], len(open_causes(lima.exchange))) == ([{"breaks": 1}] * 2, 1)
+    floor.travel(START)
+    later = floor.open()
+    floor.order(later, 10, "10")
+    floor.run_until(floor.at(15), later)
+    book_trades(later)
+    assert (send(line), books(3), open_causes(lima.exchange)) == ({"settled": 1}, ("settled", 10, 100), [])
+    assert send(line) == {"repeated": 1}
+
+
+def test_an_obstacle_tells_the_broker_who_must_act_until_it_is_lifted(lima, auction, send):
+    repair = status("PrcgSts/Rpr", "SAFE", reference=SECOND, remark="cuenta de Pérez")
+    assert send(header("H1") + status("MtchgSts/Umtchd", "CMIS") + repair) == {"breaks": 2}
+    task = "{} no se liquidará hasta que usted actúe".format
+    assert [
+        [each for each in panel(user) if "actúe" in each]
+        for user in (lima.colocador, lima.broker, lima.rival)
+    ] == [
+        [task(FIRST)],
+        [],
+        [task(SECOND)],
+    ]
+    told = {
+        user: Notice.objects.filter(user=user).latest("pk").bodies["es"]
+        for user in (lima.colocador, lima.rival)
+    }
+    assert "falta la instrucción de la contraparte (CMIS)" in told[lima.colocador]
+    # The depository's own words may name the client, whom the other side must not know.
+    assert ["Pérez" in text for text in told.values()] == [False, True]
+    assert ["Pérez" in client_for(user).get(f"/liquidacion/operaciones/{SECOND}/").text for user in told] == [
+        False,
+        True,
+    ]
+    assert ["Pérez" in Api(user).get(f"trades/{SECOND}/").text for user in told] == [False, True]
+    assert send(status("MtchgSts/Mtchd")) == {"pending": 1}
+    assert (task(FIRST) in panel(lima.colocador), len(open_causes(lima.exchange))) == (False, 1)
+    assert Api(lima.depository).post(f"offerings/{auction.code}/settlement/settle/").json() == {"settled": 1}
+
+
+def test_a_batch_takes_the_limits_before_a_suspension_takes_the_market(lima, send):
+    depository = lima.depository
+    with CaptureQueriesContext(connection) as queries:
+        take_replies(status("SttlmSts/Flng", "MONY") + confirmation(400, reference=SECOND), actor=depository)
+    assert Default.objects.count() == 1
+    starts = [f'SELECT "brokers_{table}"."{key}" AS "pk" FROM' for table, key in LOCKS]
+    taken = [
+        index for query in queries for index, start in enumerate(starts) if query["sql"].startswith(start)
+    ]
+    assert list(dict.fromkeys(taken)) == [0, 1, 2]
+
+
+@pytest.mark.reference
+@pytest.mark.parametrize(
+    ("names", "outcomes", "left"),
+    [
+        ("preconf free", "pending breaks", UNTOUCHED),
+        ("partial1 partial2 partial2", "partial settled repeated", SETTLED),
+        ("partial500", "partial", ("pending", 500, 5000)),
+        ("rejected1 rejected2 cancelled unmatched repair", "breaks " * 5, UNTOUCHED),
+    ],
+)
+def test_the_reference_messages(send, names, outcomes, left):
+    files = [(REFERENCE / "cases" / "replies" / f"{name}.xml").read_bytes() for name in names.split()]
+    assert ([send(each) for each in files], books()) == ([{each: 1} for each in outcomes.split()], left)
