@@ -10,6 +10,6 @@ MOST_FILES = 10_000
 LARGEST_JSON = 4 * MEGABYTE
 """This limits whatever is read whole: a JSON file, the zip's list of files, a receipt or a file of keys."""
 LONGEST_LINE = 16 * MEGABYTE
-# Hashes and random ids fill a real dossier, so it packs to no less than a tenth of its size.
+# Hashes and random ids fill a real dossier, so it packs far less tightly than this.
 MOST_INFLATION = 50
 INFLATION_ALLOWANCE = 128 * MEGABYTE

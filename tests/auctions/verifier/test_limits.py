@@ -73,6 +73,9 @@ def test_a_real_dossier_has_room_to_grow_and_a_padded_one_is_refused(floor):
     with zipfile.ZipFile(io.BytesIO(dossier)) as archive:
         size = sum(archive.getinfo(name).file_size for name in ("orders.jsonl", "awards-1.jsonl"))
         size += sum(len(line) for line in archive.open("events.jsonl") if b"orders.entered" in line)
+        orders = archive.getinfo("orders.jsonl")
+    # Each order has a random id and salt, 31 bytes that no packing can shrink.
+    assert orders.file_size / count / 31 < limits.MOST_INFLATION / 2
     assert size / count * LARGEST_BOOK < limits.LARGEST_UNPACKED / 4
 
     long_line = signed_again(dossier, **{"events.jsonl": b" " * (limits.LONGEST_LINE + 1)})

@@ -86,7 +86,7 @@ def _date_text(days: float, epoch: date) -> str:
 def cell_format(identifier: int, code: str | None) -> CellFormat:
     if not code:
         return CellFormat(identifier in _BUILT_IN_DATES, identifier in _BUILT_IN_PERCENTAGES)
-    cases = []
+    cases: list[_Case] = []
     for tokens in _sections(code[:_LONGEST_CODE]):
         condition = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
         if not condition:

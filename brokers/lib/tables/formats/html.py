@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from brokers.lib.tables.formats.decoding import NOT_A_TABLE
 from brokers.lib.tables.formats.html_cells import value_of
 from brokers.lib.tables.formats.html_styles import PLAIN, Look, StyleSheet
 from brokers.lib.tables.limits import ROWS_AROUND_DATA
@@ -32,6 +33,8 @@ Attributes = Mapping[str, str]
 
 def read_html(text: str, builder: WorkbookBuilder) -> None:
     lower = text.lower()
+    if "<table" not in lower:
+        raise Unreadable(NOT_A_TABLE)
     builder.limits.check_rows(lower.count("</tr>") - ROWS_AROUND_DATA)
     if lower.rfind("</table") < max(map(lower.rfind, ("<table", "<tr>", "<td"))):
         raise Unreadable(_CUT_SHORT)

@@ -5,13 +5,14 @@ from typing import Literal
 
 _STARTS_WITH_TAG = re.compile(r'\s*+[^<,;|\t"]{0,200}<[A-Za-z!?]')
 _WORKBOOK = re.compile(r"<(?:\w+:)?Workbook\s[^<>]*urn:schemas-microsoft-com:office:spreadsheet")
-_TABLE = re.compile(r"<table[\s>]", re.IGNORECASE)
+_PAGE = re.compile(r"<(?:table|html|style)[\s>]", re.IGNORECASE)
 _ROOT_WITHIN = 5000
 
 
 def markup_of(text: str) -> Literal["html", "xml", ""]:
+    """The start of a file is enough, since a page shows what it is long before its table."""
     if not _STARTS_WITH_TAG.match(text):
         return ""
     if _WORKBOOK.search(text, 0, _ROOT_WITHIN):
         return "xml"
-    return "html" if _TABLE.search(text) else ""
+    return "html" if _PAGE.search(text) else ""
