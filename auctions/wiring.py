@@ -28,6 +28,7 @@ from auctions.services import (
     corrections,
     dossiers,  # noqa: F401 (it declares a kind of event)
     drafts,
+    fixings,
     incidents,
     instructions,
     proposals,
@@ -96,6 +97,8 @@ COMMON_ACTIONS += [
     instructions.extend_decision,
     share_demand,
     stop_sharing_demand,
+    fixings.record_fixing,
+    fixings.correct_fixing,
     calendar_changes.review_calendar_change,
     proposals.approve_proposal,
     proposals.reject_proposal,
@@ -111,7 +114,7 @@ COMMON_ACTIONS += [
 ]
 
 # The scheduler, which moves each offering through its phases.
-STEP_SOURCES.append(lead_time_steps)
+STEP_SOURCES.extend([lead_time_steps, fixings.reminder_steps])
 register_periodic_task(
     PeriodicTask("sweep_offerings", sweep_offerings, every_seconds=0.5, queue=Queue.PHASES)
 )

@@ -8,6 +8,7 @@ from enum import Enum, IntEnum, auto
 from typing import Any, Literal, NamedTuple
 
 from auctions.contract.write import Write
+from auctions.engine.fixings import Factors
 from auctions.models import Offering, OrderVersion, Phase, Security
 from brokers.lib.currencies import EXACT
 from brokers.lib.refusals import Problem
@@ -150,6 +151,14 @@ class Deal(NamedTuple):
     security_id: int
     quantity: Decimal  # Shares, never lots; or, for debt, nominal.
     cost: Cost
+    traded_at: datetime
+    settles_on: date
+    factors: Factors = Factors()  # They are already in the cost.
+
+
+class PendingSettlement(NamedTuple):
+    """What is awarded or matched at this moment would settle on this day."""
+
     traded_at: datetime
     settles_on: date
 

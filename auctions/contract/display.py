@@ -17,6 +17,7 @@ from brokers.models import Market
 
 FEWEST_PLACES = 2
 MILLION = 10**6
+LOWEST_RATE = -100
 
 
 def places_of(value: Decimal) -> int:
@@ -49,7 +50,7 @@ def price(value: Decimal | None, offering: Offering) -> str:
 def price_label(offering: Offering) -> Text:
     terms = TermSet.of(offering)
     if terms.get("quote") == "rate":
-        return _("Tasa")
+        return _("Margen") if terms.get("rate_basis") == "spread" else _("Tasa")
     return _("Precio por lote") if terms.get("lot_size") > 1 else _("Precio")
 
 

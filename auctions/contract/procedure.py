@@ -21,6 +21,7 @@ from auctions.contract.answers import (
     ForcedSale,
     OnDefault,
     OrderInput,
+    PendingSettlement,
     Room,
     RuleIds,
     Step,
@@ -258,6 +259,10 @@ class SettlementQuestions(ABC):
     def settlement_day(self, offering: Offering) -> date:
         """Return the day on which an order entered now would settle."""
         return Terms.of(offering).settles_on
+
+    def pending_settlements(self, offering: Offering) -> Iterable[PendingSettlement]:
+        """Return, in order, when each round or session still to come would trade and settle."""
+        return [PendingSettlement(Terms.of(offering).adjudicates_at, self.settlement_day(offering))]
 
     def annulled_matches(self, offering: Offering) -> Sequence[int]:
         """Return the ids of the matches that were annulled in time to be left out of the result."""

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import Check, Procedure, RuleIds, display
 from auctions.contract.terms import Terms, kinds
 from auctions.contract.terms.declaration import EMPTY
-from auctions.domain import cash, correction_checks, feasibility, security_dates
+from auctions.domain import cash, correction_checks, feasibility, fixings, security_dates
 from auctions.domain.bulletin_days import bulletin_day, day_and_hour, needs_lead_time, publication_deadline
 from auctions.models import Offering
 from brokers.domain import formats
@@ -48,6 +48,7 @@ def as_they_apply(offering: Offering) -> Iterator[Check]:
         yield Check(
             rules.aviso, _("El cupón y la base permiten calcular el precio"), feasibility.debt_can_be_priced
         )
+        yield from fixings.checks(offering)
     if terms.counted_in == "nominal":
         yield Check("OPS-9", _("Solo se colocan valores enteros"), feasibility.securities_are_whole)
     if terms.offer_type == "secondary" or (terms.offeror_buys and offering.security.outstanding):
@@ -188,7 +189,7 @@ def _prices(offering: Offering) -> Iterator[Problem]:
         if price is not None and price % terms.tick:
             message = _("El precio o la tasa debe ser múltiplo de la variación mínima, %(tick)s.")
             yield Problem(fill(message, tick=display.figure(terms.tick, offering)), field=name)
-        elif price == 0 and terms.quote == "price":
+        elif price is not None and price <= 0 and terms.quote == "price":
             yield Problem(_("El precio debe ser mayor que cero."), field=name)
 
 

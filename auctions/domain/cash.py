@@ -17,7 +17,8 @@ from auctions.contract.answers import Cost
 from auctions.contract.terms import Terms
 from auctions.engine import InvalidInput, pricing
 from auctions.engine.cash import PER_SHARE, PERCENT_OF_NOMINAL, cash_for, percent_of
-from auctions.engine.debt import Debt, Payment, Repayment, payment_at, payment_schedule, periods_of
+from auctions.engine.debt import Debt, Payment, Repayment, payment_at, periods_of
+from auctions.engine.fixings import Factors, Fixings, FloatingRate
 from auctions.models import Adjudication, Award, Offering, Phase, Security
 from auctions.models.offerings import LIVE
 from brokers.lib.currencies import CURRENCIES, EXACT
@@ -27,7 +28,8 @@ from brokers.lib.text import Text, fill
 A_USUAL_FIGURE = {"price": Decimal(100), "rate": Decimal(5)}
 # A large book has few distinct prices, and QuantLib is slow beside a look-up.
 _quote = lru_cache(maxsize=20_000)(pricing.quote)
-_debt = lru_cache(maxsize=256)(Debt)
+# Orders in these bases set one of the security's own terms, and all pay 100.
+TERM_SET_BY = {"coupon": "coupon_rate", "spread": "spread"}
 YIELD_PLACES = 4
 YIELD_NAMES = {
     "yield": _("Rendimiento nominal anual"),
@@ -50,23 +52,73 @@ class PriceAndYield(NamedTuple):
 def debt_of(security: Security) -> Debt:
     coupons = int(security.coupons_a_year)
     return _debt(
-        security.issue_date,
-        security.maturity_date,
-        coupons,
-        str(security.day_count),
-        security.coupon_rate if coupons else None,
-        security.first_coupon_date,
-        tuple(map(Repayment.from_json, security.repayments)),
-        security.equal_repayments_from,
-        security.is_floating,
+        issue=security.issue_date,
+        maturity=security.maturity_date,
+        coupons_a_year=coupons,
+        day_count=str(security.day_count),
+        coupon=security.coupon_rate if coupons else None,
+        first_coupon=security.first_coupon_date,
+        repayments=tuple((row["on"], row["percent"]) for row in security.repayments),
+        equal_repayments_from=security.equal_repayments_from,
+        is_floating=security.is_floating,
     )
 
 
-def payments_of(security: Security) -> list[Payment]:
+@lru_cache(maxsize=256)
+def _debt(*, repayments: tuple[tuple[str, str], ...], **terms: Any) -> Debt:
+    parsed = (Repayment(date.fromisoformat(on), Decimal(percent)) for on, percent in repayments)
+    return Debt(repayments=tuple(parsed), **terms)
+
+
+def fixings_of(offering: Offering) -> Fixings:
+    """Return the debt with the index values and the floating rates that its aviso states so far."""
+    security, terms = offering.security, Terms.of(offering)
+    debt, index = debt_of(security), None
+    if security.is_indexed:
+        index = {} if security.issue_index is None else {debt.issue: security.issue_index}
+        index |= {row["on"]: row["value"] for row in terms.index_values}
+    period, rate = terms.current_period, terms.current_rate
+    return Fixings(
+        debt,
+        index=index,
+        floating=FloatingRate(security.spread, security.rate_floor, security.rate_cap),
+        rates={period: rate} if period and rate is not None else {},
+        references={row["on"]: row["value"] for row in terms.reference_values},
+    )
+
+
+def factors_of(offering: Offering, settles_on: date | None = None) -> Factors:
+    """Return what the cash is multiplied by, for debt that is repaid in parts or indexed."""
+    if not (offering.security.is_repaid_in_parts or offering.security.is_indexed):
+        return Factors()
+    return fixings_of(offering).factors(settles_on or Procedure.of(offering).settlement_day(offering))
+
+
+def _debt_to_price(offering: Offering, quoted: Decimal, day: date) -> Debt:
+    if not offering.security.is_floating:
+        return debt_of(offering.security)
+    return fixings_of(offering).debt_on(day, quoted if basis_of(offering) == "spread" else None)
+
+
+def payments_of(security: Security, coupon: Decimal | None = None) -> list[Payment]:
     """Return the payments per 100 of original nominal, with no interest where the rate is still to be set."""
     debt = debt_of(security)
+    rate = debt.coupon if coupon is None else coupon
+    return [payment_at(period, rate if debt.coupons_a_year else Decimal(0)) for period in periods_of(debt)]
+
+
+def announced_payments(offering: Offering, cutoff: Decimal | None = None) -> list[Payment]:
+    """Return the payments as far as the aviso, and the cut-off if it sets the rate, make them known."""
+    security, basis = offering.security, basis_of(offering)
+    if not security.is_debt:
+        return []
+    if not security.is_floating:
+        return payments_of(security, cutoff if basis == "coupon" else None)
+    known, spread = fixings_of(offering), cutoff if basis == "spread" else None
+    spread = security.spread if spread is None else spread
     return [
-        payment_at(period, debt.coupon if debt.coupons_a_year else Decimal(0)) for period in periods_of(debt)
+        payment_at(period, None if spread is None else known.rate_from(period.start, spread))
+        for period in periods_of(known.debt)
     ]
 
 
@@ -83,7 +135,7 @@ def nominal_of(offering: Offering, quantity: int) -> Decimal:
 
 
 def scale_of(offering: Offering) -> Decimal:
-    """Return what one unit of an order's quantity costs at a price of 1."""
+    """Return what one unit of an order's quantity costs at a price of 1, before `factors_of`."""
     if not offering.security.is_debt:
         return PER_SHARE
     is_nominal = Terms.of(offering).counted_in == "nominal"
@@ -94,7 +146,7 @@ def quote_of(offering: Offering, quoted: Decimal, settles_on: date | None = None
     if not offering.security.is_debt:
         return pricing.PriceAndAccrued(quoted, Decimal(0))
     day = settles_on or Procedure.of(offering).settlement_day(offering)
-    return _quote(debt_of(offering.security), basis_of(offering), quoted, day)
+    return _quote(_debt_to_price(offering, quoted, day), basis_of(offering), quoted, day)
 
 
 def price_and_yield(
@@ -105,7 +157,7 @@ def price_and_yield(
         return None
     day = settles_on or Procedure.of(offering).settlement_day(offering)
     try:
-        return _price_and_yield(debt_of(offering.security), basis_of(offering), quoted, day)
+        return _price_and_yield(_debt_to_price(offering, quoted, day), basis_of(offering), quoted, day)
     except InvalidInput:
         return None
 
@@ -132,12 +184,13 @@ def cost_of(offering: Offering, quantity: int, quoted: Decimal, settles_on: date
 def cost_calculator(offering: Offering, settles_on: date | None = None) -> Callable[[int, Decimal], Cost]:
     """Return `cost_of` for a whole book, which prices each distinct price or rate only once."""
     decimals, lot_size = CURRENCIES[offering.security.currency].decimals, Terms.of(offering).lot_size
-    scale = scale_of(offering)
+    # Worked out only once something is priced: a void round may have no day on which to settle.
+    scale = cache(lambda: EXACT.multiply(scale_of(offering), factors_of(offering, settles_on).product))
     quote_at = cache(lambda quoted: quote_of(offering, quoted, settles_on))
 
     def cost(quantity: int, quoted: Decimal) -> Cost:
         price, accrued = quote_at(quoted)
-        cash = cash_for(quantity, price, accrued, scale=scale, decimals=decimals)
+        cash = cash_for(quantity, price, accrued, scale=scale(), decimals=decimals)
         return Cost(EXACT.divide(price, lot_size) if lot_size > 1 else price, cash.principal, cash.accrued)
 
     return cost
@@ -169,10 +222,7 @@ def amount_asked(offering: Offering, orders: Iterable[OrderInput]) -> Decimal | 
 
 def schedule_of(offering: Offering, cutoff: Decimal | None) -> list[Payment]:
     """Return the payments per 100 of nominal, with the coupon that the auction set if it set one."""
-    if not offering.security.is_debt or cutoff is None:
-        return []
-    debt = debt_of(offering.security)
-    return payment_schedule(replace(debt, coupon=cutoff) if basis_of(offering) == "coupon" else debt)
+    return [] if cutoff is None else announced_payments(offering, cutoff)
 
 
 def pricing_faults(offering: Offering, quoted: Decimal) -> list[Text]:
@@ -187,18 +237,24 @@ def missing_for_pricing(offering: Offering) -> Iterator[Problem]:
     security, terms = offering.security, Terms.of(offering)
     if not security.is_debt:
         return
-    if basis_of(offering) == "coupon" and not offering.is_public:
-        if security.coupon_rate is not None:
-            yield Problem(_("El valor ya tiene cupón: la tasa debe ser un rendimiento."), field="rate_basis")
-        # Another firm's aviso is secret until it is published, and approval checks this again.
-        known = Q(phase__in=LIVE) | Q(phase=Phase.SUBMITTED, colocador=offering.colocador_id)
-        others = security.offerings.filter(known).exclude(pk=offering.pk)
-        if rival := next((other for other in others if basis_of(other) == "coupon"), None):
-            yield Problem(
-                fill(_("La oferta %(code)s ya va a fijar el cupón de este valor."), code=rival.code),
-                field="rate_basis",
-            )
-        if terms.pricing != "uniform":
-            yield Problem(_("Un cupón es el mismo para todos: adjudique a tasa única."), field="pricing")
+    if basis_of(offering) in TERM_SET_BY and not offering.is_public:
+        yield from _cannot_set_the_rate(offering)
     for message in pricing_faults(offering, A_USUAL_FIGURE[terms.quote]):
         yield Problem(message, field="rate_basis" if terms.quote == "rate" else "quote")
+
+
+def _cannot_set_the_rate(offering: Offering) -> Iterator[Problem]:
+    security, basis = offering.security, basis_of(offering)
+    is_spread = basis == "spread"
+    if getattr(security, TERM_SET_BY[basis]) is not None:
+        has_spread = _("El valor ya tiene margen: las órdenes deben indicar un precio.")
+        has_coupon = _("El valor ya tiene cupón: la tasa debe ser un rendimiento.")
+        yield Problem(has_spread if is_spread else has_coupon, field="rate_basis")
+    # Another firm's aviso is secret until it is published, and approval checks this again.
+    known = Q(phase__in=LIVE) | Q(phase=Phase.SUBMITTED, colocador=offering.colocador_id)
+    others = security.offerings.filter(known).exclude(pk=offering.pk)
+    if rival := next((other for other in others if basis_of(other) == basis), None):
+        message = _("La oferta %(code)s ya va a fijar el cupón de este valor.")
+        yield Problem(fill(message, code=rival.code), field="rate_basis")
+    if Terms.of(offering).pricing != "uniform":
+        yield Problem(_("Un cupón es el mismo para todos: adjudique a tasa única."), field="pricing")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import cache, partial
 
 from auctions.contract import Deal
 from auctions.contract.terms import Terms
@@ -19,6 +20,7 @@ def traded_quantity(offering: Offering, quantity: int) -> Decimal:
 def deals_of_awards(offering: Offering, after: int, most: int) -> Iterator[Deal]:
     """Yield the deals of at most `most` awards, starting after the award whose primary key is `after`."""
     results = offering.adjudications.in_bulk()
+    factors_on = cache(partial(cash.factors_of, offering))
     awards = Award.objects.filter(adjudication__in=list(results), pk__gt=after, quantity__gt=0)
     for award in awards.select_related("order").order_by("pk")[:most]:
         result, client_buys = results[award.adjudication_id], award.order.side == Side.BUY
@@ -37,6 +39,7 @@ def deals_of_awards(offering: Offering, after: int, most: int) -> Iterator[Deal]
             cost=cost,
             traded_at=result.at,
             settles_on=result.settles_on,
+            factors=factors_on(result.settles_on),
         )
 
 
@@ -53,4 +56,5 @@ def deal_of_match(offering: Offering, match: Match) -> Deal:
         cost=cash.cost_of(offering, match.quantity, match.price, match.settles_on),
         traded_at=match.at,
         settles_on=match.settles_on,
+        factors=cash.factors_of(offering, match.settles_on),
     )

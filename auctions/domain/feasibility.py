@@ -58,11 +58,15 @@ def _outstanding(offering: Offering) -> str:
 def debt_can_be_priced(offering: Offering) -> Iterator[Problem]:
     """Report what pricing one usual figure, as `cash.missing_for_pricing` does, would not reveal."""
     terms, security = Terms.of(offering), offering.security
-    if cash.basis_of(offering) == "coupon":
+    if (basis := cash.basis_of(offering)) in cash.TERM_SET_BY:
         if terms.offer_type in ("secondary", "purchase"):
-            message = _("Solo una colocación primaria fija el cupón: la tasa debe ser un rendimiento.")
+            message = (
+                _("Solo una colocación primaria fija el cupón: la tasa debe ser un rendimiento.")
+                if basis == "coupon"
+                else _("Solo una colocación primaria fija el margen: las órdenes deben indicar un precio.")
+            )
             yield Problem(message, field="rate_basis")
-    elif security.coupons_a_year and security.coupon_rate is None:
+    elif security.coupons_a_year and security.coupon_rate is None and not security.is_floating:
         yield Problem(_("El valor paga cupones y no tiene tasa de interés. Indíquela en el valor."))
         return
     if terms.quote == "rate":

@@ -94,12 +94,19 @@ def _order_price_faults(offering: Offering, order: OrderInput) -> Iterator[Text]
         yield _("Indique el precio o la tasa: esta oferta no acepta órdenes a mercado.")
 
 
+def lowest_figure(offering: Offering) -> int:
+    """Return the least that a form takes as an order's figure. A yield or a spread may be negative."""
+    return 0 if cash.basis_of(offering) in ("price", "coupon") else display.LOWEST_RATE
+
+
 def price_faults(offering: Offering, price: Decimal, *, follows_tick: bool = True) -> Iterator[Text]:
     terms = Terms.of(offering)
     if terms.quote == "price" and price <= 0:
         yield _("El precio debe ser mayor que cero.")
-    elif terms.quote == "rate" and not 0 <= price < HIGHEST_RATE:
+    elif cash.basis_of(offering) == "coupon" and not 0 <= price < HIGHEST_RATE:
         yield _("La tasa se escribe en porcentaje, entre 0 y 100.")
+    elif terms.quote == "rate" and not display.LOWEST_RATE < price < HIGHEST_RATE:
+        yield _("La tasa se escribe en porcentaje, entre -100 y 100.")
     elif terms.base is not None and terms.is_worse(price, than=terms.base):
         below = _("No puede ser menor que la base, %(base)s.")
         above = _("No puede ser mayor que la base, %(base)s.")

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
 from auctions.contract import Check, CommonState, Deal, OrderInput, Procedure, Step, Visibility, Write
+from auctions.contract.answers import PendingSettlement
 from auctions.contract.procedure import OwnTerms
 from auctions.contract.terms import Terms, opening_day
 from auctions.domain import aviso_checks, dates, feasibility, order_checks
@@ -17,7 +18,9 @@ from auctions.domain.differences import beyond_postponing
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
 from auctions.selectors.objections import choice_problems
+from auctions.selectors.settlement_days import settlement_after
 from auctions.services import adjudication, book, incidents
+from auctions.services.fixings import once_fixed
 from brokers.lib.market_settings import Setting
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text
@@ -72,7 +75,8 @@ class SealedAuction(Procedure[OwnTerms]):
     def steps_after_close(self, offering: Offering) -> Iterator[Step]:
         """Yield what falls due once the book has closed."""
         if offering.phase == Phase.CLOSED:
-            yield Step("adjudicate", Terms.of(offering).adjudicates_at, _("Adjudicación"), self.adjudicate)
+            step = Step("adjudicate", Terms.of(offering).adjudicates_at, _("Adjudicación"), self.adjudicate)
+            yield once_fixed(offering, step)
 
     def timing_problems(self, offering: Offering, at: datetime, segment: str = "") -> Iterator[Problem]:
         return order_checks.timing(offering, at, self.window(offering, segment))
@@ -125,6 +129,10 @@ class SealedAuction(Procedure[OwnTerms]):
             return False
         incidents.cancel(write, _("Ya no es posible liquidar antes del vencimiento del valor."))
         return True
+
+    def pending_settlements(self, offering: Offering) -> Iterable[PendingSettlement]:
+        traded_at = max(Terms.of(offering).adjudicates_at, offering.now())
+        return [PendingSettlement(traded_at, settlement_after(offering, traded_at))]
 
     def deals(self, offering: Offering, after: int, most: int) -> Iterable[Deal]:
         return deals_of_awards(offering, after, most)

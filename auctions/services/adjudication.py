@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions import engine
 from auctions.contract import Procedure, Write, display
 from auctions.contract.terms import Terms
-from auctions.domain import cash, yields
+from auctions.domain import cash, fixings, yields
 from auctions.domain.outcomes import VOID_REASONS
 from auctions.domain.totals import totals_of
 from auctions.models import Adjudication, Award, BulletinEntry, Instruction, Offering, Phase
@@ -23,9 +23,11 @@ from auctions.services.coupons import record_coupon
 from auctions.services.result_notices import notify_result
 from auctions.services.seals import seal_book
 from auctions.signals import result_published
+from auctions.verifier.formats import CASH_RULES
 from brokers.domain.events import event_kind
 from brokers.lib.database.bulk import insert_many
 from brokers.lib.evidence.canonical import digest
+from brokers.lib.refusals import refuse_if_any
 from brokers.lib.text import Text, fill
 from brokers.models import Broker
 
@@ -57,7 +59,11 @@ def allocate_and_publish(
     **data: Any,
 ) -> Adjudication:
     """Allocate these orders and publish the round. Give `settles_on` if the aviso has a date just for it."""
-    result = engine.allocate(terms, orders)
+    offering, result = write.offering, engine.allocate(terms, orders)
+    if result.allocated:
+        refuse_if_any(fixings.problems_on(offering, settlement_after(offering, write.now, settles_on)))
+    if offering.security.is_debt:
+        data["cash_rules"] = CASH_RULES
     adjudication = store_result(
         write,
         instruction=instruction,

@@ -1,4 +1,4 @@
-"""The coupon that an auction sets is kept in the offering's own copy of the security and in the register."""
+"""The coupon or spread that an auction sets is kept in its own copy of the security and in the register."""
 
 from decimal import Decimal
 
@@ -16,13 +16,13 @@ NOTHING_PLACED = (Phase.VOID, Phase.CANCELLED, Phase.ANNULLED)
 
 
 def record_coupon(offering: Offering, coupon: Decimal | None) -> None:
-    """Store the coupon that this offering's auction set, if it sets one. The caller saves the offering."""
-    if cash.basis_of(offering) != "coupon":
+    """Store the coupon or spread that the auction set, if it sets one. The caller saves the offering."""
+    if (term := cash.TERM_SET_BY.get(cash.basis_of(offering))) is None:
         return
-    offering.amend_frozen_security(coupon_rate=coupon)
+    offering.amend_frozen_security(**{term: coupon})
     if coupon is not None:
         lock_market(offering.market)
-        Security.objects.filter(pk=offering.security_id).update(coupon_rate=coupon)
+        Security.objects.filter(pk=offering.security_id).update(**{term: coupon})
 
 
 def release_coupon(write: Write, **_details: object) -> None:
@@ -36,16 +36,17 @@ def release_coupon(write: Write, **_details: object) -> None:
         return
     lock_market(offering.market)
     security = offering.registered_security
+    basis = "spread" if security.is_floating else "coupon"
+    term = cash.TERM_SET_BY[basis]
+    rate = getattr(security, term)
     others = security.offerings.exclude(pk=offering.pk).exclude(published_on=None)
-    if security.coupon_rate is None or any(
-        other.security.coupon_rate is not None for other in others.exclude(phase__in=NOTHING_PLACED)
+    if rate is None or any(
+        getattr(other.security, term) is not None for other in others.exclude(phase__in=NOTHING_PLACED)
     ):
         return
     results = Adjudication.objects.filter(offering__security=security).select_related("offering")
-    if any(
-        each.cutoff == security.coupon_rate and cash.basis_of(each.offering) == "coupon" for each in results
-    ):
-        Security.objects.filter(pk=security.pk).update(coupon_rate=None)
+    if any(each.cutoff == rate and cash.basis_of(each.offering) == basis for each in results):
+        Security.objects.filter(pk=security.pk).update(**{term: None})
         record_in_market(
             offering.market, COUPON_RELEASED, actor=write.actor, isin=security.isin, offering=offering.code
         )

@@ -41,6 +41,7 @@ RESULT = (
 )
 INSTRUCTION = ("number", "status", "quantity", "price", "criteria", "declares_void", "note", "return_reason")
 AWARD = ("order__order_id", "quantity", "price")
+CASH = ("order__order_id", "clean_price", "principal", "accrued")
 MATCH = ("number", "at", "buy__order_id", "sell__order_id", "quantity", "price")
 
 
@@ -106,6 +107,11 @@ def _files(offering: Offering, last_event: int) -> Iterator[tuple[str, Iterable[
     yield "result.json", [canonical(list(offering.adjudications.values(*RESULT)))]
     for result in offering.adjudications.all():
         yield f"awards-{result.round}.jsonl", _table(result.awards.order_by("pk"), AWARD)
+        if offering.security.is_debt:
+            yield (
+                f"cash-{result.round}.jsonl",
+                _table(result.awards.filter(quantity__gt=0).order_by("pk"), CASH),
+            )
     yield "matches.jsonl", _table(offering.matches.all(), MATCH)
     for document in offering.documents.filter(broker=None).exclude(kind=Document.Kind.CONFIRMATION):
         with rendition_of(document).file.open("rb") as file:

@@ -20,6 +20,7 @@ from auctions.contract import CommonState, Procedure, Write
 from auctions.contract.procedure import procedures_of
 from auctions.contract.terms import Terms, Use
 from auctions.contract.terms.declaration import DEFAULTS, EMPTY
+from auctions.domain import fixings
 from auctions.models import Correction, Offering, Phase, Prospectus, Security
 from auctions.models.offerings import EDITABLE
 from auctions.selectors.corrections import pending_correction, visible_correction
@@ -226,6 +227,8 @@ def apply_terms(offering: Offering, changes: Mapping[str, Any]) -> None:
     if not offering.is_public:
         _merge(offering, Procedure.of(offering).derived_terms(offering))
         work_out_defaults(offering)
+    if not offering.is_public or "current_rate" in changes:
+        _merge(offering, fixings.derived_terms(offering))
 
 
 def work_out_defaults(offering: Offering) -> None:

@@ -3,5 +3,7 @@
 RECEIPT = "prorrata.receipt/1"
 SEAL = "prorrata.seal/1"
 DOSSIER = "prorrata.dossier/1"
+# The arithmetic by which a result of debt fixed its cash. To change it, add a number and keep the old.
+CASH_RULES = 1
 
 MANIFEST = "manifest.json"

@@ -7,6 +7,7 @@ from typing import Any
 from auctions import engine
 from auctions.engine import rounds
 from auctions.verifier.archive import require
+from auctions.verifier.cash import check_cash
 from auctions.verifier.history import Event, History
 from auctions.verifier.remates import RemateReplay
 from brokers.lib.evidence.canonical import digest, plain
@@ -75,6 +76,8 @@ class Results:
         require(len(awards) <= most, f"There were {most} orders, and the result lists more.")
         if "engine_terms" in data:
             self._adjudicate(data, awards)
+            if "cash_rules" in data:
+                check_cash(self.history, data, awards)
         elif "remate" in data:
             self._remate.replay(data)
         else:
@@ -130,7 +133,8 @@ class Results:
             if (order.segment in closing if closing else order.segment not in still_open)
         ]
         result = engine.allocate(terms, orders)
-        self._single_price = self._single_price or result.single_price
+        if self._single_price is None:
+            self._single_price = result.single_price
         require(
             len(awards) == len(orders),
             f"The book has {len(orders)} orders, and the result lists {len(awards)}.",

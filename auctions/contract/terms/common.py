@@ -22,6 +22,8 @@ RATE_BASES = {
     "yield": _("Rendimiento de un bono con cupón fijo"),
     "simple_discount": _("Tasa de descuento simple"),
     "effective_yield": _("Rendimiento efectivo anual de un papel a descuento"),
+    "simple_yield": _("Rendimiento simple de una letra o un papel a descuento"),
+    "spread": _("Margen sobre la tasa de referencia; el valor se coloca a la par"),
 }
 PRICINGS = {
     "uniform": _("Precio o tasa única: todos pagan el corte"),
@@ -106,7 +108,7 @@ class Terms(TermSet):
         is_shown_first=True,
     )
     base: Term[Decimal | None] = Term(
-        kinds.PRICE,
+        kinds.PRICE_OR_RATE,
         _("Precio o tasa base"),
         Section.OFFER,
         None,
@@ -220,6 +222,42 @@ class Terms(TermSet):
         _("Los cupones y las amortizaciones se mueven con ella. En blanco, la del registro."),
         rule="COR-3",
         when=_may_move_the_security,
+    )
+    current_rate: Term[Decimal | None] = Term(
+        kinds.PERCENT,
+        _("Tasa del periodo en curso (%)"),
+        Section.SETTLEMENT,
+        None,
+        _("Anual y con el margen incluido. Con ella se calculan los intereses corridos."),
+        rule="DEBT-5",
+        when=lambda offering: offering.security.is_floating and Terms.of(offering).quote == "price",
+        is_shown_first=True,
+    )
+    current_period: Term[date | None] = Term(
+        kinds.DAY,
+        _("Inicio del periodo de esa tasa"),
+        Section.SETTLEMENT,
+        None,
+        use=Use.RECORDED,
+        when=lambda offering: Terms.of(offering).current_rate is not None,
+    )
+    reference_values: Term[list[kinds.Row]] = Term(
+        kinds.rows(on=kinds.Column(kinds.DAY, _("Fecha")), value=kinds.Column(kinds.PERCENT, _("Tasa"))),
+        _("Tasa de referencia, por inicio de periodo"),
+        Section.SETTLEMENT,
+        [],
+        use=Use.RECORDED,
+        when=lambda offering: offering.security.is_floating,
+    )
+    index_values: Term[list[kinds.Row]] = Term(
+        kinds.rows(on=kinds.Column(kinds.DAY, _("Fecha")), value=kinds.Column(kinds.NUMBER, _("Índice"))),
+        _("Valores del índice"),
+        Section.SETTLEMENT,
+        [],
+        _("El de cada fecha de liquidación. El que aún no se conozca lo registrará la bolsa."),
+        rule="DEBT-6",
+        when=lambda offering: offering.security.is_indexed,
+        is_shown_first=True,
     )
     delivery = Term(kinds.TEXT, _("Entrega de los valores"), Section.SETTLEMENT)
     payment = Term(kinds.TEXT, _("Modalidad de pago"), Section.SETTLEMENT)

@@ -1,7 +1,7 @@
 """An aviso states values of these kinds. Each says how it is asked for, loaded from JSON, and shown."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import partial
@@ -41,6 +41,8 @@ QUANTITY: Kind[int] = Kind(fields.QuantityField, int, display.quantity_with_unit
 DENOMINATION: Kind[int] = Kind(fields.QuantityField, int, display.quantity_text)
 NUMBER: Kind[Decimal] = Kind(fields.NumberField, Decimal, _number)
 PRICE: Kind[Decimal] = Kind(partial(fields.NumberField, places=6), Decimal, display.price)
+# A yield or a spread can be zero or negative. The checklist refuses such a price.
+PRICE_OR_RATE: Kind[Decimal] = replace(PRICE, field=partial(PRICE.field, minimum=display.LOWEST_RATE))
 PERCENT: Kind[Decimal] = Kind(
     partial(fields.NumberField, maximum=100),
     Decimal,

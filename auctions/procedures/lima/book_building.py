@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
 from auctions.contract import Check, Desk, OrderInput, Step, Visibility, Window, Write
-from auctions.contract.answers import OnDefault
+from auctions.contract.answers import OnDefault, PendingSettlement
 from auctions.contract.terms import Section, Term, Terms, kinds
 from auctions.contract.terms.common import OFFER_TYPES
 from auctions.domain import order_checks
@@ -142,6 +142,11 @@ class BookBuilding(LimaProcedure[BookBuildingTerms]):
                 yield Problem(_("Indique bajo qué cantidad se aplica el criterio."), "BB-4", "criteria")
             if not 0 <= criterion.keep_percent < WHOLE:
                 yield Problem(_("Un criterio solo puede excluir o reducir órdenes."), "BB-5", "criteria")
+
+    def pending_settlements(self, offering: Offering) -> Iterator[PendingSettlement]:
+        if offering.phase != Phase.PRICED:
+            yield from super().pending_settlements(offering)
+        yield from takers.pending_settlements(offering)
 
     def steps_after_close(self, offering: Offering) -> Iterator[Step]:
         if offering.phase in (Phase.CLOSED, Phase.INSTRUCTED):

@@ -44,7 +44,10 @@ def _unit_when_typed(offering: Offering) -> int:
 def _figures(offering: Offering) -> list[str]:
     """Return the names of the terms whose meaning depends on the trading unit."""
     declared = Terms.of(offering).declared().items()
-    return ["segments", *(name for name, term in declared if term.kind in (kinds.QUANTITY, kinds.PRICE))]
+    return [
+        "segments",
+        *(name for name, term in declared if term.kind in (kinds.QUANTITY, kinds.PRICE, kinds.PRICE_OR_RATE)),
+    ]
 
 
 def is_fraction(offering: Offering) -> bool:

@@ -12,7 +12,7 @@ from auctions.contract import Check, OrderInput, Part, Room, RuleIds, Step, Visi
 from auctions.contract.answers import ForcedSale
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
-from auctions.domain import aviso_checks, feasibility, lots, yields
+from auctions.domain import aviso_checks, feasibility, fixings, lots, yields
 from auctions.domain.differences import changed_terms
 from auctions.engine.caps import displaced
 from auctions.models import Adjudication, FloorNumber, Offering, OrderVersion, Phase
@@ -158,6 +158,8 @@ class P1Auction(LimaProcedure[P1Terms]):
         if "draw" in offering.stated_terms:
             # It resells what a trade has just placed, which the register may not count yet.
             waived.append(feasibility.fits_the_outstanding)
+            # Nobody writes its aviso, so the exchange records its fixings.
+            waived.append(fixings.states_past_fixings)
         yield from (check for check in super().checks(offering) if check.find not in waived)
         yield Check("P1-1", _("Es posterior a la fase de precio de cierre"), _follows_the_session)
         yield Check("P1-1", _("No coincide con otra subasta P1"), _is_alone)

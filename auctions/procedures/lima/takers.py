@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
 from auctions.contract import State, Step, Window, Write
+from auctions.contract.answers import PendingSettlement
 from auctions.contract.terms import Terms, kinds
 from auctions.contract.terms.common import LIMA_PRORATA, SEGMENT_NAME
 from auctions.domain import aviso_checks
@@ -23,6 +24,7 @@ from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services import adjudication, incidents
 from auctions.services.drafts import apply_terms
+from auctions.services.fixings import once_fixed
 from auctions.services.seals import seal_book
 from brokers.domain import formats
 from brokers.domain.events import event_kind
@@ -171,9 +173,15 @@ def steps(offering: Offering, whole: engine.AllocationTerms) -> Iterator[Step]:
     late, waiting = _late_closes(offering), still_open(offering)
     at = min(late[name] for name in waiting)
     serve = partial(_adjudicate_late, whole=whole, closing=[name for name in waiting if late[name] == at])
-    yield Step(
-        "takers", at, _("Cierre y adjudicación de los tomadores de precio"), serve, waits_for_orders=True
-    )
+    label = _("Cierre y adjudicación de los tomadores de precio")
+    yield once_fixed(offering, Step("takers", at, label, serve, waits_for_orders=True))
+
+
+def pending_settlements(offering: Offering) -> Iterator[PendingSettlement]:
+    late, rows = _late_closes(offering), takers_of(offering)
+    for name in sorted(still_open(offering), key=late.__getitem__):
+        traded_at = max(late[name], offering.now())
+        yield PendingSettlement(traded_at, settlement_after(offering, traded_at, rows[name]["settles_on"]))
 
 
 def adjudicate_first(write: Write, terms: engine.AllocationTerms, instruction: Instruction) -> None:

@@ -164,7 +164,7 @@ class PanamaProcedure(SealedAuction[OwnTerms]):
 def _is_described(offering: Offering) -> Iterator[Problem]:
     security, market = offering.security, offering.market
     lacks_rate = security.is_debt and security.coupons_a_year and security.coupon_rate is None
-    if lacks_rate and cash.basis_of(offering) != "coupon":
+    if lacks_rate and not security.is_floating and cash.basis_of(offering) != "coupon":
         yield Problem(_("Indique en el valor la tasa de interés de la serie."))
     deadline = market.at(last_deposit_day(offering), offering.setting(DESCRIBED_BY))
     if not offering.is_public and offering.now() > deadline and not keeps_lead_time(offering):

@@ -10,8 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import State, display
 from auctions.contract.answers import Cost
-from auctions.contract.terms import Section, Term, Terms, Use, kinds
+from auctions.contract.terms import Section, Term, Terms, Use, kinds, opening_day
+from auctions.contract.terms.declaration import Missing
 from auctions.domain import cash, yields
+from auctions.engine import InvalidInput
 from auctions.models import Offering, Security
 from auctions.procedures.panama.remate.terms import RemateTerms, settlement_after
 from brokers.domain import formats
@@ -170,7 +172,16 @@ def _least_whole(security: Security) -> int:
 def price_of(offering: Offering, old: Security, ratio: Decimal, new_price: Decimal) -> Decimal:
     """Return the exact price of a security handed in, given the price of the new one."""
     each = EXACT.multiply(EXACT.multiply(new_price, ratio), cash.scale_of(offering))
+    each = EXACT.multiply(each, _first_factor(offering))
     return display.tidy(EXACT.multiply(each, PAR) if old.is_debt else each)
+
+
+def _first_factor(offering: Offering) -> Decimal:
+    """Return the new security's factor at the first settlement, or 1 while the draft's dates give none."""
+    try:
+        return cash.factors_of(offering, settlement_after(offering, opening_day(offering))).product
+    except (Missing, InvalidInput):
+        return Decimal(1)
 
 
 def worth_of(old: Security, quantity: int, price: Decimal) -> Cost:

@@ -15,6 +15,7 @@ from auctions.contract.answers import Cost
 from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.domain.deals import deal_of_match
+from auctions.engine.fixings import Factors
 from auctions.models import Match, Offering, Side
 from auctions.procedures.panama import eligible
 from auctions.procedures.panama.eligible import Eligible, ExchangeState, ExchangeTerms, eligible_of
@@ -135,6 +136,7 @@ def _deals_of(offering: Offering, match: Match) -> list[Deal]:
         buyer_id=primary.seller_id,
         seller_id=primary.buyer_id,
         client_buys=False,
+        factors=Factors(),
         security_id=ExchangeState.of(offering).eligible[isin],
         quantity=Decimal(handed),
         cost=_worth(offering, isin, handed, match.price),

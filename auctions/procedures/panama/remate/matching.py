@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure, Write
 from auctions.contract.terms import Terms
-from auctions.domain import cash, yields
+from auctions.domain import cash, fixings, yields
 from auctions.engine import InvalidInput, remate
 from auctions.models import Match, Offering, OrderVersion, Phase, Side
 from auctions.procedures.panama.remate.terms import (
@@ -27,7 +27,7 @@ from auctions.selectors.orders import unrestricted
 from auctions.services.versions import end_orders
 from auctions.signals import matches_made
 from brokers.domain.events import event_kind
-from brokers.lib.refusals import Refusal
+from brokers.lib.refusals import Refusal, refuse_if_any
 from brokers.lib.text import fill
 from brokers.models import LimitUse, User
 from brokers.selectors.limits import standings
@@ -190,17 +190,17 @@ def _conditions(
     write: Write, book: remate.Book, command: remate.Command, *, uses_limits: bool
 ) -> remate.Conditions:
     offering, buyers = write.offering, remate.possible_buyers(book, command)
-    return remate.Conditions(
-        period_at(offering, write.now),
-        _rooms(write, buyers) if uses_limits else dict.fromkeys(buyers),
-        _accrued(write) if buyers else Decimal(0),
-    )
+    accrued, factor = _accrued_and_factor(write) if buyers else (Decimal(0), Decimal(1))
+    rooms = _rooms(write, buyers) if uses_limits else dict.fromkeys(buyers)
+    return remate.Conditions(period_at(offering, write.now), rooms, accrued, factor=factor)
 
 
-def _accrued(write: Write) -> Decimal:
-    settles_on = settlement_after(write.offering, write.today)
+def _accrued_and_factor(write: Write) -> tuple[Decimal, Decimal]:
+    offering, settles_on = write.offering, settlement_after(write.offering, write.today)
+    refuse_if_any(fixings.problems_on(offering, settles_on))
     try:
-        return cash.quote_of(write.offering, Decimal(100), settles_on).accrued
+        accrued = cash.quote_of(offering, Decimal(100), settles_on).accrued
+        return accrued, cash.factors_of(offering, settles_on).product
     except InvalidInput as invalid:
         # A day closed since the publication can push the settlement past the maturity.
         raise Refusal(invalid.problems[0].message.render(gettext), rule="PAN-R8") from None

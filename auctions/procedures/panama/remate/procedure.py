@@ -12,6 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, Deal, OrderInput, Room, RuleIds, Step, Visibility, Write, display
+from auctions.contract.answers import PendingSettlement
 from auctions.contract.terms import Terms, opening_day
 from auctions.domain import cash, yields
 from auctions.domain.deals import deal_of_match
@@ -78,6 +79,13 @@ class Remate(PanamaProcedure[OwnTerms]):
     def settlement_day(self, offering: Offering) -> date:
         first, last = opening_day(offering), offering.market.day_of(Terms.of(offering).closes_at)
         return terms.settlement_after(offering, min(max(offering.today(), first), last))
+
+    def pending_settlements(self, offering: Offering) -> Iterator[PendingSettlement]:
+        market = offering.market
+        day = market.calendar.on_or_after(max(terms.session_day(offering), offering.today()))
+        while day <= market.day_of(Terms.of(offering).closes_at):
+            yield PendingSettlement(market.at(day), terms.settlement_after(offering, day))
+            day = market.calendar.shift(day, 1)
 
     def checks(self, offering: Offering) -> Iterator[Check]:
         yield from super().checks(offering)
