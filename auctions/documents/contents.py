@@ -2,6 +2,8 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -13,9 +15,11 @@ from auctions.contract.terms import Terms
 from auctions.documents import cells
 from auctions.documents.charts import result_chart
 from auctions.domain import cash, yields
+from auctions.domain.debt_facts import settlement_facts
 from auctions.domain.description import describe
 from auctions.domain.differences import differences
 from auctions.domain.outcomes import announced_quantity, public_curve
+from auctions.domain.payments import schedule_part
 from auctions.domain.reasons import Explainer, public_prorations
 from auctions.engine.demand import cover_ratio
 from auctions.models import Adjudication, Document, Offering
@@ -51,7 +55,7 @@ def aviso(offering: Offering, reason: Text = "", earlier: Offering | None = None
         rows = [[label, old or "—", new or "—"] for label, old, new in changes]
         table = Table([_("Dato"), _("Antes"), _("Ahora")], rows, text_columns=3)
         parts.insert(0, Part(_("Qué cambia respecto del aviso anterior"), table=table))
-    return _signed(offering, title, parts, reason)
+    return _signed(offering, title, [*parts, *_payments(offering, None, None)], reason)
 
 
 def result_notice(result: Adjudication, summary: Text) -> dict[str, Any]:
@@ -72,7 +76,7 @@ def acta(result: Adjudication, summary: Text) -> dict[str, Any]:
         *Procedure.of(offering).result_parts(result),
         *_criteria(result),
         *_demand(result, with_table=True),
-        *_payments(result),
+        *(_payments(offering, result.cutoff, result.settles_on) if result.settles_on else ()),
     ]
     for section, facts in describe(offering):
         title = _("Condiciones del aviso: %(section)s") % {"section": section[0].lower() + str(section)[1:]}
@@ -113,6 +117,7 @@ def _figures(result: Adjudication) -> Part:
     ]
     if result.settles_on:
         facts.append((_("Liquidación"), f"{formats.day(result.settles_on)}, {market.depository}"))
+        facts += settlement_facts(offering, result.cutoff, result.settles_on)
     if result.note:
         facts.append((_("Sustento"), result.note))
     if seal := offering.seals.last():
@@ -134,6 +139,8 @@ def _prices(result: Adjudication) -> Iterator[tuple[str, str]]:
         return
     price = partial(yields.published_price, offering=offering, settles_on=result.settles_on)
     label = _("Tasa de corte") if terms.quote == "rate" else _("Precio de corte")
+    if cash.basis_of(offering) == "spread":
+        label = _("Margen de corte")
     if terms.fixed_price is not None:
         label = str(display.price_label(offering))
     yield label, price(result.cutoff)
@@ -168,7 +175,7 @@ def _demand(result: Adjudication, *, with_table: bool) -> Iterator[Part]:
         [cells.price(price, offering, result.settles_on), count(asked), count(got)]
         for price, asked, got in printed
     ]
-    heading = _("Tasa") if Terms.of(offering).quote == "rate" else _("Precio")
+    heading = display.price_label(offering) if Terms.of(offering).quote == "rate" else _("Precio")
     table = Table([heading, _("Demanda"), _("Adjudicado")], rows) if rows else None
     yield Part(_("Curva de demanda"), chart=result_chart(result, width=CHART_WIDTH), table=table)
     if with_table and (segments := result.totals["segments"]):
@@ -184,20 +191,6 @@ def _demand(result: Adjudication, *, with_table: bool) -> Iterator[Part]:
         yield Part(_("Segmentos"), table=Table.of(by_segment))
 
 
-def _payments(result: Adjudication) -> Iterator[Part]:
-    offering, market = result.offering, result.offering.market
-    rows = [
-        {
-            _("Fecha"): formats.day(each.due),
-            _("Días"): formats.number(each.days, market),
-            _("Interés"): formats.number(each.interest, market, 6),
-            _("Amortización"): formats.number(each.principal, market, 2),
-        }
-        for each in cash.schedule_of(offering, result.cutoff)
-        if result.settles_on and each.due > result.settles_on
-    ]
-    if rows:
-        note = _(
-            "Por cada 100 de valor nominal. Las fechas son las contractuales, aunque no sean días hábiles."
-        )
-        yield Part(_("Cronograma de pagos"), paragraphs=[note], table=Table.of(rows))
+def _payments(offering: Offering, cutoff: Decimal | None, settles_on: date | None) -> Iterator[Part]:
+    if part := schedule_part(offering, cutoff, settles_on):
+        yield part

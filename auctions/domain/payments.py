@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from auctions.contract import Part, display
 from auctions.contract.document_parts import Table
+from auctions.domain import cash
 from auctions.engine.debt import PAR, Payment
-from auctions.models import Security
+from auctions.models import Offering, Security
 from brokers.domain import formats
 
 INTEREST_PLACES = 6
@@ -37,6 +39,12 @@ def payments_part(security: Security, payments: Sequence[Payment], after: date |
     if not rows:
         return None
     return Part(_("Cronograma de pagos"), paragraphs=[" ".join(_notes(security))], table=Table.of(rows))
+
+
+def schedule_part(
+    offering: Offering, cutoff: Decimal | None = None, after: date | None = None
+) -> Part | None:
+    return payments_part(offering.security, cash.announced_payments(offering, cutoff), after)
 
 
 def _notes(security: Security) -> Iterator[str]:

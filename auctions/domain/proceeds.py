@@ -10,6 +10,7 @@ from decimal import Decimal
 
 from auctions.contract.terms import Terms
 from auctions.domain.cash import basis_of, cost_of, debt_of, quote_of
+from auctions.domain.fixings import missing_on
 from auctions.engine import InvalidInput
 from auctions.engine.pricing import rate_from_price, simple_margin
 from auctions.models import Offering
@@ -26,6 +27,8 @@ class Proceeds:
     annual_cost: Decimal | None
     # A floating rate has no such cost, but this simple margin over its reference.
     margin: Decimal | None = None
+    # The index or the floating rate of the settlement day is not known yet.
+    is_estimate: bool = False
 
 
 def proceeds_of(offering: Offering, quantity_by_price: Mapping[Decimal, int]) -> Proceeds:
@@ -36,6 +39,7 @@ def proceeds_of(offering: Offering, quantity_by_price: Mapping[Decimal, int]) ->
         accrued=sum((cost.accrued for cost in costs), Decimal(0)),
         annual_cost=None if is_floating else cost,
         margin=cost if is_floating else None,
+        is_estimate=bool(missing_on(offering, Terms.of(offering).settles_on)),
     )
 
 

@@ -25,7 +25,7 @@ def _criterion_fields() -> dict[str, forms.Field]:
 class ChoiceForm(MarketForm):
     """This form only reads what was typed. The procedure says what may be chosen, and names its rule."""
 
-    price = NumberField(label=_("Precio o tasa"), required=False, places=6)
+    price = NumberField(label=_("Precio o tasa"), required=False, places=6, minimum=display.LOWEST_RATE)
     quantity = QuantityField(label=_("Cantidad a adjudicar"))
     criteria = RowsField(label=_("Criterios"), columns=_criterion_fields(), required=False)
 

@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.display import LOWEST_RATE
 from brokers.lib.currencies import CURRENCIES
 from brokers.lib.text import fill
 from brokers.web.forms.base import MarketForm
@@ -11,8 +12,8 @@ from brokers.web.forms.fields import NumberField, QuantityField
 
 
 class GuardForm(MarketForm):
-    lowest_price = NumberField(label=_("Menor precio o tasa permitido"), required=False)
-    highest_price = NumberField(label=_("Mayor precio o tasa permitido"), required=False)
+    lowest_price = NumberField(label=_("Menor precio o tasa permitido"), required=False, minimum=LOWEST_RATE)
+    highest_price = NumberField(label=_("Mayor precio o tasa permitido"), required=False, minimum=LOWEST_RATE)
     largest_quantity = QuantityField(label=_("Mayor cantidad por orden"), required=False)
     needs_approval = forms.BooleanField(
         label=_("Un colega aprueba cada orden, en todas las ofertas"),

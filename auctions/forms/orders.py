@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import OrderInput, Procedure, display
 from auctions.contract.terms import Terms
+from auctions.domain.order_checks import lowest_figure
 from auctions.forms.base import OfferingForm
 from auctions.models import Offering, OrderVersion
 from brokers.models import Broker, Investor
@@ -69,7 +70,9 @@ class OrderForm(OfferingForm):
         self.segment_names = segments = procedure.sealed_segments(offering) or terms.segment_names
         blank = [("", "—")] if len(segments) > 1 else []
         self.fields.update(
-            price=NumberField(label=display.price_label(offering), required=False),
+            price=NumberField(
+                label=display.price_label(offering), required=False, minimum=lowest_figure(offering)
+            ),
             quantity=QuantityField(label=_("Lotes") if terms.lot_size > 1 else _("Cantidad")),
             investor=InvestorField(self.broker, self._investors, label=_("Inversionista"), required=False),
             segment=forms.CharField(

@@ -226,8 +226,9 @@ def apply_terms(offering: Offering, changes: Mapping[str, Any]) -> None:
     _merge(offering, changes)
     if not offering.is_public:
         _merge(offering, Procedure.of(offering).derived_terms(offering))
+        _merge(offering, fixings.derived_terms(offering))
         work_out_defaults(offering)
-    if not offering.is_public or "current_rate" in changes:
+    elif "current_rate" in changes:
         _merge(offering, fixings.derived_terms(offering))
 
 

@@ -129,7 +129,7 @@ def once_fixed(offering: Offering, adjudication: Step) -> Step:
 
 def reminder_steps(offering: Offering) -> Iterator[Step]:
     """Yield a reminder on each trading day from the one that needs a fixing, until it is recorded."""
-    is_running = offering.phase in UNDER_WAY and offering.phase != Phase.SUSPENDED
+    is_running = offering.phase in UNDER_WAY and offering.phase not in (Phase.PUBLISHED, Phase.SUSPENDED)
     if is_running and fixings.awaited(offering, settlements=1):
         market = offering.market
         traded_at, _day = next(iter(Procedure.of(offering).pending_settlements(offering)))

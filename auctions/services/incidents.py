@@ -31,6 +31,8 @@ SUSPENDED = event_kind("offering.suspended", _("La bolsa suspendió la recepció
 RESUMED = event_kind("offering.resumed", _("La bolsa reanudó la recepción de órdenes"))
 CANCELLED = event_kind("offering.cancelled", _("Se canceló la oferta"))
 RESCHEDULED = event_kind("offering.rescheduled", _("Se creó un nuevo borrador a partir de la oferta"))
+# These hold for one settlement day, so a new draft must state them again.
+OF_ITS_OWN_DAY = ("settles_on", "current_rate")
 
 
 def notify_market(write: Write, subject: Text, body: Text) -> None:
@@ -267,7 +269,7 @@ def draft_successor(write: Write, **changes: Any) -> Offering:
     kept = {
         name: offering.stated_terms.get(name)
         for name, term in Terms.of(offering).declared().items()
-        if term.use is Use.ASKED and term.section != Section.SCHEDULE and name != "settles_on"
+        if term.use is Use.ASKED and term.section != Section.SCHEDULE and name not in OF_ITS_OWN_DAY
     }
     kept |= {"lot_size": Terms.of(offering).lot_size, "fraction_of": offering.stated_terms.get("fraction_of")}
     successor = draft_offering(

@@ -12,6 +12,7 @@ from django_htmx.http import trigger_client_event
 from auctions.contract import OrderInput, Procedure
 from auctions.contract.terms import Terms
 from auctions.domain import cash
+from auctions.domain.debt_facts import settlement_facts
 from auctions.domain.order_warnings import order_warnings
 from auctions.forms.order_hints import binding_terms, required_names, units_of
 from auctions.forms.orders import OrderForm
@@ -105,7 +106,10 @@ def _read_back(offering: Offering, order: OrderInput) -> dict[str, Any]:
         "order": order,
         "order_price": price,
         "warnings": order_warnings(offering, order),
-        "order_facts": list(Procedure.of(offering).order_facts(offering, order)),
+        "order_facts": [
+            *Procedure.of(offering).order_facts(offering, order),
+            *settlement_facts(offering, price, quantity=order.quantity),
+        ],
         "cost": None if price is None else cash.cost_of(offering, order.quantity, price),
         "is_sale": order.side == "sell" or (not order.side and terms.offeror_buys),
         # The confirmation sends this back, so that a double click makes one order.

@@ -16,6 +16,7 @@ from auctions.contract import display
 from auctions.contract.actions import offered_among
 from auctions.contract.terms import Terms
 from auctions.domain.debt_columns import DebtColumns
+from auctions.domain.order_checks import price_faults
 from auctions.domain.trials import Trial
 from auctions.forms.desk import BookFilterForm, ChoiceForm, ScenarioForm
 from auctions.models import Instruction
@@ -132,7 +133,9 @@ def _ladder(request: HttpRequest, reader: DeskReader, choice: Choice, trial: Tri
     ladder = {"rungs": rungs, "suggested": suggested, "suggested_url": at_price(suggested)}
     if trial.price is not None:
         lower = trial.price - terms.tick
-        ladder["lower_url"] = at_price(lower if lower > 0 else None)
+        ladder["lower_url"] = at_price(
+            None if any(price_faults(offering, lower, follows_tick=False)) else lower
+        )
         ladder["higher_url"] = at_price(trial.price + terms.tick)
     return ladder
 

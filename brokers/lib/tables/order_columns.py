@@ -44,7 +44,7 @@ PRICE = Column(
     percent=True,
 )
 # Used instead of PRICE where orders name a rate.
-RATE = replace(PRICE, heading="Tasa", synonyms=("precio", *PRICE.synonyms))
+RATE = replace(PRICE, heading="Tasa", synonyms=("precio", "margen", "spread", "sobretasa", *PRICE.synonyms))
 QUANTITY = Column(
     "quantity",
     "Cantidad",

@@ -52,7 +52,6 @@ def _usual_values(chance, today):
     maturity = today + timedelta(chance.choice(DAYS_TO_MATURITY))
     issue = today + timedelta(chance.choice([-4000, -400, -45, 0, 14, 30, 30, 45]))
     return {
-        **dict.fromkeys(SPECIAL_TERMS),
         "kind": chance.choice([*Security.Kind.values, *Security.SHARES]),
         "nominal_value": Decimal(chance.choice(NOMINAL_VALUES)),
         "outstanding": chance.choice([0, 1000, 10**6, 10**9, *[10**12] * 3, 10**15]),
