@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure
 from auctions.domain.bulletin_days import day_and_hour, publication_deadline
+from auctions.domain.fixings import has_fixings
 from auctions.models import Offering, Phase, Proposal
 from auctions.models.offerings import LIVE
 from auctions.selectors.checklist import last_publication_day
@@ -103,7 +104,7 @@ def incidents_to_resolve(user: User) -> Iterator[Task]:
 
 
 def actions_awaited_in(offering: Offering, user: User) -> Iterator[Task]:
-    if any(action.is_awaited for action in Procedure.of(offering).actions):
+    if has_fixings(offering) or any(action.is_awaited for action in Procedure.of(offering).actions):
         for action in offered_actions(offering, user):
             if action.is_awaited:
                 path = reverse("offering_action", args=[offering.code, action.name])

@@ -16,6 +16,7 @@ from brokers.models import Notice
 from brokers.services.limits import set_limit
 from tests.support.api import Api
 from tests.support.debt import FLOATER, IN_FIFTHS, INDEX, INDEXED, NEW_FLOATER, adjudicated
+from tests.support.dossiers import assert_verifies
 from tests.support.offerings import BOND
 
 BILL = BOND | {"coupons_a_year": 0, "day_count": "actual/360", "maturity_date": date(2026, 11, 23)}
@@ -98,6 +99,7 @@ def test_a_bill_is_bid_by_simple_yield_down_to_a_negative_one(floor, client, rat
     floor.act(offering, "execute_instruction", floor.cast.exchange, number=1)
 
     assert cash_of(offering) == [(price, principal, "0.00")]
+    assert_verifies(offering, floor.cast)
 
 
 @pytest.mark.parametrize(("basis", "rate"), [("coupon", "-0.25"), ("yield", "-100")])
@@ -156,6 +158,7 @@ def test_a_spread_auction_that_settles_late_waits_for_the_reference_and_keeps_it
     floor.run_until(clock.now(), offering)
 
     assert cash_of(offering) == [("100.000000", "1000000.00", "100.00")]
+    assert_verifies(offering, floor.cast)
 
 
 @pytest.mark.rule("DEBT-6")
@@ -210,6 +213,7 @@ def test_each_round_of_a_book_building_needs_the_index_of_its_own_day(floor):
     floor.run_until(clock.now(), offering)
 
     assert [principal for _price, principal, _accrued in cash_of(offering)] == ["990000.00", "120000.00"]
+    assert_verifies(offering, floor.cast)
 
 
 @pytest.mark.rule("DEBT-6")
@@ -228,6 +232,8 @@ def test_a_remate_matches_nothing_without_the_days_index_and_counts_it_against_t
     floor.order(offering, 7_000, "100")
 
     assert offering.matches.get().quantity == 7_000
+    floor.run_until(floor.at(16), offering)
+    assert_verifies(offering, panama)
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,19 @@
 """The verifier must reject dossiers that a dishonest operator made with the portal's own services and key."""
 
+from unittest.mock import patch
+
 import pytest
 
 from auctions import engine
+from auctions.domain import fixings
 from auctions.domain.outcomes import VOID_REASONS
+from auctions.engine.fixings import Factors
 from auctions.models import OrderVersion
 from auctions.selectors.orders.unrestricted import engine_orders
 from auctions.services import adjudication
 from auctions.services.versions import end_orders
 from auctions.services.writing import writing
+from tests.support.debt import INDEX, INDEXED, adjudicated
 from tests.support.dossiers import dossier_of, run_verify
 
 
@@ -46,3 +51,18 @@ def test_a_book_building_adjudicated_with_no_instruction(floor):
             write, engine.AllocationTerms(1000), engine_orders(offering.order_versions.all())
         )
     assert_differs(floor, offering, "no instruction")
+
+
+@pytest.mark.rule("DEBT-6")
+def test_cash_that_leaves_out_the_index(floor, monkeypatch):
+    offering = floor.open(security=floor.security(INDEXED), **INDEX)
+    monkeypatch.setattr("auctions.domain.cash.factors_of", lambda *_arguments: Factors())
+    assert_differs(floor, adjudicated(floor, offering, "100"), "again gives 100, 1166666.67 and 3791.67")
+
+
+def test_an_indexed_bond_adjudicated_on_an_estimate(floor):
+    offering = floor.open(security=floor.security(INDEXED))
+    adjudicated(floor, offering, "100")
+    with patch.object(fixings, "problems_on", return_value=[]), writing(offering, actor=None) as write:
+        adjudication.adjudicate(write)
+    assert_differs(floor, offering, "that no aviso states")

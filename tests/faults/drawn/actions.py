@@ -44,6 +44,12 @@ def _usual_answers(fields, user, orders):
         orders.floor.cast,
     )
     calendar, market = offering.market.calendar, offering.market
+    if "fixing" in fields:
+        fixing = fields["fixing"].initial
+        return {
+            "fixing": fixing,
+            "value": chance.choice(["10.1", "11.23456789"] if "index" in fixing else ["-1", "4.3", "9"]),
+        }
     if "reference" in fields:
         trader = user if user.broker else chance.choice([cast.broker, cast.rival, cast.colocador])
         return orders.order(trader, side="buy") | {"broker": trader.broker.code, "received_at": None}

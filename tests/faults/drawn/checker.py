@@ -1,11 +1,12 @@
 """This checker judges a finished offering from the portal's JSON. It imports no portal code."""
 
-import calendar
 import math
 from collections import Counter
 from datetime import date, datetime, time
 from fractions import Fraction
 from types import SimpleNamespace
+
+from tests.faults.drawn import debt
 
 NOT_DEBT = ("capital_share", "investment_share", "fund_certificate", "other")
 LIVE = ("entered", "amended", "capped")
@@ -189,8 +190,7 @@ def check_trades(deal):
             side = "seller" if deal.terms["offer_type"] == "purchase" else "buyer"
             assert trade[side] == source["order"]["broker"]
         if is_debt(deal.security):
-            sets_coupon = deal.terms.get("rate_basis") == "coupon"
-            _check_accrued(deal, trade, source["price"] if sets_coupon else deal.security["coupon_rate"])
+            _check_debt(deal, trade, source["price"])
 
 
 def check_trade(deal, trade):
@@ -203,45 +203,24 @@ def check_trade(deal, trade):
         assert settles_on < date.fromisoformat(security["maturity_date"]), "it settles before maturity"
     principal = Fraction(trade["cash"]) - Fraction(trade["accrued"])
     exact = quantity * Fraction(trade["price"]) / (100 if is_debt(security) else 1)
+    if is_debt(security) and trade["isin"] == deal.isin:
+        exact *= debt.factor(security, deal.terms, settles_on)
     # The price of what is handed in for an exchange is itself rounded, to 8 places.
     slack = 0 if trade["isin"] == deal.isin else quantity / 10**8 + Fraction(1, 100)
     assert abs(principal - deal.rounded(exact)) <= slack, "cash is quantity times price"
 
 
-def _check_accrued(deal, trade, coupon):
-    security, nominal = deal.security, Fraction(trade["quantity"])
-    years, slack = _years_accrued(security, date.fromisoformat(trade["settles_on"]))
-    interest = nominal * Fraction(coupon or 0) / 100 * years
-    allowed = interest * slack + nominal / 10**13 + Fraction(1, 100)
-    assert abs(Fraction(trade["accrued"]) - deal.rounded(interest)) <= allowed, "accrued interest"
-
-
-def _years_accrued(security, day):
-    """Return the years since the last coupon, and by what share of them conventions may differ."""
-    issue, maturity = (date.fromisoformat(security[name]) for name in ("issue_date", "maturity_date"))
-    coupons = security["coupons_a_year"]
-    if not coupons or day <= issue:
-        return 0, 0
-    at_month_end = all(
-        each.day == calendar.monthrange(each.year, each.month)[1] for each in (issue, maturity)
+def _check_debt(deal, trade, figure):
+    day = date.fromisoformat(trade["settles_on"])
+    nominal = Fraction(trade["quantity"]) * debt.factor(deal.security, deal.terms, day)
+    price, accrued = debt.price_and_accrued(deal.security, deal.terms, day, figure)
+    assert abs(Fraction(trade["price"]) - price) <= 5.001e-7 + price / 10**12, (
+        "the price follows from the rate"
     )
-    start = end = maturity
-    months = maturity.year * 12 + maturity.month - 1
-    while start > day:
-        months -= 12 // coupons
-        year, month = months // 12, months % 12 + 1
-        last = calendar.monthrange(year, month)[1]
-        start, end = date(year, month, last if at_month_end else min(maturity.day, last)), start
-    since = max(start, issue)
-    if security["day_count"] == "30/360":
-        first = min(since.day, 30)
-        second = min(day.day, 30) if first == 30 else day.day
-        return Fraction(
-            (day.year - since.year) * 360 + (day.month - since.month) * 30 + second - first, 360
-        ), 0
-    if security["day_count"] == "actual/actual":
-        return Fraction((day - since).days, (end - start).days * coupons), Fraction(since > start, 9)
-    return Fraction((day - since).days, int(security["day_count"][-3:])), 0
+    allowed = nominal / 10**13 + Fraction(1, 100)
+    assert abs(Fraction(trade["accrued"]) - deal.rounded(nominal * accrued / 100)) <= allowed, (
+        "accrued interest"
+    )
 
 
 def check_statements(deal):

@@ -28,7 +28,7 @@ class OrderDrawer:
         terms = Terms.of(self.offering)
         step = max(self.centre / 200 // terms.tick, 1) * terms.tick
         away = self.chance.choice([0, 0, 1, 1, 2, 3, 10]) * (1 if terms.prefers_higher else -1)
-        least = 0 if terms.quote == "rate" else terms.tick
+        least = (0 if terms.rate_basis == "coupon" else -50) if terms.quote == "rate" else terms.tick
         return max(self.centre // terms.tick * terms.tick + away * step, Decimal(least))
 
     def quantity(self):

@@ -6,9 +6,9 @@ from decimal import Decimal
 from stdnum import isin
 
 from auctions.domain import lots
-from auctions.domain.debt_terms import SPECIAL_TERMS
 from auctions.forms.securities import SecurityForm
 from auctions.models import Issuer, Security
+from tests.faults.drawn import debt
 from tests.faults.drawn.values import any_value
 
 NOMINAL_VALUES = ("0.001", "0.01", "0.35", "1", "1", "2.5", "10", "100", "1000", "1000", "5000", "1000000")
@@ -31,11 +31,16 @@ def register_security(callers, chance, **fixed):
         usual = _usual_values(chance, floor.now().date())
         body = {
             name: usual[name]
-            if name in SPECIAL_TERMS or (name in usual and chance.random() > SHARE_OF_WILD_FIELDS)
+            if name in usual and chance.random() > SHARE_OF_WILD_FIELDS
             else any_value(field, chance, floor.now())
             for name, field in fields.items()
         }
         body |= _identity(floor.market) | {"issuer": issuer.pk} | fixed
+        is_debt = Security(kind=body["kind"]).is_debt
+        special = debt.special_terms(body, chance) if is_debt else debt.PLAIN
+        body |= {
+            name: value for name, value in special.items() if chance.random() > SHARE_OF_WILD_FIELDS / 4
+        } | fixed
         if shown := callers.send(floor.cast.exchange, "post", "securities/", body):
             return shown | {"trading_unit": _put_in_lots(shown["isin"], chance)}
     raise AssertionError("The register refused every security.")

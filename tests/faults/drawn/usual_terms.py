@@ -105,9 +105,25 @@ def _more_than_offered(aviso, chance):
 
 @usual()
 def rate_basis(aviso, chance):
+    if aviso.security["reference_rate"]:
+        return "spread"
     if not aviso.security["coupons_a_year"]:
-        return chance.choice(["yield", "simple_discount", "effective_yield"])
+        return chance.choice(["yield", "simple_discount", "simple_yield", "effective_yield"])
     return "coupon" if aviso.security["coupon_rate"] is None else chance.choice(["yield", "effective_yield"])
+
+
+@usual()
+def current_rate(aviso, chance):
+    return _sometimes(chance, Decimal(chance.choice(["3", "5.4321"])), 0.9)
+
+
+@usual()
+def index_values(aviso, chance):
+    if not aviso.security["index_name"]:
+        return None
+    stated = {aviso.stated_or_usual("settles_on").isoformat(): "10.5"} if chance.random() < 0.5 else {}
+    stated[aviso.security["issue_date"]] = aviso.security["issue_index"] or "9.9"
+    return [{"on": day, "value": value} for day, value in stated.items()]
 
 
 @usual()
@@ -118,7 +134,7 @@ def tick(aviso, chance):
 @usual()
 def fixed_price(aviso, chance):
     is_rate = aviso.is_debt and aviso["quote"] == "rate"
-    figures = ["0", "3", "6.25", "40"] if is_rate else ["95", "100", "101.37"]
+    figures = ["-0.5", "0", "3", "6.25", "40"] if is_rate else ["95", "100", "101.37"]
     step = aviso["tick"] or Decimal("0.01")
     return Decimal(chance.choice(figures if aviso.is_debt else ["0.35", "2", "10.55", "4321"])) // step * step
 
