@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from auctions.contract.terms import Terms, opening_day
+from auctions.contract.terms.common import FIXING_TERMS
 from auctions.models import Offering
 from auctions.models.offerings import SECURITY_DATES
 from brokers.lib.calendars import ONE_DAY, Calendar
@@ -23,7 +24,7 @@ def with_each_date(offering: Offering, change: Callable[[Any], date | None]) -> 
     return {
         name: changed(value)
         for name, value in stated.items()
-        if name not in SECURITY_DATES and isinstance(value, date | list)
+        if name not in (*SECURITY_DATES, *FIXING_TERMS) and isinstance(value, date | list)
     }
 
 

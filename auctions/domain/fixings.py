@@ -94,9 +94,13 @@ def derived_terms(offering: Offering) -> dict[str, Any]:
         return {}
     try:
         _at, settles_on = next(iter(Procedure.of(offering).pending_settlements(offering)))
-        return {"current_period": periods_left(cash.debt_of(offering.security), settles_on)[0].start}
+        start = periods_left(cash.debt_of(offering.security), settles_on)[0].start
     except (Missing, InvalidInput, StopIteration):
         return {"current_period": None}
+    announced = offering.corrects and Terms.of(offering.corrects)
+    if announced and announced.current_rate == Terms.of(offering).current_rate and start > offering.today():
+        return {"current_period": announced.current_period}
+    return {"current_period": start}
 
 
 def checks(offering: Offering) -> Iterator[Check]:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import Procedure, Write
 from auctions.contract.actions import Fields
 from auctions.contract.terms import Terms, kinds
+from auctions.contract.terms.common import FIXING_TERMS
 from auctions.domain.aviso_checks import trading_day
 from auctions.domain.dates import with_each_date
 from auctions.models import Offering, Phase, Security
@@ -69,11 +70,17 @@ def copy_aviso(write: Write, security: Security | None = None, day: date | None 
 def _terms_for(security: Security, offering: Offering) -> dict[str, Any]:
     """Return what the aviso's author typed that holds for this security, with the unit it was typed in."""
     terms, stated = Terms.of(offering), offering.stated_terms
-    left_out = [*SECURITY_DATES, *(() if security.pk == offering.security_id else OF_THE_SECURITY)]
+    left_out = [
+        *SECURITY_DATES,
+        *FIXING_TERMS,
+        *(() if security.pk == offering.security_id else OF_THE_SECURITY),
+    ]
     if security.is_debt != offering.security.is_debt:
         # A bond's rate must never be read as a share's price.
         left_out += [
-            term.name for term in terms.asked_of(offering) if term.kind in (kinds.QUANTITY, kinds.PRICE)
+            term.name
+            for term in terms.asked_of(offering)
+            if term.kind in (kinds.QUANTITY, kinds.PRICE, kinds.PRICE_OR_RATE)
         ]
     typed = {
         term.name: stated.get(term.name) for term in terms.asked_of(offering) if term.name not in left_out

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import Procedure, Write
 from auctions.contract.roles import everyone
 from auctions.contract.terms import Section, Terms, Use, kinds
+from auctions.contract.terms.common import FIXING_TERMS
 from auctions.models import BulletinEntry, Instruction, Offering, Phase
 from auctions.models.offerings import LIVE
 from auctions.selectors.checklist import blocking_problems
@@ -31,8 +32,6 @@ SUSPENDED = event_kind("offering.suspended", _("La bolsa suspendió la recepció
 RESUMED = event_kind("offering.resumed", _("La bolsa reanudó la recepción de órdenes"))
 CANCELLED = event_kind("offering.cancelled", _("Se canceló la oferta"))
 RESCHEDULED = event_kind("offering.rescheduled", _("Se creó un nuevo borrador a partir de la oferta"))
-# These hold for one settlement day, so a new draft must state them again.
-OF_ITS_OWN_DAY = ("settles_on", "current_rate")
 
 
 def notify_market(write: Write, subject: Text, body: Text) -> None:
@@ -269,7 +268,9 @@ def draft_successor(write: Write, **changes: Any) -> Offering:
     kept = {
         name: offering.stated_terms.get(name)
         for name, term in Terms.of(offering).declared().items()
-        if term.use is Use.ASKED and term.section != Section.SCHEDULE and name not in OF_ITS_OWN_DAY
+        if term.use is Use.ASKED
+        and term.section != Section.SCHEDULE
+        and name not in ("settles_on", *FIXING_TERMS)
     }
     kept |= {"lot_size": Terms.of(offering).lot_size, "fraction_of": offering.stated_terms.get("fraction_of")}
     successor = draft_offering(

@@ -44,6 +44,8 @@ PRIORITIES = {
     "none": _("Todas las órdenes iguales o mejores que el corte se prorratean por igual"),
 }
 LIMA_PRORATA = kinds.choice(PRORATAS, "largest_order", "largest_remainder", "time")
+# These terms are facts about certain days. They never move with a schedule, nor pass to another aviso.
+FIXING_TERMS = ("current_rate", "index_values")
 SEGMENT_NAME = kinds.text(max_length=40)
 
 

@@ -6,6 +6,8 @@ from decimal import Decimal
 import pytest
 
 from auctions.contract.terms import Terms
+from auctions.domain import fixings
+from auctions.domain.proceeds import proceeds_of
 from auctions.models import Award, Document, Phase
 from auctions.models.decisions import Choice
 from auctions.selectors.checklist import checklist
@@ -15,6 +17,7 @@ from brokers.lib.refusals import Refusal
 from brokers.models import Notice
 from brokers.services.limits import set_limit
 from tests.support.api import Api
+from tests.support.clients import client_for
 from tests.support.debt import FLOATER, IN_FIFTHS, INDEX, INDEXED, NEW_FLOATER, adjudicated
 from tests.support.dossiers import assert_verifies
 from tests.support.offerings import BOND
@@ -127,7 +130,7 @@ def test_orders_set_the_spread_at_par_and_an_annulment_releases_it(floor, client
         "Resultado"
     ]["facts"]
     floor.act(offering, "propose_annulment", floor.cast.exchange, reason="Error")
-    floor.act(offering, "approve_proposal", floor.cast.second_officer, proposal=offering.proposals.get().pk)
+    floor.act(offering, "approve_proposal", floor.cast.second_officer, number=1)
     assert (offering.phase, offering.registered_security.spread) == (Phase.ANNULLED, None)
 
 
@@ -140,7 +143,8 @@ def test_a_reopened_floater_accrues_at_its_stated_rate_and_shows_no_later_coupon
     figures = trial(floor, offering, "99")
 
     # One point over 4 years and 321 days, on 99 paid.
-    assert (figures["proceeds"], figures["annual_cost"], figures["margin"]) == ("996500.00", None, "1.7216")
+    assert (figures["proceeds"], figures["annual_cost"]) == ("996500.00", None)
+    assert proceeds_of(offering, {Decimal(99): 1000}).margin == Decimal("1.7216")
     interest = [row[2] for row in schedule_in(offering, Document.Kind.AVISO)]
     assert interest == ["Por fijar", "3.000000", *["Por fijar"] * 9]
 
@@ -170,8 +174,7 @@ def test_an_indexed_bond_waits_for_the_index_which_the_exchange_records_and_may_
     assert (
         Notice.objects.filter(user=floor.cast.exchange).filter(path=offering.get_absolute_url()).count() > 2
     )
-    client.force_login(floor.cast.exchange)
-    assert "Registrar el índice o la tasa" in client.get("/panel/").text
+    assert "Registrar el índice o la tasa" in client_for(floor.cast.exchange).get("/panel/").text
 
     def send(action, value, by=floor.cast.exchange, **more):
         return floor.act(offering, action, by, fixing="index 2026-08-24", value=value, **more)
@@ -227,8 +230,8 @@ def test_a_remate_matches_nothing_without_the_days_index_and_counts_it_against_t
     with pytest.raises(Refusal, match="VAC del 25/08/2026"):
         floor.order(offering, 10_000, "100")
     floor.act(offering, "record_fixing", panama.exchange, fixing="index 2026-08-25", value="18")
-    floor.order(offering, 10_000, "100")
-    assert not offering.matches.exists()
+    with pytest.raises(Refusal, match="PAN-R6"):
+        floor.order(offering, 10_000, "100")
     floor.order(offering, 7_000, "100")
 
     assert offering.matches.get().quantity == 7_000
@@ -275,3 +278,14 @@ def test_a_stated_rate_stays_with_its_period_and_not_with_a_copy_of_the_aviso(fl
     floor.act(offering, "reschedule", floor.cast.colocador)
 
     assert Terms.of(offering.successors.get()).current_rate is None
+
+
+def test_a_postponed_aviso_leaves_each_index_on_its_own_day(floor):
+    offering = floor.published(security=floor.security(INDEXED), **INDEX)
+
+    floor.act(offering, "correct_aviso", floor.cast.colocador, day=date(2026, 8, 27))
+    floor.act(offering, "submit_aviso", floor.cast.colocador)
+    floor.act(offering, "approve_aviso", floor.cast.exchange)
+
+    assert Terms.of(offering).index_values == INDEX["index_values"]
+    assert [each.key for each in fixings.awaited(offering)] == ["index 2026-08-31"]

@@ -57,7 +57,7 @@ def test_a_book_building_adjudicated_with_no_instruction(floor):
 def test_cash_that_leaves_out_the_index(floor, monkeypatch):
     offering = floor.open(security=floor.security(INDEXED), **INDEX)
     monkeypatch.setattr("auctions.domain.cash.factors_of", lambda *_arguments: Factors())
-    assert_differs(floor, adjudicated(floor, offering, "100"), "again gives 100, 1166666.67 and 3791.67")
+    assert_differs(floor, adjudicated(floor, offering, "100"), "1166666.67 and 3791.67")
 
 
 def test_an_indexed_bond_adjudicated_on_an_estimate(floor):
