@@ -87,7 +87,15 @@ class TrialSerializer(WithDebtFigures):
     reduced_orders = serializers.IntegerField(source="trial.reduced")
     proceeds = ExactDecimal(source="proceeds.total", help_text="Before each trade is rounded on its own.")
     annual_cost = ExactDecimal(
-        source="proceeds.annual_cost", allow_null=True, help_text="Effective, in percent."
+        source="proceeds.annual_cost", allow_null=True, help_text="Effective, in percent. Real if indexed."
+    )
+    margin = ExactDecimal(
+        source="proceeds.margin",
+        allow_null=True,
+        help_text="For a floating rate, the cost over its reference.",
+    )
+    is_estimate = serializers.BooleanField(
+        source="proceeds.is_estimate", help_text="The index or the floating rate is still to be recorded."
     )
     prorations = serializers.ListField(child=serializers.CharField())
     objections = serializers.ListField(

@@ -9,10 +9,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.debt import nominal_json, readings_json, with_readings
+from auctions.api.securities import PaymentSerializer
 from auctions.contract import Procedure, Write
 from auctions.contract.terms import Terms
 from auctions.domain import yields
 from auctions.domain.bulletin_days import publication_deadline
+from auctions.domain.cash import announced_payments
 from auctions.domain.correction_checks import keeps_lead_time
 from auctions.domain.differences import differences, since_last_review
 from auctions.forms.terms import NewAvisoForm, ProspectusForm, TermsForm
@@ -112,6 +114,7 @@ class OfferingDetailSerializer(OfferingSerializer):
     term_yields = serializers.SerializerMethodField(
         help_text="In debt, the clean price and the yield of each price or rate in `terms`."
     )
+    schedule = serializers.SerializerMethodField(help_text="In debt, the payments as far as they are known.")
     correction = serializers.SerializerMethodField(help_text="The one under way, if you may know of it.")
     changes_since_review = serializers.SerializerMethodField(
         help_text="What changed since the exchange last had this draft or correction, if it ever did."
@@ -130,6 +133,7 @@ class OfferingDetailSerializer(OfferingSerializer):
                 "changes_since_review",
                 "yield_kind",
                 "term_yields",
+                "schedule",
             ),
         ]
 
@@ -137,6 +141,10 @@ class OfferingDetailSerializer(OfferingSerializer):
         self.pending = visible_correction(offering, self.context["request"].user)
         self.newest = drafts.draft_of(offering, self.pending) if self.pending else offering
         return super().to_representation(offering)
+
+    @extend_schema_field(PaymentSerializer(many=True))
+    def get_schedule(self, offering: Offering) -> Any:
+        return PaymentSerializer(announced_payments(offering), many=True).data
 
     def get_revision(self, _offering: Offering) -> str:
         return self.newest.revision

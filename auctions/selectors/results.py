@@ -12,6 +12,8 @@ from auctions.contract import Procedure
 from auctions.contract.terms import Terms
 from auctions.contract.terms.common import PRICINGS
 from auctions.domain import yields
+from auctions.domain.debt_facts import settlement_facts
+from auctions.domain.description import Fact
 from auctions.domain.outcomes import ANNULLED, VOID_REASONS, announced_quantity, public_curve
 from auctions.domain.reasons import Explainer, public_prorations
 from auctions.engine.demand import cover_ratio
@@ -41,6 +43,11 @@ class PublishedResult:
     @property
     def yield_kind(self) -> str | None:
         return yields.kind_of(self.adjudication.offering, self.settles_on)
+
+    @property
+    def settlement_facts(self) -> list[Fact]:
+        offering, day = self.adjudication.offering, self.settles_on
+        return list(settlement_facts(offering, self.adjudication.cutoff, day)) if day else []
 
     @property
     def yield_convention(self) -> str:

@@ -7,7 +7,6 @@ import pytest
 
 from auctions.contract.terms import Terms
 from auctions.domain import fixings
-from auctions.domain.proceeds import proceeds_of
 from auctions.models import Award, Document, Phase
 from auctions.models.decisions import Choice
 from auctions.selectors.checklist import checklist
@@ -143,8 +142,9 @@ def test_a_reopened_floater_accrues_at_its_stated_rate_and_shows_no_later_coupon
     figures = trial(floor, offering, "99")
 
     # One point over 4 years and 321 days, on 99 paid.
-    assert (figures["proceeds"], figures["annual_cost"]) == ("996500.00", None)
-    assert proceeds_of(offering, {Decimal(99): 1000}).margin == Decimal("1.7216")
+    assert (figures["proceeds"], figures["annual_cost"], figures["margin"]) == ("996500.00", None, "1.7216")
+    shown = Api().get(f"offerings/{offering.code}/").json()["schedule"]
+    assert [each["interest"] for each in shown[:3]] == [None, "3", None]
     interest = [row[2] for row in schedule_in(offering, Document.Kind.AVISO)]
     assert interest == ["Por fijar", "3.000000", *["Por fijar"] * 9]
 
