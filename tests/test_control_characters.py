@@ -13,14 +13,16 @@ from auctions.models import Issuer
 from auctions.services.rendering import preview_aviso
 from brokers.lib.characters import harmless, in_reading_order
 from brokers.lib.tables.writer import csv_chunks
-from brokers.models import Broker, OutgoingMail, User
+from brokers.models import Broker, Market, OutgoingMail, User
 from brokers.services.mail import queue_mail
 from brokers.web.forms.fields import LongTextField
 from brokers.web.forms.rows import RowsField
+from settlement.messages.replies import read_replies
 from tests.brokers.lib.tables.files import places, read, xlsx
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
 
+STATUS_ADVICE = "urn:iso:std:iso:20022:tech:xsd:sese.024.001.13"
 REVERSE = "\u202e"
 REFUSED = [REVERSE, "\u202b", "\u2067", "\x1b", "\x08", "\x7f", "\x9b", "\n", "\r", "\u2028", "\x85"]
 DROPPED = "\u200b\u200e\u200f\u061c\u202a\u202c\u202d\u2066\u2068\u2069\ufeff\u00ad\U000e0041"
@@ -126,3 +128,14 @@ def test_pasted_text_past_the_limit_says_the_limit_that_the_docs_state(lima, set
     assert (answer.status_code, "máximo de 2.5 MB" in answer.json()["message"]) == (413, True)
     assert settings.DATA_UPLOAD_MAX_MEMORY_SIZE == 2.5 * 2**20
     assert "| JSON body | 2.5 MB" in (settings.BASE_DIR / "docs/api.md").read_text()
+
+
+def test_a_depositorys_replies_as_xml_or_as_a_web_page():
+    market = Market(code="BVL", locale="es_PE", currencies=["PEN"])
+    message = f"<TxId><AcctOwnrTxId>BVL-{REVERSE}12</AcctOwnrTxId></TxId>"
+    xml = (
+        f'<Document xmlns="{STATUS_ADVICE}"><SctiesSttlmTxStsAdvc>{message}</SctiesSttlmTxStsAdvc></Document>'
+    )
+    page = "<table><tr><th>Operación<th>Estado<tr><td>BVL-&#x200f;12<td>liquidada</table>"
+    for source in (xml, page):
+        assert [said.reference for said in read_replies(source.encode(), market)[0]] == ["BVL-12"]
