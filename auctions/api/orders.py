@@ -144,7 +144,7 @@ class OrdersEndpoint(OfferingEndpoint):
     def send(self, offering: Offering, status: int, amends: UUID | None = None) -> Response:
         order = self.form(OrderForm, offering=offering, broker=broker_of(self.actor)).order()
         outcome = send_orders(offering, [order], actor=self.actor, request=self.arrival, amends=amends)
-        warnings = [str(each) for each in order_warnings(offering, order)]
+        warnings = [str(each) for each in order_warnings(offering, broker_of(self.actor), order)]
         if isinstance(outcome, PendingEntry):
             return Response({"pending": outcome.pk, "warnings": warnings}, 202)
         return self.receipted(offering, outcome.versions[0], status, warnings=warnings)

@@ -91,7 +91,7 @@ class Row:
 
     @cached_property
     def warnings(self) -> list[Text]:
-        return [] if self.problems else order_warnings(self.offering, self.order)
+        return [] if self.problems else order_warnings(self.offering, self.form.broker, self.order)
 
     def facts(self) -> list[tuple[object, object]]:
         """Return what the procedure adds to the read-back of a sound row."""

@@ -138,7 +138,11 @@ class OrderFile:
     def warnings(self) -> list[str]:
         """Return each different warning on the file's orders, up to a number that can be read."""
         found = list(
-            dict.fromkeys(str(each) for order in self.orders for each in order_warnings(self.offering, order))
+            dict.fromkeys(
+                str(each)
+                for order in self.orders
+                for each in order_warnings(self.offering, self.broker, order)
+            )
         )
         more = _("Y %(count)s más.") % {
             "count": formats.number(len(found) - MOST_WARNINGS, self.offering.market)

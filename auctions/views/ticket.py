@@ -95,6 +95,7 @@ def ticket(request: HttpRequest, code: str, id: UUID | None = None) -> HttpRespo
                 return _confirm(request, offering, user, order, id)
             refuse_if_any(entry_problems(offering, broker_of(user), order))
             context = blank_ticket(offering, user, form) | _read_back(offering, order)
+            context["warnings"] = order_warnings(offering, broker_of(user), order)
             return _answer(request, context | {"amended": amended})
     return _answer(request, blank_ticket(offering, user, form) | {"amended": amended})
 
@@ -105,7 +106,6 @@ def _read_back(offering: Offering, order: OrderInput) -> dict[str, Any]:
     return {
         "order": order,
         "order_price": price,
-        "warnings": order_warnings(offering, order),
         "order_facts": [
             *Procedure.of(offering).order_facts(offering, order),
             *settlement_facts(offering, price, quantity=order.quantity),

@@ -109,7 +109,7 @@ def _confirmation_doubts(message: Message, stated: dict[str, Any]) -> Iterator[T
         "Pmt": message.text("TxIdDtls/Pmt"),
         "ISIN": message.text("FinInstrmId/ISIN"),
         "SttldQty": stated["quantity"] is not None,
-        "SttldAmt": stated["cash"] is not None,
+        "SttldAmt": stated["cash"] is not None or message.text("TxIdDtls/Pmt") == "FREE",
     }
     if missing := [name for name, is_there in required.items() if not is_there]:
         yield fill(_("A la confirmación le falta: %(fields)s."), fields=", ".join(missing))

@@ -143,12 +143,14 @@ class Trade(models.Model):
         """Return what a statement counts: the whole trade if it stands, or else the part that settled."""
         return Amounts(self.quantity, self.cash) if self.status in self.STANDING else self.settled_parts()
 
-    def standing_charge(self, charge: Decimal) -> Decimal:
-        """Return the part of a commission, fee or tax that falls on what stands of the trade."""
-        if self.status in self.STANDING:
+    def charge_on(self, quantity: Decimal, charge: Decimal) -> Decimal:
+        """Return the part of a commission, fee or tax that falls on this much of the trade."""
+        if quantity == self.quantity:
             return charge
-        part = EXACT.divide(EXACT.multiply(charge, self.settled_parts().quantity), self.quantity)
-        return CURRENCIES[self.currency].round(part)
+        return CURRENCIES[self.currency].round(EXACT.divide(EXACT.multiply(charge, quantity), self.quantity))
+
+    def standing_charge(self, charge: Decimal) -> Decimal:
+        return self.charge_on(self.standing().quantity, charge)
 
     def delivered(self, share: "ClientShare | None" = None) -> Amounts:
         """Return the totals of the deliveries, or of those for one client's share."""

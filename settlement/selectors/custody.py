@@ -24,13 +24,18 @@ LACKS_AN_ACCOUNT = (
 IS_HELD = Q(status__in=Trade.OWED) & LACKS_AN_ACCOUNT
 
 
-def account_warnings(_offering: Offering, order: OrderInput) -> Iterator[Text]:
+def account_warnings(_offering: Offering, broker: Broker, order: OrderInput) -> Iterator[Text]:
     if order.investor and not order.investor.custody_account:
         warning = _(
             "%(name)s no tiene cuenta en el depositario. Si gana, su instrucción quedará retenida hasta "
             "que la registre."
         )
         yield fill(warning, name=order.investor.name)
+    if order.investor is None and not broker.custody_account:
+        yield _(
+            "Su firma no tiene una cuenta propia en el depositario. Si gana, su instrucción quedará retenida "
+            "hasta que la bolsa la registre."
+        )
 
 
 class MissingAccount(NamedTuple):

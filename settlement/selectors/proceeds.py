@@ -12,7 +12,6 @@ from django.db.models import Exists, OuterRef, QuerySet
 from auctions.contract.roles import role_on
 from auctions.models import Offering
 from brokers.domain.access import NOT_YOUR_ROLE
-from brokers.lib.currencies import CURRENCIES, EXACT
 from brokers.lib.refusals import Forbidden
 from brokers.models import Role, User, Viewer
 from settlement.models import Ledger, Trade
@@ -43,8 +42,8 @@ class Totals:
             self.gross += cash
         else:
             self.exchanged += cash
-        self.fee -= _share_of(trade.fee, trade, part)
-        self.tax -= _share_of(trade.offeror_tax, trade, part)
+        self.fee -= trade.charge_on(part.quantity, trade.fee)
+        self.tax -= trade.charge_on(part.quantity, trade.offeror_tax)
 
     def __sub__(self, other: "Totals") -> "Totals":
         return Totals(**{name: amount - getattr(other, name) for name, amount in vars(self).items()})
@@ -94,10 +93,3 @@ def offerings_with_trades(user: User) -> QuerySet[Offering]:
     has_trades = Exists(Trade.objects.filter(offering=OuterRef("pk")))
     offerings = Offering.objects.filter(has_trades, security__issuer__in=user.issuers.all())
     return offerings.select_related("market").order_by("-pk")
-
-
-def _share_of(charge: Decimal, trade: Trade, part: Amounts) -> Decimal:
-    if part.quantity == trade.quantity:
-        return charge
-    share = EXACT.divide(EXACT.multiply(charge, part.quantity), trade.quantity)
-    return CURRENCIES[trade.currency].round(share)

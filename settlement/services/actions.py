@@ -25,6 +25,7 @@ from settlement.services import cancellations, defaults, reopening, trades
 
 Status = Trade.Status
 SIDES = [("buyer", _("El comprador no pagó")), ("seller", _("El vendedor no entregó"))]
+HAS_OPEN_BREAKS = _("Tiene diferencias abiertas con el depositario, y estas cifras pueden no ser las suyas.")
 
 
 def trade_figures(trade: Trade, _user: User) -> Consequences:
@@ -37,7 +38,8 @@ def trade_figures(trade: Trade, _user: User) -> Consequences:
             Figure(_("Cantidad"), display.traded_text(owed.quantity, trade.security, trade.offering)),
             Figure(_("Monto efectivo"), formats.money(owed.cash, trade.currency, market)),
             Figure(_("Fecha de liquidación"), formats.day(trade.settles_on)),
-        ]
+        ],
+        [HAS_OPEN_BREAKS] if trade.replies.open_breaks().exists() else [],
     )
 
 

@@ -16,6 +16,12 @@ from settlement.models import ClientShare, Delivery, Trade
 from settlement.models.trades import Amounts
 
 DIFFERS = _("%(what)s de la respuesta es %(theirs)s y en la operación figura %(ours)s.")
+DIRECTIONS = {
+    "RECE": _("recibir (RECE)"),
+    "DELI": _("entregar (DELI)"),
+    "DBIT": _("pagar (DBIT)"),
+    "CRDT": _("cobrar (CRDT)"),
+}
 
 
 @dataclass
@@ -101,7 +107,9 @@ def term_problems(said: Said, target: Target, known_accounts: set[str]) -> Itera
         ]
     for what, theirs, ours in codes:
         if theirs and theirs.upper() != ours.upper():
-            yield fill(DIFFERS, what=what, theirs=theirs, ours=ours)
+            yield fill(
+                DIFFERS, what=what, theirs=DIRECTIONS.get(theirs, theirs), ours=DIRECTIONS.get(ours, ours)
+            )
     for what, their_day, our_day in (
         (_("La fecha de la operación"), said.traded_on, market.day_of(trade.traded_at)),
         (_("La fecha de liquidación"), said.settles_on, trade.settles_on),

@@ -83,6 +83,14 @@ def test_a_client_with_no_account_is_held_back_until_it_has_one(floor, lima):
     assert task not in panel(lima.rival)
 
 
+def test_the_ticket_warns_a_firm_with_no_account_of_its_own(floor, lima):
+    offering, order = floor.open(), {"price": "10", "quantity": 400}
+    assert Api(lima.broker).post(f"offerings/{offering.code}/orders/", order).json()["warnings"] == []
+    Broker.objects.update(custody_account="")
+    page = client_for(lima.broker).post(f"/ofertas/{offering.code}/ordenes/nueva/", order)
+    assert "Su firma no tiene una cuenta propia" in page.text
+
+
 def test_a_brokers_own_account_is_needed_only_where_it_is_named(lima, auction):
     for code, held in (("BVL3", []), ("BVL2", [1]), ("BVL1", [1, 2])):
         Broker.objects.filter(code=code).update(custody_account="")

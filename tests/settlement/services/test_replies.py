@@ -1,5 +1,6 @@
 """These tests send replies about BVL-00000001, which is 600 shares at 10, on its settlement day."""
 
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -7,6 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from auctions.contract.terms import Terms
+from auctions.domain.commitments import placed_by
 from brokers.models import Notice
 from settlement.models import Default, Reply, Trade
 from settlement.services.booking import book_trades
@@ -14,7 +16,8 @@ from settlement.services.replies import take_replies
 from tests.settlement.services.test_defaults import draw
 from tests.support.api import Api
 from tests.support.clients import client_for
-from tests.support.offerings import START
+from tests.support.offerings import BOND, START
+from tests.support.remates import open_remate, sell
 from tests.support.replies import (
     FIRST,
     SECOND,
@@ -78,6 +81,7 @@ def test_two_halves_settle_the_trade_and_each_counts_once(lima, send):
 def test_a_half_that_comes_before_its_turn_is_kept_and_the_missing_one_is_asked_for(lima, send):
     assert (send(SECOND_HALF), books()) == ({"partial": 1, "breaks": 1}, ("pending", 300, 3000))
     assert "falta una confirmación anterior por una cantidad de 300" in open_causes(lima.exchange)[0]
+    assert "diferencias abiertas" in Api(lima.depository).get(f"trades/{FIRST}/actions/fail/").text
     assert (send(FIRST_HALF), books(), open_causes(lima.exchange)) == ({"settled": 1}, SETTLED, [])
 
 
@@ -177,6 +181,51 @@ def test_an_obstacle_tells_the_broker_who_must_act_until_it_is_lifted(lima, auct
     assert send(status("MtchgSts/Mtchd")) == {"pending": 1}
     assert (task(FIRST) in panel(lima.colocador), len(open_causes(lima.exchange))) == (False, 1)
     assert Api(lima.depository).post(f"offerings/{auction.code}/settlement/settle/").json() == {"settled": 1}
+
+
+def about_bonds(trade, quantity, cash, **terms):
+    sides = {} if trade.client_buys else {"movement": "DELI", "direction": "CRDT"}
+    named = {"reference": trade.reference, "isin": trade.security.isin, "currency": trade.currency}
+    return confirmation(quantity, cash=cash, **named, **sides, **terms).replace("Unit>", "FaceAmt>")
+
+
+@pytest.mark.rule("PAN-C2", "COR-4")
+def test_the_legs_of_an_exchange_settle_whole_and_reopen_together(floor_of, panama):
+    floor = floor_of(panama)
+    old = floor.security(BOND, coupon_rate=Decimal(8))
+    eligible = [{"isin": old.isin, "ratio": Decimal("0.97"), "denomination": 1000}]
+    canje = floor.next_step(open_remate(floor, "bvp_exchange_offer", eligible=eligible))
+    sell(floor, canje, 50_000, "99.1234")
+    floor.order(canje, 9000, "100", details={"hands_in": old.isin, "handed": 10_000})
+    book_trades(canje)
+    new, handed = Trade.objects.all()
+    messages = [
+        about_bonds(new, 4500, new.cash / 2, partial="PAIN"),
+        *(about_bonds(each, each.quantity, each.cash) for each in (new, handed)),
+    ]
+    assert [counted(upload(panama.depository, each)) for each in messages] == [
+        {"breaks": 1},
+        {"settled": 1},
+        {"settled": 1},
+    ]
+    act(panama.depository, "propose_reopening", new.reference, reason="Error")
+    act(panama.exchange, "approve_reopening", handed.reference)
+    assert [books(1), books(2)] == [UNTOUCHED, UNTOUCHED]
+
+
+@pytest.mark.rule("PAN-4")
+def test_annulling_the_rest_returns_only_the_rest_to_the_issue(floor_of, panama):
+    floor = floor_of(panama)
+    offering = floor.next_step(open_remate(floor))
+    sell(floor, offering, 3000, "100"), floor.order(offering, 3000, "100")
+    book_trades(offering)
+    trade = Trade.objects.get()
+    part = about_bonds(trade, 1000, round(trade.cash / 3, 2), partial="PAIN")
+    assert counted(upload(panama.depository, part)) == {"partial": 1}
+    assert act(panama.exchange, "annul", trade.reference, reason="x").status_code == 403
+    floor.run_until(Terms.of(offering).closes_at + timedelta(minutes=1), offering)
+    assert act(panama.exchange, "annul", trade.reference, reason="x").json()["status"] == "annulled"
+    assert placed_by(offering) == 1000
 
 
 def test_a_batch_takes_the_limits_before_a_suspension_takes_the_market(lima, send):
