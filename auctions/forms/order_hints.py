@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from auctions.contract import Procedure, display
 from auctions.contract.terms import Terms
-from auctions.domain import yields
+from auctions.domain import cash, yields
 from auctions.models import Offering
 from auctions.selectors.guards import guard_of, needs_approval, order_limits
 from brokers.domain import formats
@@ -25,6 +25,8 @@ def units_of(offering: Offering) -> dict[str, str]:
         size = formats.number(terms.lot_size, offering.market)
         return {"price": _("%s por lote") % symbol, "quantity": _("Lotes de %s acciones") % size}
     price = _("Porcentaje anual") if terms.quote == "rate" else _("Porcentaje del nominal")
+    if cash.basis_of(offering) == "spread":
+        price = _("Porcentaje anual sobre %s") % security.reference_rate
     if display.counts_bonds(offering):
         return {"price": price, "quantity": _("Valores de %s") % display.nominal(1, offering)}
     return {"price": price, "quantity": _("Nominal en %s") % symbol}
@@ -56,7 +58,9 @@ def _price_terms(offering: Offering) -> Iterator[tuple[Text, Text]]:
         return
     if terms.base is not None:
         lowest, highest = _("Precio mínimo"), _("Precio máximo")
-        if terms.quote == "rate":
+        if cash.basis_of(offering) == "spread":
+            lowest, highest = _("Margen mínimo"), _("Margen máximo")
+        elif terms.quote == "rate":
             lowest, highest = _("Tasa mínima"), _("Tasa máxima")
         yield lowest if terms.prefers_higher else highest, yields.price(terms.base, offering)
     yield _("En pasos de"), display.figure(terms.tick, offering)

@@ -74,6 +74,8 @@ class TradeSerializer(RowSerializer):
             "price",
             "currency",
             "accrued",
+            "outstanding_factor",
+            "index_factor",
             "cash",
             "traded_at",
             "settles_on",

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from auctions.contract import Part, Procedure, display
 from auctions.contract.document_parts import Table, document_snapshot
 from auctions.domain import cash, yields
-from auctions.engine.debt import accrual
+from auctions.engine.debt import periods_left
 from auctions.models import Document
 from auctions.services.documents import issue_once
 from auctions.web.downloads import document_response
@@ -17,6 +17,7 @@ from brokers.domain import formats
 from brokers.lib.text import Text
 from brokers.models import User
 from settlement.models import Trade
+from settlement.selectors.debt import debt_facts
 from settlement.selectors.trades import sees_client
 
 
@@ -72,6 +73,7 @@ def _content(trade: Trade, is_clients: bool) -> dict[str, Any]:
         ),
         (_("Precio"), price),
         *_yield(trade),
+        *debt_facts(trade),
         (_("Principal"), money(trade.principal)),
         *_interest(trade),
         (_("Monto a liquidar"), money(trade.cash)),
@@ -106,9 +108,10 @@ def _yield(trade: Trade) -> Iterator[tuple[Text, str]]:
 
 def _interest(trade: Trade) -> Iterator[tuple[str, str]]:
     security = trade.security
-    has_coupon = security.is_debt and security.coupon_rate is not None
+    has_coupon = security.is_debt and (security.coupon_rate is not None or security.is_floating)
     if has_coupon and security.maturity_date and trade.settles_on < security.maturity_date:
-        last_payment = accrual(cash.debt_of(security), trade.settles_on).last_payment
+        start = periods_left(cash.debt_of(security), trade.settles_on)[0].start
+        last_payment = None if start == security.issue_date else start
         yield _("Intereses corridos"), formats.money(trade.accrued, trade.currency, trade.market)
         paid_on = formats.day(last_payment) if last_payment else _("Aún no hubo ninguno")
         yield _("Último pago de intereses"), paid_on

@@ -71,6 +71,8 @@ COLUMNS: dict[str, Callable[[Instruction], Any]] = {
     "moneda": lambda each: each.trade.currency,
     "monto": lambda each: each.cash,
     "casada": lambda _each: "sí",
+    "factor de amortización": lambda each: each.trade.outstanding_factor,
+    "factor de reajuste": lambda each: each.trade.index_factor,
 }
 HEADINGS = tuple(COLUMNS)
 
@@ -145,6 +147,7 @@ def _message(each: Instruction) -> etree._Element:
             E.MtchgSts(E.Cd("MACH")),
         ),
         E.FinInstrmId(E.ISIN(trade.security.isin)),
+        *_factors(trade),
         E.QtyAndAcctDtls(
             E.SttlmQty(E.Qty((E.FaceAmt if is_debt else E.Unit)(xml_text(each.quantity)))),
             E.SfkpgAcct(E.Id(xml_text(each.account_of(buyer=trade.client_buys)))),
@@ -155,6 +158,20 @@ def _message(each: Instruction) -> etree._Element:
         E.SttlmAmt(E.Amt(xml_text(each.cash), Ccy=trade.currency), E.CdtDbtInd(each.cash_direction)),
     )
     return E.Document(instruction)
+
+
+def _factors(trade: Trade) -> list[etree._Element]:
+    """Return what explains a cash amount that is not the face amount times the price."""
+    attributes = []
+    if trade.outstanding_factor is not None:
+        attributes.append(E.CurFctr(xml_text(trade.outstanding_factor)))
+    if trade.security.is_floating:
+        attributes.append(E.VarblRateInd("true"))
+    if trade.index_factor is not None:
+        # The message has no element for an index factor.
+        words = f"Factor de reajuste ({trade.security.index_name}): {trade.index_factor:f}"
+        attributes.append(E.FinInstrmAttrAddtlDtls(xml_text(words)))
+    return [E.FinInstrmAttrbts(*attributes)] if attributes else []
 
 
 def _party(trade: Trade, broker: Broker, account: str) -> list[etree._Element]:

@@ -6,6 +6,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure
+from auctions.engine.fixings import Factors
 from auctions.models import Offering, Security
 from auctions.models.frozen import SecurityKey
 from brokers.lib.currencies import CURRENCIES, EXACT
@@ -79,6 +80,9 @@ class Trade(models.Model):
     currency = models.CharField(_("moneda"), max_length=3)
     principal = ExactDecimalField()
     accrued = ExactDecimalField()
+    # The quantity is original nominal. These are already in the cash, and null where they have no part.
+    outstanding_factor = ExactDecimalField(null=True)
+    index_factor = ExactDecimalField(null=True)
     # The client's broker pays the colocador's commission. Each side pays the fee, and tax on what it pays.
     commission = ExactDecimalField()
     fee = ExactDecimalField()
@@ -124,6 +128,10 @@ class Trade(models.Model):
     @property
     def cash(self) -> Decimal:
         return EXACT.add(self.principal, self.accrued)
+
+    @property
+    def factors(self) -> Factors:
+        return Factors(self.outstanding_factor, self.index_factor)
 
     def frozen_security(self, security_id: int) -> Security | None:
         return self.offering.frozen_security(security_id)

@@ -110,6 +110,8 @@ def _trade(
         currency=currency.code,
         principal=deal.cost.principal,
         accrued=deal.cost.accrued,
+        outstanding_factor=deal.factors.outstanding,
+        index_factor=deal.factors.index,
         commission=commission,
         fee=fee,
         client_tax=currency.round(EXACT.multiply(commission + fee, tax_rate)),

@@ -32,6 +32,7 @@ from settlement.models import Ledger
 from settlement.selectors import trades as selectors
 from settlement.selectors.custody import missing_accounts
 from settlement.selectors.days import BulkSettlement, tiles_of
+from settlement.selectors.debt import debt_facts
 from settlement.selectors.groups import Group
 from settlement.selectors.replies import replies_about
 from settlement.services import trades as services
@@ -163,6 +164,7 @@ def trade(request: HttpRequest, reference: str) -> HttpResponse:
         "sees_client": selectors.sees_client(found, user),
         "linked": services.with_its_legs(found).exclude(pk=found.pk).first(),
         "actions": offered_on(found, user),
+        "debt_facts": list(debt_facts(found)),
         "missing_accounts": missing_accounts(found),
         "replies": replies_about(found, user),
         "reopening": waiting_reopening(found) if user.role in selectors.OVERSEERS else None,

@@ -2,13 +2,13 @@ import json
 import subprocess
 import sys
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 
 from config.commands import price
+from tests.support.servers import REFERENCE
 
-CASES = Path(__file__).parents[3] / "shared" / "cases" / "debt.json"
+CASES = REFERENCE / "cases" / "debt.json"
 BOND = {
     "issue": "2026-01-15",
     "maturity": "2027-07-15",
@@ -76,8 +76,6 @@ def test_each_basis_answers_in_decimal_strings(run, security, options, expected)
 
 @pytest.mark.reference
 def test_the_shared_cases(run):
-    if not CASES.exists():
-        pytest.skip("../shared is not here.")
     for case in json.loads(CASES.read_text()):
         figure = f"--rate {case['rate']}" if "rate" in case else f"--price {case['price']}"
         options = f"--settles-on {case['settles_on']} --basis {case['basis']} {figure} --json"
