@@ -1,6 +1,6 @@
 """A colocador postpones and corrects a published book building, and the exchange reads old beside new."""
 
-from datetime import date
+from datetime import UTC, datetime
 
 import pytest
 from playwright.sync_api import expect
@@ -46,7 +46,7 @@ def publish_a_bond(page, demo, day):
 
 def test_a_published_aviso_is_postponed_and_corrected(visit, demo):
     colocador, exchange = visit("colocador"), visit("exchange")
-    day = LIMA.shift(date.today(), 10)
+    day = LIMA.shift(datetime.now(UTC).date(), 10)
     later = LIMA.shift(day, 10)
     code = publish_a_bond(colocador, demo, day)
 
