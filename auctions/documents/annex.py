@@ -88,7 +88,7 @@ def _matches(book: BookReader, figures: _Figures) -> Annex:
     if not matches:
         return Annex([])
     headings = [_("Calce N.º"), _("Fecha y hora"), _("Comprador"), _("Vendedor"), _("Cantidad"), _("Precio")]
-    rows: list[tuple[object, ...]] = [
+    rows: list[tuple[Any, ...]] = [
         (
             each.number,
             each.at.astimezone(market.zone),

@@ -182,8 +182,8 @@ def result_in_words(adjudication: Adjudication) -> Text:
     quantity = lazy(display.published_quantity, str)(adjudication.allocated, offering)
     if not Procedure.of(offering).publishes_prices(offering):
         traded = cash.awarded_in(adjudication)
-        words = _("Cantidad adjudicada: %(quantity)s. Monto negociado: %(amount)s.")
-        return fill(words, quantity=quantity, amount=display.money(traded, offering))
+        template = _("Cantidad adjudicada: %(quantity)s. Monto negociado: %(amount)s.")
+        return fill(template, quantity=quantity, amount=display.money(traded, offering))
     terms, price = Terms.of(offering), lazy(yields.published_price, str)
     words = fill(
         _("Cantidad adjudicada: %(quantity)s. Corte: %(cutoff)s.")

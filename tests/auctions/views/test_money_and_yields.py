@@ -2,6 +2,7 @@
 
 import csv
 import io
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -92,6 +93,28 @@ def test_the_order_form_gives_the_yield_and_the_nominal_as_they_are_typed(floor,
     )
     for mistake in ("", "99,5", "0", "-3", "<b>", "1e9", "9" * 40):
         assert line_under(form, client, "price", price=mistake) == ""
+
+
+@pytest.mark.parametrize(
+    ("security", "terms", "typed", "line"),
+    [
+        ({}, {"quote": "rate", "rate_basis": "coupon"}, "6.5", "Precio 100.00 %"),
+        ({"coupon_rate": 6, "index_name": "VAC", "issue_index": 1}, {}, "99", "Rendimiento real 6.2359 %"),
+        ({"reference_rate": "SOFR", "spread": 2}, {}, "99", ""),
+        # Over one year, a discount of 4 pays 96 and yields 4 / 96.
+        (
+            {"coupons_a_year": 0, "maturity_date": date(2027, 8, 24)},
+            {"quote": "rate", "rate_basis": "simple_discount"},
+            "4",
+            "Precio 96.00 %, rendimiento 4.1667 %",
+        ),
+    ],
+)
+def test_each_kind_of_debt_gives_what_its_figure_leaves_unsaid(floor, lima, security, terms, typed, line):
+    offering = floor.draft(security=floor.security(BOND, **security), **terms)
+    query = {"kind": "price", "field": "base", "base": typed}
+    answer = client_for(lima.colocador).get(f"{offering.get_absolute_url()}equivalencia/", query)
+    assert (answer.status_code, " ".join(answer.text.split())) == (200, line)
 
 
 def test_shares_have_no_such_lines(floor, lima):
