@@ -1,6 +1,7 @@
 """`prorrata verify` checks a dossier or a receipt from the files alone. It loads no Django."""
 
 import argparse
+import errno
 import re
 import sys
 import zipfile
@@ -75,6 +76,10 @@ def _findings(path: Path, receipt_path: Path | None, key_path: Path | None) -> I
 def _text(path: Path) -> str:
     with path.open("rb") as file:
         content = file.read(LARGEST_JSON + 1)
+    if content.startswith(b"%PDF"):
+        raise OSError(
+            errno.EINVAL, "it is a PDF: save the JSON file attached to it, and verify that", str(path)
+        )
     require_small(path.name, len(content))
     return decode(content)[0]
 

@@ -53,4 +53,6 @@ def client_orders(user: User, investor: Investor) -> ClientOrders:
     whole = [key for key, book in books.items() if book.visibility >= Visibility.OWN_FIRM]
     personal = [key for key, book in books.items() if book.visibility == Visibility.OWN_ENTRIES]
     visible = own.filter(Q(offering__in=whole) | Q(offering__in=personal, author=user))
-    return ClientOrders(visible.current().select_related("broker", "investor").order_by("-pk"), books)
+    return ClientOrders(
+        visible.current().select_related("broker", "investor").order_by("-received_at", "-pk"), books
+    )

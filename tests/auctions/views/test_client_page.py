@@ -11,6 +11,7 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 
 from auctions.services.rendering import render_documents
 from auctions.verifier.receipts import check_receipt
+from config.commands import verify
 from settlement.downloads import all_confirmations
 from settlement.services.booking import book_trades
 from tests.support.api import Api
@@ -64,12 +65,16 @@ def test_a_clients_page_hides_the_orders_that_only_their_author_may_see(floor_of
     ]
 
 
-def test_a_receipt_is_a_readable_pdf_with_the_signed_json_attached(floor, lima):
+def test_a_receipt_is_a_readable_pdf_with_the_signed_json_attached(floor, lima, tmp_path, capsys):
     offering = floor.open()
     order = floor.order(offering, 1500, "10.25", investor=lima.investor(lima.broker))
     floor.next_step(offering)
     answer = Api(lima.broker).get(f"offerings/{offering.code}/orders/{order.order_id}/versions/1/receipt.pdf")
-    pdf = PdfFileReader(io.BytesIO(b"".join(answer.streaming_content)))
+    saved = tmp_path / "constancia.pdf"
+    saved.write_bytes(b"".join(answer.streaming_content))
+    assert verify.main([str(saved)]) == verify.UNUSABLE
+    assert "save the JSON file attached" in capsys.readouterr().err
+    pdf = PdfFileReader(io.BytesIO(saved.read_bytes()))
     _name, attached = pdf.root["/Names"]["/EmbeddedFiles"]["/Names"]
     receipt = orjson.loads(attached.get_object()["/EF"]["/F"].data)
     check_receipt(receipt)

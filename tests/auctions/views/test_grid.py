@@ -10,6 +10,7 @@ from auctions.services.guards import set_firm_controls
 from tests.support.api import Api
 from tests.support.clients import client_for
 from tests.support.offerings import BOND
+from tests.support.remates import FRIDAY, matches, open_remate, sell
 
 HTMX = {"HX-Request": "true"}
 FIRST, SECOND = "Inversionista Ficticio 1", "Inversionista Ficticio 2"
@@ -207,3 +208,17 @@ def test_the_form_shows_units_required_fields_and_terms_even_after_an_error(book
     ]
     for words in ("Porcentaje anual", "Valores de S/\xa01,000", "Tasa máxima", "Múltiplo"):
         assert words in page
+
+
+def test_a_remates_rows_have_their_side_and_the_result_says_what_they_bought(floor_of, panama):
+    floor = floor_of(panama)
+    offering = open_remate(floor)
+    grid = Grid(offering, panama.broker)
+    rows = grid.paste("Compra\t100\t2,000\ncompra\t99\t1,000\n", "side")["rows"]
+    assert "Sentido: " in str(grid.check([rows[0] | {"side": "ambos"}])["rows"])
+    assert "Ingresaron 2 órdenes" in grid.confirm(grid.review(rows))
+    floor.run_until(floor.at(11), offering)
+    sell(floor, offering, 5000, "100")
+    assert matches(offering) == [("BVP2", 2000, "100.00")]
+    floor.run_until(floor.at(16, day=FRIDAY), offering)
+    assert "Su firma compró" in panama.broker.notices.first().body
