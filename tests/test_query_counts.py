@@ -51,7 +51,7 @@ PINNED = {
         "/ofertas/CODE/resultado/": 16,
     },
     "regulator": {
-        "/supervision/": 7,
+        "/supervision/": 9,
         "/supervision/alertas/": 7,
         "/ofertas/CODE/supervision/": 22,
         "alerts/": 2,

@@ -16,13 +16,19 @@ from auctions.forms.alerts import AlertNoteForm
 from auctions.models import Alert, Offering, OrderVersion
 from auctions.selectors.alerts import alerts_for, notes_for, writable_notes
 from auctions.selectors.compliance import compliance
-from auctions.selectors.offerings import most_pressing_first, offering_or_404, supervised_offerings
+from auctions.selectors.offerings import (
+    most_pressing_first,
+    offering_or_404,
+    supervised_offerings,
+    visible_offerings,
+)
 from auctions.selectors.timeline import SUPERVISORS, Timeline
 from auctions.services.alerts import add_note
 from auctions.services.book import consult_book
 from auctions.spreadsheets.timeline import timeline_export
 from auctions.views.frame import offering_page
 from auctions.web.filters import AlertFilter, OfferingFilter
+from auctions.web.offering_list import narrow_choices
 from brokers.domain.access import require_role
 from brokers.models import Role, User, Viewer
 from brokers.spreadsheets.downloads import urls_by_format
@@ -38,7 +44,9 @@ def is_supervisor(offering: Offering, viewer: Viewer) -> bool:
 
 @require_safe
 def supervision(request: HttpRequest) -> HttpResponse:
-    filters = OfferingFilter(request.GET, supervised_offerings(signed_in(request, *SUPERVISORS)))
+    user = signed_in(request, *SUPERVISORS)
+    filters = OfferingFilter(request.GET, supervised_offerings(user))
+    narrow_choices(filters.form, visible_offerings(user), user.market_id)
     del filters.form.fields["market"]
     context = {"filters": filters.form, "page": page_of(request, most_pressing_first(filters.qs))}
     return render(request, "supervision/offerings.html", context)

@@ -10,10 +10,12 @@ from auctions.models import Offering, Phase
 from brokers.models import Market
 
 
-def narrow_choices(form: forms.BaseForm, offerings: QuerySet[Offering]) -> None:
-    """Offer the markets that exist, and the procedures and phases of the one chosen."""
+def narrow_choices(
+    form: forms.BaseForm, offerings: QuerySet[Offering], only_market: str | None = None
+) -> None:
+    """Offer the markets that exist, and the procedures and phases of the one chosen or given."""
     cities = dict(Market.objects.values_list("code", "city"))
-    chosen = form["market"].value()
+    chosen = only_market or form["market"].value()
     markets = [chosen] if chosen in cities else list(cities)
     procedures = {
         name: f"{each.title} ({cities[each.market]})" if len(markets) > 1 else each.title
@@ -26,7 +28,7 @@ def narrow_choices(form: forms.BaseForm, offerings: QuerySet[Offering]) -> None:
     _offer(form["procedure"], procedures.items())
     _offer(form["phase"], [(value, label) for value, label in Phase.choices if value in phases])
     form.fields["market"].widget.attrs["data-submits"] = True
-    if len(cities) < 2:
+    if only_market or len(cities) < 2:
         form.fields["market"].widget = forms.HiddenInput()
 
 
