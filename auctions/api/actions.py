@@ -30,7 +30,7 @@ class DescribedSerializer(serializers.Serializer):
 
 
 class FigureSerializer(serializers.Serializer):
-    label = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
     value = serializers.CharField(help_text="Written for people, with its unit.")
 
 

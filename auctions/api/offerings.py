@@ -81,7 +81,7 @@ def _terms_of(offering: Offering) -> dict[str, Any]:
 
 
 class DifferenceSerializer(serializers.Serializer):
-    label = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
     old = serializers.CharField(help_text="As the aviso prints it. Blank if it lacks the line.")
     new = serializers.CharField()
 

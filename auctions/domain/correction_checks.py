@@ -9,20 +9,33 @@ from auctions.domain.differences import differences
 from auctions.models import Offering
 from brokers.domain import formats
 from brokers.lib.refusals import Problem
-from brokers.lib.text import fill
+from brokers.lib.text import Text, fill
 
 RULE = "COR-2"
 
 
 def checks() -> Iterator[Check]:
-    yield Check(RULE, _("La corrección cambia algo"), _changes_something)
-    yield Check(RULE, _("El aviso vigente aún no abre el libro"), _precedes_the_opening)
-    yield Check(RULE, _("Se conserva la anticipación ya cumplida"), _keeps_the_lead_time, is_advice=True)
+    yield Check(RULE, _("La corrección cambia algo"), _changes_something, mended_in="aviso")
+    yield Check(RULE, _("El aviso vigente aún no abre el libro"), _precedes_the_opening, mended_in="aviso")
+    yield Check(
+        RULE,
+        _("Se conserva la anticipación ya cumplida"),
+        _keeps_the_lead_time,
+        is_advice=True,
+        mended_in="aviso",
+    )
 
 
 def keeps_lead_time(offering: Offering) -> bool:
     """Return whether this is a correction that counts the lead time which its offering has served."""
     return offering.corrects is not None and not Procedure.of(offering).lead_time_restarted_by(offering)
+
+
+def lead_time_warnings(draft: Offering) -> list[Text]:
+    """Return a warning that names the changes which restart the lead time, if any does."""
+    labels = "; ".join(map(str, Procedure.of(draft).lead_time_restarted_by(draft)))
+    message = _("La anticipación se cuenta de nuevo, porque cambia: %(labels)s.")
+    return [fill(message, labels=labels)] if labels else []
 
 
 def is_correctable(offering: Offering) -> bool:
@@ -44,6 +57,4 @@ def _precedes_the_opening(draft: Offering) -> Iterator[Problem]:
 
 
 def _keeps_the_lead_time(draft: Offering) -> Iterator[Problem]:
-    if labels := Procedure.of(draft).lead_time_restarted_by(draft):
-        message = _("La anticipación se cuenta de nuevo, porque cambia: %(labels)s.")
-        yield Problem(fill(message, labels="; ".join(map(str, labels))))
+    return map(Problem, lead_time_warnings(draft))

@@ -86,9 +86,9 @@ COMMON_ACTIONS: list[Action] = []
 CORRECTION_ACTIONS: list[Action] = []
 
 
-def action(**declaration: Any) -> Callable[[Callable[..., Any]], Action]:
+def action(name: str = "", **declaration: Any) -> Callable[[Callable[..., Any]], Action]:
     """Turn `def name(write, **values)` into `name(offering, actor=user, **values)`."""
-    return lambda run: Action(**{"name": run.__name__, "run": run} | declaration)
+    return lambda run: Action(name=name or run.__name__, run=run, **declaration)
 
 
 def actions_of(offering: Offering) -> list[BaseAction[Offering]]:

@@ -23,7 +23,7 @@ from auctions.contract.terms import Terms
 from auctions.domain import security_dates
 from auctions.domain.aviso_checks import publication_day, trading_day
 from auctions.domain.bulletin_days import day_and_hour, publication_deadline
-from auctions.domain.correction_checks import RULE, is_correctable, keeps_lead_time
+from auctions.domain.correction_checks import RULE, is_correctable, keeps_lead_time, lead_time_warnings
 from auctions.domain.differences import ReviewState, beyond_postponing, changed_terms, differences
 from auctions.models import Correction, Document, Offering, Phase
 from auctions.selectors.checklist import blocking_problems
@@ -165,7 +165,7 @@ def _what_changes(offering: Offering, _user: User) -> Consequences:
     figures = [
         Figure(label, f"{old or '—'} → {new or '—'}") for label, old, new in differences(offering, draft)
     ]
-    return Consequences(figures)
+    return Consequences(figures, lead_time_warnings(draft))
 
 
 @action(
@@ -233,7 +233,7 @@ def return_correction(write: Write, reason: str) -> None:
     roles=[Role.COLOCADOR],
     applies=_has_correction(*Correction.EDITABLE),
     why_not=NONE_IN_DRAFT,
-    consequences=_what_changes,
+    consequences=lambda offering, user: Consequences(_what_changes(offering, user).figures),
     tone="danger",
     **WHILE_PUBLISHED,
 )

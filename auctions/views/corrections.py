@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure
 from auctions.contract.roles import role_on
-from auctions.domain.correction_checks import is_correctable
+from auctions.domain.correction_checks import is_correctable, lead_time_warnings
 from auctions.domain.description import describe_security
 from auctions.domain.differences import Difference, differences, since_last_review
 from auctions.models import Correction, Offering, Phase
@@ -46,6 +46,7 @@ def correction_panel(request: HttpRequest, offering: Offering) -> Panel | None:
         "correction": correction,
         "changes": differences(offering, draft),
         "since_review": since_last_review(draft) if correction.status == Status.SUBMITTED else None,
+        "warnings": lead_time_warnings(draft),
         "until": Procedure.of(offering).corrections_until(offering),
         "may_edit": is_colocador and correction.status in Correction.EDITABLE,
         "findings": checklist(draft),

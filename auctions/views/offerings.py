@@ -1,5 +1,7 @@
 """These views show the list of offerings and each one's overview."""
 
+from typing import Any
+
 from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -43,7 +45,7 @@ def offerings(request: HttpRequest) -> HttpResponse:
 def overview(request: HttpRequest, code: str) -> HttpResponse:
     offering = offering_or_404(request.user, code)
     steps = milestones(offering)
-    context = {
+    context: dict[str, Any] = {
         "chapters": describe(offering),
         "payments": schedule_part(offering),
         "milestones": steps,

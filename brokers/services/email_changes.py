@@ -57,8 +57,8 @@ def request_email(user: User, email: str, *, actor: User) -> None:
     text = fill(body, username=user.username, days=VALID_DAYS)
     queue_mail(email, user.language, _("Confirme su nuevo correo en Prorrata"), text, path=path)
     request = _("%(manager)s pidió cambiar el correo de %(username)s a %(email)s.")
-    body = fill(request, manager=str(actor), username=user.username, email=email)
-    _tell_present_address(user, _("Se pidió cambiar el correo de su cuenta"), body)
+    text = fill(request, manager=str(actor), username=user.username, email=email)
+    _tell_present_address(user, _("Se pidió cambiar el correo de su cuenta"), text)
 
 
 def is_link_for(user: User, secret: str) -> bool:

@@ -204,7 +204,10 @@ class ExternalBook(LimaProcedure[ExternalTerms]):
         )
         if offering.corrects:
             yield Check(
-                "EXT-2", _("Las intenciones registradas siguen valiendo"), self._admits_the_intentions
+                "EXT-2",
+                _("Las intenciones registradas siguen valiendo"),
+                self._admits_the_intentions,
+                mended_in="aviso",
             )
 
     def _admits_the_intentions(self, draft: Offering) -> Iterator[Problem]:

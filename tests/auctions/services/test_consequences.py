@@ -13,6 +13,7 @@ from settlement.services.booking import book_trades
 from tests.support.api import Api
 from tests.support.clients import client_for
 from tests.support.desks import CHOICE, closed_book, document, open_book, text_of
+from tests.support.procedures import usual_terms
 
 
 def preview(offering, name, user):
@@ -88,3 +89,18 @@ def test_no_annulment_is_offered_once_a_trade_has_settled(floor, lima):
     assert offered(offering, lima.second_officer) == {"reject_proposal"}
     answer = floor.act(offering, "propose_annulment", lima.exchange, reason="Otro error")
     assert (answer.status_code, "Ya se liquidó" in answer.content.decode()) == (400, True)
+
+
+def test_a_tender_offers_result_gives_its_cost_and_warns_of_a_missed_minimum(floor_of, santiago):
+    floor = floor_of(santiago)
+    offering = floor.open("bcs_tender_offer", minimum_tendered=500, **usual_terms(floor, "bcs_tender_offer"))
+    floor.order(offering, 400)
+    figures, (warning,) = preview(floor.next_step(offering), "report_acceptance", santiago.colocador)
+    assert list(figures.values()) == ["400", "400", "$ 4.000"]
+    assert "500 acciones" in warning
+
+
+def test_ending_a_remate_says_what_is_left_unplaced(floor_of, panama):
+    floor = floor_of(panama)
+    offering = floor.open("bvp_remate", **usual_terms(floor, "bvp_remate"))
+    assert preview(offering, "end_placement", panama.colocador)[0]["Queda sin colocar"] == "900 acciones"

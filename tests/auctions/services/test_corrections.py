@@ -335,3 +335,25 @@ def test_several_offerings_are_corrected_in_one_transaction_or_not_at_all(floor,
     assert AuditEvent.objects.count() == events
     postpone_both(FRIDAY, FRIDAY)
     assert [each.corrections.get().status for each in (first, second)] == ["submitted"] * 2
+
+
+@pytest.mark.rule("OPA-4")
+def test_a_tender_offer_with_a_competitor_stays_the_first_and_cannot_end_earlier(floor_of, santiago):
+    floor, name = floor_of(santiago), "bcs_tender_offer"
+    terms = usual_terms(floor, name) | {"is_small": False, "ends_on": date(2026, 9, 16)}
+    first = floor.published(name, **terms)
+    second = floor.published(name, first.registered_security, **terms | {"offeror_tax_id": "99000002-6"})
+    begin(floor, first, ends_on=date(2026, 9, 15))
+    assert problems(submit(floor, first)) == [("ends_on", "OPA-4")]
+    begin(floor, first, ends_on=terms["ends_on"], agent_telephone="111-1111")
+    publish(floor, first)
+    assert [Terms.of(each).competes_with for each in (first, second)] == ["", first.code]
+
+
+@pytest.mark.rule("P1-3")
+def test_a_drawn_seller_moves_a_forced_sale_but_not_its_figures(floor):
+    offering = floor.published("bvl_p1", draw="Resultó designada BVL1.", **usual_terms(floor, "bvl_p1"))
+    begin(floor, offering, FRIDAY, base=1)
+    assert problems(submit(floor, offering)) == [("base", "P1-3")]
+    begin(floor, offering, base=9)
+    publish(floor, offering)

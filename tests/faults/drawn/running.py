@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
+from auctions.contract.actions import no_consequences
 from auctions.contract.procedure import Procedure
 from auctions.contract.terms.common import Terms
 from auctions.models import Offering, Phase
@@ -149,6 +150,8 @@ class Run:
         return [(user, action) for user in self.people for action in offered_actions(self.offering, user)]
 
     def perform(self, user, action):
+        if action.consequences is not no_consequences:
+            self.callers.send(user, "get", f"offerings/{self.offering.code}/actions/{action.name}/", None)
         answers = draw_answers(action, user, self.orders, list(self.book.values()))
         is_done = self.send(user, "post", f"actions/{action.name}/", answers) is not None
         self.done += [action.name] * is_done
