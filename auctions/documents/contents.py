@@ -2,8 +2,6 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from datetime import date
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -19,7 +17,7 @@ from auctions.domain.debt_facts import settlement_facts
 from auctions.domain.description import describe
 from auctions.domain.differences import differences
 from auctions.domain.outcomes import announced_quantity, public_curve
-from auctions.domain.payments import schedule_part
+from auctions.domain.payments import aviso_schedule, schedule_part
 from auctions.domain.reasons import Explainer, public_prorations
 from auctions.engine.demand import cover_ratio
 from auctions.models import Adjudication, Document, Offering
@@ -55,7 +53,7 @@ def aviso(offering: Offering, reason: Text = "", earlier: Offering | None = None
         rows = [[label, old or "—", new or "—"] for label, old, new in changes]
         table = Table([_("Dato"), _("Antes"), _("Ahora")], rows, text_columns=3)
         parts.insert(0, Part(_("Qué cambia respecto del aviso anterior"), table=table))
-    return _signed(offering, title, [*parts, *_payments(offering, None, None)], reason)
+    return _signed(offering, title, [*parts, *filter(None, [aviso_schedule(offering)])], reason)
 
 
 def result_notice(result: Adjudication, summary: Text) -> dict[str, Any]:
@@ -76,7 +74,7 @@ def acta(result: Adjudication, summary: Text) -> dict[str, Any]:
         *Procedure.of(offering).result_parts(result),
         *_criteria(result),
         *_demand(result, with_table=True),
-        *(_payments(offering, result.cutoff, result.settles_on) if result.settles_on else ()),
+        *_payments(result),
     ]
     for section, facts in describe(offering):
         title = _("Condiciones del aviso: %(section)s") % {"section": section[0].lower() + str(section)[1:]}
@@ -191,6 +189,6 @@ def _demand(result: Adjudication, *, with_table: bool) -> Iterator[Part]:
         yield Part(_("Segmentos"), table=Table.of(by_segment))
 
 
-def _payments(offering: Offering, cutoff: Decimal | None, settles_on: date | None) -> Iterator[Part]:
-    if part := schedule_part(offering, cutoff, settles_on):
+def _payments(result: Adjudication) -> Iterator[Part]:
+    if result.settles_on and (part := schedule_part(result.offering, result.cutoff, result.settles_on)):
         yield part

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from auctions.contract import Part, display
 from auctions.contract.document_parts import Table
+from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.engine.debt import PAR, Payment
 from auctions.models import Offering, Security
@@ -45,6 +46,12 @@ def schedule_part(
     offering: Offering, cutoff: Decimal | None = None, after: date | None = None
 ) -> Part | None:
     return payments_part(offering.security, cash.announced_payments(offering, cutoff), after)
+
+
+def aviso_schedule(offering: Offering) -> Part | None:
+    """Return the payments that a buyer could still receive. A reopened bond has made some already."""
+    opens_at = Terms.of(offering).get("opens_at")
+    return schedule_part(offering, after=opens_at and offering.market.day_of(opens_at))
 
 
 def _notes(security: Security) -> Iterator[str]:

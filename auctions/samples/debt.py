@@ -102,6 +102,7 @@ def _indexed(stage: Stage) -> None:
         years=10,
         name="Bonos corporativos VAC",
         coupon_rate=Decimal("3.50"),
+        outstanding=60_000,
         index_name="VAC",
         issue_index=Decimal("10.85"),
     )

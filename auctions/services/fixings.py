@@ -128,11 +128,15 @@ def once_fixed(offering: Offering, adjudication: Step) -> Step:
 
 
 def reminder_steps(offering: Offering) -> Iterator[Step]:
-    """Yield a reminder on each trading day from the one that needs a fixing, until it is recorded."""
-    is_running = offering.phase in UNDER_WAY and offering.phase not in (Phase.PUBLISHED, Phase.SUSPENDED)
-    if is_running and fixings.awaited(offering, settlements=1):
-        market = offering.market
-        traded_at, _day = next(iter(Procedure.of(offering).pending_settlements(offering)))
+    """Yield a reminder on each trading day from the one that needs a fixing, until it is recorded.
+
+    A sealed book gets none while it is open, since its page counts down to the next step: the close.
+    """
+    procedure, market = Procedure.of(offering), offering.market
+    is_matching = procedure.is_continuous and offering.phase == Phase.OPEN
+    is_closed = offering.closed_at and offering.phase in UNDER_WAY
+    if (is_matching or is_closed) and fixings.awaited(offering, settlements=1):
+        traded_at, _day = next(iter(procedure.pending_settlements(offering)))
         first = market.calendar.on_or_after(market.day_of(traded_at))
         for day in (first, market.calendar.shift(first, 1)):
             yield Step("ask_fixing", market.at(day), REMINDER, _remind)

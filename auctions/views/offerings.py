@@ -13,7 +13,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from auctions.contract import Procedure
 from auctions.contract.roles import role_on
 from auctions.domain.description import describe
-from auctions.domain.payments import schedule_part
+from auctions.domain.payments import aviso_schedule
 from auctions.models.offerings import EDITABLE
 from auctions.selectors.checklist import checklist, last_day_in_words
 from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings
@@ -47,7 +47,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponse:
     steps = milestones(offering)
     context: dict[str, Any] = {
         "chapters": describe(offering),
-        "payments": schedule_part(offering),
+        "payments": aviso_schedule(offering),
         "milestones": steps,
         "current_milestone": next((step for step in steps if not step.is_reached), None),
         "panels": panels_of(request, offering),

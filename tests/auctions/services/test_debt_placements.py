@@ -4,13 +4,15 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from auctions.contract.terms import Terms
 from auctions.domain import fixings
 from auctions.models import Award, Document, Phase
 from auctions.models.decisions import Choice
 from auctions.selectors.checklist import checklist
-from auctions.services import instructions
+from auctions.selectors.schedule import next_step
+from auctions.services import instructions, publication
 from brokers.lib import clock
 from brokers.lib.refusals import Refusal
 from brokers.models import Notice
@@ -146,7 +148,7 @@ def test_a_reopened_floater_accrues_at_its_stated_rate_and_shows_no_later_coupon
     shown = Api().get(f"offerings/{offering.code}/").json()["schedule"]
     assert [each["interest"] for each in shown[:3]] == [None, "3", None]
     interest = [row[2] for row in schedule_in(offering, Document.Kind.AVISO)]
-    assert interest == ["Por fijar", "3.000000", *["Por fijar"] * 9]
+    assert interest == ["3.000000", *["Por fijar"] * 9]
 
 
 @pytest.mark.rule("DEBT-5")
@@ -168,6 +170,7 @@ def test_a_spread_auction_that_settles_late_waits_for_the_reference_and_keeps_it
 @pytest.mark.rule("DEBT-6")
 def test_an_indexed_bond_waits_for_the_index_which_the_exchange_records_and_may_correct(floor, client):
     offering = floor.open(security=floor.security(INDEXED))
+    assert next_step(offering).name == "close"
     assert "Cambiará cuando la bolsa registre VAC del 24/08/2026" in read_back(client, floor, offering, "100")
     adjudicated(floor, offering, "100")
     assert offering.phase == Phase.CLOSED
@@ -289,3 +292,30 @@ def test_a_postponed_aviso_leaves_each_index_on_its_own_day(floor):
 
     assert Terms.of(offering).index_values == INDEX["index_values"]
     assert [each.key for each in fixings.awaited(offering)] == ["index 2026-08-31"]
+
+
+def test_a_file_of_orders_may_name_zero_and_negative_spreads(floor):
+    offering = floor.open(security=floor.security(NEW_FLOATER), **BY_SPREAD)
+    file = SimpleUploadedFile("ordenes.csv", b"Margen,Cantidad\n-0.25,10\n0,20\n")
+
+    answer = Api(floor.cast.broker).post(
+        f"offerings/{offering.code}/orders/import/", {"file": file}, format="multipart"
+    )
+
+    assert answer.status_code == 201, answer.json()
+    assert [each.price for each in offering.order_versions.order_by("pk")] == [Decimal("-0.25"), 0]
+
+
+@pytest.mark.rule("DEBT-1")
+def test_an_offering_left_open_by_release_1_0_gets_the_right_interest_and_verifies(floor, monkeypatch):
+    recorded = publication._frozen
+    # Its aviso's event did not hold the security.
+    monkeypatch.setattr(publication, "_frozen", lambda *given: recorded(*given) | {"security": None})
+    dates = {"issue_date": date(2026, 3, 1), "maturity_date": date(2029, 8, 30)}
+    bond = floor.security(BOND | dates, coupon_rate=Decimal(6), day_count="actual/actual")
+
+    offering = adjudicated(floor, floor.open(security=bond), "100")
+
+    # 176 of the 183 days from 28 February, of a coupon of 30,000.
+    assert cash_of(offering) == [("100.000000", "1000000.00", "28852.46")]
+    assert_verifies(offering, floor.cast)
