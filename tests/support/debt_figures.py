@@ -11,7 +11,8 @@ from lxml import html
 
 NOMINAL_VALUE = 500
 MONEY = r"(?:S/|US\$|B/\.|RD\$) (-?[\d,]+(?:\.\d+)?)"
-PRICE = r"(?<![\d.,])(?:9[7-9]|10[01])\.\d{2,}"
+# No order names 100.00, which is what a schedule repays.
+PRICE = r"(?<![\d.,])(?!100\.00)(?:9[7-9]|10[01])\.\d{2,}"
 RATE = r"(?<![\d.,])7\.\d{2,}"
 
 
