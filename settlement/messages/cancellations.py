@@ -15,14 +15,14 @@ from settlement.models import Trade
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:sese.020.001.07"
 E = ElementMaker(namespace=NAMESPACE, nsmap={None: NAMESPACE})
+# A program reads these, so they are never translated.
+CAUSES = {"abandoned": "abandonada", "forced": "ejecución forzosa", "annulled": "anulada"}
 KEPT = ("operación", "vinculada", "fecha de liquidación", "ISIN", "comprador", "vendedor", "cantidad")
 COLUMNS: dict[str, Callable[[Instruction], Any]] = {
     **{name: instructions.COLUMNS[name] for name in (*KEPT, "moneda", "monto")},
     "acción": lambda _each: "cancelar",
     "causa": lambda each: CAUSES[each.trade.status],
 }
-# A program reads these too, so they are never translated.
-CAUSES = {"abandoned": "abandonada", "forced": "ejecución forzosa", "annulled": "anulada"}
 
 
 def cancellations_table(code: str, trades: QuerySet[Trade], file_format: str) -> FileResponse:

@@ -1,6 +1,8 @@
 """Work out, for stored trades and replies, what release 1.0 did not keep. No stored value is changed."""
 
 import re
+from decimal import Decimal
+from typing import Any
 
 from django.db import migrations
 from django.db.models import Max
@@ -10,20 +12,20 @@ REJECTION = "El depositario rechazó o canceló la instrucción."
 OWED, ENDED = ("pending", "instructed", "failed"), ("abandoned", "forced", "annulled")
 
 
-def fill_deliveries(apps, _editor):
+def fill_deliveries(apps: Any, _editor: object) -> None:
     Trade, Delivery = apps.get_model("settlement", "Trade"), apps.get_model("settlement", "Delivery")
     shares = apps.get_model("settlement", "ClientShare").objects.filter(is_settled=True)
-    totals = {}
+    totals: dict[int, tuple[Decimal, Decimal]] = {}
     rows = shares.exclude(trade__status="settled").order_by("trade", "number")
     for trade, part, quantity, cash in list(rows.values_list("trade", "number", "quantity", "cash")):
         Delivery.objects.create(trade_id=trade, part=part, quantity=quantity, cash=cash)
-        before = totals.get(trade, (0, 0))
+        before = totals.get(trade, (Decimal(0), Decimal(0)))
         totals[trade] = (before[0] + quantity, before[1] + cash)
     for trade, (quantity, cash) in totals.items():
         Trade.objects.filter(pk=trade).update(delivered_quantity=quantity, delivered_cash=cash)
 
 
-def fill_instructions(apps, _editor):
+def fill_instructions(apps: Any, _editor: object) -> None:
     """A trade that is no longer due was instructed if its offering's instructions went out after it was made."""
     trades = apps.get_model("settlement", "Trade").objects
     trades.filter(status="instructed").update(was_instructed=True)
@@ -34,7 +36,7 @@ def fill_instructions(apps, _editor):
     trades.filter(was_instructed=True, status__in=ENDED).update(cancellation="requested")
 
 
-def fill_replies(apps, _editor):
+def fill_replies(apps: Any, _editor: object) -> None:
     """Link each reply to its trade. A break stays apart, since its trade may have been booked after it."""
     trades, replies = apps.get_model("settlement", "Trade").objects, apps.get_model("settlement", "Reply").objects
     replies.filter(is_break=False).update(is_applied=True)

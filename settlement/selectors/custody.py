@@ -51,7 +51,9 @@ def missing_accounts(trade: Trade) -> list[MissingAccount]:
         (trade.buyer, trade.seller) if trade.client_buys else (trade.seller, trade.buyer)
     )
     shares = list(trade.shares.select_related("investor"))
-    clients = [each.investor for each in shares if not each.is_settled] if shares else [trade.investor]
+    clients: list[Investor | None] = [each.investor for each in shares if not each.is_settled]
+    if not shares:
+        clients = [trade.investor]
     needed = [*(MissingAccount(clients_broker, each) for each in clients), MissingAccount(offeror, None)]
     return [each for each in dict.fromkeys(needed) if not (each.investor or each.broker).custody_account]
 

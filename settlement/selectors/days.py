@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from auctions.models import Offering
 from brokers.lib.currencies import CURRENCIES
@@ -89,7 +89,8 @@ class BulkSettlement:
 
 def bulk_settlement(offering: Offering, today: date) -> BulkSettlement:
     due = Trade.objects.filter(offering=offering, status__in=Trade.DUE, settles_on__lte=today)
-    left_out = list(in_groups(due, Group.HELD, Group.UNMATCHED).order_by().values_list("source", "group"))
+    stopped = in_groups(due, Group.HELD, Group.UNMATCHED).order_by()
+    left_out = list(stopped.values_list("source", F("group")))
     # The legs of an exchange settle together, so what stops one stops the other (PAN-C2).
     ready = due.exclude(source__in={source for source, _group in left_out})
     totals, currency = totals_of(ready), offering.security.currency

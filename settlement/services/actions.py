@@ -63,8 +63,13 @@ class TradeAction(BaseAction[Trade]):
         **options: Any,
     ) -> None:
         """`options` are the base class's other fields, all of which `dataclasses.replace` passes."""
-        usual = {"done": _("Quedó registrado."), "roles": tuple(Role), "phases": tuple(Phase)}
-        own = {"fields": fields, "is_for": is_open_to, "rule": rule, "consequences": consequences}
+        usual: dict[str, Any] = {"done": _("Quedó registrado."), "roles": tuple(Role), "phases": tuple(Phase)}
+        own: dict[str, Any] = {
+            "fields": fields,
+            "is_for": is_open_to,
+            "rule": rule,
+            "consequences": consequences,
+        }
         super().__init__(name, run, label, explanation, **usual | options | own)
         object.__setattr__(self, "is_open_to", is_open_to)
 
@@ -153,7 +158,7 @@ def _amounts_text(trade: Trade, quantity: Decimal, cash: Decimal) -> str:
 class DeliveriesField(forms.ModelMultipleChoiceField):
     widget = forms.CheckboxSelectMultiple
 
-    def label_from_instance(self, delivery: Delivery) -> str:  # type: ignore[override]
+    def label_from_instance(self, delivery: Delivery) -> str:
         return f"{delivery}: {_amounts_text(delivery.trade, delivery.quantity, delivery.cash)}"
 
 

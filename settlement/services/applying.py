@@ -197,7 +197,7 @@ def _stop(batch: Batch, said: Said, target: Target, problems: Sequence[Text]) ->
 def _take_status(batch: Batch, said: Said, target: Target) -> str:
     write, trade = batch.write, target.trade
     must_act = said.must_act if said.outcome == PENDING else frozenset()
-    reply = _store(write.offering.market, said, target, is_applied=True, **_sides(must_act, trade))
+    reply = _store(write.offering.market, said, target, causes=(), is_applied=True, **_sides(must_act, trade))
     _lift(target, said.lifts)
     if must_act:
         batch.for_brokers.append(reply)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import pytest
 from django.db import transaction
 
+from settlement.messages.replies import read_replies
 from settlement.models import Default, Reply, Trade
 from settlement.selectors.days import totals_of
 from settlement.selectors.statements import statement
@@ -105,7 +106,7 @@ def snapshot():
 def play(chance, lima, instructions, seen):
     moved, applied, ended = Counter(), set(), set()
     for message in drawn_messages(chance, instructions):
-        before, break_count = snapshot(), Reply.objects.filter(is_break=True).count()
+        before = snapshot()
         counts = +take_replies(message.text, actor=lima.depository).counts
         seen.update(counts)
         has_changed = snapshot() != before
@@ -116,10 +117,9 @@ def play(chance, lima, instructions, seen):
             applied.add(message.text)
             moved[message.number] += message.moves
         else:
-            # A break that is already open is not listed twice.
-            is_new = Reply.objects.filter(is_break=True).count() > break_count
+            (said,), _notes = read_replies(message.text, lima.market)
             assert counts == {"breaks": 1}, message
-            assert is_new or Reply.objects.open_breaks().exists(), message
+            assert Reply.objects.open_breaks().filter(fingerprint=said.fingerprint).exists(), message
             assert not message.moves or message.number in ended, message
         for trade in Trade.objects.all():
             assert trade.settled_parts() == (moved[trade.number], moved[trade.number] * 10), message

@@ -235,7 +235,10 @@ def test_a_batch_takes_the_limits_before_a_suspension_takes_the_market(lima, sen
     assert Default.objects.count() == 1
     starts = [f'SELECT "brokers_{table}"."{key}" AS "pk" FROM' for table, key in LOCKS]
     taken = [
-        index for query in queries for index, start in enumerate(starts) if query["sql"].startswith(start)
+        index
+        for query in queries
+        for index, start in enumerate(starts)
+        if str(query["sql"]).startswith(start)
     ]
     assert list(dict.fromkeys(taken)) == [0, 1, 2]
 
