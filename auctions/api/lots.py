@@ -169,7 +169,8 @@ class Quotes(LotsEndpoint):
         responses={201: LoadedQuotesSerializer},
     )
     def post(self, request: Request) -> Response:
-        file = load_quotes(self.cleaned_for_exchange(UploadForm)["source"], actor=self.actor)
+        cleaned = self.cleaned_for_exchange(UploadForm)
+        file = load_quotes(cleaned["source"], actor=self.actor, answers=cleaned["answers"])
         return Response({"count": len(file.rows), "notes": notes_of(file.table)}, 201)
 
 

@@ -244,8 +244,9 @@ class Import(OrdersEndpoint):
     )
     def post(self, request: Request, code: str) -> Response:
         offering = self.traded(code)
+        cleaned = self.cleaned(UploadForm)
         file, outcome = import_orders(
-            offering, self.cleaned(UploadForm)["source"], actor=self.actor, request=self.arrival
+            offering, cleaned["source"], actor=self.actor, request=self.arrival, answers=cleaned["answers"]
         )
         if isinstance(outcome, PendingEntry):
             return Response({"pending": outcome.pk, "warnings": file.warnings()}, 202)

@@ -1,6 +1,7 @@
 """A broker enters a spreadsheet of orders in one request."""
 
 import itertools
+from collections.abc import Mapping
 from dataclasses import replace
 
 from auctions.models import Offering, OrderVersion, PendingEntry
@@ -11,27 +12,35 @@ from auctions.spreadsheets.orders import OrderFile
 from brokers.domain.access import broker_of
 from brokers.lib.refusals import Refusal, refuse_if_any
 from brokers.models import User
+from brokers.services.saved_answers import save_answers
 
 Status = OrderVersion.Status
 WITHDRAWN = {Status.CANCELLED, Status.LAPSED, Status.REMOVED, Status.DISPLACED}
 
 
 def import_orders(
-    offering: Offering, source: bytes | str, *, actor: User, request: Request
+    offering: Offering,
+    source: bytes | str,
+    *,
+    actor: User,
+    request: Request,
+    answers: Mapping[str, str] | None = None,
 ) -> tuple[OrderFile, Entered | PendingEntry]:
     """Enter all the file's rows, or none. Without a key, sending the same orders again changes nothing."""
     with arriving(offering, actor, request) as arrived_at:
-        file = OrderFile(offering, broker_of(actor), source)
+        file = OrderFile(offering, broker_of(actor), source, answers)
         if file.problems:
             refuse_if_any(file.all_problems())
         request = replace(request, arrived_at=arrived_at)
         if not request.key:
             request = replace(request, key=_key_of(file, actor), key_names_content=True)
         try:
-            return file, send_orders(offering, file.orders, actor=actor, request=request)
+            outcome = send_orders(offering, file.orders, actor=actor, request=request)
         except Refusal as refusal:
             refusal.problems = file.at_their_rows(refusal.problems)
             raise
+    save_answers(file.sender, file.table)
+    return file, outcome
 
 
 def _key_of(file: OrderFile, actor: User) -> str:

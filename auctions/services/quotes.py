@@ -1,6 +1,7 @@
 """The exchange loads the shares' daily closing quotes, from which lots are decided."""
 
 import hashlib
+from collections.abc import Mapping
 from typing import Any
 
 from django.db import transaction
@@ -17,16 +18,17 @@ from brokers.lib.refusals import refuse_if_any
 from brokers.models import Role, User
 from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
+from brokers.services.saved_answers import save_answers
 
 LOADED = event_kind("quotes.loaded", _("Se cargaron cotizaciones de cierre"))
 BATCH = 2000
 
 
-def load_quotes(source: bytes | str, *, actor: User) -> QuoteFile:
+def load_quotes(source: bytes | str, *, actor: User, answers: Mapping[str, str] | None = None) -> QuoteFile:
     """Load all the file's rows, or none. A quote replaces any that was loaded for that share and session."""
     require_role(actor, lots.MARKET, Role.EXCHANGE, rule="LOT-5")
     market = market_of(actor)
-    file = QuoteFile(market, source)
+    file = QuoteFile(market, source, answers)
     refuse_if_any(file.problems)
     quotes = [
         Quote(security=row["security"], day=row["day"], close=row["close"])
@@ -45,6 +47,7 @@ def load_quotes(source: bytes | str, *, actor: User) -> QuoteFile:
             _update_listing(security, by_share[security.pk])
         digest = hashlib.sha256(source.encode() if isinstance(source, str) else source).hexdigest()
         record_in_market(market, LOADED, actor=actor, rows=len(file.rows), sha256=digest)
+        save_answers(file.sender, file.table)
     return file
 
 

@@ -1,10 +1,13 @@
 """This module has the columns of a file of orders, its template and reader, and the book's export."""
 
 import hashlib
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
+from django import forms
 from django.core.exceptions import ValidationError
 from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
@@ -19,60 +22,104 @@ from auctions.models import Offering, Side
 from auctions.models.orders import OrderVersions
 from auctions.selectors.order_problems import order_problems
 from auctions.selectors.orders import BookReader
+from auctions.selectors.uploaded_orders import ids_in_the_book
+from auctions.spreadsheets.order_clients import Clients
+from auctions.spreadsheets.order_units import PriceMeasure, QuantityMeasure
 from brokers.domain import formats
 from brokers.lib.evidence.canonical import canonical
 from brokers.lib.refusals import Problem
-from brokers.lib.tables import Column, order_columns, read_table
-from brokers.lib.tables.columns import fold, words_of
-from brokers.lib.tables.messages import Message, gettext_noop
+from brokers.lib.tables import Column, Kind, order_columns, person_columns, read_table
+from brokers.lib.tables.clues import Caption, phrase_in
+from brokers.lib.tables.columns import fold, word_set, words_of
+from brokers.lib.tables.doubts import STATUS, Doubt
+from brokers.lib.tables.file_columns import FileColumn
+from brokers.lib.tables.measures import RATE_WORDS, SPREAD_WORDS
+from brokers.lib.tables.messages import Message, gettext_noop, listed
 from brokers.lib.text import Text, fill
 from brokers.models import Broker
-from brokers.selectors.investors import investors_by_number
+from brokers.selectors.saved_answers import Sender
 from brokers.spreadsheets.downloads import table_download, template_download
-from brokers.spreadsheets.preview import Preview, problems_of
-from brokers.web.forms.fields import LARGEST_DECIMAL, LARGEST_QUANTITY
+from brokers.spreadsheets.preview import MOST_SOUND_ROWS, Preview, problems_of
+from brokers.web.forms.fields import LARGEST_DECIMAL, LARGEST_QUANTITY, QuantityField
 
 MOST_WARNINGS = 20
-PRICE_WORDS = {"precio", "price"}
-RATE_WORDS = {"tasa", "rate", "rendimiento", "yield", "tir"}
-AMOUNT_WORDS = {"monto", "nominal", "importe", "amount", "face"}
+SIDE_WORDS = {Side.BUY: word_set("compra comprar adquirir"), Side.SELL: word_set("venta vender")}
+SALES_IN_TITLE = r"(?:^|\b(?:ordenes|posturas|ofertas) de )(ventas?)\b"
+AN_ID = re.compile(r"[0-9a-f]{8}-[0-9a-f-]{27}")
 READ_AS_RATE = gettext_noop("La columna «%(heading)s» se leyó como tasa, que es lo que recibe esta oferta.")
+ALREADY_IN_THE_BOOK = gettext_noop(
+    "Estas filas son órdenes que ya están en el libro, y entrarían otra vez: %(rows)s. ¿Se omiten?"
+)
+SALES_AS_BUYS = gettext_noop(
+    "Un título habla de ventas, pero sin una columna Sentido todas las filas entran como compras. ¿Se omiten?"
+)
 
 
 def columns_of(offering: Offering) -> list[Column]:
     """Return every column that a file may have. One that the offering does not use must be empty or agree."""
-    terms, procedure = Terms.of(offering), Procedure.of(offering)
-    price = order_columns.RATE if terms.quote == "rate" else order_columns.PRICE
-    quantity = order_columns.QUANTITY
-    if terms.lot_size > 1:
-        # A column of shares must not be taken for one of lots.
-        kept = tuple(name for name in quantity.synonyms if "acciones" not in name and name != "shares")
-        quantity = replace(quantity, heading="Lotes", synonyms=("cantidad", "lots", *kept))
-    elif terms.counted_in == "nominal":
-        # Beside a Monto, a Cantidad may be a number of securities, so it does not win.
-        quantity = replace(quantity, heading="Monto nominal", synonyms=("cantidad", *quantity.synonyms))
-    if procedure.quantity_from(offering, {}) is not None:
-        quantity = replace(quantity, required=False)
-    details = procedure.detail_fields(offering)
+    procedure, details = Procedure.of(offering), Procedure.of(offering).detail_fields(offering)
+    # Where every order is of one side, only the other side's word could change anything.
+    telltales = order_columns.SIDE.telltales
+    if "side" not in details:
+        telltales = frozenset(
+            word for word in telltales if order_columns.SIDE.choice_by_spelling[word] != _usual_side(offering)
+        )
+    quantity = replace(_quantity_column(offering), required=procedure.quantity_from(offering, {}) is None)
     return [
         replace(order_columns.REFERENCE, longest=100, unique=False),
         order_columns.INVESTOR,
         replace(order_columns.SEGMENT, longest=40),
-        replace(price, required=terms.fixed_price is None),
+        _price_column(offering),
         quantity,
         order_columns.ALL_OR_NONE,
-        *(Column(name, str(field.label), required=False) for name, field in details.items()),
+        replace(order_columns.SIDE, telltales=telltales),
+        *(_detail_column(name, field) for name, field in details.items() if name != "side"),
         order_columns.BROKER,
         order_columns.CURRENCY,
+        STATUS,
+        order_columns.INVESTOR_NAME,
+        *person_columns.name_parts(order_columns.INVESTOR_NAME.name),
+        *person_columns.document_parts(order_columns.INVESTOR.name, offering.market.country),
     ]
+
+
+def _price_column(offering: Offering) -> Column:
+    terms, basis = Terms.of(offering), cash.basis_of(offering)
+    price = order_columns.RATE if terms.quote == "rate" else order_columns.PRICE
+    words = {"spread": SPREAD_WORDS | {"sobre"}, "simple_discount": word_set("descuento discount")}.get(
+        basis, frozenset()
+    )
+    return replace(
+        price,
+        required=terms.fixed_price is None,
+        keywords=price.keywords | words,
+        qualifiers=price.qualifiers | words,
+        measure=PriceMeasure(offering),
+    )
+
+
+def _quantity_column(offering: Offering) -> Column:
+    terms, quantity = Terms.of(offering), replace(order_columns.QUANTITY, measure=QuantityMeasure(offering))
+    heading = (
+        "Lotes" if terms.lot_size > 1 else "Monto nominal" if terms.counted_in == "nominal" else "Cantidad"
+    )
+    return replace(quantity, heading=heading, synonyms=("cantidad", *quantity.synonyms))
+
+
+def _detail_column(name: str, field: forms.Field) -> Column:
+    return Column(name, str(field.label), Kind.INTEGER if isinstance(field, QuantityField) else Kind.TEXT)
+
+
+def _usual_side(offering: Offering) -> str:
+    return Side.SELL if Terms.of(offering).offeror_buys else Side.BUY
 
 
 def order_template(offering: Offering, file_format: str) -> FileResponse:
     terms, details = Terms.of(offering), Procedure.of(offering).detail_fields(offering)
-    is_unused = {"segment": not terms.segment_names, "all_or_none": not terms.allows_all_or_none}
-    is_unused |= {"price": terms.fixed_price is not None, "broker": True, "currency": True}
-    is_unused |= {name: field.widget.is_hidden for name, field in details.items()}
-    columns = [column for column in columns_of(offering) if not is_unused.get(column.name)]
+    is_used = {"segment": bool(terms.segment_names), "all_or_none": terms.allows_all_or_none}
+    is_used |= {"reference": True, "investor": True, "price": terms.fixed_price is None, "quantity": True}
+    is_used |= {name: not field.widget.is_hidden for name, field in details.items()}
+    columns = [column for column in columns_of(offering) if is_used.get(column.name)]
     guidance = [
         fill(_("Una fila por orden para %(code)s. El documento es el del inversionista."), code=offering.code)
     ]
@@ -86,14 +133,32 @@ def order_template(offering: Offering, file_format: str) -> FileResponse:
 class OrderFile:
     """This class reads an upload as orders, with every problem at its row in the sheet. It stores nothing."""
 
-    def __init__(self, offering: Offering, broker: Broker, source: bytes | str) -> None:
+    def __init__(
+        self,
+        offering: Offering,
+        broker: Broker,
+        source: bytes | str,
+        answers: Mapping[str, str] | None = None,
+    ) -> None:
         self.offering, self.broker, self.columns = offering, broker, columns_of(offering)
+        self.terms, self.procedure, security = Terms.of(offering), Procedure.of(offering), offering.security
+        units = (self.terms.quote, self.terms.counted_in, self.terms.lot_size > 1, security.is_debt)
+        # With a nominal value of 1, nobody has had to tell securities from nominal.
+        kind = f"orders {units} {security.currency} {security.nominal_value == 1}"
+        self.sender = Sender(kind, offering.market, broker)
         self.table = read_table(
-            source, self.columns, locale=offering.market.locale, currency=offering.security.currency
+            source,
+            self.columns,
+            locale=offering.market.locale,
+            currency=security.currency,
+            answers=answers,
+            memory=self.sender.memory(offering.code),
+            more_doubts=self._doubts,
         )
-        self.problems = [*problems_of(self.table), *self._mistaken_headings()]
+        self.problems = problems_of(self.table)
         self.orders: list[OrderInput] = []
         self.row_numbers: list[int] = []
+        self._note_a_rate_called_price()
         self._read_rows()
         if not self.table.row_numbers and not self.problems:
             self.problems.append(Problem(_("El archivo no tiene ninguna orden.")))
@@ -104,24 +169,28 @@ class OrderFile:
         rows = sorted(canonical(as_stored(order)) for order in self.orders)
         return f"file {hashlib.sha256(b''.join(rows)).hexdigest()}"
 
-    def _mistaken_headings(self) -> Iterator[Problem]:
-        """Yield a problem for debt if a heading suggests rates for prices, or amounts for counts."""
-        terms, security, headings = Terms.of(self.offering), self.offering.security, self.table.headings
-        price, quantity = (set(words_of(headings.get(name, ""))) for name in ("price", "quantity"))
-        if not security.is_debt:
-            return
-        if terms.quote == "price" and price & RATE_WORDS and not price & PRICE_WORDS:
-            message = _("Esta oferta recibe precios, y la columna «%(heading)s» parece de tasas.")
-            yield Problem(fill(message, heading=headings["price"]), field="price")
-        if terms.quote == "rate" and "precio" in price and not price & RATE_WORDS:
-            self.table.notes.append(Message(READ_AS_RATE, heading=headings["price"]))
-        if terms.counted_in == "units" and security.nominal_value != 1 and quantity & AMOUNT_WORDS:
-            message = _(
-                "Esta oferta cuenta valores de %(nominal)s cada uno, y la columna «%(heading)s» parece de "
-                "montos. Use una columna Cantidad."
-            )
-            nominal = display.money(security.nominal_value, self.offering)
-            yield Problem(fill(message, nominal=nominal, heading=headings["quantity"]), field="quantity")
+    def _doubts(self, found: Sequence[FileColumn], captions: Sequence[Caption]) -> Iterator[Doubt]:
+        for each in (each for each in found if each.samples and AN_ID.fullmatch(str(each.samples[0]))):
+            ids = ids_in_the_book(self.offering, self.broker)
+            if rows := [
+                row for row, cell in zip(each.grid.row_numbers, each.cells, strict=True) if cell in ids
+            ]:
+                yield Doubt("entered", Message(ALREADY_IN_THE_BOOK, rows=listed(rows)), rows)
+                break
+        has_sides = any(each.meaning and each.meaning.name == "side" for each in found)
+        if self.procedure.is_continuous and not has_sides and phrase_in(captions, SALES_IN_TITLE):
+            yield Doubt("sales", Message(SALES_AS_BUYS), list(found[0].grid.row_numbers))
+
+    def _note_a_rate_called_price(self) -> None:
+        heading = self.table.headings.get("price", "")
+        words = set(words_of(heading))
+        if (
+            self.offering.security.is_debt
+            and self.terms.quote == "rate"
+            and "precio" in words
+            and not words & RATE_WORDS
+        ):
+            self.table.notes.append(Message(READ_AS_RATE, heading=heading))
 
     def at_their_rows(self, problems: list[Problem]) -> list[Problem]:
         """Return the problems with their rows in the sheet. A service gives each order's index instead."""
@@ -133,7 +202,8 @@ class OrderFile:
 
     def all_problems(self) -> list[Problem]:
         found = self.at_their_rows(order_problems(self.offering, self.broker, self.orders))
-        return sorted([*self.problems, *found], key=lambda problem: problem.row or 0)
+        # A row with several bids may have the same problem in each.
+        return sorted(dict.fromkeys([*self.problems, *found]), key=lambda problem: problem.row or 0)
 
     def warnings(self) -> list[str]:
         """Return each different warning on the file's orders, up to a number that can be read."""
@@ -160,7 +230,37 @@ class OrderFile:
             amount = None if problems else cash.amount_asked(offering, group)
             if amount is not None:
                 totals.append((amount_label, display.money(amount, offering)))
-        return Preview(offering.market, self.table, self.columns, problems, totals, notes=self.warnings())
+        return Preview(
+            offering.market,
+            self.table,
+            self.columns,
+            problems,
+            totals,
+            self._remarks(problems),
+            self.warnings(),
+        )
+
+    def _remarks(self, problems: Sequence[Problem]) -> dict[int, Text]:
+        """Return the orders that each of the first sound rows becomes, a line for each."""
+        faulty = {problem.row for problem in problems}
+        lines: dict[int, list[str]] = {}
+        for number, order in zip(self.row_numbers, self.orders, strict=True):
+            if number not in faulty:
+                if number not in lines and len(lines) == MOST_SOUND_ROWS:
+                    break
+                lines.setdefault(number, []).append(self._describe(order))
+        return {number: "\n".join(each) for number, each in lines.items()}
+
+    def _describe(self, order: OrderInput) -> str:
+        offering, amount = self.offering, cash.amount_asked(self.offering, [order])
+        price = self.terms.fixed_price if order.price is None else order.price
+        parts = [
+            str(Side(order.side or Side.BUY).label) if self.procedure.is_continuous else "",
+            order.investor.name if order.investor else "",
+            f"{display.quantity_with_unit(order.quantity, offering)}, {display.price(price, offering)}",
+            "" if amount is None else display.money(amount, offering),
+        ]
+        return " · ".join(filter(None, parts))
 
     def _groups_to_total(self) -> Iterator[tuple[Text, Text, list[OrderInput]]]:
         """Yield the labels of a quantity and an amount, with their orders. Buys and sells never add up."""
@@ -173,34 +273,68 @@ class OrderFile:
             yield _("Cantidad que vende"), _("Monto de las ventas"), sells
 
     def _read_rows(self) -> None:
-        values, offering = self.table.values, self.offering
-        if not self.table.row_numbers:
+        table, offering = self.table, self.offering
+        if not table.row_numbers:
             return
-        self._investors = investors_by_number(self.broker, set(values["investor"]) - {"", None})
-        names = Terms.of(offering).segment_names
-        self._segments = {fold(name): name for name in names} | ({"": names[0]} if len(names) == 1 else {})
-        self._own_names = {"", fold(self.broker.code), fold(self.broker.name)}
-        self._details = Procedure.of(offering).detail_fields(offering)
-        unreadable = {problem.row for problem in self.problems}
-        for number, *cells in zip(self.table.row_numbers, *values.values(), strict=True):
+        self._clients = Clients(self.broker, table, are_required=self.procedure.needs_investor(offering))
+        names = self.terms.segment_names
+        segments = {fold(name): name for name in names} | ({"": names[0]} if len(names) == 1 else {})
+        self._segment_named = cache(lambda text: segments.get(fold(text), text))
+        own_names = {"", fold(self.broker.code), fold(self.broker.name)}
+        self._is_own_name = cache(lambda text: fold(text) in own_names)
+        self._details = self.procedure.detail_fields(offering)
+        self._usual_side, self._fixed_price = _usual_side(offering), self.terms.fixed_price
+        unreadable = {problem.row for problem in self.problems} | table.doubtful_rows
+        read = (
+            "reference",
+            "investor",
+            "investor_name",
+            "segment",
+            "price",
+            "quantity",
+            "all_or_none",
+            "broker",
+        )
+        values = {name: table.values[name] for name in (*read, *self._details)} | {"side": self._sides()}
+        for number, *cells in zip(table.row_numbers, *values.values(), strict=True):
             if number not in unreadable:
                 self._read_row(number, dict(zip(values, cells, strict=True)))
+        table.notes += self._clients.notes()
+
+    def _sides(self) -> list[str]:
+        """Return each order's side as its own cell says it, or else a heading such as `Monto a vender`."""
+        # In a sale, buyers too speak of the `precio de venta`.
+        columns = ("quantity", "price") if self.procedure.is_continuous else ("quantity",)
+
+        @cache
+        def side_in(*headings: str) -> str:
+            words = set(words_of(" ".join(headings)))
+            named = [side for side, known in SIDE_WORDS.items() if words & known]
+            return named[0] if len(named) == 1 else ""
+
+        table, sides = self.table, self.table.values["side"]
+        if not any(side_in(each.name) for each in table.file_columns):
+            return sides
+        return [
+            side or side_in(*(table.heading_at(at, name) for name in columns))
+            for at, side in enumerate(sides)
+        ]
 
     def _read_row(self, number: int, row: dict[str, Any]) -> None:
         faults = [Problem(message, field=name, row=number) for name, message in self._faults(row)]
         if faults:
             self.problems += faults
             return
-        details, segment = {name: row[name] for name in self._details}, row["segment"]
-        is_offer_price = row["price"] is not None and row["price"] == Terms.of(self.offering).fixed_price
+        details = {name: row[name] for name in self._details}
+        is_offer_price = row["price"] is not None and row["price"] == self._fixed_price
         self.row_numbers.append(number)
-        quantity = row["quantity"] or Procedure.of(self.offering).quantity_from(self.offering, details)
+        quantity = row["quantity"] or self.procedure.quantity_from(self.offering, details)
         order = OrderInput(
             quantity=quantity or 0,
             price=None if is_offer_price else row["price"],
             reference=row["reference"],
-            investor=self._investors.get(row["investor"]),
-            segment=self._segments.get(fold(segment), segment) if self._segments else segment,
+            investor=row["investor"],
+            segment=self._segment_named(row["segment"]),
             all_or_none=row["all_or_none"],
             side=details.pop("side", ""),
             details=details,
@@ -208,18 +342,26 @@ class OrderFile:
         self.orders.append(order)
 
     def _faults(self, row: dict[str, Any]) -> Iterator[tuple[str, Text]]:
-        """Yield each faulty column with its message. Also convert the procedure's own columns in place."""
-        if row["investor"] and row["investor"] not in self._investors:
-            yield "investor", _("No tiene un inversionista con ese documento. Regístrelo primero.")
-        if row["broker"] and fold(row["broker"]) not in self._own_names:
+        """Yield each faulty column with its message. Also convert the investor and the details in place."""
+        row["investor"], fault = self._clients.find(row["investor"], row["investor_name"])
+        if fault:
+            yield fault
+        if row["broker"] and not self._is_own_name(row["broker"]):
             yield "broker", fill(_("Solo puede cargar órdenes de su firma, %(code)s."), code=self.broker.code)
+        if row["side"] and row["side"] != self._usual_side and "side" not in self._details:
+            is_sale = row["side"] == Side.SELL
+            yield (
+                "side",
+                _("Esta oferta solo recibe compras.") if is_sale else _("Esta oferta solo recibe ventas."),
+            )
         for name, largest in (("quantity", LARGEST_QUANTITY), ("price", LARGEST_DECIMAL)):
             if (row[name] or 0) > largest:
                 yield name, _("El número es demasiado grande.")
         for name, field in self._details.items():
             labels = {fold(str(label)): value for value, label in getattr(field, "choices", ())}
+            text = "" if row[name] is None else str(row[name])
             try:
-                row[name] = field.clean(labels.get(fold(row[name]), row[name]) or field.initial or "")
+                row[name] = field.clean(labels.get(fold(text), text) or field.initial or "")
             except ValidationError as error:
                 yield name, " ".join(error.messages)
 
@@ -227,6 +369,11 @@ class OrderFile:
 def book_export(book: BookReader, versions: OrderVersions, file_format: str) -> FileResponse:
     offering = book.offering
     is_continuous, added = book.procedure.is_continuous, DebtColumns(offering)
+    # Without these, a renewal or an exchange would come back from its own export as a plain order.
+    fields = book.procedure.detail_fields(offering).items()
+    details = {
+        name: str(field.label) for name, field in fields if name != "side" and not field.widget.is_hidden
+    }
     # Each line of headings matches a line of the row below.
     headings: list[Text] = [
         *(_("Orden"), _("Constancia"), _("Fecha y hora")),
@@ -235,6 +382,7 @@ def book_export(book: BookReader, versions: OrderVersions, file_format: str) -> 
         *(_("Segmento"), _("Sentido"), display.price_label(offering), _("Cantidad"), _("Todo o nada")),
         *((_("Calzado"), _("Por calzar")) if is_continuous else ()),
         *added.headings,
+        *details.values(),
     ]
     rows = (
         [
@@ -244,6 +392,7 @@ def book_export(book: BookReader, versions: OrderVersions, file_format: str) -> 
             *(order.segment, order.side_label, order.price, order.quantity, order.all_or_none),
             *((order.matched, order.open) if is_continuous else ()),
             *added.cells(order.quantity, order.price, yields.settlement_of(offering, order.received_at)),
+            *((order.details or {}).get(name) for name in details),
         ]
         for order in book.show_each(versions.in_time_priority().iterator(2000))
     )

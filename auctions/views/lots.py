@@ -108,14 +108,15 @@ def upload_quotes(request: HttpRequest) -> HttpResponse:
     market = market_of(user)
 
     def confirm(cleaned: Cleaned) -> HttpResponse:
-        count = formats.number(len(load_quotes(cleaned["source"], actor=user).rows), market)
+        file = load_quotes(cleaned["source"], actor=user, answers=cleaned["answers"])
+        count = formats.number(len(file.rows), market)
         messages.success(request, _("Filas cargadas: %(count)s.") % {"count": count})
         return redirect("lots")
 
     return upload_page(
         request,
         market=market,
-        check=lambda cleaned: QuoteFile(market, cleaned["source"]).preview(),
+        check=lambda cleaned: QuoteFile(market, cleaned["source"], cleaned["answers"]).preview(),
         confirm=confirm,
         title=_("Cargar cotizaciones de cierre"),
         lead=_("Los precios van por acción, también para los valores que se negocian por lotes."),

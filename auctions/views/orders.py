@@ -159,7 +159,11 @@ def upload_orders(request: HttpRequest, code: str) -> HttpResponse:
 
     def confirm(cleaned: Cleaned) -> HttpResponse:
         _file, outcome = import_orders(
-            offering, cleaned["source"], actor=user, request=Request(arrived_at(request))
+            offering,
+            cleaned["source"],
+            actor=user,
+            request=Request(arrived_at(request)),
+            answers=cleaned["answers"],
         )
         if isinstance(outcome, PendingEntry):
             messages.warning(request, _("Las órdenes entrarán cuando un colega las apruebe."))
@@ -174,7 +178,9 @@ def upload_orders(request: HttpRequest, code: str) -> HttpResponse:
     return upload_page(
         request,
         market=offering.market,
-        check=lambda cleaned: OrderFile(offering, broker_of(user), cleaned["source"]).preview(),
+        check=lambda cleaned: OrderFile(
+            offering, broker_of(user), cleaned["source"], cleaned["answers"]
+        ).preview(),
         confirm=confirm,
         template="orders/upload.html",
         ticket_state=blank_ticket(offering, user),

@@ -91,7 +91,10 @@ class InvestorImport(Endpoint):
         broker_of(self.actor)
         cleaned = self.cleaned(InvestorUploadForm)
         file = import_investors(
-            cleaned["source"], actor=self.actor, update_existing=cleaned["update_existing"]
+            cleaned["source"],
+            actor=self.actor,
+            update_existing=cleaned["update_existing"],
+            answers=cleaned["answers"],
         )
         return Response(_summary(file), 201)
 
@@ -107,7 +110,7 @@ class InvestorImportPreview(Endpoint):
     def post(self, request: Request) -> Response:
         broker = broker_of(self.actor)
         cleaned = self.cleaned(InvestorUploadForm)
-        file = InvestorFile(broker, cleaned["source"], cleaned["update_existing"])
+        file = InvestorFile(broker, cleaned["source"], cleaned["update_existing"], answers=cleaned["answers"])
         refuse_if_any(file.problems)
         return Response(_summary(file))
 

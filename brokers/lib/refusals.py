@@ -17,6 +17,15 @@ class Problem:
         return f"{self.message} ({self.rule})" if self.rule else str(self.message)
 
 
+@dataclass(frozen=True)
+class OpenQuestion(Problem):
+    """This problem is solved by sending the request again with one of the choices under the key."""
+
+    key: str = ""
+    choices: tuple[tuple[str, Text], ...] = ()
+    """Each is a value and its label."""
+
+
 class Refusal(Exception):
     """The input, or the moment, breaks a rule."""
 

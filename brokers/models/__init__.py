@@ -15,5 +15,6 @@ from brokers.models.markets import CalendarException, Counter, KnownHolidays, Ma
 from brokers.models.notices import Notice
 from brokers.models.participants import Broker, Investor
 from brokers.models.tokens import Token
+from brokers.models.uploads import SavedAnswers
 from brokers.models.users import Role, User, Viewer
 from brokers.models.webhooks import Webhook, WebhookDelivery

@@ -107,6 +107,15 @@ MOVED_MODULES = {
 
 # By old module. A new name without a module is in the module that the old one became.
 MOVED_NAMES = {
+    "auctions.order_files": {
+        "AMOUNT_WORDS": "brokers.lib.tables.order_columns:AMOUNT_WORDS",
+        "PRICE_WORDS": "brokers.lib.tables.measures:PRICE_WORDS",
+    },
+    "brokers.tables.header": {
+        "check_unit": "brokers.lib.tables.released:check_unit",
+        "choose_position": "brokers.lib.tables.released:choose_position",
+        "names_in": "brokers.lib.tables.headings:names_in",
+    },
     "auctions.cash": {"Cost": "auctions.contract.answers:Cost"},
     "auctions.deals": {"Deal": "auctions.contract.answers:Deal"},
     "auctions.display": {"order": "auctions.domain.yields:order"},

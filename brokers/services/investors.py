@@ -1,5 +1,6 @@
 """The audit trail names an investor by id alone: the exchange reads it, and it can never be erased."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.db import IntegrityError, transaction
@@ -14,6 +15,7 @@ from brokers.lib.text import Text, fill
 from brokers.models import Investor, User
 from brokers.selectors.users import is_manager
 from brokers.services.audit import record_in_market
+from brokers.services.saved_answers import save_answers
 from brokers.spreadsheets.investors import InvestorFile
 
 REGISTERED = event_kind("investor.registered", _("Inversionista registrado"))
@@ -75,11 +77,18 @@ def change_investor(investor: Investor, *, actor: User, **details: Any) -> None:
         _record(CHANGED, investor, actor, changed=changed)
 
 
-def import_investors(source: bytes | str, *, actor: User, update_existing: bool = False) -> InvestorFile:
+def import_investors(
+    source: bytes | str,
+    *,
+    actor: User,
+    update_existing: bool = False,
+    answers: Mapping[str, str] | None = None,
+) -> InvestorFile:
     """Import all the rows of a file, or none. Importing the same file again changes nothing."""
-    file = InvestorFile(broker_of(actor), source, update_existing)
+    file = InvestorFile(broker_of(actor), source, update_existing, answers=answers)
     refuse_if_any(file.problems)
     _save(file.new, file.changed, actor)
+    save_answers(file.sender, file.table)
     return file
 
 

@@ -1,7 +1,8 @@
 """A broker uploads and exports its investors as a spreadsheet with these columns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,26 +12,40 @@ from django.utils.translation import gettext_lazy as _
 from brokers.domain import identity
 from brokers.lib.persons import person_of
 from brokers.lib.refusals import Problem, Refusal
-from brokers.lib.tables import Column, Kind, Row, read_table
-from brokers.lib.tables.columns import fold
+from brokers.lib.tables import Column, Kind, Row, order_columns, person_columns, read_table
+from brokers.lib.tables.clues import clues_in
+from brokers.lib.tables.columns import fold, names, word_set
 from brokers.lib.text import Text, fill
 from brokers.models import Broker, Investor, Market
 from brokers.selectors.investors import investors_with_numbers
+from brokers.selectors.saved_answers import Sender
 from brokers.spreadsheets.downloads import table_download, template_download
 from brokers.spreadsheets.preview import problems_of
 
 Document = Investor.Document
+INACTIVE = (
+    "inactivo inactiva inactive baja bloqueado bloqueada suspendido suspendida cerrado cerrada cancelado "
+    "cancelada anulado anulada inhabilitado inhabilitada fallecido fallecida"
+)
 NAME = Column(
     "name",
     "Nombre o razón social",
     synonyms=("nombre", "razón social", "nombre completo", "inversionista", "cliente", "investor", "client"),
     required=True,
     longest=160,
+    loose_names=order_columns.INVESTOR_NAME.loose_names
+    + names("comitente, inversor, empresa, nombre cliente"),
 )
 DOCUMENT_TYPE = Column(
     "document_type",
     "Tipo de documento",
     synonyms=("tipo", "tipo doc", "type", "id type"),
+    keywords=word_set("tipo"),
+    qualifiers=word_set("documento doc identidad identificacion"),
+    loose_names=names(
+        "documento, doc, tipo de identificación, tipo id, tipo doc identidad, tipo de documento de "
+        "identidad, td, t doc, clase de documento, identificación"
+    ),
     choices={
         Document.TAX_ID.value: ("RUC", "RNC", "RUT", "RUN"),
         Document.NATIONAL_ID.value: ("DNI", "Cédula", "CI", "national id card"),
@@ -62,20 +77,60 @@ DOCUMENT_NUMBER = Column(
     ),
     required=True,
     longest=30,
+    keywords=person_columns.DOCUMENT_WORDS,
+    qualifiers=person_columns.DOCUMENT_QUALIFIERS,
+    loose_names=names("número, nro, n°, num, id, tax id"),
 )
 COLUMNS = (
     NAME,
     DOCUMENT_TYPE,
     DOCUMENT_NUMBER,
-    Column("is_institutional", "Institucional", Kind.BOOLEAN, ("es institucional", "institutional")),
+    Column(
+        "is_institutional",
+        "Institucional",
+        Kind.BOOLEAN,
+        ("es institucional", "institutional", "inversionista institucional", "cliente institucional"),
+        choices={
+            "true": names("institucional, institutional, inversionista institucional"),
+            "false": names("no institucional, minorista, retail, particular, natural, persona natural"),
+        },
+        telltales=word_set("institucional institutional inversionistainstitucional"),
+        loose_names=("tipo", "inst"),
+    ),
     Column(
         "custody_account",
         "Cuenta en el depositario",
         synonyms=("cuenta", "cuenta de custodia", "account"),
         longest=35,
+        loose_names=names(
+            "cuenta CAVALI, código CAVALI, cuenta CEVALDOM, cuenta Latinclear, cuenta DCV, cuenta de "
+            "valores, cuenta depositario, cuenta de depósito, custody account"
+        ),
     ),
-    Column("is_active", "Activo", Kind.BOOLEAN, ("active",)),
+    Column(
+        "is_active",
+        "Activo",
+        Kind.BOOLEAN,
+        ("active",),
+        choices={
+            "true": names("activo, activa, active, vigente, habilitado, habilitada, alta"),
+            "false": names(INACTIVE.replace(" ", ",") + ", de baja"),
+        },
+        telltales=word_set(INACTIVE),
+        loose_names=names("estado, estatus, status, situación, vigente, habilitado"),
+        is_incidental=True,
+    ),
 )
+ASSUMED_NOT_INSTITUTIONAL = _(
+    "El archivo no tiene una columna «Institucional»: los nuevos se registran como no institucionales, y no "
+    "podrán participar en un book building."
+)
+
+
+def columns_of(market: Market) -> list[Column]:
+    """Return the template's columns, and the parts into which a file may split a name or a document."""
+    parts = person_columns.document_parts(DOCUMENT_NUMBER.name, market.country)
+    return [*COLUMNS, *person_columns.name_parts(NAME.name), *parts]
 
 
 def investor_template(market: Market, file_format: str) -> FileResponse:
@@ -96,6 +151,14 @@ def investor_export(investors: QuerySet[Investor], market: Market, file_format: 
     return table_download("inversionistas", file_format, headings, rows, title=_("Inversionistas"))
 
 
+@lru_cache(maxsize=64)
+def _kind_in(heading: str) -> str:
+    """Return the kind of document that a heading such as `N.º de RUC` names, if it names just one."""
+    spellings = DOCUMENT_TYPE.choice_by_spelling | {"extranjeria": Document.FOREIGN.value}
+    kinds = {spellings[word] for word in (fold(heading), *clues_in(heading).words) if word in spellings}
+    return kinds.pop() if len(kinds) == 1 else ""
+
+
 @dataclass
 class InvestorFile:
     """An investor file works out what an upload would add and change, without writing anything."""
@@ -108,10 +171,15 @@ class InvestorFile:
     unchanged: int = 0
     remarks: dict[int, Text] = field(default_factory=dict)
     notes: list[Text] = field(default_factory=list)
+    answers: Mapping[str, str] | None = None
 
     def __post_init__(self) -> None:
         self.country = self.broker.market.country
-        self.table = read_table(self.source, COLUMNS, locale=self.broker.market.locale)
+        market = self.broker.market
+        self.columns, self.sender = columns_of(market), Sender("investors", market, self.broker)
+        self.table = read_table(
+            self.source, self.columns, locale=market.locale, answers=self.answers, memory=self.sender.memory()
+        )
         self.problems = problems_of(self.table)
         identified = self._identified_rows()
         known = investors_with_numbers(self.broker, identified)
@@ -123,16 +191,19 @@ class InvestorFile:
             else:
                 self._add(row, kind, number)
         self.problems.sort(key=lambda problem: problem.row or 0)
+        if self.new and "is_institutional" not in self.table.cells:
+            self.notes.append(ASSUMED_NOT_INSTITUTIONAL)
         if not self.table.row_numbers and not self.problems:
             self.problems.append(Problem(_("El archivo no tiene ningún inversionista.")))
 
     def _identified_rows(self) -> dict[str, tuple[Row, str]]:
         identified: dict[str, tuple[Row, str]] = {}
-        for row in self.table.rows():
-            if any(problem.column in (DOCUMENT_TYPE.name, DOCUMENT_NUMBER.name) for problem in row.problems):
+        about_the_document = (DOCUMENT_TYPE.name, DOCUMENT_NUMBER.name, "check_digit")
+        for index, row in enumerate(self.table.rows()):
+            if any(problem.column in about_the_document or problem.question for problem in row.problems):
                 continue
             try:
-                kind, number = self._document_of(row)
+                kind, number = self._document_of(row, self.table.heading_at(index, DOCUMENT_NUMBER.name))
             except Refusal as refusal:
                 self._fault(row, refusal.problems[0].field, refusal.problems[0].message)
                 continue
@@ -141,9 +212,9 @@ class InvestorFile:
                 self._fault(row, DOCUMENT_NUMBER.name, fill(message, row=identified[number][0].number))
         return identified
 
-    def _document_of(self, row: Row) -> tuple[str, str]:
+    def _document_of(self, row: Row, heading: str) -> tuple[str, str]:
         written = row.values[DOCUMENT_NUMBER.name]
-        kind = row.values[DOCUMENT_TYPE.name] or self._kind_in_heading()
+        kind = row.values[DOCUMENT_TYPE.name] or _kind_in(heading)
         if (self.country, kind) == ("CL", Document.NATIONAL_ID):
             kind = Document.TAX_ID
         try:
@@ -175,9 +246,6 @@ class InvestorFile:
             note = _("Se repusieron los ceros iniciales que faltaban: «%(text)s» se leyó como %(number)s.")
             self.notes.append(fill(note, text=written, number=number))
         return kind, number
-
-    def _kind_in_heading(self) -> str:
-        return DOCUMENT_TYPE.choice_by_spelling.get(fold(self.table.headings[DOCUMENT_NUMBER.name]), "")
 
     def _evident_kind(self, written: str) -> str:
         kinds = list(identity.readings_of(self.country, written))

@@ -16,7 +16,7 @@ from brokers.selectors.investors import investors_of, label_of
 from brokers.selectors.users import is_manager
 from brokers.services.investors import change_investor, import_investors, register_investor
 from brokers.spreadsheets.downloads import urls_by_format
-from brokers.spreadsheets.investors import COLUMNS, InvestorFile, investor_export, investor_template
+from brokers.spreadsheets.investors import InvestorFile, investor_export, investor_template
 from brokers.spreadsheets.preview import Preview
 from brokers.web.client_page import panels_of
 from brokers.web.filters import InvestorFilter
@@ -99,13 +99,18 @@ def upload_investors(request: HttpRequest) -> HttpResponse:
     broker = broker_of(user)
 
     def check(cleaned: Cleaned) -> Preview:
-        file = InvestorFile(broker, cleaned["source"], cleaned["update_existing"])
+        file = InvestorFile(broker, cleaned["source"], cleaned["update_existing"], answers=cleaned["answers"])
         return Preview(
-            broker.market, file.table, COLUMNS, file.problems, _totals(file), file.remarks, file.notes
+            broker.market, file.table, file.columns, file.problems, _totals(file), file.remarks, file.notes
         )
 
     def confirm(cleaned: Cleaned) -> HttpResponse:
-        file = import_investors(cleaned["source"], actor=user, update_existing=cleaned["update_existing"])
+        file = import_investors(
+            cleaned["source"],
+            actor=user,
+            update_existing=cleaned["update_existing"],
+            answers=cleaned["answers"],
+        )
         totals = " ".join(f"{label}: {count}." for label, count in _totals(file))
         messages.success(request, _("Carga completada. %(totals)s") % {"totals": totals})
         return redirect("investors")

@@ -5,6 +5,7 @@ import gc
 import gettext
 import json
 import os
+import shlex
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -22,14 +23,18 @@ from auctions.engine.exact import as_text
 from brokers.lib.characters import harmless_line
 from brokers.lib.numbers import MARKET_LOCALES, PLAIN, format_number
 from brokers.lib.tables import COMMAND_LINE_LIMITS, Column, Table, TableProblem, order_columns, read_table
+from brokers.lib.tables.doubts import STATUS, Doubt
+from brokers.lib.tables.file_columns import FileColumn
 from brokers.lib.tables.formats.decoding import decode
 from brokers.lib.tables.limits import MEGABYTE
-from brokers.lib.tables.messages import Unreadable, excerpt
+from brokers.lib.tables.messages import Message, Unreadable, excerpt, gettext_noop, listed
+from brokers.lib.tables.questions import KEY
 
 BAD_INPUT = 2
 MOST_PROBLEMS_SHOWN = 50
 LARGEST_TERMS = MEGABYTE
 AWARDS_A_WRITE = 10_000
+BOTH_SIDES = gettext_noop("El archivo tiene compras y ventas. Estas filas son ventas: %(rows)s. ¿Se omiten?")
 
 english = gettext.translation("django", Path(__file__).parent.parent / "locale", ["en"]).gettext
 
@@ -79,7 +84,22 @@ def _parser() -> argparse.ArgumentParser:
         help="the number format, where the file cannot settle it (1.500), and of the printed table",
     )
     parser.add_argument("--sheet", help="which sheet to read, where several hold orders")
+    parser.add_argument(
+        "--answer",
+        action="append",
+        default=[],
+        type=_answer,
+        metavar="KEY=CHOICE",
+        help="an answer to a question about the file, such as column:E=ignore or row:7=skip; may be repeated",
+    )
     return parser
+
+
+def _answer(text: str) -> tuple[str, str]:
+    key, _equals, choice = text.partition("=")
+    if not (KEY.fullmatch(key) and choice):
+        raise argparse.ArgumentTypeError("write a question's key and a choice, such as column:E=ignore")
+    return key, choice
 
 
 def _adjudicate(options: argparse.Namespace) -> None:
@@ -90,6 +110,8 @@ def _adjudicate(options: argparse.Namespace) -> None:
         locale=options.locale,
         limits=COMMAND_LINE_LIMITS,
         sheet=options.sheet,
+        answers=dict(options.answer),
+        more_doubts=_sales,
     )
     for note in table.notes:
         print(harmless_line(f"{options.orders}: note: {note.render(english)}"), file=sys.stderr)
@@ -159,7 +181,17 @@ def _columns(terms: AllocationTerms) -> list[Column]:
         order_columns.SEGMENT,
         order_columns.ALL_OR_NONE,
         order_columns.CURRENCY,
+        STATUS,
+        order_columns.SIDE,
     ]
+
+
+def _sales(found: Sequence[FileColumn], _captions: object) -> Iterator[Doubt]:
+    """Ask about the sales of a file that also has buys, since a book is all of one side."""
+    for each in (each for each in found if each.meaning is order_columns.SIDE):
+        rows = [row for row, side in zip(each.grid.row_numbers, each.values, strict=True) if side == "sell"]
+        if rows and "buy" in each.values:
+            yield Doubt("sales", Message(BOTH_SIDES, rows=listed(rows)), rows)
 
 
 def _allocate(terms: AllocationTerms, orders: list[Order], table: Table, path: Path) -> Result:
@@ -170,14 +202,24 @@ def _allocate(terms: AllocationTerms, orders: list[Order], table: Table, path: P
             against_terms = invalid.problems
     else:
         against_terms = list(order_problems(terms, orders))
-    unread = {problem.row for problem in table.problems}
+    unread = {problem.row for problem in table.problems} | table.doubtful_rows
     problems: list[TableProblem] = table.problems + [
         table.problem_at(problem.order, problem.key, problem.message)
         for problem in against_terms
         if problem.order is not None and table.row_numbers[problem.order] not in unread
     ]
     problems.sort(key=lambda problem: problem.row or 0)
-    raise BadInput(path, (problem.render(english) for problem in problems), len(problems))
+    raise BadInput(path, map(_explained, problems), len(problems))
+
+
+def _explained(problem: TableProblem) -> str:
+    if problem.question is None:
+        return problem.render(english)
+    options = (
+        f"--answer {shlex.quote(f'{problem.question.key}={choice.value}')}"
+        for choice in problem.question.choices
+    )
+    return f"{problem.render(english)} Add {' or '.join(options)}."
 
 
 def _as_json(result: Result) -> Iterator[bytes]:

@@ -117,7 +117,8 @@ class Replies(Endpoint):
     def post(self, request: Request) -> Response:
         """Send a table, a file of sese.024 and sese.025 messages, or a zip. What was applied counts once."""
         require_role(self.actor, self.own_market.code, Role.DEPOSITORY)
-        return self.one(take_replies(self.cleaned(RepliesForm)["source"], actor=self.actor))
+        cleaned = self.cleaned(RepliesForm)
+        return self.one(take_replies(cleaned["source"], actor=self.actor, answers=cleaned["answers"]))
 
 
 class Breaks(Endpoint):

@@ -1,8 +1,7 @@
 """These services take a file of the depository's replies, and resolve the breaks that they leave."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from django.db import transaction
@@ -17,14 +16,15 @@ from auctions.services.writing import writing
 from brokers.domain import formats
 from brokers.domain.access import market_of, require_role
 from brokers.domain.events import event_kind
-from brokers.lib.refusals import Conflict
+from brokers.lib.refusals import Conflict, refuse_if_any
 from brokers.lib.text import Text, fill
 from brokers.models import Broker, Market, Role, User
 from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
 from brokers.services.limits import lock_limits
 from brokers.services.notices import notify
-from settlement.messages.replies import read_replies
+from brokers.services.saved_answers import save_answers
+from settlement.messages.replies import REFERENCE, ReplyFile
 from settlement.messages.said import CANCELLED, FAILED, PARTIAL, PENDING, SETTLED, Said
 from settlement.messages.statuses import joined
 from settlement.models import Reply, Trade
@@ -33,7 +33,6 @@ from settlement.services.applying import BREAKS, REPEATED, Batch, apply_reply, s
 from settlement.services.comparisons import Target
 
 RESOLVED = event_kind("break.resolved", _("Se dio por resuelta una diferencia con el depositario"))
-REFERENCE = re.compile(r"(?P<market>[A-Z]+)-(?P<number>\d{1,15})(?:-(?P<share>\d{1,6}))?")
 BATCH = 500
 MOST_NOTES = MOST_IN_A_NOTICE = 10
 COUNTED = (SETTLED, PARTIAL, FAILED, PENDING, CANCELLED, REPEATED, BREAKS)
@@ -45,14 +44,17 @@ class Summary:
     notes: list[str]
 
 
-def take_replies(source: bytes | str, *, actor: User) -> Summary:
+def take_replies(source: bytes | str, *, actor: User, answers: Mapping[str, str] | None = None) -> Summary:
     market = market_of(actor)
     require_role(actor, market.code, Role.DEPOSITORY)
-    replies, notes = read_replies(source, market)
+    file = ReplyFile(market, source, answers)
+    refuse_if_any(file.problems)
+    replies, notes = file.replies, file.notes
     counts = Counter(dict.fromkeys(COUNTED, 0))
     remarks: list[Text] = []
     for start in range(0, len(replies), BATCH):
         remarks += _take_batch(market, replies[start : start + BATCH], actor, counts)
+    save_answers(file.sender, file.table)
     if counts[BREAKS]:
         officers = market.users.filter(role=Role.EXCHANGE)
         notify(officers, _("Hay respuestas del depositario que no cuadran"), path=reverse("replies"))

@@ -8,7 +8,7 @@ from brokers.lib.characters import refused_character, without_invisible
 from brokers.lib.tables.columns import Column, fold, words_of
 from brokers.lib.tables.float_noise import SPREADSHEET_DIGITS
 from brokers.lib.tables.messages import Unreadable, excerpt, gettext_noop, listed
-from brokers.lib.tables.sheets import UNCALCULATED, Cell, StoredNumber
+from brokers.lib.tables.sheets import UNCALCULATED, Cell, StoredDate, StoredNumber
 from brokers.lib.tables.spellings import refuse_scientific
 
 _FORMULA_ERROR = re.compile(r"#[¡¿]?[A-ZÑÓ/_0]{3,16}[!?]|#N/[AD]|#{3,}|Err:[0-9]{3}")
@@ -32,6 +32,11 @@ _MONTH_NAMES = (
 )
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _TIME_OF_DAY = re.compile(r"[ T][0-9]{1,2}:[0-9]{2}[0-9:.]*(?: ?[ap]\.? ?m\.?)?$", re.IGNORECASE)
+_WRITTEN_DATE = re.compile(
+    r"[0-9]{1,2}/[0-9]{1,2}/(?:[0-9]{2}){1,2}(?: .*)?|(?:19|20)[0-9]{2}-(?:0[1-9]-[0-3][0-9]|1[0-2]-0[1-9])"
+    rf"|(?:[0-9]{{1,2}}-)?(?:{'|'.join(_MONTHS)})\.?-[0-9]{{2}}(?:[0-9]{{2}})?|[0-9]{{1,2}}-(?:{'|'.join(_MONTHS)})",
+    re.IGNORECASE,
+)
 _CENTURY_PIVOT = 69
 
 
@@ -91,6 +96,22 @@ def read_boolean(text: str) -> bool:
     raise Unreadable(gettext_noop("«%(text)s» no es «sí» ni «no»."), text=excerpt(text))
 
 
+def read_flag(text: str, column: Column) -> bool:
+    """Read yes or no, or one of the column's own words for them, which are its choices `true` and `false`."""
+    return read_boolean(column.choice_by_spelling.get(fold(text), text) if column.choices else text)
+
+
+def refuse_date(cell: Cell, text: str) -> None:
+    """Refuse a document that a spreadsheet turned into a date, as it does with Panama's 8-12-2003."""
+    if isinstance(cell, StoredDate) or _WRITTEN_DATE.fullmatch(text):
+        raise Unreadable(
+            gettext_noop(
+                "«%(text)s» es una fecha, no un documento. Escríbalo en una celda con formato de texto."
+            ),
+            text=excerpt(text),
+        )
+
+
 def read_identity(text: str, column: Column) -> str:
     refuse_scientific(text)
     # A number that went through a spreadsheet may have gained decimals or thousands separators.
@@ -103,7 +124,7 @@ def read_identity(text: str, column: Column) -> str:
     return identity
 
 
-def read_date(text: str) -> date:
+def read_date(text: str, *, is_month_first: bool = False) -> date:
     parts = [word for word in words_of(_TIME_OF_DAY.sub("", text[:60])) if word not in ("de", "del")]
     if len(parts) == 1 and len(parts[0]) == len("YYYYMMDD"):
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
@@ -113,6 +134,8 @@ def read_date(text: str) -> date:
             day, month = month, day
         elif len(day) == len("YYYY"):
             day, year = year, day
+        elif is_month_first and month not in _MONTHS:
+            day, month = month, day
         return date(_full_year(year), _MONTHS.get(month) or int(month), int(day))
     except (ValueError, OverflowError):
         raise Unreadable(

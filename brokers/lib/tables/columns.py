@@ -6,6 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from brokers.lib.tables.measures import Measure
 
 _FILLER_WORDS = frozenset({"de", "del", "la", "el", "en", "of", "the", "in"})
 _NUMBER_WORDS = frozenset({"n", "no", "nro", "num", "numero", "number"})
@@ -26,6 +30,8 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Column:
+    """A column is one meaning that a file's column may have. Only its name and heading are needed."""
+
     name: str
     """The name is the key in `Table.values`, and is also accepted as a heading."""
     heading: str
@@ -44,6 +50,27 @@ class Column:
     percent: bool = False
     """If true, `6.25%` is allowed and read as 6.25."""
     longest: int = 200
+    keywords: frozenset[str] = frozenset()
+    """A heading with one of these words has this meaning if all its other words are known."""
+    qualifiers: frozenset[str] = frozenset()
+    """These words may go with a keyword without changing its meaning, as `ofertada` does with `tasa`."""
+    neighbours: frozenset[str] = frozenset()
+    """Columns with these words in their heading often stand beside this one, and need no question."""
+    loose_names: tuple[str, ...] = ()
+    """These headings count only if the cells suit the meaning, and no other column names it better."""
+    telltales: frozenset[str] = frozenset()
+    """Cells with these words give the meaning away, whatever their heading."""
+    measure: "Measure | None" = None
+    """The measure knows the units that the figures may be written in, and converts them."""
+    repeats: bool = False
+    """A row may hold this column several times, each time with the others that repeat, as bids do."""
+    part_of: str = ""
+    """This column's text is appended to that of the column so named, as a surname is to a name."""
+    is_incidental: bool = False
+    """A row with nothing but this is no row of data."""
+    may_have_fraction: bool = False
+    """An INTEGER column then gives a Decimal where it has one, for a conversion to make whole."""
+    is_month_first: bool = False
 
     @property
     def is_numeric(self) -> bool:
@@ -62,6 +89,10 @@ class Column:
         return self.own_names | frozenset(map(fold, self.synonyms))
 
     @cached_property
+    def all_loose_names(self) -> frozenset[str]:
+        return frozenset(map(fold, self.loose_names))
+
+    @cached_property
     def choice_by_spelling(self) -> dict[str, str]:
         return {fold(word): value for value, words in self.choices.items() for word in (value, *words)}
 
@@ -73,10 +104,26 @@ class Column:
         return any(fold(text) == fold(word) for word in self.empty_words)
 
 
+def word_set(text: str) -> frozenset[str]:
+    """Return the words of a list that is written with spaces, in lower case and without accents."""
+    return frozenset(text.split())
+
+
+def names(text: str) -> tuple[str, ...]:
+    """Return the names of a list that is written with commas."""
+    return tuple(name.strip() for name in text.split(","))
+
+
+def plain_text(text: str) -> str:
+    """Return the text in lower case and without accents."""
+    if text.isascii():
+        return text.lower()
+    return re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text).casefold())
+
+
 def words_of(text: str) -> list[str]:
     """Split text into lower-case words, without accents or punctuation."""
-    letters = unicodedata.normalize("NFKD", text[:_LONGEST_NAME]).casefold()
-    return re.findall(r"[^\W_]+", re.sub(r"[\u0300-\u036f]", "", letters))
+    return re.findall(r"[^\W_]+", plain_text(text[:_LONGEST_NAME]))
 
 
 def fold(text: str) -> str:

@@ -5,7 +5,7 @@ import re
 from brokers.lib.tables.messages import Unreadable, excerpt, gettext_noop
 
 _MARKS = {
-    "PEN": ("S/", "S/.", "sol", "soles", "nuevos soles"),
+    "PEN": ("S/", "S/.", "S./", "sol", "soles", "nuevos soles"),
     "USD": (
         "US$",
         "U$S",
@@ -18,7 +18,9 @@ _MARKS = {
         "dolar",
         "dólares",
         "dolares",
+        "dollar",
         "dollars",
+        "dls",
     ),
     "PAB": ("B/.", "B/", "$", "balboa", "balboas"),
     "DOP": ("RD$", "RD $", "$", "peso", "pesos", "pesos dominicanos"),
@@ -42,6 +44,20 @@ for _code, _marks in _MARKS.items():
 
 MARK_PATTERN = "(?ai:{})".format("|".join(map(re.escape, sorted(_CODES_BY_MARK, key=len, reverse=True))))
 MARK_AMONG_WORDS = re.compile(rf"(?<![^\W_]){MARK_PATTERN}(?![^\W_])")
+# Panama's balboa is its name for the dollar.
+_AT_PAR = frozenset({"USD", "PAB"})
+
+
+def codes_of(mark: str) -> frozenset[str]:
+    """Return the ISO codes that a sign or word may stand for, which are none if it is unknown."""
+    codes = frozenset(_CODES_BY_MARK.get(mark.lower(), ()))
+    return codes | _AT_PAR if codes & _AT_PAR else codes
+
+
+def _known_codes_of(mark: str) -> frozenset[str]:
+    if codes := codes_of(mark):
+        return codes
+    raise Unreadable(gettext_noop("«%(text)s» no es una moneda conocida."), text=excerpt(mark))
 
 
 class CurrencyCheck:
@@ -51,10 +67,11 @@ class CurrencyCheck:
         self._possible = {expected} if expected else set(_MARKS)
         self._known_as = expected or ""
 
+    def allows(self, mark: str) -> bool:
+        return bool(codes_of(mark) & self._possible)
+
     def code_of(self, mark: str) -> str:
-        codes = _CODES_BY_MARK.get(mark.lower())
-        if not codes:
-            raise Unreadable(gettext_noop("«%(text)s» no es una moneda conocida."), text=excerpt(mark))
+        codes = _known_codes_of(mark)
         if not codes & self._possible:
             raise Unreadable(
                 gettext_noop("La moneda es «%(found)s» y debe ser %(expected)s."),
@@ -62,5 +79,13 @@ class CurrencyCheck:
                 expected=self._known_as,
             )
         self._possible &= codes
-        self._known_as = "/".join(sorted(self._possible))
+        self._known_as = "/".join(sorted(self._possible & _CODES_BY_MARK[mark.lower()] or self._possible))
         return self._known_as
+
+
+class AnyCurrency(CurrencyCheck):
+    """Each row may be in a currency of its own, which the caller checks."""
+
+    def code_of(self, mark: str) -> str:
+        _known_codes_of(mark)
+        return mark

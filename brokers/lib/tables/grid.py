@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from operator import attrgetter, itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from brokers.lib.tables.limits import Limits
 from brokers.lib.tables.messages import Message, gettext_noop, listed
@@ -77,6 +77,12 @@ class Grid:
         numbers = (cell for cell in self.columns[position] if isinstance(cell, StoredNumber))
         return set(map(NumberStyle._make, set(map(attrgetter(*NumberStyle._fields), numbers))))
 
+    def widen_header(self, cells: Sequence[Cell]) -> None:
+        """Allow for a header of several rows, whose last may be shorter than the others."""
+        self.header = [*self.header, *cells[len(self.header) :]]
+        self.columns += [[""] * len(self.row_numbers) for _cell in self.header[len(self.columns) :]]
+        self.uneven = {number: row for number, row in self.uneven.items() if len(row) != len(self.header)}
+
     def heading(self, position: int) -> str:
         return str(self.header[position]).strip() if position < len(self.header) else ""
 
@@ -86,15 +92,15 @@ class Grid:
     def row(self, index: int) -> list[Cell]:
         return [column[index] for column in self.columns]
 
-    def remove(self, indexes: Collection[int]) -> None:
+    def remove(self, indexes: Collection[int], also: Sequence[list[Any]] = ()) -> None:
+        """Remove these rows from the grid, and from any other lists that run beside it."""
         if not indexes:
             return
         kept = [index for index in range(min(indexes), len(self.row_numbers)) if index not in indexes]
         for index in indexes:
             self.uneven.pop(self.row_numbers[index], None)
         start = min(indexes)
-        self.row_numbers[start:] = [self.row_numbers[index] for index in kept]
-        for column in self.columns:
+        for column in (self.row_numbers, *self.columns, *also):
             column[start:] = [column[index] for index in kept]
 
     def blank_in(self, positions: Collection[int]) -> set[int]:
@@ -107,8 +113,11 @@ class Grid:
             blank = [index for index in blank if is_blank(cells[index])]
         return set(blank)
 
-    def overflowing_rows(self, numeric: Collection[int]) -> Iterator[int]:
-        """Yield the numbers of the rows that a stray delimiter has shifted, as in `a,SAB1,6,25,400`."""
+    def overflowing_rows(self, numeric: Collection[int], named: Collection[int] = ()) -> Iterator[int]:
+        """Yield the numbers of the rows that a stray delimiter has shifted, as in `a,SAB1,6,25,400`.
+
+        The `named` positions have no heading in the header's last row, but are known to be columns.
+        """
         width = len(self.header)
         neighbours = [position + 1 for position in numeric if position + 1 not in numeric]
         rows = {number: row for number, row in self.uneven.items() if len(row) > width}
@@ -116,7 +125,7 @@ class Grid:
         if self.delimiter == ",":
             for position in (position for position in neighbours if position < width):
                 cells = zip(self.row_numbers, self.columns[position], strict=True)
-                is_unnamed = not self.heading(position)
+                is_unnamed = not self.heading(position) and position not in named
                 suspects = cells if is_unnamed else ((number, row[position]) for number, row in rows.items())
                 shifted.update(number for number, cell in suspects if _TAIL_OF_NUMBER.fullmatch(str(cell)))
         yield from sorted(shifted)

@@ -21,7 +21,10 @@ class Message:
 
     def render(self, gettext: Gettext = str) -> str:
         """Return the message in Spanish, or in the language of the `gettext` given."""
-        return gettext(self.template) % self.values
+        return gettext(self.template) % {
+            name: value.render(gettext) if isinstance(value, Message) else value
+            for name, value in self.values.items()
+        }
 
     def __repr__(self) -> str:
         return f"Message({self.render()!r})"
@@ -33,6 +36,11 @@ class Unreadable(Exception):
     def __init__(self, template: str, /, **values: object) -> None:
         super().__init__(template)
         self.message = Message(template, **values)
+
+
+def as_message(text: object) -> Message:
+    """Wrap a text that needs no translation, or that translates itself."""
+    return Message("%(text)s", text=text)
 
 
 def excerpt(text: object) -> str:

@@ -1,6 +1,7 @@
 """This module finds the values that a cell's text could have, with a decimal point or a decimal comma."""
 
 import re
+import unicodedata
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -22,6 +23,11 @@ _DRESSED_NUMBER = re.compile(
 _MILLIONS_MARK = re.compile(r"[1-9][0-9]{0,2}(?:[.,'][0-9]{3})*'[0-9]{3}([.,])[0-9]{3}(?![0-9])")
 _SPACED_GROUPS = re.compile(r"[1-9][0-9]{0,2}(?:[ '][0-9]{3})+(?=$|[.,][0-9]+$)")
 _SCIENTIFIC = re.compile(r"[+-]?[0-9](?:([.,])([0-9]{1,16}))?[Ee]([+-][0-9]{1,2})")
+_MIXED_NUMBER = re.compile(r"([0-9]{1,6})(?: *[-+] *| +)([0-9]{1,3}) */ *([0-9]{1,3}) *(%?)")
+_FRACTION_SIGNS = {
+    ord(sign): f" {unicodedata.normalize('NFKD', sign)}".replace("\u2044", "/") for sign in "½¼¾⅛⅜⅝⅞"
+} | {0x2044: "/"}
+_DENOMINATORS = {2**power for power in range(1, 9)}
 _LONGEST_SPELLING = 3 * MAXIMUM_DIGITS
 
 
@@ -62,8 +68,21 @@ def spelling_of(text: str) -> Spelling:
         readings = _readings(dressed["sign"] + dressed["inner_sign"], dressed["digits"])
         if readings:
             return Spelling(readings, bool(dressed["percent"]), dressed["before"] or dressed["after"] or "")
+    if fraction := _mixed_number(text[:_LONGEST_SPELLING]):
+        return fraction
     refuse_scientific(text)
     raise Unreadable(gettext_noop("«%(text)s» no es un número."), text=excerpt(text))
+
+
+def _mixed_number(text: str) -> Spelling | None:
+    """Read `6 1/32`. Only halves, quarters and so on are taken, since their decimals end."""
+    found = _MIXED_NUMBER.fullmatch(text.translate(_LOOKALIKES).translate(_FRACTION_SIGNS))
+    if not found:
+        return None
+    whole, numerator, denominator = map(int, found.groups()[:3])
+    if denominator not in _DENOMINATORS or numerator >= denominator:
+        return None
+    return Spelling(dict.fromkeys((POINT, COMMA), whole + Decimal(numerator) / denominator), bool(found[4]))
 
 
 def _readings(sign: str, digits: str) -> dict[str, Decimal]:

@@ -65,8 +65,8 @@ class ValueReader:
         readers: dict[Kind, Callable[[str], Any]] = {
             Kind.TEXT: partial(cell_readers.read_text, column=column),
             Kind.IDENTITY: partial(cell_readers.read_identity, column=column),
-            Kind.BOOLEAN: cell_readers.read_boolean,
-            Kind.DATE: cell_readers.read_date,
+            Kind.BOOLEAN: partial(cell_readers.read_flag, column=column),
+            Kind.DATE: partial(cell_readers.read_date, is_month_first=column.is_month_first),
             Kind.CURRENCY: self._currency.code_of,
         }
         read_text = readers.get(column.kind, partial(self._written_number, column))
@@ -76,6 +76,8 @@ class ValueReader:
                 cell_readers.refuse_rounded(cell)
                 return self._checked(column, cell, cell.value, cell.percent, cell.currency)
             text = cell_readers.text_of(cell)
+            if column.kind is Kind.IDENTITY:
+                cell_readers.refuse_date(cell, text)
             if text and not (text[0].isalpha() and column.is_empty_word(text)):
                 return read_text(text)
             if column.needs_value:
@@ -116,6 +118,8 @@ class ValueReader:
         if column.kind is Kind.DECIMAL:
             return number
         if number != int(number):
+            if column.may_have_fraction:
+                return number
             raise Unreadable(gettext_noop("«%(text)s» no es un número entero."), text=excerpt(cell))
         return int(number)
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import exceptions
 
 from brokers.domain.access import NOT_YOUR_ROLE
-from brokers.lib.refusals import Conflict, Forbidden, Problem, Refusal
+from brokers.lib.refusals import Conflict, Forbidden, OpenQuestion, Problem, Refusal
 from brokers.web.api.authentication import HOW_TO_AUTHENTICATE
 from brokers.web.api.codec import encode
 
@@ -34,7 +34,7 @@ CODES = {
 
 
 def error_response(status: int, problems: Sequence[Problem]) -> HttpResponse:
-    body = {
+    body: dict[str, Any] = {
         "code": CODES.get(status, CODES[HTTPStatus.BAD_REQUEST]),
         "message": str(problems[0]),
         "problem_count": len(problems),
@@ -48,6 +48,16 @@ def error_response(status: int, problems: Sequence[Problem]) -> HttpResponse:
             for problem in problems[:MOST_PROBLEMS]
         ],
     }
+    if questions := [problem for problem in problems if isinstance(problem, OpenQuestion)]:
+        body["questions"] = [
+            {
+                "key": question.key,
+                "row": question.row,
+                "message": str(question.message),
+                "choices": [{"value": value, "label": str(label)} for value, label in question.choices],
+            }
+            for question in questions[:MOST_PROBLEMS]
+        ]
     return HttpResponse(encode(body), content_type="application/json", status=status)
 
 

@@ -30,8 +30,25 @@ class ProblemSerializer(serializers.Serializer):
     message = serializers.CharField()
 
 
+class AnswerSerializer(serializers.Serializer):
+    value = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
+
+
+class QuestionSerializer(serializers.Serializer):
+    key = serializers.CharField(
+        help_text="Send the file again with `answers`: this key and a choice's value."
+    )
+    row = serializers.IntegerField(allow_null=True, help_text="The header's row, or the first row in doubt.")
+    message = serializers.CharField()
+    choices = AnswerSerializer(many=True)
+
+
 class ErrorSerializer(serializers.Serializer):
     code = serializers.CharField(help_text="One word for each HTTP status, such as `refused`.")
     message = serializers.CharField(help_text="The first problem, in the caller's language.")
     problem_count = serializers.IntegerField(help_text="How many there are. The first 1,000 are listed.")
     problems = ProblemSerializer(many=True)
+    questions = QuestionSerializer(
+        many=True, required=False, help_text="The problems of an uploaded table that an answer would solve."
+    )

@@ -1,8 +1,10 @@
 """One page serves the upload, the preview and the confirmation of any table."""
 
+import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from django.core.exceptions import NON_FIELD_ERRORS
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
@@ -16,6 +18,12 @@ from brokers.web.uploads.keeping import keep, recover
 
 Cleaned = dict[str, Any]
 TICKET = "ticket"
+# A preview that cannot be confirmed yet carries its ticket under this name, so that it can be answered.
+DRAFT = "draft"
+
+
+def is_from_a_preview(request: HttpRequest) -> bool:
+    return TICKET in request.POST or DRAFT in request.POST
 
 
 def upload_page(
@@ -35,14 +43,21 @@ def upload_page(
 
     The template takes `title`, `lead`, `submit`, `cancel_url` and `template_urls` (by format).
     """
-    scope, ticket = f"{request.user.pk} {request.path}", request.POST.get(TICKET)
+    scope, ticket = f"{request.user.pk} {request.path}", request.POST.get(TICKET) or request.POST.get(DRAFT)
     kept_source = recover(ticket, scope) if ticket else None
     options = {"market": market, "kept_source": kept_source, **(form_options or {})}
     form = form_class(posted(request), request.FILES or None, **options)
     preview = None
-    if form.is_valid():
+    # A mistyped answer is shown with the preview, which keeps the earlier ones.
+    if form.is_valid() or (ticket and list(form.errors) == [NON_FIELD_ERRORS]):
         cleaned, refusal = dict(form.cleaned_data), None
-        if ticket:
+        # What is confirmed is always what was last shown, so a changed answer is previewed first.
+        if (
+            TICKET in request.POST
+            and ticket
+            and "review" not in request.POST
+            and not (form.has_new_answers or form.errors)
+        ):
             try:
                 return confirm(cleaned)
             except Forbidden:
@@ -53,8 +68,13 @@ def upload_page(
             preview = check(cleaned)
             if refusal:
                 preview.problems = preview.problems or refusal.problems
-            if not preview.problems:
-                context[TICKET] = keep(cleaned["source"], scope)
+            if preview.can_be_changed or not preview.problems:
+                context[DRAFT if preview.problems else TICKET] = ticket or keep(cleaned["source"], scope)
+                context["answers"] = json.dumps(preview.table.answers)
+            if ticket:
+                # The next file to be uploaded must not inherit this one's answers.
+                context["answer_errors"] = form.non_field_errors()
+                context["blank_form"] = form_class(market=market, **(form_options or {}))
     response = render(request, template, {"form": form, "market": market, "preview": preview, **context})
     add_never_cache_headers(response)
     return response

@@ -21,8 +21,7 @@ def bonds(floor, **terms):
     ("terms", "text", "field"),
     [
         ({}, "Tasa,Cantidad\n6.25%,10", "price"),
-        ({}, "Precio,Monto nominal (S/)\n99.5,20000", "quantity"),
-        ({"counted_in": "nominal"}, "Precio,Cantidad,Monto\n99.5,20,20000", None),
+        ({}, "Precio,Monto nominal (S/)\n99.5,20500", "quantity"),
         ({}, "Precio,Cantidad\n99.5,1000000000001", "quantity"),
     ],
 )

@@ -158,14 +158,14 @@ def test_pasted_cells_fill_the_grid(grid, lima, pasted):
 @pytest.mark.parametrize(
     "pasted",
     [
-        "Tasa\tMonto\n6.25\t100,000\n",
+        "Tasa\tMonto\n6.25\t100,500\n",
         "Tasa\tCantidad\tTodo o nada\n6.25\t100\tsí\n",
         "a\t1\t2\tb\tc\td\n",
         '"a\t1\n',
         "a\t1\n" * 201,
         "\t\n\t",
     ],
-    ids=["money for a count", "a condition not offered", "too wide", "quotes", "too long", "empty"],
+    ids=["money for part of a bond", "a condition not offered", "too wide", "quotes", "too long", "empty"],
 )
 def test_a_paste_that_could_be_misread_is_refused_whole(grid, pasted):
     answer = grid.paste(pasted)

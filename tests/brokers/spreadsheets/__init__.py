@@ -1,0 +1,1 @@
+"""These tests cover the uploads of the `brokers` app."""
