@@ -15,7 +15,6 @@ from settlement.services.booking import book_trades
 from tests.support.api import Api
 from tests.support.clients import client_for
 from tests.support.replies import FIRST, SECOND, act, books, confirmation, panel, row, status
-from tests.support.servers import REFERENCE
 
 
 def download(user, offering, name):
@@ -126,13 +125,27 @@ def test_the_depository_is_asked_to_cancel_until_it_says_that_it_has(lima, aband
     )
 
 
-@pytest.mark.reference
-def test_a_cancellation_fits_its_schema(lima, abandoned):
-    schema = REFERENCE / "iso20022" / "sese.020.001.07.xsd"
-    if not schema.exists():
-        pytest.skip("../shared has no sese.020 schema")
+def test_a_cancellation_names_the_instruction_and_what_is_left_of_it(lima, abandoned):
+    """The elements are in the order of sese.020.001.07, whose schema is not among the reference files."""
     (message,) = unzipped(lima.depository, abandoned, "sese020/")
-    etree.XMLSchema(file=schema).assertValid(message)
+
+    def path(element):
+        names = [etree.QName(each).localname for each in (element, *element.iterancestors())]
+        return "/".join(reversed(names)).removeprefix("Document/SctiesTxCxlReq/")
+
+    assert [(path(each), each.text) for each in message.iter() if len(each) == 0] == [
+        ("AcctOwnrTxId/SctiesSttlmTxId/TxId", FIRST),
+        ("AcctOwnrTxId/SctiesSttlmTxId/SctiesMvmntTp", "RECE"),
+        ("AcctOwnrTxId/SctiesSttlmTxId/Pmt", "APMT"),
+        ("SfkpgAcct/Id", "CTA-BVL2"),
+        ("TxDtls/FinInstrmId/ISIN", abandoned.security.isin),
+        ("TxDtls/TradDt/Dt/Dt", "2026-08-20"),
+        ("TxDtls/SttlmDt/Dt/Dt", "2026-08-24"),
+        ("TxDtls/SttlmQty/Qty/Unit", "100"),
+        ("TxDtls/SttlmAmt/Amt", "1000.00"),
+        ("TxDtls/SttlmAmt/CdtDbtInd", "DBIT"),
+        ("CxlRsn/Cd/Cd", "CANI"),
+    ]
 
 
 @pytest.mark.parametrize("is_instructed", [False, True])
