@@ -42,7 +42,7 @@ def _unused(offering: Offering) -> list[Fixing]:
     known, used = cash.fixings_of(offering), set()
     results = offering.adjudications.filter(allocated__gt=0)
     for rows in (results, offering.matches.all()):
-        for day in rows.order_by().values_list("settles_on", flat=True).distinct():
+        for day in filter(None, rows.order_by().values_list("settles_on", flat=True).distinct()):
             start = periods_left(known.debt, day)[0].start
             used |= {Fixing("index", day), Fixing("index", known.debt.issue), Fixing("reference", start)}
     stated = [Fixing("index", day) for day in known.index or ()]

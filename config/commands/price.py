@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from auctions.engine import InvalidInput, pricing
-from auctions.engine.debt import Debt, Payment, Repayment, outstanding_share, payment_schedule
+from auctions.engine.debt import FREQUENCIES, Debt, Payment, Repayment, outstanding_share, payment_schedule
 from auctions.engine.exact import DECIMAL_TEXT, NEVER_ROUNDS, from_text, round_half_up
 from brokers.lib.tables.messages import excerpt
 from config.commands.adjudicate import BAD_INPUT, MOST_PROBLEMS_SHOWN, BadInput, english, read_json
@@ -109,6 +109,9 @@ def _read_debt(path: Path) -> Debt:
         raise BadInput(path, faults, len(faults))
     terms = {key: value for key, value in document.items() if value is not None}
     terms |= {key: _date_or_none(terms[key]) for key in DATE_KEYS if key in terms}
+    times = from_text(terms["coupons_a_year"])
+    if isinstance(times, Decimal) and times in FREQUENCIES:
+        terms["coupons_a_year"] = int(times)
     rows = terms.get("repayments", ())
     repayments = (Repayment(date.fromisoformat(row["on"]), from_text(row["percent"])) for row in rows)
     return Debt(**terms | {"coupon": from_text(terms.get("coupon")), "repayments": tuple(repayments)})

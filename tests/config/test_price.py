@@ -63,7 +63,11 @@ def test_the_table_shows_the_schedule_and_both_figures(run):
         (BILL, "--basis simple_yield --rate 2.1", ("99.471970", "2.100000", "simple_yield")),
         (BILL, "--basis price --price 100", ("100.000000", "0.000000", "simple_yield")),
         (BILL, "--basis simple_discount --rate -3.6", ("100.910000", "-3.600000", "simple_discount")),
-        (BOND, "--basis effective_yield --price 100", ("100.000000", "7.122500", "effective_yield")),
+        (
+            BOND | {"coupons_a_year": "2"},
+            "--basis effective_yield --price 100",
+            ("100.000000", "7.122500", "effective_yield"),
+        ),
         (BOND | {"coupon": None}, "--basis coupon --rate 6.03125", ("100.000000", "6.031250", "coupon")),
     ],
 )
