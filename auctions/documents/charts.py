@@ -24,6 +24,8 @@ PLOT_HEIGHT = 210
 MOST_COLUMNS = 120
 MOST_GRID_LINES = 5
 LETTER_WIDTH = 6.4
+# A backing as wide as the widest letters would hide the curve beside its label.
+MEAN_LETTER_WIDTH = 5.2
 LINE_HEIGHT = 18
 LONGEST_NAME = 32
 # A yield or a price under the axis has about this many characters.
@@ -221,7 +223,11 @@ class _Drawing:
         text = label % {"quantity": self._quantity_and_count(self.curve.offered)}
         if len(text) * LETTER_WIDTH > self.right - self.left:
             text = label % {"quantity": self._quantity(self.curve.offered)}
-        return {"y": self._y(self.curve.offered), "text": text, "width": round(len(text) * LETTER_WIDTH) + 4}
+        return {
+            "y": self._y(self.curve.offered),
+            "text": text,
+            "width": round(len(text) * MEAN_LETTER_WIDTH) + 8,
+        }
 
     def cutoff(self) -> dict[str, str] | None:
         if self.curve.cutoff is None:

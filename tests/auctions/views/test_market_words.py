@@ -23,6 +23,7 @@ PAGES = {
         "/valores/emisores/nuevo/",
         "/mercado/parametros/",
         "/reglas/",
+        "/supervision/",
     ],
     "colocador": ["/avisos/nuevo/", "/valores/", "/inversionistas/nuevo/"],
 }
