@@ -28,7 +28,7 @@ class Entry:
     def uses_more_columns(self) -> bool:
         """Return whether a table has an error, or anything typed beyond its first column."""
         rows = self.field.value() or []
-        first = next(iter(self.field.field.widget.columns))  # type: ignore[attr-defined]
+        first = next(iter(self.field.field.widget.columns))
         return bool(self.field.errors) or any(row[name] for row in rows for name in row if name != first)
 
 

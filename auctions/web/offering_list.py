@@ -34,5 +34,5 @@ def narrow_choices(
 
 def _offer(field: forms.BoundField, choices: Collection[tuple[str, object]]) -> None:
     widget = field.field.widget
-    everything = next(iter(widget.choices))  # type: ignore[attr-defined]
-    widget.choices = [everything, *choices]  # type: ignore[attr-defined]
+    everything = next(iter(widget.choices))
+    widget.choices = [everything, *choices]

@@ -8,6 +8,7 @@ from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from brokers.lib.rulebook import all_rules
+from brokers.lib.text import Text
 
 register = template.Library()
 CITATION = re.compile(r"\(([A-Z][A-Z0-9]+-[A-Z]?\d+)\)")
@@ -26,7 +27,7 @@ def rule(rule_id: str) -> SafeString:
 
 
 @register.filter
-def with_rules(message: object) -> SafeString:
+def with_rules(message: Text) -> SafeString:
     """Escape a message, and turn each citation in it, such as "(BB-4)", into a link."""
 
     def link(citation: re.Match[str]) -> str:
