@@ -22,9 +22,9 @@ def factor_facts(security: Security, factors: Factors, nominal: Decimal | None =
     if factors.outstanding not in (None, 1):
         share = formats.percent(display.tidy(EXACT.multiply(factors.outstanding or 0, 100)), market)
         yield Fact(_("Saldo por amortizar"), _("%(share)s del nominal") % {"share": share})
-    if factors.index is not None:
+    if factors.indexation is not None:
         label = _("Factor de reajuste (%(index)s)") % {"index": security.index_name}
-        yield Fact(label, formats.number(factors.index, market))
+        yield Fact(label, formats.number(factors.indexation, market))
     if nominal is not None and factors.product != 1:
         paid_for = formats.money(EXACT.multiply(nominal, factors.product), security.currency, market)
         yield Fact(_("Nominal al que se aplica el precio"), paid_for)
@@ -57,7 +57,7 @@ def settlement_facts(
     yield from floating_facts(offering, day, figure)
     factors, missing = cash.factors_of(offering, day), fixings.missing_on(offering, day)
     if any(each.kind == "index" for each in missing):
-        factors, quantity = factors._replace(index=None), None
+        factors, quantity = factors._replace(indexation=None), None
     yield from factor_facts(
         security, factors, None if quantity is None else cash.nominal_of(offering, quantity)
     )

@@ -20,11 +20,11 @@ class Factors(NamedTuple):
     """These turn original nominal into the nominal that is paid for. Each is None where it has no part."""
 
     outstanding: Decimal | None = None
-    index: Decimal | None = None
+    indexation: Decimal | None = None
 
     @property
     def product(self) -> Decimal:
-        return NEVER_ROUNDS.multiply(self.outstanding or 1, self.index or 1)
+        return NEVER_ROUNDS.multiply(self.outstanding or 1, self.indexation or 1)
 
 
 class FloatingRate(NamedTuple):

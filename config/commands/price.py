@@ -140,7 +140,8 @@ def _value(debt: Debt, options: argparse.Namespace) -> Valuation:
     basis, rate, day = options.basis, options.rate, options.settles_on
     if rate is None:
         price, accrued = pricing.quote(debt, "price", options.price, day)
-        basis = pricing.usual_yield(debt) if basis == "price" else basis
+        if basis == "price":
+            basis = pricing.usual_yield(debt) or basis
         rate = pricing.rate_from_price(debt, basis, price, day, PLACES)
     else:
         price, accrued = pricing.quote(debt, basis, rate, day, PLACES)

@@ -111,7 +111,7 @@ def _trade(
         principal=deal.cost.principal,
         accrued=deal.cost.accrued,
         outstanding_factor=deal.factors.outstanding,
-        index_factor=deal.factors.index,
+        index_factor=deal.factors.indexation,
         commission=commission,
         fee=fee,
         client_tax=currency.round(EXACT.multiply(commission + fee, tax_rate)),
