@@ -12,7 +12,7 @@ from auctions.models.documents import BulletinEntry, Document, Rendition
 from auctions.models.guards import Guard, OrderLimit, PendingEntry
 from auctions.models.intentions import Intention
 from auctions.models.lots import Listing, LotLine, LotList, Quote
-from auctions.models.offerings import Offering, Phase, Prospectus
+from auctions.models.offerings import Offering, Phase, Placement, Prospectus
 from auctions.models.orders import FloorNumber, OrderVersion, Side
 from auctions.models.proposals import Proposal
 from auctions.models.results import Adjudication, Award, Match

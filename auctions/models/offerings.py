@@ -48,6 +48,18 @@ class Prospectus(AppendOnly):
         return self.name
 
 
+class Placement(models.Model):
+    """A placement groups the offerings that one aviso makes, one for each series (SER-1).
+
+    Their shared ceiling is a term, `shared_ceiling`, so it is frozen and corrected like any other.
+    """
+
+    created_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"placement {self.pk}"
+
+
 class Offering(models.Model):
     """An offering is one placement or purchase of a security, from its draft aviso to its result."""
 
@@ -62,6 +74,9 @@ class Offering(models.Model):
     phase = models.CharField(_("fase"), max_length=12, choices=Phase, default=Phase.DRAFT)
     prospectus = models.ForeignKey(Prospectus, models.PROTECT, "+", null=True)
     predecessor = models.ForeignKey("self", models.PROTECT, "successors", null=True)
+    # A lone offering has neither of these.
+    placement = models.ForeignKey(Placement, models.PROTECT, "series", null=True)
+    series_name = models.CharField(_("serie"), max_length=20, blank=True, default="")
 
     # Replaced whole, never changed in place: `Terms.of` remembers what it has parsed.
     stated_terms = models.JSONField(_("condiciones"), default=dict)
@@ -89,6 +104,8 @@ class Offering(models.Model):
     parsed_terms: Any = None
     # Set only on the unsaved draft that stands for a correction: the published offering that it corrects.
     corrects: "Offering | None" = None
+    # The live checklist puts here the aviso's other series as they are being typed.
+    typed_series: "list[Offering] | None" = None
     # The last copy built, with the snapshot that it was built from.
     _frozen: tuple[dict[str, Any], Security] | None = None
 
@@ -119,7 +136,20 @@ class Offering(models.Model):
     def revision(self) -> str:
         """Return a digest that changes whenever the draft's terms, prospectus, security or issuer do."""
         register = self.security.snapshot(), self.security.issuer.snapshot()
-        return digest([self.stated_terms, self.prospectus_id, *register])[:16]
+        others = [
+            [each.stated_terms, each.security.snapshot(), list(each.corrections.values_list("stated_terms"))]
+            for each in self.all_series()
+            if each is not self
+        ]
+        return digest([self.stated_terms, self.prospectus_id, *register, *others])[:16]
+
+    def all_series(self) -> "list[Offering]":
+        """Return the offerings of this one's aviso, in order. This very object stands for its own row."""
+        if self.placement_id is None:
+            return [self]
+        series = Offering.objects.filter(placement=self.placement_id).order_by("pk")
+        found = series.select_related("market", "colocador", "security__issuer")
+        return [self if each.pk == self.pk else each for each in found]
 
     @property
     def is_public(self) -> bool:
