@@ -12,7 +12,6 @@ from auctions.contract.terms import Terms
 from auctions.domain import cash, yields
 from auctions.models import Guard, Offering, OrderLimit, PendingEntry, Phase
 from auctions.models.offerings import LIVE
-from brokers.domain import formats
 from brokers.lib.currencies import EXACT
 from brokers.lib.refusals import Problem
 from brokers.lib.text import fill

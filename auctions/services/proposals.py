@@ -203,7 +203,7 @@ def _decision_rule(offering: Offering) -> str:
     return "OPS-4" if offering.phase == Phase.OPEN else "OPS-6"
 
 
-DECISION = {
+DECISION: dict[str, Any] = {
     "roles": [Role.EXCHANGE],
     "phases": [*REMOVABLE_PHASES, *ANNULLABLE],
     "rule": _decision_rule,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -30,7 +31,7 @@ from brokers.services.counters import lock_market
 from brokers.web.forms.fields import DayField, NumberField, QuantityField
 
 ACCEPTED = event_kind("tender.accepted", _("El oferente comunicó el resultado de la oferta"))
-WHILE_IN_FORCE = {"roles": [Role.COLOCADOR], "phases": [Phase.PUBLISHED, Phase.OPEN]}
+WHILE_IN_FORCE: dict[str, Any] = {"roles": [Role.COLOCADOR], "phases": [Phase.PUBLISHED, Phase.OPEN]}
 
 
 @dataclass(frozen=True)
