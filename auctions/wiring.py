@@ -34,6 +34,8 @@ from auctions.services import (
     proposals,
     publication,
     removals,
+    series,
+    together,
 )
 from auctions.services.actions import COMMON_ACTIONS, CORRECTION_ACTIONS
 from auctions.services.alerts import screen_offerings
@@ -89,6 +91,8 @@ COMMON_ACTIONS += [
     publication.approve_aviso,
     publication.return_aviso,
     publication.withdraw_aviso,
+    series.add_series,
+    series.remove_series,
     drafts.discard_draft,
     corrections.correct_aviso,
     instructions.execute_instruction,
@@ -145,6 +149,9 @@ phase_changed.connect(corrections.lapse_on_leaving)
 register_panel(resubmission_panel, order=1)
 register_panel(correction_panel, order=1)
 register_tasks(corrections_waiting, roles=(Role.COLOCADOR, Role.EXCHANGE))
+
+# The series of one aviso.
+together.FOLLOWERS.append(series.keep_in_step)
 
 # Orders.
 register_tab(Tab(_("Órdenes"), "orders", 20, orders.has_orders_tab))

@@ -1,6 +1,7 @@
 """A full acta has an annex with the orders and awards that its audience may see. Those rows never change."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from auctions.contract import Part, Visibility, display
 from auctions.contract.document_parts import Table
 from auctions.contract.terms import Terms
 from auctions.documents import cells
+from auctions.domain import series
 from auctions.domain.debt_columns import DebtColumns
 from auctions.models import Document, Offering
 from auctions.selectors.awards import AwardsReader, SeenAward, matches_in
@@ -80,6 +82,8 @@ def annex_of(document: Document) -> Annex:
         *_by_broker(reader, round_number, figures),
         Part(_("Órdenes y adjudicaciones"), paragraphs=[note], table=table),
     ]
+    if offering.placement_id:
+        parts = [replace(part, title=f"{series.label(offering)} · {part.title}") for part in parts]
     return Annex(parts, b"".join(_spreadsheet(reader, round_number, figures)))
 
 

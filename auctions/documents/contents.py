@@ -12,7 +12,7 @@ from auctions.contract.document_parts import Table, document_snapshot
 from auctions.contract.terms import Terms
 from auctions.documents import cells
 from auctions.documents.charts import result_chart
-from auctions.domain import cash, yields
+from auctions.domain import cash, series, yields
 from auctions.domain.debt_facts import settlement_facts
 from auctions.domain.description import describe
 from auctions.domain.differences import differences
@@ -49,6 +49,8 @@ def aviso(offering: Offering, reason: Text = "", earlier: Offering | None = None
     """Return the aviso's snapshot. One that replaces an `earlier` begins with what it changes."""
     title = _("Aviso: %(procedure)s") % {"procedure": Procedure.of(offering).title}
     parts = [Part(section, facts) for section, facts in describe(offering)]
+    if offering.placement_id:
+        parts.insert(0, series.aviso_part(series.announced_series(offering)))
     if earlier and (changes := differences(earlier, offering)):
         rows = [[label, old or "—", new or "—"] for label, old, new in changes]
         table = Table([_("Dato"), _("Antes"), _("Ahora")], rows, text_columns=3)

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, Procedure
 from auctions.domain.differences import differences
+from auctions.domain.series import drafted_series
 from auctions.models import Offering
 from brokers.domain import formats
 from brokers.lib.refusals import Problem
@@ -45,8 +46,16 @@ def is_correctable(offering: Offering) -> bool:
 
 def _changes_something(draft: Offering) -> Iterator[Problem]:
     assert draft.corrects is not None
+    if draft.placement_id and _changes_another_series(draft):
+        return
     if not differences(draft.corrects, draft):
         yield Problem(_("Dice lo mismo que el aviso vigente."))
+
+
+def _changes_another_series(draft: Offering) -> bool:
+    # A series with no correction pending has just had its own published, in this same transaction.
+    others = (each for each in drafted_series(draft) if each is not draft)
+    return any(each.corrects is None or differences(each.corrects, each) for each in others)
 
 
 def _precedes_the_opening(draft: Offering) -> Iterator[Problem]:

@@ -12,7 +12,7 @@ from auctions.contract import Check, CommonState, Deal, OrderInput, Procedure, S
 from auctions.contract.answers import PendingSettlement
 from auctions.contract.procedure import OwnTerms
 from auctions.contract.terms import Terms, opening_day
-from auctions.domain import aviso_checks, dates, feasibility, order_checks
+from auctions.domain import aviso_checks, dates, feasibility, order_checks, series
 from auctions.domain.deals import deals_of_awards
 from auctions.domain.differences import beyond_postponing
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
@@ -49,6 +49,7 @@ class SealedAuction(Procedure[OwnTerms]):
     def checks(self, offering: Offering) -> Iterator[Check]:
         yield from aviso_checks.common(self.rules)
         yield from aviso_checks.as_they_apply(offering)
+        yield from series.checks(offering)
 
     def lead_time_restarted_by(self, draft: Offering) -> list[Text]:
         return list(beyond_postponing(draft))

@@ -12,11 +12,20 @@ from auctions.contract import Procedure, Write, display
 from auctions.contract.actions import NOT_APPLICABLE, BaseAction, named_or_404, offered_among
 from auctions.models import Offering, Phase
 from auctions.services.arrivals import delay_next_step
-from auctions.services.writing import writing
+from auctions.services.together import across_series, together
 from brokers.lib.refusals import Refusal
 from brokers.models import Role, User, Viewer
 from brokers.services.idempotency import Answer, KeyedRequest, do_once, was_done
 from brokers.web.forms.fields import LongTextField
+
+# On one series of an aviso, these actions are performed on every series (SER-1). Any other acts on its own
+# series, and `series.keep_in_step` then sees that the rest follow where they must, as in an annulment.
+OF_THE_WHOLE_AVISO = {
+    *("submit_aviso", "withdraw_aviso", "return_aviso", "approve_aviso", "discard_draft", "correct_aviso"),
+    *("extend_window", "suspend_offering", "resume_offering", "cancel_offering"),
+    *("declare_void", "execute_instruction", "return_instruction", "extend_decision"),
+    *("share_demand", "stop_sharing_demand"),
+}
 
 
 def reason_field(_offering: Offering) -> dict[str, forms.Field]:
@@ -31,6 +40,10 @@ def key_field() -> dict[str, forms.Field]:
 @dataclass(frozen=True)
 class Action(BaseAction[Offering]):
     """An `Action` acts on an offering. Call it as any service: `action(offering, actor=user, **values)`."""
+
+    def __post_init__(self) -> None:
+        if self.name in OF_THE_WHOLE_AVISO:
+            object.__setattr__(self, "consequences", across_series(self.consequences))
 
     def offering_of(self, offering: Offering) -> Offering:
         return offering
@@ -53,9 +66,17 @@ class Action(BaseAction[Offering]):
     __call__ = perform
 
     def _perform(self, offering: Offering, actor: User, values: dict[str, Any]) -> Any:
-        with writing(offering, actor=actor) as write:
-            self.check(write)
-            return self.run(write, **values)
+        with together(offering, actor=actor) as held:
+            with held.writing(offering) as write:
+                self.check(write)
+                outcome = self.run(write, **values)
+            # The first series' revision stands for all of them, and has just been checked.
+            shared = {name: value for name, value in values.items() if name != "revision"}
+            for other in held.series[1:] if self.name in OF_THE_WHOLE_AVISO else ():
+                with held.writing(other) as write:
+                    self.check(write)
+                    self.run(write, **shared)
+            return outcome
 
     def was_done(self, offering: Offering, actor: User, key: str) -> bool:
         is_used = was_done(KeyedRequest(key, _key_scope(offering, actor)))

@@ -30,8 +30,13 @@ from brokers.web.arrival import current_arrival
 def arrivals_lock(offering: Offering, step: Step | None = None) -> str:
     """Return the name of the lock that holds back this step. All steps that wait for orders share one."""
     if step is None or step.waits_for_orders:
-        return f"arrivals:{offering.pk}"
-    return f"arrivals:{offering.pk}:{step.name}"
+        return f"arrivals:{lock_key(offering.pk, offering.placement_id)}"
+    return f"arrivals:{lock_key(offering.pk, offering.placement_id)}:{step.name}"
+
+
+def lock_key(offering_id: int, placement_id: int | None) -> str:
+    """Return what an offering's named locks are called after. The series of one aviso share theirs."""
+    return f"placement {placement_id}" if placement_id else str(offering_id)
 
 
 def delay_close(offering: Offering, arrived_at: datetime) -> AbstractContextManager[object]:

@@ -18,6 +18,7 @@ from auctions.models import Instruction, Offering, Phase, Side
 from auctions.selectors.desk import DeskReader
 from auctions.selectors.settlement_days import settlement_after
 from auctions.services.book import consult_book
+from auctions.services.together import across_series
 from brokers.domain import formats
 from brokers.lib.text import Text, fill
 from brokers.models import User
@@ -86,6 +87,7 @@ def of_moving_the_close(offering: Offering, _user: User) -> Consequences:
     return in_force(offering, "closes_at", "adjudicates_at", "settles_on")
 
 
+@across_series
 def of_annulment(offering: Offering, _user: User) -> Consequences:
     results = list(offering.adjudications.all())
     if Procedure.of(offering).is_continuous:

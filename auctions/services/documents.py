@@ -2,19 +2,23 @@
 
 import secrets
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
 from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from auctions.contract import Part, Write
 from auctions.contract.document_parts import document_snapshot, in_spanish
 from auctions.documents import contents
+from auctions.documents.joint_acta import joint_acta
 from auctions.models import Adjudication, BulletinEntry, Document, Offering
 from auctions.selectors.documents import own_acta_audience
 from brokers.domain import formats
+from brokers.domain.events import event_kind
 from brokers.lib import clock
 from brokers.lib.periodic_tasks import run_after_commit
 from brokers.lib.text import Text
@@ -22,6 +26,7 @@ from brokers.models import Market, User
 from brokers.services.counters import lock_market, take_numbers
 
 Kind, Audience = Document.Kind, Document.Audience
+SERIES_ADJUDICATED = event_kind("series.adjudicated", gettext_lazy("Se adjudicaron juntas las series"))
 RENDER_TASK = "render_documents"
 # The alphabet has no letters that read as digits, since people copy the code from a printed page.
 CODE_ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
@@ -86,11 +91,32 @@ def issue_aviso(write: Write, *, reason: Text = "", earlier: Offering | None = N
 
 def issue_result(write: Write, result: Adjudication, summary: Text) -> Document:
     """Issue the acta, in its public and full versions, and the result notice. Return the notice."""
+    if write.offering.placement_id:
+        _conclude_series(write)
+        with in_spanish():
+            return _issue_for(write, Kind.RESULT_NOTICE, contents.result_notice(result, summary))
     with in_spanish():
         acta, notice = contents.acta(result, summary), contents.result_notice(result, summary)
     public = _issue_for(write, Kind.ACTA, acta)
     _issue_for(write, Kind.ACTA, acta, number=public.number, audience=Audience.SUPERVISORS)
     return _issue_for(write, Kind.RESULT_NOTICE, notice)
+
+
+def _conclude_series(write: Write) -> None:
+    """Once the last series has its result, file one acta and one joint result in each of them (SER-2)."""
+    series = write.offering.all_series()
+    results = [result for each in series for result in each.adjudications.all()]
+    if len(results) < len(series):
+        return
+    with in_spanish():
+        acta = joint_acta(results)
+    number = _next_number(write.offering.market, Kind.ACTA, write.now)
+    allocated = {result.offering.code: result.allocated for result in results}
+    for each in series:
+        own = replace(write, offering=each)
+        own.record(SERIES_ADJUDICATED, acta=number, allocated=allocated)
+        for audience in (Audience.PUBLIC, Audience.SUPERVISORS):
+            _issue_for(own, Kind.ACTA, acta, number=number, audience=audience)
 
 
 def issue_annulment(write: Write, reason: str, officers: Sequence[User]) -> Document:

@@ -21,11 +21,13 @@ from auctions.contract.procedure import procedures_of
 from auctions.contract.terms import Terms, Use
 from auctions.contract.terms.declaration import DEFAULTS, EMPTY
 from auctions.domain import fixings
+from auctions.domain.series import OWN_TERMS
 from auctions.models import Correction, Offering, Phase, Prospectus, Security
 from auctions.models.offerings import EDITABLE
 from auctions.selectors.corrections import pending_correction, visible_correction
 from auctions.services import consequences
 from auctions.services.actions import action
+from auctions.services.together import Together, together
 from auctions.services.writing import writing
 from brokers.domain.access import broker_of, market_of, require_role
 from brokers.domain.events import event_kind
@@ -116,16 +118,21 @@ def usual_terms(offering: Offering) -> dict[str, Any]:
 def edit_draft(
     offering: Offering, changes: Mapping[str, Any], *, actor: User, declines_largest_order: bool | None = None
 ) -> None:
-    """Set these terms and keep the others. None clears one.
+    """Set these terms and keep the others. None clears one. The aviso's other series get those they share.
 
     The form says whether its author erased the largest order that it proposed, so as not to propose it again.
     """
-    with _editing(offering, actor) as write:
-        _state(write, changes)
-        if declines_largest_order is not None and not write.offering.corrects:
-            state = CommonState.of(write.offering)
-            write.set_state(replace(state, declines_largest_order=declines_largest_order))
-        write.record(EDITED)
+    with together(offering.corrects or offering, actor=actor) as held:
+        with _editing(held, offering) as write:
+            _state(write, changes)
+            if declines_largest_order is not None and not write.offering.corrects:
+                state = CommonState.of(write.offering)
+                write.set_state(replace(state, declines_largest_order=declines_largest_order))
+            write.record(EDITED)
+        for other in held.series[1:]:
+            with _editing(held, other) as write:
+                _state(write, {name: value for name, value in changes.items() if name not in OWN_TERMS})
+                write.record(EDITED)
 
 
 def attach_prospectus(offering: Offering, upload: UploadedFile, *, actor: User) -> None:
@@ -138,14 +145,16 @@ def attach_prospectus(offering: Offering, upload: UploadedFile, *, actor: User) 
     if fault := pdf_fault(content):
         raise Refusal(PDF_FAULTS[fault], field="prospectus")
     digest = hashlib.sha256(content)
-    with _editing(offering, actor) as write:
-        stored = default_storage.save(f"prospectuses/{digest.hexdigest()}.pdf", upload)
-        name = harmless_line(upload.name or "")[-200:] or "prospecto.pdf"
-        write.offering.prospectus = Prospectus.objects.create(
-            name=name, file=stored, sha256=digest.hexdigest()
-        )
-        write.offering.authors.add(actor)
-        write.record(PROSPECTUS_ATTACHED, name=name, sha256=digest.hexdigest())
+    name, prospectus = harmless_line(upload.name or "")[-200:] or "prospecto.pdf", None
+    with together(offering.corrects or offering, actor=actor) as held:
+        for each in (offering, *held.series[1:]):
+            with _editing(held, each) as write:
+                if prospectus is None:
+                    stored = default_storage.save(f"prospectuses/{digest.hexdigest()}.pdf", upload)
+                    prospectus = Prospectus.objects.create(name=name, file=stored, sha256=digest.hexdigest())
+                write.offering.prospectus = prospectus
+                write.offering.authors.add(actor)
+                write.record(PROSPECTUS_ATTACHED, name=name, sha256=digest.hexdigest())
 
 
 @action(
@@ -194,9 +203,9 @@ def check_editable(write: Write) -> None:
 
 
 @contextmanager
-def _editing(offering: Offering, actor: User) -> Iterator[Write]:
+def _editing(held: Together, offering: Offering) -> Iterator[Write]:
     """Lock the offering, and yield a write on whichever is being drafted: itself, or its correction."""
-    with writing(offering.corrects or offering, actor=actor) as write:
+    with held.writing(offering.corrects or offering) as write:
         check_editable(write)
         locked, correction = write.offering, pending_correction(write.offering)
         if correction is None:
@@ -205,7 +214,7 @@ def _editing(offering: Offering, actor: User) -> Iterator[Write]:
             yield write
             return
         draft = draft_of(locked, correction)
-        yield Write(draft, actor, write.now)
+        yield Write(draft, write.actor, write.now)
         correction.stated_terms, correction.prospectus = draft.stated_terms, draft.prospectus
         correction.save()
     if offering.corrects:

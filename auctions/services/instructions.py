@@ -14,9 +14,11 @@ from auctions.models import Instruction, Offering, Phase
 from auctions.models.decisions import Choice
 from auctions.selectors.desk import DeskReader
 from auctions.selectors.orders import BookReader
+from auctions.selectors.series_desk import Choices, try_together
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services import adjudication, consequences
 from auctions.services.actions import action, reason_field
+from auctions.services.together import together
 from auctions.services.writing import writing
 from brokers.domain import formats
 from brokers.domain.events import event_kind
@@ -55,6 +57,10 @@ def take_desk(write: Write) -> Desk:
 def send_instruction(offering: Offering, choice: Choice, *, actor: User, note: str = "") -> Instruction:
     with writing(offering, actor=actor) as write:
         desk, locked = take_desk(write), write.offering
+        if locked.placement_id:
+            raise Refusal(
+                _("Este aviso tiene varias series: decídalas en una sola instrucción."), rule="SER-2"
+            )
         reader = DeskReader(BookReader(locked, actor))
         trial = reader.trial(choice)
         if desk.sets_price and choice.price is None:
@@ -64,6 +70,29 @@ def send_instruction(offering: Offering, choice: Choice, *, actor: User, note: s
             message = _("Con esta instrucción no se adjudica nada. Cámbiela o declare desierta la oferta.")
             raise Refusal(message, rule=desk.rule)
         return _send(write, desk, choice, note=note, declares_void=False)
+
+
+def send_joint_instruction(
+    offering: Offering, choices: Choices, *, actor: User, note: str = ""
+) -> list[Instruction]:
+    """Send one instruction for all the series of the offering's aviso. Each stores its own part (SER-2)."""
+    with together(offering, actor=actor) as held:
+        with held.writing(offering) as write:
+            desk = take_desk(write)
+        series = offering.all_series()
+        joint = try_together([DeskReader(BookReader(each, actor)) for each in series], choices)
+        if desk.sets_price and any(choice and choice.price is None for choice in choices.values()):
+            raise Refusal(_("Indique el precio o la tasa de adjudicación."), rule=desk.rule, field="series")
+        refuse_if_any(joint.objections)
+        if not note and None in choices.values():
+            raise Refusal(_("Indique por qué deja desierta una serie."), rule="SER-2", field="note")
+        sent = []
+        for each in series:
+            choice = choices[each.series_name]
+            with held.writing(each) as write:
+                stated = choice or Choice(quantity=0)
+                sent.append(_send(write, take_desk(write), stated, note=note, declares_void=choice is None))
+        return sent
 
 
 def _may_declare_void(offering: Offering) -> bool:

@@ -35,7 +35,7 @@ def lead_time_steps(offering: Offering) -> Iterator[Step]:
     eve = market.at(market.calendar.shift(last_day, -1), offering.setting(WARNING_HOUR))
     if offering.now() < too_late:
         yield Step("warn", eve, _("Recordatorio del último día para publicar"), _warn)
-    yield Step("block", too_late, _("Vence el plazo para publicar"), _block)
+    yield Step("block", too_late, _("Vence el plazo para publicar"), block)
 
 
 def _warn(write: Write) -> None:
@@ -44,7 +44,7 @@ def _warn(write: Write) -> None:
     _notify(write, _("se acerca el último día para publicar"), body)
 
 
-def _block(write: Write) -> None:
+def block(write: Write) -> None:
     body = _("El último día para publicar era el %(day)s (%(rule)s). Cambie las fechas y envíelo de nuevo.")
     _notify(write, _("el aviso quedó fuera de plazo"), body)
     write.move_to(Phase.BLOCKED, BLOCKED, rule=Procedure.of(write.offering).rules.lead_time)

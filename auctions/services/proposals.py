@@ -135,7 +135,7 @@ def propose_order(write: Write, broker: Broker, reason: str, **values: Any) -> N
     roles=[Role.EXCHANGE],
     phases=ANNULLABLE,
     fields=reason_field,
-    applies=lambda offering: not has_settled(offering),
+    applies=lambda offering: not any(map(has_settled, offering.all_series())),
     why_not=_("Ya se liquidó alguna operación: la adjudicación no puede anularse."),
     consequences=consequences.of_annulment,
     rule="OPS-6",

@@ -234,6 +234,7 @@ def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
         "desk": desk and {name: getattr(desk, name) for name in powers},
         "late_endings": procedure.late_endings(offering),
         "deadlines": {name: procedure.window(offering, name).closes_at for name in segments},
+        **({"series": [each.code for each in offering.all_series()]} if offering.placement_id else {}),
     }
 
 

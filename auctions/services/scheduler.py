@@ -5,11 +5,12 @@ from datetime import datetime, timedelta
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
-from auctions.models import Offering
+from auctions.contract import Procedure, Step, Write
+from auctions.models import Offering, Phase
 from auctions.selectors import schedule
-from auctions.services.arrivals import arrivals_lock
+from auctions.services.arrivals import arrivals_lock, lock_key
 from auctions.services.failures import describe_failure
-from auctions.services.writing import writing
+from auctions.services.together import Together, together
 from brokers.domain.events import event_kind
 from brokers.lib import clock
 from brokers.lib.database.named_locks import try_exclusive_lock
@@ -50,7 +51,8 @@ def run_due_steps(offering_id: int) -> None:
 
     A step's exception is recorded as a failure, and raised again.
     """
-    with try_exclusive_lock(f"steps:{offering_id}") as is_ours:
+    placement_id = Offering.objects.values_list("placement", flat=True).get(pk=offering_id)
+    with try_exclusive_lock(f"steps:{lock_key(offering_id, placement_id)}") as is_ours:
         while is_ours and _attempt_next_step(offering_id):
             pass
 
@@ -99,24 +101,47 @@ def _run_if_due(offering: Offering, *, waited_for: str | None) -> bool:
 
     The steps are worked out again under the lock, since a write may have changed them meanwhile.
     """
-    with writing(offering, actor=None) as write:
-        locked = write.offering
-        step = schedule.next_step(locked)
-        if step is None or schedule.due_time(locked, step) + locked.clock_offset > write.now:
-            return False
-        if schedule.step_key(step) == waited_for:
-            step.run(write)
-            locked.steps_done = [*locked.steps_done, schedule.step_key(step)]
+    with together(offering, actor=None) as held:
+        with held.writing(offering) as write:
+            locked = write.offering
+            step = schedule.next_step(locked)
+            if step is None or schedule.due_time(locked, step) + locked.clock_offset > write.now:
+                return False
+            if schedule.step_key(step) != waited_for:
+                return True
+            _run(step, write)
+        _run_in_other_series(held, step)
         return True
+
+
+def _run(step: Step, write: Write) -> None:
+    step.run(write)
+    write.offering.steps_done = [*write.offering.steps_done, schedule.step_key(step)]
+
+
+def _run_in_other_series(held: Together, done: Step) -> None:
+    """Run the step wherever it is next too. The series are adjudicated at once or not at all (SER-2)."""
+    first, *others = held.series
+    for other in others:
+        with held.writing(other) as write:
+            step = schedule.next_step(write.offering)
+            if step and schedule.step_key(step) == schedule.step_key(done):
+                _run(step, write)
+            elif first.phase in (Phase.ADJUDICATED, Phase.VOID) and write.offering.phase == Phase.CLOSED:
+                # It waits for a fixing. If it needs one, its refusal names it and undoes the others.
+                Procedure.of(write.offering).adjudicate(write)
 
 
 def skip_to_next_step(offering: Offering, *, actor: User) -> None:
     """Move the offering's clock to its next step, in the demo only. The worker runs the step as usual."""
     if not settings.PRORRATA_DEMO:
         raise Forbidden(_("Solo la demostración permite adelantar el reloj."))
-    with writing(offering, actor=actor) as write:
-        step = schedule.next_step(write.offering)
-        if step is None:
-            raise Refusal(_("Esta oferta no tiene ningún paso programado."))
-        write.record(CLOCK_MOVED, to=step.at)
-        write.offering.clock_offset += max(step.at - write.now, timedelta())
+    with together(offering, actor=actor) as held:
+        step = None
+        for each in held.series:
+            with held.writing(each) as write:
+                step = step or schedule.next_step(write.offering)
+                if step is None:
+                    raise Refusal(_("Esta oferta no tiene ningún paso programado."))
+                write.record(CLOCK_MOVED, to=step.at)
+                write.offering.clock_offset += max(step.at - write.now, timedelta())

@@ -5,7 +5,8 @@ deadlocks, a write takes the locks that it needs in this order:
 
 1. The scheduler's `steps` lock, which keeps two workers from running one offering's steps. It is only tried.
 2. The offering's arrivals lock (see `arrivals`). It is not a row lock, and is taken before the transaction.
-3. The offering's row. A change to a security locks all its offerings, in order of primary key.
+3. The offering's row. A change to a security locks all its offerings, and a write to a whole aviso all its
+   series (see `together`), always in order of primary key.
 4. Brokers' rows, to change a firm's standing or controls. Several are locked in order of primary key.
 5. The market's settlement limits, all at once (`lock_limits`), to match orders in a remate.
 6. The market's row (`lock_market`), for its counters, its registers and its own audit chain.

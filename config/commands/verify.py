@@ -18,6 +18,7 @@ from auctions.verifier.history import History
 from auctions.verifier.limits import LARGEST_JSON
 from auctions.verifier.receipts import check_receipt
 from auctions.verifier.results import Results
+from auctions.verifier.series import SharedCeiling
 from brokers.lib.characters import harmless_line
 from brokers.lib.evidence.canonical import digest
 from brokers.lib.evidence.signing import Signed, fingerprint
@@ -120,15 +121,19 @@ def _dossier(path: Path, receipt: dict[str, Any] | None, trusted: set[str] | Non
         yield _signer("The dossier", archive.manifest, trusted)
         archive.check_files()
         history = History(archive)
-        results = Results(history)
+        results, ceiling = Results(history), SharedCeiling(history)
         for event in history.events():
             results.hear(event)
+            ceiling.read_event(event)
         results.finish()
+        joint_result = ceiling.finish()
         seals = archive.json("seals.json")
     yield from dict.fromkeys(_signer("The book's root", seal["statement"], trusted) for seal in seals)
     code, versions = history.offering["code"], len(history.commitments)
     yield f"{code}: {history.event_count} events in one chain, and {versions} order versions."
     yield f"Worked out again, the result is the same: {results.allocated} allocated."
+    if joint_result:
+        yield joint_result
     if receipt:
         yield from (line for line in _receipt(receipt, trusted) if "no proof" not in line)
         require(

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, Desk
 from auctions.contract.terms import Section, Term, Terms, kinds, opening_day
+from auctions.domain.series import SHARED_CEILING
 from auctions.models import Offering
 from auctions.procedures.lima.common import LimaProcedure, LimaTerms, is_exempt
 from brokers.lib.refusals import Problem
@@ -15,6 +16,7 @@ from brokers.models import Role
 
 
 class LimaAuctionTerms(LimaTerms):
+    shared_ceiling = SHARED_CEILING
     ceiling: Term[int | None] = Term(
         kinds.QUANTITY,
         _("Cantidad ampliable hasta"),

@@ -12,6 +12,7 @@ from auctions.contract.answers import OnDefault, PendingSettlement
 from auctions.contract.terms import Section, Term, Terms, kinds
 from auctions.contract.terms.common import OFFER_TYPES
 from auctions.domain import order_checks
+from auctions.domain.series import SHARED_CEILING
 from auctions.engine import rounds
 from auctions.models import Offering, Phase
 from auctions.models.decisions import Choice
@@ -34,6 +35,7 @@ WHOLE = 100
 
 
 class BookBuildingTerms(LimaTerms):
+    shared_ceiling = SHARED_CEILING
     offer_type = Terms.offer_type.but(kind=kinds.choice(OFFER_TYPES, "primary", "ipo", "secondary"))
     quantity = Terms.quantity.but(label=_("Cantidad máxima ofrecida"))
     pricing = Terms.pricing.fixed("uniform")

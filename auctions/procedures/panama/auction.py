@@ -10,6 +10,7 @@ from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Section, Term, Terms, kinds
 from auctions.contract.terms.common import PRICINGS
 from auctions.domain import aviso_checks
+from auctions.domain.series import SHARED_CEILING
 from auctions.models import Offering, Phase
 from auctions.procedures.panama.common import PanamaProcedure, PanamaTerms, confirm_immobilisation
 from auctions.services import book, instructions
@@ -21,6 +22,7 @@ DISCLOSED = event_kind("book.disclosure_ended", _("Terminó la difusión y empez
 
 
 class PanamaAuctionTerms(PanamaTerms):
+    shared_ceiling = SHARED_CEILING
     opens_at = Terms.opens_at.but(label=_("Inicio de la inscripción"))
     closes_at = Terms.closes_at.but(label=_("Fin de la inscripción e inicio de la difusión"))
     adjudicates_at = Terms.adjudicates_at.but(label=_("Hora prevista de los resultados"))

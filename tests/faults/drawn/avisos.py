@@ -25,6 +25,7 @@ class Aviso:
         self.is_debt = Security(kind=security["kind"]).is_debt
         declared = procedure.terms_class.declared()
         self.asked = {name: term for name, term in declared.items() if term.use is Use.ASKED}
+        self.asked.pop("shared_ceiling", None)  # A lone offering has none. See `series`.
         wildness = chance.choice([0, 0.05, 0.15, 0.4])
         self.wild = [name for name in self.asked if chance.random() < wildness]
         self.other_securities = {}
