@@ -44,6 +44,7 @@ from auctions.services.coupons import release_coupon
 from auctions.services.documents import RENDER_TASK
 from auctions.services.lead_times import lead_time_steps
 from auctions.services.lot_lists import keep_lot_lists
+from auctions.services.programmes import warn_of_expiries
 from auctions.services.rendering import render_documents
 from auctions.services.shared_demand import share_demand, stop_sharing_demand
 from auctions.signals import phase_changed, result_published
@@ -56,6 +57,7 @@ from auctions.views import (
     lots,
     orders,
     own_deals,
+    programmes,
     results,
     supervision,
 )
@@ -142,6 +144,11 @@ register_tasks(dashboard.awaited_actions)
 register_section(
     dashboard.offerings_under_way, order=40, roles=tuple(set(Role) - {Role.BROKER, Role.COLOCADOR})
 )
+
+# Programmes.
+register_menu_entry(MenuEntry(_("Programas"), "programmes", 56, programmes.READERS))
+register_tasks(programmes.expiring_programmes, roles=(Role.COLOCADOR,))
+register_periodic_task(PeriodicTask("warn_of_expiries", warn_of_expiries, every_seconds=60))
 
 # Corrections of a published aviso, and what changed in a resubmitted one.
 CORRECTION_ACTIONS += corrections.ACTIONS

@@ -79,7 +79,7 @@ class Check:
     find: Callable[[Offering], Iterable[Problem]]
     is_advice: bool = False
     # Where its problems are mended. Blank: in the field that each names or, with none, in the security.
-    mended_in: Literal["", "aviso", "security", "issuer_users", "standing", "lots"] = ""
+    mended_in: Literal["", "aviso", "security", "issuer_users", "standing", "lots", "programme"] = ""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,15 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import Check, Procedure, RuleIds, display
 from auctions.contract.terms import Terms, kinds
 from auctions.contract.terms.declaration import EMPTY
-from auctions.domain import cash, correction_checks, feasibility, fixings, security_dates
+from auctions.domain import (
+    cash,
+    correction_checks,
+    feasibility,
+    fixings,
+    programmes,
+    security_dates,
+    syndicates,
+)
 from auctions.domain.bulletin_days import bulletin_day, day_and_hour, needs_lead_time, publication_deadline
 from auctions.models import Offering
 from brokers.domain import formats
@@ -65,6 +73,8 @@ def as_they_apply(offering: Offering) -> Iterator[Check]:
         label = _("Ninguna orden puede superar lo ofrecido")
         yield Check("OPS-10", label, feasibility.orders_cannot_be_inflated, is_advice=True)
     yield from security_dates.checks(offering)
+    yield from programmes.checks(offering)
+    yield from syndicates.checks(offering)
     if offering.corrects:
         yield from correction_checks.checks()
 

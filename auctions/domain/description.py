@@ -74,6 +74,7 @@ def describe_security(security: Security) -> list[Fact]:
         Fact(str(symbol_word(issuer.market_id)), security.symbol),
         Fact(_("Código ISIN"), security.isin),
         Fact(_("Clase"), security.share_class),
+        *_programme_facts(security),
         Fact(_("Serie"), security.series),
         Fact(_("Moneda"), security.currency),
         Fact(_("Valor nominal"), formats.unit_price(nominal_value, security.currency, market)),
@@ -82,6 +83,22 @@ def describe_security(security: Security) -> list[Fact]:
         Fact(_("Derechos pendientes o por entregar"), security.pending_rights or _("Ninguno")),
     ]
     return [fact for fact in facts if fact.value]
+
+
+def _programme_facts(security: Security) -> Iterator[Fact]:
+    if programme := security.programme:
+        words = (
+            _("%(ceiling)s en circulación, hasta el %(day)s")
+            if programme.is_revolving
+            else _("%(ceiling)s en total, hasta el %(day)s")
+        )
+        ceiling = formats.money(programme.ceiling, programme.currency, security.issuer.market)
+        yield Fact(_("Programa"), programme.name)
+        yield Fact(_("Registro del programa"), programme.registration)
+        yield Fact(
+            _("Tope del programa"), words % {"ceiling": ceiling, "day": formats.day(programme.expires_on)}
+        )
+        yield Fact(_("Emisión del programa"), security.programme_issue)
 
 
 def _debt_facts(security: Security) -> Iterator[Fact]:

@@ -39,7 +39,7 @@ class ReviewState(State):
 
 def version_of(draft: Offering) -> dict[str, Any]:
     """Return, as JSON, all that the draft's aviso would be printed from."""
-    security = draft.security.snapshot() | {"issuer": draft.security.issuer.snapshot()}
+    security = draft.security.whole_snapshot()
     return {"terms": draft.stated_terms, "prospectus": draft.prospectus_id, "security": security}
 
 

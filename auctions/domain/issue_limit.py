@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, State, Write, display
 from auctions.contract.terms import Section, Term, Terms, kinds
-from auctions.domain.commitments import committed_by, standing_offerings
+from auctions.domain.commitments import Limit, besides, standing_offerings
 from auctions.models import Offering
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text, fill
@@ -46,11 +47,18 @@ class IssueLimit:
 
     def room(self, offering: Offering) -> int:
         """Return what the issue has left once its other offerings, placed or under way, are counted."""
-        return self.total(offering) - sum(map(committed_by, _others(offering)))
+        return int(self._limit(offering).balance(_others(offering)).room)
 
     def remember_total(self, write: Write) -> None:
         """Keep the size under which the aviso is approved, for the offerings that follow it."""
         write.set_state(IssueState(issue_total=self.total(write.offering)))
+
+    def _limit(self, offering: Offering) -> Limit:
+        return Limit(
+            Decimal(self.total(offering)),
+            amount_of=lambda _offering, quantity: Decimal(quantity),
+            covers=lambda security: security.pk == offering.security_id,
+        )
 
     def _registered(self, offering: Offering) -> int:
         security = offering.security
@@ -72,14 +80,14 @@ class IssueLimit:
             )
             total = display.quantity_with_unit(_total_when_published(earlier), offering)
             yield Problem(fill(message, code=earlier.code, total=total), field="issue_total")
-        if Terms.of(offering).most_offered > (left := self.room(offering)):
+        if self._limit(offering).claim(offering) > (left := self.room(offering)):
             message = _("Solo quedan %(left)s por colocar. Revise el monto o el total de la emisión.")
             shown = display.quantity_with_unit(max(left, 0), offering)
             yield Problem(fill(message, left=shown), field="quantity")
 
 
 def _others(offering: Offering) -> list[Offering]:
-    return list(standing_offerings(offering.security).exclude(pk=offering.pk))
+    return besides(offering, standing_offerings(offering.security))
 
 
 def _total_when_published(offering: Offering) -> int:

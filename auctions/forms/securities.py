@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.domain.debt_terms import DEBT_TERMS
 from auctions.domain.market_words import LIMA, kind_choices, symbol_word
 from auctions.engine.debt import Repayment
-from auctions.models import Issuer, Security
+from auctions.models import Issuer, Programme, Security
 from auctions.selectors.securities import EXCHANGE_RULINGS, ISSUER_FACTS, changeable_fields, issuers_of
 from brokers.domain.access import market_of
 from brokers.domain.identity import document_name
@@ -28,6 +28,8 @@ FOLDED = {
     "indexed": ("index_name", "issue_index"),
 }
 HELP = {
+    "programme": _("Sus avisos se descuentan del saldo del programa."),
+    "programme_issue": _("Por ejemplo, Primera emisión."),
     "coupon_rate": _("En blanco si la fija la colocación."),
     "first_coupon_date": _("Solo si el primer periodo es largo, o los cupones caen a fin de mes."),
     "equal_repayments_from": _("Una en cada cupón, desde esta fecha. Hasta entonces hay gracia."),
@@ -60,6 +62,11 @@ def reason_field() -> LongTextField:
 
 def _model_fields(row: Model, names: Sequence[str]) -> dict[str, forms.Field]:
     return {name: field for name, field in forms.fields_for_model(type(row), names).items() if field}
+
+
+class ProgrammeField(forms.ModelChoiceField):
+    def label_from_instance(self, programme: Programme) -> str:
+        return f"{programme.issuer.name} · {programme.name}"
 
 
 class IssuerForm(MarketForm):
@@ -129,6 +136,12 @@ class SecurityForm(MarketForm):
         label = capfirst(field.label)
         if name == "currency":
             return forms.ChoiceField(label=label, choices=[(code, code) for code in self.market.currencies])
+        if name == "programme":
+            own = {"issuer": self.security.issuer_id} if self.security else {"issuer__market": self.market}
+            choices = (
+                Programme.objects.filter(**own).select_related("issuer").order_by("issuer__name", "name")
+            )
+            return ProgrammeField(choices, label=label, required=False, empty_label="—")
         if name == "nominal_value":
             return NumberField(label=label)
         if name in LOWEST_PERCENTS:

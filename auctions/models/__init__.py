@@ -14,6 +14,7 @@ from auctions.models.intentions import Intention
 from auctions.models.lots import Listing, LotLine, LotList, Quote
 from auctions.models.offerings import Offering, Phase, Placement, Prospectus
 from auctions.models.orders import FloorNumber, OrderVersion, Side
+from auctions.models.programmes import ExpiryWarning, Programme, ProgrammeEntry
 from auctions.models.proposals import Proposal
 from auctions.models.results import Adjudication, Award, Match
 from auctions.models.seals import Seal

@@ -5,7 +5,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models.frozen import SecurityKey
-from auctions.models.securities import Issuer, Security
+from auctions.models.securities import Security
 from brokers.lib import clock
 from brokers.lib.evidence.canonical import digest, plain
 from brokers.lib.market_settings import Setting, Value
@@ -176,7 +176,7 @@ class Offering(models.Model):
 
     def freeze_security(self, security: Security) -> None:
         """Keep a copy of the security and its issuer as they are now. The caller saves the offering."""
-        snapshot = security.snapshot() | {"issuer": security.issuer.snapshot()}
+        snapshot = security.whole_snapshot()
         self.frozen_securities = self.frozen_securities | {str(security.pk): snapshot}
 
     def amend_frozen_security(self, **terms: Any) -> None:
@@ -193,10 +193,9 @@ class Offering(models.Model):
             kept = self._frozen[1]
             if kept.is_frozen and kept.issuer.is_frozen:
                 return kept
-        security, issuer = Security.from_snapshot(snapshot), Issuer.from_snapshot(snapshot["issuer"])
-        security.issuer = issuer
+        security = Security.from_whole_snapshot(snapshot)
         if Offering.market.is_cached(self):
-            issuer.market = self.market
+            security.issuer.market = self.market
         self._frozen = snapshot, security
         return security
 

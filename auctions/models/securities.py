@@ -1,6 +1,7 @@
 import copy
+from collections.abc import Mapping
 from datetime import date
-from typing import Self
+from typing import Any, Self
 
 from dateutil.relativedelta import relativedelta
 from django.db import models
@@ -9,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.engine import InvalidInput
 from auctions.engine.debt import Debt, Repayment
 from auctions.models.frozen import Freezable
+from auctions.models.programmes import Programme
 from brokers.lib.currencies import CURRENCIES
 from brokers.lib.database.fields import ExactDecimalField
 from brokers.models import Broker, Market, User
@@ -73,6 +75,10 @@ class Security(Freezable):
     symbol = models.CharField(_("nemónico"), max_length=20)
     isin = models.CharField(_("código ISIN"), max_length=12, unique=True)
     share_class = models.CharField(_("clase"), max_length=40, blank=True)
+    programme = models.ForeignKey(
+        Programme, models.PROTECT, "securities", null=True, blank=True, verbose_name=_("programa")
+    )
+    programme_issue = models.CharField(_("emisión del programa"), max_length=60, blank=True)
     series = models.CharField(_("serie"), max_length=40, blank=True)
     currency = models.CharField(_("moneda"), max_length=3, choices=[(code, code) for code in CURRENCIES])
     nominal_value = ExactDecimalField(_("valor nominal"))
@@ -109,6 +115,20 @@ class Security(Freezable):
 
     def __str__(self) -> str:
         return f"{self.symbol} · {self.name}"
+
+    def whole_snapshot(self) -> dict[str, Any]:
+        """Return the security with its issuer and its programme, as JSON: all that an aviso prints of it."""
+        programme = {"programme": self.programme.snapshot()} if self.programme else {}
+        return self.snapshot() | {"issuer": self.issuer.snapshot()} | programme
+
+    @classmethod
+    def from_whole_snapshot(cls, snapshot: Mapping[str, Any]) -> Self:
+        security = cls.from_snapshot(snapshot)
+        security.issuer = Issuer.from_snapshot(snapshot["issuer"])
+        if "programme" in snapshot:
+            security.programme = Programme.from_snapshot(snapshot["programme"])
+            security.programme.issuer = security.issuer
+        return security
 
     @property
     def is_share(self) -> bool:

@@ -12,6 +12,7 @@ ISSUER_FACTS = ("name", "address", "is_qualified_deposit_taker")
 SECURITY_FACTS = (
     *("kind", "name", "symbol", "isin", "share_class", "series", "currency", "nominal_value"),
     *DEBT_TERMS,
+    *("programme", "programme_issue"),
 )
 # These change during a security's life. Each aviso keeps what they were.
 SECURITY_STANDING = ("outstanding", "tax_benefits", "pending_rights", "is_registered", "is_listed")

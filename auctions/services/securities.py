@@ -11,6 +11,7 @@ from stdnum import isin
 from auctions.contract import Write
 from auctions.contract.roles import users_with_role
 from auctions.domain.debt_terms import debt_problems
+from auctions.domain.programmes import joining_problems
 from auctions.domain.security_dates import RULE, why_fixed
 from auctions.models import Issuer, Offering, Phase, Security
 from auctions.models.offerings import SECURITY_DATES
@@ -67,7 +68,7 @@ def change_issuer(
     changes = _apply(issuer, actor, details)
     if "tax_id" in changes:
         _require_reason(issuer, actor, reason)
-    recorded = _as_recorded(before, changes, reason)
+    recorded = as_recorded(before, changes, reason)
     if changes.keys() & {"tax_id", "name"}:
         _tell_those_published(offerings, actor, reason)
     if officers is not None:
@@ -96,7 +97,7 @@ def change_security(security: Security, *, actor: User, reason: str = "", **deta
     """Change the register. No published offering's own copy changes with it (COR-1)."""
     market = security.issuer.market
     _lock(security, security.offerings.all(), market)
-    before = security.snapshot()
+    before = security.snapshot() | {"programme": security.programme and security.programme.name}
     changes = _apply(security, actor, details)
     if (fixed := [name for name in changes if name in DATES_AND_ISIN]) and (cause := why_fixed(security)):
         refuse_if_any(Problem(cause, RULE, name) for name in fixed)
@@ -104,7 +105,11 @@ def change_security(security: Security, *, actor: User, reason: str = "", **deta
         _require_reason(security, actor, reason)
         _tell_those_published(security.offerings.all(), actor, reason)
     _check_and_save(security)
-    recorded = _as_recorded(before, {name: getattr(security, name) for name in changes}, reason)
+    after = {name: getattr(security, name) for name in changes}
+    if "programme" in changes:
+        refuse_if_any(joining_problems(security))
+        after["programme"] = security.programme and security.programme.name
+    recorded = as_recorded(before, after, reason)
     record_in_market(market, SECURITY_CHANGED, actor=actor, isin=security.isin, **recorded)
 
 
@@ -121,7 +126,7 @@ def take_dates_from(write: Write) -> None:
     }
     if changes:
         Security.objects.filter(pk=registered.pk).update(**changes)
-        recorded = _as_recorded(before, changes, f"Aviso {draft.code}")
+        recorded = as_recorded(before, changes, f"Aviso {draft.code}")
         record_in_market(draft.market, SECURITY_CHANGED, actor=write.actor, isin=registered.isin, **recorded)
     draft.stated_terms = {
         name: value for name, value in draft.stated_terms.items() if name not in SECURITY_DATES
@@ -136,7 +141,7 @@ def _require_reason(row: Issuer | Security, actor: User, reason: str) -> None:
         )
 
 
-def _as_recorded(before: Mapping[str, Any], changes: Mapping[str, Any], reason: str) -> dict[str, Any]:
+def as_recorded(before: Mapping[str, Any], changes: Mapping[str, Any], reason: str) -> dict[str, Any]:
     recorded = {"changes": dict(changes), "before": {name: before[name] for name in changes}}
     return recorded | ({"reason": reason} if reason else {})
 
@@ -169,7 +174,9 @@ def _apply(row: Issuer | Security, actor: User, details: Mapping[str, Any]) -> d
 
 def _check_and_save(security: Security) -> None:
     security.isin, security.symbol = isin.compact(security.isin), security.symbol.upper()
-    refuse_if_any([*_identity_problems(security), *_financial_problems(security)])
+    refuse_if_any(
+        [*_identity_problems(security), *_financial_problems(security), *_programme_problems(security)]
+    )
     security.save()
 
 
@@ -190,3 +197,10 @@ def _financial_problems(security: Security) -> Iterator[Problem]:
     if security.nominal_value <= 0:
         yield Problem(_("El valor nominal debe ser mayor que cero."), field="nominal_value")
     yield from debt_problems(security)
+
+
+def _programme_problems(security: Security) -> Iterator[Problem]:
+    if security.programme and security.programme.issuer_id != security.issuer_id:
+        yield Problem(_("Ese programa es de otro emisor."), "PRG-1", "programme")
+    if security.programme_issue and not security.programme:
+        yield Problem(_("Indique de qué programa es esa emisión."), "PRG-1", "programme")

@@ -66,7 +66,8 @@ def edit_issuer(request: HttpRequest, id: int) -> HttpResponse:
 
 def new_security(request: HttpRequest) -> HttpResponse:
     user = signed_in(request, *services.REGISTRARS)
-    form = SecurityForm(posted(request), user=user, initial={"issuer": request.GET.get("issuer")})
+    chosen = {name: request.GET.get(name) for name in ("issuer", "programme")}
+    form = SecurityForm(posted(request), user=user, initial=chosen)
     if form.is_valid():
         with shown_in(form):
             security = services.register_security(actor=user, **form.cleaned_data)

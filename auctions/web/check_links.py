@@ -38,6 +38,8 @@ def link_elsewhere(offering: Offering, check: Check, problem: Problem, role: Rol
         return Link(
             _("Ver los usuarios del emisor"), reverse("issuer_users", args=[offering.security.issuer_id])
         )
+    if place == "programme":
+        return Link(_("Ver el programa"), reverse("programme", args=[offering.security.programme_id]))
     if place == "lots":
         return Link(_("Ver la lista de lotes"), reverse("lots"))
     if place == "standing" and role == Role.EXCHANGE:

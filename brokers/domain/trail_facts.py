@@ -58,6 +58,7 @@ DAYS = (
     "effective_from",
     "effective_on",
     "until",
+    "expires_on",
     "issue_date",
     "maturity_date",
     "first_coupon_date",
@@ -65,6 +66,7 @@ DAYS = (
 )
 FIGURES = (
     "amount",
+    "ceiling",
     "coupon_rate",
     "new",
     "nominal_value",

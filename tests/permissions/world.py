@@ -145,6 +145,9 @@ class World:
             "webhook id": hook["id"],
             "message_id": broker.every(f"webhooks/{hook['id']}/deliveries/")[0]["id"],
             "issuer id": security.issuer_id,
+            "programme id": security.issuer.programmes.create(
+                name="Programa", currency="PEN", ceiling=1, expires_on=now.date(), registered_by=lima.firm(1)
+            ).pk,
             "alert id": Alert.objects.create(
                 offering=self.offering,
                 kind="concentration",

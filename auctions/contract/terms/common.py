@@ -1,13 +1,16 @@
 """Every procedure has these terms. It subclasses them to add its own, and to fix or drop some of these."""
 
+from dataclasses import replace
 from datetime import date, datetime, time
 from decimal import Decimal
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.terms import kinds
 from auctions.contract.terms.declaration import Section, Term, TermSet, Use
 from auctions.models import Offering
+from brokers.domain import formats
 
 OFFER_TYPES = {
     "primary": _("Oferta pública primaria"),
@@ -45,7 +48,9 @@ PRIORITIES = {
 }
 LIMA_PRORATA = kinds.choice(PRORATAS, "largest_order", "largest_remainder", "time")
 # These terms are facts about certain days. They never move with a schedule, nor pass to another aviso.
-FIXING_TERMS = ("current_rate", "index_values")
+FIXING_TERMS = ("current_rate", "index_values", "exchange_rate")
+# Each market trades in its own currency and in this one, in which its exchange rate is quoted.
+DOLLAR = "USD"
 SEGMENT_NAME = kinds.text(max_length=40)
 
 
@@ -64,6 +69,43 @@ def _may_be_the_issuers_own(offering: Offering) -> bool:
 def _may_move_the_security(offering: Offering) -> bool:
     """Return whether the draft asks for the bond's dates. Publication takes them to the security itself."""
     return is_debt(offering) and not offering.is_public and Terms.of(offering).offer_type == "primary"
+
+
+def is_new_issue(offering: Offering) -> bool:
+    return Terms.of(offering).offer_type in ("primary", "ipo")
+
+
+def _differs_from_its_programme(offering: Offering) -> bool:
+    programme = offering.security.programme
+    return (
+        programme is not None and programme.currency != offering.security.currency and is_new_issue(offering)
+    )
+
+
+def _rate_in_words(rate: Decimal, offering: Offering) -> str:
+    market = offering.market
+    local = next(code for code in market.currencies if code != DOLLAR)
+    return f"{formats.unit_price(Decimal(1), DOLLAR, market)} = {formats.unit_price(rate, local, market)}"
+
+
+def _syndicate_in_words(rows: list[kinds.Row], offering: Offering) -> str:
+    return "\n".join(
+        gettext("%(firm)s, con el %(share)s de la comisión")
+        % {
+            "firm": kinds.FIRM.show(row["code"], offering),
+            "share": kinds.PERCENT.show(row["share"], offering),
+        }
+        for row in rows
+    )
+
+
+SYNDICATE = replace(
+    kinds.rows(
+        code=kinds.Column(kinds.FIRM, _("Co-colocador")),
+        share=kinds.Column(kinds.PERCENT, _("Parte de la comisión (%)")),
+    ),
+    show=_syndicate_in_words,
+)
 
 
 class Terms(TermSet):
@@ -118,12 +160,30 @@ class Terms(TermSet):
         is_shown_first=True,
     )
     fixed_price: Term[Decimal | None] = Term(kinds.PRICE, _("Precio"), Section.OFFER, None, use=Use.UNUSED)
+    exchange_rate: Term[Decimal | None] = Term(
+        replace(kinds.NUMBER, show=_rate_in_words),
+        _("Tipo de cambio para el programa"),
+        Section.OFFER,
+        None,
+        _("En moneda local por dólar. Con él se cuenta esta oferta en la moneda del programa."),
+        rule="PRG-2",
+        when=_differs_from_its_programme,
+        is_shown_first=True,
+    )
     rating = Term(kinds.TEXT, _("Clasificación de riesgo"), Section.OFFER, "")
 
     agent_name = Term(kinds.TEXT, _("Agente colocador"), Section.AGENT)
     agent_address = Term(kinds.TEXT, _("Dirección"), Section.AGENT)
     agent_telephone = Term(kinds.TEXT, _("Teléfono"), Section.AGENT)
     agent_officers = Term(kinds.TEXT, _("Funcionarios a cargo"), Section.AGENT)
+    co_colocadores: Term[list[kinds.Row]] = Term(
+        SYNDICATE,
+        _("Co-colocadores"),
+        Section.AGENT,
+        [],
+        _("Verán la mesa cuando usted la vea, sin instruir. A su firma le toca el resto de la comisión."),
+        rule="SYN-1",
+    )
 
     opens_at: Term[datetime] = Term(kinds.MOMENT, _("Apertura del libro"), Section.SCHEDULE)
     closes_at: Term[datetime] = Term(kinds.MOMENT, _("Cierre del libro"), Section.SCHEDULE)

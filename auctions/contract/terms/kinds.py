@@ -15,7 +15,9 @@ from auctions.contract.terms.declaration import Kind
 from auctions.models import Offering
 from brokers.domain import formats
 from brokers.lib.text import Text
+from brokers.models import Broker
 from brokers.web.forms import fields
+from brokers.web.forms.firms import FirmField
 from brokers.web.forms.rows import RowsField
 
 Row = dict[str, Any]
@@ -29,12 +31,18 @@ def _number(value: Decimal | int, offering: Offering) -> str:
     return formats.number(value, offering.market)
 
 
+def _firm_name(code: str, offering: Offering) -> str:
+    firms = Broker.objects.filter(market=offering.market_id, code=code)
+    return firms.values_list("name", flat=True).first() or code
+
+
 def text(max_length: int = 300) -> Kind[str]:
     return Kind(partial(forms.CharField, max_length=max_length), str, _unchanged)
 
 
 TEXT = text()
 LONG_TEXT: Kind[str] = Kind(fields.LongTextField, str, _unchanged)
+FIRM: Kind[str] = Kind(FirmField, str, _firm_name)
 COUNT: Kind[int] = Kind(fields.QuantityField, int, _number)
 QUANTITY: Kind[int] = Kind(fields.QuantityField, int, display.quantity_with_unit)
 # Unlike a quantity, this need not be a multiple of the aviso's multiple.
