@@ -14,6 +14,8 @@ from brokers.lib.text import Text, fill
 from brokers.models import Broker, Investor
 from brokers.selectors.investors import investors_by_number, investors_called
 
+Fault = tuple[str, Text]
+"""A fault is a column's name and what is wrong in it."""
 MANY_NAMES = 500
 UNKNOWN_NAMES = gettext_noop(
     "Estos nombres no son de inversionistas registrados, y sus órdenes entran sin inversionista: %(names)s."
@@ -24,7 +26,7 @@ class Clients:
     def __init__(self, broker: Broker, table: Table, *, are_required: bool) -> None:
         documents, names = table.values[INVESTOR.name], table.values[INVESTOR_NAME.name]
         self._by_number = investors_by_number(broker, set(documents) - {"", None})
-        folded = cache(Investor.fold)
+        folded = cache(lambda name: name.lower() if name.isascii() else Investor.fold(name))
         pairs = set(zip(documents, names, strict=True)) if any(names) else set()
         wanted = {
             name
@@ -47,8 +49,8 @@ class Clients:
         )
         self._unknown: dict[str, None] = {}
 
-    def find(self, document: str, name: str) -> tuple[Investor | None, tuple[str, Text] | None]:
-        """Return the row's investor, if it names one, and any fault with its column's name."""
+    def find(self, document: str, name: str) -> tuple[Investor | None, Fault | None]:
+        """Return the row's investor, if it names one, and any fault."""
         named = self._by_name.get(name, [])
         if document:
             investor = self._by_number.get(document)

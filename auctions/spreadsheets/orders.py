@@ -1,8 +1,9 @@
-"""This module has the columns of a file of orders, its template and reader, and the book's export."""
+"""This module has the template and the reader of a file of orders, and the book's export."""
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -23,25 +24,26 @@ from auctions.models.orders import OrderVersions
 from auctions.selectors.order_problems import order_problems
 from auctions.selectors.orders import BookReader
 from auctions.selectors.uploaded_orders import ids_in_the_book
-from auctions.spreadsheets.order_clients import Clients
-from auctions.spreadsheets.order_units import PriceMeasure, QuantityMeasure
+from auctions.spreadsheets.order_clients import Clients, Fault
+from auctions.spreadsheets.order_layout import columns_of, usual_side
 from brokers.domain import formats
 from brokers.lib.evidence.canonical import canonical
 from brokers.lib.refusals import Problem
-from brokers.lib.tables import Column, Kind, order_columns, person_columns, read_table
+from brokers.lib.tables import read_table
 from brokers.lib.tables.clues import Caption, phrase_in
 from brokers.lib.tables.columns import fold, word_set, words_of
-from brokers.lib.tables.doubts import STATUS, Doubt
+from brokers.lib.tables.doubts import Doubt
 from brokers.lib.tables.file_columns import FileColumn
-from brokers.lib.tables.measures import RATE_WORDS, SPREAD_WORDS
+from brokers.lib.tables.measures import RATE_WORDS
 from brokers.lib.tables.messages import Message, gettext_noop, listed
 from brokers.lib.text import Text, fill
 from brokers.models import Broker
 from brokers.selectors.saved_answers import Sender
 from brokers.spreadsheets.downloads import table_download, template_download
 from brokers.spreadsheets.preview import MOST_SOUND_ROWS, Preview, problems_of
-from brokers.web.forms.fields import LARGEST_DECIMAL, LARGEST_QUANTITY, QuantityField
+from brokers.web.forms.fields import LARGEST_DECIMAL, LARGEST_QUANTITY
 
+Faults = defaultdict[int, list[Fault]]
 MOST_WARNINGS = 20
 SIDE_WORDS = {Side.BUY: word_set("compra comprar adquirir"), Side.SELL: word_set("venta vender")}
 SALES_IN_TITLE = r"(?:^|\b(?:ordenes|posturas|ofertas) de )(ventas?)\b"
@@ -53,65 +55,6 @@ ALREADY_IN_THE_BOOK = gettext_noop(
 SALES_AS_BUYS = gettext_noop(
     "Un título habla de ventas, pero sin una columna Sentido todas las filas entran como compras. ¿Se omiten?"
 )
-
-
-def columns_of(offering: Offering) -> list[Column]:
-    """Return every column that a file may have. One that the offering does not use must be empty or agree."""
-    procedure, details = Procedure.of(offering), Procedure.of(offering).detail_fields(offering)
-    # Where every order is of one side, only the other side's word could change anything.
-    telltales = order_columns.SIDE.telltales
-    if "side" not in details:
-        telltales = frozenset(
-            word for word in telltales if order_columns.SIDE.choice_by_spelling[word] != _usual_side(offering)
-        )
-    quantity = replace(_quantity_column(offering), required=procedure.quantity_from(offering, {}) is None)
-    return [
-        replace(order_columns.REFERENCE, longest=100, unique=False),
-        order_columns.INVESTOR,
-        replace(order_columns.SEGMENT, longest=40),
-        _price_column(offering),
-        quantity,
-        order_columns.ALL_OR_NONE,
-        replace(order_columns.SIDE, telltales=telltales),
-        *(_detail_column(name, field) for name, field in details.items() if name != "side"),
-        order_columns.BROKER,
-        order_columns.CURRENCY,
-        STATUS,
-        order_columns.INVESTOR_NAME,
-        *person_columns.name_parts(order_columns.INVESTOR_NAME.name),
-        *person_columns.document_parts(order_columns.INVESTOR.name, offering.market.country),
-    ]
-
-
-def _price_column(offering: Offering) -> Column:
-    terms, basis = Terms.of(offering), cash.basis_of(offering)
-    price = order_columns.RATE if terms.quote == "rate" else order_columns.PRICE
-    words = {"spread": SPREAD_WORDS | {"sobre"}, "simple_discount": word_set("descuento discount")}.get(
-        basis, frozenset()
-    )
-    return replace(
-        price,
-        required=terms.fixed_price is None,
-        keywords=price.keywords | words,
-        qualifiers=price.qualifiers | words,
-        measure=PriceMeasure(offering),
-    )
-
-
-def _quantity_column(offering: Offering) -> Column:
-    terms, quantity = Terms.of(offering), replace(order_columns.QUANTITY, measure=QuantityMeasure(offering))
-    heading = (
-        "Lotes" if terms.lot_size > 1 else "Monto nominal" if terms.counted_in == "nominal" else "Cantidad"
-    )
-    return replace(quantity, heading=heading, synonyms=("cantidad", *quantity.synonyms))
-
-
-def _detail_column(name: str, field: forms.Field) -> Column:
-    return Column(name, str(field.label), Kind.INTEGER if isinstance(field, QuantityField) else Kind.TEXT)
-
-
-def _usual_side(offering: Offering) -> str:
-    return Side.SELL if Terms.of(offering).offeror_buys else Side.BUY
 
 
 def order_template(offering: Offering, file_format: str) -> FileResponse:
@@ -273,33 +216,42 @@ class OrderFile:
             yield _("Cantidad que vende"), _("Monto de las ventas"), sells
 
     def _read_rows(self) -> None:
-        table, offering = self.table, self.offering
+        table, values = self.table, self.table.values
         if not table.row_numbers:
             return
-        self._clients = Clients(self.broker, table, are_required=self.procedure.needs_investor(offering))
+        clients = Clients(self.broker, table, are_required=self.procedure.needs_investor(self.offering))
+        investors = [*map(cache(clients.find), values["investor"], values["investor_name"])]
+        sides, fields = self._sides(), self.procedure.detail_fields(self.offering)
+        unreadable = {problem.row for problem in self.problems} | table.doubtful_rows
+        faults = self._faults(sides, [fault for _investor, fault in investors], takes_sides="side" in fields)
+        segment_named, fixed_price = self._segment_reader(), self.terms.fixed_price
+        columns = (values[name] for name in ("quantity", "price", "reference", "segment", "all_or_none"))
+        rows = zip(table.row_numbers, *columns, strict=True)
+        for index, (number, quantity, price, reference, segment, all_or_none) in enumerate(rows):
+            if number in unreadable:
+                continue
+            details = self._details(fields, index, sides[index], faults) if fields else {}
+            if index in faults:
+                self.problems += [Problem(text, field=name, row=number) for name, text in faults[index]]
+                continue
+            order = OrderInput(
+                quantity=quantity or self.procedure.quantity_from(self.offering, details) or 0,
+                price=None if fixed_price is not None and price == fixed_price else price,
+                reference=reference,
+                investor=investors[index][0],
+                segment=segment_named(segment),
+                all_or_none=all_or_none,
+                side=details.pop("side", ""),
+                details=details,
+            )
+            self.row_numbers.append(number)
+            self.orders.append(order)
+        table.notes += clients.notes()
+
+    def _segment_reader(self) -> Callable[[str], str]:
         names = self.terms.segment_names
         segments = {fold(name): name for name in names} | ({"": names[0]} if len(names) == 1 else {})
-        self._segment_named = cache(lambda text: segments.get(fold(text), text))
-        own_names = {"", fold(self.broker.code), fold(self.broker.name)}
-        self._is_own_name = cache(lambda text: fold(text) in own_names)
-        self._details = self.procedure.detail_fields(offering)
-        self._usual_side, self._fixed_price = _usual_side(offering), self.terms.fixed_price
-        unreadable = {problem.row for problem in self.problems} | table.doubtful_rows
-        read = (
-            "reference",
-            "investor",
-            "investor_name",
-            "segment",
-            "price",
-            "quantity",
-            "all_or_none",
-            "broker",
-        )
-        values = {name: table.values[name] for name in (*read, *self._details)} | {"side": self._sides()}
-        for number, *cells in zip(table.row_numbers, *values.values(), strict=True):
-            if number not in unreadable:
-                self._read_row(number, dict(zip(values, cells, strict=True)))
-        table.notes += self._clients.notes()
+        return cache(lambda text: segments.get(fold(text or ""), text))
 
     def _sides(self) -> list[str]:
         """Return each order's side as its own cell says it, or else a heading such as `Monto a vender`."""
@@ -320,50 +272,46 @@ class OrderFile:
             for at, side in enumerate(sides)
         ]
 
-    def _read_row(self, number: int, row: dict[str, Any]) -> None:
-        faults = [Problem(message, field=name, row=number) for name, message in self._faults(row)]
-        if faults:
-            self.problems += faults
-            return
-        details = {name: row[name] for name in self._details}
-        is_offer_price = row["price"] is not None and row["price"] == self._fixed_price
-        self.row_numbers.append(number)
-        quantity = row["quantity"] or self.procedure.quantity_from(self.offering, details)
-        order = OrderInput(
-            quantity=quantity or 0,
-            price=None if is_offer_price else row["price"],
-            reference=row["reference"],
-            investor=row["investor"],
-            segment=self._segment_named(row["segment"]),
-            all_or_none=row["all_or_none"],
-            side=details.pop("side", ""),
-            details=details,
+    def _faults(self, sides: list[str], of_investors: list[Fault | None], *, takes_sides: bool) -> Faults:
+        """Return what is wrong with each order's cells, by its index. Each distinct value is judged once."""
+        values = self.table.values
+        faults: Faults = defaultdict(
+            list, {index: [fault] for index, fault in enumerate(of_investors) if fault}
         )
-        self.orders.append(order)
+        own_names, usual = {"", fold(self.broker.code), fold(self.broker.name)}, usual_side(self.offering)
+        other_firm = fill(_("Solo puede cargar órdenes de su firma, %(code)s."), code=self.broker.code)
+        one_side = (
+            _("Esta oferta solo recibe compras.")
+            if usual == Side.BUY
+            else _("Esta oferta solo recibe ventas.")
+        )
+        too_large = _("El número es demasiado grande.")
+        checks: list[tuple[str, list[Any], Callable[[Any], bool], Text]] = [
+            ("broker", values["broker"], lambda name: fold(name) not in own_names, other_firm),
+            ("side", sides, lambda side: side != usual and not takes_sides, one_side),
+            ("quantity", values["quantity"], lambda quantity: quantity > LARGEST_QUANTITY, too_large),
+            ("price", values["price"], lambda price: price > LARGEST_DECIMAL, too_large),
+        ]
+        for name, column, is_wrong, message in checks:
+            if wrong := {value for value in set(column) if value and is_wrong(value)}:
+                for index in (index for index, value in enumerate(column) if value in wrong):
+                    faults[index].append((name, message))
+        return faults
 
-    def _faults(self, row: dict[str, Any]) -> Iterator[tuple[str, Text]]:
-        """Yield each faulty column with its message. Also convert the investor and the details in place."""
-        row["investor"], fault = self._clients.find(row["investor"], row["investor_name"])
-        if fault:
-            yield fault
-        if row["broker"] and not self._is_own_name(row["broker"]):
-            yield "broker", fill(_("Solo puede cargar órdenes de su firma, %(code)s."), code=self.broker.code)
-        if row["side"] and row["side"] != self._usual_side and "side" not in self._details:
-            is_sale = row["side"] == Side.SELL
-            yield (
-                "side",
-                _("Esta oferta solo recibe compras.") if is_sale else _("Esta oferta solo recibe ventas."),
-            )
-        for name, largest in (("quantity", LARGEST_QUANTITY), ("price", LARGEST_DECIMAL)):
-            if (row[name] or 0) > largest:
-                yield name, _("El número es demasiado grande.")
-        for name, field in self._details.items():
+    def _details(
+        self, fields: Mapping[str, forms.Field], index: int, side: str, faults: Faults
+    ) -> dict[str, Any]:
+        """Return one order's values for the procedure's own fields, and add to its faults."""
+        details = {}
+        for name, field in fields.items():
             labels = {fold(str(label)): value for value, label in getattr(field, "choices", ())}
-            text = "" if row[name] is None else str(row[name])
+            cell = side if name == "side" else self.table.values[name][index]
+            text = "" if cell is None else str(cell)
             try:
-                row[name] = field.clean(labels.get(fold(text), text) or field.initial or "")
+                details[name] = field.clean(labels.get(fold(text), text) or field.initial or "")
             except ValidationError as error:
-                yield name, " ".join(error.messages)
+                faults[index].append((name, " ".join(error.messages)))
+        return details
 
 
 def book_export(book: BookReader, versions: OrderVersions, file_format: str) -> FileResponse:

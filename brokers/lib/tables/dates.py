@@ -30,7 +30,7 @@ def settle_order(found: FileColumn, today: date | None) -> Question | None:
     month_first = [other for _usual, other in pairs.values() if other]
     if not differing or len(month_first) < len(pairs):
         return None
-    if len(day_first) == len(pairs) and _oddness(day_first, today) <= _oddness(month_first, today):
+    if len(day_first) == len(pairs) and (not today or _oddness(day_first, today) <= _oddness(month_first, today)):
         return None
     choices = [Reading(found.meaning, order).choice for order in _STATED_ORDERS]
     message = Message(_WHICH_FIRST, heading=found.name, text=excerpt(differing[0]))
@@ -44,8 +44,8 @@ def _date(text: str, is_month_first: bool) -> date | None:
         return None
 
 
-def _oddness(days: list[date], today: date | None) -> tuple[bool, int, int]:
+def _oddness(days: list[date], today: date) -> tuple[bool, int, int]:
     """Rank a reading: past dates are likelier if none is still to come, and if they are close and recent."""
     latest = max(days)
-    age = (today - latest).days if today else 0
+    age = (today - latest).days
     return age < 0, (latest - min(days)).days, abs(age)

@@ -36,6 +36,7 @@ _STEMS = re.compile("|".join({re.escape(word[:5]) for word in vocabulary.WITHDRA
 _TOTALS = gettext_noop("Estas filas parecen de totales o de promedios: %(rows)s. ¿Se omiten?")
 _STRUCK = gettext_noop("Estas filas están tachadas: %(rows)s. ¿Se omiten?")
 _PARTLY_STRUCK = gettext_noop("La fila %(row)s tiene alguna celda tachada. ¿Se omite?")
+_SOME_STRUCK = gettext_noop("Estas filas tienen alguna celda tachada: %(rows)s. ¿Se omiten?")
 _STATUS = gettext_noop("Estas filas dicen «%(text)s» en «%(heading)s»: %(rows)s. ¿Se omiten?")
 _SECTION = gettext_noop("Estas filas van bajo el título «%(text)s»: %(rows)s. ¿Se omiten?")
 
@@ -73,16 +74,18 @@ def about_struck_rows(grid: Grid, found: Sequence[FileColumn]) -> Iterator[Doubt
     figures = [each for each in found if each.meaning and each.meaning.is_numeric]
     essential = figures or [each for each in found if each.meaning and each.meaning.required]
     watched = [each.position for each in found if each.clues.words.isdisjoint(vocabulary.REMARKS)]
-    whole = []
+    whole: list[int] = []
+    partly: list[int] = []
     for index in grid.struck_rows(watched):
         number = grid.row_numbers[index]
         filled = {each.position for each in essential if not contents.is_void(each.cells[index])}
-        if filled <= grid.sheet.struck[number]:
-            whole.append(number)
-        else:
-            yield Doubt(f"row:{number}", Message(_PARTLY_STRUCK, row=number), [number])
+        (whole if filled <= grid.sheet.struck[number] else partly).append(number)
     if whole:
-        yield Doubt("struck", Message(_STRUCK, rows=listed(whole)), whole, "struck rows")
+        yield Doubt("struck", Message(_STRUCK, rows=listed(whole)), whole, "struck rows", [SKIP])
+    if len(partly) > _MOST_ASKED_ONE_BY_ONE:
+        yield Doubt("partly", Message(_SOME_STRUCK, rows=listed(partly)), partly)
+    else:
+        yield from (Doubt(f"row:{row}", Message(_PARTLY_STRUCK, row=row), [row]) for row in partly)
 
 
 def about_statuses(grid: Grid, found: Sequence[FileColumn]) -> Iterator[Doubt]:

@@ -59,9 +59,12 @@ def find_header(rows: Iterable[Row], columns: Sequence[Column], sheet: Sheet | N
         examined += _filled(row)
         if examined > _MOST_CELLS_EXAMINED:
             break
+        has_names = any(fits_of(cell, columns) for cell in row)
+        if not has_names and _filled(row) < 2:
+            continue
         header = _named(index, row, columns)
-        has_units = index + 1 < len(top) and _filled(row) > 1 and any(map(_is_a_bare_unit, top[index + 1]))
-        if header.positions or has_units or any(fits_of(cell, columns) for cell in row):
+        has_units = index + 1 < len(top) and any(map(_is_a_bare_unit, top[index + 1]))
+        if header.positions or has_units or has_names:
             header = _with_its_neighbours(header, top, columns, sheet)
         following = top[header.row_index + 1] if header.row_index + 1 < len(top) else ()
         is_all_words = bool(header.price_positions) or not any(map(is_figure, header.cells))
@@ -169,7 +172,11 @@ def _carried_over_bids(groups: Row, cells: Row, columns: Sequence[Column]) -> li
         pair = [surely_named(cell, columns) for cell in cells[position - 1 : position + 1]]
         is_bid = pair[0] is not pair[1] and all(column and column.repeats for column in pair)
         left = groups[position - 1] if position <= len(groups) else ""
-        if is_bid and is_blank(carried[position]) and clues_in(str(left)).words:
+        if (
+            is_bid
+            and is_blank(carried[position])
+            and (clues_in(str(left)).words or clues_in(str(left)).scales)
+        ):
             carried[position] = left
     return carried
 
@@ -184,7 +191,7 @@ def _joined(upper: Cell, lower: Cell, columns: Sequence[Column]) -> tuple[Cell, 
     if not fits_of(under, columns):
         return f"{over} ({under.strip('()')})", ""
     words = clues_in(over).words
-    is_alarming = len(words) <= 2 and words & (vocabulary.OTHER_FIGURES | vocabulary.WARNINGS)
+    is_alarming = len(words) <= 2 and words & vocabulary.ALARMING
     return (f"{under} ({over})", "") if is_alarming else (under, over)
 
 

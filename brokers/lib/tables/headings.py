@@ -47,6 +47,7 @@ class Heading(NamedTuple):
     ordinal: int
     """This is the 2 of `Tasa 2`, or zero."""
     clues: Clues
+    folded: str
 
 
 @lru_cache(maxsize=4096)
@@ -57,7 +58,7 @@ def heading_of(text: str) -> Heading:
     words = tuple(word for word in outside if not _ordinal(word))
     in_brackets = re.search(r"\(([1-9])\)", text)
     ordinal = ordinals[0] if ordinals else int(in_brackets[1]) if in_brackets else 0
-    return Heading(text, words if len(ordinals) < 2 else outside, ordinal, clues_in(text))
+    return Heading(text, words if len(ordinals) < 2 else outside, ordinal, clues_in(text), fold(text))
 
 
 def _ordinal(word: str) -> int:
@@ -75,23 +76,24 @@ def names_in(cell: Cell) -> frozenset[str]:
     return _names_in(cell[:LONGEST_HEADING]) if isinstance(cell, str) and cell else frozenset()
 
 
-def fit_of(text: str, column: Column) -> Fit:
-    names, heading = names_in(text), heading_of(text)
-    if fold(text) in column.all_names:
-        return Fit.OWN if fold(text) in column.own_names else Fit.NAMED
+def _fit_of(heading: Heading, names: frozenset[str], column: Column) -> Fit:
+    if heading.folded in column.all_names:
+        return Fit.OWN if heading.folded in column.own_names else Fit.NAMED
     if names & column.all_names:
         fit = Fit.OWN if names & column.own_names else Fit.NAMED
     elif names & column.all_loose_names:
         fit = Fit.LOOSE
     else:
         fit = _fit_by_words(heading, column)
-    alarming = (vocabulary.OTHER_FIGURES | vocabulary.WARNINGS) & heading.clues.words - column.qualifiers
-    return min(fit, Fit.GUESSED) if column.is_numeric and alarming else fit
+    is_alarming = (
+        fit and column.is_numeric and (heading.clues.words & vocabulary.ALARMING) - column.qualifiers
+    )
+    return Fit.GUESSED if is_alarming else fit
 
 
 def _fit_by_words(heading: Heading, column: Column) -> Fit:
     words = set(heading.words)
-    if column.is_numeric and words and fold(" ".join(heading.words)) in column.all_names:
+    if "".join(heading.words) in column.all_names and column.is_numeric:
         return Fit.WORDED
     if words.isdisjoint(column.keywords):
         # A bare `S/` or `Miles de US$` is surely an amount, but it could be of anything.
@@ -106,8 +108,9 @@ def fits_of(cell: Cell, columns: Sequence[Column]) -> list[tuple[Column, Fit]]:
     """Return the columns that a heading could name, the likeliest first."""
     if not isinstance(cell, str) or not any(map(str.isalpha, cell[:LONGEST_HEADING])):
         return []
-    fits = [(column, fit) for column in columns if (fit := fit_of(cell[:LONGEST_HEADING], column))]
-    first_word = heading_of(cell).words[:1]
+    heading, names = heading_of(cell[:LONGEST_HEADING]), names_in(cell)
+    fits = [(column, fit) for column in columns if (fit := _fit_of(heading, names, column))]
+    first_word = heading.words[:1]
     return sorted(fits, key=lambda found: (-found[1], found[0].keywords.isdisjoint(first_word)))
 
 

@@ -91,8 +91,7 @@ class Interpretation:
         self._ask(UnreadColumns(self.placing, self._convert()).questions())
         self._check_shape()
         table.problems += [problem for each in self.found for problem in problems_in(each)]
-        Records(self.placing, table, self.prices).fill()
-        self.settings.limits.check_rows(len(table.row_numbers))
+        Records(self.placing, table, self.prices, self.settings.limits).fill()
         return self._finished()
 
     def _file_columns(self) -> list[FileColumn]:

@@ -20,7 +20,7 @@ SECURITY_WORDS = word_set(
 NOMINAL_WORDS = word_set("nominal nominales nom vn facial face nocional notional principal")
 AMOUNT_WORDS = word_set("monto montos mto importe importes imp amount amt")
 CASH_WORDS = word_set("efectivo pagar liquidar contravalor costo cash consideration desembolso dinero")
-INVESTMENT_WORDS = word_set("inversion invertir invertido investment")
+INVESTMENT_WORDS = word_set("inversion invertir invertido investment capital")
 COUNT_WORDS = word_set("cantidad cantidades cant cdad ctd qty quantity volumen vol volume size")
 
 REFERENCE = Column(
@@ -31,6 +31,7 @@ REFERENCE = Column(
         "identificador, folio, referencia interna, referencia del cliente, client reference"
     ),
     unique=True,
+    neighbours=DOCUMENT_WORDS | word_set("cliente inversionista inversor comitente titular client investor"),
 )
 BROKER = Column(
     "broker",
@@ -83,7 +84,7 @@ QUANTITY = Column(
     | word_set("demanda suscripcion"),
     qualifiers=BID_WORDS
     | word_set("total valor value comprar compra adquirir vender venta aceptar aceptadas firme neto bruto"),
-    loose_names=names("valor solicitado, valor demandado, valor a suscribir, demandado, solicitado"),
+    loose_names=names("valor, valor solicitado, valor demandado, valor a suscribir, demandado, solicitado"),
     repeats=True,
 )
 SEGMENT = Column(

@@ -1,7 +1,7 @@
 """This module gives each column of a file its meaning, and asks where two columns compete for one."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from brokers.lib.tables import contents, vocabulary
@@ -196,8 +196,12 @@ class Placing:
         rest = sorted(
             (each for each in self._candidates(column) if not each.answer), key=lambda each: -each.fit
         )
+        taken: set[int] = set()
+        counted = 0
         for each in rest:
-            if not chosen or (each.samples and all(_are_disjoint(each, other) for other in chosen)):
+            taken.update(*map(_filled_rows, chosen[counted:]))
+            counted = len(chosen)
+            if not chosen or (each.samples and taken.isdisjoint(_filled_rows(each))):
                 each.meaning = column
                 chosen.append(each)
             elif each.fit > Fit.LOOSE and self._competes(each, chosen, column):
@@ -235,9 +239,8 @@ class Placing:
         self.bids = [{name: side[number] for name, side in sides.items()} for number in range(count)]
 
 
-def _are_disjoint(one: FileColumn, other: FileColumn) -> bool:
-    pairs = zip(one.cells, other.cells, strict=True)
-    return all(contents.is_void(left) or contents.is_void(right) for left, right in pairs)
+def _filled_rows(each: FileColumn) -> Iterator[int]:
+    return (index for index, cell in enumerate(each.cells) if not contents.is_void(cell))
 
 
 def _is_given_away(each: FileColumn, column: Column) -> bool:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from brokers.lib.tables.columns import Column, Kind, words_of
 from brokers.lib.tables.contents import is_void
 from brokers.lib.tables.file_columns import FileColumn
+from brokers.lib.tables.limits import Limits
 from brokers.lib.tables.messages import Message, excerpt, gettext_noop, listed
 from brokers.lib.tables.placing import Placing
 from brokers.lib.tables.sheets import Cell
@@ -27,9 +28,10 @@ class _Merged(NamedTuple):
 
 
 class Records:
-    def __init__(self, placing: Placing, table: Table, prices: dict[FileColumn, Any]) -> None:
+    def __init__(self, placing: Placing, table: Table, prices: dict[FileColumn, Any], limits: Limits) -> None:
         """`prices` has the value of each heading that is a price or a rate."""
         self.placing, self.table, self.prices = placing, table, prices
+        self.limits = limits
         self.numbers = list(table.row_numbers)
 
     def fill(self) -> None:
@@ -107,6 +109,7 @@ class Records:
             for number, bid in enumerate(bids)
             if any(not is_void(each.bid_cells[index]) for each in bid.values())
         ]
+        self.limits.check_rows(len(kept))
         for held in (table.values, table.cells, table.sources):
             for name, column in held.items():
                 held[name] = [column[index] for index, _number in kept]

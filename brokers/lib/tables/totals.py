@@ -194,7 +194,7 @@ class Totals:
     def _subtotals(self, end: int) -> set[int]:
         """Return the rows without a name or a price that sum their group, if most such rows do."""
         suspects = self._nameless
-        if not suspects and len(self._prices) == 1 and None in self._prices[0]:
+        if not suspects and len(self._prices) == 1 and not all(self._prices[0]):
             cells = next(self._grid.columns[position] for column, position in self._placed if column.percent)
             suspects = [index for index, cell in enumerate(cells) if is_void(cell)]
         suspects = [index for index in suspects if index < end]
@@ -216,8 +216,11 @@ class Totals:
             if column[index]
         ]
         is_sum = any(value == total for value, total in pairs)
+        is_nameless = index in self._nameless[-_LAST_ROWS_EXAMINED:]
+        if not is_sum and not is_nameless:
+            return False
         is_summary = self._has_summary_price(index, 0, earlier)
-        if index in self._nameless[-_LAST_ROWS_EXAMINED:]:
+        if is_nameless:
             is_rare = len(self._nameless) <= len(earlier) + _LAST_ROWS_EXAMINED
             is_mean = count > 1 and any(abs(value * count - total) <= count for value, total in pairs)
             # A total typed by hand goes out of date, but it still stands out.
@@ -232,7 +235,7 @@ class Totals:
             )
             is_odd = is_rare and is_summary and (is_mean or is_largest or (count == 1 and is_sum))
             return (is_sum and count > 1) or is_odd
-        if not (is_sum and is_summary and count > 1):
+        if not is_summary or count < 2:
             return False
         varies = any(len(set(column[:index])) > 1 and column[index] for column in self._prices)
         lacks_a_name = not self._named or any(is_void(self._grid.columns[at][index]) for at in self._named)

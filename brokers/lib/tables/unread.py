@@ -2,6 +2,7 @@
 
 A column of figures needs no question if its heading says that it is about something else, or if it follows
 from the columns that are read: a running number, a copy, a running total, or the same order in another unit.
+Unknown columns are asked about only in a table whose figures declare `keywords`, which tell the usual ones.
 """
 
 import re
@@ -38,7 +39,7 @@ _YES_OR_NO = word_set("si no yes true false verdadero falso")
 class UnreadColumns:
     def __init__(self, placing: Placing, figures: Mapping[FileColumn, Figures]) -> None:
         self.placing, self.figures, self.columns = placing, figures, placing.columns
-        self._has_figures = any(column.is_numeric for column in self.columns)
+        self._has_figures = any(column.is_numeric and column.keywords for column in self.columns)
         self._harmless: frozenset[str] = frozenset().union(*(column.neighbours for column in self.columns))
         self._is_of_bids = any(column.repeats for column in self.columns)
 
@@ -68,11 +69,10 @@ class UnreadColumns:
         if not is_alone and has_no_figures:
             yield from filter(None, [self._about_a_stranger(each)])
             return
-        is_about_other_things = (
-            each.fit == Fit.LOOSE
-            or each.clues.words & (vocabulary.OTHER_FIGURES | meaning.neighbours) - meaning.qualifiers
-        )
-        if is_about_other_things and not (is_alone and each.fit == Fit.LOOSE):
+        other_things = (vocabulary.OTHER_FIGURES | meaning.neighbours) - meaning.qualifiers
+        is_a_fallback = each.fit == Fit.LOOSE and not meaning.repeats and not is_alone
+        is_outranked = not meaning.keywords and bool(read) and read[0].fit > each.fit
+        if is_a_fallback or is_outranked or each.clues.words & other_things:
             return
         if not is_alone and not self._fills_gaps(each, read) and self._follows(each, meaning):
             return
@@ -95,6 +95,14 @@ class UnreadColumns:
         is_harmless = words & (
             vocabulary.HARMLESS | vocabulary.REMARKS | vocabulary.SUBJECTS | self._harmless
         )
+        # `Orden 2` and `Cuenta (S/)` may hold an order, for all their harmless words.
+        is_sized = (
+            each.heading.clues.marks
+            or each.heading.clues.scales
+            or (each.heading.ordinal and "orden" in words)
+        )
+        if is_sized and words.isdisjoint(vocabulary.OTHER_FIGURES | self._harmless):
+            is_harmless = frozenset()
         if is_counter or is_harmless or not self._has_figures:
             return None
         if unit := next((text for text in texts if _is_unit(text, words)), None):
@@ -138,7 +146,8 @@ class UnreadColumns:
         scales = each.clues.scales or {1}
         if not self.placing.is_in_currency(each):
             return False
-        for read, figures in self.figures.items():
+        for read in self.placing.bids[0].values():
+            figures = self.figures[read]
             if read.meaning is None or (meaning and read.meaning is not meaning and meaning.repeats):
                 continue
             is_same_unit = meaning is None or each.clues.scales == read.clues.scales

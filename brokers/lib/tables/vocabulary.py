@@ -34,6 +34,7 @@ WARNINGS = word_set(
     "diferencial monthly quarterly margin centimos centavos cents vac udi utm me extranjera alternativa "
     "alternativo estimado estimada"
 )
+ALARMING = OTHER_FIGURES | WARNINGS
 
 # An unread column with one of these in its heading cannot change what its row says.
 HARMLESS = OTHER_FIGURES | word_set(
@@ -44,7 +45,7 @@ HARMLESS = OTHER_FIGURES | word_set(
     "depositante banco cci cavali cevaldom latinclear dcv plazo dias anos meses vencimiento duracion "
     "vigencia tenor maturity ronda version prioridad dv digito verificador id ref referencia folio orden "
     "intereses derechos gastos arancel residente domiciliado vinculado relacionado pep institucional "
-    "calificado profesional firmado firma"
+    "calificado profesional firmado firma receipt"
 )
 BARE_COUNTERS = word_set("n no nro num numero number nr")
 REMARKS = word_set(

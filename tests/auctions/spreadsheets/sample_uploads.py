@@ -5,12 +5,14 @@ from decimal import Decimal
 
 import openpyxl
 
+from auctions.contract import Procedure
 from auctions.contract.terms import Terms
 from auctions.models import Offering
 from auctions.selectors.awards import AwardsReader
 from auctions.selectors.orders import BookReader
 from auctions.spreadsheets.awards import awards_download
-from auctions.spreadsheets.orders import OrderFile, book_export, columns_of, order_template
+from auctions.spreadsheets.order_layout import columns_of
+from auctions.spreadsheets.orders import OrderFile, book_export, order_template
 from brokers.models import User
 from brokers.spreadsheets.investors import InvestorFile, investor_export
 
@@ -23,7 +25,8 @@ def content(response):
 
 def meaning(order, offering):
     usual = "sell" if Terms.of(offering).offeror_buys else "buy"
-    details = {name: str(value) for name, value in (order.details or {}).items() if value and name != "again"}
+    typed = Procedure.of(offering).detail_fields(offering).keys() - {"again"}
+    details = {name: str(value) for name, value in (order.details or {}).items() if value and name in typed}
     investor = order.investor and order.investor.pk
     return (
         order.quantity,

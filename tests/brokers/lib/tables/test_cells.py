@@ -155,3 +155,9 @@ def test_figures_in_another_scale_are_refused(heading):
 def test_noise_and_mixed_percentages_are_told():
     assert "«6.2500000000000009» se leyó como 6.25." in said(read("precio,cantidad\n6.2500000000000009,1"))
     assert "Solo algunas cifras" in said(read("precio,cantidad\n6.25%,1\n0.065,1"))
+
+
+def test_a_table_without_keywords_is_asked_nothing_about_its_other_columns():
+    close = Column("close", "Cierre", Kind.DECIMAL, ("precio",), required=True)
+    table = read("Fecha;Cierre;Precio;Volumen\n1/3/2026;12;13;700\n1/4/2026;14;15;900", [DAY, close])
+    assert (table.problems, table.values["close"], table.values["day"][1]) == ([], [12, 14], date(2026, 4, 1))
