@@ -251,7 +251,12 @@ class OrderFile:
     def _segment_reader(self) -> Callable[[str], str]:
         names = self.terms.segment_names
         segments = {fold(name): name for name in names} | ({"": names[0]} if len(names) == 1 else {})
-        return cache(lambda text: segments.get(fold(text or ""), text))
+
+        @cache
+        def segment_named(text: str) -> str:
+            return segments.get(fold(text), text)
+
+        return segment_named
 
     def _sides(self) -> list[str]:
         """Return each order's side as its own cell says it, or else a heading such as `Monto a vender`."""

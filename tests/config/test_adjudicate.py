@@ -135,3 +135,17 @@ def test_the_command_loads_no_django(tmp_path):
     command = [sys.executable, "-c", script, "adjudicate", tmp_path / "terms.json", "/dev/stdin", "--json"]
     done = subprocess.run(command, input=BOOK, capture_output=True, text=True, cwd=ROOT, check=True)
     assert awards_in(done.stdout) == AWARDS
+
+
+def test_a_question_is_printed_with_its_options_and_takes_its_answer(run):
+    book = "id,broker,RUC,price,quantity,Cupo,Estado\na,X,20000001296,6.25,800,70,\nb,Y,,6,400,90,Anulada\n"
+    status, _output, errors = run(book)
+    assert status == 2
+    assert "--answer column:F=ignore" in errors and "--answer status:G_anulada=skip" in errors
+    answers = ("--answer", "column:F=ignore", "--answer", "status:G_anulada=skip")
+    assert awards_in(run(book, "--json", *answers)[1]) == [("a", 800, Decimal("6.25"))]
+
+
+def test_each_bid_of_a_row_gets_its_own_id(run):
+    output = run("id,broker,Tasa 1,Monto 1,Tasa 2,Monto 2\na,X,6,400,6.25,800\n", "--json")[1]
+    assert awards_in(output) == [("a", 400, Decimal("6.25")), ("a-2", 600, Decimal("6.25"))]

@@ -61,7 +61,7 @@ class Clues:
 
     def describe(self) -> str:
         """Return a text that is the same for the same clues."""
-        return repr([*map(sorted, (self.words, self.scales, self.marks)), self.is_percent])
+        return repr([sorted(self.words), sorted(self.scales), sorted(self.marks), self.is_percent])
 
 
 def _without_marks(text: str) -> tuple[str, list[str]]:

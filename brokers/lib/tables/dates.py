@@ -30,7 +30,9 @@ def settle_order(found: FileColumn, today: date | None) -> Question | None:
     month_first = [other for _usual, other in pairs.values() if other]
     if not differing or len(month_first) < len(pairs):
         return None
-    if len(day_first) == len(pairs) and (not today or _oddness(day_first, today) <= _oddness(month_first, today)):
+    if len(day_first) == len(pairs) and (
+        not today or _oddness(day_first, today) <= _oddness(month_first, today)
+    ):
         return None
     choices = [Reading(found.meaning, order).choice for order in _STATED_ORDERS]
     message = Message(_WHICH_FIRST, heading=found.name, text=excerpt(differing[0]))

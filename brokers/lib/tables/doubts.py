@@ -96,7 +96,8 @@ def about_statuses(grid: Grid, found: Sequence[FileColumn]) -> Iterator[Doubt]:
         words = _doubtful_statuses(each, is_status=is_status)
         if not words:
             continue
-        rows, texts = defaultdict(list), {}
+        rows: dict[str, list[int]] = defaultdict(list)
+        texts: dict[str, str] = {}
         for number, cell in zip(grid.row_numbers, each.cells, strict=True):
             if (word := words.get(cell)) is not None:
                 rows[word].append(number)

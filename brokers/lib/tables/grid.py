@@ -100,7 +100,8 @@ class Grid:
         for index in indexes:
             self.uneven.pop(self.row_numbers[index], None)
         start = min(indexes)
-        for column in (self.row_numbers, *self.columns, *also):
+        columns: list[list[Any]] = [self.row_numbers, *self.columns, *also]
+        for column in columns:
             column[start:] = [column[index] for index in kept]
 
     def blank_in(self, positions: Collection[int]) -> set[int]:

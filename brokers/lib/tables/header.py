@@ -16,6 +16,7 @@ from brokers.lib.tables.sheets import Cell, Sheet, is_blank
 
 WIDEST_HEADER = 1000
 _MOST_CELLS_EXAMINED = 5000
+_RULE = re.compile(r" *[-–—=_]+ *")
 _IN_BRACKETS = re.compile(r"\(.*\)|\[.*\]")
 _CORNER = re.compile(r" ?[\\/] ?(?:tasa|precio|rate|price)s?\b.*|^(?:tasa|precio)s? ?[\\/] ?", re.IGNORECASE)
 _WIDEST_SPREAD_OF_PRICES = 3
@@ -139,7 +140,8 @@ def _with_its_neighbours(
         pairs = [_joined(*pair, columns) for pair in zip_longest(groups, cells, fillvalue="")]
         cells, above = [text for text, _rest in pairs], [rest for _text, rest in pairs]
     if index + 1 < len(top):
-        lower, wide = top[index + 1], spread(index) if height == 1 else cells
+        lower = ["" if _RULE.fullmatch(str(cell)) else cell for cell in top[index + 1]]
+        wide = spread(index) if height == 1 else cells
         upper = [
             carried if is_blank(cell) and not is_blank(under) else cell
             for cell, carried, under in zip_longest(
@@ -150,7 +152,7 @@ def _with_its_neighbours(
             return prices
         is_title = not header.is_complete or _filled(lower) > _filled(top[index])
         is_title = is_title and _named(index + 1, lower, columns).is_complete
-        if not is_title and _is_row_of_units(cells, upper, lower, columns):
+        if not _filled(lower) or (not is_title and _is_row_of_units(cells, upper, lower, columns)):
             pairs = [_joined(*pair, columns) for pair in zip_longest(upper, lower, fillvalue="")]
             cells, index, height = [text for text, _rest in pairs], index + 1, height + 1
             above = above or [rest for _text, rest in pairs]

@@ -128,5 +128,6 @@ def price_in(cell: Cell, columns: Sequence[Column]) -> Cell:
     figure = figures[0][0].strip()
     words = clues_in(cell.replace(figure, " ")).words - vocabulary.FILLERS
     known = (column.keywords | column.qualifiers for column in columns if column.repeats)
-    is_ordinal = words and figure.isdigit()
-    return "" if is_ordinal or words.difference(*known) else figure
+    # A whole number among words is an ordinal or a scale, as in `Tasa 2` and `x1000`.
+    is_something_else = figure.isdigit() and figure != cell.strip()
+    return "" if is_something_else or words.difference(*known) else figure

@@ -65,7 +65,7 @@ class Records:
             return
         starts = table.values.get(whole.name, [""] * len(self.numbers))
         rows = zip(starts, *(table.values[part.name] for part in parts), strict=True)
-        values = []
+        values: list[Any] = []
         for index, (start, *texts) in enumerate(rows):
             if start is None or None in texts:
                 values.append(None)
@@ -110,9 +110,10 @@ class Records:
             if any(not is_void(each.bid_cells[index]) for each in bid.values())
         ]
         self.limits.check_rows(len(kept))
-        for held in (table.values, table.cells, table.sources):
-            for name, column in held.items():
-                held[name] = [column[index] for index, _number in kept]
+        by_name: list[dict[str, list[Any]]] = [table.values, table.cells, table.sources]
+        for held in by_name:
+            for name, items in held.items():
+                held[name] = [items[index] for index, _number in kept]
         table.row_numbers = [self.numbers[index] for index, _number in kept]
         for column in repeating:
             if column.name in bids[0]:

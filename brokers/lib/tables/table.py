@@ -97,7 +97,8 @@ class Table:
     def rows(self) -> Iterator[Row]:
         problems = defaultdict(list)
         for problem in self.problems:
-            for row in (problem.question and problem.question.rows) or [problem.row]:
+            asked_about = problem.question.rows if problem.question else ()
+            for row in asked_about or [problem.row or 0]:
                 problems[row].append(problem)
         for index, number in enumerate(self.row_numbers):
             values = {name: column[index] for name, column in self.values.items()}
