@@ -9,6 +9,7 @@ from rest_framework.response import Response
 
 from auctions.api.debt import WithDebtFigures
 from auctions.api.offerings import OfferingEndpoint, PublicEndpoint
+from auctions.contract import Procedure
 from auctions.domain.reasons import OUTCOMES
 from auctions.forms.awards import AwardFilter
 from auctions.selectors.awards import adjudications_of
@@ -64,9 +65,20 @@ class RoundSerializer(WithDebtFigures):
     segments = ResultSegmentSerializer(many=True, help_text="Empty if void.")
 
 
+class BidsSerializer(WithDebtFigures):
+    figures = ()
+    quantities = ("demanded", "allocated")
+
+    kind = serializers.CharField(help_text="`competitive`, `non_competitive` or `second_round`.")
+    orders = serializers.IntegerField()
+    demanded = serializers.IntegerField()
+    allocated = serializers.IntegerField()
+
+
 class ResultSerializer(serializers.Serializer):
     phase = serializers.CharField(help_text="If `annulled`, the rounds no longer have effect.")
     rounds = RoundSerializer(many=True, help_text="Empty until there is a result.")
+    bids = BidsSerializer(many=True, help_text="In Panama's auction, the totals of each kind of order.")
 
 
 class AwardedOrderSerializer(WithDebtFigures):
@@ -108,9 +120,9 @@ class Result(PublicEndpoint):
     def get(self, request: Request, code: str) -> Response:
         """Quantities are in shares and prices per share, even where orders were in lots."""
         offering = self.offering(code)
-        return self.one(
-            {"phase": offering.phase, "rounds": [*map(PublishedResult, adjudications_of(offering))]}
-        )
+        results = adjudications_of(offering)
+        bids = list(Procedure.of(offering).bids_by_kind(results))
+        return self.one({"phase": offering.phase, "rounds": [*map(PublishedResult, results)], "bids": bids})
 
 
 class Awards(OfferingEndpoint):

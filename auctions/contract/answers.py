@@ -7,6 +7,8 @@ from decimal import Decimal
 from enum import Enum, IntEnum, auto
 from typing import Any, Literal, NamedTuple
 
+from django.utils.translation import gettext_lazy as _
+
 from auctions.contract.write import Write
 from auctions.engine.fixings import Factors
 from auctions.models import Offering, OrderVersion, Phase, Security
@@ -29,6 +31,7 @@ class RuleIds:
     adjudication: str
     settlement: str
     hours: str = ""  # The rule for the daily hours, where that is not `entry`.
+    unpriced: str = "BB-9"  # The rule that protects orders with no price from the desk's choice.
 
 
 class Visibility(IntEnum):
@@ -154,6 +157,21 @@ class Deal(NamedTuple):
     traded_at: datetime
     settles_on: date
     factors: Factors = Factors()  # They are already in the cost.
+
+
+class Bids(NamedTuple):
+    """These are the public totals of one kind of order in a result."""
+
+    kind: str
+    label: Text
+    orders: int
+    demanded: int
+    allocated: int
+
+    @classmethod
+    def total_of(cls, kinds: Iterable["Bids"]) -> "Bids":
+        figures = [(each.orders, each.demanded, each.allocated) for each in kinds]
+        return cls("all", _("Total"), *(sum(row[column] for row in figures) for column in range(3)))
 
 
 class PendingSettlement(NamedTuple):

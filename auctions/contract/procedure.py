@@ -15,6 +15,7 @@ from django import forms
 from auctions import engine
 from auctions.contract.actions import BaseAction
 from auctions.contract.answers import (
+    Bids,
     Check,
     Deal,
     Desk,
@@ -230,6 +231,10 @@ class DisplayQuestions(ABC):
 
     def order_facts(self, offering: Offering, order: OrderInput) -> Iterable[tuple[Text, Text]]:
         """Return what the order form adds when it reads a valid order back."""
+        return ()
+
+    def bids_by_kind(self, results: Sequence[Adjudication]) -> Iterable[Bids]:
+        """Return these rounds' totals for each kind of order, where the result publishes them apart."""
         return ()
 
     def result_parts(self, result: Adjudication) -> Iterable[Part]:

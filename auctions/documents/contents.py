@@ -16,7 +16,7 @@ from auctions.domain import cash, series, yields
 from auctions.domain.debt_facts import settlement_facts
 from auctions.domain.description import describe
 from auctions.domain.differences import differences
-from auctions.domain.outcomes import announced_quantity, public_curve
+from auctions.domain.outcomes import announced_quantity, is_second_round, public_curve
 from auctions.domain.payments import aviso_schedule, schedule_part
 from auctions.domain.reasons import Explainer, public_prorations
 from auctions.engine.demand import cover_ratio
@@ -101,7 +101,7 @@ def annulment(
 
 def _figures(result: Adjudication) -> Part:
     offering, totals = result.offering, result.totals
-    market, cover = offering.market, cover_ratio(totals["demanded"], announced_quantity(result))
+    market = offering.market
     winning, entered = (formats.number(totals[name], market) for name in ("winning_orders", "orders"))
     facts = [
         (_("Procedimiento"), str(Procedure.of(offering).title)),
@@ -109,7 +109,7 @@ def _figures(result: Adjudication) -> Part:
         (_("Fecha y hora"), formats.moment(result.at, market, seconds=True)),
         (_("Cantidad ofrecida"), display.published_quantity(announced_quantity(result), offering)),
         (_("Demanda"), display.published_quantity(totals["demanded"], offering)),
-        (_("Cobertura"), _("%(ratio)s veces") % {"ratio": formats.number(cover, market, 2)}),
+        *_cover(result),
         *_quantity_of_round(result),
         (_("Cantidad adjudicada"), display.published_quantity(result.allocated, offering)),
         *_prices(result),
@@ -127,6 +127,15 @@ def _figures(result: Adjudication) -> Part:
     return Part(_("Resultado"), facts)
 
 
+def _cover(result: Adjudication) -> Iterator[tuple[str, str]]:
+    if not is_second_round(result):
+        cover = cover_ratio(result.totals["demanded"], announced_quantity(result))
+        yield (
+            _("Cobertura"),
+            _("%(ratio)s veces") % {"ratio": formats.number(cover, result.offering.market, 2)},
+        )
+
+
 def _quantity_of_round(result: Adjudication) -> Iterator[tuple[str, str]]:
     if result.offered != announced_quantity(result):
         quantity = display.published_quantity(result.offered, result.offering)
@@ -141,12 +150,12 @@ def _prices(result: Adjudication) -> Iterator[tuple[str, str]]:
     label = _("Tasa de corte") if terms.quote == "rate" else _("Precio de corte")
     if cash.basis_of(offering) == "spread":
         label = _("Margen de corte")
-    if terms.fixed_price is not None:
+    if terms.fixed_price is not None or is_second_round(result):
         label = str(display.price_label(offering))
     yield label, price(result.cutoff)
     if result.book_cutoff not in (None, result.cutoff):
         yield _("Corte del propio libro"), price(result.book_cutoff)
-    if result.average is not None and terms.pricing != "uniform":
+    if result.average is not None and terms.pricing != "uniform" and not is_second_round(result):
         yield _("Promedio ponderado"), price(result.average)
     if convention := yields.convention(offering, result.settles_on):
         yield _("Cálculo del rendimiento"), convention

@@ -91,12 +91,21 @@ def limits_admit_orders(offering: Offering) -> Iterator[Problem]:
         yield Problem(_("El tope por inversionista es menor que la orden mínima."), field="investor_cap")
     if terms.allows_market_orders and terms.market_limit and terms.base is None:
         reserved = sum(row.get("minimum") or 0 for row in terms.segments)
-        if terms.market_limit + reserved >= terms.quantity:
+        # A desk that must name the price also names the quantity, up to the ceiling.
+        desk = Procedure.of(offering).desk(offering)
+        most = terms.most_offered if desk and desk.sets_price else terms.quantity
+        if terms.market_limit + reserved >= most:
             message = _(
                 "Las órdenes sin precio podrían llevarse todo, y ninguna lo formaría. "
                 "Baje el tope de las órdenes a mercado o fije una base."
             )
             yield Problem(message, field="market_limit")
+
+
+def ceiling_is_higher(offering: Offering) -> Iterator[Problem]:
+    terms = Terms.of(offering)
+    if terms.get("ceiling") < terms.quantity:
+        yield Problem(_("No puede ser menor que la cantidad ofrecida."), field="ceiling")
 
 
 def has_daily_hours(offering: Offering) -> bool:

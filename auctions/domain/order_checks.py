@@ -43,6 +43,12 @@ def timing(offering: Offering, at: datetime, window: Window) -> Iterator[Problem
             )
 
 
+def has_open_form(offering: Offering) -> bool:
+    """Return whether the order form still serves: the book is open, or one of the aviso's segments is."""
+    late = Procedure.of(offering).sealed_segments(offering)
+    return offering.phase == Phase.OPEN or any(name in Terms.of(offering).segment_names for name in late)
+
+
 def standing(offering: Offering, broker: Broker) -> Iterator[Problem]:
     """Yield a problem if the broker is suspended."""
     if broker.is_suspended:

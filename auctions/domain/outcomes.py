@@ -30,6 +30,11 @@ def announced_quantity(result: Adjudication) -> int:
     return Terms.of(result.offering).quantity
 
 
+def is_second_round(result: Adjudication) -> bool:
+    """Return whether the round is the market makers', which has no cut-off or cover of its own (PAN-S8)."""
+    return result.round > 1 and not Terms.of(result.offering).segment_names
+
+
 def has_public_demand(result: Adjudication) -> bool:
     """Return whether the demand at each price is public. A void auction can be run again (LIM-6)."""
     return not result.is_void and Procedure.of(result.offering).publishes_prices(result.offering)

@@ -35,6 +35,7 @@ def totals_of(
     return plain(
         {
             "orders": len(orders),
+            "unpriced_orders": sum(order.price is None for order in orders),
             "winning_orders": sum(map(bool, awarded)),
             "brokers": len({order.broker for order in orders}),
             "winning_brokers": len(winners),

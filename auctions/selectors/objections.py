@@ -33,21 +33,28 @@ def objections_to(trial: Trial, offering: Offering, open_segments: Sequence[str]
 def _price_not_formed_by_the_book(
     trial: Trial, offering: Offering, open_segments: Sequence[str]
 ) -> Iterator[Problem]:
-    terms, demand = trial.terms, trial.demand.overall
+    terms, demand, rule = trial.terms, trial.demand.overall, Procedure.of(offering).rules.unpriced
+    # Where winners pay their own price, the cut-off stands in for an average that no order formed.
+    is_unformed = trial.result.allocated and trial.result.book_cutoff is None
+    if terms.price is None and is_unformed and terms.base != Terms.of(offering).base:
+        message = _(
+            "Ninguna orden con precio recibe nada, y las demás pagan su promedio. Cambie el corte o el monto."
+        )
+        yield Problem(message, rule, "price")
     if terms.price is None or not (terms.takers or open_segments or demand.unpriced.eligible):
         return
     # An order that the criteria exclude forms no price.
     best = next((step.price for step in demand.steps if step.price is not None and step.eligible), None)
     limit = terms.base if best is None else best
     if limit is None:
-        yield Problem(_("No hay órdenes con precio ni base que formen el precio."), RULE, "price")
+        yield Problem(_("No hay órdenes con precio ni base que formen el precio."), rule, "price")
     elif terms.is_worse(limit, terms.price):
         message = (
             _("Sin órdenes con precio, el corte debe ser la base: %(limit)s.")
             if best is None
             else _("El corte no puede ir más allá de la mejor orden con precio: %(limit)s.")
         )
-        yield Problem(fill(message, limit=yields.price(limit, offering)), RULE, "price")
+        yield Problem(fill(message, limit=yields.price(limit, offering)), rule, "price")
 
 
 def _minimums_cut(trial: Trial, offering: Offering) -> Iterator[Problem]:

@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from typing import NamedTuple
 
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.terms import Terms
@@ -19,7 +20,8 @@ class Milestone(NamedTuple):
 
 def milestones(offering: Offering) -> list[Milestone]:
     terms, phase = Terms.of(offering), offering.phase
-    result = offering.adjudications.last()
+    # A later round that placed nothing has no settlement day of its own.
+    result = offering.adjudications.filter(Q(round=1) | Q(void_reason="")).last()
     opens_at, settles_on = terms.get("opens_at"), result.settles_on if result else terms.get("settles_on")
     has_opened = offering.is_public and phase != Phase.PUBLISHED and opens_at <= offering.now()
     adjudicated_at = result.at if result else terms.get("adjudicates_at")

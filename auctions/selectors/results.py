@@ -14,7 +14,7 @@ from auctions.contract.terms.common import PRICINGS
 from auctions.domain import yields
 from auctions.domain.debt_facts import settlement_facts
 from auctions.domain.description import Fact
-from auctions.domain.outcomes import ANNULLED, VOID_REASONS, announced_quantity, public_curve
+from auctions.domain.outcomes import ANNULLED, VOID_REASONS, announced_quantity, is_second_round, public_curve
 from auctions.domain.reasons import Explainer, public_prorations
 from auctions.engine.demand import cover_ratio
 from auctions.models import Adjudication, Offering, Phase
@@ -39,6 +39,10 @@ class PublishedResult:
     @property
     def settles_on(self) -> date | None:
         return self.adjudication.settles_on
+
+    @property
+    def is_second_round(self) -> bool:
+        return is_second_round(self.adjudication)
 
     @property
     def yield_kind(self) -> str | None:

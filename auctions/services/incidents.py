@@ -67,7 +67,8 @@ def postponed_to(offering: Offering, closes_at: datetime) -> dict[str, Any]:
     trial = copy.copy(offering)
     apply_terms(trial, changes)
     derived = Procedure.of(offering).derived_terms(trial)
-    return changes | {name: derived[name] for name in ("adjudicates_at", "settles_on") if name in derived}
+    dates = (name for name in derived if name == "adjudicates_at" or name.endswith("settles_on"))
+    return changes | {name: derived[name] for name in dates}
 
 
 def with_settlement(offering: Offering, row: kinds.Row) -> kinds.Row:

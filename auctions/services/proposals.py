@@ -14,6 +14,7 @@ from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Terms
 from auctions.domain import yields
 from auctions.domain.commitments import has_settled
+from auctions.domain.order_checks import has_open_form
 from auctions.forms.orders import fields_for_any_firm
 from auctions.forms.removals import broker_field, removal_fields
 from auctions.models import Offering, Phase, Proposal
@@ -39,8 +40,7 @@ AWAITS_APPROVAL = _("Falta la aprobación de otro funcionario de la bolsa.")
 
 
 def _takes_orders(offering: Offering) -> bool:
-    has_open_part = offering.phase == Phase.OPEN or bool(Procedure.of(offering).sealed_segments(offering))
-    return offering.phase in TAKING_ORDERS and has_open_part
+    return offering.phase in TAKING_ORDERS and has_open_form(offering)
 
 
 def waiting_proposals(offering: Offering) -> QuerySet[Proposal]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from auctions import engine
 from auctions.engine.caps import after_cuts, investor_cuts
+from auctions.engine.rounds import SECOND_ROUND
 from auctions.verifier.archive import Archive, require
 from auctions.verifier.corrections import Corrections
 from auctions.verifier.receipts import check_seal
@@ -113,6 +114,8 @@ class History:
 
     def _check_timing(self, version: dict[str, Any]) -> None:
         deadlines = self.aviso["deadlines"]
+        if ends_at := self.aviso["terms"].get("second_round_ends_at"):
+            deadlines = deadlines | {SECOND_ROUND: ends_at}
         deadline = deadlines.get(version["segment"], deadlines[""])
         # Times are all written in UTC, to the microsecond, so they compare as text.
         require(

@@ -1,5 +1,6 @@
 """This module adjudicates again from the recorded aviso and instruction, and compares the results."""
 
+from collections import Counter
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -22,6 +23,7 @@ class Results:
         self._sent: dict[int, Event] = {}
         self._instruction: dict[str, Any] | None = None
         self._single_price: Decimal | None = None
+        self._won: Counter[str] = Counter()
         self._remate = RemateReplay(history)
 
     def hear(self, event: Event) -> None:
@@ -111,9 +113,29 @@ class Results:
         terms = engine.AllocationTerms.from_json(allocation | chosen).with_cutoff(price and Decimal(price))
         if self._single_price is None:
             return rounds.first_round(terms, still_open)
+        if self.history.aviso["terms"].get("market_makers"):
+            require(data["closing"] == [rounds.SECOND_ROUND], "A later round is not the second round.")
+            self._check_entitlements(terms.multiple)
+            terms = rounds.with_second_round(terms, authorised=self.history.aviso["desk"]["largest_quantity"])
         return rounds.later_round(
             terms, data["closing"], placed=self.allocated, price=self._single_price, still_open=still_open
         )
+
+    def _check_entitlements(self, multiple: int) -> None:
+        aviso = self.history.aviso["terms"]
+        makers, percent = {row["broker"] for row in aviso["market_makers"]}, aviso["second_round_percent"]
+        asked: Counter[str] = Counter()
+        for order in self.history.book.values():
+            if order.segment == rounds.SECOND_ROUND:
+                asked[order.broker] += order.quantity
+        for broker, quantity in asked.items():
+            most = (
+                rounds.entitlement(self._won[broker], Decimal(percent), multiple) if broker in makers else 0
+            )
+            require(
+                quantity <= most,
+                f"{broker} asked for {quantity} in the second round, and was entitled to {most} (PAN-S8).",
+            )
 
     def _adjudicate(self, data: dict[str, Any], awards: list[dict[str, Any]]) -> None:
         desk = self.history.aviso["desk"]
@@ -135,6 +157,7 @@ class Results:
         result = engine.allocate(terms, orders)
         if self._single_price is None:
             self._single_price = result.single_price
+            self._won = rounds.competitive_awards(orders, result.awards.quantities)
         require(
             len(awards) == len(orders),
             f"The book has {len(orders)} orders, and the result lists {len(awards)}.",

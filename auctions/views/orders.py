@@ -15,6 +15,7 @@ from django.views.decorators.http import require_safe
 
 from auctions.contract import Procedure, Visibility
 from auctions.contract.terms import Terms
+from auctions.domain.order_checks import has_open_form
 from auctions.forms.order_grid import MOST_ROWS
 from auctions.models import Offering, PendingEntry, Phase
 from auctions.selectors.guards import waiting_entries
@@ -198,7 +199,11 @@ def entry_prompt(request: HttpRequest, offering: Offering) -> Panel | None:
     if user is None or user.broker is None or offering.phase not in (Phase.OPEN, Phase.PRICED):
         return None
     is_barred = any(Procedure.of(offering).entrant_problems(offering, user.broker))
-    return None if is_barred else Panel("orders/prompt.html", {"path": entry_path(offering)})
+    return (
+        None
+        if is_barred or not has_open_form(offering)
+        else Panel("orders/prompt.html", {"path": entry_path(offering)})
+    )
 
 
 def entry_path(offering: Offering) -> str:
@@ -213,7 +218,7 @@ def books_taking_orders(user: User) -> Iterator[Task]:
     taking = visible_offerings(user).filter(market=user.market_id, phase__in=[Phase.OPEN, Phase.PRICED])
     for offering in most_pressing_first(taking):
         procedure = Procedure.of(offering)
-        if not any(procedure.entrant_problems(offering, broker_of(user))):
+        if has_open_form(offering) and not any(procedure.entrant_problems(offering, broker_of(user))):
             title = _("Libro abierto: %(issuer)s") % {"issuer": offering.security.issuer.name}
             detail = f"{procedure.title} · {offering.security.symbol} · {offering.code}"
             yield Task(title, entry_path(offering), _("Ingresar orden"), detail, offering.next_due_at)

@@ -4,9 +4,11 @@ from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.urls import path
 
+from auctions.contract import Procedure
+from auctions.contract.answers import Bids
 from auctions.documents import charts
 from auctions.forms.awards import AwardFilter
-from auctions.models import Award, Offering
+from auctions.models import Award, Offering, Phase
 from auctions.models.offerings import FINISHED
 from auctions.selectors.awards import AwardsReader, Totals, adjudications_of, recent_awards
 from auctions.selectors.offerings import offering_or_404
@@ -29,16 +31,21 @@ def shows_result_tab(offering: Offering, _viewer: Viewer) -> bool:
 
 def result(request: HttpRequest, code: str) -> HttpResponse:
     offering = offering_or_404(request.user, code)
+    results = adjudications_of(offering)
     rounds = [
         {
             "result": PublishedResult(each),
             "chart": charts.result_chart(each),
             "narrow_chart": charts.result_chart(each, width=charts.NARROW),
         }
-        for each in adjudications_of(offering)
+        for each in results
     ]
     context: dict[str, object] = {"rounds": rounds, "is_finished": offering.phase in FINISHED}
     context["annulment_reason"] = annulment_reason(offering)
+    if len(bids := list(Procedure.of(offering).bids_by_kind(results))) > 1:
+        context |= {"bids": bids, "all_bids": Bids.total_of(bids)}
+    if offering.phase == Phase.PRICED:
+        context["facts"] = Procedure.of(offering).facts(offering, request.user)
     if rounds:
         reader = consult_awards(offering, request.user)
         firms = reader.by_broker()

@@ -112,7 +112,7 @@ class Floor:
     def immobilise(self, offering):
         """Have the depository confirm that it holds the offered securities, as Panama requires."""
         confirm_immobilisation(
-            offering, actor=self.cast.depository, quantity=Terms.of(offering).quantity, account="CTA"
+            offering, actor=self.cast.depository, quantity=Terms.of(offering).most_offered, account="CTA"
         )
 
     def act(self, offering, name, by, **values):

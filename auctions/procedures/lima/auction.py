@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, Desk
 from auctions.contract.terms import Section, Term, Terms, kinds, opening_day
+from auctions.domain import feasibility
 from auctions.domain.series import SHARED_CEILING
 from auctions.models import Offering
 from auctions.procedures.lima.common import LimaProcedure, LimaTerms, is_exempt
@@ -57,8 +58,7 @@ class LimaAuction(LimaProcedure[LimaAuctionTerms]):
 
     def _ceiling_is_usable(self, offering: Offering) -> Iterator[Problem]:
         terms = self.terms(offering)
-        if (terms.ceiling or 0) < terms.quantity:
-            yield Problem(_("No puede ser menor que la cantidad ofrecida."), field="ceiling")
+        yield from feasibility.ceiling_is_higher(offering)
         if terms.adjudicates_at <= terms.closes_at:
             yield Problem(_("Deje tiempo tras el cierre para decidir la cantidad."), field="adjudicates_at")
 

@@ -17,15 +17,13 @@ from auctions.contract.answers import PendingSettlement
 from auctions.contract.terms import Terms, kinds
 from auctions.contract.terms.common import LIMA_PRORATA, SEGMENT_NAME
 from auctions.domain import aviso_checks
-from auctions.engine import rounds
 from auctions.models import Instruction, Offering, Phase
 from auctions.models.decisions import Choice
 from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
-from auctions.services import adjudication, incidents
+from auctions.services import adjudication, incidents, later_rounds
 from auctions.services.drafts import apply_terms
 from auctions.services.fixings import once_fixed
-from auctions.services.seals import seal_book
 from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.refusals import Problem
@@ -203,15 +201,8 @@ def _adjudicate_late(write: Write, *, whole: engine.AllocationTerms, closing: li
         return
     state = TakersState.of(offering)
     write.set_state(replace(state, takers_served=[*state.takers_served, *closing]))
-    earlier, waiting = list(offering.adjudications.all()), still_open(offering)
-    placed, price = sum(each.allocated for each in earlier), earlier[0].single_price
-    assert price is not None
-    terms = rounds.later_round(whole, closing, placed=placed, price=price, still_open=waiting)
-    assert terms is not None, "Their minimum was held back."
-    orders = engine_orders(all_versions(offering).filter(segment__in=closing))
-    phase = Phase.PRICED if waiting else Phase.ADJUDICATED
-    adjudication.allocate_and_publish(
-        write, terms, orders, phase=phase, settles_on=settles_on, still_open=waiting, closing=closing
+    later_rounds.adjudicate_later_round(
+        write, whole, closing, settles_on=settles_on, still_open=still_open(offering)
     )
 
 
@@ -222,6 +213,4 @@ def _settlement_day(write: Write, closing: list[str]) -> date:
 
 def cancel_open_segments(write: Write, reason: Text) -> None:
     """End the offering with what it has adjudicated so far. The segments still open get nothing."""
-    seal_book(write)
-    write.move_to(Phase.ADJUDICATED, CANCELLED, reason=str(reason))
-    incidents.notify_market(write, _("tramo de los tomadores cancelado"), reason)
+    later_rounds.cancel_later_rounds(write, CANCELLED, _("tramo de los tomadores cancelado"), reason)

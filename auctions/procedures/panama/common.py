@@ -77,13 +77,13 @@ def _outgrows_its_deposit(draft: Offering) -> bool:
     """Return whether a correction offers more than was immobilised, or under another ISIN."""
     if draft.corrects is None:
         return False
-    is_larger = Terms.of(draft).quantity > Terms.of(draft.corrects).quantity
+    is_larger = Terms.of(draft).most_offered > Terms.of(draft.corrects).most_offered
     return is_larger or draft.security.isin != draft.corrects.security.isin
 
 
 def _deposit_fields(offering: Offering) -> dict[str, forms.Field]:
     return {
-        "quantity": QuantityField(label=_("Cantidad inmovilizada"), initial=Terms.of(offering).quantity),
+        "quantity": QuantityField(label=_("Cantidad inmovilizada"), initial=Terms.of(offering).most_offered),
         "account": forms.CharField(
             label=_("Cuenta del puesto vendedor"), max_length=35, initial=offering.colocador.custody_account
         ),
@@ -106,8 +106,8 @@ def confirm_immobilisation(write: Write, quantity: int, account: str) -> None:
     offering, terms = write.offering, Terms.of(write.offering)
     if write.today > last_deposit_day(offering):
         raise Refusal(NOT_IMMOBILISED, rule="PAN-2")
-    if quantity < terms.quantity:
-        whole = display.quantity_with_unit(terms.quantity, offering)
+    if quantity < terms.most_offered:
+        whole = display.quantity_with_unit(terms.most_offered, offering)
         message = _("Debe inmovilizarse toda la serie: %(whole)s.")
         raise Refusal(fill(message, whole=whole), rule="PAN-2", field="quantity")
     write.set_state(DepositState(immobilised_in=account))

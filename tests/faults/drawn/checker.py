@@ -119,10 +119,27 @@ def _check_orders_without_price(deal):
     takers = {row["name"] for row in deal.terms.get("segments") or () if row.get("minimum")}
     prices = [award["order"]["price"] for award in deal.awards if award["order"]["price"] is not None]
     unpriced = [award for award in deal.winners if award["order"]["price"] is None]
+    if deal.terms.get("market_makers"):
+        _check_second_round(deal)
+        unpriced = [award for award in unpriced if award["round"] == 1]
     at_market = sum(award["quantity"] for award in unpriced if award["order"]["segment"] not in takers)
     assert at_market <= (deal.terms.get("market_limit") or at_market), "the market orders' limit holds"
     for award in unpriced if prices and takers else ():
         assert any(deal.is_at_least_as_good(price, than=award["price"]) for price in prices), "takers' price"
+
+
+def _check_second_round(deal):
+    makers = {row["broker"] for row in deal.terms["market_makers"]}
+    won, bought = Counter(), Counter()
+    for award in deal.winners:
+        if award["round"] > 1:
+            bought[award["order"]["broker"]] += award["quantity"]
+            assert Fraction(award["price"]) == Fraction(deal.rounds[0]["single_price"]), "at the average"
+        elif award["order"]["price"] is not None:
+            won[award["order"]["broker"]] += award["quantity"]
+    share = Fraction(deal.terms["second_round_percent"]) / 100
+    for broker, quantity in bought.items():
+        assert broker in makers and quantity <= won[broker] * share, "within the entitlement"
 
 
 def check_matches(deal):
@@ -167,6 +184,7 @@ def _check_settlement_dates(deal):
     }
     for result in deal.rounds:
         planned = [row["closes_at"] for row in rows if row.get("closes_at")]
+        planned += filter(None, [deal.terms.get("second_round_ends_at")])
         planned = [deal.terms["adjudicates_at"]] if result["round"] == 1 else planned
         is_on_time = all(deal.local(result["at"]).date() <= deal.local(each).date() for each in planned)
         if result["settles_on"] and is_on_time:

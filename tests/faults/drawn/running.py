@@ -60,6 +60,7 @@ class Run:
         """Act in the present phase, and then let the clock run to the next step."""
         phase = self.offering.phase
         if self.is_taking_orders():
+            self.do_what_is_awaited(("take_second_round",))
             self.trade()
         elif self.chance.random() < 0.25 * self.trouble:
             self.chance.choice([self.enter, self.cancel, self.act, self.act, self.look])()

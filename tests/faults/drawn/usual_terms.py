@@ -98,9 +98,34 @@ def market_limit(aviso, chance):
     return _part(aviso, chance, 10, 50, 100)
 
 
-@usual("ceiling", "issue_total")
+@usual("issue_total")
 def _more_than_offered(aviso, chance):
     return _sometimes(chance, _part(aviso, chance, 100, 150, 300))
+
+
+@usual()
+def ceiling(aviso, chance):
+    return _part(aviso, chance, 110, 300) if aviso["market_makers"] else _more_than_offered(aviso, chance)
+
+
+@usual()
+def market_makers(aviso, chance):
+    cast = aviso.callers.floor.cast
+    traders = chance.sample([cast.broker, cast.rival, cast.colocador], chance.choice([1, 2, 3, 3]))
+    return _sometimes(chance, [{"broker": each.broker.code} for each in traders], 0.7)
+
+
+@usual()
+def second_round_percent(aviso, chance):
+    return Decimal(chance.choice(["12.5", "25", "100"]))
+
+
+@usual()
+def second_round_ends_at(aviso, chance):
+    day = aviso.market.calendar.shift(
+        aviso.stated_or_usual("adjudicates_at").date(), chance.choice([0, 1, 1, 1, 3])
+    )
+    return _at(aviso, day, _hours(aviso)[1] - chance.choice([0, 0, 30, 240]))
 
 
 @usual()
@@ -152,7 +177,7 @@ def reference_price(aviso, chance):
 @usual()
 def investor_cap(aviso, chance):
     has_late_takers = any(row.get("closes_at") for row in aviso["segments"] or ())
-    return None if has_late_takers else maximum_order(aviso, chance)
+    return None if has_late_takers or aviso["market_makers"] else maximum_order(aviso, chance)
 
 
 @usual()
