@@ -18,7 +18,9 @@ CONTROL_CHARACTER = _(
 )
 
 
-def _refuse_controls(text: str, *, is_one_line: bool) -> None:
+def _refuse_controls(text: object, *, is_one_line: bool) -> None:
+    if not isinstance(text, str):
+        return  # Some text fields, such as Django's for a UUID, validate what they have parsed.
     character = refused_character(text, is_one_line=is_one_line)
     # Django has its own message for the null character.
     if character not in ("", "U+0000"):

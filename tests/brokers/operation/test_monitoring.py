@@ -120,13 +120,13 @@ def test_the_exchanges_panel_notices_a_stalled_scheduler_and_stalled_mail(
     wait_for(lambda: "send_mail" in last_heartbeats(), "the first mail sweep")
     time_machine.move_to(last_heartbeats()["send_mail"], tick=False)
     client = client_for(lima.exchange)
-    assert "Está al día" in client.get("/panel/").text
+    assert "Nada más por ahora" in client.get("/panel/").text
 
     # The portal's own clock stays behind, so its heartbeats look old from here.
     time_machine.shift(300)
     page = client.get("/panel/").text
     assert "El programador de tareas está detenido" in page and "El correo está detenido" in page
-    assert "Está al día" not in page
+    assert "Nada más por ahora" not in page
     assert not health.readiness()["mail"]
 
 

@@ -189,10 +189,10 @@ def test_the_trail_tells_each_fact_in_words_and_in_the_markets_format(santo_domi
     assert [dict(facts) for _event, _label, facts in rows[:2]] == [
         {"Fecha de rehabilitación": "01/09/2026", "Intermediario": "BVRD2", "Motivo": "1500"},
         {
-            "Base de cálculo": "Días reales/360",
+            "Base de cálculo": "30/360 → Días reales/360",
             "Código ISIN": security.isin,
-            "Listado en la bolsa": "No",
-            "Valores en circulación": "1,500,000",
+            "Listado en la bolsa": "Sí → No",
+            "Valores en circulación": "1,000,000 → 1,500,000",
         },
     ]
 

@@ -254,7 +254,7 @@ def test_totals_keep_buys_sells_and_matched_parts_apart(floor, panama, remate):
     floor.order(remate, 7000, "99"), floor.order(remate, 1000, "98", by=panama.rival)
     page = client_for(panama.rival).get(f"/ofertas/{remate.code}/ordenes/").text.replace("\xa0", " ")
     assert "2 compras, con US$ 8,000 por calzar · 1 venta, con US$ 30,000 por calzar" in page
-    assert "Calzado: 20,000" in page
+    assert "Calzado: US$ 20,000" in page
     room = Api(panama.rival).get(f"offerings/{remate.code}/room/").json()
     assert (room["on_demand"], room["on_offer"]) == (8000, 30_000)
     listed = Api(panama.exchange).every(f"offerings/{remate.code}/orders/")

@@ -46,9 +46,10 @@ def test_the_first_half_hour_takes_bids_only_and_orders_lapse_with_the_day(floor
     with refused("PAN-R1"):
         sell(floor, offering, 1000, "99")
     orders.cancel_order(offering, cancelled.order_id, actor=panama.broker)
-    assert room(offering, panama.rival)["books"][0]["bids"] == [
-        {"price": "100.00", "quantity": 10_000, "orders": 2},
-        {"price": "99.00", "quantity": 5000, "orders": 1},
+    bids = room(offering, panama.rival)["books"][0]["bids"]
+    assert [(bid["price"], bid["quantity"], bid["orders"]) for bid in bids] == [
+        ("100.00", 10_000, 2),
+        ("99.00", 5000, 1),
     ]
     floor.next_step(offering)
     sell(floor, offering, 7000, "98")
