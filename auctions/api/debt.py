@@ -56,7 +56,7 @@ def with_readings(contents: Any, offering: Offering) -> Any:
     if not isinstance(contents, Mapping):
         return contents
     copy = {key: with_readings(value, offering) for key, value in contents.items()}
-    day = yields.settlement_of(offering, contents["at"]) if "at" in contents else None
+    day = yields.settlement_of(offering, contents["at"]) if "at" in contents else contents.get("settles_on")
     for name in FREE_FIGURES:
         if name in contents and isinstance(contents[name], Decimal | None):
             copy |= readings_json(name, contents[name], offering, day)

@@ -41,7 +41,7 @@ def summary(result: Adjudication) -> Iterator[Part]:
         return
     rows = [
         {
-            _("Ofertas"): each.label,
+            _("Órdenes"): each.label,
             _("Número"): formats.number(each.orders, market),
             _("Demanda"): cells.quantity(each.demanded, offering),
             _("Adjudicado"): cells.quantity(each.allocated, offering),
