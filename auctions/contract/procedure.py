@@ -229,6 +229,10 @@ class DisplayQuestions(ABC):
         """Return the contents of the live room. Only a procedure with a `room_template` is asked."""
         raise NotImplementedError
 
+    def detail_in_words(self, offering: Offering, name: str, details: Mapping[str, Any]) -> str:
+        """Return how a valid order's detail is read back, or "" to show it as it was typed."""
+        return ""
+
     def order_facts(self, offering: Offering, order: OrderInput) -> Iterable[tuple[Text, Text]]:
         """Return what the order form adds when it reads a valid order back."""
         return ()

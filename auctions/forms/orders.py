@@ -125,7 +125,8 @@ class OrderForm(OfferingForm):
             field, value = self.fields[name], self.cleaned_data.get(name)
             if value and name != "side" and not self[name].is_hidden:
                 words = dict(getattr(field, "choices", [(True, _("Sí"))]))
-                described.append((field.label, words.get(value) or field.prepare_value(value)))
+                own = Procedure.of(self.offering).detail_in_words(self.offering, name, self.cleaned_data)
+                described.append((field.label, own or words.get(value) or field.prepare_value(value)))
         return described
 
     @staticmethod

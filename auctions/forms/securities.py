@@ -6,13 +6,16 @@ from django.db.models import Model
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract import display
 from auctions.domain.debt_terms import DEBT_TERMS
 from auctions.domain.market_words import LIMA, kind_choices, symbol_word
 from auctions.engine.debt import Repayment
 from auctions.models import Issuer, Programme, Security
 from auctions.selectors.securities import EXCHANGE_RULINGS, ISSUER_FACTS, changeable_fields, issuers_of
+from brokers.domain import formats
 from brokers.domain.access import market_of
 from brokers.domain.identity import document_name
+from brokers.lib.currencies import EXACT
 from brokers.lib.evidence.canonical import plain
 from brokers.models import Investor, Role, User
 from brokers.web.forms.base import MarketForm
@@ -173,6 +176,17 @@ class SecurityForm(MarketForm):
         typed = {name: values[name] for name in ("kind", *DEBT_TERMS) if name in values}
         typed["repayments"] = plain(typed.get("repayments", []))
         return Security(issuer=Issuer(market=self.market), **typed)
+
+    def outstanding_in_money(self) -> str:
+        """Return the nominal of the bonds in circulation, as typed or else as registered."""
+        self.is_valid()
+        values = self.cleaned_data if self.is_bound else self.initial
+        names = ("kind", "currency", "nominal_value", "outstanding")
+        typed = Security(**{name: values.get(name, getattr(self.security, name, None)) for name in names})
+        if not (typed.is_debt and typed.currency and typed.nominal_value and typed.outstanding):
+            return ""
+        nominal = display.held(EXACT.multiply(typed.outstanding, typed.nominal_value), typed, self.market)
+        return display.beside(nominal, formats.number(typed.outstanding, self.market))
 
     def open_sections(self) -> dict[str, bool]:
         """Return whether each folded group of fields has something in it to see."""

@@ -108,6 +108,10 @@ def security_schedule(request: HttpRequest) -> HttpResponse:
 
 
 def _schedule(form: SecurityForm) -> dict[str, Any]:
+    return _payments(form) | {"outstanding": form.outstanding_in_money()}
+
+
+def _payments(form: SecurityForm) -> dict[str, Any]:
     """Return the schedule that the form's terms give, or else what stands in its way."""
     typed = form.security if form.security and "issue_date" not in form.fields else form.as_typed()
     if not (typed.is_debt and typed.issue_date and typed.maturity_date):

@@ -8,6 +8,8 @@ from decimal import Decimal
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract import display
+from auctions.models import Security
 from brokers.domain import formats
 from brokers.lib.text import Text
 from brokers.models import Market, User
@@ -32,17 +34,21 @@ class SeenReply:
     text: str
     details: dict[str, str]
     market: Market
+    security: Security
 
     @property
     def facts(self) -> list[tuple[Text, str]]:
         def number(text: str) -> str:
             return formats.number(Decimal(text), self.market)
 
+        def held(text: str) -> str:
+            return display.held(Decimal(text), self.security, self.market)
+
         def day(text: str) -> str:
             return formats.day(date.fromisoformat(text))
 
         shown: dict[str, tuple[Text, Callable[[str], str]]] = {
-            "quantity": (_("Cantidad"), number),
+            "quantity": (_("Cantidad"), held),
             "cash": (_("Monto"), number),
             "effective_on": (_("Fecha efectiva"), day),
             "expected_on": (_("Fecha prevista"), day),
@@ -60,5 +66,8 @@ def replies_about(trade: Trade, user: User) -> list[SeenReply]:
     if user.role not in OVERSEERS:
         replies = replies.filter(Q(is_applied=True) | Q(is_undone=True) | Q(is_obstacle=True))
     if not sees_client(trade, user):
-        return [SeenReply(each, each.summary, {}, trade.market) for each in replies]
-    return [SeenReply(each, each.cause or each.summary, each.details, trade.market) for each in replies]
+        return [SeenReply(each, each.summary, {}, trade.market, trade.security) for each in replies]
+    return [
+        SeenReply(each, each.cause or each.summary, each.details, trade.market, trade.security)
+        for each in replies
+    ]

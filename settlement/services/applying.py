@@ -231,12 +231,12 @@ def _confirm(batch: Batch, said: Said, target: Target) -> list[str]:
     causes, missing = [], comparisons.missing_before(previous, target.deliveries)
     if missing:
         cause = _("Se aplicó, pero falta una confirmación anterior por una cantidad de %(quantity)s.")
-        causes.append(fill(cause, quantity=target.number(missing)))
+        causes.append(fill(cause, quantity=target.quantity(missing)))
     left = target.rest.quantity - moved.quantity - missing
     is_obstacle = said.more_will_settle is False and left > 0
     if is_obstacle:
         cause = _("Se aplicó, pero el depositario no liquidará más y queda una cantidad de %(quantity)s.")
-        causes.append(fill(cause, quantity=target.number(left)))
+        causes.append(fill(cause, quantity=target.quantity(left)))
         said = replace(said, statement=causes[-1])
     sides = _sides(BOTH if is_obstacle else frozenset(), trade)
     reply = _store(market, said, target, causes, is_applied=True, is_obstacle=is_obstacle, **sides)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract import display
 from brokers.domain import formats
 from brokers.lib.currencies import CURRENCIES, EXACT
 from brokers.lib.text import Text, fill
@@ -61,6 +62,10 @@ class Target:
 
     def number(self, value: Decimal) -> str:
         return formats.number(value, self.trade.offering.market)
+
+    def quantity(self, value: Decimal) -> str:
+        """Format a quantity as the depository holds it: shares, or the nominal money of debt."""
+        return display.held(value, self.trade.security, self.trade.offering.market)
 
     def previous_quantity(self, said: Said) -> Decimal | None:
         """Return how much had settled before this delivery, if the reply says so in any way."""
@@ -133,12 +138,12 @@ def figure_problems(said: Said, *accepted: Amounts, target: Target) -> Iterator[
     ours = accepted[0]
     is_rest = ours != target.whole
     message = _("%(what)s de la respuesta es %(theirs)s y falta liquidar %(ours)s.") if is_rest else DIFFERS
-    for what, theirs, own in (
-        (_("El monto"), said.cash, ours.cash),
-        (_("La cantidad"), said.quantity, ours.quantity),
+    for what, theirs, own, show in (
+        (_("El monto"), said.cash, ours.cash, target.number),
+        (_("La cantidad"), said.quantity, ours.quantity, target.quantity),
     ):
         if theirs is not None and theirs != own:
-            yield fill(message, what=what, theirs=target.number(theirs), ours=target.number(own))
+            yield fill(message, what=what, theirs=show(theirs), ours=show(own))
 
 
 def confirmation_problems(said: Said, target: Target) -> Iterator[Text]:
@@ -179,12 +184,14 @@ def _delivery_problems(said: Said, target: Target) -> Iterator[Text]:
     elif target.share is None and quantity != rest.quantity and trade.shares.exists():
         yield _("La operación se repartió entre clientes, y la respuesta no dice de cuál es esta parte.")
     elif quantity <= 0 or (quantity % 1 and not trade.security.is_debt):
-        yield fill(_("No se puede liquidar una cantidad de %(quantity)s."), quantity=target.number(quantity))
+        yield fill(
+            _("No se puede liquidar una cantidad de %(quantity)s."), quantity=target.quantity(quantity)
+        )
     elif quantity >= rest.quantity and (differences := list(figure_problems(said, rest, target=target))):
         yield from differences
     elif not _adds_up(said, whole, previous):
         message = _("Lo liquidado antes, ahora y lo que falta no cuadran con los %(total)s de la operación.")
-        yield fill(message, total=target.number(whole.quantity))
+        yield fill(message, total=target.quantity(whole.quantity))
     elif previous is not None and any(_overlaps(previous, quantity, each) for each in target.deliveries):
         yield _("Otra respuesta ya liquidó esa misma parte de la operación.")
     else:
@@ -227,7 +234,7 @@ def _cash_problems(said: Said, target: Target, previous: Decimal | None) -> Iter
             )
             yield fill(
                 message,
-                quantity=target.number(quantity),
+                quantity=target.quantity(quantity),
                 ours=target.number(fair),
                 theirs=target.number(cash),
             )

@@ -107,6 +107,11 @@ class ExchangeOffer(Remate[ExchangeTerms]):
             message = _("Por lo que entrega le corresponde %(due)s.")
             yield "quantity", fill(message, due=display.quantity_with_unit(due, offering))
 
+    def detail_in_words(self, offering: Offering, name: str, details: Mapping[str, Any]) -> str:
+        if name != "handed":
+            return ""
+        return eligible.handed_in_words(details["handed"], details["hands_in"], offering)
+
     def order_facts(self, offering: Offering, order: OrderInput) -> Iterator[tuple[Text, Text]]:
         if order.side != Side.SELL and order.price is not None:
             worth = _worth(offering, order.details["hands_in"], order.details["handed"], order.price)

@@ -44,6 +44,9 @@ class NumberField(MarketField):
     ) -> None:
         super().__init__(**options)
         self.minimum, self.maximum, self.places = minimum, maximum, places
+        if minimum < 0:
+            # A phone's decimal keypad may have no minus sign.
+            self.widget.attrs["inputmode"] = "text"
 
     def to_python(self, value: Any) -> Any:
         text = "" if value is None else str(value).strip()

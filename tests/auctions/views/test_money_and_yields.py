@@ -14,11 +14,13 @@ from auctions.domain import cash
 from auctions.models import BulletinEntry, Document
 from auctions.services import publication
 from brokers.models import Notice
+from brokers.web.forms.fields import NumberField
 from settlement.services.booking import book_trades
 from tests.support.api import Api
 from tests.support.clients import client_for
 from tests.support.debt_figures import text_of, text_of_parts
 from tests.support.offerings import BOND
+from tests.support.procedures import usual_terms
 
 
 def price_at(percent):
@@ -183,3 +185,29 @@ def test_a_chart_works_out_only_the_yields_that_it_draws(floor, bond, monkeypatc
     )
     assert "Corte: 99.00 % (rend. 6.2359 %)" in text_of(charts.demand_chart(offering, curve))
     assert 5 < len(asked) < 15
+
+
+def test_the_securitys_form_gives_the_bonds_in_circulation_as_money(floor, client):
+    client.force_login(floor.cast.colocador)
+    typed = {"kind": "corporate_bond", "currency": "PEN", "nominal_value": "1000", "outstanding": "150,000"}
+    assert "S/\xa0150,000,000 (150,000)" in client.post("/valores/nuevo/cronograma/", typed).text
+    assert "150,000" not in client.post("/valores/nuevo/cronograma/", typed | {"kind": "capital_share"}).text
+
+
+def test_only_a_field_that_takes_no_negative_asks_for_a_keypad_without_a_minus():
+    fields = NumberField(minimum=-100), NumberField()
+    assert [each.widget.attrs["inputmode"] for each in fields] == ["text", "decimal"]
+
+
+def test_what_a_canje_takes_in_is_read_back_as_money(floor_of, panama):
+    floor = floor_of(panama)
+    old = floor.security(BOND, coupon_rate=Decimal(5))
+    terms = usual_terms(floor, "bvp_remate") | {
+        "eligible": [{"isin": old.isin, "ratio": 1, "denomination": 1000}]
+    }
+    canje = floor.open(
+        "bvp_exchange_offer", floor.security(BOND, coupon_rate=Decimal(6)), **terms | {"quantity": 90_000}
+    )
+    typed = {"price": "100", "hands_in": old.isin, "handed": "10000", "step": "review"}
+    page = client_for(panama.broker).post(f"/ofertas/{canje.code}/ordenes/nueva/", typed).text
+    assert "<dt>Cantidad que entrega</dt><dd>US$\xa010,000</dd>" in page
