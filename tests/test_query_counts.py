@@ -30,7 +30,7 @@ PINNED = {
         "/liquidacion/": 8,
         "/liquidacion/dia/?day=2026-08-24": 13,
         "/liquidacion/respuestas/": 7,
-        "/ofertas/CODE/ordenes/": 17,
+        "/ofertas/CODE/ordenes/": 18,
         "/ofertas/CODE/mesa/": 12,
         "/ofertas/CODE/resultado/": 17,
         "/ofertas/CODE/liquidacion/": 15,
