@@ -21,7 +21,8 @@ def issuer_is_client(offering: Offering) -> bool:
 def role_on(offering: Offering, viewer: Viewer) -> Role | None:
     """Return the viewer's role in this offering, or None for the public.
 
-    Another firm's colocador is a plain broker. An issuer is the public unless the offer is its own.
+    Another firm's colocador is a plain broker, even in a syndicate. An issuer is the public unless the offer
+    is its own.
     """
     role = role_in(viewer, offering.market_id)
     if role is None or not isinstance(viewer, User):
@@ -34,6 +35,30 @@ def role_on(offering: Offering, viewer: Viewer) -> Role | None:
         )
         return role if is_client else None
     return role
+
+
+def _co_colocador_codes(offering: Offering) -> list[str]:
+    return [row["code"] for row in Terms.of(offering).co_colocadores] if offering.is_public else []
+
+
+def is_co_colocador(offering: Offering, viewer: Viewer) -> bool:
+    """Return whether the viewer is a colocador at a firm that the published aviso names (SYN-1)."""
+    if not isinstance(viewer, User) or role_in(viewer, offering.market_id) != Role.COLOCADOR:
+        return False
+    codes = _co_colocador_codes(offering)
+    return bool(codes) and viewer.broker is not None and viewer.broker.code in codes
+
+
+def desk_role_on(offering: Offering, viewer: Viewer) -> Role | None:
+    """Return the role in which the viewer reads the desk. It never gives the right to act."""
+    return Role.COLOCADOR if is_co_colocador(offering, viewer) else role_on(offering, viewer)
+
+
+def co_colocadores(offering: Offering) -> QuerySet[User]:
+    codes = _co_colocador_codes(offering)
+    return User.objects.filter(
+        role=Role.COLOCADOR, broker__code__in=codes, market=offering.market_id, is_active=True
+    )
 
 
 def users_with_role(offering: Offering, *roles: Role) -> QuerySet[User]:

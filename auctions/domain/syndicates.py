@@ -19,11 +19,11 @@ from brokers.models import Broker
 RULE = "SYN-1"
 
 
-def names_co_colocador(firm: Broker, path: str = "") -> Q:
-    """Return a filter for the published offerings that name this firm. `path` leads to the offering."""
+def names_co_colocador(firm: Broker) -> Q:
+    """Return a filter for the published offerings that name this firm."""
     # SQLite cannot search inside a JSON list, and both databases can search its text.
     pattern = f'"code": ?"{re.escape(firm.code)}"'
-    return Q(**{f"{path}stated_terms__co_colocadores__regex": pattern, f"{path}published_on__isnull": False})
+    return Q(stated_terms__co_colocadores__regex=pattern, published_on__isnull=False)
 
 
 def shares_of(offering: Offering) -> dict[str, Decimal]:

@@ -135,13 +135,13 @@ class Offering(models.Model):
     @property
     def revision(self) -> str:
         """Return a digest that changes whenever the draft's terms, prospectus, security or issuer do."""
-        register = self.security.snapshot(), self.security.issuer.snapshot()
+        register = self.security.whole_snapshot()
         others = [
             [each.stated_terms, each.security.snapshot(), list(each.corrections.values_list("stated_terms"))]
             for each in self.all_series()
             if each is not self
         ]
-        return digest([self.stated_terms, self.prospectus_id, *register, *others])[:16]
+        return digest([self.stated_terms, self.prospectus_id, register, *others])[:16]
 
     def all_series(self) -> "list[Offering]":
         """Return the offerings of this one's aviso, in order. This very object stands for its own row."""

@@ -55,6 +55,12 @@ class Cast:
     def traders(self) -> list[User]:
         return [*self.brokers, self.colocador]
 
+    def add_co_colocador(self) -> User:
+        """Give the second firm a user with the colocador's role, who can watch a syndicate's desk."""
+        return self._user(
+            "co-colocador", Role.COLOCADOR, "Colocaciones de Beta", broker=self.brokers[0].broker
+        )
+
     def investors_of(self, user: User) -> list[Investor]:
         """Return the firm's investors: in turn a pension fund, an insurer and a mutual fund."""
         return self._investors[user.broker_id]

@@ -84,7 +84,8 @@ class Stage:
         }
         return self._security(cast, issuer, symbol, usual | details)
 
-    def _security(self, cast: Cast, issuer_name: str, symbol: str, details: Mapping[str, Any]) -> Security:
+    def issuer(self, cast: Cast, issuer_name: str) -> Issuer:
+        """Go back to the start of the history, and register the issuer there unless it exists."""
         self.at(self.loaded_at - HISTORY)
         market = cast.market
         issuer = Issuer.objects.filter(market=market, name=issuer_name).first()
@@ -92,6 +93,10 @@ class Stage:
             number = tax_id(market.country, 9000 + Issuer.objects.count())
             issuer = securities.register_issuer(actor=cast.colocador, name=issuer_name, tax_id=number)
             securities.change_issuer(issuer, actor=cast.exchange, officers=[cast.issuer])
+        return issuer
+
+    def _security(self, cast: Cast, issuer_name: str, symbol: str, details: Mapping[str, Any]) -> Security:
+        market, issuer = cast.market, self.issuer(cast, issuer_name)
         stem = f"{market.country}FICT{Security.objects.count() + 1:05d}"
         usual = {"currency": market.currencies[0], "is_registered": True, "is_listed": True}
         return securities.register_security(

@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
 from auctions.contract import Procedure, Visibility
-from auctions.contract.roles import role_on
+from auctions.contract.roles import desk_role_on
 from auctions.contract.terms import Terms
 from auctions.domain.trials import ORDERS_REMEMBERED, FrozenBook, Trial, demand_in, run_trial, weight
 from auctions.engine.demand import clearing_price
@@ -36,7 +36,7 @@ OVERSEERS = (Role.EXCHANGE, Role.REGULATOR)
 def has_desk(offering: Offering, viewer: Viewer) -> bool:
     """Return whether the offering has a desk, and the viewer may read it or oversees it."""
     desk = Procedure.of(offering).desk(offering) if offering.is_public else None
-    return desk is not None and role_on(offering, viewer) in (*desk.readers, *OVERSEERS)
+    return desk is not None and desk_role_on(offering, viewer) in (*desk.readers, *OVERSEERS)
 
 
 class DeskReader:
@@ -53,7 +53,7 @@ class DeskReader:
             message = _("Esta oferta no tiene mesa de adjudicación.")
             raise Refusal(message, rule=self.procedure.rules.adjudication)
         is_guest = only_demand and is_shared_with(offering, book.role)
-        if book.role not in (*desk.readers, *OVERSEERS) and not is_guest:
+        if book.desk_role not in (*desk.readers, *OVERSEERS) and not is_guest:
             raise Forbidden(NOT_YOUR_ROLE, rule=self.procedure.rules.secrecy)
         self.book, self.offering, self.desk = book, offering, desk
 

@@ -11,7 +11,7 @@ from auctions.domain.commitments import Balance
 from auctions.models import Offering, Programme, Security
 from brokers.domain.access import market_of, require_role, role_in
 from brokers.lib import clock
-from brokers.models import Role, User
+from brokers.models import Role, User, Viewer
 
 READERS = (Role.COLOCADOR, Role.EXCHANGE, Role.REGULATOR, Role.ISSUER)
 PROGRAMME_FACTS = ("name", "registration", "currency", "ceiling", "expires_on", "is_revolving")
@@ -29,6 +29,12 @@ def programmes_of(user: User) -> QuerySet[Programme]:
     require_role(user, market.code, *READERS)
     found = Programme.objects.filter(issuer__market=market).select_related("issuer__market")
     return found.filter(issuer__officers=user) if user.role == Role.ISSUER else found
+
+
+def may_read_programme_of(offering: Offering, viewer: Viewer) -> bool:
+    if not isinstance(viewer, User) or role_in(viewer, offering.market_id) not in READERS:
+        return False
+    return programmes_of(viewer).filter(pk=offering.security.programme_id or 0).exists()
 
 
 def may_change(programme: Programme, user: User) -> bool:

@@ -5,7 +5,7 @@ from datetime import timedelta
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure, Write
-from auctions.contract.roles import users_with_role
+from auctions.contract.roles import co_colocadores, users_with_role
 from auctions.contract.terms import Terms
 from auctions.models import Offering, Phase
 from auctions.selectors.orders import BookReader
@@ -43,7 +43,8 @@ def close_book(write: Write, phase: Phase = Phase.CLOSED) -> None:
         when = formats.moment(Terms.of(offering).adjudicates_at, offering.market)
         body = fill(_("Ya puede ver la demanda. La adjudicación es el %(when)s."), when=when)
         readers = (*desk.readers, Role.ISSUER) if is_shared(offering) else desk.readers
-        write.notify(users_with_role(offering, *readers), _("libro cerrado"), body)
+        partners = co_colocadores(offering) if Role.COLOCADOR in readers else ()
+        write.notify([*users_with_role(offering, *readers), *partners], _("libro cerrado"), body)
 
 
 def consult_book(offering: Offering, viewer: Viewer) -> BookReader:

@@ -17,6 +17,7 @@ from auctions.domain.payments import aviso_schedule
 from auctions.models.offerings import EDITABLE
 from auctions.selectors.checklist import checklist, last_day_in_words
 from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings
+from auctions.selectors.programmes import may_read_programme_of
 from auctions.selectors.progress import milestones
 from auctions.selectors.schedule import next_step
 from auctions.services.actions import offered_actions
@@ -53,6 +54,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponse:
         "panels": panels_of(request, offering),
         "facts": Procedure.of(offering).facts(offering, request.user) if offering.is_public else {},
         "actions": [each for each in offered_actions(offering, request.user) if each.has_button],
+        "shows_programme": offering.security.programme_id and may_read_programme_of(offering, request.user),
         "may_edit": offering.phase in EDITABLE and role_on(offering, request.user) == Role.COLOCADOR,
     }
     if not offering.is_public:

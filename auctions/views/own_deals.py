@@ -1,5 +1,6 @@
 """The colocador's dashboard opens with its own offerings, each with its next step."""
 
+from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -7,14 +8,16 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from auctions.domain.syndicates import names_co_colocador
 from auctions.models import Adjudication, Offering, Phase
-from auctions.models.offerings import EDITABLE, FINISHED
+from auctions.models.offerings import AWAITING_RESULT, EDITABLE, FINISHED
+from auctions.selectors.desk import has_desk
 from auctions.selectors.offerings import visible_offerings
 from auctions.selectors.schedule import next_step
 from auctions.views.dashboard import actions_awaited_in, draft_task
 from auctions.views.desk.prompts import decision_task
 from brokers.domain import formats
-from brokers.domain.access import market_of
+from brokers.domain.access import broker_of, market_of
 from brokers.lib import clock
 from brokers.lib.text import fill
 from brokers.models import User
@@ -51,17 +54,32 @@ def _current_offerings(user: User) -> QuerySet[Offering]:
         published_on__isnull=False,
         stated_terms__settles_on__gte=(today - TIME_TO_RESCHEDULE).isoformat(),
     )
-    is_current = ~Q(phase__in=FINISHED) | Q(Exists(settling), phase=Phase.ADJUDICATED) | may_be_rescheduled
-    own = visible_offerings(user).filter(is_current, colocador=user.broker_id)
+    is_current = ~Q(phase__in=FINISHED) | Q(Exists(settling), phase=Phase.ADJUDICATED)
+    leads = Q(is_current | may_be_rescheduled, colocador=user.broker_id)
+    joins = Q(is_current, names_co_colocador(broker_of(user)), market=user.market_id)
+    own = visible_offerings(user).filter(leads | joins)
     # Sharing one `Market` reads its calendar once.
     return own.select_related(None).select_related("colocador", "security__issuer").prefetch_related("market")
 
 
 def _with_next_step(offering: Offering, user: User) -> OwnDeal:
+    if offering.colocador_id != user.broker_id:
+        return OwnDeal(offering, _co_colocadors_step(offering, user), False)
     if offering.phase in EDITABLE:
         return OwnDeal(offering, draft_task(offering), True)
     task = decision_task(offering, user) or next(actions_awaited_in(offering, user), None)
     return OwnDeal(offering, task or _awaited_step(offering), task is not None)
+
+
+def _co_colocadors_step(offering: Offering, user: User) -> Task:
+    step = replace(
+        _awaited_step(offering), detail=fill(_("Co-colocador, con %(lead)s"), lead=offering.colocador.name)
+    )
+    if offering.phase == Phase.ADJUDICATED:
+        return replace(step, path=reverse("statements"), action=_("Ver el estado de cuenta"))
+    if offering.phase in AWAITING_RESULT and has_desk(offering, user):
+        return replace(step, path=reverse("desk", args=[offering.code]), action=_("Ir a la mesa"))
+    return step
 
 
 def _awaited_step(offering: Offering) -> Task:

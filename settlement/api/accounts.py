@@ -42,11 +42,20 @@ class PositionSerializer(serializers.Serializer):
     unsettled = ExactDecimal(help_text="Of the net, what has yet to change hands.")
 
 
+class SharedCommissionSerializer(serializers.Serializer):
+    offering = serializers.CharField(source="offering.code")
+    currency = serializers.CharField()
+    total = ExactDecimal(help_text="The whole syndicate's commission that day.")
+    percent = ExactDecimal()
+    amount = ExactDecimal(help_text="The firm's part, which is already in `commission_earned`.")
+
+
 class StatementSerializer(serializers.Serializer):
     broker = serializers.CharField(source="broker.code")
     day = serializers.DateField()
     cash = CashLinesSerializer(many=True)
     securities = PositionSerializer(many=True)
+    syndicates = SharedCommissionSerializer(many=True)
 
 
 class RepliesSummarySerializer(serializers.Serializer):

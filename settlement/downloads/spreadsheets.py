@@ -79,6 +79,15 @@ def statement_export(statement: Statement, user: User, file_format: str) -> File
 
     def rows() -> Iterator[list[Any]]:
         yield from _trade_rows(statement.trades, user, statement.broker.pk)
+        for part in statement.syndicates:
+            yield [
+                _("Parte de la comisión"),
+                part.currency,
+                part.amount,
+                None,
+                part.offering.code,
+                *blanks[2:],
+            ]
         for each in statement.cash:
             for label, amount in [
                 *each.lines,

@@ -12,6 +12,7 @@ from auctions.models import Security
 from brokers.lib.text import Text
 from brokers.models import Broker, User
 from settlement.models import Trade
+from settlement.selectors.commissions import STANDS, SharedCommission, earns_a_share_of, shared_commissions
 from settlement.selectors.trades import OVERSEERS, trades_for
 
 LINES = {
@@ -65,17 +66,23 @@ class Statement:
     trades: QuerySet[Trade]
     cash: list[CashLines]
     securities: list[Position]
+    syndicates: list[SharedCommission] = field(default_factory=list)
 
 
 def trades_of(broker: Broker, user: User) -> QuerySet[Trade]:
-    stands = Q(status__in=Trade.STANDING) | Q(delivered_quantity__isnull=False)
-    return trades_for(user).filter(Q(buyer=broker) | Q(seller=broker), stands)
+    return trades_for(user).filter(Q(buyer=broker) | Q(seller=broker), STANDS)
 
 
 def statement_days(broker: Broker, user: User) -> list[date]:
-    return list(
-        trades_of(broker, user).order_by("-settles_on").values_list("settles_on", flat=True).distinct()[:60]
-    )
+    if not _may_read(broker, user):
+        return []
+    concerns = Q(buyer=broker) | Q(seller=broker) | earns_a_share_of(broker)
+    trades = Trade.objects.filter(STANDS, concerns, market=broker.market_id)
+    return list(trades.order_by("-settles_on").values_list("settles_on", flat=True).distinct()[:60])
+
+
+def _may_read(broker: Broker, user: User) -> bool:
+    return user.market_id == broker.market_id and (user.role in OVERSEERS or user.broker_id == broker.pk)
 
 
 def statement(broker: Broker, day: date, user: User) -> Statement:
@@ -101,7 +108,10 @@ def statement(broker: Broker, day: date, user: User) -> Statement:
             amounts["sales"] += amount
             position.delivers += quantity
             _charge(amounts, trade, is_client=not trade.client_buys)
-    return Statement(broker, day, trades, list(cash.values()), list(positions.values()))
+    syndicates = shared_commissions(broker, day) if _may_read(broker, user) else []
+    for each in syndicates:
+        cash.setdefault(each.currency, CashLines(each.currency)).amounts["commission_earned"] += each.transfer
+    return Statement(broker, day, trades, list(cash.values()), list(positions.values()), syndicates)
 
 
 def statement_or_404(broker_code: str, day: date, user: User) -> Statement:

@@ -16,7 +16,7 @@ from django.db.models import Q, Sum
 from django.http import Http404
 
 from auctions.contract import OrderInput, Procedure, Visibility
-from auctions.contract.roles import role_on
+from auctions.contract.roles import desk_role_on, role_on
 from auctions.models import Offering, OrderVersion, Side
 from auctions.models.offerings import FINISHED
 from auctions.models.orders import OrderVersions
@@ -85,9 +85,12 @@ class BookReader:
 
     def __init__(self, offering: Offering, viewer: Viewer) -> None:
         self.offering, self.procedure = offering, Procedure.of(offering)
-        self.role = role_on(offering, viewer)
+        self.role, self.desk_role = role_on(offering, viewer), desk_role_on(offering, viewer)
         self.user = viewer if self.role and isinstance(viewer, User) else None
         self.visibility = self.procedure.visibility(offering, self.role) if self.role else Visibility.NOTHING
+        if self.desk_role and self.desk_role != self.role:
+            # A co-colocador sees what the lead does, but never another firm's clients (SYN-1).
+            self.visibility = min(self.procedure.visibility(offering, self.desk_role), Visibility.BOOK)
         self._matched: Counter[int] | None = None
 
     @property
@@ -109,7 +112,7 @@ class BookReader:
         """Return whether the viewer may see the quantity asked at each price."""
         desk = self.procedure.desk(self.offering) if self.offering.closed_at else None
         is_at_desk = desk is not None and (
-            self.role in desk.readers or is_shared_with(self.offering, self.role)
+            self.desk_role in desk.readers or is_shared_with(self.offering, self.role)
         )
         return self.shows_other_firms or is_at_desk
 

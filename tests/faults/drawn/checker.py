@@ -24,6 +24,7 @@ def check(outcome):
     for trade in deal.trades:
         check_trade(deal, trade)
     check_statements(deal)
+    check_programme(deal)
 
 
 class Deal(SimpleNamespace):
@@ -246,6 +247,7 @@ def check_statements(deal):
     for trade in deal.trades:
         if trade["status"] == "settled":
             _add_to_statements(deal, trade, expected)
+    _share_commissions(deal, expected)
     for statement in deal.statements:
         key = (statement["broker"], statement["day"])
         for cash in statement["cash"]:
@@ -257,6 +259,34 @@ def check_statements(deal):
         key: (stated[key], expected[key]) for key in {*stated, *expected} if stated[key] != expected[key]
     }
     assert not wrong, f"the statements differ from the trades: {wrong}"
+
+
+def _share_commissions(deal, lines):
+    """Deal out the lead's commission a cent at a time past the whole parts, to whoever is furthest short."""
+    others = {row["code"]: Fraction(row["share"]) for row in deal.terms.get("co_colocadores") or ()}
+    shares = {deal.colocador: 100 - sum(others.values())} | others
+    cent = 1 if deal.security["currency"] == "CLP" else Fraction(1, 100)
+    for day in {trade["settles_on"] for trade in deal.trades}:
+        total = lines.pop((deal.colocador, day, "commission_earned"), Fraction(0))
+        parts = {code: total * share / 100 // cent * cent for code, share in shares.items()}
+        while sum(parts.values()) < total:
+            parts[max(parts, key=lambda code: total * shares[code] / 100 - parts[code])] += cent
+        lines.update({(code, day, "commission_earned"): part for code, part in parts.items()})
+
+
+def check_programme(deal):
+    if not deal.programme:
+        return
+    is_issue = deal.terms["offer_type"] in ("primary", "ipo")
+    standing = (each for each in deal.trades if each["isin"] == deal.isin and each["status"] != "annulled")
+    placed = sum(Fraction(trade["quantity"]) for trade in standing if is_issue)
+    placed *= 1 if is_debt(deal.security) else Fraction(deal.security["nominal_value"])
+    if placed and deal.programme["currency"] != deal.security["currency"]:
+        placed *= Fraction(deal.terms["exchange_rate"]) ** (1 if deal.security["currency"] == "USD" else -1)
+    half_a_cent = Fraction(1, 2 if deal.programme["currency"] == "CLP" else 200)
+    assert abs(Fraction(deal.programme["placed"]) - placed) <= half_a_cent, "the programme counts the trades"
+    assert Fraction(deal.programme["reserved"]) == 0, "a finished offering reserves nothing"
+    assert Fraction(deal.programme["room"]) >= 0, "within the programme"
 
 
 def _add_to_statements(deal, trade, lines):

@@ -37,13 +37,15 @@ def read_outcome(run):
     _render_documents(run, trades)
     findings = callers.api(cast.regulator).every(f"{address}compliance/")
     assert [each for each in findings if each["status"] == "failed"] == []
-    shown = callers.read(cast.exchange, address)
+    shown, programme = callers.read(cast.exchange, address), run.offering.security.programme_id
     return {
         "market": run.floor.market.code,
         "zone": run.floor.market.zone,
         "phase": shown["phase"],
         "isin": shown["isin"],
         "terms": shown["terms"],
+        "colocador": shown["colocador"],
+        "programme": programme and callers.read(cast.exchange, f"programmes/{programme}/"),
         "receipts": run.book,
         "rounds": callers.read(None, f"{address}result/")["rounds"],
         "awards": exchange.every(f"{address}awards/") if has_result else [],

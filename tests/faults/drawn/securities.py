@@ -1,5 +1,6 @@
 """This module draws a security from every field of the register's form, and registers it."""
 
+import random
 from datetime import timedelta
 from decimal import Decimal
 
@@ -27,6 +28,8 @@ def register_security(callers, chance, **fixed):
     )
     issuer.officers.add(floor.cast.issuer)
     fields = SecurityForm(user=floor.cast.exchange).fields
+    fields = {name: field for name, field in fields.items() if not name.startswith("programme")}
+    fixed = _programme(callers, issuer, chance) | fixed
     for _ in range(20):
         usual = _usual_values(chance, floor.now().date())
         body = {
@@ -44,6 +47,22 @@ def register_security(callers, chance, **fixed):
         if shown := callers.send(floor.cast.exchange, "post", "securities/", body):
             return shown | {"trading_unit": _put_in_lots(shown["isin"], chance)}
     raise AssertionError("The register refused every security.")
+
+
+def _programme(callers, issuer, chance):
+    """Put half the securities in a programme of their own, drawn without moving the other draws."""
+    own, floor = random.Random(str(chance.getstate()[1])), callers.floor
+    if own.random() < 0.5:
+        return {}
+    body = {
+        "issuer": issuer.pk,
+        "name": f"Programa {issuer.programmes.count() + 1}",
+        "currency": own.choice(floor.market.currencies),
+        "ceiling": own.choice([10**7, 10**15, 10**15]),
+        "expires_on": floor.now().date() + timedelta(2000),
+        "is_revolving": own.random() < 0.5,
+    }
+    return {"programme": callers.send(floor.cast.colocador, "post", "programmes/", body)["id"]}
 
 
 def _identity(market):

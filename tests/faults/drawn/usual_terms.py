@@ -129,6 +129,20 @@ def second_round_ends_at(aviso, chance):
 
 
 @usual()
+def co_colocadores(aviso, chance):
+    cast = aviso.callers.floor.cast
+    firms = chance.sample([cast.broker.broker.code, cast.rival.broker.code], chance.randint(1, 2))
+    return _sometimes(
+        chance, [{"code": code, "share": chance.choice(["50", "33.33", "0.7"])} for code in firms], 0.5
+    )
+
+
+@usual()
+def exchange_rate(aviso, chance):
+    return chance.choice(["1", "3.7512", "0.3"])
+
+
+@usual()
 def rate_basis(aviso, chance):
     if aviso.security["reference_rate"]:
         return "spread"
