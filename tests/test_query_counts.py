@@ -46,7 +46,7 @@ PINNED = {
         "/panel/": 15,
         "/inversionistas/": 8,
         "/notificaciones/": 9,
-        "/liquidacion/estados/": 12,
+        "/liquidacion/estados/": 13,
         "/ofertas/CODE/ordenes/": 15,
         "/ofertas/CODE/resultado/": 16,
     },

@@ -73,6 +73,7 @@ def _terms_for(security: Security, offering: Offering) -> dict[str, Any]:
     left_out = [
         *SECURITY_DATES,
         *FIXING_TERMS,
+        "exchange_rate",
         *(() if security.pk == offering.security_id else OF_THE_SECURITY),
     ]
     if security.is_debt != offering.security.is_debt:

@@ -48,7 +48,7 @@ PRIORITIES = {
 }
 LIMA_PRORATA = kinds.choice(PRORATAS, "largest_order", "largest_remainder", "time")
 # These terms are facts about certain days. They never move with a schedule, nor pass to another aviso.
-FIXING_TERMS = ("current_rate", "index_values", "exchange_rate")
+FIXING_TERMS = ("current_rate", "index_values")
 # Each market trades in its own currency and in this one, in which its exchange rate is quoted.
 DOLLAR = "USD"
 SEGMENT_NAME = kinds.text(max_length=40)

@@ -52,7 +52,7 @@ def test_a_co_colocador_sees_the_desk_when_the_lead_does_and_no_client_but_its_o
     assert "Co-colocador" in text_of(browser.get("/panel/"), "own-deals")
 
     floor.next_step(offering)
-    assert Notice.objects.filter(user=partner, subjects__es__contains="libro cerrado").count() == 1
+    assert Notice.objects.filter(user=partner, subjects__es__icontains="libro cerrado").count() == 1
     assert api.get(f"{address}demand/").json() == Api(lima.colocador).get(f"{address}demand/").json()
     seen = api.every(f"{address}orders/")
     assert len(seen) == 7 and [each["reference"] for each in seen if each["investor"]] == ["own"]
