@@ -1,6 +1,7 @@
 """These samples show a Treasury's auction: one finished, and one whose second round is open."""
 
 from decimal import Decimal
+from typing import Any
 
 from auctions.contract.terms import Terms
 from auctions.models import Offering
@@ -33,7 +34,7 @@ def build(stage: Stage) -> None:
 
 def _priced(stage: Stage, code: str, symbol: str, *, decided: int, second_round_ends: int) -> Offering:
     cast = stage.casts["BVP"]
-    details = {"name": "Notas del Tesoro", "coupon_rate": Decimal("6.25")}
+    details: dict[str, Any] = {"name": "Notas del Tesoro", "coupon_rate": Decimal("6.25")}
     notes = stage.bonds(cast, "Tesoro Ficticio del Istmo", symbol, issued=stage.day(cast, -20), **details)
     offering = stage.published(
         code,

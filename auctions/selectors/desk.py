@@ -22,7 +22,7 @@ from auctions.engine.demand import clearing_price
 from auctions.models import Instruction, Offering, Phase, Scenario
 from auctions.models.decisions import Choice
 from auctions.models.orders import OrderVersions
-from auctions.selectors.objections import objections_to
+from auctions.selectors.objections import objections_to, taken_before_any_price
 from auctions.selectors.orders import BookReader
 from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from auctions.selectors.shared_demand import is_shared_with
@@ -105,7 +105,11 @@ class DeskReader:
         return self.offering.instructions.select_related("author", "reviewer")
 
     def usual_choice(self) -> Choice:
-        return Choice(min(Terms.of(self.offering).quantity, self.desk.largest_quantity))
+        quantity = Terms.of(self.offering).quantity
+        # Market orders that would take it all leave no price to start from.
+        if self.desk.sets_price and (taken := taken_before_any_price(self.offering)) >= quantity:
+            quantity += taken
+        return Choice(min(quantity, self.desk.largest_quantity))
 
     def suggested_price(self, choice: Choice) -> Decimal | None:
         """Return the offeror's best price that places the quantity, or as much as can be placed."""

@@ -102,7 +102,7 @@ def choice_problems(offering: Offering, chosen: Choice) -> Iterator[Problem]:
         yield Problem(fill(message, least=least, most=most), desk.rule, "quantity")
     elif chosen.quantity % terms.multiple:
         yield Problem(off_multiple(offering), desk.rule, "quantity")
-    elif not desk.sets_price and chosen.quantity <= (taken := _taken_before_any_price(offering)):
+    elif not desk.sets_price and chosen.quantity <= (taken := taken_before_any_price(offering)):
         message = _("Las órdenes a mercado se llevarían todo sin formar precio. Adjudique más de %(taken)s.")
         yield Problem(fill(message, taken=display.quantity_text(taken, offering)), desk.rule, "quantity")
     if chosen.price is not None and not desk.sets_price:
@@ -114,7 +114,7 @@ def choice_problems(offering: Offering, chosen: Choice) -> Iterator[Problem]:
         yield Problem(_("Este procedimiento no permite excluir ni reducir órdenes."), desk.rule, "criteria")
 
 
-def _taken_before_any_price(offering: Offering) -> int:
+def taken_before_any_price(offering: Offering) -> int:
     """Return what market orders get ahead of the priced ones, where no base could price them instead."""
     terms = Terms.of(offering)
     if terms.base is not None or not terms.market_limit:

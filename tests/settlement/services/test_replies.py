@@ -199,6 +199,8 @@ def test_the_legs_of_an_exchange_settle_whole_and_reopen_together(floor_of, pana
     floor.order(canje, 9000, "100", details={"hands_in": old.isin, "handed": 10_000})
     book_trades(canje)
     new, handed = Trade.objects.all()
+    upload(panama.depository, about_bonds(new, 8000, new.cash))
+    assert any("US$\xa08,000" in cause and "US$\xa09,000" in cause for cause in open_causes(panama.exchange))
     messages = [
         about_bonds(new, 4500, new.cash / 2, partial="PAIN"),
         *(about_bonds(each, each.quantity, each.cash) for each in (new, handed)),

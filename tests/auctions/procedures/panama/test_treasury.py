@@ -5,6 +5,7 @@ from decimal import Decimal
 from unittest.mock import patch
 
 import pytest
+from django.urls import reverse
 
 from auctions.contract.terms import Terms
 from auctions.engine.rounds import SECOND_ROUND
@@ -71,7 +72,10 @@ def second_round_of(offering, user):
 
 @pytest.mark.rule("PAN-S6", "PAN-S7", "PAN-S8")
 def test_the_auction_of_september_2025(floor, panama, usual):
-    offering = decide(floor, closed(floor, usual))
+    offering = closed(floor, usual)
+    desk = client_for(panama.issuer).get(f"/ofertas/{offering.code}/mesa/").text
+    assert 'value="146,070,000"' in desk, "The desk starts beyond the non-competitive orders."
+    decide(floor, offering)
     address, first = f"offerings/{offering.code}/", floor.awards(offering)
     assert [quantity for quantity, _ in first] == [
         40_000_000,
@@ -245,3 +249,14 @@ def test_the_checklist_refuses_what_could_not_be_carried_out(floor, panama, usua
         draft = floor.draft(NAME, **usual | {"market_limit": 1_000_000, name: value})
         with refused(rule, name):
             publication.submit_aviso(draft, actor=panama.colocador)
+
+
+@pytest.mark.rule("PAN-S8")
+def test_the_form_asks_for_the_second_round_once_a_market_maker_is_named(floor, panama, usual):
+    browser = client_for(panama.colocador)
+    for makers, is_asked in (([], False), (usual["market_makers"], True)):
+        draft = floor.draft(NAME, **usual | {"market_makers": makers})
+        page = browser.get(reverse("edit_aviso", args=[draft.code])).text
+        assert 'name="market_makers-0-broker"' in page
+        assert ("La segunda vuelta es viable" in page) == is_asked
+    assert 'name="second_round_percent"' in page and 'name="second_round_ends_at"' in page
