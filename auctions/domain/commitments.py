@@ -12,6 +12,7 @@ from decimal import Decimal
 from django.db.models import QuerySet, Sum
 
 from auctions.contract.terms import Terms
+from auctions.domain.series import drafted_series, shared_ceiling
 from auctions.models import Offering, Phase, Security
 from auctions.models.offerings import LIVE
 
@@ -67,12 +68,14 @@ class Limit:
 
     def claim(self, draft: Offering) -> Decimal:
         """Return the most that a draft could take, together with the other series of its aviso."""
-        siblings = (each for each in draft.all_series() if each.pk != draft.pk and self.covers(each.security))
+        siblings = (
+            each for each in drafted_series(draft) if each.pk != draft.pk and self.covers(each.security)
+        )
         return self._most([draft, *siblings])
 
     def _most(self, series: list[Offering]) -> Decimal:
         most = sum(Terms.of(each).most_offered for each in series)
-        shared = series[0].stated_terms.get("shared_ceiling")
+        shared = shared_ceiling(series[0])
         return self.amount_of(series[0], min(most, shared or most))
 
 

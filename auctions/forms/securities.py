@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 from django import forms
-from django.db.models import Model
+from django.db.models import Model, Q
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
@@ -140,10 +140,8 @@ class SecurityForm(MarketForm):
         if name == "currency":
             return forms.ChoiceField(label=label, choices=[(code, code) for code in self.market.currencies])
         if name == "programme":
-            own = {"issuer": self.security.issuer_id} if self.security else {"issuer__market": self.market}
-            choices = (
-                Programme.objects.filter(**own).select_related("issuer").order_by("issuer__name", "name")
-            )
+            own = Q(issuer=self.security.issuer_id) if self.security else Q(issuer__market=self.market)
+            choices = Programme.objects.filter(own).select_related("issuer").order_by("issuer__name", "name")
             return ProgrammeField(choices, label=label, required=False, empty_label="—")
         if name == "nominal_value":
             return NumberField(label=label)

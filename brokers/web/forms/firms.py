@@ -21,4 +21,4 @@ class FirmField(MarketField, forms.CharField):
     def localise(self, market: Market, number_format: str) -> None:
         firms = Broker.objects.filter(market=market).order_by("name").values_list("code", "name")
         # The list is read only if the field is drawn, and once for all the rows of a table.
-        self.widget.choices = cache(lambda: [("", "—"), *firms])
+        self.widget.choices = cache(lambda: [("", "—"), *firms])  # type: ignore[assignment]

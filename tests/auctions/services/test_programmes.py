@@ -9,11 +9,12 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 
-from auctions.models import Offering, Programme
+from auctions.models import Offering, Programme, Security
 from auctions.services import drafts, publication
 from auctions.services.programmes import warn_of_expiries
 from brokers.lib.refusals import Refusal
 from brokers.models import Notice
+from tests.support import series as deals
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
 from tests.support.desks import text_of
@@ -150,6 +151,33 @@ def test_the_exchange_records_what_was_placed_and_repaid_elsewhere(floor):
     assert problems(record(floor, programme, "placed", 1, day="2026-08-11")) == [("day", "PRG-2")]
     record(floor, programme, "repaid", 250_000), record(floor, programme, "placed", -50_000)
     assert room(floor, programme) == 600_000
+
+
+@pytest.mark.rule("PRG-2")
+def test_the_series_of_one_aviso_reserve_their_shared_ceiling_once(floor, lima):
+    programme = register(floor, currency="USD", ceiling="300000")
+    first, second = deals.drafted(floor, shared_ceiling=1201)
+    for number, each in enumerate((first, second), 1):
+        Security.objects.filter(pk=each.security_id).update(
+            programme=programme, programme_issue=f"Emisión {number}"
+        )
+    drafts.edit_draft(first, {"exchange_rate": 4}, actor=lima.colocador)
+    with refused("PRG-2", "quantity"):
+        publication.submit_aviso(first, actor=lima.colocador)
+    drafts.edit_draft(first, {"shared_ceiling": 1200}, actor=lima.colocador)
+    publication.submit_aviso(first, actor=lima.colocador)
+    publication.approve_aviso(first, actor=lima.exchange)
+    assert deals.phases(first, second) == ["published"] * 2 and room(floor, programme) == 0
+    printed = str(second.documents.filter(kind="aviso").first().snapshot)
+    assert "Emisión 2" in printed and "Primer Programa" in printed
+
+
+@pytest.mark.rule("PRG-2")
+def test_a_panamanian_auction_reserves_its_authorised_amount(floor_of, panama):
+    floor = floor_of(panama)
+    programme, terms = register(floor), {"disclosure_ends_at": floor.at(13, 30), "ceiling": 900_000}
+    floor.published("bvp_auction", series(floor, programme), quantity=500_000, **terms)
+    assert room(floor, programme) == 100_000
 
 
 def test_a_bond_called_early_is_not_repaid_again_by_its_schedule(floor):
