@@ -65,6 +65,7 @@ from auctions.views.corrections import correction_panel, corrections_waiting, re
 from auctions.views.desk import prompts, shared_demand
 from auctions.views.frame import Tab, register_panel, register_tab
 from auctions.views.removals import orders_of_suspended_brokers
+from auctions.views.series import series_panel
 from brokers.lib.periodic_tasks import PeriodicTask, Queue, register_periodic_task
 from brokers.models import Market, Role
 from brokers.models.users import TRADING_ROLES
@@ -159,6 +160,7 @@ register_tasks(corrections_waiting, roles=(Role.COLOCADOR, Role.EXCHANGE))
 
 # The series of one aviso.
 together.FOLLOWERS.append(series.keep_in_step)
+register_panel(series_panel, order=0)
 
 # Orders.
 register_tab(Tab(_("Órdenes"), "orders", 20, orders.has_orders_tab))

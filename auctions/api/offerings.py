@@ -101,7 +101,13 @@ class StepSerializer(serializers.Serializer):
     at = serializers.DateTimeField()
 
 
+class SeriesSerializer(serializers.Serializer):
+    name = serializers.CharField(source="series_name")
+    code = serializers.CharField()
+
+
 class OfferingDetailSerializer(OfferingSerializer):
+    series = serializers.SerializerMethodField(help_text="All the series of its aviso, if it has several.")
     now = serializers.DateTimeField(help_text="The server's clock, against which deadlines are checked.")
     revision = serializers.SerializerMethodField(
         help_text="Send it with `approve_aviso`, to approve only what you read."
@@ -134,6 +140,7 @@ class OfferingDetailSerializer(OfferingSerializer):
                 "yield_kind",
                 "term_yields",
                 "schedule",
+                "series",
             ),
         ]
 
@@ -145,6 +152,10 @@ class OfferingDetailSerializer(OfferingSerializer):
     @extend_schema_field(PaymentSerializer(many=True))
     def get_schedule(self, offering: Offering) -> Any:
         return PaymentSerializer(announced_payments(offering), many=True).data
+
+    @extend_schema_field(SeriesSerializer(many=True))
+    def get_series(self, offering: Offering) -> Any:
+        return SeriesSerializer(offering.all_series() if offering.placement_id else [], many=True).data
 
     def get_revision(self, _offering: Offering) -> str:
         return self.newest.revision

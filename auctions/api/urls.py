@@ -10,6 +10,7 @@ from auctions.api import (
     results,
     rooms,
     securities,
+    series,
     supervision,
 )
 
@@ -19,6 +20,7 @@ urlpatterns = [
     *offerings.urlpatterns,
     *actions.urlpatterns,
     *desk.urlpatterns,
+    *series.urlpatterns,
     *results.urlpatterns,
     *securities.urlpatterns,
     *programmes.urlpatterns,

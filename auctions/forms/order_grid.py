@@ -3,8 +3,8 @@
 The page sends its rows as JSON, each an object of texts by column, so that a long grid is still one field.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -30,9 +30,26 @@ from brokers.models import User
 from brokers.selectors.investors import investors_called, label_of
 
 MOST_ROWS = 200
-FIRST_COLUMNS = ("investor", "side", "price", "quantity", "segment")
+FIRST_COLUMNS = ("investor", "series", "side", "price", "quantity", "segment")
 LAST_COLUMNS = ("all_or_none", "reference")
 Cells = dict[str, str]
+
+
+class RowForm(OrderForm):
+    """This is the order form of a grid's row. In an aviso with several series, it also asks which."""
+
+    def __init__(self, *args: Any, series: Sequence[Offering] = (), **options: Any) -> None:
+        super().__init__(*args, **options)
+        if self.offering.placement_id:
+            # A new row starts in the series whose page it is on.
+            every = sorted(series or self.offering.all_series(), key=lambda each: each != self.offering)
+            choices = [(each.series_name, f"{each.series_name} · {each.security.symbol}") for each in every]
+            self.fields["series"] = forms.ChoiceField(label=_("Serie"), choices=choices, required=False)
+
+    def clean(self) -> dict[str, Any]:
+        # The series is the row's offering, and no part of its order.
+        self.cleaned_data.pop("series", None)
+        return self.cleaned_data
 
 
 def grid_columns(form: OrderForm) -> list[str]:
@@ -132,11 +149,33 @@ class OrderGrid:
         self._investors = investors_called(self.broker, (name for name in names if "\0" not in name))
         clients = [named[0] for named in self._investors.values()]
         self._segments = remembered_segments(user, clients, blank.segment_names)
-        self.rows = [self._read(number, offering, row) for number, row in typed.items()]
-        self.show(order_problems(offering, self.broker, self.orders))
+        self._series = {each.series_name: each for each in offering.all_series()}
+        self.rows = [
+            self._read(number, self._series.get(row.get("series", ""), offering), row)
+            for number, row in typed.items()
+        ]
+        for each, rows in self.by_offering().items():
+            self.show(self.locate(rows, order_problems(each, self.broker, [row.order for row in rows])))
+
+    def by_offering(self) -> dict[Offering, list[Row]]:
+        """Return the rows of each offering. An empty grid still has its own, for the service to refuse."""
+        groups: dict[Offering, list[Row]] = {}
+        for row in self.rows:
+            groups.setdefault(row.offering, []).append(row)
+        return groups or {self.offering: []}
+
+    def locate(self, rows: Sequence[Row], problems: Iterable[Problem]) -> list[Problem]:
+        """Return the problems of these rows' orders, each with its index in the whole grid."""
+        places = {row.number: place for place, row in enumerate(self.rows)}
+        located = []
+        for problem in problems:
+            index = 0 if len(rows) == 1 and problem.field else problem.row
+            located.append(problem if index is None else replace(problem, row=places[rows[index].number]))
+        return located
 
     def _read(self, number: int, offering: Offering, cells: Cells) -> Row:
-        form = OrderForm(cells, offering=offering, broker=self.broker, investors=self._investors)
+        series = list(self._series.values())
+        form = RowForm(cells, offering=offering, broker=self.broker, investors=self._investors, series=series)
         problems = list(form.problems())
         form.assume_segment(self._segments)
         return Row(number, offering, form, form.order_so_far(), problems)

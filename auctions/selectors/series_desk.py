@@ -36,6 +36,10 @@ class SeriesTrial:
     def allocated(self) -> int:
         return self.trial.result.allocated if self.choice else 0
 
+    @property
+    def cutoff(self) -> Decimal | None:
+        return self.trial.price if self.choice else None
+
     @cached_property
     def proceeds(self) -> Proceeds:
         return proceeds_of(self.offering, self.trial.quantity_by_price_paid if self.choice else {})

@@ -154,6 +154,7 @@ def _in_review(write: Write, number: int) -> Instruction:
     phases=[Phase.INSTRUCTED],
     fields=instruction_field,
     consequences=consequences.of_instruction,
+    prefilled=("number",),
     rule=_rule,
     tone="primary",
 )
@@ -183,6 +184,7 @@ def _execute(write: Write, instruction: Instruction) -> None:
     roles=[Role.EXCHANGE],
     phases=[Phase.INSTRUCTED],
     fields=lambda offering: instruction_field(offering) | reason_field(offering),
+    prefilled=("number",),
     rule=_rule,
 )
 def return_instruction(write: Write, number: int, reason: str) -> None:

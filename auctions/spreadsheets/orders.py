@@ -61,11 +61,15 @@ def order_template(offering: Offering, file_format: str) -> FileResponse:
     terms, details = Terms.of(offering), Procedure.of(offering).detail_fields(offering)
     is_used = {"segment": bool(terms.segment_names), "all_or_none": terms.allows_all_or_none}
     is_used |= {"reference": True, "investor": True, "price": terms.fixed_price is None, "quantity": True}
+    is_used["series"] = True
     is_used |= {name: not field.widget.is_hidden for name, field in details.items()}
     columns = [column for column in columns_of(offering) if is_used.get(column.name)]
     guidance = [
         fill(_("Una fila por orden para %(code)s. El documento es el del inversionista."), code=offering.code)
     ]
+    if offering.placement_id:
+        names = ", ".join(each.series_name for each in offering.all_series())
+        guidance.append(fill(_("Series: %(names)s."), names=names))
     if terms.segment_names:
         guidance.append(fill(_("Segmentos: %(names)s."), names=", ".join(terms.segment_names)))
     return template_download(
@@ -107,10 +111,18 @@ class OrderFile:
             self.problems.append(Problem(_("El archivo no tiene ninguna orden.")))
 
     @property
+    def parts(self) -> Sequence["OrderFile"]:
+        """Return the file's orders by offering. Only a file across an aviso's series has several parts."""
+        return [self]
+
+    @property
     def key(self) -> str:
+        return f"file {self.digest()}"
+
+    def digest(self) -> str:
         """Return a digest that is the same for the same orders, however the file was saved or sorted."""
         rows = sorted(canonical(as_stored(order)) for order in self.orders)
-        return f"file {hashlib.sha256(b''.join(rows)).hexdigest()}"
+        return hashlib.sha256(b"".join(rows)).hexdigest()
 
     def _doubts(self, found: Sequence[FileColumn], captions: Sequence[Caption]) -> Iterator[Doubt]:
         for each in (each for each in found if each.samples and AN_ID.fullmatch(str(each.samples[0]))):

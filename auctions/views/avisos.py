@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from auctions.contract import CommonState, Write
 from auctions.contract.terms import Terms
+from auctions.domain.series import may_have_series
 from auctions.forms.terms import NewAvisoForm, TermsForm
 from auctions.models import Offering
 from auctions.selectors.checklist import Finding, checklist, last_day_in_words
@@ -19,6 +20,7 @@ from auctions.selectors.offerings import offering_or_404
 from auctions.services import drafts
 from auctions.services.actions import action_or_404
 from auctions.views.frame import offering_page
+from auctions.views.series import SeriesRows
 from auctions.web import aviso_layout
 from brokers.domain.access import market_of
 from brokers.models import Role, User
@@ -49,13 +51,15 @@ def _editable(request: HttpRequest, code: str) -> tuple[User, Offering]:
 def edit_aviso(request: HttpRequest, code: str) -> HttpResponse:
     user, offering = _editable(request, code)
     form = TermsForm(posted(request), offering=offering)
+    rows = SeriesRows(form, user)
     if form.is_bound:
         _save(request, form, user)
-        if form.is_valid():
-            return _after_saving(request, form, user) or _editor(request, form)
+        rows.save()
+        if form.is_valid() and rows.is_valid():
+            return _after_saving(request, form, user) or _editor(request, form, rows)
     else:
         _propose_largest_order(form)
-    return _editor(request, form)
+    return _editor(request, form, rows)
 
 
 def _propose_largest_order(form: TermsForm) -> None:
@@ -85,6 +89,11 @@ def _after_saving(request: HttpRequest, form: TermsForm, user: User) -> HttpResp
     offering = form.offering.corrects or form.offering
     if request.POST.get("then") == "preview":
         return redirect("aviso_preview", offering.code)
+    if request.POST.get("then") == "add_series":
+        return redirect("offering_action", offering.code, "add_series")
+    for each in offering.all_series():
+        if request.POST.get("then") == f"series {each.code}":
+            return redirect("edit_aviso", each.code)
     if request.POST.get("then") != "submit":
         messages.success(request, _("Se guardó el borrador."))
         return redirect("edit_aviso", offering.code)
@@ -96,7 +105,7 @@ def _after_saving(request: HttpRequest, form: TermsForm, user: User) -> HttpResp
     return None
 
 
-def _editor(request: HttpRequest, form: TermsForm) -> HttpResponse:
+def _editor(request: HttpRequest, form: TermsForm, rows: SeriesRows) -> HttpResponse:
     for name, placeholder in form.placeholders().items():
         form.fields[name].widget.attrs["placeholder"] = placeholder
     first = aviso_layout.first_entries(form)
@@ -106,6 +115,9 @@ def _editor(request: HttpRequest, form: TermsForm) -> HttpResponse:
         # It stands beside the prospectus. A procedure that does not ask for it needs no prospectus.
         "exemption": next((entry for entry in first if entry.term.name == "prospectus_exemption"), None),
         "folds": aviso_layout.folds(form),
+        "series_table": rows.table(),
+        "series_faults": rows.faults(),
+        "may_add_series": may_have_series(form.offering) and not form.offering.corrects,
         **_checklist(form),
     }
     return offering_page(request, form.offering, "avisos/edit.html", context)
@@ -114,15 +126,18 @@ def _editor(request: HttpRequest, form: TermsForm) -> HttpResponse:
 @require_POST
 def check_aviso(request: HttpRequest, code: str) -> HttpResponse:
     """Return the checklist for what has been typed, without saving it."""
-    _user, offering = _editable(request, code)
+    user, offering = _editable(request, code)
     form = TermsForm(request.POST, offering=offering)
     form.is_valid()
     drafts.apply_terms(offering, dict.fromkeys(form.fields) | form.cleaned_data)
+    rows = SeriesRows(form, user)
+    rows.try_out()
     unreadable = [
         {"field": problem.field, "label": form.fields[problem.field].label, "message": problem.message}
         for problem in form.problems()
     ]
     context: dict[str, Any] = {"offering": offering, "unreadable": unreadable, **_checklist(form)}
+    context["series_faults"] = rows.faults()
     if request.POST.get("prospectus_chosen"):
         context["findings"] = [_once_attached(found) for found in context["findings"]]
     return render(request, "avisos/checklist.html", context)

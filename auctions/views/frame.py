@@ -55,6 +55,17 @@ def state_of(offering: Offering, step: Step | None) -> str:
     return f"{offering.phase} {step_key(step) if step else ''}"
 
 
+def _series_links(request: HttpRequest, offering: Offering) -> list[tuple[str, str]]:
+    """Return the name of each series of the aviso, with the address of its tab that is like this page's."""
+    if offering.placement_id is None:
+        return []
+    tabs = [
+        tab.url_name for tab in TABS if request.path.startswith(reverse(tab.url_name, args=[offering.code]))
+    ]
+    route = max(tabs, key=lambda name: len(reverse(name, args=[offering.code])), default="offering")
+    return [(each.series_name, reverse(route, args=[each.code])) for each in offering.all_series()]
+
+
 def offering_page(
     request: HttpRequest,
     offering: Offering,
@@ -79,6 +90,7 @@ def offering_page(
         "next_step": step,
         "offering_state": state_of(offering, step),
         "offering_tabs": shown,
+        "series_links": _series_links(request, offering),
         "current_tab": max(
             (url for _label, url in shown if request.path.startswith(url)), key=len, default=""
         ),

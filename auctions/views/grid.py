@@ -4,6 +4,7 @@ No answer redraws the rows, so nothing that was typed can be lost. `static/js/or
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
@@ -23,6 +24,7 @@ from auctions.forms.order_grid import (
     MOST_ROWS,
     OrderGrid,
     Row,
+    RowForm,
     grid_columns,
     read_cells,
     too_many_rows,
@@ -34,7 +36,7 @@ from auctions.selectors.guards import needs_approval
 from auctions.selectors.order_problems import batch_problems
 from auctions.selectors.orders import BookReader
 from auctions.services import orders
-from auctions.services.guards import send_orders
+from auctions.services.series_orders import Batch, send_batches
 from auctions.views.frame import offering_page
 from auctions.views.ticket import blank_ticket, trader_and_offering
 from auctions.web.order_paste import read_paste
@@ -52,7 +54,8 @@ def order_grid(request: HttpRequest, code: str) -> HttpResponse:
     if request.method == "POST":
         return _send(request, offering, user)
     context = blank_ticket(offering, user)
-    form, required, units = context["form"], required_names(offering), units_of(offering)
+    form = RowForm(offering=offering, broker=broker_of(user))
+    required, units = required_names(offering), units_of(offering)
     columns = [
         {
             "name": name,
@@ -90,7 +93,11 @@ def _send(request: HttpRequest, offering: Offering, user: User) -> HttpResponse:
             # The service finds any other fault itself, after it has looked for an earlier try with this key.
             if any(row.form.errors for row in grid.rows):
                 return _refused(request, grid, [])
-            outcome = send_orders(offering, grid.orders, actor=user, request=arrival)
+            batches = [
+                Batch(each, [row.order for row in rows], arrival, partial(grid.locate, rows))
+                for each, rows in grid.by_offering().items()
+            ]
+            outcome = send_batches(batches, actor=user)
     except Forbidden:
         raise
     except Conflict:
@@ -107,14 +114,16 @@ def _send(request: HttpRequest, offering: Offering, user: User) -> HttpResponse:
 
 def _review(request: HttpRequest, grid: OrderGrid, key: str) -> HttpResponse:
     offering = grid.offering
-    if orders.entered_under(offering, grid.user, key):
+    if any(orders.entered_under(each, grid.user, key) for each in offering.all_series()):
         return _answer(request, offering, {"was_sent_before": True}, key=uuid4().hex)
-    refuse_if_any(batch_problems(offering, grid.broker, grid.orders))
+    for each, rows in grid.by_offering().items():
+        refuse_if_any(grid.locate(rows, batch_problems(each, grid.broker, [row.order for row in rows])))
     if grid.faulty_rows:
         return _refused(request, grid, [])
     context = blank_ticket(offering, grid.user) | {
         "rows": list(zip(grid.rows, _repeats(grid), strict=True)),
         "totals": list(grid.totals()),
+        "symbols": ", ".join(each.security.symbol for each in grid.by_offering()),
         "cells": _as_json(grid.rows),
         "key": key,
         "needs_approval": needs_approval(offering, grid.broker),
@@ -130,18 +139,20 @@ def _as_json(rows: Sequence[Row]) -> str:
 
 def _repeats(grid: OrderGrid) -> list[str]:
     """Return for each row a warning if it repeats an earlier row, or an order that is already in the book."""
-    own = BookReader(grid.offering, grid.user).own_versions().live()
-    alike = own.filter(quantity__in={order.quantity for order in grid.orders})
-    columns = ("investor", "price", "quantity", "reference", "side", "receipt_number")
+    quantities = {order.quantity for order in grid.orders}
+    books = (BookReader(each, grid.user).own_versions().live() for each in grid.by_offering())
+    columns = ("offering", "investor", "price", "quantity", "reference", "side", "receipt_number")
     in_book = _("Ya tiene una orden igual en el libro: la constancia N.º %(number)s.")
     seen = {
         (*terms, side == "sell"): in_book % {"number": number}
-        for *terms, side, number in alike.values_list(*columns)
+        for own in books
+        for *terms, side, number in own.filter(quantity__in=quantities).values_list(*columns)
     }
     warnings = []
     for row in grid.rows:
         order = row.order
         terms = (
+            row.offering.pk,
             order.investor and order.investor.pk,
             order.price,
             order.quantity,
@@ -209,7 +220,7 @@ def _verdict(row: Row) -> dict[str, Any]:
 @require_POST
 def paste_rows(request: HttpRequest, code: str) -> JsonResponse:
     user, offering = trader_and_offering(request, code)
-    form, text = OrderForm(offering=offering, broker=broker_of(user)), request.POST.get("text", "")
+    form, text = RowForm(offering=offering, broker=broker_of(user)), request.POST.get("text", "")
     context: dict[str, Any] = {"offering": offering}
     try:
         paste = read_paste(form, text, request.POST.get("column", ""))

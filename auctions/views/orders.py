@@ -29,7 +29,8 @@ from auctions.services.order_uploads import import_orders
 from auctions.services.orders import Request
 from auctions.services.proposals import propose_removal
 from auctions.services.receipts import receipt_name
-from auctions.spreadsheets.orders import OrderFile, book_export, order_template
+from auctions.spreadsheets.orders import book_export, order_template
+from auctions.spreadsheets.series_orders import read_orders
 from auctions.views.frame import offering_page
 from auctions.views.ticket import blank_ticket, trader_and_offering
 from auctions.web.downloads import receipt_response
@@ -179,7 +180,7 @@ def upload_orders(request: HttpRequest, code: str) -> HttpResponse:
     return upload_page(
         request,
         market=offering.market,
-        check=lambda cleaned: OrderFile(
+        check=lambda cleaned: read_orders(
             offering, broker_of(user), cleaned["source"], cleaned["answers"]
         ).preview(),
         confirm=confirm,

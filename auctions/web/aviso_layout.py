@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.contract.terms.declaration import EMPTY
+from auctions.domain.series import ROW_TERMS, SHARED_CEILING
 from auctions.forms.terms import TermsForm
 from auctions.models import Offering
 from auctions.services.drafts import usual_terms
@@ -59,7 +60,7 @@ def folds(form: TermsForm) -> list[Fold]:
 
 def fold_summaries(offering: Offering) -> dict[str, str]:
     """Return, by section, what its folded terms now say, so that no default goes out unseen."""
-    names = _first_names(offering)
+    names = {*_first_names(offering), *_in_series_table(offering)}
     folded = [term for term in Terms.of(offering).asked_of(offering) if term.name not in names]
     return {
         section.value: " · ".join(_in_words([each for each in folded if each.section == section], offering))
@@ -69,7 +70,15 @@ def fold_summaries(offering: Offering) -> dict[str, str]:
 
 def _entries(form: TermsForm) -> list[Entry]:
     declared = Terms.of(form.offering).declared()
-    return [Entry(declared[name], form[name]) for name in form.fields]
+    return [
+        Entry(declared[name], form[name])
+        for name in form.fields
+        if name not in _in_series_table(form.offering)
+    ]
+
+
+def _in_series_table(offering: Offering) -> tuple[str, ...]:
+    return (*ROW_TERMS, SHARED_CEILING.name) if offering.placement_id else ()
 
 
 def _first_names(offering: Offering) -> set[str]:

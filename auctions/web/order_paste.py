@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from auctions.contract import OrderInput
 from auctions.forms.order_grid import MOST_ROWS, Cells, grid_columns, too_many_rows
 from auctions.forms.orders import OrderForm
-from auctions.spreadsheets.orders import OrderFile
+from auctions.spreadsheets.series_orders import read_orders
 from brokers.lib.currencies import CURRENCIES
 from brokers.lib.refusals import Refusal, refuse_if_any
 from brokers.lib.tables.columns import fold
@@ -89,6 +89,9 @@ def _as_typed(form: OrderForm, name: str, cell: str) -> str:
     widget, security = form.fields[name].widget, form.offering.security
     if isinstance(widget, forms.Select):
         choices = {fold(str(label)): str(value) for value, label in widget.choices if value}
+        if name == "series":
+            names = [str(value) for value, _label in widget.choices]
+            choices |= {fold(text): each for each in names for text in (each, f"Serie {each}")}
         return choices.get(fold(cell), cell)
     if isinstance(widget, forms.CheckboxInput):
         if fold(cell) not in (*YES, *NO):
@@ -112,12 +115,17 @@ def _doubts_about(rows: list[Cells]) -> list[str]:
 
 
 def _read_as_a_file(form: OrderForm, text: str) -> Paste:
-    file = OrderFile(form.offering, form.broker, text)
+    file = read_orders(form.offering, form.broker, text)
     refuse_if_any(file.problems)
-    if len(file.orders) > MOST_ROWS:
+    if sum(len(part.orders) for part in file.parts) > MOST_ROWS:
         raise Refusal(too_many_rows())
     columns = grid_columns(form)
-    rows = [_cells_of(form, order) for order in file.orders]
+    numbered = [
+        (number, _cells_of(form, order) | {"series": part.offering.series_name})
+        for part in file.parts
+        for number, order in zip(part.row_numbers, part.orders, strict=True)
+    ]
+    rows = [cells for _number, cells in sorted(numbered, key=lambda each: each[0])]
     # The grid has no cell for what the offering does not take, so only the file's own check can refuse it.
     if any(cell for row in rows for name, cell in row.items() if name not in columns):
         refuse_if_any(each for each in file.all_problems() if each.field not in columns)

@@ -4,12 +4,13 @@ It tries a price, a quantity and criteria (a trial), may save them (a scenario),
 instruction), which the exchange may have to review.
 """
 
-from auctions.views.desk import criteria, instructions, scenarios, shared_demand, trial
+from auctions.views.desk import criteria, instructions, scenarios, series, shared_demand, trial
 
 urlpatterns = [
     *trial.urlpatterns,
     *criteria.urlpatterns,
     *scenarios.urlpatterns,
     *instructions.urlpatterns,
+    *series.urlpatterns,
     *shared_demand.urlpatterns,
 ]

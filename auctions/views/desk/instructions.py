@@ -25,6 +25,7 @@ from auctions.services.instructions import (
     take_desk,
 )
 from auctions.views.desk.address import address_of, as_typed, query_of
+from auctions.views.desk.series import joint_address
 from auctions.views.frame import offering_page
 from auctions.web.desk import book_of, charts_of, consult_desk, figures_of
 from brokers.lib.refusals import Forbidden, Refusal
@@ -46,6 +47,8 @@ def read_back(request: HttpRequest, code: str) -> HttpResponse:
     except Refusal:
         # The desk shows each problem beside its field.
         return go_to(request, f"{reverse('desk', args=[code])}?{request.GET.urlencode()}")
+    if offering.placement_id:
+        return go_to(request, joint_address(offering, chosen))
     choice = reader.completed(chosen)
     typed = as_typed(choice, offering)
     form = InstructionForm(request.POST or typed, market=offering.market)
@@ -83,6 +86,8 @@ def instruction(request: HttpRequest, code: str, number: int) -> HttpResponse:
                 is_executed = action is execute_instruction
                 return go_to(request, reverse("result", args=[code]) if is_executed else request.path)
     is_in_review = found.status == Instruction.Status.SENT
+    if is_in_review and offering.placement_id:
+        return go_to(request, reverse("series_desk", args=[code]))
     context = {"reader": reader, "instruction": found, "choice": found.choice, "form": form}
     context["may_review"] = is_in_review and execute_instruction in offered_actions(offering, user)
     if context["may_review"]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import FileResponse, HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils.translation import gettext as _
 from django.views.decorators.vary import vary_on_headers
@@ -54,6 +54,9 @@ def desk(request: HttpRequest, code: str) -> HttpResponse:
         if is_redraw:
             response["HX-Refresh"] = "true"
         return response
+    if offering.placement_id and request.method == "GET" and not request.GET:
+        # With a trial in its address, this page is the detail of one series.
+        return redirect("series_desk", code)
     typed = _typed(request, reader, instructions)
     form = ChoiceForm(typed, market=offering.market)
     filters = BookFilterForm(request.GET, offering=offering)
