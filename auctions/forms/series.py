@@ -36,6 +36,7 @@ class SeriesChoiceForm(ChoiceForm):
 
     def add_fields(self) -> None:
         self.fields["quantity"].required = False
+        self.fields["price"].widget.attrs["placeholder"] = _("Según el libro")
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data

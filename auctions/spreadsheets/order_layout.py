@@ -27,6 +27,7 @@ def columns_of(offering: Offering) -> list[Column]:
         )
     quantity = replace(_quantity_column(offering), required=procedure.quantity_from(offering, {}) is None)
     return [
+        *_series_column(offering),
         replace(order_columns.REFERENCE, longest=100, unique=False),
         order_columns.INVESTOR,
         replace(order_columns.SEGMENT, longest=40),
@@ -42,6 +43,16 @@ def columns_of(offering: Offering) -> list[Column]:
         *person_columns.name_parts(order_columns.INVESTOR_NAME.name),
         *person_columns.document_parts(order_columns.INVESTOR.name, offering.market.country),
     ]
+
+
+def _series_column(offering: Offering) -> list[Column]:
+    if offering.placement_id is None:
+        return []
+    choices: dict[str, tuple[str, ...]] = {}
+    for each in offering.all_series():
+        name, security = each.series_name, each.security
+        choices[name] = (name, f"Serie {name}", each.code, security.symbol, security.isin)
+    return [Column("series", "Serie", synonyms=("nemonico", "isin"), choices=choices)]
 
 
 def _price_column(offering: Offering) -> Column:

@@ -31,23 +31,20 @@ class _Part(OrderFile):
     """A part holds one series' orders, and the problems of its own rows."""
 
     def __init__(self, *arguments: Any) -> None:
-        self.series_at: dict[int | None, str] = {}
         super().__init__(*arguments)
-        own = self.offering.series_name
+        table, own = self.table, self.offering.series_name
+        usual = "" if "series" in table.headings else own
+        names = zip(table.row_numbers, table.values["series"], strict=True)
+        self.series_at: dict[int | None, str] = {row: name or usual for row, name in names}
+        read = list(zip(self.row_numbers, self.orders, strict=True))
         self.problems = [each for each in self.problems if (self.series_at.get(each.row) or own) == own]
-
-    def _read_rows(self) -> None:
-        table = self.table
-        usual = "" if "series" in table.headings else self.offering.series_name
-        names = table.values["series"]
-        self.series_at = {row: name or usual for row, name in zip(table.row_numbers, names, strict=True)}
-        super()._read_rows()
-
-    def _read_row(self, number: int, row: dict[str, Any]) -> None:
-        if not self.series_at[number]:
-            self.problems.append(Problem(_("Indique la serie."), series.RULE, "series", number))
-        elif self.series_at[number] == self.offering.series_name:
-            super()._read_row(number, row)
+        self.problems += [
+            Problem(_("Indique la serie."), series.RULE, "series", row)
+            for row, _order in read
+            if not self.series_at[row]
+        ]
+        self.row_numbers = [row for row, _order in read if self.series_at[row] == own]
+        self.orders = [order for row, order in read if self.series_at[row] == own]
 
 
 class SeriesFile(_Part):

@@ -29,7 +29,7 @@ from auctions.forms.order_grid import (
     read_cells,
     too_many_rows,
 )
-from auctions.forms.order_hints import required_names, units_of
+from auctions.forms.order_hints import binding_terms, required_names, units_of
 from auctions.forms.orders import OrderForm
 from auctions.models import Offering, PendingEntry
 from auctions.selectors.guards import needs_approval
@@ -68,6 +68,10 @@ def order_grid(request: HttpRequest, code: str) -> HttpResponse:
         for name in grid_columns(form)
     ]
     context |= {"columns": columns, "key": uuid4().hex, "most_rows": MOST_ROWS, "too_many": too_many_rows()}
+    context["terms_by_series"] = [
+        (each, context["binding_terms"] if each is offering else binding_terms(each, broker_of(user)))
+        for each in offering.all_series()
+    ]
     return offering_page(request, offering, "orders/grid.html", context)
 
 

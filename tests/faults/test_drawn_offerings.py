@@ -13,8 +13,10 @@ import pytest
 
 from auctions.contract.procedure import all_procedures
 from tests.faults.drawn import checker
+from tests.faults.drawn.series import SeriesTrial
 from tests.faults.drawn.trial import Trial
 from tests.support.offerings import START
+from tests.support.series import PROCEDURES
 
 FIRST_SEED = int(os.environ.get("DRAWN_SEED", "0"))
 IS_REPLAY = "DRAWN_SEED" in os.environ and "DRAWN_AVISOS" not in os.environ
@@ -52,6 +54,19 @@ def test_an_aviso_that_passes_its_checklist_is_carried_out(traveller, name):
     if failures:
         raise ExceptionGroup(f"{len(failures)} of {counts['drawn']} drawn offerings failed", failures)
     assert IS_REPLAY or (counts["passed"] and counts["trades"]), "No aviso passed and went on to settle."
+
+
+@pytest.mark.parametrize("name", PROCEDURES)
+def test_a_drawn_aviso_of_two_series_is_carried_out_as_one(traveller, name):
+    counts = Counter()
+    for seed in range(FIRST_SEED, FIRST_SEED + COUNT + SPARE_SEEDS):
+        if seed - FIRST_SEED >= COUNT // 2 and counts["adjudicated"]:
+            break
+        trial = SeriesTrial(all_procedures()[name], seed, traveller)
+        trial.carry_out()
+        counts[trial.outcome["phase"] if trial.outcome else "refused"] += 1
+    print(f"\n{name}, two series: {dict(counts)}")
+    assert IS_REPLAY or counts["adjudicated"], "No aviso passed and was adjudicated."
 
 
 def first_settled_outcome(traveller):

@@ -38,7 +38,7 @@ def register_security(callers, chance, **fixed):
             else any_value(field, chance, floor.now())
             for name, field in fields.items()
         }
-        body |= _identity(floor.market) | {"issuer": issuer.pk} | fixed
+        body |= new_identity(floor.market) | {"issuer": issuer.pk} | fixed
         is_debt = Security(kind=body["kind"]).is_debt
         special = debt.special_terms(body, chance) if is_debt else debt.PLAIN
         body |= {
@@ -65,7 +65,7 @@ def _programme(callers, issuer, chance):
     return {"programme": callers.send(floor.cast.colocador, "post", "programmes/", body)["id"]}
 
 
-def _identity(market):
+def new_identity(market):
     number = Security.objects.count() + 1
     stem = f"{market.country}FIC{number:06d}"
     return {"symbol": f"FIC{number}", "isin": stem + isin.calc_check_digit(stem)}

@@ -77,18 +77,23 @@ class Trial:
         self.floor.travel(FIRST_DAY + timedelta(minutes=self.chance.randrange(MINUTES_IN_TWO_YEARS)))
         charges = self._set_charges()
         code = self.drafter.submit()
-        if code is None:
-            return
+        if code is not None:
+            self.carry_out_aviso(code, charges)
+
+    def carry_out_aviso(self, code, charges):
         self.run = Run(self.callers, code, self.chance)
         self.run.publish()
         self.run.carry_out()
         self.run.settle()
+        self.check(self.run, charges)
+
+    def check(self, run, charges):
         aviso = self.drafter.aviso
         # The aviso or a correction may have moved the security's dates.
-        registered = self.run.offering.registered_security.snapshot()
+        registered = run.offering.registered_security.snapshot()
         placed = aviso.security | {name: registered[name] for name in DATES_AND_ISIN}
         securities = {each["isin"]: each for each in (placed, *aviso.other_securities.values())}
-        self.outcome = read_outcome(self.run) | {"securities": securities, "charges": charges}
+        self.outcome = read_outcome(run) | {"securities": securities, "charges": charges}
         assert not Failure.objects.exists()
         checker.check(self.outcome)
 
