@@ -155,10 +155,26 @@ class PriceMeasure(Measure):
             return True
         if self.basis == "spread" and figures.clues.words & SPREAD_WORDS and not words & SPREAD_WORDS:
             return True
+        if "interes" in words and self.is_rate and self._is_a_years_interest(unread, figures):
+            return True
         is_the_bid = self.basis == "coupon" and words & COUPON_WORDS and figures.clues.words & YIELD_WORDS
         is_benchmark = words & BENCHMARK_WORDS and not figures.clues.words & BENCHMARK_WORDS
         return bool(is_benchmark and unread.is_constant and not is_the_bid) or _is_in_another_unit(
             unread, figures, self
+        )
+
+    def _is_a_years_interest(self, unread: Unread, figures: Figures) -> bool:
+        face = 1 if self.terms.counted_in == "nominal" else self.security.nominal_value
+        rates, quantities = (
+            figures.values,
+            figures.beside["quantity"].values if "quantity" in figures.beside else (),
+        )
+        return bool(quantities) and all(
+            any(
+                abs(each - Decimal((rates[at] or 0) * (quantities[at] or 0) * face) / 100) < 1
+                for each in found
+            )
+            for at, found in unread.readings.items()
         )
 
 

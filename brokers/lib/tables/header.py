@@ -56,6 +56,7 @@ def find_header(rows: Iterable[Row], columns: Sequence[Column], sheet: Sheet | N
     top = [row[:WIDEST_HEADER] for row in islice(rows, ROWS_ABOVE_HEADER + 3)]
     best, best_score = Header(0, (), {}, [column for column in columns if column.required]), (False,) * 4
     examined = 0
+    by_rates: Header | None = None
     for index, row in enumerate(top[: ROWS_ABOVE_HEADER + 1]):
         examined += _filled(row)
         if examined > _MOST_CELLS_EXAMINED:
@@ -68,15 +69,20 @@ def find_header(rows: Iterable[Row], columns: Sequence[Column], sheet: Sheet | N
         if header.positions or has_units or has_names:
             header = _with_its_neighbours(header, top, columns, sheet)
         following = top[header.row_index + 1] if header.row_index + 1 < len(top) else ()
-        is_all_words = bool(header.price_positions) or not any(map(is_figure, header.cells))
+        is_all_words = not any(map(is_figure, header.cells))
         heads_figures = any(map(is_figure, following))
+        if header.price_positions:
+            # `Tasa máxima, 8.00%` may be only a title, so ordinary headings further down still win.
+            if not by_rates or len(header.price_positions) > len(by_rates.price_positions):
+                by_rates = header
+            continue
         if header.is_complete and is_all_words and (len(header.positions) > 1 or heads_figures):
             return header
         score = (header.is_complete, is_all_words, len(header.positions), _filled(header.cells))
         could_be_header = header.positions or (is_all_words and heads_figures and _filled(row) > 1)
         if could_be_header and score > best_score:
             best, best_score = header, score  # type: ignore[assignment]
-    return best
+    return by_rates or best
 
 
 def _filled(row: Row) -> int:

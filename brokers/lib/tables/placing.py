@@ -33,7 +33,7 @@ class Placing:
     def __init__(
         self, found: Sequence[FileColumn], columns: Sequence[Column], currency: CurrencyCheck
     ) -> None:
-        self.found, self.columns, self._currency = found, columns, currency
+        self.found, self.columns, self.currency = found, columns, currency
         self.alone_in_rows: dict[FileColumn, str] = {}
         """These unread columns have a figure, given here, in a row that has nothing that is read."""
         self.questions: dict[str, Question] = {}
@@ -68,7 +68,7 @@ class Placing:
         return len(self.read_as(column)) == 1 and not has_parts
 
     def is_in_currency(self, each: FileColumn) -> bool:
-        return all(map(self._currency.allows, each.clues.marks | each.in_cells.marks))
+        return all(map(self.currency.allows, each.clues.marks | each.in_cells.marks))
 
     @property
     def missing(self) -> list[Column]:

@@ -46,7 +46,7 @@ _LABEL = re.compile(
     r"|(?:(?:tasa|precio|monto) )?(?:maxim|minim)[oa]"
 )
 _LABEL_AND_MORE = re.compile(
-    rf"{_LABEL.pattern}|(?:sub ?)?(?:total|totales|suma|promedio) .*|.* (?:sub ?)?total"
+    rf"{_LABEL.pattern}|(?:sub ?)?(?:total|totales|suma|sumas|promedio) .*|.* (?:sub ?)?total"
 )
 _COMPANY = re.compile(r".* (?:s ?a(?: ?[acs])?|s ?r ?l|e ?i ?r ?l|spa|ltda|limitada|corp|inc|llc|ltd)")
 _COUNT = re.compile(r"[0-9]+(?: \w+)?|-+")
@@ -239,7 +239,16 @@ class Totals:
             return False
         varies = any(len(set(column[:index])) > 1 and column[index] for column in self._prices)
         lacks_a_name = not self._named or any(is_void(self._grid.columns[at][index]) for at in self._named)
-        return lacks_a_name or (is_last and count > (2 if varies else 3))
+        if lacks_a_name or not is_last:
+            return lacks_a_name
+        if varies:
+            return count > 2 or not self._is_named_like_the_rest(index)
+        return count > 3 or (count == 3 and any(len(set(column[:index])) > 1 for column in self._quantities))
+
+    def _is_named_like_the_rest(self, index: int) -> bool:
+        """Return whether the row continues a series of references or documents, as `c` does `a` and `b`."""
+        columns = (self._grid.columns[position][: index + 1] for position in self._named)
+        return any(len({re.sub(r"\w", "x", str(cell)) for cell in cells}) == 1 for cells in columns)
 
     @cached_property
     def _named(self) -> list[int]:

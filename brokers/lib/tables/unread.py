@@ -15,6 +15,7 @@ from brokers.lib.currencies import EXACT
 from brokers.lib.tables import contents, vocabulary
 from brokers.lib.tables.clues import clues_in
 from brokers.lib.tables.columns import Column, Kind, fold, word_set
+from brokers.lib.tables.currency_marks import MARK_PATTERN
 from brokers.lib.tables.doubts import is_flag_of_status
 from brokers.lib.tables.file_columns import NOT_READ, FileColumn, Reading, measure_of
 from brokers.lib.tables.headings import Fit
@@ -33,6 +34,8 @@ _UNITS_IN_CELLS = gettext_noop(
     "La columna «%(heading)s» parece indicar una unidad, «%(text)s», y no se lee. Elija la unidad en la "
     "columna de las cifras."
 )
+_A_CURRENCY = re.compile(r"[$€/]|usd|pen|dop|clp|eur|uf|d[oó]l|soles|pesos")
+_ONLY_A_CURRENCY = re.compile(rf"(?:[Ee][Nn] )?({MARK_PATTERN})")
 _YES_OR_NO = word_set("si no yes true false verdadero falso")
 
 
@@ -91,6 +94,10 @@ class UnreadColumns:
         for column in self.columns:
             if not self.placing.read_as(column) and _hints_at(each, column):
                 return self._what_is(each, [column])
+        currency = next((column for column in self.columns if column.kind is Kind.CURRENCY), None)
+        if currency and words.isdisjoint(vocabulary.HARMLESS) and (text := self._another_currency(each)):
+            message = Message(_UNKNOWN, heading=each.name, text=excerpt(text))
+            return Question(each.key, message, [Reading(currency).choice, NOT_READ])
         is_counter = each.heading.text == "#" or fold(each.heading.text) in vocabulary.BARE_COUNTERS
         is_harmless = words & (
             vocabulary.HARMLESS | vocabulary.REMARKS | vocabulary.SUBJECTS | self._harmless
@@ -122,6 +129,11 @@ class UnreadColumns:
             kinds = (column for column in self.columns if column.is_numeric or column.kind is Kind.IDENTITY)
             return self._what_is(each, [column for column in kinds if is_alone or _could_be(each, column)])
         return None
+
+    def _another_currency(self, each: FileColumn) -> str:
+        """Return a cell, such as the remark `en dólares`, that only names another currency."""
+        said = (_ONLY_A_CURRENCY.fullmatch(text.strip()) for text in each.distinct_texts(having=_A_CURRENCY))
+        return next((found[0] for found in said if found and not self.placing.currency.allows(found[1])), "")
 
     @staticmethod
     def _fills_gaps(each: FileColumn, read: Sequence[FileColumn]) -> bool:
@@ -173,8 +185,8 @@ class UnreadColumns:
         if len(siblings) > 1:
             rows = zip(*(sibling.values for sibling in siblings), strict=True)
             return read is siblings[0] and _matches(written, [sum(filter(None, row)) for row in rows])
-        if measure.is_amount and len(written) > 2:
-            if _matches(written, list(accumulate(value or 0 for value in read.values))):
+        if measure.is_amount:
+            if len(written) > 2 and _matches(written, list(accumulate(value or 0 for value in read.values))):
                 return True
             if unread.clues.is_percent and _is_share_of_total(written, read.values):
                 return True

@@ -42,7 +42,7 @@ HARMLESS = OTHER_FIGURES | word_set(
     "cuenta cta account telefono telefonos tel telf fono celular movil phone fax anexo correo email mail "
     "direccion ubigeo postal zip edad constancia boleta ticket voucher contrato expediente oficina sucursal "
     "agencia asesor ejecutivo operador trader promotor usuario representante apoderado emisor custodio "
-    "depositante banco cci cavali cevaldom latinclear dcv plazo dias anos meses vencimiento duracion "
+    "depositante banco cci cavali cevaldom latinclear dcv plazo dias ano anos meses vencimiento duracion "
     "vigencia tenor maturity ronda version prioridad dv digito verificador id ref referencia folio orden "
     "intereses derechos gastos arancel residente domiciliado vinculado relacionado pep institucional "
     "calificado profesional firmado firma receipt"
