@@ -47,6 +47,12 @@ def _sent_to_the_exchange() -> Q:
     return Q(phase__in=[Phase.SUBMITTED, Phase.RETURNED]) | Q(Exists(submissions), phase=Phase.BLOCKED)
 
 
+def one_for_each_aviso(offerings: QuerySet[Offering]) -> QuerySet[Offering]:
+    """Leave out all but the first series of each aviso, for a task that is done once for them all."""
+    earlier = Offering.objects.filter(placement=OuterRef("placement"), pk__lt=OuterRef("pk"))
+    return offerings.exclude(Exists(earlier))
+
+
 def offering_or_404(viewer: Viewer, code: str) -> Offering:
     return get_object_or_404(visible_offerings(viewer), code=code)
 

@@ -14,7 +14,7 @@ from auctions.domain.fixings import has_fixings
 from auctions.models import Offering, Phase, Proposal
 from auctions.models.offerings import LIVE
 from auctions.selectors.checklist import last_publication_day
-from auctions.selectors.offerings import most_pressing_first, visible_offerings
+from auctions.selectors.offerings import most_pressing_first, one_for_each_aviso, visible_offerings
 from auctions.services.actions import offered_actions
 from auctions.services.proposals import approve_proposal, waiting_proposals
 from auctions.services.scheduler import STEP_WORK
@@ -68,7 +68,7 @@ def draft_task(offering: Offering) -> Task:
 
 
 def avisos_to_review(user: User) -> Iterator[Task]:
-    for offering in _offerings_of(user).filter(phase=Phase.SUBMITTED):
+    for offering in one_for_each_aviso(_offerings_of(user)).filter(phase=Phase.SUBMITTED):
         yield _aviso_task(
             offering, _("Revise el aviso de %(issuer)s"), offering.get_absolute_url(), _("Revisar")
         )

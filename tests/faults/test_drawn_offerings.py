@@ -56,7 +56,10 @@ def test_an_aviso_that_passes_its_checklist_is_carried_out(traveller, name):
     assert IS_REPLAY or (counts["passed"] and counts["trades"]), "No aviso passed and went on to settle."
 
 
-@pytest.mark.parametrize("name", PROCEDURES)
+# Each costs two offerings, so the other procedures are drawn only on request.
+@pytest.mark.parametrize(
+    "name", PROCEDURES if {"DRAWN_AVISOS", "DRAWN_SEED"} & set(os.environ) else PROCEDURES[:1]
+)
 def test_a_drawn_aviso_of_two_series_is_carried_out_as_one(traveller, name):
     counts = Counter()
     for seed in range(FIRST_SEED, FIRST_SEED + COUNT + SPARE_SEEDS):

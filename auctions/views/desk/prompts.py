@@ -13,7 +13,7 @@ from auctions.contract.terms import Terms
 from auctions.models import Instruction, Offering, Phase
 from auctions.models.offerings import AWAITING_RESULT, FINISHED
 from auctions.selectors.desk import DeskReader, has_desk
-from auctions.selectors.offerings import visible_offerings
+from auctions.selectors.offerings import one_for_each_aviso, visible_offerings
 from auctions.selectors.orders import BookReader
 from brokers.lib.text import fill
 from brokers.models import User, Viewer
@@ -49,16 +49,17 @@ def decision_task(offering: Offering, user: User) -> Task | None:
 
 
 def decisions_to_make(user: User) -> Iterator[Task]:
-    for offering in visible_offerings(user).filter(market=user.market_id, phase=Phase.CLOSED):
+    for offering in one_for_each_aviso(visible_offerings(user)).filter(
+        market=user.market_id, phase=Phase.CLOSED
+    ):
         if task := decision_task(offering, user):
             title = fill(_("%(task)s de %(issuer)s"), task=task.title, issuer=offering.security.issuer.name)
             yield replace(task, title=title, detail=f"{offering.code} · {task.detail}".removesuffix(" · "))
 
 
 def instructions_to_review(user: User) -> Iterator[Task]:
-    waiting = Instruction.objects.filter(
-        offering__market=user.market_id, offering__phase=Phase.INSTRUCTED, status=Instruction.Status.SENT
-    )
+    instructed = one_for_each_aviso(Offering.objects.filter(market=user.market_id, phase=Phase.INSTRUCTED))
+    waiting = Instruction.objects.filter(offering__in=instructed, status=Instruction.Status.SENT)
     for instruction in waiting.select_related("offering__security__issuer"):
         offering = instruction.offering
         due = Terms.of(offering).adjudicates_at

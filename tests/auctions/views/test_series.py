@@ -98,6 +98,7 @@ def test_the_desk_adds_up_the_series_and_sends_one_instruction(floor):
     assert [each.instructions.get().price for each in (first, second)] == [Decimal("6.5"), Decimal(7)]
     review = client_for(floor.cast.exchange).get(f"/ofertas/{second.code}/mesa/instrucciones/1/", follow=True)
     assert "execute_instruction/?number=1" in review.text
+    assert client_for(floor.cast.exchange).get("/panel/").text.count("Revise la instrucción de") == 1
     for outsider in (floor.cast.broker, floor.cast.issuer):
         assert client_for(outsider).get(desk).status_code == 403
 

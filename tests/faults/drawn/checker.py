@@ -12,9 +12,16 @@ NOT_DEBT = ("capital_share", "investment_share", "fund_certificate", "other")
 LIVE = ("entered", "amended", "capped")
 
 
-def check(outcome):
-    """Check what `read_outcome` returned, given the `securities` by ISIN and the market's `charges`."""
-    deal = Deal(**outcome)
+def check(*outcomes):
+    """Check each series' `read_outcome`, given its `securities` by ISIN and the market's `charges`."""
+    deals = [Deal(**outcome) for outcome in outcomes]
+    for deal in deals:
+        check_offering(deal)
+    check_statements(deals)
+    check_programme(deals)
+
+
+def check_offering(deal):
     assert deal.phase in ("adjudicated", "void", "cancelled", "annulled"), "a final phase"
     check_orders(deal)
     check_awards(deal)
@@ -23,8 +30,6 @@ def check(outcome):
     check_trades(deal)
     for trade in deal.trades:
         check_trade(deal, trade)
-    check_statements(deal)
-    check_programme(deal)
 
 
 class Deal(SimpleNamespace):
@@ -242,14 +247,17 @@ def _check_debt(deal, trade, figure):
     )
 
 
-def check_statements(deal):
+def check_statements(deals):
     expected, stated = Counter(), Counter()
-    for trade in deal.trades:
-        if trade["status"] == "settled":
-            _add_to_statements(deal, trade, expected)
-    _share_commissions(deal, expected)
-    for statement in deal.statements:
-        key = (statement["broker"], statement["day"])
+    for deal in deals:
+        own = Counter()
+        for trade in deal.trades:
+            if trade["status"] == "settled":
+                _add_to_statements(deal, trade, own)
+        _share_commissions(deal, own)
+        expected.update(own)
+    statements = {(each["broker"], each["day"]): each for deal in deals for each in deal.statements}
+    for key, statement in statements.items():
         for cash in statement["cash"]:
             amounts = {name: Fraction(amount) for name, amount in cash["amounts"].items()}
             assert sum(amounts.values()) == Fraction(cash["net"]), "a statement's lines add up"
@@ -274,11 +282,13 @@ def _share_commissions(deal, lines):
         lines.update({(code, day, "commission_earned"): part for code, part in parts.items()})
 
 
-def check_programme(deal):
+def check_programme(deals):
+    deal = deals[0]
     if not deal.programme:
         return
     is_issue = deal.terms["offer_type"] in ("primary", "ipo")
-    standing = (each for each in deal.trades if each["isin"] == deal.isin and each["status"] != "annulled")
+    trades = (each for series in deals for each in series.trades if each["isin"] == series.isin)
+    standing = (each for each in trades if each["status"] != "annulled")
     placed = sum(Fraction(trade["quantity"]) for trade in standing if is_issue)
     placed *= 1 if is_debt(deal.security) else Fraction(deal.security["nominal_value"])
     if placed and deal.programme["currency"] != deal.security["currency"]:

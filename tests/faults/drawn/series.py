@@ -81,7 +81,7 @@ class SeriesTrial(Trial):
             run.settle()
         for run in runs:
             run.offering.refresh_from_db()
-            self.check(run, charges)
+        self.check(runs, charges)
         results = [result for run in runs for result in run.offering.adjudications.all()]
         assert len(results) in (0, 2)
         assert sum(result.allocated for result in results) <= Terms.of(twin.offering).shared_ceiling

@@ -85,17 +85,21 @@ class Trial:
         self.run.publish()
         self.run.carry_out()
         self.run.settle()
-        self.check(self.run, charges)
+        self.check([self.run], charges)
 
-    def check(self, run, charges):
+    def check(self, runs, charges):
+        outcomes = [self._outcome_of(run, charges) for run in runs]
+        self.outcome = outcomes[0]
+        assert not Failure.objects.exists()
+        checker.check(*outcomes)
+
+    def _outcome_of(self, run, charges):
         aviso = self.drafter.aviso
         # The aviso or a correction may have moved the security's dates.
         registered = run.offering.registered_security.snapshot()
         placed = aviso.security | {name: registered[name] for name in DATES_AND_ISIN}
         securities = {each["isin"]: each for each in (placed, *aviso.other_securities.values())}
-        self.outcome = read_outcome(run) | {"securities": securities, "charges": charges}
-        assert not Failure.objects.exists()
-        checker.check(self.outcome)
+        return read_outcome(run) | {"securities": securities, "charges": charges}
 
     def _set_charges(self):
         charges = {name: self.chance.choice(values) for name, values in CHARGES.items()}
