@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 
 from django.utils.translation import gettext_lazy as _
 
@@ -124,12 +125,21 @@ def price_faults(offering: Offering, price: Decimal, *, follows_tick: bool = Tru
         yield from cash.pricing_faults(offering, price)
 
 
+@lru_cache(maxsize=4096)
+def _tidy_price(price: Decimal, _is_signed: bool) -> Decimal:
+    """A large file has few distinct prices. The sign is in the key because -0 equals 0."""
+    return display.tidy(price)
+
+
 def as_stored(order: OrderInput) -> dict[str, object]:
     """Return the order as plain values, which are equal for equal orders however the price was written."""
-    names = ("quantity", "reference", "segment", "all_or_none", "side")
     return {
-        **{name: getattr(order, name) for name in names},
-        "price": None if order.price is None else display.tidy(order.price),
+        "quantity": order.quantity,
+        "reference": order.reference,
+        "segment": order.segment,
+        "all_or_none": order.all_or_none,
+        "side": order.side,
+        "price": None if order.price is None else _tidy_price(order.price, order.price.is_signed()),
         "investor": order.investor.pk if order.investor else None,
         "details": dict(order.details),
     }
