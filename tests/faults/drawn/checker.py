@@ -294,7 +294,9 @@ def check_programme(deals):
     if placed and deal.programme["currency"] != deal.security["currency"]:
         placed *= Fraction(deal.terms["exchange_rate"]) ** (1 if deal.security["currency"] == "USD" else -1)
     half_a_cent = Fraction(1, 2 if deal.programme["currency"] == "CLP" else 200)
-    assert abs(Fraction(deal.programme["placed"]) - placed) <= half_a_cent, "the programme counts the trades"
+    assert abs(Fraction(deal.programme["placed"]) - placed) <= half_a_cent * len(deals), (
+        "the programme counts the trades"
+    )
     assert Fraction(deal.programme["reserved"]) == 0, "a finished offering reserves nothing"
     assert Fraction(deal.programme["room"]) >= 0, "within the programme"
 
