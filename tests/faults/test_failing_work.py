@@ -35,6 +35,11 @@ def panel(user):
     return client_for(user).get("/panel/").text.partition('id="tasks"')[2].partition("</section>")[0]
 
 
+def needs_nothing(user):
+    """The wording depends on whether the panel also lists a new exchange's first steps."""
+    return any(words in panel(user) for words in ("Está al día", "Nada más por ahora"))
+
+
 def notices(user, words):
     return [f"{each.subject} {each.body}" for each in user.notices.order_by("pk") if words in each.subject]
 
@@ -92,7 +97,7 @@ def test_everyone_responsible_learns_which_offering_and_why_but_nothing_of_the_b
     for said in (panel(lima.exchange), notice, str(ready), metrics):
         assert stuck.code in said and "InvalidOperation" in said
         assert SEALED_PRICE not in said
-    assert "Está al día" not in panel(lima.exchange)
+    assert not needs_nothing(lima.exchange)
     assert (ready["jobs"], ready["failures"][0]["work"]) == ("failing", "step")
     assert 'prorrata_up{part="jobs"} 0.0' in metrics
     assert SEALED_PRICE not in str(Failure.objects.values().get())
@@ -106,7 +111,7 @@ def test_all_is_clear_once_the_step_succeeds(floor, lima, stuck, monkeypatch, mo
     ready, metrics = monitors()
     assert stuck.phase == "adjudicated"
     assert (ready["jobs"], "failures" in ready, stuck.code in metrics) == ("ok", False, False)
-    assert "Está al día" in panel(lima.exchange)
+    assert needs_nothing(lima.exchange)
     assert len(notices(lima.exchange, f"Resuelto: {stuck.code}")) == 1
 
 
@@ -228,7 +233,7 @@ def test_the_panel_says_when_the_mail_server_is_down(lima, settings, monitors):
 
     settings.EMAIL_BACKEND = working
     run_periodic_task("send_mail")
-    assert "Está al día" in panel(lima.exchange) and monitors()[0]["mail"] == "ok"
+    assert needs_nothing(lima.exchange) and monitors()[0]["mail"] == "ok"
     assert (Notice.objects.count(), OutgoingMail.objects.count()) == (1, 0)
 
 

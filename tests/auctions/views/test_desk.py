@@ -57,7 +57,7 @@ def test_the_colocador_gets_the_book_at_the_close_and_not_before(floor, lima):
     assert "Demanda total 1,800 1.80 veces" in text_of(response)
     assert text_of(response).count("Inversionista Ficticio") == 1  # Its own client.
     assert AuditEvent.objects.filter(kind="book.consulted", actor=lima.colocador).count() == 1
-    assert at(offering) in task_paths(lima.colocador)
+    assert f'href="{at(offering)}"' in client.get("/panel/").text
 
 
 @pytest.mark.rule("BB-3")
