@@ -19,7 +19,7 @@ from auctions.models.offerings import LIVE
 UNDER_WAY = (*LIVE, Phase.PRICED)
 STANDING = (*UNDER_WAY, Phase.ADJUDICATED)
 
-# Settlement adds the function that gives how much of an offering's placement the exchange has annulled.
+# Settlement adds the function that gives how much of an offering's placement was annulled or abandoned.
 ANNULLED_SOURCES: list[Callable[[Offering], int]] = []
 # It also adds the one that says whether any of an offering's trades has settled.
 SETTLED_SOURCES: list[Callable[[Offering], bool]] = []
@@ -98,7 +98,7 @@ def standing_offerings(security: Security) -> QuerySet[Offering]:
 
 
 def placed_by(offering: Offering) -> int:
-    """Return what the offering has placed, less its annulled trades."""
+    """Return what the offering has placed, less its annulled and abandoned trades."""
     # A remate's result already leaves out the matches annulled before it ended, so count from the matches.
     matched = offering.matches.aggregate(total=Sum("quantity"))["total"]
     placed = matched or sum(offering.adjudications.values_list("allocated", flat=True))

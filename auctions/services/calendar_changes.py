@@ -34,11 +34,12 @@ def flag_offerings(market: Market, day: date) -> None:
 
 
 def _last_day(offering: Offering) -> date:
-    """Return the last day of the aviso, which is a late segment's if it has one."""
+    """Return the last day of the aviso, which is a later round's if it has one."""
     terms, day_of = Terms.of(offering), offering.market.day_of
     rows = terms.segments
     late = (row.get("settles_on") or day_of(row["closes_at"]) for row in rows if row.get("closes_at"))
-    return max([terms.settles_on, *late])
+    stated = (terms.get(name) for name in terms.declared() if name.endswith("settles_on"))
+    return max([*filter(None, stated), *late])
 
 
 def _flag(write: Write, day: date) -> None:

@@ -16,6 +16,7 @@ from auctions.models import Offering, Phase, Security
 from auctions.models.offerings import SECURITY_DATES
 from auctions.services.actions import action
 from auctions.services.drafts import draft_offering
+from auctions.services.series_drafts import draft_each
 from brokers.lib.refusals import refuse_if_any
 from brokers.models import Role
 from brokers.web.forms.fields import DayField
@@ -32,6 +33,7 @@ def _copy_fields(offering: Offering) -> Fields:
             to_field_name="isin",
             required=False,
             empty_label=_("El mismo"),
+            help_text=_("Con otro valor se copia solo esta serie.") if offering.placement_id else "",
         )
     }
     if Terms.of(offering).get("opens_at"):
@@ -52,6 +54,13 @@ def _copy_fields(offering: Offering) -> Fields:
     leads_to="edit_aviso",
 )
 def copy_aviso(write: Write, security: Security | None = None, day: date | None = None) -> Offering:
+    offering = write.offering
+    if security and security.pk != offering.security_id:
+        return _copy(write, security, day)
+    return draft_each(write, offering.all_series(), lambda each: _copy(each, None, day))
+
+
+def _copy(write: Write, security: Security | None, day: date | None) -> Offering:
     offering, write.saves_offering = write.offering, False
     security = security or offering.registered_security
     terms = _terms_for(security, offering)

@@ -21,6 +21,7 @@ from auctions.services.actions import action, reason_field
 from auctions.services.bulletin import announce
 from auctions.services.drafts import apply_terms, draft_offering
 from auctions.services.publication import replace_aviso
+from auctions.services.series_drafts import draft_each
 from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.refusals import Problem, Refusal, refuse_if_any
@@ -32,6 +33,7 @@ SUSPENDED = event_kind("offering.suspended", _("La bolsa suspendió la recepció
 RESUMED = event_kind("offering.resumed", _("La bolsa reanudó la recepción de órdenes"))
 CANCELLED = event_kind("offering.cancelled", _("Se canceló la oferta"))
 RESCHEDULED = event_kind("offering.rescheduled", _("Se creó un nuevo borrador a partir de la oferta"))
+UNPLACED = [Phase.VOID, Phase.CANCELLED, Phase.ANNULLED]
 
 
 def notify_market(write: Write, subject: Text, body: Text) -> None:
@@ -254,13 +256,16 @@ def has_no_successor(offering: Offering) -> bool:
     explanation=_("Se crea un borrador con las mismas condiciones y sin fechas. Las órdenes no pasan a él."),
     done=_("Se creó el borrador. Indique las nuevas fechas."),
     roles=[Role.COLOCADOR],
-    phases=[Phase.VOID, Phase.CANCELLED, Phase.ANNULLED],
+    phases=UNPLACED,
     applies=has_no_successor,
     rule="OPS-5",
     tone="primary",
 )
 def reschedule(write: Write) -> Offering:
-    return draft_successor(write)
+    series = [
+        each for each in write.offering.all_series() if each.phase in UNPLACED and has_no_successor(each)
+    ]
+    return draft_each(write, series, draft_successor)
 
 
 def draft_successor(write: Write, **changes: Any) -> Offering:
@@ -271,7 +276,7 @@ def draft_successor(write: Write, **changes: Any) -> Offering:
         for name, term in Terms.of(offering).declared().items()
         if term.use is Use.ASKED
         and term.section != Section.SCHEDULE
-        and name not in ("settles_on", *FIXING_TERMS)
+        and name not in ("settles_on", "exchange_rate", *FIXING_TERMS)
     }
     kept |= {"lot_size": Terms.of(offering).lot_size, "fraction_of": offering.stated_terms.get("fraction_of")}
     successor = draft_offering(

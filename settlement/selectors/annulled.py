@@ -1,4 +1,4 @@
-"""Annulled trades give their quantity back to the issue's balance, and settled ones bar an annulment."""
+"""Annulled and abandoned trades give their quantity back to a limit, and settled ones bar an annulment."""
 
 from django.db.models import Q
 
@@ -8,10 +8,9 @@ from settlement.models import Trade
 
 
 def annulled_quantity(offering: Offering) -> int:
-    """Return how much of the offered security is in annulled trades, in the units of the aviso."""
-    trades = Trade.objects.filter(
-        offering=offering, security=offering.security_id, status=Trade.Status.ANNULLED
-    )
+    """Return how much of the offered security was annulled or abandoned, in the units of the aviso."""
+    unplaced = (Trade.Status.ANNULLED, Trade.Status.ABANDONED)
+    trades = Trade.objects.filter(offering=offering, security=offering.security_id, status__in=unplaced)
     terms, security = Terms.of(offering), offering.security
     counts_bonds = security.is_debt and terms.counted_in != "nominal"
     unit = security.nominal_value if counts_bonds else terms.lot_size

@@ -164,7 +164,20 @@ def _shortfall(trade: Trade, result: Adjudication) -> Decimal:
     # Against the trade's own quantity, since part of a bond cannot be put up for sale.
     unsettled, sold = trade.unsettled(), traded_quantity(result.offering, result.allocated)
     owed = CURRENCIES[trade.currency].round(EXACT.divide(unsettled.cash * sold, unsettled.quantity))
-    return max(owed - proceeds, owed * 0)
+    return max(owed - proceeds - _collected_meanwhile(trade, result, sold), owed * 0)
+
+
+def _collected_meanwhile(trade: Trade, result: Adjudication, sold: Decimal) -> Decimal:
+    """Return the coupons and repayments that the seller got for what was sold, by holding it longer."""
+    assert result.settles_on is not None
+    per_hundred = sum(
+        (each.interest or 0) + each.principal
+        for each in cash.announced_payments(trade.offering)
+        if trade.settles_on < each.due <= result.settles_on
+    )
+    # The index of the payment's own day is not recorded, and the sale's is a few days from it.
+    index = cash.factors_of(result.offering, result.settles_on).indexation or 1
+    return CURRENCIES[trade.currency].round(EXACT.multiply(EXACT.multiply(sold, per_hundred), index) / 100)
 
 
 def record_buy_in(write: Write, trade: Trade, cost: Decimal) -> None:
