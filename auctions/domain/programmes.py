@@ -147,8 +147,17 @@ def joining_problems(security: Security) -> Iterator[Problem]:
         yield Problem(_("Lo ya ofrecido de este valor no cabe en el saldo del programa."), RULE, "programme")
 
 
+def _held_against(offering: Offering) -> Programme | None:
+    """Return the programme that binds an aviso. A correction meets it as the register has it today."""
+    security = offering.security
+    if not (offering.corrects and security.is_frozen):
+        return security.programme
+    key = security.programme_id or offering.registered_security.programme_id
+    return Programme.objects.get(pk=key) if key else None
+
+
 def checks(offering: Offering) -> Iterator[Check]:
-    programme = offering.security.programme
+    programme = _held_against(offering)
     if programme is None or not is_new_issue(offering):
         return
     label = fill(_("El programa está vigente: vence el %(day)s"), day=formats.day(programme.expires_on))
@@ -166,7 +175,7 @@ def _before(offering: Offering, programme: Programme) -> Balance:
 
 
 def _is_in_force(offering: Offering) -> Iterator[Problem]:
-    programme = offering.security.programme
+    programme = _held_against(offering)
     if programme is None or offering.is_public:
         return
     day = formats.day(programme.expires_on)
@@ -177,7 +186,7 @@ def _is_in_force(offering: Offering) -> Iterator[Problem]:
 
 
 def _fits(offering: Offering) -> Iterator[Problem]:
-    programme = offering.security.programme
+    programme = _held_against(offering)
     if programme is None or offering.is_public:
         return
     if lacks_rate(offering, programme):

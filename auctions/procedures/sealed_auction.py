@@ -123,8 +123,11 @@ class SealedAuction(Procedure[OwnTerms]):
             adjudication.adjudicate(write)
 
     def cancel_if_matured(self, write: Write) -> bool:
-        security = write.offering.security
-        maturity = security.maturity_date if security.is_debt else None
+        # The series of one aviso end together, so the first to mature cancels them all.
+        securities = (each.security for each in write.offering.all_series())
+        maturity = min(
+            (each.maturity_date for each in securities if each.is_debt and each.maturity_date), default=None
+        )
         earliest = self.earliest_settlement(write.offering, write.today)
         if maturity is None or write.offering.market.calendar.on_or_after(earliest) < maturity:
             return False

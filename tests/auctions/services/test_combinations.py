@@ -187,3 +187,31 @@ def test_closing_the_day_on_which_a_second_round_settles_flags_the_offering(floo
     close_day(floor.market, actor=panama.exchange, day=TUESDAY, reason="Duelo nacional")
     offering.refresh_from_db()
     assert offering.calendar_warning == TUESDAY
+
+
+@pytest.mark.rule("SER-2")
+def test_a_series_that_matures_before_it_can_settle_cancels_the_others(floor, lima):
+    first, second = deals.drafted(floor, "bvl_auction", shared_ceiling=1800)
+    drafts.edit_draft(second, {"maturity_date": date(2026, 9, 24)}, actor=lima.colocador)
+    floor.act(first, "submit_aviso", lima.colocador)
+    floor.act(first, "approve_aviso", lima.exchange)
+    floor.run_until(floor.at(10), first, second)
+    floor.order(first, 600, "6")
+    # The worker was down for a month.
+    floor.run_until(floor.at(10, day=date(2026, 9, 23)))
+    assert deals.phases(first, second) == ["cancelled", "cancelled"]
+
+
+@pytest.mark.rule("PRG-2", "INT-2")
+@pytest.mark.parametrize("joins_later", [False, True])
+def test_an_amendment_without_review_meets_the_programme_as_it_is_today(floor, lima, joins_later):
+    programme = programme_of(floor, "5000")
+    offering = floor.published(
+        "bvl_international", floor.security(programme=None if joins_later else programme), offer_type="ipo"
+    )
+    Security.objects.filter(pk=offering.security_id).update(programme=programme)
+    Programme.objects.update(ceiling=1500)
+    later = {"day": MONDAY, "settles_on": date(2026, 8, 26)}
+    assert "1,500.00" in floor.act(offering, "amend_aviso", lima.colocador, quantity=1501, **later).text
+    assert floor.act(offering, "amend_aviso", lima.colocador, quantity=1500, **later).status_code == 200
+    assert room(floor, programme) == 0

@@ -288,7 +288,7 @@ def check_programme(deals):
         return
     is_issue = deal.terms["offer_type"] in ("primary", "ipo")
     trades = (each for series in deals for each in series.trades if each["isin"] == series.isin)
-    standing = (each for each in trades if each["status"] != "annulled")
+    standing = (each for each in trades if each["status"] not in ("annulled", "abandoned"))
     placed = sum(Fraction(trade["quantity"]) for trade in standing if is_issue)
     placed *= 1 if is_debt(deal.security) else Fraction(deal.security["nominal_value"])
     if placed and deal.programme["currency"] != deal.security["currency"]:
