@@ -136,8 +136,13 @@ class Offering(models.Model):
     def revision(self) -> str:
         """Return a digest that changes whenever the draft's terms, prospectus, security or issuer do."""
         register = self.security.whole_snapshot()
+
+        def corrections_of(series: Offering) -> list[tuple[Any]]:
+            # Anyone may read a published aviso's revision, so no secret correction may move it.
+            return list(series.corrections.values_list("stated_terms")) if self.corrects else []
+
         others = [
-            [each.stated_terms, each.security.snapshot(), list(each.corrections.values_list("stated_terms"))]
+            [each.stated_terms, each.security.snapshot(), corrections_of(each)]
             for each in self.all_series()
             if each is not self
         ]

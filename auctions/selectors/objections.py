@@ -119,7 +119,8 @@ def taken_before_any_price(offering: Offering) -> int:
     terms = Terms.of(offering)
     if terms.base is not None or not terms.market_limit:
         return 0
-    book = live_orders(offering)
+    # The desk shows this figure, so a segment that is still sealed must not move it.
+    book = live_orders(offering).exclude(segment__in=Procedure.of(offering).sealed_segments(offering))
     if not book.exclude(price=None).exists():
         return 0
     return min(terms.market_limit, sum(book.filter(price=None).values_list("quantity", flat=True)))

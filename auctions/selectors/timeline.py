@@ -8,12 +8,16 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from auctions.models import Correction
+from auctions.selectors.corrections import pending_correction
 from auctions.selectors.orders import BookReader, SeenOrder
 from brokers.models import AuditEvent, Role
 from brokers.selectors.market import label_of
 
 SUPERVISORS = (Role.EXCHANGE, Role.REGULATOR)
 MOST_ORDERS_AN_EVENT = 5
+DRAFT_STARTS = ("correction.begun", "correction.withdrawn")
+DRAFTING = ("correction.begun", "aviso.edited", "aviso.prospectus_attached")
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,11 @@ class Timeline:
         events = AuditEvent.objects.filter(chain=self.book.offering.chain).order_by("-sequence")
         if self.book.role not in SUPERVISORS:
             return events.none()
+        correction = pending_correction(self.book.offering)
+        if correction and correction.status == Correction.Status.DRAFT:
+            # Work on a correction is its colocador's secret until it is sent (COR-2).
+            since = events.filter(kind__in=DRAFT_STARTS).values("sequence")[:1]
+            events = events.exclude(kind__in=DRAFTING, sequence__gte=since)
         return events if self.is_whole else events.filter(is_sealed=False)
 
     def show_all(self, events: Iterable[AuditEvent]) -> list[Happening]:

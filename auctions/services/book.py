@@ -55,8 +55,10 @@ def consult_book(offering: Offering, viewer: Viewer) -> BookReader:
     """
     book = BookReader(offering, viewer)
     is_sealed = book.procedure.visibility(offering, Role.BROKER) <= book.procedure.own_orders_visibility
+    # A second round is sealed even where the first one's orders are disclosed (PAN-S8).
+    sees_open_segment = bool(book.procedure.sealed_segments(offering)) and book.is_whole
     has_opened = offering.is_public and offering.phase != Phase.PUBLISHED
-    if book.user and book.shows_demand and is_sealed and has_opened:
+    if book.user and book.shows_demand and (is_sealed or sees_open_segment) and has_opened:
         looks = AuditEvent.objects.filter(
             chain=offering.chain, is_sealed=False, kind=CONSULTED, actor=book.user
         )

@@ -51,7 +51,7 @@ def methods_of(view):
 
 
 class World:
-    def __init__(self, floor, phase):
+    def __init__(self, floor, phase, **terms):
         self.floor, lima = floor, floor.cast
         self.people = {
             "v": None,
@@ -67,15 +67,15 @@ class World:
         }
         User.objects.filter(pk__in=[lima.broker.pk, lima.exchange.pk]).update(manages_users=True)
         self.order_id = uuid4()
-        self.offering = self._offering(phase)
+        self.offering = self._offering(phase, terms)
         self.browsers = {key: client_for(user) for key, user in self.people.items()}
         self.callers = {key: Api(user if user and user.role else None) for key, user in self.people.items()}
         self.passer_by = Client()
         self.values = self._values()
 
-    def _offering(self, phase):
+    def _offering(self, phase, terms):
         floor, lima = self.floor, self.floor.cast
-        offering = floor.draft("bvl_book_building")
+        offering = floor.draft("bvl_book_building", **terms)
         drafts.attach_prospectus(offering, SimpleUploadedFile("p.pdf", b"%PDF-"), actor=lima.colocador)
 
         def open_with_an_order():
