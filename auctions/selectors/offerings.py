@@ -1,6 +1,6 @@
 """These selectors say which offerings a viewer may see or trade, and in what order to list them."""
 
-from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import Case, Count, Exists, F, OuterRef, Prefetch, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Concat
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
@@ -51,6 +51,16 @@ def one_for_each_aviso(offerings: QuerySet[Offering]) -> QuerySet[Offering]:
     """Leave out all but the first series of each aviso, for a task that is done once for them all."""
     earlier = Offering.objects.filter(placement=OuterRef("placement"), pk__lt=OuterRef("pk"))
     return offerings.exclude(Exists(earlier))
+
+
+def as_avisos(found: QuerySet[Offering], viewer: Viewer) -> QuerySet[Offering]:
+    """Keep the first series found of each aviso, with all its series in `placement.listed_series`.
+
+    A search may find only a later series, which then stands for the aviso.
+    """
+    earlier = found.filter(placement=OuterRef("placement"), pk__lt=OuterRef("pk"))
+    series = Prefetch("placement__series", visible_offerings(viewer).order_by("pk"), "listed_series")
+    return found.exclude(Exists(earlier)).select_related("placement").prefetch_related(series)
 
 
 def offering_or_404(viewer: Viewer, code: str) -> Offering:

@@ -16,7 +16,7 @@ from auctions.domain.description import describe
 from auctions.domain.payments import aviso_schedule
 from auctions.models.offerings import EDITABLE
 from auctions.selectors.checklist import checklist, last_day_in_words
-from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings
+from auctions.selectors.offerings import as_avisos, most_pressing_first, offering_or_404, visible_offerings
 from auctions.selectors.programmes import may_read_programme_of
 from auctions.selectors.progress import milestones
 from auctions.selectors.schedule import next_step
@@ -37,7 +37,8 @@ def offerings(request: HttpRequest) -> HttpResponse:
     if own_market and "market" not in query:
         query["market"] = own_market
     filters = OfferingFilter(query, visible_offerings(request.user))
-    context = {"filters": filters.form, "page": page_of(request, most_pressing_first(filters.qs))}
+    avisos = most_pressing_first(as_avisos(filters.qs, request.user))
+    context = {"filters": filters.form, "page": page_of(request, avisos)}
     narrow_choices(filters.form, filters.queryset)
     return render(request, "offerings/list.html", context | {"is_demo": settings.PRORRATA_DEMO})
 
