@@ -14,7 +14,7 @@ from auctions.signals import phase_changed
 from brokers.domain.access import NOT_YOUR_ROLE
 from brokers.lib.evidence.canonical import plain
 from brokers.lib.refusals import Forbidden, Refusal
-from brokers.lib.text import Text, fill
+from brokers.lib.text import Text, fill, in_every_language
 from brokers.models import AuditEvent, Role, User
 from brokers.services.audit import append_event
 from brokers.services.notices import notify
@@ -23,6 +23,16 @@ from brokers.services.notices import notify
 def about(security: Security) -> str:
     """Return the issuer and the security, as every notice about them names them."""
     return f"{security.issuer.name}, {security.name} ({security.symbol})"
+
+
+@dataclass(frozen=True)
+class HeldNotice:
+    """This notice about one series waits for those of the aviso's other series. Its texts are by language."""
+
+    offering: Offering
+    users: list[User]
+    subjects: dict[str, str]
+    bodies: dict[str, str]
 
 
 @dataclass
@@ -34,6 +44,8 @@ class Write:
     now: datetime
     # Order entry turns this off, to save an UPDATE for each order. Any change to the offering turns it on.
     saves_offering: bool = True
+    # A write to a whole aviso gathers its series' notices here, to send them as one.
+    held_notices: list[HeldNotice] | None = None
 
     @property
     def today(self) -> date:
@@ -85,6 +97,10 @@ class Write:
         self.saves_offering = True
 
     def notify(self, users: Iterable[User], subject: Text, body: Text = "") -> None:
+        if self.held_notices is not None:
+            texts = in_every_language(subject), in_every_language(body)
+            self.held_notices.append(HeldNotice(self.offering, list(dict.fromkeys(users)), *texts))
+            return
         subject = fill("%(code)s: %(subject)s", code=self.offering.code, subject=subject)
         notify(
             users, subject, body, path=self.offering.get_absolute_url(), about=about(self.offering.security)

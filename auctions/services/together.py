@@ -14,9 +14,11 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Write
 from auctions.contract.actions import Consequences, Figure
+from auctions.contract.write import HeldNotice
 from auctions.domain import series as series_rules
 from auctions.models import Offering, Phase
 from auctions.services.arrivals import delay_next_step
+from auctions.services.series_notices import send_joined
 from auctions.services.writing import writing
 from brokers.lib import clock
 from brokers.lib.refusals import Conflict, Refusal
@@ -31,6 +33,8 @@ class Together:
     series: list[Offering]
     actor: User | None
     moment: datetime | None
+    # A lone offering holds none back.
+    notices: list[HeldNotice] | None = None
 
     @contextmanager
     def writing(self, offering: Offering) -> Iterator[Write]:
@@ -42,6 +46,7 @@ class Together:
         ):
             if write.offering.placement_id != placement:
                 raise Conflict(_("Las series del aviso acaban de cambiar. Inténtelo de nuevo."))
+            write.held_notices = self.notices
             yield write
 
 
@@ -63,10 +68,12 @@ def together(
     with delay, transaction.atomic():
         lock_series(offering)
         others = [each for each in offering.all_series() if each is not offering]
-        held = Together([offering, *others], actor, moment)
+        notices: list[HeldNotice] = []
+        held = Together([offering, *others], actor, moment, notices)
         yield held
         for follow in FOLLOWERS:
             follow(held)
+        send_joined(notices)
 
 
 def lock_series(offering: Offering) -> None:
