@@ -42,10 +42,13 @@ class Portal:
             broker.result()
 
     @contextmanager
-    def killing(self, service, *, before):
-        """Kill the service when the block brings it to an SQL statement that starts with `before`."""
+    def killing(self, service, *, before, occurrence=1):
+        """Kill the service when the block brings it to an SQL statement that starts with `before`.
+
+        With `occurrence=2` it runs the first such statement, and dies before the second.
+        """
         armed, tripped = (self.stack.home / f"tripwire.{state}" for state in ("armed", "tripped"))
-        tripped.write_text(f"{self.stack.pid(service)} {before}")
+        tripped.write_text(f"{self.stack.pid(service)} {occurrence} {before}")
         tripped.rename(armed)  # So that nobody reads it half written.
         try:
             yield

@@ -27,6 +27,26 @@ def test_the_worker_is_killed_while_it_adjudicates(portal):
     portal.assert_sound(code, [""] * 300)
 
 
+@pytest.mark.rule("SER-2")
+def test_the_worker_is_killed_between_two_series_of_an_aviso(portal):
+    backstage = portal.backstage
+    codes = backstage.open_series()
+    for code in codes:
+        backstage.fill(code, 3)
+    portal.stack.process.send_signal(signal.SIGSTOP)  # Or a new worker would finish before we could look.
+    try:
+        # By then it has adjudicated one series whole, and is about to write the other's result.
+        with portal.killing("phases", before='INSERT INTO "auctions_adjudication"', occurrence=2):
+            backstage.bring_close(codes[0])
+        untouched = {"references": [""] * 3, "adjudications": 0, "awards": 0}
+        assert [backstage.record(code) for code in codes] == [untouched] * 2
+        assert [backstage.phase(code) for code in codes] == ["closed"] * 2
+    finally:
+        portal.stack.process.send_signal(signal.SIGCONT)
+    for code in codes:
+        portal.assert_sound(code, [""] * 3)
+
+
 def test_the_worker_is_killed_while_it_settles(portal):
     code, _closes_at = portal.backstage.open_offering(quantity=10**6)
     portal.backstage.fill(code, 300)

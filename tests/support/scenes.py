@@ -3,6 +3,7 @@
 import random
 import threading
 import time
+from contextlib import contextmanager
 from datetime import timedelta
 from decimal import Decimal
 
@@ -15,7 +16,9 @@ from auctions.contract.terms.common import Terms
 from auctions.models import Award, Document, Offering, Screening
 from auctions.models.decisions import Choice
 from auctions.procedures.lima import p1
-from auctions.services import instructions, orders, scheduler
+from auctions.services import drafts, instructions, orders, publication, scheduler
+from auctions.services.series import add_series
+from auctions.services.together import together
 from auctions.services.writing import writing
 from brokers.lib import clock
 from brokers.models import CalendarException
@@ -57,19 +60,39 @@ class Scenes:
 
         An auction is adjudicated as soon as it closes.
         """
+        dates = self._dates(procedure, closes_in)
+        with self._two_weeks_ago() as floor:
+            offering = floor.published(procedure, floor.security(outstanding=10**10), **dates, **terms)
+        return offering.code, dates["closes_at"].timestamp()
+
+    def open_series(self):
+        """Publish an auction of two series that is due to open, and return their codes."""
+        dates, colocador = self._dates("bvl_auction", 3600), self.cast.colocador
+        with self._two_weeks_ago() as floor:
+            first = floor.draft("bvl_auction", floor.security(outstanding=10**10), **dates)
+            second = add_series(
+                first, actor=colocador, security=floor.security(outstanding=10**10), quantity=800
+            )
+            drafts.edit_draft(first, {"shared_ceiling": 1800}, actor=colocador)
+            publication.submit_aviso(first, actor=colocador)
+            publication.approve_aviso(first, actor=self.cast.exchange)
+        return first.code, second.code
+
+    def _dates(self, procedure, closes_in):
         now = timezone.now()
         closes_at = now + timedelta(seconds=closes_in)
-        dates = {
+        return {
             "opens_at": now - timedelta(minutes=1),
             "closes_at": closes_at,
             "adjudicates_at": closes_at + timedelta(hours=procedure != "bvl_auction"),
             "settles_on": self.cast.market.calendar.shift(now.date(), 5),
         }
+
+    @contextmanager
+    def _two_weeks_ago(self):
         # One transaction, or the scheduler, on the real clock, could block the draft as overdue.
-        with clock.fixed_at(now - timedelta(days=15)), transaction.atomic():
-            floor = Floor(self.cast, None)
-            offering = floor.published(procedure, floor.security(outstanding=10**10), **dates, **terms)
-        return offering.code, closes_at.timestamp()
+        with clock.fixed_at(timezone.now() - timedelta(days=15)), transaction.atomic():
+            yield Floor(self.cast, None)
 
     def open_p1(self):
         """Open a P1 auction, with its own clock set to its start, and return its code."""
@@ -119,10 +142,13 @@ class Scenes:
             orders.enter_orders(offering, rows, actor=trader)
 
     def bring_close(self, code, seconds=0):
-        """Shift the offering's clock so that it closes in `seconds`, and return that Unix time."""
-        with writing(Offering.objects.get(code=code), actor=None) as write:
-            closes_at = timezone.now() + timedelta(seconds=seconds)
-            write.offering.clock_offset = Terms.of(write.offering).closes_at - closes_at
+        """Shift every series' clock so that it closes in `seconds`, and return that Unix time."""
+        closes_at = None
+        with together(Offering.objects.get(code=code), actor=None) as held:
+            for each in held.series:
+                with held.writing(each) as write:
+                    closes_at = closes_at or timezone.now() + timedelta(seconds=seconds)
+                    write.offering.clock_offset = Terms.of(write.offering).closes_at - closes_at
         return closes_at.timestamp()
 
     def adjudicate_without_workers(self, count):
