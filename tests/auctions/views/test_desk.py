@@ -248,7 +248,7 @@ def test_an_auction_with_a_ceiling_shows_the_curve_but_no_order_and_takes_the_am
 def test_an_auction_without_a_ceiling_has_no_desk(floor, lima):
     offering = closed_book(floor, "bvl_auction")
     assert "LIM-7" in text_of(client_for(lima.colocador).get(at(offering)), status=400)
-    assert at(offering) not in task_paths(lima.colocador)
+    assert f'href="{at(offering)}"' not in client_for(lima.colocador).get("/panel/").text
 
 
 def test_a_desk_that_sees_only_prices_cannot_learn_names_by_filtering_or_sorting(offering, lima, monkeypatch):
