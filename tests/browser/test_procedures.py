@@ -196,7 +196,6 @@ def test_a_default_goes_through_its_p1_auction_to_settlement(visit, trader, demo
     depository = visit("depository")
     advance(depository, code, "Día de liquidación")
     go(depository, code, "Liquidación")
-    depository.locator("form[action$='/liquidar/'] button").click()
-    depository.get_by_role("dialog").locator("button.primary, button.danger").click()
+    act(depository, "Liquidar todas")
     expect(depository.locator("main")).to_contain_text("Operaciones liquidadas: 1")
     look(depository, "settled")

@@ -18,7 +18,7 @@ DECLARED = '<?xml version="1.0" encoding="{}"?>\n'
 
 
 def read(content):
-    return read_replies(content, Market(code="BVL"))[0]
+    return read_replies(content, Market(code="BVL", currencies=["PEN"]))[0]
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_several_messages_under_one_header_are_read_the_same_however_they_are_sa
     ],
     ids=range(7),
 )
-def test_a_file_with_an_unreadable_part_is_refused_whole(content, cause):
+def test_a_file_with_an_unreadable_part_is_refused_whole(db, content, cause):
     with pytest.raises(Refusal, match=cause):
         read(content)
 
