@@ -130,7 +130,7 @@ def test_pasted_text_past_the_limit_says_the_limit_that_the_docs_state(lima, set
     assert "| JSON body | 2.5 MB" in (settings.BASE_DIR / "docs/api.md").read_text()
 
 
-def test_a_depositorys_replies_as_xml_or_as_a_web_page():
+def test_a_depositorys_replies_as_xml_or_as_a_web_page(db):
     market = Market(code="BVL", locale="es_PE", currencies=["PEN"])
     message = f"<TxId><AcctOwnrTxId>BVL-{REVERSE}12</AcctOwnrTxId></TxId>"
     xml = (

@@ -119,6 +119,7 @@ def test_serve_refuses_a_demos_database_even_without_its_list_of_accounts(demo, 
 
 
 def test_the_demo_refuses_a_real_database(stack):
+    stack.copy_blank_database()
     stack.shell(
         "from django.core.management import call_command; call_command('migrate');"
         "from brokers.models import User; User.objects.create_user('administrator')"

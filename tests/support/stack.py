@@ -31,7 +31,7 @@ class Stack(ExitStack):
     database. `DATABASE_URL=""` asks for SQLite whatever the suite runs on.
     """
 
-    # A SQLite file with every table and no row. It spares a portal three seconds of migrations.
+    # A SQLite file with every table and no row. It spares a portal its migrations.
     blank_database = None
 
     def __init__(self, home, **environment):
@@ -56,12 +56,16 @@ class Stack(ExitStack):
         """Return a second portal, not yet started, on the same home and database (and Redis, if set)."""
         return self.enter_context(Stack(self.home, **{"DATABASE_URL": "", **self.environment}))
 
-    def launch(self, command="demo"):
-        """Start the portal without waiting for it."""
+    def copy_blank_database(self):
+        """Give a new home on SQLite its tables, which is much quicker than migrating."""
         database = self.home / "prorrata.sqlite3"
         if self.blank_database and not self.environment.get("DATABASE_URL") and not database.exists():
             self.home.mkdir(mode=0o700, exist_ok=True)
             shutil.copy(self.blank_database, database)
+
+    def launch(self, command="demo"):
+        """Start the portal without waiting for it."""
+        self.copy_blank_database()
         with self.output_path.open("w") as output:
             self.process = subprocess.Popen(
                 [*PRORRATA, command, "--port", str(self.port)],
