@@ -58,11 +58,13 @@ def test_no_two_state_classes_declare_one_name():
 
 
 def test_only_the_mechanism_touches_the_column():
+    # As an attribute, a lookup, a keyword or a field's name. It is also a heading that spreadsheets use.
+    use = re.compile(r"""\.memo\b|\bmemo(__| ?=)|["']memo["']|\.remember\(""")
     touching = {
         path.relative_to(ROOT).as_posix()
         for app in ("auctions", "brokers", "config", "settlement")
         for path in (ROOT / app).rglob("*.py")
-        if "migrations" not in path.parts and re.search(r"\bmemo(\b|__)|\.remember\(", path.read_text())
+        if "migrations" not in path.parts and use.search(path.read_text())
     }
     assert touching == {
         "auctions/contract/state.py",
