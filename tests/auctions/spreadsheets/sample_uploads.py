@@ -4,6 +4,7 @@ import io
 from decimal import Decimal
 
 import openpyxl
+from django.db import transaction
 
 from auctions.contract import Procedure
 from auctions.contract.terms import Terms
@@ -15,6 +16,7 @@ from auctions.spreadsheets.order_layout import columns_of
 from auctions.spreadsheets.orders import OrderFile, book_export, order_template
 from brokers.models import User
 from brokers.spreadsheets.investors import InvestorFile, investor_export
+from tests.support.clients import client_for
 
 FORMATS = ("csv", "xlsx")
 
@@ -100,8 +102,32 @@ def check_awards(offering, user):
     return awards.exists()
 
 
+def check_other_exports(offering, user):
+    """A trial, the trades and the audit trail are no orders either. Return which of them there were."""
+    found = set()
+    readers = User.objects.filter(market=offering.market)
+    colocador = readers.filter(role="colocador", broker=offering.colocador).first()
+    for reader, name in (
+        (colocador, "mesa/ensayo"),
+        (colocador, "liquidacion/operaciones"),
+        (readers.filter(role="regulator").first(), "supervision/auditoria"),
+    ):
+        # Signing in and looking at a book are recorded, and other tests share this database.
+        with transaction.atomic():
+            address = f"{offering.get_absolute_url()}{name}.csv"
+            trial = {"quantity": Terms.of(offering).get("quantity") or ""}
+            answer = client_for(reader).get(address, trial, headers={"Host": "127.0.0.1"})
+            source = content(answer) if answer.status_code == 200 else b""
+            transaction.set_rollback(True)
+        if source.count(b"\n") > 1:
+            assert OrderFile(offering, user.broker, source).problems, address
+            found.add(name)
+    return found
+
+
 def check_everything():
-    """Return how many offerings, books, lists of awards and lists of investors were checked."""
+    """Return how many offerings, books, lists of awards and of investors, and other kinds were checked."""
+    others = set()
     traders = {
         user.broker: user for user in User.objects.exclude(broker=None) if user.broker.investors.exists()
     }
@@ -111,6 +137,7 @@ def check_everything():
         check_templates(offering, users[0])
         books += any(check_book(offering, user) for user in users)
         awards += any(check_awards(offering, user) for user in users)
+        others |= check_other_exports(offering, users[0])
     for broker in traders:
         for file_format in FORMATS:
             file = InvestorFile(
@@ -119,4 +146,4 @@ def check_everything():
             assert (file.problems, file.new, file.unchanged) == ([], [], broker.investors.count()), (
                 broker.code
             )
-    return len(offerings), books, awards, len(traders)
+    return len(offerings), books, awards, len(traders), len(others)

@@ -15,8 +15,8 @@ def test_every_template_and_export_of_every_sample_offering(demo):
         f"import sys; sys.path.insert(0, {str(ROOT)!r});"
         "from tests.auctions.spreadsheets.sample_uploads import check_everything; print(check_everything())"
     )
-    offerings, books, awards, firms = ast.literal_eval(demo.shell(code).splitlines()[-1])
-    assert offerings >= 30 and books >= 20 and awards >= 10 and firms >= 4
+    offerings, books, awards, firms, others = ast.literal_eval(demo.shell(code).splitlines()[-1])
+    assert offerings >= 30 and books >= 20 and awards >= 10 and firms >= 4 and others == 3
 
 
 def test_the_templates_of_investors_and_quotes(floor, lima):
