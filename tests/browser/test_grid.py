@@ -90,6 +90,8 @@ def test_or_one_paste_and_two_clicks(page, demo):
     page.context.grant_permissions(["clipboard-write"])
     page.evaluate("text => navigator.clipboard.writeText(text)", cells)
     page.keyboard.press("Control+V")
+    # The pasted rows move the button, so wait until they are drawn, as a person would.
+    expect(page.locator("#grid-totals")).to_contain_text("13,250,000")
     page.get_by_role("button", name="Revisar", exact=True).click()
     page.get_by_role("button", name="Confirmar y enviar").click()
     expect(page.locator("#grid-status")).to_contain_text("Ingresaron 15 órdenes")
