@@ -18,21 +18,34 @@ BENCHMARKS = {
     "scaling": scaling,
     "adjudicate": adjudicate_file,
 }
+# These run the same module on SQLite, once the servers of the others have stopped.
+ON_SQLITE = {
+    "orders-sqlite": order_entry,
+}
 
 
 def main():
     parser = argparse.ArgumentParser("python -m tests.benchmarks", description="A miss is not a failure.")
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(BENCHMARKS)}; or else all")
-    names = parser.parse_args().names or list(BENCHMARKS)
-    if unknown := [name for name in names if name not in BENCHMARKS]:
-        parser.error(f"no benchmark is called {unknown[0]}: choose among {', '.join(BENCHMARKS)}")
-    if LACKING["postgresql_programs"] and names != ["adjudicate"]:
-        parser.error(f"all but adjudicate {LACKING['postgresql_programs'].replace('needs', 'need')}")
+    known = [*BENCHMARKS, *ON_SQLITE]
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(known)}; or else all")
+    names = parser.parse_args().names or known
+    if unknown := [name for name in names if name not in known]:
+        parser.error(f"no benchmark is called {unknown[0]}: choose among {', '.join(known)}")
+    on_postgresql = [name for name in names if name in BENCHMARKS and name != "adjudicate"]
+    if LACKING["postgresql_programs"] and on_postgresql:
+        parser.error(f"{on_postgresql[0]} {LACKING['postgresql_programs']}")
     signal.signal(signal.SIGTERM, lambda *_details: sys.exit(1))  # So that the servers are stopped.
     print(HEADINGS, flush=True)
-    with Bench() as bench:
-        for name in names:
-            for figure in BENCHMARKS[name].figures(bench):
+    run([BENCHMARKS[name] for name in names if name in BENCHMARKS], Bench())
+    if on_sqlite := [ON_SQLITE[name] for name in names if name in ON_SQLITE]:
+        print("On SQLite:", flush=True)
+        run(on_sqlite, Bench(is_sqlite=True))
+
+
+def run(benchmarks, bench):
+    with bench:
+        for benchmark in benchmarks:
+            for figure in benchmark.figures(bench):
                 print(figure, flush=True)
 
 

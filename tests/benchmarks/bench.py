@@ -1,10 +1,11 @@
 """This module runs the servers that the benchmarks share."""
 
 import shutil
+import sqlite3
 import subprocess
 import tempfile
 import threading
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
@@ -23,10 +24,15 @@ SAMPLE_EVERY_SECONDS = 0.1
 class Bench(ExitStack):
     """A bench starts each server when it is first needed. Leaving the `with` block stops them all."""
 
+    def __init__(self, *, is_sqlite=False):
+        super().__init__()
+        self.is_sqlite = is_sqlite
+
     @cached_property
     def stack(self):
         folder = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="prorrata-bench-")))
-        servers = {"DATABASE_URL": self.enter_context(OwnPostgreSQL()).url, "REDIS_URL": self._redis(folder)}
+        database = "" if self.is_sqlite else self.enter_context(OwnPostgreSQL()).url
+        servers = {"DATABASE_URL": database, "REDIS_URL": self._redis(folder)}
         return self.enter_context(Stack(folder / "home", **servers)).start("serve")
 
     @cached_property
@@ -39,7 +45,15 @@ class Bench(ExitStack):
 
     @cached_property
     def database(self):
+        """Return a connection of the database's own driver, on which each statement commits."""
+        if self.is_sqlite:
+            connection = sqlite3.connect(self.sqlite_file, timeout=120, isolation_level=None)
+            return self.enter_context(closing(connection))
         return self.enter_context(psycopg.connect(self.stack.environment["DATABASE_URL"], autocommit=True))
+
+    @property
+    def sqlite_file(self):
+        return self.stack.home / "prorrata.sqlite3"
 
     def _redis(self, folder):
         """Without redis-server, the portal runs its embedded Valkey."""
@@ -71,7 +85,9 @@ class Bench(ExitStack):
         wait_for(self.backstage.is_all_rendered, "the documents", 300)
 
     def value(self, query, *parameters):
-        return self.database.execute(query, parameters).fetchone()[0]
+        """Return a query's first value. Write `%s` for a parameter on either database."""
+        statement = query.replace("%s", "?") if self.is_sqlite else query
+        return self.database.execute(statement, parameters).fetchone()[0]
 
     @contextmanager
     def watching_memory(self, *services):

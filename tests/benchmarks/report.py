@@ -24,6 +24,10 @@ def at_most(work, value, limit, unit, baseline=""):
     return Figure(work, shown(value, unit), f"at most {shown(limit, unit)}", value <= limit, baseline)
 
 
+def at_least(work, value, limit, unit, baseline=""):
+    return Figure(work, shown(value, unit), f"at least {shown(limit, unit)}", value >= limit, baseline)
+
+
 def shown(value, unit):
     number = f"{value:,.0f}" if isinstance(value, int) or unit in ("ms", "MB") else f"{value:.2f}"
     return f"{number}x" if unit == "x" else f"{number} {unit}"

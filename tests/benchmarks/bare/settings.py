@@ -16,5 +16,8 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "tests.benchmarks.bare.urls"
 DATABASES = {"default": environ.Env().db() | {"CONN_MAX_AGE": None}}
+if DATABASES["default"]["ENGINE"] == "django.db.backends.sqlite3":
+    # As in the portal, a writer waits its turn and each commit goes to the disk.
+    DATABASES["default"]["OPTIONS"] = {"timeout": 120, "init_command": "PRAGMA synchronous=FULL;"}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REST_FRAMEWORK = {"DEFAULT_AUTHENTICATION_CLASSES": []}
