@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("brokers.views.standing")),
     path("", include("brokers.views.limits")),
     path("", include("brokers.views.calendar")),
+    path("", include("brokers.views.market_identity")),
     path("", include("brokers.views.market_settings")),
     path("", include("brokers.views.rules")),
     path("", include("brokers.views.trail")),

@@ -11,6 +11,7 @@ from brokers.services import (  # noqa: F401
     calendar,
     investors,
     invitations,
+    market_identity,
     market_settings,
     markets,
     tokens,
@@ -37,6 +38,9 @@ register_menu_entry(MenuEntry(_("Intermediarios"), "brokers", 10, SUPERVISORS, P
 register_menu_entry(MenuEntry(_("Calendario de rueda"), "trading_calendar", 60, EVERY_ROLE, Place.MANAGEMENT))
 register_menu_entry(
     MenuEntry(_("Parámetros del mercado"), "market_settings", 61, SUPERVISORS, Place.MANAGEMENT)
+)
+register_menu_entry(
+    MenuEntry(_("Identidad de la bolsa"), "market_identity", 61, SUPERVISORS, Place.MANAGEMENT)
 )
 register_menu_entry(MenuEntry(_("Auditoría del mercado"), "market_trail", 62, SUPERVISORS, Place.MANAGEMENT))
 register_menu_entry(

@@ -39,8 +39,14 @@ def _next_number(market: Market, kind: Document.Kind, at: datetime) -> str:
 
 
 def letterhead(market: Market, at: datetime) -> dict[str, Any]:
-    names = {"exchange": market.name, "office": market.supervising_office}
-    return names | {"issued": formats.moment(at, market), "is_demo": settings.PRORRATA_DEMO}
+    """Return the exchange's identity as it is now, and the time of issue, to add to a snapshot."""
+    identity = {
+        "exchange": market.official_name,
+        "office": market.supervising_office,
+        "logo": market.logo_id,
+        "signers": market.signers,
+    }
+    return identity | {"issued": formats.moment(at, market), "is_demo": settings.PRORRATA_DEMO}
 
 
 def issue(
@@ -54,12 +60,14 @@ def issue(
 ) -> Document:
     """Store a document with a snapshot of what it says, and queue its rendering."""
     run_after_commit(RENDER_TASK)
+    # A later version of a document comes with the letterhead of the first.
+    snapshot = content if "exchange" in content else content | letterhead(market, at)
     return Document.objects.create(
         market=market,
         kind=kind,
         number=number or _next_number(market, kind, at),
         code="-".join("".join(secrets.choice(CODE_ALPHABET) for _letter in range(4)) for _group in range(3)),
-        snapshot=content | letterhead(market, at),
+        snapshot=snapshot,
         issued_at=at,
         **fields,
     )

@@ -1,4 +1,15 @@
-from brokers.api import documentation, investors, limits, market, notices, standing, tokens, users, webhooks
+from brokers.api import (
+    documentation,
+    investors,
+    limits,
+    market,
+    market_identity,
+    notices,
+    standing,
+    tokens,
+    users,
+    webhooks,
+)
 
 urlpatterns = [
     *documentation.urlpatterns,
@@ -9,5 +20,6 @@ urlpatterns = [
     *standing.urlpatterns,
     *limits.urlpatterns,
     *market.urlpatterns,
+    *market_identity.urlpatterns,
     *webhooks.urlpatterns,
 ]

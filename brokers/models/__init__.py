@@ -11,7 +11,7 @@ from brokers.models.installation import DemoMark
 from brokers.models.invitations import Invitation
 from brokers.models.limits import LimitIncrease, LimitUse, SettlementLimit
 from brokers.models.mail import OutgoingMail
-from brokers.models.markets import CalendarException, Counter, KnownHolidays, Market, MarketSetting
+from brokers.models.markets import CalendarException, Counter, KnownHolidays, Logo, Market, MarketSetting
 from brokers.models.notices import Notice
 from brokers.models.participants import Broker, Investor
 from brokers.models.tokens import Token

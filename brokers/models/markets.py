@@ -8,6 +8,17 @@ from django.utils.translation import gettext_lazy as _
 
 from brokers.lib import market_settings
 from brokers.lib.calendars import Calendar
+from brokers.models.history import AppendOnly
+
+
+class Logo(AppendOnly):
+    """A logo is kept after it is replaced, since the documents that were issued with it name it."""
+
+    sha256 = models.CharField(max_length=64, primary_key=True)
+    png = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.sha256
 
 
 class Market(models.Model):
@@ -23,6 +34,10 @@ class Market(models.Model):
     supervising_office = models.CharField(_("área de la bolsa a cargo"), max_length=80)
     regulator = models.CharField(_("regulador"), max_length=120)
     depository = models.CharField(_("depositario"), max_length=60)
+    legal_name = models.CharField(_("razón social"), max_length=160, blank=True, default="")
+    # Each signer has a `name` and a `title`.
+    signers = models.JSONField(_("firmantes"), blank=True, default=list)
+    logo = models.ForeignKey(Logo, models.PROTECT, "+", null=True, blank=True, verbose_name=_("logotipo"))
 
     class Meta:
         verbose_name = _("mercado")
@@ -30,6 +45,15 @@ class Market(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def official_name(self) -> str:
+        """Return the name under which the exchange issues documents."""
+        return self.legal_name or self.name
+
+    @property
+    def logo_url(self) -> str:
+        return f"/logotipos/{self.logo_id}.png" if self.logo_id else ""
 
     @property
     def zone(self) -> ZoneInfo:

@@ -17,6 +17,7 @@ NEED_NO_SECOND_FACTOR = {
     "sign_out",
     "server_time",
     "language",
+    "market_logo",
     "password_reset",
     "password_reset_confirm",
     "invitation",

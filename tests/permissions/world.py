@@ -15,7 +15,7 @@ from auctions.models import Alert, PendingEntry
 from auctions.models.decisions import Choice
 from auctions.services import drafts, instructions, lot_lists, publication
 from brokers.lib import clock
-from brokers.models import Invitation, MarketSetting, Notice, User
+from brokers.models import Invitation, Logo, MarketSetting, Notice, User
 from settlement.models import Reply
 from settlement.services.booking import book_trades
 from settlement.services.replies import take_replies
@@ -173,6 +173,7 @@ class World:
                     created_at=now,
                 ).pk,
             ),
+            "sha256": Logo.objects.create(sha256="0" * 64, png=b"").pk,
             "isin": security.isin,
             "reference": "BVL-00000001",
             "broker": "BVL2",
