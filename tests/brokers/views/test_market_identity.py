@@ -75,7 +75,7 @@ def test_the_api_changes_one_thing_at_a_time(lima, unconfined):
     assert (shown["legal_name"], shown["signers"]) == ("Bolsa Ficticia S.A.", signers)
     assert shown["logo_url"].endswith(f"/logotipos/{Logo.objects.get()}.png")
     for wrong in (signers * 4, [{"name": "Sin cargo"}], "Firmante"):
-        assert problems(api.patch("market/identity/", {"signers": wrong})) == [("signers", "")]
+        assert problems(api.patch("market/identity/", {"signers": wrong})) == [("signers", None)]
     assert api.delete("market/identity/logo/").status_code == 204
     assert api.get("market/identity/").json()["logo_url"] is None
     assert [list(each) for each in changes()] == [["signers"], ["legal_name"], ["logo"], ["logo"]]
