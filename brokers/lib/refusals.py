@@ -49,6 +49,10 @@ class Conflict(Refusal):
     """The request clashes with an earlier one, as when an idempotency key is used for another order."""
 
 
+class Unavailable(Refusal):
+    """The request is sound, but the portal lacks something that it needs for now. The answer is a 503."""
+
+
 def refuse_if_any(problems: Iterable[Problem]) -> None:
     """Raise one Refusal that lists all the problems, if there are any."""
     found = list(problems)

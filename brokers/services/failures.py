@@ -18,7 +18,7 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from brokers.lib import clock
-from brokers.lib.refusals import Refusal
+from brokers.lib.refusals import Refusal, Unavailable
 from brokers.lib.text import Text, fill, in_active_language, in_every_language
 from brokers.models import Failure, Market, Role, User
 from brokers.selectors.failures import reason_for
@@ -30,6 +30,7 @@ CAUSE_BY_ERROR: dict[type[Exception], str] = {
     db.Error: "database",
     OSError: "system",
     MemoryError: "memory",
+    Unavailable: "system",
     Refusal: "rule",
     ArithmeticError: "calculation",
     ValueError: "calculation",

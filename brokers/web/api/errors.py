@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import exceptions
 
 from brokers.domain.access import NOT_YOUR_ROLE
-from brokers.lib.refusals import Conflict, Forbidden, OpenQuestion, Problem, Refusal
+from brokers.lib.refusals import Conflict, Forbidden, OpenQuestion, Problem, Refusal, Unavailable
 from brokers.web.api.authentication import HOW_TO_AUTHENTICATE
 from brokers.web.api.codec import encode
 
@@ -77,6 +77,8 @@ def handle_exception(error: Exception, context: Any) -> HttpResponse | None:
 def _status_of(refusal: Refusal) -> HTTPStatus:
     if isinstance(refusal, Forbidden):
         return HTTPStatus.FORBIDDEN
+    if isinstance(refusal, Unavailable):
+        return HTTPStatus.SERVICE_UNAVAILABLE
     return HTTPStatus.CONFLICT if isinstance(refusal, Conflict) else HTTPStatus.BAD_REQUEST
 
 

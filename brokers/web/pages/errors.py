@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
-from brokers.lib.refusals import Conflict, Forbidden, Problem, Refusal
+from brokers.lib.refusals import Conflict, Forbidden, Problem, Refusal, Unavailable
 from brokers.web.pages.access import NotSignedIn
 from brokers.web.pages.redirects import is_htmx
 
@@ -28,6 +28,9 @@ class FailureMiddleware(MiddlewareMixin):
             return ask_to_sign_in(request)
         if isinstance(exception, Forbidden):
             return failure(request, HTTPStatus.FORBIDDEN, _("No tiene acceso"), exception.problems)
+        if isinstance(exception, Unavailable):
+            title = _("No está disponible por ahora")
+            return failure(request, HTTPStatus.SERVICE_UNAVAILABLE, title, exception.problems)
         if isinstance(exception, Refusal):
             status = HTTPStatus.CONFLICT if isinstance(exception, Conflict) else HTTPStatus.BAD_REQUEST
             return failure(request, status, _("No se pudo completar la acción"), exception.problems)
