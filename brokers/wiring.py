@@ -14,6 +14,7 @@ from brokers.services import (  # noqa: F401
     market_identity,
     market_settings,
     markets,
+    second_factor_requirements,
     tokens,
     webhooks,
 )

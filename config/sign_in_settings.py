@@ -1,8 +1,11 @@
 """These settings govern signing in, and what a browser may load."""
 
+import os
 from datetime import timedelta
 
 from csp.constants import NONE, SELF
+
+from brokers.lib.identity_providers import parse_providers
 
 LOGIN_URL = "sign_in"
 CSRF_FAILURE_VIEW = "brokers.web.pages.errors.stale_form"
@@ -30,6 +33,8 @@ AXES_DISABLE_ACCESS_LOG = True
 AXES_VERBOSE = False
 
 OTP_TOTP_ISSUER = "Prorrata"
+
+PRORRATA_IDENTITY_PROVIDERS = parse_providers(os.environ.get("PRORRATA_IDENTITY_PROVIDERS", ""))
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

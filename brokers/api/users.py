@@ -22,6 +22,7 @@ from brokers.web.api.serializers import RowSerializer
 class UserSerializer(RowSerializer):
     broker = serializers.CharField(source="broker.code", allow_null=True)
     has_second_factor = serializers.BooleanField()
+    is_linked_to_provider = serializers.BooleanField()
     pending_email = serializers.EmailField(
         source="unconfirmed_email",
         allow_null=True,
@@ -33,6 +34,7 @@ class UserSerializer(RowSerializer):
         fields = [
             *("id", "username", "first_name", "last_name", "email", "role", "broker"),
             *("manages_users", "is_active", "has_second_factor", "last_login", "pending_email"),
+            "is_linked_to_provider",
         ]
 
 
@@ -116,6 +118,7 @@ deactivate = _action(services.deactivate_user, "Deactivate a user, ending their 
 reactivate = _action(services.reactivate_user, "Reactivate a user")
 unlock = _action(services.unlock_user, "Lift a user's lock-out")
 reset_second_factor = _action(services.reset_second_factor, "Remove a user's lost second factor")
+unlink_provider = _action(services.unlink_provider, "Forget who a user is at their identity provider")
 
 urlpatterns = [
     path("users/", Users.as_view(), name="users"),
@@ -124,6 +127,7 @@ urlpatterns = [
     path("users/<int:id>/reactivate/", reactivate, name="user-reactivate"),
     path("users/<int:id>/unlock/", unlock, name="user-unlock"),
     path("users/<int:id>/reset-second-factor/", reset_second_factor, name="user-reset-second-factor"),
+    path("users/<int:id>/unlink-provider/", unlink_provider, name="user-unlink-provider"),
     path("invitations/", Invitations.as_view(), name="invitations"),
     path("invitations/<uuid:id>/", OneInvitation.as_view(), name="invitation"),
 ]

@@ -12,7 +12,11 @@ from django.core.validators import RegexValidator
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from brokers.lib.refusals import Refusal
 from brokers.models import User
+from brokers.selectors.identity_providers import may_use_password, signs_in_with_password
+from brokers.services.provider_sign_in import PROVIDER_ONLY
+from brokers.services.second_factor import check_code
 
 LONGEST_PASSWORD = 200
 
@@ -35,6 +39,11 @@ class SignInForm(AuthenticationForm):
         self.fields["username"].label = _("Usuario")
         # The demo leads with its sample accounts, and the focus would scroll a phone past them.
         self.fields["username"].widget.attrs["autofocus"] = not settings.PRORRATA_DEMO
+
+    def confirm_login_allowed(self, user: Any) -> None:
+        super().confirm_login_allowed(user)
+        if not may_use_password(user):
+            raise ValidationError(PROVIDER_ONLY)
 
 
 class AccountForm(forms.Form):
@@ -84,7 +93,7 @@ class ResetRequestForm(forms.Form):
     )
 
 
-class NewAccountForm(NewPasswordForm):
+class NamesForm(AccountForm):
     first_name = forms.CharField(label=_("Nombres"), max_length=150)
     last_name = forms.CharField(label=_("Apellidos"), max_length=150)
     username = forms.CharField(
@@ -102,6 +111,8 @@ class NewAccountForm(NewPasswordForm):
     )
     field_order = ["first_name", "last_name", "username"]
 
+
+class NewAccountForm(NamesForm, NewPasswordForm):
     def clean_new_password(self) -> str:
         for name in self.field_order:
             setattr(self.user, name, self.cleaned_data.get(name, ""))
@@ -116,8 +127,33 @@ class CodeForm(AccountForm):
     )
 
     def clean_code(self) -> str:
-        return "".join(self.cleaned_data["code"].split()).lower()
+        return _as_issued(self.cleaned_data["code"])
 
 
-class ReplacementCodeForm(CodeForm, CurrentPasswordForm):
+def _as_issued(code: str) -> str:
+    return "".join(code.split()).lower()
+
+
+class OwnerProofForm(CurrentPasswordForm):
+    """This form asks for the password again or, of a user who has none, for a code of their second factor."""
+
+    current_code = forms.CharField(
+        label=_("Código actual"),
+        help_text=_("El de la aplicación que usa hoy, o un código de recuperación."),
+        max_length=20,
+        widget=forms.TextInput(attrs={"autocomplete": "one-time-code"}),
+    )
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        del self.fields["current_code" if signs_in_with_password(self.user) else "password"]
+
+    def clean_current_code(self) -> None:
+        try:
+            check_code(_as_issued(self.cleaned_data["current_code"]), actor=self.user)
+        except Refusal as refusal:
+            raise ValidationError(str(refusal)) from refusal
+
+
+class ReplacementCodeForm(CodeForm, OwnerProofForm):
     field_order = ["code"]

@@ -66,3 +66,11 @@ class InvitationForm(PermissionsForm):
             broker.queryset = self.market.brokers.all()
         else:
             del self.fields["broker"]
+
+
+class SecondFactorRequirementForm(MarketForm):
+    revoke_tokens = forms.BooleanField(
+        label=_("Revocar los tokens de la API de quienes no tienen segundo factor"),
+        help_text=_("Los programas que los usan se detendrán. Si no los revoca, sirven hasta que venzan."),
+        required=False,
+    )

@@ -14,6 +14,7 @@ from brokers.models.mail import OutgoingMail
 from brokers.models.markets import CalendarException, Counter, KnownHolidays, Logo, Market, MarketSetting
 from brokers.models.notices import Notice
 from brokers.models.participants import Broker, Investor
+from brokers.models.sign_in import ProviderLink, SecondFactorRequirement
 from brokers.models.tokens import Token
 from brokers.models.uploads import SavedAnswers
 from brokers.models.users import Role, User, Viewer

@@ -11,7 +11,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from brokers.lib import clock
 from brokers.lib.refusals import Forbidden
-from brokers.models import Broker, Invitation, Market, Role, User
+from brokers.models import Broker, Invitation, Market, ProviderLink, Role, User
 from brokers.models.invitations import link_signer
 from brokers.models.users import TRADING_ROLES
 
@@ -49,7 +49,8 @@ def roles_open_to(user: User) -> tuple[Role, ...]:
 def users_managed_by(manager: User) -> QuerySet[User]:
     device = TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)
     users = User.objects.filter(_reach_of(manager)).select_related("broker", "market")
-    return users.annotate(has_second_factor=Exists(device))
+    link = ProviderLink.objects.filter(user=OuterRef("pk"))
+    return users.annotate(has_second_factor=Exists(device), is_linked_to_provider=Exists(link))
 
 
 def colleagues_with_email(email: str, market: Market, broker: Broker | None, role: str) -> QuerySet[User]:

@@ -19,6 +19,7 @@ from brokers.lib import clock
 from brokers.lib.refusals import Refusal
 from brokers.lib.text import Text, fill
 from brokers.models import User
+from brokers.selectors.identity_providers import may_use_password
 from brokers.services.audit import record_in_market
 from brokers.services.mail import queue_mail
 from brokers.services.notices import notify
@@ -77,7 +78,7 @@ def request_password_reset(email: str) -> None:
     """E-mail a reset link, at most once in a few minutes, without revealing whether the address is known."""
     now = clock.now()
     is_rested = Q(reset_requested_at=None) | Q(reset_requested_at__lte=now - BETWEEN_RESETS)
-    for user in User.objects.filter(is_rested, email__iexact=email, is_active=True):
+    for user in filter(may_use_password, User.objects.filter(is_rested, email__iexact=email, is_active=True)):
         record_about(user, RESET_REQUESTED, actor=None)
         user.reset_requested_at = now
         user.save(update_fields=["reset_requested_at"])

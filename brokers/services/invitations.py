@@ -14,6 +14,7 @@ from brokers.lib.refusals import Forbidden, Problem, Refusal, refuse_if_any
 from brokers.lib.text import fill
 from brokers.models import Broker, Invitation, Market, Role, User
 from brokers.models.users import TRADING_ROLES
+from brokers.selectors.identity_providers import may_use_password
 from brokers.selectors.users import (
     brokers_without_manager,
     colleagues_with_email,
@@ -26,6 +27,7 @@ from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
 from brokers.services.mail import queue_mail
 from brokers.services.notices import notify
+from brokers.services.provider_sign_in import PROVIDER_ONLY, Identity, link_account, require_invited
 from brokers.services.users import ISSUERS_DO_NOT_MANAGE, lock_as_manager
 
 INVITED = event_kind("user.invited", _("Usuario invitado"))
@@ -132,8 +134,20 @@ def withdraw_invitation(invitation: Invitation, *, actor: User) -> None:
 
 
 def accept_invitation(
-    invitation: Invitation, *, username: str, first_name: str, last_name: str, password: str, language: str
+    invitation: Invitation,
+    *,
+    username: str,
+    first_name: str,
+    last_name: str,
+    password: str | None,
+    language: str,
+    identity: Identity | None = None,
 ) -> User:
+    """Open the account, with a password or with the identity that the institution's provider vouched for."""
+    if identity is not None:
+        require_invited(identity, invitation)
+    elif not may_use_password(invitation):
+        raise Refusal(PROVIDER_ONLY)
     user = User(
         username=username,
         first_name=first_name,
@@ -148,14 +162,14 @@ def accept_invitation(
         manages_users=invitation.manages_users,
     )
     try:
-        _open_account(user, invitation)
+        _open_account(user, invitation, identity)
     except IntegrityError as error:
         raise Refusal(USERNAME_TAKEN, field="username") from error
     return user
 
 
 @transaction.atomic
-def _open_account(user: User, invitation: Invitation) -> None:
+def _open_account(user: User, invitation: Invitation, identity: Identity | None) -> None:
     lock_market(invitation.market)
     is_claimed = open_invitations().filter(pk=invitation.pk).update(closed_at=clock.now())
     if not is_claimed or _has_account(invitation) or _is_overtaken(invitation):
@@ -164,6 +178,8 @@ def _open_account(user: User, invitation: Invitation) -> None:
         raise Refusal(USERNAME_TAKEN, field="username")
     user.save()
     record_about(user, JOINED, actor=user, email=user.email, role=user.role)
+    if identity is not None:
+        link_account(identity, actor=user)
     if invitation.invited_by:
         subject = fill(_("%(email)s aceptó su invitación"), email=user.email)
         notify([invitation.invited_by], subject, path=reverse("users"))

@@ -73,7 +73,7 @@ def renew_recovery_codes(*, actor: User) -> list[str]:
 @transaction.atomic
 def disable_second_factor(*, actor: User) -> None:
     if must_have_second_factor(actor):
-        raise Forbidden(_("Su rol exige un segundo factor."))
+        raise Forbidden(_("Su cuenta debe tener un segundo factor."))
     _lock(actor)
     remove_devices(actor)
     record_about(actor, DISABLED, actor=actor)

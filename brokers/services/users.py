@@ -21,6 +21,7 @@ DEACTIVATED = event_kind("user.deactivated", _("Usuario desactivado"))
 REACTIVATED = event_kind("user.reactivated", _("Usuario reactivado"))
 UNLOCKED = event_kind("user.unlocked", _("Usuario desbloqueado"))
 SECOND_FACTOR_RESET = event_kind("user.second_factor_reset", _("Segundo factor de un usuario restablecido"))
+UNLINKED = event_kind("user.provider_unlinked", _("Cuenta desvinculada de su proveedor de identidad"))
 ISSUERS_DO_NOT_MANAGE = _("A los usuarios de los emisores los administra la bolsa.")
 
 
@@ -111,3 +112,13 @@ def reset_second_factor(user: User, *, actor: User) -> None:
     end_sessions(user)
     record_about(user, SECOND_FACTOR_RESET, actor=actor)
     warn(user, _("Un administrador restableció el segundo factor de su cuenta"))
+
+
+@transaction.atomic
+def unlink_provider(user: User, *, actor: User) -> None:
+    """Forget who the user is at their identity provider. The next sign-in links by address again."""
+    _lock_for(user, actor)
+    if user.provider_links.all().delete()[0]:
+        end_sessions(user)
+        record_about(user, UNLINKED, actor=actor)
+        warn(user, _("Un administrador desvinculó su cuenta de su proveedor de identidad"))

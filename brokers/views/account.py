@@ -14,6 +14,7 @@ from django.views.decorators.http import require_safe
 
 from brokers.forms.accounts import NewPasswordForm, PasswordChangeForm, ResetRequestForm
 from brokers.lib.refusals import Problem
+from brokers.selectors.identity_providers import may_use_password, providers_of, signs_in_with_password
 from brokers.selectors.second_factor import authenticator_of, must_have_second_factor, recovery_codes_left
 from brokers.services import email_changes
 from brokers.services.accounts import change_password, request_password_reset
@@ -28,6 +29,9 @@ def account(request: HttpRequest) -> HttpResponse:
     context = {
         "has_second_factor": authenticator_of(user) is not None,
         "must_have_second_factor": must_have_second_factor(user),
+        "providers": providers_of(user),
+        "has_password": signs_in_with_password(user),
+        "may_use_password": may_use_password(user),
         "codes_left": recovery_codes_left(user),
     }
     return render(request, "accounts/account.html", context)
@@ -36,6 +40,8 @@ def account(request: HttpRequest) -> HttpResponse:
 @sensitive_post_parameters()
 def password_change(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
+    if not signs_in_with_password(user):
+        return redirect("account")
     form = PasswordChangeForm(posted(request), request=request, user=user)
     if form.is_valid():
         change_password(form.cleaned_data["new_password"], actor=user)

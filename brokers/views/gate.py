@@ -14,6 +14,8 @@ from brokers.web.pages.errors import ask_to_sign_in
 NEED_NO_SECOND_FACTOR = {
     "sign_in",
     "demo_sign_in",
+    "provider_sign_in",
+    "provider_return",
     "sign_out",
     "server_time",
     "language",

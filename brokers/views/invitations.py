@@ -12,12 +12,15 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from brokers.domain.access import market_of
-from brokers.forms.accounts import NewAccountForm
+from brokers.forms.accounts import NamesForm, NewAccountForm
 from brokers.forms.users import InvitationForm
 from brokers.lib.refusals import Problem
-from brokers.models import User
+from brokers.models import Invitation, User
+from brokers.selectors.identity_providers import may_use_password, providers_of
 from brokers.selectors.users import invitation_with_secret, invitations_managed_by, require_manager
 from brokers.services import invitations as services
+from brokers.services.provider_sign_in import Identity
+from brokers.views.provider_sign_in import invited_identity
 from brokers.views.sign_in import start_session
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.errors import failure
@@ -38,7 +41,7 @@ def invite(request: HttpRequest) -> HttpResponse:
         request,
         form,
         title=_("Invitar a un usuario"),
-        lead=_("Recibirá por correo un enlace para elegir su usuario y su contraseña."),
+        lead=_("Recibirá por correo un enlace para abrir su cuenta."),
         submit=_("Enviar la invitación"),
         cancel_url=reverse("users"),
     )
@@ -59,15 +62,43 @@ def accept(request: HttpRequest, secret: str) -> HttpResponse:
     if invitation is None:
         problems = [Problem(services.NO_LONGER_VALID)]
         return failure(request, HTTPStatus.NOT_FOUND, _("El enlace ya no sirve"), problems)
-    form = NewAccountForm(posted(request), request=request, user=User(email=invitation.email))
-    if form.is_valid():
+    identity = invited_identity(request, invitation)
+    form = _account_form(request, invitation, identity)
+    if form is not None and form.is_valid():
         with shown_in(form):
-            names = {name: form.cleaned_data[name] for name in form.field_order}
-            password = form.cleaned_data["new_password"]
-            user = services.accept_invitation(invitation, password=password, language=get_language(), **names)
-            start_session(request, user)
+            user = services.accept_invitation(
+                invitation,
+                password=form.cleaned_data.get("new_password"),
+                identity=identity,
+                language=get_language(),
+                **{name: form.cleaned_data[name] for name in form.field_order},
+            )
+            start_session(request, user, **({"provider": identity.provider.slug} if identity else {}))
             return redirect("dashboard")
-    return render(request, "accounts/invitation.html", {"form": form, "invitation": invitation})
+    context = {
+        "form": form,
+        "invitation": invitation,
+        "secret": secret,
+        "identity": identity,
+        "providers": providers_of(invitation),
+    }
+    return render(request, "accounts/invitation.html", context)
+
+
+def _account_form(
+    request: HttpRequest, invitation: Invitation, identity: Identity | None
+) -> NamesForm | None:
+    """Return the form that opens the account, or None if the visitor must first go to their provider."""
+    user = User(email=invitation.email)
+    if identity is None:
+        return (
+            NewAccountForm(posted(request), request=request, user=user)
+            if may_use_password(invitation)
+            else None
+        )
+    form = NamesForm(posted(request), request=request, user=user)
+    form.initial = {"first_name": identity.first_name, "last_name": identity.last_name}
+    return form
 
 
 urlpatterns = [

@@ -12,7 +12,7 @@ from django_otp import login as pass_second_factor
 from django_otp.models import Device
 from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
-from brokers.forms.accounts import CodeForm, CurrentPasswordForm, ReplacementCodeForm
+from brokers.forms.accounts import CodeForm, OwnerProofForm, ReplacementCodeForm
 from brokers.selectors.second_factor import authenticator_of
 from brokers.services import second_factor as services
 from brokers.views.gate import step_owed
@@ -72,7 +72,7 @@ def _show_codes(request: HttpRequest, codes: list[str]) -> HttpResponse:
 @sensitive_post_parameters()
 def recovery_codes(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
-    form = CurrentPasswordForm(posted(request), request=request, user=user)
+    form = OwnerProofForm(posted(request), request=request, user=user)
     if form.is_valid():
         with shown_in(form):
             return _show_codes(request, services.renew_recovery_codes(actor=user))
@@ -89,7 +89,7 @@ def recovery_codes(request: HttpRequest) -> HttpResponse:
 @sensitive_post_parameters()
 def second_factor_removal(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
-    form = CurrentPasswordForm(posted(request), request=request, user=user)
+    form = OwnerProofForm(posted(request), request=request, user=user)
     if form.is_valid():
         services.disable_second_factor(actor=user)
         messages.success(request, _("Desactivó el segundo factor."))
@@ -98,7 +98,7 @@ def second_factor_removal(request: HttpRequest) -> HttpResponse:
         request,
         form,
         title=_("Desactivar el segundo factor"),
-        lead=_("Bastará la contraseña para ingresar a su cuenta."),
+        lead=_("Ya no le pediremos un código al ingresar."),
         submit=_("Desactivar"),
         cancel_url=reverse("account"),
         is_dangerous=True,

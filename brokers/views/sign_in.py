@@ -17,6 +17,7 @@ from brokers.forms.accounts import SignInForm
 from brokers.lib.exchanges import EXCHANGES
 from brokers.lib.refusals import Forbidden
 from brokers.models import Role, User
+from brokers.selectors.identity_providers import all_providers
 from brokers.selectors.second_factor import authenticator_of
 from brokers.selectors.users import sample_accounts
 from brokers.services import accounts
@@ -29,10 +30,16 @@ from brokers.web.proxies import client_address
 PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"
 
 
-def start_session(request: HttpRequest, user: User) -> None:
+def start_session(request: HttpRequest, user: User, **facts: str) -> None:
+    """Sign the user in. `facts` go in the audit event."""
     auth.login(request, user, PASSWORD_BACKEND)
-    accounts.record_about(user, accounts.SIGNED_IN, actor=user, address=client_address(request))
+    accounts.record_about(user, accounts.SIGNED_IN, actor=user, address=client_address(request), **facts)
     accounts.choose_language(chosen_in_browser(request) or user.language, actor=user)
+    if user.broker and user.broker.is_suspended:
+        # Its staff still come in, since they have trades to settle.
+        messages.warning(
+            request, _("Su firma está suspendida: puede consultar y liquidar, pero no ingresar órdenes.")
+        )
 
 
 @never_cache
@@ -50,7 +57,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
             locks_out=failures >= settings.AXES_FAILURE_LIMIT,
         )
     samples = _samples_by_market() if settings.PRORRATA_DEMO else []
-    context = {"form": form, "next": next_address(request), "samples": samples}
+    context = {"form": form, "next": next_address(request), "samples": samples, "providers": all_providers()}
     return render(request, "accounts/sign_in.html", context)
 
 

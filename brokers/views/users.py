@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from brokers.domain.access import market_of
 from brokers.forms.users import UserForm
 from brokers.lib.text import Text, fill
+from brokers.selectors.second_factor_requirements import sets_requirements
 from brokers.selectors.users import invitations_managed_by, users_managed_by
 from brokers.services import users as services
 from brokers.web.pages.access import signed_in
@@ -26,6 +27,7 @@ def users(request: HttpRequest) -> HttpResponse:
     context = {
         "page": page_of(request, sorted_by(request, users_managed_by(manager), COLUMNS, default="usuario")),
         "invitations": invitations_managed_by(manager),
+        "sets_requirements": sets_requirements(manager),
         # The demo sends no mail, so it shows what the mail would have said.
         "shows_links": settings.PRORRATA_DEMO,
     }
@@ -64,6 +66,7 @@ deactivate = _action(services.deactivate_user, _("Desactivó a %(user)s."))
 reactivate = _action(services.reactivate_user, _("Reactivó a %(user)s."))
 unlock = _action(services.unlock_user, _("%(user)s puede volver a intentar su ingreso."))
 reset_second_factor = _action(services.reset_second_factor, _("Restableció el segundo factor de %(user)s."))
+unlink_provider = _action(services.unlink_provider, _("Desvinculó a %(user)s de su proveedor de identidad."))
 
 urlpatterns = [
     path("usuarios/", users, name="users"),
@@ -72,4 +75,5 @@ urlpatterns = [
     path("usuarios/<int:id>/reactivar/", reactivate, name="user_reactivate"),
     path("usuarios/<int:id>/desbloquear/", unlock, name="user_unlock"),
     path("usuarios/<int:id>/segundo-factor/", reset_second_factor, name="user_reset_second_factor"),
+    path("usuarios/<int:id>/desvincular/", unlink_provider, name="user_unlink_provider"),
 ]

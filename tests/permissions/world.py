@@ -185,6 +185,8 @@ class World:
             "content_type_id": 1,
             "url": "nada/",
             **dict.fromkeys(("uidb64", "token", "secret"), "desconocido"),
+            "slug": "desconocido",
+            "group": "staff",
             "trade name": "settle",
         }
         return self
