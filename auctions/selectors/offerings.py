@@ -2,7 +2,7 @@
 
 from django.db.models import Case, Count, Exists, F, OuterRef, Prefetch, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Concat
-from django.shortcuts import get_object_or_404
+from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure
@@ -11,9 +11,13 @@ from auctions.models import Alert, Offering, Phase
 from auctions.models.offerings import FINISHED, LIVE, UNPUBLISHED
 from auctions.selectors.alerts import alerts_for
 from brokers.domain.access import require_role
+from brokers.lib.database.prepared import PreparedLookup
 from brokers.lib.refusals import Refusal
 from brokers.models import AuditEvent, Role, User, Viewer
 from brokers.models.users import TRADING_ROLES
+
+# Every page of an offering starts with this query, and so does each poll of a live room.
+_BY_CODE = PreparedLookup(Offering, "code", ["market", "colocador", "security", "security__issuer"])
 
 
 def visible_offerings(viewer: Viewer) -> QuerySet[Offering]:
@@ -64,7 +68,10 @@ def as_avisos(found: QuerySet[Offering], viewer: Viewer) -> QuerySet[Offering]:
 
 
 def offering_or_404(viewer: Viewer, code: str) -> Offering:
-    return get_object_or_404(visible_offerings(viewer), code=code)
+    offering = _BY_CODE.first(code)
+    if offering and (offering.published_on or visible_offerings(viewer).filter(pk=offering.pk).exists()):
+        return offering
+    raise Http404
 
 
 def require_tradable(offering: Offering, user: User) -> None:

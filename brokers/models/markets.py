@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from brokers.lib import market_settings
 from brokers.lib.calendars import Calendar
+from brokers.lib.database.prepared import Given, PreparedQuery
 from brokers.models.history import AppendOnly
 
 
@@ -72,8 +73,8 @@ class Market(models.Model):
     def settings_on(self, day: date) -> dict[str, str]:
         """Return every setting's value on that day, defaults included. Read one with `Setting.among`."""
         defaults = {setting.name: str(setting.default) for setting in market_settings.declared_for(self.code)}
-        changes = self.settings.filter(effective_from__lte=day).order_by("effective_from")
-        return defaults | dict(changes.values_list("name", "value"))
+        changes = _SETTING_CHANGES.rows(market=self.code)
+        return defaults | {name: value for name, value, effective_from in changes if effective_from <= day}
 
 
 class MarketSetting(models.Model):
@@ -101,6 +102,16 @@ class MarketSetting(models.Model):
         except ValueError as error:
             message = _("Escriba un valor como %(example)s.") % {"example": setting.default}
             raise ValidationError({"value": message}) from error
+
+
+# A draft's checklist reads the settings dozens of times.
+_SETTING_CHANGES = PreparedQuery(
+    lambda: (
+        MarketSetting.objects.filter(market__code=Given("market"))
+        .order_by("effective_from")
+        .values_list("name", "value", "effective_from")
+    )
+)
 
 
 class CalendarException(models.Model):
