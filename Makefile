@@ -4,6 +4,9 @@ PORT ?= 8000
 BIN := .venv/bin
 CATALOGUE := config/locale/en/LC_MESSAGES/django
 
+# Or every test process would compile the project and the tests anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test install check lint translations bench
 
 run: export PRORRATA_HOME ?= $(CURDIR)/.prorrata
@@ -12,7 +15,7 @@ run: .venv/runtime-installed
 
 # The summary names each test that was skipped, and what it needs.
 test: install
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(TEST_OPTIONS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(TEST_OPTIONS)
 
 install: .venv/tools-installed
 

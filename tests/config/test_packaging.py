@@ -76,6 +76,7 @@ def test_the_wheel_serves_styled_pages_in_both_languages_away_from_the_checkout(
         wheel.extractall(installed)
     assert {path.name for path in installed.iterdir() if path.suffix != ".dist-info"} == set(PACKAGES)
 
+    stack.copy_blank_database()
     command = [sys.executable, "-c", "from config.cli import main; main()", "shell", "-v0", "-c", FIRST_PAGE]
     result = subprocess.run(command, cwd=installed, env=stack.environment, capture_output=True, text=True)
 

@@ -45,13 +45,24 @@ def wait_for(condition, what="the condition", seconds=60):
 
 
 @contextmanager
-def scratch_database(server_url=POSTGRESQL_URL):
-    """Yield the URL of a new PostgreSQL database, and drop it afterwards."""
+def scratch_database(server_url=POSTGRESQL_URL, template="template1"):
+    """Yield the URL of a new PostgreSQL database, which is a copy of `template`, and drop it afterwards."""
     name = f"test_prorrata_{uuid.uuid4().hex}"
     with psycopg.connect(server_url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
     try:
         yield urlsplit(server_url)._replace(path=f"/{name}").geturl()
     finally:
         with psycopg.connect(server_url, autocommit=True) as connection:
             connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def copy_into_empty_database(url, template):
+    """Replace a database on the suite's PostgreSQL with a copy of `template`, unless it has tables."""
+    with psycopg.connect(url) as connection:
+        if connection.execute("SELECT to_regclass('django_migrations')").fetchone()[0]:
+            return
+        name = connection.info.dbname
+    with psycopg.connect(POSTGRESQL_URL, autocommit=True) as connection:
+        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")

@@ -14,7 +14,13 @@ import psutil
 import requests
 from celery import current_app
 
-from tests.support.servers import POSTGRESQL_URL, free_port, scratch_database, wait_for
+from tests.support.servers import (
+    POSTGRESQL_URL,
+    copy_into_empty_database,
+    free_port,
+    scratch_database,
+    wait_for,
+)
 
 ROOT = Path(__file__).resolve().parents[2]
 PRORRATA = [sys.executable, str(ROOT / "manage.py")]
@@ -31,7 +37,8 @@ class Stack(ExitStack):
     database. `DATABASE_URL=""` asks for SQLite whatever the suite runs on.
     """
 
-    # A SQLite file with every table and no row. It spares a portal its migrations.
+    # The suite's kind of database, with every table and no row. It spares a portal its migrations.
+    # It is the path of a SQLite file, or the name of a PostgreSQL database.
     blank_database = None
 
     def __init__(self, home, **environment):
@@ -42,7 +49,8 @@ class Stack(ExitStack):
         self.process = None
         self.output_path = self.home.with_name(f"output-{self.port}.txt")
         self.output_path.parent.mkdir(parents=True, exist_ok=True)
-        if POSTGRESQL_URL and "DATABASE_URL" not in environment:
+        self.owns_postgresql_database = bool(POSTGRESQL_URL) and "DATABASE_URL" not in environment
+        if self.owns_postgresql_database:
             environment["DATABASE_URL"] = self.enter_context(scratch_database())
         self.environment = {
             **{name: value for name, value in os.environ.items() if not name.startswith(NOT_INHERITED)},
@@ -57,9 +65,11 @@ class Stack(ExitStack):
         return self.enter_context(Stack(self.home, **{"DATABASE_URL": "", **self.environment}))
 
     def copy_blank_database(self):
-        """Give a new home on SQLite its tables, which is much quicker than migrating."""
-        database = self.home / "prorrata.sqlite3"
-        if self.blank_database and not self.environment.get("DATABASE_URL") and not database.exists():
+        """Give a new database its tables, which is much quicker than migrating."""
+        database, url = self.home / "prorrata.sqlite3", self.environment.get("DATABASE_URL")
+        if self.blank_database and self.owns_postgresql_database:
+            copy_into_empty_database(url, template=self.blank_database)
+        elif self.blank_database and not POSTGRESQL_URL and not url and not database.exists():
             self.home.mkdir(mode=0o700, exist_ok=True)
             shutil.copy(self.blank_database, database)
 
