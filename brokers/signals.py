@@ -6,3 +6,5 @@ calendar_changed = Signal()
 limit_changed = Signal()
 # Sent with `broker`, inside the transaction that suspends it. A receiver must take no offering's lock.
 broker_suspended = Signal()
+# Sent with `broker` and `investors`, the ids of those whose type changed, once it is saved.
+investors_reclassified = Signal()

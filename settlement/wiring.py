@@ -9,6 +9,7 @@ from auctions.signals import matches_made, phase_changed, result_published
 from auctions.views.frame import Tab, register_tab
 from brokers.lib.periodic_tasks import PeriodicTask, register_periodic_task
 from brokers.models import Role
+from brokers.signals import investors_reclassified
 from brokers.web.client_page import register_client_panel
 from brokers.web.dashboard import register_section, register_tasks
 from brokers.web.menu import MenuEntry, register_menu_entry
@@ -17,6 +18,7 @@ from settlement.selectors.custody import account_warnings
 from settlement.selectors.proceeds import has_proceeds
 from settlement.selectors.trades import READERS
 from settlement.services import booking, dates, defaults, replies, trades  # noqa: F401 (replies declares an event)
+from settlement.services.statistics import SUMMARY_TASK, note_reclassification, summarise_offerings
 from settlement.views.clients import trades_panel
 from settlement.views.proceeds import placed_offerings
 from settlement.views.tasks import settlement_tasks
@@ -46,3 +48,7 @@ register_tab(Tab(_("Fondos"), "proceeds", 62, has_proceeds))
 register_section(placed_offerings, order=45, roles=(Role.ISSUER,))
 register_client_panel(trades_panel, order=20)
 register_tasks(settlement_tasks, roles=READERS)
+
+# Statistics.
+register_periodic_task(PeriodicTask(SUMMARY_TASK, summarise_offerings, every_seconds=10))
+investors_reclassified.connect(note_reclassification)

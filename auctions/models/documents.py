@@ -16,6 +16,7 @@ class Document(AppendOnly):
         RESULT_NOTICE = "result_notice", _("Aviso de resultado")
         BULLETIN = "bulletin", _("Boletín Diario")
         CONFIRMATION = "confirmation", _("Confirmación")
+        STATISTICS = "statistics", _("Informe mensual")
 
     class Audience(models.TextChoices):
         PUBLIC = "public", _("Versión pública")

@@ -16,7 +16,11 @@ FIRM_NAMES = {
     "BVRD": "{} Ficticia Puesto de Bolsa",
     "BCS": "{} Ficticia Corredores de Bolsa",
 }
-INSTITUTIONS = ("Fondo de Pensiones Ficticio", "Aseguradora Ficticia", "Fondo Mutuo Ficticio")
+INSTITUTIONS = (
+    ("Fondo de Pensiones Ficticio", Investor.Type.PENSION_FUND),
+    ("Aseguradora Ficticia", Investor.Type.INSURER),
+    ("Fondo Mutuo Ficticio", Investor.Type.MUTUAL_FUND),
+)
 INVESTORS_A_FIRM = {"BVL": 18}
 USUAL_INVESTORS = 3
 
@@ -96,9 +100,11 @@ class Cast:
         return user
 
     def _investor(self, user: User, serial: int) -> Investor:
+        name, investor_type = INSTITUTIONS[serial % len(INSTITUTIONS)]
         return register_investor(
             actor=user,
-            name=f"{INSTITUTIONS[serial % len(INSTITUTIONS)]} {serial // len(INSTITUTIONS) + 1}",
+            investor_type=investor_type,
+            name=f"{name} {serial // len(INSTITUTIONS) + 1}",
             document_type=Investor.Document.TAX_ID,
             document_number=tax_id(self.market.country, 101 + serial),
             is_institutional=True,

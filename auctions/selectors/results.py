@@ -72,6 +72,11 @@ class PublishedResult:
         return self._per_share(self.adjudication.cutoff)
 
     @property
+    def price(self) -> Decimal | None:
+        """Return the one price or rate that sums the result up: the cut-off, or a remate's average."""
+        return self.average if Procedure.of(self.adjudication.offering).is_continuous else self.cutoff
+
+    @property
     def book_cutoff(self) -> Decimal | None:
         return self._per_share(self.adjudication.book_cutoff)
 
@@ -138,3 +143,9 @@ class PublishedResult:
 
     def _per_share(self, price: Decimal | None) -> Decimal | None:
         return None if price is None or not self.publishes_prices else price / self.lot_size
+
+
+def final_result(offering: Offering) -> PublishedResult | None:
+    """Return the round that set the price, once the offering is adjudicated and unless it was annulled."""
+    rounds = offering.adjudications.all() if offering.phase == Phase.ADJUDICATED else ()
+    return next(map(PublishedResult, rounds), None)

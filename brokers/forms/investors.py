@@ -17,6 +17,12 @@ class InvestorDetailsForm(MarketForm):
         required=False,
         help_text=_("Solo los institucionales pueden participar en un book building."),
     )
+    investor_type = forms.ChoiceField(
+        label=_("Tipo de inversionista"),
+        choices=[("", _("Sin clasificar")), *Investor.Type.choices],
+        required=False,
+        help_text=_("Solo se usa en las estadísticas, que no nombran a ningún inversionista."),
+    )
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)

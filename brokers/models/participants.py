@@ -39,8 +39,18 @@ class Investor(models.Model):
         PASSPORT = "passport", _("Pasaporte")
         FOREIGN = "foreign", _("Identificación extranjera")
 
+    class Type(models.TextChoices):
+        PENSION_FUND = "pension_fund", _("Fondo de pensiones")
+        INSURER = "insurer", _("Aseguradora")
+        MUTUAL_FUND = "mutual_fund", _("Fondo mutuo")
+        BANK = "bank", _("Banco")
+        PUBLIC_BODY = "public_body", _("Entidad pública")
+        COMPANY = "company", _("Empresa")
+        PERSON = "person", _("Persona natural")
+        FOREIGN = "foreign", _("Inversionista extranjero")
+
     # Never the document: orders already entered, and the cap on each investor, rest on it.
-    EDITABLE = ("name", "is_institutional", "custody_account", "is_active")
+    EDITABLE = ("name", "is_institutional", "custody_account", "is_active", "investor_type")
 
     broker = models.ForeignKey(Broker, models.PROTECT, "investors", verbose_name=_("intermediario"))
     name = models.CharField(_("nombre o razón social"), max_length=160)
@@ -50,6 +60,10 @@ class Investor(models.Model):
     is_institutional = models.BooleanField(_("institucional"), default=False)
     custody_account = models.CharField(_("cuenta en el depositario"), max_length=35, blank=True)
     is_active = models.BooleanField(_("activo"), default=True)
+    # Only the statistics read this. It is blank until the broker records it.
+    investor_type = models.CharField(
+        _("tipo de inversionista"), max_length=12, choices=Type, blank=True, default="", db_default=""
+    )
 
     class Meta:
         verbose_name = _("inversionista")

@@ -16,6 +16,7 @@ from brokers.models import Investor, User
 from brokers.selectors.users import is_manager
 from brokers.services.audit import record_in_market
 from brokers.services.saved_answers import save_answers
+from brokers.signals import investors_reclassified
 from brokers.spreadsheets.investors import InvestorFile
 
 REGISTERED = event_kind("investor.registered", _("Inversionista registrado"))
@@ -75,6 +76,8 @@ def change_investor(investor: Investor, *, actor: User, **details: Any) -> None:
     if changed:
         investor.save(update_fields=[*changed, "search_name"])
         _record(CHANGED, investor, actor, changed=changed)
+    if "investor_type" in changed:
+        investors_reclassified.send(Investor, broker=investor.broker, investors=[investor.pk])
 
 
 def import_investors(
@@ -88,6 +91,8 @@ def import_investors(
     file = InvestorFile(broker_of(actor), source, update_existing, answers=answers)
     refuse_if_any(file.problems)
     _save(file.new, file.changed, actor)
+    if file.reclassified:
+        investors_reclassified.send(Investor, broker=file.broker, investors=file.reclassified)
     save_answers(file.sender, file.table)
     return file
 

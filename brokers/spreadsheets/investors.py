@@ -15,6 +15,7 @@ from brokers.lib.refusals import Problem, Refusal
 from brokers.lib.tables import Column, Kind, Row, order_columns, person_columns, read_table
 from brokers.lib.tables.clues import clues_in
 from brokers.lib.tables.columns import fold, names, word_set
+from brokers.lib.tables.table import Table
 from brokers.lib.text import Text, fill
 from brokers.models import Broker, Investor, Market
 from brokers.selectors.investors import investors_with_numbers
@@ -81,22 +82,51 @@ DOCUMENT_NUMBER = Column(
     qualifiers=person_columns.DOCUMENT_QUALIFIERS,
     loose_names=names("número, nro, n°, num, id, tax id"),
 )
+IS_INSTITUTIONAL = Column(
+    "is_institutional",
+    "Institucional",
+    Kind.BOOLEAN,
+    ("es institucional", "institutional", "inversionista institucional", "cliente institucional"),
+    choices={
+        "true": names("institucional, institutional, inversionista institucional"),
+        "false": names("no institucional, minorista, retail, particular, natural, persona natural"),
+    },
+    telltales=word_set("institucional institutional inversionistainstitucional"),
+    loose_names=("tipo", "inst"),
+)
+INVESTOR_TYPE = Column(
+    "investor_type",
+    "Tipo de inversionista",
+    synonyms=names("tipo de inversor, clase de inversionista, categoría de inversionista, type of investor"),
+    loose_names=names("tipo, tipo de cliente, categoría, clase, clasificación, sector, perfil, category"),
+    # A legal person may be of nearly any type.
+    empty_words=names("sin clasificar, unclassified, jurídica, persona jurídica, otro, otros, other"),
+    choices={
+        Investor.Type.PENSION_FUND.value: names("Fondo de pensiones, fondos de pensiones, pensiones, AFP"),
+        Investor.Type.INSURER.value: names(
+            "Aseguradora, aseguradoras, seguros, compañía de seguros, cía. de seguros, insurance company"
+        ),
+        Investor.Type.MUTUAL_FUND.value: names(
+            "Fondo mutuo, fondos mutuos, FFMM, fondo de inversión, fondos de inversión, investment fund"
+        ),
+        Investor.Type.BANK.value: names("Banco, bancos, banca, financiera, entidad financiera"),
+        Investor.Type.PUBLIC_BODY.value: names(
+            "Entidad pública, entidades públicas, sector público, gobierno, government"
+        ),
+        Investor.Type.COMPANY.value: names("Empresa, empresas, empresa privada, corporativo, corporate"),
+        Investor.Type.PERSON.value: names(
+            "Persona natural, personas naturales, natural, persona, persona física, física, individual"
+        ),
+        Investor.Type.FOREIGN.value: names(
+            "Inversionista extranjero, extranjero, extranjera, extranjeros, no residente, foreign investor"
+        ),
+    },
+)
 COLUMNS = (
     NAME,
     DOCUMENT_TYPE,
     DOCUMENT_NUMBER,
-    Column(
-        "is_institutional",
-        "Institucional",
-        Kind.BOOLEAN,
-        ("es institucional", "institutional", "inversionista institucional", "cliente institucional"),
-        choices={
-            "true": names("institucional, institutional, inversionista institucional"),
-            "false": names("no institucional, minorista, retail, particular, natural, persona natural"),
-        },
-        telltales=word_set("institucional institutional inversionistainstitucional"),
-        loose_names=("tipo", "inst"),
-    ),
+    IS_INSTITUTIONAL,
     Column(
         "custody_account",
         "Cuenta en el depositario",
@@ -120,6 +150,7 @@ COLUMNS = (
         loose_names=names("estado, estatus, status, situación, vigente, habilitado"),
         is_incidental=True,
     ),
+    INVESTOR_TYPE,
 )
 ASSUMED_NOT_INSTITUTIONAL = _(
     "El archivo no tiene una columna «Institucional»: los nuevos se registran como no institucionales, y no "
@@ -136,16 +167,19 @@ def columns_of(market: Market) -> list[Column]:
 def investor_template(market: Market, file_format: str) -> FileResponse:
     kinds = ", ".join(str(scheme.name) for scheme in identity.schemes_of(market.country).values())
     guidance = [fill(_("Una fila por inversionista. Tipos de documento: %(kinds)s."), kinds=kinds)]
+    columns = [column for column in COLUMNS if not column.is_incidental]
     return template_download(
-        "plantilla-inversionistas", file_format, COLUMNS[:-1], title=_("Inversionistas"), guidance=guidance
+        "plantilla-inversionistas", file_format, columns, title=_("Inversionistas"), guidance=guidance
     )
 
 
 def investor_export(investors: QuerySet[Investor], market: Market, file_format: str) -> FileResponse:
     """Return the investors as a file that can be edited and uploaded again."""
+    types = dict(zip(INVESTOR_TYPE.choices, INVESTOR_TYPE.choice_labels, strict=True))
+    stored = investors.values_list(*(column.name for column in COLUMNS))
     rows = (
-        (name, str(identity.document_name(market.country, kind)), *rest)
-        for name, kind, *rest in investors.values_list(*(column.name for column in COLUMNS)).iterator()
+        (name, str(identity.document_name(market.country, kind)), *rest, types.get(investor_type))
+        for name, kind, *rest, investor_type in stored.iterator()
     )
     headings = [column.heading for column in COLUMNS]
     return table_download("inversionistas", file_format, headings, rows, title=_("Inversionistas"))
@@ -169,6 +203,8 @@ class InvestorFile:
     new: list[Investor] = field(default_factory=list)
     changed: list[Investor] = field(default_factory=list)
     unchanged: int = 0
+    # These are the ids of the changed investors whose type changes.
+    reclassified: list[int] = field(default_factory=list)
     remarks: dict[int, Text] = field(default_factory=dict)
     notes: list[Text] = field(default_factory=list)
     answers: Mapping[str, str] | None = None
@@ -177,9 +213,10 @@ class InvestorFile:
         self.country = self.broker.market.country
         market = self.broker.market
         self.columns, self.sender = columns_of(market), Sender("investors", market, self.broker)
-        self.table = read_table(
-            self.source, self.columns, locale=market.locale, answers=self.answers, memory=self.sender.memory()
-        )
+        self.table = self._read()
+        if self._types_say_who_is_institutional():
+            self.columns.remove(INVESTOR_TYPE)
+            self.table = self._read()
         self.problems = problems_of(self.table)
         identified = self._identified_rows()
         known = investors_with_numbers(self.broker, identified)
@@ -195,6 +232,16 @@ class InvestorFile:
             self.notes.append(ASSUMED_NOT_INSTITUTIONAL)
         if not self.table.row_numbers and not self.problems:
             self.problems.append(Problem(_("El archivo no tiene ningún inversionista.")))
+
+    def _read(self) -> Table:
+        locale, memory = self.broker.market.locale, self.sender.memory()
+        return read_table(self.source, self.columns, locale=locale, answers=self.answers, memory=memory)
+
+    def _types_say_who_is_institutional(self) -> bool:
+        """Return whether «Tipo de inversionista» holds words such as institucional or minorista instead."""
+        words = {fold(str(cell)) for cell in set(self.table.cells.get(INVESTOR_TYPE.name, ()))}
+        words -= INVESTOR_TYPE.choice_by_spelling.keys()
+        return not words.isdisjoint(IS_INSTITUTIONAL.choice_by_spelling)
 
     def _identified_rows(self) -> dict[str, tuple[Row, str]]:
         identified: dict[str, tuple[Row, str]] = {}
@@ -259,7 +306,8 @@ class InvestorFile:
 
     def _details_of(self, row: Row) -> dict[str, Any]:
         """Return the row's editable values, leaving out empty cells so that they change nothing."""
-        return {name: row.values[name] for name in Investor.EDITABLE if row.texts.get(name, "").strip()}
+        details = {name: row.values[name] for name in Investor.EDITABLE if row.texts.get(name, "").strip()}
+        return {name: value for name, value in details.items() if value or name != INVESTOR_TYPE.name}
 
     def _add(self, row: Row, kind: str, number: str) -> None:
         investor = Investor(
@@ -288,6 +336,8 @@ class InvestorFile:
                 setattr(investor, name, value)
             investor.search_name = Investor.fold(investor.name)
             self.changed.append(investor)
+            if INVESTOR_TYPE.name in changes:
+                self.reclassified.append(investor.pk)
         else:
             message = _(
                 "Ya está registrado como «%(name)s», con otros datos. Pida actualizarlo o quite la fila."

@@ -38,6 +38,14 @@ class InvestorFilter(django_filters.FilterSet):
     search = django_filters.CharFilter(
         label=_("Nombre, documento o cuenta"), method="by_text", max_length=160
     )
+    investor_type = django_filters.ChoiceFilter(
+        choices=Investor.Type.choices,
+        label=_("Tipo de inversionista"),
+        empty_label=_("Todos"),
+        null_label=_("Sin clasificar"),
+        null_value="none",
+        method="of_type",
+    )
     is_institutional = YesOrNoFilter(label=_("Institucional"))
     is_active = YesOrNoFilter(label=_("Activo"))
 
@@ -47,6 +55,9 @@ class InvestorFilter(django_filters.FilterSet):
 
     def by_text(self, investors: QuerySet[Investor], name: str, text: str) -> QuerySet[Investor]:
         return matching(investors, text, self.request.user.market.country)
+
+    def of_type(self, investors: QuerySet[Investor], name: str, chosen: str) -> QuerySet[Investor]:
+        return investors.filter(investor_type=chosen if chosen in Investor.Type.values else "")
 
 
 class BrokerFilter(django_filters.FilterSet):

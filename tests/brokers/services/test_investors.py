@@ -158,10 +158,14 @@ def test_the_pages_register_edit_list_and_export(lima):
     assert "dígito verificador" in wrong.text and "20512333798" in wrong.text
     assert "RUC</span>" in client.post(reverse("new_investor"), FUND, follow=True).text
     edit = reverse("edit_investor", args=[Investor.objects.get().pk])
-    assert "Inactivo" in client.post(edit, {"name": "Fondo Ficticio"}, follow=True).text
+    assert (
+        "Inactivo" in client.post(edit, {"name": "Fondo Ficticio", "investor_type": "bank"}, follow=True).text
+    )
     export = client.get(reverse("export_investors", args=["xlsx"])).getvalue()
     rows = CalamineWorkbook.from_filelike(io.BytesIO(export)).get_sheet_by_index(0).to_python()
-    assert rows[1] == ["Fondo Ficticio", "RUC", "20512333797", False, "", False]
+    assert rows[1] == ["Fondo Ficticio", "RUC", "20512333797", False, "", False, "Banco"]
+    listed = [Api(lima.broker).every(f"investors/?investor_type={each}") for each in ("bank", "none")]
+    assert [[each["investor_type"] for each in found] for found in listed] == [["bank"], []]
 
 
 def test_pasted_cells_are_previewed_kept_encrypted_and_confirmed_only_by_their_sender(lima):

@@ -34,6 +34,15 @@ CASES = {
         ("Nombre,RUC,Perfil|Empresa Ficticia,20000001296,Institucional", [f"{COMPANY} institutional"]),
         ("Nombre,RUC,Estado|Empresa Ficticia,20000001296,Inactivo", [f"{COMPANY} inactive"]),
         ("Nombre,RUC,Perfil|Empresa Ficticia,20000001296,Institucional|Otra,00000019,AFP", ["?column:C"]),
+        ("Nombre,RUC,Tipo de inversionista|Empresa Ficticia,20000001296,A.F.P.", [f"{COMPANY} pension_fund"]),
+        ("Nombre,RUC,Tipo|Empresa Ficticia,20000001296,Cía. de seguros", [f"{COMPANY} insurer"]),
+        ("Nombre,RUC,Sector|Empresa Ficticia,20000001296,Minería", [COMPANY]),
+        ("Nombre,RUC,Tipo de inversionista|Empresa Ficticia,20000001296,Persona jurídica", [COMPANY]),
+        ("Nombre,RUC,Tipo de inversionista|Empresa Ficticia,20000001296,Cooperativa", ["!investor_type"]),
+        (
+            "Nombre,RUC,Tipo de inversionista|Empresa Ficticia,20000001296,Institucional",
+            [f"{COMPANY} institutional"],
+        ),
         ("Nombre,DNI,RUC|Empresa Ficticia,00000019,20000001296", ["?column:B", "?column:C"]),
         ("Quién,RUC|Empresa Ficticia,20000001296", ["?column:A"]),
         ("Nombres,Apellidos,DNI|,,00000019", ["!name"]),
@@ -65,6 +74,7 @@ def outcome(api, text):
             f"{each.name} {each.identity}"
             + " institutional" * each.is_institutional
             + " inactive" * (not each.is_active)
+            + f" {each.investor_type}".rstrip()
             for each in Investor.objects.all()
         ]
     )

@@ -1,0 +1,358 @@
+"""A report gives one market's figures for one period and one currency, as far as its viewer may see them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from operator import attrgetter
+from typing import NamedTuple
+
+from dateutil.relativedelta import relativedelta
+from django.db.models import Max
+from django.utils.dates import MONTHS
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from auctions.contract.procedure import procedure_named
+from auctions.models import Adjudication, Phase, Security
+from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.lib import clock
+from brokers.lib.currencies import CURRENCIES, EXACT
+from brokers.lib.refusals import Forbidden
+from brokers.models import Broker, Investor, Market, Role, User, Viewer
+from settlement.models import Default, Summary
+from settlement.selectors.statistics.summaries import Found, Selection, find_summaries, placed, total
+
+MONTH_END = relativedelta(day=31)
+HUNDREDTH = Decimal("0.01")
+# The public's rest also holds the groups that are too small to show.
+UNCLASSIFIED, UNDISCLOSED = "unclassified", "undisclosed"
+
+
+class Line(NamedTuple):
+    """A line is one group's amount, with its percentage of the whole and the same group's a year before."""
+
+    key: str
+    label: str
+    offerings: int
+    cash: Decimal
+    share: Decimal | None
+    previous_cash: Decimal
+
+    @property
+    def change(self) -> Decimal | None:
+        """Return the growth as a percentage, or None if there was nothing a year before."""
+        return percentage(self.cash - self.previous_cash, self.previous_cash)
+
+
+class SettlementLine(NamedTuple):
+    key: str
+    label: str
+    trades: int
+    fees: Decimal
+    previous_fees: Decimal
+    failed_trades: int
+    failed_cash: Decimal
+    dropped: Decimal
+    defaults: int
+
+
+class BrokerLine(NamedTuple):
+    line: Line
+    trades: int
+    fees: Decimal
+    defaults: int
+
+
+Parts = Callable[[Summary], Iterable[tuple[str, Decimal]]]
+
+
+def percentage(part: Decimal, whole: Decimal) -> Decimal | None:
+    return EXACT.divide(part * 100, whole).quantize(HUNDREDTH, context=EXACT) + 0 if whole else None
+
+
+def month_name(day: date) -> str:
+    return f"{capfirst(MONTHS[day.month])} {day.year}"
+
+
+def latest_day(market: Market) -> date:
+    """Return today, or the day of the last result if the demo's clock has put that in the future."""
+    last = Adjudication.objects.filter(offering__market=market).aggregate(at=Max("at"))["at"]
+    return market.day_of(max(clock.now(), last or clock.now()))
+
+
+def supervises(viewer: Viewer | None, market: Market) -> bool:
+    is_of_market = isinstance(viewer, User) and viewer.market_id == market.code
+    return is_of_market and getattr(viewer, "role", "") in (Role.EXCHANGE, Role.REGULATOR)
+
+
+def _a_year_before(day: date) -> date:
+    return day - relativedelta(years=1) + (MONTH_END if day == day + MONTH_END else relativedelta())
+
+
+def _month_of(day: date) -> str:
+    return f"{day.year}-{day.month:02d}"
+
+
+@dataclass
+class Report:
+    """A report with no viewer is the public's. Use `report_for`, which fills in the defaults."""
+
+    market: Market
+    currency: str
+    since: date
+    until: date
+    viewer: Viewer | None = None
+    kind: str = ""
+    procedure: str = ""
+
+    @property
+    def is_supervisors(self) -> bool:
+        return supervises(self.viewer, self.market)
+
+    @property
+    def previous_since(self) -> date:
+        return self.since - relativedelta(years=1)
+
+    @property
+    def previous_until(self) -> date:
+        return _a_year_before(self.until)
+
+    @cached_property
+    def _found(self) -> Found:
+        selection = Selection(
+            self.market.code, self.currency, self.previous_since, self.until, self.kind, self.procedure
+        )
+        return find_summaries(selection, with_brokers=self.is_supervisors)
+
+    @cached_property
+    def _finished(self) -> list[Summary]:
+        return [each for each in self._found.summaries if each.day >= self.since]
+
+    @cached_property
+    def _previous(self) -> list[Summary]:
+        last = self.previous_until
+        return placed([each for each in self._found.summaries if each.day <= last])
+
+    @property
+    def is_updating(self) -> bool:
+        return self._found.is_updating
+
+    @cached_property
+    def deals(self) -> list[Summary]:
+        """Return the offerings that placed something, latest first."""
+        return placed(self._finished)
+
+    @cached_property
+    def total(self) -> Line:
+        cash, previous = self._sum(self.deals, "cash"), self._sum(self._previous, "cash")
+        return Line("total", _("Total"), len(self.deals), cash, percentage(cash, cash), previous)
+
+    @property
+    def void_offerings(self) -> int:
+        return sum(each.phase == Phase.VOID for each in self._finished)
+
+    @property
+    def issuer_count(self) -> int:
+        return len({each.issuer_id for each in self.deals})
+
+    @property
+    def median_cover(self) -> Decimal | None:
+        """Return the middle cover or, of two, the lower."""
+        covers = sorted(each.cover for each in self.deals if each.cover is not None)
+        return covers[(len(covers) - 1) // 2] if covers else None
+
+    @cached_property
+    def months(self) -> list[Line]:
+        """Return every month of the period, in order, with or without offerings."""
+        lines = []
+        for month, own, previous in self._by_month():
+            cash, earlier = self._sum(own, "cash"), self._sum(previous, "cash")
+            share = percentage(cash, self.total.cash)
+            lines.append(Line(_month_of(month), month_name(month), len(placed(own)), cash, share, earlier))
+        return lines
+
+    @property
+    def kinds(self) -> list[Line]:
+        return self._ranking(lambda each: [(each.kind, each.cash)], lambda key: Security.Kind(key).label)
+
+    @property
+    def procedures(self) -> list[Line]:
+        return self._ranking(
+            lambda each: [(each.procedure, each.cash)], lambda key: procedure_named(key).title
+        )
+
+    @property
+    def issuers(self) -> list[Line]:
+        # An issuer that changed its name goes by the latest.
+        names = {str(each.issuer_id): each.issuer_name for each in reversed(self._found.summaries)}
+        return self._ranking(lambda each: [(str(each.issuer_id), each.cash)], names.__getitem__)
+
+    @property
+    def colocadores(self) -> list[Line]:
+        """Rank the colocadores. A syndicate shares an offering as its aviso shares the commission."""
+        names = {firm.code: firm.name for firm in self._firms.values()}
+        return self._ranking(
+            lambda each: [(code, Decimal(cash)) for code, cash in each.by_colocador],
+            lambda code: names.get(code, code),
+        )
+
+    @property
+    def investor_types(self) -> list[Line]:
+        """Return the cash of each type of investor. The rest comes last, so the lines add up to the total."""
+        is_exact = self.is_supervisors
+        rest = UNCLASSIFIED if is_exact else UNDISCLOSED
+        labels = dict(Investor.Type.choices) | {
+            UNCLASSIFIED: _("Sin clasificar"),
+            UNDISCLOSED: _("Sin desglosar"),
+        }
+
+        def parts(summary: Summary) -> Iterator[tuple[str, Decimal]]:
+            stored = summary.by_type if is_exact else summary.public_by_type
+            typed = {key: Decimal(cash) for key, cash in stored.items() if key}
+            yield from typed.items()
+            if left := summary.cash - sum(typed.values()):
+                yield rest, left
+
+        return sorted(self._ranking(parts, labels.__getitem__), key=lambda line: line.key == rest)
+
+    @property
+    def brokers(self) -> list[BrokerLine]:
+        """Rank the brokers by what their orders were awarded. Only a supervisor may ask."""
+        self._require_supervisor()
+        trades: Counter[str] = Counter()
+        fees: dict[str, Decimal] = defaultdict(Decimal)
+        for summary in self.deals:
+            for key, (count, _cash, fee) in summary.by_broker.items():
+                trades[key] += count
+                fees[key] += Decimal(fee)
+        defaults = Counter(str(each.defaulter_id) for each in self.defaults)
+        lines = self._ranking(
+            lambda each: [
+                (key, Decimal(cash)) for key, (count, cash, _fee) in each.by_broker.items() if count
+            ],
+            lambda key: self._firms[key].name,
+            also=[*fees, *defaults],
+        )
+        return [
+            BrokerLine(
+                line._replace(key=self._firms[line.key].code),
+                trades[line.key],
+                self._money(fees[line.key]),
+                defaults[line.key],
+            )
+            for line in lines
+        ]
+
+    @cached_property
+    def defaults(self) -> list[Default]:
+        """Return the defaults on the period's offerings, latest first. Only a supervisor may ask."""
+        self._require_supervisor()
+        counted = {each.pk for each in self._finished if each.failed_trades}
+        found = Default.objects.filter(defaulter__market=self.market)
+        keys = [key for key, offering in found.values_list("pk", "trade__offering") if offering in counted]
+        related = found.filter(pk__in=keys).select_related("trade__offering", "defaulter", "affected")
+        return list(related.order_by("-pk"))
+
+    @cached_property
+    def settlement_months(self) -> list[SettlementLine]:
+        """Return each month's fees, fails and defaults. Only a supervisor may ask."""
+        return [
+            self._settlement(_month_of(month), month_name(month), own, previous)
+            for month, own, previous in self._by_month()
+        ]
+
+    @property
+    def settlement_total(self) -> SettlementLine:
+        return self._settlement("total", _("Total"), self._finished, self._previous)
+
+    def _settlement(
+        self, key: str, label: str, own: list[Summary], previous: list[Summary]
+    ) -> SettlementLine:
+        self._require_supervisor()
+        return SettlementLine(
+            key,
+            label,
+            sum(each.trades for each in own),
+            self._sum(own, "fees"),
+            self._sum(previous, "fees"),
+            sum(each.failed_trades for each in own),
+            self._sum(own, "failed_cash"),
+            self._sum(own, "dropped"),
+            sum(self._default_counts[each.pk] for each in own),
+        )
+
+    @cached_property
+    def _default_counts(self) -> Counter[int]:
+        return Counter(each.trade.offering_id for each in self.defaults)
+
+    @cached_property
+    def _firms(self) -> Mapping[str, Broker]:
+        return {str(firm.pk): firm for firm in self.market.brokers.all()}
+
+    def _require_supervisor(self) -> None:
+        if not self.is_supervisors:
+            raise Forbidden(NOT_YOUR_ROLE, rule="STA-3")
+
+    def _money(self, amount: Decimal) -> Decimal:
+        """Give an amount its currency's decimals, which a sum of nothing lacks."""
+        return amount + CURRENCIES[self.currency].round(Decimal(0))
+
+    def _sum(self, summaries: list[Summary], name: str) -> Decimal:
+        return self._money(total(summaries, name))
+
+    def _by_month(self) -> Iterator[tuple[date, list[Summary], list[Summary]]]:
+        """Yield each month's first day, its summaries, and those of the same month a year before."""
+        own, previous = defaultdict(list), defaultdict(list)
+        for each in self._finished:
+            own[each.day.year, each.day.month].append(each)
+        for each in self._previous:
+            previous[each.day.year + 1, each.day.month].append(each)
+        month = self.since.replace(day=1)
+        while month <= self.until:
+            yield month, own[month.year, month.month], previous[month.year, month.month]
+            month += relativedelta(months=1)
+
+    def _ranking(self, parts: Parts, label: Callable[[str], object], also: Iterable[str] = ()) -> list[Line]:
+        """Add up the offerings' parts by key, largest first. A group with none but last year's is kept."""
+        counts: Counter[str] = Counter()
+        cash: dict[str, Decimal] = defaultdict(Decimal)
+        previous: dict[str, Decimal] = defaultdict(Decimal)
+        for summary in self.deals:
+            for key, amount in parts(summary):
+                counts[key] += 1
+                cash[key] += amount
+        for summary in self._previous:
+            for key, amount in parts(summary):
+                previous[key] += amount
+        lines = (
+            Line(
+                key,
+                str(label(key)),
+                counts[key],
+                self._money(cash[key]),
+                percentage(cash[key], self.total.cash),
+                self._money(previous[key]),
+            )
+            for key in {*cash, *previous, *also}
+        )
+        by_name = sorted(lines, key=attrgetter("label", "key"))
+        return sorted(by_name, key=attrgetter("cash", "previous_cash"), reverse=True)
+
+
+def report_for(
+    viewer: Viewer | None,
+    market: Market,
+    *,
+    currency: str = "",
+    since: date | None = None,
+    until: date | None = None,
+    kind: str = "",
+    procedure: str = "",
+) -> Report:
+    """Return a report, by default of the last twelve months and in the market's own currency."""
+    until = until or max(latest_day(market), since or date.min)
+    since = since or until - relativedelta(months=11, day=1)
+    return Report(market, currency or market.currencies[0], since, until, viewer, kind, procedure)

@@ -1,0 +1,122 @@
+"""These selectors find the summaries of a period, and the offerings whose summary is missing or out of date.
+
+No write has to tell the statistics of itself. Each leaves an event in its offering's chain, and a summary is
+out of date if an event that can change its figures is later than the last one that it counted.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models.functions import Coalesce, Concat
+
+from auctions.models import Offering
+from auctions.models.offerings import FINISHED
+from brokers.models import AuditEvent
+from settlement.models import Ledger, Summary, Trade
+from settlement.selectors.statistics.summarising import summarise
+
+CHANGES_FIGURES = Q(kind__startswith="trades.") | Q(kind__startswith="offering.")
+# A reader works out this much for itself, rather than wait for the worker.
+MOST_OFFERINGS_ON_READING = 30
+MOST_TRADES_ON_READING = 20_000
+NEVER_SUMMARISED = -1
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A selection says which offerings to count. What is left blank selects all, and both days count."""
+
+    market: str = ""
+    currency: str = ""
+    since: date | None = None
+    until: date | None = None
+    kind: str = ""
+    procedure: str = ""
+
+    def stored(self) -> QuerySet[Summary]:
+        days = Q(day__range=(self.since or date.min, self.until or date.max))
+        return Summary.objects.filter(days, **self._columns())
+
+    def includes(self, summary: Summary) -> bool:
+        is_alike = all(getattr(summary, name) == value for name, value in self._columns().items())
+        return is_alike and (self.since or date.min) <= summary.day <= (self.until or date.max)
+
+    def _columns(self) -> dict[str, str]:
+        columns = {"market_id": self.market, "currency": self.currency}
+        columns |= {"kind": self.kind, "procedure": self.procedure}
+        return {name: value for name, value in columns.items() if value}
+
+
+class Found(NamedTuple):
+    summaries: list[Summary]
+    # Some offering's latest figures are not in yet, because it is large or is still being booked.
+    is_updating: bool
+
+
+class PlacementRow(NamedTuple):
+    market: str
+    month: str
+    procedure: str
+    kind: str
+    currency: str
+    offerings: int
+    cash: Decimal
+    exchanged: Decimal
+
+
+def outdated_offerings() -> QuerySet[Any]:
+    """Return the finished offerings that need a new summary, each with `last_change` and `is_booking`."""
+    events = AuditEvent.objects.filter(CHANGES_FIGURES, chain=Concat(Value("offering:"), OuterRef("code")))
+    finished = Offering.objects.filter(phase__in=FINISHED, published_on__isnull=False).annotate(
+        last_change=Coalesce(Subquery(events.order_by("-sequence").values("sequence")[:1]), Value(0)),
+        is_booking=Exists(Ledger.objects.filter(offering=OuterRef("pk"), is_behind=True)),
+    )
+    counted = finished.alias(counted=Coalesce("summary__sequence", Value(NEVER_SUMMARISED)))
+    return counted.filter(counted__lt=F("last_change")).select_related("market", "colocador").order_by("-pk")
+
+
+def find_summaries(selection: Selection, *, with_brokers: bool = False) -> Found:
+    """Return the summaries as of now, latest first. They hold what only supervisors may see."""
+    outdated = outdated_offerings()
+    if selection.market:
+        outdated = outdated.filter(market=selection.market)
+    # These are read before the stored ones, so that none is missed if the worker stores it meanwhile.
+    waiting = list(outdated[: MOST_OFFERINGS_ON_READING + 1])
+    unread = ["published_holdings"] if with_brokers else ["published_holdings", "by_broker"]
+    found = {each.pk: each for each in selection.stored().defer(*unread)}
+    is_updating, room = len(waiting) > MOST_OFFERINGS_ON_READING, MOST_TRADES_ON_READING
+    for offering in waiting[:MOST_OFFERINGS_ON_READING]:
+        size = Trade.objects.filter(offering=offering).order_by()[: room + 1].count()
+        if offering.is_booking or size > room:
+            is_updating = True
+            if offering.pk in found and found[offering.pk].phase != offering.phase:
+                del found[offering.pk]
+            continue
+        room -= size
+        if selection.includes(summary := summarise(offering, offering.last_change, is_for_storing=False)):
+            found[offering.pk] = summary
+    return Found(sorted(found.values(), key=lambda each: (each.day, each.pk), reverse=True), is_updating)
+
+
+def placed(summaries: list[Summary]) -> list[Summary]:
+    """Keep the offerings of which some trade stands."""
+    return [each for each in summaries if each.trades]
+
+
+def placement_rows(summaries: list[Summary]) -> list[PlacementRow]:
+    groups: dict[tuple[str, str, str, str, str], list[Summary]] = defaultdict(list)
+    for each in placed(summaries):
+        groups[each.market_id, f"{each.day:%Y-%m}", each.procedure, each.kind, each.currency].append(each)
+    return [
+        PlacementRow(*key, len(group), total(group, "cash"), total(group, "exchanged"))
+        for key, group in sorted(groups.items())
+    ]
+
+
+def total(summaries: list[Summary], name: str) -> Decimal:
+    """Add up one amount of summaries that are all in one currency."""
+    return sum((getattr(each, name) for each in summaries), Decimal(0))

@@ -1,0 +1,55 @@
+"""A periodic task keeps each finished offering's summary in step with its trades."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from auctions.services.failures import offering_job
+from brokers.lib.periodic_tasks import run_after_commit
+from brokers.models import Broker
+from brokers.services.failures import run_jobs
+from settlement.models import ClientShare, Reclassification, Summary, Trade
+from settlement.selectors.statistics.summaries import NEVER_SUMMARISED, outdated_offerings
+from settlement.selectors.statistics.summarising import BATCH, summarise
+
+SUMMARY_TASK = "summarise_offerings"
+# After an upgrade there may be years to summarise, and documents and mail wait for the same worker.
+TURN_SECONDS = 5
+MOST_IN_A_TURN = 1000
+
+
+def summarise_offerings() -> None:
+    for change in Reclassification.objects.all():
+        _outdate(change)
+    problem = _("no se pudieron actualizar las estadísticas")
+    waiting = outdated_offerings().filter(is_booking=False)[:MOST_IN_A_TURN]
+    jobs = (offering_job(each.pk, each, problem, partial(store_summary, each)) for each in waiting)
+    run_jobs(SUMMARY_TASK, jobs, seconds=TURN_SECONDS)
+
+
+def store_summary(offering: Any) -> None:
+    """Summarise one of the `outdated_offerings`. The trades are read with no lock and in no transaction."""
+    summarise(offering, offering.last_change, is_for_storing=True).save()
+
+
+def note_reclassification(broker: Broker, investors: Sequence[int], **_details: object) -> None:
+    Reclassification.objects.create(broker=broker, investors=investors)
+    run_after_commit(SUMMARY_TASK)
+
+
+def _outdate(change: Reclassification) -> None:
+    """Mark as out of date the summaries of the offerings that these investors took part in."""
+    own = Trade.objects.filter(Q(buyer=change.broker_id) | Q(seller=change.broker_id)).order_by()
+    offerings: set[int] = set()
+    for start in range(0, len(change.investors), BATCH):
+        investors = change.investors[start : start + BATCH]
+        offerings.update(own.filter(investor__in=investors).values_list("offering", flat=True).distinct())
+        shares = ClientShare.objects.filter(investor__in=investors)
+        offerings.update(shares.values_list("trade__offering", flat=True))
+    with transaction.atomic():
+        Summary.objects.filter(pk__in=offerings).update(sequence=NEVER_SUMMARISED)
+        change.delete()

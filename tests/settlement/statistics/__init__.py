@@ -1,0 +1,1 @@
+"""These tests cover the statistics: their sums, what they keep secret, and their pages and files."""

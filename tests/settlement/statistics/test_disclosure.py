@@ -1,0 +1,59 @@
+"""No public figure, and no sum or difference of them, is the amount of fewer than three investors."""
+
+import random
+from decimal import Decimal
+from itertools import combinations
+
+import pytest
+
+from settlement.selectors.statistics.disclosure import Holding, Published, publish_more
+
+pytestmark = pytest.mark.rule("STA-2")
+NOTHING = Published({}, {})
+
+
+def shown(*rows):
+    holdings = [
+        Holding("" if person.startswith("firm") else str(index), person, kind, Decimal(cash))
+        for index, (person, kind, cash) in enumerate(rows)
+    ]
+    return publish_more(NOTHING, holdings).by_type
+
+
+BANKS = [("a", "bank", 10), ("b", "bank", 20), ("c", "bank", 30)]
+INSURERS = [("d", "insurer", 1), ("e", "insurer", 2), ("f", "insurer", 3)]
+
+
+def test_a_small_rest_takes_the_least_group_with_it():
+    assert shown(*BANKS, *INSURERS) == {"bank": 60, "insurer": 6}
+    assert shown(*BANKS, *INSURERS, ("g", "person", 500)) == {"bank": 60}
+    assert shown(*BANKS, ("g", "person", 5), ("h", "company", 5), ("i", "", 5)) == {"bank": 60}
+
+
+def test_one_person_at_several_brokers_counts_once():
+    assert shown(*BANKS[:2], ("a", "bank", 30)) == {}
+    assert shown(*BANKS, ("g", "person", 5), ("g", "company", 5), ("h", "", 5)) == {}
+
+
+def test_an_unnamed_client_may_be_one_of_the_named():
+    assert shown(*BANKS, ("g", "person", 5), ("h", "person", 5), ("firm 1", "", 5)) == {}
+    assert shown(*BANKS, *((f"firm {number}", "", 5) for number in range(3))) == {"bank": 60}
+
+
+def test_no_two_readings_differ_by_fewer_than_three_while_brokers_reclassify():
+    """Each investor holds a different power of two, so the bits of any figure say who is in it."""
+    draw, kinds, published_some = random.Random(1), ["", "bank", "insurer", "person"], 0
+    for _ in range(100):
+        types = [draw.choice(kinds) for _ in range(draw.randint(3, 14))]
+        everyone, published, figures = 2 ** len(types) - 1, NOTHING, {0}
+        for _ in range(8):
+            holdings = [Holding(str(at), str(at), kind, Decimal(2**at)) for at, kind in enumerate(types)]
+            published = publish_more(published, holdings)
+            figures |= {
+                *map(int, published.by_type.values()),
+                everyone - int(sum(published.by_type.values())),
+            }
+            types[draw.randrange(len(types))] = draw.choice(kinds)
+        published_some += bool(published.by_type)
+        assert all((one ^ other).bit_count() >= 3 for one, other in combinations(figures, 2))
+    assert published_some > 50
