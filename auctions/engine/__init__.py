@@ -8,7 +8,7 @@ docs/allocation.md.
 """
 
 from auctions.engine.allocation import allocate
-from auctions.engine.orders import Order, order_problems
+from auctions.engine.orders import Book, Order, order_problems
 from auctions.engine.problems import InputProblem, InvalidInput
 from auctions.engine.results import Award, Awards, Proration, Reason, Result
 from auctions.engine.terms import AllocationTerms, Criterion, Taker
@@ -17,6 +17,7 @@ __all__ = [
     "AllocationTerms",
     "Award",
     "Awards",
+    "Book",
     "Criterion",
     "InputProblem",
     "InvalidInput",

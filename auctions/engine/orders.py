@@ -1,11 +1,13 @@
 """This module defines the engine's orders, and checks them against the terms."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property, partial
 from itertools import compress
 from operator import itemgetter
 from types import NoneType
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, overload
 
 from auctions.engine.exact import LARGEST_QUANTITY
 from auctions.engine.problems import (
@@ -47,22 +49,69 @@ class Columns(NamedTuple):
         return cls._make(list(map(itemgetter(position), orders)) for position in range(len(cls._fields)))
 
 
+class _Survey(NamedTuple):
+    """A survey holds a book's columns, in which equal figures share one object, and its distinct figures."""
+
+    columns: Columns
+    prices: list[Decimal | None]
+    sizes: list[int]
+
+
+_order_from_row = partial(tuple.__new__, Order)
+
+
+@dataclass(frozen=True)
+class Book(Sequence[Order]):
+    """A book is a sequence of orders that is stored by column, and never changed.
+
+    It goes wherever a list of orders does. A large one is smaller and quicker than a list, since it builds
+    an `Order` only when asked for one, and is surveyed once however many times it is allocated.
+    """
+
+    columns: Columns
+
+    @classmethod
+    def of(cls, orders: Sequence[Order]) -> "Book":
+        return orders if isinstance(orders, Book) else cls(Columns.of(orders))
+
+    def __len__(self) -> int:
+        return len(self.columns.ids)
+
+    def __iter__(self) -> Iterator[Order]:
+        return map(_order_from_row, zip(*self.columns, strict=True))
+
+    @overload
+    def __getitem__(self, index: int) -> Order: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Book": ...
+    def __getitem__(self, index: int | slice) -> "Order | Book":
+        picked: list[Any] = [column[index] for column in self.columns]
+        return Book(Columns(*picked)) if isinstance(index, slice) else Order(*picked)
+
+    @cached_property
+    def _survey(self) -> _Survey | None:
+        """Return the survey, or None if something is amiss that no terms would accept."""
+        book = self.columns
+        if not (_has_plain_types(book) and _has_sound_names(book)):
+            return None
+        prices, sizes = SharedPrices(), dict[int, int]()
+        shared = book._replace(
+            prices=list(map(prices.__getitem__, map(str, book.prices))),
+            quantities=list(map(sizes.setdefault, book.quantities, book.quantities)),
+        )
+        return _Survey(shared, list(prices.values()), list(sizes))
+
+
 def checked_columns(terms: AllocationTerms, orders: Sequence[Order]) -> Columns:
     """Return the orders as columns, or raise InvalidInput with every problem.
 
     For speed, each distinct value is checked once. Orders are walked one by one only to report what is wrong.
     """
-    book = Columns.of(orders)
-    if _has_plain_types(book):
-        prices, sizes = _SharedPrices(), dict[int, int]()
-        book = book._replace(
-            prices=list(map(prices.__getitem__, map(str, book.prices))),
-            quantities=list(map(sizes.setdefault, book.quantities, book.quantities)),
-        )
-        if _has_sound_values(terms, book, prices.values(), sizes):
-            return book
+    book = Book.of(orders)
+    if book._survey and _fits(terms, book._survey):
+        return book._survey.columns
     raise_if_any(order_problems(terms, orders))
-    return book
+    return book.columns
 
 
 def order_problems(terms: AllocationTerms, orders: Sequence[Order]) -> Iterator[InputProblem]:
@@ -98,11 +147,11 @@ def _price_fault(terms: AllocationTerms, price: Decimal | None) -> Message | Non
     return None if price is None else decimal_fault(price, positive=terms.quote == "price")
 
 
-class _SharedPrices(dict[str, Decimal | None]):
+class SharedPrices(dict[str | None, Decimal | None]):
     """This cache keeps one Decimal per spelling, since a Decimal is slow to hash but remembers its hash."""
 
-    def __missing__(self, spelling: str) -> Decimal | None:
-        price = self[spelling] = None if spelling == "None" else Decimal(spelling)
+    def __missing__(self, spelling: str | None) -> Decimal | None:
+        price = self[spelling] = None if spelling is None or spelling == "None" else Decimal(spelling)
         return price
 
 
@@ -112,14 +161,15 @@ def _has_plain_types(book: Columns) -> bool:
     return all(set(map(type, column)) <= kind for column, kind in zip(columns, kinds, strict=True))
 
 
-def _has_sound_values(
-    terms: AllocationTerms, book: Columns, prices: Iterable[Decimal | None], sizes: Iterable[int]
-) -> bool:
-    if not (all(book.ids) and all(book.brokers) and len(set(book.ids)) == len(book.ids)):
+def _has_sound_names(book: Columns) -> bool:
+    return all(book.ids) and all(book.brokers) and len(set(book.ids)) == len(book.ids)
+
+
+def _fits(terms: AllocationTerms, survey: _Survey) -> bool:
+    book = survey.columns
+    if any(not 0 < size <= LARGEST_QUANTITY or size % terms.multiple for size in survey.sizes):
         return False
-    if any(not 0 < size <= LARGEST_QUANTITY or size % terms.multiple for size in sizes):
-        return False
-    if any(_price_fault(terms, price) for price in prices):
+    if any(_price_fault(terms, price) for price in survey.prices):
         return False
     takers = {taker.segment for taker in terms.takers}
     return not takers or all(

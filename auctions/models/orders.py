@@ -9,6 +9,9 @@ from auctions.models.offerings import Offering
 from brokers.lib.database.fields import ExactDecimalField
 from brokers.models import AppendOnly, Broker, Investor, User
 
+# An order ranks by this figure, lowest first.
+TIME_PRIORITY = Coalesce("ranks_as", "id", output_field=models.BigIntegerField())
+
 
 class Side(models.TextChoices):
     BUY = "buy", _("Compra")
@@ -26,7 +29,7 @@ class OrderVersions(models.QuerySet["OrderVersion"]):
         return self.current().filter(status__in=OrderVersion.LIVE)
 
     def in_time_priority(self) -> Self:
-        return self.order_by(Coalesce("ranks_as", "id", output_field=models.BigIntegerField()))
+        return self.order_by(TIME_PRIORITY)
 
 
 def _unchecked(model: type[models.Model] | str, **options: Any) -> Any:

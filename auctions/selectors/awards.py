@@ -49,6 +49,16 @@ class Totals:
         return Totals(*map(add, vars(self).values(), vars(other).values()))
 
 
+def totals_by_broker(awards: QuerySet[Award]) -> dict[int, Totals]:
+    """Return the totals by broker's id. Equal awards are read once and counted, as each is rounded alone."""
+    alike = awards.order_by().values_list("broker", "quantity", "principal", "accrued")
+    sums: defaultdict[int, Totals] = defaultdict(Totals)
+    for broker, quantity, principal, accrued, count in alike.annotate(count=Count("pk")):
+        cash = Decimal(0) if principal is None else (principal + accrued) * count
+        sums[broker] += Totals(count, count if quantity else 0, quantity * count, cash)
+    return dict(sums)
+
+
 def is_seen_by_whole_firm(offering: Offering) -> bool:
     return Procedure.of(offering).visibility(offering, Role.BROKER) >= Visibility.OWN_FIRM
 
@@ -116,13 +126,8 @@ class AwardsReader:
         )
 
     def by_broker(self, round_number: int | None = None) -> dict[Broker, Totals]:
-        """Return each broker's totals. Equal awards are read once and counted, as each is rounded alone."""
         awards = self.awards().filter(adjudication__round=round_number) if round_number else self.awards()
-        alike = awards.order_by().values_list("broker", "quantity", "principal", "accrued")
-        sums: defaultdict[int, Totals] = defaultdict(Totals)
-        for broker, quantity, principal, accrued, count in alike.annotate(count=Count("pk")):
-            cash = Decimal(0) if principal is None else (principal + accrued) * count
-            sums[broker] += Totals(count, count if quantity else 0, quantity * count, cash)
+        sums = totals_by_broker(awards)
         return {firm: sums[firm.pk] for firm in Broker.objects.filter(pk__in=sums).order_by("name")}
 
     @cached_property

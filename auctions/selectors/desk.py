@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
-from sys import intern
 from threading import Condition
 
 from cachetools import LRUCache, cached
@@ -24,7 +23,7 @@ from auctions.models.decisions import Choice
 from auctions.models.orders import OrderVersions
 from auctions.selectors.objections import objections_to, taken_before_any_price
 from auctions.selectors.orders import BookReader
-from auctions.selectors.orders.unrestricted import all_versions, engine_orders
+from auctions.selectors.orders.unrestricted import all_versions, engine_book
 from auctions.selectors.shared_demand import is_shared_with
 from brokers.domain.access import NOT_YOUR_ROLE
 from brokers.lib.refusals import Forbidden, Problem, Refusal, refuse_if_any
@@ -146,10 +145,4 @@ class DeskReader:
     condition=Condition(),
 )
 def _load(key: Hashable, versions: OrderVersions) -> FrozenBook:
-    """Load the book. Equal values share one object, which halves its memory and hashes each price once."""
-    prices: dict[Decimal | None, Decimal | None] = {}
-    orders = [
-        engine.Order(id, intern(broker), prices.setdefault(price, price), quantity, intern(segment), is_whole)
-        for id, broker, price, quantity, segment, is_whole in engine_orders(versions)
-    ]
-    return FrozenBook(key, orders)
+    return FrozenBook(key, engine_book(versions))

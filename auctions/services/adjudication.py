@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import lru_cache
 from typing import Any
 
 from django.utils.functional import lazy
@@ -14,10 +13,12 @@ from auctions.contract.terms import Terms
 from auctions.domain import cash, fixings, yields
 from auctions.domain.outcomes import VOID_REASONS
 from auctions.domain.totals import totals_of
-from auctions.models import Adjudication, Award, BulletinEntry, Instruction, Offering, Phase
-from auctions.selectors.orders.unrestricted import all_versions, engine_orders
+from auctions.models import Adjudication, BulletinEntry, Instruction, Offering, Phase
+from auctions.selectors.awards import Totals, totals_by_broker
+from auctions.selectors.orders.unrestricted import all_versions, engine_book
 from auctions.selectors.settlement_days import settlement_after
 from auctions.services import documents
+from auctions.services.awards import store_awards
 from auctions.services.bulletin import announce
 from auctions.services.coupons import record_coupon
 from auctions.services.result_notices import notify_result
@@ -25,11 +26,9 @@ from auctions.services.seals import seal_book
 from auctions.signals import result_published
 from auctions.verifier.formats import CASH_RULES
 from brokers.domain.events import event_kind
-from brokers.lib.database.bulk import insert_many
 from brokers.lib.evidence.canonical import digest
 from brokers.lib.refusals import refuse_if_any
 from brokers.lib.text import Text, fill
-from brokers.models import Broker
 
 ADJUDICATED = event_kind("offering.adjudicated", _("Se adjudicó la oferta"))
 VOIDED = event_kind("offering.voided", _("La oferta quedó desierta"))
@@ -44,7 +43,7 @@ def adjudicate(write: Write) -> Adjudication:
     offering = write.offering
     instruction = executed_instruction(offering)
     terms = Procedure.of(offering).engine_terms(offering, instruction.choice if instruction else None)
-    orders = engine_orders(all_versions(offering))
+    orders = engine_book(all_versions(offering))
     return allocate_and_publish(write, terms, orders, instruction=instruction)
 
 
@@ -59,7 +58,8 @@ def allocate_and_publish(
     **data: Any,
 ) -> Adjudication:
     """Allocate these orders and publish the round. Give `settles_on` if the aviso has a date just for it."""
-    offering, result = write.offering, engine.allocate(terms, orders)
+    offering, book = write.offering, engine.Book.of(orders)
+    result = engine.allocate(terms, book)
     if result.allocated:
         refuse_if_any(fixings.problems_on(offering, settlement_after(offering, write.now, settles_on)))
     if offering.security.is_debt:
@@ -77,12 +77,18 @@ def allocate_and_publish(
         offered=terms.quantity,
         allocated=result.allocated,
         prorations=[proration.to_json() for proration in result.prorations],
-        totals=totals_of(orders, result.awards.quantities, prefers_higher=terms.prefers_higher),
+        totals=totals_of(book, result.awards.quantities, prefers_higher=terms.prefers_higher),
     )
-    _store_awards(adjudication, orders, result.awards)
+    by_broker = store_awards(adjudication, book, result.awards)
     awards_digest = digest([list(result.awards.quantities), list(result.awards.prices)])
     publish_result(
-        write, adjudication, phase=phase, engine_terms=terms.to_json(), awards=awards_digest, **data
+        write,
+        adjudication,
+        phase=phase,
+        by_broker=by_broker,
+        engine_terms=terms.to_json(),
+        awards=awards_digest,
+        **data,
     )
     return adjudication
 
@@ -94,7 +100,8 @@ def declare_void(
 
     `reason` is a key of VOID_REASONS.
     """
-    terms, orders = Terms.of(write.offering), engine_orders(all_versions(write.offering))
+    terms, book = Terms.of(write.offering), engine_book(all_versions(write.offering))
+    nothing = _nothing_for(book)
     adjudication = store_result(
         write,
         instruction=instruction,
@@ -102,14 +109,24 @@ def declare_void(
         note=note,
         offered=terms.quantity,
         allocated=0,
-        totals=totals_of(orders, [0] * len(orders), prefers_higher=terms.prefers_higher),
+        totals=totals_of(book, nothing.quantities, prefers_higher=terms.prefers_higher),
     )
-    nothing = (
-        engine.Award(order.id, 0, None, engine.Reason.VOID, order.quantity, None, None, 0) for order in orders
-    )
-    _store_awards(adjudication, orders, list(nothing))
-    publish_result(write, adjudication)
+    publish_result(write, adjudication, by_broker=store_awards(adjudication, book, nothing))
     return adjudication
+
+
+def _nothing_for(book: engine.Book) -> engine.Awards:
+    zeros, blanks = [0] * len(book), [None] * len(book)
+    return engine.Awards(
+        ids=book.columns.ids,
+        quantities=zeros,
+        prices=blanks,
+        reasons=[engine.Reason.VOID] * len(book),
+        eligible=book.columns.quantities,
+        criteria=blanks,
+        prorations=blanks,
+        leftovers=zeros,
+    )
 
 
 def store_result(write: Write, *, settles_on: date | None = None, **fields: Any) -> Adjudication:
@@ -123,38 +140,21 @@ def store_result(write: Write, *, settles_on: date | None = None, **fields: Any)
     )
 
 
-def _store_awards(
-    adjudication: Adjudication, orders: Sequence[engine.Order], awards: Sequence[engine.Award]
-) -> None:
-    broker_ids = dict(Broker.objects.filter(market=adjudication.offering.market_id).values_list("code", "pk"))
-    cost_of = lru_cache(maxsize=10_000)(cash.cost_calculator(adjudication.offering, adjudication.settles_on))
-
-    def row(order: engine.Order, award: engine.Award) -> Award:
-        cost = cost_of(award.quantity, award.price) if award.quantity else None
-        return Award(
-            adjudication_id=adjudication.pk,
-            order_id=int(order.id),
-            broker_id=broker_ids[order.broker],
-            quantity=award.quantity,
-            price=award.price,
-            reason=award.reason,
-            eligible=award.eligible,
-            criterion=award.criterion,
-            proration=award.proration,
-            leftover=award.leftover,
-            clean_price=cost and cost.price,
-            principal=cost and cost.principal,
-            accrued=cost and cost.accrued,
-        )
-
-    insert_many(Award, (row(order, award) for order, award in zip(orders, awards, strict=True)))
-
-
 def publish_result(
-    write: Write, adjudication: Adjudication, *, phase: Phase = Phase.ADJUDICATED, **data: Any
+    write: Write,
+    adjudication: Adjudication,
+    *,
+    phase: Phase = Phase.ADJUDICATED,
+    by_broker: dict[int, Totals] | None = None,
+    **data: Any,
 ) -> None:
-    """Seal the book and publish the result at once to its brokers, the public and the depository (LIM-8)."""
+    """Seal the book and publish the result at once to its brokers, the public and the depository (LIM-8).
+
+    A caller that has just stored the awards passes their totals `by_broker`, which saves reading them back.
+    """
     offering = write.offering
+    if by_broker is None:
+        by_broker = totals_by_broker(adjudication.awards.all())
     seal_book(write)
     if not adjudication.is_void:
         record_coupon(offering, adjudication.cutoff)
@@ -162,12 +162,12 @@ def publish_result(
     names = ("round", "void_reason", "cutoff", "average", "allocated", "settles_on")
     figures = {name: getattr(adjudication, name) for name in names}
     write.move_to(Phase.VOID if is_void else phase, VOIDED if is_void else ADJUDICATED, **figures, **data)
-    result_published.send(Adjudication, write=write, adjudication=adjudication)
+    result_published.send(Adjudication, write=write, adjudication=adjudication, by_broker=by_broker)
     subject = _("oferta desierta") if is_void else _("resultado")
     body = Procedure.of(offering).result_in_words(adjudication)
     notice = documents.issue_result(write, adjudication, body)
     announce(write, BulletinEntry.Section.RESULTS, subject, body, document=notice)
-    notify_result(write, adjudication, subject, body)
+    notify_result(write, adjudication, by_broker, subject, body)
 
 
 def result_in_words(adjudication: Adjudication) -> Text:

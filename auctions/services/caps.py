@@ -10,7 +10,7 @@ from auctions.contract import Procedure, Write, display
 from auctions.contract.terms import Terms
 from auctions.engine.caps import investor_cuts
 from auctions.models import OrderVersion
-from auctions.selectors.orders.unrestricted import all_versions, engine_orders
+from auctions.selectors.orders.unrestricted import all_versions, engine_book
 from auctions.services.order_notices import notify_owners
 from auctions.services.versions import append_versions, end_orders, next_version
 from brokers.lib.persons import persons_of
@@ -29,7 +29,7 @@ def apply_investor_cap(write: Write) -> None:
     owners = persons_of(identities, offering.market.country)
     persons = [owners[identity] for identity in identities]
     terms = Procedure.of(offering).engine_terms(offering, None)
-    kept = {int(each.id): each.kept for each in investor_cuts(terms, engine_orders(versions), persons, cap)}
+    kept = {int(each.id): each.kept for each in investor_cuts(terms, engine_book(versions), persons, cap)}
     cut = versions.select_related("broker").in_bulk(list(kept))
     reason = fill(
         _("El aviso limita a cada inversionista a %(cap)s."),

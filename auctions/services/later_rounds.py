@@ -10,7 +10,7 @@ from auctions import engine
 from auctions.contract import Write
 from auctions.engine import rounds
 from auctions.models import Phase
-from auctions.selectors.orders.unrestricted import all_versions, engine_orders
+from auctions.selectors.orders.unrestricted import all_versions, engine_book
 from auctions.services import adjudication, incidents
 from auctions.services.seals import seal_book
 from brokers.lib.text import Text
@@ -31,7 +31,7 @@ def adjudicate_later_round(
     assert price is not None
     terms = rounds.later_round(whole, closing, placed=placed, price=price, still_open=still_open)
     assert terms is not None, "No later round opens unless something is left for it."
-    orders = engine_orders(all_versions(offering).filter(segment__in=closing))
+    orders = engine_book(all_versions(offering).filter(segment__in=closing))
     phase = Phase.PRICED if still_open else Phase.ADJUDICATED
     segments = {"still_open": list(still_open), "closing": list(closing)}
     adjudication.allocate_and_publish(

@@ -2,9 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from decimal import Decimal
 
-from django.db.models import Count
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -20,10 +18,12 @@ from brokers.models import Role, User
 _units = lazy(display.quantity_with_unit, str)
 
 
-def notify_result(write: Write, result: Adjudication, subject: Text, body: Text) -> None:
+def notify_result(
+    write: Write, result: Adjudication, by_broker: dict[int, Totals], subject: Text, body: Text
+) -> None:
     offering = write.offering
     officials = users_with_role(offering, *(role for role in Role if role != Role.BROKER))
-    own = {} if result.is_void else dict(_own_results(offering, result))
+    own = {} if result.is_void else dict(_own_results(offering, by_broker))
     readers: dict[int | None, list[User]] = defaultdict(list)
     for user in (*users_who_took_part(offering), *officials):
         readers[user.broker_id if user.broker_id in own else None].append(user)
@@ -31,19 +31,16 @@ def notify_result(write: Write, result: Adjudication, subject: Text, body: Text)
         write.notify(users, subject, fill("%(all)s\n%(own)s", all=body, own=own[firm]) if firm else body)
 
 
-def _own_results(offering: Offering, result: Adjudication) -> Iterator[tuple[int, Text]]:
+def _own_results(offering: Offering, by_broker: dict[int, Totals]) -> Iterator[tuple[int, Text]]:
     """Yield the id of each firm that had orders in this round, with what they received in words."""
     if is_seen_by_whole_firm(offering):
-        yield from _matched(offering) if Procedure.of(offering).is_continuous else _awarded(offering, result)
+        yield from (
+            _matched(offering) if Procedure.of(offering).is_continuous else _awarded(offering, by_broker)
+        )
 
 
-def _awarded(offering: Offering, result: Adjudication) -> Iterator[tuple[int, Text]]:
-    sums: defaultdict[int, Totals] = defaultdict(Totals)
-    alike = result.awards.order_by().values_list("broker", "quantity", "principal", "accrued")
-    for firm, quantity, principal, accrued, count in alike.annotate(count=Count("pk")):
-        cash = Decimal(0) if principal is None else (principal + accrued) * count
-        sums[firm] += Totals(count, count if quantity else 0, quantity * count, cash)
-    for firm, totals in sums.items():
+def _awarded(offering: Offering, by_broker: dict[int, Totals]) -> Iterator[tuple[int, Text]]:
+    for firm, totals in by_broker.items():
         if not totals.quantity:
             yield firm, _("A su firma no se le adjudicó nada.")
             continue

@@ -19,7 +19,7 @@ from auctions.contract.terms.common import LIMA_PRORATA, SEGMENT_NAME
 from auctions.domain import aviso_checks
 from auctions.models import Instruction, Offering, Phase
 from auctions.models.decisions import Choice
-from auctions.selectors.orders.unrestricted import all_versions, engine_orders
+from auctions.selectors.orders.unrestricted import all_versions, engine_book
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services import adjudication, incidents, later_rounds
 from auctions.services.drafts import apply_terms
@@ -185,7 +185,7 @@ def pending_settlements(offering: Offering) -> Iterator[PendingSettlement]:
 def adjudicate_first(write: Write, terms: engine.AllocationTerms, instruction: Instruction) -> None:
     """Adjudicate the segments that closed with the book."""
     waiting = still_open(write.offering)
-    orders = engine_orders(all_versions(write.offering).exclude(segment__in=waiting))
+    orders = engine_book(all_versions(write.offering).exclude(segment__in=waiting))
     phase = Phase.PRICED if waiting else Phase.ADJUDICATED
     adjudication.allocate_and_publish(
         write, terms, orders, instruction=instruction, phase=phase, still_open=waiting

@@ -20,7 +20,7 @@ from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.procedures.panama import auction_results, second_round, second_round_actions
 from auctions.procedures.panama.auction_terms import PanamaAuctionTerms, has_second_round
 from auctions.procedures.panama.common import PanamaProcedure, confirm_immobilisation
-from auctions.selectors.orders.unrestricted import all_versions, engine_orders
+from auctions.selectors.orders.unrestricted import all_versions, engine_book
 from auctions.selectors.settlement_days import settlement_after
 from auctions.services import adjudication, book, instructions
 from brokers.domain import formats
@@ -142,7 +142,7 @@ class PanamaAuction(PanamaProcedure[PanamaAuctionTerms]):
         elif not self.cancel_if_matured(write):
             terms, orders = (
                 self.engine_terms(offering, instruction.choice),
-                engine_orders(all_versions(offering)),
+                engine_book(all_versions(offering)),
             )
             opens = second_round.will_open(write, terms, orders)
             if opens:

@@ -3,15 +3,20 @@
 Nothing here asks who is looking. Whoever calls must not show a person more than `BookReader` would.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from sys import intern
+from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, TextField
+from django.db.models.functions import Cast
 
 from auctions import engine
+from auctions.engine.orders import Columns, SharedPrices
 from auctions.models import Offering, OrderVersion
-from auctions.models.orders import OrderVersions
+from auctions.models.orders import TIME_PRIORITY, OrderVersions
+from brokers.lib.database.bulk import read_columns
 from brokers.lib.database.prepared import Given, PreparedQuery
-from brokers.models import User
+from brokers.models import Broker, User
 
 ENGINE_BATCH = 10_000
 _USED_KEYS = PreparedQuery(
@@ -29,11 +34,34 @@ def live_orders(offering: Offering) -> OrderVersions:
     return all_versions(offering).live()
 
 
-def engine_orders(versions: OrderVersions) -> list[engine.Order]:
+def engine_book(versions: OrderVersions) -> engine.Book:
     """Return the live orders among these versions in time priority. Each `id` is a version's primary key."""
-    columns = ("id", "broker__code", "price", "quantity", "segment", "all_or_none")
-    rows = versions.live().in_time_priority().values_list(*columns).iterator(ENGINE_BATCH)
-    return [engine.Order(str(key), *rest) for key, *rest in rows]
+    # The database neither joins nor sorts. It plans both badly for a book that has only just been filled.
+    columns = ("id", "broker", Cast("price", TextField()), "quantity", "segment", "all_or_none")
+    ranks, keys, brokers, prices, quantities, segments, all_or_none = read_columns(
+        versions.live(), TIME_PRIORITY, *columns, batch_size=ENGINE_BATCH
+    )
+    places = sorted(range(len(ranks)), key=ranks.__getitem__)
+    codes = dict(Broker.objects.filter(pk__in=set(brokers)).values_list("pk", "code"))
+
+    def in_order(column: list[Any]) -> Iterator[Any]:
+        return map(column.__getitem__, places)
+
+    return engine.Book(
+        Columns(
+            ids=list(map(str, in_order(keys))),
+            brokers=list(map(codes.__getitem__, in_order(brokers))),
+            prices=list(map(SharedPrices().__getitem__, in_order(prices))),
+            quantities=list(in_order(quantities)),
+            segments=list(map(intern, in_order(segments))),
+            all_or_none=list(in_order(all_or_none)),
+        )
+    )
+
+
+def engine_orders(versions: OrderVersions) -> list[engine.Order]:
+    """Return `engine_book` as a list."""
+    return list(engine_book(versions))
 
 
 def version_with_key(request_key: str | None) -> OrderVersion | None:
