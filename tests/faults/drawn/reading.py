@@ -2,25 +2,26 @@
 
 import io
 import json
+import os
 import zipfile
 from contextlib import ExitStack
 from unittest.mock import patch
 
-from django.template.loader import render_to_string
-
-from auctions.contract.document_parts import in_spanish
+from auctions.documents.pdf import page_html
 from auctions.services import rendering
 from tests.faults.drawn.callers import assert_is_filled_in
 from tests.support.dossiers import run_verify
+from tests.support.layout import assert_holds_the_longest
 
 
 def documents_as_html():
     """Render each document as far as its HTML, since making the PDF takes a second."""
 
     def print_html(context, *, spreadsheet=b""):
-        with in_spanish():
-            page = render_to_string("pdf/paper.html", context)
+        page = page_html(context)
         assert_is_filled_in(page, "A document")
+        if os.environ.get("LAY_OUT"):
+            assert_holds_the_longest(context)
         return b"%PDF-" + page.encode()
 
     patches = ExitStack()
