@@ -23,6 +23,7 @@ from auctions.contract import Step
 from auctions.models import Offering
 from auctions.selectors.schedule import pending_steps
 from brokers.lib import clock
+from brokers.lib.database.lent_locks import lent_shared_lock
 from brokers.lib.database.named_locks import shared_lock
 from brokers.web.arrival import current_arrival
 
@@ -39,11 +40,17 @@ def lock_key(offering_id: int, placement_id: int | None) -> str:
     return f"placement {placement_id}" if placement_id else str(offering_id)
 
 
-def delay_close(offering: Offering, arrived_at: datetime) -> AbstractContextManager[object]:
-    """Return a context that keeps the close waiting for an order, unless the order arrived late."""
+def delay_close(
+    offering: Offering, arrived_at: datetime, *, may_borrow: bool = False
+) -> AbstractContextManager[object]:
+    """Return a context that keeps the close waiting for an order, unless the order arrived late.
+
+    A single order may borrow the lock from another in its process. A thread that opens a transaction must
+    still take the lock itself, since only that keeps its own connection's waits from timing out.
+    """
     if _is_too_late_to_lock() or _is_past_close(offering, pending_steps(offering), arrived_at):
         return nullcontext()
-    return shared_lock(arrivals_lock(offering))
+    return (lent_shared_lock if may_borrow else shared_lock)(arrivals_lock(offering))
 
 
 def delay_next_step(offering: Offering) -> AbstractContextManager[object]:

@@ -17,6 +17,7 @@ from auctions.contract import OrderInput, Procedure, Write
 from auctions.models import Offering, OrderVersion, Phase
 from auctions.selectors.order_problems import check_entry
 from auctions.selectors.orders.unrestricted import used_keys
+from auctions.services.arrivals import delay_close
 from auctions.services.order_retries import Retry
 from auctions.services.versions import append_each, first_version
 from auctions.services.writing import writing
@@ -52,14 +53,14 @@ def enter_in_a_group(offering: Offering, entry: Entry) -> OrderVersion | None:
     """
     acts_on_orders = type(Procedure.of(offering)).after_orders is not Procedure.after_orders
     if offering.phase == Phase.OPEN and not acts_on_orders and not connection.in_atomic_block:
-        _GROUPS.serve(offering.pk, entry, partial(_enter_group, offering))
+        _GROUPS.serve(offering.pk, entry, partial(_enter_group, offering, entry.arrived_at))
     return entry.version
 
 
-def _enter_group(offering: Offering, take: Callable[[], list[Entry]]) -> None:
+def _enter_group(offering: Offering, arrived_at: datetime, take: Callable[[], list[Entry]]) -> None:
     is_committing = False
     try:
-        with writing(offering, actor=None) as write:
+        with delay_close(offering, arrived_at), writing(offering, actor=None) as write:
             write.saves_offering = False
             accepted = list(_accepted(write.offering, take()))
             if accepted:

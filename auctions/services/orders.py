@@ -7,7 +7,7 @@ and `order_groups` how single orders share a transaction.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
@@ -66,16 +66,18 @@ def enter_orders(
     offering: Offering, orders: Sequence[OrderInput], *, actor: User, request: Request = JUST_NOW
 ) -> Entered:
     """Enter all the orders, or none. The slow part, checking each of them, is done before the lock."""
-    with arriving(offering, actor, request) as arrived_at:
+    is_single = len(orders) == 1
+    with arriving(offering, actor, request, may_borrow=is_single) as arrived_at:
         content = None if request.key_names_content else [as_stored(order) for order in orders]
         retry, is_approved = Retry(offering, actor, request.key, content), request.approver is not None
-        may_group = len(orders) == 1 and not is_approved
+        may_group = is_single and not is_approved
         if may_group and (version := enter_in_a_group(offering, Entry(orders[0], actor, arrived_at, retry))):
             return Entered([version])
         broker = BROKERS.get(broker_of(actor).pk)
         checked_terms, problems = offering.stated_terms, order_problems(offering, broker, orders)
         versions = [first_version(offering, order, broker=broker, author=actor) for order in orders]
-        with _writing_orders(offering, actor, arrived_at) as write:
+        own_hold = delay_close(offering, arrived_at) if is_single else nullcontext()
+        with own_hold, _writing_orders(offering, actor, arrived_at) as write:
             if earlier := retry.earlier_versions():
                 return Entered(earlier, is_repeat=True)
             # A new aviso may have changed the terms meanwhile. The orders are then checked again.
@@ -115,14 +117,16 @@ def entered_under(offering: Offering, actor: User, key: str) -> OrderVersion | N
 
 
 @contextmanager
-def arriving(offering: Offering, actor: User, request: Request) -> Iterator[datetime]:
+def arriving(
+    offering: Offering, actor: User, request: Request, *, may_borrow: bool = False
+) -> Iterator[datetime]:
     """Yield the request's time of arrival and, if it was on time, keep the close waiting meanwhile.
 
     Read a file inside this block too, or the book could close while the file is being read.
     """
     arrived_at = request.arrived_at or current_arrival() or clock.now()
     require_tradable(offering, actor)
-    with delay_close(offering, arrived_at):
+    with delay_close(offering, arrived_at, may_borrow=may_borrow):
         yield arrived_at
 
 

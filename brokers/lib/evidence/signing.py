@@ -1,18 +1,21 @@
 """Statements are JSON objects, signed with Ed25519."""
 
 import hashlib
+from functools import lru_cache
 from typing import Any
 
+import orjson
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
-from brokers.lib.evidence.canonical import canonical, plain
+from brokers.lib.evidence.canonical import canonical
 
 Signed = dict[str, Any]
 # A receipt gains its proof after it was signed. The proof rests on a signature of its own.
 UNSIGNED = ("signature", "proof")
 
 
+@lru_cache(maxsize=16)
 def public_hex(key: Ed25519PrivateKey) -> str:
     return key.public_key().public_bytes_raw().hex()
 
@@ -23,10 +26,8 @@ def fingerprint(public_key_hex: str) -> str:
 
 def sign(statement: dict[str, Any], key: Ed25519PrivateKey) -> Signed:
     """Return the statement with its signature. Give it a `format`, so that it cannot pass for another."""
-    return {
-        **plain(statement),
-        "signature": {"key": public_hex(key), "value": key.sign(canonical(statement)).hex()},
-    }
+    text = canonical(statement)
+    return {**orjson.loads(text), "signature": {"key": public_hex(key), "value": key.sign(text).hex()}}
 
 
 def is_signed(signed: Signed) -> bool:
