@@ -16,11 +16,13 @@ class BrokersConfig(AppConfig):
     verbose_name = _("Participantes")
 
     def ready(self) -> None:
+        from brokers.models.encryption import encrypt_authenticator_keys
         from brokers.models.triggers import protect_history
 
         post_migrate.connect(protect_history)
         connection_created.connect(add_search_function)
         request_started.connect(close_dead_connection)
+        encrypt_authenticator_keys()
         register_converter(DayConverter, "day")
         # Each app's wiring registers its periodic tasks, menu entries and panels with the apps below.
         autodiscover_modules("wiring")

@@ -17,6 +17,7 @@ USAGE = """usage: prorrata COMMAND [--help]
   invite          invite the first manager of an exchange's users
   backup          write the data, the documents and the keys to one file
   restore         load a backup into a new SQLite or PostgreSQL database
+  check_storage   list the stored files that are missing or altered
 
 Any other word is a Django management command: `prorrata help` lists them."""
 

@@ -8,6 +8,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from brokers.lib.generated_secrets import generated_secret
 from config.api_settings import *  # noqa: F403
+from config.document_settings import *  # noqa: F403
 from config.home import home_folder
 from config.logs import logging_settings
 from config.sign_in_settings import *  # noqa: F403
@@ -27,10 +28,6 @@ PRORRATA_METRICS_TOKEN = env.str("PRORRATA_METRICS_TOKEN", default="")
 _address = urlsplit(PRORRATA_URL)
 if _address.scheme not in ("http", "https") or not _address.hostname or _address.path:
     raise ImproperlyConfigured("PRORRATA_URL must be an address with no path, such as https://example.org")
-
-# A PKCS#12 file to sign PDFs with; {market} stands for the market's code. Without it one is generated.
-PRORRATA_CERTIFICATE = env.str("PRORRATA_CERTIFICATE", default="")
-PRORRATA_CERTIFICATE_PASSWORD = env.str("PRORRATA_CERTIFICATE_PASSWORD", default="")
 
 SECRET_KEY = env.str("SECRET_KEY", default="") or generated_secret(PRORRATA_HOME / "keys" / "secret")
 DEBUG = env.bool("DEBUG", default=False)
@@ -146,12 +143,6 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [BASE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = PRORRATA_HOME / "documents"
-STORAGES = {
-    "default": env.json(
-        "PRORRATA_STORAGE", default={"BACKEND": "django.core.files.storage.FileSystemStorage"}
-    ),
-    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
-}
 
 EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
 EMAIL_FILE_PATH = PRORRATA_HOME / "mail"

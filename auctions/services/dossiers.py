@@ -4,6 +4,7 @@ import hashlib
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,18 +12,19 @@ from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure
-from auctions.models import Correction, Document, Offering
+from auctions.models import Correction, Document, Offering, Prospectus, Rendition
 from auctions.selectors.dossiers import is_dossier_ready
 from auctions.selectors.orders.unrestricted import all_versions
 from auctions.selectors.timeline import SUPERVISORS
 from auctions.services.rendering import rendition_of
 from auctions.services.writing import writing
 from auctions.verifier.archive import manifest_bytes
-from auctions.verifier.formats import DOSSIER, MANIFEST
+from auctions.verifier.formats import DOSSIER, LOST, MANIFEST
 from brokers.domain.events import event_kind
 from brokers.lib import keyring
 from brokers.lib.evidence.canonical import canonical
 from brokers.lib.refusals import Refusal
+from brokers.lib.stored_files import LostFile, open_stored
 from brokers.models import AuditEvent, User
 
 TAKEN = event_kind("dossier.taken", _("Se descargó el expediente"))
@@ -54,7 +56,8 @@ def take_dossier(offering: Offering, *, actor: User) -> FileResponse:
         last_event = write.record(TAKEN).sequence
     stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        files = {name: _add(archive, name, chunks) for name, chunks in _files(offering, last_event)}
+        contents = chain(_documents(offering), _files(offering, last_event))
+        files = {name: _add(archive, name, chunks) for name, chunks in contents}
         manifest = keyring.signed(
             {"format": DOSSIER, "offering": offering.code, "at": write.now, "files": files}
         )
@@ -113,13 +116,28 @@ def _files(offering: Offering, last_event: int) -> Iterator[tuple[str, Iterable[
                 _table(result.awards.filter(quantity__gt=0).order_by("pk"), CASH),
             )
     yield "matches.jsonl", _table(offering.matches.all(), MATCH)
+
+
+def _pdfs(offering: Offering) -> Iterator[tuple[str, Rendition | Prospectus]]:
     for document in offering.documents.filter(broker=None).exclude(kind=Document.Kind.CONFIRMATION):
-        with rendition_of(document).file.open("rb") as file:
-            yield f"documents/{document.number}-{document.audience}.pdf", file.chunks()
+        yield f"documents/{document.number}-{document.audience}.pdf", rendition_of(document)
     if offering.prospectus:
-        with offering.prospectus.file.open("rb") as file:
-            yield "documents/prospecto.pdf", file.chunks()
+        yield "documents/prospecto.pdf", offering.prospectus
     for correction in offering.corrections.filter(status=Correction.Status.PUBLISHED):
         if (earlier := correction.earlier_prospectus) and earlier != correction.prospectus:
-            with earlier.file.open("rb") as file:
-                yield f"documents/prospecto-anterior-{correction.number}.pdf", file.chunks()
+            yield f"documents/prospecto-anterior-{correction.number}.pdf", earlier
+
+
+def _documents(offering: Offering) -> Iterator[tuple[str, Iterable[bytes]]]:
+    """Yield the PDFs. A lost one is declared, since it must not keep the book from the regulator."""
+    lost = []
+    for name, stored in _pdfs(offering):
+        try:
+            file = open_stored(stored.file.name, stored.sha256)
+        except LostFile as error:
+            lost.append({"name": name, "sha256": stored.sha256, "state": error.state})
+            continue
+        with file:
+            yield name, file.chunks()
+    if lost:
+        yield LOST, [canonical(lost)]

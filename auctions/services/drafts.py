@@ -4,14 +4,12 @@ A published offering's correction is edited by the same functions, through the d
 """
 
 import copy
-import hashlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import orjson
-from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
@@ -36,6 +34,7 @@ from brokers.lib.characters import harmless_line
 from brokers.lib.evidence.canonical import plain
 from brokers.lib.pdf_files import PdfFault, pdf_fault
 from brokers.lib.refusals import Refusal
+from brokers.lib.stored_files import store
 from brokers.models import Broker, Role, User, Viewer
 from brokers.services.counters import take_numbers
 
@@ -144,17 +143,16 @@ def attach_prospectus(offering: Offering, upload: UploadedFile, *, actor: User) 
         raise Refusal(_("El prospecto supera el máximo de 50 MB."), field="prospectus")
     if fault := pdf_fault(content):
         raise Refusal(PDF_FAULTS[fault], field="prospectus")
-    digest = hashlib.sha256(content)
+    stored = store("prospectuses", content, ".pdf")
     name, prospectus = harmless_line(upload.name or "")[-200:] or "prospecto.pdf", None
     with together(offering.corrects or offering, actor=actor) as held:
         for each in (offering, *held.series[1:]):
             with _editing(held, each) as write:
                 if prospectus is None:
-                    stored = default_storage.save(f"prospectuses/{digest.hexdigest()}.pdf", upload)
-                    prospectus = Prospectus.objects.create(name=name, file=stored, sha256=digest.hexdigest())
+                    prospectus = Prospectus.objects.create(name=name, file=stored.name, sha256=stored.sha256)
                 write.offering.prospectus = prospectus
                 write.offering.authors.add(actor)
-                write.record(PROSPECTUS_ATTACHED, name=name, sha256=digest.hexdigest())
+                write.record(PROSPECTUS_ATTACHED, name=name, sha256=stored.sha256)
 
 
 @action(

@@ -1,13 +1,12 @@
 """Each document is rendered and signed once, by the background worker or by whoever asks for it first."""
 
-import hashlib
+from contextlib import suppress
 from datetime import timedelta
 from functools import partial
 from itertools import chain
 from typing import Any
 
 from django.conf import settings
-from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -20,6 +19,7 @@ from auctions.models import Document, Offering, Rendition
 from auctions.services.documents import RENDER_TASK, letterhead
 from auctions.services.failures import describe_failure
 from brokers.lib import clock
+from brokers.lib.stored_files import StorageDown, store, using_storage
 from brokers.services.failures import Job, Subject, run_jobs
 
 TURN_SECONDS = 20
@@ -33,11 +33,13 @@ def rendition_of(document: Document) -> Rendition:
     if found:
         return found
     pdf = certificate.sign_pdf(_print(document), document.market)
-    stored = default_storage.save(f"issued/{document.market_id}/{document.code}.pdf", ContentFile(pdf))
-    made = {"file": stored, "sha256": hashlib.sha256(pdf).hexdigest(), "rendered_at": clock.now()}
-    rendition, is_ours = Rendition.objects.get_or_create(document=document, defaults=made)
-    if not is_ours:
-        default_storage.delete(stored)
+    stored = store(f"issued/{document.market_id}", pdf, ".pdf")
+    made = {"file": stored.name, "sha256": stored.sha256, "rendered_at": clock.now()}
+    rendition, _is_ours = Rendition.objects.get_or_create(document=document, defaults=made)
+    if rendition.sha256 != stored.sha256:
+        # Another's signature came first. Ours has other bytes, and so a name that no row holds.
+        with suppress(StorageDown), using_storage():
+            default_storage.delete(stored.name)
     return rendition
 
 

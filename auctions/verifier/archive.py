@@ -87,6 +87,9 @@ class Archive:
                 digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
             require(digest == listed[name], f"{name} was changed.")
 
+    def has(self, name: str) -> bool:
+        return name in self.manifest["files"]
+
     def json(self, name: str) -> Any:
         return orjson.loads(self._whole(name))
 

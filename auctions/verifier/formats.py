@@ -7,3 +7,5 @@ DOSSIER = "prorrata.dossier/1"
 CASH_RULES = 1
 
 MANIFEST = "manifest.json"
+# A dossier has this file only if the portal has lost some of its documents.
+LOST = "lost.json"

@@ -2,21 +2,22 @@
 
 import io
 
-from django.db.models.fields.files import FieldFile
 from django.http import FileResponse, Http404
 
-from auctions.models import Document, Offering, OrderVersion
+from auctions.models import Document, Offering, OrderVersion, Prospectus, Rendition
 from auctions.services.book import consult_book
 from auctions.services.receipts import receipt_name, receipt_pdf
 from auctions.services.rendering import rendition_of
+from brokers.lib.stored_files import open_stored
 from brokers.models import Viewer
 
 WITH_OTHERS_ORDERS = (Document.Audience.SUPERVISORS, Document.Audience.COLOCADOR)
 
 
-def _pdf(file: FieldFile, name: str) -> FileResponse:
+def _pdf(stored: Rendition | Prospectus, name: str) -> FileResponse:
+    file = open_stored(stored.file.name, stored.sha256)
     return FileResponse(
-        file.open("rb"), filename=name, content_type="application/pdf", headers={"Cache-Control": "private"}
+        file, filename=name, content_type="application/pdf", headers={"Cache-Control": "private"}
     )
 
 
@@ -24,7 +25,7 @@ def document_response(document: Document, viewer: Viewer) -> FileResponse:
     if document.offering and document.audience in WITH_OTHERS_ORDERS:
         consult_book(document.offering, viewer)
     suffix = "" if document.audience == Document.Audience.PUBLIC else f"-{document.code}"
-    return _pdf(rendition_of(document).file, f"{document.number}{suffix}.pdf")
+    return _pdf(rendition_of(document), f"{document.number}{suffix}.pdf")
 
 
 def receipt_response(version: OrderVersion, offering: Offering) -> FileResponse:
@@ -35,7 +36,7 @@ def receipt_response(version: OrderVersion, offering: Offering) -> FileResponse:
 def prospectus_response(offering: Offering) -> FileResponse:
     if offering.prospectus is None:
         raise Http404
-    response = _pdf(offering.prospectus.file, f"prospecto-{offering.code}.pdf")
+    response = _pdf(offering.prospectus, f"prospecto-{offering.code}.pdf")
     # A user's file is never opened inside the portal's origin.
     response["Content-Disposition"] = response["Content-Disposition"].replace("inline", "attachment", 1)
     return response

@@ -31,6 +31,8 @@ class WebhookSerializer(RowSerializer):
 
 
 class NewWebhookSerializer(WebhookSerializer):
+    secret = serializers.CharField(read_only=True)
+
     class Meta(WebhookSerializer.Meta):
         fields = [*WebhookSerializer.Meta.fields, "secret"]
 

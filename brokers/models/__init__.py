@@ -4,6 +4,7 @@ They hold no workflow: services write them, and selectors decide who may read th
 """
 
 from brokers.models.audit import AuditEvent
+from brokers.models.encryption import EncryptionKey
 from brokers.models.failures import Failure
 from brokers.models.history import AppendOnly
 from brokers.models.idempotency import IdempotentRequest

@@ -4,6 +4,8 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from brokers.lib.encryption_keys import decrypt
+from brokers.models.encryption import encrypt
 from brokers.models.users import User
 
 
@@ -14,11 +16,19 @@ class Webhook(models.Model):
     user = models.ForeignKey(User, models.CASCADE, "webhooks", verbose_name=_("usuario"))
     url = models.CharField("URL", max_length=500)
     topics = models.JSONField(_("temas"))
-    secret = models.CharField(max_length=60)
+    encrypted_secret = models.TextField(db_column="secret")
     created_at = models.DateTimeField(_("creado"))
 
     def __str__(self) -> str:
         return self.url
+
+    @property
+    def secret(self) -> str:
+        return decrypt(self.encrypted_secret, f"webhook:{self.pk}").decode()
+
+    @secret.setter
+    def secret(self, secret: str) -> None:
+        self.encrypted_secret = encrypt(secret.encode(), f"webhook:{self.pk}")
 
 
 class WebhookDelivery(models.Model):

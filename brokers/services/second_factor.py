@@ -7,6 +7,7 @@ from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from brokers.domain.events import event_kind
+from brokers.lib.encryption_keys import is_protected, recovery_digest
 from brokers.lib.refusals import Forbidden, Refusal
 from brokers.models import User
 from brokers.selectors.second_factor import authenticator_of, must_have_second_factor
@@ -34,7 +35,7 @@ def enable_second_factor(key: str, code: str, *, actor: User) -> tuple[TOTPDevic
     device = TOTPDevice.objects.create(user=actor, name="authenticator", key=key)
     if not device.verify_token(code):
         raise Refusal(WRONG_CODE, field="code")
-    codes = _new_recovery_codes(actor)
+    codes = _new_recovery_codes(actor, device)
     record_about(actor, ENABLED, actor=actor)
     warn(actor, _("Se activó el segundo factor de su cuenta"))
     return device, codes
@@ -51,7 +52,9 @@ def check_code(code: str, *, actor: User) -> Device:
             raise Refusal(
                 _("Hubo intentos fallidos. Espere un momento antes de probar otra vez."), field="code"
             )
-        is_right = device is not None and device.verify_token(code)
+        is_right = device is not None and device.verify_token(
+            _as_stored(code, actor) if is_recovery else code
+        )
         record_about(actor, PASSED if is_right else FAILED, actor=actor, recovery_code=is_recovery)
         if is_right and is_recovery:
             warn(actor, _("Se usó un código de recuperación de su cuenta"))
@@ -60,12 +63,22 @@ def check_code(code: str, *, actor: User) -> Device:
     return device
 
 
+def _as_stored(recovery_code: str, user: User) -> str:
+    # django-otp's `addstatictoken` command stores its emergency code in clear.
+    in_clear = StaticToken.objects.filter(device__user=user, token=recovery_code)
+    if not is_protected(recovery_code) and in_clear.exists():
+        return recovery_code
+    authenticator = authenticator_of(user)
+    return recovery_digest(recovery_code, authenticator.bin_key) if authenticator else ""
+
+
 @transaction.atomic
 def renew_recovery_codes(*, actor: User) -> list[str]:
     _lock(actor)
-    if authenticator_of(actor) is None:
+    authenticator = authenticator_of(actor)
+    if authenticator is None:
         raise Refusal(_("Active primero el segundo factor."))
-    codes = _new_recovery_codes(actor)
+    codes = _new_recovery_codes(actor, authenticator)
     record_about(actor, CODES_RENEWED, actor=actor)
     return codes
 
@@ -91,9 +104,10 @@ def remove_devices(user: User) -> None:
     StaticDevice.objects.filter(user=user).delete()
 
 
-def _new_recovery_codes(user: User) -> list[str]:
+def _new_recovery_codes(user: User, authenticator: TOTPDevice) -> list[str]:
     device, _created = StaticDevice.objects.get_or_create(user=user, name="recovery")
     device.token_set.all().delete()
     codes = [StaticToken.random_token() for _number in range(RECOVERY_CODES)]
-    StaticToken.objects.bulk_create(StaticToken(device=device, token=code) for code in codes)
+    digests = [recovery_digest(code, authenticator.bin_key) for code in codes]
+    StaticToken.objects.bulk_create(StaticToken(device=device, token=digest) for digest in digests)
     return codes

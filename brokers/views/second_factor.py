@@ -13,6 +13,7 @@ from django_otp.models import Device
 from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
 from brokers.forms.accounts import CodeForm, OwnerProofForm, ReplacementCodeForm
+from brokers.models.encryption import encrypted_authenticator_key
 from brokers.selectors.second_factor import authenticator_of
 from brokers.services import second_factor as services
 from brokers.views.gate import step_owed
@@ -45,7 +46,7 @@ def second_factor(request: HttpRequest) -> HttpResponse:
 @sensitive_post_parameters()
 def second_factor_setup(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
-    key = request.session.setdefault(KEY_ON_OFFER, default_key())
+    key = request.session.setdefault(KEY_ON_OFFER, encrypted_authenticator_key(default_key(), user.pk))
     form_class = ReplacementCodeForm if authenticator_of(user) else CodeForm
     form = form_class(posted(request), request=request, user=user)
     if form.is_valid():

@@ -14,6 +14,7 @@ import orjson
 
 from auctions.engine import InvalidInput
 from auctions.verifier.archive import Archive, Differs, DossierFile, require, require_small
+from auctions.verifier.formats import LOST
 from auctions.verifier.history import History
 from auctions.verifier.limits import LARGEST_JSON
 from auctions.verifier.receipts import check_receipt
@@ -128,12 +129,15 @@ def _dossier(path: Path, receipt: dict[str, Any] | None, trusted: set[str] | Non
         results.finish()
         joint_result = ceiling.finish()
         seals = archive.json("seals.json")
+        lost = archive.json(LOST) if archive.has(LOST) else []
     yield from dict.fromkeys(_signer("The book's root", seal["statement"], trusted) for seal in seals)
     code, versions = history.offering["code"], len(history.commitments)
     yield f"{code}: {history.event_count} events in one chain, and {versions} order versions."
     yield f"Worked out again, the result is the same: {results.allocated} allocated."
     if joint_result:
         yield joint_result
+    for each in lost:
+        yield f"INCOMPLETE: {each['name']} was {each['state']} at the portal (SHA-256 {each['sha256']})."
     if receipt:
         yield from (line for line in _receipt(receipt, trusted) if "no proof" not in line)
         require(

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from auctions.models import Document, Offering, Rendition
 from auctions.services.rendering import rendition_of
 from brokers.lib.refusals import Refusal
+from brokers.lib.stored_files import open_stored
 from brokers.models import User
 from settlement.downloads.confirmations import confirmation_key, issue_confirmation
 from settlement.models import Trade
@@ -53,7 +54,8 @@ class Confirmations:
         printed, file = self._printed(), TemporaryFile()  # noqa: SIM115 (the response closes it)
         with zipfile.ZipFile(file, "w") as archive:
             for key, trade in self.trades.items():
-                with printed[key].file.open("rb") as pdf, archive.open(self._name_of(trade), "w") as entry:
+                pdf = open_stored(printed[key].file.name, printed[key].sha256)
+                with pdf, archive.open(self._name_of(trade), "w") as entry:
                     shutil.copyfileobj(pdf, entry)
         file.seek(0)
         return FileResponse(file, as_attachment=True, filename=f"{self.offering.code}-confirmaciones.zip")

@@ -12,10 +12,10 @@ from packaging.utils import canonicalize_name
 from tests.support.stack import ROOT
 
 PACKAGES = ("config", "brokers", "auctions", "settlement")
-DECLARED = [
-    Requirement(line)
-    for line in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+DECLARED = [Requirement(line) for line in PROJECT["dependencies"]]
+FOR_S3 = [Requirement(line) for line in PROJECT["optional-dependencies"]["s3"]]
+S3_MODULE = ROOT / "brokers" / "lib" / "s3_storage.py"
 PINNED = {
     canonicalize_name(name): version
     for name, version in re.findall(r"^(\S+)==(\S+)", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
@@ -48,8 +48,8 @@ def needed_by(requirements):
         )
 
 
-def imported_by_the_source():
-    for path in (path for package in PACKAGES for path in (ROOT / package).rglob("*.py")):
+def imported_by(paths):
+    for path in paths:
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import):
                 yield from (alias.name.partition(".")[0] for alias in node.names)
@@ -63,9 +63,14 @@ def test_all_that_the_package_needs_is_pinned_within_its_range():
 
 
 def test_the_source_imports_only_what_the_package_installs():
-    installed, owners = set(needed_by(DECLARED)), packages_distributions()
-    modules = set(imported_by_the_source()) - sys.stdlib_module_names - set(PACKAGES)
-    assert {name for name in modules if not installed & set(map(canonicalize_name, owners[name]))} == set()
+    owners = packages_distributions()
+    source = {path for package in PACKAGES for path in (ROOT / package).rglob("*.py")}
+    for paths, requirements in ((source - {S3_MODULE}, DECLARED), ([S3_MODULE], FOR_S3)):
+        installed = set(needed_by(requirements))
+        modules = set(imported_by(paths)) - sys.stdlib_module_names - set(PACKAGES)
+        assert {
+            name for name in modules if not installed & set(map(canonicalize_name, owners[name]))
+        } == set()
 
 
 def test_the_wheel_serves_styled_pages_in_both_languages_away_from_the_checkout(stack, tmp_path):

@@ -1,7 +1,10 @@
 import json
+import tempfile
 import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO, Any
 from zipfile import BadZipFile, ZipFile
 
 from django.conf import settings
@@ -11,7 +14,8 @@ from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from brokers.operation.backups import tables
+from brokers.lib.stored_files import save_as, using_storage
+from brokers.operation.backups import encryption, tables
 from brokers.operation.backups.layout import DOCUMENTS, FORMAT, HOME, MANIFEST, BackupError, entry_of
 
 # `migrate` fills these by itself, so their rows do not make a database a used one.
@@ -20,20 +24,36 @@ MADE_BY_MIGRATE = ("auth.Permission", "contenttypes.ContentType")
 MADE_AT_START = "keys/secret"
 
 
-def restore_backup(path: Path) -> dict[str, Any]:
+def restore_backup(path: Path, passphrase: str | None = None) -> dict[str, Any]:
     """Load a backup into an unused database of either kind, after checking it. Return its manifest."""
-    try:
-        with ZipFile(path) as archive:
-            manifest = _checked_manifest(archive)
-            migrations = {(app, name) for app, name in manifest["migrations"]}
-            _require_unused_database(migrations)
-            _require_no_other_files(archive)
-            _restore_files(archive)
-            _restore_tables(archive, manifest, migrations)
-    except (BadZipFile, EOFError, zlib.error) as error:
-        raise BackupError(f"{path} is damaged, or is not a backup: {error}") from error
+    with opened_backup(path, passphrase) as archive:
+        manifest = _checked_manifest(archive)
+        migrations = {(app, name) for app, name in manifest["migrations"]}
+        _require_unused_database(migrations)
+        _require_no_other_files(archive)
+        _restore_files(archive)
+        _restore_tables(archive, manifest, migrations)
     call_command("migrate", verbosity=0, interactive=False)
     return manifest
+
+
+@contextmanager
+def opened_backup(path: Path, passphrase: str | None) -> Iterator[ZipFile]:
+    """Open a backup's zip. An encrypted one is first decrypted to its end, and so proved whole."""
+    with ExitStack() as stack:
+        file: IO[bytes] = stack.enter_context(open(path, "rb"))
+        if encryption.is_encrypted(file):
+            if passphrase is None:
+                raise BackupError(f"{path} is encrypted, and needs its passphrase.")
+            # The clear copy has no name, so it goes with this process. The home is as private as it needs.
+            settings.PRORRATA_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+            clear = stack.enter_context(tempfile.TemporaryFile(dir=settings.PRORRATA_HOME))
+            encryption.decrypt(file, passphrase, clear)
+            file = clear
+        try:
+            yield stack.enter_context(ZipFile(file))
+        except (BadZipFile, EOFError, zlib.error) as error:
+            raise BackupError(f"{path} is damaged, or is not a backup: {error}") from error
 
 
 def _checked_manifest(archive: ZipFile) -> dict[str, Any]:
@@ -72,12 +92,16 @@ def _require_no_other_files(archive: ZipFile) -> None:
         path = settings.PRORRATA_HOME / name
         if name != MADE_AT_START and path.exists() and path.read_bytes() != archive.read(HOME + name):
             raise BackupError(f"{path} differs from the backup's. Restore into a new PRORRATA_HOME.")
-    for name in filter(default_storage.exists, _names_under(archive, DOCUMENTS)):
-        with default_storage.open(name) as document:
-            if document.read() != archive.read(DOCUMENTS + name):
-                raise BackupError(
-                    f"The stored document {name} differs from the backup's. Move it away first."
-                )
+    for name in filter(_is_stored, _names_under(archive, DOCUMENTS)):
+        with using_storage(), default_storage.open(name) as document:
+            content = document.read()
+        if content != archive.read(DOCUMENTS + name):
+            raise BackupError(f"The stored document {name} differs from the backup's. Move it away first.")
+
+
+def _is_stored(name: str) -> bool:
+    with using_storage():
+        return default_storage.exists(name)
 
 
 def _restore_files(archive: ZipFile) -> None:
@@ -87,9 +111,9 @@ def _restore_files(archive: ZipFile) -> None:
         path.touch(mode=0o600)
         path.write_bytes(archive.read(HOME + name))
     for name in _names_under(archive, DOCUMENTS):
-        if not default_storage.exists(name):
+        if not _is_stored(name):
             with archive.open(DOCUMENTS + name) as entry:
-                default_storage.save(name, File(entry))
+                save_as(name, File(entry))
 
 
 def _restore_tables(archive: ZipFile, manifest: dict[str, Any], migrations: set[tables.Migration]) -> None:

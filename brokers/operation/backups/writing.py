@@ -1,8 +1,9 @@
+import hashlib
 import json
 import os
-import shutil
 import tempfile
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -10,15 +11,19 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from django.conf import settings
 from django.core.files.storage import default_storage
 
-from brokers.lib import clock
+from brokers.lib import clock, encryption_keys
+from brokers.lib.stored_files import StoredFile, using_storage
 from brokers.operation.backups import tables
+from brokers.operation.backups.encryption import encrypting
+from brokers.operation.backups.inventory import named_files
 from brokers.operation.backups.layout import DOCUMENTS, FORMAT, HOME, MANIFEST, BackupError, entry_of
 
 
-def write_backup(path: Path) -> dict[str, Any]:
+def write_backup(path: Path, passphrase: str | None = None) -> dict[str, Any]:
     """Write a backup, even while the portal runs, and return its manifest.
 
-    The file appears whole or not at all, and only its owner can read it.
+    The file appears whole or not at all, and only its owner can read it. Files that the database names
+    but are missing or altered do not stop it: the manifest lists them under `lost`.
     """
     if path.exists():
         raise BackupError(f"{path} exists already. Give a new name.")
@@ -26,8 +31,12 @@ def write_backup(path: Path) -> dict[str, Any]:
         draft = Path(folder, "draft")
         draft.touch(mode=0o600)
         with draft.open("wb") as file:
-            with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+            with (
+                nullcontext(file) if passphrase is None else encrypting(file, passphrase) as stream,
+                ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive,
+            ):
                 manifest = _fill(archive)
+            file.flush()
             os.fsync(file.fileno())
         draft.rename(path)
     return manifest
@@ -40,21 +49,41 @@ def _fill(archive: ZipFile) -> dict[str, Any]:
             raise BackupError("This database is empty. Check PRORRATA_HOME and DATABASE_URL.")
         if not migrations <= tables.known_migrations():
             raise BackupError("This database was migrated by a later release. Back it up with that one.")
-        manifest = {
+        every_table = tables.tables_after(migrations)
+        named, lost_keys = named_files(every_table), _lost_keys(every_table)
+        manifest: dict[str, Any] = {
             "format": FORMAT,
             "made_at": clock.now().isoformat(),
             "migrations": sorted(migrations),
-            "tables": {
-                table._meta.label: _add_table(archive, table) for table in tables.tables_after(migrations)
-            },
+            "tables": {table._meta.label: _add_table(archive, table) for table in every_table},
         }
     # Files come second: each was written before the row that names it, so none that is named is missed.
-    manifest["documents"] = sum(_add_document(archive, name) for name in _document_names(""))
+    digests = {name: digest for name in _document_names("") if (digest := _add_document(archive, name))}
+    manifest["documents"] = len(digests)
+    manifest["lost"] = _lost_files(named, digests) | lost_keys
     home = settings.PRORRATA_HOME
     for path in filter(Path.is_file, [*(home / "keys").rglob("*"), home / "demo.json"]):
         archive.write(path, f"{HOME}{path.relative_to(home)}")
     archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
     return manifest
+
+
+def _lost_files(named: list[StoredFile], digests: dict[str, str]) -> dict[str, str]:
+    return {
+        file.name: "altered" if file.name in digests else "missing"
+        for file in named
+        if digests.get(file.name) != file.sha256
+    }
+
+
+def _lost_keys(every_table: list[tables.Table]) -> dict[str, str]:
+    """Name the key that the secrets are encrypted under, if this machine lacks it."""
+    table = next((each for each in every_table if each._meta.label == "brokers.EncryptionKey"), None)
+    name = table._base_manager.order_by("pk").values_list("name", flat=True).last() if table else None
+    if name is None or name in encryption_keys.names():
+        return {}
+    path = encryption_keys.path_of(name)
+    return {str(path.relative_to(settings.PRORRATA_HOME)): "altered" if path.exists() else "missing"}
 
 
 def _add_table(archive: ZipFile, table: tables.Table) -> dict[str, Any]:
@@ -66,19 +95,26 @@ def _add_table(archive: ZipFile, table: tables.Table) -> dict[str, Any]:
     return {"columns": tables.column_names(table), "rows": rows}
 
 
-def _add_document(archive: ZipFile, name: str) -> bool:
+def _add_document(archive: ZipFile, name: str) -> str | None:
+    """Copy a stored file into the archive, and return its SHA-256."""
     try:
-        document = default_storage.open(name)
-    except FileNotFoundError:  # Such as a draft's attachment, removed since it was listed.
-        return False
+        with using_storage():
+            document = default_storage.open(name)
+            document.seek(0)  # A remote storage fetches the file on its first use.
+    except FileNotFoundError:  # Such as an upload's preview, removed since it was listed.
+        return None
+    digest = hashlib.sha256()
     with document, archive.open(f"{DOCUMENTS}{name}", "w", force_zip64=True) as entry:
-        shutil.copyfileobj(document, entry)
-    return True
+        for chunk in document.chunks():
+            digest.update(chunk)
+            entry.write(chunk)
+    return digest.hexdigest()
 
 
 def _document_names(folder: str) -> Iterator[str]:
     try:
-        folders, files = default_storage.listdir(folder)
+        with using_storage():
+            folders, files = default_storage.listdir(folder)
     except FileNotFoundError:  # The folder is made with its first document.
         return
     yield from (f"{folder}{name}" for name in files)

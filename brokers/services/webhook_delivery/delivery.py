@@ -8,6 +8,7 @@ from functools import partial
 from django.db import transaction
 
 from brokers.lib import clock
+from brokers.lib.encryption_keys import UnreadableSecret
 from brokers.models import Webhook, WebhookDelivery
 from brokers.services.webhook_delivery.sending import Attempt, send
 
@@ -21,12 +22,23 @@ SECONDS_A_SWEEP = 5
 
 def deliver_due() -> None:
     due = WebhookDelivery.objects.filter(due_at__lte=clock.now()).order_by("pk")
-    webhooks = list(Webhook.objects.filter(pk__in=due.values("webhook"), user__is_active=True))
+    waiting = Webhook.objects.filter(pk__in=due.values("webhook"), user__is_active=True)
+    webhooks = list(filter(_can_sign, waiting))
     batches = [list(due.filter(webhook=webhook)[:MOST_A_WEBHOOK]) for webhook in webhooks]
     send_batch = partial(_send_batch, stop_at=time.monotonic() + SECONDS_A_SWEEP)
     with ThreadPoolExecutor(AT_ONCE) as pool:
         for batch, attempts in zip(batches, pool.map(send_batch, webhooks, batches), strict=True):
             _record(list(zip(batch, attempts, strict=False)))
+    if len(webhooks) < len(waiting):
+        # Those messages spend no attempt. The exchange is told, and they go once the key is back.
+        raise UnreadableSecret
+
+
+def _can_sign(webhook: Webhook) -> bool:
+    try:
+        return bool(webhook.secret)
+    except UnreadableSecret:
+        return False
 
 
 def _send_batch(webhook: Webhook, batch: list[WebhookDelivery], *, stop_at: float) -> list[Attempt]:
