@@ -4,7 +4,7 @@ import argparse
 import signal
 import sys
 
-from tests.benchmarks import adjudicate_file, close, desk, order_entry, room, scaling, upload
+from tests.benchmarks import adjudicate_file, close, close_largest, desk, order_entry, room, scaling, upload
 from tests.benchmarks.bench import Bench
 from tests.benchmarks.report import HEADINGS
 from tests.support.servers import LACKING
@@ -14,6 +14,7 @@ BENCHMARKS = {
     "room": room,
     "upload": upload,
     "close": close,
+    "close-largest": close_largest,
     "desk": desk,
     "scaling": scaling,
     "adjudicate": adjudicate_file,
@@ -21,14 +22,18 @@ BENCHMARKS = {
 # These run the same module on SQLite, once the servers of the others have stopped.
 ON_SQLITE = {
     "orders-sqlite": order_entry,
+    "close-sqlite": close,
 }
+# These take many minutes, so they run only when named.
+ON_REQUEST = ("close-largest",)
 
 
 def main():
     parser = argparse.ArgumentParser("python -m tests.benchmarks", description="A miss is not a failure.")
     known = [*BENCHMARKS, *ON_SQLITE]
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(known)}; or else all")
-    names = parser.parse_args().names or known
+    choices = f"{', '.join(known)}; or else all but {', '.join(ON_REQUEST)}"
+    parser.add_argument("names", nargs="*", metavar="NAME", help=choices)
+    names = parser.parse_args().names or [name for name in known if name not in ON_REQUEST]
     if unknown := [name for name in names if name not in known]:
         parser.error(f"no benchmark is called {unknown[0]}: choose among {', '.join(known)}")
     on_postgresql = [name for name in names if name in BENCHMARKS and name != "adjudicate"]

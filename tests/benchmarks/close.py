@@ -17,6 +17,8 @@ ORDERS = """
 SELECT version.id, price, quantity FROM auctions_orderversion version
 JOIN auctions_offering offering ON offering.id = version.offering_id WHERE offering.code = %s
 """
+MOST_TIMES_THE_BASELINE = 4
+ACTAS = "  to the signed actas, public and full"
 
 
 class Close(NamedTuple):
@@ -28,23 +30,38 @@ class Close(NamedTuple):
 
 def figures(bench):
     small = measure(bench, 5000)
-    yield at_most("Close to result, 5,000 orders", small.result_seconds, 3, "s", _baseline(small))
-    yield at_most("  to the signed actas, public and full", small.acta_seconds, 10, "s")
-    large = measure(bench, 250_000)
-    yield at_most("Close to result, 250,000 orders", large.result_seconds, 30, "s", _baseline(large))
-    yield Figure("  to the signed actas, public and full", shown(large.acta_seconds, "s"))
-    yield at_most("  largest worker process", large.megabytes, 1000, "MB")
+    yield at_most("Close to result, 5,000 orders", small.result_seconds, 3, "s", _baseline(bench, small))
+    yield at_most(ACTAS, small.acta_seconds, 10, "s")
+    yield from large_figures(bench, 250_000)
 
 
-def _baseline(close):
-    return f"read, sort and COPY back: {shown(close.baseline_seconds, 's')}"
+def large_figures(bench, orders, most_times_for_actas=None):
+    """Yield a large book's times and their ratios to the baseline, which have targets on PostgreSQL."""
+    close = measure(bench, orders)
+    work = f"Close to result, {orders:,} orders"
+    yield Figure(work, shown(close.result_seconds, "s"), baseline=_baseline(bench, close))
+    yield _ratio(close.result_seconds, close, None if bench.is_sqlite else MOST_TIMES_THE_BASELINE)
+    yield Figure(ACTAS, shown(close.acta_seconds, "s"))
+    yield _ratio(close.acta_seconds, close, most_times_for_actas)
+    yield at_most("  largest worker process", close.megabytes, 1000, "MB")
+
+
+def _ratio(seconds, close, limit):
+    work, ratio = "    over the baseline", seconds / close.baseline_seconds
+    return at_most(work, ratio, limit, "x") if limit else Figure(work, shown(ratio, "x"))
+
+
+def _baseline(bench, close):
+    return (
+        f"read, sort and {'insert' if bench.is_sqlite else 'COPY'} back: {shown(close.baseline_seconds, 's')}"
+    )
 
 
 @cache
 def measure(bench, orders):
     """Measure from the deadline, so that the times include its grace and the wait for the scheduler."""
     code = bench.open_book(orders)
-    baseline = _read_sort_and_write(bench.database, code)
+    baseline = (_read_sort_and_insert if bench.is_sqlite else _read_sort_and_write)(bench.database, code)
     with bench.watching_memory("phases", "background") as peak:
         closes_at = bench.backstage.bring_close(code, 0.5)
         bench.wait_for_phase(code, "adjudicated")
@@ -63,6 +80,19 @@ def _read_sort_and_write(database, code):
         with cursor.copy("COPY bare_award FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)
+    seconds = time.perf_counter() - start
+    database.execute("DROP TABLE bare_award")
+    return seconds
+
+
+def _read_sort_and_insert(database, code):
+    """Time the same on SQLite, which has no COPY and holds prices as text."""
+    start = time.perf_counter()
+    database.execute("BEGIN IMMEDIATE")
+    rows = sorted(database.execute(ORDERS.replace("%s", "?"), [code]), key=lambda row: float(row[1]))
+    database.execute("CREATE TABLE bare_award (id bigint PRIMARY KEY, price text, quantity bigint)")
+    database.executemany("INSERT INTO bare_award VALUES (?, ?, ?)", rows)
+    database.execute("COMMIT")
     seconds = time.perf_counter() - start
     database.execute("DROP TABLE bare_award")
     return seconds

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import requests
 
-from tests.benchmarks.report import Figure, at_most, shown
+from tests.benchmarks.report import at_most, shown
 from tests.support.servers import wait_for
 
 REDRAW = {"HX-Request": "true", "HX-Target": "desk", "HX-Trigger": "trial-fields"}
 ROUNDS = 5
+MOST_REDRAWS_FOR_THE_FIRST = 2
 
 
 class Desk(NamedTuple):
@@ -28,7 +29,9 @@ def figures(bench):
         desk = measure(bench, orders)
         baseline = f"with nothing changed: {shown(desk.unchanged_seconds * 1000, 'ms')}"
         yield at_most(f"Desk redraw, {orders:,} orders", desk.seconds * 1000, limit, "ms", baseline)
-        yield Figure("  the first, which reads the book", shown(desk.first_seconds * 1000, "ms"))
+        times = f"first: {shown(desk.first_seconds * 1000, 'ms')}; redraw: {shown(desk.seconds * 1000, 'ms')}"
+        ratio = desk.first_seconds / desk.seconds
+        yield at_most("  the first, which reads the book", ratio, MOST_REDRAWS_FOR_THE_FIRST, "x", times)
 
 
 @cache

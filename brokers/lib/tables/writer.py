@@ -55,9 +55,15 @@ def csv_chunks(headings: Sequence[object], rows: Rows) -> Iterator[bytes]:
 
 
 def _csv_text(value: Value) -> str:
+    # The commonest cells come first, since a file may have millions.
+    if value is None:
+        return ""
+    if type(value) is int:
+        return str(value)
+    if isinstance(value, Decimal):
+        return f"{value:f}"
     text = _plain_text(value)
-    is_text = not isinstance(value, int | Decimal)
-    return f"'{text}" if is_text and _STARTS_A_FORMULA.match(text) else text
+    return f"'{text}" if text and _STARTS_A_FORMULA.match(text) and not isinstance(value, int) else text
 
 
 def _plain_text(value: Value) -> str:
