@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from brokers.lib.database.liveness import close_dead_connection
 from brokers.lib.database.search import add_search_function
+from brokers.lib.database.timeouts import note_request_thread, set_session_limits
 from brokers.web.converters import DayConverter
 
 
@@ -21,6 +22,8 @@ class BrokersConfig(AppConfig):
 
         post_migrate.connect(protect_history)
         connection_created.connect(add_search_function)
+        connection_created.connect(set_session_limits)
+        request_started.connect(note_request_thread)
         request_started.connect(close_dead_connection)
         encrypt_authenticator_keys()
         register_converter(DayConverter, "day")

@@ -1,5 +1,4 @@
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
 import django_stubs_ext
@@ -8,6 +7,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from brokers.lib.generated_secrets import generated_secret
 from config.api_settings import *  # noqa: F403
+from config.connection_settings import *  # noqa: F403
 from config.document_settings import *  # noqa: F403
 from config.home import home_folder
 from config.logs import logging_settings
@@ -112,23 +112,6 @@ TEMPLATES = [
     }
 ]
 
-DATABASES: dict[str, dict[str, Any]] = {
-    "default": env.db_url_config(env.str("DATABASE_URL"))
-    if env.str("DATABASE_URL", default="")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": PRORRATA_HOME / "prorrata.sqlite3"}
-}
-DATABASES["default"]["CONN_MAX_AGE"] = None
-if DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3":
-    DATABASES["default"]["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 120,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;",
-    }
-elif DATABASES["default"].get("ENGINE") == "django.db.backends.postgresql":
-    # brokers.lib.database.liveness does the work of CONN_HEALTH_CHECKS.
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
-else:
-    raise ImproperlyConfigured("DATABASE_URL must look like postgres://USER:PASSWORD@HOST/NAME")
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "brokers.User"
@@ -154,13 +137,3 @@ DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", default=f"Prorrata <prorrata@{_addres
 LOGGING = logging_settings(
     file=env.str("PRORRATA_LOG_FILE", default=""), quotes_exceptions=DEBUG or PRORRATA_DEMO
 )
-
-CELERY_BROKER_URL = env.str("REDIS_URL", default="")
-if CELERY_BROKER_URL and urlsplit(CELERY_BROKER_URL).scheme not in ("redis", "rediss", "redis+socket"):
-    raise ImproperlyConfigured("REDIS_URL must look like redis://HOST:6379/0")
-PRORRATA_QUEUE_PREFIX = env.str("PRORRATA_QUEUE_PREFIX", default="prorrata:")
-CELERY_BROKER_TRANSPORT_OPTIONS = {
-    "global_keyprefix": PRORRATA_QUEUE_PREFIX,
-    "socket_timeout": 5,
-    "max_retries": 0,
-}

@@ -18,6 +18,8 @@ from kombu.exceptions import KombuError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from brokers.lib.redis_urls import read_redis_url
+
 LONGEST_QUEUE = 1000
 UNREACHABLE = (KombuError, redis.RedisError, OSError)
 
@@ -71,7 +73,7 @@ def key(name: str) -> str:
 @cache
 def _client_of(url: str) -> redis.Redis:
     return redis.Redis.from_url(
-        url.replace("redis+socket://", "unix://"),
+        read_redis_url(url).redis_py,
         socket_timeout=2,
         socket_connect_timeout=2,
         retry=Retry(NoBackoff(), 1),

@@ -7,11 +7,13 @@ Any number of holders may share a name, or one may hold it exclusively. That ser
 - A periodic task holds an exclusive lock, so two workers never run it at once.
 
 Row locks would not do, because they end with their transaction. PostgreSQL's advisory locks are used, which
-serve any number of machines. SQLite means one machine, so there a file lock is enough.
+serve any number of machines, and `dead_processes` frees those of a machine that dies. SQLite means one
+machine, so there a file lock is enough.
 """
 
 import fcntl
 import hashlib
+import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 
@@ -19,10 +21,20 @@ from django.conf import settings
 from django.db import Error, connection
 
 from brokers.lib.database.prepared import run
+from brokers.lib.database.timeouts import NO_LIMIT, usual_lock_timeout
+
+# Each also sets the session's `lock_timeout`, which spares an order two more round trips.
+TAKE_SHARED = "SELECT pg_advisory_lock_shared(%s) WHERE set_config('lock_timeout', %s, false) IS NOT NULL"
+FREE_SHARED = "SELECT pg_advisory_unlock_shared(%s), set_config('lock_timeout', %s, false)"
+
+_thread = threading.local()
 
 
 def shared_lock(name: str) -> AbstractContextManager[bool]:
-    """Hold the lock together with any other sharers, waiting only while someone holds it exclusively."""
+    """Hold the lock together with any other sharers, waiting only while someone holds it exclusively.
+
+    The holder has met a deadline and could not meet it again, so on PostgreSQL none of its waits times out.
+    """
     return _hold(name, shared=True)
 
 
@@ -33,20 +45,37 @@ def try_exclusive_lock(name: str) -> AbstractContextManager[bool]:
 
 def _hold(name: str, *, shared: bool) -> AbstractContextManager[bool]:
     key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
-    return _advisory_lock(key, shared) if connection.vendor == "postgresql" else _file_lock(key, shared)
+    if connection.vendor != "postgresql":
+        return _file_lock(key, shared)
+    return _shared_advisory_lock(key) if shared else _exclusive_advisory_lock(key)
 
 
 @contextmanager
-def _advisory_lock(key: int, shared: bool) -> Iterator[bool]:
-    take = "SELECT true FROM pg_advisory_lock_shared(%s)" if shared else "SELECT pg_try_advisory_lock(%s)"
-    [(taken,)] = run(take, [key])
+def _shared_advisory_lock(key: int) -> Iterator[bool]:
+    outer_timeout = getattr(_thread, "lock_timeout", None)
+    run(TAKE_SHARED, [key, NO_LIMIT])
+    _thread.lock_timeout = NO_LIMIT
+    try:
+        yield True
+    finally:
+        _thread.lock_timeout = outer_timeout
+        _free(FREE_SHARED, key, outer_timeout or usual_lock_timeout())
+
+
+@contextmanager
+def _exclusive_advisory_lock(key: int) -> Iterator[bool]:
+    [(taken,)] = run("SELECT pg_try_advisory_lock(%s)", [key])
     try:
         yield taken
     finally:
         if taken:
-            # A lost connection has freed the lock, and what was committed must still be reported.
-            with suppress(Error):
-                run(f"SELECT pg_advisory_unlock{'_shared' if shared else ''}(%s)", [key])
+            _free("SELECT pg_advisory_unlock(%s)", key)
+
+
+def _free(statement: str, *values: object) -> None:
+    # A lost connection has freed the lock, and what was committed must still be reported.
+    with suppress(Error):
+        run(statement, values)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import exceptions
 
 from brokers.domain.access import NOT_YOUR_ROLE
+from brokers.lib.database.timeouts import BUSY, RETRY_AFTER_SECONDS, is_lock_timeout
 from brokers.lib.refusals import Conflict, Forbidden, OpenQuestion, Problem, Refusal, Unavailable
 from brokers.web.api.authentication import HOW_TO_AUTHENTICATE
 from brokers.web.api.codec import encode
@@ -71,6 +72,10 @@ def handle_exception(error: Exception, context: Any) -> HttpResponse | None:
         return error_response(HTTPStatus.FORBIDDEN, [Problem(NOT_YOUR_ROLE)])
     if isinstance(error, exceptions.APIException):
         return _framework_error(error)
+    if is_lock_timeout(error):
+        response = error_response(HTTPStatus.SERVICE_UNAVAILABLE, [Problem(BUSY)])
+        response["Retry-After"] = str(RETRY_AFTER_SECONDS)
+        return response
     return None
 
 

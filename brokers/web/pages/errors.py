@@ -14,6 +14,7 @@ from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
+from brokers.lib.database.timeouts import BUSY, is_lock_timeout
 from brokers.lib.refusals import Conflict, Forbidden, Problem, Refusal, Unavailable
 from brokers.web.pages.access import NotSignedIn
 from brokers.web.pages.redirects import is_htmx
@@ -24,6 +25,8 @@ FAILURE_HEADER = "Prorrata-Failure"
 
 class FailureMiddleware(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if is_lock_timeout(exception):
+            exception = Unavailable(BUSY)
         if isinstance(exception, NotSignedIn):
             return ask_to_sign_in(request)
         if isinstance(exception, Forbidden):
