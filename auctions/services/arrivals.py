@@ -8,8 +8,8 @@ Four things make that hold:
    late one holds none, or a stream of them could put the close off for ever.
 3. The close falls due a moment after the deadline (`schedule.GRACE`), so that the last request can take the
    lock.
-4. The scheduler runs the step only when no web process has an older request queued, and it can take the
-   arrivals lock alone. Otherwise it tries again on its next sweep.
+4. The scheduler runs the step only when no web process reports an older request that may not have reached
+   the lock (`queued_requests`), and it can take the lock alone. Otherwise it tries again on its next sweep.
 
 Every other write that a person makes delays the offering's next step in the same way.
 """

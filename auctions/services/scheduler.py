@@ -90,7 +90,8 @@ def _run_next_step(offering: Offering) -> bool:
     if not (step and schedule.due_time(offering, step) <= clock.now()):
         return _run_if_due(offering, waited_for=None)
     # A write that arrived on time may still be waiting for a thread or for the lock. The next sweep retries.
-    if queued_requests.is_anyone_waiting_from_before(step.at - offering.clock_offset):
+    codes = [each.code for each in offering.all_series()]
+    if queued_requests.is_anyone_waiting_from_before(step.at - offering.clock_offset, codes):
         return False
     with try_exclusive_lock(arrivals_lock(offering, step)) as is_quiet:
         return is_quiet and _run_if_due(offering, waited_for=schedule.step_key(step))

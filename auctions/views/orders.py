@@ -1,6 +1,7 @@
 """These views list, import and export orders, and show each order's history and receipts."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import Any
 from uuid import UUID
 
@@ -24,6 +25,7 @@ from auctions.selectors.orders import BookReader
 from auctions.selectors.receipts import proven_receipt_of
 from auctions.services import guards
 from auctions.services.actions import offered_actions
+from auctions.services.arrivals import delay_close
 from auctions.services.book import consult_book
 from auctions.services.order_uploads import import_orders
 from auctions.services.orders import Request
@@ -45,7 +47,7 @@ from brokers.web.arrival import arrived_at
 from brokers.web.dashboard import Panel, Task
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.listing import page_of, sorted_by
-from brokers.web.uploads.page import Cleaned, upload_page
+from brokers.web.uploads.page import Cleaned, is_confirmation, upload_page
 
 SORTS = {"hora": "id", "precio": "price_size", "cantidad": "quantity"}
 # A colleague who approves a grid sees all of it.
@@ -158,6 +160,13 @@ def download_template(request: HttpRequest, code: str, file_format: str) -> File
 
 def upload_orders(request: HttpRequest, code: str) -> HttpResponse:
     user, offering = trader_and_offering(request, code)
+    # The close must also wait while the kept file is fetched, which on remote storage is slow.
+    with delay_close(offering, arrived_at(request)) if is_confirmation(request) else nullcontext():
+        return _upload_page(request, user, offering)
+
+
+def _upload_page(request: HttpRequest, user: User, offering: Offering) -> HttpResponse:
+    code = offering.code
 
     def confirm(cleaned: Cleaned) -> HttpResponse:
         _file, outcome = import_orders(

@@ -13,6 +13,7 @@ import re
 import socket
 import struct
 import sys
+import threading
 from collections.abc import Callable
 from contextvars import ContextVar
 from datetime import UTC, datetime, timedelta
@@ -52,21 +53,36 @@ NO_LENGTH = _("El envío debe indicar su tamaño en la cabecera Content-Length. 
 CUT_SHORT = _("El envío llegó incompleto. No se registró nada.")
 
 _current: ContextVar[datetime | None] = ContextVar("arrival", default=None)
+# By thread, the path and the arrival of each write that this process is serving. `queued_requests` reads it.
+WRITES_IN_HAND: dict[int, tuple[str, datetime]] = {}
 
 
 def stamp_arrival(respond: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        is_write = request.method not in ("GET", "HEAD", "OPTIONS")
-        if is_write and (refusal := _receive_body(request)):
-            return refusal
-        request.META[ARRIVAL] = _last_byte_at(request)
-        token = _current.set(request.META[ARRIVAL] if is_write else None)
-        try:
+        if request.method in ("GET", "HEAD", "OPTIONS"):
+            request.META[ARRIVAL] = _last_byte_at(request)
             return respond(request)
+        try:
+            return _serve_write(request, respond)
         finally:
-            _current.reset(token)
+            WRITES_IN_HAND.pop(threading.get_ident(), None)
 
     return middleware
+
+
+def _serve_write(request: HttpRequest, respond: Handler) -> HttpResponse:
+    if stamp := _stamp_of_proxy(request):
+        # The proxy has the whole body already, and a large one takes a while to read.
+        WRITES_IN_HAND[threading.get_ident()] = (request.path_info, stamp)
+    if refusal := _receive_body(request):
+        return refusal
+    moment = request.META[ARRIVAL] = _last_byte_at(request)
+    WRITES_IN_HAND[threading.get_ident()] = (request.path_info, moment)
+    token = _current.set(moment)
+    try:
+        return respond(request)
+    finally:
+        _current.reset(token)
 
 
 def arrived_at(request: HttpRequest) -> datetime:

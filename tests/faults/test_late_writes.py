@@ -7,12 +7,14 @@ from unittest.mock import patch
 
 import pytest
 from django.db import connection
+from django.urls import reverse
 
 from auctions.contract.procedure import Procedure
 from auctions.contract.terms.common import Terms
 from auctions.services import scheduler
 from auctions.services.arrivals import delay_next_step
 from brokers.web.forms.base import MarketForm
+from brokers.web.uploads.keeping import recover
 from tests.support.api import Api
 from tests.support.clients import client_for
 from tests.support.desks import closed_book
@@ -93,6 +95,24 @@ def test_an_order_approved_by_a_second_officer_beats_the_close(floor, lima):
     with overtaken(floor, offering, Terms.of(offering).closes_at):
         answer = floor.act(offering, "approve_proposal", lima.second_officer, number=1)
     assert (answer.status_code, offering.phase, offering.order_versions.count()) == (200, "closed", 1)
+
+
+def test_a_confirmed_upload_beats_the_close_while_its_file_is_fetched(floor, lima):
+    offering, client = floor.open(), client_for(lima.broker)
+    path, closes_at = reverse("upload_orders", args=[offering.code]), Terms.of(offering).closes_at
+    ticket = client.post(path, {"pasted": "precio\tcantidad\n10\t5"}).context["ticket"]
+
+    def slowly(*arguments):
+        floor.travel(closes_at + 5 * SECOND)
+        run_scheduler(offering)
+        return recover(*arguments)
+
+    floor.travel(closes_at - SECOND)
+    client = client_for(lima.broker)
+    with patch("brokers.web.uploads.page.recover", slowly):
+        answer = client.post(path, {"ticket": ticket})
+    floor.run_until(closes_at + 6 * SECOND, offering)
+    assert (answer.status_code, offering.phase, offering.order_versions.count()) == (302, "closed", 1)
 
 
 def test_intentions_beat_the_close(floor, lima):

@@ -21,10 +21,11 @@ def arrival(request):
     return JsonResponse({**times, "address": client_address(request), "is_secure": request.is_secure()})
 
 
-def hold(request, name):
+@csrf_exempt
+def hold(request, code):
     """Keep a server thread busy until the test creates the file that releases it."""
-    (settings.PRORRATA_HOME / f"{name}.held").touch()
-    wait_for((settings.PRORRATA_HOME / f"{name}.released").exists)
+    (settings.PRORRATA_HOME / f"{code}.held").touch()
+    wait_for((settings.PRORRATA_HOME / f"{code}.released").exists)
     return JsonResponse({})
 
 
@@ -39,7 +40,7 @@ def fail(request, token):
 
 urlpatterns = [
     path("probe/arrival", arrival),
-    path("probe/hold/<name>", hold),
+    path("probe/hold/<code>", hold),
     path("probe/fail/<token>", fail),
     *urls.urlpatterns,
 ]

@@ -26,6 +26,11 @@ def is_from_a_preview(request: HttpRequest) -> bool:
     return TICKET in request.POST or DRAFT in request.POST
 
 
+def is_confirmation(request: HttpRequest) -> bool:
+    """Return whether the request asks to carry out a previewed upload."""
+    return bool(request.POST.get(TICKET)) and "review" not in request.POST
+
+
 def upload_page(
     request: HttpRequest,
     *,
@@ -52,12 +57,7 @@ def upload_page(
     if form.is_valid() or (ticket and list(form.errors) == [NON_FIELD_ERRORS]):
         cleaned, refusal = dict(form.cleaned_data), None
         # What is confirmed is always what was last shown, so a changed answer is previewed first.
-        if (
-            TICKET in request.POST
-            and ticket
-            and "review" not in request.POST
-            and not (form.has_new_answers or form.errors)
-        ):
+        if is_confirmation(request) and not (form.has_new_answers or form.errors):
             try:
                 return confirm(cleaned)
             except Forbidden:

@@ -5,7 +5,7 @@ import json
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
 import pytest
@@ -81,6 +81,43 @@ def test_a_close_is_told_of_requests_that_came_before_it_and_still_wait(portal, 
 
     assert answer(connection)[0] == 200
     wait_for(lambda: not is_anyone_waiting_from_before(deadline), "the report to lapse")
+
+
+def test_a_close_is_told_of_a_slow_write_to_its_own_offering(portal, settings):
+    portal.connect_task_queue(settings)
+    wait_for(lambda: not is_anyone_waiting_from_before(datetime.now(UTC)), "an idle server")
+    earlier_deadline = datetime.fromtimestamp(time.time() - 1, UTC)
+    connection = begin(portal, "Content-Length: 0", path="/probe/hold/SLOW")
+    wait_for((portal.home / "SLOW.held").exists)
+    deadline = datetime.now(UTC)
+    try:
+        wait_for(
+            lambda: not is_anyone_waiting_from_before(deadline, ["OTHER"]), "another offering to be free"
+        )
+        wait_for(lambda: is_anyone_waiting_from_before(deadline, ["SLOW"]), "the report")
+        assert not is_anyone_waiting_from_before(earlier_deadline, ["SLOW"])
+    finally:
+        (portal.home / "SLOW.released").touch()
+
+    assert answer(connection)[0] == 200
+    wait_for(lambda: not is_anyone_waiting_from_before(deadline, ["SLOW"]), "the report to be withdrawn")
+
+
+def test_a_client_that_is_slow_to_hang_up_delays_no_other(portal):
+    with begin(portal, "Content-Length: 0", "Connection: close") as lingering:
+        assert b"200 OK" in b"".join(iter(lambda: lingering.recv(4096), b""))
+        assert answer(begin(portal, "Content-Length: 0"))[0] == 200
+        # The server had not yet given up on the first client, or it would answer these with a reset.
+        for _ in range(2):
+            lingering.sendall(b"more")
+            time.sleep(0.05)
+
+        def is_reset():
+            with suppress(BrokenPipeError, ConnectionResetError):
+                return not lingering.send(b"more")
+            return True
+
+        wait_for(is_reset, "the server to give up")
 
 
 @pytest.mark.parametrize(("kind", "body"), [(FORM, b"quantity=1000"), (UPLOAD, PART)], ids=["form", "upload"])
