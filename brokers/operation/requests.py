@@ -1,11 +1,14 @@
-"""This middleware gives each request an id, logs it and counts it in the metrics."""
+"""This middleware gives each request an id, logs it and counts it in the metrics. It answers probes too."""
 
 import logging
 import re
 import time
 import uuid
+from typing import cast
 
+from django.core.handlers.exception import convert_exception_to_response
 from django.http import HttpRequest, HttpResponse
+from django.urls import resolve
 
 from brokers.lib import clock
 from brokers.operation.logs import request_id, route_of
@@ -25,8 +28,10 @@ def observe_requests(respond: Handler) -> Handler:
         token = request_id.set(identifier)
         started_at, started = clock.now(), time.perf_counter()
         try:
-            response = respond(request)
-            if request.path not in PROBES:
+            if request.path_info in PROBES:
+                response = cast(HttpResponse, _answer_probe(request))
+            else:
+                response = respond(request)
                 waited = (started_at - request.META.get(ARRIVAL, started_at)).total_seconds()
                 _record(request, response.status_code, time.perf_counter() - started, max(waited, 0))
         finally:
@@ -35,6 +40,14 @@ def observe_requests(respond: Handler) -> Handler:
         return response
 
     return middleware
+
+
+@convert_exception_to_response
+def _answer_probe(request: HttpRequest) -> HttpResponse:
+    """Skip the later middleware, which refuses an unknown host. A probe names the machine by its address."""
+    request.resolver_match = resolve(request.path_info)
+    response: HttpResponse = request.resolver_match.func(request)
+    return response
 
 
 def _record(request: HttpRequest, status: int, seconds: float, waited: float) -> None:

@@ -15,11 +15,11 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 def test_a_sent_task_runs_long_before_its_next_sweep(demo, settings):
     demo.connect_task_queue(settings)
-    swept = wait_for(lambda: last_heartbeats().get("clear_sessions"), "the first sweep")
+    swept = wait_for(lambda: last_heartbeats().get("forget_expired_sessions"), "the first sweep")
 
-    run_after_commit("clear_sessions")
+    run_after_commit("forget_expired_sessions")
 
-    wait_for(lambda: last_heartbeats()["clear_sessions"] > swept, "the periodic task")
+    wait_for(lambda: last_heartbeats()["forget_expired_sessions"] > swept, "the periodic task")
 
 
 def test_only_a_commit_sends_a_task_and_waiting_duplicates_become_one(settings, monkeypatch):

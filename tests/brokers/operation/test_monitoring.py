@@ -46,6 +46,14 @@ def test_production_settings_pass_djangos_checks_and_insist_on_https(portal):
     assert "max-age=31536000" in response.headers["Strict-Transport-Security"]
 
 
+def test_a_probe_may_name_the_machine_by_its_address_but_a_page_may_not(portal):
+    by_address = {"Host": "192.0.2.7:8000"}
+    for path in ("/healthz", "/readyz", "/metrics"):
+        assert portal.get(path, MONITOR, headers=by_address, allow_redirects=False).status_code == 200
+    assert portal.get("/metrics", headers=by_address).status_code == 404
+    assert portal.get("/probe/arrival", headers=by_address | SECURE).status_code == 400
+
+
 def test_a_failure_is_logged_with_its_request_and_without_its_secrets(portal):
     response = portal.post(
         "/probe/fail/secret-link?trial=7.654321", headers=SECURE, data={"price": "6.123456"}
@@ -98,10 +106,12 @@ def test_metrics_add_up_the_reads_of_every_process_and_show_no_writes(portal):
 def test_readiness_notices_a_stalled_scheduler(portal, settings, monkeypatch, time_machine):
     portal.connect_task_queue(settings)
     monkeypatch.setitem(
-        PERIODIC_TASKS, "clear_sessions", PeriodicTask("clear_sessions", print, 1, Queue.PHASES)
+        PERIODIC_TASKS,
+        "forget_expired_sessions",
+        PeriodicTask("forget_expired_sessions", print, 1, Queue.PHASES),
     )
     heartbeats = last_heartbeats()
-    time_machine.move_to(heartbeats["clear_sessions"], tick=False)
+    time_machine.move_to(heartbeats["forget_expired_sessions"], tick=False)
     assert health.readiness()["phases"]
 
     portal.signal("beat", signal.SIGSTOP)
