@@ -27,7 +27,7 @@ class WebhookSerializer(RowSerializer):
 
     class Meta:
         model = Webhook
-        fields = ["id", "url", "topics", "created_at"]
+        fields = ["id", "url", "topics", "created_at", "disabled_at", "paused_until"]
 
 
 class NewWebhookSerializer(WebhookSerializer):
@@ -41,6 +41,7 @@ class DeliveryAttemptSerializer(serializers.Serializer):
     at = serializers.DateTimeField()
     status = serializers.IntegerField(allow_null=True)
     failure = serializers.ChoiceField(["status", "no_answer", "tls", "not_allowed"], allow_null=True)
+    retry_after = serializers.DateTimeField(required=False, help_text="The time that the receiver asked for.")
 
 
 class WebhookDeliverySerializer(RowSerializer):

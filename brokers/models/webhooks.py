@@ -18,6 +18,9 @@ class Webhook(models.Model):
     topics = models.JSONField(_("temas"))
     encrypted_secret = models.TextField(db_column="secret")
     created_at = models.DateTimeField(_("creado"))
+    # The receiver sets these: the first by answering 410, the second with a Retry-After header.
+    disabled_at = models.DateTimeField(null=True)
+    paused_until = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return self.url

@@ -1,10 +1,14 @@
-"""All e-mail leaves through one outbox, so no request waits for the mail server."""
+"""All e-mail leaves through one outbox, so no request waits for the mail server.
+
+A message that the server puts off (4xx) is tried again for five days. One that it refuses for good (5xx) is
+given up at once. Either way, whoever can mend the address is told when a message is given up.
+"""
 
 import logging
 import time
 from contextlib import suppress
 from datetime import timedelta
-from smtplib import SMTPRecipientsRefused
+from smtplib import SMTPDataError, SMTPRecipientsRefused
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
@@ -19,6 +23,7 @@ from brokers.lib.characters import in_reading_order
 from brokers.lib.text import Text
 from brokers.models import Notice, OutgoingMail
 from brokers.services.failures import Subject, clear_failures, failures_of, is_waiting, record_failure
+from brokers.services.undelivered_mail import report_undelivered
 
 logger = logging.getLogger(__name__)
 MAIL_TASK = "send_mail"
@@ -26,7 +31,9 @@ SERVER = "server"
 BATCH = 200
 # The worker that sends also renders documents.
 BUDGET_SECONDS = 10
-MOST_ATTEMPTS = 10
+# The waits double from a minute up to the longest, so these attempts span five days.
+MOST_ATTEMPTS = 38
+LONGEST_WAIT_MINUTES = 240
 LONGEST_SUBJECT = 200
 
 
@@ -93,14 +100,29 @@ def _send(mail: OutgoingMail, connection: BaseEmailBackend) -> None:
         ).send()
     except (OSError, ValueError) as error:
         logger.warning("Mail %s failed at attempt %s (%s)", mail.pk, mail.attempts + 1, type(error).__name__)
-        _postpone(mail)
         _hang_up(connection)
-        # One wrong address does not mean that the mail has stopped.
-        if not isinstance(error, SMTPRecipientsRefused | ValueError):
+        code, is_servers_fault = _read_refusal(error)
+        is_final = not is_servers_fault and (code is None or code >= 500)
+        if is_final or mail.attempts + 1 >= MOST_ATTEMPTS:
+            _give_up(mail, f"SMTP {code}" if code else type(error).__name__)
+        else:
+            _postpone(mail)
+        if is_servers_fault:
             _note_server_fails(error)
     else:
         mail.delete()
         _note_server_works()
+
+
+def _read_refusal(error: Exception) -> tuple[int | None, bool]:
+    """Return the server's reply code, if it gave one, and whether other messages would fail as well."""
+    if isinstance(error, SMTPRecipientsRefused):
+        code, text = next(iter(error.recipients.values()), (None, b""))
+        # A server that is closing, wants a password or will not relay for us says so of any recipient.
+        return code, code in (421, 530) or text.startswith(b"5.7.")
+    if isinstance(error, SMTPDataError):
+        return error.smtp_code, error.smtp_code < 500
+    return getattr(error, "smtp_code", None), not isinstance(error, ValueError)
 
 
 def _note_server_fails(error: Exception) -> None:
@@ -114,12 +136,16 @@ def _note_server_works() -> None:
 
 
 def _postpone(mail: OutgoingMail) -> None:
-    mail.due_at = clock.now() + timedelta(minutes=2**mail.attempts)
+    mail.due_at = clock.now() + timedelta(minutes=min(2**mail.attempts, LONGEST_WAIT_MINUTES))
     mail.attempts += 1
-    if mail.attempts < MOST_ATTEMPTS:
-        mail.save()
-    else:
-        mail.delete()
+    mail.save()
+
+
+@transaction.atomic
+def _give_up(mail: OutgoingMail, reason: str) -> None:
+    logger.error("Mail %s to %r was given up (%s)", mail.pk, mail.address, reason)
+    report_undelivered(mail.address, reason)
+    mail.delete()
 
 
 def _hang_up(connection: BaseEmailBackend) -> None:

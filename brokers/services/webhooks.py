@@ -44,15 +44,24 @@ def unsubscribe(webhook: Webhook, *, actor: User) -> None:
     record_in_market(market_of(actor), UNSUBSCRIBED, actor=actor, webhook=webhook.pk)
 
 
+@transaction.atomic
 def send_test(webhook: Webhook, *, actor: User) -> WebhookDelivery:
     _require_owner(webhook, actor)
+    _resume(webhook)
     return enqueue([webhook], "ping", {}, market_of(actor))[0]
 
 
+@transaction.atomic
 def send_again(delivery: WebhookDelivery, *, actor: User) -> None:
     _require_owner(delivery.webhook, actor)
+    _resume(delivery.webhook)
     delivery.state, delivery.due_at = WebhookDelivery.State.PENDING, clock.now()
     delivery.save(update_fields=["state", "due_at"])
+
+
+def _resume(webhook: Webhook) -> None:
+    """Undo a 410 or a Retry-After, since the owner now asks for a message."""
+    Webhook.objects.filter(pk=webhook.pk).update(disabled_at=None, paused_until=None)
 
 
 def _require_owner(webhook: Webhook, actor: User) -> None:

@@ -2,14 +2,19 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
+from http import HTTPStatus
+from uuid import UUID
 
 from django.db import transaction
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from brokers.lib import clock
 from brokers.lib.encryption_keys import UnreadableSecret
-from brokers.models import Webhook, WebhookDelivery
+from brokers.models import User, Webhook, WebhookDelivery
+from brokers.services.notices import notify
 from brokers.services.webhook_delivery.sending import Attempt, send
 
 State = WebhookDelivery.State
@@ -22,7 +27,8 @@ SECONDS_A_SWEEP = 5
 
 def deliver_due() -> None:
     due = WebhookDelivery.objects.filter(due_at__lte=clock.now()).order_by("pk")
-    waiting = Webhook.objects.filter(pk__in=due.values("webhook"), user__is_active=True)
+    waiting = Webhook.objects.filter(pk__in=due.values("webhook"), user__is_active=True, disabled_at=None)
+    waiting = waiting.exclude(paused_until__gt=clock.now())
     webhooks = list(filter(_can_sign, waiting))
     batches = [list(due.filter(webhook=webhook)[:MOST_A_WEBHOOK]) for webhook in webhooks]
     send_batch = partial(_send_batch, stop_at=time.monotonic() + SECONDS_A_SWEEP)
@@ -44,10 +50,16 @@ def _can_sign(webhook: Webhook) -> bool:
 def _send_batch(webhook: Webhook, batch: list[WebhookDelivery], *, stop_at: float) -> list[Attempt]:
     attempts: list[Attempt] = []
     for delivery in batch:
-        if time.monotonic() > stop_at or (attempts and attempts[-1]["failure"] == "no_answer"):
+        if time.monotonic() > stop_at or (attempts and _ends_batch(attempts[-1])):
             break
         attempts.append(send(webhook, delivery))
     return attempts
+
+
+def _ends_batch(attempt: Attempt) -> bool:
+    return (
+        attempt["failure"] == "no_answer" or attempt["status"] == HTTPStatus.GONE or "retry_after" in attempt
+    )
 
 
 @transaction.atomic
@@ -69,6 +81,33 @@ def _record(outcomes: list[tuple[WebhookDelivery, Attempt]]) -> None:
         WebhookDelivery.objects.filter(pk=delivery.pk).update(
             state=state, due_at=due_at, attempts=[*delivery.attempts, attempt]
         )
+        if attempt["status"] == HTTPStatus.GONE:
+            _disable(delivery.webhook_id, now)
+        elif "retry_after" in attempt:
+            _pause(delivery.webhook_id, datetime.fromisoformat(attempt["retry_after"]))
+
+
+def _pause(webhook_id: UUID, until: datetime) -> None:
+    """Send the receiver nothing before the time that it asked for, not even new messages."""
+    Webhook.objects.filter(pk=webhook_id).update(paused_until=until)
+    WebhookDelivery.objects.filter(webhook=webhook_id, due_at__lt=until).update(due_at=until)
+
+
+def _disable(webhook_id: UUID, now: datetime) -> None:
+    """Stop sending to an address that says it is gone. Its messages can still be sent again by hand."""
+    webhook = Webhook.objects.filter(pk=webhook_id)
+    webhook.update(disabled_at=now)
+    pending = WebhookDelivery.objects.filter(webhook=webhook_id, due_at__isnull=False)
+    pending.update(state=State.FAILED, due_at=None)
+    notify(
+        User.objects.filter(pk__in=webhook.values("user")),
+        _("Se desactivó uno de sus webhooks"),
+        _(
+            "Su servidor respondió que la dirección ya no existe (HTTP 410). "
+            "Envíe una prueba para reactivarlo."
+        ),
+        path=reverse("webhook", args=[webhook_id]),
+    )
 
 
 def forget_old_deliveries() -> None:

@@ -26,7 +26,7 @@ def emit(
     roles: Collection[str] = (),
 ) -> None:
     """Queue a message for the market's subscribers, or only for those of one broker or of some roles."""
-    webhooks = Webhook.objects.filter(user__market=market, user__is_active=True)
+    webhooks = Webhook.objects.filter(user__market=market, user__is_active=True, disabled_at=None)
     if broker is not None:
         webhooks = webhooks.filter(user__broker=broker)
     if roles:

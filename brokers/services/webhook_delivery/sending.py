@@ -7,8 +7,10 @@ import socket
 import ssl
 import threading
 from contextlib import closing, suppress
+from datetime import UTC, datetime, timedelta
+from email.utils import parsedate_to_datetime
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from brokers.lib import clock
 from brokers.lib.refusals import Refusal
@@ -17,12 +19,14 @@ from brokers.services.webhook_delivery.addresses import Origin, allowed_address
 
 SECRET_PREFIX = "whsec_"
 TIMEOUT_SECONDS = 5
+LONGEST_PAUSE = timedelta(days=1)
 
 
 class Attempt(TypedDict):
     at: str
     status: int | None
     failure: str | None
+    retry_after: NotRequired[str]
 
 
 def new_secret() -> str:
@@ -31,11 +35,11 @@ def new_secret() -> str:
 
 def send(webhook: Webhook, delivery: WebhookDelivery) -> Attempt:
     now = clock.now()
-    status = None
+    status, retry_after = None, ""
     try:
         origin, target = allowed_address(webhook.url)
         headers = _signed_headers(webhook.secret, delivery, int(now.timestamp()))
-        status = _post(origin, target, delivery.body.encode(), headers)
+        status, retry_after = _post(origin, target, delivery.body.encode(), headers)
         failure = None if 200 <= status < 300 else "status"
     except Refusal:
         failure = "not_allowed"
@@ -43,7 +47,23 @@ def send(webhook: Webhook, delivery: WebhookDelivery) -> Attempt:
         failure = "tls"
     except (OSError, HTTPException, UnicodeError):
         failure = "no_answer"
-    return Attempt(at=now.isoformat(), status=status, failure=failure)
+    attempt = Attempt(at=now.isoformat(), status=status, failure=failure)
+    if failure and (pause := _pause_asked(retry_after, now)):
+        attempt["retry_after"] = (now + pause).isoformat()
+    return attempt
+
+
+def _pause_asked(retry_after: str, now: datetime) -> timedelta | None:
+    """Read a Retry-After header, which gives seconds or a date. Return None if it asks for no wait."""
+    try:
+        if retry_after.isdecimal():
+            pause = timedelta(seconds=min(int(retry_after), LONGEST_PAUSE.total_seconds()))
+        else:
+            until = parsedate_to_datetime(retry_after)
+            pause = until.replace(tzinfo=until.tzinfo or UTC) - now
+    except (ValueError, OverflowError):
+        return None
+    return min(pause, LONGEST_PAUSE) if pause > timedelta() else None
 
 
 def _signed_headers(secret: str, delivery: WebhookDelivery, timestamp: int) -> dict[str, str]:
@@ -58,8 +78,8 @@ def _signed_headers(secret: str, delivery: WebhookDelivery, timestamp: int) -> d
     }
 
 
-def _post(origin: Origin, target: str, body: bytes, headers: dict[str, str]) -> int:
-    """Post the body and return the status. No redirect is followed, no proxy used and no answer read."""
+def _post(origin: Origin, target: str, body: bytes, headers: dict[str, str]) -> tuple[int, str]:
+    """Post the body, and return the status and any Retry-After. No redirect is followed, nor proxy used."""
     kind = HTTPSConnection if origin.scheme == "https" else HTTPConnection
     with closing(kind(origin.host, origin.port, timeout=TIMEOUT_SECONDS)) as connection:
         connection.connect()
@@ -69,7 +89,7 @@ def _post(origin: Origin, target: str, body: bytes, headers: dict[str, str]) -> 
         try:
             connection.request("POST", target, body, headers)
             with connection.getresponse() as response:
-                return response.status
+                return response.status, response.getheader("Retry-After", "").strip()
         finally:
             watchdog.cancel()
 

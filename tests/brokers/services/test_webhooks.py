@@ -39,6 +39,7 @@ class Receiver(BaseHTTPRequestHandler):
         if self.server.status:
             self.send_response(self.server.status)
             self.send_header("Location", "/elsewhere")
+            self.send_header("Retry-After", self.server.retry_after)
             self.end_headers()
 
     def log_message(self, *arguments):
@@ -50,6 +51,7 @@ def receiver(settings):
     """Run a local server that accepts webhooks and records them in `calls`."""
     with HTTPServer(("127.0.0.1", 0), Receiver) as server:
         server.calls, server.status, server.url = [], 204, f"http://127.0.0.1:{server.server_port}"
+        server.retry_after = ""
         settings.PRORRATA_WEBHOOK_HOSTS = [server.url]
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
@@ -121,6 +123,59 @@ def test_a_change_that_is_rolled_back_notifies_nobody(lima, receiver):
         raise Refusal("no")
     sweep()
     assert receiver.calls == []
+
+
+def test_an_address_that_is_gone_gets_nothing_more_until_its_owner_tests_it(lima, receiver):
+    webhook, receiver.status, api = subscribe(lima.broker, receiver.url), 410, Api(lima.broker)
+    for _ in range(2):
+        emit(TOPIC, {}, market=lima.market)
+    sweep()
+    emit(TOPIC, {}, market=lima.market)
+    sweep(timedelta(days=1))
+    assert len(receiver.calls) == 1
+    assert [each["state"] for each in api.every(f"webhooks/{webhook['id']}/deliveries/")] == ["failed"] * 2
+    assert api.every("webhooks/")[0]["disabled_at"]
+    assert "HTTP 410" in client_for(lima.broker).get(lima.broker.notices.get().path).text
+
+    receiver.status = 204
+    api.post(f"webhooks/{webhook['id']}/ping/")
+    emit(TOPIC, {}, market=lima.market)
+    sweep()
+    assert (len(receiver.calls), api.every("webhooks/")[0]["disabled_at"]) == (3, None)
+
+
+@pytest.mark.parametrize(
+    ("header", "seconds"),
+    [
+        ("600", 600),
+        ("Mon, 10 Aug 2026 15:10:00 GMT", 600),
+        ("9" * 30, 86_400),
+        ("Fri, 31 Dec 9999 23:59:59 GMT", 86_400),
+    ],
+)
+def test_a_receiver_that_asks_for_time_gets_nothing_meanwhile(lima, receiver, time_machine, header, seconds):
+    time_machine.move_to("2026-08-10T15:00:00+00:00", tick=False)
+    subscribe(lima.broker, receiver.url)
+    receiver.status, receiver.retry_after = 429, header
+    for _ in range(2):
+        emit(TOPIC, {}, market=lima.market)
+    sweep()
+    emit(TOPIC, {}, market=lima.market)
+    receiver.status = 204
+    sweep(timedelta(seconds=seconds - 1))
+    assert len(receiver.calls) == 1
+    sweep(timedelta(seconds=seconds))
+    assert list(WebhookDelivery.objects.values_list("state", flat=True)) == ["delivered"] * 3
+
+
+@pytest.mark.parametrize("header", ["soon", "-5", "0", "Mon, 10 Aug 2020 15:10:00 GMT"])
+def test_a_retry_after_that_names_no_later_time_changes_nothing(lima, receiver, header):
+    subscribe(lima.broker, receiver.url)
+    receiver.status, receiver.retry_after = 503, header
+    emit(TOPIC, {}, market=lima.market)
+    sweep()
+    sweep(timedelta(seconds=15))
+    assert len(receiver.calls) == 2
 
 
 @pytest.mark.parametrize("status", [500, 307, None])
