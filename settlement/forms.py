@@ -56,3 +56,17 @@ class TradeFilter(django_filters.FilterSet):
 
     def in_group(self, trades: QuerySet[Trade], name: str, group: str) -> QuerySet[Trade]:
         return in_groups(trades, group)
+
+
+class ParticipantSearchForm(MarketForm):
+    search = forms.CharField(
+        label=_("Nombre, documento o código de un inversionista o un intermediario"),
+        min_length=3,
+        max_length=160,
+        widget=forms.SearchInput,
+    )
+
+
+class ParticipantChoiceForm(MarketForm):
+    investor = forms.IntegerField(required=False)
+    broker = forms.SlugField(required=False)

@@ -1,4 +1,4 @@
-from settlement.views import confirmations, days, proceeds, replies, statements, trades
+from settlement.views import confirmations, days, participants, proceeds, replies, statements, trades
 
 urlpatterns = [
     *proceeds.urlpatterns,
@@ -7,4 +7,5 @@ urlpatterns = [
     *statements.urlpatterns,
     *replies.urlpatterns,
     *days.urlpatterns,
+    *participants.urlpatterns,
 ]

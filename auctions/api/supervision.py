@@ -19,6 +19,11 @@ from auctions.services.alerts import add_note
 from auctions.services.book import consult_book
 from auctions.spreadsheets.timeline import timeline_export
 from auctions.web.filters import AlertFilter
+from auctions.selectors.looks import looks_for
+from auctions.services.looks import export_alerts
+from brokers.api.market import MarketEventSerializer
+from brokers.web.api.base import Endpoint
+from brokers.web.filters import TrailFilter
 from brokers.domain.access import require_role
 from brokers.models import User
 from brokers.web.api.schema import TABLE_DOWNLOAD, form_request
@@ -93,21 +98,25 @@ class Compliance(SupervisionEndpoint):
 
 class Events(SupervisionEndpoint):
     serializer_class = HappeningSerializer
+    filterset_class = TrailFilter
     ordering = ("sequence",)
 
     @extend_schema(summary="List who did what in an offering", responses=HappeningSerializer(many=True))
     def get(self, request: Request, code: str) -> Response:
         timeline = self.timeline(code)
-        page = map(timeline.show, self.paginate_queryset(timeline.events()) or [])
+        page = map(timeline.show, self.paginate_queryset(self.filter_queryset(timeline.events())) or [])
         return self.get_paginated_response(HappeningSerializer(list(page), many=True).data)
 
 
 class EventsExport(SupervisionEndpoint):
+    filterset_class = TrailFilter
+
     @extend_schema(
-        summary="Export an offering's audit trail", operation_id="offerings_events_export", **TABLE_DOWNLOAD
+        summary="Export an offering's audit trail", operation_id="offerings_events_export", filters=True, **TABLE_DOWNLOAD
     )
     def get(self, request: Request, code: str, file_format: str) -> FileResponse:
-        return timeline_export(self.timeline(code), file_format)
+        timeline = self.timeline(code)
+        return timeline_export(timeline, file_format, self.filter_queryset(timeline.events()))
 
 
 class Alerts(SupervisionEndpoint):
@@ -118,6 +127,24 @@ class Alerts(SupervisionEndpoint):
     @extend_schema(summary="List alerts", responses=AlertSerializer(many=True))
     def get(self, request: Request) -> Response:
         return self.paged(alerts_for(self.supervisor))
+
+
+class AlertsExport(SupervisionEndpoint):
+    filterset_class = AlertFilter
+
+    @extend_schema(summary="Export alerts", operation_id="alerts_export", filters=True, **TABLE_DOWNLOAD)
+    def get(self, request: Request, file_format: str) -> FileResponse:
+        return export_alerts(self.filter_queryset(alerts_for(self.supervisor)), file_format, actor=self.actor)
+
+
+class Looks(Endpoint):
+    serializer_class = MarketEventSerializer
+    filterset_class = TrailFilter
+    ordering = ("-sequence",)
+
+    @extend_schema(summary="List who looked at what across offerings", responses=MarketEventSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        return self.paged(looks_for(self.actor))
 
 
 class AlertEndpoint(SupervisionEndpoint):
@@ -154,6 +181,8 @@ urlpatterns = [
         "offerings/<slug:code>/events/export.<slug:file_format>", EventsExport.as_view(), name="events-export"
     ),
     path("alerts/", Alerts.as_view(), name="alerts"),
+    path("alerts/export.<slug:file_format>", AlertsExport.as_view(), name="alerts-export"),
+    path("supervision/looks/", Looks.as_view(), name="supervision-looks"),
     path("alerts/<uuid:id>/", OneAlert.as_view(), name="alert"),
     path("alerts/<uuid:id>/notes/", AlertNotes.as_view(), name="alert-notes"),
 ]

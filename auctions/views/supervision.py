@@ -29,7 +29,12 @@ from auctions.spreadsheets.timeline import timeline_export
 from auctions.views.frame import offering_page
 from auctions.web.filters import AlertFilter, OfferingFilter
 from auctions.web.offering_list import narrow_choices
-from brokers.domain.access import require_role
+from auctions.selectors.looks import looks_for
+from auctions.services.looks import export_alerts
+from brokers.domain.access import market_of, require_role
+from brokers.domain.trail_facts import facts_of
+from brokers.selectors.market import label_of
+from brokers.web.filters import TrailFilter
 from brokers.models import Role, User, Viewer
 from brokers.spreadsheets.downloads import urls_by_format
 from brokers.web.dashboard import Task
@@ -64,10 +69,14 @@ def offering_supervision(request: HttpRequest, code: str) -> HttpResponse:
     timeline = _timeline(user, code)
     offering, events = timeline.book.offering, timeline.events()
     shows_orders = request.GET.get("ordenes") == "si"
-    page = page_of(request, events if shows_orders else events.exclude(kind__startswith="orders."))
+    listed = events if shows_orders else events.exclude(kind__startswith="orders.")
+    filters = TrailFilter(request.GET, listed, request=request)
+    filters.offer_kinds()
+    page = page_of(request, filters.qs)
     context = {
         "lines": compliance(timeline),
         "alerts": alerts_for(user).filter(offering=offering),
+        "filters": filters.form,
         "page": page,
         "happenings": timeline.show_all(page),
         "is_whole": timeline.is_whole,
@@ -79,15 +88,35 @@ def offering_supervision(request: HttpRequest, code: str) -> HttpResponse:
 
 @require_safe
 def export_timeline(request: HttpRequest, code: str, file_format: str) -> FileResponse:
-    return timeline_export(_timeline(signed_in(request), code), file_format)
+    timeline = _timeline(signed_in(request), code)
+    return timeline_export(timeline, file_format, TrailFilter(request.GET, timeline.events(), request=request).qs)
+
+
+def _alert_filters(request: HttpRequest) -> AlertFilter:
+    return AlertFilter(request.GET, alerts_for(signed_in(request, *SUPERVISORS)), request=request)
 
 
 @require_safe
 def alerts(request: HttpRequest) -> HttpResponse:
-    filters = AlertFilter(request.GET, alerts_for(signed_in(request, *SUPERVISORS)))
-    return render(
-        request, "supervision/alerts.html", {"filters": filters.form, "page": page_of(request, filters.qs)}
-    )
+    filters = _alert_filters(request)
+    context = {"filters": filters.form, "page": page_of(request, filters.qs), "exports": urls_by_format("export_alerts")}
+    return render(request, "supervision/alerts.html", context)
+
+
+@require_safe
+def alerts_file(request: HttpRequest, file_format: str) -> FileResponse:
+    return export_alerts(_alert_filters(request).qs, file_format, actor=signed_in(request))
+
+
+@require_safe
+def looks(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    filters, market = TrailFilter(request.GET, looks_for(user), request=request), market_of(user)
+    filters.offer_kinds()
+    page = page_of(request, filters.qs)
+    rows = [(event, label_of(event.kind), facts_of(event, market)) for event in page]
+    context = {"filters": filters.form, "page": page, "rows": rows, "market": market}
+    return render(request, "supervision/looks.html", context)
 
 
 def alert(request: HttpRequest, id: UUID) -> HttpResponse:
@@ -128,6 +157,8 @@ def alerts_waiting(user: User) -> Iterator[Task]:
 urlpatterns = [
     path("supervision/", supervision, name="supervision"),
     path("supervision/alertas/", alerts, name="alerts"),
+    path("supervision/alertas.<slug:file_format>", alerts_file, name="export_alerts"),
+    path("supervision/consultas/", looks, name="looks"),
     path("supervision/alertas/<uuid:id>/", alert, name="alert"),
     path("ofertas/<slug:code>/supervision/", offering_supervision, name="offering_supervision"),
     path(

@@ -15,7 +15,8 @@ from brokers.lib.exchanges import EXCHANGES
 from brokers.lib.numbers import PLAIN
 from brokers.models import Investor
 from brokers.selectors.investors import matching
-from brokers.web.filters import DayFilter, FigureFilter, YesOrNoFilter
+from brokers.selectors.persons import identities_spelt, might_be, same_persons
+from brokers.web.filters import DayFilter, FigureFilter, PeriodFilter, YesOrNoFilter
 
 
 def _procedure_choices() -> list[tuple[str, str]]:
@@ -65,14 +66,15 @@ class IssuerFilter(django_filters.FilterSet):
         return issuers.filter(containing(["name"], text))
 
 
-class AlertFilter(django_filters.FilterSet):
+class AlertFilter(PeriodFilter):
+    moment = "raised_at"
     offering = django_filters.CharFilter("offering__code", "iexact", label=_("Oferta"))
     kind = django_filters.ChoiceFilter(choices=Alert.Kind.choices, label=_("Tipo"), empty_label=_("Todos"))
     status = django_filters.ChoiceFilter(
         choices=Alert.Status.choices, label=_("Estado"), empty_label=_("Todos")
     )
 
-    class Meta:
+    class Meta(PeriodFilter.Meta):
         model = Alert
         fields: list[str] = []
 
@@ -108,7 +110,11 @@ class OrderFilter(django_filters.FilterSet):
         investors = Investor.objects.filter(broker__market=market)
         if book.visibility < Visibility.EVERYTHING:
             investors = investors.filter(broker=book.user.broker_id if book.user else None)
-        return versions.filter(investor__in=matching(investors, text, market.country))
+        # A document also finds its owner where a broker typed it otherwise, as a RUC finds the DNI inside it.
+        identities = identities_spelt(text, market.country)
+        same = same_persons(investors.filter(might_be(identities, market.country)), identities, market.country)
+        found = matching(investors, text, market.country) | investors.filter(pk__in=[each.pk for each in same])
+        return versions.filter(investor__in=found)
 
     def priced(self, versions: QuerySet[OrderVersion], name: str, limit: Decimal) -> QuerySet[OrderVersion]:
         lookup = "size__gte" if name == "price_from" else "size__lte"

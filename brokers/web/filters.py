@@ -68,13 +68,35 @@ class BrokerFilter(django_filters.FilterSet):
         fields: list[str] = []
 
 
-class TrailFilter(django_filters.FilterSet):
+class PeriodForm(forms.Form):
+    def clean(self) -> None:
+        since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
+        if since and until and until < since:
+            self.add_error("until", _("El período termina antes de empezar."))
+
+
+class PeriodFilter(django_filters.FilterSet):
+    """This filter keeps the rows whose `moment` falls between two of the market's days, both included."""
+
+    moment = "at"
+    since = DayFilter(label=_("Desde"), method="from_day")
+    until = DayFilter(label=_("Hasta"), method="through_day")
+
+    class Meta:
+        form = PeriodForm
+
+    def from_day(self, rows: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
+        return rows.filter(**{f"{self.moment}__gte": self.request.user.market.at(day)})
+
+    def through_day(self, rows: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
+        return rows.filter(**{f"{self.moment}__lt": self.request.user.market.at(day + timedelta(days=1))})
+
+
+class TrailFilter(PeriodFilter):
     kind = django_filters.CharFilter(label=_("Hecho"), max_length=60, widget=forms.Select)
     actor = django_filters.CharFilter(
         "actor_name", "unaccented__contains", label=_("Usuario"), max_length=150
     )
-    since = DayFilter(label=_("Desde"), method="from_day")
-    until = DayFilter(label=_("Hasta"), method="through_day")
 
     class Meta:
         model = AuditEvent
@@ -82,9 +104,3 @@ class TrailFilter(django_filters.FilterSet):
 
     def offer_kinds(self) -> None:
         self.form.fields["kind"].widget.choices = [("", _("Todos")), *market_event_kinds(self.queryset)]
-
-    def from_day(self, events: QuerySet[AuditEvent], name: str, day: date) -> QuerySet[AuditEvent]:
-        return events.filter(at__gte=self.request.user.market.at(day))
-
-    def through_day(self, events: QuerySet[AuditEvent], name: str, day: date) -> QuerySet[AuditEvent]:
-        return events.filter(at__lt=self.request.user.market.at(day + timedelta(days=1)))

@@ -1,3 +1,3 @@
-from settlement.api import accounts, confirmations, proceeds, trades
+from settlement.api import accounts, confirmations, participants, proceeds, trades
 
-urlpatterns = [*proceeds.urlpatterns, *confirmations.urlpatterns, *trades.urlpatterns, *accounts.urlpatterns]
+urlpatterns = [*proceeds.urlpatterns, *confirmations.urlpatterns, *trades.urlpatterns, *accounts.urlpatterns, *participants.urlpatterns]

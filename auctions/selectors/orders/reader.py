@@ -83,7 +83,8 @@ class BookReader:
     fields that they may not.
     """
 
-    def __init__(self, offering: Offering, viewer: Viewer) -> None:
+    def __init__(self, offering: Offering, viewer: Viewer, *, matched: Counter[int] | None = None) -> None:
+        """Pass `matched` if what the orders to be shown have traded is already known, by first version."""
         self.offering, self.procedure = offering, Procedure.of(offering)
         self.role, self.desk_role = role_on(offering, viewer), desk_role_on(offering, viewer)
         self.user = viewer if self.role and isinstance(viewer, User) else None
@@ -91,7 +92,7 @@ class BookReader:
         if self.desk_role and self.desk_role != self.role:
             # A co-colocador sees what the lead does, but never another firm's clients (SYN-1).
             self.visibility = min(self.procedure.visibility(offering, self.desk_role), Visibility.BOOK)
-        self._matched: Counter[int] | None = None
+        self._matched = matched
 
     @property
     def shows_other_firms(self) -> bool:

@@ -1,0 +1,58 @@
+"""These selectors find one person among several brokers' clients, however each typed the document.
+
+`brokers.lib.persons` decides who is who, as it does for the cap on each investor.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+
+from django.db.models import Q, QuerySet
+
+from brokers.domain.identity import normalise_number, number_failing_check, schemes_of, tidy, with_lost_zeros
+from brokers.lib.persons import person_of, persons_of
+from brokers.lib.refusals import Refusal
+from brokers.models import Investor
+
+
+def identities_spelt(text: str, country: str) -> list[str]:
+    """Return the identity that the text would be, as each type of document that it fits."""
+    identities = []
+    for kind, scheme in schemes_of(country).items():
+        written = with_lost_zeros(scheme, tidy(text))
+        number = number_failing_check(country, kind, written)
+        with suppress(Refusal):
+            number = normalise_number(country, kind, written)
+        if number and re.search("[0-9]", number):
+            identities.append(f"{kind}:{number}")
+    return identities
+
+
+def might_be(identities: Iterable[str], country: str) -> Q:
+    """Match every spelling of these identities, and a few other people's, so that few rows are read.
+
+    Spellings differ in their zeros, hyphens, prefix and check digits. The other digits keep their order.
+    """
+    found = Q(pk__in=[])
+    for identity in identities:
+        digits = re.findall("[1-9]", person_of(identity, country))
+        found |= Q(document_number__regex=".*".join(digits[:-2][:8]) or ".")
+    return found
+
+
+def same_persons(candidates: QuerySet[Investor], identities: Collection[str], country: str) -> list[Investor]:
+    """Return the candidates who are the person behind any of the identities."""
+    investors = list(candidates)
+    persons = persons_of([*identities, *(each.identity for each in investors)], country)
+    wanted = {persons[identity] for identity in identities}
+    return [each for each in investors if persons[each.identity] in wanted]
+
+
+def by_person(investors: Collection[Investor], country: str) -> list[list[Investor]]:
+    """Group the investors by person, keeping their order."""
+    persons = persons_of((each.identity for each in investors), country)
+    groups = defaultdict(list)
+    for investor in investors:
+        groups[persons[investor.identity]].append(investor)
+    return list(groups.values())
