@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Write
 from auctions.contract.procedure import register_procedure
+from auctions.documents.certificate import monitored_statuses
 from auctions.procedures.lima import auction, book_building, external_book, international, p1
 from auctions.procedures.panama import auction as panama_auction
 from auctions.procedures.panama import exchange_offer
@@ -40,6 +41,7 @@ from auctions.services import (
 from auctions.services.actions import COMMON_ACTIONS, CORRECTION_ACTIONS
 from auctions.services.alerts import screen_offerings
 from auctions.services.awards import emit_awards
+from auctions.services.certificates import watch_certificates
 from auctions.services.coupons import release_coupon
 from auctions.services.documents import RENDER_TASK
 from auctions.services.lead_times import lead_time_steps
@@ -47,6 +49,7 @@ from auctions.services.lot_lists import keep_lot_lists
 from auctions.services.programmes import warn_of_expiries
 from auctions.services.rendering import render_documents
 from auctions.services.shared_demand import share_demand, stop_sharing_demand
+from auctions.services.timestamps import STAMP_TASK, start_stamping
 from auctions.signals import phase_changed, result_published
 from auctions.tasks import sweep_offerings
 from auctions.views import (
@@ -69,6 +72,7 @@ from auctions.views.series import series_panel
 from brokers.lib.periodic_tasks import PeriodicTask, Queue, register_periodic_task
 from brokers.models import Market, Role
 from brokers.models.users import TRADING_ROLES
+from brokers.operation.key_checks import CERTIFICATE_SOURCES
 from brokers.selectors.users import is_manager
 from brokers.services.webhook_delivery.outbox import emit, webhook_topic
 from brokers.signals import broker_suspended, calendar_changed, limit_changed
@@ -207,6 +211,12 @@ register_menu_entry(
 )
 register_tab(Tab(_("Documentos"), "documents", 70, lambda offering, _viewer: offering.is_public))
 register_periodic_task(PeriodicTask(RENDER_TASK, render_documents, every_seconds=5))
+
+# The certificate that signs documents, and time-stamps.
+CERTIFICATE_SOURCES.append(monitored_statuses)
+register_tasks(dashboard.certificate_to_replace, roles=(Role.EXCHANGE,))
+register_periodic_task(PeriodicTask("watch_certificates", watch_certificates, every_seconds=30))
+register_periodic_task(PeriodicTask(STAMP_TASK, start_stamping, every_seconds=5))
 
 # Supervision.
 register_menu_entry(MenuEntry(_("Supervisión"), "supervision", 45, SUPERVISORS))

@@ -19,3 +19,4 @@ from auctions.models.proposals import Proposal
 from auctions.models.results import Adjudication, Award, Match
 from auctions.models.seals import Seal
 from auctions.models.securities import Issuer, Security
+from auctions.models.signatures import CertificateWarning, Timestamp

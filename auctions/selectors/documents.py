@@ -5,7 +5,7 @@ from datetime import date
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import Http404
 
-from auctions.models import BulletinEntry, Document, Offering, Rendition
+from auctions.models import BulletinEntry, Document, Offering, Rendition, Timestamp
 from auctions.selectors.awards import AwardsReader, matches_in
 from auctions.selectors.orders import BookReader
 from brokers.models import Market, Role, User, Viewer
@@ -71,6 +71,10 @@ def document_matching(*, code: str = "", sha256: str = "") -> Document | None:
 
 def sha256_of(document: Document) -> str | None:
     return Rendition.objects.filter(document=document).values_list("sha256", flat=True).first()
+
+
+def timestamp_of(document: Document) -> Timestamp | None:
+    return Timestamp.objects.filter(rendition__document=document).first()
 
 
 def bulletin_entries(market: Market) -> QuerySet[BulletinEntry]:

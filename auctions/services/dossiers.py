@@ -11,15 +11,15 @@ from django.db.models import QuerySet
 from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Procedure
-from auctions.models import Correction, Document, Offering, Prospectus, Rendition
+from auctions.contract import Procedure, Write
+from auctions.models import Correction, Document, Offering, Prospectus, Rendition, Timestamp
 from auctions.selectors.dossiers import is_dossier_ready
 from auctions.selectors.orders.unrestricted import all_versions
 from auctions.selectors.timeline import SUPERVISORS
 from auctions.services.rendering import rendition_of
 from auctions.services.writing import writing
 from auctions.verifier.archive import manifest_bytes
-from auctions.verifier.formats import DOSSIER, LOST, MANIFEST
+from auctions.verifier.formats import DOSSIER, LOST, MANIFEST, PROSPECTUS, root_name, token_name
 from brokers.domain.events import event_kind
 from brokers.lib import keyring
 from brokers.lib.evidence.canonical import canonical
@@ -48,15 +48,17 @@ MATCH = ("number", "at", "buy__order_id", "sell__order_id", "quantity", "price")
 
 
 def take_dossier(offering: Offering, *, actor: User) -> FileResponse:
-    rule = Procedure.of(offering).rules.secrecy
     with writing(offering, actor=actor) as write:
-        write.require_role(*SUPERVISORS, rule=rule)
-        if not is_dossier_ready(write.offering):
-            raise Refusal(_("El expediente existe desde la última adjudicación."), rule=rule)
+        _require_ready(write)
+    # A document that cannot be rendered stops the download here, before the trail records one.
+    for document in _documents_of(offering):
+        rendition_of(document)
+    with writing(offering, actor=actor) as write:
+        _require_ready(write)
         last_event = write.record(TAKEN).sequence
     stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        contents = chain(_documents(offering), _files(offering, last_event))
+        contents = chain(_pdf_files(offering), _files(offering, last_event), _root_files(offering))
         files = {name: _add(archive, name, chunks) for name, chunks in contents}
         manifest = keyring.signed(
             {"format": DOSSIER, "offering": offering.code, "at": write.now, "files": files}
@@ -64,6 +66,13 @@ def take_dossier(offering: Offering, *, actor: User) -> FileResponse:
         archive.writestr(MANIFEST, manifest_bytes(manifest))
     stream.seek(0)
     return FileResponse(stream, as_attachment=True, filename=f"expediente-{offering.code}.zip")
+
+
+def _require_ready(write: Write) -> None:
+    rule = Procedure.of(write.offering).rules.secrecy
+    write.require_role(*SUPERVISORS, rule=rule)
+    if not is_dossier_ready(write.offering):
+        raise Refusal(_("El expediente existe desde la última adjudicación."), rule=rule)
 
 
 def _add(archive: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> str:
@@ -118,18 +127,22 @@ def _files(offering: Offering, last_event: int) -> Iterator[tuple[str, Iterable[
     yield "matches.jsonl", _table(offering.matches.all(), MATCH)
 
 
+def _documents_of(offering: Offering) -> QuerySet[Document]:
+    return offering.documents.filter(broker=None).exclude(kind=Document.Kind.CONFIRMATION)
+
+
 def _pdfs(offering: Offering) -> Iterator[tuple[str, Rendition | Prospectus]]:
-    for document in offering.documents.filter(broker=None).exclude(kind=Document.Kind.CONFIRMATION):
+    for document in _documents_of(offering):
         yield f"documents/{document.number}-{document.audience}.pdf", rendition_of(document)
     if offering.prospectus:
-        yield "documents/prospecto.pdf", offering.prospectus
+        yield f"{PROSPECTUS}.pdf", offering.prospectus
     for correction in offering.corrections.filter(status=Correction.Status.PUBLISHED):
         if (earlier := correction.earlier_prospectus) and earlier != correction.prospectus:
-            yield f"documents/prospecto-anterior-{correction.number}.pdf", earlier
+            yield f"{PROSPECTUS}-anterior-{correction.number}.pdf", earlier
 
 
-def _documents(offering: Offering) -> Iterator[tuple[str, Iterable[bytes]]]:
-    """Yield the PDFs. A lost one is declared, since it must not keep the book from the regulator."""
+def _pdf_files(offering: Offering) -> Iterator[tuple[str, Iterable[bytes]]]:
+    """Yield the PDFs and their tokens. A lost PDF is declared, and does not keep the book from anyone."""
     lost = []
     for name, stored in _pdfs(offering):
         try:
@@ -139,5 +152,16 @@ def _documents(offering: Offering) -> Iterator[tuple[str, Iterable[bytes]]]:
             continue
         with file:
             yield name, file.chunks()
+        if isinstance(stored, Rendition) and (stamp := Timestamp.objects.filter(rendition=stored).first()):
+            yield token_name(name), [bytes(stamp.token)]
     if lost:
         yield LOST, [canonical(lost)]
+
+
+def _root_files(offering: Offering) -> Iterator[tuple[str, Iterable[bytes]]]:
+    for number, (statement, token) in enumerate(
+        offering.seals.values_list("statement", "timestamp__token"), 1
+    ):
+        if token is not None:
+            yield root_name(number), [canonical(statement)]
+            yield token_name(root_name(number)), [bytes(token)]

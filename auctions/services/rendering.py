@@ -32,6 +32,7 @@ def rendition_of(document: Document) -> Rendition:
     found = Rendition.objects.filter(document=document).first()
     if found:
         return found
+    certificate.require_usable(document.market)  # Before printing, which is slow.
     pdf = certificate.sign_pdf(_print(document), document.market)
     stored = store(f"issued/{document.market_id}", pdf, ".pdf")
     made = {"file": stored.name, "sha256": stored.sha256, "rendered_at": clock.now()}

@@ -72,7 +72,7 @@ class Archive:
         require(
             self.manifest["format"] == DOSSIER, f"Its format, {self.manifest['format']}, is not known here."
         )
-        is_intact = is_signed(self.manifest) and manifest_bytes(self.manifest) == self._whole(MANIFEST)
+        is_intact = is_signed(self.manifest) and manifest_bytes(self.manifest) == self.whole(MANIFEST)
         require(is_intact and "proof" not in self.manifest, f"The signature of {MANIFEST} does not hold.")
 
     def check_files(self) -> None:
@@ -91,9 +91,9 @@ class Archive:
         return name in self.manifest["files"]
 
     def json(self, name: str) -> Any:
-        return orjson.loads(self._whole(name))
+        return orjson.loads(self.whole(name))
 
-    def _whole(self, name: str) -> bytes:
+    def whole(self, name: str) -> bytes:
         size = self._zip.getinfo(name).file_size
         require_small(name, size)
         with self._zip.open(name) as file:

@@ -9,3 +9,14 @@ CASH_RULES = 1
 MANIFEST = "manifest.json"
 # A dossier has this file only if the portal has lost some of its documents.
 LOST = "lost.json"
+PROSPECTUS = "documents/prospecto"
+TOKENS = "timestamps/"
+
+
+def root_name(number: int) -> str:
+    """Return the name of the file with the exact bytes of a signed root, which is what its token stamps."""
+    return f"roots/{number}.json"
+
+
+def token_name(stamped_file: str) -> str:
+    return f"{TOKENS}{stamped_file}.tst"

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure
+from auctions.documents.certificate import status_of
 from auctions.domain.bulletin_days import day_and_hour, publication_deadline
 from auctions.domain.fixings import has_fixings
 from auctions.models import Offering, Phase, Proposal
@@ -16,9 +17,11 @@ from auctions.models.offerings import LIVE
 from auctions.selectors.checklist import last_publication_day
 from auctions.selectors.offerings import most_pressing_first, one_for_each_aviso, visible_offerings
 from auctions.services.actions import offered_actions
+from auctions.services.certificates import warning_about
 from auctions.services.proposals import approve_proposal, waiting_proposals
 from auctions.services.scheduler import STEP_WORK
 from brokers.domain import formats
+from brokers.domain.access import market_of
 from brokers.lib import clock
 from brokers.lib.text import Text, fill
 from brokers.models import Failure, Role, User
@@ -125,3 +128,10 @@ def offerings_under_way(user: User) -> Panel:
     if user.role == Role.ISSUER:
         offerings = offerings.filter(security__issuer__in=user.issuers.all())
     return Panel("offerings/under_way.html", {"offerings": most_pressing_first(offerings)[:MOST_LISTED]})
+
+
+def certificate_to_replace(user: User) -> Iterator[Task]:
+    status = status_of(market_of(user))
+    if warning := warning_about(status):
+        title, advice = warning
+        yield Task(title, "", "", advice, is_urgent=not status.is_usable)

@@ -1,3 +1,4 @@
+from django.db.models import F
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
@@ -13,7 +14,7 @@ from auctions.services.dossiers import take_dossier
 from auctions.services.drafts import newest_aviso
 from auctions.services.rendering import preview_aviso
 from auctions.views.frame import offering_page
-from auctions.web.downloads import document_response, prospectus_response
+from auctions.web.downloads import document_response, prospectus_response, timestamp_response
 from brokers.lib import keyring
 from brokers.models import Market
 from brokers.web.pages.access import signed_in
@@ -24,10 +25,12 @@ from brokers.web.pages.forms import posted
 def documents(request: HttpRequest, code: str) -> HttpResponse:
     offering = offering_or_404(request.user, code)
     context = {
-        "documents": selectors.documents_of(offering, request.user).order_by("-pk"),
+        "documents": selectors.documents_of(offering, request.user)
+        .annotate(stamped_at=F("rendition__timestamp__stamped_at"))
+        .order_by("-pk"),
         "has_own_acta": selectors.own_acta_audience(offering, request.user) is not None,
         "has_dossier": may_take_dossier(offering, request.user),
-        "seals": [seal.statement for seal in offering.seals.defer("branches")],
+        "seals": offering.seals.values("statement", stamped_at=F("timestamp__stamped_at")),
     }
     return offering_page(request, offering, "documents/list.html", context)
 
@@ -37,6 +40,11 @@ def document(request: HttpRequest, code: str) -> FileResponse:
     return document_response(
         get_object_or_404(selectors.visible_documents(request.user), code=code), request.user
     )
+
+
+@require_safe
+def timestamp(request: HttpRequest, code: str) -> FileResponse:
+    return timestamp_response(get_object_or_404(selectors.visible_documents(request.user), code=code))
 
 
 @require_safe
@@ -80,6 +88,7 @@ def check_document(request: HttpRequest) -> HttpResponse:
         "found": found,
         "by_file": form.is_valid() and "sha256" in form.cleaned_data,
         "sha256": found and selectors.sha256_of(found),
+        "stamp": found and selectors.timestamp_of(found),
         "later": found.cited_by.first() if found else None,
         "keys": keyring.public_keys(),
     }
@@ -93,5 +102,6 @@ urlpatterns = [
     path("ofertas/<slug:code>/prospecto.pdf", prospectus, name="prospectus"),
     path("ofertas/<slug:code>/expediente.zip", dossier, name="dossier"),
     path("documentos/<slug:code>.pdf", document, name="document"),
+    path("documentos/<slug:code>.pdf.tst", timestamp, name="document_timestamp"),
     path("verificar/", check_document, name="check_document"),
 ]

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 from brokers.lib.periodic_tasks import WHOLE_TASK, Queue
 from brokers.models import Failure, Market
 from brokers.operation.heartbeats import is_sweeping, last_heartbeats
+from brokers.operation.key_checks import expiry_warnings, key_checks
 from brokers.operation.stalls import is_mail_stalled
 from brokers.selectors.failures import current_failures
 from brokers.services.mail import MAIL_TASK
@@ -29,6 +30,7 @@ def readiness() -> dict[str, bool]:
         failing = set(Failure.objects.values_list("work", flat=True))
         checks["jobs"] = not failing - {MAIL_TASK}
         checks["mail"] = MAIL_TASK not in failing and not is_mail_stalled(heartbeats or {})
+        checks |= key_checks()
     return checks
 
 
@@ -60,7 +62,9 @@ def ready(request: HttpRequest) -> JsonResponse:
         {**labels, "since": failure.first_failed_at, "attempts": failure.attempts}
         for labels, failure in public_failures()
     ]
-    return _report(readiness(), {"failures": failures} if failures else None)
+    checks = readiness()
+    details = {"failures": failures, "warnings": expiry_warnings() if checks["database"] else []}
+    return _report(checks, {name: items for name, items in details.items() if items})
 
 
 def _report(checks: dict[str, bool], details: dict[str, object] | None = None) -> JsonResponse:

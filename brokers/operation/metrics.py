@@ -17,8 +17,9 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
-from brokers.operation.health import public_failures, readiness
+from brokers.operation.health import database_answers, public_failures, readiness
 from brokers.operation.heartbeats import last_heartbeats
+from brokers.operation.key_checks import certificate_metrics
 
 THIS_PROCESS = CollectorRegistry()
 READ_SECONDS = Histogram("prorrata_read_seconds", "Time taken to answer a GET.", registry=THIS_PROCESS)
@@ -49,6 +50,8 @@ class SchedulerCollector(Collector):
             tasks.add_metric([name], moment)
         yield tasks
         yield from _failure_metrics()
+        if database_answers():
+            yield from certificate_metrics()
 
 
 def _failure_metrics() -> Iterator[GaugeMetricFamily]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import orjson
+from cryptography.x509 import Certificate
 
 from auctions.engine import InvalidInput
 from auctions.verifier.archive import Archive, Differs, DossierFile, require, require_small
@@ -20,9 +21,11 @@ from auctions.verifier.limits import LARGEST_JSON
 from auctions.verifier.receipts import check_receipt
 from auctions.verifier.results import Results
 from auctions.verifier.series import SharedCeiling
+from auctions.verifier.timestamps import check_timestamps
 from brokers.lib.characters import harmless_line
 from brokers.lib.evidence.canonical import digest
 from brokers.lib.evidence.signing import Signed, fingerprint
+from brokers.lib.evidence.timestamps import certificates_in
 from brokers.lib.tables.formats.decoding import decode
 from brokers.lib.tables.messages import Unreadable
 
@@ -37,9 +40,12 @@ def main(arguments: Sequence[str]) -> int:
     parser.add_argument("file", type=Path, help="DOSSIER.zip or RECEIPT.json")
     parser.add_argument("--receipt", type=Path, help="a receipt that must be in the dossier's book")
     parser.add_argument("--key", type=Path, help="the public keys or fingerprints to trust, in hexadecimal")
+    parser.add_argument(
+        "--authority", type=Path, help="the certificates of the time-stamping authorities to trust, in PEM"
+    )
     options = parser.parse_args(arguments)
     try:
-        for line in _findings(options.file, options.receipt, options.key):
+        for line in _findings(options.file, options.receipt, options.key, options.authority):
             _say(line)
     except OSError as error:
         cause = f"{error.filename or options.file}: {error.strerror}"
@@ -63,14 +69,19 @@ def _say(finding: str) -> None:
     print(harmless_line(finding[:LONGEST_FINDING]))
 
 
-def _findings(path: Path, receipt_path: Path | None, key_path: Path | None) -> Iterator[str]:
+def _findings(
+    path: Path, receipt_path: Path | None, key_path: Path | None, authority_path: Path | None
+) -> Iterator[str]:
+    authorities = _authorities_in(authority_path) if authority_path else None
     trusted = set(re.findall(r"\b[0-9a-f]{64}\b", _text(key_path).lower())) if key_path else None
     with path.open("rb") as file:
         is_dossier = file.read(2) == b"PK" or receipt_path is not None
     if is_dossier:
-        yield from _dossier(path, _receipt_in(receipt_path) if receipt_path else None, trusted)
+        yield from _dossier(path, _receipt_in(receipt_path) if receipt_path else None, trusted, authorities)
     else:
         yield from _receipt(_receipt_in(path), trusted)
+        if authorities:
+            yield "A receipt has no time-stamp. That of its book's root is in the dossier."
     if trusted is None:
         yield "Compare each fingerprint with those that the exchange publishes, or give them with --key."
 
@@ -84,6 +95,15 @@ def _text(path: Path) -> str:
         )
     require_small(path.name, len(content))
     return decode(content)[0]
+
+
+def _authorities_in(path: Path) -> list[Certificate]:
+    with path.open("rb") as file:
+        content = file.read(LARGEST_JSON)
+    try:
+        return certificates_in(content)
+    except ValueError as error:
+        raise OSError(errno.EINVAL, "it holds no certificate in PEM or DER", str(path)) from error
 
 
 def _receipt_in(path: Path) -> dict[str, Any]:
@@ -116,7 +136,12 @@ def _receipt(receipt: dict[str, Any], trusted: set[str] | None) -> Iterator[str]
         yield "It has no proof of being in the book: download it again after the close."
 
 
-def _dossier(path: Path, receipt: dict[str, Any] | None, trusted: set[str] | None) -> Iterator[str]:
+def _dossier(
+    path: Path,
+    receipt: dict[str, Any] | None,
+    trusted: set[str] | None,
+    authorities: list[Certificate] | None,
+) -> Iterator[str]:
     with DossierFile(path) as stream, zipfile.ZipFile(stream) as file:
         archive = Archive(file)
         yield _signer("The dossier", archive.manifest, trusted)
@@ -129,6 +154,7 @@ def _dossier(path: Path, receipt: dict[str, Any] | None, trusted: set[str] | Non
         results.finish()
         joint_result = ceiling.finish()
         seals = archive.json("seals.json")
+        times = list(check_timestamps(archive, authorities))
         lost = archive.json(LOST) if archive.has(LOST) else []
     yield from dict.fromkeys(_signer("The book's root", seal["statement"], trusted) for seal in seals)
     code, versions = history.offering["code"], len(history.commitments)
@@ -136,6 +162,7 @@ def _dossier(path: Path, receipt: dict[str, Any] | None, trusted: set[str] | Non
     yield f"Worked out again, the result is the same: {results.allocated} allocated."
     if joint_result:
         yield joint_result
+    yield from times
     for each in lost:
         yield f"INCOMPLETE: {each['name']} was {each['state']} at the portal (SHA-256 {each['sha256']})."
     if receipt:
