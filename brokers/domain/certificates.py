@@ -38,7 +38,7 @@ class CertificateStatus:
     def description(self) -> Text:
         if self.starts_at is None or self.ends_at is None:
             return _(
-                "No se puede leer el certificado de la bolsa: falta el archivo o su contraseña no es esa."
+                "No se puede leer el certificado de la bolsa: falta, está dañado o la contraseña es incorrecta."
             )
         if self.now < self.starts_at:
             text, moment = _("El certificado de la bolsa solo es válido desde el %(moment)s."), self.starts_at

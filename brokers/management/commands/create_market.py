@@ -6,6 +6,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
 
+from brokers.lib import keyring
 from brokers.lib.exchanges import EXCHANGES
 from brokers.models import Market, User
 from brokers.services.markets import create_market
@@ -29,6 +30,7 @@ class Command(BaseCommand):
             raise CommandError(f"{code} exists already. To add an administrator: prorrata createsuperuser")
         if administrator:
             self._create_administrator(administrator, email)
+        keyring.public_keys()  # This makes the first key now, before keys/ is copied to other machines.
         self.stdout.write(f"Created the market {code}: {create_market(code, actor=None)}.")
 
     def _create_administrator(self, username: str, email: str | None) -> None:

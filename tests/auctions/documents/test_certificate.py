@@ -63,8 +63,8 @@ def test_the_exchange_is_warned_30_7_and_1_days_ahead(install, floor, lima):
     [
         ((-400, -1), "venció el"),
         ((300, 600), "solo es válido desde"),
-        ((-1, 400, b"otra"), "su contraseña no es esa"),
-        (None, "falta el archivo"),
+        ((-1, 400, b"otra"), "contraseña es incorrecta"),
+        (None, "No se puede leer"),
     ],
 )
 def test_nothing_is_signed_until_the_certificate_is_replaced(install, floor, lima, certificate, words):
