@@ -54,10 +54,14 @@ class BulletinEntrySerializer(RowSerializer):
     document = serializers.CharField(source="document.code", allow_null=True)
     title = serializers.CharField()
     body = serializers.CharField()
+    facts = serializers.ListField(
+        child=serializers.ListField(child=serializers.CharField()),
+        help_text="The aviso's terms or the result's figures, each as a label and its value.",
+    )
 
     class Meta:
         model = BulletinEntry
-        fields = ["day", "section", "title", "body", "offering", "document", "created_at"]
+        fields = ["day", "section", "title", "body", "facts", "offering", "document", "created_at"]
 
 
 class KeySerializer(serializers.Serializer):

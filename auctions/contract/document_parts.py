@@ -53,13 +53,23 @@ class Part:
 
 
 def document_snapshot(
-    title: Text, subtitle: Text, parts: Iterable[Part], *, lead: Text = "", signatures: Iterable[Text] = ()
+    title: Text,
+    subtitle: Text,
+    parts: Iterable[Part],
+    *,
+    lead: Text = "",
+    signatures: Iterable[Text] = (),
+    opening: Iterable[Text] = (),
 ) -> dict[str, Any]:
-    """Return the JSON from which a PDF is rendered. Call this inside `in_spanish()`, for its texts."""
+    """Return the JSON from which a PDF is rendered. Call this inside `in_spanish()`, for its texts.
+
+    The `opening` is the paragraphs of legal text that come first. The `lead` is one highlighted sentence.
+    """
     return {
         "layout": 1,
         "title": str(title),
         "subtitle": str(subtitle),
+        "opening": [str(paragraph) for paragraph in opening if paragraph],
         "lead": str(lead),
         "parts": [part.as_json() for part in parts],
         "signatures": list(map(str, signatures)),

@@ -32,6 +32,7 @@ from auctions.contract.answers import (
 from auctions.contract.document_parts import Part
 from auctions.contract.terms.common import Terms
 from auctions.contract.terms.declaration import TERMS_CLASSES
+from auctions.contract.wording import Wording
 from auctions.contract.write import Write
 from auctions.models import Adjudication, Offering, OrderVersion
 from auctions.models.decisions import Choice
@@ -216,6 +217,8 @@ class DisplayQuestions(ABC):
     panel_template: ClassVar[str] = ""
     # The live room, drawn from `room`. A procedure without this template has no room.
     room_template: ClassVar[str] = ""
+    # How the aviso, the actas and the boletín read.
+    wording: ClassVar[Wording]
 
     @abstractmethod
     def result_in_words(self, result: Adjudication) -> Text:

@@ -1,6 +1,6 @@
 """A full acta has an annex with the orders and awards that its audience may see. Those rows never change."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -82,9 +82,18 @@ def annex_of(document: Document) -> Annex:
         *_by_broker(reader, round_number, figures),
         Part(_("Órdenes y adjudicaciones"), paragraphs=[note], table=table),
     ]
+    parts = [_reworded(part, document.snapshot.get("annex_words", {})) for part in parts]
     if offering.placement_id:
         parts = [replace(part, title=f"{series.label(offering)} · {part.title}") for part in parts]
     return Annex(parts, b"".join(_spreadsheet(reader, round_number, figures)))
+
+
+def _reworded(part: Part, words: Mapping[str, str]) -> Part:
+    """Use the procedure's own title and headings, as its acta recorded them when it was issued."""
+    table = part.table and replace(
+        part.table, headings=[words.get(str(each), each) for each in part.table.headings]
+    )
+    return replace(part, title=words.get(str(part.title), part.title), table=table)
 
 
 def _matches(book: BookReader, figures: _Figures) -> Annex:

@@ -2,6 +2,8 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from datetime import datetime
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -10,16 +12,14 @@ from django.utils.translation import gettext as _
 from auctions.contract import Part, Procedure, display
 from auctions.contract.document_parts import Table, document_snapshot
 from auctions.contract.terms import Terms
-from auctions.documents import cells
+from auctions.documents import cells, legal, term_sheet
 from auctions.documents.charts import result_chart
-from auctions.domain import cash, series, yields
-from auctions.domain.debt_facts import settlement_facts
+from auctions.domain import series
+from auctions.domain.clauses import by_quote
 from auctions.domain.description import describe
-from auctions.domain.differences import differences
-from auctions.domain.outcomes import announced_quantity, is_second_round, public_curve
-from auctions.domain.payments import aviso_schedule, schedule_part
-from auctions.domain.reasons import Explainer, public_prorations
-from auctions.engine.demand import cover_ratio
+from auctions.domain.outcomes import public_curve
+from auctions.domain.payments import schedule_part
+from auctions.domain.reasons import Explainer
 from auctions.models import Adjudication, Document, Offering
 from brokers.domain import formats
 from brokers.lib.text import Text
@@ -30,32 +30,41 @@ DIGITS_A_LINE = 32
 CHART_WIDTH = 720
 
 
-def _subtitle(offering: Offering) -> str:
-    security = offering.security
-    return f"{security.issuer.name} · {security.name} ({security.symbol}) · {offering.code}"
+def subtitle(offerings: Sequence[Offering]) -> str:
+    first, security = offerings[0], offerings[0].security
+    if len(offerings) == 1:
+        name = f"{series.label(first)} · {security.name}" if first.placement_id else security.name
+        return f"{security.issuer.name} · {name} ({security.symbol}) · {first.code}"
+    named = (f"{series.label(each)}: {each.security.symbol} ({each.code})" for each in offerings)
+    return " · ".join([security.issuer.name, *named])
 
 
-def _signed(offering: Offering, title: Text, parts: list[Part], lead: Text) -> dict[str, Any]:
-    """Return the snapshot of a document that the exchange and the colocador sign."""
-    market = offering.market
-    signatures = [
-        f"{market.supervising_office}\n{market.name}",
-        f"{_('Colocador')}\n{offering.colocador.name}",
-    ]
-    return document_snapshot(title, _subtitle(offering), parts, lead=lead, signatures=signatures)
+def _signed(
+    offerings: Sequence[Offering],
+    title: Text,
+    parts: list[Part],
+    *,
+    lead: Text = "",
+    opening: Sequence[str] = (),
+) -> dict[str, Any]:
+    """Return the snapshot of a document that the exchange and the offering's other parties sign."""
+    market, wording = offerings[0].market, Procedure.of(offerings[0]).wording
+    # The letterhead has the exchange's own signers, if it has named any.
+    office = [] if market.signers else [(market.supervising_office, market.official_name)]
+    parties = [*office, *wording.signatories(offerings[0])]
+    signatures = [f"{capacity}\n{name}" for capacity, name in parties]
+    return document_snapshot(
+        title, subtitle(offerings), parts, lead=lead, signatures=signatures, opening=opening
+    )
 
 
 def aviso(offering: Offering, reason: Text = "", earlier: Offering | None = None) -> dict[str, Any]:
-    """Return the aviso's snapshot. One that replaces an `earlier` begins with what it changes."""
-    title = _("Aviso: %(procedure)s") % {"procedure": Procedure.of(offering).title}
-    parts = [Part(section, facts) for section, facts in describe(offering)]
-    if offering.placement_id:
-        parts.insert(0, series.aviso_part(series.announced_series(offering)))
-    if earlier and (changes := differences(earlier, offering)):
-        rows = [[label, old or "—", new or "—"] for label, old, new in changes]
-        table = Table([_("Dato"), _("Antes"), _("Ahora")], rows, text_columns=3)
-        parts.insert(0, Part(_("Qué cambia respecto del aviso anterior"), table=table))
-    return _signed(offering, title, [*parts, *filter(None, [aviso_schedule(offering)])], reason)
+    """Return the snapshot of all the series' aviso. One that replaces an `earlier` says what changes."""
+    wording, offerings = Procedure.of(offering).wording, term_sheet.series_of(offering)
+    changes = term_sheet.changes(offering, earlier, offerings) if earlier else ()
+    title = f"{wording.aviso_title} (modificado)" if earlier else wording.aviso_title
+    parts = [*changes, *term_sheet.aviso_parts(offerings)]
+    return _signed(offerings, title, parts, lead=reason, opening=[wording.announcement(offerings)])
 
 
 def result_notice(result: Adjudication, summary: Text) -> dict[str, Any]:
@@ -65,12 +74,17 @@ def result_notice(result: Adjudication, summary: Text) -> dict[str, Any]:
         *Procedure.of(offering).result_parts(result),
         *_demand(result, with_table=False),
     ]
-    return _signed(offering, _("Aviso de resultado"), parts, summary)
+    is_void = result.is_void and result.round == 1
+    title = _("Aviso de resultado: oferta desierta") if is_void else _("Aviso de resultado")
+    return _signed([offering], title, parts, lead=summary)
 
 
-def acta(result: Adjudication, summary: Text) -> dict[str, Any]:
-    """Return the public acta's snapshot. The other versions add their annex when they are rendered."""
-    offering = result.offering
+def acta(result: Adjudication, summary: Text = "", *, actor: User | None = None) -> dict[str, Any]:
+    """Return the public acta's snapshot. The other versions add their annex when they are rendered.
+
+    `actor` is whoever's action brought the result about. A `summary` is printed under the opening.
+    """
+    offering, wording = result.offering, Procedure.of(result.offering).wording
     parts = [
         _figures(result),
         *Procedure.of(offering).result_parts(result),
@@ -79,47 +93,64 @@ def acta(result: Adjudication, summary: Text) -> dict[str, Any]:
         *_payments(result),
     ]
     for section, facts in describe(offering):
-        title = _("Condiciones del aviso: %(section)s") % {"section": section[0].lower() + str(section)[1:]}
+        title = _("Condiciones del aviso: %(section)s") % {"section": legal.lower_first(section)}
         parts.append(Part(title, facts))
-    annex = {"round": result.round, "annex_shows_money": True}
-    return _signed(offering, _("Acta de adjudicación"), parts, summary) | annex
+    opening = [
+        legal.preamble([offering], result.at),
+        wording.decision(result, actor),
+        wording.outcome(result),
+    ]
+    annex = {"round": result.round, "annex_shows_money": True, "annex_words": wording.annex_words(offering)}
+    return _signed([offering], wording.acta_title(result), parts, lead=summary, opening=opening) | annex
 
 
 def annulment(
-    offering: Offering, annulled: Sequence[Document], reason: str, officers: Sequence[User]
+    offering: Offering,
+    annulled: Sequence[Document],
+    reason: str,
+    officers: Sequence[User],
+    *,
+    at: datetime | None = None,
 ) -> dict[str, Any]:
+    """Return the snapshot of the acta by which `officers`, the proposer first, annul the adjudication."""
+    market, wording, results = offering.market, Procedure.of(offering).wording, offering.adjudications.all()
+    allocated = sum(each.allocated for each in results)
+    amount = display.money(sum((wording.cash(each).total for each in results), Decimal(0)), offering)
+    actas = "las actas" if len(annulled) > 1 else "el acta"
+    numbers = legal.listed(f"N.º {each.number}" for each in annulled)
+    opening = [
+        legal.sentences(
+            f"{legal.place_and_time(at or offering.now(), market)} anula el resultado de "
+            f"{legal.recital([offering])}."
+        ),
+        legal.sentences(
+            f"Propuso la anulación {officers[0]} y la aprobó {officers[-1]}, ambos por la Bolsa, por el "
+            f"siguiente motivo: {legal.quoted(reason)}.",
+            f"El resultado consta en {actas} {numbers}, y comprende {legal.quantity(allocated, offering)}, "
+            f"por un monto de {amount}.",
+            "Ninguna de sus operaciones se ha liquidado, y todas quedan sin efecto.",
+        ),
+    ]
     facts = [(_("Acta anulada"), f"{each.number} ({each.code})") for each in annulled]
     facts += [
+        (_("Cantidad anulada"), display.published_quantity(allocated, offering)),
+        (_("Monto anulado"), amount),
         (_("Motivo"), reason),
-        (_("Funcionarios"), "; ".join(f"{each} ({each.username})" for each in officers)),
+        (_("Funcionarios"), "; ".join(map(str, officers))),
     ]
-    lead = _("La bolsa anula la adjudicación antes de su liquidación. Sus operaciones quedan sin efecto.")
-    signatures = [f"{officer}\n{offering.market.name}" for officer in officers]
+    signatures = [f"{officer}\n{market.official_name}" for officer in officers]
     title, parts = _("Acta de anulación"), [Part(_("Anulación"), facts)]
-    return document_snapshot(title, _subtitle(offering), parts, lead=lead, signatures=signatures)
+    return document_snapshot(title, subtitle([offering]), parts, signatures=signatures, opening=opening)
 
 
 def _figures(result: Adjudication) -> Part:
-    offering, totals = result.offering, result.totals
-    market = offering.market
-    winning, entered = (formats.number(totals[name], market) for name in ("winning_orders", "orders"))
+    offering, procedure = result.offering, Procedure.of(result.offering)
     facts = [
-        (_("Procedimiento"), str(Procedure.of(offering).title)),
+        (_("Procedimiento"), procedure.title),
         (_("Código ISIN"), offering.security.isin),
-        (_("Fecha y hora"), formats.moment(result.at, market, seconds=True)),
-        (_("Cantidad ofrecida"), display.published_quantity(announced_quantity(result), offering)),
-        (_("Demanda"), display.published_quantity(totals["demanded"], offering)),
-        *_cover(result),
-        *_quantity_of_round(result),
-        (_("Cantidad adjudicada"), display.published_quantity(result.allocated, offering)),
-        *_prices(result),
-        (_("Órdenes adjudicadas"), _("%(part)s de %(whole)s") % {"part": winning, "whole": entered}),
+        (_("Fecha y hora"), formats.moment(result.at, offering.market, seconds=True)),
+        *procedure.wording.figures(result),
     ]
-    if result.settles_on:
-        facts.append((_("Liquidación"), f"{formats.day(result.settles_on)}, {market.depository}"))
-        facts += settlement_facts(offering, result.cutoff, result.settles_on)
-    if result.note:
-        facts.append((_("Sustento"), result.note))
     if seal := offering.seals.last():
         facts.append(
             (_("Huella del libro (SHA-256)"), "\n".join(textwrap.wrap(seal.statement["root"], DIGITS_A_LINE)))
@@ -127,66 +158,38 @@ def _figures(result: Adjudication) -> Part:
     return Part(_("Resultado"), facts)
 
 
-def _cover(result: Adjudication) -> Iterator[tuple[str, str]]:
-    if not is_second_round(result):
-        cover = cover_ratio(result.totals["demanded"], announced_quantity(result))
-        yield (
-            _("Cobertura"),
-            _("%(ratio)s veces") % {"ratio": formats.number(cover, result.offering.market, 2)},
-        )
-
-
-def _quantity_of_round(result: Adjudication) -> Iterator[tuple[str, str]]:
-    if result.offered != announced_quantity(result):
-        quantity = display.published_quantity(result.offered, result.offering)
-        yield _("Disponible en esta adjudicación"), quantity
-
-
-def _prices(result: Adjudication) -> Iterator[tuple[str, str]]:
-    offering, terms = result.offering, Terms.of(result.offering)
-    if result.cutoff is None or not Procedure.of(offering).publishes_prices(offering):
-        return
-    price = partial(yields.published_price, offering=offering, settles_on=result.settles_on)
-    label = _("Tasa de corte") if terms.quote == "rate" else _("Precio de corte")
-    if cash.basis_of(offering) == "spread":
-        label = _("Margen de corte")
-    if terms.fixed_price is not None or is_second_round(result):
-        label = str(display.price_label(offering))
-    yield label, price(result.cutoff)
-    if result.book_cutoff not in (None, result.cutoff):
-        yield _("Corte del propio libro"), price(result.book_cutoff)
-    if result.average is not None and terms.pricing != "uniform" and not is_second_round(result):
-        yield _("Promedio ponderado"), price(result.average)
-    if convention := yields.convention(offering, result.settles_on):
-        yield _("Cálculo del rendimiento"), convention
-
-
 def _criteria(result: Adjudication) -> Iterator[Part]:
     if result.engine_terms is None:
         return
     offering, explainer = result.offering, Explainer.of(result)
     desk = Procedure.of(offering).desk(offering)
-    if desk and desk.sets_criteria:
+    if desk and desk.sets_criteria and result.round == 1:
         criteria = explainer.criteria_in_words() or [_("No se excluyó ni se redujo ninguna orden.")]
         yield Part(_("Criterios de adjudicación"), paragraphs=criteria)
-    if prorations := public_prorations(result):
+    if prorations := Procedure.of(offering).wording.prorations(result):
         yield Part(_("Prorrateo"), paragraphs=prorations)
 
 
 def _demand(result: Adjudication, *, with_table: bool) -> Iterator[Part]:
     offering, curve = result.offering, public_curve(result)
-    if all(price is None for price, _demanded, _awarded in curve):
+    has_prices = any(price is not None for price, _demanded, _awarded in curve)
+    if not has_prices or not Procedure.of(offering).wording.shows_demand_curve:
         return
 
     count = partial(cells.quantity, offering=offering)
     printed = curve if with_table and len(curve) <= MOST_LEVELS else []
     rows = [
-        [cells.price(price, offering, result.settles_on), count(asked), count(got)]
-        for price, asked, got in printed
+        [cells.price(price, offering, result.settles_on), count(wanted), count(got)]
+        for price, wanted, got in printed
     ]
-    heading = display.price_label(offering) if Terms.of(offering).quote == "rate" else _("Precio")
-    table = Table([heading, _("Demanda"), _("Adjudicado")], rows) if rows else None
-    yield Part(_("Curva de demanda"), chart=result_chart(result, width=CHART_WIDTH), table=table)
+    terms = Terms.of(offering)
+    heading = by_quote(offering, _("Precio propuesto"), _("Tasa propuesta"), _("Margen propuesto"))
+    if terms.lot_size > 1:
+        heading = _("%(label)s, por acción") % {"label": heading}
+    asked = _("Ofrecido en venta") if terms.offeror_buys else _("Demanda")
+    table = Table([heading, asked, _("Adjudicado")], rows) if rows else None
+    title = _("Curva de oferta") if terms.offeror_buys else _("Curva de demanda")
+    yield Part(title, chart=result_chart(result, width=CHART_WIDTH), table=table)
     if with_table and (segments := result.totals["segments"]):
         by_segment = [
             {

@@ -1,22 +1,22 @@
 """The series of one aviso have one acta (SER-2). Call this `in_spanish()`."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from auctions.contract import Part, Procedure, display
 from auctions.contract.document_parts import Table
-from auctions.documents import contents
-from auctions.domain import series, yields
+from auctions.documents import cells, contents, legal
+from auctions.domain import series
 from auctions.models import Adjudication
 
 
 def joint_acta(results: Sequence[Adjudication]) -> dict[str, Any]:
     """Return a summary of the series, then each one's own parts, then those that are the same in all."""
     offerings = [result.offering for result in results]
-    summaries = [Procedure.of(result.offering).result_in_words(result) for result in results]
-    actas = [contents.acta(result, summary) for result, summary in zip(results, summaries, strict=True)]
+    actas = [contents.acta(result) for result in results]
     common = [part for part in actas[0]["parts"] if all(part in acta["parts"] for acta in actas)]
     own = [
         part | {"title": f"{series.label(offering)} · {part['title']}"}
@@ -24,12 +24,34 @@ def joint_acta(results: Sequence[Adjudication]) -> dict[str, Any]:
         for part in acta["parts"]
         if part not in common
     ]
-    named = " · ".join(f"{each.security.symbol} ({each.code})" for each in offerings)
+    common = [part | {"title": f"{_('En cada serie')} · {part['title']}"} for part in common]
+    # The deal is void, and was declared so, only if every series was.
+    leading = next((result for result in results if not result.is_void), results[0])
     return actas[0] | {
-        "subtitle": f"{offerings[0].security.issuer.name} · {named}",
-        "lead": " ".join(map(str, map(series.about, offerings, summaries))),
+        "title": Procedure.of(leading.offering).wording.acta_title(leading),
+        "subtitle": contents.subtitle(offerings),
+        "opening": _opening(results, leading),
         "parts": [_summary(results).as_json(), *own, *common],
     }
+
+
+def _opening(results: Sequence[Adjudication], leading: Adjudication) -> list[str]:
+    first, wording = results[0].offering, Procedure.of(leading.offering).wording
+    quantity = legal.quantity(sum(each.allocated for each in results), first)
+    amount = display.money(_cash(results), first)
+    total = f"Entre todas las series se adjudica {quantity}, por un monto efectivo de {amount}."
+    return [
+        legal.preamble([each.offering for each in results], leading.at),
+        legal.sentences(
+            wording.decision(leading, None),
+            "Todas las series quedan desiertas." if leading.is_void else total,
+        ),
+        *(f"{series.label(each.offering)}. {wording.outcome(each)}" for each in results),
+    ]
+
+
+def _cash(results: Sequence[Adjudication]) -> Decimal:
+    return sum((Procedure.of(each.offering).wording.cash(each).total for each in results), Decimal(0))
 
 
 def _summary(results: Sequence[Adjudication]) -> Part:
@@ -37,14 +59,16 @@ def _summary(results: Sequence[Adjudication]) -> Part:
     facts = [
         (series.SHARED_CEILING.label, display.published_quantity(series.shared_ceiling(first) or 0, first)),
         (_("Total adjudicado"), display.published_quantity(sum(each.allocated for each in results), first)),
+        (_("Monto efectivo"), display.money(_cash(results), first)),
     ]
     rows = [
         {
             _("Serie"): each.offering.series_name,
             _("Código ISIN"): each.offering.security.isin,
-            _("Demanda"): display.published_quantity(each.totals["demanded"], each.offering),
-            _("Adjudicado"): display.published_quantity(each.allocated, each.offering),
+            _("Demanda"): cells.quantity(each.totals["demanded"], each.offering),
+            _("Adjudicado"): cells.quantity(each.allocated, each.offering),
             _("Corte"): _cutoff(each),
+            _("Monto efectivo"): display.money(_cash([each]), each.offering),
         }
         for each in results
     ]
@@ -56,4 +80,4 @@ def _cutoff(result: Adjudication) -> str:
         return _("Desierta")
     if not Procedure.of(result.offering).publishes_prices(result.offering):
         return "—"
-    return yields.published_price(result.cutoff, result.offering, result.settles_on)
+    return cells.price(result.cutoff, result.offering, result.settles_on)

@@ -1,6 +1,7 @@
 """This module puts an aviso into the words that its page shows and its PDF prints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, time
 from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
@@ -11,7 +12,9 @@ from django.utils.translation import pgettext
 from auctions.contract import Procedure, display
 from auctions.contract.terms import Section, Terms
 from auctions.contract.terms.declaration import EMPTY
+from auctions.contract.wording import Line
 from auctions.domain import cash, yields
+from auctions.domain.clauses import as_labelled
 from auctions.domain.market_words import kind_word, symbol_word
 from auctions.engine.debt import repayments_of
 from auctions.models import Offering, Security
@@ -33,25 +36,58 @@ class Chapter(NamedTuple):
 
 
 def describe(offering: Offering) -> list[Chapter]:
-    chapters = [Chapter(_("El emisor y el valor"), describe_security(offering.security))]
-    for section, facts in groupby(_stated(offering), key=lambda pair: pair[0]):
-        chapters.append(Chapter(str(section.label), [fact for _section, fact in facts]))
-    return chapters
+    security = Chapter(_("El emisor y el valor"), describe_security(offering.security))
+    return [security, *chapters_of(aviso_lines(offering), offering)]
 
 
-def _stated(offering: Offering) -> Iterator[tuple[Section, Fact]]:
-    terms = Terms.of(offering)
-    yield Section.OFFER, Fact(_("Procedimiento"), str(Procedure.of(offering).title))
-    yield Section.OFFER, Fact(_("Colocador"), offering.colocador.name)
+def chapters_of(lines: Iterable[Line], offering: Offering) -> list[Chapter]:
+    titles = Procedure.of(offering).wording.section_titles
+    return [
+        Chapter(str(titles.get(section, section.label)), facts_of(own))
+        for section, own in groupby(lines, key=lambda line: line.section)
+    ]
+
+
+def facts_of(lines: Iterable[Line]) -> list[Fact]:
+    return [Fact(str(line.label), str(line.value)) for line in lines]
+
+
+def aviso_lines(offering: Offering) -> list[Line]:
+    """Return all that the aviso states but its security, by section, with its events in time order."""
+    sections, market = list(Section), offering.market
+
+    def place(line: Line) -> tuple[int, bool, float]:
+        if line.at is None:
+            return sections.index(line.section), True, 0
+        # What falls on a day, such as a settlement, comes after that day's timed events.
+        moment = line.at if isinstance(line.at, datetime) else market.at(line.at, time.max)
+        return sections.index(line.section), False, moment.timestamp()
+
+    lines = (line._replace(section=Section.SCHEDULE) if line.at else line for line in _stated(offering))
+    return sorted(lines, key=place)
+
+
+def _stated(offering: Offering) -> Iterator[Line]:
+    terms, procedure = Terms.of(offering), Procedure.of(offering)
+    wording = procedure.wording
+    yield Line(_("Procedimiento"), procedure.title, term="procedure")
+    if wording.audience:
+        yield Line(_("Dirigida a"), wording.audience, term="audience")
+    yield Line(wording.agent, offering.colocador.name, term="colocador")
     for name, term in terms.declared().items():
         value = terms.get(name)
         # The security's own chapter gives the dates that a draft moves.
         if term.applies_to(offering) and value not in EMPTY and name not in SECURITY_DATES:
-            yield term.section, Fact(str(term.label), yields.term_in_words(term, value, offering))
+            words, at = (
+                yields.term_in_words(term, value, offering),
+                value if isinstance(value, date) else None,
+            )
+            clause = wording.clauses.get(name, as_labelled)
+            yield from clause(Line(term.label, words, at, term.section, name), offering)
             if name == "quantity":
-                yield Section.OFFER, Fact(_("Porcentaje de los valores en circulación"), _share(offering))
+                yield Line(_("Porcentaje de los valores en circulación"), _share(offering), term="share")
     if offering.prospectus:
-        yield Section.OTHER, Fact(_("Prospecto"), offering.prospectus.name)
+        yield Line(_("Prospecto"), offering.prospectus.name, section=Section.OTHER, term="prospectus")
 
 
 def _share(offering: Offering) -> str:
@@ -79,10 +115,27 @@ def describe_security(security: Security) -> list[Fact]:
         Fact(_("Moneda"), security.currency),
         Fact(_("Valor nominal"), formats.unit_price(nominal_value, security.currency, market)),
         *(_debt_facts(security) if security.is_debt else ()),
-        Fact(_("Beneficios tributarios"), security.tax_benefits or _("Ninguno")),
-        Fact(_("Derechos pendientes o por entregar"), security.pending_rights or _("Ninguno")),
+        Fact(_("Beneficios tributarios"), security.tax_benefits),
+        Fact(_("Derechos pendientes o por entregar"), security.pending_rights),
     ]
     return [fact for fact in facts if fact.value]
+
+
+def security_in_brief(security: Security) -> list[Fact]:
+    """Return what a term sheet says of the security, but for its issuer."""
+    wanted = (
+        _("Valor nominal"),
+        _("Tasa de interés anual"),
+        _("Pago de intereses"),
+        _("Fecha de vencimiento"),
+        _("Amortización"),
+        _("Reajuste del principal"),
+    )
+    return [
+        Fact(_("Valor"), f"{security.name} ({security.symbol})"),
+        Fact(_("Código ISIN"), security.isin),
+        *(fact for fact in describe_security(security) if fact.label in wanted),
+    ]
 
 
 def _programme_facts(security: Security) -> Iterator[Fact]:

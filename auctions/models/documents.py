@@ -1,4 +1,8 @@
+from typing import Any
+
+from django.conf import settings
 from django.db import models
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models.offerings import Offering
@@ -75,6 +79,8 @@ class BulletinEntry(AppendOnly):
     section = models.CharField(max_length=16, choices=Section)
     titles = models.JSONField()
     bodies = models.JSONField()
+    # By language, the terms or figures under the text. Entries from release 1.0 have none.
+    details = models.JSONField(default=dict)
     offering = models.ForeignKey(Offering, models.PROTECT, "bulletin_entries", null=True)
     document = models.ForeignKey(Document, models.PROTECT, "+", null=True)
     created_at = models.DateTimeField()
@@ -93,3 +99,13 @@ class BulletinEntry(AppendOnly):
     @property
     def body(self) -> str:
         return in_active_language(self.bodies)
+
+    @property
+    def detail(self) -> dict[str, Any]:
+        language = (get_language() or "")[:2]
+        return self.details.get(language) or self.details.get(settings.LANGUAGE_CODE, {})
+
+    @property
+    def facts(self) -> list[list[str]]:
+        """Return the label and the value of each of the aviso's terms, or of the result's figures."""
+        return [*self.detail.get("own", ()), *self.detail.get("shared", ())]

@@ -17,6 +17,7 @@ from auctions.domain.deals import deals_of_awards
 from auctions.domain.differences import beyond_postponing
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
+from auctions.procedures.auction_wording import AuctionWording
 from auctions.selectors.objections import choice_problems
 from auctions.selectors.settlement_days import settlement_after
 from auctions.services import adjudication, book, incidents
@@ -35,6 +36,7 @@ class SealedAuction(Procedure[OwnTerms]):
 
     # The trading days by which the aviso precedes the opening, unless `last_publication_day` is overridden.
     lead_days: ClassVar[Setting[int]]
+    wording = AuctionWording()
 
     def last_publication_day(self, offering: Offering) -> date:
         return offering.market.calendar.shift(opening_day(offering), -offering.setting(self.lead_days))

@@ -44,6 +44,7 @@ class Totals:
     winners: int = 0
     quantity: int = 0
     cash: Decimal = Decimal(0)
+    accrued: Decimal = Decimal(0)  # It is part of the cash.
 
     def __add__(self, other: "Totals") -> "Totals":
         return Totals(*map(add, vars(self).values(), vars(other).values()))
@@ -55,7 +56,9 @@ def totals_by_broker(awards: QuerySet[Award]) -> dict[int, Totals]:
     sums: defaultdict[int, Totals] = defaultdict(Totals)
     for broker, quantity, principal, accrued, count in alike.annotate(count=Count("pk")):
         cash = Decimal(0) if principal is None else (principal + accrued) * count
-        sums[broker] += Totals(count, count if quantity else 0, quantity * count, cash)
+        sums[broker] += Totals(
+            count, count if quantity else 0, quantity * count, cash, (accrued or Decimal(0)) * count
+        )
     return dict(sums)
 
 

@@ -10,16 +10,17 @@ from django.utils.translation import gettext_lazy as _
 from auctions import engine
 from auctions.contract import Procedure, Write, display
 from auctions.contract.terms import Terms
-from auctions.domain import cash, fixings, yields
+from auctions.domain import fixings, yields
 from auctions.domain.outcomes import VOID_REASONS
+from auctions.domain.paid import awarded_cash, remember_cash, tranches_of
 from auctions.domain.totals import totals_of
-from auctions.models import Adjudication, BulletinEntry, Instruction, Offering, Phase
+from auctions.models import Adjudication, Instruction, Offering, Phase
 from auctions.selectors.awards import Totals, totals_by_broker
 from auctions.selectors.orders.unrestricted import all_versions, engine_book
 from auctions.selectors.settlement_days import settlement_after
 from auctions.services import documents
 from auctions.services.awards import store_awards
-from auctions.services.bulletin import announce
+from auctions.services.bulletin import announce_result
 from auctions.services.coupons import record_coupon
 from auctions.services.result_notices import notify_result
 from auctions.services.seals import seal_book
@@ -155,6 +156,8 @@ def publish_result(
     offering = write.offering
     if by_broker is None:
         by_broker = totals_by_broker(adjudication.awards.all())
+    everyone = sum(by_broker.values(), Totals())
+    remember_cash(adjudication, total=everyone.cash, accrued=everyone.accrued)
     seal_book(write)
     if not adjudication.is_void:
         record_coupon(offering, adjudication.cutoff)
@@ -166,7 +169,7 @@ def publish_result(
     subject = _("oferta desierta") if is_void else _("resultado")
     body = Procedure.of(offering).result_in_words(adjudication)
     notice = documents.issue_result(write, adjudication, body)
-    announce(write, BulletinEntry.Section.RESULTS, subject, body, document=notice)
+    announce_result(write, adjudication, notice, subject, body)
     notify_result(write, adjudication, by_broker, subject, body)
 
 
@@ -181,7 +184,7 @@ def result_in_words(adjudication: Adjudication) -> Text:
     offering = adjudication.offering
     quantity = lazy(display.published_quantity, str)(adjudication.allocated, offering)
     if not Procedure.of(offering).publishes_prices(offering):
-        traded = cash.awarded_in(adjudication)
+        traded = awarded_cash(adjudication).total
         template = _("Cantidad adjudicada: %(quantity)s. Monto negociado: %(amount)s.")
         return fill(template, quantity=quantity, amount=display.money(traded, offering))
     terms, price = Terms.of(offering), lazy(yields.published_price, str)
@@ -192,6 +195,13 @@ def result_in_words(adjudication: Adjudication) -> Text:
         quantity=quantity,
         cutoff=price(adjudication.cutoff, offering, adjudication.settles_on),
     )
+    if tranches := tranches_of(adjudication):
+        return fill(
+            _("%(result)s Tramo único: %(single)s. Promedio pagado: %(average)s."),
+            result=words,
+            single=price(adjudication.single_price, offering, adjudication.settles_on),
+            average=price(tranches.average_paid, offering, adjudication.settles_on),
+        )
     # Where winners pay their own price, a Treasury publishes the average beside the cut-off.
     if not offering.security.is_debt or terms.pricing == "uniform" or adjudication.average is None:
         return words

@@ -28,12 +28,13 @@ BATCH = 50_000
 
 
 class _Cash(NamedTuple):
-    """An award's cash comes as the text of its three columns, and as the total that they add up to."""
+    """An award's cash comes as the text of its three columns, and as its total and its interest."""
 
     clean_price: str | None = None
     principal: str | None = None
     accrued: str | None = None
     total: Decimal = Decimal(0)
+    interest: Decimal = Decimal(0)
 
 
 def store_awards(adjudication: Adjudication, book: engine.Book, awards: engine.Awards) -> dict[int, Totals]:
@@ -63,7 +64,9 @@ def _cash_calculator(adjudication: Adjudication) -> Callable[[int, Decimal | Non
             return _Cash()
         assert price is not None, "The engine gives every winner a price."
         cost = cost_of(quantity, price)
-        return _Cash(as_text(cost.price), as_text(cost.principal), as_text(cost.accrued), cost.total)
+        return _Cash(
+            as_text(cost.price), as_text(cost.principal), as_text(cost.accrued), cost.total, cost.accrued
+        )
 
     return cash_of
 
@@ -92,11 +95,17 @@ def _insert(
 def _totals(awards: engine.Awards, brokers: list[int], amounts: list[_Cash]) -> dict[int, Totals]:
     orders, winners = Counter(brokers), Counter(compress(brokers, awards.quantities))
     received, paid = dict.fromkeys(orders, 0), dict.fromkeys(orders, Decimal(0))
+    accrued = dict(paid)
     for broker, quantity, amount in zip(brokers, awards.quantities, amounts, strict=True):
         if quantity:
             received[broker] += quantity
             paid[broker] = EXACT.add(paid[broker], amount.total)
-    return {each: Totals(orders[each], winners[each], received[each], paid[each]) for each in orders}
+            if amount.interest:
+                accrued[broker] = EXACT.add(accrued[broker], amount.interest)
+    return {
+        each: Totals(orders[each], winners[each], received[each], paid[each], accrued[each])
+        for each in orders
+    }
 
 
 def consult_awards(offering: Offering, viewer: Viewer) -> AwardsReader:

@@ -1,10 +1,19 @@
 """Avisos, results and announcements are added to the market's daily boletín."""
 
+from collections.abc import Callable
 from datetime import date
+from functools import partial
+from typing import Any
+
+from django.conf import settings
+from django.utils import translation
+from django.utils.translation import gettext as _
 
 from auctions.contract import Procedure, Write
+from auctions.documents import term_sheet
+from auctions.documents.term_sheet import Summary
 from auctions.domain.bulletin_days import bulletin_day
-from auctions.models import BulletinEntry, Document, Offering
+from auctions.models import Adjudication, BulletinEntry, Document, Offering
 from brokers.lib import clock
 from brokers.lib.text import Text, fill, in_every_language
 from brokers.models import Market
@@ -19,6 +28,7 @@ def add_to_bulletin(
     offering: Offering | None = None,
     document: Document | None = None,
     day: date | None = None,
+    details: dict[str, Any] | None = None,
 ) -> BulletinEntry:
     """Add an entry to the boletín of that day, which by default is the first that has not closed."""
     now = clock.now()
@@ -28,6 +38,7 @@ def add_to_bulletin(
         section=section,
         titles=in_every_language(title),
         bodies=in_every_language(body),
+        details=details or {},
         offering=offering,
         document=document,
         created_at=now,
@@ -42,8 +53,9 @@ def announce(
     *,
     document: Document | None = None,
     day: date | None = None,
+    summary: Callable[[], Summary] | None = None,
 ) -> None:
-    """Add an entry about this write's offering to the boletín."""
+    """Add an entry about this write's offering to the boletín. `summary` is called once for each language."""
     offering = write.offering
     title = fill(
         "%(procedure)s · %(issuer)s, %(symbol)s: %(subject)s",
@@ -52,4 +64,38 @@ def announce(
         symbol=offering.security.symbol,
         subject=subject,
     )
-    add_to_bulletin(offering.market, section, title, body, offering=offering, document=document, day=day)
+    details = {}
+    for code, _name in settings.LANGUAGES:
+        with translation.override(code):
+            details[code] = _detail(write, subject, summary() if summary else Summary(()))
+    add_to_bulletin(
+        offering.market, section, title, body, offering=offering, document=document, day=day, details=details
+    )
+
+
+def announce_aviso(write: Write, aviso: Document, subject: Text, body: Text, day: date | None = None) -> None:
+    summary = partial(term_sheet.summary, write.offering)
+    announce(write, BulletinEntry.Section.AVISOS, subject, body, document=aviso, day=day, summary=summary)
+
+
+def announce_result(write: Write, result: Adjudication, notice: Document, subject: Text, body: Text) -> None:
+    def summary() -> Summary:
+        return Summary(list(Procedure.of(write.offering).wording.figures(result)))
+
+    announce(write, BulletinEntry.Section.RESULTS, subject, body, document=notice, summary=summary)
+
+
+def _detail(write: Write, subject: Text, summary: Summary) -> dict[str, Any]:
+    offering = write.offering
+    detail: dict[str, Any] = {
+        name: [[str(label), str(value)] for label, value in facts]
+        for name, facts in summary._asdict().items()
+    }
+    if offering.placement_id:
+        deal = _("%(procedure)s · %(issuer)s, series %(names)s") % {
+            "procedure": Procedure.of(offering).title,
+            "issuer": offering.security.issuer.name,
+            "names": ", ".join(each.series_name for each in offering.all_series()),
+        }
+        detail |= {"deal": deal, "subject": str(subject), "at": write.now.isoformat()}
+    return detail

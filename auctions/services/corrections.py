@@ -299,8 +299,8 @@ def _announcement(offering: Offering, draft: Offering, reason: Text) -> Text:
     cited = offering.documents.filter(kind=Document.Kind.AVISO).latest("pk")
     terms = Terms.of(draft)
     opens, closes = (formats.moment(at, offering.market) for at in (terms.opens_at, terms.closes_at))
-    message = _("Reemplaza al aviso %(number)s. Se reciben órdenes del %(opens)s al %(closes)s.")
-    text = fill(message, number=cited.number, opens=opens, closes=closes)
+    period = fill(Procedure.of(draft).wording.entry_period, opens=opens, closes=closes)
+    text = fill(_("Reemplaza al aviso %(number)s. %(period)s"), number=cited.number, period=period)
     return fill("%(text)s %(reason)s", text=text, reason=reason) if reason else text
 
 

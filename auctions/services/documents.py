@@ -8,12 +8,11 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from auctions.contract import Part, Write
-from auctions.contract.document_parts import document_snapshot, in_spanish
-from auctions.documents import contents
+from auctions.contract import Write
+from auctions.contract.document_parts import in_spanish
+from auctions.documents import bulletin, contents
 from auctions.documents.joint_acta import joint_acta
 from auctions.models import Adjudication, BulletinEntry, Document, Offering
 from auctions.selectors.documents import own_acta_audience
@@ -94,26 +93,43 @@ def _issue_for(write: Write, kind: Document.Kind, content: dict[str, Any], **fie
 def issue_aviso(write: Write, *, reason: Text = "", earlier: Offering | None = None) -> Document:
     previous = write.offering.documents.filter(kind=Kind.AVISO).last()
     with in_spanish():
+        if joint := _joint_aviso(write):
+            return _issue_for(write, Kind.AVISO, joint.snapshot, number=joint.number, cites=previous)
         return _issue_for(write, Kind.AVISO, contents.aviso(write.offering, reason, earlier), cites=previous)
+
+
+def _joint_aviso(write: Write) -> Document | None:
+    """Return the aviso that another series has just issued, if it states this one's terms rightly (SER-1)."""
+    offering = write.offering
+    if offering.placement_id is None:
+        return None
+    avisos = Document.objects.filter(offering__placement=offering.placement_id, kind=Kind.AVISO)
+    latest = avisos.filter(issued_at=write.now).last()
+    if latest is None or avisos.filter(offering=offering, number=latest.number).exists():
+        return None
+    parts = contents.aviso(offering)["parts"]
+    # A replacement starts with what it changes, which only the first series could work out.
+    return latest if latest.snapshot["parts"][-len(parts) :] == parts else None
 
 
 def issue_result(write: Write, result: Adjudication, summary: Text) -> Document:
     """Issue the acta, in its public and full versions, and the result notice. Return the notice."""
     if write.offering.placement_id:
-        _conclude_series(write)
+        _conclude_series(write, result)
         with in_spanish():
             return _issue_for(write, Kind.RESULT_NOTICE, contents.result_notice(result, summary))
     with in_spanish():
-        acta, notice = contents.acta(result, summary), contents.result_notice(result, summary)
+        acta, notice = contents.acta(result, actor=write.actor), contents.result_notice(result, summary)
     public = _issue_for(write, Kind.ACTA, acta)
     _issue_for(write, Kind.ACTA, acta, number=public.number, audience=Audience.SUPERVISORS)
     return _issue_for(write, Kind.RESULT_NOTICE, notice)
 
 
-def _conclude_series(write: Write) -> None:
+def _conclude_series(write: Write, last: Adjudication) -> None:
     """Once the last series has its result, file one acta and one joint result in each of them (SER-2)."""
     series = write.offering.all_series()
-    results = [result for each in series for result in each.adjudications.all()]
+    # The last result's own instance remembers its cash.
+    results = [last if result == last else result for each in series for result in each.adjudications.all()]
     if len(results) < len(series):
         return
     with in_spanish():
@@ -131,7 +147,10 @@ def issue_annulment(write: Write, reason: str, officers: Sequence[User]) -> Docu
     actas = list(write.offering.documents.filter(kind=Kind.ACTA, audience=Audience.PUBLIC))
     with in_spanish():
         return _issue_for(
-            write, Kind.ANNULMENT, contents.annulment(write.offering, actas, reason, officers), cites=actas[0]
+            write,
+            Kind.ANNULMENT,
+            contents.annulment(write.offering, actas, reason, officers, at=write.now),
+            cites=actas[0],
         )
 
 
@@ -149,21 +168,11 @@ def bulletin_edition(market: Market, day: date, entries: Sequence[BulletinEntry]
     def edition() -> dict[str, Any]:
         stem = f"BD-{market.code}-{day:%Y%m%d}"
         earlier = list(market.documents.filter(kind=Kind.BULLETIN, number__startswith=stem))
-        parts = [
-            Part(section.label, [(_heading(each), each.body) for each in entries if each.section == section])
-            for section in BulletinEntry.Section
-            if any(each.section == section for each in entries)
-        ]
-        content = document_snapshot(_("Boletín Diario"), formats.day(day), parts) | {"is_bulletin": True}
         return {
             "kind": Kind.BULLETIN,
-            "content": content,
+            "content": bulletin.edition(day, entries),
             "number": f"{stem}-{len(earlier) + 1}",
             "cites": earlier[-1] if earlier else None,
         }
 
     return issue_once(market, f"bulletin {market.code} {day} {len(entries)}", edition)
-
-
-def _heading(entry: BulletinEntry) -> str:
-    return f"{entry.title} ({entry.document.number})" if entry.document else entry.title

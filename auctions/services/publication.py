@@ -14,13 +14,13 @@ from auctions.contract.roles import everyone, users_with_role
 from auctions.contract.terms import Terms
 from auctions.domain.bulletin_days import bulletin_day, day_and_hour, publication_deadline
 from auctions.domain.differences import ReviewState, version_of
-from auctions.models import BulletinEntry, Correction, Document, Offering, Phase
+from auctions.models import Correction, Document, Offering, Phase
 from auctions.models.offerings import EDITABLE
 from auctions.selectors.checklist import blocking_problems, checklist
 from auctions.selectors.corrections import pending_correction
 from auctions.services import consequences, documents
 from auctions.services.actions import action, reason_field
-from auctions.services.bulletin import announce
+from auctions.services.bulletin import announce_aviso
 from auctions.services.drafts import apply_terms, state_defaults, work_out_defaults
 from auctions.services.securities import take_dates_from
 from brokers.domain import formats
@@ -139,7 +139,7 @@ def approve_aviso(write: Write, revision: str = "") -> None:
     )
     terms = Terms.of(offering)
     opens, closes = (formats.moment(at, offering.market) for at in (terms.opens_at, terms.closes_at))
-    body = fill(_("Se reciben órdenes del %(opens)s al %(closes)s."), opens=opens, closes=closes)
+    body = fill(Procedure.of(offering).wording.entry_period, opens=opens, closes=closes)
     _spread(write, aviso, _("aviso publicado"), _with_total(body, offering), day=offering.published_on)
 
 
@@ -239,5 +239,5 @@ def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
 
 
 def _spread(write: Write, aviso: Document, subject: Text, body: Text, *, day: date | None = None) -> None:
-    announce(write, BulletinEntry.Section.AVISOS, subject, body, document=aviso, day=day)
+    announce_aviso(write, aviso, subject, body, day)
     write.notify(everyone(write.offering), subject, body)

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from auctions.models import BulletinEntry
+from auctions.documents.bulletin import sections_of
 from auctions.selectors.documents import bulletin_entries, neighbouring_days
 from auctions.services.documents import bulletin_edition
 from auctions.views import feeds
@@ -34,12 +34,7 @@ def latest_bulletin(request: HttpRequest, market: str = "") -> HttpResponse:
 @require_safe
 def bulletin(request: HttpRequest, market: str, day: date) -> HttpResponse:
     found = get_object_or_404(Market, pk=market)
-    entries = list(bulletin_entries(found).filter(day=day))
-    sections = [
-        (section.label, own)
-        for section in BulletinEntry.Section
-        if (own := [each for each in entries if each.section == section])
-    ]
+    sections = sections_of(list(bulletin_entries(found).filter(day=day)))
     previous, following = neighbouring_days(found, day)
     context = {"market": found, "markets": Market.objects.all(), "day": day, "sections": sections}
     return render(request, "bulletin/day.html", context | {"previous": previous, "following": following})

@@ -69,7 +69,7 @@ def test_a_published_aviso_is_postponed_and_corrected(visit, demo):
 
     exchange.goto("/panel/")
     exchange.locator("li", has_text="corrección del aviso de Represa").get_by_role("link").last.click()
-    base = exchange.locator("#correction tr", has_text="Precio o tasa base")
+    base = exchange.locator("#correction tr", has_text="Precio mínimo")
     expect(base.locator("del")).to_contain_text("6.50")
     expect(base.locator("ins")).to_contain_text("6.75")
     look(exchange, "correction-review")

@@ -12,6 +12,7 @@ from auctions.domain import feasibility
 from auctions.domain.series import SHARED_CEILING
 from auctions.models import Offering
 from auctions.procedures.lima.common import LimaProcedure, LimaTerms, is_exempt
+from auctions.procedures.lima.wording import LimaWording
 from brokers.lib.refusals import Problem
 from brokers.models import Role
 
@@ -37,6 +38,7 @@ class LimaAuction(LimaProcedure[LimaAuctionTerms]):
     title = _("Subasta")
     summary = _("Órdenes en sobre cerrado y adjudicación automática por precio o tasa.")
     terms_class = LimaAuctionTerms
+    wording = LimaWording()
 
     def last_publication_day(self, offering: Offering) -> date:
         if is_exempt(offering):

@@ -18,6 +18,7 @@ from auctions.models import Offering, Phase
 from auctions.models.decisions import Choice
 from auctions.procedures.lima import taker_incidents, takers
 from auctions.procedures.lima.common import RULES, LimaProcedure, LimaTerms, institutional_only
+from auctions.procedures.lima.wording import BookBuildingWording
 from auctions.services import adjudication, instructions
 from brokers.lib.market_settings import Setting
 from brokers.lib.refusals import Problem
@@ -63,6 +64,7 @@ class BookBuilding(LimaProcedure[BookBuildingTerms]):
     title = _("Book building")
     summary = _("Para institucionales: el colocador evalúa la demanda y fija precio, cantidad y criterios.")
     terms_class = BookBuildingTerms
+    wording = BookBuildingWording()
     rules = replace(
         RULES, lead_time="BB-1", aviso="BB-2", secrecy="BB-3", adjudication="BB-6", settlement="BB-8"
     )

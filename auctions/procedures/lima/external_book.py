@@ -20,6 +20,7 @@ from auctions.domain.differences import changed_terms
 from auctions.forms.orders import OrderForm
 from auctions.models import Intention, Offering, Phase
 from auctions.procedures.lima.common import RULES, LimaProcedure, LimaTerms, institutional_only
+from auctions.procedures.lima.wording import ExternalBookWording
 from auctions.selectors.guards import RULE as GUARD_RULE
 from auctions.selectors.guards import needs_approval
 from auctions.selectors.order_problems import order_problems
@@ -184,6 +185,7 @@ class ExternalBook(LimaProcedure[ExternalTerms]):
     title = _("Book building fuera de rueda")
     summary = _("El colocador reúne las intenciones de compra y las ingresa; la adjudicación es automática.")
     terms_class = ExternalTerms
+    wording = ExternalBookWording()
     rules = replace(RULES, lead_time="EXT-3")
     actions = [enter_intentions, record_intention, withdraw_intention]
     panel_template = "procedures/external_book.html"

@@ -19,6 +19,7 @@ from auctions.domain.differences import beyond_postponing
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.offerings import LIVE
 from auctions.procedures.lima.common import LEAD_DAYS, RULES, LimaProcedure, LimaTerms
+from auctions.procedures.lima.wording import InternationalWording
 from auctions.selectors.checklist import blocking_problems
 from auctions.selectors.orders.unrestricted import live_orders, users_with_live_orders
 from auctions.services import adjudication, consequences, corrections, drafts, incidents, instructions
@@ -164,6 +165,7 @@ class International(LimaProcedure[InternationalTerms]):
     title = _("Oferta internacional")
     summary = _("El tramo peruano de una oferta global: todos pagan el precio que se fije para toda ella.")
     terms_class = InternationalTerms
+    wording = InternationalWording()
     rules = replace(
         RULES, lead_time="INT-1", aviso="INT-1", entry="INT-3", adjudication="INT-5", settlement="INT-8"
     )

@@ -19,6 +19,7 @@ from auctions.models import Adjudication, FloorNumber, Offering, OrderVersion, P
 from auctions.models.offerings import LIVE
 from auctions.procedures.lima import p1_room
 from auctions.procedures.lima.common import LimaProcedure, LimaTerms
+from auctions.procedures.lima.wording import P1Wording
 from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from auctions.services import adjudication, book, drafts, incidents, publication
 from auctions.services.actions import action
@@ -136,6 +137,7 @@ class P1Auction(LimaProcedure[P1Terms]):
     title = _("Subasta P1")
     summary = _("Libro a la vista y en vivo: se mejora el precio, no se cancela, y cada quien paga el suyo.")
     terms_class = P1Terms
+    wording = P1Wording()
     rules = RuleIds(
         security="LIM-1",
         lead_time="P1-2",

@@ -20,6 +20,7 @@ from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.procedures.panama import auction_results, second_round, second_round_actions
 from auctions.procedures.panama.auction_terms import PanamaAuctionTerms, has_second_round
 from auctions.procedures.panama.common import PanamaProcedure, confirm_immobilisation
+from auctions.procedures.panama.wording import PanamaAuctionWording
 from auctions.selectors.orders.unrestricted import all_versions, engine_book
 from auctions.selectors.settlement_days import settlement_after
 from auctions.services import adjudication, book, instructions
@@ -37,6 +38,7 @@ class PanamaAuction(PanamaProcedure[PanamaAuctionTerms]):
     title = _("Subasta pública")
     summary = _("Inscripción reservada, difusión de las ofertas, y el emisor fija el corte y el monto.")
     terms_class = PanamaAuctionTerms
+    wording = PanamaAuctionWording()
     rules = RuleIds(
         security="PAN-1",
         lead_time="PAN-1",

@@ -28,6 +28,7 @@ from brokers.models import Role
 from brokers.web.forms.fields import QuantityField
 
 ONLY_HERE = ("BVP",)
+MANUAL = "Manual de Procedimiento del Mercado Primario"
 LEAD_DAYS = Setting("bvp_lead_days", 5, _("Días calendario de anticipación del aviso"), "PAN-1", ONLY_HERE)
 DEPOSIT_DAYS = Setting(
     "bvp_deposit_days", 1, _("Días de anticipación para inmovilizar y describir la serie"), "PAN-2", ONLY_HERE

@@ -38,7 +38,7 @@ def _held(quantity: int, row: kinds.Row, offering: Offering) -> str:
     return handed_in_words(quantity, row["isin"], offering)
 
 
-def _valuation(price: Decimal, row: kinds.Row, offering: Offering) -> str:
+def valuation_in_words(price: Decimal, row: kinds.Row, offering: Offering) -> str:
     old, day = securities_of(offering).get(row["isin"]), Terms.of(offering).get("settles_on")
     rate = yields.traded_yield(price, old, offering, day) if old and day else None
     if old is None or rate is None:
@@ -78,7 +78,7 @@ class ExchangeTerms(RemateTerms):
         kinds.rows(
             isin=ISIN,
             name=kinds.Column(kinds.TEXT, _("Valor")),
-            price=kinds.Column(kinds.NUMBER, _("Precio reconocido"), show_in_row=_valuation),
+            price=kinds.Column(kinds.NUMBER, _("Precio reconocido"), show_in_row=valuation_in_words),
             multiple=kinds.Column(kinds.COUNT, _("Múltiplo"), show_in_row=_held),
             outstanding=kinds.Column(kinds.COUNT, _("En circulación"), is_required=False, show_in_row=_held),
         ),

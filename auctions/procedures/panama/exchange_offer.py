@@ -10,15 +10,16 @@ from django import forms
 from django.db.models import Sum
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Check, Deal, OrderInput, Write, display
+from auctions.contract import Check, Deal, OrderInput, Part, Write, display
 from auctions.contract.answers import Cost
 from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.domain.deals import deal_of_match
 from auctions.engine.fixings import Factors
-from auctions.models import Match, Offering, Side
+from auctions.models import Adjudication, Match, Offering, Side
 from auctions.procedures.panama import eligible
 from auctions.procedures.panama.eligible import Eligible, ExchangeState, ExchangeTerms, eligible_of
+from auctions.procedures.panama.exchange_wording import ExchangeWording, handed_in_part
 from auctions.procedures.panama.remate.procedure import Remate
 from brokers.domain import formats
 from brokers.lib.currencies import EXACT
@@ -32,6 +33,7 @@ class ExchangeOffer(Remate[ExchangeTerms]):
     title = _("Oferta de canje")
     summary = _("Un remate en el que se paga con valores existentes; la diferencia se liquida en efectivo.")
     terms_class = ExchangeTerms
+    wording = ExchangeWording()
     uses_limits = False
 
     def derived_terms(self, offering: Offering) -> dict[str, Any]:
@@ -122,6 +124,10 @@ class ExchangeOffer(Remate[ExchangeTerms]):
         primary, *others = _deals_of(offering, offering.matches.select_related("buy", "sell").get(pk=source))
         for secondary in others:
             yield from _difference(offering, primary.cost, secondary.cost)
+
+    def result_parts(self, result: Adjudication) -> Iterator[Part]:
+        yield from handed_in_part(result)
+        yield from super().result_parts(result)
 
     def deals(self, offering: Offering, after: int, most: int) -> Iterator[Deal]:
         for match in offering.matches.filter(pk__gt=after).select_related("buy", "sell")[:most]:

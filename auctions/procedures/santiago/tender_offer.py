@@ -8,20 +8,21 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Check, OrderInput, Part, RuleIds, Step, Write
+from auctions.contract import Check, OrderInput, RuleIds, Step, Write
 from auctions.contract.roles import role_on, users_with_role
 from auctions.contract.terms import Terms, opening_day
 from auctions.domain import aviso_checks, feasibility
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.procedures.santiago import actions, backing, checks, facts
 from auctions.procedures.santiago import terms as law
+from auctions.procedures.santiago.wording import TenderWording, result_in_words
 from auctions.procedures.sealed_auction import SealedAuction
 from auctions.selectors.orders.unrestricted import live_orders
 from auctions.services import adjudication, incidents
 from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.refusals import Problem, refuse_if_any
-from brokers.lib.text import fill
+from brokers.lib.text import Text, fill
 from brokers.models import Role, Viewer
 
 WITHDRAWABLE = event_kind(
@@ -35,6 +36,7 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
     title = _("Oferta pública de adquisición (OPA)")
     summary = _("El oferente compra acciones a un precio fijo; si recibe más que su máximo, se prorratea.")
     terms_class = law.TenderTerms
+    wording = TenderWording()
     rules = RuleIds(
         security="OPA-1",
         lead_time="OPA-2",
@@ -139,15 +141,8 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
             yield Step("release", overdue_at, _("Vence el plazo del resultado"), _allow_withdrawals)
             yield Step("lapse", law.outside_limit(offering), _("La oferta caduca"), _lapse)
 
-    def result_parts(self, result: Adjudication) -> Iterator[Part]:
-        outcome, market = facts.outcome(result), result.offering.market
-        figures = [
-            (_("Acciones recibidas"), formats.number(outcome["received"], market)),
-            (_("Acciones adquiridas"), formats.number(outcome["bought"], market)),
-            (_("Factor de prorrateo"), formats.number(outcome["factor"], market)),
-            (_("Control alcanzado"), formats.percent(outcome["control_percent"], market)),
-        ]
-        yield Part(self.terms(result.offering).offeror, figures)
+    def result_in_words(self, result: Adjudication) -> Text:
+        return result_in_words(result)
 
     def facts(self, offering: Offering, viewer: Viewer) -> dict[str, Any]:
         found: dict[str, Any] = {"competing": facts.side_by_side(offering)}

@@ -18,6 +18,7 @@ from auctions.domain.commitments import placed_by
 from auctions.domain.issue_limit import ISSUE_TOTAL, IssueLimit
 from auctions.models import Adjudication, Offering, Phase
 from auctions.models.decisions import Choice
+from auctions.procedures.santo_domingo.wording import SubscriptionWording
 from auctions.procedures.sealed_auction import SealedAuction
 from auctions.services import incidents
 from auctions.services.actions import action
@@ -92,6 +93,7 @@ class Subscription(SealedAuction[SubscriptionTerms]):
         "Órdenes al precio de colocación; si la demanda supera el monto, se prorratea con un solo factor."
     )
     terms_class = SubscriptionTerms
+    wording = SubscriptionWording()
     rules = RuleIds(
         security="RD-1",
         lead_time="RD-1",

@@ -165,7 +165,8 @@ def test_nothing_shows_a_count_without_money_or_a_price_without_its_yield(
 
     for document in Document.objects.all():
         parts = [*document.snapshot["parts"], *(part.as_json() for part in annex_of(document).parts)]
-        reader.read(f"{document} {document.audience}", f"{document.snapshot['lead']} {text_of_parts(parts)}")
+        paragraphs = " ".join([*document.snapshot["opening"], document.snapshot["lead"]])
+        reader.read(f"{document} {document.audience}", f"{paragraphs} {text_of_parts(parts)}")
     for message in (*Notice.objects.all(), *BulletinEntry.objects.all()):
         reader.read(str(message), message.body)
     assert not reader.faults, "\n".join(f"{place}: {faults}" for place, faults in reader.faults.items())

@@ -90,7 +90,7 @@ def test_every_procedure_is_postponed_on_its_eve_through_its_own_form(db, floor_
 def test_the_published_aviso_rules_until_the_correction_is_approved(floor, lima):
     offering = floor.published("bvl_book_building", base="6.00")
     correction = begin(floor, offering, base="6.50")
-    assert [each["label"] for each in correction["changes"]] == ["Precio o tasa base"]
+    assert [each["label"] for each in correction["changes"]] == ["Precio mínimo"]
     knowing = [
         lima.colocador,
         lima.issuer,
@@ -114,7 +114,7 @@ def test_the_published_aviso_rules_until_the_correction_is_approved(floor, lima)
     submit(floor, offering)
     assert readers() == knowing[:4]
     page = client_for(lima.exchange)
-    assert "Precio o tasa base S/ 6.00 S/ 6.50" in text_of(
+    assert "Precio mínimo S/ 6.00 por acción S/ 6.50 por acción" in text_of(
         page.get(offering.get_absolute_url()), "correction"
     )
     assert "Revise la corrección" in text_of(page.get("/panel/"))
@@ -126,7 +126,7 @@ def test_the_published_aviso_rules_until_the_correction_is_approved(floor, lima)
     assert floor.act(offering, "approve_aviso", lima.exchange).json()["terms"]["base"] == "6.50"
     first, second = offering.documents.order_by("pk")
     assert second.snapshot["parts"][0]["table"]["rows"] == [
-        ["Precio o tasa base", "S/\xa06.00", "S/\xa06.50"]
+        ["Precio mínimo", "S/\xa06.00 por acción", "S/\xa06.50 por acción"]
     ]
     notice = Notice.objects.filter(user=lima.broker).latest("pk")
     assert first.number in notice.body
@@ -183,7 +183,7 @@ def test_a_returned_correction_shows_what_changed_since_and_can_be_discarded(flo
     assert begin(floor, offering, base="5")["review_comments"] == "Falta el sustento."
     submit(floor, offering)
     (change,) = read(offering, lima.exchange)["changes_since_review"]
-    assert (change["label"], change["old"]) == ("Precio o tasa base", "")
+    assert (change["label"], change["old"]) == ("Precio mínimo", "")
     assert floor.act(offering, "approve_aviso", lima.exchange, revision=revision).status_code == 400
     for name in ("withdraw_aviso", "discard_draft"):
         assert floor.act(offering, name, lima.colocador).status_code == 200
@@ -207,7 +207,7 @@ def test_a_resubmitted_aviso_shows_all_that_changed_since_it_was_returned(floor,
         edit()
         submit(floor, offering)
     shown = text_of(page.get(offering.get_absolute_url()), "resubmission")
-    assert "Precio o tasa base S/ 6.00 S/ 6.50 Prospecto prospecto.pdf (SHA-256" in shown
+    assert "Precio mínimo S/ 6.00 por acción S/ 6.50 por acción Prospecto prospecto.pdf (SHA-256" in shown
     publication.approve_aviso(offering, actor=lima.exchange)
     assert read(offering, None)["changes_since_review"] is None
 

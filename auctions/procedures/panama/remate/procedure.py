@@ -11,7 +11,7 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Check, Deal, OrderInput, Room, RuleIds, Step, Visibility, Write, display
+from auctions.contract import Check, Deal, OrderInput, Part, Room, RuleIds, Step, Visibility, Write, display
 from auctions.contract.answers import PendingSettlement
 from auctions.contract.terms import Terms, opening_day
 from auctions.domain import cash, yields
@@ -24,7 +24,8 @@ from auctions.procedures.panama.common import (
     PanamaProcedure,
     confirm_immobilisation,
 )
-from auctions.procedures.panama.remate import actions, matching, retries, room, sessions, terms
+from auctions.procedures.panama.remate import actions, matching, retries, room, sessions, terms, traded
+from auctions.procedures.panama.remate.wording import RemateWording
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text, fill
 from brokers.models import LimitUse, Role, Viewer
@@ -38,6 +39,7 @@ class Remate(PanamaProcedure[OwnTerms]):
     title = _("Remate (Rueda 99)")
     summary = _("Calce continuo, por precio y hora, hasta colocar la serie o terminar su plazo.")
     terms_class: Any = terms.RemateTerms
+    wording = RemateWording()
     rules = RuleIds(
         security="PAN-1",
         lead_time="PAN-1",
@@ -146,6 +148,9 @@ class Remate(PanamaProcedure[OwnTerms]):
         placed = lazy(display.quantity_with_unit, str)(result.allocated, result.offering)
         average = lazy(yields.price, str)(result.average, result.offering, result.settles_on)
         return fill(_("Colocado: %(placed)s. Precio promedio: %(average)s."), placed=placed, average=average)
+
+    def result_parts(self, result: Adjudication) -> Iterator[Part]:
+        return traded.trades_part(result)
 
     def deals(self, offering: Offering, after: int, most: int) -> Iterable[Deal]:
         matches = offering.matches.filter(pk__gt=after).select_related("buy", "sell")[:most]

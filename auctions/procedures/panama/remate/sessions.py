@@ -10,9 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions import engine
 from auctions.contract import Step, Write, display
+from auctions.documents.term_sheet import Summary
 from auctions.domain.totals import totals_of
 from auctions.models import BulletinEntry, Match, Offering, OrderVersion, Side
-from auctions.procedures.panama.remate import matching
+from auctions.procedures.panama.remate import matching, traded
 from auctions.procedures.panama.remate.terms import RemateState, RemateTerms, rules_of, session_day
 from auctions.selectors.awards import standing_matches
 from auctions.selectors.orders.unrestricted import all_versions
@@ -51,12 +52,18 @@ def _end_session(write: Write) -> None:
     matching.lapse(write, matching.live_orders(offering))
     write.set_state(replace(RemateState.of(offering), session=offering.market.calendar.shift(day, 1)))
     write.record(SESSION_ENDED, day=day, unplaced=matching.unplaced(offering))
-    of_the_day = (each for each in standing_matches(offering) if offering.market.day_of(each.at) == day)
+    of_the_day = [level for level in traded.levels_of(offering) if level.day == day]
     if placed := sum(each.quantity for each in of_the_day):
         figures = {"placed": placed, "left": matching.unplaced(offering)}
         shown = {name: display.quantity_with_unit(figure, offering) for name, figure in figures.items()}
         body = fill(_("Colocado: %(placed)s. Saldo: %(left)s."), **shown)
-        announce(write, BulletinEntry.Section.RESULTS, _("sesión del día"), body)
+        announce(
+            write,
+            BulletinEntry.Section.RESULTS,
+            _("sesión del día"),
+            body,
+            summary=lambda: Summary(list(traded.trading_figures(of_the_day, offering))),
+        )
 
 
 def finish(write: Write, note: str = "") -> None:

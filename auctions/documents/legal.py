@@ -1,0 +1,98 @@
+"""These are the phrases that the paragraphs of avisos and actas share. They are only ever in Spanish."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+
+from babel.dates import format_date
+
+from auctions.contract import Procedure, display
+from auctions.contract.wording import Cash
+from auctions.domain import yields
+from auctions.domain.clauses import each_one
+from auctions.models import Adjudication, Document, Offering
+from brokers.lib.text import Text
+from brokers.models import Market
+
+
+def sentences(*texts: Text) -> str:
+    """Join the texts that are not blank. One that ends in an abbreviation, as "S.A.", keeps a single stop."""
+    whole = [str(text).strip() for text in texts]
+    return " ".join(text[:-1] if text.endswith("..") and text[-3] != "." else text for text in whole if text)
+
+
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} y {last}" if others else last
+
+
+def lower_first(text: Text) -> str:
+    """Fit a label into a sentence. One that starts with an acronym stays as it is."""
+    words = str(text)
+    return words if words[:2].isupper() else words[:1].lower() + words[1:]
+
+
+def quoted(text: str) -> str:
+    """Set a user's words apart from the document's own."""
+    return f"«{' '.join(text.split()).rstrip('.')}»"
+
+
+def day(value: date, market: Market) -> str:
+    return format_date(value, "long", locale=market.locale)
+
+
+def moment(value: datetime, market: Market) -> str:
+    local = value.astimezone(market.zone)
+    return f"las {local:%H:%M} horas del {day(local.date(), market)}"
+
+
+def quantity(amount: int, offering: Offering) -> str:
+    words = display.published_quantity(amount, offering)
+    return f"un valor nominal de {words}" if offering.security.is_debt else f"un total de {words}"
+
+
+def price(figure: Decimal | None, result: Adjudication) -> str:
+    return str(each_one(yields.published_price(figure, result.offering, result.settles_on), result.offering))
+
+
+def amount(cash: Cash, offering: Offering) -> str:
+    total = display.money(cash.total, offering)
+    if not cash.accrued:
+        return total
+    return f"{total}, que incluye {display.money(cash.accrued, offering)} de intereses corridos"
+
+
+def securities(series: Sequence[Offering]) -> str:
+    """Name what is offered: one security, or the series of one issuer."""
+    security = series[0].security
+    if len(series) > 1:
+        names = listed(each.series_name for each in series)
+        return f"los valores de las series {names} de {security.issuer.name}"
+    return f"los valores {quoted(security.name)} (ISIN {security.isin}) de {security.issuer.name}"
+
+
+def place_and_time(at: datetime, market: Market) -> str:
+    exchange = f"{market.official_name} (en adelante, la Bolsa)"
+    return f"En la ciudad de {market.city}, a {moment(at, market)}, {exchange}"
+
+
+def recital(series: Sequence[Offering]) -> str:
+    """Identify a published offering: what it is, who runs it, its avisos and its regulation."""
+    offering, wording = series[0], Procedure.of(series[0]).wording
+    avisos = Document.objects.filter(offering__in=series, kind=Document.Kind.AVISO).order_by("pk")
+    first, *later = dict.fromkeys(avisos.values_list("number", flat=True))
+    announced = f"el aviso N.º {first}"
+    if later:
+        announced += f", modificado por última vez por el N.º {later[-1]}"
+    return (
+        f"{wording.event} de {securities(series)}, anunciada mediante {announced}, y realizada, con "
+        f"{offering.colocador.name} como {lower_first(wording.agent)}, {wording.legal_basis(offering)}"
+    )
+
+
+def preamble(series: Sequence[Offering], at: datetime) -> str:
+    market = series[0].market
+    return sentences(
+        f"{place_and_time(at, market)}, por medio de su {market.supervising_office}, deja constancia del "
+        f"resultado de {recital(series)}."
+    )

@@ -1,0 +1,135 @@
+"""This is how a remate's documents read. They speak of matches at their own prices, never of a cut-off."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+from django.utils.translation import gettext_lazy as _
+
+from auctions.contract import Procedure, display
+from auctions.contract.terms import Terms, kinds
+from auctions.contract.wording import Cash, Line
+from auctions.documents import legal
+from auctions.documents.figures import Figure
+from auctions.domain import yields
+from auctions.domain.clauses import COMMON, as_labelled, daily_hours, each_one, omitted
+from auctions.domain.debt_facts import settlement_facts
+from auctions.models import Adjudication, Offering
+from auctions.procedures.auction_wording import AuctionWording
+from auctions.procedures.panama.common import MANUAL
+from auctions.procedures.panama.remate import traded
+from auctions.procedures.panama.remate.terms import SETTLEMENT_DAYS, RemateTerms
+from brokers.domain import formats
+from brokers.lib.text import Text, fill
+from brokers.models import User
+
+
+def _other_sellers(line: Line, offering: Offering) -> Iterator[Line]:
+    codes = (row["code"].upper() for row in RemateTerms.of(offering).other_sellers)
+    yield line._replace(value="\n".join(kinds.FIRM.show(code, offering) for code in codes))
+
+
+def _improvement(line: Line, offering: Offering) -> Iterator[Line]:
+    yield line._replace(
+        value=each_one(display.price(RemateTerms.of(offering).improvement, offering), offering)
+    )
+
+
+def _settlement(line: Line, offering: Offering) -> Iterator[Line]:
+    yield line
+    words = fill(_("T+%(days)s, desde el día de cada calce"), days=offering.setting(SETTLEMENT_DAYS))
+    yield line._replace(label=_("Plazo de liquidación"), value=words, at=None)
+
+
+REMATE = COMMON | {
+    "other_sellers": _other_sellers,
+    "adjudicates_at": omitted,
+    "daily_from": daily_hours(_("Periodo de posturas"), "daily_from", "trading_from"),
+    "trading_from": daily_hours(_("Periodo de ofertas y calce"), "trading_from", "daily_until"),
+    "daily_until": omitted,
+    "improvement": _improvement,
+    "pricing": as_labelled,
+    "settles_on": _settlement,
+}
+
+
+class RemateWording(AuctionWording):
+    event = "la colocación por remate"
+    aviso_title = "Aviso de remate (Rueda 99)"
+    void_title = "Acta de colocación desierta"
+    agent = _("Puesto vendedor")
+    clauses = REMATE
+    key_terms = (*AuctionWording.key_terms, "other_sellers", "improvement", "settles_on", "payment")
+    shows_demand_curve = False
+    placed_title: ClassVar[str] = "Acta de colocación por remate"
+    cash_label: ClassVar[Text] = ""
+
+    def legal_basis(self, offering: Offering) -> str:
+        return f"conforme a la sección II del {MANUAL}"
+
+    def acta_title(self, result: Adjudication) -> str:
+        return self.void_title if result.is_void else self.placed_title
+
+    def decision(self, result: Adjudication, actor: User | None) -> str:
+        offering = result.offering
+        if actor and result.note:
+            party = actor.broker.name if actor.broker else "la Bolsa"
+            ended = f"La colocación terminó antes de su plazo por decisión de {actor}, en nombre de {party}."
+        elif result.allocated == Terms.of(offering).quantity:
+            ended = "La colocación terminó al agotarse el monto autorizado."
+        else:
+            ended = "La colocación terminó al vencer su plazo."
+        matched = "El sistema de la Bolsa calzó las órdenes de forma continua, por precio y hora."
+        annulled = len(Procedure.of(offering).annulled_matches(offering))
+        return legal.sentences(
+            "" if result.is_void else matched,
+            ended,
+            f"Esta acta no cuenta los calces que la Bolsa anuló ({annulled})." if annulled else "",
+        )
+
+    def why_void(self, result: Adjudication) -> str:
+        was_annulled = Procedure.of(result.offering).annulled_matches(result.offering)
+        return "No subsiste ningún calce." if was_annulled else "No hubo ningún calce."
+
+    def outcome(self, result: Adjudication) -> str:
+        if result.is_void:
+            return super().outcome(result)
+        offering, market = result.offering, result.offering.market
+        days = traded.settlement_days(traded.levels_in(result))
+        first, last = legal.day(days[0], market), legal.day(days[-1], market)
+        when = f"el {last}" if first == last else f"según su sesión, entre el {first} y el {last}"
+        return legal.sentences(
+            f"Se colocó {legal.quantity(result.allocated, offering)}{self.priced(result)}.",
+            self.payment(result),
+            f"Las operaciones se liquidan {when}, a través de {market.depository}.",
+        )
+
+    def priced(self, result: Adjudication) -> str:
+        offering, (lowest, highest) = result.offering, traded.lowest_and_highest(traded.levels_in(result))
+        if lowest.price == highest.price:
+            return f", al precio de {legal.price(lowest.price, result)}"
+        low, high = (yields.price(each.price, offering, each.settles_on) for each in (lowest, highest))
+        average = legal.price(result.average, result)
+        return f", a precios de entre {low} y {high}, con un promedio ponderado de {average}"
+
+    def payment(self, result: Adjudication) -> str:
+        return f"El monto efectivo asciende a {legal.amount(self.cash(result), result.offering)}."
+
+    def figures(self, result: Adjudication) -> Iterator[Figure]:
+        offering, authorised = result.offering, Terms.of(result.offering).quantity
+        yield _("Monto autorizado"), display.published_quantity(authorised, offering)
+        yield _("Colocado"), display.published_quantity(result.allocated, offering)
+        yield _("Saldo sin colocar"), display.published_quantity(authorised - result.allocated, offering)
+        if levels := traded.levels_in(result):
+            yield _("Promedio ponderado"), yields.price(result.average, offering, result.settles_on)
+            if convention := yields.convention(offering, result.settles_on):
+                yield _("Cálculo del rendimiento promedio"), convention
+            yield from traded.trading_figures(levels, offering, str(self.cash_label))
+            # A factor or a floating rate holds for one settlement day only.
+            if len(traded.settlement_days(levels)) == 1:
+                yield from settlement_facts(offering, result.average, result.settles_on)
+        yield _("Órdenes de compra recibidas"), formats.number(result.totals["orders"], offering.market)
+        if result.note:
+            yield _("Sustento"), result.note
+
+    def cash(self, result: Adjudication) -> Cash:
+        return traded.cash_of(traded.levels_in(result))
