@@ -5,7 +5,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 RULE = r"[A-Z][A-Z0-9]+-[A-Z]?\d+"
-FAMILIES = "LIM|BB|EXT|INT|P1|LOT|PAN|RD|OPA|OPS|COR|DEBT|PRG|SER|SYN|STA"
+FAMILIES = "LIM|BB|EXT|INT|P1|LOT|PAN|RD|OPA|OPS|COR|DEBT|PRG|SER|SYN|STA|SUP"
 DOCUMENTED = set(re.findall(rf"^\| ({RULE}) \|", (ROOT / "docs" / "rules.md").read_text(), re.MULTILINE))
 
 

@@ -14,20 +14,20 @@ from auctions.forms.alerts import AlertNoteForm
 from auctions.models import Alert, AlertNote
 from auctions.selectors.alerts import alerts_for, notes_for
 from auctions.selectors.compliance import compliance
+from auctions.selectors.looks import looks_for
 from auctions.selectors.timeline import SUPERVISORS, Timeline
 from auctions.services.alerts import add_note
 from auctions.services.book import consult_book
+from auctions.services.looks import export_alerts
 from auctions.spreadsheets.timeline import timeline_export
 from auctions.web.filters import AlertFilter
-from auctions.selectors.looks import looks_for
-from auctions.services.looks import export_alerts
 from brokers.api.market import MarketEventSerializer
-from brokers.web.api.base import Endpoint
-from brokers.web.filters import TrailFilter
 from brokers.domain.access import require_role
 from brokers.models import User
+from brokers.web.api.base import Endpoint
 from brokers.web.api.schema import TABLE_DOWNLOAD, form_request
 from brokers.web.api.serializers import RowSerializer
+from brokers.web.filters import TrailFilter
 
 
 class ComplianceLineSerializer(serializers.Serializer):
@@ -112,7 +112,10 @@ class EventsExport(SupervisionEndpoint):
     filterset_class = TrailFilter
 
     @extend_schema(
-        summary="Export an offering's audit trail", operation_id="offerings_events_export", filters=True, **TABLE_DOWNLOAD
+        summary="Export an offering's audit trail",
+        operation_id="offerings_events_export",
+        filters=True,
+        **TABLE_DOWNLOAD,
     )
     def get(self, request: Request, code: str, file_format: str) -> FileResponse:
         timeline = self.timeline(code)
@@ -142,7 +145,9 @@ class Looks(Endpoint):
     filterset_class = TrailFilter
     ordering = ("-sequence",)
 
-    @extend_schema(summary="List who looked at what across offerings", responses=MarketEventSerializer(many=True))
+    @extend_schema(
+        summary="List who looked at what across offerings", responses=MarketEventSerializer(many=True)
+    )
     def get(self, request: Request) -> Response:
         return self.paged(looks_for(self.actor))
 

@@ -14,7 +14,9 @@ from brokers.models import AuditEvent
 from brokers.spreadsheets.downloads import table_download
 
 
-def timeline_export(timeline: Timeline, file_format: str, chosen: QuerySet[AuditEvent] | None = None) -> FileResponse:
+def timeline_export(
+    timeline: Timeline, file_format: str, chosen: QuerySet[AuditEvent] | None = None
+) -> FileResponse:
     """Export the events that a filter has `chosen` among the timeline's, or else all of them."""
     offering = timeline.book.offering
     columns: list[tuple[Text, Callable[[Happening], Any]]] = [

@@ -16,6 +16,7 @@ from auctions.forms.alerts import AlertNoteForm
 from auctions.models import Alert, Offering, OrderVersion
 from auctions.selectors.alerts import alerts_for, notes_for, writable_notes
 from auctions.selectors.compliance import compliance
+from auctions.selectors.looks import looks_for
 from auctions.selectors.offerings import (
     most_pressing_first,
     offering_or_404,
@@ -25,19 +26,18 @@ from auctions.selectors.offerings import (
 from auctions.selectors.timeline import SUPERVISORS, Timeline
 from auctions.services.alerts import add_note
 from auctions.services.book import consult_book
+from auctions.services.looks import export_alerts
 from auctions.spreadsheets.timeline import timeline_export
 from auctions.views.frame import offering_page
 from auctions.web.filters import AlertFilter, OfferingFilter
 from auctions.web.offering_list import narrow_choices
-from auctions.selectors.looks import looks_for
-from auctions.services.looks import export_alerts
 from brokers.domain.access import market_of, require_role
 from brokers.domain.trail_facts import facts_of
-from brokers.selectors.market import label_of
-from brokers.web.filters import TrailFilter
 from brokers.models import Role, User, Viewer
+from brokers.selectors.market import label_of
 from brokers.spreadsheets.downloads import urls_by_format
 from brokers.web.dashboard import Task
+from brokers.web.filters import TrailFilter
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import posted, shown_in
 from brokers.web.pages.listing import page_of
@@ -89,7 +89,9 @@ def offering_supervision(request: HttpRequest, code: str) -> HttpResponse:
 @require_safe
 def export_timeline(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     timeline = _timeline(signed_in(request), code)
-    return timeline_export(timeline, file_format, TrailFilter(request.GET, timeline.events(), request=request).qs)
+    return timeline_export(
+        timeline, file_format, TrailFilter(request.GET, timeline.events(), request=request).qs
+    )
 
 
 def _alert_filters(request: HttpRequest) -> AlertFilter:
@@ -99,7 +101,11 @@ def _alert_filters(request: HttpRequest) -> AlertFilter:
 @require_safe
 def alerts(request: HttpRequest) -> HttpResponse:
     filters = _alert_filters(request)
-    context = {"filters": filters.form, "page": page_of(request, filters.qs), "exports": urls_by_format("export_alerts")}
+    context = {
+        "filters": filters.form,
+        "page": page_of(request, filters.qs),
+        "exports": urls_by_format("export_alerts"),
+    }
     return render(request, "supervision/alerts.html", context)
 
 

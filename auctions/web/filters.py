@@ -111,9 +111,10 @@ class OrderFilter(django_filters.FilterSet):
         if book.visibility < Visibility.EVERYTHING:
             investors = investors.filter(broker=book.user.broker_id if book.user else None)
         # A document also finds its owner where a broker typed it otherwise, as a RUC finds the DNI inside it.
-        identities = identities_spelt(text, market.country)
-        same = same_persons(investors.filter(might_be(identities, market.country)), identities, market.country)
-        found = matching(investors, text, market.country) | investors.filter(pk__in=[each.pk for each in same])
+        country = market.country
+        identities = identities_spelt(text, country)
+        same = same_persons(investors.filter(might_be(identities, country)), identities, country)
+        found = matching(investors, text, country) | investors.filter(pk__in=[each.pk for each in same])
         return versions.filter(investor__in=found)
 
     def priced(self, versions: QuerySet[OrderVersion], name: str, limit: Decimal) -> QuerySet[OrderVersion]:

@@ -86,7 +86,11 @@ class ParticipantEndpoint(Endpoint):
         chosen = ParticipantChoiceForm(self.request.query_params, market=reader.market).cleaned_or_refused()
         if (chosen["investor"] is None) == (not chosen["broker"]):
             raise Refusal(_("Indique «investor» o «broker», y solo uno de los dos."))
-        return firm_or_404(reader, chosen["broker"]) if chosen["broker"] else person_or_404(reader, chosen["investor"])
+        return (
+            firm_or_404(reader, chosen["broker"])
+            if chosen["broker"]
+            else person_or_404(reader, chosen["investor"])
+        )
 
     def in_period(self, rows: QuerySet[Any]) -> QuerySet[Any]:
         filters = PeriodFilter(self.request.query_params, rows, request=self.request)

@@ -1,3 +1,9 @@
 from settlement.api import accounts, confirmations, participants, proceeds, trades
 
-urlpatterns = [*proceeds.urlpatterns, *confirmations.urlpatterns, *trades.urlpatterns, *accounts.urlpatterns, *participants.urlpatterns]
+urlpatterns = [
+    *proceeds.urlpatterns,
+    *confirmations.urlpatterns,
+    *trades.urlpatterns,
+    *accounts.urlpatterns,
+    *participants.urlpatterns,
+]

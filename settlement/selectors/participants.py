@@ -107,7 +107,9 @@ class Participant(ABC):
         return page if section == Section.ALERTS else self._trade_rows(page)
 
     def _orders(self, section: Section) -> QuerySet[OrderVersion]:
-        orders = self.reader.versions().filter(self._in_orders()).current().select_related("broker", "investor")
+        orders = (
+            self.reader.versions().filter(self._in_orders()).current().select_related("broker", "investor")
+        )
         if section == Section.CANCELLATIONS:
             return orders.filter(status=OrderVersion.Status.CANCELLED)
         return with_something_awarded(orders) if section == Section.AWARDS else orders
@@ -193,10 +195,12 @@ def firm_or_404(reader: MarketReader, code: str) -> Firm:
 
 
 def person_or_404(reader: MarketReader, investor_id: int) -> Person:
-    """Return the person behind any one of their rows. One who is not known answers as one who is not there."""
+    """Return the person behind any one of their rows. A hidden row answers just as a missing one does."""
     investors, country = _investors(reader), reader.market.country
     identities = [get_object_or_404(investors, pk=investor_id).identity]
-    registrations = same_persons(_known(reader, investors.filter(might_be(identities, country))), identities, country)
+    registrations = same_persons(
+        _known(reader, investors.filter(might_be(identities, country))), identities, country
+    )
     if investor_id not in [each.pk for each in registrations]:
         raise Http404
     return Person(reader, registrations)
@@ -211,9 +215,13 @@ def find_persons(reader: MarketReader, text: str) -> list[Person]:
     unhyphenated = investors.alias(bare=Replace("document_number", Value("-"))).filter(bare=tidy(text))
     found = list(_known(reader, matching(investors, text, country) | unhyphenated)[: MOST_FOUND + 1])
     if len(found) > MOST_FOUND:
-        raise Refusal(_("Coinciden demasiados inversionistas. Escriba más del nombre o del documento."), field="search")
+        raise Refusal(
+            _("Coinciden demasiados inversionistas. Escriba más del nombre o del documento."), field="search"
+        )
     if identities := identities_spelt(text, country):
-        found += same_persons(_known(reader, investors.filter(might_be(identities, country))), identities, country)
+        found += same_persons(
+            _known(reader, investors.filter(might_be(identities, country))), identities, country
+        )
     return [Person(reader, rows) for rows in by_person(dict.fromkeys(found), country)]
 
 

@@ -53,7 +53,9 @@ def _participant_page(request: HttpRequest, participant: Participant) -> HttpRes
         "filters": filters[section].form,
         "section": section,
         "lists_orders": section in ORDER_SECTIONS,
-        "counts": [(each, page.paginator.count if each == section else filters[each].qs.count()) for each in Section],
+        "counts": [
+            (each, page.paginator.count if each == section else filters[each].qs.count()) for each in Section
+        ],
         "page": page,
         "rows": consult_section(participant, section, page),
     }
