@@ -137,7 +137,7 @@ def _are_decided_at_once(offering: Offering) -> Iterator[Problem]:
 
 
 def aviso_part(series: Sequence[Offering]) -> Part:
-    """Return the table of an aviso's series, which its page and its PDF both show."""
+    """Return the table of an aviso's series, for its page."""
 
     def stated(each: Offering, name: str) -> str:
         terms = Terms.of(each)
