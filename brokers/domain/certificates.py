@@ -37,9 +37,7 @@ class CertificateStatus:
     @property
     def description(self) -> Text:
         if self.starts_at is None or self.ends_at is None:
-            return _(
-                "No se puede leer el certificado de la bolsa: falta, está dañado o la contraseña es incorrecta."
-            )
+            return _("No se puede leer el certificado: falta, está dañado o la contraseña es incorrecta.")
         if self.now < self.starts_at:
             text, moment = _("El certificado de la bolsa solo es válido desde el %(moment)s."), self.starts_at
         elif self.now > self.ends_at:

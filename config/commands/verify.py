@@ -4,6 +4,7 @@ import argparse
 import errno
 import re
 import sys
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import orjson
+from cryptography.utils import CryptographyDeprecationWarning
 from cryptography.x509 import Certificate
 
 from auctions.engine import InvalidInput
@@ -44,6 +46,8 @@ def main(arguments: Sequence[str]) -> int:
         "--authority", type=Path, help="the certificates of the time-stamping authorities to trust, in PEM"
     )
     options = parser.parse_args(arguments)
+    # Loading pyHanko draws one, which has nothing to do with the file and would read as a finding.
+    warnings.filterwarnings("ignore", category=CryptographyDeprecationWarning)
     try:
         for line in _findings(options.file, options.receipt, options.key, options.authority):
             _say(line)
