@@ -7,7 +7,7 @@ CATALOGUE := config/locale/en/LC_MESSAGES/django
 # Or every test process would compile the project and the tests anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test install check lint translations bench
+.PHONY: run test install check lint translations bench soak
 
 run: export PRORRATA_HOME ?= $(CURDIR)/.prorrata
 run: .venv/runtime-installed
@@ -31,6 +31,9 @@ translations: install
 
 bench: install
 	$(BIN)/python -m tests.benchmarks $(BENCH_OPTIONS)
+
+soak: install
+	$(BIN)/python -m tests.faults.soak $(SOAK_OPTIONS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Prorrata needs Python 3.11: make PYTHON=/path/to/python3.11")'
