@@ -17,7 +17,7 @@ from auctions.services.documents import own_acta
 from auctions.services.dossiers import take_dossier
 from auctions.services.drafts import newest_aviso
 from auctions.services.rendering import preview_aviso
-from auctions.web.downloads import document_response, prospectus_response
+from auctions.web.downloads import document_response, prospectus_response, timestamp_response
 from auctions.web.filters import BulletinFilter
 from brokers.lib import keyring
 from brokers.models import Market
@@ -91,6 +91,16 @@ class OneDocument(PublicEndpoint):
     def get(self, request: Request, code: str) -> FileResponse:
         document = get_object_or_404(selectors.visible_documents(request.user), code=code)
         return document_response(document, request.user)
+
+
+class DocumentTimestamp(PublicEndpoint):
+    @extend_schema(
+        summary="Download a document's RFC 3161 time-stamp",
+        responses=file_responses("application/octet-stream"),
+    )
+    def get(self, request: Request, code: str) -> FileResponse:
+        """The answer is 400 while it has none, as always when the portal uses no authority."""
+        return timestamp_response(get_object_or_404(selectors.visible_documents(request.user), code=code))
 
 
 class OwnActa(OfferingEndpoint):
@@ -178,6 +188,7 @@ urlpatterns = [
     path("offerings/<slug:code>/dossier/", Dossier.as_view(), name="dossier"),
     path("documents/check/", Check.as_view(), name="check-document"),
     path("documents/<slug:code>/", OneDocument.as_view(), name="document"),
+    path("documents/<slug:code>/timestamp/", DocumentTimestamp.as_view(), name="document-timestamp"),
     path("bulletins/<slug:market>/", Bulletin.as_view(), name="bulletin"),
     path("keys/", Keys.as_view(), name="keys"),
 ]

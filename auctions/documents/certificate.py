@@ -16,18 +16,13 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
-from brokers.domain.certificates import CertificateStatus
+from brokers.domain.certificates import CertificateStatus, UnusableCertificate
 from brokers.lib.generated_secrets import write_once
-from brokers.lib.refusals import Unavailable
 from brokers.lib.text import fill
 from brokers.models import Market
 
 logger = logging.getLogger(__name__)
 LIFETIME = timedelta(days=3650)
-
-
-class UnusableCertificate(Unavailable):
-    """The certificate has expired, is not valid yet, or cannot be read."""
 
 
 def is_generated() -> bool:
@@ -120,9 +115,24 @@ def _require_usable(market: Market, bundle: _Bundle) -> None:
     raise UnusableCertificate(fill(text, reason=status.description))
 
 
+def _writer_of(pdf: bytes) -> Any:
+    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+
+    class PdfAWriter(IncrementalPdfFileWriter):
+        """For an elliptic-curve key pyHanko would declare PDF 2.0, which PDF/A-3 does not allow."""
+
+        def ensure_output_version(self, version: tuple[int, int]) -> None:
+            super().ensure_output_version(min(version, (1, 7)))
+
+        def register_extension(self, ext: Any) -> None:
+            if ext.base_version != "/2.0":
+                super().register_extension(ext)
+
+    return PdfAWriter(io.BytesIO(pdf))
+
+
 def sign_pdf(pdf: bytes, market: Market) -> bytes:
     """Return the signed PDF, or raise `UnusableCertificate`."""
-    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers
 
     bundle = _bundle(market)
@@ -130,6 +140,6 @@ def sign_pdf(pdf: bytes, market: Market) -> bytes:
     metadata = signers.PdfSignatureMetadata(
         "Bolsa", subfilter=fields.SigSeedSubFilter.PADES, location=market.city
     )
-    signed = signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), metadata, _signer(bundle))
+    signed = signers.sign_pdf(_writer_of(pdf), metadata, _signer(bundle))
     _require_usable(market, bundle)  # It may have expired meanwhile.
     return bytes(signed.getvalue())

@@ -7,10 +7,15 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from brokers.domain import formats
+from brokers.lib.refusals import Unavailable
 from brokers.lib.text import Text, fill
 from brokers.models import Market
 
 WARNING_DAYS = (1, 7, 30)
+
+
+class UnusableCertificate(Unavailable):
+    """The certificate has expired, is not valid yet, or cannot be read."""
 
 
 @dataclass(frozen=True)

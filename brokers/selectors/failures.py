@@ -9,6 +9,7 @@ from brokers.models import Failure, Market
 CAUSES: dict[str, Text] = {
     "database": _("La base de datos no aceptó la operación"),
     "system": _("No se pudo usar un archivo, el almacenamiento u otro servidor"),
+    "certificate": _("El certificado de firma no está vigente o no se puede leer"),
     "memory": _("El servidor se quedó sin memoria"),
     "rule": _("Una regla impide hacerlo"),
     "calculation": _("No se pudo hacer un cálculo con los datos registrados"),

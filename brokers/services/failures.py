@@ -17,6 +17,7 @@ from django.urls import reverse
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
+from brokers.domain.certificates import UnusableCertificate
 from brokers.lib import clock
 from brokers.lib.refusals import Refusal, Unavailable
 from brokers.lib.text import Text, fill, in_active_language, in_every_language
@@ -30,6 +31,7 @@ CAUSE_BY_ERROR: dict[type[Exception], str] = {
     db.Error: "database",
     OSError: "system",
     MemoryError: "memory",
+    UnusableCertificate: "certificate",
     Unavailable: "system",
     Refusal: "rule",
     ArithmeticError: "calculation",

@@ -7,9 +7,10 @@ from cryptography.hazmat.primitives.serialization import BestAvailableEncryption
 from django.test import Client
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from auctions.documents.certificate import UnusableCertificate, sign_pdf
+from auctions.documents.certificate import sign_pdf
 from auctions.models import Rendition
 from auctions.services import rendering
+from brokers.domain.certificates import UnusableCertificate
 from brokers.lib import clock
 from brokers.models import AuditEvent, Failure
 from brokers.tasks import run_periodic_task
@@ -81,6 +82,8 @@ def test_nothing_is_signed_until_the_certificate_is_replaced(install, floor, lim
     )
     assert Client().get("/readyz").json()["certificate"] == "failing"
 
+    assert Failure.objects.get().cause == "certificate"
+
     renewed = install(-1, 400)
     floor.travel(Failure.objects.get().retry_at)
     run_periodic_task("render_documents")
@@ -98,3 +101,8 @@ def test_an_offering_ends_without_a_certificate_and_its_dossier_waits(install, f
         "message"
     ]
     assert not AuditEvent.objects.filter(kind="dossier.taken").exists()
+
+
+def test_an_elliptic_curve_signature_keeps_the_version_that_pdf_a_3_allows(lima):
+    signed = sign_pdf(small_pdf(), lima.market)
+    assert PdfFileReader(io.BytesIO(signed)).input_version == (1, 7) and b"/2.0" not in signed

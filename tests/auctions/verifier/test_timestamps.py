@@ -16,6 +16,7 @@ from auctions.verifier.archive import manifest_bytes
 from brokers.lib import keyring
 from brokers.models import Failure
 from brokers.tasks import run_periodic_task
+from tests.support.api import Api
 from tests.support.authorities import Authority, serving
 from tests.support.clients import client_for
 from tests.support.dossiers import dossier_of, run_verify
@@ -64,6 +65,7 @@ def test_roots_and_pdfs_get_tokens_that_verify_and_bad_ones_are_told_apart(serve
     aviso = offering.documents.get(kind="aviso")
     pdf_token = f"timestamps/documents/{aviso.number}-public.pdf.tst"
     assert client_for(None).get(f"{aviso.get_absolute_url()}.tst").getvalue() == files[pdf_token]
+    assert Api().get(f"documents/{aviso.code}/timestamp/").getvalue() == files[pdf_token]
     assert "Sello de tiempo" in client_for(None).post("/verificar/", {"code": aviso.code}).text
     assert client_for(None).get(f"/ofertas/{offering.code}/documentos/").text.count("Sello de tiempo") == 4
 
