@@ -18,8 +18,10 @@ from auctions.contract.answers import (
     Bids,
     Check,
     Deal,
+    DealWords,
     Desk,
     ForcedSale,
+    HandedIn,
     OnDefault,
     OrderInput,
     PendingSettlement,
@@ -240,6 +242,13 @@ class DisplayQuestions(ABC):
         """Return what the order form adds when it reads a valid order back."""
         return ()
 
+    def handed_in(self, offering: Offering, order: OrderInput) -> HandedIn | None:
+        """Return the securities with which a valid order pays, or None if it pays in cash."""
+        return None
+
+    def deal_words(self, offering: Offering) -> DealWords:
+        return DealWords()
+
     def bids_by_kind(self, results: Sequence[Adjudication]) -> Iterable[Bids]:
         """Return these rounds' totals for each kind of order, where the result publishes them apart."""
         return ()
@@ -250,6 +259,10 @@ class DisplayQuestions(ABC):
 
     def confirmation_facts(self, offering: Offering, source: int) -> Iterable[tuple[Text, Text]]:
         """Return what the confirmation of a deal's trade adds."""
+        return ()
+
+    def client_facts(self, offering: Offering, source: int) -> Iterable[tuple[Text, Text]]:
+        """Return what only the copy for the client's broker adds, since the other side may not know it."""
         return ()
 
 

@@ -101,6 +101,12 @@ class Row:
             return None
         return cash.cost_of(self.offering, self.order.quantity, self.price)
 
+    @cached_property
+    def cash_due(self) -> Decimal:
+        """Return the cost less what the order hands in, which is negative if the buyer gets change."""
+        handed = None if self.problems else Procedure.of(self.offering).handed_in(self.offering, self.order)
+        return EXACT.subtract(self.cost.total, handed.worth if handed else 0) if self.cost else Decimal(0)
+
     @property
     def is_sale(self) -> bool:
         side = self.order.side
@@ -208,6 +214,6 @@ class OrderGrid:
         for (offering, is_sale), rows in groups.items():
             amount = Decimal(0)
             for row in rows:
-                amount = EXACT.add(amount, row.cost.total if row.cost else 0)
+                amount = EXACT.add(amount, row.cash_due)
             quantity, unpriced = sum(row.order.quantity for row in rows), sum(not row.cost for row in rows)
             yield Total(offering, is_sale, len(rows), quantity, amount, unpriced)

@@ -65,7 +65,8 @@ def _order_facts(version: OrderVersion, offering: Offering) -> list[tuple[Text, 
     ]
     for name, field in Procedure.of(offering).detail_fields(offering).items():
         if (value := version.details.get(name)) and not field.widget.is_hidden:
-            words = dict(getattr(field, "choices", ())).get(value, value)
+            own = Procedure.of(offering).detail_in_words(offering, name, version.details)
+            words = own or dict(getattr(field, "choices", ())).get(value, value)
             facts.append(
                 (field.label or name, formats.number(words, market) if isinstance(words, int) else words)
             )

@@ -202,14 +202,14 @@ def _verdict(row: Row) -> dict[str, Any]:
     offering, order, cost = row.offering, row.order, row.cost
     beside = []
     if cost and offering.security.is_debt:
-        if cost.total != display.nominal_amount(order.quantity, offering):
+        if row.cash_due != display.nominal_amount(order.quantity, offering):
             beside.append(_("nominal %s") % display.nominal(order.quantity, offering))
         if not yields.is_placed_at_par(offering):
             beside.append(yields.counterpart(row.price, offering, is_short=True))
     return {
         "problems": [{"column": each.field, "html": _in_words(each, row)} for each in row.problems],
         "warnings": list(map(str, row.warnings)),
-        "amount": display.money(cost.total, offering)
+        "amount": display.money(row.cash_due, offering)
         if cost
         else ""
         if row.problems

@@ -101,16 +101,18 @@ def ticket(request: HttpRequest, code: str, id: UUID | None = None) -> HttpRespo
 
 
 def _read_back(offering: Offering, order: OrderInput) -> dict[str, Any]:
-    terms = Terms.of(offering)
+    terms, procedure = Terms.of(offering), Procedure.of(offering)
     price = order.price if order.price is not None else terms.fixed_price
     return {
         "order": order,
         "order_price": price,
         "order_facts": [
-            *Procedure.of(offering).order_facts(offering, order),
+            *procedure.order_facts(offering, order),
             *settlement_facts(offering, price, quantity=order.quantity),
         ],
         "cost": None if price is None else cash.cost_of(offering, order.quantity, price),
+        "amount_label": procedure.deal_words(offering).order_amount,
+        "handed_in": procedure.handed_in(offering, order),
         "is_sale": order.side == "sell" or (not order.side and terms.offeror_buys),
         # The confirmation sends this back, so that a double click makes one order.
         "key": uuid4().hex,

@@ -14,7 +14,7 @@ MOST_MEGABYTES = 2
 MOST_MEGAPIXELS = 25
 SHORTEST_SIDE = 32
 MOST_ELONGATED = 10
-# The letterhead gives it up to 50 by 16 mm, so this is over 450 dots an inch.
+# The letterhead gives it up to 40 by 13 mm, so this is over 600 dots an inch.
 STORED_SIZE = (1000, 320)
 SECONDS = 10
 _SIGNATURES = {b"\x89PNG\r\n\x1a\n": "PNG", b"\xff\xd8\xff": "JPEG", b"RIFF": "WEBP"}

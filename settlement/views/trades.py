@@ -34,6 +34,7 @@ from settlement.selectors.custody import missing_accounts
 from settlement.selectors.days import BulkSettlement, tiles_of
 from settlement.selectors.debt import debt_facts
 from settlement.selectors.groups import Group
+from settlement.selectors.legs import legs_of, paid_by_client
 from settlement.selectors.replies import replies_about
 from settlement.services import trades as services
 from settlement.services.actions import ACTIONS, offered_on
@@ -164,6 +165,7 @@ def trade(request: HttpRequest, reference: str) -> HttpResponse:
         "sees_client": selectors.sees_client(found, user),
         "linked": services.with_its_legs(found).exclude(pk=found.pk).first(),
         "actions": offered_on(found, user),
+        "difference": paid_by_client(legs_of(found)),
         "debt_facts": list(debt_facts(found)),
         "missing_accounts": missing_accounts(found),
         "replies": replies_about(found, user),

@@ -11,7 +11,7 @@ from django.db.models import Sum
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, Deal, OrderInput, Part, Write, display
-from auctions.contract.answers import Cost
+from auctions.contract.answers import Cost, DealWords, HandedIn
 from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.domain.deals import deal_of_match
@@ -26,6 +26,8 @@ from brokers.lib.currencies import EXACT
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text, fill
 from brokers.web.forms.fields import QuantityField
+
+NEW_COSTS = _("El valor nuevo cuesta")
 
 
 class ExchangeOffer(Remate[ExchangeTerms]):
@@ -110,20 +112,42 @@ class ExchangeOffer(Remate[ExchangeTerms]):
             yield "quantity", fill(message, due=display.quantity_with_unit(due, offering))
 
     def detail_in_words(self, offering: Offering, name: str, details: Mapping[str, Any]) -> str:
+        if name == "hands_in":
+            isin = details["hands_in"]
+            ratio = formats.number(eligible_of(offering)[isin].ratio, offering.market)
+            return f"{eligible.securities_of(offering)[isin]}, {isin} (1 : {ratio})"
         if name != "handed":
             return ""
         return eligible.handed_in_words(details["handed"], details["hands_in"], offering)
 
+    def handed_in(self, offering: Offering, order: OrderInput) -> HandedIn | None:
+        if order.side == Side.SELL or order.price is None:
+            return None
+        isin, handed = order.details["hands_in"], order.details["handed"]
+        words = _("%(quantity)s de %(symbol)s") % {
+            "quantity": eligible.handed_in_words(handed, isin, offering),
+            "symbol": eligible.securities_of(offering)[isin].symbol,
+        }
+        return HandedIn(words, _worth(offering, isin, handed, order.price).total)
+
     def order_facts(self, offering: Offering, order: OrderInput) -> Iterator[tuple[Text, Text]]:
-        if order.side != Side.SELL and order.price is not None:
-            worth = _worth(offering, order.details["hands_in"], order.details["handed"], order.price)
-            yield from _difference(offering, cash.cost_of(offering, order.quantity, order.price), worth)
+        if order.price is not None and (handed := self.handed_in(offering, order)):
+            cost = cash.cost_of(offering, order.quantity, order.price)
+            yield from _difference(offering, cost.total, handed.worth)
+        elif order.side == Side.SELL:
+            yield _("Se cobra"), _("En valores, con la diferencia en efectivo")
+
+    def deal_words(self, offering: Offering) -> DealWords:
+        return DealWords(order_amount=NEW_COSTS, title=_("Confirmación de canje"))
 
     def confirmation_facts(self, offering: Offering, source: int) -> Iterator[tuple[Text, Text]]:
         yield from super().confirmation_facts(offering, source)
         primary, *others = _deals_of(offering, offering.matches.select_related("buy", "sell").get(pk=source))
+        if not others:
+            yield _("Entrega en canje"), _("Nada: la orden ya entregó lo suficiente en calces anteriores")
         for secondary in others:
-            yield from _difference(offering, primary.cost, secondary.cost)
+            yield NEW_COSTS, display.money(primary.cost.total, offering)
+            yield from _difference(offering, primary.cost.total, secondary.cost.total)
 
     def result_parts(self, result: Adjudication) -> Iterator[Part]:
         yield from handed_in_part(result)
@@ -169,9 +193,9 @@ def _worth(offering: Offering, isin: str, handed: int, traded_at: Decimal) -> Co
     return eligible.worth_of(security, handed, price)
 
 
-def _difference(offering: Offering, cost: Cost, worth: Cost) -> Iterator[tuple[Text, Text]]:
-    owed = EXACT.subtract(cost.total, worth.total)
-    yield _("Lo entregado en canje vale"), display.money(worth.total, offering)
+def _difference(offering: Offering, cost: Decimal, worth: Decimal) -> Iterator[tuple[Text, Text]]:
+    owed = EXACT.subtract(cost, worth)
+    yield _("Lo entregado en canje vale"), display.money(worth, offering)
     label = _("Diferencia que paga el comprador") if owed >= 0 else _("Diferencia que recibe el comprador")
     yield label, display.money(owed.copy_abs(), offering)
 

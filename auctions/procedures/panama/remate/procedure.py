@@ -159,9 +159,9 @@ class Remate(PanamaProcedure[OwnTerms]):
     def confirmation_facts(self, offering: Offering, source: int) -> Iterator[tuple[Text, Text]]:
         match = offering.matches.select_related("buy", "sell").get(pk=source)
         yield _("Calce N.º"), str(match.number)
-        yield _("Forma de pago"), "P"
-        yield _("Derechos que declara el comprador"), match.buy.details.get("rights") or _("Ninguno")
-        yield _("Derechos que declara el vendedor"), match.sell.details.get("rights") or _("Ninguno")
+        yield _("Forma de pago"), _("P (entrega contra pago)")
+        yield _("Derechos que declara el comprador"), match.buy.details.get("rights") or _("No declaró")
+        yield _("Derechos que declara el vendedor"), match.sell.details.get("rights") or _("No declaró")
 
     def annulled_matches(self, offering: Offering) -> Sequence[int]:
         return terms.RemateState.of(offering).annulled_matches

@@ -187,7 +187,7 @@ def test_each_match_has_a_numbered_confirmation_and_settles_three_days_later(flo
     ).startswith(b"%PDF")
     facts = dict(Document.objects.get(kind="confirmation").snapshot["parts"][0]["facts"])
     names = ("Último pago de intereses", "Forma de pago", "Derechos que declara el vendedor")
-    assert [facts[name] for name in names] == ["24/08/2026", "P", "Prima de reventa"]
+    assert [facts[name] for name in names] == ["24/08/2026", "P (entrega contra pago)", "Prima de reventa"]
 
 
 @pytest.mark.rule("PAN-4")
