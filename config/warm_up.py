@@ -6,19 +6,21 @@ from django.urls import reverse
 from django.utils import translation
 
 from brokers.lib.numbers import MARKET_LOCALES, symbols_of
+from brokers.lib.rulebook import all_rules
 
 # These are the desk's, where someone waits against a deadline. Compiling every template would slow start-up.
 TEMPLATE_FOLDERS = ("desk", "charts", "forms", "partials")
 
 
 def warm_up() -> None:
-    """Load the views, routes, number formats and busiest templates, without touching the database."""
+    """Load the views, routes, number formats, rulebook and busiest templates. It runs no query."""
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
             # The first call imports every view. The first in each language compiles every route.
             reverse("home")
     for locale in MARKET_LOCALES:
         symbols_of(locale)
+    all_rules()
     root = settings.BASE_DIR / "templates"
     for folder in TEMPLATE_FOLDERS:
         for path in (root / folder).iterdir():

@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 import orjson
+from django.contrib.postgres.aggregates import ArrayAgg
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
 
 from brokers.lib.database.prepared import SEVERAL, insert
@@ -20,8 +21,6 @@ def read_columns(
 ) -> list[list[Any]]:
     """Return one list for each of these columns. The lists line up, but the rows come in no set order."""
     if connection.vendor == "postgresql":
-        from django.contrib.postgres.aggregates import ArrayAgg
-
         # One row of arrays is read several times faster than a row for each record.
         arrays = rows.aggregate(**{f"column_{place}": ArrayAgg(each) for place, each in enumerate(columns)})
         return [array or [] for array in arrays.values()]
