@@ -166,26 +166,6 @@ class HandedIn(NamedTuple):
     worth: Decimal
 
 
-class DealWords(NamedTuple):
-    """The order form and the confirmations speak of a procedure's deals in these words."""
-
-    order_amount: Text = _("Monto")
-    title: Text = _("Confirmación de operación")
-    buyer: Text = _("Intermediario comprador")
-    seller: Text = _("Intermediario vendedor")
-    client: Text = _("Inversionista")
-    reference: Text = _("Referencia de la orden")
-    amount: Text = _("Monto a liquidar")
-    # These open the buyer's copy and the seller's. They may also name the `offeror`.
-    purchase: Text = _(
-        "%(firm)s compra %(securities)s. Paga %(cash)s el %(day)s, contra su entrega en %(depository)s."
-    )
-    sale: Text = _(
-        "%(firm)s vende %(securities)s. Recibe %(cash)s el %(day)s, contra su entrega en %(depository)s."
-    )
-    offeror: str = ""
-
-
 class Bids(NamedTuple):
     """These are the public totals of one kind of order in a result."""
 

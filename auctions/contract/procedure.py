@@ -18,7 +18,6 @@ from auctions.contract.answers import (
     Bids,
     Check,
     Deal,
-    DealWords,
     Desk,
     ForcedSale,
     HandedIn,
@@ -245,9 +244,6 @@ class DisplayQuestions(ABC):
     def handed_in(self, offering: Offering, order: OrderInput) -> HandedIn | None:
         """Return the securities with which a valid order pays, or None if it pays in cash."""
         return None
-
-    def deal_words(self, offering: Offering) -> DealWords:
-        return DealWords()
 
     def bids_by_kind(self, results: Sequence[Adjudication]) -> Iterable[Bids]:
         """Return these rounds' totals for each kind of order, where the result publishes them apart."""

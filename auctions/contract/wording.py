@@ -1,4 +1,4 @@
-"""A procedure's wording says what its aviso and its actas call things, and how they state a result.
+"""A procedure's wording says what its documents call things, and how they state a result.
 
 `auctions.procedures.auction_wording` answers as a sealed auction does. Text that only a PDF prints is plain
 Spanish. Lines and figures are translated, because the offering's page and the boletín show them too.
@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import ClassVar, NamedTuple
+
+from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.terms import Section
 from auctions.models import Adjudication, Offering
@@ -41,6 +43,26 @@ class Cash(NamedTuple):
     @property
     def total(self) -> Decimal:
         return EXACT.add(self.principal, self.accrued)
+
+
+class DealWords(NamedTuple):
+    """The order form and the confirmations speak of a procedure's deals in these words."""
+
+    order_amount: Text = _("Monto")
+    title: Text = _("Confirmación de operación")
+    buyer: Text = _("Intermediario comprador")
+    seller: Text = _("Intermediario vendedor")
+    client: Text = _("Inversionista")
+    reference: Text = _("Referencia de la orden")
+    amount: Text = _("Monto a liquidar")
+    # These open the buyer's copy and the seller's. They may also name the `offeror`.
+    purchase: Text = _(
+        "%(firm)s compra %(securities)s. Paga %(cash)s el %(day)s, contra entrega en %(depository)s."
+    )
+    sale: Text = _(
+        "%(firm)s vende %(securities)s. Recibe %(cash)s el %(day)s, contra entrega en %(depository)s."
+    )
+    offeror: str = ""
 
 
 class Wording(ABC):
@@ -97,3 +119,6 @@ class Wording(ABC):
     @abstractmethod
     def signatories(self, offering: Offering) -> Sequence[tuple[Text, str]]:
         """Return the capacity and the name of each party that signs beside the exchange."""
+
+    def deal_words(self, offering: Offering) -> DealWords:
+        return DealWords()

@@ -111,7 +111,7 @@ def _read_back(offering: Offering, order: OrderInput) -> dict[str, Any]:
             *settlement_facts(offering, price, quantity=order.quantity),
         ],
         "cost": None if price is None else cash.cost_of(offering, order.quantity, price),
-        "amount_label": procedure.deal_words(offering).order_amount,
+        "amount_label": procedure.wording.deal_words(offering).order_amount,
         "handed_in": procedure.handed_in(offering, order),
         "is_sale": order.side == "sell" or (not order.side and terms.offeror_buys),
         # The confirmation sends this back, so that a double click makes one order.

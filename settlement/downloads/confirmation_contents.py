@@ -31,7 +31,7 @@ class Confirmation:
     def __init__(self, trade: Trade, *, is_clients: bool) -> None:
         self.trade, self.is_clients, self.offering = trade, is_clients, trade.offering
         self.procedure = Procedure.of(trade.offering)
-        self.words = self.procedure.deal_words(trade.offering)
+        self.words = self.procedure.wording.deal_words(trade.offering)
         self.legs = legs_of(trade)
         self.first, self.is_exchange = self.legs[0], len(self.legs) > 1
         self.buys = self.first.client_buys == is_clients
@@ -72,8 +72,12 @@ class Confirmation:
         sentence = str(words.purchase if self.buys else words.sale)
         if self.is_exchange:
             values["handed"], sentence = _named_quantity(self.legs[1]), self._exchange_sentence()
-        charges = [_("Ese monto no incluye los cargos que se detallan más abajo.")] if self.charges else []
-        return " ".join([sentence % values, *charges])
+        sentences = [sentence % values]
+        if self.charges:
+            sentences.append(_("Ese monto no incluye los cargos que se detallan más abajo."))
+        if trade.buyer_id == trade.seller_id:
+            sentences.append(_("El mismo intermediario actúa por la otra parte."))
+        return " ".join(sentences)
 
     def _exchange_sentence(self) -> str:
         swap = (

@@ -11,7 +11,7 @@ from django.db.models import Sum
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, Deal, OrderInput, Part, Write, display
-from auctions.contract.answers import Cost, DealWords, HandedIn
+from auctions.contract.answers import Cost, HandedIn
 from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.domain.deals import deal_of_match
@@ -19,15 +19,13 @@ from auctions.engine.fixings import Factors
 from auctions.models import Adjudication, Match, Offering, Side
 from auctions.procedures.panama import eligible
 from auctions.procedures.panama.eligible import Eligible, ExchangeState, ExchangeTerms, eligible_of
-from auctions.procedures.panama.exchange_wording import ExchangeWording, handed_in_part
+from auctions.procedures.panama.exchange_wording import NEW_COSTS, ExchangeWording, handed_in_part
 from auctions.procedures.panama.remate.procedure import Remate
 from brokers.domain import formats
 from brokers.lib.currencies import EXACT
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text, fill
 from brokers.web.forms.fields import QuantityField
-
-NEW_COSTS = _("El valor nuevo cuesta")
 
 
 class ExchangeOffer(Remate[ExchangeTerms]):
@@ -136,9 +134,6 @@ class ExchangeOffer(Remate[ExchangeTerms]):
             yield from _difference(offering, cost.total, handed.worth)
         elif order.side == Side.SELL:
             yield _("Se cobra"), _("En valores, con la diferencia en efectivo")
-
-    def deal_words(self, offering: Offering) -> DealWords:
-        return DealWords(order_amount=NEW_COSTS, title=_("Confirmación de canje"))
 
     def confirmation_facts(self, offering: Offering, source: int) -> Iterator[tuple[Text, Text]]:
         yield from super().confirmation_facts(offering, source)

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Part, Procedure, display
 from auctions.contract.document_parts import Table
-from auctions.contract.wording import Line
+from auctions.contract.wording import DealWords, Line
 from auctions.documents import legal
 from auctions.documents.figures import Figure
 from auctions.domain.clauses import omitted, price
@@ -23,6 +23,8 @@ from brokers.lib.currencies import EXACT
 from brokers.lib.text import Text, fill
 
 SECOND_LEG = 2
+
+NEW_COSTS = _("El valor nuevo cuesta")
 
 
 def _eligible(line: Line, offering: Offering) -> Iterator[Line]:
@@ -105,6 +107,9 @@ class ExchangeWording(RemateWording):
     cash_label = _("Importe de los valores nuevos")
     clauses = REMATE | {"eligible": _eligible, "valuations": omitted, "reference_price": price}
     key_terms = ("eligible", "reference_price", *RemateWording.key_terms)
+
+    def deal_words(self, offering: Offering) -> DealWords:
+        return DealWords(order_amount=NEW_COSTS, title=_("Confirmación de canje"))
 
     def legal_basis(self, offering: Offering) -> str:
         return f"conforme a las secciones II y III del {MANUAL}"

@@ -9,7 +9,6 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, OrderInput, RuleIds, Step, Write
-from auctions.contract.answers import DealWords
 from auctions.contract.roles import role_on, users_with_role
 from auctions.contract.terms import Terms, opening_day
 from auctions.domain import aviso_checks, feasibility
@@ -144,26 +143,6 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
 
     def result_in_words(self, result: Adjudication) -> Text:
         return result_in_words(result)
-
-    def deal_words(self, offering: Offering) -> DealWords:
-        return DealWords(
-            order_amount=_("Recibe, si no hay prorrateo"),
-            title=_("Confirmación de compraventa en una OPA"),
-            buyer=_("Corredor del oferente"),
-            seller=_("Corredor del vendedor"),
-            client=_("Accionista vendedor"),
-            reference=_("Referencia de la aceptación"),
-            amount=_("Precio total que recibe el vendedor"),
-            purchase=_(
-                "El oferente, %(offeror)s, adquiere %(securities)s de una aceptación de su oferta, por medio "
-                "de %(firm)s. Paga %(cash)s el %(day)s, contra su entrega en %(depository)s."
-            ),
-            sale=_(
-                "El oferente, %(offeror)s, adquiere %(securities)s de la aceptación que presentó %(firm)s. "
-                "El vendedor recibe %(cash)s el %(day)s, contra su entrega en %(depository)s."
-            ),
-            offeror=self.terms(offering).offeror,
-        )
 
     def confirmation_facts(self, offering: Offering, source: int) -> Iterator[tuple[Text, Text]]:
         terms = self.terms(offering)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions import engine
 from auctions.contract import display
 from auctions.contract.terms import Section
-from auctions.contract.wording import Line
+from auctions.contract.wording import DealWords, Line
 from auctions.documents import figures, legal
 from auctions.documents.figures import Figure
 from auctions.domain.clauses import COMMON, each_one, flag, omitted, worded
@@ -79,6 +79,26 @@ class TenderWording(AuctionWording):
         *("offeror", "offeror_tax_id", "fixed_price", "quantity", "share", "shares_held", "minimum_tendered"),
         *("conditions", "prorata", "competes_with", "payment", "commission", "colocador"),
     )
+
+    def deal_words(self, offering: Offering) -> DealWords:
+        return DealWords(
+            order_amount=_("Recibe, si no hay prorrateo"),
+            title=_("Confirmación de compraventa en una OPA"),
+            buyer=_("Corredor del oferente"),
+            seller=_("Corredor del vendedor"),
+            client=_("Accionista vendedor"),
+            reference=_("Referencia de la aceptación"),
+            amount=_("Precio total que recibe el vendedor"),
+            purchase=_(
+                "El oferente, %(offeror)s, adquiere %(securities)s de una aceptación de su oferta, por medio "
+                "de %(firm)s. Paga %(cash)s el %(day)s, contra entrega en %(depository)s."
+            ),
+            sale=_(
+                "El oferente, %(offeror)s, adquiere %(securities)s de la aceptación que presentó %(firm)s. "
+                "El vendedor recibe %(cash)s el %(day)s, contra entrega en %(depository)s."
+            ),
+            offeror=TenderTerms.of(offering).offeror,
+        )
 
     def legal_basis(self, offering: Offering) -> str:
         if TenderTerms.of(offering).is_small:

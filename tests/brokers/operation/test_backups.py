@@ -22,6 +22,7 @@ from brokers.services.audit import append_event
 market = Market.objects.get_or_create(code="BVL")[0]
 data = {"text": "ñ\t\\N\r\n\"'", "decimal": "6.250", "large": 2**63 - 1, "nested": [None, True, {}]}
 append_event(market, "awkward", "x", data, actor=None, at=datetime(2026, 1, 2, 3, 4, 5, 678901, UTC))
+Market.objects.update(logo=Logo.objects.create(sha256="0" * 64, png=bytes(range(256))))
 Broker.objects.create(market=market, code="AWKWARD", name="Ñandú\t\\N\n\\.\n")
 default_storage.save("awkward/año 1/acta.pdf", ContentFile(bytes(range(256))))
 """
