@@ -157,6 +157,14 @@ class OrderQuestions(ABC):
         """Act under the lock once a broker's orders are stored. A refusal here undoes them."""
         return None
 
+    def after_group(self, group: Sequence[tuple[Write, Sequence[OrderVersion]]]) -> None:
+        """Do what `after_orders` does for each of several single orders that were stored together.
+
+        A refusal undoes them all, and each is then sent alone. A procedure that overrides `after_orders` and
+        not this gets its orders one at a time.
+        """
+        return None
+
     def before_orders_removed(self, write: Write, orders: Sequence[OrderVersion]) -> None:
         """Prepare for the exchange to take these live orders out of the locked book."""
         return None

@@ -17,7 +17,7 @@ from brokers.lib.refusals import Forbidden, Refusal
 from brokers.lib.text import Text, fill, in_every_language
 from brokers.models import AuditEvent, Role, User
 from brokers.services.audit import append_event
-from brokers.services.notices import notify
+from brokers.services.notices import notify_each
 
 
 def about(security: Security) -> str:
@@ -97,11 +97,18 @@ class Write:
         self.saves_offering = True
 
     def notify(self, users: Iterable[User], subject: Text, body: Text = "") -> None:
+        self.notify_each([(users, subject, body)])
+
+    def notify_each(self, notices: Iterable[tuple[Iterable[User], Text, Text]]) -> None:
+        """Send several notices, each given as its users, subject and body, with the queries of one."""
+        offering = self.offering
         if self.held_notices is not None:
-            texts = in_every_language(subject), in_every_language(body)
-            self.held_notices.append(HeldNotice(self.offering, list(dict.fromkeys(users)), *texts))
+            for users, subject, body in notices:
+                texts = in_every_language(subject), in_every_language(body)
+                self.held_notices.append(HeldNotice(offering, list(dict.fromkeys(users)), *texts))
             return
-        subject = fill("%(code)s: %(subject)s", code=self.offering.code, subject=subject)
-        notify(
-            users, subject, body, path=self.offering.get_absolute_url(), about=about(self.offering.security)
+        with_code = (
+            (users, fill("%(code)s: %(subject)s", code=offering.code, subject=subject), body)
+            for users, subject, body in notices
         )
+        notify_each(with_code, path=offering.get_absolute_url(), about=about(offering.security))

@@ -49,28 +49,37 @@ _GROUPS: Groups[Entry] = Groups(SEVERAL)
 def enter_in_a_group(offering: Offering, entry: Entry) -> OrderVersion | None:
     """Return the stored order, or None if it must be sent alone.
 
-    No group forms inside a caller's transaction, nor where the procedure acts on each order before the next.
+    No group forms inside a caller's transaction, nor where the procedure must have one order at a time.
     """
-    acts_on_orders = type(Procedure.of(offering)).after_orders is not Procedure.after_orders
-    if offering.phase == Phase.OPEN and not acts_on_orders and not connection.in_atomic_block:
+    if offering.phase == Phase.OPEN and _takes_groups(offering) and not connection.in_atomic_block:
         _GROUPS.serve(offering.pk, entry, partial(_enter_group, offering, entry.arrived_at))
     return entry.version
+
+
+def _takes_groups(offering: Offering) -> bool:
+    procedure = type(Procedure.of(offering))
+    return (
+        procedure.after_orders is Procedure.after_orders or procedure.after_group is not Procedure.after_group
+    )
 
 
 def _enter_group(offering: Offering, arrived_at: datetime, take: Callable[[], list[Entry]]) -> None:
     is_committing = False
     try:
         with delay_close(offering, arrived_at), writing(offering, actor=None) as write:
-            write.saves_offering = False
             accepted = list(_accepted(write.offering, take()))
-            if accepted:
-                append_each([(own_write, [version]) for _entry, own_write, version in accepted])
+            group = [(own_write, [version]) for _entry, own_write, version in accepted]
+            if group:
+                append_each(group)
+                Procedure.of(offering).after_group(group)
+            write.saves_offering = any(own_write.saves_offering for own_write, _versions in group)
             is_committing = True
     except Exception as error:
         if is_committing or isinstance(error, OperationalError | InterfaceError):
             raise
         # Nothing was committed. Sent alone, only the order at fault will fail.
-        logger.exception("A group of orders could not be stored")
+        if not isinstance(error, Refusal):
+            logger.exception("A group of orders could not be stored")
         return
     for entry, _write, version in accepted:
         entry.version = version
@@ -83,7 +92,7 @@ def _accepted(offering: Offering, entries: list[Entry]) -> Iterator[tuple[Entry,
         if entry.retry.key in keys or offering.phase != Phase.OPEN:
             continue
         broker = brokers[broker_of(entry.actor).pk]
-        write = Write(offering, entry.actor, entry.arrived_at + offering.clock_offset)
+        write = Write(offering, entry.actor, entry.arrived_at + offering.clock_offset, saves_offering=False)
         try:
             check_entry(write, broker, [entry.order])
         except Refusal:

@@ -22,6 +22,8 @@ from brokers.models import AuditEvent, Broker, User
 from brokers.services.audit import append_events, unlinked_event
 
 Status = OrderVersion.Status
+# These versions share one status, and go under one audit event of this write.
+Written = tuple[Write, Sequence[OrderVersion]]
 EVENTS = {
     Status.ENTERED: event_kind("orders.entered", _("Ingreso de órdenes")),
     Status.AMENDED: event_kind("orders.amended", _("Modificación de una orden")),
@@ -83,13 +85,23 @@ def append_versions(write: Write, versions: Sequence[OrderVersion], **data: obje
     return append_each([(write, versions)], **data)[0]
 
 
-def append_each(writes: Sequence[tuple[Write, Sequence[OrderVersion]]], **data: object) -> list[AuditEvent]:
+def append_each(writes: Sequence[Written], **data: object) -> list[AuditEvent]:
     """Do what `append_versions` does for several writes to one book, with the queries of a single one."""
-    every_version = [version for _write, versions in writes for version in versions]
-    last_numbers = _last_receipt_numbers(writes[0][0].offering, {each.broker_id for each in every_version})
-    events = [_event_of(write, versions, last_numbers, data) for write, versions in writes]
+    return append_history(writes[0][0].offering, writes, **data)
+
+
+def append_history(
+    offering: Offering, entries: Sequence[Written | AuditEvent], **data: object
+) -> list[AuditEvent]:
+    """Do what `append_each` does, with other unlinked events of the offering in their places among them."""
+    versions_of = [() if isinstance(entry, AuditEvent) else entry[1] for entry in entries]
+    every_version = [version for versions in versions_of for version in versions]
+    last_numbers = _last_receipt_numbers(offering, {each.broker_id for each in every_version})
+    events = [
+        each if isinstance(each, AuditEvent) else _event_of(*each, last_numbers, data) for each in entries
+    ]
     append_events(events)
-    for event, (_write, versions) in zip(events, writes, strict=True):
+    for event, versions in zip(events, versions_of, strict=True):
         for version in versions:
             version.event_sequence = event.sequence
     insert_many(OrderVersion, every_version)

@@ -143,6 +143,10 @@ MOVED_NAMES = {
     "auctions.procedures.bvp_exchange_offer": {
         "PRICE_PLACES": "auctions.procedures.panama.eligible:PRICE_PLACES"
     },
+    "auctions.procedures.remate.matching": {
+        "COMMANDED": "auctions.procedures.panama.remate.storing:COMMANDED",
+        "purchase_key": "auctions.procedures.panama.remate.storing:purchase_key",
+    },
     "auctions.procedures.remate.terms": {
         "BIDS_FROM": "auctions.procedures.panama.common:BIDS_FROM",
         "TRADING_UNTIL": "auctions.procedures.panama.common:TRADING_UNTIL",

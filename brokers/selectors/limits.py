@@ -1,6 +1,5 @@
 """A broker sees its own settlement limit, and the exchange and the regulator see all (PAN-R6)."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -8,6 +7,7 @@ from decimal import Decimal
 
 from brokers.domain.access import market_of, require_role
 from brokers.lib import clock
+from brokers.lib.database.fields import ExactSum
 from brokers.models import Broker, LimitIncrease, LimitUse, Role, SettlementLimit, User
 
 MARKET = "BVP"
@@ -32,17 +32,14 @@ def standings(brokers: Iterable[Broker], day: date) -> list[Standing]:
     brokers = list(brokers)
     limits = dict(SettlementLimit.objects.filter(broker__in=brokers).values_list("broker", "amount"))
     increases = list(LimitIncrease.objects.filter(broker__in=brokers, day__gte=day).order_by("day"))
-    used: dict[int, Decimal] = defaultdict(Decimal)
-    for broker, cash in LimitUse.objects.filter(broker__in=brokers, settles_on__gte=day).values_list(
-        "broker", "cash"
-    ):
-        used[broker] += cash
+    unsettled = LimitUse.objects.filter(broker__in=brokers, settles_on__gte=day)
+    used = dict(unsettled.values_list("broker").annotate(used=ExactSum("cash")))
     return [
         Standing(
             each,
             limits.get(each.pk, Decimal(0)),
             [row for row in increases if row.broker_id == each.pk],
-            used[each.pk],
+            used.get(each.pk, Decimal(0)),
             day,
         )
         for each in brokers

@@ -4,13 +4,26 @@ import argparse
 import signal
 import sys
 
-from tests.benchmarks import adjudicate_file, close, close_largest, desk, order_entry, room, scaling, upload
+from tests.benchmarks import (
+    adjudicate_file,
+    close,
+    close_largest,
+    desk,
+    order_entry,
+    p1,
+    remate,
+    room,
+    scaling,
+    upload,
+)
 from tests.benchmarks.bench import Bench
 from tests.benchmarks.report import HEADINGS
 from tests.support.servers import LACKING
 
 BENCHMARKS = {
     "orders": order_entry,
+    "remate": remate,
+    "p1": p1,
     "room": room,
     "upload": upload,
     "close": close,

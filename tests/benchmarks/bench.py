@@ -84,6 +84,10 @@ class Bench(ExitStack):
         """Wait for background work to end, so that it does not slow the next measurement."""
         wait_for(self.backstage.is_all_rendered, "the documents", 300)
 
+    def drop_unsent_mail(self):
+        """Keep the notices that a benchmark caused from being e-mailed during the next one."""
+        self.database.execute("UPDATE brokers_notice SET emailed_at = created_at WHERE emailed_at IS NULL")
+
     def value(self, query, *parameters):
         """Return a query's first value. Write `%s` for a parameter on either database."""
         statement = query.replace("%s", "?") if self.is_sqlite else query

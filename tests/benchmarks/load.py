@@ -8,6 +8,7 @@ import time
 from typing import NamedTuple
 
 LENGTH = re.compile(rb"content-length: (\d+)", re.IGNORECASE)
+USUAL_ORDER = {"price": "6.25", "quantity": 10}
 
 
 class Load(NamedTuple):
@@ -21,14 +22,16 @@ class Load(NamedTuple):
         return self.created / self.seconds
 
 
-def post_orders(port, path, tokens, *, connections=50, seconds=15):
+def post_orders(port, path, tokens, *, orders=(USUAL_ORDER,), connections=50, seconds=15):
+    """Send these orders in turn, over and over. One that has a `token` is sent with that."""
     latencies, statuses, serial = [], [], itertools.count(time.time_ns())
 
-    async def connection(token, end):
+    async def connection(own_token, end):
         reader, writer = await asyncio.open_connection("127.0.0.1", port)
         while (start := time.perf_counter()) < end:
             number = next(serial)
-            body = json.dumps({"price": "6.25", "quantity": 10, "reference": str(number)})
+            order = orders[number % len(orders)] | {"reference": str(number)}
+            token, body = order.pop("token", own_token), json.dumps(order)
             head = (
                 f"POST {path} HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Bearer {token}\r\n"
                 f"Idempotency-Key: {number}\r\nContent-Type: application/json\r\nContent-Length: {len(body)}"

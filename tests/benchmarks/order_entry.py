@@ -35,6 +35,7 @@ def figures(bench):
 
 
 def measure_bare_view(bench):
+    """Measure the baseline afresh, so that it runs beside the work that is compared with it."""
     with bare_view(bench) as port:
         post_orders(port, "/rows/", ["none"], seconds=WARM_UP_SECONDS)
         bare = post_orders(port, "/rows/", ["none"])

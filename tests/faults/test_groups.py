@@ -26,6 +26,8 @@ from brokers.models import AuditEvent, Broker
 from brokers.selectors.tokens import token_with_secret
 from tests.support.dossiers import assert_verifies
 from tests.support.flushing import drop_sqlite_triggers
+from tests.support.live_books import open_p1
+from tests.support.remates import FRIDAY, matches, open_remate
 from tests.support.servers import wait_for
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -143,6 +145,58 @@ def test_no_order_is_sent_again_when_the_answer_to_a_commit_is_lost(floor, lima)
         outcomes = sent_together(offering, (lima.broker, ORDER), (lima.rival, ORDER))
     assert [type(each) for each in outcomes] == [OperationalError, GroupFailed]
     assert offering.order_versions.count() == 2
+
+
+def test_a_remate_matches_a_group_in_the_order_it_came(floor_of, panama):
+    floor = floor_of(panama)
+    offering = floor.next_step(open_remate(floor, limit=4000))
+    bid, offer = OrderInput(3000, Decimal(100)), OrderInput(8000, Decimal(99), side="sell")
+    with patch.object(order_groups, "append_each", wraps=order_groups.append_each) as append_each:
+        first, second, sale, last = sent_together(
+            offering,
+            (panama.broker, bid),
+            (panama.broker, bid),
+            (panama.colocador, offer),
+            (panama.rival, bid),
+        )
+    assert append_each.call_count == 1
+    # The first purchase leaves its broker no room for the second.
+    assert matches(offering) == [("BVP2", 3000, "100.00"), ("BVP3", 3000, "99.00")]
+    assert list(offering.order_versions.live().order_by("pk")) == [second, sale]
+    commands = AuditEvent.objects.filter(chain=offering.chain, kind="remate.command").order_by("sequence")
+    assert [(event.actor, event.at) for event in commands] == [
+        (version.author, version.received_at) for version in (first, second, sale, last)
+    ]
+    floor.run_until(floor.at(16, day=FRIDAY), offering)
+    assert offering.adjudications.get().allocated == 6000
+    assert_verifies(offering, panama)
+
+
+def test_an_order_that_the_remate_refuses_costs_its_group_nothing(floor_of, panama, caplog):
+    floor = floor_of(panama)
+    offering = floor.next_step(open_remate(floor))
+    bid, offer = OrderInput(3000, Decimal(100)), OrderInput(3000, Decimal(100), side="sell")
+    _bid, unauthorised, _sale = sent_together(
+        offering, (panama.broker, bid), (panama.rival, offer), (panama.colocador, offer)
+    )
+    assert [problem.rule for problem in unauthorised.problems] == ["PAN-R2"]
+    assert matches(offering) == [("BVP2", 3000, "100.00")]
+    assert not caplog.records
+
+
+def test_each_order_of_a_p1_group_displaces_only_what_it_outbids(floor, lima):
+    offering = open_p1(floor)
+    bids = [(lima.broker, 1000, 10), (lima.rival, 1000, 11), (lima.broker, 1000, 12), (lima.rival, 5, 12)]
+    sent = sent_together(offering, *((by, OrderInput(size, Decimal(price))) for by, size, price in bids))
+    assert [version.floor_number.number for version in sent] == [1, 2, 3, 4]
+    assert list(offering.order_versions.live().order_by("pk")) == sent[2:]
+    displacements = AuditEvent.objects.filter(kind="orders.displaced").order_by("sequence")
+    assert [(event.actor, event.data["versions"]) for event in displacements] == [
+        (lima.rival, 1),
+        (lima.broker, 1),
+    ]
+    floor.run_until(floor.at(17), offering)
+    assert_verifies(offering, lima)
 
 
 def test_an_offering_is_locked_only_within_a_transaction(floor):

@@ -22,10 +22,11 @@ from auctions.services.together import together
 from auctions.services.writing import writing
 from brokers.lib import clock
 from brokers.models import CalendarException
+from brokers.services.limits import set_limit
 from brokers.services.tokens import issue_token
 from settlement.models import Trade
 from tests.support.clients import client_for
-from tests.support.offerings import Floor
+from tests.support.offerings import BOND, Floor
 from tests.support.people import Cast
 
 ROLES = ("colocador", "broker", "rival", "exchange", "second_officer", "regulator", "depository")
@@ -94,21 +95,57 @@ class Scenes:
         with clock.fixed_at(timezone.now() - timedelta(days=15)), transaction.atomic():
             yield Floor(self.cast, None)
 
-    def open_p1(self):
+    def open_remate(self, firms, resting):
+        """Open a remate of a bond in its trading period, with this many bids under 99 and offers over 101.
+
+        Return its code, its seller's token, and the tokens of this many buyers at different firms.
+        """
+        cast = Cast("BVP")
+        floor, day = Floor(cast, None), cast.market.calendar.shift(timezone.now().date(), 10)
+        buyers = [cast.user(f"buyer-{number}", "broker", 100 + number) for number in range(firms)]
+        for buyer in buyers:
+            set_limit(actor=cast.exchange, broker=buyer.broker, amount=Decimal(10**10))
+        life = {"issue_date": day - timedelta(days=30), "maturity_date": day + timedelta(days=1800)}
+        bond = floor.security(BOND, coupon_rate=Decimal(6), **life)
+        times = {"opens_at": floor.at(10, day=day), "closes_at": floor.at(15, day=day)}
+        offering = floor.published("bvp_remate", bond, quantity=10**10, multiple=1000, **times)
+        floor.immobilise(offering)
+        with writing(offering, actor=None) as write:
+            write.offering.clock_offset = times["opens_at"] + timedelta(minutes=1) - timezone.now()
+        # The best prices go first, since bettering one takes a whole step.
+        steps = [Decimal(number) / 100 for number in range(resting // 2)]
+        for number, buyer in enumerate(buyers):
+            bids = [OrderInput(1000, 99 - step) for step in steps[number::firms]]
+            orders.enter_orders(offering, bids, actor=buyer)
+        offers = [OrderInput(1000, 101 + step, side="sell") for step in steps]
+        orders.enter_orders(offering, offers, actor=cast.colocador)
+        seller, *others = (issue_token(actor=user, name="Pruebas")[1] for user in (cast.colocador, *buyers))
+        return offering.code, seller, others
+
+    def count_book(self, code):
+        """Return how many orders the offering has taken, how many are live, and how many matches it has."""
+        offering = Offering.objects.get(code=code)
+        versions = offering.order_versions
+        return versions.filter(version=1).count(), versions.live().count(), offering.matches.count()
+
+    def open_p1(self, quantity=1000, days_ahead=3):
         """Open a P1 auction, with its own clock set to its start, and return its code."""
-        floor, day = Floor(self.cast, None), self.cast.market.calendar.shift(timezone.now().date(), 3)
+        floor, day = (
+            Floor(self.cast, None),
+            self.cast.market.calendar.shift(timezone.now().date(), days_ahead),
+        )
         times = {
             "opens_at": floor.at(16, day=day),
             "closes_at": floor.at(17, day=day),
             "settles_on": self.cast.market.calendar.shift(day, 2),
         }
-        offering = floor.published("bvl_p1", base=1, **times)
+        offering = floor.published("bvl_p1", base=1, quantity=quantity, **times)
         with writing(offering, actor=None) as write:
             write.offering.clock_offset = times["opens_at"] - timezone.now()
         announced = {
             "seller": offering.colocador.code,
             "symbol": offering.security.symbol,
-            "quantity": 1000,
+            "quantity": quantity,
             "base": 1,
         }
         p1.open_room(offering, actor=self.cast.exchange, **announced)

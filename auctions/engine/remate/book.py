@@ -86,6 +86,8 @@ class Book:
     @property
     def is_crossed(self) -> bool:
         """Return whether a bid reaches an offer of its own kind, which happens when the buyer lacks room."""
+        if not (self.bids and self.offers and self.bids[0].price >= self.offers[0].price):
+            return False
         for renewal in (False, True):
             bid = next((order for order in self.bids if order.renewal == renewal), None)
             offer = next((order for order in self.offers if order.renewal == renewal), None)

@@ -1,6 +1,7 @@
 """This module carries out each command of a remate."""
 
 from decimal import Decimal
+from itertools import takewhile
 from typing import assert_never
 
 from auctions.engine.exact import NEVER_ROUNDS, as_text
@@ -62,7 +63,8 @@ def possible_buyers(book: Book, command: Command) -> list[str]:
     if isinstance(command, Accept):
         floors += [bid.price for bid in book.bids if bid.id == command.bid]
     floor = min(floors, default=None)
-    buyers = {bid.broker for bid in book.bids if floor is not None and bid.price >= floor}
+    within_reach = takewhile(lambda bid: floor is not None and bid.price >= floor, book.bids)
+    buyers = {bid.broker for bid in within_reach}
     return sorted(buyers | {command.broker} if isinstance(command, Buy | Cross) else buyers)
 
 

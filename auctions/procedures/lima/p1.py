@@ -14,16 +14,14 @@ from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.domain import aviso_checks, feasibility, fixings, lots, yields
 from auctions.domain.differences import changed_terms
-from auctions.engine.caps import displaced
-from auctions.models import Adjudication, FloorNumber, Offering, OrderVersion, Phase
+from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.offerings import LIVE
-from auctions.procedures.lima import p1_room
+from auctions.procedures.lima import p1_book, p1_room
 from auctions.procedures.lima.common import LimaProcedure, LimaTerms
 from auctions.procedures.lima.wording import P1Wording
-from auctions.selectors.orders.unrestricted import all_versions, engine_orders
 from auctions.services import adjudication, book, drafts, incidents, publication
 from auctions.services.actions import action
-from auctions.services.versions import end_orders
+from auctions.services.versions import Written
 from auctions.services.writing import writing
 from brokers.domain import formats
 from brokers.domain.events import event_kind
@@ -31,14 +29,13 @@ from brokers.lib.market_settings import Setting
 from brokers.lib.refusals import Problem, Refusal, refuse_if_any
 from brokers.lib.text import fill
 from brokers.models import Broker, Role, User
-from brokers.services.counters import continue_after, take_numbers
+from brokers.services.counters import continue_after
 from brokers.web.forms.fields import NumberField, QuantityField
 
 LEAD_DAYS = Setting(
     "bvl_p1_lead_days", 0, _("Sesiones de rueda de anticipación de una subasta P1"), "P1-2", ("BVL",)
 )
 DRAW_RECORDED = event_kind("aviso.seller_drawn", _("El vendedor fue designado por sorteo"))
-Status = OrderVersion.Status
 
 
 class P1Terms(LimaTerms):
@@ -215,18 +212,10 @@ class P1Auction(LimaProcedure[P1Terms]):
                 yield Problem(_("Al mejorar una orden solo cambia el precio."), "P1-6", name)
 
     def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
-        """Give the orders their floor numbers, and take those that they outbid out of the book."""
-        offering = write.offering
-        in_book = all_versions(offering)
-        just_stored = in_book.filter(event_sequence=versions[0].event_sequence)
-        entered = just_stored.order_by("pk").values_list("pk", flat=True)
-        numbers = take_numbers(offering.market, "order", len(versions))
-        FloorNumber.objects.bulk_create(
-            FloorNumber(version_id=key, number=number) for key, number in zip(entered, numbers, strict=True)
-        )
-        outbid = displaced(self.engine_terms(offering, None), engine_orders(in_book))
-        leaving = in_book.filter(pk__in=outbid).select_related("broker").order_by("pk")
-        end_orders(write, leaving, Status.DISPLACED)
+        p1_book.take_orders([(write, versions)])
+
+    def after_group(self, group: Sequence[Written]) -> None:
+        p1_book.take_orders(group)
 
     def visibility(self, offering: Offering, role: Role) -> Visibility:
         if role in (Role.EXCHANGE, Role.REGULATOR):

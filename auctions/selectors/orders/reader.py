@@ -17,12 +17,22 @@ from django.http import Http404
 
 from auctions.contract import OrderInput, Procedure, Visibility
 from auctions.contract.roles import desk_role_on, role_on
-from auctions.models import Offering, OrderVersion, Side
+from auctions.models import Match, Offering, OrderVersion, Side
 from auctions.models.offerings import FINISHED
 from auctions.models.orders import OrderVersions
 from auctions.selectors.orders.unrestricted import all_versions
 from auctions.selectors.shared_demand import is_shared_with
+from brokers.lib.database.prepared import Given, PreparedQuery
 from brokers.models import Broker, Investor, Role, User, Viewer
+
+# The answer to each order in a remate pays for this one.
+_MATCHED = PreparedQuery(
+    lambda: (
+        Match.objects.filter(Q(buy=Given("order")) | Q(sell=Given("order")))
+        .order_by()
+        .values_list("quantity")
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -196,7 +206,7 @@ class BookReader:
         first = version.ranks_as or version.pk
         if self._matched is not None:
             return self._matched[first]
-        return sum(self.offering.matches.filter(**{version.side: first}).values_list("quantity", flat=True))
+        return sum(quantity for (quantity,) in _MATCHED.rows(order=first))
 
     def _all(self) -> OrderVersions:
         return all_versions(self.offering).select_related("broker", "investor")

@@ -3,7 +3,7 @@
 Nothing here asks who is looking. Whoever calls must not show a person more than `BookReader` would.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from sys import intern
 from typing import Any
 
@@ -62,6 +62,18 @@ def engine_book(versions: OrderVersions) -> engine.Book:
 def engine_orders(versions: OrderVersions) -> list[engine.Order]:
     """Return `engine_book` as a list."""
     return list(engine_book(versions))
+
+
+def versions_by_key(keys: Iterable[int]) -> list[OrderVersion]:
+    """Return the versions with these primary keys, oldest first, each with its broker."""
+    found = OrderVersion.objects.select_related("broker").in_bulk(list(keys))
+    return [found[key] for key in sorted(found)]
+
+
+def first_versions(order_ids: Iterable[str]) -> OrderVersions:
+    """Return the first version of each of these orders, with its broker."""
+    # Naming the offering as well would tempt SQLite to read all of its book.
+    return OrderVersion.objects.filter(order_id__in=order_ids, version=1).select_related("broker")
 
 
 def version_with_key(request_key: str | None) -> OrderVersion | None:

@@ -11,7 +11,7 @@ from django.db.models.functions import Cast
 class ExactDecimalField(models.Field):
     """This field stores a Decimal exactly: as numeric on PostgreSQL, and as text on SQLite.
 
-    Do no arithmetic or comparison on it in SQL. To sort by it, use `by_size`.
+    Do no arithmetic or comparison on it in SQL. To sort by it, use `by_size`, and to add it up, `ExactSum`.
     """
 
     def db_type(self, connection: BaseDatabaseWrapper) -> str:
@@ -34,6 +34,21 @@ class ExactDecimalField(models.Field):
 
     def formfield(self, *args: Any, **options: Any) -> forms.Field | None:
         return super().formfield(**{"form_class": forms.DecimalField, **options})
+
+
+class ExactSum(models.Aggregate):
+    """This adds up an ExactDecimalField. SQLite would add floats, so it only lists the figures for Python."""
+
+    function = "SUM"
+
+    def __init__(self, field_name: str) -> None:
+        super().__init__(field_name, output_field=models.Field())
+
+    def as_sqlite(self, compiler: Any, connection: BaseDatabaseWrapper, **options: Any) -> Any:
+        return self.as_sql(compiler, connection, function="GROUP_CONCAT", **options)
+
+    def convert_value(self, value: Decimal | str | None, *_context: object) -> Decimal | None:
+        return sum(map(Decimal, value.split(",")), Decimal(0)) if isinstance(value, str) else value
 
 
 def by_size(field_name: str) -> Cast:

@@ -25,7 +25,9 @@ from auctions.procedures.panama.common import (
     confirm_immobilisation,
 )
 from auctions.procedures.panama.remate import actions, matching, retries, room, sessions, terms, traded
+from auctions.procedures.panama.remate.storing import purchase_key
 from auctions.procedures.panama.remate.wording import RemateWording
+from auctions.services.versions import Written
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text, fill
 from brokers.models import LimitUse, Role, Viewer
@@ -126,6 +128,9 @@ class Remate(PanamaProcedure[OwnTerms]):
     def after_orders(self, write: Write, versions: Sequence[OrderVersion]) -> None:
         matching.take_orders(write, versions, uses_limits=self.uses_limits)
 
+    def after_group(self, group: Sequence[Written]) -> None:
+        matching.take_each(group, uses_limits=self.uses_limits)
+
     def before_orders_removed(self, write: Write, orders: Sequence[OrderVersion]) -> None:
         matching.record_removal(write, matching.live_book(write.offering), orders)
 
@@ -185,15 +190,13 @@ class Remate(PanamaProcedure[OwnTerms]):
             match = write.offering.matches.select_related("buy").get(pk=source)
             lock_limits(write.offering.market_id)
             use = {"broker_id": match.buy.broker_id, "cash": cash, "settles_on": settles_on}
-            LimitUse.objects.get_or_create(
-                purchase=matching.purchase_key(write.offering, match.number), defaults=use
-            )
+            LimitUse.objects.get_or_create(purchase=purchase_key(write.offering, match.number), defaults=use)
 
 
 def _free_room(write: Write, match_numbers: Iterable[int]) -> None:
     """Give back the room that these purchases took, and try the bids that waited for it (PAN-R6)."""
     offering = write.offering
-    keys = [matching.purchase_key(offering, number) for number in match_numbers]
+    keys = [purchase_key(offering, number) for number in match_numbers]
     freed, _by_model = LimitUse.objects.filter(purchase__in=keys).delete()
     if freed:
         retries.retry_book(write)

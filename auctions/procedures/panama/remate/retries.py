@@ -11,10 +11,12 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from auctions.contract import Write
+from auctions.contract import Procedure, Write
 from auctions.models import Offering, Phase
 from auctions.procedures.panama.remate import matching
+from auctions.procedures.panama.remate.matcher import Matcher
 from auctions.procedures.panama.remate.terms import RemateState
+from auctions.selectors.orders.remembered import remembered_orders
 from auctions.services.failures import run_for_offerings
 from auctions.services.writing import writing
 from brokers.models import Market
@@ -27,10 +29,12 @@ def retry_book(write: Write) -> None:
     offering = write.offering
     if not RemateState.of(offering).is_crossed or offering.phase != Phase.OPEN:
         return
-    orders = matching.live_orders(offering)
+    orders = remembered_orders(offering)
     if not matching.is_left_over(offering, orders, write.today):
-        book = matching.remove_suspended(write, matching.book_of(offering, orders), orders)
-        matching.retry_bids(write, book)
+        book = matching.remove_suspended(write, matching.book_from(offering, orders), orders)
+        matcher = Matcher(write, book, uses_limits=Procedure.of(offering).uses_limits)
+        matcher.retry_bids(write)
+        matcher.save()
 
 
 def retry_idle_books(market: Market, *, other_than: Offering | None = None, **_details: object) -> None:
@@ -60,7 +64,8 @@ def _crossed() -> QuerySet[Offering]:
 
 def _retry_if_it_would_match(offering: Offering) -> None:
     unlocked = Write(offering, None, offering.now())
-    if matching.would_match(unlocked, matching.live_book(offering)):
+    matcher = Matcher(unlocked, matching.live_book(offering), uses_limits=Procedure.of(offering).uses_limits)
+    if matcher.would_match(unlocked):
         _retry(offering)
 
 

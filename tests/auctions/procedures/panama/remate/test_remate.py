@@ -7,7 +7,7 @@ from django.db import connection
 
 from auctions.documents.annex import annex_of
 from auctions.models import Document, Match, Offering
-from auctions.procedures.panama.remate import matching
+from auctions.procedures.panama.remate.matcher import Matcher
 from auctions.services import orders
 from auctions.services.documents import own_acta
 from brokers.lib.refusals import Refusal
@@ -208,7 +208,7 @@ def test_the_exchange_annuls_a_trade_and_its_balance_and_limit_return(floor, pan
 
 def race(monkeypatch, *deeds):
     """Run calls at once. Each waits briefly for the others between reading the rooms and matching."""
-    barrier, read_rooms = threading.Barrier(len(deeds)), matching._rooms
+    barrier, read_rooms = threading.Barrier(len(deeds)), Matcher._rooms
 
     def dawdle(*arguments):
         rooms = read_rooms(*arguments)
@@ -221,7 +221,7 @@ def race(monkeypatch, *deeds):
             deed()
         connection.close()
 
-    monkeypatch.setattr(matching, "_rooms", dawdle)
+    monkeypatch.setattr(Matcher, "_rooms", dawdle)
     threads = [threading.Thread(target=run, args=[deed]) for deed in deeds]
     [thread.start() for thread in threads]
     [thread.join() for thread in threads]
