@@ -114,7 +114,7 @@ class Wording(ABC):
 
     @abstractmethod
     def annex_words(self, offering: Offering) -> Mapping[str, str]:
-        """Return the titles and headings that the acta's annex prints in place of its usual ones."""
+        """Return what the acta's annex prints in place of its usual words. A blank drops a column."""
 
     @abstractmethod
     def signatories(self, offering: Offering) -> Sequence[tuple[Text, str]]:

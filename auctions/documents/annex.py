@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import compress
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -90,10 +91,13 @@ def annex_of(document: Document) -> Annex:
 
 def _reworded(part: Part, words: Mapping[str, str]) -> Part:
     """Use the procedure's own title and headings, as its acta recorded them when it was issued."""
-    table = part.table and replace(
-        part.table, headings=[words.get(str(each), each) for each in part.table.headings]
-    )
-    return replace(part, title=words.get(str(part.title), part.title), table=table)
+    table = part.table
+    if table:
+        headings = [words.get(str(each), each) for each in table.headings]
+        rows = [list(compress(row, headings)) for row in table.rows]
+        table = replace(table, headings=list(filter(None, headings)), rows=rows)
+    paragraphs = [str(each).replace("orden", words.get("orden", "orden")) for each in part.paragraphs]
+    return replace(part, title=words.get(str(part.title), part.title), paragraphs=paragraphs, table=table)
 
 
 def _matches(book: BookReader, figures: _Figures) -> Annex:

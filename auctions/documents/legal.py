@@ -46,6 +46,11 @@ def moment(value: datetime, market: Market) -> str:
     return f"las {local:%H:%M} horas del {day(local.date(), market)}"
 
 
+def exchange(market: Market) -> str:
+    name = market.official_name
+    return f"la {name}" if name.lower().startswith("bolsa") else name
+
+
 def quantity(amount: int, offering: Offering) -> str:
     words = display.published_quantity(amount, offering)
     return f"un valor nominal de {words}" if offering.security.is_debt else f"un total de {words}"
@@ -72,8 +77,9 @@ def securities(series: Sequence[Offering]) -> str:
 
 
 def place_and_time(at: datetime, market: Market) -> str:
-    exchange = f"{market.official_name} (en adelante, la Bolsa)"
-    return f"En la ciudad de {market.city}, a {moment(at, market)}, {exchange}"
+    return (
+        f"En la ciudad de {market.city}, a {moment(at, market)}, {exchange(market)} (en adelante, la Bolsa)"
+    )
 
 
 def recital(series: Sequence[Offering]) -> str:

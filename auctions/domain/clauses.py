@@ -85,7 +85,7 @@ def _tick(line: Line, offering: Offering) -> Iterator[Line]:
     yield _with_unit(line._replace(label=label), offering)
 
 
-def _quote(line: Line, offering: Offering) -> Iterator[Line]:
+def quote(line: Line, offering: Offering) -> Iterator[Line]:
     words = by_quote(
         offering,
         _("Por precio, en porcentaje del nominal y sin los intereses corridos"),
@@ -165,7 +165,7 @@ COMMON: dict[str, Clause] = {
         _("Unidad de negociación"),
         _("Lote de %(value)s acciones. Las órdenes se expresan en lotes, y sus precios son por lote."),
     ),
-    "quote": _quote,
+    "quote": quote,
     "base": _base,
     "fixed_price": price,
     "issue_total": worded(_("Monto total de la emisión")),

@@ -72,7 +72,7 @@ def _stated(offering: Offering) -> Iterator[Line]:
     wording = procedure.wording
     yield Line(_("Procedimiento"), procedure.title, term="procedure")
     if wording.audience:
-        yield Line(_("Dirigida a"), wording.audience, term="audience")
+        yield Line(_("Dirigida exclusivamente a"), wording.audience, term="audience")
     yield Line(wording.agent, offering.colocador.name, term="colocador")
     for name, term in terms.declared().items():
         value = terms.get(name)

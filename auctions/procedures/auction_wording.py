@@ -20,8 +20,8 @@ from auctions.models import Adjudication, Document, Instruction, Offering
 from brokers.lib.text import Text
 from brokers.models import Role, User
 
-# In these cases nobody decided anything, and no order was processed.
-NOTHING_HAPPENED = ("not_opened", "no_instruction", "no_result")
+# In these cases no order was processed.
+NOTHING_HAPPENED = ("no_orders", "not_opened", "no_instruction", "no_result")
 
 
 class AuctionWording(Wording):
@@ -49,10 +49,10 @@ class AuctionWording(Wording):
     def announcement(self, series: Sequence[Offering]) -> str:
         offering = series[0]
         offer = legal.lower_first(OFFER_TYPES[Terms.of(offering).offer_type])
-        audience = f", dirigida a {legal.lower_first(self.audience)}" if self.audience else ""
+        audience = f", dirigida exclusivamente a {legal.lower_first(self.audience)}" if self.audience else ""
         return legal.sentences(
             f"{offering.colocador.name}, en calidad de {legal.lower_first(self.agent)}, anuncia {self.event} "
-            f"de {legal.securities(series)}, que se realizará en {offering.market.official_name} "
+            f"de {legal.securities(series)}, que se realizará en {legal.exchange(offering.market)} "
             f"{self.legal_basis(offering)}.",
             f"Se trata de una {offer}{audience}.",
             self.how_to_take_part(offering),

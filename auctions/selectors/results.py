@@ -15,6 +15,7 @@ from auctions.domain import yields
 from auctions.domain.debt_facts import settlement_facts
 from auctions.domain.description import Fact
 from auctions.domain.outcomes import ANNULLED, VOID_REASONS, announced_quantity, is_second_round, public_curve
+from auctions.domain.paid import tranches_of
 from auctions.domain.reasons import Explainer, public_prorations
 from auctions.engine.demand import cover_ratio
 from auctions.models import Adjudication, Offering, Phase
@@ -83,6 +84,12 @@ class PublishedResult:
     @property
     def average(self) -> Decimal | None:
         return self._per_share(self.adjudication.average)
+
+    @property
+    def average_paid(self) -> Decimal | None:
+        """Return the average of what winners pay. In a mixed auction `average` is of what they bid."""
+        tranches = tranches_of(self.adjudication)
+        return self._per_share(tranches.average_paid) if tranches else self.average
 
     @property
     def single_price(self) -> Decimal | None:

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Mapping
-from datetime import date
 from typing import Any
 
 from django import forms
@@ -140,7 +139,10 @@ def approve_aviso(write: Write, revision: str = "") -> None:
     terms = Terms.of(offering)
     opens, closes = (formats.moment(at, offering.market) for at in (terms.opens_at, terms.closes_at))
     body = fill(Procedure.of(offering).wording.entry_period, opens=opens, closes=closes)
-    _spread(write, aviso, _("aviso publicado"), _with_total(body, offering), day=offering.published_on)
+    subject, text = _("aviso publicado"), _with_total(body, offering)
+    # The boletín joins an aviso's series, where one series' amount would be read as the whole deal's.
+    announce_aviso(write, aviso, subject, body if offering.placement_id else text, offering.published_on)
+    write.notify(everyone(offering), subject, text)
 
 
 def _with_total(body: Text, offering: Offering) -> Text:
@@ -201,7 +203,8 @@ def announce_replacement(
     write.saves_offering = True
     aviso = documents.issue_aviso(write, reason=reason, earlier=earlier)
     write.record(REPLACED, **_frozen(write.offering, aviso), reason=str(reason), **recorded)
-    _spread(write, aviso, subject, reason)
+    announce_aviso(write, aviso, subject, reason)
+    write.notify(everyone(write.offering), subject, reason)
     # A correction of the earlier aviso would undo this change.
     if pending_correction(write.offering):
         lapse_correction(write, _("Se publicó otro aviso. Empiece la corrección de nuevo, a partir de él."))
@@ -236,8 +239,3 @@ def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
         "deadlines": {name: procedure.window(offering, name).closes_at for name in segments},
         **({"series": [each.code for each in offering.all_series()]} if offering.placement_id else {}),
     }
-
-
-def _spread(write: Write, aviso: Document, subject: Text, body: Text, *, day: date | None = None) -> None:
-    announce_aviso(write, aviso, subject, body, day)
-    write.notify(everyone(write.offering), subject, body)

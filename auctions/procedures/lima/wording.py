@@ -13,12 +13,12 @@ from auctions.documents import legal
 from auctions.documents.figures import Figure
 from auctions.domain.clauses import COMMON, flag, worded
 from auctions.models import Adjudication, Offering
-from auctions.procedures.auction_wording import AuctionWording
+from auctions.procedures.auction_wording import NOTHING_HAPPENED, AuctionWording
 from auctions.procedures.lima import takers
 from brokers.lib.text import fill
 from brokers.models import User
 
-INSTITUTIONAL = _("Inversionistas institucionales, exclusivamente")
+INSTITUTIONAL = _("Inversionistas institucionales")
 LIMA = COMMON | {
     "ceiling": worded(_("Cantidad máxima, si se amplía")),
     "in_fractions": flag(
@@ -151,7 +151,7 @@ class P1Wording(LimaWording):
     key_terms: ClassVar[Sequence[str]] = (*LimaWording.key_terms, "orders_are_firm", "draw")
 
     def decision(self, result: Adjudication, actor: User | None) -> str:
-        if result.void_reason == "not_opened":
+        if result.void_reason in NOTHING_HAPPENED:
             return ""
         is_forced = "draw" in result.offering.stated_terms
         return legal.sentences(

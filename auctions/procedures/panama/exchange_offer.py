@@ -1,6 +1,7 @@
 """Panama's canje is a remate in which existing securities pay for the new (PAN-C1 and C2)."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -137,7 +138,7 @@ class ExchangeOffer(Remate[ExchangeTerms]):
 
     def confirmation_facts(self, offering: Offering, source: int) -> Iterator[tuple[Text, Text]]:
         yield from super().confirmation_facts(offering, source)
-        primary, *others = _deals_of(offering, offering.matches.select_related("buy", "sell").get(pk=source))
+        primary, *others = self.deals(offering, source - 1, 1)
         if not others:
             yield _("Entrega en canje"), _("Nada: la orden ya entregó lo suficiente en calces anteriores")
         for secondary in others:
@@ -149,15 +150,21 @@ class ExchangeOffer(Remate[ExchangeTerms]):
         yield from super().result_parts(result)
 
     def deals(self, offering: Offering, after: int, most: int) -> Iterator[Deal]:
-        for match in offering.matches.filter(pk__gt=after).select_related("buy", "sell")[:most]:
-            yield from _deals_of(offering, match)
+        matches = list(offering.matches.filter(pk__gt=after).select_related("buy", "sell")[:most])
+        earlier = offering.matches.filter(pk__lte=after).order_by().values_list("buy")
+        received = Counter(dict(earlier.annotate(Sum("quantity"))) if matches else {})
+        for match in matches:
+            yield from _deals_of(offering, match, received[match.buy_id])
+            received[match.buy_id] += match.quantity
 
 
-def _deals_of(offering: Offering, match: Match) -> list[Deal]:
-    """Return a match's two legs, or only the first if earlier matches already handed in enough."""
+def _deals_of(offering: Offering, match: Match, before: int) -> list[Deal]:
+    """Return a match's two legs, or only the first if earlier matches already handed in enough.
+
+    `before` is what those matches gave the buy order.
+    """
     primary, isin = deal_of_match(offering, match), match.buy.details["hands_in"]
-    earlier = offering.matches.filter(buy=match.buy, pk__lt=match.pk)
-    before, old = earlier.aggregate(total=Sum("quantity"))["total"] or 0, eligible_of(offering)[isin]
+    old = eligible_of(offering)[isin]
     handed = _handed_for(match, before + match.quantity, old) - _handed_for(match, before, old)
     if not handed:
         return [primary]

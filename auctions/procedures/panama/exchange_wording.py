@@ -34,6 +34,8 @@ def _eligible(line: Line, offering: Offering) -> Iterator[Line]:
         isin = row["isin"].upper()
         old, fixed = securities.get(isin), valuations.get(isin, {})
         words: list[Text] = [_named(old)] if old else []
+        if old and old.maturity_date:
+            words.append(fill(_("Vence el %(day)s"), day=formats.day(old.maturity_date)))
         words.append(
             fill(_("Relación de canje: %(ratio)s"), ratio=formats.number(row["ratio"], offering.market))
         )

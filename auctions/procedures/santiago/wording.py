@@ -42,11 +42,12 @@ def result_in_words(result: Adjudication) -> Text:
     if result.is_void:
         return TenderWording().why_void(result)
     return fill(
-        _("El oferente adquiere %(quantity)s de las %(received)s recibidas, a %(price)s por acción."),
-        quantity=formats.number(result.allocated, offering.market),
-        received=fill(
-            _("%(count)s acciones"), count=formats.number(result.totals["demanded"], offering.market)
+        _(
+            "El oferente adquiere %(quantity)s de las %(received)s acciones recibidas, "
+            "a %(price)s por acción."
         ),
+        quantity=formats.number(result.allocated, offering.market),
+        received=formats.number(result.totals["demanded"], offering.market),
         price=display.price(result.cutoff, offering),
     )
 
@@ -113,8 +114,8 @@ class TenderWording(AuctionWording):
         offeror = TenderTerms.of(offering).get("offeror") or "El oferente"
         return legal.sentences(
             f"{offeror}, por intermedio de {offering.colocador.name}, formula una oferta pública de "
-            f"adquisición de {legal.securities(series)}, que se realizará en {offering.market.official_name} "
-            f"{self.legal_basis(offering)}.",
+            f"adquisición de {legal.securities(series)}, que se realizará en "
+            f"{legal.exchange(offering.market)} {self.legal_basis(offering)}.",
             "Los accionistas que deseen vender presentan su aceptación por medio de su corredor, y pueden "
             "modificarla o retirarla hasta el término de la vigencia.",
         )
@@ -195,9 +196,10 @@ class TenderWording(AuctionWording):
         return {
             "Total adjudicado por intermediario": "Total vendido por corredor",
             "Órdenes y adjudicaciones": "Aceptaciones y ventas",
+            "orden": "aceptación",
             "Órdenes": "Aceptaciones",
             "Inversionista o referencia": "Accionista o referencia",
-            "Propuesta": "Precio pedido",
+            "Propuesta": "",
             "Pedido": "Ofrecido",
             "Adjudicado": "Vendido",
             "Monto": "Monto que recibe",

@@ -11,7 +11,7 @@ from auctions.contract.wording import Cash, Line
 from auctions.documents import legal
 from auctions.documents.figures import Figure
 from auctions.domain import yields
-from auctions.domain.clauses import COMMON, as_labelled, daily_hours, each_one, omitted
+from auctions.domain.clauses import COMMON, daily_hours, each_one, omitted, quote
 from auctions.domain.debt_facts import settlement_facts
 from auctions.models import Adjudication, Offering
 from auctions.procedures.auction_wording import AuctionWording
@@ -34,6 +34,12 @@ def _improvement(line: Line, offering: Offering) -> Iterator[Line]:
     )
 
 
+def _pricing(line: Line, offering: Offering) -> Iterator[Line]:
+    if offering.security.is_debt:
+        yield from quote(line, offering)
+    yield line
+
+
 def _settlement(line: Line, offering: Offering) -> Iterator[Line]:
     yield line
     words = fill(_("T+%(days)s, desde el día de cada calce"), days=offering.setting(SETTLEMENT_DAYS))
@@ -47,7 +53,7 @@ REMATE = COMMON | {
     "trading_from": daily_hours(_("Periodo de ofertas y calce"), "trading_from", "daily_until"),
     "daily_until": omitted,
     "improvement": _improvement,
-    "pricing": as_labelled,
+    "pricing": _pricing,
     "settles_on": _settlement,
 }
 
@@ -120,7 +126,8 @@ class RemateWording(AuctionWording):
         yield _("Colocado"), display.published_quantity(result.allocated, offering)
         yield _("Saldo sin colocar"), display.published_quantity(authorised - result.allocated, offering)
         if levels := traded.levels_in(result):
-            yield _("Promedio ponderado"), yields.price(result.average, offering, result.settles_on)
+            if len({level.price for level in levels}) > 1:
+                yield _("Promedio ponderado"), yields.price(result.average, offering, result.settles_on)
             if convention := yields.convention(offering, result.settles_on):
                 yield _("Cálculo del rendimiento promedio"), convention
             yield from traded.trading_figures(levels, offering, str(self.cash_label))

@@ -1,0 +1,250 @@
+"""What avisos and actas say. The figures are worked out by hand from each test's book."""
+
+import re
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from auctions.contract.procedure import all_procedures
+from auctions.documents.annex import annex_of
+from auctions.models.decisions import Choice
+from auctions.procedures.panama.remate import traded
+from auctions.services import instructions, proposals
+from settlement.models import Trade
+from settlement.services.booking import book_trades
+from tests.support.clients import client_for
+from tests.support.desks import text_of
+from tests.support.documents import facts, latest, opening, part, plain, rows, whole_text
+from tests.support.offerings import BOND
+from tests.support.people import Cast
+from tests.support.procedures import usual_terms
+from tests.support.remates import FRIDAY, open_remate, sell
+
+ARTICLE_14 = "conforme al artículo 14 del Reglamento de Operaciones en la Rueda de Bolsa"
+CITED = {
+    "bvl_auction": ARTICLE_14,
+    "bvl_book_building": ARTICLE_14,
+    "bvl_external_book": ARTICLE_14,
+    "bvl_international": ARTICLE_14,
+    "bvl_p1": ARTICLE_14,
+    "bvp_auction": "la sección IV del Manual de Procedimiento del Mercado Primario",
+    "bvp_remate": "la sección II del Manual de Procedimiento del Mercado Primario",
+    "bvp_exchange_offer": "las secciones II y III del Manual de Procedimiento del Mercado Primario",
+    "bvrd_subscription": "la Circular N.º 004-2022",
+    "bcs_tender_offer": "los artículos 198, inciso 5.º, y 200 de la Ley N.º 18.045",
+}
+FORM_LABELS = r"Ninguno|\(%\)|[Pp]recio o tasa|: desde|: hasta|Las órdenes indican|Se aceptan| (Sí|No) \|"
+
+
+def named(user, name):
+    user.first_name = name
+    user.save()
+    return user
+
+
+def in_time_order(calendar):
+    days = (re.match(r"(\d\d)/(\d\d)/(\d{4})(?: (\d\d:\d\d))?", value) for value in calendar.values())
+    moments = [(each[3], each[2], each[1], each[4] or "24:00") for each in days if each]
+    return len(moments) >= 3 and moments == sorted(moments)
+
+
+@pytest.mark.parametrize("name", all_procedures())
+def test_each_procedure_cites_its_regulation_and_declares_an_empty_book_desierta(db, floor_of, name):
+    floor = floor_of(Cast(all_procedures()[name].market))
+    offering = floor.open(name, **usual_terms(floor, name))
+    aviso = latest(offering, "aviso")
+    assert CITED[name] in opening(aviso)
+    assert [each["title"] for each in aviso["parts"][:2]] == ["Términos principales", "Calendario"]
+    assert in_time_order(facts(aviso, "Calendario"))
+    is_institutional = name in ("bvl_book_building", "bvl_external_book")
+    assert ("exclusivamente a inversionistas institucionales" in opening(aviso)) == is_institutional
+
+    while offering.phase != "void":
+        floor.next_step(offering)
+    acta = latest(offering, "acta")
+    assert "desierta" in acta["title"]
+    assert opening(acta).startswith(f"En la ciudad de {floor.market.city}, a las ")
+    for words in (CITED[name], offering.documents.first().number, "Se declara desierta la "):
+        assert words in opening(acta)
+    assert [re.findall(FORM_LABELS, whole_text(each)) for each in (aviso, acta)] == [[], []]
+
+
+def test_a_price_per_lot_says_so_and_the_acta_gives_it_per_share(floor):
+    offering = floor.open(security=floor.security(trading_unit=10), quantity=100, base="2.20")
+    sheet = facts(latest(offering, "aviso"), "Términos principales")
+    assert sheet["Precio mínimo"] == "S/ 2.20 por lote de 10 acciones (S/ 0.220 por acción)"
+    floor.order(offering, 7, "2.35")
+    floor.run_until(floor.at(15), offering)
+    assert (
+        "Se adjudica un total de 70 acciones, al precio único de S/ 0.235 por acción. El monto efectivo "
+        "asciende a S/ 16.45. Las operaciones se liquidan el 24 de agosto de 2026, a través de CAVALI."
+    ) in opening(latest(offering, "acta"))
+
+
+def test_a_purchase_has_a_highest_price_and_pays_its_sellers(floor):
+    offering = floor.open(offer_type="purchase", base=12)
+    assert facts(latest(offering, "aviso"), "Términos principales")["Precio máximo"] == "S/ 12.00 por acción"
+    floor.order(offering, 100, "10")
+    floor.run_until(floor.at(15), offering)
+    acta = latest(offering, "acta")
+    assert "El monto efectivo que reciben los vendedores asciende a S/ 1,000.00" in opening(acta)
+    assert facts(acta, "Resultado")["Ofrecido en venta"] == "100 acciones"
+
+
+def test_a_mixed_auction_gives_the_single_price_and_the_average_paid(floor):
+    offering = floor.open(pricing="mixed")
+    for quantity, price in ((400, "12"), (300, "11"), (300, "10"), (250, "9")):
+        floor.order(offering, quantity, price)
+    floor.run_until(floor.at(15), offering)
+    # All the demand averages 10.68. The winners bid 11.10 on average, which nobody pays.
+    assert floor.awards(offering) == [(400, "10.68"), (300, "10.68"), (300, "10.00"), (0, None)]
+    acta = latest(offering, "acta")
+    assert (
+        "700 acciones en el tramo único, al precio único de S/ 10.68 por acción, y 300 acciones en el tramo "
+        "diferenciado" in opening(acta)
+    )
+    figures = facts(acta, "Resultado")
+    assert (figures["Promedio pagado"], figures["Monto efectivo"]) == ("S/ 10.476", "S/ 10,476.00")
+    page = text_of(client_for(None).get(f"/ofertas/{offering.code}/resultado/"))
+    for text in (whole_text(acta), offering.bulletin_entries.last().body, page):
+        assert ("10.476" in text, "10.68" in text, "11.10" in text) == (True, True, False)
+
+
+@pytest.mark.rule("BB-9")
+def test_a_book_buildings_actas_name_who_acted_and_what_is_held_back(floor, lima):
+    late = {"name": "retail", "minimum": 200, "closes_at": floor.at(12, day=FRIDAY)}
+    offering = floor.open("bvl_book_building", segments=[{"name": "afp"}, late])
+    aviso = latest(offering, "aviso")
+    assert "reservado un mínimo de 200 acciones" in facts(aviso, "Términos principales")["Segmento «retail»"]
+    assert in_time_order(facts(aviso, "Calendario"))
+    floor.order(offering, 1200, "10")
+    floor.order(offering, 137, segment="retail")
+    floor.run_until(floor.at(13, 30), offering)
+    author, officer = named(lima.colocador, "Mesa Ficticia"), named(lima.exchange, "Jefatura Ficticia")
+    instructions.send_instruction(offering, Choice(1000, Decimal(10)), actor=author, note="Nota reservada")
+    floor.travel(floor.at(13, 50))
+    instructions.execute_instruction(offering, actor=officer, number=1)
+
+    first = latest(offering, "acta")
+    for words in (
+        "la instrucción que impartió Mesa Ficticia a las 13:30 horas del 20 de agosto de 2026",
+        "la revisó y ejecutó Jefatura Ficticia a las 13:50 horas",
+        "Se adjudica un total de 800 acciones",
+        "Se reserva un total de 200 acciones para el segmento «retail»",
+    ):
+        assert words in opening(first)
+    # The open segment's orders are still sealed, and so is the instruction's note.
+    assert not re.search(r"\b137 acciones|Nota reservada", whole_text(first))
+
+    floor.next_step(offering)
+    later = latest(offering, "acta")
+    assert later["title"] == "Acta de adjudicación complementaria"
+    assert offering.documents.filter(kind="acta").first().number in opening(later)
+    assert "Se reserva" not in opening(later)
+    assert facts(later, "Resultado")["Adjudicado en toda la oferta"] == "937 acciones"
+
+    proposals.propose_annulment(offering, actor=officer, reason="Error en el libro.")
+    proposals.approve_proposal(offering, actor=named(lima.second_officer, "Gerencia Ficticia"), number=1)
+    annulment = latest(offering, "annulment")
+    for words in (
+        "Propuso la anulación Jefatura Ficticia y la aprobó Gerencia Ficticia",
+        "«Error en el libro»",
+        "un total de 937 acciones, por un monto de S/ 9,370.00",
+    ):
+        assert words in opening(annulment)
+    assert officer.username not in whole_text(annulment)
+
+
+@pytest.mark.rule("PAN-S4")
+def test_panamas_acta_records_that_the_issuer_decided_and_its_amount_is_the_trades(floor_of, panama):
+    floor = floor_of(panama)
+    bond = floor.security(
+        BOND, coupon_rate=Decimal(6), issue_date=date(2026, 6, 24), maturity_date=date(2031, 6, 24)
+    )
+    offering = floor.open("bvp_auction", bond, quantity=100_000, disclosure_ends_at=floor.at(13, 30))
+    floor.order(offering, 60_000, "99"), floor.order(offering, 60_000, "99", by=panama.rival)
+    floor.run_until(floor.at(13, 45), offering)
+    issuer = named(panama.issuer, "Tesorería Ficticia")
+    instructions.send_instruction(offering, Choice(100_000, Decimal(99)), actor=issuer)
+
+    acta = latest(offering, "acta")
+    assert "el emisor, Emisora Ficticia S.A., decidió el corte y el monto" in opening(acta)
+    assert "impartió Tesorería Ficticia" in opening(acta)
+    assert re.search(r"al precio único de 99.00 % \(rendimiento 6.2\d+ %\)", opening(acta))
+    book_trades(offering)
+    trades = Trade.objects.filter(offering=offering)
+    total, accrued = sum(each.cash for each in trades), sum(each.accrued for each in trades)
+    assert f"asciende a US$ {total:,}, que incluye US$ {accrued:,} de intereses" in opening(acta)
+    assert "Emisor\nEmisora Ficticia S.A." in acta["signatures"]
+
+
+def test_a_remates_acta_lists_what_traded_and_no_bid_limit(floor_of, panama, monkeypatch):
+    floor = floor_of(panama)
+    offering = floor.next_step(open_remate(floor))
+    sell(floor, offering, 30_000, "99"), floor.order(offering, 30_000, "103.5")
+    floor.run_until(floor.at(10, 30, day=FRIDAY), offering)
+    assert dict(offering.bulletin_entries.last().facts)["Precio"].startswith("99.0000")
+    sell(floor, offering, 10_000, "100"), sell(floor, offering, 10_000, "101")
+    floor.order(offering, 20_000, "103.5")
+    floor.run_until(floor.at(16, day=FRIDAY), offering)
+
+    acta, title = latest(offering, "acta"), "Operaciones por sesión y precio"
+    listed = [(*row[:2], row[3].split()[0], *row[4:]) for row in rows(acta, title)]
+    assert listed == [
+        ("20/08/2026", "25/08/2026", "99.0000", "US$ 30,000", "US$ 29,705.00"),
+        ("21/08/2026", "26/08/2026", "101.0000", "US$ 10,000", "US$ 10,103.33"),
+        ("21/08/2026", "26/08/2026", "100.0000", "US$ 10,000", "US$ 10,003.33"),
+    ]
+    assert "asciende a US$ 49,811.66" in opening(acta)
+    assert "entre el 25 de agosto de 2026 y el 26 de agosto de 2026" in opening(acta)
+    for document in (acta, latest(offering, "result_notice")):
+        assert not re.search(r"103\.5|\b[Cc]orte\b|Curva", whole_text(document))
+
+    monkeypatch.setattr(traded, "MOST_ROWS", 2)
+    (by_session,) = traded.trades_part(offering.adjudications.get())
+    assert re.fullmatch(r"100.0000 % rend.* a 101.0000 % rend.*", plain(by_session.table.rows[1][3]))
+
+
+@pytest.mark.rule("PAN-C1")
+def test_a_canjes_papers_name_what_is_handed_in_and_the_net(floor_of, panama):
+    floor = floor_of(panama)
+    old = floor.security(BOND, name="Bonos antiguos", coupon_rate=Decimal(8))
+    eligible = [{"isin": old.isin, "ratio": Decimal("0.97"), "denomination": 1000}]
+    offering = floor.next_step(open_remate(floor, "bvp_exchange_offer", eligible=eligible))
+    sheet = facts(latest(offering, "aviso"), "Términos principales")
+    assert re.match(r"Bonos antiguos .* canje: 0.97", sheet[f"Se recibe en canje: {old.isin}"])
+    sell(floor, offering, 4000, "100"), sell(floor, offering, 5000, "100")
+    floor.order(offering, 9000, "100", details={"hands_in": old.isin, "handed": 10_000})
+    floor.run_until(floor.at(16, day=FRIDAY), offering)
+
+    acta = latest(offering, "acta")
+    assert rows(acta, "Valores entregados en canje")[0][1:] == [old.isin, "US$ 10,000", "US$ 9,700.00"]
+    assert f"se entregan US$ 10,000 de nominal de «Bonos antiguos» (ISIN {old.isin})" in opening(acta)
+    assert "La diferencia neta, de US$ 698.50, la reciben en efectivo los compradores" in opening(acta)
+
+
+@pytest.mark.rule("OPA-8")
+def test_an_opa_speaks_of_the_offeror_acceptances_and_what_sellers_receive(floor_of, santiago):
+    floor = floor_of(santiago)
+    offering = floor.open("bcs_tender_offer", **usual_terms(floor, "bcs_tender_offer"))
+    floor.order(offering, 1000), floor.order(offering, 499, by=santiago.rival)
+    floor.next_step(offering)
+    floor.act(offering, "report_acceptance", named(santiago.colocador, "Mesa Ficticia"))
+
+    acta = latest(offering, "acta")
+    for words in (
+        "El oferente es Oferente Ficticia SpA",
+        "Mesa Ficticia, de ",
+        "aceptaciones por 1.499 acciones, y el oferente adquiere un total de 899 acciones",
+        "Los vendedores reciben en total $ 8.990",
+    ):
+        assert words in opening(acta)
+    assert "quedan sin adquirir: 1." in part(acta, "Prorrateo")["paragraphs"][0]
+    annex = [each.as_json() for each in annex_of(offering.documents.get(audience="supervisors")).parts]
+    assert annex[-1]["table"]["headings"][-3:] == ["Ofrecido", "Vendido", "Recibe por acción"]
+    texts = [whole_text(latest(offering, kind)) for kind in ("aviso", "result_notice")]
+    texts += [whole_text(acta | {"parts": acta["parts"] + annex})]
+    texts += [f"{each.body} {each.facts}" for each in offering.bulletin_entries.all()]
+    an_auctions = r"(?i)[óo]rden|colocador|adjudicad|demanda|\bpaga\b"
+    assert re.findall(an_auctions, " ".join(texts)) == []
