@@ -22,6 +22,13 @@ class Logo(AppendOnly):
         return self.sha256
 
 
+# Each order in a market with daily hours pays for this one.
+_EXCEPTIONS = PreparedQuery(
+    lambda: CalendarException.objects.filter(market=Given("market")).values_list("day", "is_open"),
+    keeps_plan=True,
+)
+
+
 class Market(models.Model):
     code = models.CharField(_("código"), max_length=8, primary_key=True)
     name = models.CharField(_("nombre"), max_length=120)
@@ -62,7 +69,7 @@ class Market(models.Model):
 
     @cached_property
     def calendar(self) -> Calendar:
-        return Calendar(self.country, dict(self.calendar_exceptions.values_list("day", "is_open")))
+        return Calendar(self.country, {row[0]: row[1] for row in _EXCEPTIONS.rows(market=self.pk)})
 
     def day_of(self, moment: datetime) -> date:
         return moment.astimezone(self.zone).date()

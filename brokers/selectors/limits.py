@@ -30,9 +30,10 @@ class Standing:
 
 def standings(brokers: Iterable[Broker], day: date) -> list[Standing]:
     brokers = list(brokers)
-    limits = dict(SettlementLimit.objects.filter(broker__in=brokers).values_list("broker", "amount"))
-    increases = list(LimitIncrease.objects.filter(broker__in=brokers, day__gte=day).order_by("day"))
-    unsettled = LimitUse.objects.filter(broker__in=brokers, settles_on__gte=day)
+    keys = [each.pk for each in brokers]
+    limits = dict(SettlementLimit.objects.filter(broker__in=keys).values_list("broker", "amount"))
+    increases = list(LimitIncrease.objects.filter(broker__in=keys, day__gte=day).order_by("day"))
+    unsettled = LimitUse.objects.filter(broker__in=keys, settles_on__gte=day)
     used = dict(unsettled.values_list("broker").annotate(used=ExactSum("cash")))
     return [
         Standing(

@@ -34,7 +34,9 @@ BATCH = 2000
 
 def expect_trades(write: Write, **_details: object) -> None:
     """Note that the offering has new deals, and queue their booking."""
-    Ledger.objects.update_or_create(offering=write.offering, defaults={"is_behind": True})
+    # The offering is locked, so a remate's every match can be spared the queries of `update_or_create`.
+    if not Ledger.objects.filter(offering=write.offering).update(is_behind=True):
+        Ledger.objects.create(offering=write.offering)
     run_after_commit(BOOKING_TASK)
 
 

@@ -15,9 +15,12 @@ Signed = dict[str, Any]
 UNSIGNED = ("signature", "proof")
 
 
-@lru_cache(maxsize=16)
 def public_hex(key: Ed25519PrivateKey) -> str:
     return key.public_key().public_bytes_raw().hex()
+
+
+# Every receipt names the same key.
+_public_hex = lru_cache(maxsize=16)(public_hex)
 
 
 def fingerprint(public_key_hex: str) -> str:
@@ -27,7 +30,7 @@ def fingerprint(public_key_hex: str) -> str:
 def sign(statement: dict[str, Any], key: Ed25519PrivateKey) -> Signed:
     """Return the statement with its signature. Give it a `format`, so that it cannot pass for another."""
     text = canonical(statement)
-    return {**orjson.loads(text), "signature": {"key": public_hex(key), "value": key.sign(text).hex()}}
+    return {**orjson.loads(text), "signature": {"key": _public_hex(key), "value": key.sign(text).hex()}}
 
 
 def is_signed(signed: Signed) -> bool:

@@ -37,7 +37,7 @@ def cost_of(offering, inputs, actor):
 
 @pytest.mark.parametrize(
     ("price", "count", "queries"),
-    [(90, 1, 18), (100, 1, 29), (100, 50, 31)],
+    [(90, 1, 18), (100, 1, 28), (100, 50, 30)],
     ids=["rests", "matches", "fifty"],
 )
 def test_an_order_in_a_remate_costs_the_same_whatever_the_size_of_the_book(
