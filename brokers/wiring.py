@@ -20,6 +20,7 @@ from brokers.services import (  # noqa: F401
 )
 from brokers.services.accounts import forget_expired_sessions
 from brokers.services.idempotency import forget_old_answers
+from brokers.services.investor_imports import report_abandoned_imports
 from brokers.services.mail import MAIL_TASK, send_mail
 from brokers.services.standing import reinstate_due_brokers
 from brokers.services.webhook_delivery.delivery import deliver_due, forget_old_deliveries
@@ -62,4 +63,5 @@ register_periodic_task(PeriodicTask("review_holidays", calendar.review_holidays,
 register_periodic_task(PeriodicTask("deliver_webhooks", deliver_due, every_seconds=2))
 register_periodic_task(PeriodicTask("forget_old_deliveries", forget_old_deliveries, every_seconds=3600))
 register_periodic_task(PeriodicTask("forget_old_answers", forget_old_answers, every_seconds=3600))
+register_periodic_task(PeriodicTask("report_abandoned_imports", report_abandoned_imports, every_seconds=60))
 register_periodic_task(PeriodicTask("discard_old_uploads", discard_old_uploads, every_seconds=600))

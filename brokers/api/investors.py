@@ -12,6 +12,7 @@ from brokers.forms.investors import InvestorChangeForm, InvestorUploadForm, NewI
 from brokers.lib.refusals import refuse_if_any
 from brokers.models import Investor
 from brokers.selectors.investors import investors_of
+from brokers.services.investor_imports import has_one_writer
 from brokers.services.investors import change_investor, import_investors, register_investor
 from brokers.spreadsheets.investors import InvestorFile, investor_export, investor_template
 from brokers.spreadsheets.preview import notes_of
@@ -82,6 +83,9 @@ class OneInvestor(Endpoint):
 
 
 class InvestorImport(Endpoint):
+    # Otherwise the key's transaction would hold SQLite's writer while the whole file is read and stored.
+    is_safe_to_repeat = has_one_writer()
+
     @extend_schema(
         summary="Register all the investors of a spreadsheet, or none",
         request=form_request(InvestorUploadForm),

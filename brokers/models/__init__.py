@@ -17,6 +17,6 @@ from brokers.models.notices import Notice
 from brokers.models.participants import Broker, Investor
 from brokers.models.sign_in import ProviderLink, SecondFactorRequirement
 from brokers.models.tokens import Token
-from brokers.models.uploads import SavedAnswers
+from brokers.models.uploads import SavedAnswers, UnfinishedImport
 from brokers.models.users import Role, User, Viewer
 from brokers.models.webhooks import Webhook, WebhookDelivery

@@ -2,6 +2,7 @@ from django.db import models
 
 from brokers.models.markets import Market
 from brokers.models.participants import Broker
+from brokers.models.users import User
 
 
 class SavedAnswers(models.Model):
@@ -17,3 +18,15 @@ class SavedAnswers(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class UnfinishedImport(models.Model):
+    """This row says how far a file of investors that is saved in parts has got. The last part deletes it."""
+
+    sender = models.ForeignKey(User, models.CASCADE, "+")
+    total = models.IntegerField()
+    saved = models.IntegerField()
+    saved_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.saved} of {self.total}"

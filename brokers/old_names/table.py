@@ -155,6 +155,7 @@ MOVED_NAMES = {
     "auctions.procedures.taker_incidents": {"CANCELLED": "auctions.procedures.lima.takers:CANCELLED"},
     "auctions.procedures.tender.terms": {"terms_of": "TenderTerms.of"},
     "auctions.procedures.order_checks": {"choice": "auctions.selectors.objections:choice_problems"},
+    "brokers.services.investors": {"IMPORTED": "brokers.services.investor_imports:IMPORTED"},
     "auctions.selectors.awards": {"AwardsView": "AwardsReader"},
     "auctions.selectors.desk": {"DeskView": "DeskReader"},
     "auctions.selectors.orders": {

@@ -9,19 +9,18 @@ from django.utils.translation import gettext_lazy as _
 from brokers.domain.access import NOT_YOUR_ROLE, broker_of
 from brokers.domain.events import event_kind
 from brokers.domain.identity import WRONG_CHECK_DIGIT, document_name, normalise_number, number_failing_check
-from brokers.lib.database.bulk import insert_many
 from brokers.lib.refusals import Conflict, Forbidden, Refusal, refuse_if_any
 from brokers.lib.text import Text, fill
 from brokers.models import Investor, User
 from brokers.selectors.users import is_manager
 from brokers.services.audit import record_in_market
+from brokers.services.investor_imports import save_file
 from brokers.services.saved_answers import save_answers
 from brokers.signals import investors_reclassified
 from brokers.spreadsheets.investors import InvestorFile
 
 REGISTERED = event_kind("investor.registered", _("Inversionista registrado"))
 CHANGED = event_kind("investor.changed", _("Inversionista modificado"))
-IMPORTED = event_kind("investor.imported", _("Inversionistas cargados desde un archivo"))
 CHECK_DIGIT_ACCEPTED = event_kind(
     "investor.check_digit_accepted", _("Se aceptó un documento cuyo dígito verificador no corresponde")
 )
@@ -87,34 +86,12 @@ def import_investors(
     update_existing: bool = False,
     answers: Mapping[str, str] | None = None,
 ) -> InvestorFile:
-    """Import all the rows of a file, or none. Importing the same file again changes nothing."""
+    """Import a file, unless any of its rows is at fault. Importing the same file again changes nothing."""
     file = InvestorFile(broker_of(actor), source, update_existing, answers=answers)
     refuse_if_any(file.problems)
-    _save(file.new, file.changed, actor)
-    if file.reclassified:
-        investors_reclassified.send(Investor, broker=file.broker, investors=file.reclassified)
+    save_file(file, actor)
     save_answers(file.sender, file.table)
     return file
-
-
-@transaction.atomic
-def _save(new: list[Investor], changed: list[Investor], actor: User) -> None:
-    broker = broker_of(actor)
-    try:
-        insert_many(Investor, new)
-    except IntegrityError as error:
-        message = _("Alguien acaba de registrar a uno de estos inversionistas. Revise el archivo de nuevo.")
-        raise Conflict(message) from error
-    # An upsert, since `bulk_update` writes a CASE for every cell and would hold the lock far longer.
-    fields = [*Investor.EDITABLE, "search_name"]
-    Investor.objects.bulk_create(
-        changed, 1000, update_conflicts=True, update_fields=fields, unique_fields=["id"]
-    )
-    if new or changed:
-        updated = [investor.pk for investor in changed]
-        record_in_market(
-            broker.market, IMPORTED, actor=actor, broker=broker.code, new=len(new), changed=updated
-        )
 
 
 def _record(kind: str, investor: Investor, actor: User, **details: Any) -> None:
