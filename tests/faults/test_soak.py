@@ -26,7 +26,8 @@ def test_a_seed_fixes_the_faults_and_they_reach_every_target_in_every_way():
 @pytest.mark.postgresql
 @pytest.mark.postgresql_programs
 def test_a_few_faults_lose_nothing_and_the_checker_would_have_noticed(tmp_path):
-    outcome = soak(FEW, 1, tmp_path)
+    # Longer books mean fewer of them, and their PDFs are most of the cost.
+    outcome = soak(FEW, 1, tmp_path, open_seconds=14)
     assert (outcome.problems(), outcome.dealt.total()) == ([], len(FEW))
 
     for words, spoiled in spoilings(outcome):

@@ -35,7 +35,7 @@ def draw_faults(count, seed):
             kind = KILL if kind == KILL_CHILD and target.startswith(CHILDLESS) else kind
             # A long freeze outlasts the limit, so the process wakes to find its sessions ended.
             frozen = chance.uniform(0.2, 1.5) + (SILENCE_SECONDS + 1 if kind == LONG_FREEZE else 0)
-            faults.append(Fault(target, kind, chance.uniform(0.4, 1.6), frozen, chance.randrange(1000)))
+            faults.append(Fault(target, kind, chance.uniform(0.3, 1.3), frozen, chance.randrange(1000)))
     return faults[:count]
 
 

@@ -8,7 +8,7 @@ import requests
 from tests.faults.soak import evidence, verdict
 from tests.faults.soak.cluster import Cluster
 from tests.faults.soak.hand import KINDS, Hand
-from tests.faults.soak.traffic import Traffic
+from tests.faults.soak.traffic import OPEN_SECONDS, Traffic
 from tests.support.servers import wait_for
 
 RECOVERY_SECONDS = 180
@@ -50,10 +50,10 @@ class Outcome(NamedTuple):
         )
 
 
-def soak(faults, seed, folder):
+def soak(faults, seed, folder, open_seconds=OPEN_SECONDS):
     """Run a market under these faults, let it recover, and return what was told and what was stored."""
     with Cluster() as cluster:
-        traffic = Traffic(cluster.start(folder).portals, seed)
+        traffic = Traffic(cluster.start(folder).portals, seed, open_seconds)
         hand, started = Hand(cluster, traffic.count_acknowledged), time.monotonic()
         with traffic.flowing():
             hand.deal(faults)

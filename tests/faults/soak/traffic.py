@@ -14,7 +14,8 @@ from tests.support.backstage import Backstage
 
 BROKERS = 4
 OPEN_SECONDS = 8
-NEW_OFFERING_EVERY_SECONDS = 5
+# The next offering opens this long before one closes, so that there is always a book to send orders to.
+OVERLAP_SECONDS = 2
 # A broker goes on for this long after a close, so that some orders race it and some are late.
 OVERRUN_SECONDS = 0.3
 ANSWER_SECONDS = 2
@@ -22,8 +23,8 @@ PATIENCE_SECONDS = 120
 
 
 class Traffic:
-    def __init__(self, portals, seed):
-        self._portals, self._seed = portals, seed
+    def __init__(self, portals, seed, open_seconds):
+        self._portals, self._seed, self._open_seconds = portals, seed, open_seconds
         self._backstage = Backstage(portals[0])
         self.accounts = self._backstage.accounts()
         self._traders = self._backstage.traders(BROKERS)
@@ -49,15 +50,15 @@ class Traffic:
                     actor.result()
 
     def _open_offering(self):
-        code, closes_at = self._backstage.open_offering(closes_in=OPEN_SECONDS, quantity=OFFERED)
+        code, closes_at = self._backstage.open_offering(closes_in=self._open_seconds, quantity=OFFERED)
         self.closes = self.closes | {code: closes_at}
 
     def _run_exchange(self):
-        pause = NEW_OFFERING_EVERY_SECONDS
+        pause = usual_pause = self._open_seconds - OVERLAP_SECONDS
         while not self._is_over.wait(pause):
             try:
                 self._open_offering()
-                pause = NEW_OFFERING_EVERY_SECONDS
+                pause = usual_pause
             except AssertionError as failure:
                 if not any(name in str(failure) for name in ("OperationalError", "InterfaceError")):
                     raise
