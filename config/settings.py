@@ -21,6 +21,7 @@ CONFIG_DIR = Path(__file__).resolve().parent
 BASE_DIR = CONFIG_DIR if (CONFIG_DIR / "templates").is_dir() else CONFIG_DIR.parent
 PRORRATA_HOME = home_folder()
 PRORRATA_DEMO = env.bool("PRORRATA_DEMO", default=False)
+PRORRATA_DEMO_HISTORY = env.bool("PRORRATA_DEMO_HISTORY", default=True)
 PRORRATA_URL = env.str("PRORRATA_URL", default="http://127.0.0.1:8000").rstrip("/")
 PRORRATA_TRUSTED_PROXIES = env.list("PRORRATA_TRUSTED_PROXIES", default=[])
 PRORRATA_METRICS_TOKEN = env.str("PRORRATA_METRICS_TOKEN", default="")

@@ -1,14 +1,26 @@
+from datetime import date
+from typing import Any
+
 import django_filters
 from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from brokers.web.filters import DayFilter, YesOrNoFilter
+from auctions.contract.procedure import all_procedures, procedures_of
+from auctions.domain.market_words import kind_choices
+from auctions.models import Security
+from brokers.lib.currencies import CURRENCIES
+from brokers.lib.exchanges import EXCHANGES
+from brokers.lib.refusals import Problem, Refusal, refuse_if_any
+from brokers.models import Market, Viewer
+from brokers.web.filters import DayFilter, PeriodForm, YesOrNoFilter
 from brokers.web.forms.base import MarketForm
 from brokers.web.forms.fields import DayField, LongTextField
 from brokers.web.uploads.forms import UploadForm
 from settlement.models import Trade
 from settlement.selectors.groups import Group, in_groups
+from settlement.selectors.statistics.report import Report, report_for
+from settlement.selectors.statistics.summaries import Selection
 
 
 class RepliesForm(UploadForm):
@@ -70,3 +82,74 @@ class ParticipantSearchForm(MarketForm):
 class ParticipantChoiceForm(MarketForm):
     investor = forms.IntegerField(required=False)
     broker = forms.SlugField(required=False)
+
+
+class PublicMarketForm(forms.Form):
+    """This form reads a query string that anyone may send, and that may name a market."""
+
+    market = forms.ChoiceField(
+        choices=[(code, code) for code in EXCHANGES], required=False, widget=forms.HiddenInput
+    )
+
+    def __init__(self, query: Any, *, viewer: Viewer) -> None:
+        super().__init__(query, label_suffix="")
+        self.viewer = viewer
+
+    def cleaned_or_refused(self) -> dict[str, Any]:
+        refuse_if_any(Problem(" ".join(errors), field=name) for name, errors in self.errors.items())
+        return self.cleaned_data
+
+    def chosen_market(self) -> Market:
+        """Return the market that was named, or else the viewer's own, or else the first."""
+        markets = Market.objects.in_bulk()
+        code = self.cleaned_or_refused()["market"] or getattr(self.viewer, "market_id", None)
+        code = code or next((each for each in EXCHANGES if each in markets), "")
+        if code not in markets:
+            raise Refusal(_("Este portal no tiene ese mercado."), field="market")
+        return markets[code]
+
+
+class MonthForm(PublicMarketForm):
+    month = forms.RegexField(
+        r"^[12][0-9]{3}-(0[1-9]|1[0-2])\Z",
+        help_text="YYYY-MM",
+        error_messages=dict.fromkeys(("required", "invalid"), _("Indique el mes así: 2026-08.")),
+    )
+
+    def chosen_month(self) -> date:
+        return date.fromisoformat(f"{self.cleaned_or_refused()['month']}-01")
+
+
+class StatisticsForm(PublicMarketForm, PeriodForm):
+    since = DayField(label=_("Desde"), required=False)
+    until = DayField(label=_("Hasta"), required=False)
+    currency = forms.ChoiceField(
+        label=_("Moneda"), choices=[(code, code) for code in CURRENCIES], required=False
+    )
+    kind = forms.ChoiceField(
+        label=_("Instrumento"), choices=[("", _("Todos")), *Security.Kind.choices], required=False
+    )
+    procedure = forms.ChoiceField(
+        label=_("Procedimiento"),
+        choices=lambda: [("", _("Todos")), *((name, each.title) for name, each in all_procedures().items())],
+        required=False,
+    )
+
+    def selection(self) -> Selection:
+        return Selection(**self.cleaned_or_refused())
+
+    def report(self) -> Report:
+        filters = {name: value for name, value in self.cleaned_or_refused().items() if name != "market"}
+        return report_for(self.viewer, self.chosen_market(), **filters)
+
+    def show_in_use(self, report: Report) -> None:
+        """Fill in the defaults that the report took, and offer only the choices of its market."""
+        market, everything = report.market, ("", _("Todos"))
+        self.data = {name: getattr(report, name) for name in self.fields} | {"market": market.code}
+        choices = {
+            "currency": [(code, code) for code in dict.fromkeys([*market.currencies, report.currency])],
+            "kind": [everything, *kind_choices(market.code, report.kind)],
+            "procedure": [everything, *((each.name, each.title) for each in procedures_of(market.code))],
+        }
+        for name, offered in choices.items():
+            self.fields[name].widget.choices = offered

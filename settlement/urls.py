@@ -1,4 +1,13 @@
-from settlement.views import confirmations, days, participants, proceeds, replies, statements, trades
+from settlement.views import (
+    confirmations,
+    days,
+    participants,
+    proceeds,
+    replies,
+    statements,
+    statistics,
+    trades,
+)
 
 urlpatterns = [
     *proceeds.urlpatterns,
@@ -8,4 +17,5 @@ urlpatterns = [
     *replies.urlpatterns,
     *days.urlpatterns,
     *participants.urlpatterns,
+    *statistics.urlpatterns,
 ]

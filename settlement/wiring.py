@@ -52,3 +52,4 @@ register_tasks(settlement_tasks, roles=READERS)
 # Statistics.
 register_periodic_task(PeriodicTask(SUMMARY_TASK, summarise_offerings, every_seconds=10))
 investors_reclassified.connect(note_reclassification)
+register_menu_entry(MenuEntry(_("Estadísticas"), "statistics", 25, is_public=True))

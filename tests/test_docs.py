@@ -25,6 +25,7 @@ def test_every_link_leads_to_a_file_and_a_heading_that_exist():
 
 def test_the_api_example_takes_a_broker_from_token_to_award(stack, tmp_path):
     # A demo of its own, because it adjudicates the auction in which other tests enter orders.
+    stack.environment["PRORRATA_DEMO_HISTORY"] = "false"
     demo = stack.start("demo")
     example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.DOTALL)[1]
 

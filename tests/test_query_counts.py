@@ -12,6 +12,7 @@ from auctions.services.alerts import screen_offerings
 from brokers.models import User
 from settlement.services.booking import book_trades
 from settlement.services.replies import take_replies
+from settlement.services.statistics import summarise_offerings
 from tests.support.api import Api
 from tests.support.clients import client_for
 from tests.support.offerings import START
@@ -19,7 +20,7 @@ from tests.support.offerings import START
 # By who asks, the address and its number of queries. CODE is the newest offering.
 PINNED = {
     "exchange": {
-        "/": 9,
+        "/": 10,
         "/panel/": 27,
         "/valores/": 8,
         "/usuarios/": 8,
@@ -35,7 +36,7 @@ PINNED = {
         "/ofertas/CODE/resultado/": 17,
         "/ofertas/CODE/liquidacion/": 15,
         "/ofertas/CODE/documentos/": 13,
-        "offerings/": 2,
+        "offerings/": 3,
         "offerings/CODE/orders/": 4,
         "offerings/CODE/awards/": 5,
         "trades/": 2,
@@ -54,6 +55,10 @@ PINNED = {
         "/supervision/": 9,
         "/supervision/alertas/": 7,
         "/ofertas/CODE/supervision/": 22,
+        "/estadisticas/": 13,
+        "/estadisticas/colocaciones/": 13,
+        "/estadisticas/rankings/": 15,
+        "statistics/placements/": 3,
         "alerts/": 2,
         "offerings/CODE/events/": 4,
     },
@@ -73,7 +78,7 @@ def add_an_offering(floor, size):
         floor.next_step(offering), Choice(100_000, Decimal(10)), actor=lima.colocador
     )
     instructions.execute_instruction(offering, actor=lima.exchange, number=1)
-    book_trades(offering), screen_offerings()
+    book_trades(offering), screen_offerings(), summarise_offerings()
     take_replies(f"operación,estado\nBVL-99{size},liquidada", actor=lima.depository)
     update = lot_lists.start_update(actor=lima.exchange, effective_on=date(2026, 10, 1), reason="x")
     lot_lists.suspend(update, actor=lima.exchange, reason="x")

@@ -23,6 +23,7 @@ from auctions.selectors.checklist import checklist, last_publication_day
 from auctions.selectors.corrections import visible_correction
 from auctions.selectors.documents import with_document_codes
 from auctions.selectors.offerings import offering_or_404, visible_offerings
+from auctions.selectors.results import final_result
 from auctions.selectors.schedule import next_step
 from auctions.services import drafts
 from auctions.web.filters import OfferingFilter
@@ -36,6 +37,14 @@ from brokers.web.api.serializers import ExactDecimal, RowSerializer
 ANY_OBJECT = {"type": "object", "additionalProperties": True}
 
 
+class ResultInBriefSerializer(serializers.Serializer):
+    price = ExactDecimal(
+        allow_null=True,
+        help_text="The cut-off or, in a remate, the average. It is a rate if the orders name one.",
+    )
+    cover = ExactDecimal(allow_null=True, help_text="The first round's demand over the aviso's quantity.")
+
+
 class OfferingSerializer(RowSerializer):
     procedure = serializers.CharField(source="procedure_name")
     colocador = serializers.CharField(source="colocador.code")
@@ -47,17 +56,23 @@ class OfferingSerializer(RowSerializer):
     terms = serializers.SerializerMethodField()
     aviso_url = serializers.SerializerMethodField()
     acta_url = serializers.SerializerMethodField()
+    result = serializers.SerializerMethodField(help_text="Null unless it is adjudicated.")
 
     class Meta:
         model = Offering
         fields = [
             *("code", "market", "procedure", "phase", "colocador", "issuer", "isin", "symbol", "currency"),
-            *("published_on", "aviso_url", "acta_url", "offered_nominal", "terms"),
+            *("published_on", "aviso_url", "acta_url", "offered_nominal", "terms", "result"),
         ]
 
     @extend_schema_field(ExactDecimal(allow_null=True))
     def get_offered_nominal(self, offering: Offering) -> str | None:
         return nominal_json(Terms.of(offering).get("quantity"), offering)
+
+    @extend_schema_field(ResultInBriefSerializer(allow_null=True))
+    def get_result(self, offering: Offering) -> Any:
+        result = final_result(offering)
+        return result and ResultInBriefSerializer(result).data
 
     def get_aviso_url(self, offering: Any) -> str | None:
         return self._url(offering.aviso_code)
@@ -229,7 +244,9 @@ class Offerings(PublicEndpoint):
 
     @extend_schema(summary="List offerings", responses=OfferingSerializer(many=True))
     def get(self, request: Request) -> Response:
-        return self.paged(with_document_codes(visible_offerings(request.user)))
+        return self.paged(
+            with_document_codes(visible_offerings(request.user)).prefetch_related("adjudications")
+        )
 
     @extend_schema(
         summary="Draft an aviso",

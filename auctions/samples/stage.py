@@ -22,6 +22,8 @@ from brokers.lib.exchanges import EXCHANGES
 from brokers.models import User
 
 HISTORY = timedelta(days=120)
+# The markets are older than that, to make room for the statistics' year of history and the year before it.
+AGE_OF_MARKETS = timedelta(days=800)
 A_MOMENT = timedelta(seconds=1)
 
 
@@ -35,7 +37,10 @@ class Stage:
         self.loaded_at = clock.now()
         self.random = random.Random(1)
         self._clock = ExitStack()
-        self.at(self.loaded_at - HISTORY)
+        self.founded_at = self.loaded_at - AGE_OF_MARKETS
+        # Issuers and securities are registered at this moment.
+        self.registers_at = self.loaded_at - HISTORY
+        self.at(self.founded_at)
         self.casts = {code: Cast(code, password) for code in EXCHANGES}
 
     def at(self, moment: datetime) -> None:
@@ -86,7 +91,7 @@ class Stage:
 
     def issuer(self, cast: Cast, issuer_name: str) -> Issuer:
         """Go back to the start of the history, and register the issuer there unless it exists."""
-        self.at(self.loaded_at - HISTORY)
+        self.at(self.registers_at)
         market = cast.market
         issuer = Issuer.objects.filter(market=market, name=issuer_name).first()
         if issuer is None:

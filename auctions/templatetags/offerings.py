@@ -16,6 +16,7 @@ from auctions.domain import yields
 from auctions.domain.offered_total import offered_total
 from auctions.forms import equivalents
 from auctions.models import Offering, Phase, Security
+from auctions.selectors.results import PublishedResult, final_result
 from brokers.web.forms.fields import NumberField
 
 register = template.Library()
@@ -194,6 +195,11 @@ def price_label(offering: Offering) -> str:
 def on_server_clock(moment: datetime, offering: Offering) -> datetime:
     """Convert a moment to the server's clock for a countdown, as the demo may move an offering's clock."""
     return moment - offering.clock_offset
+
+
+@register.filter
+def result_of(offering: Offering) -> PublishedResult | None:
+    return final_result(offering)
 
 
 @register.filter

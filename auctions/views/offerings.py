@@ -24,7 +24,7 @@ from auctions.services.actions import offered_actions
 from auctions.services.scheduler import skip_to_next_step
 from auctions.views.frame import offering_page, panels_of, state_of
 from auctions.web.filters import OfferingFilter
-from auctions.web.offering_list import narrow_choices
+from auctions.web.offering_list import narrow_choices, with_results
 from brokers.models import Role
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.listing import page_of
@@ -38,7 +38,7 @@ def offerings(request: HttpRequest) -> HttpResponse:
         query["market"] = own_market
     filters = OfferingFilter(query, visible_offerings(request.user))
     avisos = most_pressing_first(as_avisos(filters.qs, request.user))
-    context = {"filters": filters.form, "page": page_of(request, avisos)}
+    context = {"filters": filters.form, "page": page_of(request, with_results(avisos))}
     narrow_choices(filters.form, filters.queryset)
     return render(request, "offerings/list.html", context | {"is_demo": settings.PRORRATA_DEMO})
 

@@ -1,8 +1,11 @@
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 import django_filters
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, TextField
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Visibility
@@ -11,12 +14,13 @@ from auctions.models import Alert, BulletinEntry, Issuer, Offering, OrderVersion
 from auctions.selectors.orders import BookReader
 from brokers.lib.database.fields import by_size, size_of
 from brokers.lib.database.search import containing
+from brokers.lib.evidence.canonical import plain
 from brokers.lib.exchanges import EXCHANGES
 from brokers.lib.numbers import PLAIN
-from brokers.models import Investor
+from brokers.models import Investor, Market
 from brokers.selectors.investors import matching
 from brokers.selectors.persons import identities_spelt, might_be, same_persons
-from brokers.web.filters import DayFilter, FigureFilter, PeriodFilter, YesOrNoFilter
+from brokers.web.filters import DayFilter, FigureFilter, PeriodFilter, PeriodForm, YesOrNoFilter
 
 
 def _procedure_choices() -> list[tuple[str, str]]:
@@ -34,14 +38,26 @@ class OfferingFilter(django_filters.FilterSet):
         "procedure_name", choices=_procedure_choices, label=_("Procedimiento"), empty_label=_("Todos")
     )
     phase = django_filters.ChoiceFilter(choices=Phase.choices, label=_("Estado"), empty_label=_("Todos"))
+    since = DayFilter(label=_("Cierre desde"), method="closing")
+    until = DayFilter(label=_("Cierre hasta"), method="closing")
 
     class Meta:
         model = Offering
+        form = PeriodForm
         fields: list[str] = []
 
     def matching(self, offerings: QuerySet[Offering], _name: str, text: str) -> QuerySet[Offering]:
         columns = ("code", "security__issuer__name", "security__name", "security__symbol", "security__isin")
         return offerings.filter(containing(columns, text))
+
+    def closing(self, offerings: QuerySet[Offering], name: str, day: date) -> QuerySet[Offering]:
+        """Filter by the day on which the aviso closes the book, in each market's own zone."""
+        lookup, edge = ("gte", day) if name == "since" else ("lt", day + timedelta(days=1))
+        within = Q(pk__in=[])
+        for market in Market.objects.all():
+            # The terms keep a time as text of one width and in UTC, which sorts as the time does.
+            within |= Q(market=market, **{f"closes_at__{lookup}": plain(market.at(edge))})
+        return offerings.alias(closes_at=Cast(KT("stated_terms__closes_at"), TextField())).filter(within)
 
 
 class SecurityFilter(django_filters.FilterSet):

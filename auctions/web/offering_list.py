@@ -32,6 +32,11 @@ def narrow_choices(
         form.fields["market"].widget = forms.HiddenInput()
 
 
+def with_results(avisos: QuerySet[Offering]) -> QuerySet[Offering]:
+    """Fetch the results of what `as_avisos` gave, and of their series, for the list's column."""
+    return avisos.prefetch_related("adjudications", "placement__listed_series__adjudications")
+
+
 def _offer(field: forms.BoundField, choices: Collection[tuple[str, object]]) -> None:
     widget = field.field.widget
     everything = next(iter(widget.choices))

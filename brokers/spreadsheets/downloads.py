@@ -2,7 +2,7 @@
 
 import io
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from django.http import FileResponse, Http404
 from django.urls import reverse
@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from brokers.lib.refusals import Refusal
 from brokers.lib.tables import Column
 from brokers.lib.tables.templates import template
-from brokers.lib.tables.writer import CONTENT_TYPES, Rows, write_table
+from brokers.lib.tables.writer import CONTENT_TYPES, Rows, TitledTable, write_table, write_workbook
 from brokers.lib.text import Text, fill
 
 MOST_WORKBOOK_ROWS = 50_000
@@ -39,6 +39,16 @@ def table_download(
     stream.seek(0)
     return FileResponse(
         stream, as_attachment=True, filename=f"{name}.{file_format}", content_type=content_type
+    )
+
+
+def workbook_download(name: str, tables: Iterable[TitledTable]) -> FileResponse:
+    """Return several tables as the sheets of one xlsx, which is built in memory."""
+    stream = io.BytesIO()
+    write_workbook(stream, tables)
+    stream.seek(0)
+    return FileResponse(
+        stream, as_attachment=True, filename=f"{name}.xlsx", content_type=CONTENT_TYPES["xlsx"]
     )
 
 

@@ -33,6 +33,8 @@ class Summary(models.Model):
     price = ExactDecimalField(null=True)
     rate = ExactDecimalField(null=True)
     is_real_rate = models.BooleanField(default=False)
+    # A floating rate has this instead.
+    spread = ExactDecimalField(null=True)
     term_days = models.IntegerField(null=True)
     cover = ExactDecimalField(null=True)
 

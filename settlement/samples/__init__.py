@@ -1,1 +1,1 @@
-"""This package adds settled trades and a default to the demo's fictitious market."""
+"""This package adds settled trades, a default and a year of history to the demo's fictitious market."""

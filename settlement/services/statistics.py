@@ -1,6 +1,7 @@
-"""A periodic task keeps each finished offering's summary in step with its trades."""
+"""A periodic task keeps each finished offering's summary in step with its trades, for the reports."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -8,11 +9,18 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from auctions.contract.document_parts import in_spanish
+from auctions.models import Document
+from auctions.services.documents import issue_once
 from auctions.services.failures import offering_job
+from brokers.lib.evidence.canonical import digest
 from brokers.lib.periodic_tasks import run_after_commit
-from brokers.models import Broker
+from brokers.lib.refusals import Refusal
+from brokers.models import Broker, Market
 from brokers.services.failures import run_jobs
+from settlement.downloads.statistics.monthly import monthly_report
 from settlement.models import ClientShare, Reclassification, Summary, Trade
+from settlement.selectors.statistics.report import reported_months
 from settlement.selectors.statistics.summaries import NEVER_SUMMARISED, outdated_offerings
 from settlement.selectors.statistics.summarising import BATCH, summarise
 
@@ -22,13 +30,13 @@ TURN_SECONDS = 5
 MOST_IN_A_TURN = 1000
 
 
-def summarise_offerings() -> None:
+def summarise_offerings(seconds: float | None = TURN_SECONDS) -> None:
     for change in Reclassification.objects.all():
         _outdate(change)
     problem = _("no se pudieron actualizar las estadísticas")
     waiting = outdated_offerings().filter(is_booking=False)[:MOST_IN_A_TURN]
     jobs = (offering_job(each.pk, each, problem, partial(store_summary, each)) for each in waiting)
-    run_jobs(SUMMARY_TASK, jobs, seconds=TURN_SECONDS)
+    run_jobs(SUMMARY_TASK, jobs, seconds=seconds)
 
 
 def store_summary(offering: Any) -> None:
@@ -53,3 +61,21 @@ def _outdate(change: Reclassification) -> None:
     with transaction.atomic():
         Summary.objects.filter(pk__in=offerings).update(sequence=NEVER_SUMMARISED)
         change.delete()
+
+
+def monthly_edition(market: Market, month: date) -> Document:
+    """Return the month's report. If its figures have changed, issue a new edition that cites the last."""
+    if month not in reported_months(market):
+        raise Refusal(
+            _("Solo hay informes desde el mes del primer resultado hasta el actual."), field="month"
+        )
+    with in_spanish():
+        content = monthly_report(market, month)
+    stem, fingerprint = f"IM-{market.code}-{month:%Y%m}", digest(content)[:32]
+    editions = market.documents.filter(kind=Document.Kind.STATISTICS, number__startswith=stem)
+    earlier = list(editions.defer("snapshot"))
+    if earlier and str(earlier[-1].key).endswith(fingerprint):
+        return earlier[-1]
+    number = f"{stem}-{len(earlier) + 1}"
+    fields = {"kind": Document.Kind.STATISTICS, "number": number, "cites": earlier[-1] if earlier else None}
+    return issue_once(market, f"{number} {fingerprint}", lambda: fields | {"content": content})

@@ -9,6 +9,7 @@ from tests.benchmarks import (
     close,
     close_largest,
     desk,
+    market_statistics,
     order_entry,
     p1,
     remate,
@@ -29,6 +30,7 @@ BENCHMARKS = {
     "close": close,
     "close-largest": close_largest,
     "desk": desk,
+    "statistics": market_statistics,
     "scaling": scaling,
     "adjudicate": adjudicate_file,
 }
@@ -36,6 +38,7 @@ BENCHMARKS = {
 ON_SQLITE = {
     "orders-sqlite": order_entry,
     "close-sqlite": close,
+    "statistics-sqlite": market_statistics,
 }
 # These take many minutes, so they run only when named.
 ON_REQUEST = ("close-largest",)

@@ -1,6 +1,8 @@
 """This script runs on a stored database. It counts the rows, and opens each offering as its regulator."""
 
 import json
+from collections import Counter
+from decimal import Decimal
 
 from django.apps import apps
 from django.conf import settings
@@ -8,6 +10,8 @@ from django.conf import settings
 from auctions.models import Offering
 from auctions.selectors.dossiers import is_dossier_ready
 from brokers.models import User
+from settlement.models import Trade
+from settlement.services.statistics import summarise_offerings
 from tests.support.api import Api
 from tests.support.clients import client_for
 from tests.support.dossiers import dossier_of, run_verify
@@ -24,7 +28,19 @@ def report():
     )
     rows = {model._meta.label: model.objects.count() for model in ours}
     offerings = Offering.objects.exclude(published_on=None).order_by("code")
+    check_statistics()
     print(json.dumps({"rows": rows, "offerings": {each.code: opened(each) for each in offerings}}, indent=1))
+
+
+def check_statistics():
+    """Check that the statistics add up to the finished offerings' trades, with no step but the worker's."""
+    traded, counted = Counter(), Counter()
+    for trade in Trade.objects.filter(offering__phase="adjudicated"):
+        traded[trade.market_id, trade.currency] += trade.standing().cash
+    summarise_offerings(seconds=None)
+    for row in Api().every("statistics/placements/"):
+        counted[row["market"], row["currency"]] += Decimal(row["cash"]) + Decimal(row["exchanged"])
+    assert (counted, len(counted) > 3) == (traded, True)
 
 
 def opened(offering):

@@ -1,9 +1,11 @@
+import gc
 import importlib
 import json
 import pkgutil
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import timedelta
+from types import ModuleType
 from typing import Any
 
 from django.apps import apps
@@ -32,25 +34,28 @@ class Command(BaseCommand):
             return
         password = secrets.token_urlsafe(12)
         stage = Stage(make_password(password))
+        # Nearly all that loading allocates is freed at once, so looking for cycles only delays the start.
+        gc.disable()
         try:
-            for build in _builders():
-                build(stage)
+            for module in sorted(_builders(), key=lambda each: not getattr(each, "GOES_FIRST", False)):
+                module.build(stage)
         finally:
+            gc.enable()
             stage.release_clock()
         Notice.objects.update(emailed_at=stage.loaded_at)
         Notice.objects.filter(created_at__lt=stage.loaded_at - STILL_NEWS).update(read_at=stage.loaded_at)
         _write_accounts(password)
 
 
-def _builders() -> Iterator[Callable[[Stage], None]]:
-    """Yield the `build` function of each module in each app's `samples` package."""
+def _builders() -> Iterator[ModuleType]:
+    """Yield each module of each app's `samples` package that has a `build` function."""
     for app in apps.get_app_configs():
         if app.module and module_has_submodule(app.module, "samples"):
             package = importlib.import_module(f"{app.name}.samples")
             for found in pkgutil.iter_modules(package.__path__):
                 module = importlib.import_module(f"{package.__name__}.{found.name}")
                 if hasattr(module, "build"):
-                    yield module.build
+                    yield module
 
 
 def _write_accounts(password: str) -> None:

@@ -22,6 +22,7 @@ CONTENT_TYPES = {
 HEADING_STYLE = {"bold": True, "bg_color": "#E8ECF2", "bottom": 1}
 Value = str | int | Decimal | bool | date | datetime | None
 Rows = Iterable[Sequence[Value]]
+TitledTable = tuple[str, Sequence[object], Rows]
 
 _ROWS_A_SHEET = 1_048_575
 _LONGEST_CELL = 32_767
@@ -36,7 +37,7 @@ def write_table(
 ) -> None:
     """Write a table in a format of CONTENT_TYPES. Times must already be in the market's zone."""
     if file_format == "xlsx":
-        _write_xlsx(stream, [str(heading) for heading in headings], iter(rows), title)
+        write_workbook(stream, [(title, headings, rows)])
     elif file_format == "csv":
         stream.writelines(csv_chunks(headings, rows))
     else:
@@ -84,18 +85,28 @@ def sheet_name(title: str, number: int = 1) -> str:
     return name if number == 1 else f"{name} ({number})"
 
 
-def _write_xlsx(stream: IO[bytes], headings: list[str], rows: Iterator[Sequence[Value]], title: str) -> None:
+def write_workbook(stream: IO[bytes], tables: Iterable[TitledTable]) -> None:
+    """Write an xlsx with a sheet for each table. The titles must differ."""
     with xlsxwriter.Workbook(stream, {"constant_memory": True, "use_zip64": True}) as workbook:
         style = cache(lambda code: workbook.add_format({"num_format": code}))
-        sample_size = min(_ROWS_A_CHUNK, _ROWS_A_SHEET)
-        while (first_rows := list(islice(rows, sample_size))) or not workbook.worksheets():
-            sheet = workbook.add_worksheet(sheet_name(title, len(workbook.worksheets()) + 1))
-            _lay_out(sheet, headings, first_rows, workbook.add_format(HEADING_STYLE))
-            number = 0
-            for number, row in enumerate(islice(chain(first_rows, rows), _ROWS_A_SHEET), 1):
-                for position, value in enumerate(row):
-                    _write_cell(sheet, (number, position), value, style)
-            sheet.autofilter(0, 0, number, len(headings) - 1)
+        for title, headings, rows in tables:
+            _write_sheets(workbook, title, [str(heading) for heading in headings], iter(rows), style)
+
+
+def _write_sheets(
+    workbook: Any, title: str, headings: list[str], rows: Iterator[Sequence[Value]], style: Any
+) -> None:
+    """Write one table, on as many sheets as its rows need."""
+    sample_size, sheets = min(_ROWS_A_CHUNK, _ROWS_A_SHEET), 0
+    while (first_rows := list(islice(rows, sample_size))) or not sheets:
+        sheets += 1
+        sheet = workbook.add_worksheet(sheet_name(title, sheets))
+        _lay_out(sheet, headings, first_rows, workbook.add_format(HEADING_STYLE))
+        number = 0
+        for number, row in enumerate(islice(chain(first_rows, rows), _ROWS_A_SHEET), 1):
+            for position, value in enumerate(row):
+                _write_cell(sheet, (number, position), value, style)
+        sheet.autofilter(0, 0, number, len(headings) - 1)
 
 
 def _lay_out(sheet: Any, headings: list[str], sample: list[Sequence[Value]], heading_style: Any) -> None:

@@ -5,23 +5,24 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from operator import attrgetter
 from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Max
+from django.db.models import Max, Min
 from django.utils.dates import MONTHS
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from auctions.contract.procedure import procedure_named
-from auctions.models import Adjudication, Phase, Security
-from brokers.domain.access import NOT_YOUR_ROLE
+from auctions.domain.market_words import kind_choices
+from auctions.models import Adjudication, Phase
+from brokers.domain.access import NOT_YOUR_ROLE, role_in
 from brokers.lib import clock
 from brokers.lib.currencies import CURRENCIES, EXACT
 from brokers.lib.refusals import Forbidden
-from brokers.models import Broker, Investor, Market, Role, User, Viewer
+from brokers.models import Broker, Investor, Market, Role, Viewer
 from settlement.models import Default, Summary
 from settlement.selectors.statistics.summaries import Found, Selection, find_summaries, placed, total
 
@@ -77,15 +78,31 @@ def month_name(day: date) -> str:
     return f"{capfirst(MONTHS[day.month])} {day.year}"
 
 
+def kind_name(market: Market, kind: str) -> str:
+    return str(dict(kind_choices(market.code, kind))[kind])
+
+
 def latest_day(market: Market) -> date:
     """Return today, or the day of the last result if the demo's clock has put that in the future."""
     last = Adjudication.objects.filter(offering__market=market).aggregate(at=Max("at"))["at"]
     return market.day_of(max(clock.now(), last or clock.now()))
 
 
+def reported_months(market: Market) -> list[date]:
+    """Return the first day of each month that has a monthly report, latest first."""
+    first = Adjudication.objects.filter(offering__market=market).aggregate(at=Min("at"))["at"]
+    return list(_months(market.day_of(first), latest_day(market)))[::-1] if first else []
+
+
+def _months(since: date, until: date) -> Iterator[date]:
+    month = since.replace(day=1)
+    while month <= until:
+        yield month
+        month += relativedelta(months=1)
+
+
 def supervises(viewer: Viewer | None, market: Market) -> bool:
-    is_of_market = isinstance(viewer, User) and viewer.market_id == market.code
-    return is_of_market and getattr(viewer, "role", "") in (Role.EXCHANGE, Role.REGULATOR)
+    return viewer is not None and role_in(viewer, market.code) in (Role.EXCHANGE, Role.REGULATOR)
 
 
 def _a_year_before(day: date) -> date:
@@ -176,7 +193,7 @@ class Report:
 
     @property
     def kinds(self) -> list[Line]:
-        return self._ranking(lambda each: [(each.kind, each.cash)], lambda key: Security.Kind(key).label)
+        return self._ranking(lambda each: [(each.kind, each.cash)], partial(kind_name, self.market))
 
     @property
     def procedures(self) -> list[Line]:
@@ -310,10 +327,8 @@ class Report:
             own[each.day.year, each.day.month].append(each)
         for each in self._previous:
             previous[each.day.year + 1, each.day.month].append(each)
-        month = self.since.replace(day=1)
-        while month <= self.until:
+        for month in _months(self.since, self.until):
             yield month, own[month.year, month.month], previous[month.year, month.month]
-            month += relativedelta(months=1)
 
     def _ranking(self, parts: Parts, label: Callable[[str], object], also: Iterable[str] = ()) -> list[Line]:
         """Add up the offerings' parts by key, largest first. A group with none but last year's is kept."""

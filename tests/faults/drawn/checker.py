@@ -17,6 +17,7 @@ def check(*outcomes):
     deals = [Deal(**outcome) for outcome in outcomes]
     for deal in deals:
         check_offering(deal)
+        check_statistics(deal)
     check_statements(deals)
     check_programme(deals)
 
@@ -215,6 +216,12 @@ def check_trades(deal):
             assert trade[side] == source["order"]["broker"]
         if is_debt(deal.security):
             _check_debt(deal, trade, source["price"])
+
+
+def check_statistics(deal):
+    settled = [trade for trade in deal.trades if trade["isin"] == deal.isin and trade["status"] == "settled"]
+    cash = [sum(Fraction(trade["cash"]) for trade in settled)] if settled else []
+    assert [Fraction(each["cash"]) for each in deal.statistics] == cash, "statistics add up to the trades"
 
 
 def check_trade(deal, trade):

@@ -51,6 +51,9 @@ def read_outcome(run):
         "rounds": callers.read(None, f"{address}result/")["rounds"],
         "awards": exchange.every(f"{address}awards/") if has_result else [],
         "trades": trades,
+        "statistics": [
+            deal for deal in callers.api(None).every("statistics/deals/") if deal["code"] == run.offering.code
+        ],
         "statements": [
             callers.read(cast.exchange, f"statements/{user.broker.code}/{day}/")
             for day in sorted({trade["settles_on"] for trade in trades})

@@ -20,7 +20,10 @@ def place(floor, lima):
         hours = {"opens_at": 9, "closes_at": 13, "adjudicates_at": 14}
         dates = {name: floor.at(hour, day=day) for name, hour in hours.items()}
         dates["settles_on"] = lima.market.calendar.shift(day, 2)
-        offering, orders = floor.open(security=security, quantity=100_000, **dates), []
+        offering, orders = (
+            floor.open(security=security or floor.security(outstanding=10**8), quantity=10**7, **dates),
+            [],
+        )
         for investor_type, sizes in quantities.items():
             for size in sizes:
                 investor = lima.investor(lima.broker, next(numbers))

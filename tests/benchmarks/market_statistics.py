@@ -1,0 +1,57 @@
+"""This times the statistics of a market with 5,000 finished offerings and a million trades.
+
+STATISTICS_OFFERINGS=100 tries it with fewer. Each offering has 200 trades.
+"""
+
+import json
+import os
+import time
+from decimal import Decimal
+from statistics import median
+
+import requests
+
+from tests.benchmarks.report import Figure, at_most, shown
+from tests.support.stack import ROOT
+
+OFFERINGS = int(os.environ.get("STATISTICS_OFFERINGS", "5000"))
+ROUNDS = 3
+PAGES = ("", "colocaciones/", "emisores/", "inversionistas/", "rankings/", "liquidacion/")
+EVERYTHING = "?market=BVL&since=2015-01-01"
+
+
+def figures(bench):
+    cookies, stack = bench.backstage.cookies("regulator"), bench.stack
+    stack.stop()
+    code = f"from tests.benchmarks.long_history import build; build({OFFERINGS})"
+    built = json.loads(
+        stack.run("shell", "--no-imports", "--command", code, cwd=ROOT).stdout.splitlines()[-1]
+    )
+    stack.start("serve")
+    with requests.Session() as browser:
+        browser.trust_env = False
+        browser.cookies.update(cookies)
+
+        def seconds(path):
+            start = time.perf_counter()
+            answer = browser.get(stack.url + path, timeout=120, allow_redirects=False)
+            assert answer.status_code == 200, answer.text
+            return time.perf_counter() - start
+
+        def slowest(*paths):
+            return max(median(seconds(path) for _ in range(ROUNDS)) for path in paths)
+
+        report = stack.get(f"/api/v1/statistics/report/{EVERYTHING}").json()
+        assert (Decimal(report["total"]["cash"]), report["is_updating"]) == (Decimal(built["cash"]), False)
+        name = f"Statistics, {OFFERINGS:,} offerings"
+        baseline = f"reading {built['trades']:,} trades: {shown(built['reading_seconds'], 's')}"
+        yield at_most(
+            name, slowest(*(f"/estadisticas/{page}{EVERYTHING}" for page in PAGES)), 1, "s", baseline
+        )
+        yield at_most(
+            "  the last twelve months", slowest(*(f"/estadisticas/{page}" for page in PAGES)), 1, "s"
+        )
+        yield at_most("  the API's placements", slowest("/api/v1/statistics/placements/?market=BVL"), 1, "s")
+        yield at_most("  the public list, by date", slowest(f"/{EVERYTHING}"), 1, "s")
+        yield Figure("  the workbook", shown(seconds(f"/estadisticas/informe.xlsx{EVERYTHING}"), "s"))
+        yield Figure("  summarising them all, once", shown(built["summarising_seconds"], "s"))
