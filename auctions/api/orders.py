@@ -37,7 +37,7 @@ from brokers.web.arrival import arrived_at
 from brokers.web.keyed_requests import header_key
 from brokers.web.uploads.forms import UploadForm
 
-_OFFERING = PreparedLookup(Offering, "code", ["market"])
+_OFFERING = PreparedLookup(Offering, "code")
 FILTERS = [OpenApiParameter(name, bool if name == "live" else str) for name in OrderFilter.base_filters]
 ORDER_INPUT = {
     "application/json": {
@@ -125,6 +125,8 @@ class OrdersEndpoint(OfferingEndpoint):
         # Anyone may see a published offering, so only a draft needs the selector and its slower query.
         found = _OFFERING.first(code)
         offering = found if found and found.is_public else self.offering(code)
+        if offering.market_id == self.actor.market_id:
+            offering.market = self.own_market  # It came with the token, which spares reading it again.
         require_tradable(offering, self.actor)
         return offering
 
