@@ -1,12 +1,14 @@
 """Encrypt the second-factor keys and webhook secrets that release 1.0 stored, and hash its recovery codes."""
 
+from typing import Any
+
 from django.db import migrations
 from django.utils import timezone
 
 from brokers.lib import encryption_keys
 
 
-def encrypt_secrets(apps, _schema_editor):
+def encrypt_secrets(apps: Any, _schema_editor: Any) -> None:
     # The key is made even with nothing to encrypt, so that it is there when keys/ is copied to other machines.
     name = encryption_keys.first_key()
     devices = list(apps.get_model("otp_totp", "TOTPDevice").objects.order_by("-confirmed", "pk"))
@@ -14,7 +16,7 @@ def encrypt_secrets(apps, _schema_editor):
     if devices or webhooks:
         apps.get_model("brokers", "EncryptionKey").objects.create(name=name, adopted_at=timezone.now())
 
-    authenticator_keys = {}
+    authenticator_keys: dict[int, bytes] = {}
     for device in devices:
         key = bytes.fromhex(device.key)
         authenticator_keys.setdefault(device.user_id, key)
@@ -22,8 +24,8 @@ def encrypt_secrets(apps, _schema_editor):
         device.save(update_fields=["key"])
     for code in list(apps.get_model("otp_static", "StaticToken").objects.select_related("device")):
         # Without an authenticator no code is ever asked for, and enrolling one deletes them.
-        if key := authenticator_keys.get(code.device.user_id):
-            code.token = encryption_keys.recovery_digest(code.token, key)
+        if code.device.user_id in authenticator_keys:
+            code.token = encryption_keys.recovery_digest(code.token, authenticator_keys[code.device.user_id])
             code.save(update_fields=["token"])
     for webhook in webhooks:
         secret = webhook.encrypted_secret.encode()

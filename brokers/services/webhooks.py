@@ -27,9 +27,9 @@ def subscribe(*, actor: User, url: str, topics: Iterable[str]) -> Webhook:
         raise Refusal(fill(_("Ya tiene %(most)s webhooks. Elimine alguno."), most=MOST_WEBHOOKS))
     if actor.webhooks.filter(url=url).exists():
         raise Conflict(_("Ya tiene un webhook con esa dirección."), field="url")
-    webhook = actor.webhooks.create(
-        url=url, topics=sorted(set(topics)), secret=new_secret(), created_at=clock.now()
-    )
+    webhook = Webhook(user=actor, url=url, topics=sorted(set(topics)), created_at=clock.now())
+    webhook.secret = new_secret()
+    webhook.save(force_insert=True)
     # The host alone: a path often holds a secret of the receiver's.
     record_in_market(
         market, SUBSCRIBED, actor=actor, webhook=webhook.pk, host=origin.host, topics=webhook.topics

@@ -15,7 +15,10 @@ class Command(archives.ArchiveCommand):
 
     def handle(self, *, file: Path, passphrase_file: Path | None, **_options: Any) -> str:
         with archives.errors_in_one_line(file):
-            manifest = restore_backup(file, archives.passphrase_to_open(file, passphrase_file))
+            passphrase = archives.passphrase_to_open(file, passphrase_file)
+            if passphrase is None and archives.given_passphrase(passphrase_file):
+                self.stderr.write(f"{file} is not encrypted, so the passphrase does not vouch for it.")
+            manifest = restore_backup(file, passphrase)
         if faults := archives.faults_in(manifest):
             self.stderr.write("\n".join(["These files were lost before the backup was made:", *faults]))
         return f"Restored {file}: {archives.summary_of(manifest)}."

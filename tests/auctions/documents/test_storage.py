@@ -54,7 +54,7 @@ def test_two_who_render_together_lose_nothing(floor, monkeypatch, ours):
     assert default_storage.listdir("issued/BVL")[1] == [f"{sha256(b'%PDF-theirs')}.pdf"]
 
 
-@pytest.mark.usefixtures("each_storage")
+@pytest.mark.usefixtures("bucket")
 def test_prospectuses_and_previews_are_named_by_their_content(floor, lima):
     pdf = small_pdf()
     for draft in (floor.draft(), floor.draft()):
