@@ -203,11 +203,11 @@ class InvestorFile:
     new: list[Investor] = field(default_factory=list)
     changed: list[Investor] = field(default_factory=list)
     unchanged: int = 0
-    # These are the ids of the changed investors whose type changes.
-    reclassified: list[int] = field(default_factory=list)
     remarks: dict[int, Text] = field(default_factory=dict)
     notes: list[Text] = field(default_factory=list)
     answers: Mapping[str, str] | None = None
+    # These are the ids of the changed investors whose type changes.
+    reclassified: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.country = self.broker.market.country
