@@ -28,6 +28,9 @@ def unconfined(monkeypatch):
         except OSError as error:
             raise logos.Failed from error
 
+    # WeasyPrint turns the first on, and the confined process never imports it. The reader changes the second.
+    monkeypatch.setattr("PIL.ImageFile.LOAD_TRUNCATED_IMAGES", False)
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", None)
     monkeypatch.setattr(logos, "run_confined", in_this_process)
 
 
