@@ -2,7 +2,6 @@ from contextlib import AbstractContextManager
 from typing import Any
 from uuid import UUID
 
-from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -12,7 +11,7 @@ from rest_framework.response import Response
 from auctions.api.orders import OrdersEndpoint
 from auctions.forms.guards import FirmControlsForm, GuardForm
 from auctions.models import Offering, PendingEntry
-from auctions.selectors.guards import entries_of, guard_settings, order_limits, waiting_entries
+from auctions.selectors.guards import entry_or_404, guard_settings, order_limits, waiting_entries
 from auctions.services import guards
 from auctions.services.arrivals import delay_next_step
 from brokers.domain.access import broker_of
@@ -110,13 +109,11 @@ class PendingEntries(OrdersEndpoint):
 
 class Approve(OrdersEndpoint):
     def delay_deadline(self, **values: Any) -> AbstractContextManager[object]:
-        return delay_next_step(get_object_or_404(entries_of(self.actor), pk=values["id"]).offering)
+        return delay_next_step(entry_or_404(self.actor, values["id"]).offering)
 
     @extend_schema(summary="Approve a colleague's orders", request=None, responses={204: None})
     def post(self, request: Request, id: UUID) -> Response:
-        guards.approve_entry(
-            get_object_or_404(entries_of(self.actor), pk=id), actor=self.actor, request=self.arrival
-        )
+        guards.approve_entry(entry_or_404(self.actor, id), actor=self.actor, request=self.arrival)
         return Response(status=204)
 
 
@@ -125,7 +122,7 @@ class Reject(OrdersEndpoint):
         summary="Reject or withdraw orders that await approval", request=None, responses={204: None}
     )
     def post(self, request: Request, id: UUID) -> Response:
-        guards.reject_entry(get_object_or_404(entries_of(self.actor), pk=id), actor=self.actor)
+        guards.reject_entry(entry_or_404(self.actor, id), actor=self.actor)
         return Response(status=204)
 
 

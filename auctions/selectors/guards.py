@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
+from uuid import UUID
 
 from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import OrderInput, Procedure, Visibility, display
@@ -80,6 +82,11 @@ def needs_approval(offering: Offering, broker: Broker) -> bool:
 def entries_of(user: User) -> QuerySet[PendingEntry]:
     entries = PendingEntry.objects.filter(broker=user.broker_id or 0)
     return entries.select_related("author", "offering__market", "offering__security").order_by("created_at")
+
+
+def entry_or_404(user: User, id: UUID) -> PendingEntry:
+    """Return an entry that reads its orders only when asked. An approval must take its lock before that."""
+    return get_object_or_404(entries_of(user).defer("orders"), pk=id)
 
 
 def waiting_entries(user: User) -> QuerySet[PendingEntry]:

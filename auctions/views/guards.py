@@ -2,13 +2,13 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from auctions.forms.guards import FirmControlsForm, GuardForm
-from auctions.selectors.guards import entries_of, guard_settings, order_limits
+from auctions.selectors.guards import entry_or_404, guard_settings, order_limits
 from auctions.services import guards
 from auctions.services.orders import Request
 from auctions.views.ticket import trader_and_offering
@@ -61,7 +61,7 @@ def firm_controls(request: HttpRequest) -> HttpResponse:
 @require_POST
 def decide_entry(request: HttpRequest, id: UUID) -> HttpResponse:
     user = signed_in(request)
-    entry = get_object_or_404(entries_of(user), pk=id)
+    entry = entry_or_404(user, id)
     if request.POST.get("decision") == "approve":
         guards.approve_entry(entry, actor=user, request=Request(arrived_at(request)))
         messages.success(request, _("Aprobada. Ya está en el libro."))

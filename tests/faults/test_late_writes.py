@@ -13,6 +13,8 @@ from auctions.contract.procedure import Procedure
 from auctions.contract.terms.common import Terms
 from auctions.services import scheduler
 from auctions.services.arrivals import delay_next_step
+from auctions.services.guards import set_guards
+from brokers.lib import clock
 from brokers.web.forms.base import MarketForm
 from brokers.web.uploads.keeping import recover
 from tests.support.api import Api
@@ -113,6 +115,31 @@ def test_a_confirmed_upload_beats_the_close_while_its_file_is_fetched(floor, lim
         answer = client.post(path, {"ticket": ticket})
     floor.run_until(closes_at + 6 * SECOND, offering)
     assert (answer.status_code, offering.phase, offering.order_versions.count()) == (302, "closed", 1)
+
+
+@pytest.mark.parametrize("door", ["api", "page"])
+def test_a_colleagues_approval_beats_the_close_while_the_held_orders_are_read(floor, lima, door):
+    offering, api = floor.open(), Api(lima.broker)
+    lima.broker.manages_users = True
+    set_guards(offering, actor=lima.broker, needs_approval=True)
+    held = api.post(f"offerings/{offering.code}/orders/", {"price": "10", "quantity": 5}).json()["pending"]
+    closes_at = Terms.of(offering).closes_at
+
+    def slowly(execute, statement, *details):
+        if '"auctions_pendingentry"."orders"' in statement:
+            floor.travel(closes_at + 5 * SECOND)
+            run_scheduler(offering)
+        return execute(statement, *details)
+
+    floor.travel(closes_at - SECOND)
+    with connection.execute_wrapper(slowly):
+        if door == "api":
+            Api(lima.colleague).post(f"pending-orders/{held}/approve/")
+        else:
+            client_for(lima.colleague).post(reverse("decide_entry", args=[held]), {"decision": "approve"})
+    assert clock.now() > closes_at
+    floor.run_until(closes_at + 6 * SECOND, offering)
+    assert (offering.phase, offering.order_versions.count()) == ("closed", 1)
 
 
 def test_intentions_beat_the_close(floor, lima):
