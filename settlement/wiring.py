@@ -20,6 +20,7 @@ from settlement.selectors.trades import READERS
 from settlement.services import booking, dates, defaults, replies, trades  # noqa: F401 (replies declares an event)
 from settlement.services.statistics import SUMMARY_TASK, note_reclassification, summarise_offerings
 from settlement.views.clients import trades_panel
+from settlement.views.market_glance import market_at_a_glance
 from settlement.views.proceeds import placed_offerings
 from settlement.views.tasks import settlement_tasks
 from settlement.views.trades import has_trades
@@ -53,3 +54,4 @@ register_tasks(settlement_tasks, roles=READERS)
 register_periodic_task(PeriodicTask(SUMMARY_TASK, summarise_offerings, every_seconds=10))
 investors_reclassified.connect(note_reclassification)
 register_menu_entry(MenuEntry(_("Estadísticas"), "statistics", 25, is_public=True))
+register_section(market_at_a_glance, order=10, roles=(Role.REGULATOR,), is_above_tasks=True)

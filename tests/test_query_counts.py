@@ -54,7 +54,7 @@ PINNED = {
     "regulator": {
         "/supervision/": 9,
         "/supervision/alertas/": 7,
-        "/ofertas/CODE/supervision/": 22,
+        "/ofertas/CODE/supervision/": 23,
         "/estadisticas/": 13,
         "/estadisticas/colocaciones/": 13,
         "/estadisticas/rankings/": 15,

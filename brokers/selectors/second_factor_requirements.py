@@ -1,6 +1,7 @@
 """These selectors tell a manager of whom they require a second factor, and who still lacks one."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django.conf import settings
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
@@ -39,7 +40,7 @@ def group_labels(manager: User) -> dict[str, Text]:
     return {STAFF: manager.broker.name} if manager.broker else dict(Role.choices)
 
 
-def requirement_key(manager: User, group: str) -> dict[str, object]:
+def requirement_key(manager: User, group: str) -> dict[str, Any]:
     """Return the fields of the requirement that this manager would set on the group."""
     role = "" if group == STAFF else group
     return {"market": manager.market, "broker": manager.broker, "role": role}
@@ -47,8 +48,11 @@ def requirement_key(manager: User, group: str) -> dict[str, object]:
 
 def members_of(manager: User, group: str) -> QuerySet[User]:
     users = User.objects.filter(market=manager.market_id, is_active=True)
-    users = users.filter(broker=manager.broker_id) if group == STAFF else users.filter(role=group)
-    return users.alias(is_enrolled=Exists(authenticators().filter(user=OuterRef("pk"))))
+    return users.filter(broker=manager.broker_id) if group == STAFF else users.filter(role=group)
+
+
+def without_second_factor(users: QuerySet[User]) -> QuerySet[User]:
+    return users.exclude(Exists(authenticators().filter(user=OuterRef("pk"))))
 
 
 def is_always_required(group: str) -> bool:
@@ -65,7 +69,7 @@ def groups_of(manager: User) -> list[Group]:
     for name, label in labels.items():
         members = members_of(manager, name)
         is_live = Q(tokens__revoked_at=None, tokens__expires_at__gt=clock.now())
-        without = members.filter(is_enrolled=False).aggregate(
+        without = without_second_factor(members).aggregate(
             users_without=Count("pk", distinct=True), tokens_without=Count("tokens", filter=is_live)
         )
         is_imposed = {Role.BROKER, Role.COLOCADOR} <= required if name == STAFF else is_always_required(name)

@@ -14,6 +14,7 @@ from brokers.selectors.second_factor_requirements import (
     is_always_required,
     members_of,
     requirement_key,
+    without_second_factor,
 )
 from brokers.services.audit import record_in_market
 from brokers.services.notices import notify
@@ -34,7 +35,7 @@ def require_second_factor(group: str, *, actor: User, revoke_tokens: bool = Fals
         not is_always_required(group)
         and (SecondFactorRequirement.objects.get_or_create(**requirement_key(actor, group))[1])
     )
-    lacking = members_of(actor, group).filter(is_enrolled=False)
+    lacking = without_second_factor(members_of(actor, group))
     revoked = _revoke_tokens(list(lacking)) if revoke_tokens else 0
     if is_new:
         body = _("Actívelo para seguir usando el portal. Necesita una aplicación de autenticación.")

@@ -90,7 +90,7 @@ def finish(request: HttpRequest, slug: str) -> HttpResponse:
 def invited_identity(request: HttpRequest, invitation: Invitation) -> services.Identity | None:
     """Return who the provider has just said this visitor is, if they went there from this invitation."""
     kept = _recall(request, INVITED_IDENTITY)
-    provider = settings.PRORRATA_IDENTITY_PROVIDERS.get(kept.get("slug"))
+    provider = settings.PRORRATA_IDENTITY_PROVIDERS.get(kept.get("slug", ""))
     if provider is None or kept["invitation"] != invitation.pk.hex:
         return None
     return services.Identity(provider, **kept["person"])

@@ -18,6 +18,7 @@ from brokers.lib import clock
 from brokers.models import Investor, Role, User
 from brokers.selectors.persons import by_person, might_be, same_persons
 from settlement.services.booking import book_trades
+from settlement.services.statistics import summarise_offerings
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
 from tests.support.offerings import START
@@ -279,3 +280,16 @@ def test_every_spelling_finds_the_others(lima, country, spellings, stranger):
         same = same_persons(Investor.objects.filter(might_be([identity], country)), [identity], country)
         assert sorted(each.identity for each in same) == sorted(spellings)
     assert len(by_person(Investor.objects.all(), country)) == 2
+
+
+def test_the_regulators_dashboard_opens_on_the_market(floor, lima, auction):
+    screen_offerings()
+    summarise_offerings()
+    floor.travel(START)
+    floor.order(floor.open(), 777, "10")
+    page = client_for(lima.regulator).get("/panel/")
+    glance = page.text.partition("El mercado de un vistazo")[2].partition("Requiere su atención")[0]
+    figures = [page.context[name] for name in ("under_way", "open_alerts", "open_defaults", "suspended")]
+    assert figures == [1, 2, 0, 0]
+    assert "10,000.00" in glance and "<svg" in glance
+    assert "de un vistazo" not in client_for(lima.broker).get("/panel/").text
