@@ -1,6 +1,7 @@
 """This module speaks OpenID Connect's authorisation code flow, with PKCE, through Authlib.
 
-It loads an HTTP client and a JWT library, so import it only where a sign-in needs it.
+It loads a JWT library, so import it only where a sign-in needs it. It calls the provider with urllib3, as
+Authlib's own client needs `requests`, which the REST framework would then load in every process.
 """
 
 import logging
@@ -8,10 +9,11 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
+from urllib.parse import quote
 
-import requests
-from authlib.integrations.base_client import OAuthError
-from authlib.integrations.requests_client import OAuth2Session
+import urllib3
+from authlib.oauth2.rfc6749.parameters import prepare_grant_uri, prepare_token_request
+from authlib.oauth2.rfc7636 import create_s256_code_challenge
 from authlib.oidc.core import CodeIDToken
 from django.utils.translation import gettext_lazy as _
 from joserfc import jwt
@@ -53,9 +55,17 @@ _turns: dict[str, threading.Semaphore] = {}
 def authorization_url(provider: IdentityProvider, redirect_uri: str, secrets: Mapping[str, str]) -> str:
     """Return where to send the browser. `secrets` has this attempt's `state`, `nonce` and `code_verifier`."""
     with _calling(provider):
-        metadata = _discover(provider)
-        with _client(provider, metadata, redirect_uri) as client:
-            return client.create_authorization_url(metadata["authorization_endpoint"], **secrets)[0]
+        return prepare_grant_uri(
+            _discover(provider)["authorization_endpoint"],
+            provider.client_id,
+            "code",
+            redirect_uri,
+            scope="openid email profile",
+            state=secrets["state"],
+            nonce=secrets["nonce"],
+            code_challenge=create_s256_code_challenge(secrets["code_verifier"]),
+            code_challenge_method="S256",
+        )
 
 
 def verified_claims(
@@ -67,10 +77,8 @@ def verified_claims(
     """
     with _calling(provider):
         metadata = _discover(provider)
-        with _client(provider, metadata, redirect_uri) as client:
-            token = client.fetch_token(
-                metadata["token_endpoint"], code=code, code_verifier=secrets["code_verifier"]
-            )
+        grant = {"code": code, "redirect_uri": redirect_uri, "code_verifier": secrets["code_verifier"]}
+        token = _redeem(provider, metadata, grant)
         claims = _checked_id_token(provider, token, _get(metadata["jwks_uri"]), secrets["nonce"])
         if "email" not in claims and is_secure_address(metadata.get("userinfo_endpoint", "")):
             details = _get(metadata["userinfo_endpoint"], Authorization=f"Bearer {token['access_token']}")
@@ -87,22 +95,29 @@ def _calling(provider: IdentityProvider) -> Iterator[None]:
         raise Refusal(fill(NO_ANSWER, name=provider.name))
     try:
         yield
-    except OAuthError as error:
-        logger.warning("Identity provider %s refused a code: %.60r", provider.slug, error.error)
-        raise Refusal(fill(CODE_REFUSED, name=provider.name, error=str(error.error)[:60])) from error
-    except (requests.RequestException, ValueError, KeyError) as error:
+    except (urllib3.exceptions.HTTPError, ValueError, KeyError) as error:
         logger.warning("Identity provider %s gave no usable answer", provider.slug, exc_info=True)
         raise Refusal(fill(NO_ANSWER, name=provider.name)) from error
     finally:
         turns.release()
 
 
-def _get(address: str, **headers: str) -> dict[str, Any]:
-    response = requests.get(address, headers=headers, timeout=TIMEOUT_SECONDS, allow_redirects=False)
-    response.raise_for_status()
-    body = response.json()
+def _call(address: str, headers: dict[str, str], form: str | None = None) -> tuple[int, dict[str, Any]]:
+    """Get the address, or post the form to it, following no redirect. Return the status and the JSON."""
+    method, headers = "POST" if form else "GET", headers | {"Accept": "application/json"}
+    answer = urllib3.request(
+        method, address, body=form, headers=headers, timeout=TIMEOUT_SECONDS, retries=False
+    )
+    body = answer.json()
     if not isinstance(body, dict):
         raise ValueError("The answer is not a JSON object")
+    return answer.status, body
+
+
+def _get(address: str, **headers: str) -> dict[str, Any]:
+    status, body = _call(address, headers)
+    if status != 200:
+        raise ValueError(f"The answer's status is {status}")
     return body
 
 
@@ -117,18 +132,22 @@ def _discover(provider: IdentityProvider) -> dict[str, Any]:
     return metadata
 
 
-def _client(provider: IdentityProvider, metadata: Mapping[str, Any], redirect_uri: str) -> OAuth2Session:
-    offered = metadata.get("token_endpoint_auth_methods_supported") or ["client_secret_basic"]
-    method = "client_secret_basic" if "client_secret_basic" in offered else "client_secret_post"
-    return OAuth2Session(
-        provider.client_id,
-        provider.client_secret,
-        token_endpoint_auth_method=method,
-        scope="openid email profile",
-        redirect_uri=redirect_uri,
-        code_challenge_method="S256",
-        default_timeout=TIMEOUT_SECONDS,
-    )
+def _redeem(provider: IdentityProvider, metadata: Mapping[str, Any], grant: dict[str, str]) -> dict[str, Any]:
+    headers = {"Content-Type": "application/x-www-form-urlencoded"}
+    if "client_secret_basic" in (
+        metadata.get("token_endpoint_auth_methods_supported") or ["client_secret_basic"]
+    ):
+        credentials = ":".join(quote(part, safe="") for part in (provider.client_id, provider.client_secret))
+        headers |= urllib3.make_headers(basic_auth=credentials)
+    else:
+        grant = grant | {"client_id": provider.client_id, "client_secret": provider.client_secret}
+    form = prepare_token_request("authorization_code", **grant)
+    status, token = _call(metadata["token_endpoint"], headers, form)
+    if status != 200 or "error" in token:
+        error = str(token.get("error", status))[:60]
+        logger.warning("Identity provider %s refused a code: %r", provider.slug, error)
+        raise Refusal(fill(CODE_REFUSED, name=provider.name, error=error))
+    return token
 
 
 def _checked_id_token(

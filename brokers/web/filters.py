@@ -76,7 +76,7 @@ class PeriodForm(forms.Form):
 
 
 class PeriodFilter(django_filters.FilterSet):
-    """This filter keeps the rows whose `moment` falls between two of the market's days, both included."""
+    """This filter keeps what happened between two of the market's days, both included, going by `moment`."""
 
     moment = "at"
     since = DayFilter(label=_("Desde"), method="from_day")
@@ -85,11 +85,11 @@ class PeriodFilter(django_filters.FilterSet):
     class Meta:
         form = PeriodForm
 
-    def from_day(self, rows: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
-        return rows.filter(**{f"{self.moment}__gte": self.request.user.market.at(day)})
+    def from_day(self, events: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
+        return events.filter(**{f"{self.moment}__gte": self.request.user.market.at(day)})
 
-    def through_day(self, rows: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
-        return rows.filter(**{f"{self.moment}__lt": self.request.user.market.at(day + timedelta(days=1))})
+    def through_day(self, events: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
+        return events.filter(**{f"{self.moment}__lt": self.request.user.market.at(day + timedelta(days=1))})
 
 
 class TrailFilter(PeriodFilter):

@@ -145,6 +145,32 @@ def test_a_token_signed_with_another_key_is_refused(lima, providers, issuer, mon
     assert "sea auténtica" in refused(come_in(person(issuer, lima.broker.email)))
 
 
+@pytest.mark.parametrize("method", ["client_secret_basic", "client_secret_post"])
+def test_the_secret_goes_as_the_provider_asks_and_userinfo_fills_a_thin_token(
+    lima, providers, issuer, monkeypatch, method
+):
+    from brokers.lib import openid
+
+    def thin(*arguments, check=openid._checked_id_token):
+        return {name: value for name, value in check(*arguments).items() if not name.startswith("email")}
+
+    def offering_one_method(provider, discover=openid._discover):
+        return discover(provider) | {"token_endpoint_auth_methods_supported": [method]}
+
+    monkeypatch.setattr(openid, "_checked_id_token", thin)
+    monkeypatch.setattr(openid, "_discover", offering_one_method)
+    wanted = {
+        "redirect_uris": ["http://127.0.0.1:8000/ingresar/con/firma/vuelta/"],
+        "token_endpoint_auth_method": method,
+    }
+    registered = requests.post(f"{issuer}/oauth2/clients", json=wanted, timeout=30).json()
+    subject = person(issuer, lima.broker.email)
+    providers["firma"] = replace(providers["firma"], client_id=registered["client_id"])
+    assert "invalid_client" in refused(come_in(subject))
+    providers["firma"] = replace(providers["firma"], client_secret=registered["client_secret"])
+    assert come_in(subject).context["user"] == lima.broker
+
+
 def test_a_trusted_provider_may_be_silent_on_the_address_but_not_deny_it(lima, providers, issuer):
     providers["firma"] = replace(providers["firma"], trusts_emails=True)
     assert "no ha verificado" in refused(come_in(person(issuer, lima.broker.email, email_verified=False)))
