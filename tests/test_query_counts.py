@@ -57,7 +57,7 @@ PINNED = {
         "/ofertas/CODE/supervision/": 23,
         "/estadisticas/": 13,
         "/estadisticas/colocaciones/": 13,
-        "/estadisticas/rankings/": 15,
+        "/estadisticas/rankings/": 16,
         "statistics/placements/": 3,
         "alerts/": 2,
         "offerings/CODE/events/": 4,

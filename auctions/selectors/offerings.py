@@ -64,7 +64,9 @@ def as_avisos(found: QuerySet[Offering], viewer: Viewer) -> QuerySet[Offering]:
     """
     earlier = found.filter(placement=OuterRef("placement"), pk__lt=OuterRef("pk"))
     series = Prefetch("placement__series", visible_offerings(viewer).order_by("pk"), "listed_series")
-    return found.exclude(Exists(earlier)).select_related("placement").prefetch_related(series)
+    # Asking first whether it has series spares a lone offering the search, which may read the whole table.
+    first = found.filter(Q(placement=None) | ~Exists(earlier))
+    return first.select_related("placement").prefetch_related(series)
 
 
 def offering_or_404(viewer: Viewer, code: str) -> Offering:

@@ -135,7 +135,7 @@ def defaults(report: Report) -> Sheet:
     headings += [
         _("Fecha de liquidación"),
         _in_currency(_("Monto"), report),
-        _in_currency(_("Cargo"), report),
+        _in_currency(_("A cargo de quien incumplió"), report),
     ]
     rows = [
         (

@@ -24,7 +24,14 @@ from brokers.lib.currencies import CURRENCIES, EXACT
 from brokers.lib.refusals import Forbidden
 from brokers.models import Broker, Investor, Market, Role, Viewer
 from settlement.models import Default, Summary
-from settlement.selectors.statistics.summaries import Found, Selection, find_summaries, placed, total
+from settlement.selectors.statistics.summaries import (
+    Found,
+    Selection,
+    fetch_brokers,
+    find_summaries,
+    placed,
+    total,
+)
 
 MONTH_END = relativedelta(day=31)
 HUNDREDTH = Decimal("0.01")
@@ -137,12 +144,15 @@ class Report:
     def previous_until(self) -> date:
         return _a_year_before(self.until)
 
+    @property
+    def _selection(self) -> Selection:
+        """Select the period and the year before it."""
+        since = self.previous_since
+        return Selection(self.market.code, self.currency, since, self.until, self.kind, self.procedure)
+
     @cached_property
     def _found(self) -> Found:
-        selection = Selection(
-            self.market.code, self.currency, self.previous_since, self.until, self.kind, self.procedure
-        )
-        return find_summaries(selection, with_brokers=self.is_supervisors)
+        return find_summaries(self._selection)
 
     @cached_property
     def _finished(self) -> list[Summary]:
@@ -239,6 +249,7 @@ class Report:
     def brokers(self) -> list[BrokerLine]:
         """Rank the brokers by what their orders were awarded. Only a supervisor may ask."""
         self._require_supervisor()
+        fetch_brokers(self._selection, self._found.summaries)
         trades: Counter[str] = Counter()
         fees: dict[str, Decimal] = defaultdict(Decimal)
         for summary in self.deals:

@@ -79,15 +79,14 @@ def outdated_offerings() -> QuerySet[Any]:
     return counted.filter(counted__lt=F("last_change")).select_related("market", "colocador").order_by("-pk")
 
 
-def find_summaries(selection: Selection, *, with_brokers: bool = False) -> Found:
+def find_summaries(selection: Selection) -> Found:
     """Return the summaries as of now, latest first. They hold what only supervisors may see."""
     outdated = outdated_offerings()
     if selection.market:
         outdated = outdated.filter(market=selection.market)
     # These are read before the stored ones, so that none is missed if the worker stores it meanwhile.
     waiting = list(outdated[: MOST_OFFERINGS_ON_READING + 1])
-    unread = ["published_holdings"] if with_brokers else ["published_holdings", "by_broker"]
-    found = {each.pk: each for each in selection.stored().defer(*unread)}
+    found = {each.pk: each for each in selection.stored().defer("published_holdings", "by_broker")}
     is_updating, room = len(waiting) > MOST_OFFERINGS_ON_READING, MOST_TRADES_ON_READING
     for offering in waiting[:MOST_OFFERINGS_ON_READING]:
         size = Trade.objects.filter(offering=offering).order_by()[: room + 1].count()
@@ -100,6 +99,14 @@ def find_summaries(selection: Selection, *, with_brokers: bool = False) -> Found
         if selection.includes(summary := summarise(offering, offering.last_change, is_for_storing=False)):
             found[offering.pk] = summary
     return Found(sorted(found.values(), key=lambda each: (each.day, each.pk), reverse=True), is_updating)
+
+
+def fetch_brokers(selection: Selection, summaries: list[Summary]) -> None:
+    """Fill in `by_broker`, which is the bulk of a summary and is left out until a table needs it."""
+    lacking = {each.pk: each for each in summaries if "by_broker" in each.get_deferred_fields()}
+    for key, by_broker in selection.stored().values_list("pk", "by_broker"):
+        if key in lacking:
+            lacking[key].by_broker = by_broker
 
 
 def placed(summaries: list[Summary]) -> list[Summary]:
