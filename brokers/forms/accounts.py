@@ -19,6 +19,7 @@ from brokers.services.provider_sign_in import PROVIDER_ONLY
 from brokers.services.second_factor import check_code
 
 LONGEST_PASSWORD = 200
+LONGEST_CODE = 20
 
 
 class PasswordField(forms.CharField):
@@ -122,15 +123,15 @@ class NewAccountForm(NamesForm, NewPasswordForm):
 class CodeForm(AccountForm):
     code = forms.CharField(
         label=_("Código"),
-        max_length=20,
+        max_length=LONGEST_CODE,
         widget=forms.TextInput(attrs={"autocomplete": "one-time-code", "autofocus": True}),
     )
 
     def clean_code(self) -> str:
-        return _as_issued(self.cleaned_data["code"])
+        return code_as_issued(self.cleaned_data["code"])
 
 
-def _as_issued(code: str) -> str:
+def code_as_issued(code: str) -> str:
     return "".join(code.split()).lower()
 
 
@@ -140,7 +141,7 @@ class OwnerProofForm(CurrentPasswordForm):
     current_code = forms.CharField(
         label=_("Código actual"),
         help_text=_("El de la aplicación que usa hoy, o un código de recuperación."),
-        max_length=20,
+        max_length=LONGEST_CODE,
         widget=forms.TextInput(attrs={"autocomplete": "one-time-code"}),
     )
 
@@ -150,7 +151,7 @@ class OwnerProofForm(CurrentPasswordForm):
 
     def clean_current_code(self) -> None:
         try:
-            check_code(_as_issued(self.cleaned_data["current_code"]), actor=self.user)
+            check_code(code_as_issued(self.cleaned_data["current_code"]), actor=self.user)
         except Refusal as refusal:
             raise ValidationError(str(refusal)) from refusal
 

@@ -7,7 +7,7 @@ from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from brokers.domain.events import event_kind
-from brokers.lib.encryption_keys import is_protected, recovery_digest
+from brokers.lib.encryption_keys import recovery_digest
 from brokers.lib.refusals import Forbidden, Refusal
 from brokers.models import User
 from brokers.selectors.second_factor import authenticator_of, must_have_second_factor
@@ -19,6 +19,7 @@ DISABLED = event_kind("account.second_factor_disabled", _("Segundo factor desact
 PASSED = event_kind("account.second_factor_passed", _("Segundo factor verificado"))
 FAILED = event_kind("account.second_factor_failed", _("Código de segundo factor incorrecto"))
 CODES_RENEWED = event_kind("account.recovery_codes_renewed", _("Códigos de recuperación renovados"))
+EMERGENCY_CODE_ADDED = event_kind("account.emergency_code_added", _("Código de emergencia creado"))
 RECOVERY_CODES = 10
 APP_CODE_LENGTH = 6
 WRONG_CODE = _("El código no es correcto o ya se usó. Espere el siguiente y revise la hora de su teléfono.")
@@ -64,10 +65,6 @@ def check_code(code: str, *, actor: User) -> Device:
 
 
 def _as_stored(recovery_code: str, user: User) -> str:
-    # django-otp's `addstatictoken` command stores its emergency code in clear.
-    in_clear = StaticToken.objects.filter(device__user=user, token=recovery_code)
-    if not is_protected(recovery_code) and in_clear.exists():
-        return recovery_code
     authenticator = authenticator_of(user)
     return recovery_digest(recovery_code, authenticator.bin_key) if authenticator else ""
 
@@ -81,6 +78,16 @@ def renew_recovery_codes(*, actor: User) -> list[str]:
     codes = _new_recovery_codes(actor, authenticator)
     record_about(actor, CODES_RENEWED, actor=actor)
     return codes
+
+
+@transaction.atomic
+def add_emergency_code(authenticator: TOTPDevice, code: str) -> None:
+    """Give the authenticator's owner one more recovery code, at the request of whoever runs the portal."""
+    user = authenticator.user
+    _lock(user)
+    _recovery_device(user).token_set.get_or_create(token=recovery_digest(code, authenticator.bin_key))
+    record_about(user, EMERGENCY_CODE_ADDED, actor=None)
+    warn(user, _("Un administrador creó un código de emergencia para su cuenta"))
 
 
 @transaction.atomic
@@ -104,8 +111,12 @@ def remove_devices(user: User) -> None:
     StaticDevice.objects.filter(user=user).delete()
 
 
+def _recovery_device(user: User) -> StaticDevice:
+    return StaticDevice.objects.get_or_create(user=user, name="recovery")[0]
+
+
 def _new_recovery_codes(user: User, authenticator: TOTPDevice) -> list[str]:
-    device, _created = StaticDevice.objects.get_or_create(user=user, name="recovery")
+    device = _recovery_device(user)
     device.token_set.all().delete()
     codes = [StaticToken.random_token() for _number in range(RECOVERY_CODES)]
     digests = [recovery_digest(code, authenticator.bin_key) for code in codes]

@@ -13,7 +13,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from brokers.lib import encryption_keys, keyring
 from brokers.lib.encryption_keys import UnreadableSecret
-from brokers.models import Webhook, WebhookDelivery
+from brokers.models import AuditEvent, Notice, Webhook, WebhookDelivery
 from brokers.services.webhooks import send_test
 from tests.brokers.services.test_webhooks import is_authentic, receiver, subscribe, sweep  # noqa: F401
 from tests.brokers.views.test_second_factor import CODE, SETUP, enrol, still_clock, with_password  # noqa: F401
@@ -45,9 +45,34 @@ def test_a_key_copied_to_another_users_row_does_not_open(lima):
         other.verify_token(totp(own.bin_key))
 
 
-def test_an_operators_emergency_code_works(lima):
+@pytest.mark.parametrize("options", [(), ("--token", "Llave 2026")], ids=["random", "chosen"])
+def test_an_emergency_code_is_hashed_announced_and_works_once(lima, options):
+    user = lima.exchange
+    enrol(with_password(user))
+    notices = Notice.objects.filter(user=user).count()
+    code = command("addstatictoken", user.username, *options).strip()
+    assert all(map(encryption_keys.is_protected, StaticToken.objects.values_list("token", flat=True)))
+    assert AuditEvent.objects.get(kind="account.emergency_code_added").data == {"user": user.username}
+    assert Notice.objects.filter(user=user).count() == notices + 1
+    assert enters(user, code) and not enters(user, code)
+
+
+def test_an_emergency_code_that_could_not_work_is_refused(lima):
     enrol(with_password(lima.exchange))
-    assert enters(lima.exchange, command("addstatictoken", lima.exchange.username).strip())
+    for arguments, reason in [
+        (["nadie"], "does not exist"),
+        ([lima.broker.username], "has no second factor"),
+        ([lima.exchange.username, "-t", "123456"], "from 7 to 20 characters"),
+    ]:
+        with pytest.raises(CommandError, match=reason):
+            command("addstatictoken", *arguments)
+    assert StaticToken.objects.count() == 10
+
+
+def test_a_code_written_into_the_database_in_clear_opens_nothing(lima):
+    enrol(with_password(lima.exchange))
+    lima.exchange.staticdevice_set.get().token_set.create(token="abcdefgh")
+    assert not enters(lima.exchange, "abcdefgh")
 
 
 @pytest.mark.parametrize("is_wrong", [False, True], ids=["missing", "wrong"])
