@@ -56,6 +56,10 @@ class Identity:
     first_name: str = ""
     last_name: str = ""
 
+    def has_address(self, email: str) -> bool:
+        # Only ASCII letters may differ in case. Unicode's rules would take a dotless i for an i.
+        return self.email.encode().lower() == email.encode().lower()
+
     def refusal(self, message: Text) -> Forbidden:
         return Forbidden(fill(message, name=self.provider.name, email=self.email))
 
@@ -86,12 +90,13 @@ def _linked_to(identity: Identity) -> QuerySet[User]:
 def account_of(identity: Identity) -> User:
     """Return the active account that is linked to the identity, or else the one with its address."""
     linked = _linked_to(identity)
-    with_address = accounts_of(identity.provider).filter(email__iexact=identity.email)
-    active = list(linked.filter(is_active=True)) or list(with_address.filter(is_active=True))
+    alike = accounts_of(identity.provider).filter(email__iexact=identity.email)
+    with_address = [user for user in alike if identity.has_address(user.email)]
+    active = list(linked.filter(is_active=True)) or [user for user in with_address if user.is_active]
     if len(active) > 1:
         raise identity.refusal(SEVERAL_ACCOUNTS)
     if not active:
-        raise identity.refusal(DEACTIVATED if linked.exists() or with_address.exists() else NO_ACCOUNT)
+        raise identity.refusal(DEACTIVATED if linked.exists() or with_address else NO_ACCOUNT)
     return active[0]
 
 
@@ -115,7 +120,7 @@ def link_account(identity: Identity, *, actor: User) -> None:
 
 def require_invited(identity: Identity, invitation: Invitation) -> None:
     is_own_provider = identity.provider in providers_of(invitation)
-    if not is_own_provider or identity.email.lower() != invitation.email.lower():
+    if not is_own_provider or not identity.has_address(invitation.email):
         raise identity.refusal(NOT_THE_INVITED)
 
 

@@ -24,7 +24,8 @@ from brokers.lib import clock
 from brokers.lib.identity_providers import IdentityProvider
 from brokers.lib.refusals import Forbidden, Refusal
 from brokers.models import Invitation
-from brokers.selectors.users import invitation_with_secret
+from brokers.models.invitations import link_signer
+from brokers.selectors.users import invitation_with_secret, open_invitations
 from brokers.services import provider_sign_in as services
 from brokers.services.invitations import NO_LONGER_VALID
 from brokers.views.sign_in import start_session
@@ -49,7 +50,8 @@ def start(request: HttpRequest, slug: str) -> HttpResponse:
         "slug": slug,
         "secrets": {name: token_urlsafe(48) for name in ("state", "nonce", "code_verifier")},
         "next": next_address(request),
-        "invitation": request.GET["invitacion"] if invitation else "",
+        # Sessions are in the database, so this is its id and not the link that opens it.
+        "invitation": invitation.pk.hex if invitation else "",
     }
     try:
         if "invitacion" in request.GET and invitation is None:
@@ -112,22 +114,28 @@ def _sign_in(request: HttpRequest, identity: services.Identity, then: str) -> Ht
     return HttpResponseRedirect(then)
 
 
-def _back_to_invitation(request: HttpRequest, identity: services.Identity, secret: str) -> HttpResponse:
-    invitation = invitation_with_secret(secret)
+def _back_to_invitation(
+    request: HttpRequest, identity: services.Identity, invitation_id: str
+) -> HttpResponse:
+    invitation = open_invitations().filter(pk=invitation_id).first()
     if invitation is not None:
         services.require_invited(identity, invitation)
         person = {name: value for name, value in asdict(identity).items() if name != "provider"}
         kept = {"slug": identity.provider.slug, "invitation": invitation.pk.hex, "person": person}
         request.session.cycle_key()
         _remember(request, INVITED_IDENTITY, kept)
-    return redirect("invitation", secret)
+    return _go_to_invitation(invitation_id)
+
+
+def _go_to_invitation(invitation_id: str) -> HttpResponse:
+    return redirect("invitation", link_signer().sign(invitation_id))
 
 
 def _turn_back(request: HttpRequest, attempt: dict[str, Any], refusal: Refusal) -> HttpResponse:
     """Say why on the page that the visitor came from, which offers the other ways in."""
     messages.error(request, str(refusal))
     if attempt.get("invitation"):
-        return redirect("invitation", attempt["invitation"])
+        return _go_to_invitation(attempt["invitation"])
     query = f"?{urlencode({'next': attempt['next']})}" if attempt else ""
     return HttpResponseRedirect(reverse("sign_in") + query)
 

@@ -275,6 +275,22 @@ def test_an_invitation_is_accepted_with_no_password(lima, providers, issuer, cli
     assert page.client.post(f"{SETUP}desactivar/", {"current_code": f"{totp(key):06}"}).url == "/cuenta/"
 
 
+def test_an_address_that_only_looks_alike_opens_neither_account_nor_invitation(lima, providers, issuer):
+    # In upper case the dotless i is I, and in lower case the Kelvin sign is k.
+    User.objects.filter(pk=lima.colleague.pk).update(email="luis@example.org")
+    lookalike = "lu\N{LATIN SMALL LETTER DOTLESS I}s@example.org"
+    assert "no tiene una cuenta" in refused(come_in(person(issuer, lookalike)))
+    _link, start = invitation_to(lima, "karla@example.org")
+    assert "es para otro correo" in refused(come_in(person(issuer, "\N{KELVIN SIGN}arla@example.org"), start))
+
+
+def test_the_session_does_not_store_the_invitations_link(lima, providers, client):
+    link, start = invitation_to(lima)
+    client.get(start)
+    assert link.split("/")[2] not in str(dict(client.session))
+    assert client.get("/ingresar/con/firma/vuelta/?error=access_denied").url == link
+
+
 def test_one_person_cannot_hold_two_accounts_by_changing_address(lima, providers, issuer):
     link, start = invitation_to(lima)
     subject = person(issuer, "nueva@example.org")
