@@ -17,7 +17,6 @@ import socket
 import threading
 import time
 from datetime import datetime, timedelta
-from functools import cache
 from typing import Any
 from weakref import WeakSet
 
@@ -41,6 +40,7 @@ END_SILENT_PROCESSES = """
 NAME_PATTERN = " prorrata-[0-9a-f]{8}$"
 
 logger = logging.getLogger(__name__)
+_watchers: dict[tuple[int, str], "_Watcher"] = {}
 
 
 def watch_session(connection: BaseDatabaseWrapper) -> str:
@@ -78,7 +78,7 @@ class _Watcher:
                     while self._wait_for_next_round():
                         previous_round = _end_silent_processes(own, previous_round)
                     return
-            except psycopg.Error as error:
+            except Exception as error:  # Without this thread, the others would take the process for dead.
                 if not has_warned:
                     logger.warning("This process cannot tell PostgreSQL that it is alive: %s", error)
                 has_warned = True
@@ -101,9 +101,10 @@ def _end_silent_processes(own: psycopg.Connection[Any], previous_round: datetime
     return now
 
 
-@cache
 def _watcher_of(process_id: int, label: str) -> _Watcher:
     """Return this process's watcher. Each process needs its own, because threads do not survive a fork."""
     # PostgreSQL keeps 63 bytes of a name, and only ASCII.
     short_label = label.encode("ascii", "ignore")[:32].decode()
-    return _Watcher(f"{short_label}:{process_id} prorrata-{secrets.token_hex(4)}")
+    new = _Watcher(f"{short_label}:{process_id} prorrata-{secrets.token_hex(4)}")
+    # Of threads that connect at once, `setdefault` gives all the same one, which `functools.cache` would not.
+    return _watchers.setdefault((process_id, label), new)
