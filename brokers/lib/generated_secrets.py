@@ -17,6 +17,16 @@ def write_once(path: Path, make: Callable[[], bytes]) -> None:
         draft.flush()
         os.fsync(draft.fileno())
         os.link(draft.name, path)
+    # The database may soon depend on this key, so its name must outlive a power cut too.
+    flush_to_disk(path.parent)
+
+
+def flush_to_disk(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def generated_secret(path: Path) -> str:

@@ -7,7 +7,6 @@ field called `sha256`. Backups and `prorrata check_storage` find the files by th
 
 import hashlib
 import logging
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -17,6 +16,7 @@ from django.core.files.base import ContentFile, File
 from django.core.files.storage import default_storage
 from django.utils.translation import gettext_lazy as _
 
+from brokers.lib.generated_secrets import flush_to_disk
 from brokers.lib.refusals import Unavailable
 
 logger = logging.getLogger(__name__)
@@ -73,17 +73,9 @@ def save_as(name: str, content: File) -> str:
         name = default_storage.save(name, content)
         with suppress(NotImplementedError):  # Only a local storage has paths.
             path = Path(default_storage.path(name))
-            _flush(path)
-            _flush(path.parent)
+            flush_to_disk(path)
+            flush_to_disk(path.parent)
     return name
-
-
-def _flush(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def open_stored(name: str, sha256: str) -> File:
