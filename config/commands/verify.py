@@ -17,7 +17,7 @@ from cryptography.x509 import Certificate
 
 from auctions.engine import InvalidInput
 from auctions.verifier.archive import Archive, Differs, DossierFile, require, require_small
-from auctions.verifier.formats import LOST
+from auctions.verifier.documents import IssuedDocuments
 from auctions.verifier.history import History
 from auctions.verifier.limits import LARGEST_JSON
 from auctions.verifier.receipts import check_receipt
@@ -31,10 +31,14 @@ from brokers.lib.evidence.timestamps import certificates_in
 from brokers.lib.tables.formats.decoding import decode
 from brokers.lib.tables.messages import Unreadable
 
-DIFFERS, UNUSABLE = 1, 2
+DIFFERS, UNUSABLE, INCOMPLETE = 1, 2, 3
 LONGEST_FINDING = 1000
 WRONG_SHAPE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, StopIteration)
 MALFORMED = (*WRONG_SHAPE, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error, InvalidInput, Unreadable)
+
+
+class Incomplete(Exception):
+    """All that the dossier holds is sound, but it declares that some of its documents are lost."""
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -61,6 +65,9 @@ def main(arguments: Sequence[str]) -> int:
     except Differs as difference:
         _say(f"NOT VERIFIED. {difference}")
         return DIFFERS
+    except Incomplete:
+        print("NOT VERIFIED. What it holds is sound, but it lacks the documents named above.")
+        return INCOMPLETE
     except MALFORMED as error:
         _say(f"NOT VERIFIED. It is damaged, or is no dossier or receipt ({type(error).__name__}: {error}).")
         return DIFFERS
@@ -152,14 +159,16 @@ def _dossier(
         archive.check_files()
         history = History(archive)
         results, ceiling = Results(history), SharedCeiling(history)
+        documents = IssuedDocuments(archive)
         for event in history.events():
             results.hear(event)
             ceiling.read_event(event)
+            documents.read_event(event)
         results.finish()
         joint_result = ceiling.finish()
         seals = archive.json("seals.json")
         times = list(check_timestamps(archive, authorities))
-        lost = archive.json(LOST) if archive.has(LOST) else []
+        documents.finish()
     yield from dict.fromkeys(_signer("The book's root", seal["statement"], trusted) for seal in seals)
     code, versions = history.offering["code"], len(history.commitments)
     yield f"{code}: {history.event_count} events in one chain, and {versions} order versions."
@@ -167,7 +176,7 @@ def _dossier(
     if joint_result:
         yield joint_result
     yield from times
-    for each in lost:
+    for each in documents.lost:
         yield f"INCOMPLETE: {each['name']} was {each['state']} at the portal (SHA-256 {each['sha256']})."
     if receipt:
         yield from (line for line in _receipt(receipt, trusted) if "no proof" not in line)
@@ -181,3 +190,5 @@ def _dossier(
         )
         status = history.statuses[receipt["order"]["order"]]
         yield f"The receipt's order is in this dossier. Its last version is: {status}."
+    if documents.lost:
+        raise Incomplete

@@ -103,7 +103,8 @@ def test_lost_files_are_reported_everywhere_and_come_back_from_a_backup(floor, l
     answer = Api(lima.regulator).get(f"documents/{gone.document.code}/")
     assert (answer.status_code, answer.json()["code"]) == (503, "unavailable")
     status, output = run_verify(dossier_of(offering, lima.regulator))
-    assert (status, output.count("INCOMPLETE"), gone.sha256 in output) == (0, 2, True)
+    assert (status, output.count("INCOMPLETE"), gone.sha256 in output) == (3, 2, True)
+    assert output.splitlines()[-1].startswith("NOT VERIFIED.")
     with pytest.raises(CommandError, match="incomplete") as holed:
         command("backup", tmp_path / "holed.zip")
     assert all(line in str(holed.value) for line in findings) and holed.value.returncode == 3

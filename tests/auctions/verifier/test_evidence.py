@@ -12,7 +12,7 @@ from django.db import DatabaseError, connection, transaction
 from auctions import engine
 from auctions.contract.answers import OrderInput
 from auctions.models.decisions import Choice
-from auctions.services import instructions, orders
+from auctions.services import instructions, orders, proposals
 from auctions.verifier.archive import manifest_bytes
 from brokers.lib import keyring
 from brokers.lib.evidence import merkle
@@ -59,7 +59,8 @@ def packed(files, *, sign_again=False):
         statement = {
             name: value for name, value in json.loads(files["manifest.json"]).items() if name != "signature"
         }
-        statement["files"] = {name: hashlib.sha256(files[name]).hexdigest() for name in statement["files"]}
+        listed = (name for name in files if name != "manifest.json")
+        statement["files"] = {name: hashlib.sha256(files[name]).hexdigest() for name in listed}
         files = files | {"manifest.json": manifest_bytes(keyring.signed(statement))}
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
@@ -182,3 +183,19 @@ def test_the_database_refuses_to_rewrite_history(finished, lima):
                 connection.cursor() as cursor,
             ):
                 cursor.execute(statement)
+
+
+def test_no_document_can_be_left_out_even_under_a_new_signature(finished, lima):
+    proposals.propose_annulment(finished, actor=lima.exchange, reason="Error en el libro.")
+    proposals.approve_proposal(finished, actor=lima.second_officer, number=1)
+    files = unpacked(dossier_of(finished, lima.regulator))
+    pdfs = [name for name in files if name.endswith(".pdf")]
+    assert (len(pdfs), run_verify(packed(files, sign_again=True))[0]) == (5, 0)
+    for name in pdfs:
+        rest = {other: content for other, content in files.items() if other != name}
+        for sign_again in (False, True):
+            status, output = run_verify(packed(rest, sign_again=sign_again))
+            assert (status, "is missing" in output) == (1, True), name
+        lost = {"lost.json": json.dumps([{"name": name, "sha256": "0", "state": "missing"}]).encode()}
+        assert run_verify(packed(rest | lost))[0] == 1
+        assert run_verify(packed(rest | lost, sign_again=True))[0] == 3
