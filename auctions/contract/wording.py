@@ -81,6 +81,8 @@ class Wording(ABC):
     # The terms on the aviso's first page and in the boletín, in order. The calendar is always there.
     key_terms: ClassVar[Sequence[str]]
     shows_demand_curve: ClassVar[bool] = True
+    # What the amount placed is called, where it is not all paid in cash.
+    cash_label: ClassVar[Text] = ""
 
     @abstractmethod
     def legal_basis(self, offering: Offering) -> str:
@@ -119,6 +121,10 @@ class Wording(ABC):
     @abstractmethod
     def signatories(self, offering: Offering) -> Sequence[tuple[Text, str]]:
         """Return the capacity and the name of each party that signs beside the exchange."""
+
+    def settlement_days(self, result: Adjudication) -> Sequence[date]:
+        """Return the days on which the result's trades settle, in order."""
+        return [result.settles_on] if result.settles_on else []
 
     def deal_words(self, offering: Offering) -> DealWords:
         return DealWords()

@@ -59,9 +59,10 @@ def result_chart(adjudication: Adjudication, *, width: int = WIDE) -> SafeString
     if Terms.of(offering).fixed_price is not None:
         return SafeString("")
     rows = public_curve(adjudication)
+    unmet = _("Ofrecido y no comprado") if Terms.of(offering).offeror_buys else _("Demanda no atendida")
     layers = {
         _("Adjudicado"): {price: awarded for price, _demanded, awarded in rows},
-        _("Demanda no atendida"): {price: demanded - awarded for price, demanded, awarded in rows},
+        unmet: {price: demanded - awarded for price, demanded, awarded in rows},
     }
     curve = Curve(
         layers,
@@ -206,6 +207,11 @@ class _Drawing:
         ]
 
     def axis_title(self) -> str:
+        if Terms.of(self.offering).offeror_buys:
+            return {
+                "yield": _("Ofrecido en venta, acumulado a cada precio; debajo, su rendimiento (%)"),
+                "price": _("Ofrecido en venta, acumulado a cada tasa (%); debajo, su precio"),
+            }.get(self.second_axis, _("Ofrecido en venta, acumulado del mejor precio al peor"))
         if self.second_axis == "yield":
             return _("Demanda acumulada a cada precio; debajo, su rendimiento (%)")
         if self.second_axis == "price":

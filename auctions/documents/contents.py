@@ -2,11 +2,13 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from auctions.contract import Part, Procedure, display
@@ -116,6 +118,7 @@ def annulment(
     market, wording, results = offering.market, Procedure.of(offering).wording, offering.adjudications.all()
     allocated = sum(each.allocated for each in results)
     amount = display.money(sum((wording.cash(each).total for each in results), Decimal(0)), offering)
+    names = [legal.person(officer) for officer in officers]
     actas = "las actas" if len(annulled) > 1 else "el acta"
     numbers = legal.listed(f"N.º {each.number}" for each in annulled)
     opening = [
@@ -124,7 +127,7 @@ def annulment(
             f"{legal.recital([offering])}."
         ),
         legal.sentences(
-            f"Propuso la anulación {officers[0]} y la aprobó {officers[-1]}, ambos por la Bolsa, por el "
+            f"Propuso la anulación {names[0]} y la aprobó {names[-1]}, en nombre de la Bolsa, por el "
             f"siguiente motivo: {legal.quoted(reason)}.",
             f"El resultado consta en {actas} {numbers}, y comprende {legal.quantity(allocated, offering)}, "
             f"por un monto de {amount}.",
@@ -136,9 +139,9 @@ def annulment(
         (_("Cantidad anulada"), display.published_quantity(allocated, offering)),
         (_("Monto anulado"), amount),
         (_("Motivo"), reason),
-        (_("Funcionarios"), "; ".join(map(str, officers))),
+        (_("Funcionarios"), "; ".join(map(capfirst, names))),
     ]
-    signatures = [f"{officer}\n{market.official_name}" for officer in officers]
+    signatures = [f"{capfirst(name)}\n{market.official_name}" for name in names]
     title, parts = _("Acta de anulación"), [Part(_("Anulación"), facts)]
     return document_snapshot(title, subtitle([offering]), parts, signatures=signatures, opening=opening)
 
@@ -204,5 +207,8 @@ def _demand(result: Adjudication, *, with_table: bool) -> Iterator[Part]:
 
 
 def _payments(result: Adjudication) -> Iterator[Part]:
-    if result.settles_on and (part := schedule_part(result.offering, result.cutoff, result.settles_on)):
-        yield part
+    """Yield the payments that any buyer receives, from the first one to settle."""
+    days = Procedure.of(result.offering).wording.settlement_days(result)
+    if days and (part := schedule_part(result.offering, result.cutoff, days[0])):
+        notes = ["Cada comprador recibe solo los pagos posteriores a su liquidación."] if days[1:] else []
+        yield replace(part, paragraphs=[*part.paragraphs, *notes])

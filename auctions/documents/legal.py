@@ -12,7 +12,7 @@ from auctions.domain import yields
 from auctions.domain.clauses import each_one
 from auctions.models import Adjudication, Document, Offering
 from brokers.lib.text import Text
-from brokers.models import Market
+from brokers.models import Market, User
 
 
 def sentences(*texts: Text) -> str:
@@ -35,6 +35,11 @@ def lower_first(text: Text) -> str:
 def quoted(text: str) -> str:
     """Set a user's words apart from the document's own."""
     return f"«{' '.join(text.split()).rstrip('.')}»"
+
+
+def person(user: User) -> str:
+    """Name who acted. A user name is half of a sign-in, so an account with no name goes by its number."""
+    return user.get_full_name() or f"la persona usuaria N.º {user.pk}"
 
 
 def day(value: date, market: Market) -> str:
@@ -90,8 +95,9 @@ def recital(series: Sequence[Offering]) -> str:
     announced = f"el aviso N.º {first}"
     if later:
         announced += f", modificado por última vez por el N.º {later[-1]}"
+    held = "convocada" if offering.adjudications.filter(void_reason="not_opened").exists() else "realizada"
     return (
-        f"{wording.event} de {securities(series)}, anunciada mediante {announced}, y realizada, con "
+        f"{wording.event} de {securities(series)}, anunciada mediante {announced}, y {held}, con "
         f"{offering.colocador.name} como {lower_first(wording.agent)}, {wording.legal_basis(offering)}"
     )
 

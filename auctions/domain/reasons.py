@@ -256,7 +256,7 @@ class Explainer:
 
     def _proration(self, proration: Proration) -> Iterator[str]:
         figures = self._quantities(available=proration.available, demanded=proration.demanded)
-        sentence = gettext("%(orders)s: %(available)s disponibles para %(demanded)s pedidos.")
+        sentence = gettext("%(orders)s: %(available)s disponibles para un total de %(demanded)s.")
         yield sentence % (figures | {"orders": self._who_shared(proration)})
         if proration.method == "time":
             yield gettext("Se atienden por orden de ingreso.")

@@ -60,7 +60,8 @@ class AuctionWording(Wording):
 
     def how_to_take_part(self, offering: Offering) -> str:
         broker = offering.market.broker_noun
-        return f"Los interesados presentan sus órdenes por medio de su {broker}, en los términos que siguen."
+        orders = "órdenes de venta" if Terms.of(offering).offeror_buys else "órdenes"
+        return f"Los interesados presentan sus {orders} por medio de su {broker}, en los términos que siguen."
 
     def acta_title(self, result: Adjudication) -> str:
         if result.round > 1:
@@ -95,7 +96,8 @@ class AuctionWording(Wording):
             party = f"el colocador, {offering.colocador.name}"
         decided = f"resolvió declarar desierta {self.event}" if instruction.declares_void else self.instructed
         when = legal.moment(instruction.created_at, offering.market)
-        return f"Cerrado el libro, {party}, {decided}, según la instrucción que impartió {author} a {when}."
+        who = legal.person(author)
+        return f"Cerrado el libro, {party}, {decided}, según la instrucción que impartió {who} a {when}."
 
     def outcome(self, result: Adjudication) -> str:
         offering = result.offering
@@ -107,7 +109,7 @@ class AuctionWording(Wording):
         verb = "El oferente compra" if buys else "Se adjudica"
         return legal.sentences(
             f"{verb} {legal.quantity(result.allocated, offering)}{self.priced(result)}.",
-            _sets_the_coupon(offering),
+            _sets_the_coupon(offering) if result.round == 1 else "",
             f"El monto efectivo {'que reciben los vendedores ' if buys else ''}asciende a {amount}.",
             f"Las operaciones se liquidan el {legal.day(result.settles_on, offering.market)}, a través de "
             f"{offering.market.depository}.",
@@ -189,7 +191,7 @@ def _execution(instruction: Instruction) -> str:
     if instruction.reviewer is None or instruction.reviewed_at is None:
         return "El sistema de la Bolsa la ejecutó en el acto."
     when = legal.moment(instruction.reviewed_at, instruction.offering.market)
-    return f"Por la Bolsa, la revisó y ejecutó {instruction.reviewer} a {when}."
+    return f"Por la Bolsa, la revisó y ejecutó {legal.person(instruction.reviewer)} a {when}."
 
 
 def _sets_the_coupon(offering: Offering) -> str:

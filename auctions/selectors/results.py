@@ -73,9 +73,13 @@ class PublishedResult:
         return self._per_share(self.adjudication.cutoff)
 
     @property
+    def is_continuous(self) -> bool:
+        return Procedure.of(self.adjudication.offering).is_continuous
+
+    @property
     def price(self) -> Decimal | None:
         """Return the one price or rate that sums the result up: the cut-off, or a remate's average."""
-        return self.average if Procedure.of(self.adjudication.offering).is_continuous else self.cutoff
+        return self.average if self.is_continuous else self.cutoff
 
     @property
     def book_cutoff(self) -> Decimal | None:

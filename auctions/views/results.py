@@ -8,7 +8,7 @@ from auctions.contract import Procedure
 from auctions.contract.answers import Bids
 from auctions.documents import charts
 from auctions.forms.awards import AwardFilter
-from auctions.models import Award, Offering, Phase
+from auctions.models import Adjudication, Award, Offering, Phase
 from auctions.models.offerings import FINISHED
 from auctions.selectors.awards import AwardsReader, Totals, adjudications_of, recent_awards
 from auctions.selectors.offerings import offering_or_404
@@ -32,14 +32,7 @@ def shows_result_tab(offering: Offering, _viewer: Viewer) -> bool:
 def result(request: HttpRequest, code: str) -> HttpResponse:
     offering = offering_or_404(request.user, code)
     results = adjudications_of(offering)
-    rounds = [
-        {
-            "result": PublishedResult(each),
-            "chart": charts.result_chart(each),
-            "narrow_chart": charts.result_chart(each, width=charts.NARROW),
-        }
-        for each in results
-    ]
+    rounds = [_round(each) for each in results]
     context: dict[str, object] = {"rounds": rounds, "is_finished": offering.phase in FINISHED}
     context["annulment_reason"] = annulment_reason(offering)
     if len(bids := list(Procedure.of(offering).bids_by_kind(results))) > 1:
@@ -54,6 +47,18 @@ def result(request: HttpRequest, code: str) -> HttpResponse:
         context["awards"] = [reader.show(award) for award in page]
         context["exports"] = urls_by_format("export_awards", code)
     return offering_page(request, offering, "results/page.html", context)
+
+
+def _round(adjudication: Adjudication) -> dict[str, object]:
+    """Return what the page shows of one round. A remate has what traded in place of a demand curve."""
+    procedure, published = Procedure.of(adjudication.offering), PublishedResult(adjudication)
+    if not procedure.wording.shows_demand_curve:
+        return {"result": published, "parts": list(procedure.result_parts(adjudication))}
+    return {
+        "result": published,
+        "chart": charts.result_chart(adjudication),
+        "narrow_chart": charts.result_chart(adjudication, width=charts.NARROW),
+    }
 
 
 def _listed(request: HttpRequest, reader: AwardsReader) -> QuerySet[Award]:

@@ -11,7 +11,7 @@ from auctions.contract.terms.common import LIMA_PRORATA
 from auctions.contract.wording import Line
 from auctions.documents import legal
 from auctions.documents.figures import Figure
-from auctions.domain.clauses import COMMON, flag, worded
+from auctions.domain.clauses import COMMON, by_quote, flag, worded
 from auctions.models import Adjudication, Offering
 from auctions.procedures.auction_wording import NOTHING_HAPPENED, AuctionWording
 from auctions.procedures.lima import takers
@@ -84,9 +84,10 @@ class BookBuildingWording(LimaWording):
             f"tomador de precio, que recibe órdenes hasta {legal.moment(row['closes_at'], offering.market)}."
             for row in held
         ]
+        same = by_quote(offering, "al mismo precio", "a la misma tasa", "al mismo margen")
         return legal.sentences(
             *reserves,
-            "Lo reservado no forma parte de esta adjudicación: se adjudicará al mismo precio, junto con lo "
+            f"Lo reservado no forma parte de esta adjudicación: se adjudicará {same}, junto con lo "
             "que esta haya dejado disponible, y constará en otra acta.",
         )
 

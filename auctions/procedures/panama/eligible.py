@@ -41,6 +41,8 @@ def _held(quantity: int, row: kinds.Row, offering: Offering) -> str:
 def valuation_in_words(price: Decimal, row: kinds.Row, offering: Offering) -> str:
     old, day = securities_of(offering).get(row["isin"]), Terms.of(offering).get("settles_on")
     rate = yields.traded_yield(price, old, offering, day) if old and day else None
+    if old and not old.is_debt:
+        return formats.unit_price(price, offering.security.currency, offering.market)
     if old is None or rate is None:
         return formats.number(price, offering.market)
     return display.beside(

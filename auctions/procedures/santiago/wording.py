@@ -135,8 +135,8 @@ class TenderWording(AuctionWording):
         is_short = not result.is_void and result.totals["demanded"] < terms.minimum_tendered
         return legal.sentences(
             offeror,
-            f"Terminada la vigencia, {actor}, de {offering.colocador.name}, comunicó a la Bolsa {reported}, "
-            "por cuenta del oferente.",
+            f"Terminada la vigencia, {legal.person(actor)}, de {offering.colocador.name}, comunicó a la "
+            f"Bolsa {reported}, por cuenta del oferente.",
             "El oferente se conformó con las acciones recibidas, aunque no alcanzan el mínimo."
             if is_short
             else "",

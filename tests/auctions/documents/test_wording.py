@@ -10,7 +10,7 @@ from auctions.contract.procedure import all_procedures
 from auctions.documents.annex import annex_of
 from auctions.models.decisions import Choice
 from auctions.procedures.panama.remate import traded
-from auctions.services import instructions, proposals
+from auctions.services import instructions, proposals, receipts
 from settlement.models import Trade
 from settlement.services.booking import book_trades
 from tests.support.clients import client_for
@@ -67,6 +67,7 @@ def test_each_procedure_cites_its_regulation_and_declares_an_empty_book_desierta
     assert opening(acta).startswith(f"En la ciudad de {floor.market.city}, a las ")
     for words in (CITED[name], offering.documents.first().number, "Se declara desierta la "):
         assert words in opening(acta)
+    assert ("y realizada" in opening(acta)) == ("no se inició" not in opening(acta))
     assert [re.findall(FORM_LABELS, whole_text(each)) for each in (aviso, acta)] == [[], []]
 
 
@@ -90,6 +91,10 @@ def test_a_purchase_has_a_highest_price_and_pays_its_sellers(floor):
     acta = latest(offering, "acta")
     assert "El monto efectivo que reciben los vendedores asciende a S/ 1,000.00" in opening(acta)
     assert facts(acta, "Resultado")["Ofrecido en venta"] == "100 acciones"
+    assert "presentan sus órdenes de venta" in opening(latest(offering, "aviso"))
+    chart = part(acta, "Curva de oferta")["chart"]
+    assert "Ofrecido y no comprado" in chart and not re.search("Demanda (no|acumulada)", chart)
+    assert "Curva de oferta" in text_of(client_for(None).get(f"/ofertas/{offering.code}/resultado/"))
 
 
 def test_a_mixed_auction_gives_the_single_price_and_the_average_paid(floor):
@@ -201,6 +206,13 @@ def test_a_remates_acta_lists_what_traded_and_no_bid_limit(floor_of, panama, mon
     for document in (acta, latest(offering, "result_notice")):
         assert not re.search(r"103\.5|\b[Cc]orte\b|Curva", whole_text(document))
 
+    page, panel = (
+        text_of(client_for(None).get(f"/ofertas/{offering.code}/{tab}")) for tab in ("resultado/", "")
+    )
+    assert all(words in page for words in (title, "US$ 29,705.00", "Promedio ponderado 99.6000"))
+    assert "Promedio ponderado: 99.6000" in panel
+    assert not re.search(r"103\.5|\b[Cc]orte\b|Curva", page)
+
     monkeypatch.setattr(traded, "MOST_ROWS", 2)
     (by_session,) = traded.trades_part(offering.adjudications.get())
     assert re.fullmatch(r"100.0000 % rend.* a 101.0000 % rend.*", plain(by_session.table.rows[1][3]))
@@ -216,6 +228,9 @@ def test_a_canjes_papers_name_what_is_handed_in_and_the_net(floor_of, panama):
     assert re.match(r"Bonos antiguos .* canje: 0.97", sheet[f"Se recibe en canje: {old.isin}"])
     sell(floor, offering, 4000, "100"), sell(floor, offering, 5000, "100")
     floor.order(offering, 9000, "100", details={"hands_in": old.isin, "handed": 10_000})
+    floor.run_until(floor.at(16), offering)
+    session = dict(offering.bulletin_entries.last().facts)
+    assert ("Importe de los valores nuevos" in session, "Monto efectivo" in session) == (True, False)
     floor.run_until(floor.at(16, day=FRIDAY), offering)
 
     acta = latest(offering, "acta")
@@ -228,7 +243,8 @@ def test_a_canjes_papers_name_what_is_handed_in_and_the_net(floor_of, panama):
 def test_an_opa_speaks_of_the_offeror_acceptances_and_what_sellers_receive(floor_of, santiago):
     floor = floor_of(santiago)
     offering = floor.open("bcs_tender_offer", **usual_terms(floor, "bcs_tender_offer"))
-    floor.order(offering, 1000), floor.order(offering, 499, by=santiago.rival)
+    accepted = floor.order(offering, 1000)
+    floor.order(offering, 499, by=santiago.rival)
     floor.next_step(offering)
     floor.act(offering, "report_acceptance", named(santiago.colocador, "Mesa Ficticia"))
 
@@ -240,6 +256,7 @@ def test_an_opa_speaks_of_the_offeror_acceptances_and_what_sellers_receive(floor
         "Los vendedores reciben en total $ 8.990",
     ):
         assert words in opening(acta)
+    assert dict(receipts._order_facts(accepted, offering))["Accionista vendedor"]
     assert "quedan sin adquirir: 1." in part(acta, "Prorrateo")["paragraphs"][0]
     annex = [each.as_json() for each in annex_of(offering.documents.get(audience="supervisors")).parts]
     assert annex[-1]["table"]["headings"][-3:] == ["Ofrecido", "Vendido", "Recibe por acción"]
@@ -248,3 +265,44 @@ def test_an_opa_speaks_of_the_offeror_acceptances_and_what_sellers_receive(floor
     texts += [f"{each.body} {each.facts}" for each in offering.bulletin_entries.all()]
     an_auctions = r"(?i)[óo]rden|colocador|adjudicad|demanda|\bpaga\b"
     assert re.findall(an_auctions, " ".join(texts)) == []
+
+
+def test_a_book_by_rate_speaks_of_its_rate_and_never_prints_a_user_name(floor, lima):
+    late = {"name": "retail", "minimum": 200, "closes_at": floor.at(12, day=FRIDAY)}
+    offering = floor.open(
+        "bvl_book_building", floor.security(BOND), quote="rate", segments=[{"name": "afp"}, late]
+    )
+    floor.order(offering, 1200, "6"), floor.order(offering, 137, segment="retail")
+    floor.run_until(floor.at(13, 30), offering)
+    instructions.send_instruction(offering, Choice(1000, Decimal(6)), actor=lima.colocador)
+    instructions.execute_instruction(offering, actor=lima.exchange, number=1)
+    first = opening(latest(offering, "acta"))
+    assert f"que impartió la persona usuaria N.º {lima.colocador.pk} a las" in first
+    assert "se adjudicará a la misma tasa" in first and "queda fijada" in first
+    floor.next_step(offering)
+    assert "queda fijada" not in opening(latest(offering, "acta"))
+
+    proposals.propose_annulment(offering, actor=lima.exchange, reason="Error en el libro.")
+    proposals.approve_proposal(offering, actor=lima.second_officer, number=1)
+    printed = str(list(offering.documents.values_list("snapshot")))
+    users = (lima.colocador, lima.exchange, lima.second_officer)
+    assert [user.username for user in users if user.username in printed] == []
+
+
+def test_a_remates_acta_lists_a_coupon_that_only_its_first_buyers_receive(floor_of, panama):
+    floor = floor_of(panama)
+    dates = {"issue_date": date(2026, 2, 26), "maturity_date": date(2027, 8, 26)}
+    bond = floor.security(BOND, coupon_rate=Decimal(6), **dates)
+    offering = floor.next_step(open_remate(floor, security=bond))
+    for end in (floor.at(10, 30, day=FRIDAY), floor.at(16, day=FRIDAY)):
+        sell(floor, offering, 10_000, "100"), floor.order(offering, 10_000, "100")
+        floor.run_until(end, offering)
+    acta, title = latest(offering, "acta"), "Cronograma de pagos"
+    assert [row[0] for row in rows(acta, title)] == ["26/08/2026", "26/02/2027", "26/08/2027"]
+    assert "solo los pagos posteriores a su liquidación" in part(acta, title)["paragraphs"][-1]
+
+
+def test_a_canje_gives_the_worth_of_a_share_in_its_currency(floor_of, panama):
+    floor = floor_of(panama)
+    offering = floor.published("bvp_exchange_offer", **usual_terms(floor, "bvp_exchange_offer"))
+    assert "Precio reconocido: US$ 1.00 por unidad" in whole_text(latest(offering, "aviso"))

@@ -158,7 +158,7 @@ def test_what_is_published_of_lots_is_per_share(floor, lima):
     floor.run_until(floor.at(15), offering)
     shown = text_of(page(offering))
     assert "Corte por acción S/ 0.235" in shown
-    assert "Órdenes a S/ 0.235: 70 disponibles para 90 pedidos" in shown
+    assert "Órdenes a S/ 0.235: 70 disponibles para un total de 90" in shown
     assert "2.35" not in shown
     (result,) = Api().get(f"offerings/{offering.code}/result/").json()["rounds"]
     assert (Decimal(result["cutoff"]), result["allocated"]) == (Decimal("0.235"), 70)

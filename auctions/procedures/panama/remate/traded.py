@@ -9,7 +9,7 @@ from itertools import groupby
 
 from django.utils.translation import gettext as _
 
-from auctions.contract import Part, display
+from auctions.contract import Part, Procedure, display
 from auctions.contract.document_parts import Table
 from auctions.contract.wording import Cash
 from auctions.documents import cells, figures
@@ -73,7 +73,7 @@ def settlement_days(levels: Iterable[Level]) -> list[date]:
     return sorted({level.settles_on for level in levels})
 
 
-def trading_figures(levels: Sequence[Level], offering: Offering, cash_label: str = "") -> Iterator[Figure]:
+def trading_figures(levels: Sequence[Level], offering: Offering) -> Iterator[Figure]:
     """Yield the figures of one session, or of them all."""
     lowest, highest = lowest_and_highest(levels)
     if lowest.price == highest.price:
@@ -81,7 +81,7 @@ def trading_figures(levels: Sequence[Level], offering: Offering, cash_label: str
     else:
         yield _("Menor precio negociado"), yields.price(lowest.price, offering, lowest.settles_on)
         yield _("Mayor precio negociado"), yields.price(highest.price, offering, highest.settles_on)
-    yield from figures.amounts(cash_of(levels), offering, cash_label)
+    yield from figures.amounts(cash_of(levels), offering, Procedure.of(offering).wording.cash_label)
     yield _("Calces"), formats.number(sum(level.matches for level in levels), offering.market)
     days = ", ".join(map(formats.day, settlement_days(levels)))
     yield _("Liquidación"), f"{days}, {offering.market.depository}"
@@ -109,7 +109,7 @@ def trades_part(result: Adjudication) -> Iterator[Part]:
         for group in groups
     ]
     if rows:
-        note = "Cada monto incluye los intereses corridos. Cada rendimiento se calcula a su liquidación."
+        note = _("Cada monto incluye los intereses corridos. Cada rendimiento se calcula a su liquidación.")
         notes = [note] if offering.security.is_debt else []
         yield Part(
             _("Operaciones por sesión y precio"), paragraphs=notes, table=Table.of(rows, text_columns=2)

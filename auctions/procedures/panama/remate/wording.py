@@ -1,6 +1,7 @@
 """This is how a remate's documents read. They speak of matches at their own prices, never of a cut-off."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import ClassVar
 
 from django.utils.translation import gettext_lazy as _
@@ -19,7 +20,7 @@ from auctions.procedures.panama.common import MANUAL
 from auctions.procedures.panama.remate import traded
 from auctions.procedures.panama.remate.terms import SETTLEMENT_DAYS, RemateTerms
 from brokers.domain import formats
-from brokers.lib.text import Text, fill
+from brokers.lib.text import fill
 from brokers.models import User
 
 
@@ -67,7 +68,6 @@ class RemateWording(AuctionWording):
     key_terms = (*AuctionWording.key_terms, "other_sellers", "improvement", "settles_on", "payment")
     shows_demand_curve = False
     placed_title: ClassVar[str] = "Acta de colocación por remate"
-    cash_label: ClassVar[Text] = ""
 
     def legal_basis(self, offering: Offering) -> str:
         return f"conforme a la sección II del {MANUAL}"
@@ -79,7 +79,8 @@ class RemateWording(AuctionWording):
         offering = result.offering
         if actor and result.note:
             party = actor.broker.name if actor.broker else "la Bolsa"
-            ended = f"La colocación terminó antes de su plazo por decisión de {actor}, en nombre de {party}."
+            who = legal.person(actor)
+            ended = f"La colocación terminó antes de su plazo por decisión de {who}, en nombre de {party}."
         elif result.allocated == Terms.of(offering).quantity:
             ended = "La colocación terminó al agotarse el monto autorizado."
         else:
@@ -100,7 +101,7 @@ class RemateWording(AuctionWording):
         if result.is_void:
             return super().outcome(result)
         offering, market = result.offering, result.offering.market
-        days = traded.settlement_days(traded.levels_in(result))
+        days = self.settlement_days(result)
         first, last = legal.day(days[0], market), legal.day(days[-1], market)
         when = f"el {last}" if first == last else f"según su sesión, entre el {first} y el {last}"
         return legal.sentences(
@@ -130,13 +131,16 @@ class RemateWording(AuctionWording):
                 yield _("Promedio ponderado"), yields.price(result.average, offering, result.settles_on)
             if convention := yields.convention(offering, result.settles_on):
                 yield _("Cálculo del rendimiento promedio"), convention
-            yield from traded.trading_figures(levels, offering, str(self.cash_label))
+            yield from traded.trading_figures(levels, offering)
             # A factor or a floating rate holds for one settlement day only.
             if len(traded.settlement_days(levels)) == 1:
                 yield from settlement_facts(offering, result.average, result.settles_on)
         yield _("Órdenes de compra recibidas"), formats.number(result.totals["orders"], offering.market)
         if result.note:
             yield _("Sustento"), result.note
+
+    def settlement_days(self, result: Adjudication) -> list[date]:
+        return traded.settlement_days(traded.levels_in(result))
 
     def cash(self, result: Adjudication) -> Cash:
         return traded.cash_of(traded.levels_in(result))
