@@ -96,7 +96,7 @@ class PublicMarketForm(forms.Form):
         self.viewer = viewer
 
     def cleaned_or_refused(self) -> dict[str, Any]:
-        refuse_if_any(Problem(" ".join(errors), field=name) for name, errors in self.errors.items())
+        refuse_if_any(Problem(" ".join(map(str, errors)), field=name) for name, errors in self.errors.items())
         return self.cleaned_data
 
     def chosen_market(self) -> Market:

@@ -14,6 +14,7 @@ from auctions.procedures.santiago.actions import report_acceptance
 from auctions.samples.cast import Cast, tax_id
 from auctions.samples.stage import Stage
 from auctions.services import instructions, orders
+from brokers.domain.access import broker_of
 from brokers.models import Investor
 
 Type = Investor.Type
@@ -58,7 +59,7 @@ class Past:
         names = [f"{CLIENTS[kind][0]} {letter}" for letter in "ABCD"]
         return [
             Investor(
-                broker_id=trader.broker_id,
+                broker=broker_of(trader),
                 name=name,
                 search_name=Investor.fold(name),
                 document_type=Investor.Document.TAX_ID,

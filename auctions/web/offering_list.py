@@ -34,7 +34,8 @@ def narrow_choices(
 
 def with_results(avisos: QuerySet[Offering]) -> QuerySet[Offering]:
     """Fetch the results of what `as_avisos` gave, and of their series, for the list's column."""
-    return avisos.prefetch_related("adjudications", "placement__listed_series__adjudications")
+    paths: list[str] = ["adjudications", "placement__listed_series__adjudications"]
+    return avisos.prefetch_related(*paths)
 
 
 def _offer(field: forms.BoundField, choices: Collection[tuple[str, object]]) -> None:

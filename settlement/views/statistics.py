@@ -48,7 +48,7 @@ def statistics_page(request: HttpRequest, contents: Callable[[HttpRequest, Repor
     asked.update({key: request.GET[key] for key in form.fields if request.GET.get(key)})
     form.show_in_use(report)
     tabs = TABS | (SUPERVISORS_TABS if report.is_supervisors else {})
-    context = {
+    context: Context = {
         "form": form,
         "report": report,
         "market": report.market,
@@ -88,7 +88,7 @@ def _deals(request: HttpRequest, report: Report) -> Context:
 
 def _paged(request: HttpRequest, sheet: sheets.Sheet, *before: sheets.Sheet) -> Context:
     page = page_of(request, sheet.rows)
-    return {"page": page, "sheets": [*before, replace(sheet, rows=page.object_list)]}
+    return {"page": page, "sheets": [*before, replace(sheet, rows=list(page))]}
 
 
 def _issuers(request: HttpRequest, report: Report) -> Context:

@@ -38,7 +38,7 @@ def test_series_that_end_differently_each_show_how(floor_of, panama):
     choices = {"A": None, "B": Choice(500, Decimal("7.00"))}
     instructions.send_joint_instruction(first, choices, actor=panama.issuer, note="Tasa alta")
     (row,) = rows()
-    assert row.endswith("Desierta Serie A Adjudicada Serie B")
+    assert all(each in row for each in ("A: —B: 7.00", "Desierta Serie A Adjudicada Serie B"))
     assert rows(phase="void") == rows(phase="adjudicated") == [row]
 
 
