@@ -5,14 +5,16 @@ STATISTICS_OFFERINGS=100 tries it with fewer. Each offering has 200 trades.
 
 import json
 import os
+import subprocess
 import time
 from decimal import Decimal
 from statistics import median
 
 import requests
 
+from tests.benchmarks.bench import Bench
 from tests.benchmarks.report import Figure, at_most, shown
-from tests.support.stack import ROOT
+from tests.support.stack import PRORRATA, ROOT
 
 OFFERINGS = int(os.environ.get("STATISTICS_OFFERINGS", "5000"))
 ROUNDS = 3
@@ -21,12 +23,17 @@ EVERYTHING = "?market=BVL&since=2015-01-01"
 
 
 def figures(bench):
+    # The history needs a database of its own, and would slow the benchmarks that follow.
+    with Bench(is_sqlite=bench.is_sqlite) as own:
+        yield from measure(own)
+
+
+def measure(bench):
     cookies, stack = bench.backstage.cookies("regulator"), bench.stack
     stack.stop()
     code = f"from tests.benchmarks.long_history import build; build({OFFERINGS})"
-    built = json.loads(
-        stack.run("shell", "--no-imports", "--command", code, cwd=ROOT).stdout.splitlines()[-1]
-    )
+    command = [*PRORRATA, "shell", "--no-imports", "--command", code]
+    built = json.loads(subprocess.check_output(command, cwd=ROOT, env=stack.environment).splitlines()[-1])
     stack.start("serve")
     with requests.Session() as browser:
         browser.trust_env = False
