@@ -25,6 +25,7 @@ from auctions.services import orders
 from auctions.services.book import consult_book
 from auctions.services.guards import send_orders
 from auctions.services.order_uploads import import_orders
+from auctions.services.rushed_offerings import rushed_offering
 from auctions.spreadsheets.orders import book_export, order_template
 from auctions.web.downloads import receipt_response
 from auctions.web.filters import OrderFilter
@@ -121,9 +122,9 @@ class ImportedSerializer(serializers.Serializer):
 class OrdersEndpoint(OfferingEndpoint):
     serializer_class = OrderSerializer
 
-    def traded(self, code: str) -> Offering:
+    def traded(self, code: str, known: Offering | None = None) -> Offering:
         # Anyone may see a published offering, so only a draft needs the selector and its slower query.
-        found = _OFFERING.first(code)
+        found = known or _OFFERING.first(code)
         offering = found if found and found.is_public else self.offering(code)
         if offering.market_id == self.actor.market_id:
             offering.market = self.own_market  # It came with the token, which spares reading it again.
@@ -178,7 +179,7 @@ class Orders(OrdersEndpoint):
         responses={201: EnteredOrderSerializer, 202: HeldSerializer},
     )
     def post(self, request: Request, code: str) -> Response:
-        return self.send(self.traded(code), 201)
+        return self.send(self.traded(code, rushed_offering(code)), 201)
 
 
 class OneOrder(OrdersEndpoint):

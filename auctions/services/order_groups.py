@@ -19,6 +19,7 @@ from auctions.selectors.order_problems import check_entry
 from auctions.selectors.orders.unrestricted import used_keys
 from auctions.services.arrivals import delay_close
 from auctions.services.order_retries import Retry
+from auctions.services.rushed_offerings import note_rush
 from auctions.services.versions import append_each, first_version
 from auctions.services.writing import writing
 from brokers.domain.access import broker_of
@@ -83,6 +84,8 @@ def _enter_group(offering: Offering, arrived_at: datetime, take: Callable[[], li
         return
     for entry, _write, version in accepted:
         entry.version = version
+    if len(accepted) > 1:
+        note_rush(write.offering)
 
 
 def _accepted(offering: Offering, entries: list[Entry]) -> Iterator[tuple[Entry, Write, OrderVersion]]:

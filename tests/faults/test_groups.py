@@ -16,7 +16,7 @@ from auctions.contract.answers import OrderInput
 from auctions.contract.terms.common import Terms
 from auctions.models import Offering
 from auctions.selectors.order_problems import NeedsApproval
-from auctions.services import order_groups, orders
+from auctions.services import order_groups, orders, rushed_offerings
 from auctions.services.guards import set_guards
 from auctions.services.writing import lock_offering, writing
 from brokers.lib.database import liveness
@@ -24,6 +24,7 @@ from brokers.lib.database.groups import GroupFailed
 from brokers.lib.refusals import Conflict, Refusal
 from brokers.models import AuditEvent, Broker
 from brokers.selectors.tokens import token_with_secret
+from tests.support.api import Api
 from tests.support.dossiers import assert_verifies
 from tests.support.flushing import drop_sqlite_triggers
 from tests.support.live_books import open_p1
@@ -39,6 +40,7 @@ ORDER = OrderInput(10, Decimal(10))
 def flushable(transactional_db):
     """Let the test commit real transactions."""
     yield
+    rushed_offerings._latest.clear()  # The next test's offering may have the same code.
     drop_sqlite_triggers()
 
 
@@ -197,6 +199,25 @@ def test_each_order_of_a_p1_group_displaces_only_what_it_outbids(floor, lima):
     ]
     floor.run_until(floor.at(17), offering)
     assert_verifies(offering, lima)
+
+
+def test_an_order_that_starts_from_a_groups_copy_is_judged_by_the_offering_as_it_is(floor, lima, monkeypatch):
+    monkeypatch.setattr(rushed_offerings, "FRESH_SECONDS", 3600)
+    offering, api = floor.open(), Api(lima.broker)
+    path, body = f"offerings/{offering.code}/orders/", {"price": "10", "quantity": 10}
+    floor.order(offering, 10, 10)
+    assert rushed_offerings.rushed_offering(offering.code) is None
+    sent_together(offering, (lima.broker, ORDER), (lima.rival, ORDER))
+    assert api.post(path, body).json()["receipt_number"] == 3
+    assert Api(lima.exchange).post(path, body).status_code == 403
+
+    floor.act(offering, "suspend_offering", lima.exchange, reason="Falla")
+    assert rushed_offerings.rushed_offering(offering.code).phase == "open"
+    assert "Suspendida" in api.post(path, body).json()["message"]
+    assert offering.order_versions.count() == 4
+
+    monkeypatch.setattr(rushed_offerings, "monotonic", lambda: float("inf"))
+    assert rushed_offerings.rushed_offering(offering.code) is None
 
 
 def test_an_offering_is_locked_only_within_a_transaction(floor):
