@@ -1,5 +1,6 @@
 """These samples show international offers, P1 auctions, off-exchange books and price takers."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 
 from auctions.contract.terms import Terms
@@ -10,14 +11,14 @@ from auctions.samples.stage import Stage
 from auctions.services import instructions
 
 BIDS = ((400_000, "3.60"), (350_000, "3.50"), (500_000, "3.45"), (300_000, "3.45"), (250_000, "3.30"))
+LIVE_BIDS = ((400_000, "3.22"), (350_000, "3.25"), (300_000, "3.28"))
 
 
 def build(stage: Stage) -> None:
     finished = _international(stage, "DEMO-GLOBAL", "Minera Ficticia Global S.A.", "MINGLO1", -2, -2)
     _decide(stage, finished, 1_000_000, "3.40")
     _international(stage, "DEMO-INTERNACIONAL", "Retail Ficticio Andino S.A.", "RETAND1", -1, 8)
-    _run_p1(stage, _p1(stage, "DEMO-P1-CERRADA", "Textil Ficticia del Sur S.A.", "TEXSUR1", -1))
-    _p1(stage, "DEMO-P1", "Pesquera Ficticia del Norte S.A.", "PESNOR1", 1)
+    build_p1_auctions(stage)
     finished = _external(stage, "DEMO-EXTERNA-CERRADA", "Puertos Ficticios S.A.", "PUEFIC1", -1)
     external_book.enter_intentions(finished, actor=stage.casts["BVL"].colocador)
     stage.run_until(finished)
@@ -43,11 +44,24 @@ def _international(stage: Stage, code: str, issuer: str, symbol: str, opens: int
     return offering
 
 
-def _p1(stage: Stage, code: str, issuer: str, symbol: str, day: int) -> Offering:
+def build_p1_auctions(stage: Stage) -> None:
+    finished = _p1(stage, "DEMO-P1-CERRADA", "Textil Ficticia del Sur S.A.", "TEXSUR1", -1)
+    stage.run_until(finished, Terms.of(finished).opens_at)
+    _start_p1(stage, finished, BIDS)
+    stage.run_until(finished)
+    # A P1 must end on the day it starts, so eight hours is about as long as one can wait for a visitor.
+    live = _p1(stage, "DEMO-P1", "Pesquera Ficticia del Norte S.A.", "PESNOR1", 1, until_hour=23)
+    stage.move_ahead(live, Terms.of(live).opens_at)
+    _start_p1(stage, live, LIVE_BIDS)
+    # Whoever comes later than that can start this one.
+    _p1(stage, "DEMO-P1-PROXIMA", "Cementos Ficticios del Centro S.A.", "CEMCEN1", 20)
+
+
+def _p1(stage: Stage, code: str, issuer: str, symbol: str, day: int, until_hour: int = 16) -> Offering:
     lima = stage.casts["BVL"]
     times = {
         "opens_at": stage.moment(lima, day, 15, 30),
-        "closes_at": stage.moment(lima, day, 16, 30),
+        "closes_at": stage.moment(lima, day, until_hour, 30),
         "settles_on": stage.day(lima, day + 3),
     }
     return stage.published(
@@ -55,15 +69,13 @@ def _p1(stage: Stage, code: str, issuer: str, symbol: str, day: int) -> Offering
     )
 
 
-def _run_p1(stage: Stage, offering: Offering) -> None:
+def _start_p1(stage: Stage, offering: Offering, bids: Iterable[tuple[int, str]]) -> None:
     terms = Terms.of(offering)
-    stage.run_until(offering, terms.opens_at)
     announced = {"seller": offering.colocador.code, "symbol": offering.security.symbol}
     p1.open_room(
         offering, actor=stage.casts["BVL"].exchange, quantity=terms.quantity, base=terms.base, **announced
     )
-    stage.fill_book(offering, BIDS)
-    stage.run_until(offering)
+    stage.fill_book(offering, bids)
 
 
 def _external(stage: Stage, code: str, issuer: str, symbol: str, closes: int) -> Offering:

@@ -9,8 +9,10 @@ from auctions.models import Offering, Security
 from auctions.models.decisions import Choice
 from auctions.procedures.panama.common import confirm_immobilisation
 from auctions.procedures.panama.remate.actions import cross
+from auctions.procedures.panama.remate.terms import RemateTerms
 from auctions.samples.stage import Stage
 from auctions.services import instructions
+from brokers.models import User
 from brokers.services.limits import set_limit
 
 BIDS = (
@@ -24,18 +26,33 @@ BIDS = (
 
 def build(stage: Stage) -> None:
     cast = stage.casts["BVP"]
-    for trader in cast.traders:
-        assert trader.broker is not None
-        set_limit(actor=cast.exchange, broker=trader.broker, amount=Decimal(20_000_000))
+    set_limits(stage)
     finished = _auction(stage, "DEMO-PANAMA-CERRADA", "Banco Ficticio del Istmo S.A.", "BFIS01", -1)
     stage.run_until(finished, Terms.of(finished).get("disclosure_ends_at"))
     instructions.send_instruction(finished, Choice(5_000_000, Decimal("99.75")), actor=cast.issuer)
     stage.move_into_hours(_auction(stage, "DEMO-PANAMA", "Eléctrica Ficticia del Canal S.A.", "EFCA01", 8))
-    for code, symbol, closes in (("DEMO-REMATE-CERRADO", "LOGF01", -2), ("DEMO-REMATE", "LOGF02", 15)):
-        _remate(stage, code, _bonds(stage, "Logística Ficticia S.A.", symbol), closes)
-    old = _bonds(stage, "Inmobiliaria Ficticia S.A.", "INMF01")
-    for code, symbol, closes in (("DEMO-CANJE-CERRADO", "INMF02", -2), ("DEMO-CANJE", "INMF03", 15)):
-        _exchange_offer(stage, code, _bonds(stage, "Inmobiliaria Ficticia S.A.", symbol), old, closes)
+    build_remates(stage)
+
+
+def set_limits(stage: Stage) -> None:
+    cast = stage.casts["BVP"]
+    for trader in cast.traders:
+        assert trader.broker is not None
+        set_limit(actor=cast.exchange, broker=trader.broker, amount=Decimal(20_000_000))
+
+
+def build_remates(stage: Stage) -> None:
+    _remate(stage, "DEMO-REMATE-CERRADO", _bonds(stage, "Logística Ficticia S.A.", "LOGF01"), -2)
+    live = _remate(stage, "DEMO-REMATE", _bonds(stage, "Logística Ficticia S.A.", "LOGF02"), 15)
+    _offer_in_session(stage, live, "100.25")
+    stage.fill_book(live, ((600_000, "99.20"), (400_000, "99.35"), (250_000, "99.50")))
+
+    issuer = "Inmobiliaria Ficticia S.A."
+    old = _bonds(stage, issuer, "INMF01")
+    _exchange_offer(stage, "DEMO-CANJE-CERRADO", _bonds(stage, issuer, "INMF02"), old, -2)
+    live = _exchange_offer(stage, "DEMO-CANJE", _bonds(stage, issuer, "INMF03"), old, 15)
+    _offer_in_session(stage, live, "100")
+    _hand_in(stage, live, stage.casts["BVP"].brokers[0], old, 300_000, "99.50")
 
 
 def _bonds(stage: Stage, issuer: str, symbol: str) -> Security:
@@ -73,7 +90,13 @@ def _trading(
     return offering
 
 
-def _remate(stage: Stage, code: str, security: Security, closes: int) -> None:
+def _offer_in_session(stage: Stage, offering: Offering, price: str) -> None:
+    """Bring the remate to a session's trading period and put part of it on sale, as orders last one day."""
+    stage.move_into_hours(offering, RemateTerms.of(offering).trading_from)
+    stage.order(offering, stage.casts["BVP"].colocador, 1_000_000, price, side="sell", investor=None)
+
+
+def _remate(stage: Stage, code: str, security: Security, closes: int) -> Offering:
     cast = stage.casts["BVP"]
     offering = _trading(stage, code, "bvp_remate", security, closes)
     for broker, price in zip(cast.brokers, ("99.50", "99.75", "100.00"), strict=True):
@@ -81,15 +104,21 @@ def _remate(stage: Stage, code: str, security: Security, closes: int) -> None:
     stage.order(offering, cast.colocador, 2_000_000, "99.75", side="sell", investor=None)
     cross(offering, actor=cast.colocador, price=Decimal("99.70"), quantity=500_000)
     stage.run_until(offering)
+    return offering
 
 
-def _exchange_offer(stage: Stage, code: str, security: Security, old: Security, closes: int) -> None:
+def _exchange_offer(stage: Stage, code: str, security: Security, old: Security, closes: int) -> Offering:
     cast = stage.casts["BVP"]
     eligible = [{"isin": old.isin, "ratio": Decimal("0.9735"), "denomination": 1000}]
     offering = _trading(stage, code, "bvp_exchange_offer", security, closes, eligible=eligible)
     stage.order(offering, cast.colocador, 3_000_000, "100", side="sell", investor=None)
     for broker, handed in zip(cast.brokers, (500_000, 1_250_000), strict=False):
-        details = {"hands_in": old.isin, "handed": handed}
-        quantity = Procedure.of(offering).quantity_from(offering, details) or 0
-        stage.order(offering, broker, quantity, "100", details=details)
+        _hand_in(stage, offering, broker, old, handed, "100")
     stage.run_until(offering)
+    return offering
+
+
+def _hand_in(stage: Stage, offering: Offering, broker: User, old: Security, handed: int, price: str) -> None:
+    details = {"hands_in": old.isin, "handed": handed}
+    quantity = Procedure.of(offering).quantity_from(offering, details) or 0
+    stage.order(offering, broker, quantity, price, details=details)

@@ -25,6 +25,8 @@ HISTORY = timedelta(days=120)
 # The markets are older than that, to make room for the statistics' year of history and the year before it.
 AGE_OF_MARKETS = timedelta(days=800)
 A_MOMENT = timedelta(seconds=1)
+# A live sample gets its last orders in this time before loading. It is enough for five.
+WARM_UP = timedelta(minutes=20)
 
 
 class Stage:
@@ -150,17 +152,28 @@ class Stage:
             scheduler.run_due_steps(offering.pk)
             offering.refresh_from_db()
 
-    def move_into_hours(self, offering: Offering) -> None:
-        """Put the offering's own clock ahead to its next session, unless today's has an hour left."""
+    def move_into_hours(self, offering: Offering, starts: time | None = None) -> None:
+        """Put the offering's own clock ahead to its next session, unless today's has an hour left.
+
+        `starts` is the hour of the session to go to, if that is later than its opening.
+        """
         market, terms = offering.market, Terms.of(offering)
         assert terms.daily_from and terms.daily_until
         day = market.calendar.on_or_after(market.day_of(self.loaded_at))
         if self.loaded_at + timedelta(hours=1) > market.at(day, terms.daily_until):
             day = market.calendar.shift(day, 1)
-        offering.clock_offset = max(market.at(day, terms.daily_from) - self.loaded_at, timedelta())
+        self.move_ahead(offering, market.at(day, starts or terms.daily_from))
+
+    def move_ahead(self, offering: Offering, moment: datetime) -> None:
+        """Go to shortly before loading, and put the offering's own clock ahead until that moment is past."""
+        self.at(self.loaded_at - WARM_UP)
+        offering.refresh_from_db()
+        offering.clock_offset = max(moment + A_MOMENT - clock.now(), timedelta())
         step = schedule.next_step(offering)
         offering.next_due_at = schedule.due_time(offering, step) if step else None
         offering.save(update_fields=["clock_offset", "next_due_at"])
+        scheduler.run_due_steps(offering.pk)
+        offering.refresh_from_db()
 
     def fill_book(self, offering: Offering, bids: Iterable[tuple[int, str | None]], **options: Any) -> None:
         """Enter an order for each quantity and price, from the market's traders in turn."""

@@ -10,9 +10,10 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from auctions.contract import Step
+from auctions.contract import Procedure, Step
 from auctions.contract.roles import role_on
-from auctions.models import Offering
+from auctions.models import Offering, Phase
+from auctions.models.offerings import LIVE
 from auctions.selectors.schedule import next_step, step_key
 from brokers.lib.text import Text
 from brokers.models import Viewer
@@ -66,6 +67,19 @@ def _series_links(request: HttpRequest, offering: Offering) -> list[tuple[str, s
     return [(each.series_name, reverse(route, args=[each.code])) for each in offering.all_series()]
 
 
+def _idle_demo_room(offering: Offering) -> dict[str, Any] | None:
+    """Return what a visitor to the demo needs in order to go on, if this offering's room takes no orders."""
+    procedure, running = Procedure.of(offering), (Phase.PUBLISHED, Phase.OPEN)
+    if not (settings.PRORRATA_DEMO and procedure.room_template and offering.is_public):
+        return None
+    if offering.phase in running:
+        return {"is_over": False} if any(procedure.timing_problems(offering, offering.now())) else None
+    if offering.phase in LIVE:
+        return None
+    others = offering.market.offerings.filter(procedure_name=procedure.name, phase__in=running)
+    return {"is_over": True, "other": others.order_by("pk").first()}
+
+
 def offering_page(
     request: HttpRequest,
     offering: Offering,
@@ -87,6 +101,7 @@ def offering_page(
         "market": offering.market,
         "role": role_on(offering, request.user),
         "is_demo": settings.PRORRATA_DEMO,
+        "idle_demo_room": _idle_demo_room(offering),
         "next_step": step,
         "offering_state": state_of(offering, step),
         "offering_tabs": shown,

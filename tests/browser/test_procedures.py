@@ -30,7 +30,7 @@ def test_an_international_offer(visit, trader):
 
 
 def test_a_p1_auction(visit, trader):
-    code, director, first, second = "DEMO-P1", visit("exchange"), trader("beta"), trader("gamma")
+    code, director, first, second = "DEMO-P1-PROXIMA", visit("exchange"), trader("beta"), trader("gamma")
     advance(director, code, "Inicio de la subasta")
     act(director, "Iniciar la subasta")
     go(first, code, "Sala"), go(second, code, "Sala")
@@ -102,19 +102,8 @@ def test_a_panama_auction(visit, trader):
     see_result(broker, code, "3,000,000")
 
 
-def until_trading(page, code):
-    """Advance the sample, whose session follows the real clock, to the start of the next trading period."""
-    for _ in range(3):
-        go(page, code)
-        step = page.locator(".next-step .eyebrow").text_content()
-        advance(page, code, step)
-        if step == "Ofertas y calce":
-            return
-
-
 def test_a_remate(visit, trader):
     code, buyer, seller = "DEMO-REMATE", trader("beta", "BVP"), visit("colocador", "BVP")
-    until_trading(seller, code)
     go(buyer, code, "Sala"), go(seller, code, "Sala")
     order(buyer, {"Precio": "99.8125", "Cantidad": "400,000"})
     act(seller, "Aceptar una compra", {"Cantidad": "100,000"})
@@ -130,9 +119,7 @@ def test_a_remate(visit, trader):
 
 def test_an_exchange_offer(visit, trader):
     code, holder, seller = "DEMO-CANJE", trader("delta", "BVP"), visit("colocador", "BVP")
-    until_trading(seller, code)
-    go(seller, code, "Sala"), go(holder, code, "Sala")
-    order(seller, {"Precio": "100", "Cantidad": "1,000,000", "Sentido": "sell"})
+    go(holder, code, "Sala")
     holder.get_by_label("Valor que entrega").select_option(index=1)
     order(holder, {"Precio": "100", "Cantidad que entrega": "100,000"}, "97,000")
     expect(holder.locator("#matches")).to_contain_text("Su compra")
