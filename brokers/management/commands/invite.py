@@ -4,6 +4,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.core.validators import validate_email
+from django.db import connection
 
 from brokers.lib.characters import without_invisible
 from brokers.lib.exchanges import EXCHANGES
@@ -27,5 +28,10 @@ class Command(BaseCommand):
             validate_line(email)
         except ValidationError as error:
             raise CommandError(f"{email!r} is not an e-mail address") from error
+        if Market._meta.db_table not in connection.introspection.table_names():
+            raise CommandError(
+                f"This database is empty. Run `prorrata create_market {market}` first, "
+                "or check PRORRATA_HOME and DATABASE_URL."
+            )
         opened = Market.objects.filter(code=market).first() or create_market(market, actor=None)
         self.stdout.write(settings.PRORRATA_URL + invite_exchange_manager(opened, email).path)
