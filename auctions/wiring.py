@@ -22,6 +22,7 @@ from auctions.procedures.santiago import tender_offer
 from auctions.procedures.santo_domingo import subscription
 from auctions.selectors.rooms import has_room
 from auctions.selectors.schedule import STEP_SOURCES
+from auctions.selectors.seals import keys_that_sealed
 from auctions.selectors.timeline import SUPERVISORS
 from auctions.services import (
     calendar_changes,
@@ -73,6 +74,7 @@ from brokers.lib.periodic_tasks import PeriodicTask, Queue, register_periodic_ta
 from brokers.models import Market, Role
 from brokers.models.users import TRADING_ROLES
 from brokers.operation.key_checks import CERTIFICATE_SOURCES
+from brokers.operation.signing_keys import SIGNER_SOURCES
 from brokers.selectors.users import is_manager
 from brokers.services.webhook_delivery.outbox import emit, webhook_topic
 from brokers.signals import broker_suspended, calendar_changed, limit_changed
@@ -212,7 +214,8 @@ register_menu_entry(
 register_tab(Tab(_("Documentos"), "documents", 70, lambda offering, _viewer: offering.is_public))
 register_periodic_task(PeriodicTask(RENDER_TASK, render_documents, every_seconds=5))
 
-# The certificate that signs documents, and time-stamps.
+# The keys that sign books, the certificate that signs documents, and time-stamps.
+SIGNER_SOURCES.append(keys_that_sealed)
 CERTIFICATE_SOURCES.append(monitored_statuses)
 register_tasks(dashboard.certificate_to_replace, roles=(Role.EXCHANGE,))
 register_periodic_task(PeriodicTask("watch_certificates", watch_certificates, every_seconds=30))

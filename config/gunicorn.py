@@ -19,11 +19,12 @@ proc_name = "prorrata"
 def on_starting(_arbiter: object) -> None:
     from django.db import connections
 
-    from config.processes.checks import require_fitting_database
+    from config.processes.checks import require_fitting_database, warn_of_lacking_signing_keys
     from config.processes.failure import CannotStart
 
     try:
         require_fitting_database()
+        warn_of_lacking_signing_keys()
     except CannotStart as error:
         sys.exit(f"prorrata: {error}")
     finally:

@@ -1,4 +1,7 @@
-"""The signing keys are in $PRORRATA_HOME/keys/signing. The newest signs, and all stay published."""
+"""The signing keys are in $PRORRATA_HOME/keys/signing. The newest signs, and all stay published.
+
+A file `NUMBER.key` is a private key. A file `FINGERPRINT.pub` is the public half of a key that was lost.
+"""
 
 import hashlib
 from functools import lru_cache
@@ -9,11 +12,19 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.conf import settings
 
 from brokers.lib.evidence.signing import Signed, fingerprint, public_hex, sign
-from brokers.lib.generated_secrets import generated_secret
+from brokers.lib.generated_secrets import generated_secret, write_once
 
 
 def _folder() -> Path:
     return settings.PRORRATA_HOME / "keys" / "signing"
+
+
+def _private_files(folder: Path) -> list[Path]:
+    return sorted(folder.glob("*.key"), key=lambda path: int(path.stem))
+
+
+def _retired_keys() -> list[str]:
+    return [path.read_text().strip() for path in sorted(_folder().glob("*.pub"))]
 
 
 def _keys() -> list[Ed25519PrivateKey]:
@@ -27,7 +38,7 @@ def _keys() -> list[Ed25519PrivateKey]:
 
 @lru_cache(maxsize=1)
 def _load(folder: Path, _changed_at: int) -> list[Ed25519PrivateKey]:
-    paths = sorted(folder.glob("*.key"), key=lambda path: int(path.stem))
+    paths = _private_files(folder)
     if not paths:
         raise FileNotFoundError(folder)
     return [
@@ -40,13 +51,25 @@ def signed(statement: dict[str, Any]) -> Signed:
 
 
 def public_keys() -> list[dict[str, Any]]:
-    """Return every public key with its fingerprint, oldest first."""
-    publics = [public_hex(key) for key in _keys()]
-    return [
-        {"key": key, "fingerprint": fingerprint(key), "is_current": key == publics[-1]} for key in publics
-    ]
+    """Return every public key with its fingerprint: the retired ones, and then the rest, oldest first."""
+    held = [public_hex(key) for key in _keys()]
+    publics = [key for key in _retired_keys() if key not in held] + held
+    return [{"key": key, "fingerprint": fingerprint(key), "is_current": key == held[-1]} for key in publics]
+
+
+def known_keys() -> set[str]:
+    """Return the public keys that this machine has, without generating a first one."""
+    held = _keys() if _private_files(_folder()) else []
+    return {*map(public_hex, held), *_retired_keys()}
+
+
+def retire(public_key: str) -> None:
+    """Go on publishing a key whose private half is lost, so that what it signed still verifies."""
+    write_once(_folder() / f"{fingerprint(public_key)}.pub", public_key.encode)
 
 
 def rotate() -> None:
-    generated_secret(_folder() / f"{len(_keys()) + 1}.key")
+    _keys()  # In a new home this generates the first key.
+    newest = _private_files(_folder())[-1]
+    generated_secret(_folder() / f"{int(newest.stem) + 1}.key")
     _load.cache_clear()

@@ -1,10 +1,11 @@
-"""/readyz and the metrics report whether this machine has its certificates and its encryption key."""
+"""/readyz and the metrics report whether this machine has its certificates and its keys."""
 
 from collections.abc import Callable, Iterable, Iterator
 
 from prometheus_client.core import GaugeMetricFamily
 
 from brokers.domain.certificates import CertificateStatus
+from brokers.operation.signing_keys import lacking_signing_keys
 from brokers.selectors.encryption import lacking_key
 
 # The app that signs documents adds its function here.
@@ -17,6 +18,8 @@ def _certificates() -> list[CertificateStatus]:
 
 def key_checks() -> dict[str, bool]:
     checks = {"encryption_key": False} if lacking_key() else {}
+    if lacking_signing_keys():
+        checks["signing_key"] = False
     if certificates := _certificates():
         checks["certificate"] = all(status.is_usable for status in certificates)
     return checks

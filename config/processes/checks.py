@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import logging
 import os
 import sys
 
@@ -10,8 +11,10 @@ from django.db import Error, connection
 from django.db.models import Model
 
 from brokers.models import DemoMark, Market, User
+from brokers.operation.signing_keys import HOW_TO_MEND, lacking_signing_keys
 from config.processes.failure import CannotStart
 
+logger = logging.getLogger(__name__)
 INSTALL_PANGO = (
     "brew install pango"
     if sys.platform == "darwin"
@@ -53,6 +56,12 @@ def require_fitting_database() -> None:
             f"{holder} holds the demo's accounts, whose passwords are no secret. "
             "Set PRORRATA_HOME (and DATABASE_URL, if you use one) to a new place, or run `prorrata demo`."
         )
+
+
+def warn_of_lacking_signing_keys() -> None:
+    """Log an error, but let the portal start: orders must still enter."""
+    if _has_rows(Market) and lacking_signing_keys():
+        logger.error(HOW_TO_MEND)
 
 
 def _has_rows(model: type[Model]) -> bool:

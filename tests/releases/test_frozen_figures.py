@@ -41,7 +41,8 @@ def test_each_stored_award_gets_the_cash_of_its_stored_trade(engine, tmp_path):
         stack.home.mkdir()
         (stack.home / "prorrata.sqlite3").write_bytes(gzip.decompress(DATABASE.read_bytes()))
         if engine == "postgresql":
-            stack.run("backup", tmp_path / "backup.zip")
+            # The stored database comes without its keys, so the backup is written but called incomplete.
+            assert stack.run("backup", tmp_path / "backup.zip", check=False).returncode == 3
             migrated = stack.enter_context(Stack(stack.home))
             migrated.run("restore", tmp_path / "backup.zip")
         else:

@@ -3,6 +3,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from brokers.lib import encryption_keys, keyring
+from brokers.lib.evidence.signing import fingerprint
+from brokers.operation.signing_keys import lacking_signing_keys
 from brokers.services.secret_keys import change_key, unreadable_secrets
 
 
@@ -13,7 +15,13 @@ class Command(BaseCommand):
     )
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--secrets", action="store_true", help="encrypt the secrets under a new key")
+        kind = parser.add_mutually_exclusive_group()
+        kind.add_argument("--secrets", action="store_true", help="encrypt the secrets under a new key")
+        kind.add_argument(
+            "--retire-lost",
+            action="store_true",
+            help="also publish again the public half of each signing key that is lost for good",
+        )
         step = parser.add_mutually_exclusive_group()
         step.add_argument("--prepare", action="store_true", help="only make the key, to copy to each machine")
         step.add_argument("--use", metavar="NAME", help="take the key that --prepare made")
@@ -28,8 +36,7 @@ class Command(BaseCommand):
         if not secrets:
             if prepare or use or discard:
                 raise CommandError("--prepare, --use and --discard-unreadable go with --secrets.")
-            keyring.rotate()
-            return f"The current key's fingerprint is {keyring.public_keys()[-1]['fingerprint']}"
+            return self._rotate_signing_key(retires_lost=options["retire_lost"])
         if prepare:
             name = encryption_keys.add_key()
             return (
@@ -48,3 +55,10 @@ class Command(BaseCommand):
         kept, discarded = change_key(name, discards_unreadable=discard)
         lines = [f"discarded: {description}" for description in discarded]
         return "\n".join([*lines, f"The key {name} now encrypts the secrets, of which there are {kept}."])
+
+    def _rotate_signing_key(self, *, retires_lost: bool) -> str:
+        for key in lacking_signing_keys() if retires_lost else []:
+            keyring.retire(key)
+            self.stdout.write(f"retired: {fingerprint(key)}")
+        keyring.rotate()
+        return f"The current key's fingerprint is {keyring.public_keys()[-1]['fingerprint']}"

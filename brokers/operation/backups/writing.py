@@ -17,6 +17,7 @@ from brokers.operation.backups import tables
 from brokers.operation.backups.encryption import encrypting
 from brokers.operation.backups.inventory import named_files
 from brokers.operation.backups.layout import DOCUMENTS, FORMAT, HOME, MANIFEST, BackupError, entry_of
+from brokers.operation.signing_keys import lacking_signing_key_names
 
 
 def write_backup(path: Path, passphrase: str | None = None) -> dict[str, Any]:
@@ -51,6 +52,7 @@ def _fill(archive: ZipFile) -> dict[str, Any]:
             raise BackupError("This database was migrated by a later release. Back it up with that one.")
         every_table = tables.tables_after(migrations)
         named, lost_keys = named_files(every_table), _lost_keys(every_table)
+        lost_keys |= dict.fromkeys(lacking_signing_key_names(), "missing")
         manifest: dict[str, Any] = {
             "format": FORMAT,
             "made_at": clock.now().isoformat(),
