@@ -3,7 +3,7 @@
 Until the last one the offering is `priced`, and no round alters an earlier one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from auctions import engine
@@ -11,9 +11,11 @@ from auctions.contract import Write
 from auctions.engine import rounds
 from auctions.models import Phase
 from auctions.selectors.orders.unrestricted import all_versions, engine_book
-from auctions.services import adjudication, incidents
+from auctions.services import adjudication, consequences, incidents
+from auctions.services.actions import Action, reason_field
 from auctions.services.seals import seal_book
 from brokers.lib.text import Text
+from brokers.models import Role
 
 
 def adjudicate_later_round(
@@ -44,3 +46,22 @@ def cancel_later_rounds(write: Write, event: str, subject: Text, reason: Text) -
     seal_book(write)
     write.move_to(Phase.ADJUDICATED, event, reason=str(reason))
     incidents.notify_market(write, subject, reason)
+
+
+def cancelling_action(
+    name: str, run: Callable[[Write, Text], None], *, label: Text, explanation: Text, done: Text
+) -> Action:
+    """Return the action by which the exchange cancels a procedure's later rounds, giving a reason (OPS-3)."""
+    return Action(
+        name=name,
+        run=run,
+        label=label,
+        explanation=explanation,
+        done=done,
+        roles=[Role.EXCHANGE],
+        phases=[Phase.PRICED],
+        fields=reason_field,
+        consequences=consequences.of_ending_early,
+        rule="OPS-3",
+        tone="danger",
+    )

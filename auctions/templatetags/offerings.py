@@ -70,6 +70,18 @@ def _settlement(offering: Offering, settles_on: date | None, at: datetime | None
     return yields.settlement_of(offering, at) if at else settles_on or None
 
 
+def _over_counterpart(
+    first_line: str,
+    value: Decimal | str | None,
+    offering: Offering,
+    settles_on: date | None,
+    at: datetime | None,
+) -> str:
+    """Return a cell whose second line gives the yield of a price of debt, or the price of a rate."""
+    day = _settlement(offering, settles_on, at)
+    return two_lines(first_line, yields.counterpart(_decimal(value), offering, day, is_short=True))
+
+
 @register.filter
 def or_fixed(value: Decimal | None, offering: Offering) -> Decimal | None:
     return Terms.of(offering).fixed_price if value is None else value
@@ -99,9 +111,7 @@ def price_cell(
     at: datetime | None = None,
 ) -> str:
     """Format a price or rate for a cell or a tile, with its counterpart on a second line."""
-    day = _settlement(offering, settles_on, at)
-    other = yields.counterpart(_decimal(value), offering, day, is_short=True)
-    return two_lines(display.price(_decimal(value), offering), other)
+    return _over_counterpart(display.price(_decimal(value), offering), value, offering, settles_on, at)
 
 
 @register.simple_tag
@@ -113,9 +123,7 @@ def figure_cell(
     at: datetime | None = None,
 ) -> str:
     """Format a price or rate as `price_cell` does, for a column whose heading gives the unit."""
-    day = _settlement(offering, settles_on, at)
-    other = yields.counterpart(_decimal(value), offering, day, is_short=True)
-    return two_lines(figure(value, offering), other)
+    return _over_counterpart(figure(value, offering), value, offering, settles_on, at)
 
 
 @register.filter

@@ -11,9 +11,7 @@ from auctions.contract.terms import Terms
 from auctions.models import Offering, Phase
 from auctions.procedures.lima import takers
 from auctions.selectors.settlement_days import settlement_after
-from auctions.services import consequences, incidents
-from auctions.services.actions import action, reason_field
-from brokers.models import Role
+from auctions.services import consequences, incidents, later_rounds
 
 AFTER_THE_CLOSE: dict[str, Any] = {"phases": [Phase.CLOSED, Phase.INSTRUCTED, Phase.PRICED]}
 
@@ -75,23 +73,14 @@ resume_takers = replace(
     is_awaited=True,
     **AFTER_THE_CLOSE,
 )
-
-
-@action(
+cancel_takers = later_rounds.cancelling_action(
+    "cancel_takers",
+    takers.cancel_open_segments,
     label=_("Cancelar el tramo de los tomadores"),
     explanation=_(
         "Lo ya adjudicado se mantiene y los segmentos pendientes no reciben nada. No se puede deshacer."
     ),
     done=_("El tramo fue cancelado."),
-    roles=[Role.EXCHANGE],
-    phases=[Phase.PRICED],
-    fields=reason_field,
-    consequences=consequences.of_ending_early,
-    rule="OPS-3",
-    tone="danger",
 )
-def cancel_takers(write: Write, reason: str) -> None:
-    takers.cancel_open_segments(write, reason)
-
 
 ACTIONS = [resume_takers, extend_takers, suspend_takers, cancel_takers]

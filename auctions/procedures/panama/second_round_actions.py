@@ -15,8 +15,8 @@ from auctions.models import Offering, Phase
 from auctions.procedures.panama import second_round
 from auctions.procedures.panama.auction_terms import PanamaAuctionTerms
 from auctions.procedures.panama.second_round import RULE, entitlement_of
-from auctions.services import consequences, incidents, orders
-from auctions.services.actions import Action, action, reason_field
+from auctions.services import consequences, incidents, later_rounds, orders
+from auctions.services.actions import Action
 from brokers.domain import formats
 from brokers.domain.access import broker_of
 from brokers.lib.refusals import Forbidden, refuse_if_any
@@ -115,21 +115,12 @@ extend_second_round = replace(
     ),
     phases=[Phase.PRICED],
 )
-
-
-@action(
+cancel_second_round = later_rounds.cancelling_action(
+    "cancel_second_round",
+    second_round.cancel,
     label=_("Cancelar la segunda vuelta"),
     explanation=_("La primera vuelta se mantiene y la segunda no adjudica nada. No se puede deshacer."),
     done=_("La segunda vuelta fue cancelada."),
-    roles=[Role.EXCHANGE],
-    phases=[Phase.PRICED],
-    fields=reason_field,
-    consequences=consequences.of_ending_early,
-    rule="OPS-3",
-    tone="danger",
 )
-def cancel_second_round(write: Write, reason: str) -> None:
-    second_round.cancel(write, reason)
-
 
 ACTIONS = [take_second_round, extend_second_round, cancel_second_round]

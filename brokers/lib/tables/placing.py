@@ -127,15 +127,19 @@ class Placing:
             if each.answer in readings:
                 each.meaning, each.unit, each.scale = readings[each.answer]
 
-    def _candidates(self, column: Column) -> list[FileColumn]:
-        """Return the columns that surely have this meaning, leaving out empty ones if any has data."""
-        sure = [
+    def _fitting(self, column: Column, *, better_than: Fit) -> list[FileColumn]:
+        """Return the file's columns that fit this meaning so well, unless the user gave them another."""
+        return [
             each
             for each in self.found
             if each.candidate is column
-            and each.fit > Fit.GUESSED
+            and each.fit > better_than
             and (not each.answer or each.meaning is column)
         ]
+
+    def _candidates(self, column: Column) -> list[FileColumn]:
+        """Return the columns that surely have this meaning, leaving out empty ones if any has data."""
+        sure = self._fitting(column, better_than=Fit.GUESSED)
         if column.is_numeric and not column.required:
             measure = measure_of(column)
             sure = [each for each in sure if each.fit >= Fit.NAMED or measure.preference(each.clues) >= 0]
@@ -159,13 +163,7 @@ class Placing:
 
     def _alike(self, column: Column) -> list[FileColumn]:
         """Return the largest set of this meaning's columns whose headings differ only in their number."""
-        sure = [
-            each
-            for each in self.found
-            if each.candidate is column
-            and each.fit > Fit.LOOSE
-            and (not each.answer or each.meaning is column)
-        ]
+        sure = self._fitting(column, better_than=Fit.LOOSE)
         kinds: dict[frozenset[str], list[FileColumn]] = {}
         for each in sure:
             kind = each.clues.words & (column.keywords | column.qualifiers) - vocabulary.BID_WORDS

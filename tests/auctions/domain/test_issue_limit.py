@@ -1,13 +1,9 @@
 """The offerings of one security together never place more than its issue."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
 import pytest
-from django.db import connection
 
 from auctions.contract.terms.common import Terms
 from auctions.models import Offering
@@ -16,11 +12,11 @@ from auctions.procedures.santo_domingo.subscription import launch_remainder
 from auctions.services import publication
 from auctions.services.securities import change_security
 from brokers.lib.evidence.canonical import plain
-from brokers.lib.refusals import Refusal
 from settlement.models import Trade
 from settlement.services.booking import book_trades
 from tests.support.api import Api
 from tests.support.offerings import BOND
+from tests.support.races import approve_at_once
 from tests.support.refusals import refused
 from tests.support.remates import FRIDAY, open_remate, sell
 
@@ -128,21 +124,5 @@ def test_an_annulled_dominican_trade_can_be_launched_again(floor_of, santo_domin
 def test_two_approvals_at_once_never_exceed_the_issue(floor, panama, monkeypatch, is_locked, count):
     security = bond(floor, outstanding=100)
     offerings, officer = [submitted(floor, security, 60_000) for _ in range(2)], panama.exchange
-    barrier, find_day = threading.Barrier(2), publication.bulletin_day
-
-    def wait_for_the_other_check(*arguments):
-        with suppress(threading.BrokenBarrierError):
-            barrier.wait(2)
-        return find_day(*arguments)
-
-    def approve(offering):
-        with suppress(Refusal):
-            publication.approve_aviso(offering, actor=officer)
-        connection.close()
-
-    monkeypatch.setattr(publication, "bulletin_day", wait_for_the_other_check)
-    if not is_locked:
-        monkeypatch.setattr(publication, "lock_market", lambda _market: None)
-    with ThreadPoolExecutor(2) as pool:
-        list(pool.map(approve, offerings))
+    approve_at_once(offerings, officer, monkeypatch, is_locked=is_locked)
     assert Offering.objects.filter(phase="published").count() == count

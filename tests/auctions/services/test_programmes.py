@@ -1,24 +1,20 @@
 """A programme's ceiling binds every aviso under it, and its room follows what is placed and repaid."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
 import pytest
-from django.db import connection
 
 from auctions.models import Offering, Programme, Security
 from auctions.services import drafts, publication
 from auctions.services.programmes import warn_of_expiries
-from brokers.lib.refusals import Refusal
 from brokers.models import Notice
 from tests.support import series as deals
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
 from tests.support.desks import text_of
 from tests.support.offerings import BOND
+from tests.support.races import approve_at_once
 from tests.support.refusals import refused
 
 MILLION = 1_000_000
@@ -268,22 +264,6 @@ def test_two_approvals_at_once_cannot_both_take_the_last_room(floor, lima, monke
     offerings = [floor.draft(security=series(floor, programme), quantity=600) for _ in range(2)]
     for offering in offerings:
         publication.submit_aviso(offering, actor=lima.colocador)
-    barrier, find_day = threading.Barrier(2), publication.bulletin_day
-
-    def wait_for_the_other_check(*arguments):
-        with suppress(threading.BrokenBarrierError):
-            barrier.wait(2 if is_locked else 30)
-        return find_day(*arguments)
-
-    def approve(offering):
-        with suppress(Refusal):
-            publication.approve_aviso(offering, actor=officer)
-        connection.close()
-
-    monkeypatch.setattr(publication, "bulletin_day", wait_for_the_other_check)
-    if not is_locked:
-        monkeypatch.setattr(publication, "lock_market", lambda _market: None)
-    with ThreadPoolExecutor(2) as pool:
-        list(pool.map(approve, offerings))
+    approve_at_once(offerings, officer, monkeypatch, is_locked=is_locked)
     assert Offering.objects.filter(phase="published").count() == count
     assert room(floor, programme) == MILLION - count * 600_000
