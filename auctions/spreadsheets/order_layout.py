@@ -20,10 +20,12 @@ def columns_of(offering: Offering) -> list[Column]:
     """Return every column that a file may have. One that the offering does not use must be empty or agree."""
     procedure, details = Procedure.of(offering), Procedure.of(offering).detail_fields(offering)
     # Where every order is of one side, only the other side's word could change anything.
-    telltales = order_columns.SIDE.telltales
+    identifying_words = order_columns.SIDE.identifying_words
     if "side" not in details:
-        telltales = frozenset(
-            word for word in telltales if order_columns.SIDE.choice_by_spelling[word] != usual_side(offering)
+        identifying_words = frozenset(
+            word
+            for word in identifying_words
+            if order_columns.SIDE.choice_by_spelling[word] != usual_side(offering)
         )
     quantity = replace(_quantity_column(offering), required=procedure.quantity_from(offering, {}) is None)
     return [
@@ -34,7 +36,7 @@ def columns_of(offering: Offering) -> list[Column]:
         _price_column(offering),
         quantity,
         order_columns.ALL_OR_NONE,
-        replace(order_columns.SIDE, telltales=telltales),
+        replace(order_columns.SIDE, identifying_words=identifying_words),
         *(_detail_column(name, field) for name, field in details.items() if name != "side"),
         order_columns.BROKER,
         order_columns.CURRENCY,

@@ -28,7 +28,7 @@ from brokers.lib.tables.measures import (
     Figures,
     Measure,
     Unit,
-    Unread,
+    UnreadCells,
 )
 from brokers.lib.tables.messages import Message, Unreadable, gettext_noop
 from brokers.lib.tables.order_columns import (
@@ -147,7 +147,7 @@ class PriceMeasure(Measure):
         said = phrase_in(figures.captions, r"\bprecios? por (accion)\b")
         return [AS_WRITTEN, PER_SECURITY] if counts_shares or said else [AS_WRITTEN]
 
-    def explains(self, unread: Unread, figures: Figures) -> bool:
+    def explains(self, unread: UnreadCells, figures: Figures) -> bool:
         words = unread.clues.words
         if not words & (PRICE_WORDS | RATE_WORDS | SPREAD_WORDS):
             return False
@@ -163,7 +163,7 @@ class PriceMeasure(Measure):
             unread, figures, self
         )
 
-    def _is_a_years_interest(self, unread: Unread, figures: Figures) -> bool:
+    def _is_a_years_interest(self, unread: UnreadCells, figures: Figures) -> bool:
         face = 1 if self.terms.counted_in == "nominal" else self.security.nominal_value
         rates, quantities = (
             figures.values,
@@ -319,7 +319,7 @@ class QuantityMeasure(Measure):
         except (InvalidInput, ArithmeticError, ValueError):
             return None
 
-    def explains(self, unread: Unread, figures: Figures) -> bool:
+    def explains(self, unread: UnreadCells, figures: Figures) -> bool:
         words, own_words = unread.clues.words, figures.clues.words
         if words & (PRICE_WORDS | RATE_WORDS):
             return False
@@ -334,7 +334,7 @@ class QuantityMeasure(Measure):
         )
         return self._is_its_cash(unread, figures, CASH_TOLERANCE if says_cash else Fraction(0))
 
-    def _is_its_cash(self, unread: Unread, figures: Figures, tolerance: Fraction) -> bool:
+    def _is_its_cash(self, unread: UnreadCells, figures: Figures, tolerance: Fraction) -> bool:
         costs = {
             index: cost
             for index in unread.readings
@@ -350,7 +350,7 @@ class QuantityMeasure(Measure):
         )
 
 
-def _is_in_another_unit(unread: Unread, figures: Figures, measure: Measure) -> bool:
+def _is_in_another_unit(unread: UnreadCells, figures: Figures, measure: Measure) -> bool:
     rows = [(figures.values[index], found) for index, found in unread.readings.items()]
     return any(
         all(

@@ -91,7 +91,7 @@ IS_INSTITUTIONAL = Column(
         "true": names("institucional, institutional, inversionista institucional"),
         "false": names("no institucional, minorista, retail, particular, natural, persona natural"),
     },
-    telltales=word_set("institucional institutional inversionistainstitucional"),
+    identifying_words=word_set("institucional institutional inversionistainstitucional"),
     loose_names=("tipo", "inst"),
 )
 INVESTOR_TYPE = Column(
@@ -146,7 +146,7 @@ COLUMNS = (
             "true": names("activo, activa, active, vigente, habilitado, habilitada, alta"),
             "false": names(INACTIVE.replace(" ", ",") + ", de baja"),
         },
-        telltales=word_set(INACTIVE),
+        identifying_words=word_set(INACTIVE),
         loose_names=names("estado, estatus, status, situación, vigente, habilitado"),
         is_incidental=True,
     ),

@@ -2,13 +2,16 @@
 
 Describe the columns that you expect with `Column`, and call `read_table`. It detects the file format, the
 header and the number format, and returns a `Table` of typed values, with problems that name their row and
-column. What it cannot settle, such as a heading's unit or a row that may be a total, it returns as a
+column. What it cannot decide, such as a heading's unit or a row that may be a total, it returns as a
 `Question`: call it again with the `answers`.
 
-A file passes through `formats` (bytes to cells), `header`, `placing` (a meaning for each column), `values`,
-`doubts` (rows that may not be data), `units` (conversions), `unread` (the other columns) and `records`.
-`writer` exports tables, and `templates` makes empty files to fill in.
-Nothing here needs Django.
+A file passes through `formats` (bytes to cells), `header`, `column_matching` (a meaning for each column),
+`values`, `doubts` (rows that may not be data), `units` (conversions), `unread` (the other columns) and
+`records`. `writer` exports tables, and `templates` makes empty files to fill in. Nothing here needs Django.
+
+Four words recur. A *meaning* is a declared `Column`. A *scale* is thousands or millions. A *mark* is a
+currency as the file writes it, such as `S/`. A *bid* is a price with its quantity, and a row may have
+several.
 """
 
 from brokers.lib.tables.columns import Column, Kind

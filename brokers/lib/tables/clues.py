@@ -43,6 +43,8 @@ _EVERYDAY_WORDS = {"sol", "peso", "balboa", "$", "pen", "cad", "ars", "cop"}
 
 @dataclass(frozen=True)
 class Clues:
+    """Clues are the words, scales, currencies and percent sign of a text such as `Monto (miles de S/)`."""
+
     words: frozenset[str] = frozenset()
     """These are the words that are neither a currency nor a scale."""
     scales: frozenset[int] = frozenset()
@@ -60,7 +62,7 @@ class Clues:
         )
 
     def describe(self) -> str:
-        """Return a text that is the same for the same clues."""
+        """Return the clues as text that can serve as a key, since equal clues give equal text."""
         return repr([sorted(self.words), sorted(self.scales), sorted(self.marks), self.is_percent])
 
 

@@ -30,7 +30,11 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Column:
-    """A column is one meaning that a file's column may have. Only its name and heading are needed."""
+    """A caller declares one of these for each thing that it expects of a file, such as a price.
+
+    Only `name` and `heading` are needed. This package calls a `Column` a meaning, to tell it from a
+    `FileColumn`, which is a column of the user's file.
+    """
 
     name: str
     """The name is the key in `Table.values`, and is also accepted as a heading."""
@@ -58,7 +62,7 @@ class Column:
     """Columns with these words in their heading often stand beside this one, and need no question."""
     loose_names: tuple[str, ...] = ()
     """These headings count only if the cells suit the meaning, and no other column names it better."""
-    telltales: frozenset[str] = frozenset()
+    identifying_words: frozenset[str] = frozenset()
     """Cells with these words give the meaning away, whatever their heading."""
     measure: "Measure | None" = None
     """The measure knows the units that the figures may be written in, and converts them."""
@@ -67,9 +71,9 @@ class Column:
     part_of: str = ""
     """This column's text is appended to that of the column so named, as a surname is to a name."""
     is_incidental: bool = False
-    """A row with nothing but this is no row of data."""
+    """A row that has nothing but this column is skipped."""
     may_have_fraction: bool = False
-    """An INTEGER column then gives a Decimal where it has one, for a conversion to make whole."""
+    """An INTEGER column then reads `1.5` as a Decimal, since converting its unit may make it whole."""
     is_month_first: bool = False
 
     @property
@@ -105,7 +109,7 @@ class Column:
 
 
 def word_set(text: str) -> frozenset[str]:
-    """Return the words of a list that is written with spaces, in lower case and without accents."""
+    """Split a list of words at its spaces. Write them in lower case and without accents."""
     return frozenset(text.split())
 
 

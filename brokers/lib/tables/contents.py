@@ -35,7 +35,7 @@ def written(cell: Cell) -> str:
     return excerpt(f"{cell} {cell.label}" if isinstance(cell, StoredNumber) and is_labelled else cell)
 
 
-def is_void(cell: Cell) -> bool:
+def is_blank_or_dash(cell: Cell) -> bool:
     """Return whether a cell is blank, or has only the dash that people type for nothing."""
     return isinstance(cell, str) and (not (text := cell.strip()) or text in DASHES)
 
@@ -61,7 +61,7 @@ def is_figure(cell: Cell) -> bool:
     return isinstance(cell, StoredNumber) or (len(cell) < 100 and spelling_in(cell) is not None)
 
 
-def readings_in(cell: Cell) -> set[Decimal]:
+def possible_values(cell: Cell) -> set[Decimal]:
     """Return what a figure comes to with a decimal point and with a decimal comma."""
     return set(spelling.readings.values()) if is_figure(cell) and (spelling := spelling_in(cell)) else set()
 
@@ -95,8 +95,10 @@ def sample_indexes(cells: Sequence[Cell]) -> list[int]:
     if not all(cells):
         filled = [index for index, cell in enumerate(cells) if cell]
     step = len(filled) // MOST_SAMPLES + 1
-    chosen = [index for index in sorted({*filled[::step], *filled[-1:]}) if not is_void(cells[index])]
+    chosen = [
+        index for index in sorted({*filled[::step], *filled[-1:]}) if not is_blank_or_dash(cells[index])
+    ]
     if step > 1 and len(chosen) < MOST_SAMPLES // 4:
         # A column of dashes may hide a few figures.
-        return [index for index in filled if not is_void(cells[index])][:MOST_SAMPLES]
+        return [index for index in filled if not is_blank_or_dash(cells[index])][:MOST_SAMPLES]
     return chosen

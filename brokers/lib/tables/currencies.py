@@ -16,7 +16,7 @@ _CONFIRMED = gettext_noop("Sí, están en %(expected)s")
 
 
 def _names_its_currency(found: Sequence[FileColumn]) -> bool:
-    """Return whether the columns themselves say it, in which case a title may be about something else."""
+    """Return whether the columns name their currency, so that one in a title can be disregarded."""
     return any(
         each.clues.marks | each.in_cells.marks if each.meaning.is_numeric else each.samples
         for each in found
@@ -49,7 +49,7 @@ def question_of_currency(
     for caption in captions:
         if foreign := sorted(mark for mark in caption.clues.marks if not check.allows(mark)):
             message = Message(_MENTIONED, text=excerpt(caption.text), expected=expected)
-            answer = answers.to("currency", [expected], f"a title mentions {foreign}")
+            answer = answers.answer_to("currency", [expected], f"a title mentions {foreign}")
             return Question(
                 "currency", message, [Choice(expected, Message(_CONFIRMED, expected=expected))], answer=answer
             )

@@ -31,7 +31,7 @@ def settle_order(found: FileColumn, today: date | None) -> Question | None:
     if not differing or len(month_first) < len(pairs):
         return None
     if len(day_first) == len(pairs) and (
-        not today or _oddness(day_first, today) <= _oddness(month_first, today)
+        not today or _unlikelihood(day_first, today) <= _unlikelihood(month_first, today)
     ):
         return None
     choices = [Reading(found.meaning, order).choice for order in _STATED_ORDERS]
@@ -46,8 +46,8 @@ def _date(text: str, is_month_first: bool) -> date | None:
         return None
 
 
-def _oddness(days: list[date], today: date) -> tuple[bool, int, int]:
-    """Rank a reading: past dates are likelier if none is still to come, and if they are close and recent."""
+def _unlikelihood(days: list[date], today: date) -> tuple[bool, int, int]:
+    """Return a sort key that is lowest for the likeliest dates: all past, close together and recent."""
     latest = max(days)
     age = (today - latest).days
     return age < 0, (latest - min(days)).days, abs(age)

@@ -42,12 +42,14 @@ _SECTION = gettext_noop("Estas filas van bajo el título «%(text)s»: %(rows)s.
 
 
 class Doubt(NamedTuple):
+    """A doubt is a reason to ask the user whether some rows should be skipped."""
+
     key: str
     message: Message
     rows: Sequence[int]
-    habit: str = ""
-    """`Answers.to` explains this and `lasting`."""
-    lasting: Sequence[str] = ()
+    reuse_key: str = ""
+    """`Answers` explains this and `reusable`."""
+    reusable: Sequence[str] = ()
 
     def question(self, answer: str) -> Question:
         return Question(self.key, self.message, ROW_CHOICES, self.rows, answer=answer)
@@ -63,9 +65,9 @@ def about_totals(totals: Totals, foot: Foot, grid: Grid) -> Iterator[Doubt]:
     for number, message in doubtful.items():
         doubt = Doubt(f"row:{number}", message, [number])
         if label := totals.label_of(indexes[number]):
-            yield doubt._replace(habit=f"a client is called {label}", lasting=[KEEP])
+            yield doubt._replace(reuse_key=f"a client is called {label}", reusable=[KEEP])
         elif totals.is_closing_sum(indexes[number]):
-            yield doubt._replace(habit="the last row is a sum", lasting=[SKIP])
+            yield doubt._replace(reuse_key="the last row is a sum", reusable=[SKIP])
         else:
             yield doubt
 
@@ -78,7 +80,7 @@ def about_struck_rows(grid: Grid, found: Sequence[FileColumn]) -> Iterator[Doubt
     partly: list[int] = []
     for index in grid.struck_rows(watched):
         number = grid.row_numbers[index]
-        filled = {each.position for each in essential if not contents.is_void(each.cells[index])}
+        filled = {each.position for each in essential if not contents.is_blank_or_dash(each.cells[index])}
         (whole if filled <= grid.sheet.struck[number] else partly).append(number)
     if whole:
         yield Doubt("struck", Message(_STRUCK, rows=listed(whole)), whole, "struck rows", [SKIP])
@@ -114,7 +116,7 @@ def about_statuses(grid: Grid, found: Sequence[FileColumn]) -> Iterator[Doubt]:
 
 
 def _doubtful_statuses(each: FileColumn, *, is_status: bool) -> dict[object, str]:
-    """Map each cell that puts its row in doubt to the word that it is asked about under."""
+    """Map each cell that puts its row in doubt to its word. Rows with one word share a question."""
     if not is_status and is_flag_of_status(each):
         marks_withdrawn = bool(_WITHDRAWN.fullmatch(" ".join(each.heading.words)))
         flags = {cell: _flag(contents.text_in(cell)) for cell in set(each.cells)}
@@ -125,7 +127,7 @@ def _doubtful_statuses(each: FileColumn, *, is_status: bool) -> dict[object, str
             if (flag is not False if marks_withdrawn else flag is False)
         }
     if is_status:
-        folded = {cell: fold(str(cell)) for cell in set(each.cells) if not contents.is_void(cell)}
+        folded = {cell: fold(str(cell)) for cell in set(each.cells) if not contents.is_blank_or_dash(cell)}
         return {cell: word for cell, word in folded.items() if word not in vocabulary.STANDING}
     matches = ((text, withdrawal_in(text)) for text in each.distinct_texts(having=_STEMS))
     return {text: fold(word) for text, word in matches if word}
@@ -145,7 +147,7 @@ def _flag(text: str) -> bool | None:
 
 
 def withdrawal_in(text: str) -> str:
-    """Return the word with which a text begins by saying that something no longer stands, or ""."""
+    """Return the word such as `anulada` or `cancelada` with which the text begins, or ""."""
     found = _WITHDRAWN.match(" ".join(words_of(text)))
     return found[1] if found else ""
 

@@ -1,4 +1,4 @@
-"""A `FileColumn` is one column of the user's file, with its evidence and what it was taken for."""
+"""A `FileColumn` is one column of the user's file, with its heading, its cells and how it is read."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -33,7 +33,7 @@ def measure_of(column: Column) -> Measure:
 
 
 class Reading(NamedTuple):
-    """A reading is a meaning, with its unit and scale if it is of figures."""
+    """A reading is one way to understand a file's column: its meaning, and any unit and scale."""
 
     meaning: Column
     unit: str = ""
@@ -135,7 +135,7 @@ class FileColumn:
         return self.grid.number_formats(self.position)
 
     @cached_property
-    def dressed_texts(self) -> list[str]:
+    def texts_with_signs(self) -> list[str]:
         """Return the distinct text cells that have more than digits and separators, such as `S/ 5 mil`."""
         whole = joined(self.cells, "\n")
         if whole is not None and not _NOT_OF_A_BARE_FIGURE.search(whole):
@@ -146,12 +146,12 @@ class FileColumn:
     @cached_property
     def scaled_texts(self) -> list[str]:
         """Return the distinct cells that have their own scale, such as `5 MM`."""
-        if not _LETTER_OF_A_SCALE.search("".join(self.dressed_texts)):
+        if not _LETTER_OF_A_SCALE.search("".join(self.texts_with_signs)):
             return []
-        return [text for text in self.dressed_texts if contents.split_scale(text)[1]]
+        return [text for text in self.texts_with_signs if contents.split_scale(text)[1]]
 
     def distinct_texts(self, having: re.Pattern[str]) -> list[str]:
-        """Return the distinct text cells in which the pattern is found, in lower case. It is quick."""
+        """Return the distinct text cells whose lower-case form contains the pattern."""
         if not having.search(self._all_text):
             return []
         return [cell for cell in set(self.cells) if isinstance(cell, str) and having.search(cell.lower())]
@@ -170,16 +170,16 @@ class FileColumn:
             return not cell.value
         return bool(_NOTHING.fullmatch(cell))
 
-    def forget_its_cells(self) -> None:
+    def clear_cached_properties(self) -> None:
         """Drop what was worked out from the cells, after rows are removed."""
-        for name in ("samples", "share_of_figures", "styles", "dressed_texts", "scaled_texts", "in_cells"):
+        for name in ("samples", "share_of_figures", "styles", "texts_with_signs", "scaled_texts", "in_cells"):
             self.__dict__.pop(name, None)
 
     @cached_property
     def in_cells(self) -> Clues:
         """Return the currency and percent signs that the cells show."""
         # Cells that differ only in their digits carry the same signs.
-        shapes = set(re.sub("[0-9][0-9.,]*", "1", "\0".join(self.dressed_texts)).split("\0"))
+        shapes = set(re.sub("[0-9][0-9.,]*", "1", "\0".join(self.texts_with_signs)).split("\0"))
         spellings = [spelling for shape in shapes if (spelling := contents.spelling_in(shape[:100]))]
         signs: Sequence[Any] = [*spellings, *self.styles]
         marks = frozenset(each.currency for each in signs if each.currency)

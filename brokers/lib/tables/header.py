@@ -8,7 +8,7 @@ from typing import NamedTuple
 from brokers.lib.tables import vocabulary
 from brokers.lib.tables.clues import clues_in
 from brokers.lib.tables.columns import Column, Kind
-from brokers.lib.tables.contents import is_figure, readings_in
+from brokers.lib.tables.contents import is_figure, possible_values
 from brokers.lib.tables.headings import LONGEST_HEADING, Fit, fits_of, price_in, surely_named
 from brokers.lib.tables.limits import ROWS_ABOVE_HEADER
 from brokers.lib.tables.messages import Unreadable, gettext_noop, listed
@@ -90,6 +90,7 @@ def _filled(row: Row) -> int:
 
 
 def _named(index: int, cells: Row, columns: Sequence[Column]) -> Header:
+    """Return the header that these cells would make, with the declared columns that they name."""
     positions: dict[str, list[int]] = {}
     for position, cell in enumerate(cells):
         fits = fits_of(cell, columns)
@@ -114,7 +115,7 @@ def _price_positions(cells: Row, columns: Sequence[Column], named: dict[str, lis
     if len(repeating) < 2 or all(column.name in named for column in repeating):
         return []
     prices = {position: price for position, cell in enumerate(cells) if (price := price_in(cell, columns))}
-    values = [min(readings_in(price), default=0) for price in prices.values()]
+    values = [min(possible_values(price), default=0) for price in prices.values()]
     if not values or min(values) <= 0 or max(values) > min(values) * _WIDEST_SPREAD_OF_PRICES:
         return []
     says_so = all(str(price).endswith("%") or price != cells[position] for position, price in prices.items())
@@ -174,7 +175,7 @@ def _carried_right(row: Row, width: int) -> list[Cell]:
 
 
 def _carried_over_bids(groups: Row, cells: Row, columns: Sequence[Column]) -> list[Cell]:
-    """Let a group such as `Postura 1` reach from a bid's first column to its second."""
+    """Copy a group's title, such as `Postura 1`, from the first column of a bid to its second."""
     carried = [*groups, *[""] * (len(cells) - len(groups))]
     for position in range(1, len(cells)):
         pair = [surely_named(cell, columns) for cell in cells[position - 1 : position + 1]]

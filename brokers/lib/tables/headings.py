@@ -31,13 +31,19 @@ _FIGURE_IN_HEADING = re.compile(r"[0-9]+(?:[.,][0-9]+)*(?: [0-9]+/[0-9]+)? ?%?")
 
 
 class Fit(IntEnum):
+    """A fit says how surely a heading names a declared column. Higher is surer."""
+
     NONE = 0
     GUESSED = 1
     """The heading has a keyword, and also a word that is unknown or alarming."""
     LOOSE = 2
+    """The heading is one of the column's `loose_names`, which count only if the cells suit."""
     WORDED = 3
+    """The heading has a keyword, and all its other words are known."""
     NAMED = 4
+    """The heading is one of the column's synonyms."""
     OWN = 5
+    """The heading is the column's own name or heading."""
 
 
 class Heading(NamedTuple):
@@ -115,6 +121,7 @@ def fits_of(cell: Cell, columns: Sequence[Column]) -> list[tuple[Column, Fit]]:
 
 
 def surely_named(cell: Cell, columns: Sequence[Column]) -> Column | None:
+    """Return the declared column that the heading names beyond doubt, or None."""
     return next((column for column, fit in fits_of(cell, columns) if fit > Fit.LOOSE), None)
 
 

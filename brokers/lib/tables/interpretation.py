@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from brokers.lib.tables import contents, currencies, dates, doubts
 from brokers.lib.tables.cell_reading import read_cells
 from brokers.lib.tables.clues import Caption, caption_of
+from brokers.lib.tables.column_matching import ColumnMatching
 from brokers.lib.tables.columns import Column, Kind, fold
 from brokers.lib.tables.currency_marks import AnyCurrency, CurrencyCheck
 from brokers.lib.tables.doubts import Doubt
@@ -19,10 +20,9 @@ from brokers.lib.tables.headings import heading_of, price_in
 from brokers.lib.tables.limits import Limits
 from brokers.lib.tables.measures import Figures
 from brokers.lib.tables.messages import Message, Unreadable, gettext_noop, listed
-from brokers.lib.tables.placing import Placing
 from brokers.lib.tables.questions import KEEP, SKIP, Answers, Question, digest_of
-from brokers.lib.tables.records import Records, problems_in
-from brokers.lib.tables.rows import Rows
+from brokers.lib.tables.records import TableFiller, problems_in
+from brokers.lib.tables.rows import RowSkipper
 from brokers.lib.tables.sheets import Cell, Sheet
 from brokers.lib.tables.table import Table, TableProblem
 from brokers.lib.tables.totals import Foot, Totals
@@ -45,8 +45,8 @@ _OVERFLOW = gettext_noop(
 )
 
 
-class Settings(NamedTuple):
-    """`read_table` explains these."""
+class ReadOptions(NamedTuple):
+    """These are the caller's options, which `read_table` explains."""
 
     locale: str | None
     currency: str | None
@@ -56,8 +56,10 @@ class Settings(NamedTuple):
 
 
 class Interpretation:
+    """This class reads one sheet. `read` runs the steps in order and returns the table."""
+
     def __init__(
-        self, sheet: Sheet, header: Header, columns: Sequence[Column], answers: Answers, settings: Settings
+        self, sheet: Sheet, header: Header, columns: Sequence[Column], answers: Answers, settings: ReadOptions
     ) -> None:
         self.sheet, self.header, self.columns = sheet, header, columns
         self.answers, self.settings = answers, settings
@@ -67,8 +69,8 @@ class Interpretation:
         self.header_row = sheet.row_numbers[header.row_index]
         self.found = self._file_columns()
         self.table = Table(self.grid.row_numbers, file_columns=self.found)
-        self.placing = Placing(self.found, columns, self._currency_check())
-        self.rows = Rows(self.grid, self.placing, self.table)
+        self.matching = ColumnMatching(self.found, columns, self._currency_check())
+        self.rows = RowSkipper(self.grid, self.matching, self.table)
         self.captions = self._captions()
         self.prices: dict[FileColumn, Any] = {}
 
@@ -79,19 +81,19 @@ class Interpretation:
             sorted(fold(each.heading.text) for each in self.found if each.heading.text)
         )
         answers.recall(table.signature)
-        self.placing.place(answers, self.captions)
-        self._ask(self.placing.questions.values())
+        self.matching.place(answers, self.captions)
+        self._ask(self.matching.questions.values())
         self._note_the_layout()
         self._refuse_answers_to_nothing()
-        self.rows.skip_idle()
+        self.rows.skip_rows_without_data()
         self.captions += [caption_of(text, number) for number, text in self.rows.titles.items()]
         self._ask(dates.settle_order(each, self.settings.today) for each in self._read_with(Kind.DATE))
         self._sort_out_rows()
         self.settings.limits.check_rows(len(self.grid.row_numbers))
-        self._ask(UnreadColumns(self.placing, self._convert()).questions())
+        self._ask(UnreadColumns(self.matching, self._convert()).questions())
         self._check_shape()
         table.problems += [problem for each in self.found for problem in problems_in(each)]
-        Records(self.placing, table, self.prices, self.settings.limits).fill()
+        TableFiller(self.matching, table, self.prices, self.settings.limits).fill()
         return self._finished()
 
     def _file_columns(self) -> list[FileColumn]:
@@ -118,7 +120,7 @@ class Interpretation:
         rows += [(self.header_row, [text]) for text in dict.fromkeys(self.header.above)]
         start = max(self.header.row_index + 1, len(sheet.rows) - _ROWS_WITH_FOOTNOTES)
         for number, row in zip(sheet.row_numbers[start:], sheet.rows[start:], strict=True):
-            filled = [cell for cell in row if not contents.is_void(cell)]
+            filled = [cell for cell in row if not contents.is_blank_or_dash(cell)]
             if len(filled) == 1 and not contents.is_figure(filled[0]):
                 rows.append((number, filled))
         texts = (
@@ -159,7 +161,7 @@ class Interpretation:
     def _read_cells(self) -> tuple[list[Message], list[TableProblem]]:
         check = self._currency_check()
         problems = list(currencies.problems_of_currency(self.found, self.captions, check, self.header_row))
-        notes, self.prices, faulty = read_cells(self.placing, self.grid, self.settings.locale, check)
+        notes, self.prices, faulty = read_cells(self.matching, self.grid, self.settings.locale, check)
         problems += [
             TableProblem(message, self.header_row, "price", each.name, each.name) for each, message in faulty
         ]
@@ -183,7 +185,9 @@ class Interpretation:
             marked += doubts.about_sections(self.grid, self.rows.titles)
         if self.settings.more_doubts:
             marked += self.settings.more_doubts(self.found, self.captions)
-        own = {row: self.answers.to(f"row:{row}", (KEEP, SKIP)) for row in self.answers.rows_answered()}
+        own = {
+            row: self.answers.answer_to(f"row:{row}", (KEEP, SKIP)) for row in self.answers.rows_answered()
+        }
         if self._leave_out(marked, own):
             notes, problems = self._read_cells()
             self._leave_out([], own)
@@ -191,7 +195,10 @@ class Interpretation:
         self.table.problems += problems
 
     def _leave_out(self, marked: list[Doubt], own: dict[int, str]) -> bool:
-        """Remove the foot and the rows to skip, and return whether there were any of the latter."""
+        """Remove the totals at the foot and the rows that the user skips. Return whether the user skips any.
+
+        `own` has the user's answers about single rows, by row number.
+        """
         totals, foot = self._totals()
         at_foot = set(self.grid.row_numbers[foot.start :])
         skipped = {row for row, answer in own.items() if answer == SKIP}
@@ -200,7 +207,7 @@ class Interpretation:
             rows = [row for row in doubt.rows if row not in at_foot]
             if doubt.key in asked or not rows:
                 continue
-            answer = self.answers.to(doubt.key, (KEEP, SKIP), doubt.habit, doubt.lasting)
+            answer = self.answers.answer_to(doubt.key, (KEEP, SKIP), doubt.reuse_key, doubt.reusable)
             waiting = [row for row in rows if not own.get(row)]
             if answer or waiting:
                 self._ask([doubt._replace(rows=rows if answer else waiting).question(answer)])
@@ -209,12 +216,12 @@ class Interpretation:
         return self.rows.skip_as_told(skipped)
 
     def _convert(self) -> dict[FileColumn, Figures]:
-        """Settle and convert each column of figures, and return their converted figures."""
+        """Decide the unit of each column of figures, convert it, and return the converted figures."""
         settled: dict[FileColumn, Figures] = {}
         models: dict[str, FileColumn] = {}
         for each in self.found:
             each.converted = each.values
-        for bid in self.placing.bids:
+        for bid in self.matching.bids:
             beside = {name: Figures(each.clues, each.values, each.in_cells) for name, each in bid.items()}
             for each in (each for each in bid.values() if each in self.prices):
                 beside["price"] = Figures(each.heading.clues, [self.prices[each]] * len(each.values))
@@ -243,6 +250,7 @@ class Interpretation:
             self.table.problems.append(TableProblem(cause, None, meaning.name))
 
     def _check_shape(self) -> None:
+        """Report the rows that have too many or too few cells, and those that are hidden."""
         grid, table = self.grid, self.table
         read = [(each.meaning, each.position) for each in self.found if each.meaning]
         if grid.delimiter:
@@ -252,7 +260,7 @@ class Interpretation:
             shifted = [TableProblem(message, row) for row in grid.overflowing_rows(numeric, named)]
             table.problems += shifted
             if shifted:
-                # The cells that spill over are no column to ask about.
+                # The extra cells form a column of their own, which is not worth a question.
                 spilt = {each.key for each in self.found if not each.meaning}
                 table.questions = [question for question in table.questions if question.key not in spilt]
         optional = [position for column, position in read if column.required and column.may_be_empty]
@@ -270,8 +278,8 @@ class Interpretation:
                 table.marks[each.meaning.name] = currencies.marks_by_row(each, self.found, self.captions)
         elif currency and figures:
             self._ask([currencies.question_of_currency(self.found, self.captions, currency, answers)])
-        general = [*self.placing.problems, *answers.mistakes.values()]
-        if missing := self.placing.missing:
+        general = [*self.matching.problems, *answers.mistakes.values()]
+        if missing := self.matching.missing:
             general.append(incomplete(self.header._replace(missing=missing), self.columns).message)
         table.problems = [*map(TableProblem, general), *self._problems_that_stand(is_complete=not missing)]
         places = {column.name: place for place, column in enumerate(self.columns)}

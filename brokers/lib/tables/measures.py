@@ -16,7 +16,7 @@ from brokers.lib.tables.messages import Message, gettext_noop
 
 AS_WRITTEN = "as_written"
 COUPON_WORDS = word_set("cupon coupon facial")
-# A price or rate so qualified is the aviso's own if every row has the same, and otherwise may be a bid.
+# A column such as `Tasa máxima` only repeats the aviso if all its rows agree. Otherwise it may hold bids.
 BENCHMARK_WORDS = COUPON_WORDS | word_set(
     "maxima maximo max minima minimo min tope base referencial referencia corte mercado indicativa indicativo"
 )
@@ -48,7 +48,7 @@ class Figures(NamedTuple):
     """These are the row's other figures, by meaning. Those declared earlier are already converted."""
 
 
-class Unread(NamedTuple):
+class UnreadCells(NamedTuple):
     """These are some cells of a column that is not read."""
 
     clues: Clues
@@ -72,11 +72,15 @@ class Measure:
         return {AS_WRITTEN: Unit(AS_WRITTEN, Message(gettext_noop("tal como está")))}
 
     def preference(self, clues: Clues) -> int:
-        """Rank a heading against its rivals. Below zero, it is of a kind that this table does not take."""
+        """Score a heading, to choose among columns that could all have this meaning. The highest wins.
+
+        A score below zero means a kind of figure that this table does not take, such as a rate in place of a
+        price.
+        """
         return 0 if clues.words & BENCHMARK_WORDS else 1
 
     def refusal(self, clues: Clues, heading: str) -> Message | None:
-        """Return why a column that nobody has vouched for cannot be read, if it cannot."""
+        """Return why a column with this heading cannot be read without the user's answer, or None."""
         return None
 
     def possible_units(self, figures: Figures) -> list[str]:
@@ -91,8 +95,8 @@ class Measure:
         """Return one figure in the column's own unit, or raise Unreadable."""
         return Fraction(figures.values[index]) * (self.units[unit].factor or 1)
 
-    def explains(self, unread: Unread, figures: Figures) -> bool:
-        """Return whether an unread column follows from this one, which is converted, and so adds nothing."""
+    def explains(self, unread: UnreadCells, figures: Figures) -> bool:
+        """Return whether an unread column can be worked out from these figures, and so adds nothing."""
         if not self.is_amount:
             words, own = unread.clues.words, figures.clues.words
             is_other_kind = bool(words & RATE_WORDS) != bool(own & RATE_WORDS)

@@ -98,7 +98,7 @@ ALL_OR_NONE = Column(
     Kind.BOOLEAN,
     synonyms=names("all or nothing, all or none, AON, TON, T/N, todo/nada, condición todo o nada"),
     choices={"true": names("todo o nada, AON, TON"), "false": names("parcial, acepta parcial, normal")},
-    telltales=word_set("todoonada aon"),
+    identifying_words=word_set("todoonada aon"),
 )
 INVESTOR = Column(
     "investor",
@@ -136,7 +136,7 @@ SIDE = Column(
         "buy": names("Compra, C, comprar, compras, comprador, cpa, B, bid, suscripción"),
         "sell": names("Venta, V, vender, ventas, vendedor, vta, vende, S, ask"),
     },
-    telltales=word_set("venta vender ventas vende vta sell compra comprar compras buy"),
+    identifying_words=word_set("venta vender ventas vende vta sell compra comprar compras buy"),
     is_incidental=True,
 )
 CURRENCY = Column(

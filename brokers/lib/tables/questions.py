@@ -1,4 +1,4 @@
-"""What the reader cannot settle it asks. An open question is also a problem, so nothing enters past it."""
+"""The reader asks the user whatever it cannot decide. An unanswered question keeps the file from entering."""
 
 import hashlib
 import re
@@ -12,7 +12,7 @@ from brokers.lib.tables.messages import Message, excerpt, gettext_noop, listed
 IGNORE, KEEP, SKIP = "ignore", "keep", "skip"
 KEY = re.compile(r"column:[A-Z]{1,3}|row:[1-9][0-9]{0,8}|(?:status|totals|section):\w{1,130}|[a-z]{1,20}")
 _FOR_ONE_FILE = "file "
-_MOST_HABITS = 500
+_MOST_REUSABLE_ANSWERS = 500
 
 _NOT_A_CHOICE = gettext_noop(
     "«%(answer)s» no responde a «%(key)s». Las respuestas posibles son: %(choices)s."
@@ -53,8 +53,9 @@ def digest_of(*parts: object) -> str:
 class Answers:
     """This class looks up the answer to each question: the one given now, or else the remembered one.
 
-    A *habit* names what an answer is really about, such as a heading with its unit. An answer with a habit
-    holds for any later file, and one without it only for this file.
+    An answer is remembered only for the very same file, unless its question has a `reuse_key`. That key
+    describes what was asked, such as a heading with its unit, and any later file that raises it gets the
+    answer.
     """
 
     def __init__(self, given: Mapping[str, str], source: bytes | str, memory: Memory | None) -> None:
@@ -74,24 +75,29 @@ class Answers:
     def are_none(self) -> bool:
         return not self.given and not self._remembered
 
-    def to(self, key: str, allowed: Collection[str], habit: str = "", lasting: Collection[str] = ()) -> str:
-        """Return the answer under this key, or "". With `lasting`, only those answers become a habit."""
+    def answer_to(
+        self, key: str, allowed: Collection[str], reuse_key: str = "", reusable: Collection[str] = ()
+    ) -> str:
+        """Return the answer to the question with this key, or "" if there is none.
+
+        If `reusable` is given, only those answers are remembered for later files.
+        """
         if self.are_none:
             return ""
-        habit = digest_of(habit)[:32] if habit else ""
+        reuse_key = digest_of(reuse_key)[:32] if reuse_key else ""
         answer = self.given.get(key, "")
         if answer and answer not in allowed:
             values = {"answer": excerpt(answer), "key": key, "choices": listed(list(allowed))}
             self.mistakes[key] = Message(_NOT_A_CHOICE, **values)
             return ""
         if not answer:
-            answer = self._remembered.get(self._in_this_file + key) or self._remembered.get(habit, "")
+            answer = self._remembered.get(self._in_this_file + key) or self._remembered.get(reuse_key, "")
             if answer not in allowed:
                 return ""
             self.recalled.add(key)
         self.in_force[key] = answer
-        is_habit = habit and (not lasting or answer in lasting)
-        self._learnt[habit if is_habit else self._in_this_file + key] = answer
+        is_reusable = reuse_key and (not reusable or answer in reusable)
+        self._learnt[reuse_key if is_reusable else self._in_this_file + key] = answer
         return answer
 
     def rows_answered(self) -> set[int]:
@@ -106,8 +112,8 @@ class Answers:
         """Return all that should be stored from now on, or None if that is what is stored already."""
         if self._learnt.items() <= self._remembered.items():
             return None
-        habits = [item for item in self._remembered.items() if not item[0].startswith(_FOR_ONE_FILE)]
-        return dict(habits[-_MOST_HABITS:]) | self._learnt
+        reusable = [item for item in self._remembered.items() if not item[0].startswith(_FOR_ONE_FILE)]
+        return dict(reusable[-_MOST_REUSABLE_ANSWERS:]) | self._learnt
 
     @cached_property
     def _in_this_file(self) -> str:

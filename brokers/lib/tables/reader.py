@@ -7,7 +7,7 @@ from brokers.lib.tables.columns import Column
 from brokers.lib.tables.formats import sheets_of
 from brokers.lib.tables.header import Header, find_header, incomplete
 from brokers.lib.tables.interpretation import ANY_CURRENCY as ANY_CURRENCY
-from brokers.lib.tables.interpretation import Interpretation, MoreDoubts, Settings
+from brokers.lib.tables.interpretation import Interpretation, MoreDoubts, ReadOptions
 from brokers.lib.tables.limits import UPLOAD_LIMITS, Limits
 from brokers.lib.tables.messages import Message, Unreadable, as_message, excerpt, gettext_noop, listed
 from brokers.lib.tables.questions import Answers, Choice, Memory, Question
@@ -54,7 +54,7 @@ def read_table(
             notes.append(Message(_OTHER_SHEETS, items=listed(others), sheet=excerpt(chosen.name)))
         if SHEET in known.given:
             known.in_force[SHEET] = chosen.name
-        settings = Settings(locale, currency, limits, today, more_doubts)
+        settings = ReadOptions(locale, currency, limits, today, more_doubts)
         return Interpretation(chosen, header, columns, known, settings).read(notes)
     except Unreadable as error:
         empty.problems = [TableProblem(error.message)]

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from brokers.lib.tables.column_matching import ColumnMatching
 from brokers.lib.tables.columns import Column, Kind, words_of
-from brokers.lib.tables.contents import is_void
+from brokers.lib.tables.contents import is_blank_or_dash
 from brokers.lib.tables.file_columns import FileColumn
 from brokers.lib.tables.limits import Limits
 from brokers.lib.tables.messages import Message, excerpt, gettext_noop, listed
-from brokers.lib.tables.placing import Placing
 from brokers.lib.tables.sheets import Cell
 from brokers.lib.tables.table import Table, TableProblem
 from brokers.lib.tables.values import EMPTY_VALUES
@@ -27,17 +27,21 @@ class _Merged(NamedTuple):
     headings: list[str] | None = None
 
 
-class Records:
-    def __init__(self, placing: Placing, table: Table, prices: dict[FileColumn, Any], limits: Limits) -> None:
-        """`prices` has the value of each heading that is a price or a rate."""
-        self.placing, self.table, self.prices = placing, table, prices
+class TableFiller:
+    """This class fills the table's values from the file's columns, once those are read and converted."""
+
+    def __init__(
+        self, matching: ColumnMatching, table: Table, prices: dict[FileColumn, Any], limits: Limits
+    ) -> None:
+        """Take in `prices` the value of each heading that is itself a price or a rate."""
+        self.matching, self.table, self.prices = matching, table, prices
         self.limits = limits
         self.numbers = list(table.row_numbers)
 
     def fill(self) -> None:
-        table, columns = self.table, self.placing.columns
+        table, columns = self.table, self.matching.columns
         for column in columns:
-            if read := self.placing.read_as(column):
+            if read := self.matching.read_as(column):
                 table.headings[column.name] = read[0].name
                 self._store(column, _merged(read[:1] if column.is_numeric else read))
         for whole in columns:
@@ -47,7 +51,7 @@ class Records:
         for column in columns:
             if column.name in table.values and not column.is_numeric:
                 self._require(column)
-        if len(self.placing.bids) > 1 or self.prices:
+        if len(self.matching.bids) > 1 or self.prices:
             self._one_row_for_each_bid()
         for column in columns:
             if column.unique and column.name in table.values:
@@ -72,7 +76,8 @@ class Records:
             elif whole.kind is Kind.IDENTITY:
                 values.append(self._with_digit(start, texts[0], index, parts[0]))
             else:
-                # Beside its own first part, a name is already whole: a company's, say, with its contact.
+                # A full name beside a first name is already complete. It may be a company's, beside its
+                # contact's.
                 is_whole = start and (parts[0] is declared[0] or _has_words(start, texts))
                 values.append(start if is_whole else " ".join(filter(None, (start, *texts))))
             if len(values[-1] or "") > whole.longest:
@@ -92,7 +97,7 @@ class Records:
 
     def _require(self, column: Column) -> None:
         values = self.table.values[column.name]
-        if column.needs_value and not self.placing.is_plain(column):
+        if column.needs_value and not self.matching.is_plain(column):
             for index in (index for index, value in enumerate(values) if value == ""):
                 self._fault(index, column, Message(_MISSING))
 
@@ -100,14 +105,14 @@ class Records:
         self.table.problems.append(self.table.problem_at(index, column.name, message))
 
     def _one_row_for_each_bid(self) -> None:
-        table, bids = self.table, self.placing.bids
-        repeating = [column for column in self.placing.columns if column.repeats]
+        table, bids = self.table, self.matching.bids
+        repeating = [column for column in self.matching.columns if column.repeats]
         quantity = repeating[-1]
         kept = [
             (index, number)
             for index in range(len(self.numbers))
             for number, bid in enumerate(bids)
-            if any(not is_void(each.bid_cells[index]) for each in bid.values())
+            if any(not is_blank_or_dash(each.bid_cells[index]) for each in bid.values())
         ]
         self.limits.check_rows(len(kept))
         by_name: list[dict[str, list[Any]]] = [table.values, table.cells, table.sources]
@@ -131,11 +136,11 @@ class Records:
     def _check_bids(self, kept: Sequence[tuple[int, int]], quantity: Column) -> None:
         table = self.table
         unique = [
-            column.name for column in self.placing.columns if column.unique and column.name in table.values
+            column.name for column in self.matching.columns if column.unique and column.name in table.values
         ]
         for place, (index, number) in enumerate(kept):
-            found = self.placing.bids[number].get(quantity.name)
-            if found and is_void(found.bid_cells[index]):
+            found = self.matching.bids[number].get(quantity.name)
+            if found and is_blank_or_dash(found.bid_cells[index]):
                 self._fault(place, quantity, Message(_MISSING))
             if place and kept[place - 1][0] == index:
                 for name in (name for name in unique if table.values[name][place]):
@@ -162,7 +167,7 @@ def _merged(read: Sequence[FileColumn]) -> _Merged:
     if len(read) == 1:
         return _Merged(read[0].converted, read[0].cells)
     chosen = [
-        (next((each for each in read if not is_void(each.cells[index])), read[0]), index)
+        (next((each for each in read if not is_blank_or_dash(each.cells[index])), read[0]), index)
         for index in range(len(read[0].cells))
     ]
     return _Merged(

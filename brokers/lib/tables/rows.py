@@ -3,11 +3,11 @@
 from collections.abc import Collection
 
 from brokers.lib.tables import contents
+from brokers.lib.tables.column_matching import ColumnMatching
 from brokers.lib.tables.file_columns import FileColumn
 from brokers.lib.tables.grid import Grid
 from brokers.lib.tables.headings import Fit
 from brokers.lib.tables.messages import Message, excerpt, gettext_noop, listed
-from brokers.lib.tables.placing import Placing
 from brokers.lib.tables.table import LeftOut, Table
 from brokers.lib.tables.totals import Foot, mentions_totals
 
@@ -20,29 +20,33 @@ AT_THE_FOOT = Message(gettext_noop("Omitida: totales o notas al pie"))
 AS_TOLD = Message(gettext_noop("Omitida, según lo indicado"))
 
 
-class Rows:
-    def __init__(self, grid: Grid, placing: Placing, table: Table) -> None:
-        self.grid, self.placing, self.table = grid, placing, table
+class RowSkipper:
+    """This class removes rows from the grid, and notes in the table which they were."""
+
+    def __init__(self, grid: Grid, matching: ColumnMatching, table: Table) -> None:
+        self.grid, self.matching, self.table = grid, matching, table
         self.titles: dict[int, str] = {}
         """These rows among the data, keyed by number, have nothing but one text."""
 
-    def skip_idle(self) -> None:
+    def skip_rows_without_data(self) -> None:
         """Skip the rows that repeat the header, and those with nothing in the columns that make a row."""
         self._remove(self._repeated_headers(), _REPEATED_HEADERS)
-        read = [each for each in self.placing.found if each.meaning]
-        if self.placing.missing or not read:
+        read = [each for each in self.matching.found if each.meaning]
+        if self.matching.missing or not read:
             return
-        if self.placing.has_several_bids:
-            columns = [each for bid in self.placing.bids for each in bid.values()]
+        if self.matching.has_several_bids:
+            columns = [each for bid in self.matching.bids for each in bid.values()]
             empty = [
                 index
                 for index in range(len(self.grid.row_numbers))
-                if all(contents.is_void(each.cells[index]) or each.is_zero(index) for each in columns)
+                if all(
+                    contents.is_blank_or_dash(each.cells[index]) or each.is_zero(index) for each in columns
+                )
             ]
             self._skip(empty, _WITHOUT_BIDS)
             return
         essential = [each.position for each in read if _makes_a_row(each)]
-        if len(essential) < len(self.placing.found):
+        if len(essential) < len(self.matching.found):
             self._skip(sorted(self.grid.blank_in(essential)), _IDLE_ROWS)
 
     def skip_foot(self, foot: Foot, kept: Collection[int]) -> None:
@@ -59,7 +63,7 @@ class Rows:
         return bool(indexes)
 
     def _repeated_headers(self) -> set[int]:
-        named = [each for each in self.placing.found if each.meaning and each.meaning.required]
+        named = [each for each in self.matching.found if each.meaning and each.meaning.required]
         headings = {
             each: str(self.grid.header[each.position])
             for each in named
@@ -71,25 +75,25 @@ class Rows:
         return {at for at in indexes if all(each.cells[at] == text for each, text in headings.items())}
 
     def _skip(self, indexes: Collection[int], template: str) -> None:
-        unread = [each for each in self.placing.found if not each.meaning]
+        unread = [each for each in self.matching.found if not each.meaning]
         for index in indexes:
-            filled = [cell for cell in self.grid.row(index) if not contents.is_void(cell)]
+            filled = [cell for cell in self.grid.row(index) if not contents.is_blank_or_dash(cell)]
             if len(filled) == 1 and not contents.is_figure(filled[0]) and len(self.titles) < _MOST_TITLES:
                 self.titles[self.grid.row_numbers[index]] = str(filled[0]).strip()
             if not mentions_totals(filled):
                 for each in unread:
-                    self._watch(each, index, len(filled))
+                    self._note_lone_figure(each, index, len(filled))
         self._remove(set(indexes), template)
 
-    def _watch(self, each: FileColumn, index: int, filled: int) -> None:
-        """Note a figure in a row that is skipped, since its column may hold that row's order."""
-        readings = contents.readings_in(each.cells[index])
-        if each in self.placing.alone_in_rows or not any(readings):
+    def _note_lone_figure(self, each: FileColumn, index: int, filled: int) -> None:
+        """Remember that an unread column has a figure in a skipped row, since that may be the row's order."""
+        readings = contents.possible_values(each.cells[index])
+        if each in self.matching.alone_in_rows or not any(readings):
             return
         is_closing_sum = filled == 1 and index == len(each.cells) - 1 and len(each.samples) > 2
         is_running_number = index + 1 in readings
         if not is_closing_sum and not is_running_number:
-            self.placing.alone_in_rows[each] = excerpt(each.cells[index])
+            self.matching.alone_in_rows[each] = excerpt(each.cells[index])
 
     def _note(self, indexes: Collection[int], template: str) -> None:
         if indexes:
@@ -106,10 +110,10 @@ class Rows:
         self._cut(indexes)
 
     def _cut(self, indexes: Collection[int]) -> None:
-        found = self.placing.found
+        found = self.matching.found
         self.grid.remove(indexes, [held for each in found for held in (each.values, each.bid_cells) if held])
         for each in found if indexes else ():
-            each.forget_its_cells()
+            each.clear_cached_properties()
 
 
 def _makes_a_row(each: FileColumn) -> bool:

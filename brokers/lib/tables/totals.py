@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from brokers.lib.tables.columns import Column, Kind, plain_text, words_of
-from brokers.lib.tables.contents import is_void
+from brokers.lib.tables.contents import is_blank_or_dash
 from brokers.lib.tables.grid import Grid
 from brokers.lib.tables.messages import Message, gettext_noop, listed
 from brokers.lib.tables.sheets import Cell
@@ -62,6 +62,8 @@ _DOUBTFUL = gettext_noop("La fila %(row)s parece de totales o de promedios. ¿Se
 
 
 class Foot(NamedTuple):
+    """The foot is the rows of totals and footnotes that end a table."""
+
     start: int
     """This is the index of the first row that is not data."""
     notes: list[Message]
@@ -70,6 +72,12 @@ class Foot(NamedTuple):
 
 
 class Totals:
+    """This class finds the rows that sum up others, by their labels and by their arithmetic.
+
+    A sure total at the foot is skipped with a note. Any other is put to the user, since skipping a real order
+    is as bad as entering a total.
+    """
+
     def __init__(
         self, grid: Grid, placed: Sequence[tuple[Column, int]], values: Mapping[str, list[Any]]
     ) -> None:
@@ -106,7 +114,7 @@ class Totals:
 
     def doubtful_rows(self, foot: Foot) -> Iterator[tuple[int, Message]]:
         """Yield the rows that could be totals, subtotals or averages, and would otherwise become orders."""
-        hinted = {index for index in self._hinted() if index < foot.start and self._numbers}
+        hinted = {index for index in self._rows_with_labels() if index < foot.start and self._numbers}
         doubtful = {index for index in hinted if self._is_labelled(index)}
         if self._quantities and not foot.is_checked:
             doubtful |= self._unlabelled(foot.start, doubtful)
@@ -126,14 +134,15 @@ class Totals:
         return next((text for text in texts if not _LABEL.fullmatch(text)), "")
 
     def _skipping_note(self, index: int) -> str:
-        if self._says(_LABEL if self._numbers else _SUM_LABEL, index):
+        """Return the note with which a row of totals is skipped, or "" unless it surely is one."""
+        if self._has_only_label(_LABEL if self._numbers else _SUM_LABEL, index):
             if self._adds_up(index):
                 return _SKIPPED
             if not any(column[index] is not None for column in self._quantities or self._numbers):
                 return _SKIPPED
-            if self._lacks_a_number(index) and self._says(_SUM_LABEL, index):
+            if self._lacks_a_number(index) and self._has_only_label(_SUM_LABEL, index):
                 return _SKIPPED_BUT_WRONG
-        elif self._says(_LABEL_AND_MORE, index) and self._adds_up(index):
+        elif self._has_only_label(_LABEL_AND_MORE, index) and self._adds_up(index):
             is_company = _COMPANY.fullmatch(self.label_of(index))
             is_beyond_chance = self._has_summary_price(index, 0) and index > (1 if self._prices else 2)
             lacks_price = len(self._prices) == 1 and self._prices[0][index] is None
@@ -144,11 +153,11 @@ class Totals:
             )
         return _SKIPPED if self._is_bare_sum(index) and self._lacks_what_all_have(index) else ""
 
-    def _says(self, label: re.Pattern[str], index: int) -> bool:
+    def _has_only_label(self, label: re.Pattern[str], index: int) -> bool:
         """Return whether the row has this label and no other name, since a client may be called Total."""
         row = self._grid.row(index)
         return any(_matches(label, cell) for cell in row) and all(
-            is_void(row[position])
+            is_blank_or_dash(row[position])
             or _matches(label, row[position])
             or column.is_incidental
             or (column.kind is Kind.TEXT and _COUNT.fullmatch(str(row[position]).strip()))
@@ -156,16 +165,17 @@ class Totals:
         )
 
     def _is_labelled(self, index: int) -> bool:
+        """Return whether the row has a label such as `Total`, and may not be a client of that name."""
         row = self._grid.row(index)
         labels = [position for position, cell in enumerate(row) if _matches(_LABEL_AND_MORE, cell)]
         if not labels:
             return False
         start = self._start_of_run(index)
-        if not self._says(_LABEL_AND_MORE, index):
+        if not self._has_only_label(_LABEL_AND_MORE, index):
             # A subtotal may repeat its client or its broker.
             repeats = all(
                 position in labels
-                or is_void(row[position])
+                or is_blank_or_dash(row[position])
                 or row[position] == self._grid.row(index - 1)[position]
                 for _column, position in self._others
             )
@@ -180,6 +190,7 @@ class Totals:
         return is_among_names or self._lacks_a_number(index) or not self._prices
 
     def _unlabelled(self, end: int, labelled: set[int]) -> set[int]:
+        """Return the rows before `end` that have no label, but whose figures look like totals."""
         while end - 1 in labelled:
             end -= 1
         found = self._subtotals(end)
@@ -196,7 +207,7 @@ class Totals:
         suspects = self._nameless
         if not suspects and len(self._prices) == 1 and not all(self._prices[0]):
             cells = next(self._grid.columns[position] for column, position in self._placed if column.percent)
-            suspects = [index for index, cell in enumerate(cells) if is_void(cell)]
+            suspects = [index for index, cell in enumerate(cells) if is_blank_or_dash(cell)]
         suspects = [index for index in suspects if index < end]
         starts = dict(zip(suspects, (0, *(index + 1 for index in suspects)), strict=False))
         found = {index for index, start in starts.items() if self._sums(start, index)}
@@ -207,6 +218,7 @@ class Totals:
         return found if has_group and 2 * len(found) >= len(suspects) else set()
 
     def _sums_those_above(self, index: int, earlier: list[int], *, is_last: bool) -> bool:
+        """Return whether an unlabelled row looks like a total of those above, less the `earlier` totals."""
         count = index - len(earlier)
         if not count or self._asks_for_the_market(index):
             return False
@@ -238,7 +250,9 @@ class Totals:
         if not is_summary or count < 2:
             return False
         varies = any(len(set(column[:index])) > 1 and column[index] for column in self._prices)
-        lacks_a_name = not self._named or any(is_void(self._grid.columns[at][index]) for at in self._named)
+        lacks_a_name = not self._named or any(
+            is_blank_or_dash(self._grid.columns[at][index]) for at in self._named
+        )
         if lacks_a_name or not is_last:
             return lacks_a_name
         if varies:
@@ -284,7 +298,7 @@ class Totals:
         return any(column[index] and column[index] == sums[index] - sums[start] for column, sums in pairs)
 
     def _start_of_run(self, index: int) -> int | None:
-        """Return where the rows begin that this one sums, if it sums those just above it."""
+        """Return the index from which the rows above add up to this one, or None if they never do."""
         for column, sums, starts in zip(
             self._quantities, self._running_sums, self._starts_by_sum, strict=True
         ):
@@ -321,24 +335,29 @@ class Totals:
         return any(column[index] == sum(filter(None, column[:index])) for column in given)
 
     def _is_bare_sum(self, index: int) -> bool:
+        """Return whether the row has no text, lacks a figure, and sums those above."""
         if index < 2 or not self._lacks_a_number(index) or self._asks_for_the_market(index):
             return False
         row = self._grid.row(index)
-        return all(is_void(row[position]) for _column, position in self._others) and self._adds_up(index)
+        return all(is_blank_or_dash(row[position]) for _column, position in self._others) and self._adds_up(
+            index
+        )
 
     def _lacks_what_all_have(self, index: int) -> bool:
+        """Return whether some column of text is filled in every row above this one."""
         columns = (self._grid.columns[position] for _column, position in self._others)
-        return any(not any(map(is_void, cells[:index])) for cells in columns)
+        return any(not any(map(is_blank_or_dash, cells[:index])) for cells in columns)
 
     def _is_remark(self, index: int) -> bool:
-        filled = sum(not is_void(cell) for cell in self._grid.row(index))
+        filled = sum(not is_blank_or_dash(cell) for cell in self._grid.row(index))
         return filled <= _MOST_CELLS_IN_REMARK and all(column[index] is None for column in self._numbers)
 
     def _is_footnote(self, index: int) -> bool:
-        texts = [str(cell).strip() for cell in self._grid.row(index) if not is_void(cell)]
+        texts = [str(cell).strip() for cell in self._grid.row(index) if not is_blank_or_dash(cell)]
         return len(texts) == 1 and bool(_FOOTNOTE.match(plain_text(texts[0][:200])))
 
-    def _hinted(self) -> Iterator[int]:
+    def _rows_with_labels(self) -> Iterator[int]:
+        """Yield the index of each row that has a label such as `Total`."""
         for cells in self._grid.columns:
             whole = joined(cells)
             if whole is None:

@@ -153,7 +153,10 @@ class Conversion:
         ]
 
     def _possible_scales(self) -> tuple[list[int], bool]:
-        """Return the scales that the cells without one of their own could be in, and whether it is clear."""
+        """Return the scales that the column could be in, and whether the first can be taken without asking.
+
+        A cell that states its own scale, such as `5 MM`, keeps it.
+        """
         found, measure = self.found, self.measure
         in_formats = [clues_in(style.label).scales for style in found.styles if style.shown_in == 1]
         stated = found.clues.scales.union(*(scales for scales in in_formats if len(scales) > 1))

@@ -14,14 +14,14 @@ from typing import Any
 from brokers.lib.currencies import EXACT
 from brokers.lib.tables import contents, vocabulary
 from brokers.lib.tables.clues import clues_in
+from brokers.lib.tables.column_matching import ColumnMatching, question_of_rivals
 from brokers.lib.tables.columns import Column, Kind, fold, word_set
 from brokers.lib.tables.currency_marks import MARK_PATTERN
 from brokers.lib.tables.doubts import is_flag_of_status
 from brokers.lib.tables.file_columns import NOT_READ, FileColumn, Reading, measure_of
 from brokers.lib.tables.headings import Fit
-from brokers.lib.tables.measures import LOT_WORDS, Figures, Unread
+from brokers.lib.tables.measures import LOT_WORDS, Figures, UnreadCells
 from brokers.lib.tables.messages import Message, excerpt, gettext_noop
-from brokers.lib.tables.placing import Placing, question_of_rivals
 from brokers.lib.tables.questions import Question
 from brokers.lib.tables.sheets import StoredDate
 
@@ -40,37 +40,38 @@ _YES_OR_NO = word_set("si no yes true false verdadero falso")
 
 
 class UnreadColumns:
-    def __init__(self, placing: Placing, figures: Mapping[FileColumn, Figures]) -> None:
-        self.placing, self.figures, self.columns = placing, figures, placing.columns
+    def __init__(self, matching: ColumnMatching, figures: Mapping[FileColumn, Figures]) -> None:
+        self.matching, self.figures, self.columns = matching, figures, matching.columns
         self._has_figures = any(column.is_numeric and column.keywords for column in self.columns)
         self._harmless: frozenset[str] = frozenset().union(*(column.neighbours for column in self.columns))
         self._is_of_bids = any(column.repeats for column in self.columns)
 
     def questions(self) -> Iterator[Question]:
-        missing = self.placing.missing
-        for each in self.placing.found:
-            if each.meaning or each.answer or not (each.samples or each in self.placing.alone_in_rows):
+        missing = self.matching.missing
+        for each in self.matching.found:
+            if each.meaning or each.answer or not (each.samples or each in self.matching.alone_in_rows):
                 continue
             wanted = [column for column in missing if not each.samples or _could_be(each, column)]
             if wanted:
                 yield self._what_is(each, wanted)
             elif each.candidate and each.candidate.is_numeric:
-                yield from self._about_a_rival(each, each.candidate)
-            elif question := self._about_a_stranger(each):
+                yield from self._about_rival_column(each, each.candidate)
+            elif question := self._about_unknown_column(each):
                 yield question
 
     def _what_is(self, each: FileColumn, meanings: Sequence[Column]) -> Question:
-        text = excerpt(each.samples[0]) if each.samples else self.placing.alone_in_rows[each]
+        text = excerpt(each.samples[0]) if each.samples else self.matching.alone_in_rows[each]
         choices = [*(Reading(column).choice for column in meanings), NOT_READ]
         likeliest = each.candidate.name if each.candidate else ""
         return Question(each.key, Message(_UNKNOWN, heading=each.name, text=text), choices, column=likeliest)
 
-    def _about_a_rival(self, each: FileColumn, meaning: Column) -> Iterator[Question]:
-        read = self.placing.read_as(meaning)
-        is_alone = each in self.placing.alone_in_rows
+    def _about_rival_column(self, each: FileColumn, meaning: Column) -> Iterator[Question]:
+        """Yield the questions about an unread column whose heading suggests figures with this meaning."""
+        read = self.matching.read_as(meaning)
+        is_alone = each in self.matching.alone_in_rows
         has_no_figures = not any(contents.is_readable_as(cell, meaning) for cell in each.samples)
         if not is_alone and has_no_figures:
-            yield from filter(None, [self._about_a_stranger(each)])
+            yield from filter(None, [self._about_unknown_column(each)])
             return
         other_things = (vocabulary.OTHER_FIGURES | meaning.neighbours) - meaning.qualifiers
         is_a_fallback = each.fit == Fit.LOOSE and not meaning.repeats and not is_alone
@@ -85,14 +86,15 @@ class UnreadColumns:
         rivals = [*read, each]
         yield from (question_of_rivals(rival, rivals, meaning) for rival in rivals if not rival.answer)
 
-    def _about_a_stranger(self, each: FileColumn) -> Question | None:
+    def _about_unknown_column(self, each: FileColumn) -> Question | None:
+        """Return a question about a column with an unknown heading, or None if it can change no row."""
         words = each.heading.clues.words
         texts = list(dict.fromkeys(contents.text_in(cell) for cell in each.samples))
         if self._is_of_bids and words & vocabulary.SUBJECTS and (other := _another_subject(each)):
             message = Message(_SEVERAL_SUBJECTS, heading=each.name, text=excerpt(texts[0]), other=other)
             return Question(each.key, message, [NOT_READ])
         for column in self.columns:
-            if not self.placing.read_as(column) and _hints_at(each, column):
+            if not self.matching.read_as(column) and _hints_at(each, column):
                 return self._what_is(each, [column])
         currency = next((column for column in self.columns if column.kind is Kind.CURRENCY), None)
         if currency and words.isdisjoint(vocabulary.HARMLESS) and (text := self._another_currency(each)):
@@ -123,8 +125,8 @@ class UnreadColumns:
             and not is_flag_of_status(each)
         ):
             flags = [column for column in self.columns if column.kind is Kind.BOOLEAN]
-            return self._what_is(each, [column for column in flags if not self.placing.read_as(column)])
-        is_alone = each in self.placing.alone_in_rows
+            return self._what_is(each, [column for column in flags if not self.matching.read_as(column)])
+        is_alone = each in self.matching.alone_in_rows
         if is_alone or (each.share_of_figures >= 0.5 and not self._follows(each, None)):
             kinds = (column for column in self.columns if column.is_numeric or column.kind is Kind.IDENTITY)
             return self._what_is(each, [column for column in kinds if is_alone or _could_be(each, column)])
@@ -133,19 +135,19 @@ class UnreadColumns:
     def _another_currency(self, each: FileColumn) -> str:
         """Return a cell, such as the remark `en dólares`, that only names another currency."""
         said = (_ONLY_A_CURRENCY.fullmatch(text.strip()) for text in each.distinct_texts(having=_A_CURRENCY))
-        return next((found[0] for found in said if found and not self.placing.currency.allows(found[1])), "")
+        return next((found[0] for found in said if found and not self.matching.currency.allows(found[1])), "")
 
     @staticmethod
     def _fills_gaps(each: FileColumn, read: Sequence[FileColumn]) -> bool:
         """Return whether the column has a figure in some row where the one that is read has none."""
         if len(read) != 1 or None not in read[0].values:
             return False
-        gaps = (index for index, cell in enumerate(read[0].cells) if contents.is_void(cell))
-        return any(any(contents.readings_in(each.cells[index])) for index in gaps)
+        gaps = (index for index, cell in enumerate(read[0].cells) if contents.is_blank_or_dash(cell))
+        return any(any(contents.possible_values(each.cells[index])) for index in gaps)
 
     def _follows(self, each: FileColumn, meaning: Column | None) -> bool:
         """Return whether a sample of the column's figures follows from the columns that are read."""
-        sampled = {at: contents.readings_in(each.cells[at]) for at in contents.sample_indexes(each.cells)}
+        sampled = {at: contents.possible_values(each.cells[at]) for at in contents.sample_indexes(each.cells)}
         written = {index: found for index, found in sampled.items() if found}
         if len(written) < len(sampled) and meaning and meaning.empty_words:
             words = (contents.text_in(each.cells[index]) for index in sampled.keys() - written.keys())
@@ -156,32 +158,37 @@ class UnreadColumns:
         ):
             return True
         scales = each.clues.scales or {1}
-        if not self.placing.is_in_currency(each):
+        if not self.matching.is_in_currency(each):
             return False
-        for read in self.placing.bids[0].values():
+        for read in self.matching.bids[0].values():
             figures = self.figures[read]
             if read.meaning is None or (meaning and read.meaning is not meaning and meaning.repeats):
                 continue
             is_same_unit = meaning is None or each.clues.scales == read.clues.scales
-            if is_same_unit and len(self.placing.bids) == 1 and _matches(written, read.values):
+            if is_same_unit and len(self.matching.bids) == 1 and _matches(written, read.values):
                 return True
             for scale in scales:
                 whole = {
                     at: {EXACT.multiply(value, scale) for value in found} for at, found in written.items()
                 }
-                if self._is_explained_by(read, figures, Unread(each.clues | each.in_cells, whole), written):
+                if self._is_explained_by(
+                    read, figures, UnreadCells(each.clues | each.in_cells, whole), written
+                ):
                     return True
         return (
             meaning is not None
-            and not self.placing.read_as(meaning)
-            and (measure_of(meaning).preference(each.clues) < 0 and Unread(each.clues, written).is_constant)
+            and not self.matching.read_as(meaning)
+            and (
+                measure_of(meaning).preference(each.clues) < 0
+                and UnreadCells(each.clues, written).is_constant
+            )
         )
 
     def _is_explained_by(
-        self, read: FileColumn, figures: Figures, unread: Unread, written: Mapping[int, set[Decimal]]
+        self, read: FileColumn, figures: Figures, unread: UnreadCells, written: Mapping[int, set[Decimal]]
     ) -> bool:
         assert read.meaning is not None
-        measure, siblings = measure_of(read.meaning), self.placing.read_as(read.meaning)
+        measure, siblings = measure_of(read.meaning), self.matching.read_as(read.meaning)
         if len(siblings) > 1:
             rows = zip(*(sibling.values for sibling in siblings), strict=True)
             return read is siblings[0] and _matches(written, [sum(filter(None, row)) for row in rows])
@@ -198,11 +205,13 @@ def _could_be(each: FileColumn, column: Column) -> bool:
 
 
 def _hints_at(each: FileColumn, column: Column) -> bool:
-    """Return whether a column that nothing names for sure may still have this meaning, which no other has."""
+    """Return whether the column's cells suggest this meaning, although its heading does not name it."""
     words = each.heading.clues.words
-    if column.telltales:
-        texts = each.distinct_texts(having=re.compile("|".join(word[:5] for word in column.telltales)))
-        return any(fold(text) in column.telltales for text in texts)
+    if column.identifying_words:
+        texts = each.distinct_texts(
+            having=re.compile("|".join(word[:5] for word in column.identifying_words))
+        )
+        return any(fold(text) in column.identifying_words for text in texts)
     if column.part_of and column.kind is Kind.IDENTITY:
         # A check digit often has no heading of its own.
         before = each.grid.columns[each.position - 1] if each.position else []
@@ -216,7 +225,7 @@ def _hints_at(each: FileColumn, column: Column) -> bool:
 
 def _another_subject(each: FileColumn) -> str:
     first = fold(str(each.samples[0]))
-    others = (cell for cell in dict.fromkeys(each.cells) if not contents.is_void(cell))
+    others = (cell for cell in dict.fromkeys(each.cells) if not contents.is_blank_or_dash(cell))
     return next((excerpt(cell) for cell in others if fold(str(cell)) != first), "")
 
 

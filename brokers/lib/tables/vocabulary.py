@@ -53,7 +53,8 @@ REMARKS = word_set(
     "note notes remark remarks comment comments memo"
 )
 
-# A column with one of these is harmless only while all its rows agree, since the rest may be for another.
+# A column with one of these is harmless only if all its rows agree. Otherwise some may be for another
+# offering.
 SUBJECTS = word_set("serie series isin nemonico nemotecnico mnemonico ticker instrumento emision clase cusip")
 UNIT_HEADINGS = word_set("unidad escala medida expresado unit scale")
 

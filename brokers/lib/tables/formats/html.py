@@ -62,7 +62,7 @@ class _Row(NamedTuple):
 
 @dataclass
 class _Table:
-    """A table that is still open. The page itself counts as the outermost."""
+    """This holds a table whose end tag has not come yet. The page itself counts as the outermost."""
 
     rows: list[_Row] = field(default_factory=list)
     row: _Row | None = None
@@ -90,7 +90,7 @@ def _span(attributes: Attributes, name: str, most: int) -> int:
 
 
 def _with_gaps_marked(row: _Row) -> _Row:
-    """A cell that held a table must not pass for an empty one, which in a price would be a market order."""
+    """Mark each cell that held a table, since an empty price would be read as a market order."""
     if all(cell.value is not _INNER_TABLE for cell in row.cells):
         return row
     gap = BROKEN if any(cell.value and cell.value is not _INNER_TABLE for cell in row.cells) else ""
@@ -99,7 +99,7 @@ def _with_gaps_marked(row: _Row) -> _Row:
 
 
 class _PageReader:
-    """lxml calls `start`, `data`, `end` and `close`. It supplies the end tags that the page leaves out."""
+    """This class receives lxml's events for a page. lxml supplies the end tags that the page leaves out."""
 
     def __init__(self, builder: WorkbookBuilder, *, is_from_excel: bool) -> None:
         self._builder = builder

@@ -12,7 +12,7 @@ _FIGURE = re.compile(r"-?[0-9][0-9., ]*%?")
 
 
 def value_of(text: str, attributes: Mapping[str, str], code: str) -> Cell:
-    """Excel and LibreOffice keep the exact number in an attribute, since the text may be rounded."""
+    """Return the cell's value. Excel and LibreOffice put the exact number in an attribute, which wins."""
     if not attributes and not code:
         return text
     stored = attributes.get("x:num") or attributes.get("sdval")

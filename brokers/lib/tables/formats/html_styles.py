@@ -45,7 +45,7 @@ def _look_of(declarations: str) -> Look:
 
 
 class StyleSheet:
-    """Only rules for a class or an id are followed, such as `.xl65` and `tr.anulada td`."""
+    """This class keeps a page's CSS rules for a class or an id, such as `.xl65` and `tr.anulada td`."""
 
     def __init__(self) -> None:
         self._rules: dict[str, Look] = {}

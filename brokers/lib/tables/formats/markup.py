@@ -10,7 +10,7 @@ _ROOT_WITHIN = 5000
 
 
 def markup_of(text: str) -> Literal["html", "xml", ""]:
-    """The start of a file is enough, since a page shows what it is long before its table."""
+    """Return which kind of markup the file is in, if any, judging by its start alone."""
     if not _STARTS_WITH_TAG.match(text):
         return ""
     if _WORKBOOK.search(text, 0, _ROOT_WITHIN):

@@ -12,10 +12,13 @@ _MOST_PIECES = 20
 
 
 class Styles:
-    """A number style is rewritten as an Excel format code, so that one function gives both their meaning."""
+    """This class collects the styles.
+
+    It rewrites number styles as Excel's codes, so one function reads both.
+    """
 
     def __init__(self, pending: list[str]) -> None:
-        """`pending` is the list to which the parser adds the text that it meets."""
+        """Take as `pending` the list to which the parser adds the text that it meets."""
         self.hidden_sheets: set[str] = set()
         self._pending = pending
         self._name = ""

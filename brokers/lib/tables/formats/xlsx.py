@@ -196,7 +196,7 @@ class _SheetReader:
         self._has_formula = True
 
     def _end_cell(self) -> None:
-        """A cell can have both a value and inline text. Its type says which counts, and they never join."""
+        """Store the cell. If it has both a value and inline text, its type says which one counts."""
         workbook, value = self._workbook, self._value
         kind, style = self._cell.get("t", "n"), self._cell.get("s", "0")
         is_struck = style in workbook.styles.struck

@@ -10,7 +10,7 @@ def is_on(attributes: Attributes) -> bool:
 
 
 class Styles:
-    """Both attributes are keyed by the style number that cells refer to."""
+    """This class collects what each style says of its cells, by the style number that they refer to."""
 
     def __init__(self, document: bytes | None) -> None:
         self.formats: dict[str, CellFormat] = {}
@@ -40,7 +40,7 @@ class Styles:
         self._counts_before_choice = len(self._fonts_struck), len(self._styles)
 
     def _drop_choice(self) -> None:
-        """Some programs write a style twice, as a choice and its fallback. Counting both shifts the rest."""
+        """Drop a style's first copy where it is written twice, since counting both would shift the rest."""
         fonts, styles = self._counts_before_choice
         del self._fonts_struck[fonts:], self._styles[styles:]
 

@@ -29,7 +29,9 @@ def question_of_rivals(asked: FileColumn, rivals: Sequence[FileColumn], meaning:
     return Question(asked.key, message, [Reading(meaning).choice, NOT_READ], column=meaning.name)
 
 
-class Placing:
+class ColumnMatching:
+    """This class matches the file's columns to the declared ones, and groups those of each bid."""
+
     def __init__(
         self, found: Sequence[FileColumn], columns: Sequence[Column], currency: CurrencyCheck
     ) -> None:
@@ -45,13 +47,13 @@ class Placing:
             each.candidate, each.fit = self._suggested_by(each)
         if not answers.are_none:
             self._apply(answers, captions)
-        ladder = self._ladder()
+        bid_columns = self._columns_of_several_bids()
         for column in self.columns:
             if column.is_numeric:
-                self._place_figures(column, [each for each in ladder if each.candidate is column])
+                self._place_figures(column, [each for each in bid_columns if each.candidate is column])
             else:
                 self._place_texts(column)
-        self._pair(is_by_ordinal=bool(ladder) and all(each.heading.ordinal for each in ladder))
+        self._pair(is_by_ordinal=bool(bid_columns) and all(each.heading.ordinal for each in bid_columns))
 
     def read_as(self, column: Column) -> list[FileColumn]:
         return [each for each in self.found if each.meaning is column]
@@ -78,25 +80,26 @@ class Placing:
         return [column for column in self.columns if column.required and column.name not in present]
 
     def _suggested_by(self, each: FileColumn) -> tuple[Column | None, Fit]:
+        """Return the meaning that the column's heading or cells suggest, and how surely."""
         if each.price:
             return [column for column in self.columns if column.repeats][-1], Fit.WORDED
         fits = [
             (column, fit)
             for column, fit in fits_of(each.heading.text, self.columns)
             if fit >= Fit.NAMED
-            or self._suits(each, column, fit) >= 0
+            or self._cells_suit(each, column, fit) >= 0
             or (column.required and fit > Fit.LOOSE)
         ]
         sure = [(column, fit) for column, fit in fits if fit > Fit.GUESSED]
         if sure:
-            return max(sure, key=lambda found: self._suits(each, *found))
+            return max(sure, key=lambda found: self._cells_suit(each, *found))
         for column in self.columns:
-            if _is_given_away(each, column):
+            if _is_identified_by_cells(each, column):
                 return column, Fit.LOOSE
         return fits[0] if fits else (None, Fit.NONE)
 
     @staticmethod
-    def _suits(each: FileColumn, column: Column, fit: Fit) -> int:
+    def _cells_suit(each: FileColumn, column: Column, fit: Fit) -> int:
         """Return 1 if the cells are of the meaning's kind, -1 if they are not, and 0 if any would be."""
         if not each.samples:
             return -1 if fit == Fit.LOOSE else 0
@@ -108,6 +111,7 @@ class Placing:
         return 1 if share == 1 or (column.kind is Kind.IDENTITY and share > 0.5 and fit > Fit.LOOSE) else -1
 
     def _apply(self, answers: Answers, captions: Sequence[Caption]) -> None:
+        """Give each column the meaning that the user chose for it, now or for an earlier file."""
         readings = {
             reading.choice.value: reading
             for column in self.columns
@@ -122,8 +126,8 @@ class Placing:
             evidence = (each.clues | each.in_cells).describe() if each.share_of_figures else ""
             labels = sorted({style.label for style in each.styles})
             place = seen[name] if name else each.position
-            habit = repr((name, place, fold(each.above), evidence, labels, scales, each.is_hidden))
-            each.answer = answers.to(each.key, [IGNORE, *readings], habit)
+            reuse_key = repr((name, place, fold(each.above), evidence, labels, scales, each.is_hidden))
+            each.answer = answers.answer_to(each.key, [IGNORE, *readings], reuse_key)
             if each.answer in readings:
                 each.meaning, each.unit, each.scale = readings[each.answer]
 
@@ -145,11 +149,11 @@ class Placing:
             sure = [each for each in sure if each.fit >= Fit.NAMED or measure.preference(each.clues) >= 0]
         return [each for each in sure if each.samples] or sure[:1]
 
-    def _ladder(self) -> list[FileColumn]:
+    def _columns_of_several_bids(self) -> list[FileColumn]:
         """Return the columns of a row with several bids, if their headings leave no doubt of it."""
         if priced := [each for each in self.found if each.price and each.answer != IGNORE]:
             return [each for each in priced if not each.answer or each.meaning is each.candidate]
-        sides = [self._alike(column) for column in self.columns if column.repeats]
+        sides = [self._numbered_alike(column) for column in self.columns if column.repeats]
         if len(sides) < 2 or len({len(side) for side in sides}) > 1 or len(sides[0]) < 2:
             return []
         members = sorted((each for side in sides for each in side), key=lambda each: each.position)
@@ -161,7 +165,7 @@ class Placing:
         is_repeated = all(len({each.clues.words for each in side}) == 1 for side in sides)
         return members if is_numbered or (alternates and is_repeated) else []
 
-    def _alike(self, column: Column) -> list[FileColumn]:
+    def _numbered_alike(self, column: Column) -> list[FileColumn]:
         """Return the largest set of this meaning's columns whose headings differ only in their number."""
         sure = self._fitting(column, better_than=Fit.LOOSE)
         kinds: dict[frozenset[str], list[FileColumn]] = {}
@@ -170,17 +174,19 @@ class Placing:
             kinds.setdefault(kind, []).append(each)
         return max(kinds.values(), key=len, default=[])
 
-    def _place_figures(self, column: Column, ladder: list[FileColumn]) -> None:
+    def _place_figures(self, column: Column, bid_columns: list[FileColumn]) -> None:
         candidates = self._candidates(column)
-        if any(each.price for each in self.found) and column.repeats and not ladder:
+        if any(each.price for each in self.found) and column.repeats and not bid_columns:
             candidates = []
-        chosen = ladder or sorted(candidates, key=lambda each: self._rank(each, column), reverse=True)[:1]
+        chosen = (
+            bid_columns or sorted(candidates, key=lambda each: self._rank(each, column), reverse=True)[:1]
+        )
         if not any(each.samples or each.answer for each in chosen) and self.read_as(column):
             return
         others = [each for each in self.read_as(column) if each not in chosen]
         for each in chosen:
             each.meaning = column
-            if others and not ladder and not each.answer:
+            if others and not bid_columns and not each.answer:
                 self.questions[each.key] = question_of_rivals(each, [each, *others], column)
 
     def _rank(self, each: FileColumn, column: Column) -> tuple[bool, bool, int, bool, Fit]:
@@ -209,16 +215,18 @@ class Placing:
 
     @staticmethod
     def _competes(each: FileColumn, chosen: list[FileColumn], column: Column) -> bool:
+        """Return whether the column could hold this meaning as well as those chosen, so the user must say."""
         if not each.samples or any(each.cells == other.cells for other in chosen):
             return False
         if each.fit >= chosen[0].fit or chosen[0].answer:
             return True
         return column.kind is Kind.IDENTITY and any(
-            all(contents.is_void(other.cells[index]) for other in chosen)
+            all(contents.is_blank_or_dash(other.cells[index]) for other in chosen)
             for index in contents.sample_indexes(each.cells)
         )
 
     def _pair(self, *, is_by_ordinal: bool) -> None:
+        """Group the columns of figures into bids, and report any that are left without a partner."""
         sides = {column.name: self.read_as(column) for column in self.columns if column.is_numeric}
         sides = {name: side for name, side in sides.items() if side}
         count = max(map(len, sides.values()), default=1)
@@ -238,16 +246,16 @@ class Placing:
 
 
 def _filled_rows(each: FileColumn) -> Iterator[int]:
-    return (index for index, cell in enumerate(each.cells) if not contents.is_void(cell))
+    return (index for index, cell in enumerate(each.cells) if not contents.is_blank_or_dash(cell))
 
 
-def _is_given_away(each: FileColumn, column: Column) -> bool:
+def _is_identified_by_cells(each: FileColumn, column: Column) -> bool:
     """Return whether every cell is of this meaning, and some could be of no other, such as `Venta`."""
-    if not each.samples or not (column.telltales or column.kind is Kind.CURRENCY):
+    if not each.samples or not (column.identifying_words or column.kind is Kind.CURRENCY):
         return False
     if each.share_readable_as(column) < 1:
         return False
     if column.kind is Kind.CURRENCY:
         # The currency of a client's account or of a fee need not be the order's.
         return each.heading.clues.words.isdisjoint(vocabulary.HARMLESS)
-    return any(fold(str(cell)) in column.telltales for cell in each.samples)
+    return any(fold(str(cell)) in column.identifying_words for cell in each.samples)
