@@ -4,6 +4,9 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from uuid import UUID
+
+from django.urls import resolve
 
 from tests.support.servers import wait_for
 
@@ -21,6 +24,17 @@ def test_every_link_leads_to_a_file_and_a_heading_that_exist():
                 assert anchor in [
                     re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings
                 ], (page, anchor)
+
+
+def test_every_call_on_the_api_page_is_a_route_that_takes_its_method():
+    calls = re.findall(r"`(GET|POST|PUT|PATCH|DELETE) ([^`?]+)", (ROOT / "docs" / "api.md").read_text())
+    assert len(calls) > 40
+    for method, address in calls:
+        path = "/api/v1/" + address.replace("…/", "offerings/CODE/").replace("/N/", "/1/")
+        path = path.replace("/DAY/", "/2026-07-30/")
+        # An id is a number in some routes, and a UUID in others.
+        views = [resolve(path.replace("/ID/", f"/{each}/")).func for each in (1, UUID(int=1))]
+        assert any(hasattr(getattr(view, "cls", None), method.lower()) for view in views), (method, address)
 
 
 def test_the_api_example_takes_a_broker_from_token_to_award(stack, tmp_path):

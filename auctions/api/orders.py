@@ -16,7 +16,7 @@ from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
 from auctions.domain import yields
 from auctions.domain.order_warnings import order_warnings
 from auctions.forms.orders import OrderForm
-from auctions.models import Offering, OrderVersion, PendingEntry
+from auctions.models import Offering, OrderVersion, PendingEntry, Side
 from auctions.models.orders import OrderVersions
 from auctions.selectors.offerings import require_tradable
 from auctions.selectors.orders import BookReader, SeenOrder
@@ -52,6 +52,11 @@ ORDER_INPUT = {
             "investor": {"type": "string", "description": "Your investor's document number or exact name."},
             "segment": {"type": "string"},
             "all_or_none": {"type": "boolean"},
+            "side": {"type": "string", "enum": Side.values, "description": "In a remate or a canje."},
+            "purpose": {"type": "string", "description": "In a remate: `renewal`, or blank."},
+            "rights": {"type": "string", "maxLength": 200, "description": "In a remate: rights declared."},
+            "hands_in": {"type": "string", "description": "In a canje: the ISIN that pays for the order."},
+            "handed": {"type": "integer", "minimum": 1, "description": "In a canje: how much is handed in."},
         },
     }
 }

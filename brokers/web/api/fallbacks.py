@@ -20,7 +20,7 @@ def is_api_call(request: HttpRequest) -> bool:
 @csrf_exempt
 def unknown_address(request: HttpRequest) -> HttpResponse:
     """Answer 404, even for a missing final slash: a redirect would turn a POST into a GET that succeeds."""
-    message = _("La API no tiene esta dirección. Todas terminan en «/».")
+    message = _("La API no tiene esta dirección. Todas terminan en «/» o en una extensión, como «.csv».")
     return error_response(HTTPStatus.NOT_FOUND, [Problem(message)])
 
 

@@ -106,6 +106,7 @@ def test_every_kind_of_failure_has_the_one_shape(lima, settings):
         assert response.json().keys() == {"code", "message", "problem_count", "problems"}
         assert response.json()["code"] == code
     assert "POST" in failures["method_not_allowed"]["Allow"]
+    assert "terminan en «/» o en una extensión" in failures["not_found"].json()["message"]
 
 
 def test_messages_follow_the_header_and_otherwise_the_user(lima):
