@@ -1,5 +1,7 @@
 """These selectors say which offerings a viewer may see or trade, and in what order to list them."""
 
+from datetime import timedelta
+
 from django.db.models import Case, Count, Exists, F, OuterRef, Prefetch, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Concat
 from django.http import Http404
@@ -7,15 +9,19 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure
 from auctions.contract.roles import issuer_is_client
-from auctions.models import Alert, Offering, Phase
+from auctions.domain.syndicates import names_co_colocador
+from auctions.models import Adjudication, Alert, Offering, Phase
 from auctions.models.offerings import FINISHED, LIVE, UNPUBLISHED
 from auctions.selectors.alerts import alerts_for
-from brokers.domain.access import require_role
+from brokers.domain.access import broker_of, market_of, require_role
+from brokers.lib import clock
 from brokers.lib.database.prepared import PreparedLookup
 from brokers.lib.refusals import Refusal
 from brokers.models import AuditEvent, Role, User, Viewer
 from brokers.models.users import TRADING_ROLES
 
+# An offering that ended with nothing placed stays listed this long after it was to settle.
+TIME_TO_RESCHEDULE = timedelta(days=7)
 # Every page of an offering starts with this query, and so does each poll of a live room.
 _BY_CODE = PreparedLookup(Offering, "code", ["market", "colocador", "security", "security__issuer"])
 
@@ -102,3 +108,21 @@ def supervised_offerings(user: User) -> QuerySet[Offering]:
     waiting = alerts_for(user).exclude(status=Alert.Status.CLOSED).filter(offering=OuterRef("pk"))
     count = waiting.order_by().values("offering").annotate(count=Count("pk")).values("count")
     return visible_offerings(user).filter(market=user.market_id).annotate(open_alerts=Subquery(count))
+
+
+def current_deals_of(user: User) -> QuerySet[Offering]:
+    """Return the offerings that the firm places and that are unfinished, unsettled or may be rescheduled."""
+    today = market_of(user).day_of(clock.now())
+    settling = Adjudication.objects.filter(offering=OuterRef("pk"), settles_on__gte=today)
+    may_be_rescheduled = Q(
+        ~Exists(Offering.objects.filter(predecessor=OuterRef("pk"))),
+        phase__in=[Phase.VOID, Phase.CANCELLED, Phase.ANNULLED],
+        published_on__isnull=False,
+        stated_terms__settles_on__gte=(today - TIME_TO_RESCHEDULE).isoformat(),
+    )
+    is_current = ~Q(phase__in=FINISHED) | Q(Exists(settling), phase=Phase.ADJUDICATED)
+    leads = Q(is_current | may_be_rescheduled, colocador=user.broker_id)
+    joins = Q(is_current, names_co_colocador(broker_of(user)), market=user.market_id)
+    own = visible_offerings(user).filter(leads | joins)
+    # Sharing one `Market` reads its calendar once.
+    return own.select_related(None).select_related("colocador", "security__issuer").prefetch_related("market")

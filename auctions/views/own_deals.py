@@ -1,30 +1,23 @@
 """The colocador's dashboard opens with its own offerings, each with its next step."""
 
 from dataclasses import replace
-from datetime import timedelta
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from auctions.domain.syndicates import names_co_colocador
-from auctions.models import Adjudication, Offering, Phase
+from auctions.models import Offering, Phase
 from auctions.models.offerings import AWAITING_RESULT, EDITABLE, FINISHED
 from auctions.selectors.desk import has_desk
-from auctions.selectors.offerings import visible_offerings
+from auctions.selectors.offerings import current_deals_of
 from auctions.selectors.schedule import next_step
 from auctions.views.dashboard import actions_awaited_in, draft_task
 from auctions.views.desk.prompts import decision_task
 from brokers.domain import formats
-from brokers.domain.access import broker_of, market_of
-from brokers.lib import clock
 from brokers.lib.text import fill
 from brokers.models import User
 from brokers.web.dashboard import Panel, Task, most_pressing
 
-# An offering that ended with nothing placed stays listed this long after it was to settle.
-TIME_TO_RESCHEDULE = timedelta(days=7)
 WITH_THE_EXCHANGE = {
     Phase.SUBMITTED: _("La bolsa revisa el aviso"),
     Phase.SUSPENDED: _("La bolsa debe reanudar el libro"),
@@ -39,27 +32,9 @@ class OwnDeal(NamedTuple):
 
 
 def own_deals(user: User) -> Panel:
-    deals = [_with_next_step(offering, user) for offering in _current_offerings(user)]
+    deals = [_with_next_step(offering, user) for offering in current_deals_of(user)]
     deals.sort(key=lambda deal: (not deal.is_own_turn, most_pressing(deal.step)))
     return Panel("offerings/own_deals.html", {"deals": deals})
-
-
-def _current_offerings(user: User) -> QuerySet[Offering]:
-    """Return the firm's offerings that are unfinished, yet to settle, or lately ended with no result."""
-    today = market_of(user).day_of(clock.now())
-    settling = Adjudication.objects.filter(offering=OuterRef("pk"), settles_on__gte=today)
-    may_be_rescheduled = Q(
-        ~Exists(Offering.objects.filter(predecessor=OuterRef("pk"))),
-        phase__in=[Phase.VOID, Phase.CANCELLED, Phase.ANNULLED],
-        published_on__isnull=False,
-        stated_terms__settles_on__gte=(today - TIME_TO_RESCHEDULE).isoformat(),
-    )
-    is_current = ~Q(phase__in=FINISHED) | Q(Exists(settling), phase=Phase.ADJUDICATED)
-    leads = Q(is_current | may_be_rescheduled, colocador=user.broker_id)
-    joins = Q(is_current, names_co_colocador(broker_of(user)), market=user.market_id)
-    own = visible_offerings(user).filter(leads | joins)
-    # Sharing one `Market` reads its calendar once.
-    return own.select_related(None).select_related("colocador", "security__issuer").prefetch_related("market")
 
 
 def _with_next_step(offering: Offering, user: User) -> OwnDeal:

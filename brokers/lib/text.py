@@ -1,11 +1,12 @@
 """Text stays lazy, so that it is translated into the language of whoever reads it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from django.conf import settings
 from django.utils import translation
 from django.utils.functional import lazy
+from django.utils.text import format_lazy
 from django_stubs_ext import StrOrPromise
 
 Text: TypeAlias = StrOrPromise
@@ -21,6 +22,11 @@ _lazy_interpolate = lazy(_interpolate, str)
 def fill(template: Text, /, **values: Any) -> Text:
     """Return `template % values` as lazy text."""
     return _lazy_interpolate(template, values)
+
+
+def join_lazily(texts: Iterable[Text], separator: str = " ") -> Text:
+    parts = list(texts)
+    return format_lazy(separator.join("{}" for _part in parts), *parts)
 
 
 def in_every_language(text: Text) -> dict[str, str]:

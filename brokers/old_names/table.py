@@ -206,7 +206,8 @@ MOVED_NAMES = {
     "settlement.messages.replies": {
         "BOMS": "settlement.messages.envelopes:BOMS",
         "XML_NUMBER": "settlement.messages.envelopes:XML_NUMBER",
-        "REJECTED": "settlement.messages.said:REJECTED",
+        "REJECTED": "settlement.messages.parsed_replies:REJECTED",
+        "Said": "settlement.messages.parsed_replies:ParsedReply",
         "LACKS_CASH": "settlement.messages.reasons:LACKS_CASH",
         "LACKS_SECURITIES": "settlement.messages.reasons:LACKS_SECURITIES",
     },

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from brokers.lib.text import Text, fill
 from settlement.messages.envelopes import Message, unreadable
 from settlement.messages.fields import QUANTITIES, Use, use_of
-from settlement.messages.said import PARTIAL, PENDING, SETTLED, UNKNOWN, Said
+from settlement.messages.parsed_replies import PARTIAL, PENDING, SETTLED, UNKNOWN, ParsedReply
 from settlement.messages.statuses import GROUPS, read_statuses
 
 # We instruct TRAD. A depository may file a placement under any of the others.
@@ -24,7 +24,7 @@ MORE_WILL_SETTLE = {"PAIN": True, "PARC": False}
 MOST_NAMED = 5
 
 
-def read_message(message: Message, market_code: str) -> Said:
+def read_message(message: Message, market_code: str) -> ParsedReply:
     stated = _confirmation(message) if message.is_confirmation else _status(message)
     if not stated["reference"]:
         cause = _("debe tener un mensaje sese.024 o sese.025, con su AcctOwnrTxId.")
@@ -41,7 +41,7 @@ def read_message(message: Message, market_code: str) -> Said:
         # A code from any other issuer, or a BIC, is not one that the portal knows.
         if message.text(f"{party}/Id/PrtryId/Issr") == market_code:
             stated[f"{side}_code"] = message.text(f"{party}/Id/PrtryId/Id")
-    return Said(
+    return ParsedReply(
         **stated,
         doubts=tuple(doubts),
         content_hash=message.content_hash,

@@ -20,7 +20,7 @@ from brokers.selectors.saved_answers import Sender
 from brokers.spreadsheets.preview import Preview, currency_problems, notes_of, problems_of
 from settlement.messages.envelopes import encoding_of, messages_in
 from settlement.messages.iso_replies import read_message
-from settlement.messages.said import CANCELLED, FAILED, PARTIAL, PENDING, SETTLED, Said
+from settlement.messages.parsed_replies import CANCELLED, FAILED, PARTIAL, PENDING, SETTLED, ParsedReply
 from settlement.models import Trade
 
 REFERENCE = re.compile(r"(?P<market>[A-Z]+)-(?P<number>\d{1,15})(?:-(?P<share>\d{1,6}))?")
@@ -95,7 +95,7 @@ TOO_LARGE = _("El archivo supera los 200,000 mensajes o los 50 MB.")
 PARTIAL_NEEDS = ("quantity", "cash", "remaining_quantity")
 
 
-def read_replies(source: bytes | str, market: Market) -> tuple[list[Said], list[str]]:
+def read_replies(source: bytes | str, market: Market) -> tuple[list[ParsedReply], list[str]]:
     """Return the replies and any notes on how they were read. One unreadable part refuses the whole file."""
     file = ReplyFile(market, source)
     refuse_if_any(file.problems)
@@ -108,7 +108,7 @@ class ReplyFile:
     def __init__(self, market: Market, source: bytes | str, answers: Mapping[str, str] | None = None) -> None:
         self.market, self.sender, self.table = market, Sender("replies", market), Table()
         self.problems: list[Problem] = []
-        self.replies: list[Said] = []
+        self.replies: list[ParsedReply] = []
         files = _xml_files(source)
         if files is None:
             self._read_rows(source, answers)
@@ -137,15 +137,15 @@ class ReplyFile:
             self.problems.append(Problem(_("El archivo no tiene ninguna respuesta."), field="file"))
         due_in = self._currencies_due()
         for index, row in enumerate(self.table.rows()):
-            said = row.values | {"at_fault": row.values["at_fault"] or ""}
-            due = due_in.get(_trade_number(said["reference"]), self.market.currencies[0])
-            if due in codes_of(said["currency"]):
-                said["currency"] = due
+            stated = row.values | {"at_fault": row.values["at_fault"] or ""}
+            due = due_in.get(_trade_number(stated["reference"]), self.market.currencies[0])
+            if due in codes_of(stated["currency"]):
+                stated["currency"] = due
             self.problems += currency_problems(self.table, index, due)
-            if said["outcome"] == PARTIAL and any(said[name] is None for name in PARTIAL_NEEDS):
+            if stated["outcome"] == PARTIAL and any(stated[name] is None for name in PARTIAL_NEEDS):
                 message = _("Una liquidación parcial necesita Cantidad, Monto y Saldo.")
                 self.problems.append(Problem(message, field="file", row=row.number))
-            self.replies.append(Said(**said))
+            self.replies.append(ParsedReply(**stated))
 
     def _currencies_due(self) -> dict[int, str]:
         """Return the currency of each trade that the table names, unless it names no currency at all."""

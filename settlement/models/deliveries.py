@@ -39,7 +39,7 @@ class Reopening(models.Model):
 
     trade = models.ForeignKey(Trade, models.PROTECT, "reopenings")
     reason = models.TextField()
-    # These did not happen either. Those that are not named stand.
+    # The reopening undoes these partial deliveries too. The trade's others stand.
     deliveries = models.ManyToManyField(Delivery, "+")
     proposer = models.ForeignKey(User, models.PROTECT, "+")
     proposed_at = models.DateTimeField()

@@ -24,7 +24,7 @@ class Reply(models.Model):
     trade = models.ForeignKey(Trade, models.PROTECT, "replies", null=True)
     # The number of the client's share that it names, or zero.
     part = models.IntegerField(default=0)
-    # One of `settlement.messages.said`'s outcomes. Release 1.0 kept neither this nor the next three.
+    # An outcome from `settlement.messages.parsed_replies`. Release 1.0 kept neither this nor the next three.
     outcome = models.CharField(max_length=12, blank=True)
     is_message = models.BooleanField(default=False)
     # Both brokers may read the summary. The details and the cause may give away the client.

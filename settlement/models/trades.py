@@ -80,7 +80,8 @@ class Trade(models.Model):
     currency = models.CharField(_("moneda"), max_length=3)
     principal = ExactDecimalField()
     accrued = ExactDecimalField()
-    # The quantity is original nominal. These are already in the cash, and null where they have no part.
+    # The quantity is original nominal. The cash already includes these factors, which are null where none
+    # applies.
     outstanding_factor = ExactDecimalField(null=True)
     index_factor = ExactDecimalField(null=True)
     # The client's broker pays the colocador's commission. Each side pays the fee, and tax on what it pays.

@@ -21,7 +21,7 @@ from settlement.services import booking, trades
 from settlement.services.actions import BY_NAME
 from settlement.services.statistics import summarise_offerings
 
-# Lists put what was stored last on top, and that should be the present.
+# The history is built first, because lists show the newest rows on top.
 GOES_FIRST = True
 FEE_PERCENT = Decimal("0.02")
 BOND, PAPER, SHARE = "corporate_bond", "commercial_paper", "capital_share"

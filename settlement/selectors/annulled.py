@@ -1,4 +1,4 @@
-"""Annulled and abandoned trades give their quantity back to a limit, and settled ones bar an annulment."""
+"""These selectors tell the `auctions` app how much of an offering was annulled, and whether any settled."""
 
 from django.db.models import Q
 

@@ -59,7 +59,7 @@ def missing_accounts(trade: Trade) -> list[MissingAccount]:
 
 
 def clients_without_account(broker: Broker, trades: QuerySet[Trade]) -> QuerySet[Investor]:
-    """Return the broker's clients for whose lack of an account any of these trades is held back."""
+    """Return the broker's clients whose missing account holds back any of these trades."""
     owed = trades.filter(status__in=Trade.OWED).order_by()
     shares = ClientShare.objects.filter(trade__in=owed, is_settled=False)
     is_owed = Q(pk__in=owed.values("investor")) | Q(pk__in=shares.values("investor"))
@@ -67,7 +67,7 @@ def clients_without_account(broker: Broker, trades: QuerySet[Trade]) -> QuerySet
 
 
 def brokers_without_account(brokers: QuerySet[Broker], trades: QuerySet[Trade]) -> QuerySet[Broker]:
-    """Return the brokers for whose lack of an account of their own any of these trades is held back."""
+    """Return the brokers whose own missing account holds back any of these trades."""
     owed = trades.filter(status__in=Trade.OWED).order_by()
     buyers = owed.filter(Q(client_buys=False) | _IS_FOR_OWN_ACCOUNT).values("buyer")
     sellers = owed.filter(Q(client_buys=True) | _IS_FOR_OWN_ACCOUNT).values("seller")

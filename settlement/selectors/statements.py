@@ -52,7 +52,7 @@ class Position:
     receives: Decimal = Decimal(0)
     delivers: Decimal = Decimal(0)
     security: Security | None = None
-    unsettled: Decimal = Decimal(0)  # Of the net.
+    unsettled: Decimal = Decimal(0)  # The part of the net that has yet to change hands.
 
     @property
     def net(self) -> Decimal:

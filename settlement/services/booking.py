@@ -34,7 +34,8 @@ BATCH = 2000
 
 def expect_trades(write: Write, **_details: object) -> None:
     """Note that the offering has new deals, and queue their booking."""
-    # The offering is locked, so a remate's every match can be spared the queries of `update_or_create`.
+    # The offering's lock makes `update_or_create` needless, and its queries would slow each match of a
+    # remate.
     if not Ledger.objects.filter(offering=write.offering).update(is_behind=True):
         Ledger.objects.create(offering=write.offering)
     run_after_commit(BOOKING_TASK)

@@ -11,7 +11,7 @@ from brokers.domain.events import event_kind
 from brokers.lib.text import fill
 from brokers.models import Role
 from brokers.services.notices import notify
-from settlement.messages.said import CANCELLED, REJECTED
+from settlement.messages.parsed_replies import CANCELLED, REJECTED
 from settlement.models import Reply, Trade
 
 REQUESTED = event_kind("instructions.to_cancel", _("Se pidió al depositario cancelar instrucciones"))
@@ -48,7 +48,7 @@ def confirm(write: Write, trade: Trade) -> None:
 def confirm_if_all_answered(write: Write, trade: Trade) -> None:
     """Confirm the cancellation once the depository has cancelled the trade, or each unsettled share of it."""
     answers = trade.replies.filter(is_applied=True, outcome__in=(CANCELLED, REJECTED))
-    # One that was an obstacle and was lifted has since been instructed again.
+    # A cancellation whose obstacle was cleared does not count, since the trade was instructed again.
     parts = set(answers.exclude(is_break=True, is_obstacle=False).values_list("part", flat=True))
     shares = set(trade.shares.filter(is_settled=False).values_list("number", flat=True))
     if 0 in parts or (shares and shares <= parts):

@@ -12,7 +12,7 @@ from brokers.lib.refusals import Refusal
 from brokers.lib.text import Text, fill
 from brokers.models import Role
 from brokers.services.notices import notify
-from settlement.messages.said import FAILED, PARTIAL, SETTLED
+from settlement.messages.parsed_replies import FAILED, PARTIAL, SETTLED
 from settlement.models import Default, Delivery, Reopening, Reply, Trade
 from settlement.services import defaults
 from settlement.services.trades import announce, notify_sides, recount_deliveries, with_its_legs
@@ -79,7 +79,7 @@ def _decide(write: Write, trade: Trade, status: Reopening.Status) -> Reopening:
 
 
 def _undo_replies(legs: QuerySet[Trade]) -> None:
-    """Take back the confirmations that no delivery rests on, so that the true one is no repeat."""
+    """Mark as undone the confirmations with no delivery left, so that the real one is not skipped later."""
     replies = Reply.objects.filter(trade__in=legs)
     standing = Delivery.objects.filter(trade__in=legs, reply__isnull=False).values("reply")
     # A reply stored by release 1.0 has no outcome, and may have been the one that settled it.

@@ -17,20 +17,19 @@ from brokers.domain import formats
 from brokers.domain.access import market_of, require_role
 from brokers.domain.events import event_kind
 from brokers.lib.refusals import Conflict, refuse_if_any
-from brokers.lib.text import Text, fill
+from brokers.lib.text import Text, fill, join_lazily
 from brokers.models import Broker, Market, Role, User
 from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
 from brokers.services.limits import lock_limits
 from brokers.services.notices import notify
 from brokers.services.saved_answers import save_answers
+from settlement.messages.comparisons import Target
+from settlement.messages.parsed_replies import CANCELLED, FAILED, PARTIAL, PENDING, SETTLED, ParsedReply
 from settlement.messages.replies import REFERENCE, ReplyFile
-from settlement.messages.said import CANCELLED, FAILED, PARTIAL, PENDING, SETTLED, Said
-from settlement.messages.statuses import joined
 from settlement.models import Reply, Trade
 from settlement.selectors.custody import IS_HELD, known_accounts
 from settlement.services.applying import BREAKS, REPEATED, Batch, apply_reply, store_break
-from settlement.services.comparisons import Target
 
 RESOLVED = event_kind("break.resolved", _("Se dio por resuelta una diferencia con el depositario"))
 BATCH = 500
@@ -66,63 +65,66 @@ def _first_of(lines: Sequence[Text], most: int, market: Market) -> list[Text]:
     return [*lines[:most], more] if len(lines) > most else list(lines)
 
 
-def _trade_and_share(said: Said, market: Market) -> tuple[int, int]:
+def _trade_and_share(parsed: ParsedReply, market: Market) -> tuple[int, int]:
     """Return the numbers of the trade and the client's share that a reply names, with zero for none."""
-    found = REFERENCE.fullmatch(said.reference.upper())
+    found = REFERENCE.fullmatch(parsed.reference.upper())
     if found is None or found["market"] != market.code:
         return 0, 0
     return int(found["number"]), int(found["share"] or 0)
 
 
-def _take_batch(market: Market, replies: Sequence[Said], actor: User, counts: Counter[str]) -> list[Text]:
+def _take_batch(
+    market: Market, replies: Sequence[ParsedReply], actor: User, counts: Counter[str]
+) -> list[Text]:
     """Apply the replies, offering by offering, and return the notes on those that were applied."""
     numbered = Trade.objects.filter(
-        market=market, number__in=[_trade_and_share(said, market)[0] for said in replies]
+        market=market, number__in=[_trade_and_share(parsed, market)[0] for parsed in replies]
     )
     offering_of = dict(numbered.values_list("number", "offering"))
-    grouped: dict[int, list[Said]] = defaultdict(list)
-    for said in replies:
-        grouped[offering_of.get(_trade_and_share(said, market)[0], 0)].append(said)
+    grouped: dict[int, list[ParsedReply]] = defaultdict(list)
+    for parsed in replies:
+        grouped[offering_of.get(_trade_and_share(parsed, market)[0], 0)].append(parsed)
     if unknown := grouped.pop(0, []):
         with transaction.atomic():
             lock_market(market)
-            for said in unknown:
-                store_break(market, said, [_("No existe una operación con esa referencia.")])
+            for parsed in unknown:
+                store_break(market, parsed, [_("No existe una operación con esa referencia.")])
         counts[BREAKS] += len(unknown)
-    accounts = known_accounts(market.code, {account for said in replies for account in said.accounts})
+    accounts = known_accounts(market.code, {account for parsed in replies for account in parsed.accounts})
     notes: list[Text] = []
     for offering in Offering.objects.filter(pk__in=grouped).select_related("market"):
         with writing(offering, actor=actor) as write:
-            if any(said.at_fault for said in grouped[offering.pk]):
+            if any(parsed.at_fault for parsed in grouped[offering.pk]):
                 _lock_before_the_market(market)
             held = set(numbered.filter(IS_HELD, offering=offering).values_list("pk", flat=True))
             batch = Batch(write, held, accounts)
-            for said in grouped[offering.pk]:
-                counts.update(_apply(batch, said))
+            for parsed in grouped[offering.pk]:
+                counts.update(_apply(batch, parsed))
             _notify_brokers(write, batch.for_brokers)
         notes += batch.notes
     return notes
 
 
 def _lock_before_the_market(market: Market) -> None:
-    """Take every lock that comes before the market's, which suspending a defaulter takes.
+    """Take the brokers' and the limits' locks first, since suspending a defaulter locks the market.
 
-    A later reply of the batch may need another broker's, to suspend it, or the limits', to free a purchase.
+    A later reply of the batch may need them, to suspend another broker or to free a purchase, and they may
+    not be taken after the market's.
     """
     list(market.brokers.select_for_update(no_key=True).order_by("pk").values_list("pk"))
     lock_limits(market.code)
 
 
-def _apply(batch: Batch, said: Said) -> list[str]:
+def _apply(batch: Batch, parsed: ParsedReply) -> list[str]:
     offering = batch.write.offering
-    number, part = _trade_and_share(said, offering.market)
+    number, part = _trade_and_share(parsed, offering.market)
     trade = Trade.objects.get(market=offering.market, number=number)
     trade.offering, trade.market = offering, offering.market
     share = trade.shares.filter(number=part).first() if part else None
     if part and share is None:
-        store_break(offering.market, said, [_("La operación no tiene esa parte.")], Target(trade, None))
+        store_break(offering.market, parsed, [_("La operación no tiene esa parte.")], Target(trade, None))
         return [BREAKS]
-    return apply_reply(batch, said, Target(trade, share))
+    return apply_reply(batch, parsed, Target(trade, share))
 
 
 def _notify_brokers(write: Write, replies: Sequence[Reply]) -> None:
@@ -145,7 +147,7 @@ def _notify_brokers(write: Write, replies: Sequence[Reply]) -> None:
         notify(
             broker.users.all(),
             fill(subject, code=offering.code),
-            joined(_first_of(lines, MOST_IN_A_NOTICE, offering.market), "\n"),
+            join_lazily(_first_of(lines, MOST_IN_A_NOTICE, offering.market), "\n"),
             path=own[0][0].get_absolute_url()
             if is_one_trade
             else reverse("offering_trades", args=[offering.code]),
@@ -160,7 +162,7 @@ def _line(broker: Broker, trade: Trade, reply: Reply) -> Text:
     if reply.must_act_ids:
         names = lazy(lambda: ", ".join(each.name for each in reply.must_act), str)()
         parts.append(fill(_("Debe actuar: %(brokers)s."), brokers=names))
-    return joined(parts)
+    return join_lazily(parts)
 
 
 @transaction.atomic

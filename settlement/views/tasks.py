@@ -16,7 +16,7 @@ from settlement.selectors import trades as selectors
 from settlement.selectors.custody import brokers_without_account, clients_without_account
 from settlement.selectors.replies import obstacles_for
 
-# The rest appear as these are dealt with.
+# A dashboard shows only this many. The rest appear as these are dealt with.
 MOST_OF_A_KIND = 10
 
 

@@ -1,4 +1,4 @@
-"""A `Said` is what one reply says, whether it came as a table's row or as a message."""
+"""A `ParsedReply` holds one reply of the depository, whether it came as a table's row or as a message."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -29,7 +29,7 @@ ROW_FACTS = ("reference", "outcome", "cash", "quantity", "currency", "isin", "at
 
 
 @dataclass(frozen=True)
-class Said:
+class ParsedReply:
     """This is what one reply says about a trade. What it leaves out is not compared."""
 
     reference: str
@@ -47,16 +47,16 @@ class Said:
     header_id: str = ""
     depository_id: str = ""
     statement: Text = ""  # Its statuses and coded reasons, in words.
-    doubts: tuple[Text, ...] = ()  # Each of these keeps it out of the books.
+    doubts: tuple[Text, ...] = ()  # Any of these keeps the reply from being applied.
     must_act: frozenset[Party] = frozenset()
-    lifts: frozenset[str] = frozenset()  # It shows that these obstacles are over.
+    lifts: frozenset[str] = frozenset()  # The reply shows that these earlier obstacles are over.
     previous_quantity: Decimal | None = None
     previous_cash: Decimal | None = None
     remaining_cash: Decimal | None = None
     more_will_settle: bool | None = None
-    counted_in: frozenset[str] = frozenset()  # Unit, FaceAmt.
-    movement: str = ""  # RECE or DELI.
-    cash_directions: frozenset[str] = frozenset()  # DBIT, CRDT.
+    counted_in: frozenset[str] = frozenset()  # The units of its quantities: Unit or FaceAmt.
+    movement: str = ""  # RECE to receive securities, or DELI to deliver them.
+    cash_directions: frozenset[str] = frozenset()  # DBIT to pay, or CRDT to be paid.
     account: str = ""
     buyer_account: str = ""
     seller_account: str = ""
