@@ -159,7 +159,7 @@ register_periodic_task(PeriodicTask("warn_of_expiries", warn_of_expiries, every_
 
 # Corrections of a published aviso, and what changed in a resubmitted one.
 CORRECTION_ACTIONS += corrections.ACTIONS
-phase_changed.connect(corrections.lapse_on_leaving)
+phase_changed.connect(corrections.lapse_on_phase_change)
 register_panel(resubmission_panel, order=1)
 register_panel(correction_panel, order=1)
 register_tasks(corrections_waiting, roles=(Role.COLOCADOR, Role.EXCHANGE))

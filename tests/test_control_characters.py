@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 from auctions.models import Issuer
 from auctions.services.rendering import preview_aviso
-from brokers.lib.characters import harmless, in_reading_order
+from brokers.lib.characters import clean_text, in_reading_order
 from brokers.lib.tables.writer import csv_chunks
 from brokers.models import Broker, Market, OutgoingMail, User
 from brokers.services.mail import queue_mail
@@ -34,8 +34,8 @@ def test_every_control_and_direction_character_of_unicode_is_covered():
     found = [
         c for c in letters if unicodedata.category(c) == "Cc" or unicodedata.bidirectional(c) in explicit
     ]
-    assert set(harmless("".join(found))) == set("\t\r\n")
-    assert harmless("Ñuñoa, São Paulo — 5\u00a0000 €") == "Ñuñoa, São Paulo — 5\u00a0000 €"
+    assert set(clean_text("".join(found))) == set("\t\r\n")
+    assert clean_text("Ñuñoa, São Paulo — 5\u00a0000 €") == "Ñuñoa, São Paulo — 5\u00a0000 €"
 
 
 def test_an_order_by_the_api(floor):

@@ -17,7 +17,7 @@ from auctions.models import Offering
 from brokers.web.api.serializers import ExactDecimal
 
 # The keys that hold a price or a rate in a room's contents and in a procedure's facts.
-FREE_FIGURES = ("price", "best", "lowest_winning", "winning_price")
+PRICE_KEYS = ("price", "best", "lowest_winning", "winning_price")
 
 
 def names_beside(figure: str) -> tuple[str, str]:
@@ -30,7 +30,7 @@ def nominal_name(quantity: str) -> str:
     return "nominal" if quantity == "quantity" else f"{quantity}_nominal"
 
 
-def readings_json(
+def price_and_yield_json(
     name: str, figure: Decimal | None, offering: Offering, settles_on: date | None = None
 ) -> dict[str, str | None]:
     both = yields.readings(figure, offering, settles_on)
@@ -47,25 +47,25 @@ def _as_text(value: Decimal | None) -> str | None:
     return None if value is None else format(value, "f")
 
 
-def with_readings(contents: Any, offering: Offering) -> Any:
-    """Return a copy of a room's contents or a procedure's facts, with the readings of each figure of debt."""
+def with_prices_and_yields(contents: Any, offering: Offering) -> Any:
+    """Return a copy of a room's contents or a procedure's facts, with debt's prices and yields added."""
     if not offering.security.is_debt:
         return contents
     if isinstance(contents, list):
-        return [with_readings(each, offering) for each in contents]
+        return [with_prices_and_yields(each, offering) for each in contents]
     if not isinstance(contents, Mapping):
         return contents
-    copy = {key: with_readings(value, offering) for key, value in contents.items()}
+    copy = {key: with_prices_and_yields(value, offering) for key, value in contents.items()}
     day = yields.settlement_of(offering, contents["at"]) if "at" in contents else contents.get("settles_on")
-    for name in FREE_FIGURES:
+    for name in PRICE_KEYS:
         if name in contents and isinstance(contents[name], Decimal | None):
-            copy |= readings_json(name, contents[name], offering, day)
+            copy |= price_and_yield_json(name, contents[name], offering, day)
     if "quantity" in contents:
         copy["nominal"] = nominal_json(contents["quantity"], offering)
     return copy
 
 
-class _Added(ExactDecimal):
+class _DeclaredOnly(ExactDecimal):
     """This field only declares its schema, since `WithDebtFigures` fills it in from the other fields."""
 
     def __init__(self, help_text: str) -> None:
@@ -86,10 +86,12 @@ class WithDebtFigures(serializers.Serializer):
         fields = dict(super().get_fields())
         for figure in self.figures:
             price, rate = names_beside(figure)
-            fields[price] = _Added(f"In debt, `{figure}` as a clean price per 100 of nominal.")
-            fields[rate] = _Added(f"In debt, `{figure}` as a yearly yield in percent. See `yield_kind`.")
+            fields[price] = _DeclaredOnly(f"In debt, `{figure}` as a clean price per 100 of nominal.")
+            fields[rate] = _DeclaredOnly(
+                f"In debt, `{figure}` as a yearly yield in percent. See `yield_kind`."
+            )
         for quantity in self.quantities:
-            fields[nominal_name(quantity)] = _Added(f"In debt, `{quantity}` as nominal money.")
+            fields[nominal_name(quantity)] = _DeclaredOnly(f"In debt, `{quantity}` as nominal money.")
         return fields
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
@@ -101,5 +103,5 @@ class WithDebtFigures(serializers.Serializer):
             return shown
         for name in self.figures:
             figure = None if shown[name] is None else Decimal(shown[name])
-            shown |= readings_json(name, figure, offering, self.context.get("settles_on"))
+            shown |= price_and_yield_json(name, figure, offering, self.context.get("settles_on"))
         return shown | {nominal_name(name): nominal_json(shown[name], offering) for name in self.quantities}

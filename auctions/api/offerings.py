@@ -8,7 +8,7 @@ from rest_framework.permissions import IsAuthenticatedOrReadOnly
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.debt import nominal_json, readings_json, with_readings
+from auctions.api.debt import nominal_json, price_and_yield_json, with_prices_and_yields
 from auctions.api.securities import PaymentSerializer
 from auctions.contract import Procedure, Write
 from auctions.contract.terms import Terms
@@ -199,7 +199,7 @@ class OfferingDetailSerializer(OfferingSerializer):
         terms = Terms.of(offering)
         stated = {name: terms.get(name) for name in yields.PRICED_TERMS if name in terms.declared()}
         return {
-            name: readings_json("price", figure, offering, terms.get("settles_on"))
+            name: price_and_yield_json("price", figure, offering, terms.get("settles_on"))
             for name, figure in stated.items()
             if figure is not None and offering.security.is_debt
         }
@@ -213,7 +213,7 @@ class OfferingDetailSerializer(OfferingSerializer):
     def get_facts(self, offering: Offering) -> dict[str, Any]:
         user = self.context["request"].user
         facts = Procedure.of(offering).facts(offering, user) if offering.is_public else {}
-        return with_readings(facts, offering)
+        return with_prices_and_yields(facts, offering)
 
 
 class OfferingEndpoint(Endpoint):

@@ -11,7 +11,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.debt import WithDebtFigures, nominal_json, readings_json
+from auctions.api.debt import WithDebtFigures, nominal_json, price_and_yield_json
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
 from auctions.domain import yields
 from auctions.domain.order_warnings import order_warnings
@@ -94,7 +94,7 @@ def order_json(order: SeenOrder, offering: Offering) -> dict[str, Any]:
         "investor": order.investor and order.investor.document_number,
     }
     if offering.security.is_debt:
-        shown |= readings_json(
+        shown |= price_and_yield_json(
             "price", order.price, offering, yields.settlement_of(offering, order.received_at)
         )
         shown["nominal"] = nominal_json(order.quantity, offering)

@@ -3,7 +3,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.debt import with_readings
+from auctions.api.debt import with_prices_and_yields
 from auctions.api.offerings import ANY_OBJECT, OfferingEndpoint
 from auctions.selectors.rooms import RoomReader
 from brokers.lib.evidence.canonical import plain
@@ -17,7 +17,7 @@ class LiveRoom(OfferingEndpoint):
         In a remate, `on_demand` and `on_offer` total what the buys and the sells still have open.
         """
         offering = self.offering(code)
-        return Response(plain(with_readings(RoomReader(offering, self.actor).contents(), offering)))
+        return Response(plain(with_prices_and_yields(RoomReader(offering, self.actor).contents(), offering)))
 
 
 urlpatterns = [path("offerings/<slug:code>/room/", LiveRoom.as_view(), name="room")]

@@ -38,7 +38,7 @@ class Annex(NamedTuple):
 
 
 class _Figures:
-    """This formats an annex's figures as they were when its acta was issued.
+    """This class formats an annex's figures as they were formatted when its acta was issued.
 
     An annex is written when someone first opens it, which may be after an upgrade. One from release 1.0 has
     bare counts, and prices without their yields.

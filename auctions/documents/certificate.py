@@ -119,7 +119,10 @@ def _writer_of(pdf: bytes) -> Any:
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
     class PdfAWriter(IncrementalPdfFileWriter):
-        """For an elliptic-curve key pyHanko would declare PDF 2.0, which PDF/A-3 does not allow."""
+        """This writer keeps the file PDF/A-3.
+
+        For an elliptic-curve key, pyHanko's own would declare PDF 2.0.
+        """
 
         def ensure_output_version(self, version: tuple[int, int]) -> None:
             super().ensure_output_version(min(version, (1, 7)))

@@ -24,7 +24,7 @@ PLOT_HEIGHT = 210
 MOST_COLUMNS = 120
 MOST_GRID_LINES = 5
 LETTER_WIDTH = 6.4
-# A backing as wide as the widest letters would hide the curve beside its label.
+# A label's background is sized by the average letter, since a wider one would hide the curve beside it.
 MEAN_LETTER_WIDTH = 5.2
 LINE_HEIGHT = 18
 LONGEST_NAME = 32

@@ -1,4 +1,4 @@
-"""The series of one aviso have one acta (SER-2). Call this `in_spanish()`."""
+"""This module writes the one acta that the series of an aviso share (SER-2). Call it `in_spanish()`."""
 
 from collections.abc import Sequence
 from decimal import Decimal

@@ -9,7 +9,7 @@ from babel.dates import format_date
 from auctions.contract import Procedure, display
 from auctions.contract.wording import Cash
 from auctions.domain import yields
-from auctions.domain.clauses import each_one
+from auctions.domain.clauses import with_per_unit
 from auctions.models import Adjudication, Document, Offering
 from brokers.lib.text import Text
 from brokers.models import Market, User
@@ -38,7 +38,7 @@ def quoted(text: str) -> str:
 
 
 def person(user: User) -> str:
-    """Name who acted. A user name is half of a sign-in, so an account with no name goes by its number."""
+    """Return the user's name or else number. The user name is never printed, since it helps to sign in."""
     return user.get_full_name() or f"la persona usuaria N.º {user.pk}"
 
 
@@ -62,7 +62,9 @@ def quantity(amount: int, offering: Offering) -> str:
 
 
 def price(figure: Decimal | None, result: Adjudication) -> str:
-    return str(each_one(yields.published_price(figure, result.offering, result.settles_on), result.offering))
+    return str(
+        with_per_unit(yields.published_price(figure, result.offering, result.settles_on), result.offering)
+    )
 
 
 def amount(cash: Cash, offering: Offering) -> str:

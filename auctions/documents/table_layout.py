@@ -77,7 +77,7 @@ def _text_widths(texts: Sequence[_Needs], room: float) -> list[float]:
 
 
 def _shares(wanted: Sequence[float], room: float) -> list[float]:
-    """Give each what it wants, up to the highest equal limit that the room allows."""
+    """Share the room among the columns. Narrow ones get all they want, and the rest get equal widths."""
     for position, least in enumerate(sorted(wanted)):
         limit = room / (len(wanted) - position)
         if least > limit:

@@ -41,7 +41,7 @@ class Summary(NamedTuple):
 
 
 def series_of(offering: Offering) -> list[Offering]:
-    """Return every series as the aviso states it. New dates reach one series after another."""
+    """Return every series with this one's dates, since new dates are stored in one series after another."""
     if offering.placement_id is None:
         return [offering]
     dates = {
@@ -92,7 +92,10 @@ def summary(offering: Offering) -> Summary:
 
 
 def _is_shared(line: Line, series: Sequence[Sequence[Fact]]) -> bool:
-    """Return whether it is said once for all. Equal quantities are not: one would be read as the total."""
+    """Return whether the line is printed once for all the series.
+
+    A quantity never is, even if all are equal, since it would be read as the total.
+    """
     (fact,) = facts_of([line])
     return line.term not in OF_EACH_SERIES and all(fact in facts for facts in series)
 

@@ -47,8 +47,8 @@ def by_quote(offering: Offering, price: Text, rate: Text, spread: Text = "") -> 
     return spread if spread and cash.basis_of(offering) == "spread" else rate
 
 
-def each_one(price: Text, offering: Offering) -> Text:
-    """Add what a published price buys. A price of debt is a percentage, and needs nothing."""
+def with_per_unit(price: Text, offering: Offering) -> Text:
+    """Add "por acción" or "por valor" to a price. A price of debt is a percentage, and needs neither."""
     if offering.security.is_debt:
         return price
     words = _("%(price)s por acción") if offering.security.is_share else _("%(price)s por valor")
@@ -58,7 +58,7 @@ def each_one(price: Text, offering: Offering) -> Text:
 def _with_unit(line: Line, offering: Offering) -> Line:
     terms = Terms.of(offering)
     if terms.lot_size == 1:
-        return line._replace(value=each_one(line.value, offering))
+        return line._replace(value=with_per_unit(line.value, offering))
     words = fill(
         _("%(price)s por lote de %(size)s acciones (%(each)s por acción)"),
         price=line.value,

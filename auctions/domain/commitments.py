@@ -1,7 +1,8 @@
 """A limit is a ceiling that several offerings draw on: a programme's, or the size of one security's issue.
 
-An offering takes what it has placed and, while it is under way, reserves the most that it may still place. So
-whatever ends unplaced or annulled is room again. Avisos are held against a limit under the market's lock.
+An offering uses what it has placed. While it is under way, it also reserves the most that it may still place.
+Whatever ends unplaced or annulled is free again. An aviso is checked against its limits under the market's
+lock.
 """
 
 from collections import defaultdict
@@ -79,8 +80,8 @@ class Limit:
         return self.amount_of(series[0], min(most, shared or most))
 
 
-def besides(offering: Offering, standing: Iterable[Offering]) -> list[Offering]:
-    """Return the offerings of other avisos. A correction thus replaces its aviso, and is counted once."""
+def of_other_avisos(offering: Offering, standing: Iterable[Offering]) -> list[Offering]:
+    """Leave out this offering and its series, so that a correction does not count its own aviso twice."""
     return [each for each in standing if _deal_of(each) != _deal_of(offering)]
 
 

@@ -28,7 +28,7 @@ def checks() -> Iterator[Check]:
 
 
 def keeps_lead_time(offering: Offering) -> bool:
-    """Return whether this is a correction that counts the lead time which its offering has served."""
+    """Return whether this is a correction whose lead time still counts from the earlier aviso."""
     return offering.corrects is not None and not Procedure.of(offering).lead_time_restarted_by(offering)
 
 
@@ -40,7 +40,7 @@ def lead_time_warnings(draft: Offering) -> list[Text]:
 
 
 def is_correctable(offering: Offering) -> bool:
-    """Return whether it is still in time. The clock decides, since the scheduler may open the book late."""
+    """Return whether there is still time to correct the aviso. The clock decides, and not the phase."""
     return offering.now() < Procedure.of(offering).corrections_until(offering)
 
 

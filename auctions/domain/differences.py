@@ -82,7 +82,7 @@ def changed_terms(old: Offering, new: Offering) -> list[Term[Any]]:
     return [term for term in terms if words(term, before) != words(term, after)]
 
 
-def beyond_postponing(draft: Offering, *, may_advance: bool = False) -> Iterator[Text]:
+def changes_beyond_postponing(draft: Offering, *, may_advance: bool = False) -> Iterator[Text]:
     """Yield the label of each thing that a correction changes, besides later dates and contact details."""
     in_force = draft.corrects
     assert in_force is not None
@@ -93,7 +93,7 @@ def beyond_postponing(draft: Offering, *, may_advance: bool = False) -> Iterator
             yield term.label
     if _digest_of_prospectus(in_force) != _digest_of_prospectus(draft):
         yield _("Prospecto")
-    yield from _beyond_postponing_the_security(in_force, draft)
+    yield from _security_changes_beyond_postponing(in_force, draft)
 
 
 def _is_moved(old: Any, new: Any, may_advance: bool) -> bool:
@@ -108,7 +108,7 @@ def _digest_of_prospectus(offering: Offering) -> str:
     return offering.prospectus.sha256 if offering.prospectus else ""
 
 
-def _beyond_postponing_the_security(in_force: Offering, draft: Offering) -> Iterator[Text]:
+def _security_changes_beyond_postponing(in_force: Offering, draft: Offering) -> Iterator[Text]:
     old, new = in_force.security, draft.security
     if old.issue_date and old.maturity_date and new.issue_date and new.maturity_date:
         delay = new.issue_date - old.issue_date

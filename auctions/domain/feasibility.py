@@ -56,7 +56,7 @@ def _outstanding(offering: Offering) -> str:
 
 
 def debt_can_be_priced(offering: Offering) -> Iterator[Problem]:
-    """Report what pricing one usual figure, as `cash.missing_for_pricing` does, would not reveal."""
+    """Report the pricing faults that `cash.missing_for_pricing` misses, since it tries only one figure."""
     terms, security = Terms.of(offering), offering.security
     if (basis := cash.basis_of(offering)) in cash.TERM_SET_BY:
         if terms.offer_type in ("secondary", "purchase"):

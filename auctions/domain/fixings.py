@@ -89,7 +89,7 @@ def index_faults(values: Iterable[Decimal]) -> Iterator[Text]:
 
 
 def derived_terms(offering: Offering) -> dict[str, Any]:
-    """Tie the rate that an aviso states to its period, so that a postponement cannot carry it to another."""
+    """Record which period the aviso's floating rate is for, so that postponing cannot apply it to another."""
     if not offering.security.is_floating:
         return {}
     try:

@@ -1,4 +1,4 @@
-"""What the offerings of one security may place together never exceeds its issue (PAN-5, RD-1)."""
+"""The offerings of one security may not place more, between them, than was issued (PAN-5, RD-1)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Check, State, Write, display
 from auctions.contract.terms import Section, Term, Terms, kinds
-from auctions.domain.commitments import Limit, besides, standing_offerings
+from auctions.domain.commitments import Limit, of_other_avisos, standing_offerings
 from auctions.models import Offering
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text, fill
@@ -27,7 +27,10 @@ class IssueState(State):
 
 @dataclass(frozen=True)
 class IssueLimit:
-    """The first aviso of a security fixes its issue. A procedure that uses this asks for ISSUE_TOTAL."""
+    """This checks an aviso against the size of its issue, which the security's first aviso states.
+
+    A procedure that uses it must declare the term ISSUE_TOTAL.
+    """
 
     rule: str
     label: Text
@@ -38,7 +41,7 @@ class IssueLimit:
         return Check(self.rule, self.label, self._problems)
 
     def total(self, offering: Offering) -> int:
-        """Return the size of the issue, as this offering states it or finds it."""
+        """Return the issue's size as this aviso states it, or else as earlier ones or the register do."""
         if offering.is_public:
             return _total_when_published(offering)
         terms = Terms.of(offering)
@@ -87,7 +90,7 @@ class IssueLimit:
 
 
 def _others(offering: Offering) -> list[Offering]:
-    return besides(offering, standing_offerings(offering.security))
+    return of_other_avisos(offering, standing_offerings(offering.security))
 
 
 def _total_when_published(offering: Offering) -> int:

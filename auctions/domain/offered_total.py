@@ -1,4 +1,4 @@
-"""An aviso's author and its reviewer see its total in money, lest an amount be typed as a count of bonds."""
+"""This module gives an aviso's total in money, so that an amount typed as a count of bonds is noticed."""
 
 from decimal import Decimal
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from auctions.contract.terms import Terms
 from auctions.models import Offering
 from brokers.domain import formats
 
-# From this nominal up, a count that would also make sense as money is queried.
+# From this nominal up, the author is asked whether a count of bonds was meant as an amount of money.
 DOUBTFUL_NOMINAL = 10**9
 
 

@@ -127,7 +127,7 @@ def price_faults(offering: Offering, price: Decimal, *, follows_tick: bool = Tru
 
 @lru_cache(maxsize=4096)
 def _tidy_price(price: Decimal, _is_signed: bool) -> Decimal:
-    """A large file has few distinct prices. The sign is in the key because -0 equals 0."""
+    """Return the price in its stored form, from a cache. The sign is in the key because -0 equals 0."""
     return display.tidy(price)
 
 

@@ -22,8 +22,8 @@ def _attribute_for(work_out: Callable[[Adjudication], object]) -> str:
     return f"_remembered_{work_out.__name__}"
 
 
-def remembered(work_out: Callable[[Adjudication], Found]) -> Callable[[Adjudication], Found]:
-    """Keep a function's answer on the result's instance. Its acta, notice and boletín entry all ask."""
+def cached_on_result(work_out: Callable[[Adjudication], Found]) -> Callable[[Adjudication], Found]:
+    """Cache a function's answer on the result, since the acta, the notice and the boletín all ask for it."""
     name = _attribute_for(work_out)
 
     @wraps(work_out)
@@ -35,7 +35,7 @@ def remembered(work_out: Callable[[Adjudication], Found]) -> Callable[[Adjudicat
     return answer
 
 
-@remembered
+@cached_on_result
 def awarded_cash(result: Adjudication) -> Cash:
     """Return the sum of the round's awards, each rounded as its trade is."""
     principal = accrued = Decimal(0)
@@ -48,7 +48,7 @@ def awarded_cash(result: Adjudication) -> Cash:
     return Cash(principal, accrued)
 
 
-def remember_cash(result: Adjudication, *, total: Decimal, accrued: Decimal) -> None:
+def cache_awarded_cash(result: Adjudication, *, total: Decimal, accrued: Decimal) -> None:
     """Give `awarded_cash` the sums made as the awards were stored, so that it need not read them back."""
     setattr(result, _attribute_for(awarded_cash), Cash(EXACT.subtract(total, accrued), accrued))
 

@@ -1,4 +1,4 @@
-"""These functions work out a programme's balance, and hold an aviso against it (PRG-1, PRG-2).
+"""These functions work out a programme's balance, and check that an aviso fits it (PRG-1, PRG-2).
 
 Amounts are nominal, in the programme's currency. An offering counts under the programme that its aviso names
 or, if it names none, under the one that its security has joined since.
@@ -17,7 +17,7 @@ from auctions.contract import Check
 from auctions.contract.terms import Terms
 from auctions.contract.terms.common import DOLLAR, is_new_issue
 from auctions.domain.cash import debt_of
-from auctions.domain.commitments import STANDING, Balance, Limit, besides, placed_by
+from auctions.domain.commitments import STANDING, Balance, Limit, of_other_avisos, placed_by
 from auctions.engine.debt import repayments_of
 from auctions.models import Offering, Programme, ProgrammeEntry, Security
 from auctions.models.offerings import UNPUBLISHED
@@ -147,8 +147,8 @@ def joining_problems(security: Security) -> Iterator[Problem]:
         yield Problem(_("Lo ya ofrecido de este valor no cabe en el saldo del programa."), RULE, "programme")
 
 
-def _held_against(offering: Offering) -> Programme | None:
-    """Return the programme that binds an aviso. A correction meets it as the register has it today."""
+def _binding_programme(offering: Offering) -> Programme | None:
+    """Return the programme that an aviso must fit. For a correction, read it as it stands today."""
     security = offering.security
     if not (offering.corrects and security.is_frozen):
         return security.programme
@@ -157,25 +157,25 @@ def _held_against(offering: Offering) -> Programme | None:
 
 
 def checks(offering: Offering) -> Iterator[Check]:
-    programme = _held_against(offering)
+    programme = _binding_programme(offering)
     if programme is None or not is_new_issue(offering):
         return
     label = fill(_("El programa está vigente: vence el %(day)s"), day=formats.day(programme.expires_on))
     yield Check(RULE, label, _is_in_force, mended_in="programme")
     if offering.phase in UNPUBLISHED or offering.corrects:
-        room = money(max(_before(offering, programme).room, ZERO), programme)
+        room = money(max(_balance_without(offering, programme).room, ZERO), programme)
         label = fill(_("El monto cabe en el saldo del programa: %(room)s"), room=room)
     else:
         label = _("El monto cabe en el saldo del programa")
     yield Check(RULE, label, _fits)
 
 
-def _before(offering: Offering, programme: Programme) -> Balance:
-    return balance_of(programme, besides(offering, standing_under(programme)))
+def _balance_without(offering: Offering, programme: Programme) -> Balance:
+    return balance_of(programme, of_other_avisos(offering, standing_under(programme)))
 
 
 def _is_in_force(offering: Offering) -> Iterator[Problem]:
-    programme = _held_against(offering)
+    programme = _binding_programme(offering)
     if programme is None or offering.is_public:
         return
     day = formats.day(programme.expires_on)
@@ -186,14 +186,14 @@ def _is_in_force(offering: Offering) -> Iterator[Problem]:
 
 
 def _fits(offering: Offering) -> Iterator[Problem]:
-    programme = _held_against(offering)
+    programme = _binding_programme(offering)
     if programme is None or offering.is_public:
         return
     if lacks_rate(offering, programme):
         message = _("El programa está en %(currency)s: indique el tipo de cambio.")
         yield Problem(fill(message, currency=programme.currency), field="exchange_rate")
         return
-    claim, room = limit_of(programme).claim(offering), _before(offering, programme).room
+    claim, room = limit_of(programme).claim(offering), _balance_without(offering, programme).room
     if claim > room:
         message = _("El aviso puede colocar hasta %(claim)s, y al programa le quedan %(room)s.")
         amounts = {"claim": money(claim, programme), "room": money(max(room, ZERO), programme)}

@@ -30,7 +30,7 @@ OWN_TERMS = (
     *SECURITY_DATES,
     *FIXING_TERMS,
 )
-# A procedure takes several series by declaring this term.
+# A procedure allows several series by declaring this term.
 SHARED_CEILING: Term[int | None] = Term(
     kinds.QUANTITY,
     _("Tope conjunto de las series"),

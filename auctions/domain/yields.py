@@ -63,7 +63,7 @@ def convention(offering: Offering, settles_on: date | None) -> str:
 
 
 def traded_kind(security: Security, offering: Offering, settles_on: date) -> str | None:
-    """Return `kind_of` for a trade, whose security may be one that a canje takes in."""
+    """Return which kind of yield a trade shows, if any. Its security may be one handed in for a canje."""
     if security.pk == offering.security_id:
         return kind_of(offering, settles_on)
     # A canje values the original nominal in cash, which is no price for debt that shrinks or is indexed.
@@ -106,7 +106,7 @@ def is_placed_at_par(offering: Offering) -> bool:
 def counterparts(
     figure: Decimal | None, offering: Offering, settles_on: date | None = None
 ) -> tuple[Decimal | None, Decimal | None]:
-    """Return the `readings`, with None for the one that would only repeat the figure."""
+    """Return the figure's clean price and yield, with None for one that would only repeat the figure."""
     price, rate = readings(figure, offering, settles_on)
     basis = cash.basis_of(offering)
     # A bond placed at par yields its coupon.

@@ -14,14 +14,14 @@ from auctions.contract.procedure import OwnTerms
 from auctions.contract.terms import Terms, opening_day
 from auctions.domain import aviso_checks, dates, feasibility, order_checks, series
 from auctions.domain.deals import deals_of_awards
-from auctions.domain.differences import beyond_postponing
+from auctions.domain.differences import changes_beyond_postponing
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.decisions import Choice
 from auctions.procedures.auction_wording import AuctionWording
 from auctions.selectors.objections import choice_problems
 from auctions.selectors.settlement_days import settlement_after
 from auctions.services import adjudication, book, incidents
-from auctions.services.fixings import once_fixed
+from auctions.services.fixings import step_or_fixing_reminder
 from brokers.lib.market_settings import Setting
 from brokers.lib.refusals import Problem
 from brokers.lib.text import Text
@@ -54,7 +54,7 @@ class SealedAuction(Procedure[OwnTerms]):
         yield from series.checks(offering)
 
     def lead_time_restarted_by(self, draft: Offering) -> list[Text]:
-        return list(beyond_postponing(draft))
+        return list(changes_beyond_postponing(draft))
 
     def lead_time_began(self, offering: Offering) -> date:
         assert offering.published_on is not None
@@ -79,7 +79,7 @@ class SealedAuction(Procedure[OwnTerms]):
         """Yield what falls due once the book has closed."""
         if offering.phase == Phase.CLOSED:
             step = Step("adjudicate", Terms.of(offering).adjudicates_at, _("Adjudicación"), self.adjudicate)
-            yield once_fixed(offering, step)
+            yield step_or_fixing_reminder(offering, step)
 
     def timing_problems(self, offering: Offering, at: datetime, segment: str = "") -> Iterator[Problem]:
         return order_checks.timing(offering, at, self.window(offering, segment))

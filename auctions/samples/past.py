@@ -46,8 +46,8 @@ class PastDeal(NamedTuple):
     partner: int | None = None  # Which of the cast's brokers is a co-colocador.
 
 
-class Past:
-    """A past runs one market's history, with clients of every type at each firm."""
+class HistoryBuilder:
+    """This class carries out one market's past offerings, with clients of every type at each firm."""
 
     def __init__(self, stage: Stage, cast: Cast) -> None:
         self.stage, self.cast, self.random = stage, cast, random.Random(cast.market.code)
@@ -82,7 +82,7 @@ class Past:
         }[deal.procedure]
         offering = run(deal, self.stage.dates(self.cast, opens=deal.day, closes=deal.day))
         self.stage.run_until(offering, Terms.of(offering).adjudicates_at)
-        # Or the worker would search these books, and tell the regulator of alerts that are a year old.
+        # Marking the book as screened keeps the worker from raising alerts that are a year old.
         Screening.objects.create(offering=offering, phase=offering.phase)
         return offering
 

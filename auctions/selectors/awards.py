@@ -51,7 +51,7 @@ class Totals:
 
 
 def totals_by_broker(awards: QuerySet[Award]) -> dict[int, Totals]:
-    """Return the totals by broker's id. Equal awards are read once and counted, as each is rounded alone."""
+    """Return the totals by broker's id. The database only counts equal awards, and Python adds them up."""
     alike = awards.order_by().values_list("broker", "quantity", "principal", "accrued")
     sums: defaultdict[int, Totals] = defaultdict(Totals)
     for broker, quantity, principal, accrued, count in alike.annotate(count=Count("pk")):

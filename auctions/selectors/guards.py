@@ -73,7 +73,7 @@ def _size_of(offering: Offering, order: OrderInput) -> Decimal | None:
 
 
 def needs_approval(offering: Offering, broker: Broker) -> bool:
-    """Return whether a colleague must approve orders, which is never where only authors see them (PAN-S2)."""
+    """Return whether a colleague must approve orders. None can where only authors see them (PAN-S2)."""
     return (
         broker.orders_need_approval and Procedure.of(offering).own_orders_visibility != Visibility.OWN_ENTRIES
     )

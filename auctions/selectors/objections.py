@@ -34,7 +34,7 @@ def _price_not_formed_by_the_book(
     trial: Trial, offering: Offering, open_segments: Sequence[str]
 ) -> Iterator[Problem]:
     terms, demand, rule = trial.terms, trial.demand.overall, Procedure.of(offering).rules.unpriced
-    # Where winners pay their own price, the cut-off stands in for an average that no order formed.
+    # Orders with no price pay the winners' average. With no priced winner, the desk's cut-off would set it.
     is_unformed = trial.result.allocated and trial.result.book_cutoff is None
     if terms.price is None and is_unformed and terms.base != Terms.of(offering).base:
         message = _(

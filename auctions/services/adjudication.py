@@ -12,7 +12,7 @@ from auctions.contract import Procedure, Write, display
 from auctions.contract.terms import Terms
 from auctions.domain import fixings, yields
 from auctions.domain.outcomes import VOID_REASONS
-from auctions.domain.paid import awarded_cash, remember_cash, tranches_of
+from auctions.domain.paid import awarded_cash, cache_awarded_cash, tranches_of
 from auctions.domain.totals import totals_of
 from auctions.models import Adjudication, Instruction, Offering, Phase
 from auctions.selectors.awards import Totals, totals_by_broker
@@ -157,7 +157,7 @@ def publish_result(
     if by_broker is None:
         by_broker = totals_by_broker(adjudication.awards.all())
     everyone = sum(by_broker.values(), Totals())
-    remember_cash(adjudication, total=everyone.cash, accrued=everyone.accrued)
+    cache_awarded_cash(adjudication, total=everyone.cash, accrued=everyone.accrued)
     seal_book(write)
     if not adjudication.is_void:
         record_coupon(offering, adjudication.cutoff)

@@ -24,7 +24,7 @@ from auctions.domain import security_dates
 from auctions.domain.aviso_checks import publication_day, trading_day
 from auctions.domain.bulletin_days import day_and_hour, publication_deadline
 from auctions.domain.correction_checks import RULE, is_correctable, keeps_lead_time, lead_time_warnings
-from auctions.domain.differences import ReviewState, beyond_postponing, changed_terms, differences
+from auctions.domain.differences import ReviewState, changed_terms, changes_beyond_postponing, differences
 from auctions.models import Correction, Document, Offering, Phase
 from auctions.selectors.checklist import blocking_problems
 from auctions.selectors.corrections import pending_correction
@@ -292,7 +292,7 @@ def publish_correction(write: Write, draft: Offering, reason: Text = "", **recor
 def _is_more_than_a_delay(draft: Offering) -> bool:
     assert draft.corrects is not None
     keeps_its_opening = Terms.of(draft).opens_at == Terms.of(draft.corrects).opens_at
-    return keeps_its_opening or any(beyond_postponing(draft, may_advance=True))
+    return keeps_its_opening or any(changes_beyond_postponing(draft, may_advance=True))
 
 
 def _announcement(offering: Offering, draft: Offering, reason: Text) -> Text:
@@ -304,7 +304,7 @@ def _announcement(offering: Offering, draft: Offering, reason: Text) -> Text:
     return fill("%(text)s %(reason)s", text=text, reason=reason) if reason else text
 
 
-def lapse_on_leaving(write: Write, previous: Phase, **_details: object) -> None:
+def lapse_on_phase_change(write: Write, previous: Phase, **_details: object) -> None:
     """End a pending correction when the book opens or the offering ends."""
     if previous == Phase.PUBLISHED:
         opened = write.offering.phase == Phase.OPEN

@@ -26,7 +26,7 @@ def record_coupon(offering: Offering, coupon: Decimal | None) -> None:
 
 
 def release_coupon(write: Write, **_details: object) -> None:
-    """Take an annulled auction's coupon off the register, once no other offering stands on it.
+    """Remove an annulled auction's coupon from the register, unless another offering relies on it.
 
     A reopening that was published with that coupon sells a bond that pays it, so the register keeps the
     coupon until the reopening too has ended with nothing placed.

@@ -25,12 +25,12 @@ from auctions.models.offerings import EDITABLE
 from auctions.selectors.corrections import pending_correction, visible_correction
 from auctions.services import consequences
 from auctions.services.actions import action
-from auctions.services.together import Together, together
+from auctions.services.together import LockedSeries, together
 from auctions.services.writing import writing
 from brokers.domain.access import broker_of, market_of, require_role
 from brokers.domain.events import event_kind
 from brokers.lib import clock
-from brokers.lib.characters import harmless_line
+from brokers.lib.characters import clean_line
 from brokers.lib.evidence.canonical import plain
 from brokers.lib.pdf_files import PdfFault, pdf_fault
 from brokers.lib.refusals import Refusal
@@ -144,7 +144,7 @@ def attach_prospectus(offering: Offering, upload: UploadedFile, *, actor: User) 
     if fault := pdf_fault(content):
         raise Refusal(PDF_FAULTS[fault], field="prospectus")
     stored = store("prospectuses", content, ".pdf")
-    name, prospectus = harmless_line(upload.name or "")[-200:] or "prospecto.pdf", None
+    name, prospectus = clean_line(upload.name or "")[-200:] or "prospecto.pdf", None
     with together(offering.corrects or offering, actor=actor) as held:
         for each in (offering, *held.series[1:]):
             with _editing(held, each) as write:
@@ -201,7 +201,7 @@ def check_editable(write: Write) -> None:
 
 
 @contextmanager
-def _editing(held: Together, offering: Offering) -> Iterator[Write]:
+def _editing(held: LockedSeries, offering: Offering) -> Iterator[Write]:
     """Lock the offering, and yield a write on whichever is being drafted: itself, or its correction."""
     with held.writing(offering.corrects or offering) as write:
         check_editable(write)

@@ -119,7 +119,7 @@ def _faults(offering: Offering, fixing: Fixing, value: Decimal) -> Iterator[Text
         yield _("La tasa se escribe en porcentaje, entre -100 y 100.")
 
 
-def once_fixed(offering: Offering, adjudication: Step) -> Step:
+def step_or_fixing_reminder(offering: Offering, adjudication: Step) -> Step:
     """Return this step or, while a fixing that it needs is missing, a reminder in its place."""
     if not fixings.awaited(offering, settlements=1):
         return adjudication

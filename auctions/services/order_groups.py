@@ -18,7 +18,7 @@ from auctions.models import Offering, OrderVersion, Phase
 from auctions.selectors.order_problems import check_entry
 from auctions.selectors.orders.unrestricted import used_keys
 from auctions.services.arrivals import delay_close
-from auctions.services.order_retries import Retry
+from auctions.services.order_retries import RetryKey
 from auctions.services.rushed_offerings import note_rush
 from auctions.services.versions import append_each, first_version
 from auctions.services.writing import writing
@@ -34,20 +34,20 @@ BROKERS = PreparedLookup(Broker, "pk")
 
 
 @dataclass
-class Entry:
-    """An entry is one order that waits for its group. `version` is set once the order is committed."""
+class WaitingOrder:
+    """This is one order that waits for its group. `version` is set once the order is committed."""
 
     order: OrderInput
     actor: User
     arrived_at: datetime
-    retry: Retry
+    retry: RetryKey
     version: OrderVersion | None = None
 
 
-_GROUPS: Groups[Entry] = Groups(SEVERAL)
+_GROUPS: Groups[WaitingOrder] = Groups(SEVERAL)
 
 
-def enter_in_a_group(offering: Offering, entry: Entry) -> OrderVersion | None:
+def enter_in_a_group(offering: Offering, entry: WaitingOrder) -> OrderVersion | None:
     """Return the stored order, or None if it must be sent alone.
 
     No group forms inside a caller's transaction, nor where the procedure must have one order at a time.
@@ -64,7 +64,7 @@ def _takes_groups(offering: Offering) -> bool:
     )
 
 
-def _enter_group(offering: Offering, arrived_at: datetime, take: Callable[[], list[Entry]]) -> None:
+def _enter_group(offering: Offering, arrived_at: datetime, take: Callable[[], list[WaitingOrder]]) -> None:
     is_committing = False
     try:
         with delay_close(offering, arrived_at), writing(offering, actor=None) as write:
@@ -88,7 +88,9 @@ def _enter_group(offering: Offering, arrived_at: datetime, take: Callable[[], li
         note_rush(write.offering)
 
 
-def _accepted(offering: Offering, entries: list[Entry]) -> Iterator[tuple[Entry, Write, OrderVersion]]:
+def _accepted(
+    offering: Offering, entries: list[WaitingOrder]
+) -> Iterator[tuple[WaitingOrder, Write, OrderVersion]]:
     brokers = {each.pk: each for each in BROKERS.several([broker_of(entry.actor).pk for entry in entries])}
     keys = used_keys([entry.retry.key for entry in entries if entry.retry.key])
     for entry in entries:

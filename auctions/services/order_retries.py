@@ -9,8 +9,8 @@ from brokers.models import User
 from brokers.services.idempotency import KEY_REUSED
 
 
-class Retry:
-    """A retry is recognised by its key, which the first version that a request makes stores as a digest.
+class RetryKey:
+    """This is a request's idempotency key. Its digest is stored on the first order version that it makes.
 
     A key belongs to the firm, or to the user where colleagues may not see each other's orders. `content` is
     what the request asks for, or None if the key already says it.

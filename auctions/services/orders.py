@@ -23,8 +23,8 @@ from auctions.selectors.orders import BookReader
 from auctions.selectors.orders.unrestricted import version_with_key
 from auctions.services import book
 from auctions.services.arrivals import delay_close
-from auctions.services.order_groups import BROKERS, Entry, enter_in_a_group
-from auctions.services.order_retries import Retry
+from auctions.services.order_groups import BROKERS, WaitingOrder, enter_in_a_group
+from auctions.services.order_retries import RetryKey
 from auctions.services.versions import append_versions, first_version, follow, next_version
 from auctions.services.writing import writing
 from brokers.domain.access import broker_of
@@ -69,9 +69,11 @@ def enter_orders(
     is_single = len(orders) == 1
     with arriving(offering, actor, request, may_borrow=is_single) as arrived_at:
         content = None if request.key_names_content else [as_stored(order) for order in orders]
-        retry, is_approved = Retry(offering, actor, request.key, content), request.approver is not None
+        retry, is_approved = RetryKey(offering, actor, request.key, content), request.approver is not None
         may_group = is_single and not is_approved
-        if may_group and (version := enter_in_a_group(offering, Entry(orders[0], actor, arrived_at, retry))):
+        if may_group and (
+            version := enter_in_a_group(offering, WaitingOrder(orders[0], actor, arrived_at, retry))
+        ):
             return Entered([version])
         broker = BROKERS.get(broker_of(actor).pk)
         checked_terms, problems = offering.stated_terms, order_problems(offering, broker, orders)
@@ -113,7 +115,7 @@ def cancel_order(
 
 def entered_under(offering: Offering, actor: User, key: str) -> OrderVersion | None:
     """Return the first version that a request with this key made, or None."""
-    return version_with_key(Retry(offering, actor, key, None).key)
+    return version_with_key(RetryKey(offering, actor, key, None).key)
 
 
 @contextmanager
@@ -141,7 +143,7 @@ def _change_order(
     offering: Offering, order_id: UUID, amended: OrderInput | None, actor: User, request: Request
 ) -> OrderVersion:
     """Amend one of the actor's live orders, or cancel it if `amended` is None."""
-    retry = Retry(offering, actor, request.key, [order_id, as_stored(amended)] if amended else [order_id])
+    retry = RetryKey(offering, actor, request.key, [order_id, as_stored(amended)] if amended else [order_id])
     with (
         arriving(offering, actor, request) as arrived_at,
         _writing_orders(offering, actor, arrived_at) as write,

@@ -108,7 +108,10 @@ def record_entry(
     reason: str,
     security: Security | None = None,
 ) -> ProgrammeEntry:
-    """Record an amount placed or repaid elsewhere. It is a fact, so it may take room that an aviso holds."""
+    """Record an amount placed or repaid outside the portal.
+
+    It has already happened, so it is accepted even if it takes room that an aviso has reserved.
+    """
     market = programme.issuer.market
     require_role(actor, market.code, Role.EXCHANGE, rule=RULE)
     lock_market(market)

@@ -122,7 +122,7 @@ def remove_orders(write: Write, proposal: Proposal) -> None:
 
 
 def _warn_the_desk(write: Write) -> None:
-    """Return an instruction that was made on the earlier book, if there is still time to send another."""
+    """Tell the desk that the book changed, and send back its instruction if there is time for another."""
     offering, procedure = write.offering, Procedure.of(write.offering)
     desk, deadline = procedure.desk(offering), procedure.decision_deadline(offering)
     if desk is None:

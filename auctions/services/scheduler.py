@@ -10,7 +10,7 @@ from auctions.models import Offering, Phase
 from auctions.selectors import schedule
 from auctions.services.arrivals import arrivals_lock, lock_key
 from auctions.services.failures import describe_failure
-from auctions.services.together import Together, together
+from auctions.services.together import LockedSeries, together
 from brokers.domain.events import event_kind
 from brokers.lib import clock
 from brokers.lib.database.named_locks import try_exclusive_lock
@@ -120,7 +120,7 @@ def _run(step: Step, write: Write) -> None:
     write.offering.steps_done = [*write.offering.steps_done, schedule.step_key(step)]
 
 
-def _run_in_other_series(held: Together, done: Step) -> None:
+def _run_in_other_series(held: LockedSeries, done: Step) -> None:
     """Run the step wherever it is next too. The series are adjudicated at once or not at all (SER-2)."""
     first, *others = held.series
     for other in others:

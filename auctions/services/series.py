@@ -15,7 +15,7 @@ from auctions.models import Correction, Offering, Phase, Placement, Proposal, Se
 from auctions.models.offerings import EDITABLE, FINISHED
 from auctions.services import annulment, consequences, drafts, incidents, lead_times, publication
 from auctions.services.actions import action
-from auctions.services.together import Together
+from auctions.services.together import LockedSeries
 from auctions.services.writing import writing
 from brokers.domain.events import event_kind
 from brokers.lib.refusals import Refusal
@@ -145,8 +145,8 @@ def _leave(offering: Offering) -> None:
     drafts.apply_terms(offering, {})
 
 
-def keep_in_step(held: Together) -> None:
-    """Make the other series follow one that has ended or stalled. Refuse whatever else would part them."""
+def keep_in_step(held: LockedSeries) -> None:
+    """Cancel, block or annul the other series when one is. Refuse any other difference in their phases."""
     for each in held.series:
         each.refresh_from_db()
     series = [each for each in held.series if each.placement_id]
@@ -175,7 +175,7 @@ def _annul_too(write: Write) -> None:
     annulment.annul(write, agreed.reason, proposer=agreed.proposer)
 
 
-def _lapse_partial_correction(held: Together, series: list[Offering]) -> None:
+def _lapse_partial_correction(held: LockedSeries, series: list[Offering]) -> None:
     correcting = [each for each in series if each.corrections.filter(status__in=Correction.PENDING).exists()]
     for each in correcting if len(correcting) < len(series) else ():
         with held.writing(each) as write:

@@ -59,7 +59,7 @@ def _stamp_each() -> None:
 
 
 def _next_unstamped() -> tuple[str, int, str] | None:
-    """Return its field in `Timestamp`, its key and its digest. The newest gains most from a prompt stamp."""
+    """Return the `Timestamp` field, key and digest of the next thing to stamp, taking the newest first."""
     if seal := Seal.objects.filter(timestamp=None).only("statement").last():
         return "seal_id", seal.pk, digest(seal.statement)
     if rendition := Rendition.objects.filter(timestamp=None).last():

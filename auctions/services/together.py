@@ -27,13 +27,13 @@ from brokers.web.arrival import current_arrival
 
 
 @dataclass(frozen=True)
-class Together:
-    """This holds an aviso's locked series, with the one that was asked for first."""
+class LockedSeries:
+    """This holds the locked series of an aviso. The first is the one that the caller asked for."""
 
     series: list[Offering]
     actor: User | None
     moment: datetime | None
-    # A lone offering holds none back.
+    # Notices wait here to be joined. It is None for a lone offering, which sends its own at once.
     notices: list[HeldNotice] | None = None
 
     @contextmanager
@@ -41,7 +41,7 @@ class Together:
         """Write one series. A refusal from any but the first says which series it is about."""
         placement = offering.placement_id
         with (
-            nullcontext() if offering is self.series[0] else naming(offering),
+            nullcontext() if offering is self.series[0] else _naming_the_series(offering),
             writing(offering, actor=self.actor, arrived_at=self.moment) as write,
         ):
             if write.offering.placement_id != placement:
@@ -51,16 +51,16 @@ class Together:
 
 
 # These run before the commit. Each makes the other series follow one, or refuses. The wiring fills the list.
-FOLLOWERS: list[Callable[[Together], None]] = []
+FOLLOWERS: list[Callable[[LockedSeries], None]] = []
 
 
 @contextmanager
 def together(
     offering: Offering, *, actor: User | None, arrived_at: datetime | None = None
-) -> Iterator[Together]:
+) -> Iterator[LockedSeries]:
     """Lock all the series of the offering's aviso. For a lone offering this does nothing by itself."""
     if offering.placement_id is None:
-        yield Together([offering], actor, arrived_at)
+        yield LockedSeries([offering], actor, arrived_at)
         return
     is_arriving = actor is not None and arrived_at is None
     moment = (current_arrival() if is_arriving else arrived_at) or clock.now()
@@ -69,7 +69,7 @@ def together(
         lock_series(offering)
         others = [each for each in offering.all_series() if each is not offering]
         notices: list[HeldNotice] = []
-        held = Together([offering, *others], actor, moment, notices)
+        held = LockedSeries([offering, *others], actor, moment, notices)
         yield held
         for follow in FOLLOWERS:
             follow(held)
@@ -85,8 +85,8 @@ def lock_series(offering: Offering) -> None:
 
 
 @contextmanager
-def naming(offering: Offering) -> Iterator[None]:
-    """Put the series' name before each problem of a refusal. Its fields are not those of the user's form."""
+def _naming_the_series(offering: Offering) -> Iterator[None]:
+    """Put the series' name before each problem of a refusal, and detach it from the form's fields."""
     try:
         yield
     except Refusal as refusal:

@@ -35,7 +35,7 @@ def require(holds: object, otherwise: str) -> None:
 
 
 class DossierFile(io.FileIO):
-    """`zipfile` reads a zip's list of files at once, however long. This file refuses a read that large."""
+    """This file refuses any very large read, since `zipfile` reads a zip's whole list of files at once."""
 
     def read(self, size: int | None = -1, /) -> bytes:
         require(size is None or size <= 2 * LARGEST_JSON, TOO_MANY_FILES)

@@ -10,7 +10,7 @@ PUBLIC, FULL = "-public.pdf", "-supervisors.pdf"
 
 
 class IssuedDocuments:
-    """Events give an aviso's number. They give none for a result's documents, so those are counted."""
+    """This collects the documents that the events report: avisos by number, and a result's by count."""
 
     def __init__(self, archive: Archive) -> None:
         self.lost: list[dict[str, Any]] = archive.json(LOST) if archive.has(LOST) else []

@@ -7,7 +7,7 @@ from auctions.verifier.history import Event, History
 
 
 class SharedCeiling:
-    """Each series' chain records what all of them were awarded, so one dossier is enough to add them up."""
+    """This checks the shared ceiling from one dossier, whose events record what every series was awarded."""
 
     def __init__(self, history: History) -> None:
         self.history = history

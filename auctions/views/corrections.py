@@ -29,7 +29,7 @@ TITLES = {
 
 def resubmission_panel(_request: HttpRequest, offering: Offering) -> Panel | None:
     changes = since_last_review(offering) if offering.phase == Phase.SUBMITTED else None
-    # On a first submission there is nothing to compare. After a return, no change is news too.
+    # A first submission has nothing to compare with. After a return, the reviewer is told even of no change.
     if changes is None or not (changes or offering.review_comments):
         return None
     return Panel("avisos/resubmission.html", {"changes": changes})

@@ -40,7 +40,7 @@ def faults_of_others(offering: Offering, every: list[Offering]) -> list[tuple[Of
 
 
 class SeriesRows:
-    """The form's own series fills its row from the form itself. Each of the others has a small form."""
+    """This is the table of series in the aviso's form. Each series but the form's own has a small form."""
 
     def __init__(self, form: TermsForm, user: User) -> None:
         own, data = form.offering, form.data if form.is_bound else None

@@ -17,7 +17,7 @@ from auctions.services.drafts import usual_terms
 
 
 @dataclass(frozen=True)
-class Entry:
+class TermField:
     term: Term[Any]
     field: forms.BoundField
 
@@ -34,9 +34,9 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Fold:
+class FoldedSection:
     section: Section
-    entries: list[Entry]
+    entries: list[TermField]
     summary: str
 
     @property
@@ -44,23 +44,23 @@ class Fold:
         return any(entry.field.errors for entry in self.entries)
 
 
-def first_entries(form: TermsForm) -> list[Entry]:
-    names = _first_names(form.offering)
+def first_entries(form: TermsForm) -> list[TermField]:
+    names = _terms_shown_first(form.offering)
     return [entry for entry in _entries(form) if entry.term.name in names]
 
 
-def folds(form: TermsForm) -> list[Fold]:
-    names, summaries = _first_names(form.offering), fold_summaries(form.offering)
+def folds(form: TermsForm) -> list[FoldedSection]:
+    names, summaries = _terms_shown_first(form.offering), fold_summaries(form.offering)
     rest = (entry for entry in _entries(form) if entry.term.name not in names)
     return [
-        Fold(section, list(entries), summaries[section])
+        FoldedSection(section, list(entries), summaries[section])
         for section, entries in groupby(rest, key=lambda entry: entry.term.section)
     ]
 
 
 def fold_summaries(offering: Offering) -> dict[str, str]:
     """Return, by section, what its folded terms now say, so that no default goes out unseen."""
-    names = {*_first_names(offering), *_in_series_table(offering)}
+    names = {*_terms_shown_first(offering), *_in_series_table(offering)}
     folded = [term for term in Terms.of(offering).asked_of(offering) if term.name not in names]
     return {
         section.value: " · ".join(_in_words([each for each in folded if each.section == section], offering))
@@ -68,10 +68,10 @@ def fold_summaries(offering: Offering) -> dict[str, str]:
     }
 
 
-def _entries(form: TermsForm) -> list[Entry]:
+def _entries(form: TermsForm) -> list[TermField]:
     declared = Terms.of(form.offering).declared()
     return [
-        Entry(declared[name], form[name])
+        TermField(declared[name], form[name])
         for name in form.fields
         if name not in _in_series_table(form.offering)
     ]
@@ -81,8 +81,8 @@ def _in_series_table(offering: Offering) -> tuple[str, ...]:
     return (*ROW_TERMS, SHARED_CEILING.name) if offering.placement_id else ()
 
 
-def _first_names(offering: Offering) -> set[str]:
-    """Return the terms that a new draft lacks or that ask to be first. Typing does not move a field."""
+def _terms_shown_first(offering: Offering) -> set[str]:
+    """Return the terms that a new draft lacks or that ask to be first, whatever has been typed since."""
     prefilled = usual_terms(offering)
     return {
         name

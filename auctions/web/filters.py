@@ -96,7 +96,7 @@ class AlertFilter(PeriodFilter):
 
 
 class OrderFilter(django_filters.FilterSet):
-    """A filter on a hidden field would reveal it, so it searches only the viewer's own orders."""
+    """This filters a book. A filter on a hidden field searches only the viewer's orders, or it would leak."""
 
     investor = django_filters.CharFilter(method="of_investor", label=_("Inversionista"), max_length=160)
     reference = django_filters.CharFilter(method="known", label=_("Referencia"))

@@ -20,7 +20,7 @@ class UnusableCertificate(Unavailable):
 
 @dataclass(frozen=True)
 class CertificateStatus:
-    """The dates are None when the certificate cannot be read."""
+    """This says when a market's certificate is valid. The dates are None if it cannot be read."""
 
     market: Market
     starts_at: datetime | None = None

@@ -36,7 +36,7 @@ class LogoForm(MarketForm):
 
 
 class IdentityForm(LogoForm, NamesForm):
-    """The page changes everything at once, and keeps the logo unless told otherwise."""
+    """This form changes the name, the signers and the logo at once. It keeps the logo by default."""
 
     def add_fields(self) -> None:
         self.fields["logo"].required = False

@@ -23,7 +23,7 @@ class PermissionsForm(MarketForm):
 
 
 class UserForm(PermissionsForm):
-    """A name or an address that is left blank stays as it is."""
+    """This form edits a user. A name or an address that is left blank stays as it is."""
 
     first_name = forms.CharField(label=_("Nombres"), max_length=150, required=False)
     last_name = forms.CharField(label=_("Apellidos"), max_length=150, required=False)

@@ -32,7 +32,7 @@ def without_invisible(text: str) -> str:
     return text if text.isascii() else _INVISIBLE_CHARACTER.sub("", text)
 
 
-def tidy(text: str, *, is_one_line: bool) -> str:
+def normalise_typed(text: str, *, is_one_line: bool) -> str:
     """Drop the invisible characters of typed text, and make its tabs and line ends the usual ones."""
     text = without_invisible(text)
     if text.isprintable():
@@ -46,20 +46,20 @@ def refused_character(text: str, *, is_one_line: bool) -> str:
     return f"U+{ord(found[0]):04X}" if found else ""
 
 
-def harmless(text: str) -> str:
+def clean_text(text: str) -> str:
     """Return text with no invisible or control character but tabs and line ends."""
     if text.isascii() and text.isprintable():
         return text
     return _UNUSUAL_LINE_END.sub("\n", _NEVER_SHOWN.sub("", text))
 
 
-def harmless_line(text: str) -> str:
-    return re.sub(r"[\t\r\n]+", " ", harmless(text))
+def clean_line(text: str) -> str:
+    return re.sub(r"[\t\r\n]+", " ", clean_text(text))
 
 
 def in_reading_order(text: str) -> str:
-    """Return harmless text in which not even a name in Hebrew or Arabic reorders the figures after it."""
-    return _END_OF_RIGHT_TO_LEFT.sub(rf"\g<0>{_LEFT_TO_RIGHT_MARK}", harmless(text))
+    """Return clean text in which not even a name in Hebrew or Arabic reorders the figures after it."""
+    return _END_OF_RIGHT_TO_LEFT.sub(rf"\g<0>{_LEFT_TO_RIGHT_MARK}", clean_text(text))
 
 
 def without_direction_controls(utf8: bytes) -> bytes:

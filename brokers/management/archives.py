@@ -20,7 +20,8 @@ PASSPHRASE_VARIABLE = "PRORRATA_BACKUP_PASSPHRASE"
 
 class ArchiveCommand(BaseCommand):
     def create_parser(self, prog_name: str, subcommand: str, **options: Any) -> CommandParser:
-        # Or `--passphrase WORDS`, which anyone on the machine could read, would pass for `--passphrase-file`.
+        # With abbreviations, `--passphrase WORDS` would pass for `--passphrase-file`, and show the words to
+        # anyone on the machine.
         parser = super().create_parser(prog_name, subcommand, allow_abbrev=False, **options)
         parser.add_argument(
             "--passphrase-file",

@@ -22,7 +22,7 @@ class Logo(AppendOnly):
         return self.sha256
 
 
-# Each order in a market with daily hours pays for this one.
+# This query is prepared, because it runs for every order in a market with daily hours.
 _EXCEPTIONS = PreparedQuery(
     lambda: CalendarException.objects.filter(market=Given("market")).values_list("day", "is_open"),
     keeps_plan=True,

@@ -7,7 +7,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from brokers.lib import clock
-from brokers.lib.characters import harmless_line
+from brokers.lib.characters import clean_line
 from brokers.models.markets import Market
 from brokers.models.participants import Broker
 
@@ -74,7 +74,7 @@ class User(AbstractUser):
     def save(self, *arguments: Any, **options: Any) -> None:
         if self._state.adding:
             # `createsuperuser` goes through no form, and Django's validators pass some invisible characters.
-            self.username, self.email = harmless_line(self.username), harmless_line(self.email)
+            self.username, self.email = clean_line(self.username), clean_line(self.email)
         super().save(*arguments, **options)
 
     @property

@@ -30,9 +30,10 @@ def identities_spelt(text: str, country: str) -> list[str]:
 
 
 def might_be(identities: Iterable[str], country: str) -> Q:
-    """Match every spelling of these identities, and a few other people's, so that few rows are read.
+    """Return a coarse filter that finds every spelling of these identities, and a few other people too.
 
-    Spellings differ in their zeros, hyphens, prefix and check digits. The other digits keep their order.
+    It only saves reading rows, and `same_persons` then decides. Spellings differ in their zeros, hyphens,
+    prefix and check digits. The other digits keep their order.
     """
     found = Q(pk__in=[])
     for identity in identities:

@@ -42,7 +42,7 @@ def roles_granted_by(manager: User) -> tuple[Role, ...]:
 
 
 def roles_open_to(user: User) -> tuple[Role, ...]:
-    """Return the roles that a user may be given. In another kind of institution, their past would mislead."""
+    """Return the roles that a user may be given, which are those of their own kind of institution."""
     return TRADING_ROLES if user.broker_id else (Role(user.role),)
 
 
@@ -54,7 +54,10 @@ def users_managed_by(manager: User) -> QuerySet[User]:
 
 
 def colleagues_with_email(email: str, market: Market, broker: Broker | None, role: str) -> QuerySet[User]:
-    """Return the institution's active accounts with that address. With two, one could approve oneself."""
+    """Return the institution's active accounts with that address.
+
+    An address may have only one, or a person could approve their own work.
+    """
     same = User.objects.filter(email__iexact=email, market=market, is_active=True)
     return same.filter(broker=broker) if broker else same.filter(role=role)
 

@@ -11,7 +11,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from brokers.domain.events import event_kind
-from brokers.lib.characters import harmless_line
+from brokers.lib.characters import clean_line
 from brokers.lib.identity_providers import IdentityProvider
 from brokers.lib.refusals import Forbidden, Refusal
 from brokers.lib.text import Text, fill
@@ -69,7 +69,7 @@ def identity_in(claims: Mapping[str, Any], provider: IdentityProvider) -> Identi
     subject, email = claims.get("sub"), claims.get("email")
     if not (_is_plain_text(subject) and _is_plain_text(email)):
         raise Forbidden(fill(NO_EMAIL, name=provider.name))
-    names = [harmless_line(str(claims.get(name) or ""))[:150] for name in ("given_name", "family_name")]
+    names = [clean_line(str(claims.get(name) or ""))[:150] for name in ("given_name", "family_name")]
     identity = Identity(provider, str(subject), str(email), *names)
     # Some providers send the word rather than the boolean.
     if claims.get("email_verified", provider.trusts_emails) not in (True, "true"):

@@ -19,7 +19,7 @@ from brokers.services.webhooks import UNSUBSCRIBED
 
 @dataclass(frozen=True)
 class KindOfSecret:
-    """Saving a row after setting `field` to what `read` gave encrypts it under the current key."""
+    """This describes one kind of stored secret. Saving in `field` what `read` gave encrypts it anew."""
 
     model: type[Model]
     field: str

@@ -147,7 +147,7 @@ def _provider(slug: str) -> IdentityProvider:
 
 
 def _redirect_uri(provider: IdentityProvider) -> str:
-    """Each provider has an address of its own, so that one's answer is never taken for another's."""
+    """Return the provider's own return address, so that its answer is never taken for another's."""
     return settings.PRORRATA_URL + reverse("provider_return", args=[provider.slug])
 
 

@@ -20,7 +20,7 @@ import orjson
 
 from auctions.engine import AllocationTerms, InvalidInput, Order, Result, allocate, order_problems
 from auctions.engine.exact import as_text
-from brokers.lib.characters import harmless_line
+from brokers.lib.characters import clean_line
 from brokers.lib.numbers import MARKET_LOCALES, PLAIN, format_number
 from brokers.lib.tables import COMMAND_LINE_LIMITS, Column, Table, TableProblem, order_columns, read_table
 from brokers.lib.tables.doubts import STATUS, Doubt
@@ -44,7 +44,7 @@ class BadInput(Exception):
         lines = [f"{path}: {cause}" for cause in islice(causes, MOST_PROBLEMS_SHOWN)]
         if count > len(lines):
             lines.append(f"{path}: {count - len(lines)} more problems are not shown.")
-        super().__init__("\n".join(map(harmless_line, lines)))
+        super().__init__("\n".join(map(clean_line, lines)))
 
 
 def main(argv: Sequence[str]) -> int:
@@ -114,7 +114,7 @@ def _adjudicate(options: argparse.Namespace) -> None:
         more_doubts=_sales,
     )
     for note in table.notes:
-        print(harmless_line(f"{options.orders}: note: {note.render(english)}"), file=sys.stderr)
+        print(clean_line(f"{options.orders}: note: {note.render(english)}"), file=sys.stderr)
     rows = zip(*(table.values[name] for name in Order._fields), strict=True)
     orders = list(map(partial(tuple.__new__, Order), rows))
     result = _allocate(terms, orders, table, options.orders)

@@ -24,7 +24,7 @@ from auctions.verifier.receipts import check_receipt
 from auctions.verifier.results import Results
 from auctions.verifier.series import SharedCeiling
 from auctions.verifier.timestamps import check_timestamps
-from brokers.lib.characters import harmless_line
+from brokers.lib.characters import clean_line
 from brokers.lib.evidence.canonical import digest
 from brokers.lib.evidence.signing import Signed, fingerprint
 from brokers.lib.evidence.timestamps import certificates_in
@@ -50,14 +50,14 @@ def main(arguments: Sequence[str]) -> int:
         "--authority", type=Path, help="the certificates of the time-stamping authorities to trust, in PEM"
     )
     options = parser.parse_args(arguments)
-    # Loading pyHanko draws one, which has nothing to do with the file and would read as a finding.
+    # Importing pyHanko gives a warning that has nothing to do with the file, and would read as a finding.
     warnings.filterwarnings("ignore", category=CryptographyDeprecationWarning)
     try:
         for line in _findings(options.file, options.receipt, options.key, options.authority):
             _say(line)
     except OSError as error:
         cause = f"{error.filename or options.file}: {error.strerror}"
-        print(f"prorrata verify: {harmless_line(cause)}", file=sys.stderr)
+        print(f"prorrata verify: {clean_line(cause)}", file=sys.stderr)
         return UNUSABLE
     except MemoryError:
         print("prorrata verify: this machine has too little memory for the dossier.", file=sys.stderr)
@@ -77,7 +77,7 @@ def main(arguments: Sequence[str]) -> int:
 
 def _say(finding: str) -> None:
     """Print one line. It may quote the file, which must not be able to forge a verdict on the terminal."""
-    print(harmless_line(finding[:LONGEST_FINDING]))
+    print(clean_line(finding[:LONGEST_FINDING]))
 
 
 def _findings(

@@ -11,7 +11,7 @@ from xml.parsers.expat import errors
 from defusedxml import DefusedXmlException, ElementTree
 from django.utils.translation import gettext_lazy as _
 
-from brokers.lib.characters import harmless_line
+from brokers.lib.characters import clean_line
 from brokers.lib.evidence.canonical import digest
 from brokers.lib.refusals import Refusal
 from brokers.lib.text import Text, fill
@@ -46,7 +46,7 @@ class Message:
                 self._read(child, f"{path}/")
             else:
                 text, currency = " ".join((child.text or "").split()), child.get("Ccy", "")[:10]
-                self.fields.append((path, harmless_line(text), harmless_line(currency)))
+                self.fields.append((path, clean_line(text), clean_line(currency)))
 
     @property
     def content_hash(self) -> str:
@@ -79,9 +79,7 @@ class Message:
 
 
 def unreadable(file_name: str, cause: Text) -> Refusal:
-    return Refusal(
-        fill("%(name)s: %(cause)s", name=harmless_line(file_name[:100]), cause=cause), field="file"
-    )
+    return Refusal(fill("%(name)s: %(cause)s", name=clean_line(file_name[:100]), cause=cause), field="file")
 
 
 def messages_in(file_name: str, content: bytes | str) -> Iterator[Message]:
@@ -94,7 +92,7 @@ def messages_in(file_name: str, content: bytes | str) -> Iterator[Message]:
             is_empty = False
             yield Message(element, file_name, header_id)
         elif name == "AppHdr":
-            header_id = harmless_line(element.findtext("{*}BizMsgIdr") or "").strip()[:100]
+            header_id = clean_line(element.findtext("{*}BizMsgIdr") or "").strip()[:100]
         elif name == "Document" and (other := _other_message(element)):
             cause = _("trae un mensaje %(name)s, y solo se leen sese.024 y sese.025.")
             raise unreadable(file_name, fill(cause, name=other[:60]))

@@ -12,7 +12,7 @@ from django.http import FileResponse
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from brokers.lib.characters import harmless_line
+from brokers.lib.characters import clean_line
 from brokers.models import Broker, Investor
 from brokers.spreadsheets.downloads import table_download
 from settlement.models import ClientShare, Trade
@@ -119,9 +119,7 @@ def zip_download(file_name: str, messages: Iterable[tuple[str, etree._Element]])
 
 
 def xml_text(value: object) -> str:
-    return (
-        format(value, "f") if isinstance(value, Decimal) else harmless_line(NOT_IN_XML.sub(" ", str(value)))
-    )
+    return format(value, "f") if isinstance(value, Decimal) else clean_line(NOT_IN_XML.sub(" ", str(value)))
 
 
 def _message(each: Instruction) -> etree._Element:

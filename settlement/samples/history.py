@@ -10,7 +10,7 @@ from decimal import Decimal
 from django.conf import settings
 
 from auctions.models import Offering
-from auctions.samples.past import Past, PastDeal
+from auctions.samples.past import HistoryBuilder, PastDeal
 from auctions.samples.stage import Stage
 from auctions.services.writing import writing
 from brokers.models import Notice
@@ -62,7 +62,7 @@ def build(stage: Stage) -> None:
         return
     present, stage.registers_at = stage.registers_at, stage.founded_at
     for code, deals in DEALS.items():
-        past = Past(stage, stage.casts[code])
+        past = HistoryBuilder(stage, stage.casts[code])
         # The present's samples keep the default, which is no fee.
         for fee, day in ((FEE_PERCENT, deals[0].day - 40), (booking.FEE.default, -34)):
             stage.at(stage.founded_at)

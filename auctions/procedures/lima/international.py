@@ -15,7 +15,7 @@ from auctions.contract.actions import Consequences, Figure
 from auctions.contract.terms import Section, Term, Terms, kinds, opening_day
 from auctions.contract.terms.common import OFFER_TYPES
 from auctions.domain import yields
-from auctions.domain.differences import beyond_postponing
+from auctions.domain.differences import changes_beyond_postponing
 from auctions.models import Adjudication, Offering, OrderVersion, Phase
 from auctions.models.offerings import LIVE
 from auctions.procedures.lima.common import LEAD_DAYS, RULES, LimaProcedure, LimaTerms
@@ -182,7 +182,7 @@ class International(LimaProcedure[InternationalTerms]):
         )
         return [
             *([opens_at.label] if is_bound and is_moved else []),
-            *beyond_postponing(draft, may_advance=True),
+            *changes_beyond_postponing(draft, may_advance=True),
         ]
 
     def lead_time_began(self, offering: Offering) -> date:

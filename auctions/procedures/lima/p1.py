@@ -261,7 +261,7 @@ def _follows_the_session(offering: Offering) -> Iterator[Problem]:
 
 
 def _is_only_moved(draft: Offering) -> Iterator[Problem]:
-    """Keep the drawn seller from changing the figures, which the default and the exchange fixed."""
+    """Refuse a change to a forced sale's figures, which the default and the exchange have fixed."""
     assert draft.corrects is not None
     for term in changed_terms(draft.corrects, draft):
         if term.kind not in (kinds.DAY, kinds.MOMENT):

@@ -23,7 +23,7 @@ from auctions.selectors.orders.unrestricted import all_versions, engine_book
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services import adjudication, incidents, later_rounds
 from auctions.services.drafts import apply_terms
-from auctions.services.fixings import once_fixed
+from auctions.services.fixings import step_or_fixing_reminder
 from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.refusals import Problem
@@ -172,7 +172,7 @@ def steps(offering: Offering, whole: engine.AllocationTerms) -> Iterator[Step]:
     at = min(late[name] for name in waiting)
     serve = partial(_adjudicate_late, whole=whole, closing=[name for name in waiting if late[name] == at])
     label = _("Cierre y adjudicación de los tomadores de precio")
-    yield once_fixed(offering, Step("takers", at, label, serve, waits_for_orders=True))
+    yield step_or_fixing_reminder(offering, Step("takers", at, label, serve, waits_for_orders=True))
 
 
 def pending_settlements(offering: Offering) -> Iterator[PendingSettlement]:

@@ -12,7 +12,7 @@ from auctions.contract.wording import DealWords, Line
 from auctions.documents import legal
 from auctions.documents.figures import Figure
 from auctions.domain.clauses import omitted, price
-from auctions.domain.paid import remembered
+from auctions.domain.paid import cached_on_result
 from auctions.models import Adjudication, Offering, Security
 from auctions.procedures.panama import eligible
 from auctions.procedures.panama.common import MANUAL
@@ -61,7 +61,7 @@ def _named(security: Security) -> str:
 
 
 @dataclass
-class HandedIn:
+class HandedInTotal:
     """This is all that buyers handed in of one security."""
 
     security: Security
@@ -72,11 +72,11 @@ class HandedIn:
         return display.held(self.quantity, self.security, offering.market)
 
 
-@remembered
-def handed_in(result: Adjudication) -> list[HandedIn]:
+@cached_on_result
+def handed_in(result: Adjudication) -> list[HandedInTotal]:
     """Return the totals of the standing matches' second legs, as settlement has them (PAN-C2)."""
     offering, procedure = result.offering, Procedure.of(result.offering)
-    totals = {each.pk: HandedIn(each) for each in eligible.securities_of(offering).values()}
+    totals = {each.pk: HandedInTotal(each) for each in eligible.securities_of(offering).values()}
     annulled = set(procedure.annulled_matches(offering))
     for deal in procedure.deals(offering, 0, offering.matches.count()):
         if deal.leg == SECOND_LEG and deal.source not in annulled:

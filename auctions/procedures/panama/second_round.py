@@ -22,7 +22,7 @@ from auctions.procedures.panama.common import BIDS_FROM, TRADING_UNTIL
 from auctions.selectors.orders.unrestricted import live_orders
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services import later_rounds
-from auctions.services.fixings import once_fixed
+from auctions.services.fixings import step_or_fixing_reminder
 from auctions.services.publication import replace_aviso
 from brokers.domain import formats
 from brokers.domain.events import event_kind
@@ -204,11 +204,13 @@ def excess_problems(offering: Offering, broker: Broker, just_taken: int) -> Iter
 
 
 def steps(offering: Offering, first: engine.AllocationTerms) -> Iterator[Step]:
-    """Yield the second round's close. `first` is the terms of the first."""
+    """Yield the step that closes the second round. `first` is the engine's terms for the first round."""
     whole = rounds.with_second_round(first, authorised=_terms(offering).most_offered)
     label = _("Cierre de la segunda vuelta")
     close = partial(_adjudicate, whole=whole)
-    yield once_fixed(offering, Step("second_round", closes_at(offering), label, close, waits_for_orders=True))
+    yield step_or_fixing_reminder(
+        offering, Step("second_round", closes_at(offering), label, close, waits_for_orders=True)
+    )
 
 
 def _adjudicate(write: Write, *, whole: engine.AllocationTerms) -> None:

@@ -36,7 +36,7 @@ def _is_entitled(offering: Offering, user: User) -> bool:
 
 
 class _Purchase(Action):
-    """This action tells a firm that has nothing to take why not, instead of blaming its role."""
+    """This action explains to a firm with no entitlement why it cannot buy, rather than citing its role."""
 
     def require(self, offering: Offering, actor: User, /) -> None:
         write = Write(offering, actor, offering.now())

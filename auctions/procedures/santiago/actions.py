@@ -47,7 +47,7 @@ def _require_unexpired(write: Write, rule: str) -> None:
 
 
 def _may_be_extended(offering: Offering) -> bool:
-    """Return whether it has its one extension left, or must catch up again with the first offer."""
+    """Return whether the offer has its one extension left, or ends before the first offer does."""
     if not TenderState.of(offering).is_extended:
         return True
     first = first_offer(offering)

@@ -25,14 +25,14 @@ def tendered(offering: Offering) -> int:
     return _shares_in(live_orders(offering))
 
 
-def unbacked(offering: Offering) -> int:
+def unbacked_shares(offering: Offering) -> int:
     """Return by how many shares the acceptances exceed those that the offeror does not hold."""
     return max(0, tendered(offering) - TenderTerms.of(offering).shares_of_others)
 
 
 def warn_if_newly_unbacked(write: Write, versions: Sequence[OrderVersion]) -> None:
     """Notify the exchange if these are the acceptances that take the book over the limit."""
-    excess = unbacked(write.offering)
+    excess = unbacked_shares(write.offering)
     if not excess:
         return
     replaced = all_versions(write.offering).filter(pk__in={each.replaces_id for each in versions} - {None})
@@ -53,7 +53,7 @@ def warn_the_exchange(write: Write, excess: int) -> None:
 
 
 def require_backed(offering: Offering) -> None:
-    if unbacked(offering):
+    if unbacked_shares(offering):
         message = _(
             "Las aceptaciones superan las acciones que el oferente no controla. "
             "Podrá comunicar el resultado cuando la bolsa retire las que no tienen respaldo."

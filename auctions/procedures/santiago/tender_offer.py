@@ -132,7 +132,7 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
         when = formats.moment(Terms.of(write.offering).adjudicates_at, write.offering.market)
         body = fill(_("Comunique el resultado a más tardar el %(when)s."), when=when)
         write.notify(users_with_role(write.offering, Role.COLOCADOR), _("terminó la vigencia"), body)
-        if excess := backing.unbacked(write.offering):
+        if excess := backing.unbacked_shares(write.offering):
             backing.warn_the_exchange(write, excess)
 
     def steps_after_close(self, offering: Offering) -> Iterator[Step]:
@@ -163,10 +163,10 @@ class TenderOffer(SealedAuction[law.TenderTerms]):
             if role_on(offering, viewer) in (Role.COLOCADOR, Role.EXCHANGE, Role.REGULATOR):
                 found |= {
                     "tendered": backing.tendered(offering),
-                    "has_unbacked": bool(backing.unbacked(offering)),
+                    "has_unbacked": bool(backing.unbacked_shares(offering)),
                 }
         elif offering.phase in checks.IN_FORCE and role_on(offering, viewer) == Role.EXCHANGE:
-            found["has_unbacked"] = bool(backing.unbacked(offering))
+            found["has_unbacked"] = bool(backing.unbacked_shares(offering))
         return found
 
 

@@ -10,7 +10,7 @@ from auctions.contract.terms import Section
 from auctions.contract.wording import DealWords, Line
 from auctions.documents import figures, legal
 from auctions.documents.figures import Figure
-from auctions.domain.clauses import COMMON, each_one, flag, omitted, worded
+from auctions.domain.clauses import COMMON, flag, omitted, with_per_unit, worded
 from auctions.models import Adjudication, Offering
 from auctions.procedures.auction_wording import AuctionWording
 from auctions.procedures.santiago import facts
@@ -29,7 +29,7 @@ WHY_VOID = {
 
 
 def _price(line: Line, offering: Offering) -> Iterator[Line]:
-    yield line._replace(label=PRICE_RECEIVED, value=each_one(line.value, offering))
+    yield line._replace(label=PRICE_RECEIVED, value=with_per_unit(line.value, offering))
 
 
 def _minimum(line: Line, offering: Offering) -> Iterator[Line]:
@@ -170,7 +170,7 @@ class TenderWording(AuctionWording):
         yield _("Acciones adquiridas"), formats.number(found["bought"], market)
         if not result.is_void:
             yield _("Factor de prorrateo"), formats.number(found["factor"], market)
-            yield PRICE_RECEIVED, each_one(display.price(result.cutoff, offering), offering)
+            yield PRICE_RECEIVED, with_per_unit(display.price(result.cutoff, offering), offering)
         yield from figures.amounts(self.cash(result), offering, _("Monto que reciben los vendedores"))
         yield _("Control alcanzado"), formats.percent(found["control_percent"], market)
         yield figures.winning_orders(result, _("Aceptaciones calzadas"))

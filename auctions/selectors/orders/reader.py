@@ -25,7 +25,7 @@ from auctions.selectors.shared_demand import is_shared_with
 from brokers.lib.database.prepared import Given, PreparedQuery
 from brokers.models import Broker, Investor, Role, User, Viewer
 
-# The answer to each order in a remate pays for this one.
+# This query is prepared, because it runs to answer every order in a remate.
 _MATCHED = PreparedQuery(
     lambda: (
         Match.objects.filter(Q(buy=Given("order")) | Q(sell=Given("order")))

@@ -18,7 +18,7 @@ LARGEST_TOKEN = 256 * 1024
 
 
 class BadToken(Exception):
-    """The message completes a sentence that begins with the token's name."""
+    """A token failed a check. The message is worded to follow the token's name in a sentence."""
 
 
 class ForgedToken(BadToken):

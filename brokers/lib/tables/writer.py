@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import xlsxwriter
 
-from brokers.lib.characters import harmless
+from brokers.lib.characters import clean_text
 from brokers.lib.tables.float_noise import SPREADSHEET_DIGITS
 
 CONTENT_TYPES = {
@@ -69,7 +69,7 @@ def _csv_text(value: Value) -> str:
 
 def _plain_text(value: Value) -> str:
     if isinstance(value, str):
-        return harmless(value)
+        return clean_text(value)
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -116,7 +116,7 @@ def _lay_out(sheet: Any, headings: list[str], sample: list[Sequence[Value]], hea
         texts = [heading, *(_plain_text(row[position]) for row in sample if position < len(row))]
         # The slack is for thousands separators and the filter's button.
         sheet.set_column(position, position, min(max(_NARROWEST, max(map(len, texts)) + 5), _WIDEST))
-        _write_text(sheet, (0, position), harmless(heading), heading_style)
+        _write_text(sheet, (0, position), clean_text(heading), heading_style)
 
 
 def _write_cell(sheet: Any, place: tuple[int, int], value: Value, style: Any) -> None:

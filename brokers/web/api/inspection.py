@@ -20,7 +20,7 @@ KEY = OpenApiParameter(
 
 
 class EndpointSchema(AutoSchema):
-    """Any operation can answer with the one error shape, and any write takes an idempotency key."""
+    """This adds the shape of errors to every operation's schema, and the idempotency key to every write."""
 
     def get_override_parameters(self) -> list[Any]:
         return [*super().get_override_parameters(), *([] if self.method in SAFE_METHODS else [KEY])]

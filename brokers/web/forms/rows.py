@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from brokers.models import Market
 from brokers.web.forms.fields import MarketField, json_as_text
-from brokers.web.forms.typed_text import guard, tidied
+from brokers.web.forms.typed_text import add_control_validator, normalised_value
 
 MOST_ROWS = 50
 SPARE_ROWS = 2
@@ -90,9 +90,9 @@ class RowsField(MarketField):
     def _clean_row(self, number: int, row: dict[str, Any], errors: list[ValidationError]) -> dict[str, Any]:
         cleaned = {}
         for column, field in self.columns.items():
-            guard(field)
+            add_control_validator(field)
             try:
-                cleaned[column] = field.clean(tidied(json_as_text(row.get(column), field), field))
+                cleaned[column] = field.clean(normalised_value(json_as_text(row.get(column), field), field))
             except ValidationError as error:
                 where = {"row": number, "column": field.label, "cause": " ".join(error.messages)}
                 errors.append(ValidationError(_("Fila %(row)s, %(column)s: %(cause)s"), "invalid", where))

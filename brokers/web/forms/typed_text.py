@@ -10,7 +10,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from brokers.lib.characters import refused_character, tidy, without_invisible
+from brokers.lib.characters import normalise_typed, refused_character, without_invisible
 
 CONTROL_CHARACTER = _(
     "El texto contiene un salto de línea, un carácter de control o uno que invierte el sentido de lectura "
@@ -39,7 +39,7 @@ def _is_text(field: forms.Field) -> bool:
     return isinstance(field, forms.CharField) and field.strip
 
 
-def guard(field: forms.Field) -> None:
+def add_control_validator(field: forms.Field) -> None:
     """Make a text field refuse control characters. Other fields are left as they are."""
     if _is_text(field):
         validator = validate_paragraphs if isinstance(field.widget, forms.Textarea) else validate_line
@@ -47,11 +47,11 @@ def guard(field: forms.Field) -> None:
             field.validators.append(validator)
 
 
-def tidied(value: Any, field: forms.Field) -> Any:
+def normalised_value(value: Any, field: forms.Field) -> Any:
     """Return what was sent for a field, without invisible characters if it is a text field."""
     if not (isinstance(value, str) and _is_text(field)):
         return value
-    text = tidy(value, is_one_line=not isinstance(field.widget, forms.Textarea))
+    text = normalise_typed(value, is_one_line=not isinstance(field.widget, forms.Textarea))
     # A stored choice, such as a segment's name, may have invisible characters, and must stay choosable.
     choices = [str(choice) for choice, _label in getattr(field.widget, "choices", ())]
     if value in choices:
@@ -62,8 +62,8 @@ def tidied(value: Any, field: forms.Field) -> Any:
 class TidyBoundField(forms.BoundField):
     def __init__(self, form: forms.BaseForm, field: forms.Field, name: str) -> None:
         super().__init__(form, field, name)
-        guard(field)
+        add_control_validator(field)
 
     @property
     def data(self) -> Any:
-        return tidied(super().data, self.field)
+        return normalised_value(super().data, self.field)

@@ -11,7 +11,7 @@ from auctions.contract.terms import Terms
 from auctions.domain import cash, fixings
 from auctions.engine import InvalidInput, remate
 from auctions.models import Phase
-from auctions.procedures.panama.remate.storing import Executed, store
+from auctions.procedures.panama.remate.storing import ExecutedCommand, store
 from auctions.procedures.panama.remate.terms import RemateState, period_at, rules_of, settlement_after
 from brokers.lib.refusals import Refusal, refuse_if_any
 from brokers.selectors.limits import Standing, standings
@@ -34,7 +34,7 @@ class Matcher:
         self._rules = rules_of(write.offering)
         self._standings: dict[str, Standing] = {}
         self._holds_limits = False
-        self._unsaved: list[Executed] = []
+        self._unsaved: list[ExecutedCommand] = []
 
     def run(self, write: Write, command: remate.Command) -> None:
         self._lock_limits()
@@ -48,7 +48,7 @@ class Matcher:
             if standing := self._standings.get(match.buyer):
                 self._standings[match.buyer] = replace(standing, used=standing.used + match.cash)
         record = remate.record(command, conditions, outcome)
-        self._unsaved.append(Executed(write, record, outcome.matches, _filled_by(outcome)))
+        self._unsaved.append(ExecutedCommand(write, record, outcome.matches, _filled_by(outcome)))
         if len(self._unsaved) >= MOST_UNSAVED:
             self.save()
 

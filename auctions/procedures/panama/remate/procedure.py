@@ -185,7 +185,7 @@ class Remate(PanamaProcedure[OwnTerms]):
         _free_room(write, write.offering.matches.filter(pk__in=sources).values_list("number", flat=True))
 
     def on_deal_reopened(self, write: Write, source: int, cash: Decimal, settles_on: date) -> None:
-        """Take the purchase's room again, even if the buyer has since used it."""
+        """Count the purchase against the buyer's limit again, even if that takes it over the limit."""
         if self.uses_limits:
             match = write.offering.matches.select_related("buy").get(pk=source)
             lock_limits(write.offering.market_id)

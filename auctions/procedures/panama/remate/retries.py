@@ -1,8 +1,8 @@
 """A bid that was passed over is tried again as soon as its broker's limit has room (PAN-R6).
 
-Whatever frees room retries the crossed books in its own transaction. It may hold the limits already, so it
-must not wait for an offering's lock: a book that is busy is left to the periodic task, which also finds the
-room that comes with the clock, or with a resumption.
+A book is *crossed* while such a bid waits in it. Whatever frees room retries the crossed books in its own
+transaction. It may hold the limits' lock already, so it must not wait for an offering's. A busy book is left
+to the periodic task, which also notices room that a new day or a resumption brings.
 """
 
 import logging

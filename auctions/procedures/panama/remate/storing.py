@@ -23,8 +23,8 @@ from brokers.services.audit import unlinked_event
 COMMANDED = event_kind("remate.command", _("El remate procesó una instrucción"))
 
 
-class Executed(NamedTuple):
-    """A command was executed under this write, made these matches, and filled the orders with these ids."""
+class ExecutedCommand(NamedTuple):
+    """This holds a command that ran under a write, with its matches and the ids of the orders it filled."""
 
     write: Write
     record: dict[str, Any]
@@ -36,7 +36,7 @@ def purchase_key(offering: Offering, number: int) -> str:
     return f"{offering.pk} {number}"
 
 
-def store(commands: Sequence[Executed], *, uses_limits: bool) -> None:
+def store(commands: Sequence[ExecutedCommand], *, uses_limits: bool) -> None:
     """Store each command's event, its matches and their notices, and the end of the orders that it filled."""
     write = commands[0].write
     traded = {each for command in commands for match in command.matches for each in (match.buy, match.sell)}
@@ -49,7 +49,7 @@ def store(commands: Sequence[Executed], *, uses_limits: bool) -> None:
 
 
 def _history_of(
-    commands: Sequence[Executed], orders: dict[str, OrderVersion]
+    commands: Sequence[ExecutedCommand], orders: dict[str, OrderVersion]
 ) -> Iterator[AuditEvent | Written]:
     for write, record, _matches, filled in commands:
         market, chain, data = write.offering.market, write.offering.chain, {"record": record}
@@ -60,7 +60,7 @@ def _history_of(
 
 
 def _store_matches(
-    commands: Sequence[Executed], orders: dict[str, OrderVersion], *, uses_limits: bool
+    commands: Sequence[ExecutedCommand], orders: dict[str, OrderVersion], *, uses_limits: bool
 ) -> list[Match]:
     offering = commands[0].write.offering
     last = offering.matches.values_list("number", flat=True).last() or 0

@@ -1,4 +1,4 @@
-"""A remate has no cut-off and no single settlement. Its papers sum up its matches by session and price."""
+"""This module sums up a remate's matches by session and price, for documents that have no cut-off."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from auctions.contract.wording import Cash
 from auctions.documents import cells, figures
 from auctions.documents.figures import Figure
 from auctions.domain import cash, yields
-from auctions.domain.paid import remembered
+from auctions.domain.paid import cached_on_result
 from auctions.models import Adjudication, Offering
 from auctions.selectors.awards import standing_matches
 from brokers.domain import formats
@@ -53,7 +53,7 @@ def levels_of(offering: Offering) -> list[Level]:
     return sorted(levels.values(), key=lambda level: (level.day, level.settles_on, -level.price))
 
 
-@remembered
+@cached_on_result
 def levels_in(result: Adjudication) -> list[Level]:
     return levels_of(result.offering)
 

@@ -12,7 +12,7 @@ from auctions.contract.wording import Cash, Line
 from auctions.documents import legal
 from auctions.documents.figures import Figure
 from auctions.domain import yields
-from auctions.domain.clauses import COMMON, daily_hours, each_one, omitted, quote
+from auctions.domain.clauses import COMMON, daily_hours, omitted, quote, with_per_unit
 from auctions.domain.debt_facts import settlement_facts
 from auctions.models import Adjudication, Offering
 from auctions.procedures.auction_wording import AuctionWording
@@ -31,7 +31,7 @@ def _other_sellers(line: Line, offering: Offering) -> Iterator[Line]:
 
 def _improvement(line: Line, offering: Offering) -> Iterator[Line]:
     yield line._replace(
-        value=each_one(display.price(RemateTerms.of(offering).improvement, offering), offering)
+        value=with_per_unit(display.price(RemateTerms.of(offering).improvement, offering), offering)
     )
 
 
