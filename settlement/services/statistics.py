@@ -11,12 +11,14 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.document_parts import in_spanish
 from auctions.models import Document
-from auctions.services.documents import issue_once
+from auctions.services.documents import issue
 from auctions.services.failures import offering_job
+from brokers.lib import clock
 from brokers.lib.evidence.canonical import digest
 from brokers.lib.periodic_tasks import run_after_commit
 from brokers.lib.refusals import Refusal
 from brokers.models import Broker, Market
+from brokers.services.counters import lock_market
 from brokers.services.failures import run_jobs
 from settlement.downloads.statistics.monthly import monthly_report
 from settlement.models import ClientShare, Reclassification, Summary, Trade
@@ -71,11 +73,17 @@ def monthly_edition(market: Market, month: date) -> Document:
         )
     with in_spanish():
         content = monthly_report(market, month)
-    stem, fingerprint = f"IM-{market.code}-{month:%Y%m}", digest(content)[:32]
-    editions = market.documents.filter(kind=Document.Kind.STATISTICS, number__startswith=stem)
-    earlier = list(editions.defer("snapshot"))
-    if earlier and str(earlier[-1].key).endswith(fingerprint):
-        return earlier[-1]
-    number = f"{stem}-{len(earlier) + 1}"
-    fields = {"kind": Document.Kind.STATISTICS, "number": number, "cites": earlier[-1] if earlier else None}
-    return issue_once(market, f"{number} {fingerprint}", lambda: fields | {"content": content})
+    kind, stem = Document.Kind.STATISTICS, f"IM-{market.code}-{month:%Y%m}"
+    editions = market.documents.filter(kind=kind, number__startswith=stem).defer("snapshot")
+    fingerprint, last = digest(content)[:32], editions.last()
+    if last and str(last.key).endswith(fingerprint):
+        return last
+    with transaction.atomic():
+        # Another request may have issued an edition meanwhile, with these figures or with others.
+        lock_market(market)
+        last = editions.last()
+        if last and str(last.key).endswith(fingerprint):
+            return last
+        number = f"{stem}-{editions.count() + 1}"
+        key = f"{number} {fingerprint}"
+        return issue(market, kind, content, at=clock.now(), number=number, key=key, cites=last)

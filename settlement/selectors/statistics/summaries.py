@@ -17,7 +17,7 @@ from auctions.models import Offering
 from auctions.models.offerings import FINISHED
 from brokers.models import AuditEvent
 from settlement.models import Ledger, Summary, Trade
-from settlement.selectors.statistics.summarising import summarise
+from settlement.selectors.statistics.summarising import blank_summary, summarise
 
 CHANGES_FIGURES = Q(kind__startswith="trades.") | Q(kind__startswith="offering.")
 # A reader works out this much for itself, rather than wait for the worker.
@@ -89,6 +89,8 @@ def find_summaries(selection: Selection) -> Found:
     found = {each.pk: each for each in selection.stored().defer("published_holdings", "by_broker")}
     is_updating, room = len(waiting) > MOST_OFFERINGS_ON_READING, MOST_TRADES_ON_READING
     for offering in waiting[:MOST_OFFERINGS_ON_READING]:
+        if not selection.includes(blank_summary(offering)):
+            continue
         size = Trade.objects.filter(offering=offering).order_by()[: room + 1].count()
         if offering.is_booking or size > room:
             is_updating = True
@@ -96,8 +98,7 @@ def find_summaries(selection: Selection) -> Found:
                 del found[offering.pk]
             continue
         room -= size
-        if selection.includes(summary := summarise(offering, offering.last_change, is_for_storing=False)):
-            found[offering.pk] = summary
+        found[offering.pk] = summarise(offering, offering.last_change, is_for_storing=False)
     return Found(sorted(found.values(), key=lambda each: (each.day, each.pk), reverse=True), is_updating)
 
 

@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 
 from auctions.domain import yields
 from auctions.domain.syndicates import shares_of, split
-from auctions.models import Adjudication, Offering
+from auctions.models import Offering
 from auctions.selectors.results import final_result
 from brokers.lib.evidence.canonical import plain
 from brokers.lib.persons import persons_of
@@ -88,50 +88,56 @@ class _Tally:
             yield from found.values_list("pk", "document_type", "document_number", "investor_type")
 
 
-def summarise(offering: Offering, sequence: int, *, is_for_storing: bool) -> Summary:
-    """Return the offering's summary, unsaved. Read `sequence` first, so that a later change outdates it.
-
-    Only a summary that will be stored may publish new groups of investors, since they must be remembered.
-    """
-    security, tally = offering.security, _Tally(offering).read()
-    rounds = list(offering.adjudications.all())
-    cash, holdings = sum(tally.cash.values(), ZERO), tally.holdings()
-    by_type: dict[str, Decimal] = defaultdict(Decimal)
-    for each in holdings:
-        by_type[each.investor_type] += each.cash
-    summary = Summary(
+def blank_summary(offering: Offering) -> Summary:
+    """Return an unsaved summary that says which offering it is and where it counts, but has no figures."""
+    security = offering.security
+    return Summary(
         offering=offering,
-        sequence=sequence,
         market_id=offering.market_id,
         code=offering.code,
         phase=offering.phase,
-        day=_day_of(offering, rounds),
+        day=_day_of(offering),
         procedure=offering.procedure_name,
         kind=security.kind,
         currency=security.currency,
         issuer_id=security.issuer_id,
         issuer_name=security.issuer.name,
         symbol=security.symbol,
-        trades=tally.trades.total(),
-        cash=cash,
-        fees=sum(tally.fees.values(), ZERO),
-        exchanged=tally.exchanged,
-        dropped=tally.dropped,
-        by_colocador=plain(list(split(cash, security.currency, shares_of(offering)).items())),
-        by_broker=plain(
-            {str(key): [tally.trades[key], tally.cash[key], fee] for key, fee in tally.fees.items()}
-        ),
-        by_type=plain(by_type),
     )
+
+
+def summarise(offering: Offering, sequence: int, *, is_for_storing: bool) -> Summary:
+    """Return the offering's summary, unsaved. Read `sequence` first, so that a later change outdates it.
+
+    Only a summary that will be stored may publish new groups of investors, since they must be remembered.
+    """
+    summary, tally = blank_summary(offering), _Tally(offering).read()
+    summary.sequence, holdings = sequence, tally.holdings()
+    _add_amounts(summary, tally, holdings)
     _add_terms(summary, offering)
     _add_fails(summary, offering)
     _add_public_types(summary, holdings, may_add=is_for_storing)
     return summary
 
 
-def _day_of(offering: Offering, rounds: list[Adjudication]) -> date:
+def _day_of(offering: Offering) -> date:
     assert offering.published_on is not None
-    return offering.market.day_of(rounds[-1].at) if rounds else offering.published_on
+    last_result_at = offering.adjudications.values_list("at", flat=True).last()
+    return offering.market.day_of(last_result_at) if last_result_at else offering.published_on
+
+
+def _add_amounts(summary: Summary, tally: _Tally, holdings: list[Holding]) -> None:
+    summary.trades, summary.exchanged, summary.dropped = tally.trades.total(), tally.exchanged, tally.dropped
+    summary.cash, summary.fees = sum(tally.cash.values(), ZERO), sum(tally.fees.values(), ZERO)
+    by_colocador = split(summary.cash, summary.currency, shares_of(tally.offering))
+    summary.by_colocador = plain(list(by_colocador.items()))
+    summary.by_broker = plain(
+        {str(key): [tally.trades[key], tally.cash[key], fee] for key, fee in tally.fees.items()}
+    )
+    by_type: dict[str, Decimal] = defaultdict(Decimal)
+    for each in holdings:
+        by_type[each.investor_type] += each.cash
+    summary.by_type = plain(by_type)
 
 
 def _add_terms(summary: Summary, offering: Offering) -> None:

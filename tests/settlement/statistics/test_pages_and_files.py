@@ -7,6 +7,8 @@ from lxml import html
 from python_calamine import CalamineWorkbook
 
 from auctions.models import Document, Issuer
+from brokers.services.counters import lock_market
+from settlement.services import statistics
 from tests.faults.drawn.reading import documents_as_html
 from tests.support import series
 from tests.support.api import Api, problems
@@ -107,6 +109,20 @@ def test_the_monthly_report_is_issued_again_only_when_its_figures_change(floor, 
     assert "S/\xa070.00" not in again
     earlier, later = Document.objects.filter(kind="statistics")
     assert (later.number, later.cites) == ("IM-BVL-202608-2", earlier)
+
+
+def test_two_editions_that_are_asked_for_at_once_take_different_numbers(floor, lima, place, monkeypatch):
+    offering, month = place(bank=[1]), date(2026, 8, 1)
+
+    def let_another_go_first(_market):
+        monkeypatch.setattr(statistics, "lock_market", lock_market)
+        annul(floor, offering)
+        statistics.monthly_edition(lima.market, month)
+
+    monkeypatch.setattr(statistics, "lock_market", let_another_go_first)
+    statistics.monthly_edition(lima.market, month)
+    first, second = Document.objects.filter(kind="statistics")
+    assert (first.number, second.number, second.cites) == ("IM-BVL-202608-1", "IM-BVL-202608-2", first)
 
 
 def test_the_public_list_gives_price_and_cover_only_while_a_result_stands(floor, lima):

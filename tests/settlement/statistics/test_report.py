@@ -70,6 +70,13 @@ def test_an_annulled_offering_leaves_even_while_it_is_too_large_to_read(floor, l
     assert not report_for(None, lima.market).is_updating
 
 
+def test_a_report_neither_works_out_nor_waits_for_an_offering_that_it_leaves_out(lima, auction, monkeypatch):
+    monkeypatch.setattr(summaries, "MOST_TRADES_ON_READING", 1)
+    assert report_for(None, lima.market).is_updating
+    for others in ({"currency": "USD"}, {"until": date(2026, 1, 31)}, {"procedure": "bvl_p1"}):
+        assert not report_for(None, lima.market, **others).is_updating
+
+
 def test_a_look_at_the_book_outdates_nothing(lima, auction):
     summarise_offerings()
     Api(lima.regulator).every(f"offerings/{auction.code}/orders/")
