@@ -45,6 +45,7 @@ from brokers.models import Role, User, Viewer
 from brokers.spreadsheets.downloads import urls_by_format
 from brokers.web.arrival import arrived_at
 from brokers.web.dashboard import Panel, Task
+from brokers.web.filters import filtered_or_refused
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.listing import page_of, sorted_by
 from brokers.web.uploads.page import Cleaned, is_confirmation, upload_page
@@ -150,7 +151,7 @@ def readable_receipt(request: HttpRequest, code: str, id: UUID, version: int) ->
 @require_safe
 def export_orders(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     book = _book(request, code)
-    return book_export(book, _filters(request, book).qs, file_format)
+    return book_export(book, filtered_or_refused(_filters(request, book)), file_format)
 
 
 @require_safe

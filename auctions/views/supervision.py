@@ -37,7 +37,7 @@ from brokers.models import Role, User, Viewer
 from brokers.selectors.market import label_of
 from brokers.spreadsheets.downloads import urls_by_format
 from brokers.web.dashboard import Task
-from brokers.web.filters import TrailFilter
+from brokers.web.filters import TrailFilter, filtered_or_refused
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import posted, shown_in
 from brokers.web.pages.listing import page_of
@@ -89,9 +89,8 @@ def offering_supervision(request: HttpRequest, code: str) -> HttpResponse:
 @require_safe
 def export_timeline(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     timeline = _timeline(signed_in(request), code)
-    return timeline_export(
-        timeline, file_format, TrailFilter(request.GET, timeline.events(), request=request).qs
-    )
+    chosen = filtered_or_refused(TrailFilter(request.GET, timeline.events(), request=request))
+    return timeline_export(timeline, file_format, chosen)
 
 
 def _alert_filters(request: HttpRequest) -> AlertFilter:
@@ -111,7 +110,7 @@ def alerts(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def alerts_file(request: HttpRequest, file_format: str) -> FileResponse:
-    return export_alerts(_alert_filters(request).qs, file_format, actor=signed_in(request))
+    return export_alerts(filtered_or_refused(_alert_filters(request)), file_format, actor=signed_in(request))
 
 
 @require_safe

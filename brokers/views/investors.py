@@ -19,7 +19,7 @@ from brokers.spreadsheets.downloads import urls_by_format
 from brokers.spreadsheets.investors import InvestorFile, investor_export, investor_template
 from brokers.spreadsheets.preview import Preview
 from brokers.web.client_page import panels_of
-from brokers.web.filters import InvestorFilter
+from brokers.web.filters import InvestorFilter, filtered_or_refused
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import form_page, posted, shown_in
 from brokers.web.pages.listing import page_of
@@ -145,7 +145,8 @@ def download_template(request: HttpRequest, file_format: str) -> FileResponse:
 
 @require_safe
 def export_investors(request: HttpRequest, file_format: str) -> FileResponse:
-    return investor_export(_filters(request).qs, market_of(signed_in(request)), file_format)
+    investors = filtered_or_refused(_filters(request))
+    return investor_export(investors, market_of(signed_in(request)), file_format)
 
 
 urlpatterns = [

@@ -8,7 +8,7 @@ from brokers.domain.trail_facts import facts_of
 from brokers.selectors.market import label_of, market_trail
 from brokers.spreadsheets.downloads import urls_by_format
 from brokers.spreadsheets.trail import trail_export
-from brokers.web.filters import TrailFilter
+from brokers.web.filters import TrailFilter, filtered_or_refused
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.listing import page_of
 
@@ -31,7 +31,7 @@ def trail(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def export_trail(request: HttpRequest, file_format: str) -> FileResponse:
-    return trail_export(_filters(request).qs, market_of(signed_in(request)), file_format)
+    return trail_export(filtered_or_refused(_filters(request)), market_of(signed_in(request)), file_format)
 
 
 urlpatterns = [

@@ -8,10 +8,20 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from brokers.lib.refusals import Problem, refuse_if_any
 from brokers.models import AuditEvent, Broker, Investor
 from brokers.selectors.investors import matching
 from brokers.selectors.market import market_event_kinds
 from brokers.web.forms.fields import DayField, NumberField
+
+
+def filtered_or_refused(filters: django_filters.FilterSet) -> QuerySet[Any]:
+    """Return the rows for an export, or refuse a bad filter, since a file cannot show that it was ignored."""
+    form = filters.form
+    refuse_if_any(
+        Problem(f"{form[name].label}: {error}") for name, errors in form.errors.items() for error in errors
+    )
+    return filters.qs
 
 
 class DayFilter(django_filters.DateFilter):
