@@ -92,6 +92,7 @@ class InvestorImport(Endpoint):
         responses={201: InvestorImportSerializer},
     )
     def post(self, request: Request) -> Response:
+        """On SQLite a large file is saved in parts. If it stops half way, send it again to add the rest."""
         broker_of(self.actor)
         cleaned = self.cleaned(InvestorUploadForm)
         file = import_investors(

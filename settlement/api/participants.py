@@ -113,7 +113,7 @@ class Persons(Endpoint):
         return self.paged(search_persons(reader, asked["search"]))
 
 
-class Summary(ParticipantEndpoint):
+class ParticipantSummary(ParticipantEndpoint):
     serializer_class = ParticipantSummarySerializer
 
     @extend_schema(summary="Count what an investor or a broker did across offerings", parameters=WHO_AND_WHEN)
@@ -146,7 +146,7 @@ def _section_path(section: Section, serializer: type[serializers.Serializer]) ->
 
 urlpatterns = [
     path("supervision/investors/", Persons.as_view(), name="supervision-investors"),
-    path("supervision/summary/", Summary.as_view(), name="supervision-summary"),
+    path("supervision/summary/", ParticipantSummary.as_view(), name="supervision-summary"),
     _section_path(Section.ORDERS, ParticipantOrderSerializer),
     _section_path(Section.AWARDS, ParticipantOrderSerializer),
     _section_path(Section.CANCELLATIONS, ParticipantOrderSerializer),
