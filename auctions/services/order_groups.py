@@ -25,6 +25,7 @@ from auctions.services.writing import writing
 from brokers.domain.access import broker_of
 from brokers.lib.database.groups import Groups
 from brokers.lib.database.prepared import SEVERAL, PreparedLookup
+from brokers.lib.database.timeouts import is_lock_timeout
 from brokers.lib.refusals import Refusal
 from brokers.models import Broker, User
 
@@ -58,17 +59,18 @@ def enter_in_a_group(offering: Offering, entry: WaitingOrder) -> OrderVersion | 
 
 
 def _takes_groups(offering: Offering) -> bool:
-    procedure = type(Procedure.of(offering))
-    return (
-        procedure.after_orders is Procedure.after_orders or procedure.after_group is not Procedure.after_group
-    )
+    """Return whether the class that gives the procedure its `after_orders` also gives it `after_group`."""
+    defined = map(vars, type(Procedure.of(offering)).__mro__)
+    return "after_group" in next(names for names in defined if "after_orders" in names)
 
 
 def _enter_group(offering: Offering, arrived_at: datetime, take: Callable[[], list[WaitingOrder]]) -> None:
+    entries: list[WaitingOrder] = []
     is_committing = False
     try:
         with delay_close(offering, arrived_at), writing(offering, actor=None) as write:
-            accepted = list(_accepted(write.offering, take()))
+            entries = take()
+            accepted = list(_accepted(write.offering, entries))
             group = [(own_write, [version]) for _entry, own_write, version in accepted]
             if group:
                 append_each(group)
@@ -76,10 +78,12 @@ def _enter_group(offering: Offering, arrived_at: datetime, take: Callable[[], li
             write.saves_offering = any(own_write.saves_offering for own_write, _versions in group)
             is_committing = True
     except Exception as error:
-        if is_committing or isinstance(error, OperationalError | InterfaceError):
+        # If this thread's order is late, its waits time out. The others may be on time, and must not fail.
+        gave_up_for_others = len(entries) > 1 and is_lock_timeout(error)
+        if is_committing or (isinstance(error, OperationalError | InterfaceError) and not gave_up_for_others):
             raise
         # Nothing was committed. Sent alone, only the order at fault will fail.
-        if not isinstance(error, Refusal):
+        if not (isinstance(error, Refusal) or gave_up_for_others):
             logger.exception("A group of orders could not be stored")
         return
     for entry, _write, version in accepted:

@@ -11,7 +11,9 @@ import pytest
 from django.core.signals import request_started
 from django.db import OperationalError, connection
 from django.db.transaction import TransactionManagementError
+from psycopg.errors import LockNotAvailable
 
+from auctions.contract import Procedure
 from auctions.contract.answers import OrderInput
 from auctions.contract.terms.common import Terms
 from auctions.models import Offering
@@ -147,6 +149,33 @@ def test_no_order_is_sent_again_when_the_answer_to_a_commit_is_lost(floor, lima)
         outcomes = sent_together(offering, (lima.broker, ORDER), (lima.rival, ORDER))
     assert [type(each) for each in outcomes] == [OperationalError, GroupFailed]
     assert offering.order_versions.count() == 2
+
+
+def test_a_first_order_that_gives_up_on_a_lock_costs_those_behind_it_nothing(floor, lima, caplog):
+    """Only a late order's waits time out, but it may be the one that leads the group."""
+    offering = floor.open()
+
+    def give_up(_writes):
+        raise OperationalError from LockNotAvailable()
+
+    with patch.object(order_groups, "append_each", give_up):
+        outcomes = sent_together(offering, (lima.broker, ORDER), (lima.rival, ORDER))
+    assert set(offering.order_versions.all()) == set(outcomes)
+    assert not caplog.records
+
+
+def test_no_group_skips_a_check_that_a_subclass_adds_to_after_orders(floor_of, panama, monkeypatch):
+    def refuse(_procedure, _write, _versions):
+        raise Refusal("No")
+
+    floor = floor_of(panama)
+    offering = floor.next_step(open_remate(floor))
+    procedure = Procedure.of(offering)
+    monkeypatch.setattr(
+        procedure, "__class__", type("Stricter", (type(procedure),), {"after_orders": refuse})
+    )
+    with pytest.raises(Refusal, match="No"):
+        orders.enter_order(offering, OrderInput(3000, Decimal(100)), actor=panama.broker)
 
 
 def test_a_remate_matches_a_group_in_the_order_it_came(floor_of, panama):
