@@ -15,7 +15,7 @@ from brokers.selectors.market import market_event_kinds
 from brokers.web.forms.fields import DayField, NumberField
 
 
-def filtered_or_refused(filters: django_filters.FilterSet) -> QuerySet[Any]:
+def filtered_or_refused(filters: django_filters.FilterSet) -> Any:
     """Return the rows for an export, or refuse a bad filter, since a file cannot show that it was ignored."""
     form = filters.form
     refuse_if_any(
