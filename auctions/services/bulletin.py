@@ -68,6 +68,9 @@ def announce(
     for code, _name in settings.LANGUAGES:
         with translation.override(code):
             details[code] = _detail(write, subject, summary() if summary else Summary(()))
+    if day is None and offering.published_on:
+        # In the demo, an offering whose clock was moved may have its aviso in a later day's boletín.
+        day = max(offering.published_on, bulletin_day(offering.market, clock.now()))
     add_to_bulletin(
         offering.market, section, title, body, offering=offering, document=document, day=day, details=details
     )

@@ -1,5 +1,6 @@
 """These are the terms of Panama's auction, with those that its Treasury uses (PAN-S6 to 8)."""
 
+from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -7,7 +8,6 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.contract.terms.common import PRICINGS
-from auctions.contract.terms.declaration import Kind
 from auctions.domain.series import SHARED_CEILING
 from auctions.models import Offering
 from auctions.procedures.panama.common import PanamaTerms
@@ -18,7 +18,7 @@ def _firm_name(code: str, offering: Offering) -> str:
     return f"{firm.name} ({code})" if firm else code
 
 
-BROKER_CODE: Kind[str] = Kind(kinds.text(max_length=16).field, str, _firm_name)
+FIRM_WITH_CODE = replace(kinds.FIRM, show=_firm_name)
 
 
 def has_second_round(offering: Offering) -> bool:
@@ -53,7 +53,7 @@ class PanamaAuctionTerms(PanamaTerms):
     priority = Terms.priority.fixed("price")
     prorata = Terms.prorata.fixed("largest_remainder")
     market_makers: Term[list[kinds.Row]] = Term(
-        kinds.rows(broker=kinds.Column(BROKER_CODE, _("Código del puesto"))),
+        kinds.rows(broker=kinds.Column(FIRM_WITH_CODE, _("Puesto de bolsa"))),
         _("Creadores de mercado"),
         Section.ADJUDICATION,
         [],

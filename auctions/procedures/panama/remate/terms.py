@@ -37,7 +37,7 @@ class RemateTerms(PanamaTerms):
     quote = Terms.quote.unused()
     base = Terms.base.unused()
     other_sellers: Term[list[kinds.Row]] = Term(
-        kinds.rows(code=kinds.Column(kinds.text(16), _("Código del puesto"))),
+        kinds.rows(code=kinds.Column(kinds.FIRM, _("Puesto de bolsa"))),
         _("Otros puestos autorizados a vender"),
         Section.AGENT,
         [],

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from auctions.contract.terms import Terms
 from auctions.engine.rounds import SECOND_ROUND
-from auctions.models import Document
+from auctions.models import BulletinEntry, Document, Offering
 from auctions.models.decisions import Choice
 from auctions.procedures.panama import second_round
 from auctions.selectors.orders.unrestricted import live_orders
@@ -257,6 +257,20 @@ def test_the_form_asks_for_the_second_round_once_a_market_maker_is_named(floor, 
     for makers, is_asked in (([], False), (usual["market_makers"], True)):
         draft = floor.draft(NAME, **usual | {"market_makers": makers})
         page = browser.get(reverse("edit_aviso", args=[draft.code])).text
-        assert 'name="market_makers-0-broker"' in page
+        assert '<select name="market_makers-0-broker"' in page
         assert ("La segunda vuelta es viable" in page) == is_asked
     assert 'name="second_round_percent"' in page and 'name="second_round_ends_at"' in page
+
+
+def test_the_order_form_says_how_to_enter_a_non_competitive_order(floor, panama, usual):
+    offering = floor.open(NAME, **usual)
+    page = client_for(panama.broker).get(reverse("orders", args=[offering.code])).text
+    assert "Oferta no competitiva" in page and "Orden a mercado" not in page
+
+
+def test_a_result_never_comes_in_an_earlier_bulletin_than_its_aviso(floor, usual):
+    offering = closed(floor, usual)
+    # The demo dates an aviso like this when its clock is moved ahead before approval.
+    Offering.objects.filter(pk=offering.pk).update(published_on=MONDAY)
+    decide(floor, offering)
+    assert BulletinEntry.objects.get(offering=offering, section=BulletinEntry.Section.RESULTS).day == MONDAY
