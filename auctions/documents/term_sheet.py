@@ -23,7 +23,7 @@ from auctions.domain.description import (
     facts_of,
     security_in_brief,
 )
-from auctions.domain.differences import differences
+from auctions.domain.differences import differences, merged
 from auctions.domain.payments import aviso_schedule
 from auctions.models import Offering
 from brokers.lib.text import Text
@@ -150,13 +150,6 @@ def changes(offering: Offering, earlier: Offering, series: Sequence[Offering]) -
     """Yield the table of what a new aviso changes. The other series are still stored as they were."""
     before = [earlier if each.pk == offering.pk else each for each in offering.all_series()]
     found = [differences(old, new) for old, new in zip(before, series, strict=True)]
-    common = [change for change in found[0] if all(change in others for others in found)]
-    own = [
-        change._replace(label=f"{series_rules.label(each)} · {change.label}")
-        for each, its_own in zip(series, found, strict=True)
-        for change in its_own
-        if change not in common
-    ]
-    if rows := [[label, old or "—", new or "—"] for label, old, new in (*common, *own)]:
+    if rows := [[label, old or "—", new or "—"] for label, old, new in merged(series, found)]:
         table = Table([_("Dato"), _("Antes"), _("Ahora")], rows, text_columns=3)
         yield Part(_("Qué cambia respecto del aviso anterior"), table=table)

@@ -1,7 +1,7 @@
 """These functions compare two versions of an aviso: for its reviewer, and to apply COR-2's lead time."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import State
 from auctions.contract.terms import Term, Terms
 from auctions.contract.terms.declaration import EMPTY
+from auctions.domain import series as series_rules
 from auctions.domain.description import describe, describe_security
 from auctions.models import Offering
 from auctions.models.offerings import SECURITY_DATES
@@ -59,6 +60,29 @@ def differences(old: Offering, new: Offering) -> list[Difference]:
     before, after = _lines(old), _lines(new)
     pairs = ((key[1], before.get(key, ""), after.get(key, "")) for key in after | before)
     return [Difference(*pair) for pair in pairs if pair[1].split() != pair[2].split()]
+
+
+def merged(series: Sequence[Offering], found: Sequence[list[Difference]]) -> list[Difference]:
+    """List once a change that every series shares, and label any other with its series."""
+    common = [change for change in found[0] if all(change in others for others in found)]
+    return common + [
+        change._replace(label=f"{series_rules.label(each)} · {change.label}")
+        for each, its_own in zip(series, found, strict=True)
+        for change in its_own
+        if change not in common
+    ]
+
+
+def in_every_series(
+    draft: Offering, compare: Callable[[Offering], list[Difference] | None]
+) -> list[Difference]:
+    """Return the changes to all the aviso's series, since one approval publishes them all."""
+    series = series_rules.drafted_series(draft)
+    return merged(series, [compare(each) or [] for each in series])
+
+
+def from_aviso_in_force(draft: Offering) -> list[Difference]:
+    return differences(draft.corrects, draft) if draft.corrects else []
 
 
 def _lines(offering: Offering) -> dict[tuple[str, str], str]:

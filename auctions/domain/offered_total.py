@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from auctions.contract import display
 from auctions.contract.terms import Terms
+from auctions.domain.series import label
 from auctions.models import Offering
 from brokers.domain import formats
 
@@ -37,6 +38,11 @@ def offered_total(offering: Offering) -> OfferedTotal | None:
     headline = _("Monto nominal ofrecido: %(amount)s") % {
         "amount": display.nominal_and_words(quantity, offering)
     }
+    if offering.placement_id:
+        headline = f"{label(offering)} · {headline}"
+        if ceiling := terms.get("shared_ceiling"):
+            amount = display.nominal_and_words(ceiling, offering)
+            lines.append(_("Entre todas las series, hasta %(amount)s.") % {"amount": amount})
     return OfferedTotal(headline, lines, _doubt(quantity, offering) or _doubt(most or quantity, offering))
 
 

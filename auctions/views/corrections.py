@@ -10,10 +10,12 @@ from auctions.contract import Procedure
 from auctions.contract.roles import role_on
 from auctions.domain.correction_checks import is_correctable, lead_time_warnings
 from auctions.domain.description import describe_security
-from auctions.domain.differences import Difference, differences, since_last_review
+from auctions.domain.differences import Difference, from_aviso_in_force, in_every_series, since_last_review
+from auctions.domain.series import drafted_series
 from auctions.models import Correction, Offering, Phase
 from auctions.selectors.checklist import checklist, last_day_in_words
 from auctions.selectors.corrections import visible_correction
+from auctions.selectors.offerings import one_for_each_aviso
 from auctions.services.drafts import draft_of
 from brokers.lib.text import fill
 from brokers.models import Role, User
@@ -27,8 +29,12 @@ TITLES = {
 }
 
 
+def _since_last_review(draft: Offering) -> list[Difference] | None:
+    return None if since_last_review(draft) is None else in_every_series(draft, since_last_review)
+
+
 def resubmission_panel(_request: HttpRequest, offering: Offering) -> Panel | None:
-    changes = since_last_review(offering) if offering.phase == Phase.SUBMITTED else None
+    changes = _since_last_review(offering) if offering.phase == Phase.SUBMITTED else None
     # A first submission has nothing to compare with. After a return, the reviewer is told even of no change.
     if changes is None or not (changes or offering.review_comments):
         return None
@@ -41,12 +47,14 @@ def correction_panel(request: HttpRequest, offering: Offering) -> Panel | None:
         return _register_panel(request, offering)
     draft = draft_of(offering, correction)
     is_colocador = role_on(offering, request.user) == Role.COLOCADOR
+    corrected = (each for each in drafted_series(draft) if each.corrects)
+    warnings = (str(warning) for each in corrected for warning in lead_time_warnings(each))
     context = {
         "offering": draft,
         "correction": correction,
-        "changes": differences(offering, draft),
-        "since_review": since_last_review(draft) if correction.status == Status.SUBMITTED else None,
-        "warnings": lead_time_warnings(draft),
+        "changes": in_every_series(draft, from_aviso_in_force),
+        "since_review": _since_last_review(draft) if correction.status == Status.SUBMITTED else None,
+        "warnings": list(dict.fromkeys(warnings)),
         "until": Procedure.of(offering).corrections_until(offering),
         "may_edit": is_colocador and correction.status in Correction.EDITABLE,
         "findings": checklist(draft),
@@ -68,7 +76,8 @@ def _register_panel(request: HttpRequest, offering: Offering) -> Panel | None:
 
 
 def corrections_waiting(user: User) -> Iterator[Task]:
-    found = Correction.objects.filter(offering__market=user.market_id).select_related("offering__market")
+    avisos = one_for_each_aviso(Offering.objects.filter(market=user.market_id))
+    found = Correction.objects.filter(offering__in=avisos).select_related("offering__market")
     if user.role == Role.EXCHANGE:
         found, route, label = found.filter(status=Status.SUBMITTED), "offering", _("Revisar")
     else:
