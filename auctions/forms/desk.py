@@ -17,7 +17,10 @@ def _criterion_fields() -> dict[str, forms.Field]:
         "segment": forms.CharField(label=_("Segmento"), required=False, max_length=40),
         "below": QuantityField(label=_("Órdenes de menos de")),
         "keep_percent": NumberField(
-            label=_("Porcentaje que conservan"), places=4, help_text=_("Con 0 quedan excluidas.")
+            label=_("Porcentaje que conservan"),
+            places=4,
+            is_percent=True,
+            help_text=_("Con 0 quedan excluidas."),
         ),
     }
 
@@ -25,7 +28,9 @@ def _criterion_fields() -> dict[str, forms.Field]:
 class ChoiceForm(MarketForm):
     """This form only reads what was typed. The procedure says what may be chosen, and names its rule."""
 
-    price = NumberField(label=_("Precio o tasa"), required=False, places=6, minimum=display.LOWEST_RATE)
+    price = NumberField(
+        label=_("Precio o tasa"), required=False, places=6, minimum=display.LOWEST_RATE, is_percent=True
+    )
     quantity = QuantityField(label=_("Cantidad a adjudicar"))
     criteria = RowsField(label=_("Criterios"), columns=_criterion_fields(), required=False)
 

@@ -42,7 +42,7 @@ def kind_of(name: str, offering: Offering) -> str:
 
 def equivalent(kind: str, typed: Any, offering: Offering) -> str:
     """Return the line for what was typed. What cannot be read has none: the form itself says why."""
-    field = QuantityField() if kind == "quantity" else NumberField(minimum=-100)
+    field = QuantityField() if kind == "quantity" else NumberField(minimum=-100, is_percent=True)
     field.localise(offering.market, offering.market.locale)
     with suppress(forms.ValidationError):
         value = field.clean(typed)

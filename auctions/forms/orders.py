@@ -71,7 +71,10 @@ class OrderForm(OfferingForm):
         blank = [("", "—")] if len(segments) > 1 else []
         self.fields.update(
             price=NumberField(
-                label=display.price_label(offering), required=False, minimum=lowest_figure(offering)
+                label=display.price_label(offering),
+                required=False,
+                minimum=lowest_figure(offering),
+                is_percent=offering.security.is_debt,
             ),
             quantity=QuantityField(label=_("Lotes") if terms.lot_size > 1 else _("Cantidad")),
             investor=InvestorField(self.broker, self._investors, label=_("Inversionista"), required=False),

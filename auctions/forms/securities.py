@@ -51,7 +51,7 @@ def repayments_field() -> RowsField:
         most_rows=MOST_REPAYMENTS,
         columns={
             "on": DayField(label=_("Fecha")),
-            "percent": NumberField(label=_("Porcentaje del nominal"), maximum=100),
+            "percent": NumberField(label=_("Porcentaje del nominal"), maximum=100, is_percent=True),
         },
     )
 
@@ -146,7 +146,9 @@ class SecurityForm(MarketForm):
         if name == "nominal_value":
             return NumberField(label=label)
         if name in LOWEST_PERCENTS:
-            return NumberField(label=label, required=False, minimum=LOWEST_PERCENTS[name], maximum=100)
+            return NumberField(
+                label=label, required=False, minimum=LOWEST_PERCENTS[name], maximum=100, is_percent=True
+            )
         if name == "issue_index":
             return NumberField(label=label, required=False)
         if name == "repayments":

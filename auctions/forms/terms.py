@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure
 from auctions.contract.procedure import procedures_of
-from auctions.contract.terms import Terms, Use
+from auctions.contract.terms import Terms, Use, kinds
 from auctions.forms.base import OfferingForm
 from auctions.models import Security
 from brokers.web.forms.base import MarketForm
@@ -19,7 +19,9 @@ class TermsForm(OfferingForm):
         terms = Terms.of(self.offering)
         for name, term in terms.declared().items():
             if term.use is Use.ASKED:
-                self.fields[name] = term.form_field()
+                self.fields[name] = field = term.form_field()
+                if isinstance(field, NumberField) and term.kind in (kinds.PRICE, kinds.PRICE_OR_RATE):
+                    field.is_percent = self.offering.security.is_debt
                 if term.is_required and not self.fields[name].widget.use_fieldset:
                     self.fields[name].widget.attrs["aria-required"] = "true"
                 self.initial.setdefault(name, None if terms.is_defaulted(name) else terms.get(name))

@@ -52,7 +52,7 @@ PRICE: Kind[Decimal] = Kind(partial(fields.NumberField, places=6), Decimal, disp
 # A yield or a spread can be zero or negative. The checklist refuses such a price.
 PRICE_OR_RATE: Kind[Decimal] = replace(PRICE, field=partial(PRICE.field, minimum=display.LOWEST_RATE))
 PERCENT: Kind[Decimal] = Kind(
-    partial(fields.NumberField, maximum=100),
+    partial(fields.NumberField, maximum=100, is_percent=True),
     Decimal,
     lambda value, offering: formats.percent(value, offering.market),
 )

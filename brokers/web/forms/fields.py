@@ -30,7 +30,10 @@ class MarketField(forms.Field):
 
 
 class NumberField(MarketField):
-    """This field reads an exact decimal, which cannot be negative unless `minimum` allows it."""
+    """This field reads an exact decimal, which cannot be negative unless `minimum` allows it.
+
+    With `is_percent`, a person may type the percent sign after the number.
+    """
 
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off", "class": "number"})
 
@@ -40,10 +43,12 @@ class NumberField(MarketField):
         minimum: Decimal | int = 0,
         maximum: Decimal | int = LARGEST_DECIMAL,
         places: int = MOST_PLACES,
+        is_percent: bool = False,
         **options: Any,
     ) -> None:
         super().__init__(**options)
         self.minimum, self.maximum, self.places = minimum, maximum, places
+        self.is_percent = is_percent
         if minimum < 0:
             # A phone's decimal keypad may have no minus sign.
             self.widget.attrs["inputmode"] = "text"
@@ -52,6 +57,8 @@ class NumberField(MarketField):
         text = "" if value is None else str(value).strip()
         if not text:
             return None
+        if self.is_percent and self.number_format != PLAIN:
+            text = text.removesuffix("%").rstrip()
         try:
             number = parse_number(text, self.number_format)
         except ValueError as error:
