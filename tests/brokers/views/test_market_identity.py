@@ -117,3 +117,8 @@ def test_any_kind_of_picture_is_stored_as_it_looks_on_white(unconfined):
         stored = Image.open(io.BytesIO(read_logo(content)))
         assert (stored.format, stored.mode, stored.size, stored.info) == ("PNG", "RGB", size, {})
         assert stored.getpixel((9, 9)) == pytest.approx(colour, abs=2)
+
+
+def test_a_logo_that_another_fields_error_held_back_is_asked_for_again(lima):
+    page = client_for(lima.exchange).post(EDIT, NAMES | {"signers-0-title": "", "logo": logo_file(picture())})
+    assert "no se guardó. Elija el archivo de nuevo." in page.text
