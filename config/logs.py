@@ -1,4 +1,8 @@
+import warnings
 from typing import Any
+
+# pyHanko imports a key type that the portal never uses. Each process would warn of it at its first signature.
+warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")
 
 
 def logging_settings(*, file: str, quotes_exceptions: bool) -> dict[str, Any]:
