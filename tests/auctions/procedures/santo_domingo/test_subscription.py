@@ -121,3 +121,10 @@ def test_a_multiple_too_large_to_store_is_refused(floor):
     security = floor.security(BOND, coupon_rate=Decimal(10), nominal_value=Decimal(10**6))
     with refused("OPS-9"):
         floor.draft(NAME, **terms(floor, security=security, denomination=10**15 - 1))
+
+
+def test_the_result_says_that_an_order_took_the_avisos_price(floor):
+    offering, _awarded = adjudicated(floor, [20_000])
+    page = client_for(floor.cast.exchange).get(f"/ofertas/{offering.code}/resultado/").text
+    assert "El del aviso" in page
+    assert "Sin precio</td>" not in page
