@@ -29,7 +29,7 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "Prorrata",
     "VERSION": "1",
     "DESCRIPTION": (
-        "Whatever a role can do on screen, by the same rules. Create a token on the portal and send it as "
+        "A role's work on the portal, by the same rules as its pages. Create a token there and send it as "
         "`Authorization: Bearer TOKEN`. Decimals travel as strings, and times with their offset."
     ),
     "SCHEMA_PATH_PREFIX": "/api/v1",

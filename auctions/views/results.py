@@ -19,6 +19,7 @@ from auctions.views.frame import offering_page
 from brokers.models import User, Viewer
 from brokers.spreadsheets.downloads import urls_by_format
 from brokers.web.dashboard import Panel
+from brokers.web.filters import filtered_or_refused
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.listing import page_of, sorted_by
 
@@ -68,7 +69,8 @@ def _listed(request: HttpRequest, reader: AwardsReader) -> QuerySet[Award]:
 def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     user = signed_in(request)
     reader = consult_awards(offering_or_404(user, code), user)
-    return awards_download(reader, _listed(request, reader), file_format)
+    awards = filtered_or_refused(AwardFilter(request.GET, reader.awards()))
+    return awards_download(reader, sorted_by(request, awards, SORTS, default="hora"), file_format)
 
 
 def result_panel(_request: HttpRequest, offering: Offering) -> Panel | None:

@@ -21,6 +21,7 @@ from brokers.lib.refusals import Conflict
 from brokers.lib.text import Text
 from brokers.models import User, Viewer
 from brokers.spreadsheets.downloads import urls_by_format
+from brokers.web.filters import filtered_or_refused
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import form_page, posted
 from brokers.web.pages.listing import page_of
@@ -90,8 +91,8 @@ def offering_trades(request: HttpRequest, code: str) -> HttpResponse:
 @require_safe
 def export_trades(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     user, offering = _reader_and_offering(request, code)
-    trades = selectors.trades_for(user).filter(offering=offering)
-    return spreadsheets.trades_export(code, trades, user, file_format)
+    filters = TradeFilter(request.GET, selectors.trades_for(user).filter(offering=offering))
+    return spreadsheets.trades_export(code, filtered_or_refused(filters), user, file_format)
 
 
 @require_POST

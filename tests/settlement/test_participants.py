@@ -293,3 +293,16 @@ def test_the_regulators_dashboard_opens_on_the_market(floor, lima, auction):
     assert figures == [1, 2, 0, 0]
     assert "10,000.00" in glance and "<svg" in glance
     assert "de un vistazo" not in client_for(lima.broker).get("/panel/").text
+
+
+def test_an_annulled_match_is_no_award(floor_of, panama):
+    floor = floor_of(panama)
+    remate = open_remate(floor)
+    floor.run_until(floor.at(11), remate)
+    for _ in range(2):
+        sell(floor, remate, 1000, "100"), floor.order(remate, 1000, "100")
+    book_trades(remate)
+    Api(panama.exchange).post("trades/BVP-00000001/actions/annul/", {"reason": "Infracción"})
+    floor.run_until(floor.at(16, day=FRIDAY), remate)
+    found = counts(Api(panama.regulator), "broker=BVP2")
+    assert (found["orders"], found["awards"]) == (2, 1)

@@ -7,7 +7,7 @@ from functools import cached_property
 from django.db.models import BigIntegerField, Exists, OuterRef, Q, Sum
 from django.db.models.functions import Coalesce
 
-from auctions.contract import Visibility
+from auctions.contract import Procedure, Visibility
 from auctions.models import Award, Match, Offering, OrderVersion, Phase, Side
 from auctions.models.offerings import FINISHED
 from auctions.models.orders import OrderVersions
@@ -61,9 +61,14 @@ class MarketReader:
 
 
 def with_something_awarded(orders: OrderVersions) -> OrderVersions:
-    """Keep the orders that were awarded or matched anything, in an offering that was not annulled."""
+    """Keep the orders that were awarded or matched anything which was not annulled afterwards."""
+    matched_in = Offering.objects.filter(
+        Exists(Match.objects.filter(offering=OuterRef("pk"))), pk__in=orders.values("offering")
+    )
+    annulled = [key for each in matched_in for key in Procedure.of(each).annulled_matches(each)]
+    standing = Match.objects.exclude(pk__in=annulled)
     received = Q(Exists(Award.objects.filter(order__order_id=OuterRef("order_id"), quantity__gt=0)))
     for side in Side.values:
-        received |= Q(Exists(Match.objects.filter(**{side: OuterRef("first_version")})))
+        received |= Q(Exists(standing.filter(**{side: OuterRef("first_version")})))
     with_first = orders.alias(first_version=Coalesce("ranks_as", "id", output_field=BigIntegerField()))
     return with_first.filter(received).exclude(offering__phase=Phase.ANNULLED)

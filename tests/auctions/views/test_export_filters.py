@@ -1,5 +1,6 @@
 from django.urls import reverse
 
+from settlement.services.booking import book_trades
 from tests.support.clients import client_for
 
 
@@ -13,6 +14,8 @@ def test_an_export_refuses_a_filter_that_it_cannot_read_instead_of_giving_everyt
         (regulator, "export_market_trail", [], "since=ayer", "Desde"),
         (regulator, "export_timeline", code, "until=ayer", "Hasta"),
         (regulator, "export_orders", code, "price_from=caro", "Precio"),
+        (regulator, "export_awards", code, "round=primera", "número"),
+        (regulator, "export_trades", code, "settles_on=ayer", "Fecha de liquidación"),
         (client_for(lima.broker), "export_investors", [], "is_active=quizá", "Activo"),
     ]
     for client, name, arguments, query, cause in exports:
@@ -21,3 +24,14 @@ def test_an_export_refuses_a_filter_that_it_cannot_read_instead_of_giving_everyt
         refused = client.get(f"{address}?{query}")
         assert refused.status_code == 400, name
         assert cause in refused.text, name
+
+
+def test_the_export_of_trades_has_the_pages_filter(floor, lima):
+    offering = floor.open()
+    floor.order(offering, 10, 10)
+    floor.run_until(floor.at(15), offering)
+    book_trades(offering)
+    exchange, address = client_for(lima.exchange), reverse("export_trades", args=[offering.code, "csv"])
+    pending, settled = (exchange.get(address, {"status": each}).getvalue() for each in ("pending", "settled"))
+    assert b"BVL-00000001" in pending
+    assert b"BVL-00000001" not in settled
