@@ -1,9 +1,9 @@
-"""One approval publishes every series, so the reviewer sees them all from the page of any."""
+"""The pages of an aviso of several series show them all, from the page of any."""
 
 from auctions.services import drafts, publication
 from tests.support.clients import client_for
 from tests.support.desks import text_of
-from tests.support.series import drafted, published
+from tests.support.series import drafted, opened, published
 
 
 def test_a_correction_of_one_series_shows_on_the_other_and_is_one_task(floor):
@@ -30,3 +30,10 @@ def test_a_resubmission_shows_the_other_series_and_the_total_names_the_ceiling(f
     total = text_of(page, "offered-total")
     assert "Serie A · Monto nominal ofrecido: S/ 1,000,000" in total
     assert "Entre todas las series, hasta S/ 1,200,000" in total
+
+
+def test_a_grid_with_series_and_segments_takes_the_whole_width(floor):
+    first, _second = opened(floor, segments=[{"name": "AFP"}, {"name": "Seguros"}])
+    page = client_for(floor.cast.broker).get(f"/ofertas/{first.code}/ordenes/planilla/").text
+    assert 'name="segment"' in page
+    assert "with-side grid-page" not in page
