@@ -201,6 +201,9 @@ def test_a_late_result_moves_the_close_and_an_unused_round_changes_nothing(floor
     floor.run_until(floor.at(15, 1, day=FRIDAY), offering)
     assert offering.phase == "adjudicated"
     assert "Ningún creador de mercado" in client_for(None).get(f"/ofertas/{offering.code}/resultado/").text
+    results = BulletinEntry.objects.filter(section=BulletinEntry.Section.RESULTS).order_by("pk")
+    subjects = [each.titles["es"].rpartition(": ")[2] for each in results]
+    assert subjects == ["resultado", "resultado de la adjudicación 2"]
     assert_verifies(offering, panama)
 
 
