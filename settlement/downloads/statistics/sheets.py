@@ -1,7 +1,7 @@
 """This module lays a report out as tables of plain values, and formats them for a page or a PDF."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -14,7 +14,7 @@ from brokers.domain import formats
 from brokers.lib.currencies import CURRENCIES
 from brokers.models import Market
 from settlement.models import Summary
-from settlement.selectors.statistics.report import Line, Report, SettlementLine, kind_name
+from settlement.selectors.statistics.report import UNDISCLOSED, Line, Report, SettlementLine, kind_name
 
 DAYS_A_YEAR = Decimal("365.25")
 LONGEST_IN_DAYS = 366
@@ -92,7 +92,12 @@ def investor_types(report: Report) -> Sheet:
             "deducir un grupo menor. Lo demás, y lo que los intermediarios no clasificaron, va sin desglosar."
         )
     )
-    return _amounts(report, _("Por tipo de inversionista"), _("Tipo"), report.investor_types, note)
+    lines = report.investor_types
+    sheet = _amounts(report, _("Por tipo de inversionista"), _("Tipo"), lines, note)
+    if all(line.key != UNDISCLOSED for line in lines):
+        return sheet
+    # Part of any type may be in the undisclosed rest, so a zero or a change would mislead.
+    return replace(sheet, rows=[[*(value or None for value in row[:-1]), None] for row in sheet.rows])
 
 
 def brokers(report: Report) -> Sheet:

@@ -3,10 +3,13 @@
 import random
 from decimal import Decimal
 from itertools import combinations
+from types import SimpleNamespace
 
 import pytest
 
+from settlement.downloads.statistics.sheets import investor_types
 from settlement.selectors.statistics.disclosure import Holding, Published, publish_more
+from settlement.selectors.statistics.report import UNDISCLOSED, Line
 
 pytestmark = pytest.mark.rule("STA-2")
 NOTHING = Published({}, {})
@@ -57,3 +60,15 @@ def test_no_two_readings_differ_by_fewer_than_three_while_brokers_reclassify():
         published_some += bool(published.by_type)
         assert all((one ^ other).bit_count() >= 3 for one, other in combinations(figures, 2))
     assert published_some > 50
+
+
+def test_a_type_that_may_be_in_the_undisclosed_rest_shows_no_zero_and_no_change():
+    def rows(*lines):
+        total = Line("total", "Total", 1, Decimal(50), Decimal(100), Decimal(80))
+        report = SimpleNamespace(investor_types=lines, total=total, currency="PEN", is_supervisors=False)
+        return [list(row) for row in investor_types(report).rows]
+
+    banks = Line("bank", "Bancos", 0, Decimal(0), Decimal(0), Decimal(80))
+    rest = Line(UNDISCLOSED, "Sin desglosar", 1, Decimal(50), Decimal(100), Decimal(0))
+    assert rows(banks, rest)[0] == ["Bancos", None, None, None, 80, None]
+    assert rows(banks, rest._replace(key="insurer"))[0] == ["Bancos", 0, 0, 0, 80, -100]
