@@ -136,8 +136,6 @@ def _load_django() -> None:
         raise CannotStart(str(error).strip().partition("\n")[0]) from error
     # Whoever starts us as root has chosen to, and Celery's advice names an option that we lack.
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
-    # pyHanko imports a kind of key that we never use, and would warn of it at the first PDF signed.
-    warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")
     gc.freeze()  # The collector would otherwise touch, and so copy, every shared page.
 
 
