@@ -3,9 +3,11 @@
 import json
 from collections import Counter
 from decimal import Decimal
+from itertools import cycle
 
 from django.apps import apps
 from django.conf import settings
+from django.db import transaction
 
 from auctions.models import Offering
 from auctions.selectors.dossiers import is_dossier_ready
@@ -19,8 +21,20 @@ from tests.support.dossiers import dossier_of, run_verify
 TABS = ("", "ordenes/", "resultado/", "documentos/", "liquidacion/", "supervision/")
 
 
-def report():
+def use_test_clients():
     settings.ALLOWED_HOSTS, settings.CELERY_BROKER_URL = ["testserver"], ""
+    settings.PRORRATA_API_RATE = settings.PRORRATA_API_PUBLIC_RATE = 10**6
+    # Or each new client would index every static file.
+    settings.WHITENOISE_AUTOREFRESH = True
+
+
+@transaction.atomic
+def report(opens_every_tab=True):
+    """Print what the database holds. Looking leaves traces, which are rolled back.
+
+    Unless `opens_every_tab`, each offering opens only one, and they take the tabs in turn.
+    """
+    use_test_clients()
     ours = (
         model
         for name in ("brokers", "auctions", "settlement")
@@ -29,7 +43,10 @@ def report():
     rows = {model._meta.label: model.objects.count() for model in ours}
     offerings = Offering.objects.exclude(published_on=None).order_by("code")
     check_statistics()
-    print(json.dumps({"rows": rows, "offerings": {each.code: opened(each) for each in offerings}}, indent=1))
+    turns = cycle(TABS)
+    found = {each.code: opened(each, TABS if opens_every_tab else [next(turns)]) for each in offerings}
+    print(json.dumps({"rows": rows, "offerings": found}, indent=1))
+    transaction.set_rollback(True)
 
 
 def check_statistics():
@@ -43,10 +60,10 @@ def check_statistics():
     assert (counted, len(counted) > 3) == (traded, True)
 
 
-def opened(offering):
+def opened(offering, tabs=TABS):
     regulator = User.objects.get(market=offering.market, role="regulator")
     client, api = client_for(regulator), Api(regulator)
-    assert {client.get(offering.get_absolute_url() + tab).status_code for tab in TABS} == {200}
+    assert {client.get(offering.get_absolute_url() + tab).status_code for tab in tabs} == {200}
     if is_dossier_ready(offering):
         status, output = run_verify(dossier_of(offering, regulator))
         assert status == 0, output

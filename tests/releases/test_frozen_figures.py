@@ -1,17 +1,16 @@
 """These tests cover the migration that froze each offering's security and stored each award's cash."""
 
-import gzip
 import json
 from datetime import date
 from decimal import Decimal
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.loader import MigrationLoader
 
 from auctions.models import Adjudication, Award, Offering, Security
+from tests.releases.stored import FIRST_RELEASE, first_release, unpack_database
 from tests.support.api import Api
 from tests.support.clients import client_for
 from tests.support.offerings import BOND
@@ -19,7 +18,6 @@ from tests.support.reopenings import annul, coupon_auction, publish_reopening, s
 from tests.support.stack import Stack
 
 migration = import_module("auctions.migrations.0003_fill_frozen_securities_and_award_cash")
-DATABASE = Path(__file__).parent / "1.0" / "database.sqlite3.gz"
 # Release 1.0 booked each trade from the figures that it showed for the award.
 COMPARE = """
 import json
@@ -35,20 +33,23 @@ print(json.dumps([sorted(awards), sorted(trades), frozen + legs], default=str))
 """
 
 
-@pytest.mark.parametrize("engine", ["sqlite", pytest.param("postgresql", marks=pytest.mark.postgresql)])
-def test_each_stored_award_gets_the_cash_of_its_stored_trade(engine, tmp_path):
-    with Stack(tmp_path / "home", DATABASE_URL="") as stack:
-        stack.home.mkdir()
-        (stack.home / "prorrata.sqlite3").write_bytes(gzip.decompress(DATABASE.read_bytes()))
-        if engine == "postgresql":
-            # The stored database comes without its keys, so the backup is written but called incomplete.
-            assert stack.run("backup", tmp_path / "backup.zip", check=False).returncode == 3
-            migrated = stack.enter_context(Stack(stack.home))
-            migrated.run("restore", tmp_path / "backup.zip")
-        else:
-            migrated = stack
-            migrated.run("migrate")
-        awards, trades, frozen = json.loads(migrated.shell(COMPARE))
+@first_release
+def test_each_stored_award_gets_the_cash_of_its_stored_trade(upgraded):
+    assert_awards_match_trades(upgraded)
+
+
+@pytest.mark.postgresql
+def test_each_stored_award_gets_that_cash_on_postgresql_too(tmp_path):
+    with Stack(tmp_path / "home", DATABASE_URL="") as on_sqlite, Stack(on_sqlite.home) as on_postgresql:
+        unpack_database(FIRST_RELEASE, on_sqlite.home)
+        # The stored database comes without its keys, so the backup is written but called incomplete.
+        assert on_sqlite.run("backup", tmp_path / "backup.zip", check=False).returncode == 3
+        on_postgresql.run("restore", tmp_path / "backup.zip")
+        assert_awards_match_trades(on_postgresql)
+
+
+def assert_awards_match_trades(stack):
+    awards, trades, frozen = json.loads(stack.shell(COMPARE))
     assert len(awards) > 20
     assert awards == trades
     assert set(frozen) == {True}

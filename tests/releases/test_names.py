@@ -16,7 +16,7 @@ from brokers.lib.refusals import Problem
 from brokers.lib.tables import read_table
 from brokers.old_names import OldNameWarning
 from tests.releases.names import api_fields, python_names, why_broken
-from tests.releases.test_stored import each_release
+from tests.releases.stored import each_release
 from tests.support.api import Api
 
 uses_old_names = pytest.mark.filterwarnings("ignore::brokers.old_names.OldNameWarning")

@@ -1,15 +1,12 @@
 """The trades, replies and breaks that release 1.0 stored migrate whole, and keep their meaning."""
 
-import gzip
 import json
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 
 from brokers.lib.evidence.canonical import digest
-from tests.support.stack import ROOT, Stack
+from tests.releases.stored import BEFORE_SETTLEMENT, first_release
 
-STORED = Path(__file__).parent / "1.0" / "database.sqlite3.gz"
 TABLES = ("settlement_trade", "settlement_clientshare", "settlement_default", "settlement_reply")
 REJECTION = "El depositario rechazó o canceló la instrucción."
 UNKNOWN = "No existe una operación con esa referencia."
@@ -79,23 +76,22 @@ def add_history(database):
     return [each[0] for each in trades]
 
 
-def test_every_stored_value_stays_and_the_new_ones_follow_from_them(tmp_path):
-    with Stack(tmp_path / "home", DATABASE_URL="") as stack:
-        stack.home.mkdir()
-        path = stack.home / "prorrata.sqlite3"
-        path.write_bytes(gzip.decompress(STORED.read_bytes()))
-        with closing(sqlite3.connect(path)) as database:
-            keys = add_history(database)
-            names = {
-                table: [each[1] for each in database.execute(f"PRAGMA table_info({table})")]
-                for table in TABLES
-            }
-            queries = [f"SELECT {', '.join(names[table])} FROM {table} ORDER BY id" for table in TABLES]
-            before = [database.execute(query).fetchall() for query in queries]
-        stack.run("migrate")
-        with closing(sqlite3.connect(path)) as database:
-            assert [database.execute(query).fetchall() for query in queries] == before
-        output = stack.run("shell", "--no-imports", "--command", SCRIPT.format(keys=keys), cwd=ROOT).stdout
+@first_release
+def test_every_stored_value_stays_and_the_new_ones_follow_from_them(upgraded):
+    path = (upgraded.home / BEFORE_SETTLEMENT).replace(upgraded.home / "prorrata.sqlite3")
+    with closing(sqlite3.connect(path)) as database:
+        applied = database.execute("SELECT name FROM django_migrations WHERE app = 'settlement'").fetchall()
+        assert applied == [("0001_initial",)]
+        keys = add_history(database)
+        names = {
+            table: [each[1] for each in database.execute(f"PRAGMA table_info({table})")] for table in TABLES
+        }
+        queries = [f"SELECT {', '.join(names[table])} FROM {table} ORDER BY id" for table in TABLES]
+        before = [database.execute(query).fetchall() for query in queries]
+    upgraded.run("migrate")
+    with closing(sqlite3.connect(path)) as database:
+        assert [database.execute(query).fetchall() for query in queries] == before
+    output = upgraded.shell(SCRIPT.format(keys=keys))
     assert json.loads(output) == {
         "split": ["7", "70.10"],
         "obstacles": [keys[1]],

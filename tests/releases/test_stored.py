@@ -1,17 +1,14 @@
 """What a release stored opens whole in today's code. Each folder here was made by `store.py`."""
 
-import gzip
 import json
-from pathlib import Path
+import os
+from datetime import UTC, datetime
 
-import pytest
-
+from auctions.contract.procedure import all_procedures
 from tests.permissions.world import routes
+from tests.releases.store import run_code
+from tests.releases.stored import FIRST_RELEASE, RELEASES, each_later_release, each_release
 from tests.support.dossiers import run_verify
-from tests.support.stack import ROOT, Stack
-
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/database.sqlite3.gz"))
-each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
 def test_there_is_a_stored_release():
@@ -19,18 +16,24 @@ def test_there_is_a_stored_release():
 
 
 @each_release
-def test_its_database_migrates_and_keeps_every_row_page_and_result(release, tmp_path):
-    with Stack(tmp_path / "home", DATABASE_URL="") as stack:
-        stack.home.mkdir()
-        (stack.home / "prorrata.sqlite3").write_bytes(
-            gzip.decompress((release / "database.sqlite3.gz").read_bytes())
-        )
-        stack.run("migrate")
-        code = "from tests.releases.reading import report; report()"
-        found = json.loads(stack.run("shell", "--no-imports", "--command", code, cwd=ROOT).stdout)
+def test_its_database_migrates_and_keeps_every_row_page_and_result(release, upgraded):
+    # Pages cost most, and the oldest data is the likeliest to break one.
+    opens_every_tab = release == FIRST_RELEASE or "EVERY_STORED_PAGE" in os.environ
+    code = f"from tests.releases.reading import report; report({opens_every_tab})"
+    found = json.loads(run_code(upgraded, code))
     stored = json.loads((release / "contents.json").read_text())
     assert stored["rows"].items() <= found["rows"].items()
     assert found["offerings"] == stored["offerings"]
+
+
+@each_release
+def test_its_unfinished_books_take_an_order_and_run_to_settlement(upgraded):
+    books = json.loads(
+        run_code(upgraded, "from tests.releases.finishing import finish_books; finish_books()")
+    )
+    assert [code for code, book in books.items() if book["refused_every_order"]] == []
+    assert {status for book in books.values() for status in book["trades"]} == {"settled"}
+    assert {book["procedure"] for book in books.values() if book["trades"]} == set(all_procedures()), books
 
 
 @each_release
@@ -39,6 +42,15 @@ def test_its_dossier_and_receipt_verify(release):
         (release / "dossier.zip").read_bytes(), receipt=(release / "receipt.json").read_bytes()
     )
     assert status == 0, output
+
+
+@each_later_release
+def test_its_time_stamped_dossier_of_a_series_verifies_after_the_certificates_expire(release, time_machine):
+    time_machine.move_to(datetime(2060, 1, 1, tzinfo=UTC))
+    dossier, authority = (release / name for name in ("stamped_series_dossier.zip", "authority.pem"))
+    status, output = run_verify(dossier.read_bytes(), authority=authority.read_bytes())
+    assert status == 0, output
+    assert "series were awarded" in output and "Sellos Ficticios" in output
 
 
 @each_release
