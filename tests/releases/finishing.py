@@ -74,10 +74,19 @@ class Book:
         self.do_what_is_awaited()
         if self.offering.phase == Phase.OPEN or Procedure.of(self.offering).sealed_segments(self.offering):
             self.was_open = True
-            self.took_order = self.took_order or any(self.enter_order() for _ in range(ATTEMPTS))
+            attempts = ATTEMPTS if self.is_within_hours() else 0
+            self.took_order = self.took_order or any(self.enter_order() for _ in range(attempts))
         if self.offering.phase == Phase.CLOSED:
             self.instruct()
             self.do_what_is_awaited()
+
+    def is_within_hours(self):
+        terms, market = Terms.of(self.offering), self.floor.market
+        now = self.offering.now().astimezone(market.zone)
+        if not terms.daily_from:
+            return True
+        is_trading_day = market.calendar.on_or_after(now.date()) == now.date()
+        return is_trading_day and terms.daily_from <= now.time() <= terms.daily_until
 
     def enter_order(self):
         user = self.cast.colocador if "intentions_method" in self.offering.stated_terms else self.cast.broker
@@ -136,16 +145,24 @@ class Book:
         }
 
 
-def finish_books():
+def finish_books(takes_every_book):
     use_test_clients()
     stored_at = AuditEvent.objects.aggregate(last=Max("at"))["last"].astimezone(UTC)
     with time_machine.travel(stored_at, tick=False) as traveller, documents_as_html():
-        print(json.dumps(finished_books(traveller), indent=1))
+        print(json.dumps(finished_books(traveller, _unfinished(takes_every_book)), indent=1))
 
 
-def finished_books(traveller):
-    """Finish every published offering that has not ended, and return each one's outcome by its code."""
+def _unfinished(takes_every_book):
+    """Return the published offerings that have not ended, or one of each procedure, open if there is one."""
     waiting = Offering.objects.exclude(published_on=None).exclude(phase__in=FINISHED).order_by("code")
+    first = {}
+    for offering in sorted(waiting, key=lambda each: each.phase != Phase.OPEN):
+        first.setdefault(offering.procedure_name, offering)
+    return list(waiting if takes_every_book else first.values())
+
+
+def finished_books(traveller, waiting):
+    """Finish these offerings, and return each one's outcome by its code."""
     markets = {each.market_id for each in waiting}
     callers = {code: Callers(LocalFloor(SampleCast(code), traveller)) for code in markets}
     books = [Book(each, callers[each.market_id]) for each in waiting]

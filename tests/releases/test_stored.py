@@ -11,15 +11,18 @@ from tests.releases.stored import FIRST_RELEASE, RELEASES, each_later_release, e
 from tests.support.dossiers import run_verify
 
 
+def is_checked_whole(release):
+    """The oldest data is the likeliest to break. Of a later release, a sample of pages and books is tried."""
+    return release == FIRST_RELEASE or "WHOLE_RELEASES" in os.environ
+
+
 def test_there_is_a_stored_release():
     assert RELEASES
 
 
 @each_release
 def test_its_database_migrates_and_keeps_every_row_page_and_result(release, upgraded):
-    # Pages cost most, and the oldest data is the likeliest to break one.
-    opens_every_tab = release == FIRST_RELEASE or "EVERY_STORED_PAGE" in os.environ
-    code = f"from tests.releases.reading import report; report({opens_every_tab})"
+    code = f"from tests.releases.reading import report; report({is_checked_whole(release)})"
     found = json.loads(run_code(upgraded, code))
     stored = json.loads((release / "contents.json").read_text())
     assert stored["rows"].items() <= found["rows"].items()
@@ -27,10 +30,9 @@ def test_its_database_migrates_and_keeps_every_row_page_and_result(release, upgr
 
 
 @each_release
-def test_its_unfinished_books_take_an_order_and_run_to_settlement(upgraded):
-    books = json.loads(
-        run_code(upgraded, "from tests.releases.finishing import finish_books; finish_books()")
-    )
+def test_its_unfinished_books_take_an_order_and_run_to_settlement(release, upgraded):
+    code = f"from tests.releases.finishing import finish_books; finish_books({is_checked_whole(release)})"
+    books = json.loads(run_code(upgraded, code))
     assert [code for code, book in books.items() if book["refused_every_order"]] == []
     assert {status for book in books.values() for status in book["trades"]} == {"settled"}
     assert {book["procedure"] for book in books.values() if book["trades"]} == set(all_procedures()), books
