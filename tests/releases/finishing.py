@@ -14,6 +14,7 @@ from auctions.models import Offering, Phase
 from auctions.models.offerings import FINISHED
 from auctions.selectors.orders.unrestricted import all_versions
 from auctions.services.actions import offered_actions
+from auctions.services.scheduler import run_due_steps
 from brokers.models import AuditEvent, Failure, User
 from settlement.services.booking import book_all_trades
 from settlement.services.dates import watch_trades
@@ -66,6 +67,10 @@ class Book:
         answer = self.callers.send(user, "post", self.address + path, body)
         self.offering.refresh_from_db()
         return answer
+
+    def wait_until(self, moment):
+        self.floor.travel(max(moment, self.floor.now()))
+        run_due_steps(self.offering.pk)
 
     def take_turn(self):
         self.offering.refresh_from_db()
@@ -183,7 +188,7 @@ def _run_to_the_end(books):
     turns = dict.fromkeys(books, floor.now())
     for _ in range(MOST_TURNS):
         book = min(turns, key=turns.get)
-        floor.run_until(max(turns[book], floor.now()))
+        book.wait_until(turns[book])
         book.take_turn()
         if book.offering.phase in FINISHED:
             del turns[book]
@@ -198,7 +203,8 @@ def _settle(books):
     book_all_trades()
     floor = books[0].floor
     last_day = max(date.fromisoformat(trade["settles_on"]) for book in books for trade in book.trades())
-    floor.run_until(max(floor.at(12, day=last_day), floor.now()))
+    for book in books:
+        book.wait_until(floor.at(12, day=last_day))
     watch_trades()
     for book in books:
         book.send(book.cast.depository, "settlement/settle/", {})
