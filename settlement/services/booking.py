@@ -34,11 +34,12 @@ BATCH = 2000
 
 def expect_trades(write: Write, **_details: object) -> None:
     """Note that the offering has new deals, and queue their booking."""
-    # The offering's lock makes `update_or_create` needless, and its queries would slow each match of a
-    # remate.
+    # The offering's lock makes `update_or_create` needless, and its queries would slow each match.
     if not Ledger.objects.filter(offering=write.offering).update(is_behind=True):
         Ledger.objects.create(offering=write.offering)
-    run_after_commit(BOOKING_TASK)
+    # Booking takes the lock that orders wait for, so an open book's matches are left to the next sweep.
+    if write.offering.phase != Phase.OPEN:
+        run_after_commit(BOOKING_TASK)
 
 
 def book_all_trades() -> None:
@@ -48,10 +49,13 @@ def book_all_trades() -> None:
 
 
 def book_trades(offering: Offering) -> None:
-    while Ledger.objects.filter(offering=offering, is_behind=True).exists():
+    is_behind = Ledger.objects.filter(offering=offering, is_behind=True).exists()
+    while is_behind:
         with writing(offering, actor=None) as write:
             write.saves_offering = False
-            _book_batch(write, Ledger.objects.get(offering=offering))
+            ledger = Ledger.objects.get(offering=offering)
+            _book_batch(write, ledger)
+        is_behind = ledger.is_behind
 
 
 def _book_batch(write: Write, ledger: Ledger) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext
@@ -33,6 +34,7 @@ class Matcher:
         self._write, self._offering, self._uses_limits = write, write.offering, uses_limits
         self._rules = rules_of(write.offering)
         self._standings: dict[str, Standing] = {}
+        self._accrued_and_factor_on: dict[date, tuple[Decimal, Decimal]] = {}
         self._holds_limits = False
         self._unsaved: list[ExecutedCommand] = []
 
@@ -91,7 +93,9 @@ class Matcher:
         period, buyers = period_at(self._offering, write.now), remate.possible_buyers(self.book, command)
         if not buyers:
             return remate.Conditions(period, {})
-        accrued, factor = _accrued_and_factor(write)
+        if write.today not in self._accrued_and_factor_on:
+            self._accrued_and_factor_on[write.today] = _accrued_and_factor(write)
+        accrued, factor = self._accrued_and_factor_on[write.today]
         rooms = self._rooms(buyers) if self._uses_limits else dict.fromkeys(buyers)
         return remate.Conditions(period, rooms, accrued, factor=factor)
 
