@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from uuid import UUID
 
+import pytest
 from django.urls import resolve
 
 from tests.support.servers import wait_for
@@ -37,6 +38,7 @@ def test_every_call_on_the_api_page_is_a_route_that_takes_its_method():
         assert any(hasattr(getattr(view, "cls", None), method.lower()) for view in views), (method, address)
 
 
+@pytest.mark.slow
 def test_the_api_example_takes_a_broker_from_token_to_award(stack, tmp_path):
     # A demo of its own, because it adjudicates the auction in which other tests enter orders.
     stack.environment["PRORRATA_DEMO_HISTORY"] = "false"

@@ -1,6 +1,7 @@
 from base64 import b32decode
 from urllib.parse import urlsplit
 
+import pytest
 from django_otp.oath import totp
 from playwright.sync_api import expect
 
@@ -14,6 +15,7 @@ def look(page, name):
     assert_usable(page)
 
 
+@pytest.mark.slow
 def test_an_invited_manager_opens_an_account_enrols_and_comes_back_with_a_recovery_code(demo, visit):
     page = visit()
     page.goto(urlsplit(demo.run("invite", "BVL", "jefatura@example.org").stdout.strip()).path)

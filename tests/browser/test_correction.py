@@ -44,6 +44,7 @@ def publish_a_bond(page, demo, day):
     return code
 
 
+@pytest.mark.slow
 def test_a_published_aviso_is_postponed_and_corrected(visit, demo):
     colocador, exchange = visit("colocador"), visit("exchange")
     day = LIMA.shift(datetime.now(UTC).date(), 10)
@@ -69,7 +70,7 @@ def test_a_published_aviso_is_postponed_and_corrected(visit, demo):
 
     exchange.goto("/panel/")
     exchange.locator("li", has_text="corrección del aviso de Represa").get_by_role("link").last.click()
-    base = exchange.locator("#correction tr", has_text="Precio mínimo")
+    base = exchange.locator("#correction tr", has_text="Tasa máxima")
     expect(base.locator("del")).to_contain_text("6.50")
     expect(base.locator("ins")).to_contain_text("6.75")
     look(exchange, "correction-review")

@@ -17,6 +17,7 @@ def trader(visit, demo):
     )
 
 
+@pytest.mark.slow
 def test_an_international_offer(visit, trader):
     code, broker, agent = "DEMO-INTERNACIONAL", trader("beta"), visit("colocador")
     go(broker, code, "Órdenes")
@@ -29,6 +30,7 @@ def test_an_international_offer(visit, trader):
     see_result(broker, code, "340,000.00")
 
 
+@pytest.mark.slow
 def test_a_p1_auction(visit, trader):
     code, director, first, second = "DEMO-P1-PROXIMA", visit("exchange"), trader("beta"), trader("gamma")
     advance(director, code, "Inicio de la subasta")
@@ -49,6 +51,7 @@ def test_a_p1_auction(visit, trader):
     see_result(second, code, "2,988,000.00")
 
 
+@pytest.mark.slow
 def test_an_external_book(visit):
     code, page = "DEMO-EXTERNA", visit("colocador")
     go(page, code, "Órdenes")
@@ -66,6 +69,7 @@ def test_an_external_book(visit):
     see_result(page, code, "3.45")
 
 
+@pytest.mark.slow
 def test_price_takers(trader):
     code, page = "DEMO-TOMADORES", trader("beta")
     go(page, code, "Órdenes")
@@ -88,6 +92,7 @@ def test_an_auction_in_lots_by_keyboard_alone(trader):
     see_result(page, code, "0.235", "500,000")
 
 
+@pytest.mark.slow
 def test_a_panama_auction(visit, trader):
     code, broker, issuer = "DEMO-PANAMA", trader("beta", "BVP"), visit("issuer", "BVP")
     go(broker, code, "Órdenes")
@@ -117,6 +122,7 @@ def test_a_remate(visit, trader):
     see_result(buyer, code, "2,250,000")
 
 
+@pytest.mark.slow
 def test_an_exchange_offer(visit, trader):
     code, holder, seller = "DEMO-CANJE", trader("delta", "BVP"), visit("colocador", "BVP")
     go(holder, code, "Sala")
@@ -131,6 +137,7 @@ def test_an_exchange_offer(visit, trader):
     look(holder, "canje-trades")
 
 
+@pytest.mark.slow
 def test_a_subscription(trader):
     code, page = "DEMO-SUSCRIPCION", trader("beta", "BVRD")
     go(page, code, "Órdenes")
@@ -139,6 +146,7 @@ def test_a_subscription(trader):
     see_result(page, code, "36,000,000")
 
 
+@pytest.mark.slow
 def test_a_tender_offer(visit, trader):
     code, broker, offeror = "DEMO-OPA", trader("beta", "BCS"), visit("colocador", "BCS")
     go(broker, code, "Órdenes")
@@ -151,6 +159,7 @@ def test_a_tender_offer(visit, trader):
     see_result(broker, code, "6.800.000", "6.120.000.000")
 
 
+@pytest.mark.slow
 def test_a_default_goes_through_its_p1_auction_to_settlement(visit, trader, demo):
     affected, director, buyer = visit("colocador"), visit("exchange"), trader("beta")
     affected.goto("/panel/")

@@ -6,6 +6,7 @@ import tomllib
 import zipfile
 from importlib.metadata import packages_distributions, requires
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -73,6 +74,7 @@ def test_the_source_imports_only_what_the_package_installs():
         } == set()
 
 
+@pytest.mark.sqlite
 def test_the_wheel_serves_styled_pages_in_both_languages_away_from_the_checkout(stack, tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

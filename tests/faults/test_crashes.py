@@ -28,6 +28,7 @@ def test_the_worker_is_killed_while_it_adjudicates(portal):
 
 
 @pytest.mark.rule("SER-2")
+@pytest.mark.slow
 def test_the_worker_is_killed_between_two_series_of_an_aviso(portal):
     backstage = portal.backstage
     codes = backstage.open_series()
@@ -47,6 +48,7 @@ def test_the_worker_is_killed_between_two_series_of_an_aviso(portal):
         portal.assert_sound(code, [""] * 3)
 
 
+@pytest.mark.slow
 def test_the_worker_is_killed_while_it_settles(portal):
     code, _closes_at = portal.backstage.open_offering(quantity=10**6)
     portal.backstage.fill(code, 300)
@@ -58,6 +60,7 @@ def test_the_worker_is_killed_while_it_settles(portal):
     assert portal.backstage.trade_numbers(code) == list(range(numbers[0], numbers[0] + 300))
 
 
+@pytest.mark.slow
 def test_the_worker_is_killed_while_it_renders(portal):
     code, _closes_at = portal.backstage.open_offering()
     portal.backstage.fill(code, 3)
@@ -101,6 +104,7 @@ def test_postgresql_crashes_and_restarts_in_a_rush(tmp_path):
         portal.assert_sound(code, rush.acknowledged)
 
 
+@pytest.mark.slow
 def test_two_web_servers_two_workers_and_two_beats_act_as_one(portal):
     stack = portal.stack
     with stack.twin() as twin:

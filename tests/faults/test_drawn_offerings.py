@@ -35,6 +35,7 @@ def traveller(db, settings, time_machine):
 
 
 @pytest.mark.parametrize("name", all_procedures())
+@pytest.mark.slow
 def test_an_aviso_that_passes_its_checklist_is_carried_out(traveller, name):
     counts, actions, failures = Counter(), Counter(), []
     pdf_seed = 4 * list(all_procedures()).index(name) % SEEDS_TO_A_PDF
@@ -60,6 +61,7 @@ def test_an_aviso_that_passes_its_checklist_is_carried_out(traveller, name):
 @pytest.mark.parametrize(
     "name", PROCEDURES if {"DRAWN_AVISOS", "DRAWN_SEED"} & set(os.environ) else PROCEDURES[:1]
 )
+@pytest.mark.slow
 def test_a_drawn_aviso_of_two_series_is_carried_out_as_one(traveller, name):
     counts = Counter()
     for seed in range(FIRST_SEED, FIRST_SEED + COUNT + SPARE_SEEDS):

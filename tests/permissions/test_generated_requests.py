@@ -68,6 +68,7 @@ def exercise(operation, world, phase):
 @pytest.mark.parametrize(
     "phase", ["adjudicated"] if EXAMPLES < 10 else ["draft", "open", "closed", "adjudicated"]
 )
+@pytest.mark.slow
 def test_no_generated_request_is_a_server_error(floor, phase):
     world = World(floor, phase)
     with one_connection():

@@ -16,6 +16,8 @@ TABLE = {
     for method in words[1].split(",")
 }
 ROUTES = list(routes())
+# In these three, the same people see the book as in a neighbouring phase.
+SLOW_PHASES = ("submitted", "published", "instructed")
 
 
 def is_of_an_offering(address):
@@ -51,7 +53,9 @@ def test_every_route_has_a_line_and_every_line_a_route():
     assert {name for name, _method in TABLE} == {name for name, _address, _view in ROUTES}
 
 
-@pytest.mark.parametrize("phase", PHASES)
+@pytest.mark.parametrize(
+    "phase", [pytest.param(each, marks=[pytest.mark.slow] if each in SLOW_PHASES else []) for each in PHASES]
+)
 def test_an_offerings_routes(floor, phase):
     admitted, readers = survey(
         World(floor, phase), (route for route in ROUTES if is_of_an_offering(route[1]))

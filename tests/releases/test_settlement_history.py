@@ -4,6 +4,8 @@ import json
 import sqlite3
 from contextlib import closing
 
+import pytest
+
 from brokers.lib.evidence.canonical import digest
 from tests.releases.stored import BEFORE_SETTLEMENT, first_release
 
@@ -77,6 +79,7 @@ def add_history(database):
 
 
 @first_release
+@pytest.mark.sqlite
 def test_every_stored_value_stays_and_the_new_ones_follow_from_them(upgraded):
     path = (upgraded.home / BEFORE_SETTLEMENT).replace(upgraded.home / "prorrata.sqlite3")
     with closing(sqlite3.connect(path)) as database:

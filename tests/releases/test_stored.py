@@ -4,6 +4,8 @@ import json
 import os
 from datetime import UTC, datetime
 
+import pytest
+
 from auctions.contract.procedure import all_procedures
 from tests.permissions.world import routes
 from tests.releases.store import run_code
@@ -21,6 +23,7 @@ def test_there_is_a_stored_release():
 
 
 @each_release
+@pytest.mark.sqlite
 def test_its_database_migrates_and_keeps_every_row_page_and_result(release, upgraded):
     code = f"from tests.releases.reading import report; report({is_checked_whole(release)})"
     found = json.loads(run_code(upgraded, code))
@@ -30,6 +33,7 @@ def test_its_database_migrates_and_keeps_every_row_page_and_result(release, upgr
 
 
 @each_release
+@pytest.mark.slow
 def test_its_unfinished_books_take_an_order_and_run_to_settlement(release, upgraded):
     code = f"from tests.releases.finishing import finish_books; finish_books({is_checked_whole(release)})"
     books = json.loads(run_code(upgraded, code))

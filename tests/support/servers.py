@@ -17,6 +17,13 @@ CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", 
 _INITDB = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None) or shutil.which("initdb")
 POSTGRESQL_PROGRAMS = Path(_INITDB).parent if _INITDB else None
 REFERENCE = Path(__file__).parents[3] / "shared"
+# The variables after the first have an effect only on slow tests, so they ask for those too.
+ASKS_FOR_SLOW_TESTS = any(
+    map(
+        os.environ.get,
+        ["SLOW_TESTS", "DRAWN_AVISOS", "DRAWN_SEED", "LAY_OUT", "API_EXAMPLES", "WHOLE_RELEASES"],
+    )
+)
 
 # By marker: why a test that has it cannot run here, or nothing if it can.
 LACKING = {
@@ -26,6 +33,7 @@ LACKING = {
     "redis": not REDIS_URL and "needs Redis: set REDIS_URL",
     "chromium": not CHROMIUM and "needs Chromium on the PATH",
     "nginx": not shutil.which("nginx") and "needs nginx on the PATH",
+    "slow": not ASKS_FOR_SLOW_TESTS and "is slow: set SLOW_TESTS=1",
     "reference": not REFERENCE.is_dir() and "needs ../shared, which is not ours to ship",
 }
 

@@ -3,6 +3,8 @@
 import ast
 from pathlib import Path
 
+import pytest
+
 from auctions.spreadsheets.quotes import QuoteFile, quote_template
 from brokers.spreadsheets.investors import InvestorFile, investor_template
 from tests.auctions.spreadsheets.sample_uploads import FORMATS, content, filled
@@ -10,6 +12,7 @@ from tests.auctions.spreadsheets.sample_uploads import FORMATS, content, filled
 ROOT = Path(__file__).parents[3]
 
 
+@pytest.mark.slow
 def test_every_template_and_export_of_every_sample_offering(demo):
     code = (
         f"import sys; sys.path.insert(0, {str(ROOT)!r});"

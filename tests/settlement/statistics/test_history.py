@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 CHECK = """
 import json
 from auctions.models import Offering, Rendition
@@ -23,6 +25,7 @@ print(json.dumps(found))
 """
 
 
+@pytest.mark.slow
 def test_each_market_has_a_year_to_compare_and_the_worker_is_left_nothing_to_do(demo):
     for market in ("BVL", "BVP", "BVRD", "BCS"):
         report = demo.get("/api/v1/statistics/report/", demo.account("regulator", market)).json()
