@@ -17,13 +17,9 @@ CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", 
 _INITDB = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None) or shutil.which("initdb")
 POSTGRESQL_PROGRAMS = Path(_INITDB).parent if _INITDB else None
 REFERENCE = Path(__file__).parents[3] / "shared"
-# The variables after the first have an effect only on slow tests, so they ask for those too.
-ASKS_FOR_SLOW_TESTS = any(
-    map(
-        os.environ.get,
-        ["SLOW_TESTS", "DRAWN_AVISOS", "DRAWN_SEED", "LAY_OUT", "API_EXAMPLES", "WHOLE_RELEASES"],
-    )
-)
+# These have an effect only on slow tests, so they ask for those too.
+_FOR_SLOW_TESTS = ("DRAWN_AVISOS", "DRAWN_SEED", "LAY_OUT", "API_EXAMPLES", "WHOLE_RELEASES")
+ASKS_FOR_SLOW_TESTS = any(map(os.environ.get, ["SLOW_TESTS", *_FOR_SLOW_TESTS]))
 
 # By marker: why a test that has it cannot run here, or nothing if it can.
 LACKING = {
