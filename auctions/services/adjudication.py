@@ -166,7 +166,7 @@ def publish_result(
     figures = {name: getattr(adjudication, name) for name in names}
     write.move_to(Phase.VOID if is_void else phase, VOIDED if is_void else ADJUDICATED, **figures, **data)
     result_published.send(Adjudication, write=write, adjudication=adjudication, by_broker=by_broker)
-    subject = _("oferta desierta") if is_void else _("resultado")
+    subject: Text = _("oferta desierta") if is_void else _("resultado")
     if adjudication.round > 1:
         subject = fill(_("resultado de la adjudicación %(round)s"), round=adjudication.round)
     body = Procedure.of(offering).result_in_words(adjudication)
