@@ -250,25 +250,23 @@ class Report:
         """Rank the brokers by what their orders were awarded. Only a supervisor may ask."""
         self._require_supervisor()
         fetch_brokers(self._selection, self._found.summaries)
-        trades: Counter[str] = Counter()
-        fees: dict[str, Decimal] = defaultdict(Decimal)
+        rows: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
         for summary in self.deals:
-            for key, (count, _cash, fee) in summary.by_broker.items():
-                trades[key] += count
-                fees[key] += Decimal(fee)
+            for key, row in summary.by_broker.items():
+                rows[key].append(row)
         defaults = Counter(str(each.defaulter_id) for each in self.defaults)
         lines = self._ranking(
             lambda each: [
                 (key, Decimal(cash)) for key, (count, cash, _fee) in each.by_broker.items() if count
             ],
             lambda key: self._firms[key].name,
-            also=[*fees, *defaults],
+            also=[*rows, *defaults],
         )
         return [
             BrokerLine(
                 line._replace(key=self._firms[line.key].code),
-                trades[line.key],
-                self._money(fees[line.key]),
+                sum(count for count, _cash, _fee in rows[line.key]),
+                self._money(sum((Decimal(fee) for _count, _cash, fee in rows[line.key]), Decimal(0))),
                 defaults[line.key],
             )
             for line in lines
@@ -343,27 +341,22 @@ class Report:
 
     def _ranking(self, parts: Parts, label: Callable[[str], object], also: Iterable[str] = ()) -> list[Line]:
         """Add up the offerings' parts by key, largest first. A group with none but last year's is kept."""
-        counts: Counter[str] = Counter()
-        cash: dict[str, Decimal] = defaultdict(Decimal)
-        previous: dict[str, Decimal] = defaultdict(Decimal)
-        for summary in self.deals:
-            for key, amount in parts(summary):
-                counts[key] += 1
-                cash[key] += amount
-        for summary in self._previous:
-            for key, amount in parts(summary):
-                previous[key] += amount
-        lines = (
-            Line(
-                key,
-                str(label(key)),
-                counts[key],
-                self._money(cash[key]),
-                percentage(cash[key], self.total.cash),
-                self._money(previous[key]),
-            )
-            for key in {*cash, *previous, *also}
-        )
+        # A period of several years overlaps the one a year before, so most offerings are in both.
+        own_keys, previous_keys = {each.pk for each in self.deals}, {each.pk for each in self._previous}
+        own: dict[str, list[Decimal]] = defaultdict(list)
+        previous: dict[str, list[Decimal]] = defaultdict(list)
+        for summary in placed(self._found.summaries):
+            is_own, is_previous = summary.pk in own_keys, summary.pk in previous_keys
+            for key, amount in parts(summary) if is_own or is_previous else ():
+                if is_own:
+                    own[key].append(amount)
+                if is_previous:
+                    previous[key].append(amount)
+        lines = []
+        for key in {*own, *previous, *also}:
+            cash, earlier = (self._money(sum(each[key], Decimal(0))) for each in (own, previous))
+            share = percentage(cash, self.total.cash)
+            lines.append(Line(key, str(label(key)), len(own[key]), cash, share, earlier))
         by_name = sorted(lines, key=attrgetter("label", "key"))
         return sorted(by_name, key=attrgetter("cash", "previous_cash"), reverse=True)
 

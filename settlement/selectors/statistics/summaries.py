@@ -10,8 +10,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, Value
-from django.db.models.functions import Coalesce, Concat
+import orjson
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, TextField, Value
+from django.db.models.functions import Cast, Coalesce, Concat
 
 from auctions.models import Offering
 from auctions.models.offerings import FINISHED
@@ -105,9 +106,10 @@ def find_summaries(selection: Selection) -> Found:
 def fetch_brokers(selection: Selection, summaries: list[Summary]) -> None:
     """Fill in `by_broker`, which is the bulk of a summary and is left out until a table needs it."""
     lacking = {each.pk: each for each in summaries if "by_broker" in each.get_deferred_fields()}
-    for key, by_broker in selection.stored().values_list("pk", "by_broker"):
+    # Read as text, because orjson parses it several times faster than the field would.
+    for key, by_broker in selection.stored().values_list("pk", Cast("by_broker", TextField())):
         if key in lacking:
-            lacking[key].by_broker = by_broker
+            lacking[key].by_broker = orjson.loads(by_broker)
 
 
 def placed(summaries: list[Summary]) -> list[Summary]:
