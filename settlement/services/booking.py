@@ -3,7 +3,10 @@
 Each batch is committed together with the ledger's record of how far it got, so booking can resume.
 """
 
+import math
+import time
 from decimal import Decimal
+from functools import partial
 
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -30,6 +33,8 @@ BOOKED = event_kind("trades.booked", _("Se registraron las operaciones"))
 BOOKING_TASK = "book_trades"
 # A batch locks the market's counters, so it is kept small: another offering's close may be waiting.
 BATCH = 2000
+# A large book takes minutes. It is booked in turns, so that its actas and the mail get the worker meanwhile.
+TURN_SECONDS = 5
 
 
 def expect_trades(write: Write, **_details: object) -> None:
@@ -45,17 +50,20 @@ def expect_trades(write: Write, **_details: object) -> None:
 def book_all_trades() -> None:
     ledgers = Ledger.objects.filter(is_behind=True).select_related("offering__market")
     problem = _("no se pudieron registrar las operaciones")
-    run_for_offerings(BOOKING_TASK, problem, (ledger.offering for ledger in ledgers), book_trades)
+    offerings = (ledger.offering for ledger in ledgers)
+    run_for_offerings(BOOKING_TASK, problem, offerings, partial(book_trades, seconds=TURN_SECONDS))
 
 
-def book_trades(offering: Offering) -> None:
-    is_behind = Ledger.objects.filter(offering=offering, is_behind=True).exists()
-    while is_behind:
+def book_trades(offering: Offering, *, seconds: float = math.inf) -> None:
+    """Book the offering's new deals. After `seconds`, the batches that remain wait for the next sweep."""
+    stop_at = time.monotonic() + seconds
+    goes_on = Ledger.objects.filter(offering=offering, is_behind=True).exists()
+    while goes_on:
         with writing(offering, actor=None) as write:
             write.saves_offering = False
             ledger = Ledger.objects.get(offering=offering)
             _book_batch(write, ledger)
-        is_behind = ledger.is_behind
+        goes_on = ledger.is_behind and time.monotonic() < stop_at
 
 
 def _book_batch(write: Write, ledger: Ledger) -> None:

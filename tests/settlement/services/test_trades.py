@@ -46,6 +46,16 @@ def test_each_award_is_one_trade_seen_by_its_sides_and_the_overseers(lima, aucti
     assert_verifies(auction, lima)
 
 
+def test_a_long_booking_gives_way_and_goes_on_at_the_next_sweep(floor, monkeypatch):
+    adjudicated(floor, [(10, "10")] * 3)
+    monkeypatch.setattr(booking, "BATCH", 2)
+    monkeypatch.setattr(booking, "TURN_SECONDS", 0)
+    booking.book_all_trades()
+    assert Trade.objects.count() == 2
+    booking.book_all_trades()
+    assert list(Trade.objects.values_list("number", flat=True)) == [1, 2, 3]
+
+
 def test_a_booking_that_dies_midway_carries_on_without_a_gap_or_a_double(floor, monkeypatch):
     offering = adjudicated(floor, [(10, "10")] * 5)
     insert, calls = booking.insert_many, []
