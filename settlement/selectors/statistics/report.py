@@ -226,7 +226,7 @@ class Report:
             lambda code: names.get(code, code),
         )
 
-    @property
+    @cached_property
     def investor_types(self) -> list[Line]:
         """Return the cash of each type of investor. The rest comes last, so the lines add up to the total."""
         is_exact = self.is_supervisors
@@ -256,9 +256,9 @@ class Report:
                 rows[key].append(row)
         defaults = Counter(str(each.defaulter_id) for each in self.defaults)
         lines = self._ranking(
-            lambda each: [
+            lambda each: (
                 (key, Decimal(cash)) for key, (count, cash, _fee) in each.by_broker.items() if count
-            ],
+            ),
             lambda key: self._firms[key].name,
             also=[*rows, *defaults],
         )
@@ -307,7 +307,7 @@ class Report:
             sum(each.failed_trades for each in own),
             self._sum(own, "failed_cash"),
             self._sum(own, "dropped"),
-            sum(self._default_counts[each.pk] for each in own),
+            sum(self._default_counts[each.pk] for each in own if each.failed_trades),
         )
 
     @cached_property
@@ -342,11 +342,11 @@ class Report:
     def _ranking(self, parts: Parts, label: Callable[[str], object], also: Iterable[str] = ()) -> list[Line]:
         """Add up the offerings' parts by key, largest first. A group with none but last year's is kept."""
         # A period of several years overlaps the one a year before, so most offerings are in both.
-        own_keys, previous_keys = {each.pk for each in self.deals}, {each.pk for each in self._previous}
+        previous_until = self.previous_until
         own: dict[str, list[Decimal]] = defaultdict(list)
         previous: dict[str, list[Decimal]] = defaultdict(list)
         for summary in placed(self._found.summaries):
-            is_own, is_previous = summary.pk in own_keys, summary.pk in previous_keys
+            is_own, is_previous = summary.day >= self.since, summary.day <= previous_until
             for key, amount in parts(summary) if is_own or is_previous else ():
                 if is_own:
                     own[key].append(amount)

@@ -8,6 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import orjson
@@ -100,12 +101,12 @@ def find_summaries(selection: Selection) -> Found:
             continue
         room -= size
         found[offering.pk] = summarise(offering, offering.last_change, is_for_storing=False)
-    return Found(sorted(found.values(), key=lambda each: (each.day, each.pk), reverse=True), is_updating)
+    return Found(sorted(found.values(), key=attrgetter("day", "offering_id"), reverse=True), is_updating)
 
 
 def fetch_brokers(selection: Selection, summaries: list[Summary]) -> None:
     """Fill in `by_broker`, which is the bulk of a summary and is left out until a table needs it."""
-    lacking = {each.pk: each for each in summaries if "by_broker" in each.get_deferred_fields()}
+    lacking = {each.pk: each for each in summaries if "by_broker" not in vars(each)}
     # Read as text, because orjson parses it several times faster than the field would.
     for key, by_broker in selection.stored().values_list("pk", Cast("by_broker", TextField())):
         if key in lacking:
@@ -129,4 +130,4 @@ def placement_rows(summaries: list[Summary]) -> list[PlacementRow]:
 
 def total(summaries: list[Summary], name: str) -> Decimal:
     """Add up one amount of summaries that are all in one currency."""
-    return sum((getattr(each, name) for each in summaries), Decimal(0))
+    return sum(map(attrgetter(name), summaries), Decimal(0))
