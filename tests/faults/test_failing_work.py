@@ -166,9 +166,9 @@ def test_a_periodic_task_that_fails_for_one_offering_says_so_and_serves_the_rest
         run_periodic_task("book_trades")
     real, seen = getattr(module, function), []
 
-    def fail_for_one(offering, *arguments):
+    def fail_for_one(offering, *arguments, **options):
         seen.append(offering)
-        return (explode if offering == broken else real)(offering, *arguments)
+        return (explode if offering == broken else real)(offering, *arguments, **options)
 
     monkeypatch.setattr(module, function, fail_for_one)
     run_periodic_task(task)
