@@ -127,7 +127,8 @@ class Prospectus(PublicEndpoint):
         responses=PDF,
     )
     def get(self, request: Request, code: str) -> FileResponse:
-        offering, is_of_correction = self.offering(code), request.GET.get("correction") in ("1", "true")
+        offering = self.offering(code)
+        is_of_correction = serializers.BooleanField().run_validation(request.GET.get("correction") or False)
         return prospectus_response(newest_aviso(offering, request.user) if is_of_correction else offering)
 
 

@@ -45,6 +45,12 @@ class PendingEntrySerializer(RowSerializer):
         fields = ["id", "offering", "author", "created_at", "status", "amends", "orders"]
 
 
+def _as_stated(request: Request, controls: dict[str, Any]) -> dict[str, Any]:
+    """Leave out a `needs_approval` that is missing or null, which the form would read as false."""
+    is_stated = request.data.get("needs_approval") not in (None, "")
+    return {name: value for name, value in controls.items() if name != "needs_approval" or is_stated}
+
+
 class Guards(OrdersEndpoint):
     @extend_schema(summary="Read your firm's controls for an offering", responses=GuardSerializer)
     def get(self, request: Request, code: str) -> Response:
@@ -67,9 +73,7 @@ class Guards(OrdersEndpoint):
         return self._save(request, self.traded(code), self.changes(GuardForm))
 
     def _save(self, request: Request, offering: Offering, controls: dict[str, Any]) -> Response:
-        if request.data.get("needs_approval") in (None, ""):
-            controls.pop("needs_approval", None)
-        guards.set_guards(offering, actor=self.actor, **controls)
+        guards.set_guards(offering, actor=self.actor, **_as_stated(request, controls))
         return self.get(request, offering.code)
 
 
@@ -89,12 +93,9 @@ class FirmControls(Endpoint):
     def patch(self, request: Request) -> Response:
         """A control that is left out stays as it is. Null clears a limit; only `false` ends the approvals."""
         guards.managed_firm(self.actor)
-        limits = self.changes(FirmControlsForm)
+        limits = _as_stated(request, self.changes(FirmControlsForm))
         needs_approval = limits.pop("needs_approval", None)
-        is_stated = request.data.get("needs_approval") not in (None, "")
-        guards.set_firm_controls(
-            limits, actor=self.actor, needs_approval=needs_approval if is_stated else None
-        )
+        guards.set_firm_controls(limits, actor=self.actor, needs_approval=needs_approval)
         return self.get(request)
 
 

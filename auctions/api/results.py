@@ -11,11 +11,11 @@ from auctions.api.debt import WithDebtFigures
 from auctions.api.offerings import OfferingEndpoint, PublicEndpoint
 from auctions.contract import Procedure
 from auctions.domain.reasons import OUTCOMES
-from auctions.forms.awards import AwardFilter
 from auctions.selectors.awards import adjudications_of
 from auctions.selectors.results import PublishedResult
 from auctions.services.awards import consult_awards
 from auctions.spreadsheets.awards import awards_download
+from auctions.web.filters import AwardFilter
 from brokers.web.api.schema import TABLE_DOWNLOAD
 from brokers.web.api.serializers import ExactDecimal
 
@@ -138,10 +138,12 @@ class Awards(OfferingEndpoint):
 
 
 class AwardsFile(OfferingEndpoint):
-    @extend_schema(summary="Download the awards you may see", **TABLE_DOWNLOAD)
+    filterset_class = AwardFilter
+
+    @extend_schema(summary="Download the awards you may see", filters=True, **TABLE_DOWNLOAD)
     def get(self, request: Request, code: str, file_format: str) -> FileResponse:
         reader = consult_awards(self.offering(code), self.actor)
-        return awards_download(reader, reader.awards(), file_format)
+        return awards_download(reader, self.filter_queryset(reader.awards()), file_format)
 
 
 urlpatterns = [

@@ -58,7 +58,7 @@ class CriterionForm(OfferingForm):
 
 
 class BookFilterForm(OfferingForm):
-    """This form filters a trial's book. A value that makes no sense filters nothing."""
+    """This form filters a trial's book. On a page, a value that makes no sense filters nothing."""
 
     outcome = forms.ChoiceField(
         label=_("Resultado"), choices=[("", _("Todas")), *OUTCOMES.items()], required=False

@@ -1,4 +1,3 @@
-from copy import deepcopy
 from typing import Any
 
 from django import forms
@@ -11,17 +10,16 @@ from brokers.web.forms.base import MarketForm
 from brokers.web.forms.fields import NumberField, QuantityField
 
 
-class GuardForm(MarketForm):
-    lowest_price = NumberField(label=_("Menor precio o tasa permitido"), required=False, minimum=LOWEST_RATE)
-    highest_price = NumberField(label=_("Mayor precio o tasa permitido"), required=False, minimum=LOWEST_RATE)
-    largest_quantity = QuantityField(label=_("Mayor cantidad por orden"), required=False)
-    needs_approval = forms.BooleanField(
+def _approval_field() -> forms.BooleanField:
+    return forms.BooleanField(
         label=_("Un colega aprueba cada orden, en todas las ofertas"),
         required=False,
         show_hidden_initial=True,
         help_text=_("No rige donde solo puede ver una orden quien la ingresó."),
     )
 
+
+class _ControlsForm(MarketForm):
     def controls(self) -> dict[str, Any]:
         """Return what to save. An untouched box is left out: a colleague may have changed it since."""
         is_touched = "needs_approval" in self.changed_data
@@ -30,7 +28,14 @@ class GuardForm(MarketForm):
         }
 
 
-class FirmControlsForm(MarketForm):
+class GuardForm(_ControlsForm):
+    lowest_price = NumberField(label=_("Menor precio o tasa permitido"), required=False, minimum=LOWEST_RATE)
+    highest_price = NumberField(label=_("Mayor precio o tasa permitido"), required=False, minimum=LOWEST_RATE)
+    largest_quantity = QuantityField(label=_("Mayor cantidad por orden"), required=False)
+    needs_approval = _approval_field()
+
+
+class FirmControlsForm(_ControlsForm):
     """This form has the firm's largest order in each of its market's currencies, named by their codes."""
 
     def add_fields(self) -> None:
@@ -45,4 +50,4 @@ class FirmControlsForm(MarketForm):
                     "En deuda, el nominal; en acciones, la cantidad por el precio. En blanco, sin límite."
                 ),
             )
-        self.fields["needs_approval"] = deepcopy(GuardForm.base_fields["needs_approval"])
+        self.fields["needs_approval"] = _approval_field()

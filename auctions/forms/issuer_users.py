@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from auctions.models import Issuer
-from brokers.models import Role, User
+from brokers.models import Market, Role, User
 from brokers.web.forms.base import MarketForm
 
 
@@ -14,16 +14,20 @@ class _UsersField(forms.ModelMultipleChoiceField):
         return f"{obj} · {obj.email}" if obj.email else str(obj)
 
 
+def officers_field(market: Market) -> forms.Field:
+    return _UsersField(
+        market.users.filter(role=Role.ISSUER).order_by("username"),
+        label=_("Usuarios del emisor"),
+        to_field_name="username",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+
 class IssuerUsersForm(MarketForm):
     def __init__(self, *data: Any, issuer: Issuer) -> None:
         self.issuer = issuer
         super().__init__(*data, market=issuer.market, initial={"officers": list(issuer.officers.all())})
 
     def add_fields(self) -> None:
-        self.fields["officers"] = _UsersField(
-            self.market.users.filter(role=Role.ISSUER).order_by("username"),
-            label=_("Usuarios del emisor"),
-            to_field_name="username",
-            required=False,
-            widget=forms.CheckboxSelectMultiple,
-        )
+        self.fields["officers"] = officers_field(self.market)

@@ -10,6 +10,7 @@ from auctions.contract import display
 from auctions.domain.debt_terms import DEBT_TERMS
 from auctions.domain.market_words import LIMA, kind_choices, symbol_word
 from auctions.engine.debt import Repayment
+from auctions.forms.issuer_users import officers_field
 from auctions.models import Issuer, Programme, Security
 from auctions.selectors.securities import EXCHANGE_RULINGS, ISSUER_FACTS, changeable_fields, issuers_of
 from brokers.domain import formats
@@ -88,13 +89,7 @@ class IssuerForm(MarketForm):
             return
         self.initial = forms.model_to_dict(self.issuer, ["tax_id", *ISSUER_FACTS, "officers"])
         if self.user.role == Role.EXCHANGE:
-            self.fields["officers"] = forms.ModelMultipleChoiceField(
-                self.market.users.filter(role=Role.ISSUER),
-                label=_("Usuarios del emisor"),
-                to_field_name="username",
-                required=False,
-                widget=forms.CheckboxSelectMultiple,
-            )
+            self.fields["officers"] = officers_field(self.market)
             self.fields["reason"] = reason_field()
 
 

@@ -66,8 +66,9 @@ def _events(offering: Offering, url: str) -> Iterator[icalendar.Event]:
         "settles_on": _("Liquidación"),
     }
     subject = in_reading_order(f"{offering.security.issuer.name} ({offering.code})")
-    status = "CANCELLED" if offering.phase in (Phase.CANCELLED, Phase.ANNULLED) else "CONFIRMED"
+    is_called_off = offering.phase in (Phase.CANCELLED, Phase.ANNULLED)
     for name, label in labels.items():
+        is_cancelled = is_called_off or (name == "settles_on" and offering.phase == Phase.VOID)
         event = icalendar.Event()
         event.add("uid", f"{url}#{name}")
         event.add("dtstamp", clock.now())
@@ -75,5 +76,5 @@ def _events(offering: Offering, url: str) -> Iterator[icalendar.Event]:
         event.add("duration", timedelta(days=1) if name == "settles_on" else timedelta(minutes=15))
         event.add("summary", f"{label}: {subject}")
         event.add("url", url)
-        event.add("status", status)
+        event.add("status", "CANCELLED" if is_cancelled else "CONFIRMED")
         yield event

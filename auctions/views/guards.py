@@ -13,6 +13,7 @@ from auctions.services import guards
 from auctions.services.orders import Request
 from auctions.views.ticket import trader_and_offering
 from brokers.domain.access import broker_of
+from brokers.lib.refusals import Refusal
 from brokers.web.arrival import arrived_at
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import form_page, posted, shown_in
@@ -45,11 +46,9 @@ def firm_controls(request: HttpRequest) -> HttpResponse:
     initial = {**order_limits(broker), "needs_approval": broker.orders_need_approval}
     form = FirmControlsForm(posted(request), market=broker.market, initial=initial)
     if form.is_valid():
-        limits = dict(form.cleaned_data)
-        needs_approval = limits.pop("needs_approval")
-        # An untouched box is left out: a colleague may have changed it since.
-        is_touched = "needs_approval" in form.changed_data
-        guards.set_firm_controls(limits, actor=user, needs_approval=needs_approval if is_touched else None)
+        limits = form.controls()
+        needs_approval = limits.pop("needs_approval", None)
+        guards.set_firm_controls(limits, actor=user, needs_approval=needs_approval)
         messages.success(request, _("Se guardaron los controles de su firma."))
         return redirect("firm_controls")
     lead = _(
@@ -62,7 +61,10 @@ def firm_controls(request: HttpRequest) -> HttpResponse:
 def decide_entry(request: HttpRequest, id: UUID) -> HttpResponse:
     user = signed_in(request)
     entry = entry_or_404(user, id)
-    if request.POST.get("decision") == "approve":
+    decision = request.POST.get("decision")
+    if decision not in ("approve", "reject"):
+        raise Refusal(_("Indique si aprueba o descarta las órdenes."))
+    if decision == "approve":
         guards.approve_entry(entry, actor=user, request=Request(arrived_at(request)))
         messages.success(request, _("Aprobada. Ya está en el libro."))
     else:

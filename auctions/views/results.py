@@ -7,15 +7,15 @@ from django.urls import path
 from auctions.contract import Procedure
 from auctions.contract.answers import Bids
 from auctions.documents import charts
-from auctions.forms.awards import AwardFilter
 from auctions.models import Adjudication, Award, Offering, Phase
 from auctions.models.offerings import FINISHED
-from auctions.selectors.awards import AwardsReader, Totals, adjudications_of, recent_awards
+from auctions.selectors.awards import Totals, adjudications_of, recent_awards
 from auctions.selectors.offerings import offering_or_404
 from auctions.selectors.results import PublishedResult, annulment_reason
 from auctions.services.awards import consult_awards
 from auctions.spreadsheets.awards import awards_download
 from auctions.views.frame import offering_page
+from auctions.web.filters import AwardFilter
 from brokers.models import User, Viewer
 from brokers.spreadsheets.downloads import urls_by_format
 from brokers.web.dashboard import Panel
@@ -43,7 +43,7 @@ def result(request: HttpRequest, code: str) -> HttpResponse:
     if rounds:
         reader = consult_awards(offering, request.user)
         firms = reader.by_broker()
-        page = page_of(request, _listed(request, reader))
+        page = page_of(request, _sorted(request, AwardFilter(request.GET, reader.awards()).qs))
         context |= {"reader": reader, "firms": firms, "total": sum(firms.values(), Totals()), "page": page}
         context["awards"] = [reader.show(award) for award in page]
         context["exports"] = urls_by_format("export_awards", code)
@@ -62,15 +62,15 @@ def _round(adjudication: Adjudication) -> dict[str, object]:
     }
 
 
-def _listed(request: HttpRequest, reader: AwardsReader) -> QuerySet[Award]:
-    return sorted_by(request, AwardFilter(request.GET, reader.awards()).qs, SORTS, default="hora")
+def _sorted(request: HttpRequest, awards: QuerySet[Award]) -> QuerySet[Award]:
+    return sorted_by(request, awards, SORTS, default="hora")
 
 
 def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     user = signed_in(request)
     reader = consult_awards(offering_or_404(user, code), user)
     awards = filtered_or_refused(AwardFilter(request.GET, reader.awards()))
-    return awards_download(reader, sorted_by(request, awards, SORTS, default="hora"), file_format)
+    return awards_download(reader, _sorted(request, awards), file_format)
 
 
 def result_panel(_request: HttpRequest, offering: Offering) -> Panel | None:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Visibility
 from auctions.contract.procedure import all_procedures
-from auctions.models import Alert, BulletinEntry, Issuer, Offering, OrderVersion, Phase, Security, Side
+from auctions.models import Alert, Award, BulletinEntry, Issuer, Offering, OrderVersion, Phase, Security, Side
 from auctions.selectors.orders import BookReader
 from brokers.lib.database.fields import by_size, size_of
 from brokers.lib.database.search import containing
@@ -146,6 +146,26 @@ class OrderFilter(django_filters.FilterSet):
     def standing(self, versions: QuerySet[OrderVersion], _name: str, is_live: bool) -> QuerySet[OrderVersion]:
         live = Q(status__in=OrderVersion.LIVE)
         return versions.filter(live if is_live else ~live)
+
+
+class AwardFilter(django_filters.FilterSet):
+    """This filter uses only fields that the viewer sees of every visible award, so it reveals nothing."""
+
+    awarded = YesOrNoFilter(method="with_quantity", label="Whether the order received anything.")
+    broker = django_filters.CharFilter("broker__code", label="The broker's code.")
+    reference = django_filters.CharFilter(
+        "order__reference", "unaccented__contains", label="Part of the order's reference."
+    )
+    round = django_filters.NumberFilter(
+        "adjudication__round", max_value=1000, label="The adjudication's round."
+    )
+
+    class Meta:
+        model = Award
+        fields: list[str] = []
+
+    def with_quantity(self, awards: QuerySet[Award], _name: str, has_any: bool) -> QuerySet[Award]:
+        return awards.filter(quantity__gt=0) if has_any else awards.filter(quantity=0)
 
 
 class BulletinFilter(django_filters.FilterSet):

@@ -29,6 +29,7 @@ from auctions.services.shared_demand import share_demand, stop_sharing_demand
 from auctions.views.desk.address import address_of, as_typed, query_of
 from auctions.views.frame import offering_page
 from auctions.web.desk import book_of, charts_of, consult_desk, figures_of, listed_book
+from brokers.lib.refusals import refuse_if_any
 from brokers.lib.text import Text
 from brokers.models import User
 from brokers.spreadsheets.downloads import refuse_slow_workbook, table_download
@@ -147,7 +148,9 @@ def export(request: HttpRequest, code: str, file_format: str) -> FileResponse:
     reader = consult_desk(signed_in(request), code)
     offering = reader.offering
     trial = reader.trial(ChoiceForm(request.GET, market=offering.market).choice())
-    book = listed_book(request, reader, trial, BookFilterForm(request.GET, offering=offering))
+    filters = BookFilterForm(request.GET, offering=offering)
+    book = listed_book(request, reader, trial, filters)
+    refuse_if_any(filters.problems())  # A file cannot show that a filter was ignored.
     refuse_slow_workbook(file_format, len(book))
     headings: list[Text] = [_("Fecha y hora"), _("Intermediario"), _("Referencia"), _("Segmento")]
     headings.append(display.price_label(offering))

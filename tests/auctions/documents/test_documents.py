@@ -145,3 +145,9 @@ def test_the_boletin_carries_results_and_annulments_as_page_pdf_and_feeds(floor,
     assert (len(entries), "&lt;b&gt;" in entries[0].find("{*}summary").text) == (3, True)
     events = icalendar.Calendar.from_ical(download(None, "/boletin/BVL/calendario.ics")).events
     assert [event.start for event in events[:2]] == [floor.at(9), floor.at(13)]
+
+
+def test_the_calendar_cancels_the_settlement_of_a_void_offering(floor):
+    floor.run_until(floor.at(15), floor.open())
+    events = icalendar.Calendar.from_ical(download(None, "/boletin/BVL/calendario.ics")).events
+    assert [event["status"] for event in events] == ["CONFIRMED"] * 3 + ["CANCELLED"]

@@ -224,6 +224,8 @@ def test_the_dossier_of_a_corrected_offering_verifies_and_keeps_both_prospectuse
         FIRST_PDF,
         SECOND_PDF,
     ]
+    assert Api(lima.exchange).get(path.replace("true", "True")).getvalue() == SECOND_PDF
+    assert Api(lima.exchange).get(path.replace("true", "nuevo")).status_code == 400
     floor.act(offering, "approve_aviso", lima.exchange)
     floor.order(floor.next_step(offering), 800, "10")
     floor.run_until(floor.at(15, day=FRIDAY), offering)

@@ -117,6 +117,7 @@ def test_the_book_is_sorted_filtered_and_exported_under_the_trial(offering, lima
         ({"outcome": "?", "orden": "?", "pagina": "9"}, "ABCDE"),
     ]:
         assert listed(client.get(at(offering), state | query)) == expected
+    assert client.get(at(offering, "ensayo.csv"), state | {"outcome": "?"}).status_code == 400
     exported = client.get(at(offering, "ensayo.csv"), state).getvalue().decode("utf-8-sig")
     assert {
         row["Referencia"][-1]: int(row["Recibiría"]) for row in csv.DictReader(io.StringIO(exported))

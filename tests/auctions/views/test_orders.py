@@ -216,6 +216,8 @@ def test_a_firms_own_limits_and_second_approval(floor, lima):
     )
     assert api.every(path_of(offering)) == []
     assert "Aprobar e ingresar" in client_for(manager).get(f"/ofertas/{offering.code}/ordenes/").text
+    undecided = client_for(manager).post(f"/ordenes-por-aprobar/{first.split('/')[1]}/")
+    assert undecided.status_code == 400
     assert [Api(user).post(first).status_code for user in (lima.rival, lima.broker, manager, manager)] == [
         404,
         403,

@@ -120,6 +120,8 @@ def test_a_long_list_goes_out_only_as_csv(offering, lima, monkeypatch):
     assert "expórtela a CSV" in text_of(page(offering, lima.exchange, "adjudicaciones.xlsx"), status=400)
     assert page(offering, lima.exchange, "adjudicaciones.xlsx", awarded="true").status_code == 200
     assert page(offering, lima.exchange, "adjudicaciones.csv").status_code == 200
+    path, queries = f"offerings/{offering.code}/awards/export.xlsx", ("", "?awarded=true", "?round=x")
+    assert [Api(lima.exchange).get(path + query).status_code for query in queries] == [400, 200, 400]
 
 
 def test_each_round_is_shown_and_explained_with_its_own_terms(floor, lima):
