@@ -16,7 +16,8 @@ from auctions.domain import yields
 from auctions.domain.bulletin_days import publication_deadline
 from auctions.domain.cash import announced_payments
 from auctions.domain.correction_checks import keeps_lead_time
-from auctions.domain.differences import differences, since_last_review
+from auctions.domain.differences import from_aviso_in_force, in_every_series, resubmitted_changes
+from auctions.domain.series import drafted_series
 from auctions.forms.terms import NewAvisoForm, ProspectusForm, TermsForm
 from auctions.models import Offering
 from auctions.selectors.checklist import checklist, last_publication_day
@@ -107,7 +108,9 @@ class CorrectionSerializer(serializers.Serializer):
     reason = serializers.CharField()
     review_comments = serializers.CharField()
     terms = serializers.JSONField(help_text="All the terms, as the correction states them.")
-    changes = DifferenceSerializer(many=True, help_text="How it differs from the aviso in force.")
+    changes = DifferenceSerializer(
+        many=True, help_text="How it differs from the aviso in force, in every series."
+    )
     keeps_lead_time = serializers.BooleanField()
 
 
@@ -176,19 +179,20 @@ class OfferingDetailSerializer(OfferingSerializer):
         return self.newest.revision
 
     @extend_schema_field(CorrectionSerializer(allow_null=True))
-    def get_correction(self, offering: Offering) -> Any:
+    def get_correction(self, _offering: Offering) -> Any:
         if self.pending is None:
             return None
+        corrected = (each for each in drafted_series(self.newest) if each.corrects)
         worked_out = {
             "terms": _terms_of(self.newest),
-            "changes": differences(offering, self.newest),
-            "keeps_lead_time": keeps_lead_time(self.newest),
+            "changes": in_every_series(self.newest, from_aviso_in_force),
+            "keeps_lead_time": all(map(keeps_lead_time, corrected)),
         }
         return CorrectionSerializer(vars(self.pending) | worked_out).data
 
     @extend_schema_field(DifferenceSerializer(many=True, allow_null=True))
     def get_changes_since_review(self, _offering: Offering) -> Any:
-        changes = None if self.newest.is_public else since_last_review(self.newest)
+        changes = None if self.newest.is_public else resubmitted_changes(self.newest)
         return None if changes is None else DifferenceSerializer(changes, many=True).data
 
     def get_yield_kind(self, offering: Offering) -> str | None:

@@ -81,6 +81,11 @@ def in_every_series(
     return merged(series, [compare(each) or [] for each in series])
 
 
+def resubmitted_changes(draft: Offering) -> list[Difference] | None:
+    """Return what changed in every series since the exchange last had the aviso, or None if it never did."""
+    return None if since_last_review(draft) is None else in_every_series(draft, since_last_review)
+
+
 def from_aviso_in_force(draft: Offering) -> list[Difference]:
     return differences(draft.corrects, draft) if draft.corrects else []
 

@@ -85,6 +85,7 @@ def _corrected(offering: Offering, statuses: Sequence[str]) -> Offering:
     draft = copy.copy(offering)
     draft.corrects, draft.published_on, draft.frozen_securities = offering, None, {}
     draft.stated_terms, draft.security = correction.stated_terms, offering.registered_security
+    draft.prospectus_id = correction.prospectus_id
     return draft
 
 

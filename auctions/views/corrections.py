@@ -10,7 +10,7 @@ from auctions.contract import Procedure
 from auctions.contract.roles import role_on
 from auctions.domain.correction_checks import is_correctable, lead_time_warnings
 from auctions.domain.description import describe_security
-from auctions.domain.differences import Difference, from_aviso_in_force, in_every_series, since_last_review
+from auctions.domain.differences import Difference, from_aviso_in_force, in_every_series, resubmitted_changes
 from auctions.domain.series import drafted_series
 from auctions.models import Correction, Offering, Phase
 from auctions.selectors.checklist import checklist, last_day_in_words
@@ -29,12 +29,8 @@ TITLES = {
 }
 
 
-def _since_last_review(draft: Offering) -> list[Difference] | None:
-    return None if since_last_review(draft) is None else in_every_series(draft, since_last_review)
-
-
 def resubmission_panel(_request: HttpRequest, offering: Offering) -> Panel | None:
-    changes = _since_last_review(offering) if offering.phase == Phase.SUBMITTED else None
+    changes = resubmitted_changes(offering) if offering.phase == Phase.SUBMITTED else None
     # A first submission has nothing to compare with. After a return, the reviewer is told even of no change.
     if changes is None or not (changes or offering.review_comments):
         return None
@@ -53,7 +49,7 @@ def correction_panel(request: HttpRequest, offering: Offering) -> Panel | None:
         "offering": draft,
         "correction": correction,
         "changes": in_every_series(draft, from_aviso_in_force),
-        "since_review": _since_last_review(draft) if correction.status == Status.SUBMITTED else None,
+        "since_review": resubmitted_changes(draft) if correction.status == Status.SUBMITTED else None,
         "warnings": list(dict.fromkeys(warnings)),
         "until": Procedure.of(offering).corrections_until(offering),
         "may_edit": is_colocador and correction.status in Correction.EDITABLE,
