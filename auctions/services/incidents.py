@@ -275,8 +275,8 @@ def draft_successor(write: Write, **changes: Any) -> Offering:
         name: offering.stated_terms.get(name)
         for name, term in Terms.of(offering).declared().items()
         if term.use is Use.ASKED
-        and term.section != Section.SCHEDULE
-        and name not in ("settles_on", "exchange_rate", *FIXING_TERMS)
+        and term.kind not in (kinds.DAY, kinds.MOMENT)
+        and name not in ("exchange_rate", *FIXING_TERMS)
     }
     kept |= {"lot_size": Terms.of(offering).lot_size, "fraction_of": offering.stated_terms.get("fraction_of")}
     successor = draft_offering(

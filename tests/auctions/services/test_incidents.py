@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 
 import pytest
@@ -80,6 +80,17 @@ def test_a_cancelled_offering_adjudicates_nothing_and_can_be_rescheduled_once(fl
     assert (draft["phase"], draft["terms"]["base"], draft["terms"]["opens_at"]) == ("draft", "9.50", None)
     with refused("OPS-5"):
         incidents.reschedule(offering, actor=lima.colocador)
+
+
+@pytest.mark.rule("OPS-5")
+def test_a_rescheduled_offering_keeps_its_daily_hours(floor, lima):
+    offering = floor.published(daily_from=time(8), daily_until=time(20))
+    floor.act(offering, "cancel_offering", lima.exchange, reason=WHY)
+
+    terms = floor.act(offering, "reschedule", lima.colocador).json()["terms"]
+
+    assert (terms["daily_from"], terms["daily_until"]) == ("08:00:00", "20:00:00")
+    assert [terms[name] for name in ("opens_at", "closes_at", "adjudicates_at", "settles_on")] == [None] * 4
 
 
 @pytest.mark.rule("OPS-4")
