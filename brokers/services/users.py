@@ -8,8 +8,9 @@ from brokers.domain.access import NOT_YOUR_ROLE, market_of
 from brokers.domain.events import event_kind
 from brokers.lib import clock
 from brokers.lib.refusals import Forbidden, Refusal
+from brokers.lib.text import fill
 from brokers.models import Role, User
-from brokers.selectors.users import require_manager, roles_open_to, users_managed_by
+from brokers.selectors.users import colleagues_with_email, require_manager, roles_open_to, users_managed_by
 from brokers.services.accounts import end_sessions, record_about, warn
 from brokers.services.counters import lock_market
 from brokers.services.email_changes import request_email
@@ -92,7 +93,13 @@ def deactivate_user(user: User, *, actor: User) -> None:
 
 @transaction.atomic
 def reactivate_user(user: User, *, actor: User) -> None:
+    """Reactivate a user, unless their address has since been given to another account."""
     _lock_for(user, actor)
+    user.refresh_from_db()
+    others = colleagues_with_email(user.email, market_of(user), user.broker, user.role).exclude(pk=user.pk)
+    if user.email and not user.is_active and (other := others.first()):
+        message = _("La cuenta %(username)s ya usa ese correo. Desactívela o cámbiele el correo antes.")
+        raise Refusal(fill(message, username=other.username))
     user.is_active = True
     if User.objects.filter(pk=user.pk, is_active=False).update(is_active=True):
         record_about(user, REACTIVATED, actor=actor)

@@ -142,6 +142,23 @@ def test_reactivating_revives_no_session_or_token(lima):
     assert (session.get("/panel/").status_code, token.get("notices/").status_code) == (302, 401)
 
 
+def test_an_account_is_not_reactivated_while_another_has_its_address(lima):
+    api, path = Api(manager(lima.broker)), f"users/{lima.colleague.pk}/reactivate/"
+    deactivate_user(lima.colleague, actor=lima.broker)
+    successor = User.objects.create(
+        username="sucesor",
+        email=lima.colleague.email.upper(),
+        role=lima.colleague.role,
+        market=lima.colleague.market,
+        broker=lima.colleague.broker,
+    )
+    refused = api.post(path)
+    assert refused.status_code == 400 and "sucesor ya usa ese correo" in refused.json()["message"]
+    assert not User.objects.get(pk=lima.colleague.pk).is_active
+    deactivate_user(successor, actor=lima.broker)
+    assert api.post(path).json()["is_active"] is True
+
+
 def test_two_managers_cannot_remove_each_other(lima):
     stale = User.objects.get(pk=manager(lima.colleague).pk)
     deactivate_user(lima.colleague, actor=manager(lima.broker))
