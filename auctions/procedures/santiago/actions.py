@@ -155,10 +155,15 @@ def _of_acceptance(offering: Offering, _user: User) -> Consequences:
 
 
 def _outcome_fields(offering: Offering) -> dict[str, forms.Field]:
-    if not TenderTerms.of(offering).minimum_tendered:
+    minimum = TenderTerms.of(offering).minimum_tendered
+    if not minimum:
         return {}
+    # Withdrawals can take a book under its minimum while the page is open.
+    may_fall_short = tendered(offering) < minimum or offering.now() >= law.withdrawable_from(offering)
+    # The field is hidden rather than left out, because a program may send it whatever was tendered.
+    widget = forms.CheckboxInput if may_fall_short else forms.HiddenInput
     label = _("El oferente se conforma con las acciones recibidas, aunque no alcancen el mínimo")
-    return {"settles_for_less": forms.BooleanField(label=label, required=False)}
+    return {"settles_for_less": forms.BooleanField(label=label, required=False, widget=widget)}
 
 
 @action(

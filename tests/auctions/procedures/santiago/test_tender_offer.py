@@ -179,6 +179,17 @@ def test_the_minimum_decides(floor, santiago, tendered, for_less, phase):
 
 
 @pytest.mark.rule("OPA-6")
+@pytest.mark.parametrize(("tendered", "days", "is_asked"), [(499, 0, True), (500, 3, False), (500, 4, True)])
+def test_settling_for_less_is_asked_only_if_the_book_may_be_short(floor, santiago, tendered, days, is_asked):
+    offering = closed(floor, [(santiago.broker, 1, tendered)], minimum_tendered=500)
+    floor.travel(floor.at(18, day=ENDS + timedelta(days=days)))
+    page = client_for(santiago.colocador).get(f"/ofertas/{offering.code}/acciones/report_acceptance/").text
+    assert "Acciones recibidas" in page and ("El oferente se conforma" in page) == is_asked
+    answer = floor.act(offering, "report_acceptance", santiago.colocador, settles_for_less=True)
+    assert (answer.status_code, bought()) == (200, [tendered])
+
+
+@pytest.mark.rule("OPA-6")
 def test_only_a_stated_condition_can_fail(floor, santiago):
     offering = closed(floor, [(santiago.broker, 1, 100)], conditions="Aprobación de la autoridad.")
     actions.report_failed_condition(offering, actor=santiago.colocador, reason="No se aprobó.")
