@@ -67,7 +67,7 @@ def _of_taking(offering: Offering, user: User) -> Consequences:
 
 def _take(write: Write, quantity: int | None = None) -> None:
     broker = broker_of(write.user)
-    broker.refresh_from_db()
+    broker.refresh_from_db()  # It may have been suspended while the request waited for the lock.
     wanted = entitlement_of(write.offering, broker).left if quantity is None else quantity
     orders.enter_for(write, broker, [OrderInput(wanted, segment=SECOND_ROUND)])
 

@@ -34,6 +34,7 @@ AS_A_SELLER: dict[str, Any] = {
 
 
 def _enter(write: Write, broker: Broker, inputs: list[OrderInput]) -> None:
+    broker.refresh_from_db()  # It may have been suspended while the request waited for the lock.
     if needs_approval(write.offering, broker):
         message = _("Su firma exige que un colega apruebe cada orden: ingrésela como venta.")
         raise Refusal(message, rule=GUARD_RULE)

@@ -1,16 +1,19 @@
 import threading
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from django.db import connection
 
 from auctions.documents.annex import annex_of
 from auctions.models import Document, Match, Offering
+from auctions.procedures.panama.remate.actions import cross
 from auctions.procedures.panama.remate.matcher import Matcher
 from auctions.services import orders
 from auctions.services.documents import own_acta
 from brokers.lib.refusals import Refusal
+from brokers.models import Broker
 from brokers.services import limits
 from settlement.services.booking import book_trades
 from tests.support.api import Api, problems
@@ -113,6 +116,12 @@ def test_the_seller_accepts_bids_one_by_one_and_renewals_trade_apart(floor, pana
     assert matches(remate) == [("BVP2", 2000, "100.00"), ("BVP2", 3000, "100.00")]
     sell(floor, remate, 5000, "100", details={"purpose": "renewal"})
     assert matches(remate)[2:] == [("BVP3", 5000, "101.00")]
+
+
+def test_a_seller_suspended_since_its_user_was_loaded_cannot_cross(panama, remate):
+    Broker.objects.filter(pk=panama.colocador.broker.pk).update(is_suspended=True)
+    with pytest.raises(Refusal, match="está suspendido"):
+        cross(remate, actor=panama.colocador, price=Decimal(100), quantity=1000)
 
 
 @pytest.mark.rule("PAN-R4")
