@@ -2,12 +2,10 @@
 
 from django.db.models import Q, QuerySet
 
-from auctions.contract.terms.common import Terms
+from auctions.contract.terms.common import Terms, is_new_issue
 from auctions.models import Offering
 from brokers.domain.access import role_in
 from brokers.models import Role, User, Viewer
-
-ISSUERS_OWN_OFFERS = ("primary", "ipo")
 
 
 def issuer_is_client(offering: Offering) -> bool:
@@ -15,7 +13,7 @@ def issuer_is_client(offering: Offering) -> bool:
     stated = offering.stated_terms
     if "offer_type" not in stated and "quantity" not in stated:
         return False  # A blank draft does not say yet whose offer it is.
-    return Terms.of(offering).offer_type in ISSUERS_OWN_OFFERS or bool(stated.get("issuer_is_offeror"))
+    return is_new_issue(offering) or bool(stated.get("issuer_is_offeror"))
 
 
 def role_on(offering: Offering, viewer: Viewer) -> Role | None:

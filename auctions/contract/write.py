@@ -92,7 +92,7 @@ class Write:
         self.remember(**draft.memo)
 
     def remember(self, **values: Any) -> None:
-        """Store JSON values with no check of their names or types. New code calls `set_state` instead."""
+        """Store JSON values with no check of their names or types. Prefer `set_state`, which is typed."""
         self.offering.memo = self.offering.memo | values
         self.saves_offering = True
 

@@ -1,6 +1,4 @@
-"""These functions find what leaves a book before adjudication: an investor's excess, and P1's displaced
-orders.
-"""
+"""These functions find what leaves a book early: an investor's excess, and the orders that P1 displaces."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence

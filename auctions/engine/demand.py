@@ -29,9 +29,7 @@ class PriceLevel(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    """A curve lists the orders with no price first, then each price from best to worst, even outside the
-    base.
-    """
+    """A curve lists the unpriced orders, then every price from best to worst, even outside the base."""
 
     steps: tuple[PriceLevel, ...]
 

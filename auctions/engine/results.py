@@ -13,9 +13,7 @@ FACTOR_PLACES = 12
 
 
 class Reason:
-    """A reason says why an order received what it did. Reasons are plain strings, so they fit in JSON and
-    rows.
-    """
+    """A reason says why an order received what it did. It is a plain string, to fit in JSON and rows."""
 
     FILLED: Final = "filled"
     # Cut by a criterion, and then given all that it kept.

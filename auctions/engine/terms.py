@@ -209,9 +209,7 @@ def _taker_problems(terms: AllocationTerms, multiple: int) -> Iterator[InputProb
 
 
 class _JsonReader:
-    """This reader notes unknown keys, missing keys and wrong shapes, and carries on so values are checked
-    too.
-    """
+    """This reader notes unknown keys, missing keys and wrong shapes, and goes on to the values."""
 
     def __init__(self) -> None:
         self.problems: list[InputProblem] = []

@@ -101,9 +101,7 @@ class Worksheet:
         return kept
 
     def explain_cuts(self) -> None:
-        """Correct the reason of orders that look filled, but were first cut by a criterion or the market
-        limit.
-        """
+        """Correct the reason of orders that look filled, but that a criterion or the market limit cut."""
         if self.terms.criteria:
             for index, criterion in enumerate(self.criteria):
                 if criterion is not None and self.reasons[index] == Reason.FILLED:

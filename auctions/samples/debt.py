@@ -7,7 +7,6 @@ from dateutil.relativedelta import relativedelta
 
 from auctions.contract.terms import Terms
 from auctions.models.decisions import Choice
-from auctions.procedures.panama.common import confirm_immobilisation
 from auctions.samples.stage import Stage
 from auctions.services import instructions
 
@@ -81,8 +80,7 @@ def _bill(stage: Stage) -> None:
         "pricing": "discriminatory",
     }
     offering = stage.published("DEMO-LETRAS", "bvp_auction", bills, **terms, **dates)
-    account = offering.colocador.custody_account
-    confirm_immobilisation(offering, actor=panama.depository, quantity=5_000_000, account=account)
+    stage.immobilise(offering)
     stage.run_until(offering, Terms.of(offering).opens_at)
     stage.fill_book(
         offering, [(2_000_000, "4.85"), (2_000_000, "4.90"), (2_000_000, "4.95"), (1_000_000, "5.10")]

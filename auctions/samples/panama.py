@@ -7,7 +7,6 @@ from auctions.contract import Procedure
 from auctions.contract.terms import Terms
 from auctions.models import Offering, Security
 from auctions.models.decisions import Choice
-from auctions.procedures.panama.common import confirm_immobilisation
 from auctions.procedures.panama.remate.actions import cross
 from auctions.procedures.panama.remate.terms import RemateTerms
 from auctions.samples.stage import Stage
@@ -62,11 +61,8 @@ def _bonds(stage: Stage, issuer: str, symbol: str) -> Security:
 
 def _opened(stage: Stage, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
     offering = stage.published(code, procedure, security, quantity=6_000_000, multiple=1000, **terms)
-    aviso, account = Terms.of(offering), offering.colocador.custody_account
-    confirm_immobilisation(
-        offering, actor=stage.casts["BVP"].depository, quantity=aviso.quantity, account=account
-    )
-    stage.run_until(offering, aviso.opens_at)
+    stage.immobilise(offering)
+    stage.run_until(offering, Terms.of(offering).opens_at)
     return offering
 
 

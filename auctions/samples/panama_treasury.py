@@ -6,7 +6,6 @@ from typing import Any
 from auctions.contract.terms import Terms
 from auctions.models import Offering
 from auctions.models.decisions import Choice
-from auctions.procedures.panama.common import confirm_immobilisation
 from auctions.procedures.panama.second_round_actions import take_second_round
 from auctions.samples.stage import Stage
 from auctions.services import instructions
@@ -53,8 +52,8 @@ def _priced(stage: Stage, code: str, symbol: str, *, decided: int, second_round_
         **stage.dates(cast, opens=decided, closes=decided)
         | {"adjudicates_at": stage.moment(cast, decided, 14)},
     )
-    terms, account = Terms.of(offering), offering.colocador.custody_account
-    confirm_immobilisation(offering, actor=cast.depository, quantity=terms.most_offered, account=account)
+    terms = Terms.of(offering)
+    stage.immobilise(offering)
     stage.run_until(offering, terms.opens_at)
     stage.fill_book(offering, BIDS)
     stage.run_until(offering, terms.get("disclosure_ends_at"))

@@ -9,7 +9,6 @@ from auctions.contract import OrderInput
 from auctions.contract.terms import Terms
 from auctions.models import Offering, Screening, Security
 from auctions.models.decisions import Choice
-from auctions.procedures.panama.common import confirm_immobilisation
 from auctions.procedures.santiago.actions import report_acceptance
 from auctions.samples.cast import Cast, tax_id
 from auctions.samples.stage import Stage
@@ -102,8 +101,7 @@ class HistoryBuilder:
         quantity, ends_at = deal.millions * 10**6, self.stage.moment(self.cast, deal.day, 14)
         terms = {"quantity": quantity, "multiple": 1000, "disclosure_ends_at": ends_at}
         offering = self._published(deal, dates, coupon=Decimal(deal.figure), **terms, **dates)
-        account = offering.colocador.custody_account
-        confirm_immobilisation(offering, actor=self.cast.depository, quantity=quantity, account=account)
+        self.stage.immobilise(offering)
         cutoff = self._fill(offering, deal._replace(figure="99.90"))
         self.stage.run_until(offering, ends_at)
         instructions.send_instruction(offering, Choice(quantity, cutoff), actor=self.cast.issuer)

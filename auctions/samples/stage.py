@@ -14,6 +14,7 @@ from stdnum import isin
 from auctions.contract import OrderInput
 from auctions.contract.terms import Terms
 from auctions.models import Issuer, Offering, OrderVersion, Security
+from auctions.procedures.panama.common import confirm_immobilisation
 from auctions.samples.cast import Cast, tax_id
 from auctions.selectors import schedule
 from auctions.services import drafts, orders, publication, scheduler, securities
@@ -35,7 +36,7 @@ class Stage:
     Its days are trading days from the day of loading, so at any hour day -1 is past and day 1 is not.
     """
 
-    def __init__(self, password: str) -> None:
+    def __init__(self, password_hash: str) -> None:
         self.loaded_at = clock.now()
         self.random = random.Random(1)
         self._clock = ExitStack()
@@ -43,7 +44,7 @@ class Stage:
         # Issuers and securities are registered at this moment.
         self.registers_at = self.loaded_at - HISTORY
         self.at(self.founded_at)
-        self.casts = {code: Cast(code, password) for code in EXCHANGES}
+        self.casts = {code: Cast(code, password_hash) for code in EXCHANGES}
 
     def at(self, moment: datetime) -> None:
         """Hold the clock at that moment until the next call."""
@@ -137,6 +138,15 @@ class Stage:
         self.wait(2400)
         publication.approve_aviso(offering, actor=self.casts[offering.market_id].exchange)
         return offering
+
+    def immobilise(self, offering: Offering) -> None:
+        """Have the depository confirm that it holds the whole series, so that a book in Panama can open."""
+        confirm_immobilisation(
+            offering,
+            actor=self.casts[offering.market_id].depository,
+            quantity=Terms.of(offering).most_offered,
+            account=offering.colocador.custody_account,
+        )
 
     def opened(self, code: str, procedure: str, security: Security, **terms: Any) -> Offering:
         offering = self.published(code, procedure, security, **terms)

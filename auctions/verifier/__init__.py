@@ -2,6 +2,8 @@
 
 `archive` checks the signed manifest and each file's hash. `history` rebuilds the book from the chain of
 events, and `results` runs the engine on that book and compares the awards. `timestamps` checks any RFC 3161
-tokens. A failed check raises `Differs`, with a sentence that says what is wrong. `prorrata verify` is the
-command that drives these steps.
+tokens. `cash`, `corrections`, `documents`, `remates`, `removals` and `series` each check one more subject.
+
+A failed check raises `Differs`, with a sentence that says what is wrong. `prorrata verify` is the command
+that drives these steps.
 """

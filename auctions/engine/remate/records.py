@@ -32,9 +32,7 @@ class Replay(NamedTuple):
 
 
 def record(command: Command, conditions: Conditions, outcome: Outcome) -> dict[str, Any]:
-    """Return a command's record. It shows other brokers' rooms, so only the exchange and regulator may see
-    it.
-    """
+    """Return a command's record. It shows brokers' rooms, so it is only for the exchange and regulator."""
     values = {key: as_text(value) if key == "price" else value for key, value in vars(command).items()}
     return {
         "command": type(command).__name__.lower(),

@@ -14,6 +14,7 @@ from auctions.contract.terms import Section, Term, Terms, Use, kinds, opening_da
 from auctions.contract.terms.declaration import Missing
 from auctions.domain import cash, yields
 from auctions.engine import InvalidInput
+from auctions.engine.debt import PAR
 from auctions.models import Offering, Security
 from auctions.procedures.panama.remate.terms import RemateTerms, settlement_after
 from brokers.domain import formats
@@ -22,7 +23,6 @@ from brokers.lib.refusals import Problem
 from brokers.lib.text import Text, fill
 from brokers.web.forms.fields import LARGEST_DECIMAL, LARGEST_QUANTITY
 
-PAR = Decimal(100)
 PRICE_PLACES = Decimal("1E-8")
 ISIN = kinds.Column(kinds.text(12), _("Código ISIN"))
 
