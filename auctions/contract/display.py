@@ -41,10 +41,16 @@ def figure(value: Decimal, offering: Offering) -> str:
 
 def price(value: Decimal | None, offering: Offering) -> str:
     if value is None:
-        return gettext("A mercado")
+        return _no_price(offering)
     if offering.security.is_debt:
         return f"{figure(value, offering)}{formats.NO_BREAK_SPACE}%"
     return f"{CURRENCIES[offering.security.currency].symbol}{formats.NO_BREAK_SPACE}{figure(value, offering)}"
+
+
+def _no_price(offering: Offering) -> str:
+    """Return what stands for a missing price. Without market orders, it can only be a price taker's."""
+    terms = TermSet.of(offering)
+    return str(terms.market_order_words.as_price if terms.get("allows_market_orders") else _("Sin precio"))
 
 
 def price_label(offering: Offering) -> Text:

@@ -75,8 +75,6 @@ class Wording(ABC):
     audience: ClassVar[Text] = ""
     # The sentence that announces the book's hours, with `opens` and `closes` to fill in.
     entry_period: ClassVar[Text]
-    # What the order form calls an order with no price.
-    market_order: ClassVar[Text] = _("Orden a mercado")
     section_titles: ClassVar[Mapping[Section, Text]] = {}
     # The clause of each term, by its name. A term with none is printed under its form's label.
     clauses: ClassVar[Mapping[str, Clause]]

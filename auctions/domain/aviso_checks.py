@@ -171,7 +171,8 @@ def figures_agree(offering: Offering) -> Iterator[Problem]:
     ):
         yield Problem(_("La orden mínima supera la máxima o la cantidad ofrecida."), field="minimum_order")
     if terms.allows_market_orders and not terms.market_limit:
-        yield Problem(_("Si acepta órdenes a mercado, fíjeles un tope."), field="market_limit")
+        message = _("Si acepta %(orders)s, fíjeles un tope.")
+        yield Problem(fill(message, orders=terms.market_order_words.many), field="market_limit")
     yield from feasibility.limits_admit_orders(offering)
     yield from _prices(offering)
     names = [name.casefold() for name in terms.segment_names]

@@ -97,9 +97,9 @@ def limits_admit_orders(offering: Offering) -> Iterator[Problem]:
         if terms.market_limit + reserved >= most:
             message = _(
                 "Las órdenes sin precio podrían llevarse todo, y ninguna lo formaría. "
-                "Baje el tope de las órdenes a mercado o fije una base."
+                "Baje el tope de las %(orders)s o fije una base."
             )
-            yield Problem(message, field="market_limit")
+            yield Problem(fill(message, orders=terms.market_order_words.many), field="market_limit")
 
 
 def ceiling_is_higher(offering: Offering) -> Iterator[Problem]:

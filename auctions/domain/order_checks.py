@@ -97,8 +97,9 @@ def _order_price_faults(offering: Offering, order: OrderInput) -> Iterator[Text]
             yield _("Esta orden no lleva precio: toma el de la oferta.")
     elif order.price is not None:
         yield from price_faults(offering, order.price)
-    elif not Terms.of(offering).allows_market_orders:
-        yield _("Indique el precio o la tasa: esta oferta no acepta órdenes a mercado.")
+    elif not (terms := Terms.of(offering)).allows_market_orders:
+        message = _("Indique el precio o la tasa: el aviso no admite %(orders)s.")
+        yield fill(message, orders=terms.market_order_words.many)
 
 
 def lowest_figure(offering: Offering) -> int:

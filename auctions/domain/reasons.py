@@ -41,7 +41,7 @@ OUTCOMES: dict[str, tuple[Text, str]] = {
 _SENTENCES: dict[str, Text] = {
     Reason.FILLED: _("Recibe todo lo que pidió."),
     Reason.REDUCED: _("Recibe todo lo que conserva."),
-    Reason.MARKET_LIMIT: _("Las órdenes a mercado superan el tope que les fija el aviso."),
+    Reason.MARKET_LIMIT: _("Las %(orders)s superan el tope que les fija el aviso."),
     Reason.OUTSIDE_BASE: _("Su propuesta, %(own)s, no alcanza la base del aviso, %(base)s."),
     Reason.OUTSIDE_PRICE: _("Su propuesta, %(own)s, no alcanza lo fijado para adjudicar, %(fixed)s."),
     Reason.PRICED_OUT: _(
@@ -101,6 +101,7 @@ class Explainer:
         self.terms = terms or engine.AllocationTerms(quantity=1)
         # Where winners pay their own price, the engine gets an instruction's cut-off as its base.
         self.base_is_cutoff = may_be_instructed and self.terms.base != Terms.of(offering).base
+        self._market_orders = Terms.of(offering).market_order_words
         self._wording = (
             _SENTENCES
             | ({} if self.terms.prefers_higher else _WHEN_LOWER_IS_BETTER)
@@ -135,6 +136,8 @@ class Explainer:
             cap = gettext("El tope por inversionista recortó la orden a %(kept)s.")
             sentences.insert(0, cap % self._quantities(kept=asked))
         label, tone = OUTCOMES[reason]
+        if reason == Reason.MARKET_LIMIT:
+            label = self._market_orders.over_limit
         return Explanation(str(label), tone, " ".join(sentences))
 
     def explain_order(self, award: Award | engine.Award, order: OrderVersion) -> Explanation:
@@ -165,8 +168,8 @@ class Explainer:
                 "last": self.book_cutoff,
             }
             sentence = str(self._wording[reason])
-            named = {name: value for name, value in prices.items() if f"({name})" in sentence}
-            yield sentence % {name: self._price(value) for name, value in named.items()}
+            named = {name: self._price(value) for name, value in prices.items() if f"({name})" in sentence}
+            yield sentence % {"orders": self._market_orders.many, **named}
         if award.proration is not None:
             yield from self._share(award, self.prorations[award.proration], is_unpriced=price is None)
 
@@ -196,13 +199,12 @@ class Explainer:
             return
         if is_unpriced and proration.follows_market_limit:
             sentence = gettext(
-                "Aplicado el tope de las órdenes a mercado, entra en un prorrateo con factor "
+                "Aplicado el tope de las %(orders)s, entra en un prorrateo con factor "
                 "%(factor)s y le tocan %(share)s."
             )
-            share = award.quantity - award.leftover
-            yield sentence % (
-                self._numbers(factor=proration.final_factor or 0) | self._quantities(share=share)
-            )
+            figures = self._numbers(factor=proration.final_factor or 0)
+            figures |= self._quantities(share=award.quantity - award.leftover)
+            yield sentence % {"orders": self._market_orders.many, **figures}
         else:
             yield self._arithmetic(award, proration)
         if award.leftover:

@@ -65,7 +65,7 @@ def _price_terms(offering: Offering) -> Iterator[tuple[Text, Text]]:
         yield lowest if terms.prefers_higher else highest, yields.price(terms.base, offering)
     yield _("En pasos de"), display.figure(terms.tick, offering)
     if terms.allows_market_orders:
-        yield procedure.wording.market_order, _("Deje en blanco el precio o la tasa")
+        yield terms.market_order_words.one, _("Deje en blanco el precio o la tasa")
     if unpriced := [name for name in terms.segment_names if not procedure.takes_price(offering, name)]:
         yield _("Van sin precio ni tasa"), ", ".join(unpriced)
 

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any, Generic, Self, TypeVar, overload
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, overload
 
 from django import forms
 from django.db.models import TextChoices
@@ -133,8 +133,19 @@ class Term(Generic[Value]):
         return field
 
 
+class MarketOrderWords(NamedTuple):
+    """These are the words for the orders that name no price, where the aviso admits them."""
+
+    one: Text = _("Orden a mercado")
+    many: Text = _("órdenes a mercado")  # It goes inside sentences, so it must be feminine.
+    as_price: Text = _("A mercado")  # It stands where the order's price would.
+    over_limit: Text = _("Tope a mercado")  # It labels an award that their joint limit cut.
+
+
 class TermSet:
     """A term set reads the values of the terms that its class declares from an offering's JSON."""
+
+    market_order_words: ClassVar[MarketOrderWords] = MarketOrderWords()
 
     def __init__(self, stated: Mapping[str, Any]) -> None:
         self.stated = stated

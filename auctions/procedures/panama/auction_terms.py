@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract.terms import Section, Term, Terms, Use, kinds
 from auctions.contract.terms.common import PRICINGS
+from auctions.contract.terms.declaration import MarketOrderWords
 from auctions.domain.series import SHARED_CEILING
 from auctions.models import Offering
 from auctions.procedures.panama.common import PanamaTerms
@@ -26,6 +27,13 @@ def has_second_round(offering: Offering) -> bool:
 
 
 class PanamaAuctionTerms(PanamaTerms):
+    market_order_words = MarketOrderWords(
+        one=_("Oferta no competitiva"),
+        many=_("ofertas no competitivas"),
+        as_price=_("No competitiva"),
+        over_limit=_("Tope no competitivo"),
+    )
+
     shared_ceiling = SHARED_CEILING
     quantity = Terms.quantity.but(
         label=_("Monto ofrecido"), help=_("Si autoriza un monto mayor, este es el indicativo.")

@@ -16,7 +16,6 @@ from brokers.lib.text import Text
 class PanamaAuctionWording(AuctionWording):
     event = "la subasta pública"
     aviso_title = "Aviso de subasta pública"
-    market_order = _("Oferta no competitiva")
     clauses = COMMON | {
         "allows_market_orders": flag(
             _("Ofertas no competitivas"),

@@ -54,7 +54,7 @@ PRICE = Column(
     may_be_empty=True,
     empty_words=names(
         "mercado, a mercado, al mercado, precio de mercado, tasa de mercado, orden de mercado, market, "
-        "at market, market order, MKT"
+        "at market, market order, MKT, no competitiva, oferta no competitiva, non-competitive"
     ),
     percent=True,
     keywords=PRICE_WORDS | RATE_WORDS,

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from auctions.contract import display
 from auctions.contract.terms.common import Terms
 from auctions.engine import Criterion
 from auctions.models import Instruction, Offering
@@ -202,3 +203,9 @@ def test_a_book_is_neither_extended_nor_adjudicated_too_late_to_settle_before_ma
     floor.run_until(floor.at(12, day=FRIDAY), offering)
     instructions.execute_instruction(offering, actor=lima.exchange, number=1)
     assert (offering.phase, floor.awards(offering)) == ("cancelled", [])
+
+
+@pytest.mark.parametrize(("allows", "shown"), [(False, "Sin precio"), (True, "A mercado")])
+def test_an_order_is_at_market_only_where_the_aviso_admits_such_orders(floor, allows, shown):
+    draft = floor.draft(NAME, segments=segments(), allows_market_orders=allows)
+    assert display.price(None, draft) == shown

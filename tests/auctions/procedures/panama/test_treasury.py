@@ -271,6 +271,15 @@ def test_the_order_form_says_how_to_enter_a_non_competitive_order(floor, panama,
     assert "Oferta no competitiva" in page and "Orden a mercado" not in page
 
 
+def test_a_non_competitive_order_is_never_called_a_market_order(floor, panama, usual):
+    offering = decide(floor, closed(floor, usual | {"market_limit": 50_000_000}), quantity=150_000_000)
+    browser = client_for(panama.rival)
+    book, result = (browser.get(reverse(name, args=[offering.code])).text for name in ("orders", "result"))
+    assert "No competitiva" in book
+    assert "Tope no competitivo" in result and "Las ofertas no competitivas superan el tope" in result
+    assert "a mercado" not in (book + result).lower()
+
+
 def test_a_result_never_comes_in_an_earlier_bulletin_than_its_aviso(floor, usual):
     offering = closed(floor, usual)
     # The demo dates an aviso like this when its clock is moved ahead before approval.

@@ -35,6 +35,7 @@ def test_any_encoding_line_end_and_delimiter(encoding, line_end):
         "Órdenes; cierre, 13:00\n\n" + CLEAN.replace(",", "\t"),
         ",CANTIDAD ,,Puesto de Bolsa,Tasa (%),N.º de orden\n,400,,Peñón,6.25,ñ1\n\n,1500,,Andina,MERCADO,b",
         "order_id;Corredor;Rate;Monto S/\nñ1;Peñón;6,25 %;400\nb;Andina;a mercado;1.500\n",
+        "order_id;Corredor;Rate;Monto S/\nñ1;Peñón;6,25 %;400\nb;Andina;No competitiva;1.500\n",
     ],
 )
 def test_an_untidy_file_reads_as_a_clean_one(text):
