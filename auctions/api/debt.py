@@ -33,7 +33,7 @@ def nominal_name(quantity: str) -> str:
 def price_and_yield_json(
     name: str, figure: Decimal | None, offering: Offering, settles_on: date | None = None
 ) -> dict[str, str | None]:
-    both = yields.readings(figure, offering, settles_on)
+    both = yields.clean_price_and_yield(figure, offering, settles_on)
     return dict(zip(names_beside(name), map(_as_text, both), strict=True))
 
 

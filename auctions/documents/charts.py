@@ -168,7 +168,7 @@ class _Drawing:
     def _counterpart(self, figure: Price) -> str:
         if not self.second_axis:
             return ""
-        price, rate = yields.readings(figure, self.offering, self.curve.settles_on)
+        price, rate = yields.clean_price_and_yield(figure, self.offering, self.curve.settles_on)
         shown = price if self.second_axis == "price" else rate
         return "" if shown is None else formats.number(shown, self.offering.market, COUNTERPART_PLACES)
 

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from functools import cache, lru_cache, reduce
-from itertools import chain
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import Q
@@ -19,7 +18,7 @@ from auctions.engine import InvalidInput, pricing
 from auctions.engine.cash import PER_SHARE, PERCENT_OF_NOMINAL, cash_for, percent_of
 from auctions.engine.debt import Debt, Payment, Repayment, payment_at, periods_of
 from auctions.engine.fixings import Factors, Fixings, FloatingRate
-from auctions.models import Adjudication, Award, Offering, Phase, Security
+from auctions.models import Award, Offering, Phase, Security
 from auctions.models.offerings import LIVE
 from brokers.lib.currencies import CURRENCIES, EXACT
 from brokers.lib.refusals import Problem
@@ -152,7 +151,7 @@ def quote_of(offering: Offering, quoted: Decimal, settles_on: date | None = None
 def price_and_yield(
     offering: Offering, quoted: Decimal, settles_on: date | None = None
 ) -> PriceAndYield | None:
-    """Return both readings of an order's figure, or None if it is not debt or cannot be priced."""
+    """Return the price and the yield of an order's figure, or None if it is not debt or cannot be priced."""
     if not offering.security.is_debt:
         return None
     day = settles_on or Procedure.of(offering).settlement_day(offering)
@@ -201,12 +200,6 @@ def stored_cost(award: Award) -> Cost | None:
     if award.clean_price is None or award.principal is None or award.accrued is None:
         return None
     return Cost(award.clean_price, award.principal, award.accrued)
-
-
-def awarded_in(result: Adjudication) -> Decimal:
-    """Return the cash of all the awards of a round, accrued interest included."""
-    amounts: Any = result.awards.exclude(principal=None).values_list("principal", "accrued")
-    return reduce(EXACT.add, chain.from_iterable(amounts), Decimal(0))
 
 
 def amount_asked(offering: Offering, orders: Iterable[OrderInput]) -> Decimal | None:

@@ -15,9 +15,8 @@ from django.db.models import QuerySet, Sum
 from auctions.contract.terms import Terms
 from auctions.domain.series import drafted_series, shared_ceiling
 from auctions.models import Offering, Phase, Security
-from auctions.models.offerings import LIVE
+from auctions.models.offerings import UNDER_WAY
 
-UNDER_WAY = (*LIVE, Phase.PRICED)
 STANDING = (*UNDER_WAY, Phase.ADJUDICATED)
 
 # Settlement adds the function that gives how much of an offering's placement was annulled or abandoned.

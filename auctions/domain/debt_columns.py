@@ -16,14 +16,14 @@ from auctions.models import Offering
 
 
 class DebtColumns:
-    """This gives the added headings, and each row's added cells. Other securities than debt have none.
+    """This gives the added headings, and each row's added cells. A security that is not debt has none.
 
     The headings are never those of a file of orders, so an exported book can be uploaded as before.
     """
 
     def __init__(self, offering: Offering, *, has_awards: bool = False) -> None:
         self.offering, self.is_debt, self.has_awards = offering, offering.security.is_debt, has_awards
-        self._readings = cache(lambda figure, day: yields.readings(figure, offering, day))
+        self._price_and_yield = cache(lambda figure, day: yields.clean_price_and_yield(figure, offering, day))
 
     @property
     def headings(self) -> list[str]:
@@ -37,4 +37,4 @@ class DebtColumns:
         """Return the nominal, the clean price and the yield of an order or of its award."""
         if not self.is_debt:
             return ()
-        return display.nominal_amount(quantity, self.offering), *self._readings(figure, settles_on)
+        return display.nominal_amount(quantity, self.offering), *self._price_and_yield(figure, settles_on)

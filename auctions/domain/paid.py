@@ -19,7 +19,7 @@ AVERAGE_PLACES = Decimal("0.000001")
 
 
 def _attribute_for(work_out: Callable[[Adjudication], object]) -> str:
-    return f"_remembered_{work_out.__name__}"
+    return f"_cached_{work_out.__name__}"
 
 
 def cached_on_result(work_out: Callable[[Adjudication], Found]) -> Callable[[Adjudication], Found]:

@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import Check
 from auctions.contract.terms import Terms
 from auctions.contract.terms.common import DOLLAR, is_new_issue
-from auctions.domain.cash import debt_of
+from auctions.domain.cash import debt_of, nominal_of
 from auctions.domain.commitments import STANDING, Balance, Limit, of_other_avisos, placed_by
 from auctions.engine.debt import repayments_of
 from auctions.models import Offering, Programme, ProgrammeEntry, Security
@@ -70,8 +70,7 @@ def standing_under(programme: Programme) -> list[Offering]:
 def limit_of(programme: Programme) -> Limit:
     def amount_of(offering: Offering, quantity: int) -> Decimal:
         terms, security = Terms.of(offering), offering.security
-        unit = 1 if terms.counted_in == "nominal" else security.nominal_value * terms.lot_size
-        amount = EXACT.multiply(quantity, unit)
+        amount = nominal_of(offering, quantity)
         if security.currency != programme.currency:
             assert terms.exchange_rate
             convert = EXACT.multiply if security.currency == DOLLAR else EXACT.divide
@@ -85,14 +84,19 @@ def lacks_rate(offering: Offering, programme: Programme) -> bool:
     return offering.security.currency != programme.currency and not Terms.of(offering).exchange_rate
 
 
+def placed_and_repaid(entries: list[ProgrammeEntry]) -> tuple[Decimal, Decimal]:
+    placed, repaid = (
+        sum((each.amount for each in entries if each.kind == kind), ZERO)
+        for kind in (ProgrammeEntry.Kind.PLACED, ProgrammeEntry.Kind.REPAID)
+    )
+    return placed, repaid
+
+
 def balance_of(programme: Programme, offerings: list[Offering] | None = None) -> Balance:
     """Return the programme's balance today, counting these offerings or else all that stand."""
     offerings = standing_under(programme) if offerings is None else offerings
     entries, inside = list(programme.entries.all()), limit_of(programme).balance(offerings)
-    placed, repaid = (
-        sum((each.amount for each in entries if each.kind == kind and not each.security_id), ZERO)
-        for kind in (ProgrammeEntry.Kind.PLACED, ProgrammeEntry.Kind.REPAID)
-    )
+    placed, repaid = placed_and_repaid([each for each in entries if not each.security_id])
     if programme.is_revolving:
         series = _by_security(programme, offerings, entries, today_for(programme))
         repaid += sum((each.repaid for each in series.values()), ZERO)

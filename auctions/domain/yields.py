@@ -26,17 +26,17 @@ PRICED_TERMS = ("base", "fixed_price", "reference_price")
 _rate_from_price = lru_cache(maxsize=20_000)(pricing.rate_from_price)
 
 
-def readings(
+def clean_price_and_yield(
     figure: Decimal | None, offering: Offering, settles_on: date | None = None
 ) -> tuple[Decimal | None, Decimal | None]:
     """Return the figure's clean price and its yield. Either is None if the figure has none."""
-    both = _both(figure, offering, settles_on)
+    both = _priced(figure, offering, settles_on)
     if both is None:
         return None, None
     return display.tidy(both.price), None if both.rate is None else display.tidy(both.rate, cash.YIELD_PLACES)
 
 
-def _both(figure: Decimal | None, offering: Offering, settles_on: date | None) -> cash.PriceAndYield | None:
+def _priced(figure: Decimal | None, offering: Offering, settles_on: date | None) -> cash.PriceAndYield | None:
     try:
         return None if figure is None else cash.price_and_yield(offering, figure, settles_on)
     except Missing:
@@ -46,7 +46,7 @@ def _both(figure: Decimal | None, offering: Offering, settles_on: date | None) -
 
 def kind_of(offering: Offering, settles_on: date | None = None) -> str | None:
     """Return the key in `cash.YIELD_NAMES` of the yields that this offering shows, if it shows any."""
-    both = _both(cash.A_USUAL_FIGURE[Terms.of(offering).quote], offering, settles_on)
+    both = _priced(cash.A_USUAL_FIGURE[Terms.of(offering).quote], offering, settles_on)
     return both.kind if both else None
 
 
@@ -100,14 +100,14 @@ def settlement_of(offering: Offering, entered_at: datetime) -> date | None:
 
 def is_placed_at_par(offering: Offering) -> bool:
     """Return whether the orders set the bond's own coupon or spread, so that every one pays 100."""
-    return cash.basis_of(offering) in ("coupon", "spread")
+    return cash.basis_of(offering) in cash.TERM_SET_BY
 
 
 def counterparts(
     figure: Decimal | None, offering: Offering, settles_on: date | None = None
 ) -> tuple[Decimal | None, Decimal | None]:
     """Return the figure's clean price and yield, with None for one that would only repeat the figure."""
-    price, rate = readings(figure, offering, settles_on)
+    price, rate = clean_price_and_yield(figure, offering, settles_on)
     basis = cash.basis_of(offering)
     # A bond placed at par yields its coupon.
     names_its_yield = basis in cash.YIELD_NAMES or is_placed_at_par(offering)

@@ -34,7 +34,10 @@ EDITABLE = (Phase.DRAFT, Phase.RETURNED, Phase.BLOCKED)
 UNPUBLISHED = (*EDITABLE, Phase.SUBMITTED)
 AWAITING_RESULT = (Phase.DISCLOSURE, Phase.CLOSED, Phase.INSTRUCTED)
 LIVE = (Phase.PUBLISHED, Phase.OPEN, Phase.SUSPENDED, *AWAITING_RESULT)
-FINISHED = (Phase.ADJUDICATED, Phase.VOID, Phase.CANCELLED, Phase.ANNULLED)
+# A priced offering has its first result, and still takes orders for a later round.
+UNDER_WAY = (*LIVE, Phase.PRICED)
+NOTHING_PLACED = (Phase.VOID, Phase.CANCELLED, Phase.ANNULLED)
+FINISHED = (Phase.ADJUDICATED, *NOTHING_PLACED)
 # A draft may state these columns of its security among its own terms, to move them (COR-3).
 SECURITY_DATES = ("issue_date", "maturity_date")
 

@@ -32,7 +32,7 @@ class OrderVersions(models.QuerySet["OrderVersion"]):
         return self.order_by(TIME_PRIORITY)
 
 
-def _unchecked(model: type[models.Model] | str, **options: Any) -> Any:
+def _unindexed_key(model: type[models.Model] | str, **options: Any) -> Any:
     """Return a foreign key with no index or constraint, which would slow a large file under the lock."""
     return models.ForeignKey(model, models.PROTECT, db_index=False, db_constraint=False, **options)
 
@@ -56,18 +56,20 @@ class OrderVersion(AppendOnly):
 
     LIVE = (Status.ENTERED, Status.AMENDED, Status.CAPPED)
 
-    offering: "models.ForeignKey[Offering, Offering]" = _unchecked(Offering, related_name="order_versions")
+    offering: "models.ForeignKey[Offering, Offering]" = _unindexed_key(
+        Offering, related_name="order_versions"
+    )
     order_id = models.UUIDField(db_index=True)
     version = models.IntegerField(default=1)
-    replaces = _unchecked("self", null=True, related_name="+")
+    replaces = _unindexed_key("self", null=True, related_name="+")
     status = models.CharField(_("estado"), max_length=10, choices=Status)
     # The id of the earlier version whose place in time this one keeps, when the change was not the broker's.
     ranks_as = models.BigIntegerField(null=True)
 
-    broker: "models.ForeignKey[Broker, Broker]" = _unchecked(Broker, related_name="+")
-    author: "models.ForeignKey[User, User]" = _unchecked(User, related_name="+")
+    broker: "models.ForeignKey[Broker, Broker]" = _unindexed_key(Broker, related_name="+")
+    author: "models.ForeignKey[User, User]" = _unindexed_key(User, related_name="+")
     is_on_behalf = models.BooleanField(_("ingresada por la bolsa"), default=False)
-    investor: "models.ForeignKey[Investor | None, Investor | None]" = _unchecked(
+    investor: "models.ForeignKey[Investor | None, Investor | None]" = _unindexed_key(
         Investor, null=True, related_name="+"
     )
     investor_identity = models.CharField(max_length=44, blank=True)

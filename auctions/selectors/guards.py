@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import OrderInput, Procedure, Visibility, display
 from auctions.contract.terms import Terms
 from auctions.domain import cash, yields
-from auctions.models import Guard, Offering, OrderLimit, PendingEntry, Phase
-from auctions.models.offerings import LIVE
+from auctions.models import Guard, Offering, OrderLimit, PendingEntry
+from auctions.models.offerings import UNDER_WAY
 from brokers.lib.currencies import EXACT
 from brokers.lib.refusals import Problem
 from brokers.lib.text import fill
@@ -90,8 +90,7 @@ def entry_or_404(user: User, id: UUID) -> PendingEntry:
 
 
 def waiting_entries(user: User) -> QuerySet[PendingEntry]:
-    taking_orders = (*LIVE, Phase.PRICED)
-    return entries_of(user).filter(status=PendingEntry.Status.WAITING, offering__phase__in=taking_orders)
+    return entries_of(user).filter(status=PendingEntry.Status.WAITING, offering__phase__in=UNDER_WAY)
 
 
 def guard_settings(offering: Offering, broker: Broker) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from auctions.contract import Procedure
 from auctions.contract.roles import issuer_is_client
 from auctions.domain.syndicates import names_co_colocador
 from auctions.models import Adjudication, Alert, Offering, Phase
-from auctions.models.offerings import FINISHED, LIVE, UNPUBLISHED
+from auctions.models.offerings import FINISHED, LIVE, NOTHING_PLACED, UNPUBLISHED
 from auctions.selectors.alerts import alerts_for
 from brokers.domain.access import broker_of, market_of, require_role
 from brokers.lib import clock
@@ -114,9 +114,11 @@ def current_deals_of(user: User) -> QuerySet[Offering]:
     """Return the offerings that the firm places and that are unfinished, unsettled or may be rescheduled."""
     today = market_of(user).day_of(clock.now())
     settling = Adjudication.objects.filter(offering=OuterRef("pk"), settles_on__gte=today)
+    # A successor that was discarded as a draft leaves the offering free to be rescheduled again.
+    successors = Offering.objects.exclude(phase=Phase.CANCELLED, published_on=None)
     may_be_rescheduled = Q(
-        ~Exists(Offering.objects.filter(predecessor=OuterRef("pk"))),
-        phase__in=[Phase.VOID, Phase.CANCELLED, Phase.ANNULLED],
+        ~Exists(successors.filter(predecessor=OuterRef("pk"))),
+        phase__in=NOTHING_PLACED,
         published_on__isnull=False,
         stated_terms__settles_on__gte=(today - TIME_TO_RESCHEDULE).isoformat(),
     )

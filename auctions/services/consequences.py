@@ -4,15 +4,17 @@ They show no more of a book than its reader may see, and a look into a sealed on
 """
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Procedure, display
 from auctions.contract.actions import Consequences, Figure
 from auctions.contract.terms import Terms
-from auctions.domain import cash, yields
+from auctions.domain import yields
 from auctions.domain.commitments import placed_by
 from auctions.domain.offered_total import offered_total
+from auctions.domain.paid import awarded_cash
 from auctions.domain.proceeds import proceeds_of
 from auctions.models import Instruction, Offering, Phase, Side
 from auctions.selectors.desk import DeskReader
@@ -98,10 +100,10 @@ def of_annulment(offering: Offering, _user: User) -> Consequences:
     else:
         winners = sum(result.totals.get("winning_orders", 0) for result in results)
         allocated = sum(result.allocated for result in results)
-        first, *later = map(cash.awarded_in, results)
+        amount = sum((awarded_cash(result).total for result in results), Decimal(0))
         figures = [
             Figure(_("Adjudicaciones que se anulan"), count_and_quantity(winners, allocated, offering)),
-            Figure(_("Monto que ya no se liquidará"), display.money(sum(later, first), offering)),
+            Figure(_("Monto que ya no se liquidará"), display.money(amount, offering)),
         ]
     return Consequences(figures)
 

@@ -30,7 +30,6 @@ from auctions.selectors.checklist import blocking_problems
 from auctions.selectors.corrections import pending_correction
 from auctions.services import drafts, publication
 from auctions.services.actions import action, reason_field
-from brokers.domain import formats
 from brokers.domain.events import event_kind
 from brokers.lib.refusals import refuse_if_any
 from brokers.lib.text import Text, fill
@@ -297,9 +296,7 @@ def _is_more_than_a_delay(draft: Offering) -> bool:
 
 def _announcement(offering: Offering, draft: Offering, reason: Text) -> Text:
     cited = offering.documents.filter(kind=Document.Kind.AVISO).latest("pk")
-    terms = Terms.of(draft)
-    opens, closes = (formats.moment(at, offering.market) for at in (terms.opens_at, terms.closes_at))
-    period = fill(Procedure.of(draft).wording.entry_period, opens=opens, closes=closes)
+    period = publication.entry_period_in_words(draft)
     text = fill(_("Reemplaza al aviso %(number)s. %(period)s"), number=cited.number, period=period)
     return fill("%(text)s %(reason)s", text=text, reason=reason) if reason else text
 

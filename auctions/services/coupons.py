@@ -6,13 +6,13 @@ from django.utils.translation import gettext_lazy as _
 
 from auctions.contract import Write
 from auctions.domain import cash
-from auctions.models import Adjudication, Offering, Phase, Security
+from auctions.models import Adjudication, Offering, Security
+from auctions.models.offerings import NOTHING_PLACED
 from brokers.domain.events import event_kind
 from brokers.services.audit import record_in_market
 from brokers.services.counters import lock_market
 
 COUPON_RELEASED = event_kind("security.coupon_released", _("Se retiró el cupón de una subasta anulada"))
-NOTHING_PLACED = (Phase.VOID, Phase.CANCELLED, Phase.ANNULLED)
 
 
 def record_coupon(offering: Offering, coupon: Decimal | None) -> None:

@@ -94,7 +94,7 @@ def draft_for(
     with writing(offering, actor=actor) as write:
         # First derive what follows from the security alone, such as the unit that the terms are in.
         apply_terms(write.offering, {})
-        _state(write, usual_terms(offering) | dict(terms))
+        _write_terms(write, usual_terms(offering) | dict(terms))
         write.record(DRAFTED, procedure=procedure_name, isin=security.isin)
     return offering
 
@@ -123,14 +123,14 @@ def edit_draft(
     """
     with together(offering.corrects or offering, actor=actor) as held:
         with _editing(held, offering) as write:
-            _state(write, changes)
+            _write_terms(write, changes)
             if declines_largest_order is not None and not write.offering.corrects:
                 state = CommonState.of(write.offering)
                 write.set_state(replace(state, declines_largest_order=declines_largest_order))
             write.record(EDITED)
         for other in held.series[1:]:
             with _editing(held, other) as write:
-                _state(write, {name: value for name, value in changes.items() if name not in OWN_TERMS})
+                _write_terms(write, {name: value for name, value in changes.items() if name not in OWN_TERMS})
                 write.record(EDITED)
 
 
@@ -219,7 +219,7 @@ def _editing(held: LockedSeries, offering: Offering) -> Iterator[Write]:
         offering.stated_terms, offering.prospectus = draft.stated_terms, draft.prospectus
 
 
-def _state(write: Write, changes: Mapping[str, Any]) -> None:
+def _write_terms(write: Write, changes: Mapping[str, Any]) -> None:
     apply_terms(write.offering, changes)
     write.offering.edited_at = write.now
     write.offering.authors.add(write.user)

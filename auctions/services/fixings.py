@@ -14,11 +14,11 @@ from auctions.contract import Procedure, Step, Write
 from auctions.contract.roles import users_with_role
 from auctions.contract.terms import Terms
 from auctions.domain import cash, fixings
-from auctions.domain.commitments import UNDER_WAY
 from auctions.domain.fixings import Fixing
 from auctions.domain.order_checks import HIGHEST_RATE
 from auctions.engine.debt import periods_left
 from auctions.models import Offering, Phase
+from auctions.models.offerings import UNDER_WAY
 from auctions.services.actions import action, reason_field
 from auctions.services.publication import replace_aviso
 from brokers.domain import formats

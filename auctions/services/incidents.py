@@ -13,7 +13,7 @@ from auctions.contract.roles import everyone
 from auctions.contract.terms import Section, Terms, Use, kinds
 from auctions.contract.terms.common import FIXING_TERMS
 from auctions.models import BulletinEntry, Instruction, Offering, Phase
-from auctions.models.offerings import LIVE
+from auctions.models.offerings import LIVE, NOTHING_PLACED
 from auctions.selectors.checklist import blocking_problems
 from auctions.selectors.settlement_days import maturity_problems, settlement_after
 from auctions.services import consequences
@@ -33,7 +33,6 @@ SUSPENDED = event_kind("offering.suspended", _("La bolsa suspendió la recepció
 RESUMED = event_kind("offering.resumed", _("La bolsa reanudó la recepción de órdenes"))
 CANCELLED = event_kind("offering.cancelled", _("Se canceló la oferta"))
 RESCHEDULED = event_kind("offering.rescheduled", _("Se creó un nuevo borrador a partir de la oferta"))
-UNPLACED = [Phase.VOID, Phase.CANCELLED, Phase.ANNULLED]
 
 
 def notify_market(write: Write, subject: Text, body: Text) -> None:
@@ -256,14 +255,16 @@ def has_no_successor(offering: Offering) -> bool:
     explanation=_("Se crea un borrador con las mismas condiciones y sin fechas. Las órdenes no pasan a él."),
     done=_("Se creó el borrador. Indique las nuevas fechas."),
     roles=[Role.COLOCADOR],
-    phases=UNPLACED,
+    phases=NOTHING_PLACED,
     applies=has_no_successor,
     rule="OPS-5",
     tone="primary",
 )
 def reschedule(write: Write) -> Offering:
     series = [
-        each for each in write.offering.all_series() if each.phase in UNPLACED and has_no_successor(each)
+        each
+        for each in write.offering.all_series()
+        if each.phase in NOTHING_PLACED and has_no_successor(each)
     ]
     return draft_each(write, series, draft_successor)
 

@@ -127,7 +127,7 @@ def _summary(lot_list: LotList) -> dict[str, int]:
     return {line.security.symbol: line.new_unit for line in changes_in(lot_list)}
 
 
-def _take(lot_list: LotList, actor: User, *statuses: str) -> None:
+def _lock_for_change(lot_list: LotList, actor: User, *statuses: str) -> None:
     """Lock and reload the update. Refuse unless the actor is the exchange and its status is one of these."""
     require_role(actor, lot_list.market_id, Role.EXCHANGE, rule="LOT-5")
     lock_market(lot_list.market)
@@ -138,7 +138,7 @@ def _take(lot_list: LotList, actor: User, *statuses: str) -> None:
 
 @transaction.atomic
 def set_unit(lot_list: LotList, *, actor: User, security: Security, unit: int, reason: str) -> None:
-    _take(lot_list, actor, Status.PROPOSED)
+    _lock_for_change(lot_list, actor, Status.PROPOSED)
     if unit not in lots.UNITS:
         raise Refusal(_("El lote es 1 o una potencia de diez, hasta un millón."), rule="LOT-1", field="unit")
     if unit < (least := lots.least_unit(security)):
@@ -162,7 +162,7 @@ def _check_notice(market: Market, effective_on: date) -> date:
 
 @transaction.atomic
 def announce(lot_list: LotList, *, actor: User, effective_on: date) -> None:
-    _take(lot_list, actor, Status.PROPOSED)
+    _lock_for_change(lot_list, actor, Status.PROPOSED)
     market = lot_list.market
     lot_list.announced_on = _check_notice(market, effective_on)
     lot_list.status, lot_list.effective_on = Status.ANNOUNCED, effective_on
@@ -180,7 +180,7 @@ def announce(lot_list: LotList, *, actor: User, effective_on: date) -> None:
 
 @transaction.atomic
 def suspend(lot_list: LotList, *, actor: User, reason: str) -> None:
-    _take(lot_list, actor, *LotList.PENDING)
+    _lock_for_change(lot_list, actor, *LotList.PENDING)
     lot_list.status, lot_list.reason = Status.SUSPENDED, reason
     lot_list.save()
     record_in_market(

@@ -158,11 +158,7 @@ def _entry_problems(entry: ProgrammeEntry) -> Iterator[Problem]:
 def _bounds(entry: ProgrammeEntry) -> tuple[Decimal, Decimal]:
     """Return the least and the most that the entry's amount can be."""
     programme = entry.programme
-    alike = list(programme.entries.filter(security=entry.security))
-    placed, repaid = (
-        sum((each.amount for each in alike if each.kind == kind), ZERO)
-        for kind in (ProgrammeEntry.Kind.PLACED, ProgrammeEntry.Kind.REPAID)
-    )
+    placed, repaid = programmes.placed_and_repaid(list(programme.entries.filter(security=entry.security)))
     if entry.kind == ProgrammeEntry.Kind.PLACED:
         return repaid - placed, max(programme.ceiling - balance_of(programme).outstanding, ZERO)
     if entry.security is None:

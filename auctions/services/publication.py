@@ -132,17 +132,21 @@ def approve_aviso(write: Write, revision: str = "") -> None:
     write.move_to(
         Phase.PUBLISHED,
         PUBLISHED,
-        **_frozen(offering, aviso),
+        **_recorded_aviso(offering, aviso),
         settings=offering.settings,
         checklist=recorded_checklist(offering),
     )
-    terms = Terms.of(offering)
-    opens, closes = (formats.moment(at, offering.market) for at in (terms.opens_at, terms.closes_at))
-    body = fill(Procedure.of(offering).wording.entry_period, opens=opens, closes=closes)
+    body = entry_period_in_words(offering)
     subject, text = _("aviso publicado"), _with_total(body, offering)
     # The boletín joins an aviso's series, where one series' amount would be read as the whole deal's.
     announce_aviso(write, aviso, subject, body if offering.placement_id else text, offering.published_on)
     write.notify(everyone(offering), subject, text)
+
+
+def entry_period_in_words(offering: Offering) -> Text:
+    terms = Terms.of(offering)
+    opens, closes = (formats.moment(at, offering.market) for at in (terms.opens_at, terms.closes_at))
+    return fill(Procedure.of(offering).wording.entry_period, opens=opens, closes=closes)
 
 
 def _with_total(body: Text, offering: Offering) -> Text:
@@ -154,6 +158,7 @@ def _with_total(body: Text, offering: Offering) -> Text:
 
 
 def begin_approval(write: Write) -> None:
+    """Refuse an officer who helped to write the aviso, then lock the market and reload the security."""
     offering = write.offering
     if offering.authors.filter(pk=write.user.pk).exists():
         raise Forbidden(_("Nadie puede aprobar su propio aviso."), rule=_aviso_rule(offering))
@@ -202,7 +207,7 @@ def announce_replacement(
     """Publish the aviso of an offering whose terms have just changed from those of its `earlier` copy."""
     write.saves_offering = True
     aviso = documents.issue_aviso(write, reason=reason, earlier=earlier)
-    write.record(REPLACED, **_frozen(write.offering, aviso), reason=str(reason), **recorded)
+    write.record(REPLACED, **_recorded_aviso(write.offering, aviso), reason=str(reason), **recorded)
     announce_aviso(write, aviso, subject, reason)
     write.notify(everyone(write.offering), subject, reason)
     # A correction of the earlier aviso would undo this change.
@@ -224,7 +229,7 @@ def lapse_correction(write: Write, cause: Text) -> None:
     write.notify(users_with_role(write.offering, *roles), _("la corrección quedó sin efecto"), cause)
 
 
-def _frozen(offering: Offering, aviso: Document) -> dict[str, Any]:
+def _recorded_aviso(offering: Offering, aviso: Document) -> dict[str, Any]:
     """Return what the event records of the aviso. The verifier relies on it, since it loads no procedure."""
     procedure, segments = Procedure.of(offering), ("", *Terms.of(offering).segment_names)
     desk = procedure.desk(offering)

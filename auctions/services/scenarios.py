@@ -23,7 +23,7 @@ def save_scenario(offering: Offering, name: str, choice: Choice, *, actor: User)
     reader = DeskReader(BookReader(offering, actor))
     reader.trial(choice)
     with writing(offering, actor=actor) as write:
-        _require_a_seat(write, reader)
+        _require_deciding_user(write, reader)
         scenarios = write.offering.scenarios
         if scenarios.filter(name=name).exists():
             raise Conflict(_("Ya hay un escenario con ese nombre."), field="name")
@@ -39,11 +39,11 @@ def save_scenario(offering: Offering, name: str, choice: Choice, *, actor: User)
 def delete_scenario(scenario: Scenario, *, actor: User) -> None:
     reader = DeskReader(BookReader(scenario.offering, actor))
     with writing(scenario.offering, actor=actor) as write:
-        _require_a_seat(write, reader)
+        _require_deciding_user(write, reader)
         if write.offering.scenarios.filter(pk=scenario.pk).delete()[0]:
             write.record(DELETED, is_sealed=True)
 
 
-def _require_a_seat(write: Write, reader: DeskReader) -> None:
+def _require_deciding_user(write: Write, reader: DeskReader) -> None:
     write.require_role(*reader.desk.roles, rule=reader.desk.rule)
     write.require_phase(*AWAITING_RESULT, rule=reader.desk.rule)

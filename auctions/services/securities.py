@@ -65,12 +65,12 @@ def change_issuer(
     before, typed = issuer.snapshot(), details.pop("tax_id", "")
     if typed and typed != issuer.tax_id:
         details["tax_id"] = _checked_tax_id(issuer.market, typed, issuer)
-    changes = _apply(issuer, actor, details)
+    changes = _set_allowed_fields(issuer, actor, details)
     if "tax_id" in changes:
         _require_reason(issuer, actor, reason)
     recorded = as_recorded(before, changes, reason)
     if changes.keys() & {"tax_id", "name"}:
-        _tell_those_published(offerings, actor, reason)
+        _notify_colocadores(offerings, actor, reason)
     if officers is not None:
         require_role(actor, issuer.market_id, Role.EXCHANGE)
         issuer.officers.set(officers)
@@ -84,7 +84,7 @@ def register_security(*, actor: User, issuer: Issuer, **details: Any) -> Securit
     require_role(actor, issuer.market_id, *REGISTRARS)
     lock_market(issuer.market)
     security = Security(issuer=issuer, registered_by=actor.broker)
-    _apply(security, actor, details)
+    _set_allowed_fields(security, actor, details)
     _check_and_save(security)
     record_in_market(
         issuer.market, SECURITY_REGISTERED, actor=actor, isin=security.isin, symbol=security.symbol
@@ -98,12 +98,12 @@ def change_security(security: Security, *, actor: User, reason: str = "", **deta
     market = security.issuer.market
     _lock(security, security.offerings.all(), market)
     before = security.snapshot() | {"programme": security.programme and security.programme.name}
-    changes = _apply(security, actor, details)
+    changes = _set_allowed_fields(security, actor, details)
     if (fixed := [name for name in changes if name in DATES_AND_ISIN]) and (cause := why_fixed(security)):
         refuse_if_any(Problem(cause, RULE, name) for name in fixed)
     if changes.keys() & set(SECURITY_FACTS):
         _require_reason(security, actor, reason)
-        _tell_those_published(security.offerings.all(), actor, reason)
+        _notify_colocadores(security.offerings.all(), actor, reason)
     _check_and_save(security)
     after = {name: getattr(security, name) for name in changes}
     if "programme" in changes:
@@ -142,11 +142,12 @@ def _require_reason(row: Issuer | Security, actor: User, reason: str) -> None:
 
 
 def as_recorded(before: Mapping[str, Any], changes: Mapping[str, Any], reason: str) -> dict[str, Any]:
+    """Return what the audit trail keeps of a change: the new values, the old ones and any reason."""
     recorded = {"changes": dict(changes), "before": {name: before[name] for name in changes}}
     return recorded | ({"reason": reason} if reason else {})
 
 
-def _tell_those_published(offerings: QuerySet[Offering], actor: User, reason: str) -> None:
+def _notify_colocadores(offerings: QuerySet[Offering], actor: User, reason: str) -> None:
     """Notify the colocador of each aviso that now differs from the register, and can still be corrected."""
     advice = _("El aviso publicado no cambia por ello. Si debe cambiar, corríjalo antes de la apertura.")
     for offering in offerings.filter(phase=Phase.PUBLISHED).select_related("market"):
@@ -162,7 +163,7 @@ def _lock(row: Model, offerings: QuerySet[Offering], market: Market) -> None:
     row.refresh_from_db()
 
 
-def _apply(row: Issuer | Security, actor: User, details: Mapping[str, Any]) -> dict[str, Any]:
+def _set_allowed_fields(row: Issuer | Security, actor: User, details: Mapping[str, Any]) -> dict[str, Any]:
     allowed = changeable_fields(row, actor)
     changes = {name: value for name, value in details.items() if value != getattr(row, name)}
     if not allowed or not changes.keys() <= set(allowed):

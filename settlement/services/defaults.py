@@ -14,6 +14,7 @@ from auctions.contract.answers import ForcedSale, OnDefault
 from auctions.contract.procedure import procedure_named
 from auctions.domain import cash
 from auctions.domain.deals import traded_quantity
+from auctions.domain.paid import awarded_cash
 from auctions.models import Adjudication, Phase, Security
 from auctions.models.offerings import EDITABLE, FINISHED
 from auctions.services.drafts import discard_draft
@@ -160,7 +161,7 @@ def follow_auction(write: Write, **_details: object) -> None:
 
 def _shortfall(trade: Trade, result: Adjudication) -> Decimal:
     """Return the loss on the part that was sold. The rest stays with its seller, as in an abandonment."""
-    proceeds = cash.awarded_in(result)
+    proceeds = awarded_cash(result).total
     # Against the trade's own quantity, since part of a bond cannot be put up for sale.
     unsettled, sold = trade.unsettled(), traded_quantity(result.offering, result.allocated)
     owed = CURRENCIES[trade.currency].round(EXACT.divide(unsettled.cash * sold, unsettled.quantity))

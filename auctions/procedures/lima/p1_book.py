@@ -7,7 +7,7 @@ from auctions.contract import Procedure
 from auctions.contract.terms import Terms
 from auctions.engine.caps import displaced
 from auctions.models import FloorNumber, Offering, OrderVersion
-from auctions.selectors.orders.remembered import LiveOrder, remembered_orders
+from auctions.selectors.orders.cached_books import LiveOrder, cached_live_orders
 from auctions.selectors.orders.unrestricted import versions_by_key
 from auctions.services.versions import Written, end_orders
 from brokers.lib.database.bulk import insert_many
@@ -17,7 +17,7 @@ from brokers.services.counters import take_numbers
 def take_orders(arrivals: Sequence[Written]) -> None:
     """Number the orders that were just stored, and let each arrival in turn displace those before it."""
     offering, first_event = arrivals[0][0].offering, arrivals[0][1][0].event_sequence
-    book = remembered_orders(offering)
+    book = cached_live_orders(offering)
     entered = [order.pk for order in book if order.event_sequence >= first_event]
     numbers = zip(entered, take_numbers(offering.market, "order", len(entered)), strict=True)
     insert_many(FloorNumber, (FloorNumber(version_id=key, number=number) for key, number in numbers))

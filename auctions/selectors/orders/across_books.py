@@ -4,13 +4,12 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 
-from django.db.models import BigIntegerField, Exists, OuterRef, Q, Sum
-from django.db.models.functions import Coalesce
+from django.db.models import Exists, OuterRef, Q, Sum
 
 from auctions.contract import Procedure, Visibility
 from auctions.models import Award, Match, Offering, OrderVersion, Phase, Side
 from auctions.models.offerings import FINISHED
-from auctions.models.orders import OrderVersions
+from auctions.models.orders import TIME_PRIORITY, OrderVersions
 from auctions.selectors.orders.reader import BookReader, SeenOrder
 from brokers.domain.access import market_of, require_role
 from brokers.models import Role, User
@@ -43,8 +42,9 @@ class MarketReader:
 
     @cached_property
     def _visible(self) -> Q:
-        """Every procedure opens a book to the regulator once it has closed and ended. The rest are asked.
+        """Return a filter for the versions that the regulator may see whole.
 
+        Every procedure opens a book to it once that has closed and ended. `BookReader` judges the others.
         A book is hidden unless it is found to be visible, so one that opens meanwhile stays sealed.
         """
         published = Offering.objects.filter(market=self.market, published_on__isnull=False)
@@ -70,5 +70,5 @@ def with_something_awarded(orders: OrderVersions) -> OrderVersions:
     received = Q(Exists(Award.objects.filter(order__order_id=OuterRef("order_id"), quantity__gt=0)))
     for side in Side.values:
         received |= Q(Exists(standing.filter(**{side: OuterRef("first_version")})))
-    with_first = orders.alias(first_version=Coalesce("ranks_as", "id", output_field=BigIntegerField()))
+    with_first = orders.alias(first_version=TIME_PRIORITY)
     return with_first.filter(received).exclude(offering__phase=Phase.ANNULLED)

@@ -147,7 +147,7 @@ def _add_terms(summary: Summary, offering: Offering) -> None:
         return
     summary.price, summary.cover = result.price, result.cover
     if security.is_debt:
-        summary.price, summary.rate = yields.readings(result.price, offering, result.settles_on)
+        summary.price, summary.rate = yields.clean_price_and_yield(result.price, offering, result.settles_on)
         summary.is_real_rate, summary.spread = security.is_indexed, security.spread
         if security.maturity_date and result.settles_on:
             summary.term_days = (security.maturity_date - result.settles_on).days

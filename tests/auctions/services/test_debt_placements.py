@@ -308,9 +308,9 @@ def test_a_file_of_orders_may_name_zero_and_negative_spreads(floor):
 
 @pytest.mark.rule("DEBT-1")
 def test_an_offering_left_open_by_release_1_0_gets_the_right_interest_and_verifies(floor, monkeypatch):
-    recorded = publication._frozen
+    recorded = publication._recorded_aviso
     # Its aviso's event did not hold the security.
-    monkeypatch.setattr(publication, "_frozen", lambda *given: recorded(*given) | {"security": None})
+    monkeypatch.setattr(publication, "_recorded_aviso", lambda *given: recorded(*given) | {"security": None})
     dates = {"issue_date": date(2026, 3, 1), "maturity_date": date(2029, 8, 30)}
     bond = floor.security(BOND | dates, coupon_rate=Decimal(6), day_count="actual/actual")
 

@@ -1,14 +1,19 @@
-from datetime import date, time
+from dataclasses import replace
+from datetime import date, time, timedelta
 from decimal import Decimal
 
 import pytest
 
 from auctions.contract.terms.common import Terms
 from auctions.models import Award
-from auctions.services import incidents, orders, proposals
+from auctions.selectors.offerings import current_deals_of
+from auctions.selectors.settlement_days import settlement_after
+from auctions.services import drafts, incidents, instructions, orders, proposals
+from brokers.services.calendar import close_day
 from brokers.services.standing import suspend_broker
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
+from tests.support.desks import CHOICE, closed_book
 from tests.support.refusals import refused
 
 WHY = "Falla de comunicaciones."
@@ -157,3 +162,40 @@ def test_two_officers_annul_an_adjudication_and_its_awards_stay_on_record(floor,
 
     assert (offering.phase, Award.objects.count()) == ("annulled", 1)
     assert offering.bulletin_entries.last().body == WHY
+
+
+@pytest.mark.parametrize("had_opened", [False, True])
+def test_a_cancelled_offering_shows_its_opening_only_if_its_book_opened(floor, lima, had_opened):
+    offering = floor.open() if had_opened else floor.published()
+    incidents.cancel_offering(offering, actor=lima.exchange, reason=WHY)
+    floor.travel(floor.at(15))
+    steps = client_for(lima.broker).get(offering.get_absolute_url()).context["milestones"]
+    assert [str(step.label) for step in steps] == ["Aviso", *["Apertura"] * had_opened, "Cancelada"]
+
+
+@pytest.mark.parametrize("is_adjudicated", [False, True])
+def test_a_closed_day_flags_an_offering_whose_decision_was_put_off_past_its_aviso(
+    floor, lima, is_adjudicated
+):
+    offering = closed_book(floor)
+    later = floor.at(12, day=floor.market.calendar.shift(Terms.of(offering).settles_on, 2))
+    instructions.extend_decision(offering, actor=lima.exchange, until=later, reason=WHY)
+    if is_adjudicated:
+        floor.run_until(later - timedelta(hours=1), offering)
+        instructions.send_instruction(offering, replace(CHOICE, price=Decimal("6.20")), actor=lima.colocador)
+        instructions.execute_instruction(offering, actor=lima.exchange, number=1)
+    settles_on = settlement_after(offering, later)
+    for day, flagged in ((floor.market.calendar.shift(settles_on, 1), None), (settles_on, settles_on)):
+        close_day(floor.market, actor=lima.exchange, day=day, reason=WHY)
+        offering.refresh_from_db()
+        assert offering.calendar_warning == flagged
+
+
+@pytest.mark.rule("OPS-5")
+def test_an_offering_returns_to_its_colocadors_deals_when_its_new_draft_is_discarded(floor, lima):
+    offering = floor.published()
+    incidents.cancel_offering(offering, actor=lima.exchange, reason=WHY)
+    successor = incidents.reschedule(offering, actor=lima.colocador)
+    assert list(current_deals_of(lima.colocador)) == [successor]
+    drafts.discard_draft(successor, actor=lima.colocador)
+    assert list(current_deals_of(lima.colocador)) == [offering]

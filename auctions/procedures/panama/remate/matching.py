@@ -15,7 +15,7 @@ from auctions.models import Match, Offering, OrderVersion, Side
 from auctions.procedures.panama.remate.matcher import Matcher
 from auctions.procedures.panama.remate.terms import RemateState, session_day
 from auctions.selectors.orders import unrestricted
-from auctions.selectors.orders.remembered import LiveOrder, remembered_orders
+from auctions.selectors.orders.cached_books import LiveOrder, cached_live_orders
 from auctions.services.versions import Written, end_orders
 from brokers.lib.refusals import Refusal
 
@@ -49,11 +49,11 @@ def book_of(offering: Offering, orders: Sequence[OrderVersion]) -> remate.Book:
 
 
 def live_book(offering: Offering) -> remate.Book:
-    return book_from(offering, remembered_orders(offering))
+    return book_from(offering, cached_live_orders(offering))
 
 
 def book_from(offering: Offering, orders: Sequence[LiveOrder]) -> remate.Book:
-    """Return the engine's book of these remembered orders. It makes no query."""
+    """Return the engine's book of these live orders. It makes no query."""
     sides: dict[str, list[remate.Resting]] = {side: [] for side in Side.values}
     for order in orders:
         is_renewal = order.details.get("purpose") == RENEWAL
@@ -109,7 +109,7 @@ def take_each(arrivals: Sequence[Written], *, uses_limits: bool) -> None:
 def _book_before(write: Write, arrived: OrderVersion) -> remate.Book:
     """Return the book that this version meets, after taking out of it the orders that may no longer trade."""
     offering = write.offering
-    earlier = remembered_orders(offering, before_event=arrived.event_sequence)
+    earlier = cached_live_orders(offering, before_event=arrived.event_sequence)
     if is_left_over(offering, earlier, write.today):
         # The scheduler is late, or the calendar changed, and an earlier day's orders must not trade.
         if arrived.status == Status.CANCELLED:

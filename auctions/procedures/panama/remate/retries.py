@@ -16,7 +16,7 @@ from auctions.models import Offering, Phase
 from auctions.procedures.panama.remate import matching
 from auctions.procedures.panama.remate.matcher import Matcher
 from auctions.procedures.panama.remate.terms import RemateState
-from auctions.selectors.orders.remembered import remembered_orders
+from auctions.selectors.orders.cached_books import cached_live_orders
 from auctions.services.failures import run_for_offerings
 from auctions.services.writing import writing
 from brokers.models import Market
@@ -29,7 +29,7 @@ def retry_book(write: Write) -> None:
     offering = write.offering
     if not RemateState.of(offering).is_crossed or offering.phase != Phase.OPEN:
         return
-    orders = remembered_orders(offering)
+    orders = cached_live_orders(offering)
     if not matching.is_left_over(offering, orders, write.today):
         book = matching.remove_suspended(write, matching.book_from(offering, orders), orders)
         matcher = Matcher(write, book, uses_limits=Procedure.of(offering).uses_limits)

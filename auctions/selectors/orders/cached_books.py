@@ -1,7 +1,7 @@
-"""Each process remembers the live orders of the books that it matches, and reads only what has been added.
+"""Each process caches the live orders of the books that it matches, and reads only what has been added.
 
 A remate and a P1 auction need their whole book for every order. Versions and matches are only ever added, so
-the book is what was remembered plus the rows that came after it. Each reading starts at the last row seen:
+the book is what was cached plus the rows that came after it. Each query starts at the last row seen:
 if that row is gone or different, its transaction was rolled back, and the book is read from its beginning.
 
 As in `unrestricted`, nothing here asks who is looking.
@@ -36,8 +36,8 @@ class LiveOrder(NamedTuple):
     event_sequence: int
 
 
-class _Reading(NamedTuple):
-    """Threads share a reading, so it is never changed. Its last rows are kept whole, primary key first."""
+class _Snapshot(NamedTuple):
+    """Threads share a snapshot, so it is never changed. Its last rows are kept whole, primary key first."""
 
     orders: dict[int, LiveOrder]
     last_version: Any = None
@@ -45,8 +45,8 @@ class _Reading(NamedTuple):
 
 
 @dataclass
-class _Memory:
-    reading: _Reading = field(default_factory=lambda: _Reading({}))
+class _CacheEntry:
+    snapshot: _Snapshot = field(default_factory=lambda: _Snapshot({}))
 
 
 _VERSIONS = PreparedQuery(
@@ -70,34 +70,34 @@ _MATCHES = PreparedQuery(
 )
 
 
-def remembered_orders(offering: Offering, *, before_event: int = AFTER_EVERY_EVENT) -> list[LiveOrder]:
+def cached_live_orders(offering: Offering, *, before_event: int = AFTER_EVERY_EVENT) -> list[LiveOrder]:
     """Return the live orders, in the order in which their latest versions were stored.
 
     Pass `before_event` to leave out orders that were just stored and have not been matched yet. Without the
     offering's lock, an order may lack a match that was committed during the call.
     """
-    memory = _memory_of(offering.pk)
-    reading = _continued(memory.reading, offering, before_event) or _continued(
-        _Reading({}), offering, before_event
+    entry = _cache_entry_of(offering.pk)
+    snapshot = _brought_up_to_date(entry.snapshot, offering, before_event) or _brought_up_to_date(
+        _Snapshot({}), offering, before_event
     )
-    assert reading is not None
-    memory.reading = reading
-    return list(reading.orders.values())
+    assert snapshot is not None
+    entry.snapshot = snapshot
+    return list(snapshot.orders.values())
 
 
 @lru_cache(maxsize=MOST_BOOKS)
-def _memory_of(_offering_id: int) -> _Memory:
-    return _Memory()
+def _cache_entry_of(_offering_id: int) -> _CacheEntry:
+    return _CacheEntry()
 
 
-def _continued(reading: _Reading, offering: Offering, before_event: int) -> _Reading | None:
-    """Return the reading with what was stored after it, or None if some of it was rolled back."""
+def _brought_up_to_date(snapshot: _Snapshot, offering: Offering, before_event: int) -> _Snapshot | None:
+    """Return the snapshot with what was stored after it, or None if some of it was rolled back."""
     # Matches are read first, so that none names an order that has not been read.
-    matches = _rows_after(reading.last_match, _MATCHES, offering=offering.pk)
-    versions = _rows_after(reading.last_version, _VERSIONS, offering=offering.pk, before=before_event)
+    matches = _rows_after(snapshot.last_match, _MATCHES, offering=offering.pk)
+    versions = _rows_after(snapshot.last_version, _VERSIONS, offering=offering.pk, before=before_event)
     if matches is None or versions is None:
         return None
-    orders = dict(reading.orders)
+    orders = dict(snapshot.orders)
     for key, _commitment, replaces, status, order_id, *stated in versions:
         orders.pop(replaces, None)
         if status in OrderVersion.LIVE:
@@ -105,10 +105,10 @@ def _continued(reading: _Reading, offering: Offering, before_event: int) -> _Rea
     for _key, _at, buy, sell, quantity in matches:
         for key in orders.keys() & {buy, sell}:
             orders[key] = orders[key]._replace(quantity=orders[key].quantity - quantity)
-    return _Reading(
+    return _Snapshot(
         orders,
-        versions[-1] if versions else reading.last_version,
-        matches[-1] if matches else reading.last_match,
+        versions[-1] if versions else snapshot.last_version,
+        matches[-1] if matches else snapshot.last_match,
     )
 
 
