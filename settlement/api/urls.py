@@ -1,10 +1,21 @@
-from settlement.api import accounts, confirmations, participants, proceeds, statistics, trades
+from settlement.api import (
+    confirmations,
+    days,
+    participants,
+    proceeds,
+    replies,
+    statements,
+    statistics,
+    trades,
+)
 
 urlpatterns = [
     *proceeds.urlpatterns,
     *confirmations.urlpatterns,
     *trades.urlpatterns,
-    *accounts.urlpatterns,
+    *statements.urlpatterns,
+    *days.urlpatterns,
+    *replies.urlpatterns,
     *statistics.urlpatterns,
     *participants.urlpatterns,
 ]
