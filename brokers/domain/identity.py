@@ -25,12 +25,14 @@ FREE_FORM = re.compile(r"(?=.{4,30}$)[0-9A-Z]+(?:[-/][0-9A-Z]+)*")
 
 
 class Scheme(NamedTuple):
+    """A scheme says how one country writes and checks one type of identity document."""
+
     name: Text
     normalise: Callable[[str], str]
+    # The number's length, if it may begin with zeros, which a spreadsheet drops.
     digits: int = 0
-    """The length is given if the number may begin with zeros, which a spreadsheet drops."""
+    # Spells the number without testing its check digit. With None, no manager may accept one that fails.
     unchecked: Callable[[str], str] | None = None
-    """This spells the number whatever its check digit, if a manager may accept one that fails."""
 
 
 def _bare(text: str) -> str:

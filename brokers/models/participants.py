@@ -18,7 +18,7 @@ class Broker(models.Model):
     suspension_reason = models.CharField(_("motivo de la suspensión"), max_length=500, blank=True)
     suspended_until = models.DateField(_("se rehabilita el"), null=True, blank=True)
     orders_need_approval = models.BooleanField(_("un colega aprueba cada orden"), default=False)
-    # Spares the others a query on every order.
+    # Whether the firm has set limits on its own orders. A firm that has none is spared a query on each.
     has_guards = models.BooleanField(default=False, editable=False)
 
     class Meta:

@@ -7,13 +7,13 @@ manage everyone who works for no broker, and of each broker only its managers.
 from django.core.signing import BadSignature
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from brokers.lib import clock
 from brokers.lib.refusals import Forbidden
 from brokers.models import Broker, Invitation, Market, ProviderLink, Role, User
 from brokers.models.invitations import link_signer
 from brokers.models.users import TRADING_ROLES
+from brokers.selectors.second_factor import authenticators
 
 
 def is_manager(user: User) -> bool:
@@ -47,7 +47,7 @@ def roles_open_to(user: User) -> tuple[Role, ...]:
 
 
 def users_managed_by(manager: User) -> QuerySet[User]:
-    device = TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)
+    device = authenticators().filter(user=OuterRef("pk"))
     users = User.objects.filter(_reach_of(manager)).select_related("broker", "market")
     link = ProviderLink.objects.filter(user=OuterRef("pk"))
     return users.annotate(has_second_factor=Exists(device), is_linked_to_provider=Exists(link))

@@ -60,7 +60,7 @@ class Answer:
     is_repeat: bool = False
 
 
-# It returns None if it did nothing after all, and the key then stays free.
+# The work returns None if it did nothing after all, and the key then stays free.
 Work = Callable[[], Answer | None]
 
 

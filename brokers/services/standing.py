@@ -3,8 +3,10 @@
 from datetime import date
 from typing import Any
 
+from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.urls import reverse
+from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from brokers.domain import formats
@@ -68,7 +70,7 @@ def suspend_broker(broker: Broker, *, actor: User | None, reason: Text, until: d
     if actor is None and broker.is_suspended:
         until = max(until, broker.suspended_until) if until and broker.suspended_until else None
     broker.is_suspended, broker.suspended_until = True, until
-    broker.suspension_reason = str(reason)[:LONGEST_REASON]
+    broker.suspension_reason = _as_stored(reason)[:LONGEST_REASON]
     if until is None:
         body = fill(_("No puede ingresar órdenes hasta nuevo aviso. Motivo: %(reason)s"), reason=reason)
     else:
@@ -105,6 +107,12 @@ def _has_served(broker: Broker) -> bool:
     return broker.suspended_until is not None and broker.suspended_until <= broker.market.day_of(clock.now())
 
 
+def _as_stored(reason: Text) -> str:
+    """Return a rule's own words in Spanish, whatever the language of the user who set the rule off."""
+    with translation.override(settings.LANGUAGE_CODE):
+        return str(reason)
+
+
 def _lock(broker: Broker) -> None:
     broker.refresh_from_db(fields=STANDING, from_queryset=Broker.objects.select_for_update(no_key=True))
 
@@ -113,7 +121,7 @@ def _announce(
     broker: Broker, kind: str, subject: Text, body: Text, *, actor: User | None, reason: Text
 ) -> None:
     broker.save(update_fields=STANDING)
-    facts = {"broker": broker.code, "until": broker.suspended_until, "reason": str(reason)}
+    facts = {"broker": broker.code, "until": broker.suspended_until, "reason": _as_stored(reason)}
     notify(broker.users.all(), subject, body)
     officers = broker.market.users.filter(role=Role.EXCHANGE)
     path = reverse("broker", args=[broker.code])

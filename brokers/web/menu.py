@@ -28,7 +28,7 @@ class MenuEntry:
     place: Place = Place.MAIN
     is_public: bool = False
     only_if: Callable[[User], bool] | None = None
-    also_under: tuple[str, ...] = ()
+    also_under: tuple[str, ...] = ()  # Other paths whose pages mark this entry as the current one.
 
     def is_for(self, viewer: Viewer) -> bool:
         if not isinstance(viewer, User):

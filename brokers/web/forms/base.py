@@ -29,7 +29,7 @@ class MarketForm(forms.Form):
                 field.localise(market, self.number_format)
 
     def add_fields(self) -> None:
-        return
+        """Add or adapt fields, before they are given the market's formats. Subclasses override this."""
 
     @classmethod
     def from_json(cls, data: Any, files: Any = None, **options: Any) -> Self:

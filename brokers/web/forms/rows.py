@@ -85,7 +85,9 @@ class RowsField(MarketField):
         return cleaned
 
     def _is_row(self, row: Any) -> bool:
-        return isinstance(row, dict) and row.keys() <= self.columns.keys()
+        if not (isinstance(row, dict) and row.keys() <= self.columns.keys()):
+            return False
+        return not any(isinstance(cell, list | dict) for cell in row.values())
 
     def _clean_row(self, number: int, row: dict[str, Any], errors: list[ValidationError]) -> dict[str, Any]:
         cleaned = {}

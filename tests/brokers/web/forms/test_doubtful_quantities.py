@@ -43,6 +43,13 @@ def test_what_can_mean_only_one_thing_is_read(market, name, text, expected):
     assert typed(market, name, text).cleaned_or_refused()[name] == expected
 
 
+def test_a_list_or_an_object_is_no_cell_of_a_row():
+    market = Market(code="BVL", **EXCHANGES["BVL"])
+    for cell in ([250], {"size": 250}):
+        form = Figures.from_json({"rows": [{"size": cell}]}, market=market)
+        assert form.errors["rows"] == ["Indique una lista de objetos con los campos size."]
+
+
 def test_the_order_form_and_an_api_string_refuse_it_but_a_json_number_is_exact(floor, lima):
     offering, order = floor.open(), {"price": "10", "quantity": "250.000"}
     page = client_for(lima.broker).post(
