@@ -237,10 +237,12 @@ class CancellationTable(OfferingEndpoint):
 
 
 class TradesExport(OfferingEndpoint):
-    @extend_schema(summary="Export an offering's trades", **TABLE_DOWNLOAD)
+    filterset_class = TradeFilter
+
+    @extend_schema(summary="Export an offering's trades", filters=True, **TABLE_DOWNLOAD)
     def get(self, request: Request, code: str, file_format: str) -> FileResponse:
         trades = selectors.trades_for(self.actor).filter(offering=self.offering(code))
-        return spreadsheets.trades_export(code, trades, self.actor, file_format)
+        return spreadsheets.trades_export(code, self.filter_queryset(trades), self.actor, file_format)
 
 
 class SettleAll(OfferingEndpoint):

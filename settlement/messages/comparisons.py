@@ -156,6 +156,9 @@ def confirmation_problems(parsed: ParsedReply, target: Target) -> Iterator[Text]
     elif parsed.is_message:
         # A message tells of one movement, so it cannot include what has already moved.
         yield from figure_problems(parsed, target.rest, target=target)
+    elif parsed.remaining_quantity:
+        message = _("Dice que se liquidó entera, pero da un saldo de %(quantity)s.")
+        yield fill(message, quantity=target.quantity(parsed.remaining_quantity))
     else:
         yield from figure_problems(parsed, target.rest, target.whole, target=target)
 

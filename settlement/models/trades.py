@@ -61,7 +61,9 @@ class Trade(models.Model):
     market: "models.ForeignKey[Market, Market]" = _link(Market, db_index=False)
     number = models.BigIntegerField(_("número"))
     offering: "models.ForeignKey[Offering, Offering]" = _link(Offering, db_index=False)
+    # The primary key of the award or the match that the trade comes from.
     source = models.BigIntegerField()
+    # Zero, except in an exchange offer: 1 delivers the new security, and 2 the one handed in.
     leg = models.SmallIntegerField()
     buyer: "models.ForeignKey[Broker, Broker]" = _link(Broker)
     seller: "models.ForeignKey[Broker, Broker]" = _link(Broker)

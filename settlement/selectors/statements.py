@@ -78,7 +78,7 @@ def statement_days(broker: Broker, user: User) -> list[date]:
         return []
     concerns = Q(buyer=broker) | Q(seller=broker) | earns_a_share_of(broker)
     trades = Trade.objects.filter(STANDS, concerns, market=broker.market_id)
-    return list(trades.order_by("-settles_on").values_list("settles_on", flat=True).distinct()[:60])
+    return list(trades.order_by("-settles_on").values_list("settles_on", flat=True).distinct())
 
 
 def _may_read(broker: Broker, user: User) -> bool:

@@ -26,6 +26,7 @@ from settlement.services import cancellations, defaults, reopening, trades
 Status = Trade.Status
 SIDES = [("buyer", _("El comprador no pagó")), ("seller", _("El vendedor no entregó"))]
 HAS_OPEN_BREAKS = _("Tiene diferencias abiertas con el depositario, y estas cifras pueden no ser las suyas.")
+IS_EARLY = _("Aún no llega su fecha de liquidación.")
 
 
 def trade_figures(trade: Trade, _user: User) -> Consequences:
@@ -41,6 +42,12 @@ def trade_figures(trade: Trade, _user: User) -> Consequences:
         ],
         [HAS_OPEN_BREAKS] if trade.replies.open_breaks().exists() else [],
     )
+
+
+def _settling_figures(trade: Trade, user: User) -> Consequences:
+    owed = trade_figures(trade, user)
+    is_early = trade.offering.today() < trade.settles_on
+    return Consequences(owed.figures, [*owed.warnings, *([IS_EARLY] if is_early else [])])
 
 
 @dataclass(frozen=True, init=False)
@@ -62,7 +69,10 @@ class TradeAction(BaseAction[Trade]):
         consequences: Callable[[Trade, User], Consequences] = trade_figures,
         **options: Any,
     ) -> None:
-        """`options` are the base class's other fields, all of which `dataclasses.replace` passes."""
+        """Take the arguments in the order of release 1.0, which is not the base class's.
+
+        `options` are the base class's other fields, all of which `dataclasses.replace` passes.
+        """
         usual: dict[str, Any] = {"done": _("Quedó registrado."), "roles": tuple(Role), "phases": tuple(Phase)}
         own: dict[str, Any] = {
             "fields": fields,
@@ -100,11 +110,11 @@ def _is(trade: Trade, user: User, *roles: Role) -> bool:
 
 
 def _may_settle(trade: Trade, user: User) -> bool:
-    return _is(trade, user, Role.DEPOSITORY) and trade.status in (*Trade.DUE, Status.FAILED)
+    return _is(trade, user, Role.DEPOSITORY) and trade.status in Trade.OWED
 
 
 def _may_fail(trade: Trade, user: User) -> bool:
-    is_undecided = trade.status in (*Trade.DUE, Status.FAILED) and not _default_is(trade)
+    is_undecided = trade.status in Trade.OWED and not _default_is(trade)
     has_fallen_due = trade.settles_on <= trade.offering.today()
     return is_undecided and has_fallen_due and _is(trade, user, Role.DEPOSITORY, Role.EXCHANGE)
 
@@ -234,6 +244,7 @@ ACTIONS = (
         _("Se entregaron los valores y se pagó el monto."),
         lambda write, trade: trades.settle(write, trades.with_its_legs(trade)),
         _may_settle,
+        consequences=_settling_figures,
     ),
     TradeAction(
         "fail",

@@ -22,7 +22,7 @@ from settlement.messages import parsed_replies as outcomes
 from settlement.messages.comparisons import Target
 from settlement.messages.parsed_replies import FAILED, OBSTACLES, PARTIAL, PENDING, SETTLED, ParsedReply
 from settlement.messages.reasons import BOTH, Party
-from settlement.models import Reply, Trade
+from settlement.models import Default, Reply, Trade
 from settlement.models.trades import Amounts
 from settlement.services import cancellations, defaults, trades
 
@@ -30,6 +30,12 @@ STOPPED = event_kind("trades.stopped", _("El depositario avisó que una operaci�
 REPEATED, BREAKS = "repeated", "breaks"
 # Securities that moved prove that the instruction was accepted and matched.
 LIFTED_BY_A_DELIVERY = frozenset({outcomes.REJECTED, outcomes.REPAIR, outcomes.UNMATCHED})
+# These say what became of a reply that came before the trade's settlement day.
+EARLY_NOTES = {
+    SETTLED: _("%(reference)s: se dio por liquidada antes de su fecha de liquidación, que es el %(day)s."),
+    PARTIAL: _("%(reference)s: se liquidó una parte antes de su fecha de liquidación, que es el %(day)s."),
+    FAILED: _("%(reference)s: no puede fallar antes del %(day)s. Sigue pendiente, y se avisó a las partes."),
+}
 
 
 @dataclass
@@ -46,7 +52,8 @@ class Batch:
 def apply_reply(batch: Batch, parsed: ParsedReply, target: Target) -> list[str]:
     """Apply the reply, and return the keys of `Summary.counts` that it adds to."""
     trade, market = target.trade, batch.write.offering.market
-    if parsed.outcome == FAILED and batch.write.today < trade.settles_on:
+    is_early, stated_outcome = batch.write.today < trade.settles_on, parsed.outcome
+    if parsed.outcome == FAILED and is_early:
         # Before the settlement day, this is only a forecast of failure.
         parsed = replace(parsed, outcome=PENDING, statement=parsed.summary, must_act=parsed.must_act or BOTH)
     earlier = list(Reply.objects.filter(market=market, fingerprint=parsed.fingerprint))
@@ -62,7 +69,7 @@ def apply_reply(batch: Batch, parsed: ParsedReply, target: Target) -> list[str]:
     Reply.objects.filter(pk__in=[each.pk for each in earlier], is_applied=False).open_breaks().update(
         is_superseded=True
     )
-    batch.notes += _notes(parsed, target)
+    batch.notes += _notes(replace(parsed, outcome=stated_outcome), target, is_early=is_early)
     if parsed.outcome in (SETTLED, PARTIAL):
         return _confirm(batch, parsed, target)
     return [_take_status(batch, parsed, target)]
@@ -94,6 +101,8 @@ def _problems(batch: Batch, parsed: ParsedReply, target: Target, earlier: Sequen
     if _contradicts_status(parsed, target):
         status = Trade.Status.SETTLED if target.is_settled else Trade.Status(trade.status)
         yield fill(_("La operación ya tiene otro estado: %(status)s."), status=status.label)
+    if parsed.outcome == FAILED and _blames_the_other_side(parsed, trade):
+        yield _("Ya se registró un incumplimiento de la otra parte.")
     if is_confirmation and trade.pk in batch.held and trade.status in Trade.OWED and not trade.was_instructed:
         yield _("La instrucción está retenida por falta de una cuenta de custodia, y nunca se envió.")
     if is_confirmation and any(each.is_applied for each in earlier):
@@ -111,7 +120,17 @@ def _contradicts_status(parsed: ParsedReply, target: Target) -> bool:
     return target.trade.status in Trade.ENDED and not is_of_cancelling
 
 
-def _notes(parsed: ParsedReply, target: Target) -> Iterator[Text]:
+def _blames_the_other_side(parsed: ParsedReply, trade: Trade) -> bool:
+    """Return whether the reply names one side as at fault, and the trade's default names the other."""
+    if not parsed.at_fault:
+        return False
+    # The legs of an exchange swap buyer and seller, so the sides are compared as client and offeror.
+    blames_client = (parsed.at_fault == Party.BUYER) == trade.client_buys
+    recorded = Default.objects.filter(trade__in=trades.with_its_legs(trade)).select_related("trade")
+    return any((each.buyer_failed == each.trade.client_buys) != blames_client for each in recorded)
+
+
+def _notes(parsed: ParsedReply, target: Target, *, is_early: bool) -> Iterator[Text]:
     """Yield what the depository's user should know of a reply that was applied."""
     for theirs, ours in dict.fromkeys(comparisons.stated_accounts(parsed, target)):
         note = _("%(reference)s: se aplicó, aunque nombra la cuenta «%(theirs)s» y se instruyó «%(ours)s».")
@@ -120,6 +139,12 @@ def _notes(parsed: ParsedReply, target: Target) -> Iterator[Text]:
         note = _("%(reference)s: la fecha efectiva es el %(theirs)s, y la pactada, el %(ours)s.")
         days = {"theirs": formats.day(parsed.effective_on), "ours": formats.day(target.trade.settles_on)}
         yield fill(note, reference=parsed.reference, **days)
+    if is_early and parsed.outcome in EARLY_NOTES:
+        day = formats.day(target.trade.settles_on)
+        yield fill(EARLY_NOTES[parsed.outcome], reference=parsed.reference, day=day)
+    if parsed.at_fault and parsed.outcome != FAILED:
+        note = _("%(reference)s: dice quién incumplió, pero no está fallida. No se abrió un incumplimiento.")
+        yield fill(note, reference=parsed.reference)
 
 
 def _store(

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import translation
 
 from auctions.contract.terms import Terms
 from auctions.domain.commitments import placed_by
@@ -102,6 +103,45 @@ def test_a_table_settles_in_parts_too(send):
     )
     assert (send(table), books()) == ({"partial": 2, "repeated": 1}, ("pending", 400, 4000))
     assert (send(row("liquidada")), books()) == ({"settled": 1}, SETTLED)
+
+
+def test_what_comes_before_the_settlement_day_is_taken_with_a_word(lima, auction):
+    depository = Api(lima.depository)
+    assert depository.get(f"trades/{FIRST}/actions/settle/").json()["warnings"] == [
+        "Aún no llega su fecha de liquidación."
+    ]
+    rows = f"{FIRST},parcial,200,2000,400\n{FIRST},liquidada,,,\n{SECOND},fallida,,,\n"
+    answer = upload(lima.depository, f"operación,estado,cantidad,monto,saldo\n{rows}")
+    assert (counted(answer), books()) == ({"partial": 1, "settled": 1, "pending": 1}, SETTLED)
+    assert answer.json()["notes"] == [
+        f"{FIRST}: se liquidó una parte antes de su fecha de liquidación, que es el 24/08/2026.",
+        f"{FIRST}: se dio por liquidada antes de su fecha de liquidación, que es el 24/08/2026.",
+        f"{SECOND}: no puede fallar antes del 24/08/2026. Sigue pendiente, y se avisó a las partes.",
+    ]
+
+
+def test_no_cell_of_a_row_is_passed_over(lima, send):
+    def table(state, balance="", at_fault=""):
+        return f"operación,estado,saldo,incumplió\n{FIRST},{state},{balance},{at_fault}\n"
+
+    assert Api(lima.depository).get(f"trades/{FIRST}/actions/settle/").json()["warnings"] == []
+    assert (send(table("liquidada", 400)), books()) == ({"breaks": 1}, UNTOUCHED)
+    assert open_causes(lima.exchange) == ["Dice que se liquidó entera, pero da un saldo de 400."]
+    (note,) = upload(lima.depository, table("pendiente", at_fault="comprador")).json()["notes"]
+    assert "No se abrió un incumplimiento" in note
+    sides = ("comprador", "vendedor")
+    assert [send(table("fallida", at_fault=side)) for side in sides] == [{"failed": 1}, {"breaks": 1}]
+    assert "incumplimiento de la otra parte" in open_causes(lima.exchange)[0]
+    assert send(status("SttlmSts/Flng", "MONY")) == {"failed": 1}
+    answer = upload(lima.depository, table("liquidada", 0))
+    assert (answer.json()["notes"], books()) == ([], SETTLED)
+
+
+def test_a_suspension_is_recorded_in_spanish_whatever_the_depository_reads(lima, send):
+    with translation.override("en"):
+        take_replies(status("SttlmSts/Flng", "MONY"), actor=lima.depository)
+    reason = Default.objects.get().defaulter.suspension_reason
+    assert reason == f"Incumplimiento de la operación {FIRST} (LIM-10)."
 
 
 @pytest.mark.rule("LIM-10")

@@ -1,6 +1,6 @@
 import csv
 import io
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
@@ -151,6 +151,33 @@ def test_statements_put_each_charge_on_its_line_and_add_up_to_nothing(floor, lim
         "-10053.70",
     ]
     assert "10,053.70" in client_for(lima.broker).get("/liquidacion/estados/").text
+
+
+def test_the_oldest_statement_stays_within_reach(lima, auction):
+    trade = Trade.objects.get(number=1)
+    first_day = trade.settles_on
+    for number in range(3, 70):
+        trade.pk, trade.number, trade.source = None, number, -number
+        trade.settles_on += timedelta(days=1)
+        trade.save()
+    page = client_for(lima.broker).get(f"/liquidacion/estados/?day={first_day}")
+    assert page.context["statement"].day == first_day
+
+
+def test_the_export_of_trades_takes_the_lists_filters(lima, auction):
+    Trade.objects.filter(number=2).update(status="settled")
+    answer = Api(lima.exchange).get(f"offerings/{auction.code}/settlement/trades.csv?status=settled")
+    export = b"".join(answer.streaming_content)
+    assert (b"BVL-00000001" in export, b"BVL-00000002" in export) == (False, True)
+
+
+def test_a_client_named_twice_in_a_split_is_shown_both_shares(lima, auction):
+    investor = lima.investor(lima.broker)
+    clients = [{"investor": investor.document_number, "quantity": quantity} for quantity in (100, 500)]
+    assert (
+        Api(lima.broker).post("trades/BVL-00000001/actions/split/", {"clients": clients}).status_code == 200
+    )
+    assert "6,000.00" in client_for(lima.broker).get(f"/inversionistas/{investor.pk}/actividad/").text
 
 
 def test_a_broker_splits_an_award_among_clients_until_the_instructions_go_out(lima, auction):
