@@ -9,6 +9,8 @@ import holidays
 
 ONE_DAY = timedelta(days=1)
 SATURDAY = 5
+# Forms and the calendar page take no date outside these years.
+YEARS = range(1950, 2200)
 # The exchanges of Santiago and Panama also close on the banks' own holidays.
 CLOSED_WITH_THE_BANKS = ("CL", "PA")
 
@@ -52,6 +54,3 @@ class Calendar:
 
     def on_or_before(self, day: date) -> date:
         return day if self.is_trading_day(day) else self.shift(day, -1)
-
-
-YEARS = range(1950, 2200)

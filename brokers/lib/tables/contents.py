@@ -31,8 +31,9 @@ def text_in(cell: Cell) -> str:
 
 def written(cell: Cell) -> str:
     """Return a cell as a message quotes it, with the scale or unit that its format prints."""
-    is_labelled = isinstance(cell, StoredNumber) and cell.shown_in == 1
-    return excerpt(f"{cell} {cell.label}" if isinstance(cell, StoredNumber) and is_labelled else cell)
+    if isinstance(cell, StoredNumber) and cell.shown_in == 1:
+        return excerpt(f"{cell} {cell.label}")
+    return excerpt(cell)
 
 
 def is_blank_or_dash(cell: Cell) -> bool:

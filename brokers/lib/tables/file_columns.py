@@ -16,7 +16,7 @@ from brokers.lib.tables.measures import PLAIN_AMOUNTS, PLAIN_FIGURES, Measure
 from brokers.lib.tables.messages import Message, as_message, excerpt, gettext_noop
 from brokers.lib.tables.questions import IGNORE, Choice
 from brokers.lib.tables.sheets import Cell, StoredNumber
-from brokers.lib.tables.values import joined
+from brokers.lib.tables.values import all_text, joined
 
 DAY_FIRST, MONTH_FIRST = "day_first", "month_first"
 NOT_READ = Choice(IGNORE, Message(gettext_noop("No se lee")))
@@ -158,9 +158,7 @@ class FileColumn:
 
     @cached_property
     def _all_text(self) -> str:
-        whole = joined(self.cells, "\n")
-        if whole is None:
-            whole = "\n".join(cell for cell in self.cells if isinstance(cell, str))
+        whole = all_text(self.cells)
         return whole.lower() if _LETTER.search(whole) else ""
 
     def is_zero(self, index: int) -> bool:

@@ -59,11 +59,11 @@ class Interpretation:
     """This class reads one sheet. `read` runs the steps in order and returns the table."""
 
     def __init__(
-        self, sheet: Sheet, header: Header, columns: Sequence[Column], answers: Answers, settings: ReadOptions
+        self, sheet: Sheet, header: Header, columns: Sequence[Column], answers: Answers, options: ReadOptions
     ) -> None:
         self.sheet, self.header, self.columns = sheet, header, columns
-        self.answers, self.settings = answers, settings
-        self.grid = Grid.under(header.row_index, sheet, settings.limits)
+        self.answers, self.options = answers, options
+        self.grid = Grid.under(header.row_index, sheet, options.limits)
         if header.height > 1:
             self.grid.widen_header(header.cells)
         self.header_row = sheet.row_numbers[header.row_index]
@@ -87,13 +87,13 @@ class Interpretation:
         self._refuse_answers_to_nothing()
         self.rows.skip_rows_without_data()
         self.captions += [caption_of(text, number) for number, text in self.rows.titles.items()]
-        self._ask(dates.settle_order(each, self.settings.today) for each in self._read_with(Kind.DATE))
+        self._ask(dates.settle_order(each, self.options.today) for each in self._read_with(Kind.DATE))
         self._sort_out_rows()
-        self.settings.limits.check_rows(len(self.grid.row_numbers))
+        self.options.limits.check_rows(len(self.grid.row_numbers))
         self._ask(UnreadColumns(self.matching, self._convert()).questions())
         self._check_shape()
         table.problems += [problem for each in self.found for problem in problems_in(each)]
-        TableFiller(self.matching, table, self.prices, self.settings.limits).fill()
+        TableFiller(self.matching, table, self.prices, self.options.limits).fill()
         return self._finished()
 
     def _file_columns(self) -> list[FileColumn]:
@@ -129,7 +129,7 @@ class Interpretation:
         return [caption_of(text, number) for number, text in texts if text]
 
     def _currency_check(self) -> CurrencyCheck:
-        currency = self.settings.currency
+        currency = self.options.currency
         return AnyCurrency(None) if currency == ANY_CURRENCY else CurrencyCheck(currency)
 
     def _read_with(self, *kinds: Kind) -> list[FileColumn]:
@@ -161,7 +161,7 @@ class Interpretation:
     def _read_cells(self) -> tuple[list[Message], list[TableProblem]]:
         check = self._currency_check()
         problems = list(currencies.problems_of_currency(self.found, self.captions, check, self.header_row))
-        notes, self.prices, faulty = read_cells(self.matching, self.grid, self.settings.locale, check)
+        notes, self.prices, faulty = read_cells(self.matching, self.grid, self.options.locale, check)
         problems += [
             TableProblem(message, self.header_row, "price", each.name, each.name) for each, message in faulty
         ]
@@ -183,8 +183,8 @@ class Interpretation:
         if any(column.name == doubts.STATUS.name for column in self.columns):
             marked += doubts.about_statuses(self.grid, self.found)
             marked += doubts.about_sections(self.grid, self.rows.titles)
-        if self.settings.more_doubts:
-            marked += self.settings.more_doubts(self.found, self.captions)
+        if self.options.more_doubts:
+            marked += self.options.more_doubts(self.found, self.captions)
         own = {
             row: self.answers.answer_to(f"row:{row}", (KEEP, SKIP)) for row in self.answers.rows_answered()
         }
@@ -237,7 +237,7 @@ class Interpretation:
                     each.unit, each.scale = model.unit, model.scale
                 self._refuse_other_kind(each, each.meaning)
                 self._ask([conversion.settle()])
-                notes = list(conversion.convert(self.settings.locale))
+                notes = list(conversion.convert(self.options.locale))
                 self.table.notes += [] if self._is_asked(each) or self._is_asked(model) else notes
                 settled[each] = beside[name] = conversion.figures(each.converted)
         return settled
@@ -268,7 +268,7 @@ class Interpretation:
         self._note(_HIDDEN_ROWS, [grid.row_numbers[index] for index in grid.hidden_rows()])
 
     def _finished(self) -> Table:
-        table, answers, currency = self.table, self.answers, self.settings.currency
+        table, answers, currency = self.table, self.answers, self.options.currency
         figures = self._read_with(Kind.INTEGER, Kind.DECIMAL)
         if currency == ANY_CURRENCY:
             for each in self._read_with(Kind.CURRENCY)[:1]:

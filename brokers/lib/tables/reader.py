@@ -54,8 +54,8 @@ def read_table(
             notes.append(Message(_OTHER_SHEETS, items=listed(others), sheet=excerpt(chosen.name)))
         if SHEET in known.given:
             known.in_force[SHEET] = chosen.name
-        settings = ReadOptions(locale, currency, limits, today, more_doubts)
-        return Interpretation(chosen, header, columns, known, settings).read(notes)
+        options = ReadOptions(locale, currency, limits, today, more_doubts)
+        return Interpretation(chosen, header, columns, known, options).read(notes)
     except Unreadable as error:
         empty.problems = [TableProblem(error.message)]
         return empty

@@ -9,7 +9,8 @@ from brokers.lib.tables.grid import Grid
 from brokers.lib.tables.headings import Fit
 from brokers.lib.tables.messages import Message, excerpt, gettext_noop, listed
 from brokers.lib.tables.table import LeftOut, Table
-from brokers.lib.tables.totals import Foot, mentions_totals
+from brokers.lib.tables.total_labels import mentions_totals
+from brokers.lib.tables.totals import Foot
 
 _MOST_TITLES = 200
 _IDLE_ROWS = gettext_noop("Se omitieron las filas que solo tienen datos en columnas no leídas: %(items)s.")

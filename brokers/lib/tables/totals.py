@@ -1,55 +1,34 @@
-"""This module recognises rows of totals and averages, so that they are not read as data."""
+"""This module recognises rows of totals and averages, so that they are not read as data.
+
+It weighs three signs: a label (`total_labels`), figures that add up (`row_sums`), and a missing name. A
+*name* is whatever tells the rows apart, such as a reference or a client. No sign is proof alone: a client may
+be called Total, and an order of 1000 may follow two of 500.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
 from functools import cached_property
-from itertools import accumulate
 from typing import Any, NamedTuple
 
-from brokers.lib.tables.columns import Column, Kind, plain_text, words_of
+from brokers.lib.tables.columns import Column, Kind, plain_text
 from brokers.lib.tables.contents import is_blank_or_dash
 from brokers.lib.tables.grid import Grid
 from brokers.lib.tables.messages import Message, gettext_noop, listed
-from brokers.lib.tables.sheets import Cell
-from brokers.lib.tables.values import joined
+from brokers.lib.tables.row_sums import RowSums
+from brokers.lib.tables.total_labels import (
+    COMPANY_NAME,
+    POSSIBLE_LABEL,
+    SUM_LABEL,
+    SUMMARY_LABEL,
+    indexes_of_labels,
+    is_label,
+    label_that_may_be_a_name,
+)
 
 _FOOT_ROWS = 10
 _LAST_ROWS_EXAMINED = 3
 _MOST_CELLS_IN_REMARK = 2
-_HINTS = (
-    "tot",
-    "sum",
-    "prom",
-    "aver",
-    "avg",
-    "media",
-    "acum",
-    "consol",
-    "demanda",
-    "maxim",
-    "minim",
-    "σ",
-    "∑",
-)
-_HINT = re.compile("|".join(_HINTS))
-_KNOWN = (
-    "general|gral|de|del|la|las|los|a|en|ordenes|orders|posturas|demanda|demandado|solicitado|ofertado|cantidad"
-    "|monto|nominal|tasa|precio|clientes|inversionistas|libro|dia|sab|puesto|suscribir|suscrito|suscripciones"
-    "|acciones|s|us|rd|soles|dolares|pesos|ponderado|ponderada|pond|simple|y|agregada|final|parcial|weighted"
-)
-_SUMS = "total|totales|totals|tot|subtotal|subtotales|grantotal|suma|sumas|sum|sumatoria|σ"
-_SUMMARY = f"{_SUMS}|promedio|prom|media|average|avg|acumulado|consolidado|resumen|demanda"
-_SUM_LABEL = re.compile(rf"(?:(?:gran|grand|sub|suma|{_KNOWN}) )*(?:{_SUMS})(?: (?:{_KNOWN}|{_SUMMARY}))*")
-_LABEL = re.compile(
-    rf"(?:(?:gran|grand|sub|{_KNOWN}) )*(?:{_SUMMARY})(?: (?:{_KNOWN}|{_SUMMARY}))*"
-    r"|(?:(?:tasa|precio|monto) )?(?:maxim|minim)[oa]"
-)
-_LABEL_AND_MORE = re.compile(
-    rf"{_LABEL.pattern}|(?:sub ?)?(?:total|totales|suma|sumas|promedio) .*|.* (?:sub ?)?total"
-)
-_COMPANY = re.compile(r".* (?:s ?a(?: ?[acs])?|s ?r ?l|e ?i ?r ?l|spa|ltda|limitada|corp|inc|llc|ltd)")
-_COUNT = re.compile(r"[0-9]+(?: \w+)?|-+")
+_COUNT_OF_ROWS = re.compile(r"[0-9]+(?: \w+)?|-+")
 _FOOTNOTE = re.compile(r"\(?\*|(?:nota|notas|fuente|elaborado|preparado|cifras|montos|importes|note)\b.* ")
 
 _SKIPPED = gettext_noop("Se omitió la fila %(row)s, que es de totales.")
@@ -72,7 +51,7 @@ class Foot(NamedTuple):
 
 
 class Totals:
-    """This class finds the rows that sum up others, by their labels and by their arithmetic.
+    """This class finds the rows that sum up others.
 
     A sure total at the foot is skipped with a note. Any other is put to the user, since skipping a real order
     is as bad as entering a total.
@@ -81,16 +60,12 @@ class Totals:
     def __init__(
         self, grid: Grid, placed: Sequence[tuple[Column, int]], values: Mapping[str, list[Any]]
     ) -> None:
-        self._grid = grid
-        self._placed = placed
+        """Take each column that is read with its position in the grid, and its values by its name."""
+        self._grid, self._placed = grid, placed
         numeric = [(column, position) for column, position in placed if column.is_numeric]
-        self._numbers = [values[column.name] for column, _position in numeric]
-        self._quantities = [
-            values[column.name] for column, _position in numeric if column.kind is Kind.INTEGER
-        ]
-        self._prices = [values[column.name] for column, _position in numeric if column.percent]
+        self._sums = RowSums([(column, values[column.name]) for column, _position in numeric])
         self._first_figure = min((position for _column, position in numeric), default=len(grid.columns))
-        self._others = [
+        self._text_columns = [
             (column, position)
             for column, position in placed
             if not column.is_numeric and column.kind not in (Kind.CURRENCY, Kind.BOOLEAN)
@@ -103,7 +78,7 @@ class Totals:
         for index in reversed(range(max(0, len(numbers) - _FOOT_ROWS), len(numbers))):
             if template := self._skipping_note(index):
                 start, notes[numbers[index]] = index, Message(template, row=numbers[index])
-                is_checked = self._adds_up(index)
+                is_checked = self._sums.sums_all_above(index)
             elif not self._is_remark(index) or notes:
                 break
             elif index and self._is_footnote(index):
@@ -114,10 +89,11 @@ class Totals:
 
     def doubtful_rows(self, foot: Foot) -> Iterator[tuple[int, Message]]:
         """Yield the rows that could be totals, subtotals or averages, and would otherwise become orders."""
-        hinted = {index for index in self._rows_with_labels() if index < foot.start and self._numbers}
-        doubtful = {index for index in hinted if self._is_labelled(index)}
-        if self._quantities and not foot.is_checked:
-            doubtful |= self._unlabelled(foot.start, doubtful)
+        columns = self._grid.columns if self._sums.figures else []
+        labelled = {index for cells in columns for index in indexes_of_labels(cells) if index < foot.start}
+        doubtful = set(filter(self._may_be_labelled_total, labelled))
+        if self._sums.quantities and not foot.is_checked:
+            doubtful |= self._unlabelled_totals(foot.start, doubtful)
         elif foot.start == len(self._grid.row_numbers) and self._is_bare_sum(foot.start - 1):
             doubtful.add(foot.start - 1)
         numbers = [self._grid.row_numbers[index] for index in sorted(doubtful)]
@@ -126,257 +102,186 @@ class Totals:
     def is_closing_sum(self, index: int) -> bool:
         """Return whether this is the last row, is the only one without a name, and sums two or more."""
         is_last = index == len(self._grid.row_numbers) - 1
-        return is_last and index > 1 and self._nameless == [index] and self._adds_up(index)
+        return is_last and index > 1 and self._nameless_rows == [index] and self._sums.sums_all_above(index)
 
     def label_of(self, index: int) -> str:
-        """Return the name that makes a row look like a total, if it could also be a client's."""
-        texts = (_plain(cell) for cell in self._grid.row(index) if _matches(_LABEL_AND_MORE, cell))
-        return next((text for text in texts if not _LABEL.fullmatch(text)), "")
+        return label_that_may_be_a_name(self._grid.row(index))
+
+    # The foot, which is skipped without asking
 
     def _skipping_note(self, index: int) -> str:
         """Return the note with which a row of totals is skipped, or "" unless it surely is one."""
-        if self._has_only_label(_LABEL if self._numbers else _SUM_LABEL, index):
-            if self._adds_up(index):
+        sums = self._sums
+        if self._has_only_label(SUMMARY_LABEL if sums.figures else SUM_LABEL, index):
+            if sums.sums_all_above(index) or sums.has_nothing_to_add(index):
                 return _SKIPPED
-            if not any(column[index] is not None for column in self._quantities or self._numbers):
-                return _SKIPPED
-            if self._lacks_a_number(index) and self._has_only_label(_SUM_LABEL, index):
+            if sums.lacks_a_figure(index) and self._has_only_label(SUM_LABEL, index):
                 return _SKIPPED_BUT_WRONG
-        elif self._has_only_label(_LABEL_AND_MORE, index) and self._adds_up(index):
-            is_company = _COMPANY.fullmatch(self.label_of(index))
-            is_beyond_chance = self._has_summary_price(index, 0) and index > (1 if self._prices else 2)
-            lacks_price = len(self._prices) == 1 and self._prices[0][index] is None
-            return (
-                _SKIPPED
-                if (is_beyond_chance or lacks_price or not self._quantities) and not is_company
-                else ""
-            )
-        return _SKIPPED if self._is_bare_sum(index) and self._lacks_what_all_have(index) else ""
+        elif self._has_only_label(POSSIBLE_LABEL, index) and sums.sums_all_above(index):
+            return _SKIPPED if self._cannot_be_a_client(index) else ""
+        return _SKIPPED if self._is_bare_sum(index) and self._all_above_have_text(index) else ""
 
-    def _has_only_label(self, label: re.Pattern[str], index: int) -> bool:
-        """Return whether the row has this label and no other name, since a client may be called Total."""
+    def _has_only_label(self, pattern: re.Pattern[str], index: int) -> bool:
+        """Return whether the row has such a label, and no other text but a count such as `2 órdenes`."""
         row = self._grid.row(index)
-        return any(_matches(label, cell) for cell in row) and all(
+        return any(is_label(cell, pattern) for cell in row) and all(
             is_blank_or_dash(row[position])
-            or _matches(label, row[position])
+            or is_label(row[position], pattern)
             or column.is_incidental
-            or (column.kind is Kind.TEXT and _COUNT.fullmatch(str(row[position]).strip()))
-            for column, position in self._others
+            or (column.kind is Kind.TEXT and _COUNT_OF_ROWS.fullmatch(str(row[position]).strip()))
+            for column, position in self._text_columns
         )
 
-    def _is_labelled(self, index: int) -> bool:
-        """Return whether the row has a label such as `Total`, and may not be a client of that name."""
-        row = self._grid.row(index)
-        labels = [position for position, cell in enumerate(row) if _matches(_LABEL_AND_MORE, cell)]
-        if not labels:
+    def _cannot_be_a_client(self, index: int) -> bool:
+        """Return whether a row such as `Total Andina`, which sums those above, is surely their total."""
+        sums = self._sums
+        if COMPANY_NAME.fullmatch(self.label_of(index)):
             return False
-        start = self._start_of_run(index)
-        if not self._has_only_label(_LABEL_AND_MORE, index):
-            # A subtotal may repeat its client or its broker.
-            repeats = all(
-                position in labels
-                or is_blank_or_dash(row[position])
-                or row[position] == self._grid.row(index - 1)[position]
-                for _column, position in self._others
-            )
-            is_average = start is not None and index - start > 1 and self._has_summary_price(index, start)
-            return start is not None and (repeats or (is_average and not self._lacks_a_number(index)))
-        if start is not None:
-            return True
-        label = self.label_of(index)
-        if _COMPANY.fullmatch(label) or (label.endswith("total") and not self._lacks_a_number(index)):
-            return False
-        is_among_names = any(position < self._first_figure or position in self._named for position in labels)
-        return is_among_names or self._lacks_a_number(index) or not self._prices
-
-    def _unlabelled(self, end: int, labelled: set[int]) -> set[int]:
-        """Return the rows before `end` that have no label, but whose figures look like totals."""
-        while end - 1 in labelled:
-            end -= 1
-        found = self._subtotals(end)
-        for index in range(max(1, end - _LAST_ROWS_EXAMINED), end):
-            earlier = [each for each in found | labelled if each < index]
-            if self._sums_those_above(index, earlier, is_last=index == end - 1):
-                found.add(index)
-        if end > 2 and self._nameless[:1] == [0]:
-            found |= {0} if any(sums[end] == 2 * sums[1] > 0 for sums in self._running_sums) else set()
-        return found
-
-    def _subtotals(self, end: int) -> set[int]:
-        """Return the rows without a name or a price that sum their group, if most such rows do."""
-        suspects = self._nameless
-        if not suspects and len(self._prices) == 1 and not all(self._prices[0]):
-            cells = next(self._grid.columns[position] for column, position in self._placed if column.percent)
-            suspects = [index for index, cell in enumerate(cells) if is_blank_or_dash(cell)]
-        suspects = [index for index in suspects if index < end]
-        starts = dict(zip(suspects, (0, *(index + 1 for index in suspects)), strict=False))
-        found = {index for index, start in starts.items() if self._sums(start, index)}
-        found = {index for index in found if not self._asks_for_the_market(index)}
-        has_group = any(index - starts[index] > 1 for index in found)
-        if self._named and not self._nameless and len(found) < 2:
-            return set()
-        return found if has_group and 2 * len(found) >= len(suspects) else set()
-
-    def _sums_those_above(self, index: int, earlier: list[int], *, is_last: bool) -> bool:
-        """Return whether an unlabelled row looks like a total of those above, less the `earlier` totals."""
-        count = index - len(earlier)
-        if not count or self._asks_for_the_market(index):
-            return False
-        pairs = [
-            (column[index], sums[index] - sum(column[each] or 0 for each in earlier))
-            for column, sums in zip(self._quantities, self._running_sums, strict=True)
-            if column[index]
-        ]
-        is_sum = any(value == total for value, total in pairs)
-        is_nameless = index in self._nameless[-_LAST_ROWS_EXAMINED:]
-        if not is_sum and not is_nameless:
-            return False
-        is_summary = self._has_summary_price(index, 0, earlier)
-        if is_nameless:
-            is_rare = len(self._nameless) <= len(earlier) + _LAST_ROWS_EXAMINED
-            is_mean = count > 1 and any(abs(value * count - total) <= count for value, total in pairs)
-            # A total typed by hand goes out of date, but it still stands out.
-            is_largest = (
-                is_last
-                and count > 1
-                and not self._lacks_a_number(index)
-                and any(
-                    (column[index] or 0) > max(filter(None, column[:index]), default=0)
-                    for column in self._quantities
-                )
-            )
-            is_odd = is_rare and is_summary and (is_mean or is_largest or (count == 1 and is_sum))
-            return (is_sum and count > 1) or is_odd
-        if not is_summary or count < 2:
-            return False
-        varies = any(len(set(column[:index])) > 1 and column[index] for column in self._prices)
-        lacks_a_name = not self._named or any(
-            is_blank_or_dash(self._grid.columns[at][index]) for at in self._named
-        )
-        if lacks_a_name or not is_last:
-            return lacks_a_name
-        if varies:
-            return count > 2 or not self._is_named_like_the_rest(index)
-        return count > 3 or (count == 3 and any(len(set(column[:index])) > 1 for column in self._quantities))
-
-    def _is_named_like_the_rest(self, index: int) -> bool:
-        """Return whether the row continues a series of references or documents, as `c` does `a` and `b`."""
-        columns = (self._grid.columns[position][: index + 1] for position in self._named)
-        return any(len({re.sub(r"\w", "x", str(cell)) for cell in cells}) == 1 for cells in columns)
-
-    @cached_property
-    def _named(self) -> list[int]:
-        """Return the positions of the columns that tell the rows apart, such as a reference or a client."""
-        read = {position for _column, position in self._placed}
-        positions = [
-            *(
-                position
-                for column, position in self._others
-                if not column.choices and not column.is_incidental
-            ),
-            *(position for position in range(self._first_figure) if position not in read),
-        ]
-        columns = {position: self._grid.columns[position] for position in positions}
-        filled = [position for position, cells in columns.items() if 2 * cells.count("") <= len(cells) > 0]
-        varying = [position for position in filled if len(set(columns[position][:50]) - {""}) > 1]
-        return varying or filled
-
-    @cached_property
-    def _nameless(self) -> list[int]:
-        return sorted(self._grid.blank_in(self._named)) if self._named else []
-
-    @cached_property
-    def _running_sums(self) -> list[list[Any]]:
-        return [list(accumulate((value or 0 for value in column), initial=0)) for column in self._quantities]
-
-    @cached_property
-    def _starts_by_sum(self) -> list[dict[Any, int]]:
-        return [{total: index for index, total in enumerate(sums)} for sums in self._running_sums]
-
-    def _sums(self, start: int, index: int) -> bool:
-        pairs = zip(self._quantities, self._running_sums, strict=True)
-        return any(column[index] and column[index] == sums[index] - sums[start] for column, sums in pairs)
-
-    def _start_of_run(self, index: int) -> int | None:
-        """Return the index from which the rows above add up to this one, or None if they never do."""
-        for column, sums, starts in zip(
-            self._quantities, self._running_sums, self._starts_by_sum, strict=True
-        ):
-            if column[index] and (start := starts.get(sums[index] - column[index])) is not None:
-                return start if start < index else None
-        return None
-
-    def _has_summary_price(self, index: int, start: int, but: Sequence[int] = ()) -> bool:
-        """Return whether the row has no price, or the sum or an average of those above it."""
-        for prices, quantities in zip(self._prices, self._quantities, strict=False):
-            skipped = set(but)
-            rows = [(prices[at], quantities[at] or 0) for at in range(start, index) if at not in skipped]
-            rows = [row for row in rows if row[0] is not None]
-            if (price := prices[index]) is None or not rows:
-                continue
-            total, weight = sum(each for each, _size in rows), sum(size for _each, size in rows) or 1
-            means = (total / len(rows), sum(each * size for each, size in rows) / Decimal(weight), total)
-            tolerance = Decimal("0.51").scaleb(min(price.normalize().as_tuple().exponent, -2))
-            return any(abs(price - mean) <= tolerance for mean in means)
-        return True
-
-    def _asks_for_the_market(self, index: int) -> bool:
-        cells = ((column, self._grid.columns[position][index]) for column, position in self._placed)
-        return any(column.empty_words and column.is_empty_word(str(cell)) for column, cell in cells)
-
-    def _lacks_a_number(self, index: int) -> bool:
-        if len(self._quantities) > 1:
-            return all(column[index] is None for column in self._prices or self._quantities)
-        return not self._numbers or any(column[index] is None for column in self._numbers)
-
-    def _adds_up(self, index: int) -> bool:
-        """Return whether the row sums those above. Prefer quantities: prices add up by chance."""
-        given = [column for column in self._quantities or self._numbers if column[index] is not None]
-        return any(column[index] == sum(filter(None, column[:index])) for column in given)
+        is_beyond_chance = index > (1 if sums.prices else 2) and sums.has_summary_price(index)
+        return is_beyond_chance or sums.lacks_the_only_price(index) or not sums.quantities
 
     def _is_bare_sum(self, index: int) -> bool:
         """Return whether the row has no text, lacks a figure, and sums those above."""
-        if index < 2 or not self._lacks_a_number(index) or self._asks_for_the_market(index):
+        if index < 2 or not self._sums.lacks_a_figure(index) or self._is_market_order(index):
             return False
         row = self._grid.row(index)
-        return all(is_blank_or_dash(row[position]) for _column, position in self._others) and self._adds_up(
-            index
-        )
+        has_no_text = all(is_blank_or_dash(row[position]) for _column, position in self._text_columns)
+        return has_no_text and self._sums.sums_all_above(index)
 
-    def _lacks_what_all_have(self, index: int) -> bool:
+    def _all_above_have_text(self, index: int) -> bool:
         """Return whether some column of text is filled in every row above this one."""
-        columns = (self._grid.columns[position] for _column, position in self._others)
+        columns = (self._grid.columns[position] for _column, position in self._text_columns)
         return any(not any(map(is_blank_or_dash, cells[:index])) for cells in columns)
 
     def _is_remark(self, index: int) -> bool:
         filled = sum(not is_blank_or_dash(cell) for cell in self._grid.row(index))
-        return filled <= _MOST_CELLS_IN_REMARK and all(column[index] is None for column in self._numbers)
+        return filled <= _MOST_CELLS_IN_REMARK and all(column[index] is None for column in self._sums.figures)
 
     def _is_footnote(self, index: int) -> bool:
         texts = [str(cell).strip() for cell in self._grid.row(index) if not is_blank_or_dash(cell)]
         return len(texts) == 1 and bool(_FOOTNOTE.match(plain_text(texts[0][:200])))
 
-    def _rows_with_labels(self) -> Iterator[int]:
-        """Yield the index of each row that has a label such as `Total`."""
-        for cells in self._grid.columns:
-            whole = joined(cells)
-            if whole is None:
-                whole = "".join(cell for cell in cells if isinstance(cell, str))
-            whole = whole.lower().replace("á", "a").replace("í", "i")
-            if any(hint in whole for hint in _HINTS):
-                hints = {cell for cell in set(cells) if _matches(_LABEL_AND_MORE, cell)}
-                yield from (index for index, cell in enumerate(cells) if cell in hints)
+    # Rows with a label, which are asked about
 
+    def _may_be_labelled_total(self, index: int) -> bool:
+        """Return whether a row that has a label is worth a question. A client called Total may not be."""
+        sums = self._sums
+        labels = [position for position, cell in enumerate(self._grid.row(index)) if is_label(cell)]
+        start, lacks_a_figure = sums.start_of_group(index), sums.lacks_a_figure(index)
+        if not self._has_only_label(POSSIBLE_LABEL, index):
+            if start is None:
+                return False
+            is_average = index - start > 1 and not lacks_a_figure and sums.has_summary_price(index, start)
+            return is_average or self._repeats_row_above(index, labels)
+        if start is not None:
+            return True
+        label = self.label_of(index)
+        if COMPANY_NAME.fullmatch(label) or (label.endswith("total") and not lacks_a_figure):
+            return False
+        is_among_names = any(at < self._first_figure or at in self._name_columns for at in labels)
+        return is_among_names or lacks_a_figure or not sums.prices
 
-def mentions_totals(cells: Sequence[Cell]) -> bool:
-    return any(_matches(_LABEL_AND_MORE, cell) for cell in cells)
+    def _repeats_row_above(self, index: int, labels: Sequence[int]) -> bool:
+        """Return whether the row's other texts are those above it, as when a subtotal names its client."""
+        row, above = self._grid.row(index), self._grid.row(index - 1)
+        return all(
+            position in labels or is_blank_or_dash(row[position]) or row[position] == above[position]
+            for _column, position in self._text_columns
+        )
 
+    # Rows without a label, which are asked about
 
-def _plain(cell: Cell) -> str:
-    return " ".join(words_of(str(cell).replace("∑", "σ")))
+    def _unlabelled_totals(self, end: int, labelled: set[int]) -> set[int]:
+        """Return the rows before `end` whose figures look like totals: of a group, last or first."""
+        while end - 1 in labelled:
+            end -= 1
+        found = self._subtotals(end)
+        for index in range(max(1, end - _LAST_ROWS_EXAMINED), end):
+            earlier = [each for each in found | labelled if each < index]
+            if self._may_be_grand_total(index, earlier, is_last=index == end - 1):
+                found.add(index)
+        if end > 2 and self._nameless_rows[:1] == [0] and self._sums.first_row_sums_the_rest(end):
+            found.add(0)
+        return found
 
+    def _subtotals(self, end: int) -> set[int]:
+        """Return the rows without a name or a price that sum their group, if most such rows do."""
+        suspects = [index for index in self._nameless_rows or self._rows_without_price() if index < end]
+        starts = dict(zip(suspects, (0, *(index + 1 for index in suspects)), strict=False))
+        found = {
+            index
+            for index, start in starts.items()
+            if self._sums.sums_from(start, index) and not self._is_market_order(index)
+        }
+        all_have_names = self._name_columns and not self._nameless_rows
+        if all_have_names and len(found) < 2:
+            return set()
+        has_group = any(index - starts[index] > 1 for index in found)
+        return found if has_group and 2 * len(found) >= len(suspects) else set()
 
-def _matches(label: re.Pattern[str], cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(
-        _HINT.search(plain_text(cell[:120])) and label.fullmatch(_plain(cell))
-    )
+    def _rows_without_price(self) -> list[int]:
+        if len(self._sums.prices) != 1 or all(self._sums.prices[0]):
+            return []
+        cells = next(self._grid.columns[position] for column, position in self._placed if column.percent)
+        return [index for index, cell in enumerate(cells) if is_blank_or_dash(cell)]
+
+    def _may_be_grand_total(self, index: int, earlier: list[int], *, is_last: bool) -> bool:
+        """Return whether a row near the end sums up the orders above. `earlier` are the totals among them."""
+        sums, count = self._sums, index - len(earlier)
+        if not count or self._is_market_order(index):
+            return False
+        pairs = sums.quantities_and_sums_above(index, earlier)
+        is_sum = any(value == total for value, total in pairs)
+        if index not in self._nameless_rows[-_LAST_ROWS_EXAMINED:]:
+            adds_up = is_sum and count > 1 and sums.has_summary_price(index, without=earlier)
+            return adds_up and self._is_unlikely_order(index, count, is_last=is_last)
+        if is_sum and count > 1:
+            return True
+        are_names_usual = len(self._nameless_rows) <= len(earlier) + _LAST_ROWS_EXAMINED
+        if not are_names_usual or not sums.has_summary_price(index, without=earlier):
+            return False
+        if count == 1:
+            return is_sum
+        is_mean = any(abs(value * count - total) <= count for value, total in pairs)
+        # A total typed by hand goes out of date, but it still stands out.
+        return is_mean or (is_last and not sums.lacks_a_figure(index) and sums.exceeds_all_above(index))
+
+    def _is_unlikely_order(self, index: int, count: int, *, is_last: bool) -> bool:
+        """Return whether a row that sums `count` orders would hardly do so by chance, were it an order."""
+        names = [self._grid.columns[position][index] for position in self._name_columns]
+        if not names or any(map(is_blank_or_dash, names)):
+            return True
+        if not is_last:
+            return False
+        if any(len(set(prices[:index])) > 1 and prices[index] for prices in self._sums.prices):
+            # Its price is the average of prices that differ.
+            return count > 2 or not self._is_named_like_the_rest(index)
+        quantities_differ = any(len(set(column[:index])) > 1 for column in self._sums.quantities)
+        return count > 3 or (count == 3 and quantities_differ)
+
+    def _is_market_order(self, index: int) -> bool:
+        """Return whether the row says `mercado` for its price, which no total does."""
+        cells = ((column, self._grid.columns[position][index]) for column, position in self._placed)
+        return any(column.empty_words and column.is_empty_word(str(cell)) for column, cell in cells)
+
+    # Names
+
+    def _is_named_like_the_rest(self, index: int) -> bool:
+        """Return whether the row continues a series of references or documents, as `c` does `a` and `b`."""
+        columns = (self._grid.columns[position][: index + 1] for position in self._name_columns)
+        return any(len({re.sub(r"\w", "x", str(cell)) for cell in cells}) == 1 for cells in columns)
+
+    @cached_property
+    def _name_columns(self) -> list[int]:
+        """Return the positions of the columns that tell the rows apart, whether or not they are read."""
+        read = {position for _column, position in self._placed}
+        positions = [at for column, at in self._text_columns if not (column.choices or column.is_incidental)]
+        positions += [at for at in range(self._first_figure) if at not in read]
+        columns = {at: self._grid.columns[at] for at in positions}
+        half_filled = [at for at, cells in columns.items() if cells and 2 * cells.count("") <= len(cells)]
+        varying = [at for at in half_filled if len(set(columns[at][:50]) - {""}) > 1]
+        return varying or half_filled
+
+    @cached_property
+    def _nameless_rows(self) -> list[int]:
+        return sorted(self._grid.blank_in(self._name_columns)) if self._name_columns else []

@@ -1,26 +1,23 @@
 """This module looks at the columns that are not read, and asks about any that could change a row.
 
-A column of figures needs no question if its heading says that it is about something else, or if it follows
-from the columns that are read: a running number, a copy, a running total, or the same order in another unit.
-Unknown columns are asked about only in a table whose figures declare `keywords`, which tell the usual ones.
+A column needs no question if its heading says that it is about something else, or if its figures follow from
+those that are read (`derived_columns`). Most unknown columns are asked about only in a table whose figures
+declare `keywords`, since only such a table knows the headings that are usual in it.
 """
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
-from itertools import accumulate
-from typing import Any
 
-from brokers.lib.currencies import EXACT
 from brokers.lib.tables import contents, vocabulary
 from brokers.lib.tables.clues import clues_in
 from brokers.lib.tables.column_matching import ColumnMatching, question_of_rivals
 from brokers.lib.tables.columns import Column, Kind, fold, word_set
 from brokers.lib.tables.currency_marks import MARK_PATTERN
+from brokers.lib.tables.derived_columns import DerivedColumns
 from brokers.lib.tables.doubts import is_flag_of_status
-from brokers.lib.tables.file_columns import NOT_READ, FileColumn, Reading, measure_of
+from brokers.lib.tables.file_columns import NOT_READ, FileColumn, Reading
 from brokers.lib.tables.headings import Fit
-from brokers.lib.tables.measures import LOT_WORDS, Figures, UnreadCells
+from brokers.lib.tables.measures import LOT_WORDS, Figures
 from brokers.lib.tables.messages import Message, excerpt, gettext_noop
 from brokers.lib.tables.questions import Question
 from brokers.lib.tables.sheets import StoredDate
@@ -41,9 +38,10 @@ _YES_OR_NO = word_set("si no yes true false verdadero falso")
 
 class UnreadColumns:
     def __init__(self, matching: ColumnMatching, figures: Mapping[FileColumn, Figures]) -> None:
-        self.matching, self.figures, self.columns = matching, figures, matching.columns
-        self._has_figures = any(column.is_numeric and column.keywords for column in self.columns)
-        self._harmless: frozenset[str] = frozenset().union(*(column.neighbours for column in self.columns))
+        self.matching, self.columns = matching, matching.columns
+        self._derived = DerivedColumns(matching, figures)
+        self._knows_usual_headings = any(column.is_numeric and column.keywords for column in self.columns)
+        self._neighbours: frozenset[str] = frozenset().union(*(column.neighbours for column in self.columns))
         self._is_of_bids = any(column.repeats for column in self.columns)
 
     def questions(self) -> Iterator[Question]:
@@ -71,14 +69,15 @@ class UnreadColumns:
         is_alone = each in self.matching.alone_in_rows
         has_no_figures = not any(contents.is_readable_as(cell, meaning) for cell in each.samples)
         if not is_alone and has_no_figures:
-            yield from filter(None, [self._about_unknown_column(each)])
+            if question := self._about_unknown_column(each):
+                yield question
             return
         other_things = (vocabulary.OTHER_FIGURES | meaning.neighbours) - meaning.qualifiers
         is_a_fallback = each.fit == Fit.LOOSE and not meaning.repeats and not is_alone
         is_outranked = not meaning.keywords and bool(read) and read[0].fit > each.fit
         if is_a_fallback or is_outranked or each.clues.words & other_things:
             return
-        if not is_alone and not self._fills_gaps(each, read) and self._follows(each, meaning):
+        if not is_alone and not _fills_gaps(each, read) and self._derived.is_derived(each, meaning):
             return
         if not read or each.fit == Fit.GUESSED or len(read) > 1:
             yield self._what_is(each, [meaning])
@@ -88,116 +87,82 @@ class UnreadColumns:
 
     def _about_unknown_column(self, each: FileColumn) -> Question | None:
         """Return a question about a column with an unknown heading, or None if it can change no row."""
-        words = each.heading.clues.words
-        texts = list(dict.fromkeys(contents.text_in(cell) for cell in each.samples))
-        if self._is_of_bids and words & vocabulary.SUBJECTS and (other := _another_subject(each)):
-            message = Message(_SEVERAL_SUBJECTS, heading=each.name, text=excerpt(texts[0]), other=other)
-            return Question(each.key, message, [NOT_READ])
+        question = self._about_subjects(each) or self._about_hints(each) or self._about_currency(each)
+        if question or not self._knows_usual_headings or self._has_harmless_heading(each):
+            return question
+        return _about_unit(each) or self._about_yes_or_no(each) or self._about_figures(each)
+
+    def _about_subjects(self, each: FileColumn) -> Question | None:
+        """Ask about a column such as `Serie` whose rows differ, since some may be for another offering."""
+        if not self._is_of_bids or each.heading.clues.words.isdisjoint(vocabulary.SUBJECTS):
+            return None
+        if not each.samples or not (other := _another_subject(each)):
+            return None
+        first = excerpt(contents.text_in(each.samples[0]))
+        message = Message(_SEVERAL_SUBJECTS, heading=each.name, text=first, other=other)
+        return Question(each.key, message, [NOT_READ])
+
+    def _about_hints(self, each: FileColumn) -> Question | None:
         for column in self.columns:
             if not self.matching.read_as(column) and _hints_at(each, column):
                 return self._what_is(each, [column])
-        currency = next((column for column in self.columns if column.kind is Kind.CURRENCY), None)
-        if currency and words.isdisjoint(vocabulary.HARMLESS) and (text := self._another_currency(each)):
-            message = Message(_UNKNOWN, heading=each.name, text=excerpt(text))
-            return Question(each.key, message, [Reading(currency).choice, NOT_READ])
-        is_counter = each.heading.text == "#" or fold(each.heading.text) in vocabulary.BARE_COUNTERS
-        is_harmless = words & (
-            vocabulary.HARMLESS | vocabulary.REMARKS | vocabulary.SUBJECTS | self._harmless
-        )
-        # `Orden 2` and `Cuenta (S/)` may hold an order, for all their harmless words.
-        is_sized = (
-            each.heading.clues.marks
-            or each.heading.clues.scales
-            or (each.heading.ordinal and "orden" in words)
-        )
-        if is_sized and words.isdisjoint(vocabulary.OTHER_FIGURES | self._harmless):
-            is_harmless = frozenset()
-        if is_counter or is_harmless or not self._has_figures:
-            return None
-        if unit := next((text for text in texts if _is_unit(text, words)), None):
-            return Question(
-                each.key, Message(_UNITS_IN_CELLS, heading=each.name, text=excerpt(unit)), [NOT_READ]
-            )
-        if (
-            self._is_of_bids
-            and len(folded := set(map(fold, texts))) > 1
-            and folded <= _YES_OR_NO
-            and not is_flag_of_status(each)
-        ):
-            flags = [column for column in self.columns if column.kind is Kind.BOOLEAN]
-            return self._what_is(each, [column for column in flags if not self.matching.read_as(column)])
-        is_alone = each in self.matching.alone_in_rows
-        if is_alone or (each.share_of_figures >= 0.5 and not self._follows(each, None)):
-            kinds = (column for column in self.columns if column.is_numeric or column.kind is Kind.IDENTITY)
-            return self._what_is(each, [column for column in kinds if is_alone or _could_be(each, column)])
         return None
 
-    def _another_currency(self, each: FileColumn) -> str:
-        """Return a cell, such as the remark `en dólares`, that only names another currency."""
-        said = (_ONLY_A_CURRENCY.fullmatch(text.strip()) for text in each.distinct_texts(having=_A_CURRENCY))
-        return next((found[0] for found in said if found and not self.matching.currency.allows(found[1])), "")
+    def _about_currency(self, each: FileColumn) -> Question | None:
+        """Ask about a cell, such as the remark `en dólares`, that only names another currency."""
+        currency = next((column for column in self.columns if column.kind is Kind.CURRENCY), None)
+        if currency is None or each.heading.clues.words & vocabulary.HARMLESS:
+            return None
+        for text in each.distinct_texts(having=_A_CURRENCY):
+            found = _ONLY_A_CURRENCY.fullmatch(text.strip())
+            if found and not self.matching.currency.allows(found[1]):
+                message = Message(_UNKNOWN, heading=each.name, text=excerpt(found[0]))
+                return Question(each.key, message, [Reading(currency).choice, NOT_READ])
+        return None
 
-    @staticmethod
-    def _fills_gaps(each: FileColumn, read: Sequence[FileColumn]) -> bool:
-        """Return whether the column has a figure in some row where the one that is read has none."""
-        if len(read) != 1 or None not in read[0].values:
-            return False
-        gaps = (index for index, cell in enumerate(read[0].cells) if contents.is_blank_or_dash(cell))
-        return any(any(contents.possible_values(each.cells[index])) for index in gaps)
-
-    def _follows(self, each: FileColumn, meaning: Column | None) -> bool:
-        """Return whether a sample of the column's figures follows from the columns that are read."""
-        sampled = {at: contents.possible_values(each.cells[at]) for at in contents.sample_indexes(each.cells)}
-        written = {index: found for index, found in sampled.items() if found}
-        if len(written) < len(sampled) and meaning and meaning.empty_words:
-            words = (contents.text_in(each.cells[index]) for index in sampled.keys() - written.keys())
-            if any(map(meaning.is_empty_word, words)):
-                return False
-        if all(found == {0} for found in written.values()) or (
-            meaning is None and _is_running_number(written)
-        ):
+    def _has_harmless_heading(self, each: FileColumn) -> bool:
+        heading, clues = each.heading, each.heading.clues
+        if heading.text == "#" or heading.folded in vocabulary.BARE_COUNTERS:
             return True
-        scales = each.clues.scales or {1}
-        if not self.matching.is_in_currency(each):
+        if clues.words & (vocabulary.OTHER_FIGURES | self._neighbours):
+            return True
+        # `Orden 2` and `Cuenta (S/)` may hold an order, for all their harmless words.
+        if clues.marks or clues.scales or (heading.ordinal and "orden" in clues.words):
             return False
-        for read in self.matching.bids[0].values():
-            figures = self.figures[read]
-            if read.meaning is None or (meaning and read.meaning is not meaning and meaning.repeats):
-                continue
-            is_same_unit = meaning is None or each.clues.scales == read.clues.scales
-            if is_same_unit and len(self.matching.bids) == 1 and _matches(written, read.values):
-                return True
-            for scale in scales:
-                whole = {
-                    at: {EXACT.multiply(value, scale) for value in found} for at, found in written.items()
-                }
-                if self._is_explained_by(
-                    read, figures, UnreadCells(each.clues | each.in_cells, whole), written
-                ):
-                    return True
-        return (
-            meaning is not None
-            and not self.matching.read_as(meaning)
-            and (
-                measure_of(meaning).preference(each.clues) < 0
-                and UnreadCells(each.clues, written).is_constant
-            )
-        )
+        return bool(clues.words & (vocabulary.HARMLESS | vocabulary.REMARKS | vocabulary.SUBJECTS))
 
-    def _is_explained_by(
-        self, read: FileColumn, figures: Figures, unread: UnreadCells, written: Mapping[int, set[Decimal]]
-    ) -> bool:
-        assert read.meaning is not None
-        measure, siblings = measure_of(read.meaning), self.matching.read_as(read.meaning)
-        if len(siblings) > 1:
-            rows = zip(*(sibling.values for sibling in siblings), strict=True)
-            return read is siblings[0] and _matches(written, [sum(filter(None, row)) for row in rows])
-        if measure.is_amount:
-            if len(written) > 2 and _matches(written, list(accumulate(value or 0 for value in read.values))):
-                return True
-            if unread.clues.is_percent and _is_share_of_total(written, read.values):
-                return True
-        return measure.explains(unread, figures)
+    def _about_yes_or_no(self, each: FileColumn) -> Question | None:
+        """Ask about a column that says yes to some orders and no to others, as `Todo o nada` would."""
+        words = {fold(contents.text_in(cell)) for cell in each.samples}
+        if not (self._is_of_bids and len(words) > 1 and words <= _YES_OR_NO) or is_flag_of_status(each):
+            return None
+        flags = [column for column in self.columns if column.kind is Kind.BOOLEAN]
+        return self._what_is(each, [column for column in flags if not self.matching.read_as(column)])
+
+    def _about_figures(self, each: FileColumn) -> Question | None:
+        meanings = [column for column in self.columns if column.is_numeric or column.kind is Kind.IDENTITY]
+        if each in self.matching.alone_in_rows:
+            return self._what_is(each, meanings)
+        if each.share_of_figures < 0.5 or self._derived.is_derived(each, None):
+            return None
+        return self._what_is(each, [column for column in meanings if _could_be(each, column)])
+
+
+def _about_unit(each: FileColumn) -> Question | None:
+    """Ask about a column whose cells, such as `miles` or `lotes`, give the unit of another's figures."""
+    for text in map(contents.text_in, each.samples):
+        if text and _is_unit(text, each.heading.clues.words):
+            message = Message(_UNITS_IN_CELLS, heading=each.name, text=excerpt(text))
+            return Question(each.key, message, [NOT_READ])
+    return None
+
+
+def _fills_gaps(each: FileColumn, read: Sequence[FileColumn]) -> bool:
+    """Return whether the column has a figure in some row where the one that is read has none."""
+    if len(read) != 1 or None not in read[0].values:
+        return False
+    gaps = (index for index, cell in enumerate(read[0].cells) if contents.is_blank_or_dash(cell))
+    return any(any(contents.possible_values(each.cells[index])) for index in gaps)
 
 
 def _could_be(each: FileColumn, column: Column) -> bool:
@@ -224,6 +189,7 @@ def _hints_at(each: FileColumn, column: Column) -> bool:
 
 
 def _another_subject(each: FileColumn) -> str:
+    """Return a cell that differs from the column's first, or ""."""
     first = fold(str(each.samples[0]))
     others = (cell for cell in dict.fromkeys(each.cells) if not contents.is_blank_or_dash(cell))
     return next((excerpt(cell) for cell in others if fold(str(cell)) != first), "")
@@ -235,21 +201,4 @@ def _is_unit(text: str, heading_words: frozenset[str]) -> bool:
         return len(text) > 1 and not text.isdigit()
     return not heading_words.isdisjoint(vocabulary.UNIT_HEADINGS) and heading_words <= (
         vocabulary.UNIT_HEADINGS | vocabulary.FILLERS
-    )
-
-
-def _matches(written: Mapping[int, set[Decimal]], values: Sequence[Any]) -> bool:
-    return all((values[index] or 0) in found for index, found in written.items())
-
-
-def _is_running_number(written: Mapping[int, set[Decimal]]) -> bool:
-    starts = {min(found) - index for index, found in written.items()}
-    return len(starts) == 1 and (starts <= {0, 1} or len(written) > 2)
-
-
-def _is_share_of_total(written: Mapping[int, set[Decimal]], values: Sequence[Any]) -> bool:
-    total = sum(filter(None, values)) or 1
-    return all(
-        any(abs(each - Decimal(100 * (values[index] or 0)) / total) <= Decimal("0.51") for each in found)
-        for index, found in written.items()
     )

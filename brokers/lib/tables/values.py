@@ -158,6 +158,12 @@ def joined(cells: Sequence[Cell], separator: str = "") -> str | None:
         return None
 
 
+def all_text(cells: Sequence[Cell]) -> str:
+    """Join a column's text cells into one string, a line each, leaving out its stored numbers."""
+    whole = joined(cells, "\n")
+    return "\n".join(cell for cell in cells if isinstance(cell, str)) if whole is None else whole
+
+
 def _only_digits(cells: Sequence[Cell]) -> bool:
     whole = joined(cells)
     return whole is not None and whole.isascii() and whole.encode().isdigit()

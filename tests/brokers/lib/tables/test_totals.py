@@ -58,3 +58,8 @@ def test_an_order_is_not_taken_for_totals(row, order):
 )
 def test_what_may_be_either_is_refused(text):
     assert places(read(text)) == [(4, "")]
+
+
+def test_a_lone_figure_in_an_otherwise_empty_column_is_asked_about():
+    table = read("precio;cantidad;Serie (S/)\n6;400;\n;;7")
+    assert [question.key for question in table.questions] == ["column:C"]
