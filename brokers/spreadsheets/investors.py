@@ -15,6 +15,7 @@ from brokers.lib.refusals import Problem, Refusal
 from brokers.lib.tables import Column, Kind, Row, order_columns, person_columns, read_table
 from brokers.lib.tables.clues import clues_in
 from brokers.lib.tables.columns import fold, names, word_set
+from brokers.lib.tables.contents import text_in
 from brokers.lib.tables.table import Table
 from brokers.lib.text import Text, fill
 from brokers.models import Broker, Investor, Market
@@ -306,7 +307,7 @@ class InvestorFile:
 
     def _details_of(self, row: Row) -> dict[str, Any]:
         """Return the row's editable values, leaving out empty cells so that they change nothing."""
-        details = {name: row.values[name] for name in Investor.EDITABLE if row.texts.get(name, "").strip()}
+        details = {name: row.values[name] for name in Investor.EDITABLE if text_in(row.texts.get(name, ""))}
         return {name: value for name, value in details.items() if value or name != INVESTOR_TYPE.name}
 
     def _add(self, row: Row, kind: str, number: str) -> None:

@@ -33,6 +33,8 @@ CASES = {
         ),
         ("Nombre,RUC,Perfil|Empresa Ficticia,20000001296,Institucional", [f"{COMPANY} institutional"]),
         ("Nombre,RUC,Estado|Empresa Ficticia,20000001296,Inactivo", [f"{COMPANY} inactive"]),
+        ("Nombre,RUC,Activo|Empresa Ficticia,20000001296,\u200b", [COMPANY]),
+        ('Nombre,RUC,Activo|Empresa Ficticia,20000001296,=""', [COMPANY]),
         ("Nombre,RUC,Perfil|Empresa Ficticia,20000001296,Institucional|Otra,00000019,AFP", ["?column:C"]),
         ("Nombre,RUC,Tipo de inversionista|Empresa Ficticia,20000001296,A.F.P.", [f"{COMPANY} pension_fund"]),
         ("Nombre,RUC,Tipo|Empresa Ficticia,20000001296,Cía. de seguros", [f"{COMPANY} insurer"]),
