@@ -47,7 +47,8 @@ def path_of(name: str) -> Path:
 
 def _keys() -> dict[str, bytes]:
     """Return the keys by name. They are read at each use, so one that is copied in needs no restart."""
-    keys = (_key_from(path.read_bytes()) for path in sorted(folder().glob("*.key")))
+    # Copying on macOS leaves a `._NAME.key` beside each file, and its content is no secret.
+    keys = (_key_from(path.read_bytes()) for path in sorted(folder().glob("[!.]*.key")))
     return {_name_of(key): key for key in keys}
 
 

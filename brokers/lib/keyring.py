@@ -4,6 +4,7 @@ A file `NUMBER.key` is a private key. A file `FINGERPRINT.pub` is the public hal
 """
 
 import hashlib
+import logging
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -14,17 +15,20 @@ from django.conf import settings
 from brokers.lib.evidence.signing import Signed, fingerprint, public_hex, sign
 from brokers.lib.generated_secrets import generated_secret, write_once
 
+logger = logging.getLogger(__name__)
+
 
 def _folder() -> Path:
     return settings.PRORRATA_HOME / "keys" / "signing"
 
 
 def _private_files(folder: Path) -> list[Path]:
-    return sorted(folder.glob("*.key"), key=lambda path: int(path.stem))
+    numbered = (path for path in folder.glob("*.key") if path.stem.isdecimal())
+    return sorted(numbered, key=lambda path: int(path.stem))
 
 
 def _retired_keys() -> list[str]:
-    return [path.read_text().strip() for path in sorted(_folder().glob("*.pub"))]
+    return [path.read_text().strip() for path in sorted(_folder().glob("[!.]*.pub"))]
 
 
 def _keys() -> list[Ed25519PrivateKey]:
@@ -41,6 +45,8 @@ def _load(folder: Path, _changed_at: int) -> list[Ed25519PrivateKey]:
     paths = _private_files(folder)
     if not paths:
         raise FileNotFoundError(folder)
+    for stray in sorted(set(folder.glob("*.key")).difference(paths)):
+        logger.error("%s is not used: a signing key's name must be a number, as in 2.key.", stray)
     return [
         Ed25519PrivateKey.from_private_bytes(hashlib.sha256(path.read_bytes()).digest()) for path in paths
     ]

@@ -61,3 +61,15 @@ def test_a_rotation_changes_the_key_although_an_older_one_is_gone(home):
     before = keyring.signed({})
     keyring.rotate()
     assert keyring.signed({})["signature"]["key"] != before["signature"]["key"]
+
+
+def test_a_misnamed_key_file_is_reported_and_does_not_stop_signing(home, caplog):
+    published = keyring.public_keys()
+    for name in ("1-old.key", "._1.key", "._lost.pub"):
+        (home / "keys" / "signing" / name).write_bytes(b"\x00\x05\x16\x07\xff")
+    keyring.rotate()
+    assert [each["key"] for each in keyring.public_keys()] == [
+        published[0]["key"],
+        keyring.signed({})["signature"]["key"],
+    ]
+    assert "1-old.key is not used" in caplog.text
