@@ -8,12 +8,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import Error
 
 from brokers.lib.stored_files import StorageDown
 from brokers.operation.backups.encryption import is_encrypted
 from brokers.operation.backups.layout import BackupError
+from brokers.operation.backups.writing import DRAFT_PREFIX
 
 PASSPHRASE_VARIABLE = "PRORRATA_BACKUP_PASSPHRASE"
 
@@ -40,7 +42,10 @@ def errors_in_one_line(file: Path | None) -> Iterator[None]:
     except StorageDown as error:
         raise CommandError(f"The file storage failed: {error.__cause__}") from error
     except OSError as error:
-        raise CommandError(f"{file or error.filename}: {error.strerror or error}") from error
+        # The fault may be in a key or a document. If it is in the draft, the operator knows that as `file`.
+        is_elsewhere = error.filename and DRAFT_PREFIX not in str(error.filename)
+        place = error.filename if is_elsewhere else file or settings.PRORRATA_HOME
+        raise CommandError(f"{place}: {error.strerror or error}") from error
     except Error as error:
         raise CommandError(f"The database refused: {str(error).strip().splitlines()[0]}") from error
 

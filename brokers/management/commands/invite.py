@@ -18,7 +18,7 @@ class Command(BaseCommand):
     help = "Invite a manager of an exchange's users, who then invites everyone else. Prints the link."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("market", choices=list(EXCHANGES))
+        parser.add_argument("market", choices=list(EXCHANGES), type=str.upper)
         parser.add_argument("email")
 
     def handle(self, *, market: str, email: str, **options: Any) -> None:

@@ -14,6 +14,7 @@ from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
+from brokers.lib.generated_secrets import flush_to_disk
 from brokers.lib.stored_files import save_as, using_storage
 from brokers.operation.backups import encryption, tables
 from brokers.operation.backups.layout import DOCUMENTS, FORMAT, HOME, MANIFEST, BackupError, entry_of
@@ -110,6 +111,9 @@ def _restore_files(archive: ZipFile) -> None:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         path.touch(mode=0o600)
         path.write_bytes(archive.read(HOME + name))
+        # The rows that need this key will outlive a power cut, so it must too.
+        flush_to_disk(path)
+        flush_to_disk(path.parent)
     for name in _names_under(archive, DOCUMENTS):
         if not _is_stored(name):
             with archive.open(DOCUMENTS + name) as entry:

@@ -18,7 +18,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models.functions import Cast
 from django.utils.duration import duration_string
 
-from brokers.lib.database.bulk import BATCH
+from brokers.lib.database.bulk import BATCH, insert_values
 
 Table = type[models.Model]
 Migration = tuple[str, str]
@@ -67,17 +67,8 @@ def insert_lines(table: Table, columns: list[str], lines: Iterable[bytes]) -> No
     by_name = {field.attname: field for field in _fields(table)}
     fields = [by_name[name] for name in columns]
     rows = ([_for_database(*cell) for cell in zip(fields, orjson.loads(line), strict=True)] for line in lines)
-    quote = connection.ops.quote_name
-    target = f"{quote(table._meta.db_table)} ({', '.join(quote(str(field.column)) for field in fields)})"
-    with connection.cursor() as cursor, connection.wrap_database_errors:
-        if connection.vendor == "postgresql":
-            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row)
-        else:
-            statement = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})"
-            while batch := list(islice(rows, BATCH)):
-                cursor.executemany(statement, batch)
+    while batch := list(islice(rows, BATCH)):
+        insert_values(table, [str(field.column) for field in fields], batch)
 
 
 def continue_numbering(tables: list[Table]) -> None:

@@ -19,6 +19,8 @@ from brokers.operation.backups.inventory import named_files
 from brokers.operation.backups.layout import DOCUMENTS, FORMAT, HOME, MANIFEST, BackupError, entry_of
 from brokers.operation.signing_keys import lacking_signing_key_names
 
+DRAFT_PREFIX = ".backup-"
+
 
 def write_backup(path: Path, passphrase: str | None = None) -> dict[str, Any]:
     """Write a backup, even while the portal runs, and return its manifest.
@@ -28,7 +30,7 @@ def write_backup(path: Path, passphrase: str | None = None) -> dict[str, Any]:
     """
     if path.exists():
         raise BackupError(f"{path} exists already. Give a new name.")
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=DRAFT_PREFIX) as folder:
         draft = Path(folder, "draft")
         draft.touch(mode=0o600)
         with draft.open("wb") as file:

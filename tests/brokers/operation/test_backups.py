@@ -132,6 +132,15 @@ def test_restore_names_what_is_wrong_with_a_file(original, tmp_path):
             call_command("restore", path)
 
 
+def test_an_error_names_the_file_that_is_at_fault(original, settings, tmp_path):
+    settings.PRORRATA_HOME = settings.MEDIA_ROOT = tmp_path
+    (tmp_path / "keys").write_text("a file, where the folder should be")
+    with pytest.raises(CommandError, match=f"^{tmp_path}/keys"):
+        call_command("restore", original.backup)
+    with pytest.raises(CommandError, match=r"absent/backup\.zip: No such file"):
+        call_command("backup", tmp_path / "absent" / "backup.zip")
+
+
 def test_backup_overwrites_nothing(original):
     with pytest.raises(CommandError, match="exists already"):
         call_command("backup", original.backup)
@@ -143,6 +152,8 @@ def test_create_market_refuses_a_weak_password_and_a_second_time(monkeypatch, re
     monkeypatch.setenv("DJANGO_SUPERUSER_PASSWORD", "1234")
     with pytest.raises(CommandError, match="contraseña"):
         call_command("create_market", "BCS", "--administrator", "admin", "--email", "admin@example.org")
+    with pytest.raises(CommandError, match="goes with --administrator"):
+        call_command("create_market", "BCS", "--email", "admin@example.org")
     assert not Market.objects.exists()
 
     call_command("create_market", "BCS")
