@@ -1,10 +1,17 @@
 import environ
 
+from config.environment import read_number
+
 _env = environ.Env()
 
+
+def _rate(name: str, *, default: float) -> float:
+    return read_number(name, default=default, least=0.1, most=10**9, unit="calls a second")
+
+
 # Calls a second, in each web process: for one token, and for one address with no token.
-PRORRATA_API_RATE = _env.float("PRORRATA_API_RATE", default=5000)
-PRORRATA_API_PUBLIC_RATE = _env.float("PRORRATA_API_PUBLIC_RATE", default=500)
+PRORRATA_API_RATE = _rate("PRORRATA_API_RATE", default=5000)
+PRORRATA_API_PUBLIC_RATE = _rate("PRORRATA_API_PUBLIC_RATE", default=500)
 PRORRATA_WEBHOOK_HOSTS = _env.list("PRORRATA_WEBHOOK_HOSTS", default=[])
 
 REST_FRAMEWORK = {

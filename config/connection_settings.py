@@ -7,19 +7,14 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from brokers.lib.redis_urls import read_redis_url
+from config.environment import read_number
 from config.home import home_folder
 
 _env = environ.Env()
 
 
 def _seconds(name: str, *, default: float, least: float) -> float:
-    try:
-        seconds = float(_env.str(name, default="") or default)
-    except ValueError:
-        seconds = 0
-    if not least <= seconds <= 86_400:
-        raise ImproperlyConfigured(f"{name} must be a number of seconds from {least} to 86400")
-    return seconds
+    return read_number(name, default=default, least=least, most=86_400, unit="seconds")
 
 
 # A process or a server that has been silent for this long is taken for dead.

@@ -1,5 +1,7 @@
 """These settings say where documents are stored, what signs them and who time-stamps them."""
 
+import json
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 from urllib.parse import urlsplit
@@ -17,11 +19,21 @@ def _address(name: str) -> str:
     return str(address)
 
 
+def _other_storage() -> dict[str, Any]:
+    text = _env.str("PRORRATA_STORAGE", default="")
+    if not text:
+        return {"BACKEND": "django.core.files.storage.FileSystemStorage"}
+    with suppress(ValueError):
+        storage = json.loads(text)
+        if isinstance(storage, dict) and "BACKEND" in storage:
+            return storage
+    raise ImproperlyConfigured('PRORRATA_STORAGE must be JSON, such as {"BACKEND": "...", "OPTIONS": {...}}')
+
+
 def document_storage() -> dict[str, Any]:
     url = _env.str("PRORRATA_S3_URL", default="")
     if not url:
-        folder = {"BACKEND": "django.core.files.storage.FileSystemStorage"}
-        return dict(_env.json("PRORRATA_STORAGE", default=folder))
+        return _other_storage()
     bucket = urlsplit(url)
     if bucket.scheme != "s3" or not bucket.netloc or bucket.query or {"@", ":"} & set(bucket.netloc):
         raise ImproperlyConfigured("PRORRATA_S3_URL must look like s3://BUCKET or s3://BUCKET/FOLDER")
