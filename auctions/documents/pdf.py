@@ -6,6 +6,7 @@ WeasyPrint is slow to load and not thread-safe, so it is imported on first use a
 import atexit
 import io
 import threading
+import zlib
 from collections.abc import Collection, Mapping
 from functools import cache
 from html import escape
@@ -118,4 +119,13 @@ def print_pdf(
             if content
         ]
         options = {"pdf_variant": "pdf/a-3b", "attachments": attached}
-        return bytes(lay_out(page, **options).write_pdf(**options))
+        return bytes(lay_out(page, **options).write_pdf(finisher=_compress_attachments, **options))
+
+
+def _compress_attachments(_document: Any, pdf: Any) -> None:
+    """Compress each attached file quickly. WeasyPrint would take six times as long, to save a tenth."""
+    for each in pdf.objects:
+        if getattr(each, "extra", {}).get("Type") == "/EmbeddedFile":
+            [content] = each.stream
+            each.stream, each.compress = [zlib.compress(content, zlib.Z_BEST_SPEED)], False
+            each.extra["Filter"] = "/FlateDecode"

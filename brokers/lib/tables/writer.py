@@ -50,20 +50,20 @@ def csv_chunks(headings: Sequence[object], rows: Rows) -> Iterator[bytes]:
     encoding = "utf-8-sig"
     while chunk := list(islice(remaining, _ROWS_A_CHUNK)):
         text = io.StringIO()
-        csv.writer(text).writerows(map(_csv_text, row) for row in chunk)
+        csv.writer(text).writerows(map(_csv_row, chunk))
         yield text.getvalue().encode(encoding)
         encoding = "utf-8"
 
 
+def _csv_row(row: Sequence[Value]) -> list[Value]:
+    # A file may have millions of cells, and the csv module writes blanks and whole numbers well by itself.
+    return [cell if cell is None or type(cell) is int else _csv_text(cell) for cell in row]
+
+
 def _csv_text(value: Value) -> str:
-    # The commonest cells come first, since a file may have millions.
-    if value is None:
-        return ""
-    if type(value) is int:
-        return str(value)
     if isinstance(value, Decimal):
         return f"{value:f}"
-    text = _plain_text(value)
+    text = clean_text(value) if isinstance(value, str) else _plain_text(value)
     return f"'{text}" if text and _STARTS_A_FORMULA.match(text) and not isinstance(value, int) else text
 
 
