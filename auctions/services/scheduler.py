@@ -1,5 +1,6 @@
 """The scheduler runs the steps that the database says are due. The task queue only wakes a worker."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from django.conf import settings
@@ -135,14 +136,28 @@ def _run_in_other_series(held: LockedSeries, done: Step) -> None:
 
 def skip_to_next_step(offering: Offering, *, actor: User) -> None:
     """Move the offering's clock to its next step, in the demo only. The worker runs the step as usual."""
+
+    def time_of_next_step(locked: Offering) -> datetime:
+        if (step := schedule.next_step(locked)) is None:
+            raise Refusal(_("Esta oferta no tiene ningún paso programado."))
+        return step.at
+
+    _move_clock(offering, actor, time_of_next_step)
+
+
+def skip_to_next_session(offering: Offering, *, actor: User) -> None:
+    """Move the clock of a book that is outside its daily hours to its next session, in the demo only."""
+    # On a second click the book is already in session, and the clock stays where it is.
+    _move_clock(offering, actor, lambda locked: schedule.next_session(locked) or locked.now())
+
+
+def _move_clock(offering: Offering, actor: User, destination: Callable[[Offering], datetime]) -> None:
     if not settings.PRORRATA_DEMO:
         raise Forbidden(_("Solo la demostración permite adelantar el reloj."))
     with together(offering, actor=actor) as held:
-        step = None
+        moment = None
         for each in held.series:
             with held.writing(each) as write:
-                step = step or schedule.next_step(write.offering)
-                if step is None:
-                    raise Refusal(_("Esta oferta no tiene ningún paso programado."))
-                write.record(CLOCK_MOVED, to=step.at)
-                write.offering.clock_offset += max(step.at - write.now, timedelta())
+                moment = moment or destination(write.offering)
+                write.record(CLOCK_MOVED, to=moment)
+                write.offering.clock_offset += max(moment - write.now, timedelta())

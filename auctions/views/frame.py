@@ -14,7 +14,7 @@ from auctions.contract import Procedure, Step
 from auctions.contract.roles import role_on
 from auctions.models import Offering, Phase
 from auctions.models.offerings import LIVE
-from auctions.selectors.schedule import next_step, step_key
+from auctions.selectors.schedule import next_session, next_step, step_key
 from brokers.lib.text import Text
 from brokers.models import Viewer
 from brokers.web.dashboard import Panel
@@ -102,6 +102,7 @@ def offering_page(
         "role": role_on(offering, request.user),
         "is_demo": settings.PRORRATA_DEMO,
         "idle_demo_room": _idle_demo_room(offering),
+        "next_demo_session": next_session(offering) if settings.PRORRATA_DEMO else None,
         "next_step": step,
         "offering_state": state_of(offering, step),
         "offering_tabs": shown,

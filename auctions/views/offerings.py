@@ -21,7 +21,7 @@ from auctions.selectors.programmes import may_read_programme_of
 from auctions.selectors.progress import milestones
 from auctions.selectors.schedule import next_step
 from auctions.services.actions import offered_actions
-from auctions.services.scheduler import skip_to_next_step
+from auctions.services.scheduler import skip_to_next_session, skip_to_next_step
 from auctions.views.frame import offering_page, panels_of, state_of
 from auctions.web.filters import OfferingFilter
 from auctions.web.offering_list import narrow_choices, with_results
@@ -76,7 +76,8 @@ def skip_ahead(request: HttpRequest, code: str) -> HttpResponse:
     if not settings.PRORRATA_DEMO:
         raise Http404
     offering = offering_or_404(request.user, code)
-    skip_to_next_step(offering, actor=signed_in(request))
+    skip = skip_to_next_session if request.POST.get("to") == "session" else skip_to_next_step
+    skip(offering, actor=signed_in(request))
     back = request.POST.get("next", "")
     return redirect(
         back if back.startswith("/") and url_has_allowed_host_and_scheme(back, None) else offering
