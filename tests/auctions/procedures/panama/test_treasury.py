@@ -286,3 +286,34 @@ def test_a_result_never_comes_in_an_earlier_bulletin_than_its_aviso(floor, usual
     Offering.objects.filter(pk=offering.pk).update(published_on=MONDAY)
     decide(floor, offering)
     assert BulletinEntry.objects.get(offering=offering, section=BulletinEntry.Section.RESULTS).day == MONDAY
+
+
+def skip_the_weekend(floor, offering, settings):
+    """Follow the demo's hint on a Saturday night, with a double click."""
+    floor.travel(floor.at(21, day=date(2026, 8, 22)))
+    client, address = client_for(floor.cast.broker), offering.get_absolute_url()
+    assert "demo-hint" not in client.get(address).text
+    settings.PRORRATA_DEMO = True
+    assert "entre con un rol" in client_for(None).get(address).text
+    assert "Adelantar hasta la próxima rueda" in client.get(address).text
+    for _click in range(2):
+        client.post(f"{address}adelantar/", {"to": "session"})
+    assert "demo-hint" not in client.get(address).text
+    offering.refresh_from_db()
+    assert offering.market.day_of(offering.now()) == MONDAY
+
+
+def test_the_demo_skips_to_the_next_session_of_a_book(floor, usual, settings):
+    monday = {"closes_at": floor.at(13, day=MONDAY), "adjudicates_at": floor.at(14, day=MONDAY)}
+    monday |= {"disclosure_ends_at": floor.at(13, 30, day=MONDAY), "settles_on": date(2026, 8, 27)}
+    offering = floor.open(NAME, **usual | monday | {"second_round_ends_at": floor.at(15, day=MONDAY)})
+    skip_the_weekend(floor, offering, settings)
+    floor.order(offering, 1_000_000, "100")
+    assert live_orders(offering).count() == 1
+
+
+def test_the_demo_skips_to_the_next_session_of_a_second_round(floor, panama, usual, settings):
+    offering = decide(floor, closed(floor, usual | {"second_round_ends_at": floor.at(15, day=MONDAY)}))
+    skip_the_weekend(floor, offering, settings)
+    floor.act(offering, TAKE, panama.broker)
+    assert live_orders(offering).filter(segment=SECOND_ROUND).count() == 1
