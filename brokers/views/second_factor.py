@@ -47,7 +47,8 @@ def second_factor(request: HttpRequest) -> HttpResponse:
 def second_factor_setup(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
     key = request.session.setdefault(KEY_ON_OFFER, encrypted_authenticator_key(default_key(), user.pk))
-    form_class = ReplacementCodeForm if authenticator_of(user) else CodeForm
+    is_replacing = authenticator_of(user) is not None
+    form_class = ReplacementCodeForm if is_replacing else CodeForm
     form = form_class(posted(request), request=request, user=user)
     if form.is_valid():
         with shown_in(form):
@@ -58,6 +59,7 @@ def second_factor_setup(request: HttpRequest) -> HttpResponse:
     offered = TOTPDevice(user=user, key=key)
     context = {
         "form": form,
+        "is_replacing": is_replacing,
         "is_owed": step_owed(request) is not None,
         "qr_code": segno.make(offered.config_url).svg_data_uri(scale=4, light="#fff"),
         "typed_key": " ".join(wrap(b32encode(offered.bin_key).decode(), 4)),

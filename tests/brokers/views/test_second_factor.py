@@ -76,6 +76,8 @@ def test_a_recovery_code_works_once_and_until_renewed(lima, time_machine):
 def test_changing_phones_needs_the_password_and_a_right_code(lima):
     client = with_password(lima.exchange)
     first_key, _codes = enrol(client)
+    reloaded = client.post(SETUP, {"code": f"{totp(first_key):06}"}).text
+    assert "Su segundo factor ya está activo" in reloaded and "Activar el segundo factor" not in reloaded
     assert enrol(client, password="wrong")[1] is None
     assert "no es correcto" in client.post(SETUP, {"code": "abcdef", "password": PASSWORD}).text
     assert lima.exchange.totpdevice_set.get().bin_key == first_key
