@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions import engine
 from auctions.contract import display
 from auctions.forms.base import OfferingForm
+from auctions.forms.order_hints import units_of
 from auctions.models.decisions import Choice
 from auctions.selectors.trial_book import OUTCOMES
 from brokers.domain import formats
@@ -51,6 +52,7 @@ class ScenarioForm(ChoiceForm):
 class CriterionForm(OfferingForm):
     def add_fields(self) -> None:
         self.fields.update(_criterion_fields())
+        self.fields["below"].help_text = units_of(self.offering)["quantity"]
         self.fields["segment"].widget = forms.Select(choices=self.segment_choices(_("Todos los segmentos")))
 
     def criterion(self) -> engine.Criterion:

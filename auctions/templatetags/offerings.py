@@ -21,6 +21,7 @@ from brokers.web.forms.fields import NumberField
 
 register = template.Library()
 register.filter(offered_total)
+register.filter(display.counts_bonds)
 register.simple_tag(display.traded_text)
 register.simple_tag(display.held)
 DASH = "—"

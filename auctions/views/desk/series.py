@@ -14,6 +14,7 @@ from django.views.decorators.vary import vary_on_headers
 from auctions.contract import Write
 from auctions.contract.actions import offered_among
 from auctions.domain.reasons import criterion_in_words
+from auctions.forms.order_hints import units_of
 from auctions.forms.series import NoteForm, SeriesChoiceForm
 from auctions.models import Offering, Phase
 from auctions.models.decisions import Choice
@@ -64,7 +65,9 @@ def _forms(readers: Sequence[DeskReader], sent: Mapping[str, Any]) -> list[Serie
         offering = reader.offering
         is_typed = f"{offering.code}-quantity" in sent
         data = sent if is_typed else typed_for(offering, _starting_choice(reader, room))
-        forms.append(SeriesChoiceForm(data, market=offering.market, prefix=offering.code))
+        form = SeriesChoiceForm(data, market=offering.market, prefix=offering.code)
+        form.fields["quantity"].help_text = units_of(offering)["quantity"]
+        forms.append(form)
     return forms
 
 

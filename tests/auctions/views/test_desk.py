@@ -9,6 +9,7 @@ import pytest
 
 from auctions.contract.answers import Desk, Visibility
 from auctions.contract.procedure import Procedure
+from auctions.forms.desk import CriterionForm
 from auctions.models import OrderVersion, Phase
 from auctions.services import orders
 from auctions.services.instructions import declare_void, send_instruction
@@ -279,9 +280,12 @@ def test_a_book_that_closed_empty_can_only_be_declared_void(floor, lima):
     assert "Declara desierta la oferta No hubo demanda." in text_of(review)
 
 
-def test_a_bond_shows_its_proceeds_and_effective_cost(floor, lima):
+def test_a_bond_shows_its_unit_proceeds_and_effective_cost(floor, lima):
     offering = closed_book(floor, security=floor.security(BOND), quote="rate")
-    shown = text_of(client_for(lima.colocador).get(at(offering)), "figures")
+    page = client_for(lima.colocador).get(at(offering))
+    assert "Cantidad a adjudicar (valores)" in page.text
+    assert CriterionForm(offering=offering)["below"].help_text == "Valores de S/\xa01,000"
+    shown = text_of(page, "figures")
     # 6.20% paid half-yearly is 1.031² - 1 a year.
     assert "S/ 1,000,000.00" in shown
     assert "Costo del emisor 6.2961 %" in shown
