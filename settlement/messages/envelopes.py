@@ -130,7 +130,11 @@ def _parse(file_name: str, content: bytes | str) -> Element:
     except UnicodeError as error:
         cause = _("no está en UTF-8 ni en la codificación que declara. Guárdelo en UTF-8.")
         raise unreadable(file_name, cause) from error
-    except (ParseError, ValueError, LookupError) as error:
+    except ParseError as error:
+        line, column = error.position
+        cause = _("no es XML válido. Está cortado o mal escrito en la línea %(line)s, columna %(column)s.")
+        raise unreadable(file_name, fill(cause, line=line, column=column + 1)) from error
+    except (ValueError, LookupError) as error:
         raise unreadable(file_name, fill(_("no es XML válido (%(error)s)."), error=error)) from error
 
 

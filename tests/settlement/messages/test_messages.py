@@ -123,6 +123,7 @@ def test_an_unknown_trade_or_another_amount_is_a_break_and_never_enters_the_book
         ("<!DOCTYPE Document>" + FAILURE, "DTD"),
         (("<!DOCTYPE Document>" + FAILURE).encode("utf-16"), "DTD"),
         (FAILURE[:-5], "no es XML válido"),
+        ("<a>\n<b></a>", "mal escrito en la línea 2, columna 6"),
         ("<a/>", "sese.024"),
         (CONFIRMATION.format(reference="BVL-00000001", isin="X", cash="NaN"), "no es un número"),
     ],
