@@ -11,6 +11,7 @@ from django.utils.translation import pgettext
 
 from auctions.contract import Procedure, display
 from auctions.contract.terms import Section, Terms
+from auctions.contract.terms.common import is_new_issue
 from auctions.contract.terms.declaration import EMPTY
 from auctions.contract.wording import Line
 from auctions.domain import cash, yields
@@ -93,7 +94,9 @@ def _stated(offering: Offering) -> Iterator[Line]:
 def _share(offering: Offering) -> str:
     security, terms = offering.security, Terms.of(offering)
     if not security.outstanding:
-        return _("Emisión nueva: aún no hay valores en circulación")
+        # A bond's register still says 0 after its placement, when a forced sale may offer it again.
+        is_new = is_new_issue(offering)
+        return _("Emisión nueva: aún no hay valores en circulación") if is_new else _("No consta")
     outstanding = security.outstanding * (security.nominal_value if terms.counted_in == "nominal" else 1)
     share = EXACT.divide(Decimal(terms.quantity * terms.lot_size * 100), outstanding)
     return formats.percent(share, offering.market, 2)

@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from auctions.contract.terms.common import Terms
+from auctions.domain.description import describe
 from auctions.models import Offering
 from auctions.models.decisions import Choice
 from auctions.services import instructions
@@ -171,7 +172,7 @@ def test_a_returned_forced_sale_is_over_before_the_next_is_drawn(floor, lima, au
     [
         ({"trading_unit": 10}, {}, (60, "2.40"), "0.235", ("units", 60, Decimal("2.35"))),
         (
-            BOND | {"coupon_rate": Decimal(6)},
+            BOND | {"coupon_rate": Decimal(6), "outstanding": 0},
             {"counted_in": "nominal", "quantity": 5000},
             (2000, "100"),
             "99",
@@ -188,5 +189,7 @@ def test_a_forced_sale_is_of_the_whole_trade_in_its_books_units(
     book_trades(offering)
     fail(floor)
     act(lima.colocador, "force")
-    stated = Terms.of(draw(floor, base))
+    sale = draw(floor, base)
+    stated = Terms.of(sale)
     assert (stated.counted_in, stated.quantity, stated.base) == sold
+    assert "Emisión nueva" not in str(describe(sale))
