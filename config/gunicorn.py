@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 
 wsgi_app = "config.wsgi:application"
 worker_class = "config.processes.web_worker.QueueReportingWorker"
@@ -29,3 +30,9 @@ def on_starting(_arbiter: object) -> None:
         sys.exit(f"prorrata: {error}")
     finally:
         connections.close_all()
+
+
+def post_worker_init(_worker: object) -> None:
+    from config.warm_up import read_books_ahead_for_ever
+
+    threading.Thread(target=read_books_ahead_for_ever, name="read-ahead", daemon=True).start()

@@ -1,28 +1,52 @@
-"""Django and Babel load much on first use. Loading it before the fork spares each process's first request."""
+"""A web process does ahead of time what its first requests would otherwise wait for."""
+
+import time
 
 from django.conf import settings
+from django.db import InterfaceError, OperationalError, connection
+from django.template import Engine
 from django.template.loader import get_template
 from django.urls import reverse
-from django.utils import translation
+from django.utils import formats, translation
 
 from brokers.lib.numbers import MARKET_LOCALES, symbols_of
 from brokers.lib.rulebook import all_rules
 
 # These are the desk's, where someone waits against a deadline. Compiling every template would slow start-up.
 TEMPLATE_FOLDERS = ("desk", "charts", "forms", "partials")
+READ_AHEAD_EVERY_SECONDS = 0.5
 
 
 def warm_up() -> None:
-    """Load the views, routes, number formats, rulebook and busiest templates. It runs no query."""
+    """Load the views, routes, number formats, rulebook and busiest templates.
+
+    Django and Babel load these on first use. This runs before the fork, so it makes no query.
+    """
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
             # The first call imports every view. The first in each language compiles every route.
             reverse("home")
+            formats.get_format("DECIMAL_SEPARATOR")
     for locale in MARKET_LOCALES:
         symbols_of(locale)
     all_rules()
+    Engine.get_default().template_context_processors  # noqa: B018 (imports them)
     root = settings.BASE_DIR / "templates"
     for folder in TEMPLATE_FOLDERS:
         for path in (root / folder).iterdir():
             if path.suffix in (".html", ".svg"):
                 get_template(f"{folder}/{path.name}")
+
+
+def read_books_ahead_for_ever() -> None:
+    """Keep reading the books that close for a desk. Each web process runs this in a thread."""
+    # This module is imported before Django has loaded its models.
+    from auctions.selectors.read_ahead import Closes, read_closed_books
+
+    already_read: Closes = set()
+    while True:
+        try:
+            already_read = read_closed_books(already_read)
+        except (InterfaceError, OperationalError):
+            connection.close()  # The requests report the outage. The next turn connects again.
+        time.sleep(READ_AHEAD_EVERY_SECONDS)

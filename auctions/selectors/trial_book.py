@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import compress
-from operator import attrgetter, not_
+from operator import not_
 from typing import Any, NamedTuple, Self
 
 from django.db.models import Q
@@ -14,6 +14,7 @@ from auctions import engine
 from auctions.contract import Procedure, Visibility
 from auctions.domain.reasons import Explainer, Explanation
 from auctions.domain.trials import Trial
+from auctions.engine.orders import Columns
 from auctions.selectors.desk import DeskReader
 from auctions.selectors.orders import SeenOrder
 from brokers.domain.access import NOT_YOUR_ROLE
@@ -76,17 +77,16 @@ class TrialBook:
         book = self._where(self._outcome_flags(outcome)) if outcome else self
         if not self.view.shows_names:
             return book
-        orders = self.view.frozen.orders
         if segment:
-            book = book._where([order.segment == segment for order in orders])
+            book = book._where([each == segment for each in self._columns.segments])
         if broker:
-            book = book._where([order.broker == broker for order in orders])
+            book = book._where([each == broker for each in self._columns.brokers])
         if reference:
             found = self.view.book.orders().filter(
                 Q(reference__unaccented__contains=reference) | self._client_named(reference)
             )
             keys = set(map(str, found.values_list("pk", flat=True)))
-            book = book._where([order.id in keys for order in orders])
+            book = book._where([each in keys for each in self._columns.ids])
         return book
 
     def _client_named(self, text: str) -> Q:
@@ -107,6 +107,10 @@ class TrialBook:
     def sum_of(self, column: str) -> int:
         return sum(map(self._key(column), self.places))
 
+    @property
+    def _columns(self) -> Columns:
+        return engine.Book.of(self.view.frozen.orders).columns
+
     def _where(self, flags: Sequence[object]) -> Self:
         return replace(self, places=list(compress(self.places, map(flags.__getitem__, self.places))))
 
@@ -123,15 +127,15 @@ class TrialBook:
         return list(map(not_, awards.eligible if outcome == "excluded" else awards.quantities))
 
     def _key(self, column: str) -> Callable[[int], Any]:
-        orders, awards = self.view.frozen.orders, self.trial.result.awards
+        orders, awards = self._columns, self.trial.result.awards
         if column == "time":
             return int
-        if column in ("awarded", "eligible"):
-            return (awards.quantities if column == "awarded" else awards.eligible).__getitem__
         if column == "price":
             # The ladder runs from best to worst, and a market order is the best of all.
             sign = -1 if self.trial.terms.prefers_higher else 1
             steps = self.trial.demand.overall.steps
             ranks: dict[Decimal | None, int] = {step.price: sign * rank for rank, step in enumerate(steps)}
-            return [ranks[order.price] for order in orders].__getitem__
-        return list(map(attrgetter(column), orders)).__getitem__
+            return list(map(ranks.__getitem__, orders.prices)).__getitem__
+        values: dict[str, Sequence[object]] = dict(zip(engine.Order._fields, orders, strict=True))
+        values |= {"awarded": awards.quantities, "eligible": awards.eligible}
+        return values[column].__getitem__
