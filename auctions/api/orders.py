@@ -150,9 +150,10 @@ class OrdersEndpoint(OfferingEndpoint):
         return orders.Request(arrived_at(self.http_request), header_key(self.http_request))
 
     def send(self, offering: Offering, status: int, amends: UUID | None = None) -> Response:
-        order = self.form(OrderForm, offering=offering, broker=broker_of(self.actor)).order()
+        broker = broker_of(self.actor)
+        order = self.form(OrderForm, offering=offering, broker=broker, sent_names=self.request.data).order()
         outcome = send_orders(offering, [order], actor=self.actor, request=self.arrival, amends=amends)
-        warnings = [str(each) for each in order_warnings(offering, broker_of(self.actor), order)]
+        warnings = [str(each) for each in order_warnings(offering, broker, order)]
         if isinstance(outcome, PendingEntry):
             return Response({"pending": outcome.pk, "warnings": warnings}, 202)
         return self.receipted(offering, outcome.versions[0], status, warnings=warnings)

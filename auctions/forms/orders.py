@@ -1,4 +1,4 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -61,32 +61,45 @@ class OrderForm(OfferingForm):
     The service checks the offering's conditions, and names their rule.
     """
 
-    def __init__(self, *args: Any, broker: Broker, investors: Called | None = None, **options: Any) -> None:
-        self.broker, self._investors = broker, investors
+    def __init__(
+        self,
+        *args: Any,
+        broker: Broker,
+        investors: Called | None = None,
+        sent_names: Container[str] | None = None,
+        **options: Any,
+    ) -> None:
+        """Take `sent_names` from an API call, to spare building the optional fields that it left out."""
+        self.broker, self._investors, self._sent_names = broker, investors, sent_names
         super().__init__(*args, **options)
+
+    def _needs(self, name: str) -> bool:
+        return self._sent_names is None or name in self._sent_names
 
     def add_fields(self) -> None:
         offering, terms, procedure = self.offering, Terms.of(self.offering), Procedure.of(self.offering)
         self.segment_names = segments = procedure.sealed_segments(offering) or terms.segment_names
-        blank = [("", "—")] if len(segments) > 1 else []
-        self.fields.update(
-            price=NumberField(
-                label=display.price_label(offering),
-                required=False,
-                minimum=lowest_figure(offering),
-                is_percent=offering.security.is_debt,
-            ),
-            quantity=QuantityField(label=_("Lotes") if terms.lot_size > 1 else _("Cantidad")),
-            investor=InvestorField(self.broker, self._investors, label=_("Inversionista"), required=False),
-            segment=forms.CharField(
-                label=_("Segmento"),
-                required=False,
-                max_length=40,
-                widget=forms.Select(choices=[*blank, *((name, name) for name in segments)]),
-            ),
-            all_or_none=forms.BooleanField(label=_("Todo o nada"), required=False),
-            reference=forms.CharField(label=_("Referencia"), required=False, max_length=100),
+        self.fields["price"] = NumberField(
+            label=display.price_label(offering),
+            required=False,
+            minimum=lowest_figure(offering),
+            is_percent=offering.security.is_debt,
         )
+        self.fields["quantity"] = QuantityField(label=_("Lotes") if terms.lot_size > 1 else _("Cantidad"))
+        if self._needs("investor"):
+            self.fields["investor"] = InvestorField(
+                self.broker, self._investors, label=_("Inversionista"), required=False
+            )
+        if self._needs("segment"):
+            blank = [("", "—")] if len(segments) > 1 else []
+            choice = forms.Select(choices=[*blank, *((name, name) for name in segments)])
+            self.fields["segment"] = forms.CharField(
+                label=_("Segmento"), required=False, max_length=40, widget=choice
+            )
+        if self._needs("all_or_none"):
+            self.fields["all_or_none"] = forms.BooleanField(label=_("Todo o nada"), required=False)
+        if self._needs("reference"):
+            self.fields["reference"] = forms.CharField(label=_("Referencia"), required=False, max_length=100)
         self.detail_names = list(details := procedure.detail_fields(offering))
         self.fields.update(details)
         if procedure.quantity_from(offering, {}) is not None:

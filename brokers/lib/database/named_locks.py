@@ -52,14 +52,17 @@ def _hold(name: str, *, shared: bool) -> AbstractContextManager[bool]:
 
 @contextmanager
 def _shared_advisory_lock(key: int) -> Iterator[bool]:
-    outer_timeout = getattr(_thread, "lock_timeout", None)
+    held: set[int] = vars(_thread).setdefault("shared_keys", set())
+    if key in held:
+        yield True
+        return
     run(TAKE_SHARED, [key, NO_LIMIT])
-    _thread.lock_timeout = NO_LIMIT
+    held.add(key)
     try:
         yield True
     finally:
-        _thread.lock_timeout = outer_timeout
-        _free(FREE_SHARED, key, outer_timeout or usual_lock_timeout())
+        held.remove(key)
+        _free(FREE_SHARED, key, NO_LIMIT if held else usual_lock_timeout())
 
 
 @contextmanager
