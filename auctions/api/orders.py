@@ -272,6 +272,7 @@ class Template(OrdersEndpoint):
 
 
 class Export(OrdersEndpoint):
+    @extend_schema(parameters=FILTERS)
     @extend_schema(summary="Export the orders that you may see", **TABLE_DOWNLOAD)
     def get(self, request: Request, code: str, file_format: str) -> FileResponse:
         book = self.book(code)
