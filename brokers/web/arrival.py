@@ -146,7 +146,7 @@ def _refuse(request: HttpRequest, status: int, message: Text) -> HttpResponse:
 
 
 def _last_byte_at(request: HttpRequest) -> datetime:
-    waited = _time_in_socket(request)
+    waited = time_in_socket(request.META.get("gunicorn.socket"))
     now = clock.now()  # Read second, so that a pause between the two can only make the arrival later.
     moment = _stamp_of_proxy(request) or now - waited
     return min(now, max(moment, now - LONGEST_WAIT))
@@ -161,9 +161,8 @@ def _stamp_of_proxy(request: HttpRequest) -> datetime | None:
     return None
 
 
-def _time_in_socket(request: HttpRequest) -> timedelta:
+def time_in_socket(connection: socket.socket | None) -> timedelta:
     """Return the time since the socket last received data, less the tick that the kernel may add."""
-    connection = request.META.get("gunicorn.socket")
     if sys.platform != "linux" or connection is None or connection.family == socket.AF_UNIX:
         return timedelta()
     try:

@@ -12,6 +12,7 @@ from gunicorn.workers.gthread import TConn, ThreadWorker
 
 REPORT_EVERY_SECONDS = 0.1
 LINGER_SECONDS = 2
+BUSY_PAUSE_SECONDS = 0.002
 
 
 class QueueReportingWorker(ThreadWorker):
@@ -30,8 +31,19 @@ class QueueReportingWorker(ThreadWorker):
             threading.Thread(target=self._report_for_ever, name="queued-requests", daemon=True).start()
         super().run()
 
+    def accept(self, listener: socket.socket) -> None:
+        """Give a less busy process a moment to take the connection, since a client keeps the one it gets."""
+        if self.waiting_since:
+            time.sleep(BUSY_PAUSE_SECONDS)
+        super().accept(listener)
+
     def enqueue_req(self, connection: TConn) -> None:
-        self.waiting_since[connection] = time.time()
+        # gunicorn imports this module before it loads Django.
+        from brokers.web.arrival import time_in_socket
+
+        # A new connection's request may have waited already, to be accepted.
+        waited = 0 if connection.initialized else time_in_socket(connection.sock).total_seconds()
+        self.waiting_since[connection] = time.time() - waited
         super().enqueue_req(connection)
 
     def handle(self, connection: TConn) -> object:
@@ -79,7 +91,6 @@ class QueueReportingWorker(ThreadWorker):
         connection.close()
 
     def _report_for_ever(self) -> None:
-        # gunicorn imports this module before it loads Django.
         from brokers.web.queued_requests import report_slow_writes, report_waiting
 
         reported: list[str] = []

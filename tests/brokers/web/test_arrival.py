@@ -8,10 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
+import psutil
 import pytest
 
 from brokers.web.arrival import LARGEST_UPLOAD, LONGEST_WAIT, MEGABYTE
-from brokers.web.queued_requests import is_anyone_waiting_from_before
+from brokers.web.queued_requests import NOTICED_WITHIN_SECONDS, is_anyone_waiting_from_before
 from tests.support.servers import wait_for
 from tests.support.stack import Stack
 
@@ -81,6 +82,24 @@ def test_a_close_is_told_of_requests_that_came_before_it_and_still_wait(portal, 
 
     assert answer(connection)[0] == 200
     wait_for(lambda: not is_anyone_waiting_from_before(deadline), "the report to lapse")
+
+
+@pytest.mark.skipif(not hasattr(socket, "TCP_INFO"), reason="needs Linux")
+def test_a_close_is_told_of_a_request_that_was_accepted_only_after_it(portal, settings):
+    portal.connect_task_queue(settings)
+    wait_for(lambda: not is_anyone_waiting_from_before(datetime.now(UTC)), "an idle server")
+    with thread_taken(portal, "unaccepted"):
+        [worker] = psutil.Process(portal.pid("web")).children()
+        worker.suspend()
+        try:
+            connection = begin(portal, "Content-Length: 0")
+            deadline = datetime.now(UTC)
+            time.sleep(NOTICED_WITHIN_SECONDS + 0.1)
+        finally:
+            worker.resume()
+        wait_for(lambda: is_anyone_waiting_from_before(deadline), "the report", 10)
+
+    assert answer(connection)[0] == 200
 
 
 def test_a_close_is_told_of_a_slow_write_to_its_own_offering(portal, settings):
