@@ -5,6 +5,7 @@ import itertools
 import json
 import re
 import time
+from operator import add
 from typing import NamedTuple
 
 LENGTH = re.compile(rb"content-length: (\d+)", re.IGNORECASE)
@@ -15,11 +16,18 @@ class Load(NamedTuple):
     created: int
     errors: int
     seconds: float
-    p99_milliseconds: float
+    latencies: list[float]
 
     @property
     def rate(self):
         return self.created / self.seconds
+
+    @property
+    def p99_milliseconds(self):
+        return sorted(self.latencies)[len(self.latencies) * 99 // 100] * 1000
+
+    def plus(self, other):
+        return Load(*map(add, self, other))
 
 
 def post_orders(port, path, tokens, *, orders=(USUAL_ORDER,), connections=50, seconds=15):
@@ -50,5 +58,4 @@ def post_orders(port, path, tokens, *, orders=(USUAL_ORDER,), connections=50, se
     start = time.perf_counter()
     asyncio.run(everyone())
     created = statuses.count(b"201")
-    p99 = sorted(latencies)[len(latencies) * 99 // 100]
-    return Load(created, len(statuses) - created, time.perf_counter() - start, p99 * 1000)
+    return Load(created, len(statuses) - created, time.perf_counter() - start, latencies)

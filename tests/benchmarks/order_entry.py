@@ -6,12 +6,13 @@ import sys
 from contextlib import contextmanager
 
 from config import gunicorn
-from tests.benchmarks.load import post_orders
+from tests.benchmarks.load import Load, post_orders
 from tests.benchmarks.report import Figure, at_least, at_most, shown
 from tests.support.stack import ROOT
 
 TABLE = "bare_row (id {key} PRIMARY KEY, price numeric, quantity bigint, reference varchar(100))"
 WARM_UP_SECONDS = 3
+TURNS, TURN_SECONDS = 8, 5
 FIRMS = 25
 
 
@@ -19,9 +20,15 @@ def figures(bench):
     stack, code = bench.stack, bench.open_book()
     path = f"/api/v1/offerings/{code}/orders/"
     tokens = bench.backstage.traders(FIRMS)
-    bare = measure_bare_view(bench)
-    warm_up = post_orders(stack.port, path, tokens, seconds=WARM_UP_SECONDS)
-    ours = post_orders(stack.port, path, tokens)
+    bare = ours = Load(0, 0, 0, [])
+    with bare_view(bench) as port:
+        post_orders(port, "/rows/", ["none"], seconds=WARM_UP_SECONDS)
+        warm_up = post_orders(stack.port, path, tokens, seconds=WARM_UP_SECONDS)
+        # They take turns, since the machine's own speed drifts.
+        for _turn in range(TURNS):
+            bare = bare.plus(post_orders(port, "/rows/", ["none"], seconds=TURN_SECONDS))
+            ours = ours.plus(post_orders(stack.port, path, tokens, seconds=TURN_SECONDS))
+    assert not bare.errors
     assert len(bench.backstage.record(code)["references"]) == warm_up.created + ours.created
     ratio, errors = ours.rate / bare.rate, warm_up.errors + ours.errors
     yield Figure("Orders, 50 connections", f"{ours.rate:.0f}/s", baseline=f"bare DRF view: {bare.rate:.0f}/s")
