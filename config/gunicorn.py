@@ -4,10 +4,18 @@ import os
 import sys
 import threading
 
+
+def _count(name: str, *, default: int) -> int:
+    text = os.environ.get(name, "").strip() or str(default)
+    if not (text.isdecimal() and int(text)):
+        sys.exit(f"prorrata: {name} must be a whole number of 1 or more, and is {text!r}.")
+    return int(text)
+
+
 wsgi_app = "config.wsgi:application"
 worker_class = "config.processes.web_worker.QueueReportingWorker"
-workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
-threads = int(os.environ.get("PRORRATA_THREADS") or 12)
+workers = _count("WEB_CONCURRENCY", default=2)
+threads = _count("PRORRATA_THREADS", default=16)
 preload_app = True
 keepalive = 30
 timeout = 120

@@ -67,7 +67,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "csp.middleware.CSPMiddleware",
+    "brokers.web.content_policy.ContentPolicyMiddleware",
     "brokers.operation.requests.observe_requests",
     "brokers.web.arrival.stamp_arrival",
     "django.middleware.locale.LocaleMiddleware",

@@ -21,7 +21,7 @@ from django.db import connection
 
 from auctions.contract import Step
 from auctions.models import Offering
-from auctions.selectors.schedule import pending_steps
+from auctions.selectors.schedule import GRACE, pending_steps
 from brokers.lib import clock
 from brokers.lib.database.lent_locks import lent_shared_lock
 from brokers.lib.database.named_locks import shared_lock
@@ -48,7 +48,11 @@ def delay_close(
     A single order may borrow the lock from another in its process. A thread that opens a transaction must
     still take the lock itself, since only that keeps its own connection's waits from timing out.
     """
-    if _is_too_late_to_lock() or _is_past_close(offering, pending_steps(offering), arrived_at):
+    if _is_too_late_to_lock():
+        return nullcontext()
+    # Most orders come well before the next step, which spares working the steps out.
+    is_early = offering.next_due_at is not None and arrived_at + GRACE < offering.next_due_at
+    if not is_early and _is_past_close(offering, pending_steps(offering), arrived_at):
         return nullcontext()
     return (lent_shared_lock if may_borrow else shared_lock)(arrivals_lock(offering))
 

@@ -1,9 +1,9 @@
 """This middleware gives each request an id, logs it and counts it in the metrics. It answers probes too."""
 
 import logging
+import random
 import re
 import time
-import uuid
 from typing import cast
 
 from django.core.handlers.exception import convert_exception_to_response
@@ -24,7 +24,8 @@ logger = logging.getLogger("prorrata.requests")
 def observe_requests(respond: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         offered = request.META.get("HTTP_X_REQUEST_ID", "")
-        identifier = offered if WELL_FORMED_ID.fullmatch(offered) else uuid.uuid4().hex
+        # An id is no secret, so it need not cost a call to the system's generator.
+        identifier = offered if WELL_FORMED_ID.fullmatch(offered) else random.randbytes(16).hex()
         token = request_id.set(identifier)
         started_at, started = clock.now(), time.perf_counter()
         try:

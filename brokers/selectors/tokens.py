@@ -1,10 +1,10 @@
 from django.db.models import QuerySet
 
-from brokers.lib.database.prepared import PreparedLookup
+from brokers.lib.database.shared_lookups import SharedLookup
 from brokers.models import Token, User
 
 # Every API call pays for this one.
-_BY_DIGEST = PreparedLookup(Token, "digest", ["user", "user__market", "user__broker"])
+_BY_DIGEST = SharedLookup(Token, "digest", ["user", "user__market", "user__broker"])
 
 
 def tokens_of(user: User) -> QuerySet[Token]:

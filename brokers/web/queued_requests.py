@@ -10,6 +10,7 @@ import time
 from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 from typing import cast
 
 from django.conf import settings
@@ -57,6 +58,7 @@ def is_anyone_waiting_from_before(deadline: datetime, codes: Collection[str] = (
     )
 
 
+@lru_cache
 def _code_in(path: str) -> str:
     try:
         return str(resolve(path).kwargs.get("code", ""))

@@ -3,7 +3,7 @@ import runpy
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
-from config import api_settings, document_settings
+from config import api_settings, document_settings, gunicorn
 
 
 @pytest.mark.parametrize(("text", "rate"), [("", 5000), ("0.5", 0.5), ("1e4", 10_000)])
@@ -25,3 +25,10 @@ def test_a_setting_that_cannot_work_is_named_at_the_start(monkeypatch, module, n
     monkeypatch.setenv(name, text)
     with pytest.raises(ImproperlyConfigured, match=f"^{name} must be"):
         runpy.run_path(module.__file__)
+
+
+@pytest.mark.parametrize(("name", "text"), [("WEB_CONCURRENCY", "two"), ("PRORRATA_THREADS", "0")])
+def test_a_count_of_processes_or_threads_must_be_a_number(monkeypatch, name, text):
+    monkeypatch.setenv(name, text)
+    with pytest.raises(SystemExit, match=f"{name} must be a whole number"):
+        runpy.run_path(gunicorn.__file__)

@@ -25,6 +25,7 @@ from brokers.lib.database import liveness
 from brokers.lib.database.groups import GroupFailed
 from brokers.lib.refusals import Conflict, Refusal
 from brokers.models import AuditEvent, Broker
+from brokers.selectors import tokens
 from brokers.selectors.tokens import token_with_secret
 from tests.support.api import Api
 from tests.support.dossiers import assert_verifies
@@ -266,3 +267,48 @@ def test_a_request_outlives_a_connection_that_died_while_idle(trusted_seconds, m
         other.execute("SELECT pg_terminate_backend(%s, 5000)", [backend])
     request_started.send(None)
     assert token_with_secret("unknown") is None
+
+
+def looked_up_together(*secrets, before_the_query=lambda: None):
+    """Queue each look-up behind one that is held up, and return each one's token or exception."""
+    shared, is_released = tokens._BY_DIGEST, threading.Event()
+    first, several = shared._lookup.first, shared._lookup.several
+
+    def look_up(secret):
+        try:
+            return token_with_secret(secret)
+        except OperationalError as error:
+            return error
+        finally:
+            connection.close()
+
+    with (
+        patch.object(shared._lookup, "first", lambda value: is_released.wait() and first(value)),
+        patch.object(shared._lookup, "several", side_effect=lambda keys: before_the_query() or several(keys)),
+        ThreadPoolExecutor(len(secrets) + 1) as pool,
+    ):
+        asked = []
+        for secret in ("the one that is held up", *secrets):
+            asked.append(pool.submit(look_up, secret))
+            wait_for(lambda: len(shared._groups._lines.get(None, ())) == len(asked), "it to queue")
+        is_released.set()
+        found = [each.result() for each in asked[1:]]
+        assert shared._lookup.several.call_count == 1
+    return found
+
+
+def test_calls_that_share_a_query_for_their_tokens_each_get_their_own(lima):
+    mine, theirs = Api(lima.broker).secret, Api(lima.rival).secret
+    first, unknown, other, again = looked_up_together(mine, "unknown", theirs, mine)
+    assert (first.user, unknown, other.user, again.user) == (lima.broker, None, lima.rival, lima.broker)
+    first.user.broker.name = "Cambiado"
+    assert again.user.broker.name == lima.broker.broker.name
+
+
+def test_a_call_looks_its_token_up_itself_if_the_shared_query_fails(lima):
+    def lose_the_connection():
+        raise OperationalError
+
+    secret = Api(lima.broker).secret
+    failed, served = looked_up_together(secret, secret, before_the_query=lose_the_connection)
+    assert isinstance(failed, OperationalError) and served.user == lima.broker
