@@ -1,8 +1,11 @@
+from datetime import timedelta
+
 from celery import shared_task
 
 from auctions.services import scheduler
 from brokers.lib.periodic_tasks import Queue
 
+SWEEP_EVERY_SECONDS = 0.5
 CALL_EXPIRES_SECONDS = 5
 
 
@@ -12,7 +15,13 @@ def run_due_steps(offering_id: int) -> None:
 
 
 def sweep_offerings() -> None:
-    """Queue a task for each offering that is due, so that a large adjudication delays no other close."""
+    """Queue a task for each offering that is due, so that a large adjudication delays no other close.
+
+    One that falls due before the next sweep gets a task that waits for its moment.
+    """
     scheduler.clear_obsolete_failures()
-    for offering_id in scheduler.due_offerings():
-        run_due_steps.apply_async((offering_id,), queue=str(Queue.PHASES), expires=CALL_EXPIRES_SECONDS)
+    countdowns = scheduler.seconds_until_due(within=timedelta(seconds=SWEEP_EVERY_SECONDS))
+    for offering_id, countdown in (countdowns | dict.fromkeys(scheduler.due_offerings())).items():
+        run_due_steps.apply_async(
+            (offering_id,), queue=str(Queue.PHASES), countdown=countdown, expires=CALL_EXPIRES_SECONDS
+        )

@@ -52,7 +52,7 @@ from auctions.services.rendering import render_documents
 from auctions.services.shared_demand import share_demand, stop_sharing_demand
 from auctions.services.timestamps import STAMP_TASK, start_stamping
 from auctions.signals import phase_changed, result_published
-from auctions.tasks import sweep_offerings
+from auctions.tasks import SWEEP_EVERY_SECONDS, sweep_offerings
 from auctions.views import (
     clients,
     dashboard,
@@ -129,7 +129,7 @@ COMMON_ACTIONS += [
 # The scheduler, which moves each offering through its phases.
 STEP_SOURCES.extend([lead_time_steps, fixings.reminder_steps])
 register_periodic_task(
-    PeriodicTask("sweep_offerings", sweep_offerings, every_seconds=0.5, queue=Queue.PHASES)
+    PeriodicTask("sweep_offerings", sweep_offerings, every_seconds=SWEEP_EVERY_SECONDS, queue=Queue.PHASES)
 )
 
 # Securities, avisos and the offerings under way.

@@ -8,12 +8,14 @@ from django.template import Engine
 from django.template.loader import get_template
 from django.urls import reverse
 from django.utils import formats, translation
+from django.utils.module_loading import import_string
 
 from brokers.lib.numbers import MARKET_LOCALES, symbols_of
 from brokers.lib.rulebook import all_rules
 
 # These are the desk's, where someone waits against a deadline. Compiling every template would slow start-up.
 TEMPLATE_FOLDERS = ("desk", "charts", "forms", "partials")
+WIDGETS = ("attrs", "hidden", "input", "select", "select_option", "text")
 READ_AHEAD_EVERY_SECONDS = 0.5
 
 
@@ -31,6 +33,10 @@ def warm_up() -> None:
         symbols_of(locale)
     all_rules()
     Engine.get_default().template_context_processors  # noqa: B018 (imports them)
+    for dotted_path in (settings.SESSION_SERIALIZER, settings.MESSAGE_STORAGE):
+        import_string(dotted_path)
+    for widget in WIDGETS:
+        get_template(f"django/forms/widgets/{widget}.html")
     root = settings.BASE_DIR / "templates"
     for folder in TEMPLATE_FOLDERS:
         for path in (root / folder).iterdir():

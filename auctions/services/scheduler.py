@@ -31,6 +31,15 @@ def due_offerings() -> list[int]:
     return [pk for key, pk in _due_by_job_key().items() if not is_waiting(failures.get(key))]
 
 
+def seconds_until_due(within: timedelta) -> dict[int, float]:
+    """Return, by id, how long it is until the next step of each offering that is about to fall due."""
+    now = clock.now()
+    soon = Offering.objects.filter(next_due_at__gt=now, next_due_at__lte=now + within)
+    return {
+        pk: (due_at - now).total_seconds() for pk, due_at in soon.values_list("pk", "next_due_at") if due_at
+    }
+
+
 def clear_obsolete_failures() -> None:
     """Forget the failed steps that are no longer due, as when their offering was cancelled."""
     if failures := failures_of(STEP_WORK):

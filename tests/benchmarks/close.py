@@ -2,6 +2,7 @@
 
 import time
 from functools import cache
+from statistics import median
 from typing import NamedTuple
 
 from tests.benchmarks.report import Figure, at_most, shown
@@ -18,6 +19,7 @@ SELECT version.id, price, quantity FROM auctions_orderversion version
 JOIN auctions_offering offering ON offering.id = version.offering_id WHERE offering.code = %s
 """
 MOST_TIMES_THE_BASELINE = 4
+BASELINE_ROUNDS = 3
 ACTAS = "  to the signed actas, public and full"
 
 
@@ -61,7 +63,8 @@ def _baseline(bench, close):
 def measure(bench, orders):
     """Measure from the deadline, so that the times include its grace and the wait for the scheduler."""
     code = bench.open_book(orders)
-    baseline = (_read_sort_and_insert if bench.is_sqlite else _read_sort_and_write)(bench.database, code)
+    time_baseline = _read_sort_and_insert if bench.is_sqlite else _read_sort_and_write
+    baseline = median(time_baseline(bench.database, code) for _ in range(BASELINE_ROUNDS))
     with bench.watching_memory("phases", "background") as peak:
         closes_at = bench.backstage.bring_close(code, 0.5)
         bench.wait_for_phase(code, "adjudicated")

@@ -31,7 +31,7 @@ def figures(bench):
         yield at_most(f"Desk redraw, {orders:,} orders", desk.seconds * 1000, limit, "ms", baseline)
         times = f"first: {shown(desk.first_seconds * 1000, 'ms')}; redraw: {shown(desk.seconds * 1000, 'ms')}"
         ratio = desk.first_seconds / desk.seconds
-        yield at_most("  the first, which reads the book", ratio, MOST_REDRAWS_FOR_THE_FIRST, "x", times)
+        yield at_most("  the first in its web process", ratio, MOST_REDRAWS_FOR_THE_FIRST, "x", times)
 
 
 @cache

@@ -6,6 +6,7 @@ from datetime import timedelta
 from decimal import InvalidOperation
 from itertools import pairwise
 from smtplib import SMTPRecipientsRefused, SMTPSenderRefused
+from unittest.mock import patch
 
 import pytest
 from django.core.mail.backends.locmem import EmailBackend
@@ -14,7 +15,7 @@ from django.test import Client
 from auctions.contract.procedure import Procedure
 from auctions.models import Document
 from auctions.services import alerts, incidents, lead_times, rendering, scheduler
-from auctions.tasks import sweep_offerings
+from auctions.tasks import run_due_steps, sweep_offerings
 from brokers.lib import clock
 from brokers.lib.periodic_tasks import PERIODIC_TASKS, PeriodicTask
 from brokers.models import Failure, Notice, OutgoingMail
@@ -119,6 +120,15 @@ def test_all_is_clear_once_the_step_is_no_longer_due(lima, stuck):
     incidents.cancel_offering(stuck, actor=lima.exchange, reason="No puede adjudicarse.")
     sweep_offerings()
     assert not Failure.objects.exists()
+
+
+def test_a_step_due_before_the_next_sweep_is_queued_for_its_moment(floor):
+    offering = floor.open()
+    with patch.object(run_due_steps, "apply_async") as queue:
+        for seconds_left in (0.6, 0.3, 0):
+            floor.travel(offering.next_due_at - timedelta(seconds=seconds_left))
+            sweep_offerings()
+    assert [call.kwargs["countdown"] for call in queue.call_args_list] == [0.3, None]
 
 
 def test_a_draft_is_named_to_nobody_and_a_submitted_aviso_only_to_the_exchange(

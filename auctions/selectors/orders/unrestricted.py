@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from sys import intern
 from typing import Any
 
-from django.db.models import Q, QuerySet, TextField
+from django.db.models import OuterRef, Q, QuerySet, Subquery, TextField
 from django.db.models.functions import Cast
 
 from auctions import engine
@@ -104,8 +104,11 @@ def users_who_took_part(offering: Offering) -> QuerySet[User]:
 
     Only a firm that itself cancelled all its orders, before any of them traded, is left out.
     """
-    orders = all_versions(offering).current()
-    took_part = Q(broker__in=orders.exclude(status=OrderVersion.Status.CANCELLED).values("broker"))
+    orders = all_versions(offering).current().exclude(status=OrderVersion.Status.CANCELLED)
+    # Asking for one order of each firm spares reading the whole book.
+    one_order = Subquery(orders.filter(broker=OuterRef("pk")).order_by("receipt_number").values("pk")[:1])
+    firms = offering.market.brokers.alias(one_order=one_order).filter(one_order__isnull=False)
+    took_part = Q(broker__in=firms)
     for side in ("buy", "sell"):
         took_part |= Q(broker__in=offering.matches.values(f"{side}__broker"))
     return User.objects.filter(took_part, is_active=True)
