@@ -35,9 +35,7 @@ def seconds_until_due(within: timedelta) -> dict[int, float]:
     """Return, by id, how long it is until the next step of each offering that is about to fall due."""
     now = clock.now()
     soon = Offering.objects.filter(next_due_at__gt=now, next_due_at__lte=now + within)
-    return {
-        pk: (due_at - now).total_seconds() for pk, due_at in soon.values_list("pk", "next_due_at") if due_at
-    }
+    return {pk: (at - now).total_seconds() for pk, at in soon.values_list("pk", "next_due_at") if at}
 
 
 def clear_obsolete_failures() -> None:
