@@ -213,6 +213,10 @@ MOVED_NAMES = {
     },
     "settlement.services.booking": {"BOOKING_CHORE": "BOOKING_TASK"},
     "config.celery": {"ChoreScheduler": "PeriodicTaskScheduler"},
+    "config.commands.adjudicate": {
+        "LARGEST_TERMS": "config.commands.input_files:LARGEST_JSON",
+        "MOST_PROBLEMS_SHOWN": "config.commands.input_files:MOST_PROBLEMS_SHOWN",
+    },
     "config.processes.web_worker": {"BacklogReportingWorker": "QueueReportingWorker"},
     "settlement.services.trades": {"tell_sides": "notify_sides"},
 }

@@ -2,19 +2,15 @@
 
 import argparse
 import gc
-import gettext
 import json
 import os
 import shlex
 import sys
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import orjson
 
@@ -25,26 +21,12 @@ from brokers.lib.numbers import MARKET_LOCALES, PLAIN, format_number
 from brokers.lib.tables import COMMAND_LINE_LIMITS, Column, Table, TableProblem, order_columns, read_table
 from brokers.lib.tables.doubts import STATUS, Doubt
 from brokers.lib.tables.file_columns import FileColumn
-from brokers.lib.tables.formats.decoding import decode
-from brokers.lib.tables.limits import MEGABYTE
-from brokers.lib.tables.messages import Message, Unreadable, excerpt, gettext_noop, listed
+from brokers.lib.tables.messages import Message, gettext_noop, listed
 from brokers.lib.tables.questions import KEY
+from config.commands.input_files import BAD_INPUT, BadInput, english, read_bytes, read_json
 
-BAD_INPUT = 2
-MOST_PROBLEMS_SHOWN = 50
-LARGEST_TERMS = MEGABYTE
 AWARDS_A_WRITE = 10_000
 BOTH_SIDES = gettext_noop("El archivo tiene compras y ventas. Estas filas son ventas: %(rows)s. ¿Se omiten?")
-
-english = gettext.translation("django", Path(__file__).parent.parent / "locale", ["en"]).gettext
-
-
-class BadInput(Exception):
-    def __init__(self, path: Path, causes: Iterable[str], count: int = 1) -> None:
-        lines = [f"{path}: {cause}" for cause in islice(causes, MOST_PROBLEMS_SHOWN)]
-        if count > len(lines):
-            lines.append(f"{path}: {count - len(lines)} more problems are not shown.")
-        super().__init__("\n".join(map(clean_line, lines)))
 
 
 def main(argv: Sequence[str]) -> int:
@@ -105,7 +87,7 @@ def _answer(text: str) -> tuple[str, str]:
 def _adjudicate(options: argparse.Namespace) -> None:
     terms = _read_terms(options.terms)
     table = read_table(
-        _content(options.orders, COMMAND_LINE_LIMITS.size),
+        read_bytes(options.orders, COMMAND_LINE_LIMITS.size),
         _columns(terms),
         locale=options.locale,
         limits=COMMAND_LINE_LIMITS,
@@ -126,48 +108,12 @@ def _adjudicate(options: argparse.Namespace) -> None:
     sys.stdout.buffer.flush()
 
 
-def _content(path: Path, limit: int) -> bytes:
-    try:
-        if path.stat().st_size <= limit:
-            # A pipe has no size until it is read.
-            with path.open("rb") as stream:
-                content = stream.read(limit + 1)
-            if len(content) <= limit:
-                return content
-    except OSError as error:
-        raise BadInput(path, [f"{error.strerror}."]) from None
-    raise BadInput(path, [f"The file is over the limit of {limit // MEGABYTE} MB."])
-
-
-def read_json(path: Path) -> Any:
-    """Return a small JSON file's content, with exact decimals."""
-    try:
-        text, _notes = decode(_content(path, LARGEST_TERMS))
-        return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
-    except Unreadable:
-        raise BadInput(path, ["This is not JSON text. Save it as UTF-8."]) from None
-    except json.JSONDecodeError as error:
-        cause = f"Line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg})."
-        raise BadInput(path, [cause]) from None
-    except KeyError as error:
-        raise BadInput(path, [f"{excerpt(error.args[0])}: This key is given twice."]) from None
-    except (ValueError, ArithmeticError, RecursionError):
-        raise BadInput(path, ["It holds a number too long, or lists nested too deeply, to read."]) from None
-
-
 def _read_terms(path: Path) -> AllocationTerms:
     try:
         return AllocationTerms.from_json(read_json(path))
     except InvalidInput as invalid:
         causes = (problem.render(english) for problem in invalid.problems)
         raise BadInput(path, causes, len(invalid.problems)) from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    for key, times in Counter(key for key, _value in pairs).items():
-        if times > 1:
-            raise KeyError(key)
-    return dict(pairs)
 
 
 def _columns(terms: AllocationTerms) -> list[Column]:

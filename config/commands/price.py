@@ -15,7 +15,7 @@ from auctions.engine import InvalidInput, pricing
 from auctions.engine.debt import FREQUENCIES, Debt, Payment, Repayment, outstanding_share, payment_schedule
 from auctions.engine.exact import DECIMAL_TEXT, NEVER_ROUNDS, from_text, round_half_up
 from brokers.lib.tables.messages import excerpt
-from config.commands.adjudicate import BAD_INPUT, MOST_PROBLEMS_SHOWN, BadInput, english, read_json
+from config.commands.input_files import BAD_INPUT, MOST_PROBLEMS_SHOWN, BadInput, english, read_json
 
 PLACES = 6
 BASES = ("price", "coupon", *pricing.RATE_BASES)
