@@ -13,6 +13,7 @@ from auctions.contract import display
 from auctions.contract.terms import Terms
 from auctions.models import Alert, Award, Offering, OrderVersion
 from auctions.models.orders import OrderVersions
+from auctions.selectors.awards import standing_matches
 from auctions.selectors.orders.unrestricted import all_versions
 from auctions.selectors.surveillance.evidence import Suspicion
 from brokers.domain import formats
@@ -82,7 +83,9 @@ def _concentration(offering: Offering, versions: OrderVersions) -> Iterator[Susp
     """Yield each holder of too large a share: an investor, or a broker for its orders that name none."""
     columns = ("order__investor_identity", "order__broker__code", "quantity")
     awards = Award.objects.filter(adjudication__offering=offering, quantity__gt=0).values_list(*columns)
-    matches = offering.matches.values_list("buy__investor_identity", "buy__broker__code", "quantity")
+    matches = standing_matches(offering).values_list(
+        "buy__investor_identity", "buy__broker__code", "quantity"
+    )
     received: Counter[str] = Counter()
     spellings: dict[str, set[str]] = defaultdict(set)
     persons = _persons(offering, versions)

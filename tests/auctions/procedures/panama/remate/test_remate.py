@@ -11,6 +11,7 @@ from auctions.models import Document, Match, Offering
 from auctions.procedures.panama.remate.actions import cross
 from auctions.procedures.panama.remate.matcher import Matcher
 from auctions.services import orders
+from auctions.services.alerts import screen_offerings
 from auctions.services.documents import own_acta
 from brokers.lib.refusals import Refusal
 from brokers.models import Broker
@@ -213,6 +214,16 @@ def test_the_exchange_annuls_a_trade_and_its_balance_and_limit_return(floor, pan
     floor.run_until(floor.at(16, day=FRIDAY), remate)
     assert remate.phase == "void"
     assert_verifies(remate, panama)
+
+
+def test_the_concentration_alert_leaves_out_an_annulled_match(floor, panama, remate):
+    sell(floor, remate, 10_000, "100")
+    floor.order(remate, 9000, "100"), floor.order(remate, 1000, "100", by=panama.rival)
+    book_trades(remate)
+    Api(panama.exchange).post("trades/BVP-00000001/actions/annul/", {"reason": "Infracción"})
+    floor.run_until(floor.at(16, day=FRIDAY), remate)
+    screen_offerings()
+    assert [each.subject for each in remate.alerts.filter(kind="concentration")] == [panama.rival.broker.code]
 
 
 def race(monkeypatch, *deeds):
