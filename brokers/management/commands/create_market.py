@@ -26,7 +26,7 @@ class Command(BaseCommand):
 
     def handle(self, *, code: str, administrator: str | None, email: str | None, **_options: Any) -> None:
         if email and not administrator:
-            raise CommandError("--email is the administrator's address, and goes with --administrator.")
+            self.stderr.write("--email was not used: it goes with --administrator.")
         call_command("migrate", verbosity=0, interactive=False)
         if Market.objects.filter(code=code).exists():
             raise CommandError(f"{code} exists already. To add an administrator: prorrata createsuperuser")

@@ -147,16 +147,15 @@ def test_backup_overwrites_nothing(original):
 
 
 @pytest.mark.django_db(transaction=True)
-def test_create_market_refuses_a_weak_password_and_a_second_time(monkeypatch, request):
+def test_create_market_refuses_a_weak_password_and_a_second_time(monkeypatch, request, capsys):
     request.addfinalizer(drop_sqlite_triggers)
     monkeypatch.setenv("DJANGO_SUPERUSER_PASSWORD", "1234")
     with pytest.raises(CommandError, match="contraseña"):
         call_command("create_market", "BCS", "--administrator", "admin", "--email", "admin@example.org")
-    with pytest.raises(CommandError, match="goes with --administrator"):
-        call_command("create_market", "BCS", "--email", "admin@example.org")
     assert not Market.objects.exists()
 
-    call_command("create_market", "BCS")
+    call_command("create_market", "BCS", "--email", "admin@example.org")
+    assert "--email was not used" in capsys.readouterr().err
     assert Market.objects.get().time_zone == "America/Santiago"
     with pytest.raises(CommandError, match="exists already"):
         call_command("create_market", "BCS")
