@@ -103,8 +103,9 @@ def choice_problems(offering: Offering, chosen: Choice) -> Iterator[Problem]:
     elif chosen.quantity % terms.multiple:
         yield Problem(off_multiple(offering), desk.rule, "quantity")
     elif not desk.sets_price and chosen.quantity <= (taken := taken_before_any_price(offering)):
-        message = _("Las órdenes a mercado se llevarían todo sin formar precio. Adjudique más de %(taken)s.")
-        yield Problem(fill(message, taken=display.quantity_text(taken, offering)), desk.rule, "quantity")
+        message = _("Las %(orders)s se llevarían todo sin formar precio. Adjudique más de %(taken)s.")
+        orders, amount = terms.market_order_words.many, display.quantity_text(taken, offering)
+        yield Problem(fill(message, orders=orders, taken=amount), desk.rule, "quantity")
     if chosen.price is not None and not desk.sets_price:
         yield Problem(_("El corte lo fija el libro."), desk.rule, "price")
     elif chosen.price is not None:
