@@ -75,6 +75,7 @@ class BaseAction(ABC, Generic[Subject]):
     consequences: Callable[[Subject, User], Consequences] = no_consequences
     has_button: bool = True  # Without one, only the API offers it.
     why_not: Text = NOT_APPLICABLE  # The refusal when `applies` is false.
+    why_not_for: Text = NOT_YOUR_ROLE  # The refusal when `is_for` is false.
 
     do_not_call_in_templates = True
 
@@ -105,7 +106,7 @@ class BaseAction(ABC, Generic[Subject]):
         write, rule = Write(offering, actor, offering.now()), self.rule_on(offering)
         write.require_role(*self.roles_on(offering), rule=rule)
         if not self.is_for(subject, actor):
-            raise Forbidden(NOT_YOUR_ROLE, rule=rule)
+            raise Forbidden(self.why_not_for, rule=rule)
         write.require_phase(*self.phases, rule=rule)
         if not self.applies(subject):
             raise Refusal(self.why_not, rule=rule)
@@ -117,7 +118,7 @@ def offered_among(
     """Return the actions that `require` would allow, trying the cheapest conditions first."""
     role = role_on(offering, user)
     possible = (each for each in actions if role in each.roles_on(offering) and offering.phase in each.phases)
-    return [each for each in possible if each.is_for(subject, user) and each.applies(subject)]
+    return [each for each in possible if each.applies(subject) and each.is_for(subject, user)]
 
 
 def named_or_404(actions: Iterable[BaseAction[Subject]], name: str) -> BaseAction[Subject]:

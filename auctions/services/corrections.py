@@ -255,6 +255,8 @@ def _revision_field(offering: Offering) -> Fields:
     fields=_revision_field,
     applies=_has_correction(Status.SUBMITTED),
     why_not=NONE_IN_REVIEW,
+    is_for=publication.is_not_an_author,
+    why_not_for=publication.OWN_AVISO,
     consequences=_what_changes,
     tone="primary",
     **WHILE_PUBLISHED,

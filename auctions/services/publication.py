@@ -24,9 +24,9 @@ from auctions.services.drafts import apply_terms, state_defaults, work_out_defau
 from auctions.services.securities import take_dates_from
 from brokers.domain import formats
 from brokers.domain.events import event_kind
-from brokers.lib.refusals import Forbidden, Refusal, refuse_if_any
+from brokers.lib.refusals import Refusal, refuse_if_any
 from brokers.lib.text import Text, fill, in_every_language
-from brokers.models import Role
+from brokers.models import Role, User
 from brokers.services.counters import lock_market
 
 SUBMITTED = event_kind("aviso.submitted", _("Se envió el aviso a revisión"))
@@ -35,6 +35,12 @@ RETURNED = event_kind("aviso.returned", _("Se devolvió el aviso con observacion
 PUBLISHED = event_kind("aviso.published", _("Se aprobó y publicó el aviso"))
 REPLACED = event_kind("aviso.replaced", _("Se publicó un nuevo aviso"))
 LAPSED = event_kind("correction.lapsed", _("La corrección quedó sin efecto"))
+OWN_AVISO = _("Nadie puede aprobar su propio aviso.")
+
+
+def is_not_an_author(offering: Offering, user: User) -> bool:
+    """Return whether the user had no hand in the aviso. Drawing a forced sale's seller counts as one."""
+    return not offering.authors.filter(pk=user.pk).exists()
 
 
 def revision_field(offering: Offering) -> dict[str, forms.Field]:
@@ -112,6 +118,8 @@ def return_aviso(write: Write, reason: str) -> None:
     roles=[Role.EXCHANGE],
     phases=[Phase.SUBMITTED],
     fields=revision_field,
+    is_for=is_not_an_author,
+    why_not_for=OWN_AVISO,
     consequences=consequences.of_the_aviso,
     rule=_aviso_rule,
     tone="primary",
@@ -158,10 +166,8 @@ def _with_total(body: Text, offering: Offering) -> Text:
 
 
 def begin_approval(write: Write) -> None:
-    """Refuse an officer who helped to write the aviso, then lock the market and reload the security."""
+    """Lock the market and reload the security."""
     offering = write.offering
-    if offering.authors.filter(pk=write.user.pk).exists():
-        raise Forbidden(_("Nadie puede aprobar su propio aviso."), rule=_aviso_rule(offering))
     # Some checks count other offerings, and two of those may be approved at once.
     lock_market(offering.market)
     # Another's approval may just have moved the security's dates.

@@ -75,7 +75,8 @@ def corrections_waiting(user: User) -> Iterator[Task]:
     avisos = one_for_each_aviso(Offering.objects.filter(market=user.market_id))
     found = Correction.objects.filter(offering__in=avisos).select_related("offering__market")
     if user.role == Role.EXCHANGE:
-        found, route, label = found.filter(status=Status.SUBMITTED), "offering", _("Revisar")
+        found = found.filter(status=Status.SUBMITTED).exclude(offering__authors=user)
+        route, label = "offering", _("Revisar")
     else:
         found = found.filter(status__in=Correction.EDITABLE, offering__colocador=user.broker_id)
         route, label = "edit_aviso", _("Editar")

@@ -71,7 +71,8 @@ def draft_task(offering: Offering) -> Task:
 
 
 def avisos_to_review(user: User) -> Iterator[Task]:
-    for offering in one_for_each_aviso(_offerings_of(user)).filter(phase=Phase.SUBMITTED):
+    submitted = one_for_each_aviso(_offerings_of(user)).filter(phase=Phase.SUBMITTED)
+    for offering in submitted.exclude(authors=user):
         yield _aviso_task(
             offering, _("Revise el aviso de %(issuer)s"), offering.get_absolute_url(), _("Revisar")
         )

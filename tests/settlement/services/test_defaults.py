@@ -13,6 +13,7 @@ from settlement.models import Trade
 from settlement.services import defaults
 from settlement.services.booking import book_trades
 from tests.support.api import Api, problems
+from tests.support.clients import client_for
 from tests.support.dossiers import assert_verifies
 from tests.support.offerings import BOND
 from tests.support.remates import open_remate, sell
@@ -79,7 +80,12 @@ def test_a_buyers_default_goes_through_a_p1_auction_and_its_shortfall_is_charged
     drawn = act(lima.exchange, "draw_seller", interested=["BVL1", lima.other_colocador.broker.code], **terms)
     sale = Offering.objects.get(code=drawn.json()["default"]["auction"])
     assert Terms.of(sale).draw == f"Entre BVL1, BVL4 resultó designada {sale.colocador.code}."
-    assert floor.act(sale, "approve_aviso", lima.exchange).status_code == 403
+    for officer, may_approve in ((lima.exchange, False), (lima.second_officer, True)):
+        browser = client_for(officer)
+        assert ("Aprobar y publicar" in browser.get(sale.get_absolute_url()).text) == may_approve
+        assert ("Revise el aviso" in browser.get("/panel/").text) == may_approve
+    own = floor.act(sale, "approve_aviso", lima.exchange)
+    assert own.status_code == 403 and "su propio aviso" in own.json()["message"]
     floor.act(sale, "approve_aviso", lima.second_officer)
     floor.next_step(sale)
     floor.act(
@@ -110,7 +116,7 @@ def test_a_sellers_default_records_the_buy_in_and_its_cost(floor, lima, auction)
     assert act(lima.exchange, "record_buy_in", cost="6150.50").json()["default"]["charge"] == "150.50"
 
 
-@pytest.mark.rule("BB-8")
+@pytest.mark.rule("BB-8", "P1-3")
 def test_a_book_building_settles_when_agreed_and_leaves_suspension_to_the_exchange(floor, lima):
     offering = floor.open(
         "bvl_book_building", settles_on=date(2026, 8, 21), settlement_agreement="Consta en el prospecto"
@@ -122,8 +128,18 @@ def test_a_book_building_settles_when_agreed_and_leaves_suspension_to_the_exchan
     assert Trade.objects.get().settles_on == date(2026, 8, 21)
     fail(floor)
     assert not is_suspended(lima.broker)
+    act(lima.colocador, "force")
+    sale = draw(floor)
+    floor.act(sale, "approve_aviso", lima.second_officer)
+    floor.next_step(sale)
+    announced = {"seller": "BVL1", "symbol": sale.security.symbol, "quantity": 100, "base": "9"}
+    floor.act(sale, "open_room", lima.exchange, **announced)
+    # The defaulter may bid in its own forced sale, until the exchange suspends it.
+    path, bid = f"offerings/{sale.code}/orders/", {"price": "9", "quantity": 1}
+    assert Api(lima.broker).post(path, bid).status_code == 201
     act(lima.exchange, "sanction", reason="Reincidencia", suspends=True)
     assert is_suspended(lima.broker)
+    assert problems(Api(lima.broker).post(path, bid)) == [(None, "P1-5")]
 
 
 @pytest.mark.rule("PAN-4")
