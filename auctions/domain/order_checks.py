@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from auctions.contract import OrderInput, Procedure, Window, display
 from auctions.contract.terms import Terms
 from auctions.domain import cash, yields
-from auctions.models import Offering, Phase
+from auctions.models import Offering, Phase, Side
 from brokers.domain import formats
 from brokers.lib.currencies import EXACT
 from brokers.lib.refusals import Problem
@@ -130,6 +130,11 @@ def price_faults(offering: Offering, price: Decimal, *, follows_tick: bool = Tru
 def _tidy_price(price: Decimal, _is_signed: bool) -> Decimal:
     """Return the price in its stored form, from a cache. The sign is in the key because -0 equals 0."""
     return display.tidy(price)
+
+
+def is_sale(offering: Offering, order: OrderInput) -> bool:
+    """Return whether the order sells. One that states no side is opposite the offeror."""
+    return order.side == Side.SELL if order.side else Terms.of(offering).offeror_buys
 
 
 def as_stored(order: OrderInput) -> dict[str, object]:

@@ -17,9 +17,10 @@ from auctions.contract import OrderInput, Procedure
 from auctions.contract.answers import Cost
 from auctions.contract.terms import Terms
 from auctions.domain import cash
+from auctions.domain.order_checks import is_sale
 from auctions.domain.order_warnings import order_warnings
 from auctions.forms.orders import OrderForm
-from auctions.models import Offering, Side
+from auctions.models import Offering
 from auctions.selectors.order_problems import order_problems
 from auctions.selectors.orders.clients import remembered_segments
 from brokers.domain.access import broker_of
@@ -109,8 +110,7 @@ class Row:
 
     @property
     def is_sale(self) -> bool:
-        side = self.order.side
-        return side == Side.SELL if side else Terms.of(self.offering).offeror_buys
+        return is_sale(self.offering, self.order)
 
     @cached_property
     def warnings(self) -> list[Text]:
@@ -211,9 +211,9 @@ class OrderGrid:
         for row in self.rows:
             if not row.problems:
                 groups.setdefault((row.offering, row.is_sale), []).append(row)
-        for (offering, is_sale), rows in groups.items():
+        for (offering, sells), rows in groups.items():
             amount = Decimal(0)
             for row in rows:
                 amount = EXACT.add(amount, row.cash_due)
             quantity, unpriced = sum(row.order.quantity for row in rows), sum(not row.cost for row in rows)
-            yield Total(offering, is_sale, len(rows), quantity, amount, unpriced)
+            yield Total(offering, sells, len(rows), quantity, amount, unpriced)

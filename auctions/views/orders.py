@@ -14,10 +14,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_safe
 
-from auctions.contract import Procedure, Visibility
+from auctions.contract import OrderInput, Procedure, Visibility
 from auctions.contract.terms import Terms
-from auctions.domain.order_checks import has_open_form
+from auctions.domain.order_checks import has_open_form, is_sale
 from auctions.forms.order_grid import MOST_ROWS
+from auctions.forms.orders import OrderForm
 from auctions.models import Offering, PendingEntry, Phase
 from auctions.selectors.guards import waiting_entries
 from auctions.selectors.offerings import most_pressing_first, offering_or_404, visible_offerings
@@ -91,6 +92,19 @@ def _filters(request: HttpRequest, book: BookReader) -> OrderFilter:
     return filters
 
 
+def _held_orders(
+    offering: Offering, entry: PendingEntry
+) -> Iterator[tuple[OrderInput, bool, list[tuple[object, object]]]]:
+    """Yield each order that awaits approval, whether it sells, and the procedure's own fields in words."""
+    for held in guards.inputs_of(entry, MOST_PENDING_SHOWN):
+        details = []
+        if any(held.details.values()):
+            form = OrderForm(held.details, offering=offering, broker=entry.broker)
+            form.full_clean()
+            details = form.details_in_words()
+        yield held, is_sale(offering, held), details
+
+
 def _table(request: HttpRequest, book: BookReader) -> dict[str, Any]:
     offering, terms, filters = book.offering, Terms.of(book.offering), _filters(request, book)
     best_first = "-precio" if terms.prefers_higher else "precio"
@@ -109,7 +123,7 @@ def _table(request: HttpRequest, book: BookReader) -> dict[str, Any]:
         "rows": [(book.show(version), book.allowed_changes(version)) for version in page],
         "totals": totals,
         "may_remove": propose_removal in offered_actions(offering, request.user),
-        "pending": [(entry, guards.inputs_of(entry, MOST_PENDING_SHOWN)) for entry in waiting],
+        "pending": [(entry, list(_held_orders(offering, entry))) for entry in waiting],
         "exports": urls_by_format("export_orders", offering.code),
     }
 

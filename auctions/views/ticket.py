@@ -13,6 +13,7 @@ from auctions.contract import OrderInput, Procedure
 from auctions.contract.terms import Terms
 from auctions.domain import cash
 from auctions.domain.debt_facts import settlement_facts
+from auctions.domain.order_checks import is_sale
 from auctions.domain.order_warnings import order_warnings
 from auctions.forms.order_hints import binding_terms, required_names, units_of
 from auctions.forms.orders import OrderForm
@@ -113,7 +114,7 @@ def _read_back(offering: Offering, order: OrderInput) -> dict[str, Any]:
         "cost": None if price is None else cash.cost_of(offering, order.quantity, price),
         "amount_label": procedure.wording.deal_words(offering).order_amount,
         "handed_in": procedure.handed_in(offering, order),
-        "is_sale": order.side == "sell" or (not order.side and terms.offeror_buys),
+        "is_sale": is_sale(offering, order),
         # The confirmation sends this back, so that a double click makes one order.
         "key": uuid4().hex,
     }

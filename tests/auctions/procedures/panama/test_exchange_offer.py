@@ -1,15 +1,19 @@
+import re
 from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.urls import reverse
 
 from auctions.contract.procedure import Procedure
 from auctions.contract.terms.common import Terms
 from auctions.models import Offering, Security
 from brokers.lib.refusals import Refusal
+from brokers.models import Broker
 from settlement.services.booking import book_trades
 from tests.support.api import Api, problems
 from tests.support.clients import client_for
+from tests.support.desks import text_of
 from tests.support.dossiers import assert_verifies
 from tests.support.offerings import BOND
 from tests.support.refusals import refused
@@ -70,6 +74,28 @@ def test_new_securities_round_down_and_the_difference_is_cash(floor, old, canje)
     assert cash["net"] == "698.50"
     floor.run_until(floor.at(16, day=FRIDAY), canje)
     assert_verifies(canje, floor.cast)
+
+
+def test_a_colleague_sees_the_side_and_the_details_of_what_they_approve(floor, old, canje):
+    broker = floor.cast.broker
+    Broker.objects.update(orders_need_approval=True)
+    assert accept(floor, canje, hands_in=old.isin, handed=10_000).status_code == 202
+    page = text_of(client_for(broker).get(reverse("orders", args=[canje.code])))
+    card = page.split("Por aprobar")[1].split("Descartar")[0]
+    assert re.search(rf"Compra \S+\s9,000.*{old.isin}.*Cantidad que entrega: \S+\s10,000", card), card
+
+    colocador = floor.cast.colocador
+    Api(colocador).post(f"offerings/{canje.code}/orders/", {"price": "100", "quantity": 5000, "side": "sell"})
+    page = text_of(client_for(colocador).get(reverse("orders", args=[canje.code])))
+    assert "Vende" in page.split("Por aprobar")[1].split("Descartar")[0]
+
+
+def test_a_second_officer_reads_the_side_of_a_proposed_order_in_their_own_language(floor, panama, canje):
+    order = {"broker": "BVP1", "price": "100", "quantity": 5000, "side": "sell"}
+    floor.act(canje, "propose_order", panama.exchange, reason="Sin red", **order)
+    summaries = canje.proposals.get().summaries
+    assert summaries["es"].endswith(" · Venta")
+    assert summaries["en"].endswith(" · Sell")
 
 
 def test_an_acceptance_filled_in_parts_hands_in_exactly_what_it_said(floor, old, canje):
