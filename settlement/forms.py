@@ -5,6 +5,7 @@ import django_filters
 from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from auctions.contract.procedure import all_procedures, procedures_of
 from auctions.domain.market_words import kind_choices
@@ -54,7 +55,7 @@ class TradeFilter(django_filters.FilterSet):
         choices=Trade.Status.choices, label=_("Estado"), empty_label=_("Todos")
     )
     settles_on = DayFilter(label=_("Fecha de liquidación"))
-    is_overdue = YesOrNoFilter(label=_("Vencida"))
+    is_overdue = YesOrNoFilter(label=pgettext_lazy("of a trade", "Vencida"))
     group = django_filters.ChoiceFilter(
         choices=Group.choices, label=_("Situación"), empty_label=_("Todas"), method="in_group"
     )

@@ -82,7 +82,7 @@ class PeriodForm(forms.Form):
     def clean(self) -> None:
         since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
         if since and until and until < since:
-            self.add_error("until", _("El período termina antes de empezar."))
+            self.add_error("until", _("El periodo termina antes de empezar."))
 
 
 class PeriodFilter(django_filters.FilterSet):
