@@ -11,7 +11,8 @@ Four things make that hold:
 4. The scheduler runs the step only when no web process reports an older request that may not have reached
    the lock (`queued_requests`), and it can take the lock alone. Otherwise it tries again on its next sweep.
 
-Every other write that a person makes delays the offering's next step in the same way.
+Every other write that a person makes delays the offering's next step in the same way. A step other
+than a close is due at its very time, so the sweep adds the grace (`scheduler.seconds_to_wait`).
 """
 
 from contextlib import AbstractContextManager, nullcontext

@@ -31,11 +31,17 @@ def due_offerings() -> list[int]:
     return [pk for key, pk in _due_by_job_key().items() if not is_waiting(failures.get(key))]
 
 
-def seconds_until_due(within: timedelta) -> dict[int, float]:
-    """Return, by id, how long it is until the next step of each offering that is about to fall due."""
-    now = clock.now()
-    soon = Offering.objects.filter(next_due_at__gt=now, next_due_at__lte=now + within)
-    return {pk: (at - now).total_seconds() for pk, at in soon.values_list("pk", "next_due_at") if at}
+def seconds_to_wait(within: timedelta) -> dict[int, float]:
+    """Return, by id, how long to wait before running each step that is about to fall due, or just has.
+
+    Every step gets the grace that a close has, so that a write from its last instant can take its lock.
+    """
+    now, waits = clock.now(), {}
+    for offering in Offering.objects.filter(next_due_at__range=(now - schedule.GRACE, now + within)):
+        step = _next_step_if_known(offering)
+        if step and (runs_at := step.at - offering.clock_offset + schedule.GRACE) > now:
+            waits[offering.pk] = (runs_at - now).total_seconds()
+    return waits
 
 
 def clear_obsolete_failures() -> None:
@@ -81,12 +87,16 @@ def _attempt_next_step(offering_id: int) -> bool:
     return has_run
 
 
-def _problem_with(offering: Offering) -> Text:
+def _next_step_if_known(offering: Offering) -> Step | None:
     try:
-        step = schedule.next_step(offering)
+        return schedule.next_step(offering)
     except Exception:
-        # Working out the steps may be the very thing that failed.
-        step = None
+        # Working out the steps may be the very thing that fails. The offering's own task records that.
+        return None
+
+
+def _problem_with(offering: Offering) -> Text:
+    step = _next_step_if_known(offering)
     if step is None:
         return _("no se pudo determinar el siguiente paso")
     return fill(_("falló el paso «%(step)s»"), step=step.label)

@@ -131,6 +131,23 @@ def test_a_step_due_before_the_next_sweep_is_queued_for_its_moment(floor):
     assert [call.kwargs["countdown"] for call in queue.call_args_list] == [0.3, None]
 
 
+def test_a_deadline_that_is_no_close_is_queued_with_the_same_grace(floor):
+    draft = floor.draft()
+    with patch.object(run_due_steps, "apply_async") as queue:
+        for seconds_left in (0.6, 0.3, 0, -0.4, -0.5):
+            floor.travel(draft.next_due_at - timedelta(seconds=seconds_left))
+            sweep_offerings()
+    assert [call.kwargs["countdown"] for call in queue.call_args_list] == [0.8, 0.5, 0.1, None]
+
+
+def test_an_offering_whose_steps_cannot_be_worked_out_does_not_stop_the_sweep(floor, monkeypatch):
+    floor.travel(floor.draft().next_due_at)
+    monkeypatch.setattr(scheduler.schedule, "next_step", explode)
+    with patch.object(run_due_steps, "apply_async") as queue:
+        sweep_offerings()
+    assert queue.call_count == 1
+
+
 def test_a_draft_is_named_to_nobody_and_a_submitted_aviso_only_to_the_exchange(
     floor, lima, monkeypatch, monitors
 ):
