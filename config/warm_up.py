@@ -1,9 +1,10 @@
 """A web process does ahead of time what its first requests would otherwise wait for."""
 
+import logging
 import time
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, connection
+from django.db import connection
 from django.template import Engine
 from django.template.loader import get_template
 from django.urls import reverse
@@ -17,6 +18,9 @@ from brokers.lib.rulebook import all_rules
 TEMPLATE_FOLDERS = ("desk", "charts", "forms", "partials")
 WIDGETS = ("attrs", "hidden", "input", "select", "select_option", "text")
 READ_AHEAD_EVERY_SECONDS = 0.5
+PAUSE_AFTER_FAILURE_SECONDS = 10
+
+logger = logging.getLogger(__name__)
 
 
 def warm_up() -> None:
@@ -50,9 +54,16 @@ def read_books_ahead_for_ever() -> None:
     from auctions.selectors.read_ahead import Closes, read_closed_books
 
     already_read: Closes = set()
+    has_warned = False
     while True:
         try:
             already_read = read_closed_books(already_read)
-        except (InterfaceError, OperationalError):
-            connection.close()  # The requests report the outage. The next turn connects again.
-        time.sleep(READ_AHEAD_EVERY_SECONDS)
+        except Exception:  # Nothing would start this thread again.
+            if not has_warned:
+                logger.warning("Closed books cannot be read ahead for now", exc_info=True)
+            has_warned = True
+            connection.close()  # The next turn connects again.
+            time.sleep(PAUSE_AFTER_FAILURE_SECONDS)
+        else:
+            has_warned = False
+            time.sleep(READ_AHEAD_EVERY_SECONDS)

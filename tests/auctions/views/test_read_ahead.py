@@ -3,10 +3,12 @@
 from unittest.mock import patch
 
 import pytest
+from django.db import OperationalError, ProgrammingError
 
 from auctions.selectors import desk, read_ahead
 from auctions.selectors.read_ahead import read_closed_books
 from brokers.models import AuditEvent
+from config import warm_up
 from tests.support.clients import client_for
 from tests.support.desks import closed_book, listed, open_book
 
@@ -43,3 +45,23 @@ def test_a_book_that_cannot_be_read_is_logged_once(floor, readings, caplog):
     offering, readings.side_effect = closed_book(floor), ValueError
     read_closed_books(read_closed_books(set()))
     assert caplog.text.count(f"The book of {offering.code} could not be read ahead") == 1
+
+
+def test_the_thread_outlives_any_failure_and_warns_once_for_each_outage(caplog):
+    turns = [
+        ProgrammingError("no table"),
+        OperationalError("down"),
+        set(),
+        OperationalError("again"),
+        SystemExit,
+    ]
+    with (
+        patch.object(read_ahead, "read_closed_books", side_effect=turns),
+        patch.object(warm_up, "connection") as connection,
+        patch.object(warm_up, "time") as time,
+        pytest.raises(SystemExit),
+    ):
+        warm_up.read_books_ahead_for_ever()
+    assert [str(record.exc_info[1]) for record in caplog.records] == ["no table", "again"]
+    assert [call.args[0] for call in time.sleep.call_args_list] == [10, 10, 0.5, 10]
+    assert connection.close.call_count == 3
