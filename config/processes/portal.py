@@ -76,6 +76,7 @@ def _supervise(listener: socket.socket, queue_socket: Path, is_demo: bool) -> in
     try:
         _load_django()
         from brokers.lib.periodic_tasks import Queue
+        from config import gunicorn  # noqa: F401 (checks WEB_CONCURRENCY before gunicorn itself trips on it)
         from config.processes import services
 
         if embeds_queue:
