@@ -11,6 +11,7 @@ from brokers.selectors.notices import notices_of
 from brokers.services.notices import mark_read
 from brokers.web.api.base import Endpoint
 from brokers.web.api.serializers import RowSerializer
+from brokers.web.filters import YesOrNoFilter
 
 
 class NoticeSerializer(RowSerializer):
@@ -23,7 +24,7 @@ class NoticeSerializer(RowSerializer):
 
 
 class NoticeFilter(django_filters.FilterSet):
-    unread = django_filters.BooleanFilter("read_at", "isnull", widget=django_filters.widgets.BooleanWidget)
+    unread = YesOrNoFilter("read_at", "isnull")
 
     class Meta:
         model = Notice

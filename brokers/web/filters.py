@@ -37,6 +37,11 @@ class YesOrNoField(forms.TypedChoiceField):
         choices = [("", _("Todos")), ("true", _("Sí")), ("false", _("No"))]
         super().__init__(choices=choices, coerce="true".__eq__, empty_value=None, **options)
 
+    def to_python(self, value: Any) -> str:
+        """Also take `True`, `1` and `0`, as programs write them."""
+        word = str(super().to_python(value)).lower()
+        return {"1": "true", "0": "false"}.get(word, word)
+
 
 class YesOrNoFilter(django_filters.BooleanFilter):
     """This filter refuses a word that it does not know, where the library's own would list everything."""

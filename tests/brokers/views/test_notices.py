@@ -61,6 +61,9 @@ def test_marking_all_spares_what_came_after_the_page(lima):
     api = Api(lima.broker)
     (unread,) = api.every("notices/?unread=true")
     assert unread["subject"] == "tres"
+    words = ("1", "True", "0", "FALSE", "")
+    assert [len(api.every(f"notices/?unread={word}")) for word in words] == [1, 1, 2, 2, 3]
+    assert api.get("notices/?unread=si").status_code == 400
     assert Api(lima.rival).post(f"notices/{unread['id']}/read/").status_code == 404
     assert api.post("notices/read/").status_code == 204
     assert api.every("notices/?unread=true") == []
