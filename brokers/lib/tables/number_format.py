@@ -55,6 +55,10 @@ class NumberFormat:
     def notes(self) -> list[Message]:
         if self._example or not self._doubtful or not self.separator:
             return []
+        try:
+            self._refuse_if_unsettled(self._doubtful)
+        except Unreadable:
+            return []  # The cell is refused, so no note may say how it was read.
         value = self._doubtful.spelling.readings[self.separator]
         return [Message(_ASSUMED[self.separator], text=self._doubtful.text, value=self._unmistakable(value))]
 

@@ -104,6 +104,14 @@ def test_with_no_market_only_a_comma_separated_file_has_a_format():
     assert "«1.500» puede ser 1.5 o 1500" in said(table)
 
 
+@pytest.mark.parametrize(
+    ("text", "locale"), [('precio,cantidad\n"6,125",20', None), ("precio;cantidad\n6;1.000", "es_PE")]
+)
+def test_no_note_says_that_a_refused_number_was_read(text, locale):
+    table = read(text, locale=locale)
+    assert (len(table.problems), table.notes) == (1, [])
+
+
 def test_a_file_that_mixes_formats_has_the_odd_cell_marked():
     table = read("precio;cantidad\n6,5;1\n6.25;1\n6,75;1")
     assert places(table) == [(3, "price")]
