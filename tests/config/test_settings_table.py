@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-READERS = re.compile(r"_?env\.\w+|os\.environ\.(get|setdefault)|os\.getenv|_seconds|_rate|_address")
+READERS = re.compile(r"_?env\.\w+|os\.environ\.(get|setdefault)|os\.getenv|_seconds|_rate|_count|_address")
 ROWS = re.findall(r"^\| `([A-Z_0-9]+)` \| (.*?) \| .* \|$", (ROOT / "docs/deployment.md").read_text(), re.M)
 
 
