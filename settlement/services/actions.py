@@ -16,7 +16,7 @@ from auctions.services.actions import reason_field
 from brokers.domain import formats
 from brokers.domain.access import role_in
 from brokers.lib.refusals import Forbidden, Refusal
-from brokers.lib.text import Text
+from brokers.lib.text import Text, fill
 from brokers.models import Role, User
 from brokers.web.forms.fields import MomentField, NumberField
 from brokers.web.forms.rows import RowsField
@@ -26,12 +26,16 @@ from settlement.services import cancellations, defaults, reopening, trades
 Status = Trade.Status
 SIDES = [("buyer", _("El comprador no pagó")), ("seller", _("El vendedor no entregó"))]
 HAS_OPEN_BREAKS = _("Tiene diferencias abiertas con el depositario, y estas cifras pueden no ser las suyas.")
+ONLY_THE_REST = _("Esto afecta solo al saldo. Lo ya liquidado se mantiene: %(settled)s.")
 IS_EARLY = _("Aún no llega su fecha de liquidación.")
 
 
 def trade_figures(trade: Trade, _user: User) -> Consequences:
     """Describe what is still owed on the trade, which is what an action on it settles or gives up."""
     owed, market = trade.unsettled(), trade.market
+    warnings: list[Text] = [HAS_OPEN_BREAKS] if trade.replies.open_breaks().exists() else []
+    if trade.is_partly_settled:
+        warnings.append(fill(ONLY_THE_REST, settled=_amounts_text(trade, *trade.settled_parts())))
     return Consequences(
         [
             Figure(_("Comprador"), trade.buyer.name),
@@ -40,7 +44,7 @@ def trade_figures(trade: Trade, _user: User) -> Consequences:
             Figure(_("Monto efectivo"), formats.money(owed.cash, trade.currency, market)),
             Figure(_("Fecha de liquidación"), formats.day(trade.settles_on)),
         ],
-        [HAS_OPEN_BREAKS] if trade.replies.open_breaks().exists() else [],
+        warnings,
     )
 
 
@@ -237,6 +241,19 @@ def _draw_fields(trade: Trade) -> Fields:
     }
 
 
+def _buy_in_fields(_trade: Trade) -> Fields:
+    return {
+        "cost": NumberField(
+            label=_("Costo total de la recompra"),
+            help_text=_("Lo pagado por todos los valores. No podrá corregirlo después."),
+            places=2,
+        ),
+        "checks_cost": forms.BooleanField(
+            label=_("Comprobar que esté entre la mitad y el doble del monto"), required=False, initial=True
+        ),
+    }
+
+
 ACTIONS = (
     TradeAction(
         "settle",
@@ -296,7 +313,7 @@ ACTIONS = (
         _("Lo que exceda del monto de la operación queda a cargo del vendedor."),
         defaults.record_buy_in,
         _exchange_when(Default.Status.BUYING_IN),
-        lambda trade: {"cost": NumberField(label=_("Costo total de la recompra"), places=2)},
+        _buy_in_fields,
         "LIM-10",
     ),
     TradeAction(

@@ -181,8 +181,16 @@ def _collected_meanwhile(trade: Trade, result: Adjudication, sold: Decimal) -> D
     return CURRENCIES[trade.currency].round(EXACT.multiply(EXACT.multiply(sold, per_hundred), index) / 100)
 
 
-def record_buy_in(write: Write, trade: Trade, cost: Decimal) -> None:
-    charge = CURRENCIES[trade.currency].round(max(cost - trade.unsettled().cash, Decimal(0)))
+def record_buy_in(write: Write, trade: Trade, cost: Decimal, checks_cost: bool = False) -> None:
+    """Close a seller's default for good. `checks_cost` refuses a cost that looks like a slip."""
+    owed = trade.unsettled().cash
+    if checks_cost and not owed / 2 <= cost <= owed * 2:
+        message = _(
+            "Se aleja mucho de los %(amount)s sin liquidar. Indique el total pagado, no el precio ni la "
+            "diferencia. Si es correcto, desmarque la comprobación."
+        )
+        raise Refusal(fill(message, amount=formats.money(owed, trade.currency, trade.market)), field="cost")
+    charge = CURRENCIES[trade.currency].round(max(cost - owed, Decimal(0)))
     _move(trade.default, Status.CLOSED, charge=charge)
     write.record(CHARGED, trade=trade.reference, cost=cost, charge=charge)
     _notify_charge(trade, charge)

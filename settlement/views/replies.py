@@ -29,7 +29,7 @@ def replies(request: HttpRequest) -> HttpResponse:
         except Forbidden:
             raise
         except Refusal as refusal:
-            if any(isinstance(problem, OpenQuestion) for problem in refusal.problems):
+            if any(isinstance(problem, OpenQuestion) or problem.row for problem in refusal.problems):
                 return _preview(request, user)
             form.show(refusal)
     return _page(request, user, form)
@@ -41,7 +41,7 @@ def _take(request: HttpRequest, user: User, cleaned: Cleaned) -> HttpResponse:
 
 
 def _preview(request: HttpRequest, user: User) -> HttpResponse:
-    """Show how a table was read. Only a table that raises a question needs this step."""
+    """Show how a table was read. Only one that raises a question, or has a faulty row, needs this step."""
     market = market_of(user)
     require_role(user, market.code, Role.DEPOSITORY)
     return upload_page(

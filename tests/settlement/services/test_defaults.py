@@ -113,7 +113,12 @@ def test_a_buyers_default_goes_through_a_p1_auction_and_its_shortfall_is_charged
 def test_a_sellers_default_records_the_buy_in_and_its_cost(floor, lima, auction):
     fail(floor, "seller")
     act(lima.broker, "force")
-    assert act(lima.exchange, "record_buy_in", cost="6150.50").json()["default"]["charge"] == "150.50"
+    page = client_for(lima.exchange).get("/liquidacion/operaciones/BVL-00000001/record_buy_in/")
+    assert page.context["form"]["checks_cost"].value() is True
+    for slip in ("10.25", "150.50", "61505"):
+        assert problems(act(lima.exchange, "record_buy_in", cost=slip, checks_cost=True)) == [("cost", None)]
+    recorded = act(lima.exchange, "record_buy_in", cost="6150.50", checks_cost=True)
+    assert recorded.json()["default"]["charge"] == "150.50"
 
 
 @pytest.mark.rule("BB-8", "P1-3")

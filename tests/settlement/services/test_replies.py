@@ -165,7 +165,22 @@ def test_a_default_after_a_delivery_sells_and_charges_only_the_rest(floor, lima,
 def test_a_buy_in_after_a_delivery_is_measured_against_the_rest(lima, send):
     send(MOST), send(status("SttlmSts/Flng", "CLAC"))
     act(lima.broker, "force")
-    assert act(lima.exchange, "record_buy_in", cost="1025").json()["default"]["charge"] == "25.00"
+    assert act(lima.exchange, "record_buy_in", cost="2025").json()["default"]["charge"] == "1025.00"
+
+
+def test_pages_say_what_part_of_an_abandoned_trade_stands(lima, send):
+    send(MOST), send(status("SttlmSts/Flng", "CLAC"))
+    client, address = client_for(lima.broker), f"/liquidacion/operaciones/{FIRST}/abandon/"
+    assert "Lo ya liquidado se mantiene: 500 · S/\xa05,000.00." in client.get(address).text
+    act(lima.broker, "abandon")
+    assert "Liquidado: S/\xa05,000.00" in client.get("/liquidacion/estados/?day=2026-08-24").text
+
+
+def test_the_page_shows_which_row_of_a_table_is_faulty(lima, send):
+    cells = f"operación,estado\n{FIRST},liquidada\n{SECOND},parcial\n"
+    page = client_for(lima.depository).post("/liquidacion/respuestas/", {"pasted": cells})
+    assert "necesita Cantidad, Monto y Saldo" in page.text
+    assert (list(page.context["preview"].problems_by_row), books()) == ([3], UNTOUCHED)
 
 
 def test_each_different_rejection_is_its_own_break(lima, send):
