@@ -32,7 +32,7 @@ class SignInForm(AuthenticationForm):
     password = PasswordField(label=_("Contraseña"), autocomplete="current-password")
     error_messages = {
         **AuthenticationForm.error_messages,
-        "invalid_login": _("El usuario o la contraseña no son correctos."),
+        "invalid_login": _("El usuario o la contraseña no son correctos. Ambos distinguen las mayúsculas."),
     }
 
     def __init__(self, *arguments: Any, **options: Any) -> None:

@@ -4,8 +4,10 @@ A broker's managers manage its users, and the regulator's and the depository's t
 manage everyone who works for no broker, and of each broker only its managers.
 """
 
+from axes.models import AccessAttempt
+from django.conf import settings
 from django.core.signing import BadSignature
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
 from brokers.lib import clock
@@ -51,6 +53,14 @@ def users_managed_by(manager: User) -> QuerySet[User]:
     users = User.objects.filter(_reach_of(manager)).select_related("broker", "market")
     link = ProviderLink.objects.filter(user=OuterRef("pk"))
     return users.annotate(has_second_factor=Exists(device), is_linked_to_provider=Exists(link))
+
+
+def with_lock_outs(users: QuerySet[User]) -> QuerySet[User]:
+    """Add `is_locked_out`, which says whether wrong passwords now shut the user out from some address."""
+    since = clock.now() - settings.AXES_COOLOFF_TIME
+    attempts = AccessAttempt.objects.filter(username=OuterRef("username"), attempt_time__gte=since)
+    by_address = attempts.values("ip_address").annotate(failures=Sum("failures_since_start"))
+    return users.annotate(is_locked_out=Exists(by_address.filter(failures__gte=settings.AXES_FAILURE_LIMIT)))
 
 
 def colleagues_with_email(email: str, market: Market, broker: Broker | None, role: str) -> QuerySet[User]:

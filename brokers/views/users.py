@@ -12,7 +12,7 @@ from brokers.domain.access import market_of
 from brokers.forms.users import UserForm
 from brokers.lib.text import Text, fill
 from brokers.selectors.second_factor_requirements import sets_requirements
-from brokers.selectors.users import invitations_managed_by, users_managed_by
+from brokers.selectors.users import invitations_managed_by, users_managed_by, with_lock_outs
 from brokers.services import users as services
 from brokers.web.pages.access import signed_in
 from brokers.web.pages.forms import posted, shown_in
@@ -24,8 +24,9 @@ COLUMNS = {"usuario": "username", "rol": "role", "entidad": "broker__code", "ing
 @require_safe
 def users(request: HttpRequest) -> HttpResponse:
     manager = signed_in(request)
+    managed = with_lock_outs(users_managed_by(manager))
     context = {
-        "page": page_of(request, sorted_by(request, users_managed_by(manager), COLUMNS, default="usuario")),
+        "page": page_of(request, sorted_by(request, managed, COLUMNS, default="usuario")),
         "invitations": invitations_managed_by(manager),
         "sets_requirements": sets_requirements(manager),
         # The demo sends no mail, so it shows what the mail would have said.
@@ -36,7 +37,7 @@ def users(request: HttpRequest) -> HttpResponse:
 
 def one_user(request: HttpRequest, id: int) -> HttpResponse:
     manager = signed_in(request)
-    user = get_object_or_404(users_managed_by(manager), pk=id)
+    user = get_object_or_404(with_lock_outs(users_managed_by(manager)), pk=id)
     form = UserForm(posted(request), market=market_of(manager), user=user)
     if form.is_valid():
         with shown_in(form):

@@ -59,7 +59,8 @@ def ask_to_sign_in(request: HttpRequest, url_name: str = "sign_in", *, then: str
     if not is_htmx(request):
         return HttpResponseRedirect(url)
     advice = _("La acción no se realizó. Ingrese de nuevo y repítala.")
-    return failure(request, HTTPStatus.UNAUTHORIZED, _("Su sesión terminó"), [Problem(advice)], url)
+    title = _("Su sesión terminó") if url_name == "sign_in" else _("Su cuenta necesita el segundo factor")
+    return failure(request, HTTPStatus.UNAUTHORIZED, title, [Problem(advice)], url)
 
 
 def _page_to_return_to(request: HttpRequest) -> str:

@@ -51,7 +51,8 @@ def test_a_password_alone_opens_nothing_once_enrolled(lima, time_machine):
     client = with_password(lima.broker)
     for path in ("/panel/", SETUP, f"{SETUP}codigos/", f"{SETUP}desactivar/", "/cuenta/clave/"):
         assert client.post(path, {"password": PASSWORD}).url.startswith(CODE)
-    assert client.get("/panel/", headers=HTMX).status_code == 401
+    fragment = client.get("/panel/", headers=HTMX)
+    assert (fragment.status_code, "necesita el segundo factor" in fragment.text) == (401, True)
     assert "ya se usó" in client.post(CODE, {"code": f"{totp(key):06}"}).text
     assert "Espere un momento" in client.post(CODE, {"code": f"{totp(key, drift=1):06}"}).text
     time_machine.shift(30)

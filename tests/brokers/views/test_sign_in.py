@@ -51,6 +51,20 @@ def test_five_failures_lock_that_name_at_that_address_for_a_while(lima, client):
         assert sign_in(client, lima.broker).status_code == 302
 
 
+def test_a_manager_sees_who_is_locked_out_and_lifts_the_lock(lima, client):
+    User.objects.filter(pk=lima.broker.pk).update(manages_users=True)
+    manager, address = client_for(lima.broker), f"/usuarios/{lima.colleague.pk}/"
+    for origin in ["192.0.2.1"] * 4 + ["192.0.2.2"]:
+        sign_in(client, lima.colleague, "wrong", origin)
+    assert "Bloqueado" not in manager.get(address).text
+    sign_in(client, lima.colleague, "wrong")
+    assert [manager.get(each).text.count("Bloqueado") for each in ("/usuarios/", address)] == [1, 1]
+    with time_machine.travel(timezone.now() + timedelta(minutes=16)):
+        assert "Bloqueado" not in manager.get(address).text
+    assert "Bloqueado" not in manager.post(f"{address}desbloquear/", follow=True).text
+    assert sign_in(client, lima.colleague).status_code == 302
+
+
 def test_one_click_exists_in_the_demo_alone(lima, client, settings):
     one_click = {"account": lima.exchange.username}
     assert lima.exchange.username not in client.get("/ingresar/").text
