@@ -27,7 +27,7 @@ from settlement.models import Default, Summary
 from settlement.selectors.statistics.summaries import (
     Found,
     Selection,
-    fetch_brokers,
+    by_broker_reader,
     find_summaries,
     placed,
     total,
@@ -249,24 +249,26 @@ class Report:
     def brokers(self) -> list[BrokerLine]:
         """Rank the brokers by what their orders were awarded. Only a supervisor may ask."""
         self._require_supervisor()
-        fetch_brokers(self._selection, self._found.summaries)
-        rows: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
+        by_broker = by_broker_reader(self._selection)
+        trades: dict[str, int] = defaultdict(int)
+        fees: dict[str, Decimal] = defaultdict(Decimal)
         for summary in self.deals:
-            for key, row in summary.by_broker.items():
-                rows[key].append(row)
+            for key, (count, _cash, fee) in by_broker(summary).items():
+                trades[key] += count
+                fees[key] += Decimal(fee)
         defaults = Counter(str(each.defaulter_id) for each in self.defaults)
         lines = self._ranking(
-            lambda each: (
-                (key, Decimal(cash)) for key, (count, cash, _fee) in each.by_broker.items() if count
-            ),
+            lambda each: [
+                (key, Decimal(cash)) for key, (count, cash, _fee) in by_broker(each).items() if count
+            ],
             lambda key: self._firms[key].name,
-            also=[*rows, *defaults],
+            also=[*trades, *defaults],
         )
         return [
             BrokerLine(
                 line._replace(key=self._firms[line.key].code),
-                sum(count for count, _cash, _fee in rows[line.key]),
-                self._money(sum((Decimal(fee) for _count, _cash, fee in rows[line.key]), Decimal(0))),
+                trades[line.key],
+                self._money(fees[line.key]),
                 defaults[line.key],
             )
             for line in lines

@@ -5,6 +5,7 @@ out of date if an event that can change its figures is later than the last one t
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -104,13 +105,18 @@ def find_summaries(selection: Selection) -> Found:
     return Found(sorted(found.values(), key=attrgetter("day", "offering_id"), reverse=True), is_updating)
 
 
-def fetch_brokers(selection: Selection, summaries: list[Summary]) -> None:
-    """Fill in `by_broker`, which is the bulk of a summary and is left out until a table needs it."""
-    lacking = {each.pk: each for each in summaries if "by_broker" not in vars(each)}
-    # Read as text, because orjson parses it several times faster than the field would.
-    for key, by_broker in selection.stored().values_list("pk", Cast("by_broker", TextField())):
-        if key in lacking:
-            lacking[key].by_broker = orjson.loads(by_broker)
+def by_broker_reader(selection: Selection) -> Callable[[Summary], dict[str, Any]]:
+    """Return a function that gives a summary's `by_broker`, which `find_summaries` leaves out for its bulk.
+
+    Each is kept as text and parsed when asked for. That is quicker than keeping them all parsed.
+    """
+    texts = dict(selection.stored().values_list("pk", Cast("by_broker", TextField())))
+
+    def by_broker(summary: Summary) -> dict[str, Any]:
+        is_fresh = "by_broker" in vars(summary)
+        return summary.by_broker if is_fresh or summary.pk not in texts else orjson.loads(texts[summary.pk])
+
+    return by_broker
 
 
 def placed(summaries: list[Summary]) -> list[Summary]:
