@@ -3,7 +3,7 @@
 from datetime import date
 
 from django.urls import path
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -12,10 +12,9 @@ from brokers.domain.access import require_role
 from brokers.lib import clock
 from brokers.web.api.base import Endpoint
 from brokers.web.api.serializers import ExactDecimal
+from settlement.api.statements import DAY
 from settlement.selectors.days import totals_of, trades_of_day
 from settlement.selectors.trades import OVERSEERS
-
-DAY = OpenApiParameter("day", date, "path")
 
 
 class DayTotalSerializer(serializers.Serializer):
